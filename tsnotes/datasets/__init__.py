@@ -1,0 +1,25 @@
+"""The book's data.
+
+Small open series ship with the package. Market data may not be redistributed, so it is
+downloaded on first use into `cache_folder`; set ``TSNOTES_DATA`` to move it.
+"""
+
+from tsnotes.datasets.cache import DataUnavailableError, cache_folder
+from tsnotes.datasets.classic import electricity, gas_furnace, lynx, nbp_2015, sunspots
+from tsnotes.datasets.markets import PAIRS, apple, fetch_all, futures, futures_info, fx_minutes
+
+__all__ = [
+    "PAIRS",
+    "DataUnavailableError",
+    "apple",
+    "cache_folder",
+    "electricity",
+    "fetch_all",
+    "futures",
+    "futures_info",
+    "fx_minutes",
+    "gas_furnace",
+    "lynx",
+    "nbp_2015",
+    "sunspots",
+]

@@ -1,0 +1,51 @@
+"""Small open series that need no download."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+
+def nbp_2015() -> pd.DataFrame:
+    """The National Bank of Poland's 254 fixings of 2015: złoty per ``USD`` and per ``EUR``."""
+    return _shipped("nbp_2015", dated=True)
+
+
+def lynx() -> pd.Series:
+    """Lynx trapped each year on the Mackenzie River, 1821 to 1934 (Elton and Nicholson, 1942).
+
+    Examples
+    --------
+    >>> int(lynx().idxmax())
+    1904
+    """
+    return _shipped("lynx")["lynx"]
+
+
+def electricity() -> pd.Series:
+    """Half-hourly demand in England and Wales, in MW: twelve weeks of 2000 (Taylor, 2003)."""
+    return _shipped("electricity", dated=True)["demand"].asfreq("30min")
+
+
+def gas_furnace() -> pd.DataFrame:
+    """Box and Jenkins' series J: 296 readings of a gas furnace, nine seconds apart.
+
+    Returns
+    -------
+    DataFrame
+        The input ``gas_rate`` (coded), and the output ``co2`` (percent of the outlet gas).
+    """
+    return _shipped("gas_furnace")
+
+
+def sunspots() -> pd.Series:
+    """Yearly sunspot numbers, 1700 to 2008, as statsmodels ships them."""
+    from statsmodels.datasets import sunspots as source  # slow to import
+
+    table = source.load_pandas().data
+    years = pd.Index(table["YEAR"].astype(int), name="year")
+    return pd.Series(table["SUNACTIVITY"].to_numpy(), years, name="sunspots")
+
+
+def _shipped(name: str, *, dated: bool = False) -> pd.DataFrame:
+    with (files("tsnotes.datasets") / "files" / f"{name}.csv").open() as file:
+        return pd.read_csv(file, index_col=0, parse_dates=dated).astype(float)

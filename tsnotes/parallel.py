@@ -1,0 +1,35 @@
+"""One parallel map for every sweep, so that a joblib backend moves them all."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from tsnotes import checks
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def parallel_map(
+    function: Callable[[T], R], items: Iterable[T], n_jobs: int = 1, progress: str | None = None
+) -> list[R]:
+    """Apply `function` to each item, and return the results in the items' order.
+
+    Parameters
+    ----------
+    function : callable
+        Takes one item. Anything random in it must be seeded by that item alone.
+    items : iterable
+        The tasks.
+    n_jobs : int
+        Number of workers; -1 means one a core.
+    progress : str, optional
+        The title of a progress bar on standard error. There is no bar without one.
+    """
+    if n_jobs != -1:
+        checks.integer("n_jobs", n_jobs)
+    tasks = [delayed(function)(item) for item in items]
+    results = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
+    return list(tqdm(results, progress, len(tasks), leave=False, disable=progress is None))

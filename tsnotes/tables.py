@@ -1,0 +1,215 @@
+"""Users' data in, checked float arrays out, and the labels put back on the results."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Data: TypeAlias = pd.DataFrame | pd.Series | ArrayLike
+
+#: Sums of squares of anything larger could overflow.
+LARGEST = 1e100
+
+
+@dataclass(frozen=True)
+class Table:
+    """Checked data: one row a time step, one column a series.
+
+    Attributes
+    ----------
+    values : ndarray
+        C-ordered floats. It may share memory with the user's data, so it is never written to.
+    index : Index
+        Row labels; positions where the data had none.
+    columns : Index or None
+        Column labels, if the data had any.
+    flat : bool
+        Whether the data was a single, one-dimensional series.
+    labelled : bool
+        Whether the data was a pandas object.
+    """
+
+    values: Floats
+    index: pd.Index
+    columns: pd.Index | None
+    flat: bool
+    labelled: bool
+
+    def like(self, values: Floats) -> Any:
+        """Give `values` the type, shape and labels that the data came in."""
+        if not self.labelled:
+            return values[:, 0] if self.flat else values
+        if self.flat:
+            name = None if self.columns is None else self.columns[0]
+            return pd.Series(values[:, 0], self.index, name=name, copy=False)
+        return pd.DataFrame(values, self.index, self.columns, copy=False)
+
+    def frame(self) -> pd.DataFrame:
+        """The data as a DataFrame of floats."""
+        return pd.DataFrame(self.values, self.index, self.columns)
+
+    def refuse(self, name: str, bad: Bools, advice: str) -> None:
+        """Raise an error that names the first cell where `bad` is true, if there is one."""
+        if bad.any():
+            row, column = np.argwhere(bad)[0]
+            where = f"row {self.index[row]}"
+            if not self.flat:
+                where += f", column {column if self.columns is None else self.columns[column]}"
+            raise ValueError(f"{name} holds {self.values[row, column]:g} in {where}. {advice}")
+
+
+def as_table(data: Data, name: str = "data", *, missing: bool = True) -> Table:
+    """Check one or several series.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array or list
+        Oldest row first.
+    name : str
+        What the caller calls the argument, for error messages.
+    missing : bool
+        Whether NaN is allowed. Infinities never are.
+    """
+    values = _floats(data, name)
+    if values.ndim not in (1, 2) or (values.ndim == 2 and values.shape[1] == 0):
+        raise ValueError(
+            f"{name} has shape {values.shape}. Pass one row a time step and one column a series."
+        )
+    index, columns = pd.RangeIndex(len(values)), None
+    labelled = isinstance(data, pd.Series | pd.DataFrame)
+    if isinstance(data, pd.Series | pd.DataFrame):
+        index, columns = data.index, _column_labels(data, name)
+        _check_order(index, name)
+    flat = values.ndim == 1
+    values = np.ascontiguousarray(values[:, None] if flat else values)
+    table = Table(values, index, columns, flat, labelled)
+    if not is_plain(values):
+        table.refuse(name, np.abs(values) > LARGEST, "Replace it, or mark it missing with NaN.")
+        if not missing:
+            table.refuse(name, np.isnan(values), "Drop or fill the missing values first.")
+    return table
+
+
+def as_series(data: Data, name: str = "series", *, missing: bool = True) -> pd.Series:
+    """Check exactly one series, and return it as a Series of floats."""
+    table = as_table(data, name, missing=missing)
+    if table.values.shape[1] != 1:
+        example = "[:, 0]" if table.columns is None else f"[{table.columns[-1]!r}]"
+        raise ValueError(
+            f"{name} has {table.values.shape[1]} columns, but one series is needed. "
+            f"Pick one, as in {name}{example}."
+        )
+    label = None if table.columns is None else table.columns[0]
+    return pd.Series(table.values[:, 0], table.index, name=label, copy=False)
+
+
+def as_row(row: Any, name: str = "row") -> Table:
+    """Check one time step: a number, a list, an array, or a Series or dict labelled by series."""
+    if isinstance(row, dict):
+        row = pd.Series(row)
+    if isinstance(row, pd.Series):
+        label = 0 if row.name is None else row.name
+        return as_table(pd.DataFrame(row.to_numpy()[None], [label], row.index), name)
+    if np.ndim(row) > 1:
+        raise ValueError(f"{name} has shape {np.shape(row)}. Pass one time step, or call run().")
+    return as_table([row], name)
+
+
+def is_plain(values: Floats) -> bool:
+    """Whether the values hold no NaN and nothing near overflow; one quick pass."""
+    return bool(np.vdot(values, values) <= LARGEST**2)
+
+
+def future_index(index: pd.Index, steps: int) -> pd.Index:
+    """Continue an index by `steps` labels.
+
+    Regular dates and integers go on at their own pace. Dates with gaps go on at their commonest
+    spacing, skipping weekends if the past had none; holidays cannot be known. Any other index
+    is continued by position.
+
+    Examples
+    --------
+    >>> future_index(pd.Index([1990, 1995, 2000]), 2).tolist()
+    [2005, 2010]
+    """
+    if isinstance(index, pd.PeriodIndex) and len(index):
+        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
+    known = index.unique()
+    if isinstance(index, pd.DatetimeIndex) and len(known) > 1:
+        pace = index.freq or _pace(known)
+        return pd.date_range(index[-1], periods=steps + 1, freq=pace, name=index.name)[1:]
+    if pd.api.types.is_integer_dtype(index) and len(index):
+        step = int(pd.Series(np.diff(known)).mode()[0]) if len(known) > 1 else 1
+        return pd.Index(index[-1] + step * np.arange(1, steps + 1), name=index.name)
+    return pd.RangeIndex(len(index), len(index) + steps)
+
+
+def _pace(dates: pd.DatetimeIndex) -> Any:
+    spacing = dates.to_series().diff().mode().iloc[0]
+    a_week = dates[-1] - dates[0] >= pd.Timedelta(days=7)
+    if spacing == pd.Timedelta(days=1) and a_week and dates.dayofweek.max() < 5:
+        return "B"
+    return (pd.infer_freq(dates) if len(dates) > 2 else None) or spacing
+
+
+def _floats(data: Any, name: str) -> Floats:
+    """Convert to floats, refusing what NumPy would convert silently but wrongly."""
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        try:
+            array = np.asarray(data)
+        except ValueError:
+            raise ValueError(f"{name} has rows of different lengths. Pad them with NaN.") from None
+        if np.ma.isMaskedArray(data):
+            array = np.where(np.ma.getmaskarray(data), np.nan, array)
+        if array.dtype.kind in "fiub":
+            return array.astype(np.float64, copy=False)
+        if array.ndim not in (1, 2):
+            raise ValueError(f"{name} must be a table or series of numbers, not {data!r:.60}.")
+        data = pd.DataFrame(array) if array.ndim == 2 else pd.Series(array)
+    frame = data.to_frame() if isinstance(data, pd.Series) else data
+    if all(dtype.kind in "fiub" for dtype in frame.dtypes):
+        return data.to_numpy(np.float64, na_value=np.nan)
+    values = np.column_stack([_numbers(column, name) for _, column in frame.items()])
+    return values.reshape(data.shape)
+
+
+def _numbers(column: pd.Series, name: str) -> Floats:
+    if column.dtype.kind in "mMc":
+        bad = np.ones(len(column), bool)
+        numbers = pd.Series(np.nan, column.index)
+    else:
+        numbers = pd.to_numeric(column.astype(object), errors="coerce")
+        bad = (numbers.isna() & column.notna()).to_numpy()
+    if bad.any():
+        row = int(bad.argmax())
+        raise ValueError(
+            f"{name} holds {column.iloc[row]!r} in row {column.index[row]}, column {column.name}, "
+            "which is not a real number. Drop that column, or make it the index if it holds dates."
+        )
+    return numbers.to_numpy(np.float64, na_value=np.nan)
+
+
+def _column_labels(data: pd.Series | pd.DataFrame, name: str) -> pd.Index | None:
+    if isinstance(data, pd.Series):
+        return None if data.name is None else pd.Index([data.name], tupleize_cols=False)
+    if data.columns.has_duplicates:
+        twice = data.columns[data.columns.duplicated()][0]
+        raise ValueError(f"{name} has two columns called {twice!r}. Rename or drop one.")
+    return data.columns
+
+
+def _check_order(index: pd.Index, name: str) -> None:
+    """Refuse dates out of order: with the newest first, every forecast would see the future."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
+        if index.hasnans:
+            raise ValueError(f"{name} has no date in row {index.isna().argmax()}. Drop that row.")
+        row = int((index[1:] < index[:-1]).argmax())
+        raise ValueError(
+            f"{name} is not in time order: row {index[row + 1]} follows {index[row]}. "
+            "Sort it with .sort_index()."
+        )
