@@ -1,0 +1,47 @@
+"""`make bench`: measure every speed target, and fail if one is missed."""
+
+import argparse
+import importlib
+import os
+import platform
+import re
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+SUITES = ["predictor"]
+TABLES = Path(__file__).parents[2] / "book" / "appendix" / "timings"
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
+
+
+def report(suite, rows):
+    versions = ", ".join(f"{name} {version(name)}" for name in ["numpy", "numba", *suite.PEERS])
+    head = ["| Task | tsnotes | Against | Ratio | Target |", "|---|--:|--:|--:|--:|"]
+    note = f"{machine()}; Python {platform.python_version()}, {versions}."
+    return "\n".join([*head, *map(str, rows), "", note, ""])
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", default=SUITES, help=", ".join(SUITES))
+    parser.add_argument("--record", action="store_true", help="rewrite the book's tables")
+    arguments, missed = parser.parse_args(), False
+    for name in arguments.suites:
+        if name not in SUITES:
+            parser.error(f"no suite {name!r}; choose from {', '.join(SUITES)}")
+        suite = importlib.import_module(f"tests.benchmarks.{name}")
+        rows = list(suite.rows())
+        missed |= any(row.missed for row in rows)
+        print(f"## {name}\n\n{report(suite, rows)}", flush=True)
+        if arguments.record:
+            (TABLES / f"{name}.md").write_text(report(suite, rows), "utf-8")
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

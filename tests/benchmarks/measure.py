@@ -1,0 +1,81 @@
+"""Timing and memory, and the rows of a benchmark's table."""
+
+import time
+import tracemalloc
+from dataclasses import dataclass
+
+
+def race(*contestants, rounds=5):
+    """The best time of each function, in seconds, taking turns after one warm-up call each."""
+    best = [float("inf")] * len(contestants)
+    for turn in range(rounds + 1):
+        for place, function in enumerate(contestants):
+            start = time.perf_counter()
+            function()
+            if turn or not rounds:
+                best[place] = min(best[place], time.perf_counter() - start)
+    return best
+
+
+def peak_bytes(function):
+    """The most memory that a call holds at once, in NumPy, numba and Python."""
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def duration(seconds):
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
+def megabytes(size):
+    return f"{size / 1e6:,.0f} MB"
+
+
+@dataclass
+class Row:
+    """One ratio, measured side by side, and its target if it has one."""
+
+    task: str
+    ours: str
+    against: str
+    ratio: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def missed(self):
+        return not (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
+
+    def __str__(self):
+        target = f"≥ {self.at_least:g}" if self.at_least else ""
+        target = f"≤ {self.at_most:g}" if self.at_most else target
+        ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.1f}"
+        cells = [self.task, self.ours, self.against, ratio, target + " **missed**" * self.missed]
+        return f"| {' | '.join(cells)} |"
+
+
+def speedup(task, peer, ours, theirs, at_least=None):
+    return Row(task, duration(ours), f"{peer}: {duration(theirs)}", theirs / ours, at_least)
+
+
+def growth(task, small, large, label, rounds=2):
+    """Time and memory of `large`, which has ten times the work of `small`. Linear growth is 10."""
+    quick, slow = race(small, large, rounds=rounds)
+    little, much = peak_bytes(small), peak_bytes(large)
+    return [
+        Row(f"{task}, time", duration(slow), f"{label}: {duration(quick)}", slow / quick, None, 13),
+        Row(
+            f"{task}, memory",
+            megabytes(much),
+            f"{label}: {megabytes(little)}",
+            much / little,
+            None,
+            11,
+        ),
+    ]

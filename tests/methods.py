@@ -1,0 +1,69 @@
+"""Finds every online method and forecaster, and says how to exercise each."""
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import tsnotes
+from tsnotes.base import Forecaster, OnlineMethod
+
+
+def panel(rows=300, seed=0):
+    """Related positive random walks with shared bursts, on trading hours."""
+    rng = np.random.default_rng(seed)
+    shared = rng.normal(size=(rows, 1)) * np.where(np.arange(rows) % 70 > 65, 6, 1)[:, None]
+    steps = 0.002 * (shared + 0.5 * rng.normal(size=(rows, 3)))
+    hours = pd.date_range("2001-01-01", periods=2 * rows + 48, freq="h", name="time")
+    index = hours[hours.dayofweek < 5][:rows]
+    return pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), index, ["a", "b", "c"])
+
+
+def series(rows=300, seed=0):
+    return panel(rows, seed)["a"]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to build a method and its data. A method with no recipe gets these defaults."""
+
+    build: Callable = lambda cls: cls()
+    data: Callable = panel
+    warmup: int = 10  # rows that may be NaN, as the method documents
+
+
+RECIPES = {}
+
+
+def concrete(base):
+    for module in pkgutil.walk_packages(tsnotes.__path__, "tsnotes."):
+        importlib.import_module(module.name)
+    found, queue = set(), [base]
+    while queue:
+        cls = queue.pop()
+        queue += cls.__subclasses__()
+        if not inspect.isabstract(cls) and cls.__module__.startswith("tsnotes."):
+            found.add(cls)
+    return sorted(found, key=lambda cls: cls.__name__)
+
+
+@dataclass(frozen=True)
+class Case:
+    cls: type
+    recipe: Recipe
+
+    def new(self):
+        return self.recipe.build(self.cls)
+
+    def __str__(self):
+        return self.cls.__name__
+
+
+ONLINE = [Case(cls, RECIPES.get(cls.__name__, Recipe())) for cls in concrete(OnlineMethod)]
+FORECASTERS = [
+    Case(cls, RECIPES.get(cls.__name__, Recipe(data=series))) for cls in concrete(Forecaster)
+]

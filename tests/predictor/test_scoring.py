@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from statsmodels.tsa.stattools import acovf
+
+from tsnotes import predictor
+from tsnotes.predictor.scoring import compare
+
+
+def test_running_errors_follow_the_recursions(walks):
+    actual = walks["a"].to_numpy()
+    forecast = actual + np.random.default_rng(0).normal(size=400)
+    square = percent = 0
+    for k, (x, error) in enumerate(zip(actual, actual - forecast, strict=True), 1):
+        square = (k - 1) / k * square + error**2 / k
+        percent = (k - 1) / k * percent + abs(error / x) / k
+    assert predictor.running_mse(actual, forecast)[-1] == pytest.approx(square)
+    assert predictor.running_mape(actual, forecast)[-1] == pytest.approx(100 * percent)
+
+
+def test_autocovariance_matches_statsmodels(walks):
+    expected = acovf(walks["a"].to_numpy(), adjusted=True, nlag=9)
+    assert_allclose(predictor.error_autocovariance(walks["a"], 9), expected)
+
+
+def test_scorecard_finds_planted_structure_and_no_other(walks):
+    planted = predictor.scorecard(predictor.simulate().data, depth=2)
+    assert (planted.table.loc["x1", "ci_high"] < 0.7).all()
+    assert "units of the data" in planted.verdict
+    assert "beats" not in predictor.scorecard(walks).verdict
+
+
+def test_scorecard_ratio_by_hand(walks):
+    bars = walks.assign(Close=walks["a"].shift(-1) + 0.01 * walks["b"].diff()).dropna()
+    row = predictor.scorecard(bars, warmup=50).table.loc["a", "filter"]
+    ours = np.log(bars["a"] / predictor.FilterPredictor().run(bars)["a"])[50:]
+    naive = np.log(bars["a"] / bars["Close"].shift())[50:]
+    assert row["baseline"] == "last Close"
+    assert row["ratio"] == pytest.approx(np.sqrt((ours**2).sum() / (naive**2).sum()))
+
+
+def test_equal_forecasts_are_rarely_told_apart_when_volatility_clusters():
+    rng = np.random.default_rng(0)
+    size = np.repeat(rng.lognormal(0, 0.5, (100, 2, 100)), 10, axis=2)
+    results = [compare(*pair) for pair in rng.normal(size=size.shape) * size]
+    assert np.mean([result["p"] < 0.05 for result in results]) <= 0.1
+    assert np.mean([result["ci_low"] < 1 < result["ci_high"] for result in results]) >= 0.9
+
+
+def test_scorecard_with_gaps_a_late_start_and_a_constant(walks):
+    walks.iloc[:150, 0] = walks.iloc[200:210, 1] = np.nan
+    card = predictor.scorecard(walks.assign(c=5.0))
+    assert card.table.loc[["a", "b"], ["ratio", "p"]].notna().all(axis=None)
+    assert "nothing to forecast in c" in card.verdict
+
+
+def test_scorecard_refuses_what_it_cannot_score(walks):
+    with pytest.raises(ValueError, match="Column a of data has 110 usable rows"):
+        predictor.scorecard(walks[:110])
+    with pytest.raises(ValueError, match="log=False"):
+        predictor.scorecard(walks - 100, log=True)

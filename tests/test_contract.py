@@ -1,0 +1,204 @@
+"""The promises that every online method and every forecaster keeps."""
+
+import inspect
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from tests.methods import FORECASTERS, ONLINE
+from tsnotes.base import FORMAT_VERSION
+
+online = pytest.mark.parametrize("case", ONLINE, ids=str)
+forecaster = pytest.mark.parametrize("case", FORECASTERS, ids=str)
+every = pytest.mark.parametrize("case", ONLINE + FORECASTERS, ids=str)
+
+
+def same(a, b):
+    assert pd.DataFrame(a).equals(pd.DataFrame(b))
+
+
+def numbers(output):
+    return pd.DataFrame(output).select_dtypes(["number", "bool"]).to_numpy(float)
+
+
+def outputs(case, data):
+    """One output a row, from either kind of method; a forecaster is fitted to the first half."""
+    if case in ONLINE:
+        return case.new().run(data)
+    return case.new().fit(data[: len(data) // 2]).one_step(data)
+
+
+def stream(method, data):
+    if isinstance(data, pd.DataFrame):
+        return [method.update(row) for _, row in data.iterrows()]
+    if "time" in inspect.signature(method.update).parameters:
+        return [method.update(value, time=time) for time, value in data.items()]
+    return [method.update(value) for value in data]
+
+
+def test_methods_are_found():
+    assert {"FilterPredictor", "TrackingPredictor"} <= set(map(str, ONLINE))
+    assert {"Naive", "Drift", "Mean"} <= set(map(str, FORECASTERS))
+
+
+@every
+@pytest.mark.parametrize("cut", [151, 213, 280])
+def test_no_look_ahead(case, cut):
+    data = case.recipe.data()
+    other = data.copy()
+    other.iloc[cut:] = case.recipe.data(seed=1).iloc[cut:]
+    first, second = outputs(case, data), outputs(case, other)
+    # A forecast of a row must not depend on that row either.
+    forecasts = case in FORECASTERS or hasattr(case.cls, "forecast")
+    same(first[: cut + forecasts], second[: cut + forecasts])
+
+
+@every
+def test_index_is_kept_and_input_untouched(case):
+    data = case.recipe.data()
+    result = outputs(case, data)
+    assert result.index.equals(data.index)
+    assert np.isfinite(numbers(result)[case.recipe.warmup :]).all()
+    same(data, case.recipe.data())
+
+
+@every
+def test_arrays_and_lists_work(case):
+    data = case.recipe.data().reset_index(drop=True)
+    array = data.to_numpy().copy()
+    array.flags.writeable = False
+    for plain in (array, array.tolist(), np.asfortranarray(array)):
+        assert_array_equal(numbers(outputs(case, plain)), numbers(outputs(case, data)))
+
+
+@every
+def test_repeatable_without_global_random_state(case):
+    data = case.recipe.data()
+    before = pickle.dumps(np.random.get_state())  # noqa: NPY002
+    same(outputs(case, data), outputs(case, data))
+    assert pickle.dumps(np.random.get_state()) == before  # noqa: NPY002
+
+
+@every
+@pytest.mark.parametrize("scale", [1e-6, 1e9])
+def test_extreme_scales(case, scale):
+    result = outputs(case, case.recipe.data() / 100 * scale)
+    assert np.isfinite(numbers(result)[case.recipe.warmup :]).all()
+
+
+@every
+def test_flat_stretch(case):
+    data = case.recipe.data()
+    data.iloc[60:130] = data.to_numpy()[60]
+    assert np.isfinite(numbers(outputs(case, data))[case.recipe.warmup :]).all()
+
+
+@every
+@pytest.mark.parametrize("bad", [np.inf, "abc"])
+def test_bad_value_is_named(case, bad):
+    data = case.recipe.data().astype(object)
+    data.iloc[100] = bad
+    with pytest.raises(ValueError, match=f"{bad}'? in row {data.index[100]}"):
+        outputs(case, data)
+
+
+@every
+def test_newest_first_is_refused(case):
+    with pytest.raises(ValueError, match="sort_index"):
+        outputs(case, case.recipe.data()[::-1])
+
+
+@every
+def test_repr_names_the_class_and_a_newer_pickle_is_refused(case):
+    method = case.new()
+    assert repr(method).startswith(f"{case}(")
+    with pytest.raises(ValueError, match="Upgrade tsnotes"):
+        method.__setstate__({**method.__getstate__(), "format": FORMAT_VERSION + 1})
+
+
+@online
+def test_stream_equals_batch(case):
+    data = case.recipe.data()
+    by_row, at_once = case.new(), case.new()
+    rows = pd.DataFrame(stream(by_row, data[:250]))
+    assert_array_equal(numbers(rows), numbers(at_once.run(data[:250])))
+    same(by_row.run(data[250:]), at_once.run(data[250:]))
+
+
+@online
+def test_chunks_and_pickles_carry_on_exactly(case):
+    data = case.recipe.data()
+    method, parts = case.new(), []
+    for start, stop in [(0, 0), (0, 1), (1, 3), (3, 3), (3, 97), (97, 98), (98, 300)]:
+        parts.append(method.run(data[start:stop]))
+        assert len(parts[-1]) == stop - start
+        method = pickle.loads(pickle.dumps(method))
+    same(pd.concat([part for part in parts if len(part)]), case.new().run(data))
+
+
+@online
+def test_state_is_bounded(case):
+    data, method = case.recipe.data(12_000), case.new()
+    method.run(data[:4000])
+    size = len(pickle.dumps(method))
+    method.run(data[4000:])
+    assert len(pickle.dumps(method)) <= 1.05 * size
+
+
+@online
+def test_refused_rows_change_nothing(case):
+    data, method = case.recipe.data(), case.new()
+    method.run(data[:100])
+    before = pickle.dumps(method)
+    spoiled = data[100:].copy()
+    spoiled.iloc[50] = np.inf
+    with pytest.raises(ValueError, match="inf"):
+        method.run(spoiled)
+    with pytest.raises(ValueError, match="inf"):
+        stream(method, spoiled[50:51])
+    with pytest.raises(ValueError, match=r"row|value"):
+        method.update(np.ones(7))
+    assert pickle.dumps(method) == before
+
+
+@online
+def test_missing_values_leave_no_lasting_hole(case):
+    data = case.recipe.data()
+    data.iloc[[0, 120, 121, 122, 150]] = np.nan
+    result = case.new().run(data)
+    assert np.isfinite(numbers(result)[max(151, case.recipe.warmup + 1) :]).all()
+    assert_array_equal(numbers(pd.DataFrame(stream(case.new(), data))), numbers(result))
+
+
+@online
+def test_constant_stream(case):
+    data = case.recipe.data()
+    data.iloc[:] = data.to_numpy()[0]
+    assert np.isfinite(numbers(case.new().run(data))[case.recipe.warmup :]).all()
+
+
+@forecaster
+def test_forecast_continues_the_series(case):
+    y = case.recipe.data()
+    model = case.new().fit(y[:-1])
+    ahead = model.forecast(3)
+    assert ahead.index[0] == y.index[-1]
+    assert_allclose(ahead.iloc[0], model.one_step(y).iloc[-1], rtol=1e-6)
+    same(pickle.loads(pickle.dumps(model)).forecast(3), ahead)
+
+
+@forecaster
+def test_forecaster_errors_say_the_way_out(case):
+    y = case.recipe.data()
+    with pytest.raises(ValueError, match="Call fit"):
+        case.new().forecast(1)
+    with pytest.raises(ValueError, match=r"y has 0 usable rows.*more data"):
+        case.new().fit(y[:0])
+    with pytest.raises(ValueError, match="steps must be"):
+        case.new().fit(y).forecast(0)
+    y.iloc[7] = np.nan
+    with pytest.raises(ValueError, match=f"y holds nan in row {y.index[7]}. Drop or fill"):
+        case.new().fit(y)

@@ -1,0 +1,94 @@
+"""The paper's claims. Each function takes an experiment's results and applies a stated rule."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from tsnotes.display import listing, p_phrase
+from tsnotes.evaluation import Claim, judge
+from tsnotes.predictor.filter import NORMALISERS
+
+
+def kaczmarz(gaps: Mapping[str, float]) -> Claim:
+    """Judge `study.kaczmarz_gap` for each normaliser."""
+    outcomes = {
+        form: "identical" if gap < 1e-9 else "diverges" if gap == float("inf") else "differs"
+        for form, gap in gaps.items()
+    }
+    return Claim(
+        "At α = 0 the rule is Kaczmarz's.",
+        "stated under equation 12.",
+        "; ".join(f"{form} form: {outcome}" for form, outcome in outcomes.items()).capitalize()
+        + ".",
+        "each form matches equation 11 to nine digits.",
+        judge(*(outcome == "identical" for outcome in outcomes.values())),
+    )
+
+
+def trade_off(table: pd.DataFrame) -> Claim:
+    """Judge `study.trade_off`."""
+    fast, slow = table.loc[0.0], table.loc[0.9]
+    return Claim(
+        "α trades tracking for filtering.",
+        "argued, not measured.",
+        f"From α = 0 to 0.9, the error before a jump goes from {fast['before']:.3f} to "
+        f"{slow['before']:.3f}, and just after it from {fast['after']:.2f} to {slow['after']:.2f}.",
+        "on planted jumps, the first falls and the second rises.",
+        judge(slow["before"] < fast["before"], slow["after"] > fast["after"]),
+    )
+
+
+def accurate(scores: pd.DataFrame) -> Claim:
+    """Judge `study.method_rows` of a scorecard for each normaliser."""
+    return Claim(
+        "The forecasts are accurate.",
+        "figures 3 to 5; no baseline.",
+        f"The RMSE is {scores['ratio'].min():.2f} to {scores['ratio'].max():.2f} times the naive "
+        "forecast's, over both forms and all four prices.",
+        "for each form and price, not significantly worse than the naive forecast.",
+        judge(*((scores["ratio"] <= 1) | (scores["p"] >= 0.05))),
+    )
+
+
+def white(table: pd.DataFrame) -> Claim:
+    """Judge `study.whiteness_table`."""
+    rows = {form: table.loc[form, "dollars"] for form in NORMALISERS}
+    results = [
+        f"{row['lag 1']:.2f} for the {form} form ({p_phrase(row['p'])} over 20 lags)"
+        for form, row in rows.items()
+    ]
+    return Claim(
+        "The errors are white noise.",
+        "figure 6, judged by eye.",
+        f"The first autocorrelation is {listing(results)}.",
+        "for each form, the open's errors pass a test of 20 lags at 5%.",
+        judge(*(row["p"] >= 0.05 for row in rows.values())),
+    )
+
+
+def together(table: pd.DataFrame) -> Claim:
+    """Judge `study.together_or_alone`."""
+    scores = table.loc[list(NORMALISERS)]
+    clear = scores["p"] < 0.05
+    better, worse = clear & (scores["ratio"] < 1), clear & (scores["ratio"] > 1)
+    return Claim(
+        "Several series forecast better than one alone.",
+        "argued, not measured.",
+        f"Of {len(scores)} cases, better in {better.sum()} and worse in {worse.sum()}.",
+        "for each form and price, the joint forecast is significantly better.",
+        judge(*better),
+    )
+
+
+def fitted_once_fail(scores: pd.DataFrame) -> Claim:
+    """Judge `rivals.fitted_once_scores`."""
+    later = scores["second half"]
+    rivals = scores.drop("filter")
+    results = [f"{name} {r:.0f}" if r > 10 else f"{name} {r:.2f}" for name, r in later.items()]
+    return Claim(
+        "Least squares and backpropagation, fitted once, fail on such a series.",
+        "argued from figure 1.",
+        f"Later error over the naive forecast's: {', '.join(results)}.",
+        "each rival is significantly worse than the filter on the second half.",
+        judge(*((rivals["second half"] > later["filter"]) & (rivals["p"] < 0.05))),
+    )

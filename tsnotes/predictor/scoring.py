@@ -1,0 +1,159 @@
+"""The fair test of both predictors, on any data."""
+
+from math import isqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.display import Formats, listing, p_value
+from tsnotes.evaluation import Scorecard, block_bootstrap, diebold_mariano, holm
+from tsnotes.predictor.filter import FilterPredictor
+from tsnotes.predictor.tracking import TrackingPredictor
+from tsnotes.tables import Data, Floats, as_table
+
+METHODS = ("filter", "tracking")
+FORMATS: Formats = {
+    "rmse": "#.3g",
+    "ratio": ".3f",
+    "ci_low": ".2f",
+    "ci_high": ".2f",
+    "p": p_value,
+    "coverage": ".1%",
+}
+_FEWEST_ROWS = 30
+
+
+def scorecard(
+    data: Data,
+    *,
+    depth: int = 5,
+    alpha: float = 0.8,
+    normaliser: str = "corrected",
+    warmup: int = 100,
+    log: bool | None = None,
+    seed: int = 0,
+) -> Scorecard:
+    """Score the paper's filter and our tracking predictor against the naive forecasts.
+
+    Every forecast is made before its row is seen. The baseline of a column is the better, in
+    hindsight, of its own last value and (if there is a column ``close``) the last close.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array or list
+        The series, oldest row first. Missing values are not scored.
+    depth, alpha, normaliser
+        The settings of `FilterPredictor`. `TrackingPredictor` runs with its defaults.
+    warmup : int
+        How many rows at the start of each series are learned from but not scored.
+    log : bool, optional
+        Whether errors are measured in logarithms, so that 1% counts the same at any price. By
+        default they are if every value is positive.
+    seed : int
+        Seeds the bootstrap.
+
+    Returns
+    -------
+    Scorecard
+        One row for each series and method: the ``baseline`` used; the ``rmse``; its ``ratio`` to
+        the baseline's, with a 95% block-bootstrap interval (``ci_low``, ``ci_high``); the
+        Diebold-Mariano ``p``, Holm-corrected over the table; and the ``coverage`` of the 90%
+        intervals. Where the baseline makes no error at all, the ratio and p are NaN.
+
+    Raises
+    ------
+    DivergenceError
+        If the printed normaliser diverges on the data.
+    """
+    table = as_table(data)
+    frame = table.frame()
+    if table.columns is None:
+        frame.columns = [f"x{i + 1}" for i in range(frame.shape[1])]
+    warmup = max(checks.integer("warmup", warmup, 0), checks.integer("depth", depth), 2)
+    if log is None:
+        log = not (table.values <= 0).any()
+    elif log:
+        table.refuse("data", table.values <= 0, "It has no logarithm; pass log=False.")
+
+    tracked = TrackingPredictor().run_intervals(frame)
+    forecasts = {
+        "filter": FilterPredictor(depth, alpha, normaliser).run(frame),
+        "tracking": tracked.forecast,
+    }
+    covered = (tracked.lower <= frame) & (frame <= tracked.upper) | (frame == tracked.forecast)
+    rows = {}
+    for name, actual in frame.items():
+        scored = (actual.notna() & (actual.notna().cumsum() > warmup)).to_numpy()
+        purpose = f"to score {_FEWEST_ROWS} after a warmup of {warmup}"
+        checks.enough(f"Column {name} of data", actual.count(), warmup + _FEWEST_ROWS, purpose)
+        label, naive = better_naive(frame, name, scored, log=log)
+        for method in METHODS:
+            errors = forecast_errors(actual, forecasts[method][name], log=log)[scored]
+            rows[name, method] = {"baseline": label, **compare(errors, naive, seed)}
+        rows[name, "tracking"]["coverage"] = covered[name][scored].mean()
+
+    scores = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows))
+    scores = scores.rename_axis(["series", "method"]).assign(p=holm(scores["p"]))
+    outputs = pd.concat({**forecasts, "lower": tracked.lower, "upper": tracked.upper}, axis=1)
+    return Scorecard(scores, _verdict(scores, log), outputs, FORMATS)
+
+
+def forecast_errors(actual: pd.Series, forecast: pd.Series, *, log: bool = True) -> Floats:
+    """Actual minus forecast; in logarithms, a forecast counts as at least 0.1% of the actual."""
+    values, forecasts = actual.to_numpy(), forecast.to_numpy()
+    if log:
+        return np.asarray(np.log(values / np.maximum(forecasts, values / 1000)))
+    return np.asarray(values - forecasts)
+
+
+def better_naive(
+    frame: pd.DataFrame, name: Any, scored: Any, *, log: bool = True
+) -> tuple[str, Floats]:
+    """The label and errors of the better naive forecast of one column, on the `scored` rows."""
+    sources = [name] + [column for column in frame if str(column).lower() == "close"]
+    candidates = {}
+    for source in sources:
+        errors = forecast_errors(frame[name], frame[source].ffill().shift(), log=log)[scored]
+        if not np.isnan(errors).any():
+            candidates[f"last {source}"] = errors
+    return min(candidates.items(), key=lambda item: item[1] @ item[1])
+
+
+def compare(errors: Floats, baseline: Floats, seed: int = 0) -> dict[str, Any]:
+    """The RMSE of `errors`, its ratio to the baseline's with an interval, and a p-value."""
+    squares, reference = errors**2, baseline**2
+    rmse = np.sqrt(squares.mean())
+    if not reference.any():
+        return {"rmse": rmse, "ratio": np.nan, "ci_low": np.nan, "ci_high": np.nan, "p": np.nan}
+
+    def log_ratio(weights: Floats) -> float:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(np.log((weights @ squares) / (weights @ reference)) / 2)
+
+    ratio, low, high = 0.0, 0.0, 0.0
+    if squares.any():
+        ratio, low, high = np.exp(block_bootstrap(log_ratio, len(errors), seed=seed)[:3])
+    test = diebold_mariano(errors, baseline, lags=isqrt(len(errors)) // 2)
+    return {"rmse": rmse, "ratio": ratio, "ci_low": low, "ci_high": high, "p": test.pvalue}
+
+
+def _verdict(scores: pd.DataFrame, log: bool) -> str:
+    sentences = []
+    for method, title in zip(
+        METHODS, ("The paper's filter", "The tracking predictor"), strict=True
+    ):
+        own = scores.xs(method, level="method")
+        clear = own["p"] < 0.05
+        outcomes = {
+            "beats the naive forecast": clear & (own["ratio"] < 1),
+            "is worse than the naive forecast": clear & (own["ratio"] > 1),
+            "cannot be told from the naive forecast": ~clear & own["p"].notna(),
+            "has nothing to forecast": own["p"].isna(),
+        }
+        parts = [f"{k} in {listing(list(own.index[v]))}" for k, v in outcomes.items() if v.any()]
+        sentences.append(f"{title} {'; it '.join(parts)}.")
+    return " ".join(
+        [*sentences, f"Errors are in {'logarithms' if log else 'the units of the data'}."]
+    )

@@ -1,0 +1,217 @@
+"""The compiled steps of `TrackingPredictor`; its module gives the equations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsnotes.compiled import kernel
+from tsnotes.tables import Floats, Ints
+
+SPREAD_MEMORY = 20.0  # rows over which the size of the errors is averaged
+SHORT_MEMORY = 100.0  # regressions with no more than this weigh calm and wild rows alike
+RECORD_MEMORY = 100.0  # rows over which the candidates' errors are compared
+SHARPNESS = 50  # a candidate with 1% more squared error gets 1.01 ** -50 = 0.6 of the say
+RIDGE = 5.0  # an input is expected to explain up to about 1/5 of the variance of a change
+COVERAGE_RATE = 0.02  # how fast the interval's width answers hits and misses
+# Errors count as at least 1e-4 of the changes, so noise-free data stays solvable.
+_NOISE_FLOOR = 1e-8
+
+
+class State(NamedTuple):
+    """All that is learned. The first axis of every array is the forecast series."""
+
+    history: Floats  # its last `depth` values, newest first
+    age: Ints  # rows since it started, up to `depth`
+    stale: Ints  # rows since it last changed, up to `depth` + 1
+    count: Floats  # rows learned from
+    mean: Floats  # its slow average
+    variance: Floats  # of recent errors
+    width: Floats  # half the interval, in standard errors
+    record: Floats  # recent squared error of each candidate
+    moments: Floats  # for each memory: weighted products of (inputs, change), lower triangle
+    reach: Floats  # for each memory: plain sum of squares of each input
+    weights: Floats  # for each memory: the regression's solution
+
+
+def new_state(series: int, depth: int, memories: int, width: float) -> State:
+    """The state before any data."""
+    inputs = 1 + series * depth
+    return State(
+        history=np.zeros((series, depth)),
+        age=np.zeros(series, np.int64),
+        stale=np.zeros(series, np.int64),
+        count=np.zeros(series),
+        mean=np.zeros(series),
+        variance=np.zeros(series),
+        width=np.full(series, width),
+        record=np.zeros((series, series + memories)),
+        moments=np.zeros((series, memories, inputs + 1, inputs + 1)),
+        reach=np.zeros((series, memories, inputs)),
+        weights=np.zeros((series, memories, inputs)),
+    )
+
+
+@kernel
+def learn(values: Floats, state: State, memories: Floats, level: float, out: Floats) -> None:
+    """Forecast each row into `out` (with its bounds, if `out` has three layers), then learn it."""
+    series, depth = state.history.shape
+    inputs = np.empty(state.moments.shape[2])
+    candidates = np.empty(state.record.shape[1])
+    scratch = np.empty((len(inputs), len(inputs)))
+    for t in range(len(values)):
+        for i in range(series):
+            if state.age[i] < depth:
+                out[:, t, i] = np.nan
+                continue
+            last = state.history[i, 0]
+            expected = _predict(state, i, inputs, candidates)
+            out[0, t, i] = last + expected
+            if len(out) == 3:
+                half = state.width[i] * np.sqrt(state.variance[i]) if state.count[i] else np.nan
+                out[1, t, i], out[2, t, i] = out[0, t, i] - half, out[0, t, i] + half
+            change = values[t, i] - last
+            asleep = change == 0 and (state.stale[i] >= depth or not state.count[i])
+            if not np.isnan(change) and not asleep:
+                before = state.variance[i]
+                _score(state, i, change, expected, candidates, level)
+                inputs[-1] = change
+                _regress(state, i, inputs, before, memories, scratch)
+                pace = 1 / min(state.count[i] + 1, memories.max())
+                state.mean[i] += pace * (values[t, i] - state.mean[i])
+        _push(state, values[t])
+
+
+@kernel
+def project(state: State, steps: int) -> Floats:
+    """Forecast `steps` rows by feeding forecasts back. The history in `state` is overwritten."""
+    series, depth = state.history.shape
+    inputs = np.empty(state.moments.shape[2])
+    candidates = np.empty(state.record.shape[1])
+    ready = state.age >= depth
+    out = np.full((steps, series), np.nan)
+    for t in range(steps):
+        for i in range(series):
+            if ready[i]:
+                out[t, i] = state.history[i, 0] + _predict(state, i, inputs, candidates)
+        _push(state, out[t])
+    return out
+
+
+@kernel
+def shares(record: Floats) -> Floats:
+    """Each candidate's say in the blend, from its record."""
+    say = np.empty(len(record))
+    best = record.min()
+    for k in range(len(record)):
+        say[k] = _say(record[k], best)
+    return say / say.sum()
+
+
+@kernel
+def _say(record: float, best: float) -> float:
+    return 1.0 if record == best else (best / record) ** SHARPNESS
+
+
+@kernel
+def _predict(state: State, i: int, inputs: Floats, candidates: Floats) -> float:
+    """Fill in the inputs and the candidates' forecasts of series `i`'s change; blend them."""
+    history, record = state.history, state.record
+    series, depth = history.shape
+    inputs[0] = 1.0
+    for j in range(series):
+        first = 1 + j * depth
+        inputs[first] = candidates[j] = history[j, 0] - history[i, 0] if state.age[j] else 0.0
+        for lag in range(1, depth):
+            inputs[first + lag] = history[j, lag - 1] - history[j, lag]
+    inputs[1 + i * depth] = state.mean[i] - history[i, 0]
+    for m in range(state.weights.shape[1]):
+        total = 0.0
+        for k in range(len(inputs) - 1):
+            # An input that has barely moved has an unreliable weight, so it is not trusted
+            # beyond all that it has shown so far.
+            reach = np.sqrt(state.reach[i, m, k])
+            total += state.weights[i, m, k] * min(max(inputs[k], -reach), reach)
+        candidates[series + m] = total
+    if state.stale[i] > depth or not state.count[i]:
+        return 0.0
+    best, blend, say = record[i].min(), 0.0, 0.0
+    for k in range(len(candidates)):
+        share = _say(record[i, k], best)
+        blend += share * candidates[k]
+        say += share
+    return blend / say
+
+
+@kernel
+def _score(
+    state: State, i: int, change: float, expected: float, candidates: Floats, level: float
+) -> None:
+    """Update the interval, the variance of the errors, and the candidates' records."""
+    squared = (change - expected) ** 2
+    if state.count[i]:
+        missed = squared > state.width[i] ** 2 * state.variance[i]
+        width = state.width[i] * np.exp(COVERAGE_RATE * (missed - (1 - level)))
+        state.width[i] = min(max(width, 1e-3), 1e3)
+    state.count[i] += 1
+    size = max(squared, _NOISE_FLOOR * change**2, 1e-200)
+    state.variance[i] += (size - state.variance[i]) / min(state.count[i], SPREAD_MEMORY)
+    for k in range(len(candidates)):
+        loss = min((change - candidates[k]) ** 2 / state.variance[i], 1e100)
+        state.record[i, k] += (loss - state.record[i, k]) / RECORD_MEMORY
+
+
+@kernel
+def _regress(
+    state: State, i: int, row: Floats, old_variance: float, memories: Floats, factor: Floats
+) -> None:
+    """Add `row` (the inputs, then the change) to each regression, and solve it again."""
+    inputs = len(row) - 1
+    # The variance includes this row's error, so one outlier cannot take over a long memory.
+    weight = 1 / state.variance[i]
+    for m in range(len(memories)):
+        moments, solution = state.moments[i, m], state.weights[i, m]
+        keep = 1 - 1 / memories[m]
+        for j in range(inputs):
+            state.reach[i, m, j] = keep * state.reach[i, m, j] + row[j] ** 2
+        if memories[m] <= SHORT_MEMORY:
+            # Restate the past in today's variance, or the calm before a jump would outvote it.
+            keep *= old_variance * weight
+        for j in range(inputs + 1):
+            weighted = weight * row[j]
+            for k in range(j + 1):
+                moments[j, k] = keep * moments[j, k] + weighted * row[k]
+        inflation = 1 + 1e-10 + RIDGE / max(moments[inputs, inputs], 1e-100)
+        # Cholesky; its last row is the forward substitution. The diagonal holds reciprocals.
+        for j in range(inputs + 1):
+            for k in range(min(j + 1, inputs)):
+                total = moments[j, k] * inflation if j == k else moments[j, k]
+                for other in range(k):
+                    total -= factor[j, other] * factor[k, other]
+                if j > k:
+                    factor[j, k] = total * factor[k, k]
+                else:  # an input that has never moved gets no weight
+                    factor[j, j] = 1 / np.sqrt(total) if total > 1e-250 else 0.0
+        for j in range(inputs - 1, -1, -1):
+            total = factor[inputs, j]
+            for k in range(j + 1, inputs):
+                total -= factor[k, j] * solution[k]
+            solution[j] = total * factor[j, j]
+
+
+@kernel
+def _push(state: State, row: Floats) -> None:
+    """Move the history on by one row; a missing value repeats the last one."""
+    series, depth = state.history.shape
+    for i in range(series):
+        if not state.age[i]:
+            if not np.isnan(row[i]):
+                state.history[i] = state.mean[i] = row[i]
+                state.age[i] = 1
+            continue
+        last = state.history[i, 0]
+        if not np.isnan(row[i]):
+            state.stale[i] = min(state.stale[i] + 1, depth + 1) if row[i] == last else 0
+        for lag in range(depth - 1, 0, -1):
+            state.history[i, lag] = state.history[i, lag - 1]
+        state.history[i, 0] = last if np.isnan(row[i]) else row[i]
+        state.age[i] = min(state.age[i] + 1, depth)
