@@ -1,0 +1,24 @@
+title: tsnotes
+author: The tsnotes contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.ipynb_checkpoints", "**/__pycache__", build, dist, tests, tsnotes]
+
+execute:
+  execute_notebooks: force
+  timeout: 900
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    # Only the exercises fold their cells.
+    nb_code_prompt_show: Show the solution
+    nb_code_prompt_hide: Hide the solution

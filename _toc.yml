@@ -1,0 +1,11 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    chapters:
+      - file: book/predictor
+  - caption: Appendix
+    chapters:
+      - file: book/appendix/data
+      - file: book/appendix/speed
+      - file: book/appendix/contributing

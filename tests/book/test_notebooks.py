@@ -1,0 +1,92 @@
+"""The committed notebooks are whole, in sync, and really checked by nbval."""
+
+import re
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import pytest
+
+from tests.book.refresh import BOOK, scripts
+
+each = pytest.mark.parametrize("script", scripts(), ids=lambda path: path.stem)
+
+
+def notebook_of(script):
+    return nbformat.read(script.with_suffix(".ipynb"), as_version=4)
+
+
+def code_cells(script):
+    return [cell for cell in notebook_of(script).cells if cell.cell_type == "code"]
+
+
+def test_every_notebook_is_paired_and_in_the_book():
+    notebooks = [path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    assert sorted(path.with_suffix(".py") for path in notebooks) == scripts() != []
+    contents = (BOOK.parent / "_toc.yml").read_text().split()
+    for path in notebooks:
+        assert path.relative_to(BOOK.parent).with_suffix("").as_posix() in contents
+
+
+@each
+def test_the_pair_is_in_sync(script):
+    def content(notebook):
+        return [(c.cell_type, c.source, c.metadata.get("tags")) for c in notebook.cells]
+
+    assert content(jupytext.read(script)) == content(notebook_of(script)), "run `make notebooks`"
+
+
+@each
+def test_every_cell_ran_in_order_and_quietly(script):
+    cells = code_cells(script)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    for output in (output for cell in cells for output in cell.outputs):
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr", output.text
+
+
+@each
+def test_no_cell_escapes_nbval(script):
+    assert not re.search(
+        "nbval[-_]|raises-exception|pytest_validate", script.read_text("utf-8"), re.I
+    )
+
+
+@each
+def test_every_figure_has_a_caption_and_alternative_text(script):
+    text = script.read_text("utf-8")
+    drawn = re.findall(r'\bfigure\(\s*"(\w+)"', text)
+    shown = re.findall(r"\{glue:figure\} (\w+)\n# :alt: .+\n#\n# [^`]", text)
+    assert sorted(drawn) == sorted(shown)
+    outputs = [output for cell in code_cells(script) for output in cell.outputs]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == len(drawn)
+
+
+def test_nbval_fails_on_an_altered_result(tmp_path):
+    """A copy of a real chapter, with one digit changed in a quote, a table and a printout."""
+    notebook = notebook_of(BOOK / "predictor.py")
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    altered = []
+    for kind in ("text/html", "application/papermill.record/text/plain", "text"):
+        number, holder = next(
+            (number, holder)
+            for number, cell in enumerate(cells)
+            for holder in (output.get("data", output) for output in cell.outputs)
+            if kind in holder and number not in altered
+        )
+        holder[kind] = re.sub(r"\d", lambda m: str((int(m[0]) + 1) % 10), holder[kind], count=1)
+        altered.append(number)
+    nbformat.write(notebook, tmp_path / "copy.ipynb")
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "--nbval",
+        "--nbval-current-env",
+        "-rf",
+        "copy.ipynb",
+    ]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    failed = re.findall(r"^FAILED copy.ipynb::Cell (\d+)", result.stdout, re.MULTILINE)
+    assert list(map(int, failed)) == sorted(altered), result.stdout
