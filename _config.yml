@@ -18,6 +18,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     nb_execution_raise_on_error: true
+    myst_heading_anchors: 3
     nb_merge_streams: true
     # Only the exercises fold their cells.
     nb_code_prompt_show: Show the solution

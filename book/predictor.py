@@ -589,8 +589,7 @@ TextTable(live.forecast(steps=3), ".3f")
 # %% [markdown]
 # ## The claims
 #
-# A claim is *reproduced* if every condition of its rule holds, *partly* if some do, and *not* if
-# none does. "Significant" means a corrected p-value below 0.05.
+# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
 judged = [
@@ -625,8 +624,6 @@ ClaimsTable(judged)
 # open? What about the close?
 
 # %% tags=["hide-cell"]
-
-
 changes = 100 * bars.pct_change()
 guesses = predictor.FilterPredictor(alpha=0.99).run(changes)
 actual, guesses = changes.iloc[100:], guesses.iloc[100:]

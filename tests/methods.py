@@ -19,7 +19,7 @@ def panel(rows=300, seed=0):
     shared = rng.normal(size=(rows, 1)) * np.where(np.arange(rows) % 70 > 65, 6, 1)[:, None]
     steps = 0.002 * (shared + 0.5 * rng.normal(size=(rows, 3)))
     hours = pd.date_range("2001-01-01", periods=2 * rows + 48, freq="h", name="time")
-    index = hours[hours.dayofweek < 5][:rows]
+    index = hours[hours.day_of_week < 5][:rows]
     return pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), index, ["a", "b", "c"])
 
 

@@ -152,9 +152,9 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
 def _pace(dates: pd.DatetimeIndex) -> Any:
     spacing = dates.to_series().diff().mode().iloc[0]
     a_week = dates[-1] - dates[0] >= pd.Timedelta(days=7)
-    if spacing == pd.Timedelta(days=1) and a_week and dates.dayofweek.max() < 5:
+    if spacing == pd.Timedelta(days=1) and a_week and dates.day_of_week.max() < 5:
         return "B"
-    return (pd.infer_freq(dates) if len(dates) > 2 else None) or spacing
+    return pd.DatetimeIndex(dates, freq="infer").freq or spacing
 
 
 def _floats(data: Any, name: str) -> Floats:

@@ -90,7 +90,7 @@ class StreamPredictor(OnlineMethod):
         if self._recent is None:
             index = pd.RangeIndex(1, len(values) + 1, name="steps ahead")
         else:
-            index = future_index(self._recent, len(values))
+            index = future_index(self._recent.copy(deep=True), len(values))
         columns = None if self._columns is None else pd.Index(self._columns)
         labelled = columns is not None or self._recent is not None
         return Table(values, index, columns, self._flat, labelled).like(values)

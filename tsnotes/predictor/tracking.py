@@ -18,6 +18,7 @@ squares, this keeps no inverse that could blow up while the data stands still.
 """
 
 from collections.abc import Sequence
+from copy import deepcopy
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -94,7 +95,7 @@ class TrackingPredictor(StreamPredictor):
         """The forecast of the next, unseen row, and the bounds of its prediction interval."""
         forecast = self.forecast(1)
         state = self._state
-        half = np.where(state.count > 0, state.width * np.sqrt(state.variance), np.nan)
+        half = np.where(state.learned > 0, state.width * np.sqrt(state.variance), np.nan)
         return Intervals(forecast, forecast - half, forecast + half)
 
     @property
@@ -122,5 +123,4 @@ class TrackingPredictor(StreamPredictor):
         return out
 
     def _project(self, steps: int) -> Floats:
-        copy = tracking_kernel.State(*(array.copy() for array in self._state))
-        return tracking_kernel.project(copy, steps)
+        return tracking_kernel.project(deepcopy(self._state), steps)

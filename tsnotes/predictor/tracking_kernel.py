@@ -23,7 +23,7 @@ class State(NamedTuple):
     history: Floats  # its last `depth` values, newest first
     age: Ints  # rows since it started, up to `depth`
     stale: Ints  # rows since it last changed, up to `depth` + 1
-    count: Floats  # rows learned from
+    learned: Floats  # rows learned from
     mean: Floats  # its slow average
     variance: Floats  # of recent errors
     width: Floats  # half the interval, in standard errors
@@ -40,7 +40,7 @@ def new_state(series: int, depth: int, memories: int, width: float) -> State:
         history=np.zeros((series, depth)),
         age=np.zeros(series, np.int64),
         stale=np.zeros(series, np.int64),
-        count=np.zeros(series),
+        learned=np.zeros(series),
         mean=np.zeros(series),
         variance=np.zeros(series),
         width=np.full(series, width),
@@ -67,16 +67,16 @@ def learn(values: Floats, state: State, memories: Floats, level: float, out: Flo
             expected = _predict(state, i, inputs, candidates)
             out[0, t, i] = last + expected
             if len(out) == 3:
-                half = state.width[i] * np.sqrt(state.variance[i]) if state.count[i] else np.nan
+                half = state.width[i] * np.sqrt(state.variance[i]) if state.learned[i] else np.nan
                 out[1, t, i], out[2, t, i] = out[0, t, i] - half, out[0, t, i] + half
             change = values[t, i] - last
-            asleep = change == 0 and (state.stale[i] >= depth or not state.count[i])
+            asleep = change == 0 and (state.stale[i] >= depth or not state.learned[i])
             if not np.isnan(change) and not asleep:
                 before = state.variance[i]
                 _score(state, i, change, expected, candidates, level)
                 inputs[-1] = change
                 _regress(state, i, inputs, before, memories, scratch)
-                pace = 1 / min(state.count[i] + 1, memories.max())
+                pace = 1 / min(state.learned[i] + 1, memories.max())
                 state.mean[i] += pace * (values[t, i] - state.mean[i])
         _push(state, values[t])
 
@@ -132,7 +132,7 @@ def _predict(state: State, i: int, inputs: Floats, candidates: Floats) -> float:
             reach = np.sqrt(state.reach[i, m, k])
             total += state.weights[i, m, k] * min(max(inputs[k], -reach), reach)
         candidates[series + m] = total
-    if state.stale[i] > depth or not state.count[i]:
+    if state.stale[i] > depth or not state.learned[i]:
         return 0.0
     best, blend, say = record[i].min(), 0.0, 0.0
     for k in range(len(candidates)):
@@ -148,13 +148,13 @@ def _score(
 ) -> None:
     """Update the interval, the variance of the errors, and the candidates' records."""
     squared = (change - expected) ** 2
-    if state.count[i]:
+    if state.learned[i]:
         missed = squared > state.width[i] ** 2 * state.variance[i]
         width = state.width[i] * np.exp(COVERAGE_RATE * (missed - (1 - level)))
         state.width[i] = min(max(width, 1e-3), 1e3)
-    state.count[i] += 1
+    state.learned[i] += 1
     size = max(squared, _NOISE_FLOOR * change**2, 1e-200)
-    state.variance[i] += (size - state.variance[i]) / min(state.count[i], SPREAD_MEMORY)
+    state.variance[i] += (size - state.variance[i]) / min(state.learned[i], SPREAD_MEMORY)
     for k in range(len(candidates)):
         loss = min((change - candidates[k]) ** 2 / state.variance[i], 1e100)
         state.record[i, k] += (loss - state.record[i, k]) / RECORD_MEMORY

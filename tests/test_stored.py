@@ -1,0 +1,48 @@
+"""What an earlier release saved still opens, and carries on as it would have.
+
+`tests/stored/format-N` holds a pickle of every method, with the output that followed it. The
+files are never rewritten. ``python -m tests.test_stored`` adds those that are missing.
+"""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.methods import FORECASTERS, ONLINE
+from tests.test_contract import numbers
+from tsnotes.base import FORMAT_VERSION
+
+STORED = Path(__file__).parent / "stored"
+CURRENT = STORED / f"format-{FORMAT_VERSION}"
+CASES = {str(case): case for case in ONLINE + FORECASTERS}
+CUT = 250
+
+
+def carry_on(case, method):
+    data = case.recipe.data()
+    if case in ONLINE:
+        return numbers(method.run(data[CUT:]))
+    return np.append(method.one_step(data)[CUT:], method.forecast(5))
+
+
+def test_every_method_is_stored():
+    assert {path.stem for path in CURRENT.glob("*.pickle")} == set(CASES)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.pickle")), ids=lambda path: path.stem)
+def test_a_stored_method_carries_on(path):
+    method, expected = pickle.loads(path.read_bytes())
+    assert_allclose(carry_on(CASES[path.stem], method), expected, rtol=1e-6, atol=1e-9)
+
+
+if __name__ == "__main__":
+    CURRENT.mkdir(parents=True, exist_ok=True)
+    for name, case in CASES.items():
+        if not (CURRENT / f"{name}.pickle").exists():
+            method = case.new()
+            (method.run if case in ONLINE else method.fit)(case.recipe.data()[:CUT])
+            expected = carry_on(case, pickle.loads(pickle.dumps(method))).tolist()
+            (CURRENT / f"{name}.pickle").write_bytes(pickle.dumps((method, expected)))
