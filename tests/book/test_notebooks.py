@@ -68,25 +68,17 @@ def test_nbval_fails_on_an_altered_result(tmp_path):
     notebook = notebook_of(BOOK / "predictor.py")
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     altered = []
-    for kind in ("text/html", "application/papermill.record/text/plain", "text"):
+    for kind in ("text", "text/html", "application/papermill.record/text/plain"):
         number, holder = next(
             (number, holder)
             for number, cell in enumerate(cells)
             for holder in (output.get("data", output) for output in cell.outputs)
-            if kind in holder and number not in altered
+            if re.search(r"\d", holder.get(kind, "")) and number not in altered
         )
         holder[kind] = re.sub(r"\d", lambda m: str((int(m[0]) + 1) % 10), holder[kind], count=1)
         altered.append(number)
     nbformat.write(notebook, tmp_path / "copy.ipynb")
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "--nbval",
-        "--nbval-current-env",
-        "-rf",
-        "copy.ipynb",
-    ]
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rf"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     failed = re.findall(r"^FAILED copy.ipynb::Cell (\d+)", result.stdout, re.MULTILINE)
     assert list(map(int, failed)) == sorted(altered), result.stdout
