@@ -4,7 +4,7 @@ import importlib
 import inspect
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -34,9 +34,22 @@ class Recipe:
     build: Callable = lambda cls: cls()
     data: Callable = panel
     warmup: int = 10  # rows that may be NaN, as the method documents
+    undated: Callable | None = None  # the build for data without timestamps, if it differs
 
 
-RECIPES = {}
+def earlier():
+    """A past for the data of `series`."""
+    return series(1500, seed=9).shift(-52 * 7, freq="D")
+
+
+RECIPES = {
+    "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
+    "ContextDetector": Recipe(
+        lambda cls: cls(8).fit(earlier()),
+        series,
+        undated=lambda cls: cls(8).fit(earlier().to_numpy()),
+    ),
+}
 
 
 def concrete(base):
@@ -58,6 +71,9 @@ class Case:
 
     def new(self):
         return self.recipe.build(self.cls)
+
+    def without_dates(self):
+        return Case(self.cls, replace(self.recipe, build=self.recipe.undated or self.recipe.build))
 
     def __str__(self):
         return self.cls.__name__

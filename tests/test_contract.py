@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.methods import FORECASTERS, ONLINE
-from tsnotes.base import FORMAT_VERSION
+from tsnotes.base import FORMAT_VERSION, OnlineMethod
 
 online = pytest.mark.parametrize("case", ONLINE, ids=str)
 forecaster = pytest.mark.parametrize("case", FORECASTERS, ids=str)
@@ -26,7 +26,7 @@ def numbers(output):
 
 def outputs(case, data):
     """One output a row, from either kind of method; a forecaster is fitted to the first half."""
-    if case in ONLINE:
+    if issubclass(case.cls, OnlineMethod):
         return case.new().run(data)
     return case.new().fit(data[: len(data) // 2]).one_step(data)
 
@@ -67,7 +67,7 @@ def test_index_is_kept_and_input_untouched(case):
 
 @every
 def test_arrays_and_lists_work(case):
-    data = case.recipe.data().reset_index(drop=True)
+    case, data = case.without_dates(), case.recipe.data().reset_index(drop=True)
     array = data.to_numpy().copy()
     array.flags.writeable = False
     for plain in (array, array.tolist(), np.asfortranarray(array)):

@@ -25,7 +25,7 @@ def python(code):
     [
         ("import tsnotes", "numpy pandas numba scipy matplotlib"),
         ("from tsnotes import datasets", "numba matplotlib statsmodels"),
-        ("from tsnotes import predictor", "matplotlib statsmodels sklearn"),
+        ("from tsnotes import predictor, wavelets", "matplotlib statsmodels sklearn"),
     ],
 )
 def test_heavy_libraries_load_only_when_needed(statement, unwanted):

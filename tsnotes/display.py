@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 Format: TypeAlias = str | Callable[[Any], str]
@@ -24,6 +25,18 @@ def p_value(p: float) -> str:
 def p_phrase(p: float) -> str:
     """A p-value as it stands in a sentence: ``p < 0.001`` or ``p = 0.42``."""
     return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def span(values: Any, spec: str) -> str:
+    """The lowest and highest of some numbers, as they stand in a sentence.
+
+    Examples
+    --------
+    >>> span([0.71, 0.654, 0.7], ".0%"), span([1.01, 1.02], ".1f")
+    ('65% to 71%', '1.0')
+    """
+    low, high = format(np.nanmin(values), spec), format(np.nanmax(values), spec)
+    return low if low == high else f"{low} to {high}"
 
 
 def listing(items: list[Any], most: int = 6) -> str:

@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.naive import wavelets as naive
+from tsnotes import datasets
+from tsnotes.wavelets import ContextDetector, energy, next_moves, scorecard, simulate
+
+PLANTED = simulate(days=60, bursts=30)
+PAST, LATER = PLANTED.prices[:43_200], PLANTED.prices[43_200:]
+
+
+def test_features_follow_their_definitions():
+    rng = np.random.default_rng(0)
+    values, slots = rng.normal(size=300).cumsum(), np.arange(300) % 3
+    now, ahead = np.array([0.5, 1, 2]), np.array([3.0, 4, 5])
+    (row,) = energy.features(values, slots, now, ahead, energy.new_state(16), np.array([299]))
+    ratios = [
+        naive.energy_ratio(values, now[slots], half, 16 * memory)
+        for memory in energy.MEMORIES
+        for half in energy.HALVES
+    ]
+    latest = (np.diff(values)[-16:] ** 2).sum() / now[slots[-16:]].sum()
+    assert_allclose(np.exp(row), [*np.add(ratios, 0.01), 5, latest + 0.01])
+
+
+@pytest.mark.parametrize("move", [None, 0.12])
+def test_probabilities_are_calibrated(move):
+    detector = ContextDetector(move=move).fit(PAST)
+    large = next_moves(LATER, step=4).abs() > detector.move_
+    chance = detector.run(LATER)["score"][large.index]
+    bins = pd.qcut(chance, 5)
+    assert_allclose(large.groupby(bins).mean(), chance.groupby(bins).mean(), atol=0.06)
+
+
+def test_the_rhythm_is_recovered_and_is_no_surprise():
+    calm = simulate(days=60, bursts=0)
+    outputs = ContextDetector().fit(calm.prices[:43_200]).run(calm.prices[43_200:])
+    truth = calm.volatility.rolling(32).mean().shift(-32)
+    assert outputs["usual"].corr(truth) > 0.99
+    assert outputs["surprise"].groupby(outputs.index.hour).mean().abs().max() < 0.6
+    assert_allclose(outputs["surprise"].std(), 1, atol=0.1)
+
+
+def test_bursts_are_surprising_at_any_hour():
+    surprise = ContextDetector().fit(PAST).run(LATER)["surprise"]
+    assert all(
+        surprise[start:][:15].max() > 4 for start in PLANTED.bursts if start > LATER.index[0]
+    )
+
+
+def test_a_stream_is_read_in_the_zone_of_the_past():
+    past, later = (part.tz_localize("UTC") for part in (PAST, LATER))
+    outputs = [ContextDetector().fit(past).run(later.tz_convert(z)) for z in ("UTC", "Asia/Tokyo")]
+    assert_allclose(outputs[0]["score"], outputs[1]["score"])
+
+
+def test_refusals():
+    detector = ContextDetector().fit(PAST)
+    with pytest.raises(ValueError, match="no timestamps, but the past had"):
+        detector.update(1.0)
+    with pytest.raises(ValueError, match=r"holds -1 in row 2024.*relative=False"):
+        detector.update(-1.0, time=LATER.index[0])
+    with pytest.raises(ValueError, match="256 are needed"):
+        ContextDetector().fit(PAST[:100])
+    with pytest.raises(ValueError, match="never changes"):
+        ContextDetector().fit(np.ones(500))
+
+
+@pytest.mark.parametrize(
+    ("data", "window"),
+    [
+        (lambda: datasets.fx_minutes()["close"].resample("h").last().dropna(), 8),
+        (lambda: datasets.apple()["close"], 16),
+        (lambda: PLANTED.prices.to_numpy() - 1, 32),
+    ],
+    ids=["hourly", "daily", "undated and negative"],
+)
+def test_other_kinds_of_data(data, window):
+    assert scorecard(data(), window=window).table.loc["context", "ci_low"] > 0.55

@@ -1,0 +1,64 @@
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from tsnotes.wavelets import ContextDetector, WaveletDetector, anomaly_score, events, scan, simulate
+
+CALM = simulate(days=20, bursts=0, rhythm=1).prices
+
+
+def test_chunks_score_like_the_batch_even_across_closures():
+    detector = WaveletDetector(100, "D8", max_gap="1h")
+    cuts = [0, 50, 7200, 7201, 7250, 9000, len(CALM)]
+    scores = pd.concat([detector.run(CALM[a:b]) for a, b in pairwise(cuts)])
+    expected = anomaly_score(CALM, 100, "D8", step=1, max_gap="1h")
+    assert scores["score"].dropna().equals(expected)
+
+
+def test_the_running_level_is_the_quantile_of_the_past():
+    detector = WaveletDetector(alarm_rate=0.05)
+    assert np.isnan(detector.threshold_)
+    outputs = detector.run(CALM)
+    assert 1 <= detector.threshold_ / outputs["score"].quantile(0.95) <= 1.035
+    assert 0.03 < outputs["alarm"].mean() < 0.06
+
+
+def test_a_fitted_level_holds_its_rate_and_the_stream_carries_on():
+    detector = WaveletDetector(alarm_rate=0.05).fit(CALM[:15_000])
+    level, later = detector.threshold_, detector.run(CALM[15_000:])
+    assert detector.threshold_ == level
+    assert later["score"].equals(anomaly_score(CALM, step=1)[later.index])
+    assert 0.03 < later["alarm"].mean() < 0.07
+    again = WaveletDetector(alarm_rate=0.05).fit(CALM).run(CALM)
+    assert_allclose(again["alarm"].mean(), 0.05, atol=0.002)
+
+
+def test_time_cannot_go_back():
+    detector = WaveletDetector()
+    detector.run(CALM[:100])
+    with pytest.raises(ValueError, match="goes back to 2024-01-01"):
+        detector.run(CALM[50:])
+    with pytest.raises(ValueError, match="time must be"):
+        detector.update(1.0, time="soon")
+
+
+def test_planted_bursts_become_events():
+    planted = simulate(days=20, bursts=8, strength=15, rhythm=1)
+    found = events(WaveletDetector(threshold=8e-4).run(planted.prices), merge=32)
+    assert len(found) == len(planted.bursts)
+    assert (found["start"] - planted.bursts).between(pd.Timedelta(0), pd.Timedelta("10min")).all()
+    assert events(WaveletDetector(threshold=8e-4).run(CALM)).empty
+
+
+def test_scan_runs_a_copy_on_each_market_for_any_n_jobs():
+    markets = pd.DataFrame({seed: simulate(days=5, seed=seed).prices for seed in range(3)})
+    past, later = markets[:6000], markets[6000:]
+    for n_jobs in (1, 2):
+        results = scan(ContextDetector(), later, past=past, n_jobs=n_jobs)
+        for name in markets:
+            assert results[name].equals(ContextDetector().fit(past[name]).run(later[name]))
+    with pytest.raises(ValueError, match=r"In market 0: .* not fitted"):
+        scan(ContextDetector(), later)

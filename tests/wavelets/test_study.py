@@ -1,0 +1,68 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.metrics import roc_auc_score
+
+from tsnotes.evaluation.ranking import weighted_auc
+from tsnotes.wavelets import scorecard, simulate, study, trials
+from tsnotes.wavelets.scoring import best_level
+
+PRICES = simulate(days=30).prices
+
+
+@pytest.mark.parametrize("max_gap", [None, "1h"])
+def test_the_sweep_is_the_success_function(max_gap):
+    swept = study.sweep(PRICES, ["D2", "D10"], [32, 100], levels=11, max_gap=max_gap, n_jobs=2)
+    for (window, wavelet, level), row in swept.iterrows():
+        score, move = study.pairs(PRICES, window, wavelet, max_gap=max_gap)[
+            ["score", "move"]
+        ].T.values
+        threshold = np.interp(level, [0, 100], [score.min(), score.max()])
+        alarm, large = score > threshold, abs(move) > np.median(abs(move))
+        assert row["accuracy"] == study.success(score, move, threshold, np.median(abs(move))).mean()
+        assert_allclose(row["calm if none"], 1 - large[~alarm].mean())
+        assert_allclose(row["moves if alarm"], large[alarm].mean() if alarm.any() else np.nan)
+
+
+def test_implied_volatility_recovers_a_random_walks():
+    walk = simulate(days=400, bursts=0, rhythm=1)
+    move = study.move_table(walk.prices, [512]).loc[512, "c (%)"]
+    truth = 100 * walk.volatility.iloc[0] * (260 * 1440) ** 0.5
+    assert_allclose(study.implied_volatility(move, 512), truth, rtol=0.07)
+
+
+def test_a_daily_rhythm_alone_misleads_long_windows():
+    prices = simulate(days=100, bursts=0).prices
+    assert trials.area(prices, 512) < 0.45 < 0.7 < trials.area(prices, 32)
+    assert abs(trials.area(trials.shuffled(prices, 0), 32) - 0.5) < 0.03
+
+
+def test_auc_and_best_level():
+    rng = np.random.default_rng(0)
+    large, weights = rng.random(200) < 0.4, rng.integers(0, 4, 200)
+    score = rng.integers(0, 9, 200) + 2.0 * large
+    assert_allclose(
+        weighted_auc(large, score)(weights), roc_auc_score(large, score, sample_weight=weights)
+    )
+    best = max(((score > level) == large).mean() for level in score)
+    assert ((score > best_level(score, large)) == large).mean() == best
+
+
+def test_the_scorecard_finds_nothing_in_a_plain_random_walk():
+    tables = [scorecard(simulate(10, bursts=0, rhythm=1, seed=s).prices).table for s in range(12)]
+    table = pd.concat(tables)
+    assert ((table["ci_low"] < 0.5) & (table["ci_high"] > 0.5)).mean() > 0.85
+
+
+def test_the_scorecard_sets_nothing_on_the_part_that_it_scores():
+    changed = pd.concat([PRICES[:-2000], PRICES[-2000:] ** 5])
+    first, second = (scorecard(data).outputs[:-70] for data in (PRICES, changed))
+    assert first.equals(second)
+
+
+def test_the_scorecard_refuses_what_it_cannot_score():
+    with pytest.raises(ValueError, match="Pass more data"):
+        scorecard(PRICES[:300])
+    with pytest.raises(ValueError, match="nothing to tell apart"):
+        scorecard(np.ones(2000))

@@ -1,0 +1,29 @@
+"""The wavelet anomaly test of Drelczuk and Korczak, its streaming form, and our improvement.
+
+The paper's experiments are in `tsnotes.wavelets.study`, and the figures in
+`tsnotes.wavelets.plots`.
+"""
+
+from tsnotes.wavelets.context import ContextDetector, ContextReading
+from tsnotes.wavelets.detector import Reading, WaveletDetector
+from tsnotes.wavelets.markets import scan
+from tsnotes.wavelets.merging import events
+from tsnotes.wavelets.moves import next_moves
+from tsnotes.wavelets.score import anomaly_score
+from tsnotes.wavelets.scoring import scorecard, scorecards
+from tsnotes.wavelets.simulator import Simulation, simulate
+
+__all__ = [
+    "ContextDetector",
+    "ContextReading",
+    "Reading",
+    "Simulation",
+    "WaveletDetector",
+    "anomaly_score",
+    "events",
+    "next_moves",
+    "scan",
+    "scorecard",
+    "scorecards",
+    "simulate",
+]

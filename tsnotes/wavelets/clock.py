@@ -1,0 +1,50 @@
+"""Timestamps as whole microseconds, and the market closures between them."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.tables import Bools, Ints
+
+MINUTE = 60_000_000
+DAY = 1440 * MINUTE
+
+
+def dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    """The index as timestamps, or None if it holds something else."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    return index if isinstance(index, pd.DatetimeIndex) else None
+
+
+def ticks(times: pd.DatetimeIndex) -> Ints:
+    """Microseconds since 1970, in UTC if the timestamps have a zone."""
+    naive = times if times.tz is None else times.tz_convert(None)
+    return np.asarray(naive.to_numpy().astype("M8[us]", copy=False).view(np.int64))
+
+
+def gap_limit(max_gap: Any) -> int | None:
+    """Check `max_gap`, and return it in microseconds."""
+    if max_gap is None:
+        return None
+    spelled = isinstance(max_gap, str) and any(letter.isalpha() for letter in max_gap)
+    if spelled or isinstance(max_gap, datetime.timedelta | np.timedelta64):
+        try:
+            if (span := pd.Timedelta(max_gap)) > pd.Timedelta(0):
+                return int(span / pd.Timedelta(1, "us"))
+        except ValueError:
+            pass
+    raise ValueError(f"max_gap must be a length of time such as '1h', or None, not {max_gap!r}.")
+
+
+def unbroken(index: pd.Index, first: Ints, last: Ints, max_gap: Any) -> Bools:
+    """Whether each stretch of rows, from `first` to `last`, has no gap longer than `max_gap`."""
+    limit, times = gap_limit(max_gap), dates(index)
+    if limit is None:
+        return np.ones(len(first), bool)
+    if times is None:
+        raise ValueError("max_gap needs timestamps. Give series a DatetimeIndex, or leave it out.")
+    openings = np.flatnonzero(np.diff(ticks(times)) > limit) + 1
+    return np.asarray(openings.searchsorted(first, "right") == openings.searchsorted(last, "right"))

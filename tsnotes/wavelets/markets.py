@@ -1,0 +1,53 @@
+"""One detector on many markets at once."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from tsnotes.parallel import parallel_map
+from tsnotes.tables import Data
+from tsnotes.wavelets.context import ContextDetector
+from tsnotes.wavelets.detector import WaveletDetector
+
+Markets: TypeAlias = pd.DataFrame | Mapping[Any, Data]
+
+
+def scan(
+    detector: WaveletDetector | ContextDetector,
+    markets: Markets,
+    *,
+    past: Markets | None = None,
+    n_jobs: int = 1,
+) -> dict[Any, pd.DataFrame]:
+    """Run a copy of `detector` on each market, and return their outputs by name.
+
+    Parameters
+    ----------
+    detector : WaveletDetector or ContextDetector
+        It is left as it was.
+    markets : DataFrame, or dict of series
+        One column or entry a market. Series in a dict need not share their timestamps.
+    past : DataFrame, or dict of series, optional
+        What to fit each copy to first, under the same names.
+    n_jobs : int
+        Number of workers; -1 means one a core.
+    """
+    if not isinstance(markets, pd.DataFrame | Mapping):
+        raise ValueError("markets must be a DataFrame or a dict of series. For one, call run().")
+    if past is not None and (absent := [name for name in markets if name not in past]):
+        raise ValueError(f"past has no series called {absent[0]!r}. Give each market its past.")
+    tasks = [
+        (name, detector, markets[name], None if past is None else past[name]) for name in markets
+    ]
+    return dict(zip(markets, parallel_map(_scan_one, tasks, n_jobs), strict=True))
+
+
+def _scan_one(task: tuple[Any, Any, Data, Data | None]) -> pd.DataFrame:
+    name, detector, series, past = task
+    detector = deepcopy(detector)
+    try:
+        return (detector if past is None else detector.fit(past)).run(series)
+    except ValueError as error:
+        raise ValueError(f"In market {name}: {error}") from None

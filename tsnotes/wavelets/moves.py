@@ -1,0 +1,82 @@
+"""What the detectors try to foresee: how far the series moves in the next window."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from tsnotes import checks
+from tsnotes.tables import Data, Floats
+from tsnotes.wavelets import clock
+from tsnotes.wavelets.score import known_values
+
+
+def next_moves(
+    series: Data,
+    window: int = 32,
+    step: int | None = None,
+    *,
+    relative: bool | None = None,
+    max_gap: Any = None,
+) -> pd.Series:
+    """In hindsight, the farthest move in the control window that follows each code window.
+
+    Parameters
+    ----------
+    series, window, step
+        As in `anomaly_score`. The last windows, which have no control window, are left out.
+    relative : bool, optional
+        Whether moves are in percent or in the data's units. By default, in percent if every value
+        is positive.
+    max_gap : str or Timedelta, optional
+        Leave out pairs of windows that span a longer pause than this.
+
+    Returns
+    -------
+    Series
+        Measured from the code window's last value, and labelled by it. The sign is the direction;
+        the absolute value is the paper's *m*.
+
+    Examples
+    --------
+    >>> next_moves([99, 100, 101, 97], window=2).to_dict()
+    {1: -3.0}
+    """
+    window = checks.integer("window", window, 2)
+    step = window if step is None else checks.integer("step", step)
+    known = known_values(series)
+    relative = is_relative(known, relative)
+    values = known.to_numpy()
+    last = np.arange(window - 1, len(values) - window, step)
+    highest, lowest = window_extremes(values[window:], window, step)
+    up, down = highest - values[last], lowest - values[last]
+    moves = np.where(up >= -down, up, down)
+    moves = 100 * moves / values[last] if relative else moves
+    kept = clock.unbroken(known.index, last - window + 1, last + window, max_gap)
+    return pd.Series(moves[kept], known.index[last[kept]], name="move")
+
+
+def window_extremes(values: Floats, window: int, step: int) -> tuple[Floats, Floats]:
+    """The highest and the lowest value of every `step`-th window."""
+    count = max(0, (len(values) - window) // step + 1)
+    if step == window:
+        stack = values[: count * window].reshape(count, window)
+        return stack.max(axis=1), stack.min(axis=1)
+    origin, starts = -(window // 2), step * np.arange(count)
+    return (
+        ndimage.maximum_filter1d(values, window, origin=origin)[starts],
+        ndimage.minimum_filter1d(values, window, origin=origin)[starts],
+    )
+
+
+def is_relative(series: pd.Series, relative: bool | None, name: str = "series") -> bool:
+    """Whether to work in percent: as asked, or else if every value is positive."""
+    below = series.to_numpy() <= 0
+    if checks.choice("relative", relative, (None, True, False)) and below.any():
+        row = int(below.argmax())
+        raise ValueError(
+            f"{name} holds {series.iloc[row]:g} in row {series.index[row]}, which has no "
+            "percentage change. Mark it missing with NaN, or use relative=False."
+        )
+    return not below.any() if relative is None else bool(relative)

@@ -1,0 +1,102 @@
+"""What both detectors share: one series in, a table of scores and alarms out."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.base import OnlineMethod
+from tsnotes.tables import Data, Floats, as_row, as_series
+from tsnotes.wavelets import clock
+
+
+class StreamDetector(OnlineMethod):
+    """An online method that scores each sample of one series, and skips the missing ones."""
+
+    _reading: ClassVar[Any]  # the named tuple of one sample's outputs
+    _latest: int | None = None  # when the last sample came, if it had a timestamp
+    _just_fitted = False
+
+    def update(self, row: Any, time: Any = None) -> Any:
+        """Take one value, and return its outputs as a named tuple.
+
+        Parameters
+        ----------
+        row : number
+            The value; NaN if it is missing.
+        time : Timestamp, datetime or str, optional
+            When it was observed.
+        """
+        values = as_row(row).values[0]
+        if len(values) != 1:
+            raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
+        columns = self._feed(values, pd.RangeIndex(1) if time is None else _stamp(time), "row")
+        return self._reading(*(column.item() for column in columns))
+
+    def run(self, data: Data) -> pd.DataFrame:
+        """Take many values, and return one row of outputs for each.
+
+        `data` continues the stream, or the past that was given to `fit`. Straight after `fit` it
+        may instead begin earlier, in which case the stream starts afresh with what was fitted.
+        A missing value gets NaN and no alarm, as do the samples before the first full window.
+        """
+        series = as_series(data, "data")
+        columns = self._feed(series.to_numpy(), series.index, "data")
+        named = dict(zip(self._reading._fields, columns, strict=True))
+        return pd.DataFrame(named, series.index, copy=False)
+
+    def _feed(self, values: Floats, index: pd.Index, name: str) -> list[Any]:
+        known = ~np.isnan(values)
+        if not known.all():
+            values, index = values[known], index[known]
+        if not len(values):
+            return [_blank(field, len(known)) for field in self._reading._fields]
+        times = clock.dates(index)
+        self._check(values, index, name)
+        ends = None if times is None else clock.ticks(times[:: max(len(times) - 1, 1)])
+        if ends is not None and self._latest is not None and ends[0] < self._latest:
+            if not self._just_fitted:
+                raise ValueError(
+                    f"{name} goes back to {index[0]}, which this stream has passed. Pass only new "
+                    "rows, or call restart()."
+                )
+            self.restart()
+        columns = self._advance(values, times)
+        self._latest = None if ends is None else int(ends[-1])
+        self._just_fitted = False
+        if len(values) == len(known):
+            return columns
+        blanks = [_blank(field, len(known)) for field in self._reading._fields]
+        for blank, column in zip(blanks, columns, strict=True):
+            blank[known] = column
+        return blanks
+
+    @abstractmethod
+    def _check(self, values: Floats, index: pd.Index, name: str) -> None:
+        """Refuse what `_advance` could not take, before anything changes."""
+
+    @abstractmethod
+    def restart(self) -> None:
+        """Forget the stream, and keep what was fitted."""
+
+    @abstractmethod
+    def _advance(self, values: Floats, times: pd.DatetimeIndex | None) -> list[Any]:
+        """Take known values, and return one array for each output."""
+
+
+def _blank(field: str, rows: int) -> Any:
+    return np.zeros(rows, bool) if field == "alarm" else np.full(rows, np.nan)
+
+
+def _stamp(time: Any) -> pd.Index:
+    """An index of one label. A number is a position, not a time."""
+    if isinstance(time, int | float | np.number):
+        return pd.Index([time])
+    try:
+        stamp = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
+    except (TypeError, ValueError):
+        stamp = pd.NaT
+    if stamp is pd.NaT:
+        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
+    return pd.DatetimeIndex([stamp])

@@ -1,0 +1,124 @@
+"""Experiments that the paper did not run: the null, the leak, the boundary and the clock."""
+
+import time
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.evaluation import auc
+from tsnotes.wavelets import tiles, transform
+from tsnotes.wavelets.detector import WaveletDetector
+from tsnotes.wavelets.scoring import scorecard
+from tsnotes.wavelets.study import WINDOWS, pairs
+
+
+def area(series: pd.Series, window: int, wavelet: str = "db2", mode: str = "symmetric") -> float:
+    """The AUC of the paper's score over the whole series."""
+    table = pairs(series, window, wavelet, mode)
+    return auc(table["large"], table["score"])
+
+
+def shuffled(series: pd.Series, seed: int, *, keep_clock: bool = False) -> pd.Series:
+    """The same returns in random order; with `keep_clock`, each stays in its hour of the day."""
+    returns, rng = np.log(series).diff().fillna(0).to_numpy().copy(), np.random.default_rng(seed)
+    groups = series.index.hour.to_numpy() if keep_clock else np.zeros(len(series))
+    for group in np.unique(groups):
+        returns[groups == group] = rng.permutation(returns[groups == group])
+    return pd.Series(series.iloc[0] * np.exp(returns.cumsum()), series.index)
+
+
+def without_rhythm(series: pd.Series) -> pd.Series:
+    """In hindsight, the series with its returns rescaled so that every hour is equally busy."""
+    returns = np.log(series).diff().fillna(0)
+    usual = returns.abs().groupby(series.index.hour).transform("mean")
+    return series.iloc[0] * np.exp((returns / usual * usual.mean()).cumsum())
+
+
+def null(series: pd.Series, windows: Iterable[int] = WINDOWS, shuffles: int = 200) -> pd.DataFrame:
+    """The score's AUC on the series, and the range that holds 95% of those on shuffled returns."""
+    windows = list(windows)
+    copies = (shuffled(series, seed) for seed in range(shuffles))
+    areas = [[area(copy, window) for window in windows] for copy in copies]
+    low, high = np.percentile(areas, [2.5, 97.5], axis=0)
+    columns = {
+        "real": [area(series, w) for w in windows],
+        "shuffled, low": low,
+        "shuffled, high": high,
+    }
+    return pd.DataFrame(columns, pd.Index(windows, name="window"))
+
+
+def leak(series: pd.Series, windows: Iterable[int] = WINDOWS) -> pd.DataFrame:
+    """The AUC of the prose's score, and of the printed one, whose minimum is the next window's."""
+    rows = {}
+    for window in windows:
+        large = pairs(series, window)["large"].to_numpy()
+        plan = transform.plan(window, "db2", "symmetric")
+        (high,), (low,) = tiles.extremes(series.to_numpy(), [plan], window)
+        rows[window] = {
+            "as in the prose": auc(large, (high - low)[:-1]),
+            "as printed": auc(large, np.abs(high[:-1] - low[1:])),
+        }
+    return pd.DataFrame(rows).rename_axis(columns="window")
+
+
+def boundaries(
+    series: pd.Series,
+    modes: Iterable[str] = ("symmetric", "valid", "smooth", "periodic", "zero"),
+    windows: Iterable[int] = WINDOWS,
+) -> pd.DataFrame:
+    """The AUC under each boundary rule, and what the score of the first window size then tracks.
+
+    The last two columns are its rank correlations with the window's drift and with its level.
+    """
+    windows, rows = list(windows), {}
+    drift = series.diff(windows[0] - 1).abs()
+    for mode in modes:
+        score = pairs(series, windows[0], mode=mode)["score"]
+        rows[mode] = {
+            **{f"AUC {window}": area(series, window, mode=mode) for window in windows},
+            "with drift": score.corr(drift, "spearman"),
+            "with level": score.corr(series, "spearman"),
+        }
+    return pd.DataFrame(rows).T.rename_axis("mode")
+
+
+def daily_rhythm(series: pd.Series) -> pd.Series:
+    """The mean absolute return in each quarter of an hour, over the overall mean."""
+    sizes = np.log(series).diff().abs()
+    hours = series.index.hour + series.index.minute // 15 / 4
+    return (sizes.groupby(hours).mean() / sizes.mean()).rename_axis("hour")
+
+
+def clock_effect(series: pd.Series, windows: Iterable[int], shuffles: int = 10) -> pd.DataFrame:
+    """The AUC by window: on the series, with only its daily rhythm left, and with that removed."""
+    flattened = without_rhythm(series)
+    copies = [shuffled(series, seed, keep_clock=True) for seed in range(shuffles)]
+    rows = {
+        window: {
+            "real": area(series, window),
+            "rhythm only": np.mean([area(copy, window) for copy in copies]),
+            "rhythm removed": area(flattened, window),
+        }
+        for window in windows
+    }
+    return pd.DataFrame(rows).T.rename_axis("window")
+
+
+def forecasts(markets: Mapping[str, pd.DataFrame], window: int) -> pd.DataFrame:
+    """The context detector's ``forecast`` of each scored window, and what was ``observed``."""
+    outputs = {name: scorecard(bars, window=window).outputs for name, bars in markets.items()}
+    pooled = pd.concat(outputs, names=["market"])
+    return pd.DataFrame({"forecast": pooled["context"], "observed": pooled["large"].astype(float)})
+
+
+def headroom(series: pd.Series) -> float:
+    """How many times faster than it arrived the heaviest setting takes `series`, value by value."""
+    detector = WaveletDetector(max(WINDOWS), transform.DAUBECHIES[-1])
+    detector.update(series.iloc[0])  # compiles
+    start = time.perf_counter()
+    for value in series.iloc[1:]:
+        detector.update(value)
+    pace = series.index.to_series().diff().median().total_seconds()
+    return float(pace * (len(series) - 1) / (time.perf_counter() - start))
