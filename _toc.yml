@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Chapters
     chapters:
+      - file: book/wavelets
       - file: book/predictor
   - caption: Appendix
     chapters:

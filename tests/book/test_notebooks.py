@@ -63,6 +63,15 @@ def test_every_figure_has_a_caption_and_alternative_text(script):
     assert sum("image/png" in output.get("data", {}) for output in outputs) == len(drawn)
 
 
+@each
+def test_each_result_is_offered_once_and_used(script):
+    outputs = [output for cell in code_cells(script) for output in cell.outputs]
+    names = [o.metadata.scrapbook.name for o in outputs if "scrapbook" in o.get("metadata", {})]
+    assert len(names) == len(set(names))
+    prose = script.read_text("utf-8") + (BOOK / "index.md").read_text("utf-8")
+    assert not [name for name in names if not re.search(rf"(`|::|figure\}} ){name}\b", prose)]
+
+
 def test_nbval_fails_on_an_altered_result(tmp_path):
     """A copy of a real chapter, with one digit changed in a quote, a table and a printout."""
     notebook = notebook_of(BOOK / "predictor.py")

@@ -27,11 +27,15 @@ def test_features_follow_their_definitions():
 
 @pytest.mark.parametrize("move", [None, 0.12])
 def test_probabilities_are_calibrated(move):
-    detector = ContextDetector(move=move).fit(PAST)
-    large = next_moves(LATER, step=4).abs() > detector.move_
-    chance = detector.run(LATER)["score"][large.index]
-    bins = pd.qcut(chance, 5)
-    assert_allclose(large.groupby(bins).mean(), chance.groupby(bins).mean(), atol=0.06)
+    runs = []
+    for seed in range(6):  # one run's bins have a standard error of 0.03
+        prices = simulate(days=60, bursts=30, seed=seed).prices
+        detector = ContextDetector(move=move).fit(prices[:43_200])
+        large = next_moves(prices[43_200:], step=4).abs() > detector.move_
+        runs.append(detector.run(prices[43_200:]).loc[large.index].assign(large=large))
+    pooled = pd.concat(runs, ignore_index=True)
+    bins = pooled.groupby(pd.qcut(pooled["score"], 5)).mean()
+    assert_allclose(bins["large"], bins["score"], atol=0.045)
 
 
 def test_the_rhythm_is_recovered_and_is_no_surprise():

@@ -1,0 +1,561 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Wavelet anomalies
+#
+# A currency can drift for hours and then, within a minute, come alive. **Does a jolt in the last
+# half hour tell us that the next half hour will bring a large move?**
+#
+# Krzysztof Drelczuk and Jerzy Korczak[^paper] looked for such jolts with wavelets, in ten years of
+# euro prices, and reported that they foretell a move more than 60% of the time. We rebuild their
+# test, confirm that figure, and then find out where the skill comes from. For the euro, most of it
+# turns out to be hanging on the wall: it is the clock.
+#
+# [^paper]: K. Drelczuk and J. Korczak. *Unsupervised detection of contextual anomalies in highly
+#     frequent time series using Daubechies wavelets.* In Polish. Wrocław University of Economics.
+#     Equation numbers in this chapter are theirs.
+
+# %%
+import pywt
+
+from tsnotes import datasets, wavelets
+from tsnotes.display import TextTable, span
+from tsnotes.notebook import ClaimsTable, figure, quote
+from tsnotes.wavelets import claims, diagrams, plots, study, trials
+
+markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
+euro = markets["EURUSD"]["close"]  # one price a minute
+
+# %% tags=["remove-cell"]
+figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
+
+# %% [markdown]
+# ```{glue:figure} prices
+# :alt: Three days of the euro: quiet nights, busy afternoons and one sudden leap.
+#
+# Three days of EUR/USD. Quiet stretches alternate with busy ones, and the leap on the evening of
+# 13 December came out of a calm.
+# ```
+#
+# ```{admonition} Verdict
+# :class: important
+# - **It works at short windows:** {glue:text}`short_accuracy` accuracy at 32 and 64 minutes, on
+#   five currency pairs and on data that it had not seen.
+# - **The wavelet adds nothing.** Plain volatility does better, and at 512 minutes the daily rhythm
+#   makes the score point the wrong way.
+# - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
+#   every window, where 0.5 is chance.
+# ```
+#
+# ## The method
+#
+# ### Averages and differences
+#
+# Take eight prices with one jump: 5, 5, 6, 5, 5, 9, 9, 8. Cut them into pairs, and write down the
+# sum and the difference of each pair, both divided by $\sqrt 2$.
+#
+# | Pair | 5, 5 | 6, 5 | 5, 9 | 9, 8 |
+# |---|--:|--:|--:|--:|
+# | Sum: the *approximation* | 7.07 | 7.78 | 9.90 | 12.02 |
+# | Difference: the *detail* | 0.00 | 0.71 | −2.83 | 0.71 |
+#
+# That is one level of the simplest wavelet transform. The sums are a blurred copy of the series.
+# The differences ignore its level and stay near zero, until something sudden happens. In general
+# the two are weighted sums, with a low-pass filter $g$ and a high-pass filter $h$, of which every
+# second result is kept:
+#
+# $$y_\text{low}[n] = \sum_k x[k]\, g[2n-k], \qquad y_\text{high}[n] = \sum_k x[k]\, h[2n-k]. \tag{1}$$
+#
+# Our pairs are the Daubechies wavelet D2, with two weights. D4 has four, chosen so that a
+# straight line leaves no detail either; D6 also ignores parabolas; and so on, up to D30.
+
+# %% tags=["remove-cell"]
+figure("bank", diagrams.filter_bank())
+
+# %% [markdown]
+# ```{glue:figure} bank
+# :alt: A window passes through three pairs of filters, each pair fed by the low-pass before it.
+#
+# The filter bank (the paper's figures 1 and 2). Feeding the approximation back in gives details
+# at ever longer scales. The paper uses only the first level, in red.
+# ```
+#
+# The **anomaly score** of a window is its highest first-level detail minus its lowest. For our
+# eight prices that is $0.71 + 2.83$.
+
+# %%
+toy = [5, 5, 6, 5, 5, 9, 9, 8]
+approximation, detail = pywt.dwt(toy, "db1")  # PyWavelets calls D2 "db1"
+print(detail.round(2) + 0)
+print(wavelets.anomaly_score(toy, window=8, wavelet="D2").round(2).tolist())
+
+# %% tags=["remove-cell"]
+assert approximation.round(2).tolist() == [7.07, 7.78, 9.9, 12.02]
+assert detail.round(2).tolist() == [0, 0.71, -2.83, 0.71]
+figure("details", plots.details(euro["2023-12-13 17:50":].iloc[:128]))
+figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
+
+# %% [markdown]
+# ```{glue:figure} details
+# :alt: The price leaps at 19:00, and the details, tiny until then, leap with it.
+#
+# A real window of 128 minutes and its D4 details (the paper's figure 4). They are blind to the
+# level of the price, and loud where it breaks.
+# ```
+#
+# ### From a score to a forecast
+#
+# The series is cut into windows that do not overlap. Each serves as a *code window*, which gets a
+# score, and the one after it is its *control window*. The **move** $m$ is the farthest that the
+# price strays in the control window, up or down, in percent.
+#
+# ```{glue:figure} windows
+# :alt: A code window, the control window after it, and an arrow that marks the largest move.
+#
+# Two windows of 32 minutes (the paper's figure 3). The move is measured from the last price that
+# the detector has seen.
+# ```
+#
+# A score above a level $\lambda$ is an *anomaly*, and a move above $c$ is *large*. The method
+# succeeds when the two agree:
+#
+# $$f = \begin{cases} 1 & \text{if } (\text{score} > \lambda) = (m > c), \\ 0 & \text{otherwise.} \end{cases} \tag{2}$$
+#
+# Its *accuracy* is the mean of $f$. The authors wisely set $c$ to the median move, so that
+# tossing a coin, always alarming and never alarming all score 50%.
+#
+# ## The paper's experiment
+#
+# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have {glue:text}`minutes`,
+# from August 2023 to February 2024, and as many again for each of four other pairs. Like them, we
+# start with the median moves (their table 1).
+
+# %%
+moves = study.move_table(euro)
+TextTable(moves, ".3f")
+
+# %% tags=["remove-cell"]
+decade = datasets.futures()["EC1 Curncy"]["2001-06-16":"2011-06-16"]
+then = 100 * decade.pct_change().std() * 260**0.5
+now = 100 * euro.pct_change().std() * (260 * 1440) ** 0.5
+factor = moves["paper's c (%)"] / moves["c (%)"]
+quote(
+    minutes=f"{len(euro):,}",
+    factor=span(factor, ".0f"),
+    then=f"{then:.0f}%",
+    now=f"{now:.0f}%",
+    implied=f"{study.implied_volatility(study.PRINTED_MOVES[32], 32):.0f}%",
+)
+assert 1 < then / now < factor.min() / 2
+
+# %% [markdown]
+# Theirs are {glue:text}`factor` times ours. Their decade was wilder, but not that much: the
+# yearly volatility of the euro future was {glue:text}`then`, against {glue:text}`now` in our
+# months, while a random walk would need {glue:text}`implied` to match their first row. We cannot
+# explain the rest. It does not affect what follows, since we take the median of our own data.
+#
+# Next comes the sweep: 15 wavelets, 5 windows, and every level from a cell's lowest score (0%) to
+# its highest (100%).
+
+# %%
+swept = study.sweep(euro)
+best = study.best_accuracy(swept)
+curves = study.averaged(swept)
+
+# %% tags=["remove-cell"]
+figure("surfaces", plots.surfaces(swept))
+figure("curves", plots.curves(curves))
+at_20 = curves.loc[(32, 20.0)]
+quote(
+    alarms_20=f"{at_20['alarms']:.1%}",
+    sure_20=f"{at_20['moves if alarm']:.0%}",
+    ceiling=f"{0.5 + at_20['alarms']:.1%}",
+    tempting=f"{best.loc[32].max():.0%}",
+)
+assert best.mean(axis=1).is_monotonic_decreasing
+assert curves.loc[512, "accuracy"].min() < 0.45
+assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
+
+# %% [markdown]
+# ```{glue:figure} surfaces
+# :alt: Five maps of accuracy. A blue band fades as the window grows, and turns red at 512.
+#
+# Accuracy for each wavelet and level (the paper's figures 5 to 9). Blue beats a coin and red
+# loses to it. The band of skill is as strong for one wavelet as for another; it fades as the
+# window grows, and at 512 it changes sign. Beyond 40% it stays near a half.
+# ```
+#
+# ```{glue:figure} curves
+# :alt: Accuracy peaks at low levels, while the share of alarms that come true rises with the level.
+#
+# The average over the wavelets (the paper's figure 10, on the left), and its two ingredients. A
+# high level makes alarms reliable but rare; a low level does the same for the all-clear.
+# ```
+#
+# Here we part from the paper, which finds accuracy high above a level of 20% and under a half
+# below 8%. Equation 2 can hardly give that. At 20%, only {glue:text}`alarms_20` of our 32-minute
+# windows raise an alarm, so even if every alarm came true, accuracy could not pass
+# {glue:text}`ceiling`. But the description fits the middle panel well: {glue:text}`sure_20` of
+# those alarms *do* come true. The authors may have plotted the chance of a move at a given score.
+#
+# They also say that the implication runs one way only: in short windows an anomaly foretells a
+# move, and in long ones its absence foretells calm. So we look at both ends, the fifth of windows
+# with the highest scores and the fifth with the lowest, and at the direction of the move.
+
+# %%
+ways, direction = study.implications(euro), study.direction(euro)
+ends = ways[["moves if high", "calm if low"]].join(direction[["up", "continues"]])
+TextTable(ends, ".0%")
+
+# %% tags=["remove-cell"]
+assert (ways.loc[:128, ["moves, low", "calm, low"]] > 0.5).all(axis=None)
+assert (ends.loc[512].iloc[:2] < 0.5).all()
+assert (direction[["p of up", "p of continues"]] > 0.05).all(axis=None)
+
+# %% [markdown]
+# On our data it runs both ways in short windows, and neither way in the longest. On direction the
+# authors are right: after a high score, neither "up" nor "continues as the window went" differs
+# significantly from a half. The other pairs tell much the same story as the euro. Here is the
+# accuracy at the best level, averaged over the wavelets.
+
+# %%
+closes = {pair: bars["close"] for pair, bars in markets.items()}
+replicated = study.replicate(closes)
+TextTable(replicated, ".0%")
+
+# %% [markdown]
+# ### As a stream
+#
+# The paper leaves a streaming form to future work. `WaveletDetector` is one: it scores the latest
+# window at every sample, at a [cost](appendix/speed.md) that does not grow with the window. We set
+# its level so that one minute in 500 of the first half is in alarm, run it on the second half, and
+# merge runs of alarms into events.
+
+# %%
+past, later = euro.iloc[:100_000], euro.iloc[100_000:]
+detector = wavelets.WaveletDetector(window=32, alarm_rate=0.002).fit(past)
+outputs = detector.run(later)
+events = wavelets.events(outputs, merge=32)
+largest = events.nlargest(4, "score").sort_index()
+TextTable(largest.set_index("start")[["end", "score"]], ".4f")
+
+# %% tags=["remove-cell"]
+figure(
+    "events", plots.close_ups(euro, outputs, detector.threshold_, largest["peak"])
+)
+punctual = events["start"].dt.minute % 30 == 0
+quote(event_count=f"{len(events)}", punctual=f"{punctual.sum()}")
+assert punctual.mean() > 0.5
+assert (replicated[32] > 0.6).all()
+assert (replicated[512] < 0.6).all()
+
+# %% [markdown]
+# ```{glue:figure} events
+# :alt: Four sudden jumps of the price, each on the hour or half hour, and the score leaping too.
+#
+# The four largest events; the dashed line is λ. The score stays up for as long as the jump is in
+# the window. It flickers because the transform keeps every second detail, so the same jump looks
+# different on odd and even minutes.
+# ```
+#
+# Look at the times. Of {glue:text}`event_count` events, {glue:text}`punctual` begin exactly on the hour
+# or the half hour, when statistics and central banks' decisions are published. Remember that clue.
+#
+# ## The fair test
+#
+# It is tempting to report the peak of the sweep, {glue:text}`tempting`. But that peak is the best
+# of many levels, chosen on the data that scores it, and it is compared with a coin. To be rid of
+# the level, we use the **AUC**: the chance that a window before a large move outscores a window
+# before a small one. A useless score has 0.5.
+#
+# ### Is it luck?
+#
+# Shuffling the minute returns keeps their sizes and destroys their order, so nothing can be
+# foretold. The table gives the range that holds 95% of 200 shuffles.
+
+# %%
+null = trials.null(euro)
+TextTable(null, ".2f")
+
+# %% [markdown]
+# It is not luck, and nor is the failure at 512, which lies well *below* the shuffles.
+#
+# ### Is it better than something simpler?
+#
+# Large moves cluster in every market, so any measure of recent turmoil should foretell them. The
+# scorecard adds three that need no wavelet: *realised volatility* (the root of the window's summed
+# squared returns), the window's high minus its low, and the time of day, which does not look at
+# the window at all. The first half of the data sets $c$ and every level; the second is scored.
+# Intervals come from resampling whole blocks of windows, and *gain* is the AUC over volatility's.
+
+# %%
+card = wavelets.scorecard(markets["EURUSD"], window=32)
+TextTable(card.table.drop("context"), card.formats)
+
+# %% tags=["remove-cell"]
+assert (null["real"] > null["shuffled, high"]).loc[:256].all()
+assert null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03
+assert card.table["auc"].idxmin() == "wavelet"
+assert card.table.loc["wavelet", "p"] < 0.05
+quote(honest=f"{card.table.loc['wavelet', 'accuracy']:.0%}")
+
+# %% [markdown]
+# The paper's claim survives: {glue:text}`honest` on unseen data. Yet the wavelet comes last. Its
+# score rests on the two most extreme details, while volatility uses every minute of the window.
+# The clock, alone, is as good as any.
+#
+# ### Two details that matter
+#
+# As printed, equation 2 takes the highest detail from the code window and the lowest from the
+# *control* window. The prose around it does not, so this is surely a misprint. It is worth seeing
+# what such a slip would do to the AUC.
+
+# %%
+leak = trials.leak(euro)
+TextTable(leak, ".2f")
+
+# %% [markdown]
+# Half of the printed score is a peek at the answer, and it flatters every window. The second
+# detail is unstated. Near a window's ends the filter needs values from outside, and a *boundary
+# rule* makes them up: by mirroring (our default), by continuing the slope, by wrapping round, or
+# with zeros. "Valid" just drops those details.
+
+# %%
+rules = trials.boundaries(euro, windows=[32, 128, 512])
+TextTable(rules, ".2f")
+
+# %% tags=["remove-cell"]
+assert (leak.loc["as printed"] > leak.loc["as in the prose"] + 0.03).all()
+assert (rules.iloc[:3, :3].max() - rules.iloc[:3, :3].min()).max() < 0.01
+assert rules["with drift"].idxmax() == "periodic"
+assert rules.loc["zero", "with level"] > 0.99
+
+# %% [markdown]
+# The first three agree. The last two columns, rank correlations of the score, show what ails the
+# others. Wrapping round joins the last price to the first, so the window's drift looks like a
+# jump. Zeros put a cliff at each end, and the score just measures the price.
+#
+# ### Why long windows point the wrong way
+#
+# A window of 512 minutes is eight and a half hours. If it covers the busy European day, the next
+# covers the quiet night, and the other way round. To test that suspicion we make two altered
+# series. In one, returns are shuffled *within each hour of the day*, so that only the daily rhythm
+# is left. In the other, every hour is rescaled to be equally busy, so that only the rhythm is gone.
+
+# %%
+hours = [32, 64, 128, 256, 384, 512, 640, 768, 896, 1024, 1152, 1280, 1408]
+effect = trials.clock_effect(euro, windows=hours)
+
+# %% tags=["remove-cell"]
+figure("clock", plots.clock(trials.daily_rhythm(euro), effect))
+quote(
+    real_32=f"{effect.loc[32, 'real']:.2f}",
+    rhythm_32=f"{effect.loc[32, 'rhythm only']:.2f}",
+    removed_32=f"{effect.loc[32, 'rhythm removed']:.2f}",
+)
+assert (
+    effect.loc[512, "rhythm only"] < 0.4 < 0.5 < effect.loc[512, "rhythm removed"]
+)
+assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
+
+# %% [markdown]
+# ```{glue:figure} clock
+# :alt: Returns are largest in the afternoon. The rhythm alone reproduces the dip of the AUC.
+#
+# Left: the euro's day. Right: the rhythm alone reproduces the whole curve, with its dip where the
+# two windows lie about half a day apart. Without the rhythm, the dip is gone.
+# ```
+#
+# That explains the failure, and most of the success too. At 32 minutes the real AUC is
+# {glue:text}`real_32`. The rhythm alone gives {glue:text}`rhythm_32`, and what is left without it
+# gives {glue:text}`removed_32`. Mostly, a high score says that it is the afternoon.
+#
+# ## Doing better: the context detector
+#
+# *This section is ours, not the paper's.* The paper looks for *contextual* anomalies, but its only
+# context is the window. `ContextDetector` widens it in three ways.
+#
+# - **The calendar.** It learns the usual energy (squared return) of every five minutes of the
+#   week, and so knows $U$, the energy that is usual for the *next* window.
+# - **Several scales.** It takes Haar details that span 2, 8 and 32 samples, and sums their
+#   squares, which wastes less than a range does.
+# - **Slow memory.** It averages those energies over a quarter of a window, and over 1, 4 and 32
+#   windows. Each average is divided by what was usual for those times, giving ratios $R_j$.
+#
+# Then it fits one regression, whose weights are drawn towards what a random walk would have:
+#
+# $$\log m = a + b \log U + \sum_j w_j \log R_j + \text{error}.$$
+#
+# The spread of the errors turns the forecast into the probability that $m > c$. All of its
+# settings were fixed on the first half of the data. Here is the second half, for every pair.
+
+# %%
+cards = wavelets.scorecards(markets, study.WINDOWS)
+gains = cards.xs("context", level="method")["gain"].unstack()
+TextTable(gains, "+.3f")  # AUC over that of realised volatility
+
+# %% tags=["remove-cell"]
+figure("areas", plots.areas(cards))
+area = cards["auc"].unstack("method")
+over_clock = area["context"] - area["time of day"]
+short = cards.query("method == 'wavelet' and window <= 64")
+quote(
+    short_accuracy=span(short["accuracy"], ".0%"),
+    our_auc=span(area["context"], ".2f"),
+    clear=f"{(cards.xs('context', level='method')['p'] < 0.05).sum()}",
+    over_clock=span(over_clock.drop("USDJPY"), "+.2f"),
+    over_yen=span(over_clock["USDJPY"], "+.2f"),
+)
+assert (gains > 0).all(axis=None)
+assert (gains.loc[:, 128:] >= 0.05).all(axis=None)
+assert (short["gain"] < 0).all()
+assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
+
+# %% [markdown]
+# It beats realised volatility in all 25 cases, {glue:text}`clear` of them significantly.
+#
+# ```{glue:figure} areas
+# :alt: For five pairs, the context detector stays near 0.8 as the others fall with the window.
+#
+# The AUC by window, with 95% bands for the two detectors. The paper's score and volatility fall
+# together. The context detector does not.
+# ```
+#
+# The green line keeps us modest. For four of the pairs, the clock alone comes close: our AUC
+# differs from it by {glue:text}`over_clock`. For the yen the clock says far less, and recent energy
+# adds {glue:text}`over_yen`. The detector's merit is that it need not be told which case it is in.
+#
+# Can the probabilities be taken at their word? We pool the five pairs, and sort the forecasts
+# into ten bins.
+
+# %%
+chances = {window: trials.forecasts(markets, window) for window in (32, 128, 512)}
+
+# %% tags=["remove-cell"]
+figure("calibration", plots.calibration(chances))
+means = chances[512].groupby("market").mean()
+bias = 100 * (means["forecast"] - means["observed"]).abs()
+misses = []
+for table in chances.values():
+    bins = table.groupby((10 * table["forecast"]).astype(int)).transform("mean")
+    misses.append(100 * (bins["forecast"] - bins["observed"]).abs().mean())
+quote(bias=f"{bias.max():.0f}", miss=span(misses, ".0f"))
+assert max(misses) < 5
+
+# %% [markdown]
+# ```{glue:figure} calibration
+# :alt: Observed shares lie close to the diagonal for three window sizes.
+#
+# On the diagonal, "70%" comes true 70% of the time; the average miss is {glue:text}`miss` points.
+# Pooling hides some drift: at 512 minutes, the mean forecast of a single pair is off by up to {glue:text}`bias` points. Refit now and then.
+# ```
+#
+# A busy afternoon is likely to move, but it is no anomaly. So the detector also reports a
+# **surprise**: how far the latest window's energy is from the usual *for its time*, in standard
+# deviations.
+
+# %%
+context = wavelets.ContextDetector(window=32).fit(past).run(later)
+
+# %% tags=["remove-cell"]
+days = context.loc["2023-12-12":"2023-12-14"]
+figure("context", plots.context(euro, days))
+assert f"{days['surprise'].idxmax():%d %H}" == "13 19"
+
+# %% [markdown]
+# ```{glue:figure} context
+# :alt: The chance of a move rises every morning; the surprise peaks on the evening of 13 December.
+#
+# The three days that opened the chapter. The chance of a move rises each morning, before the
+# market does. The surprise peaks at the evening leap, which came at an hour that is usually calm.
+# The grey band is two standard deviations wide on each side.
+# ```
+#
+# ## On your own data
+#
+# Any one series will do, hourly or daily too; without timestamps the calendar is left out. Put
+# yours in the first line, in place of this electricity demand. `wavelets.scan` runs a detector on
+# many markets at once.
+
+# %%
+series = datasets.electricity()
+print(wavelets.scorecard(series, window=8).verdict)
+live = wavelets.ContextDetector(window=8).fit(series[:-48])
+readings = live.run(series[-48:])  # from here on: live.update(value, time=now)
+TextTable(readings.tail(3), ".2f")
+
+# %% [markdown]
+# ## The claims
+#
+# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. The first two
+# use all five pairs, and the rest the euro. Our seven months are not the authors' ten years.
+
+# %% tags=["remove-input"]
+judged = [
+    claims.accurate(cards),
+    claims.none_in_between(cards),
+    claims.worse_than_chance(curves),
+    claims.one_way(ways),
+    claims.levels(curves),
+    claims.any_wavelet(best, moves),
+    claims.no_direction(direction),
+    claims.typical_moves(moves),
+    claims.real_time(trials.headroom(euro[:2000])),
+]
+ClaimsTable(judged)
+
+# %% [markdown]
+# ### Where we depart from the printed text
+#
+# - **The score** uses the code window alone, as the prose says, and not as equation 2 prints it.
+# - **The move** is printed as a ratio of prices, which would be near 100 and blind to falls. We
+#   take the largest percentage change either way, as the prose describes.
+# - **The windows** are called sliding, but table 1 counts them as not overlapping. Its caption
+#   speaks of 3%, while its rows split at the median.
+# - **The boundary rule** is not stated. We mirror the window.
+# - **λ is normalised** within each wavelet and window. The paper may have used one range for all.
+# - **Out of sample, c is the first half's median.** If the second half is calmer, its classes are
+#   uneven and accuracy comes cheaper, so we lean on the AUC.
+# - **Weekends** are kept, so a window may span one. `max_gap` leaves those windows out.
+#
+# ## Exercises
+#
+# **1. Planted truth.** Simulate prices with twenty bursts. What share of them does the streaming
+# detector catch within five minutes, and what share of its events are false?
+
+# %% tags=["hide-cell"]
+planted = wavelets.simulate(days=40, bursts=20, rhythm=1)
+alarms = wavelets.WaveletDetector(alarm_rate=0.02).run(planted.prices)
+caught = [alarms["alarm"][start:].iloc[:5].any() for start in planted.bursts]
+starts = wavelets.events(alarms, merge=32)["start"]
+false = planted.volatility[starts] < 1.05 * planted.volatility.min()
+print(f"caught {sum(caught) / len(caught):.0%}; false events {false.mean():.0%}")
+
+# %% [markdown]
+# **2. Whose clock?** Summer time ended just before our second half began, so in UTC the market's
+# day moved by an hour. Does the context detector gain from reading the clock in New York?
+
+# %% tags=["hide-cell"]
+new_york = euro.tz_localize("UTC").tz_convert("America/New_York")
+clocks = wavelets.scorecards(
+    {"UTC": euro, "New York": new_york}, windows=[32, 128]
+)
+TextTable(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
+
+# %% [markdown]
+# **3. Blame the weekend?** A window that spans a weekend holds a large jump. Leave those out. Does
+# the score still point the wrong way at 512 minutes?
+
+# %% tags=["hide-cell"]
+open_only = study.sweep(euro, ["D4"], [512], max_gap="1h")
+assert open_only["accuracy"].min() < 0.45  # it does
+print(f"lowest accuracy: {open_only['accuracy'].min():.0%}")
