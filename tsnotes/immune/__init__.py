@@ -1,0 +1,33 @@
+"""The immune event detector of Pełech-Pilichowski, with the parts that his thesis only describes.
+
+The thesis's experiments are in `tsnotes.immune.distance_study` and `tsnotes.immune.study`, and the
+figures in `tsnotes.immune.plots`.
+"""
+
+from tsnotes.immune.breaks import trend_breaks
+from tsnotes.immune.detector import Diagnosis, ImmuneDetector
+from tsnotes.immune.distances import Distance, distance_index, effectiveness, similarity_index
+from tsnotes.immune.l1 import l1_strength
+from tsnotes.immune.scoring import scorecard
+from tsnotes.immune.signals import signal
+from tsnotes.immune.simulator import Simulation, flagged, simulate
+from tsnotes.immune.trend import PiecewiseTrend
+from tsnotes.immune.windows import unify
+
+__all__ = [
+    "Diagnosis",
+    "Distance",
+    "ImmuneDetector",
+    "PiecewiseTrend",
+    "Simulation",
+    "distance_index",
+    "effectiveness",
+    "flagged",
+    "l1_strength",
+    "scorecard",
+    "signal",
+    "similarity_index",
+    "simulate",
+    "trend_breaks",
+    "unify",
+]

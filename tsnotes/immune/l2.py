@@ -1,0 +1,53 @@
+"""L2, the matchers: a distance, its parameters and its transforms, all drawn at random."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnotes.immune.distances import Distance
+from tsnotes.immune.signals import SIGNALS
+from tsnotes.immune.windows import SECONDARIES, UNIFIERS
+from tsnotes.tables import Floats, Ints
+
+#: The detector space: each of the thesis's distances, and the sizes that it may take.
+SIZES = {"Sd": (3, 4, 5), "SF": (2, 3), "W": (3, 4, 5), "U": (1.5, 2.0), "Z": (1.5, 2.0)}
+_POOL = 256
+
+
+class Pool(NamedTuple):
+    """A stock of random detectors. Cells take theirs from it in order, and so do replacements."""
+
+    codes: Floats  # each one's `Distance.code`
+    signals: Ints  # the signal that it reads; until that is ready, it reads the increments
+    references: Floats  # its random reference on that signal, and on the increments
+
+
+def draw(rng: np.random.Generator) -> tuple[Distance, str]:
+    """One point of the detector space: a distance, and the signal that it reads."""
+
+    def pick(options: Any) -> Any:
+        return options[rng.integers(len(options))]
+
+    kind = pick(list(SIZES))
+    absolute, blocking = (pick([False, True]), pick([0, -1, 1])) if kind == "W" else (False, 0)
+    return Distance(
+        kind, pick(SIZES[kind]), absolute, blocking, pick(UNIFIERS), pick(SECONDARIES)
+    ), pick(SIGNALS)
+
+
+@lru_cache(maxsize=32)
+def stock(seed: int, window: int, tolerance: int) -> tuple[Pool, tuple[str, ...]]:
+    """Draw a pool, and name its detectors. One that can tell no windows apart is drawn again."""
+    rng, rows = np.random.default_rng(seed), list[Any]()
+    while len(rows) < _POOL:
+        distance, signal = draw(rng)
+        plain = distance.reference(window, tolerance)
+        own = (
+            distance.reference(window, tolerance, low_pass=True) if signal == "low-pass" else plain
+        )
+        if min(plain, own) > 0.01:
+            name = f"{distance} of {signal}"
+            rows.append((distance.code(window), SIGNALS.index(signal), (own, plain), name))
+    codes, kinds, references, names = zip(*rows, strict=True)
+    return Pool(np.array(codes), np.array(kinds), np.array(references)), names

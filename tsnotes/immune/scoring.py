@@ -1,0 +1,209 @@
+"""The fair test of the immune detector, on any panel."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.display import Formats, listing, p_phrase, p_value
+from tsnotes.evaluation import Scorecard, diebold_mariano
+from tsnotes.immune import breaks, hits
+from tsnotes.immune.detector import ImmuneDetector
+from tsnotes.immune.l1 import l1_strength
+from tsnotes.immune.signals import signal
+from tsnotes.immune.trend import PiecewiseTrend, lingering
+from tsnotes.parallel import parallel_map
+from tsnotes.tables import Bools, Data, Floats, as_table
+
+FORMATS: Formats = {
+    **dict.fromkeys(["hits", "chance"], ".0%"),
+    **dict.fromkeys(["p", "p of gap", "p of error"], p_value),
+    **dict.fromkeys(["error", "if blocked", "vs no change"], ".2f"),
+    "sooner": ".1f",
+}
+_FEWEST_ROWS = 200
+
+
+class _Trial(NamedTuple):
+    """One way of raising alarms, on the scored rows of one base."""
+
+    onsets: Bools
+    zones: Bools
+    sooner: Floats  # for each break
+    squares: Floats  # forecast errors, as multiples of the mean for "no change"
+    unalarmed: Floats  # the same without alarms
+    guarded: Floats  # the same with "no change" while forecasts are blocked
+
+
+def scorecard(
+    data: Data,
+    target: Any = 0,
+    *,
+    start: Any = None,
+    horizon: int = 22,
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+    **settings: Any,
+) -> Scorecard:
+    """Test whether the alarms herald trend breaks, and whether they improve forecasts.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        The panel.
+    target : label, or list of labels
+        The base, or several whose results are pooled.
+    start : label, optional
+        Rows before this one are learned from but not scored.
+    horizon : int
+        How far ahead the trend is extrapolated.
+    variants : dict of dicts, optional
+        More rows for the table: a name, and the settings that differ.
+    n_jobs : int
+        Number of workers, over the bases; -1 means one a core.
+    progress : bool
+        Show a progress bar.
+    **settings
+        Passed to `ImmuneDetector`.
+
+    Returns
+    -------
+    Scorecard
+        Rows: "immune"; "thesis", its own configuration; the variants; two baselines with as many
+        alarms as the first, "L1 alone" and "big move" (the base's largest scaled steps); and
+        "thesis, shifted", its alarms at the wrong times. Columns:
+
+        - ``alarms``: clusters of alarms, each counted at its first row; ``hits``: equation 8.
+        - ``chance`` and ``p``: the hit rate when the alarms are shifted round in time. No alarms
+          give p = 1.
+        - ``p of gap``: whether the first row has more hits than this baseline. A large move in the
+          base itself helps to trigger the break test, so this asks what the others add.
+        - ``sooner``: samples by which `PiecewiseTrend`, given the alarms, sees a break earlier.
+        - ``error``: its RMSE with the alarms over that without, with a Diebold-Mariano
+          ``p of error``; and ``vs no change``, its RMSE over that of repeating the last value.
+        - ``if blocked``: ``error`` again, with "no change" in place of the forecasts that L3
+          blocks. Without L3, those are the 22 after an alarm.
+
+        ``outputs`` is the detector's output, for the first base.
+    """
+    panel = as_table(data).frame()
+    targets = target if isinstance(target, list) else [target]
+    try:
+        first = 0 if start is None else int(panel.index.slice_indexer(start).start or 0)
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(f"start must be a row label of data, not {start!r}.") from None
+    horizon = checks.integer("horizon", horizon)
+    checks.enough("data", len(panel) - first, _FEWEST_ROWS + horizon, "to score the alarms")
+    if not targets:
+        raise ValueError("target is an empty list. Name at least one base.")
+    makers: dict[str, Callable[[Any], ImmuneDetector]] = {
+        "immune": partial(ImmuneDetector, **settings),
+        "thesis": partial(ImmuneDetector.thesis, **settings),
+    }
+    for name, changes in (variants or {}).items():
+        makers[name] = partial(ImmuneDetector, **{**settings, **changes})
+    one = partial(_trials, panel, makers, first, horizon)
+    results = parallel_map(one, targets, n_jobs, "bases" if progress else None)
+    pooled = {name: [trials[name] for trials, _ in results] for name in results[0][0]}
+    counts = {
+        name: hits.shifted_hits([t.onsets for t in trials], [t.zones for t in trials])
+        for name, trials in pooled.items()
+    }
+    rows = {name: _row(trials, counts[name], horizon) for name, trials in pooled.items()}
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("method")
+    gaps = {name: counts["immune"] - counts[name] for name in ("L1 alone", "big move")}
+    table.insert(4, "p of gap", pd.Series({name: hits.p_value(gap) for name, gap in gaps.items()}))
+    return Scorecard(table, _verdict(table, targets), results[0][1], FORMATS)
+
+
+def _trials(
+    panel: pd.DataFrame, makers: Mapping[str, Callable], first: int, horizon: int, target: Any
+) -> tuple[dict[str, _Trial], pd.DataFrame]:
+    outputs = {name: make(target).run(panel).iloc[first:] for name, make in makers.items()}
+    rate = makers["immune"](target).false_alarms
+    base = panel[target] if target in panel else panel.iloc[:, target]
+    checks.enough(
+        f"Column {target} of data", base.iloc[first:].count(), _FEWEST_ROWS, "to score it"
+    )
+    alarms = {name: output["alarm"].to_numpy() for name, output in outputs.items()}
+    count = int(hits.onsets(alarms["immune"]).sum())
+    steps = signal(base, scaled=True).abs().fillna(0)
+    for name, strength in (("L1 alone", l1_strength(base)), ("big move", steps)):
+        alarms[name] = hits.as_often(strength.to_numpy()[first:, 0], count)
+    alarms["thesis, shifted"] = np.roll(alarms["thesis"], len(steps[first:]) // 2)
+
+    values, forecaster = base.to_numpy(), PiecewiseTrend(rate)
+    marked = hits.zones(values, rate)[first:]
+    plain, trials = forecaster.ahead(values, horizon), {}
+    squares = partial(_squares, values, first, horizon)
+    for name, own in alarms.items():
+        weights, blocked = own, lingering(own, breaks.LEAD) > 0
+        if name in makers and makers[name](target).supervisor:
+            weights, blocked = own * outputs[name]["trust"], outputs[name]["blocked"].to_numpy()
+        lines = forecaster.ahead(values, horizon, np.append(np.zeros(first), weights))
+        sooner = _sooner(plain["delay"].to_numpy(), lines["delay"].to_numpy(), first)
+        forecasts = [table["forecast"].to_numpy()[first:] for table in (lines, plain)]
+        forecasts.append(np.where(blocked, values[first:], forecasts[0]))
+        trials[name] = _Trial(hits.onsets(own), marked, sooner, *map(squares, forecasts))
+    return trials, outputs["immune"]
+
+
+def _squares(values: Floats, first: int, horizon: int, forecast: Floats) -> Floats:
+    """Squared errors, relative to the price if all are positive; "no change" would average 1."""
+    now, then = values[first:-horizon], values[first + horizon :]
+    unit = np.abs(now) if np.nanmin(values) > 0 else 1 + 0 * now
+    squares = ((then - forecast[:-horizon]) / unit) ** 2
+    return np.asarray(squares / (np.nanmean(((then - now) / unit) ** 2) or 1))
+
+
+def _sooner(plain: Any, alarmed: Any, first: int) -> Floats:
+    """For each plain break: how much earlier the alarmed test first found one after it."""
+    found, gains = np.append(np.flatnonzero(alarmed), len(alarmed)), []
+    for detected in first + np.flatnonzero(plain[first:]):
+        earliest = found[found.searchsorted(detected - plain[detected], "right")]
+        gains.append(max(detected - earliest, 0))
+    return np.array(gains, float)
+
+
+def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:
+    count = sum(int(trial.onsets.sum()) for trial in trials)
+    guarded = pd.DataFrame([trial.guarded for trial in trials]).mean()
+    ours = pd.DataFrame([trial.squares for trial in trials]).mean()
+    plain = pd.DataFrame([trial.unalarmed for trial in trials]).mean()
+    sooner = pd.Series(np.concatenate([trial.sooner for trial in trials]))
+    lags = min(2 * max(horizon, breaks.LEAD), len(ours) // 4)
+    return {
+        "alarms": count,
+        "hits": counts[0] / (count or np.nan),
+        "chance": counts.mean() / count if count else np.mean([t.zones.mean() for t in trials]),
+        "p": hits.p_value(counts),
+        "sooner": sooner.mean(),
+        "error": np.sqrt(ours.mean() / plain.mean()) if plain.any() else np.nan,
+        "p of error": diebold_mariano(ours**0.5, plain**0.5, lags=lags).pvalue,
+        "if blocked": np.sqrt(guarded.mean() / plain.mean()) if plain.any() else np.nan,
+        "vs no change": np.sqrt(ours.mean()),
+    }
+
+
+def _verdict(table: pd.DataFrame, targets: list[Any]) -> str:
+    row = table.loc["immune"]
+    if not row["alarms"]:
+        return f"No alarm was raised for {listing(targets)}: no event was shared by enough series."
+    beats = (
+        "more often than chance" if row["p"] < 0.05 else "no more often than chance could explain"
+    )
+    beaten = (table["p of gap"].dropna() < 0.05).all()
+    adds = "They do better than" if beaten else "They do no better than"
+    effect = "make no detectable difference to"
+    if row["p of error"] < 0.05:
+        effect = "improve" if row["error"] < 1 else "worsen"
+    return (
+        f"{row['hits']:.0%} of {row['alarms']:.0f} alarms fall near a break, {beats} "
+        f"({row['chance']:.0%}, {p_phrase(row['p'])}). {adds} alarms from the base "
+        f"alone. The alarms {effect} the trend forecast, whose "
+        f'error is {row["vs no change"]:.2f} times that of "no change".'
+    )

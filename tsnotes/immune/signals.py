@@ -1,0 +1,124 @@
+"""The global transforms, which turn each series into four causal diagnostic signals.
+
+A missing or repeated value is a day without news: its signals are 0, and it teaches the scales
+nothing. The next change has had longer to grow, and is shrunk to match.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.compiled import kernel
+from tsnotes.tables import Data, Floats, Ints, as_table
+
+SIGNALS = ("increments", "log increments", "low-pass", "trend errors")
+#: The period of the long cycle, in samples: eight years of trading days.
+PERIOD = 2088
+HARMONICS = 3
+#: A signal is ready once its scale rests on this many changes.
+READY = 30
+SCALE_MEMORY = 100
+#: The least-squares line through the last five values moves its end by these weights of the last
+#: five increments, newest first.
+LOW_PASS = (0.6, 0.4, 0.2, 0.0, -0.2)
+LONGEST_HOLIDAY = 4
+_ANGLES = 2 * np.pi * np.outer(np.arange(PERIOD), np.arange(1, HARMONICS + 1)) / PERIOD
+_WAVES = np.column_stack([np.ones(PERIOD), 2**0.5 * np.cos(_ANGLES), 2**0.5 * np.sin(_ANGLES)])
+
+
+class State(NamedTuple):
+    """What the signals remember. The first axis of each array is the series."""
+
+    last: Floats  # the last known value
+    age: Ints  # rows since the first
+    idle: Ints  # rows since the last change
+    ring: Floats  # one period of increments
+    cycles: Floats  # their sums against a constant and the waves
+    variance: Floats  # of each signal
+    changes: Ints  # behind each variance
+
+
+def new_state(series: int) -> State:
+    """The state before any data."""
+    return State(
+        np.full(series, np.nan),
+        np.zeros(series, np.int64),
+        np.zeros(series, np.int64),
+        np.zeros((series, PERIOD)),
+        np.zeros((series, _WAVES.shape[1])),
+        np.zeros((series, len(SIGNALS))),
+        np.zeros((series, len(SIGNALS)), np.int64),
+    )
+
+
+def signal(data: Data, kind: str = "increments", *, scaled: bool = False) -> pd.DataFrame:
+    """One global transform of every series. Each value uses only the data up to its row.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array or list
+        The series, oldest row first.
+    kind : {"increments", "log increments", "low-pass", "trend errors"}
+        "low-pass" is the change in a least-squares smoothing of the series. "trend errors" are
+        the one-step errors of a linear trend plus three harmonics of a 2,088-sample cycle, fitted
+        to the last period by generalised least squares with random-walk residuals.
+    scaled : bool
+        Divide by the signal's recent standard deviation, as the detector does.
+
+    Returns
+    -------
+    DataFrame
+        NaN where the signal does not exist yet, or a logarithm does not.
+
+    Examples
+    --------
+    >>> signal([10, 11, 11, 13])[0].round(2).tolist()
+    [nan, 1.0, 0.0, 1.41]
+    """
+    table, place = as_table(data), SIGNALS.index(checks.choice("kind", kind, SIGNALS))
+    values = advance(table.values, new_state(table.values.shape[1]), bool(scaled))
+    return pd.DataFrame(values[:, place].T, table.index, table.columns)
+
+
+@kernel
+def advance(values: Floats, state: State, scaled: bool) -> Floats:
+    """Take in rows, and return the signals by series, kind and row."""
+    rows, series = values.shape
+    out, raw = np.full((series, len(SIGNALS), rows), np.nan), np.empty(len(SIGNALS))
+    for i in range(series):
+        ring, cycles = state.ring[i], state.cycles[i]
+        variance, changes = state.variance[i], state.changes[i]
+        last, age, idle = state.last[i], state.age[i], state.idle[i]
+        for row in range(rows):
+            value = last if np.isnan(values[row, i]) else values[row, i]
+            if np.isnan(last):
+                last = value
+                continue
+            step, place, trend = value - last, age % PERIOD, 0.0
+            # Over a whole period the waves are orthogonal, so least squares is a running sum.
+            for wave in range(len(cycles)):
+                trend += cycles[wave] * _WAVES[place, wave]
+                cycles[wave] += (step - ring[place]) * _WAVES[place, wave]
+            ring[place] = step
+            raw[0], raw[2] = step, 0.0
+            raw[1] = np.log1p(step / last) if value > 0 and last > 0 else np.nan
+            for lag, weight in enumerate(LOW_PASS):
+                raw[2] += weight * ring[place - lag]
+            raw[3] = step - trend / PERIOD if age >= PERIOD else np.nan
+            shrink = 1 / np.sqrt(min(idle + 1, LONGEST_HOLIDAY)) if step else 0.0
+            for kind in range(len(SIGNALS)):
+                size, ready = raw[kind] * shrink, changes[kind] >= READY and variance[kind] > 0
+                if not scaled:
+                    out[i, kind, row] = size
+                elif ready:
+                    out[i, kind, row] = size / np.sqrt(variance[kind])
+                if step and not np.isnan(size):
+                    # An event counts as three deviations at most, or it would hide the next one.
+                    square = min(size**2, 9 * variance[kind]) if ready else size**2
+                    changes[kind] += 1
+                    variance[kind] += (square - variance[kind]) / min(changes[kind], SCALE_MEMORY)
+            last, age, idle = value, age + 1, 0 if step else idle + 1
+        state.last[i], state.age[i], state.idle[i] = last, age, idle
+    return out

@@ -1,0 +1,122 @@
+"""Medium-term forecasts from a piecewise-linear trend that adapts sooner after an alarm."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.base import Forecaster
+from tsnotes.compiled import kernel
+from tsnotes.immune import breaks
+from tsnotes.tables import Data, Floats, as_series
+
+#: An alarm that is fully trusted lowers the break test's threshold by this share.
+RELIEF = 0.4
+
+
+class PiecewiseTrend(Forecaster):
+    """Extrapolate the line of the present segment, fitted by generalised least squares.
+
+    Segments end at the breaks that `trend_breaks` finds. The residuals are taken to be AR(1), and
+    the latest one fades over the forecast. ``exog`` is optional: one alarm a row, true or false,
+    or a weight from 0 to 1. For 22 samples after an alarm, the break test needs less evidence.
+
+    Parameters
+    ----------
+    false_alarms : float
+        As in `trend_breaks`.
+    relief : float
+        The share by which an alarm lowers the test's threshold.
+
+    Examples
+    --------
+    >>> PiecewiseTrend().fit(np.arange(30)).forecast(2)
+    array([30., 31.])
+    """
+
+    def __init__(self, false_alarms: float = breaks.FALSE_ALARMS, relief: float = RELIEF) -> None:
+        breaks.threshold_for(false_alarms)
+        self.false_alarms, self.relief = false_alarms, checks.number("relief", relief, 0, 0.9)
+
+    def ahead(self, y: Data, horizon: int = 22, exog: Data | None = None) -> pd.DataFrame:
+        """At each row, the ``forecast`` for `horizon` rows later. It needs no `fit`.
+
+        The column ``delay`` is 0, except where a break was found: then it says how many rows ago
+        the break was. Missing values of `y` are skipped.
+        """
+        series, horizon = as_series(y, "y"), checks.integer("horizon", horizon)
+        lines = self._lines(series.to_numpy(), self._inputs(exog))
+        columns = {"forecast": _project(lines.T, horizon), "delay": lines[:, 4].astype(int)}
+        return pd.DataFrame(columns, series.index)
+
+    def _inputs(self, exog: Data | None) -> Floats | None:
+        if exog is None:
+            return None
+        alarms = as_series(exog, "exog", missing=False).to_numpy()
+        if ((alarms < 0) | (alarms > 1)).any():
+            raise ValueError("exog must hold alarms: true or false, or weights from 0 to 1.")
+        return np.asarray(alarms)
+
+    def _lines(self, y: Floats, alarms: Floats | None) -> Floats:
+        if alarms is not None and len(alarms) != len(y):
+            raise ValueError(
+                f"exog has {len(alarms)} rows and y has {len(y)}. Pass one alarm a row."
+            )
+        weights = np.zeros(len(y)) if alarms is None else lingering(alarms, breaks.LEAD)
+        thresholds = breaks.threshold_for(self.false_alarms) * (1 - self.relief * weights)
+        return _follow(y, thresholds, breaks.new_state())
+
+    def _fit(self, y: Floats, exog: Floats | None) -> None:
+        self._line = self._lines(y, exog)[-1]
+
+    def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
+        return np.append(np.nan, _project(self._lines(y, exog).T, 1))[: len(y)]
+
+    def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
+        return _project(self._line, np.arange(1, steps + 1))
+
+
+def lingering(alarms: Floats, rows: int) -> Floats:
+    """The largest of each value and the `rows` before it."""
+    padded = np.concatenate([np.zeros(rows + 1), alarms])
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, rows + 1)[1:].max(axis=1))
+
+
+def _project(line: Floats, steps: Any) -> Floats:
+    last, slope, residual, memory = line[:4]
+    return np.asarray(last + slope * steps + residual * (memory**steps - 1))
+
+
+@kernel
+def _follow(values: Floats, thresholds: Floats, state: breaks.State) -> Floats:
+    """For each row: the last value, the slope, the residual, its memory, and a break's delay."""
+    out = np.full((len(values), 5), np.nan)
+    for row in range(len(values)):
+        out[row, 4] = breaks.step(values[row], thresholds[row], state)
+        if state.marks[0]:
+            segment = state.values[: state.marks[0]]
+            out[row, 0] = segment[-1]
+            slope, residual, memory = fit_line(segment)
+            out[row, 1], out[row, 2], out[row, 3] = slope, residual, memory
+    return out
+
+
+@kernel
+def fit_line(segment: Floats) -> tuple[float, float, float]:
+    """The slope by Prais and Winsten's method, the last residual, and the residuals' memory.
+
+    The memory is the residuals' autocorrelation, corrected for its bias in short segments.
+    """
+    count, y = len(segment), segment - segment[0]
+    if count < 3:
+        return 0.0, 0.0, 0.0
+    rest = breaks.without_line(y)
+    memory = (rest[1:] * rest[:-1]).sum() / max((rest[:-1] ** 2).sum(), 1e-300)
+    memory = min(max(memory + (2 + 4 * memory) / count, 0.0), 0.999)
+    aa, ab, bb, ay, by = 1 - memory**2, 0.0, 0.0, 0.0, 0.0
+    for i in range(1, count):
+        a, b, value = 1 - memory, i - memory * (i - 1), y[i] - memory * y[i - 1]
+        aa, ab, bb, ay, by = aa + a * a, ab + a * b, bb + b * b, ay + a * value, by + b * value
+    slope = (aa * by - ab * ay) / (aa * bb - ab**2)
+    return slope, y[-1] - (ay - ab * slope) / aa - slope * (count - 1), memory
