@@ -3,7 +3,9 @@ root: book/index
 parts:
   - caption: Chapters
     chapters:
+      - file: book/immune
       - file: book/wavelets
+      - file: book/regularities
       - file: book/predictor
   - caption: Appendix
     chapters:

@@ -34,6 +34,7 @@ class Recipe:
     build: Callable = lambda cls: cls()
     data: Callable = panel
     warmup: int = 10  # rows that may be NaN, as the method documents
+    symbolic: bool = False  # takes only whole numbers
     undated: Callable | None = None  # the build for data without timestamps, if it differs
 
 
@@ -42,7 +43,13 @@ def earlier():
     return series(1500, seed=9).shift(-52 * 7, freq="D")
 
 
+def symbols(rows=300, seed=0):
+    return (100 * np.log(panel(rows, seed))).round() % 3
+
+
 RECIPES = {
+    "RegularityTracker": Recipe(data=symbols, symbolic=True),
+    "ImmuneDetector": Recipe(lambda cls: cls(renewal=20, false_alarms=0.02)),
     "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
     "ContextDetector": Recipe(
         lambda cls: cls(8).fit(earlier()),

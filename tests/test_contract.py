@@ -85,7 +85,11 @@ def test_repeatable_without_global_random_state(case):
 @every
 @pytest.mark.parametrize("scale", [1e-6, 1e9])
 def test_extreme_scales(case, scale):
-    result = outputs(case, case.recipe.data() / 100 * scale)
+    if case.recipe.symbolic and scale < 1:
+        with pytest.raises(ValueError, match=r"in row .*discretise"):
+            outputs(case, case.recipe.data() * scale)
+        return
+    result = outputs(case, case.recipe.data() * (scale / 100))
     assert np.isfinite(numbers(result)[case.recipe.warmup :]).all()
 
 

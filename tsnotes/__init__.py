@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tsnotes import datasets, evaluation, predictor, wavelets
+    from tsnotes import datasets, evaluation, immune, predictor, regularities, wavelets
 
-__all__ = ["datasets", "evaluation", "predictor", "wavelets"]
+__all__ = ["datasets", "evaluation", "immune", "predictor", "regularities", "wavelets"]
 
 
 def __getattr__(name: str) -> Any:

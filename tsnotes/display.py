@@ -89,7 +89,10 @@ class TextTable:
             pairs = zip(sides, cells, strict=True)
             return "".join(f"<{tag}{side}>{escape(str(cell))}</{tag}>" for side, cell in pairs)
 
-        titles = [f"{columns.name} {c}" if columns.name and pd.api.types.is_number(c) else c for c in columns]
+        titles = [
+            f"{columns.name} {c}" if columns.name and pd.api.types.is_number(c) else c
+            for c in columns
+        ]
         head = line("th", [name or "" for name in index.names] + titles)
         rows, above = [], None
         for label, cells in zip(index, self.text.to_numpy().tolist(), strict=True):

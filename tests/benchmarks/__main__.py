@@ -9,7 +9,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-SUITES = ["wavelets", "predictor"]
+SUITES = ["immune", "wavelets", "regularities", "predictor"]
 TABLES = Path(__file__).parents[2] / "book" / "appendix" / "timings"
 
 

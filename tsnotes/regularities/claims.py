@@ -1,0 +1,57 @@
+"""Our own hypotheses, since the note makes no empirical claim. Each applies a stated rule."""
+
+import pandas as pd
+from scipy import stats
+
+from tsnotes.display import span
+from tsnotes.evaluation import Claim, holm, judge
+
+_OURS = "no such claim; this hypothesis is ours."
+
+
+def conflict(front: pd.DataFrame) -> Claim:
+    """Judge `pareto_front` of real data."""
+    free, row = front.xs(0.0, level="coverage"), front.loc[front.index[-1][0]]
+    return Claim(
+        "The three criteria conflict.",
+        _OURS,
+        f"Cutting the length to 0 takes efficiency from {free['efficiency'].iloc[0]:.3f} to "
+        f"{free['efficiency'].iloc[-1]:.3f}. With no change, representativeness of "
+        f"{span(row['representativeness'], '.2f')} goes with efficiency of "
+        f"{row['efficiency'].iloc[0]:.3f} to {row['efficiency'].iloc[-1]:.3f}.",
+        "on the euro, a shorter path and a more representative one each cost efficiency.",
+        judge(
+            free["efficiency"].iloc[-1] < free["efficiency"].iloc[0],
+            row["efficiency"].iloc[-1] < row["efficiency"].iloc[0],
+        ),
+    )
+
+
+def beats_gluing(recovered: pd.DataFrame) -> Claim:
+    """Judge `study.recovery`."""
+    gains = (recovered["best path"] - recovered["glued"]).groupby(["change", "noise"])
+    significant = holm([stats.ttest_1samp(runs, 0).pvalue for _, runs in gains]) < 0.05
+    by_noise = [
+        f"{span(100 * part, '+.0f')} at {noise:.0%} noise"
+        for noise, part in gains.mean().groupby("noise")
+    ]
+    return Claim(
+        "Optimal choice beats gluing.",
+        _OURS,
+        f"Its lead in points of agreement with the planted rule is {', and '.join(by_noise)}.",
+        "significantly more, for each kind of change and level of noise.",
+        judge(*(significant & (gains.mean() > 0))),
+    )
+
+
+def drift_recovered(recovered: pd.DataFrame) -> Claim:
+    """Judge `study.recovery`."""
+    shares = recovered["best path"].xs("drift").groupby("noise").mean()
+    results = [f"{share:.1%} at {noise:.0%} noise" for noise, share in shares.items()]
+    return Claim(
+        "A smooth drift is recovered.",
+        _OURS,
+        f"The best path agrees with the planted rule on {', and '.join(results)}.",
+        "on at least 90% of the rows, at each level of noise.",
+        judge(*(shares >= 0.9)),
+    )

@@ -1,0 +1,46 @@
+"""The note's efficiency, and what an undefined forecast costs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.regularities.bundle import as_bundle
+from tsnotes.regularities.rules import Regularity
+from tsnotes.tables import Data, Floats
+
+
+def losses(size: int, criterion: str = "efficiency") -> Floats:
+    """One less the efficiency of each forecast (row) for each actual symbol (column).
+
+    The last row, for an undefined forecast, is the mean loss of a blind guess. The last column, for
+    a missing actual symbol, is 0. With the `criterion` "accuracy", every miss costs the same: the
+    mean of what the misses cost otherwise, so that a penalty keeps its meaning.
+
+    Examples
+    --------
+    >>> 9 * losses(3)[:, 0].round(9)
+    array([0.  , 1.  , 4.  , 1.66...])
+    """
+    table = np.zeros((size + 1, size + 1))
+    table[:-1, :-1] = (np.subtract.outer(np.arange(size), np.arange(size)) / size) ** 2
+    if checks.choice("criterion", criterion, ("efficiency", "accuracy")) == "accuracy":
+        table[table > 0] = table.sum() / max(size * (size - 1), 1)
+    table[-1] = table[:-1].mean(axis=0)
+    return table
+
+
+def local_efficiency(rule: Regularity, symbols: Data, radius: int = 0) -> pd.Series:
+    """In hindsight, the rule's efficiency within `radius` rows (*ε*) of each row.
+
+    Rows that lack the target, or come before the rule's longest lag, are left out of the mean.
+    """
+    radius, own = checks.integer("radius", radius, 0), rule.alphabets
+    given: Any = as_bundle(symbols, own.names[own.target], 1)
+    order = pd.Index(own.symbols[own.target])
+    actual = order.get_indexer(given.labelled(given.target).astype(object))
+    forecast = order.get_indexer(rule.predict(symbols).astype(object))
+    actual[: max((lag for _, lag in rule.mask), default=0)] = -1
+    pointwise = pd.Series(1 - losses(own.size)[forecast, actual], given.index).where(actual >= 0)
+    return pointwise.rolling(2 * radius + 1, min_periods=1, center=True).mean().rename("efficiency")

@@ -1,0 +1,63 @@
+"""From real values to symbols, with edges learned from the past alone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.regularities.bundle import MOST_SYMBOLS
+from tsnotes.tables import Data, as_table
+
+_NAMES = {2: ["low", "high"], 3: ["low", "mid", "high"]}
+
+
+def discretise(
+    data: Data, method: str = "quantiles", symbols: int = 3, *, warmup: int = 20
+) -> pd.DataFrame | pd.Series:
+    """Give each value a symbol, by comparing it with the values before it.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array or list
+        Oldest row first.
+    method : {"quantiles", "direction"}
+        "quantiles" cuts at the quantiles of all earlier values. "direction" gives down, flat or up
+        for each change, where flat is no larger than the smallest third of the earlier changes.
+    symbols : int
+        The number of classes for "quantiles": low, (mid,) high, or else q1, q2, ...
+    warmup : int
+        The fewest earlier values from which to learn an edge. The rows before are missing.
+
+    Returns
+    -------
+    DataFrame or Series
+        Ordered categories.
+
+    Examples
+    --------
+    >>> discretise([1, 2, 3, 9, 0], warmup=3).tolist()
+    [nan, nan, nan, 'high', 'low']
+    """
+    table, warmup = as_table(data), checks.integer("warmup", warmup)
+    frame, symbols = table.frame(), checks.integer("symbols", symbols, 2, MOST_SYMBOLS)
+
+    def edge(values: pd.DataFrame, share: float) -> pd.DataFrame:
+        return values.expanding(warmup).quantile(share).shift()
+
+    codes: Any
+    if checks.choice("method", method, ("quantiles", "direction")) == "quantiles":
+        names = _NAMES.get(symbols, [f"q{i + 1}" for i in range(symbols)])
+        edges = [edge(frame, i / symbols) for i in range(1, symbols)]
+        codes = sum((frame > one) * 1.0 for one in edges) + 0 * (frame + edges[0])
+    else:
+        checks.choice("symbols", symbols, [3])
+        names, changes = ["down", "flat", "up"], frame - frame.ffill().shift()
+        small = edge(changes.abs(), 1 / 3)
+        codes = 1 + np.sign(changes) * (changes.abs() > small) + 0 * small
+    columns = {
+        label: pd.Categorical.from_codes(column.fillna(-1).astype(int), names, ordered=True)
+        for label, column in codes.items()
+    }
+    result = pd.DataFrame(columns, frame.index)
+    return result.iloc[:, 0] if table.flat else result

@@ -1,0 +1,164 @@
+"""The search for constant regularities on the segments of a bundle.
+
+A mask is judged by its evidence: the probability that it gives the segment's targets, when each
+tuple of inputs has its own unknown odds. A larger mask spreads the data thinner, so it wins only
+if it predicts better by more than luck would. That is the guard against overfitting.
+"""
+
+import math
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+from scipy import special
+
+from tsnotes import checks
+from tsnotes.compiled import kernel
+from tsnotes.regularities.bundle import Bundle, Mask
+from tsnotes.regularities.rules import Regularity
+from tsnotes.tables import Floats, Ints
+
+_EXHAUSTIVE = 20_000  # masks of one size; beyond that, the best smaller ones are extended
+_BEAM = 20
+MOST_INPUTS = 5000  # series times depth
+_LARGEST_TABLE = 10_000  # tuples under one mask
+_CLOSE = 3.0  # a mask is kept if its log evidence is this near the best: odds of 1 to 20
+
+
+class Miner:
+    """Finds the best constant regularities of any stretch of one bundle.
+
+    Parameters
+    ----------
+    bundle : Bundle
+        The coded symbols.
+    depth : int
+        The longest lag, *Δ*.
+    max_inputs : int
+        The largest mask.
+    min_support : int
+        A tuple seen fewer times than this in the stretch is left undefined.
+    target : ndarray, optional
+        The target's codes with some hidden as -1, to learn from the rest only.
+    """
+
+    def __init__(
+        self,
+        bundle: Bundle,
+        depth: int,
+        max_inputs: int = 3,
+        min_support: int = 3,
+        target: Ints | None = None,
+    ) -> None:
+        self.bundle, self.depth = bundle, depth
+        self.max_inputs = checks.integer("max_inputs", max_inputs, 0)
+        self.min_support = checks.integer("min_support", min_support)
+        series = bundle.codes.shape[1]
+        if series * depth > MOST_INPUTS:
+            raise ValueError(
+                f"{series} series at depth {depth} give {series * depth:,} inputs, and the limit "
+                f"is {MOST_INPUTS:,}. Lower depth, or drop some series."
+            )
+        self._entries = [(i, lag) for i in range(series) for lag in range(1, depth + 1)]
+        self._sizes = np.array(bundle.alphabets.shape(tuple(self._entries)))
+        self._target = np.array(bundle.target if target is None else target)
+        self._target[:depth] = -1
+        self._all: dict[int, Ints] = {}
+
+    def mine(self, start: int, stop: int, keep: int = 3) -> list[Regularity]:
+        """The best regularities of rows `start` to `stop`, best first."""
+        rows = start + np.flatnonzero(self._target[start:stop] >= 0)
+        target, count = self._target[rows], len(self._entries)
+        series, lags = np.transpose(self._entries)
+        inputs = self.bundle.codes[rows - lags[:, None], series[:, None]]
+        size = self.bundle.alphabets.size
+        terms = np.arange(len(rows) + 1)
+        gammas = special.gammaln([terms + 0.5, terms + size / 2])
+        gammas -= gammas[:, :1]
+        found: list[tuple[float, Ints]] = []
+        beam = np.zeros((1, 0), np.int64)
+        for order in range(min(self.max_inputs, count) + 1):
+            masks = self._masks(order, beam)
+            scores = evidence(inputs, target, self._sizes, masks, size, gammas)
+            scores -= math.log(math.comb(count, order))  # each size of mask is as likely as another
+            ranking = np.argsort(-scores.round(9), kind="stable")
+            beam = masks[ranking[:_BEAM]]
+            found += [(round(scores[i], 9), masks[i]) for i in ranking[:keep]]
+        found.sort(key=lambda item: -item[0])
+        close = (mask for score, mask in found[:keep] if score >= found[0][0] - _CLOSE)
+        return [self._fit(mask, inputs[mask], target) for mask in close]
+
+    def _masks(self, order: int, beam: Ints) -> Ints:
+        count = len(self._entries)
+        if math.comb(count, order) > _EXHAUSTIVE:
+            grown = ({*mask, extra} for mask in beam.tolist() for extra in range(count))
+            return _array(sorted({tuple(sorted(m)) for m in grown if len(m) == order}), order)
+        if order not in self._all:
+            self._all[order] = _array(combinations(range(count), order), order)
+        return self._all[order]
+
+    def _fit(self, places: Ints, inputs: Ints, target: Ints) -> Regularity:
+        mask: Mask = tuple(self._entries[place] for place in places)
+        table = commonest(
+            inputs, target, self._sizes[places], self.bundle.alphabets.size, self.min_support
+        )
+        return Regularity(self.bundle.alphabets, mask, tuple(table.tolist()))
+
+
+def _array(masks: Iterable[tuple[int, ...]], order: int) -> Ints:
+    listed = list(masks)
+    return np.array(listed, np.int64).reshape(len(listed), order)
+
+
+@kernel
+def _count(inputs: Ints, target: Ints, sizes: Ints, mask: Ints, size: int) -> Ints:
+    """Each target symbol's count under each tuple. The last row is for tuples with a gap."""
+    tuples, cells = 1, np.zeros(len(target), np.int64)
+    for place in mask:
+        column, width = inputs[place], sizes[place]
+        tuples *= width
+        for row in range(len(cells)):
+            cells[row] = -1 if (cells[row] | column[row]) < 0 else cells[row] * width + column[row]
+    counts = np.zeros((tuples + 1, size), np.int64)
+    for row in range(len(cells)):
+        counts[cells[row], np.uint64(target[row])] += 1
+    return counts
+
+
+@kernel
+def evidence(
+    inputs: Ints, target: Ints, sizes: Ints, masks: Ints, size: int, gammas: Floats
+) -> Floats:
+    """The log evidence of each mask, under Jeffreys' prior. `gammas` tabulates its two terms."""
+    out = np.zeros(len(masks))
+    for m, mask in enumerate(masks):
+        tuples = 1.0
+        for place in mask:
+            tuples *= sizes[place]
+        if tuples > _LARGEST_TABLE:
+            out[m] = -np.inf
+            continue
+        counts = _count(inputs, target, sizes, mask, size)
+        for cell in range(len(counts)):
+            total = 0
+            for symbol in range(size):
+                out[m] += gammas[0, counts[cell, symbol]]
+                total += counts[cell, symbol]
+            out[m] -= gammas[1, total]
+    return out
+
+
+@kernel
+def commonest(inputs: Ints, target: Ints, sizes: Ints, size: int, min_support: int) -> Ints:
+    """Each tuple's commonest target; of equals, the nearest to their mean; -1 if it is rare."""
+    counts = _count(inputs, target, sizes, np.arange(len(sizes)), size)
+    table = np.full(len(counts) - 1, -1)
+    for cell in range(len(table)):
+        total, moment, best = 0, 0, (-1, 0)
+        for symbol in range(size):
+            total, moment = total + counts[cell, symbol], moment + symbol * counts[cell, symbol]
+        for symbol in range(size if total >= min_support else 0):
+            merit = counts[cell, symbol], -abs(symbol * total - moment)
+            if merit > best:
+                table[cell], best = symbol, merit
+    return table

@@ -1,0 +1,34 @@
+"""Our experiments. The note has none of its own."""
+
+from collections.abc import Iterable
+from itertools import product
+
+import pandas as pd
+
+from tsnotes.parallel import parallel_map
+from tsnotes.regularities.search import best_path, glued_path
+from tsnotes.regularities.simulator import simulate
+from tsnotes.regularities.tracker import RegularityTracker
+
+CHANGES = ("drift", "mask", "jump")
+
+
+def recovery(noises: Iterable[float] = (0.1, 0.5), runs: int = 8, n_jobs: int = 1) -> pd.DataFrame:
+    """The share of rows on which each method gives what the planted rule gave, for each run.
+
+    The rule changes every 330 rows, so that its changes do not line up with the segments.
+    """
+    keys = list(product(CHANGES, noises, range(runs)))
+    index = pd.MultiIndex.from_tuples(keys, names=["change", "noise", "seed"])
+    return pd.DataFrame(parallel_map(_recover, keys, n_jobs), index)
+
+
+def _recover(key: tuple[str, float, int]) -> dict[str, float]:
+    planted = simulate(3000, change=key[0], every=330, noise=key[1], seed=key[2])
+    forecasts = {
+        "best path": best_path(planted.symbols, "y").forecast,
+        "by accuracy": best_path(planted.symbols, "y", criterion="accuracy").forecast,
+        "glued": glued_path(planted.symbols, "y").forecast,
+        "tracker": RegularityTracker("y").run(planted.symbols),
+    }
+    return {name: (forecast == planted.truth)[2:].mean() for name, forecast in forecasts.items()}

@@ -1,0 +1,236 @@
+"""The causal form of a changing regularity: it mines and switches from the past alone."""
+
+import math
+from copy import copy
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.base import OnlineMethod
+from tsnotes.regularities import tracking_kernel
+from tsnotes.regularities.bundle import (
+    DISCRETISE,
+    MOST_SYMBOLS,
+    Alphabets,
+    target_place,
+    whole_numbers,
+)
+from tsnotes.regularities.rules import Regularity
+from tsnotes.regularities.tracking_kernel import VISITS, State
+from tsnotes.tables import Data, Floats, Table, as_row
+
+_FEW_MASKS, _MOST_MASKS = 1000, 200_000
+_MOST_COUNTS = 50_000_000
+
+
+class RegularityTracker(OnlineMethod):
+    """Forecast one series of a bundle of symbols with a rule that may change.
+
+    Every mask keeps a table of what followed each of its tuples, at three speeds of forgetting, so
+    that a rule can drift entry by entry. The table with the best recent forecasts is used, and a
+    rival must beat it by `penalty` to take over. Missing symbols are allowed, and alphabets grow as
+    new symbols appear.
+
+    Parameters
+    ----------
+    target : label or int
+        The series to forecast, *p*.
+    depth : int
+        The longest lag, *Δ*.
+    max_inputs : int, optional
+        The largest mask. The default is 3, or 2 if that would give over a thousand masks.
+    memory : float
+        The rows over which a table's record fades.
+    penalty : float
+        The saving in squared error of probabilities that justifies a switch.
+
+    Examples
+    --------
+    >>> tracker = RegularityTracker(depth=1)
+    >>> tracker.run([0, 1, 2] * 10).tail(3).tolist()
+    [0.0, 1.0, 2.0]
+    >>> tracker.forecast()
+    0.0
+    """
+
+    _state: State | None = None
+    _place = 0  # of the target
+
+    def __init__(
+        self,
+        target: Any = 0,
+        depth: int = 2,
+        *,
+        max_inputs: int | None = None,
+        memory: float = 150.0,
+        penalty: float = 1.0,
+    ) -> None:
+        self.target, self.depth = target, checks.integer("depth", depth)
+        self.max_inputs = None if max_inputs is None else checks.integer("max_inputs", max_inputs)
+        self.memory = checks.number("memory", memory, 1)
+        self.penalty = checks.number("penalty", penalty)
+        self._seen: list[list[float]] = []  # each series' values, in order of first appearance
+        self._categories: dict[Any, tuple[Any, ...]] = {}
+
+    @property
+    def rule_(self) -> Regularity:
+        """The rule in use now. It is undefined for tuples that it has never seen."""
+        state, names = self._started(), self._names()
+        mask, speed = state.leader
+        places = state.masks[mask][state.masks[mask] >= 0]
+        counts = state.counts[state.starts[mask] : state.starts[mask + 1], speed]
+        orders = [np.argsort(seen) for seen in self._seen]
+        ranks = np.append(np.argsort(orders[self._place]), -1)
+        table = ranks[np.where(counts.any(axis=1), counts.argmax(axis=1), -1)]
+        table = table.reshape(state.sizes[places])[
+            np.ix_(*(orders[p // self.depth] for p in places))
+        ]
+        symbols = tuple(
+            tuple(
+                self._categories[n][int(v)] if n in self._categories else int(v)
+                for v in sorted(seen)
+            )
+            for n, seen in zip(names, self._seen, strict=True)
+        )
+        entries = tuple((int(p // self.depth), int(p % self.depth) + 1) for p in places)
+        alphabets = Alphabets(tuple(names), symbols, self._place)
+        return Regularity(alphabets, entries, tuple(np.ravel(table).tolist()))
+
+    def run(self, data: Data) -> pd.Series:
+        """Take many rows, and return the forecast of each row's target, made before it was seen.
+
+        Whole numbers come back as floats, and categories as categories. The forecast is missing
+        until one target has been seen.
+        """
+        table, categories = whole_numbers(data, "data")
+        for name, given in categories.items():
+            if self._categories.get(name, given) != given:
+                raise ValueError(
+                    f"Column {name} of data has other categories than before. Keep them."
+                )
+        values = self._feed(table, "data")
+        self._categories |= categories
+        return pd.Series(self._symbols(values), table.index, name=self._names()[self._place])
+
+    def update(self, row: Any) -> Any:
+        """Take one row, and return the forecast of its target that was made before it was seen.
+
+        For a row of words, first show the tracker their order with ``run(frame[:0])``.
+        """
+        if isinstance(row, dict | pd.Series) and self._categories:
+            row = {name: self._number(name, value) for name, value in row.items()}
+        table = as_row(row)
+        table.refuse("row", table.values % 1 > 0, f"Symbols are whole numbers. {DISCRETISE}")
+        return self._symbols(self._feed(table, "row")).tolist()[0]
+
+    def forecast(self) -> Any:
+        """The forecast of the next row's target."""
+        code = tracking_kernel.guess(self._started())
+        return self._symbols(np.array([*self._seen[self._place], np.nan])[[code]]).tolist()[0]
+
+    def _number(self, name: Any, value: Any) -> Any:
+        if name not in self._categories or pd.isna(value):
+            return value
+        return self._categories[name].index(
+            checks.choice(f"row[{name!r}]", value, self._categories[name])
+        )
+
+    def _symbols(self, values: Floats) -> Any:
+        if (categories := self._categories.get(self._names()[self._place])) is None:
+            return values
+        return pd.Categorical.from_codes(
+            np.nan_to_num(values, nan=-1).astype(int), categories, True
+        )
+
+    def _names(self) -> list[Any]:
+        return self._columns or list(range(self._width or 0))
+
+    def _started(self) -> State:
+        if self._state is None:
+            raise ValueError(f"{self!r} has seen no data. Call run() or update() first.")
+        return self._state
+
+    def _feed(self, table: Table, name: str) -> Floats:
+        order = self._order(table, name)
+        values = table.values if order is None else table.values[:, order]
+        names = self._columns or list(
+            range(values.shape[1]) if table.columns is None else table.columns
+        )
+        place = self._place if self._state else target_place(self.target, names, name)
+        seen = [copy(known) for known in self._seen] or [[] for _ in names]
+        codes = np.empty(values.shape, np.int64)
+        for i, known in enumerate(seen):
+            known += [v for v in pd.unique(values[:, i]).tolist() if v == v and v not in known][
+                : MOST_SYMBOLS + 1
+            ]
+            if len(known) > MOST_SYMBOLS:
+                raise ValueError(
+                    f"Column {names[i]} of {name} has over {MOST_SYMBOLS} symbols. {DISCRETISE}"
+                )
+            codes[:, i] = pd.Index(known, dtype=float).get_indexer(values[:, i])
+        state = self._state or self._new_state(len(names))
+        _starts(
+            state, np.repeat([max(len(known), 1) for known in seen], self.depth), len(seen[place])
+        )
+
+        # The tables grow at the row that brings a new symbol, so that no chunk sees ahead.
+        sizes = np.maximum.accumulate(np.vstack([state.sizes[:: self.depth], codes + 1]))
+        growth = np.flatnonzero(np.diff(sizes, axis=0).any(axis=1))
+        out = np.empty(len(codes), np.int64)
+        for start, stop in pairwise(np.union1d(growth, [0, len(codes)])):
+            if start in growth:
+                state = _grow(
+                    state, np.repeat(sizes[start + 1], self.depth), sizes[start + 1, place]
+                )
+            out[start:stop] = tracking_kernel.learn(
+                codes[start:stop], place, self.memory, self.penalty, state
+            )
+        self._state, self._seen, self._place = state, seen, place
+        self._remember(table)
+        return np.array([*seen[place], np.nan])[out]
+
+    def _new_state(self, series: int) -> State:
+        inputs = series * self.depth
+        largest = self.max_inputs or (3 if math.comb(inputs, 3) <= _FEW_MASKS else 2)
+        orders = range(min(largest, inputs) + 1)
+        if (count := sum(math.comb(inputs, order) for order in orders)) > _MOST_MASKS:
+            raise ValueError(f"{count:,} masks are too many to track. Lower max_inputs or depth.")
+        masks = [
+            [*m, *[-1] * (orders[-1] - k)] for k in orders for m in combinations(range(inputs), k)
+        ]
+        return State(
+            np.array(masks),
+            np.full(inputs, -1),
+            np.ones(inputs, np.int64),
+            np.arange(count + 1),
+            np.zeros((count, len(VISITS), 1)),
+            np.zeros((count, len(VISITS))),
+            np.array([0, len(VISITS) - 1]),
+        )
+
+
+def _starts(state: State, sizes: Any, symbols: int) -> Any:
+    """Where each mask's tuples would begin with these alphabets, if they fit in memory."""
+    tuples = np.append(sizes, 1.0)[state.masks].prod(axis=1)
+    if tuples.sum() * len(VISITS) * symbols > _MOST_COUNTS:
+        raise ValueError(
+            f"The tables would hold {tuples.sum():,.0f} tuples. Lower max_inputs or depth, or "
+            "use fewer symbols."
+        )
+    return np.append(0, tuples.cumsum()).astype(np.int64)
+
+
+def _grow(state: State, sizes: Any, symbols: int) -> State:
+    """The same counts in tables for larger alphabets."""
+    starts = _starts(state, sizes, symbols)
+    owners = np.repeat(np.arange(len(state.masks)), np.diff(state.starts))
+    rest, moved, stride = np.arange(len(owners)) - state.starts[owners], starts[owners], 1
+    for places in state.masks[owners].T[::-1]:
+        rest, digit = np.divmod(rest, np.append(state.sizes, 1)[places])
+        moved, stride = moved + digit * stride, stride * np.append(sizes, 1)[places]
+    counts = np.zeros((starts[-1], len(VISITS), symbols))
+    counts[moved, :, : state.counts.shape[2]] = state.counts
+    return state._replace(sizes=sizes, starts=starts, counts=counts)
