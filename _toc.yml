@@ -7,6 +7,11 @@ parts:
       - file: book/wavelets
       - file: book/regularities
       - file: book/predictor
+      - file: book/models
+        sections:
+          - file: book/models/statistical
+          - file: book/models/soft
+          - file: book/models/contest
   - caption: Appendix
     chapters:
       - file: book/appendix/data

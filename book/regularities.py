@@ -192,7 +192,7 @@ front = regularities.pareto_front(euro, "volatility", depth=1)
 shown = front.loc[[(0, 0), front["chosen"].idxmax(), (1e6, 0)]]
 shown.index = ["no penalty", "chosen", "no change allowed"]
 shown["stretches"] = [len(one.stretches) for one in shown["path"]]
-TextTable(shown.drop(columns=["path", "chosen"]), ".3f")
+TextTable(shown.drop(columns=["path", "chosen", "accuracy"]), ".3f")
 
 # %% tags=["remove-cell"]
 figure("front", plots.front(front))

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 import tsnotes
-from tsnotes.base import Forecaster, OnlineMethod
+from tsnotes.base import OnlineMethod
+from tsnotes.forecaster import Forecaster
+from tsnotes.soft import ANFIS
 
 
 def panel(rows=300, seed=0):
@@ -35,6 +37,7 @@ class Recipe:
     data: Callable = panel
     warmup: int = 10  # rows that may be NaN, as the method documents
     symbolic: bool = False  # takes only whole numbers
+    exog: bool = False  # a forecaster that needs outside inputs
     undated: Callable | None = None  # the build for data without timestamps, if it differs
 
 
@@ -48,6 +51,11 @@ def symbols(rows=300, seed=0):
 
 
 RECIPES = {
+    "ARIMA": Recipe(lambda cls: cls((1, 1, 1)), series),
+    "ARX": Recipe(lambda cls: cls(2, 2, 2), series, exog=True),
+    "ARIMAX": Recipe(lambda cls: cls((1, 1, 0), delay=1), series, exog=True),
+    "TAR": Recipe(lambda cls: cls(2, None), series),
+    "FuzzyAR": Recipe(lambda cls: cls(ANFIS(epochs=5), differences=True), series),
     "RegularityTracker": Recipe(data=symbols, symbolic=True),
     "ImmuneDetector": Recipe(lambda cls: cls(renewal=20, false_alarms=0.02)),
     "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
@@ -78,6 +86,13 @@ class Case:
 
     def new(self):
         return self.recipe.build(self.cls)
+
+    def inputs(self, y):
+        """The outside inputs for the first rows of the series, as many as `y` has."""
+        return panel(seed=5)["b"].to_numpy()[: len(y)] if self.recipe.exog else None
+
+    def fitted(self, y):
+        return self.new().fit(y, self.inputs(y))
 
     def without_dates(self):
         return Case(self.cls, replace(self.recipe, build=self.recipe.undated or self.recipe.build))

@@ -28,7 +28,7 @@ def outputs(case, data):
     """One output a row, from either kind of method; a forecaster is fitted to the first half."""
     if issubclass(case.cls, OnlineMethod):
         return case.new().run(data)
-    return case.new().fit(data[: len(data) // 2]).one_step(data)
+    return case.fitted(data[: len(data) // 2]).one_step(data, case.inputs(data))
 
 
 def stream(method, data):
@@ -187,11 +187,17 @@ def test_constant_stream(case):
 @forecaster
 def test_forecast_continues_the_series(case):
     y = case.recipe.data()
-    model = case.new().fit(y[:-1])
-    ahead = model.forecast(3)
+    model = case.fitted(y[:-1])
+    later = case.inputs(y[:3])
+    ahead = model.forecast(3, later)
     assert ahead.index[0] == y.index[-1]
-    assert_allclose(ahead.iloc[0], model.one_step(y).iloc[-1], rtol=1e-6)
-    same(pickle.loads(pickle.dumps(model)).forecast(3), ahead)
+    assert_allclose(ahead.iloc[0], model.one_step(y, case.inputs(y)).iloc[-1], rtol=1e-6)
+    same(pickle.loads(pickle.dumps(model)).forecast(3, later), ahead)
+    bands = model.forecast_interval(3, later)
+    assert_allclose(bands["forecast"], ahead)
+    assert (bands["lower"] < bands["upper"]).all()
+    moved = model.given(y[:-9], case.inputs(y[:-9])).forecast(1, later)
+    assert_allclose(moved, model.one_step(y, case.inputs(y))[moved.index], rtol=1e-6)
 
 
 @forecaster
@@ -200,9 +206,9 @@ def test_forecaster_errors_say_the_way_out(case):
     with pytest.raises(ValueError, match="Call fit"):
         case.new().forecast(1)
     with pytest.raises(ValueError, match=r"y has 0 usable rows.*more data"):
-        case.new().fit(y[:0])
+        case.fitted(y[:0])
     with pytest.raises(ValueError, match="steps must be"):
-        case.new().fit(y).forecast(0)
+        case.fitted(y).forecast(0)
     y.iloc[7] = np.nan
     with pytest.raises(ValueError, match=f"y holds nan in row {y.index[7]}. Drop or fill"):
-        case.new().fit(y)
+        case.fitted(y)

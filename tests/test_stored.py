@@ -25,7 +25,9 @@ def carry_on(case, method):
     data = case.recipe.data()
     if case in ONLINE:
         return numbers(method.run(data[CUT:]))
-    return np.append(method.one_step(data)[CUT:], method.forecast(5))
+    return np.append(
+        method.one_step(data, case.inputs(data))[CUT:], method.forecast(5, case.inputs(data))
+    )
 
 
 def test_every_method_is_stored():
@@ -42,7 +44,9 @@ if __name__ == "__main__":
     CURRENT.mkdir(parents=True, exist_ok=True)
     for name, case in CASES.items():
         if not (CURRENT / f"{name}.pickle").exists():
-            method = case.new()
-            (method.run if case in ONLINE else method.fit)(case.recipe.data()[:CUT])
+            past = case.recipe.data()[:CUT]
+            method = case.new() if case in ONLINE else case.fitted(past)
+            if case in ONLINE:
+                method.run(past)
             expected = carry_on(case, pickle.loads(pickle.dumps(method))).tolist()
             (CURRENT / f"{name}.pickle").write_bytes(pickle.dumps((method, expected)))

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from tsnotes import checks
-from tsnotes.tables import as_row, as_series, as_table, future_index
+from tsnotes.calendars import future_index
+from tsnotes.tables import as_row, as_series, as_table
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tsnotes import datasets, evaluation, immune, predictor, regularities, wavelets
+    from tsnotes import (
+        comparison,
+        datasets,
+        evaluation,
+        immune,
+        predictor,
+        reading,
+        regularities,
+        soft,
+        statistical,
+        wavelets,
+    )
+    from tsnotes.reading import read
 
-__all__ = ["datasets", "evaluation", "immune", "predictor", "regularities", "wavelets"]
+__all__ = [
+    "comparison",
+    "datasets",
+    "evaluation",
+    "immune",
+    "predictor",
+    "read",
+    "reading",
+    "regularities",
+    "soft",
+    "statistical",
+    "wavelets",
+]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "read":
+        return import_module("tsnotes.reading").read
     if name in __all__:
         return import_module(f"tsnotes.{name}")
     if name == "__version__":

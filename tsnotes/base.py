@@ -1,13 +1,10 @@
-"""The two kinds of method: online methods and forecasters."""
+"""What every method shares, and the base class of online methods."""
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any
 
-import pandas as pd
-
-from tsnotes import checks
-from tsnotes.tables import Data, Floats, Table, as_series, future_index
+from tsnotes.tables import Data, Table
 
 #: Written into every pickle. A change to any method's stored attributes raises it, and adds a
 #: migration to `Method.__setstate__`.
@@ -15,7 +12,7 @@ FORMAT_VERSION = 1
 
 
 class Method:
-    """What both kinds share: a readable ``repr`` and versioned pickles."""
+    """A readable ``repr`` and versioned pickles."""
 
     def __repr__(self) -> str:
         names = inspect.signature(type(self)).parameters
@@ -77,66 +74,3 @@ class OnlineMethod(Method, ABC):
         self._width = table.values.shape[1]
         if self._columns is None and table.columns is not None:
             self._columns = list(table.columns)
-
-
-class Forecaster(Method, ABC):
-    """A model that is fitted to one series and then forecasts it.
-
-    Subclasses work on plain arrays; this class checks the input and restores its labels.
-    """
-
-    _history: pd.Series | None = None
-    _labelled = False
-
-    def fit(self, y: Data, exog: Data | None = None) -> Self:
-        """Estimate the model from `y`, which must have no missing values."""
-        series = as_series(y, "y", missing=False).copy()
-        checks.enough("y", len(series), self._shortest(), f"to fit {self!r}")
-        self._fit(series.to_numpy(), self._inputs(exog))
-        self._history, self._labelled = series, isinstance(y, pd.Series | pd.DataFrame)
-        return self
-
-    def one_step(self, y: Data, exog: Data | None = None) -> pd.Series | Floats:
-        """Forecast each row of `y` from the rows before it, with the fitted parameters.
-
-        The first rows, which have too little history, are NaN.
-        """
-        self._fitted()
-        series = as_series(y, "y", missing=False)
-        values = self._one_step(series.to_numpy(), self._inputs(exog))
-        if isinstance(y, pd.Series | pd.DataFrame):
-            return pd.Series(values, series.index, name=series.name)
-        return values
-
-    def forecast(self, steps: int, exog: Data | None = None) -> pd.Series | Floats:
-        """Forecast the `steps` values that follow the fitted series."""
-        history = self._fitted()
-        steps = checks.integer("steps", steps)
-        values = self._forecast(history.to_numpy(), steps, self._inputs(exog))
-        if self._labelled:
-            return pd.Series(values, future_index(history.index, steps), name=history.name)
-        return values
-
-    def _fitted(self) -> pd.Series:
-        if self._history is None:
-            raise ValueError(f"{self!r} is not fitted. Call fit(y) first.")
-        return self._history
-
-    def _inputs(self, exog: Data | None) -> Floats | None:
-        """Check the outside inputs. A model that uses them overrides this."""
-        if exog is not None:
-            raise ValueError(f"{self!r} does not use exog. Leave it out.")
-        return None
-
-    def _shortest(self) -> int:
-        """The fewest rows that `fit` needs."""
-        return 1
-
-    def _fit(self, y: Floats, exog: Floats | None) -> None:
-        """Estimate the parameters, if there are any."""
-
-    @abstractmethod
-    def _one_step(self, y: Floats, exog: Floats | None) -> Floats: ...
-
-    @abstractmethod
-    def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats: ...

@@ -117,5 +117,5 @@ def _cell(value: Any, spec: Format) -> str:
         return "yes" if value else "no"
     if not pd.api.types.is_number(value):
         return str(value)
-    text = f"{value:,}" if pd.api.types.is_integer(value) else format(value, spec)
+    text = f"{value:,}" if pd.api.types.is_integer(value) else format(value, spec).rstrip(".")
     return text.lstrip("-") if not text.strip("-0.%") else text  # no "-0.00"

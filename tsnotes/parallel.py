@@ -1,9 +1,10 @@
 """One parallel map for every sweep, so that a joblib backend moves them all."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 from tqdm import tqdm
 
 from tsnotes import checks
@@ -33,3 +34,29 @@ def parallel_map(
     tasks = [delayed(function)(item) for item in items]
     results = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
     return list(tqdm(results, progress, len(tasks), leave=False, disable=progress is None))
+
+
+@contextmanager
+def cluster(address: str, timeout: float = 10) -> Iterator[None]:
+    """Inside this block, every sweep with ``n_jobs=-1`` runs on the Dask cluster at `address`.
+
+    The workers need the same tsnotes. The tasks of a worker that is lost are run again elsewhere.
+    It waits `timeout` seconds for the scheduler, and for a first worker.
+    """
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("A cluster needs Dask. In a clone, run: pip install '.[dask]'") from None
+    try:
+        client = Client(address, timeout=timeout)
+    except (OSError, ValueError):
+        raise ValueError(f"No Dask scheduler answers at {address}. Check the address.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout)
+        except TimeoutError:
+            raise ValueError(
+                f"The Dask scheduler at {address} has no workers. Start one."
+            ) from None
+        with parallel_config(backend="dask"):
+            yield

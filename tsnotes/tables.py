@@ -125,38 +125,6 @@ def is_plain(values: Floats) -> bool:
     return bool(np.vdot(values, values) <= LARGEST**2)
 
 
-def future_index(index: pd.Index, steps: int) -> pd.Index:
-    """Continue an index by `steps` labels.
-
-    Regular dates and integers go on at their own pace. Dates with gaps go on at their commonest
-    spacing, skipping weekends if the past had none; holidays cannot be known. Any other index
-    is continued by position.
-
-    Examples
-    --------
-    >>> future_index(pd.Index([1990, 1995, 2000]), 2).tolist()
-    [2005, 2010]
-    """
-    if isinstance(index, pd.PeriodIndex) and len(index):
-        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
-    known = index.unique()
-    if isinstance(index, pd.DatetimeIndex) and len(known) > 1:
-        pace = index.freq or _pace(known)
-        return pd.date_range(index[-1], periods=steps + 1, freq=pace, name=index.name)[1:]
-    if pd.api.types.is_integer_dtype(index) and len(index):
-        step = int(pd.Series(np.diff(known)).mode()[0]) if len(known) > 1 else 1
-        return pd.Index(index[-1] + step * np.arange(1, steps + 1), name=index.name)
-    return pd.RangeIndex(len(index), len(index) + steps)
-
-
-def _pace(dates: pd.DatetimeIndex) -> Any:
-    spacing = dates.to_series().diff().mode().iloc[0]
-    a_week = dates[-1] - dates[0] >= pd.Timedelta(days=7)
-    if spacing == pd.Timedelta(days=1) and a_week and dates.day_of_week.max() < 5:
-        return "B"
-    return pd.DatetimeIndex(dates, freq="infer").freq or spacing
-
-
 def _floats(data: Any, name: str) -> Floats:
     """Convert to floats, refusing what NumPy would convert silently but wrongly."""
     if not isinstance(data, pd.Series | pd.DataFrame):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 
 from tests.benchmarks.measure import Row, growth, megabytes, peak_bytes, race, speedup
 from tests.naive import regularities as naive
@@ -33,9 +34,12 @@ def rows():
         "Mining and the path, 10,000 rows", "NumPy twins", *race(ours, twins, rounds=2), 50
     )
 
+    tenfold = pd.concat(
+        [short] * 10, ignore_index=True
+    )  # the same data, so that only the size differs
     runs = [
         lambda data=data: best_path(data, "y", penalty=4, candidates=rules)
-        for data in (short, long)
+        for data in (short, tenfold)
     ]
     yield growth("The path, 100,000 rows", *runs, "10,000")[0]
     peak = peak_bytes(runs[1])

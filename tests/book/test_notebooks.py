@@ -68,7 +68,7 @@ def test_each_result_is_offered_once_and_used(script):
     outputs = [output for cell in code_cells(script) for output in cell.outputs]
     names = [o.metadata.scrapbook.name for o in outputs if "scrapbook" in o.get("metadata", {})]
     assert len(names) == len(set(names))
-    prose = script.read_text("utf-8") + (BOOK / "index.md").read_text("utf-8")
+    prose = "".join(p.read_text("utf-8") for p in (script, BOOK / "index.md", BOOK / "models.py"))
     assert not [name for name in names if not re.search(rf"(`|::|figure\}} ){name}\b", prose)]
 
 

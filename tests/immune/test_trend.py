@@ -53,6 +53,6 @@ def test_an_alarm_speeds_up_adaptation():
             PiecewiseTrend().ahead(y, exog=e)["delay"][150:].gt(0).idxmax() for e in (None, alarms)
         ]
         gains.append(found[0] - found[1])
-    assert np.mean(gains) > 2
-    with pytest.raises(ValueError, match="one alarm a row"):
+    assert np.mean(gains) > 3 * np.std(gains) / np.sqrt(30)
+    with pytest.raises(ValueError, match="exog has 5 rows"):
         PiecewiseTrend().fit(y, alarms[:5])

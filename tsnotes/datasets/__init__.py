@@ -5,7 +5,7 @@ downloaded on first use into `cache_folder`; set ``TSNOTES_DATA`` to move it.
 """
 
 from tsnotes.datasets.cache import DataUnavailableError, cache_folder
-from tsnotes.datasets.classic import electricity, gas_furnace, lynx, nbp_2015, sunspots
+from tsnotes.datasets.classic import electricity, gas_furnace, lynx, nbp_2015, sample_file, sunspots
 from tsnotes.datasets.markets import PAIRS, apple, fetch_all, futures, futures_info, fx_minutes
 
 __all__ = [
@@ -21,5 +21,6 @@ __all__ = [
     "gas_furnace",
     "lynx",
     "nbp_2015",
+    "sample_file",
     "sunspots",
 ]

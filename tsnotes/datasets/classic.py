@@ -1,8 +1,10 @@
 """Small open series that need no download."""
 
-from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
+
+from tsnotes import checks
 
 
 def nbp_2015() -> pd.DataFrame:
@@ -46,6 +48,11 @@ def sunspots() -> pd.Series:
     return pd.Series(table["SUNACTIVITY"].to_numpy(), years, name="sunspots")
 
 
+def sample_file(name: str) -> Path:
+    """The CSV file of "nbp_2015", "lynx", "electricity" or "gas_furnace", to try `read` on."""
+    checks.choice("name", name, ("nbp_2015", "lynx", "electricity", "gas_furnace"))
+    return Path(__file__).parent / "files" / f"{name}.csv"
+
+
 def _shipped(name: str, *, dated: bool = False) -> pd.DataFrame:
-    with (files("tsnotes.datasets") / "files" / f"{name}.csv").open() as file:
-        return pd.read_csv(file, index_col=0, parse_dates=dated).astype(float)
+    return pd.read_csv(sample_file(name), index_col=0, parse_dates=dated).astype(float)

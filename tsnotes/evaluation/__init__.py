@@ -1,14 +1,17 @@
 """How every chapter judges a method: errors, baselines, significance and claims."""
 
+from tsnotes.evaluation.backtesting import Backtest, backtest
 from tsnotes.evaluation.baselines import Drift, Mean, Naive
 from tsnotes.evaluation.bootstrap import Estimate, block_bootstrap
 from tsnotes.evaluation.claims import Claim, Verdict, claims_table, judge
-from tsnotes.evaluation.errors import mad, mape, mse, rmse
+from tsnotes.evaluation.errors import grade, mad, mape, mse, rmse, rmspe, smape
+from tsnotes.evaluation.fit import information_criteria, residual_autocorrelation
 from tsnotes.evaluation.ranking import auc
 from tsnotes.evaluation.scorecard import Scorecard
 from tsnotes.evaluation.significance import Significance, diebold_mariano, holm, whiteness
 
 __all__ = [
+    "Backtest",
     "Claim",
     "Drift",
     "Estimate",
@@ -18,14 +21,20 @@ __all__ = [
     "Significance",
     "Verdict",
     "auc",
+    "backtest",
     "block_bootstrap",
     "claims_table",
     "diebold_mariano",
+    "grade",
     "holm",
+    "information_criteria",
     "judge",
     "mad",
     "mape",
     "mse",
+    "residual_autocorrelation",
     "rmse",
+    "rmspe",
+    "smape",
     "whiteness",
 ]

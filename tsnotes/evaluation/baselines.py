@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsnotes import checks
-from tsnotes.base import Forecaster
+from tsnotes.forecaster import Forecaster
 from tsnotes.tables import Floats
 
 
@@ -26,6 +26,12 @@ class Naive(Forecaster):
 
     def _shortest(self) -> int:
         return self.period
+
+    def _reach(self) -> int:
+        return self.period
+
+    def _spans(self, steps: int) -> Floats:
+        return np.ceil(np.arange(1, steps + 1) / self.period)
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         return _delayed(y, self.period)
@@ -55,6 +61,9 @@ class Mean(Forecaster):
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         self.mean_ = float(y.mean())
+
+    def _spans(self, steps: int) -> Floats:
+        return np.ones(steps)
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         return np.full(len(y), self.mean_)

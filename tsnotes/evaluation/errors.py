@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes import checks
 from tsnotes.tables import Data, Floats, Table, as_table
 
 
@@ -67,6 +68,33 @@ def mape(actual: Data, forecast: Data) -> Any:
     """Mean absolute percentage error, in percent. An actual value of 0 is refused."""
     table, errors = residuals(actual, forecast, relative=True)
     return 100 * _mean(table, np.abs(errors))
+
+
+def rmspe(actual: Data, forecast: Data) -> Any:
+    """Root mean squared percentage error, in percent. An actual value of 0 is refused."""
+    table, errors = residuals(actual, forecast, relative=True)
+    return 100 * _mean(table, errors**2) ** 0.5
+
+
+def smape(actual: Data, forecast: Data) -> Any:
+    """Symmetric MAPE, from 0 to 200: each error over the mean size of value and forecast."""
+    table, errors = residuals(actual, forecast)
+    sizes = np.abs(table.values) + np.abs(table.values - errors)
+    return 200 * _mean(table, np.abs(errors) / np.where(sizes == 0, 1, sizes))
+
+
+def grade(percent: float) -> str:
+    """The word that Kashpruk's thesis gives to a percentage error. It ignores any baseline.
+
+    Examples
+    --------
+    >>> [grade(percent) for percent in (9.9, 10, 20, 40, 41)]
+    ['high', 'good', 'good', 'satisfactory', 'poor']
+    """
+    percent = checks.number("percent", percent)
+    return ("high", "good", "satisfactory", "poor")[
+        (percent >= 10) + (percent > 20) + (percent > 40)
+    ]
 
 
 def _mean(table: Table, losses: Floats) -> Any:

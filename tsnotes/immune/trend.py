@@ -1,13 +1,15 @@
 """Medium-term forecasts from a piecewise-linear trend that adapts sooner after an alarm."""
 
+import sys
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnotes import checks
-from tsnotes.base import Forecaster
 from tsnotes.compiled import kernel
+from tsnotes.evaluation.errors import paired
+from tsnotes.forecaster import Forecaster
 from tsnotes.immune import breaks
 from tsnotes.tables import Data, Floats, as_series
 
@@ -35,6 +37,8 @@ class PiecewiseTrend(Forecaster):
     array([30., 31.])
     """
 
+    takes_exog = "optional"
+
     def __init__(self, false_alarms: float = breaks.FALSE_ALARMS, relief: float = RELIEF) -> None:
         breaks.threshold_for(false_alarms)
         self.false_alarms, self.relief = false_alarms, checks.number("relief", relief, 0, 0.9)
@@ -46,35 +50,30 @@ class PiecewiseTrend(Forecaster):
         the break was. Missing values of `y` are skipped.
         """
         series, horizon = as_series(y, "y"), checks.integer("horizon", horizon)
-        lines = self._lines(series.to_numpy(), self._inputs(exog))
+        alarms = None if exog is None else paired(y, exog, ("y", "exog"))[1]
+        lines = self._lines(series.to_numpy(), None if alarms is None else np.nan_to_num(alarms))
         columns = {"forecast": _project(lines.T, horizon), "delay": lines[:, 4].astype(int)}
         return pd.DataFrame(columns, series.index)
 
-    def _inputs(self, exog: Data | None) -> Floats | None:
-        if exog is None:
-            return None
-        alarms = as_series(exog, "exog", missing=False).to_numpy()
-        if ((alarms < 0) | (alarms > 1)).any():
-            raise ValueError("exog must hold alarms: true or false, or weights from 0 to 1.")
-        return np.asarray(alarms)
+    def _input_delay(self) -> int:
+        return sys.maxsize  # no later alarm is needed
 
-    def _lines(self, y: Floats, alarms: Floats | None) -> Floats:
-        if alarms is not None and len(alarms) != len(y):
-            raise ValueError(
-                f"exog has {len(alarms)} rows and y has {len(y)}. Pass one alarm a row."
-            )
+    def _lines(self, y: Floats, exog: Floats | None) -> Floats:
+        alarms = None if exog is None else exog[: len(y), 0]
+        if exog is not None and (exog.shape[1] > 1 or (exog < 0).any() or (exog > 1).any()):
+            raise ValueError("exog must be one column of alarms: true or false, or from 0 to 1.")
         weights = np.zeros(len(y)) if alarms is None else lingering(alarms, breaks.LEAD)
         thresholds = breaks.threshold_for(self.false_alarms) * (1 - self.relief * weights)
         return _follow(y, thresholds, breaks.new_state())
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
-        self._line = self._lines(y, exog)[-1]
+        self._lines(y, exog)  # there are no parameters, but the alarms are checked
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         return np.append(np.nan, _project(self._lines(y, exog).T, 1))[: len(y)]
 
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
-        return _project(self._line, np.arange(1, steps + 1))
+        return _project(self._lines(y, exog)[-1], np.arange(1, steps + 1))
 
 
 def lingering(alarms: Floats, rows: int) -> Floats:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from tsnotes import checks
 from tsnotes.base import OnlineMethod
-from tsnotes.tables import Data, Floats, Table, as_row, as_table, future_index, is_plain
+from tsnotes.calendars import future_index
+from tsnotes.tables import Data, Floats, Table, as_row, as_table, is_plain
 
 _REMEMBERED_LABELS = 32  # enough to tell trading days from calendar days
 

@@ -1,0 +1,221 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Head to head
+#
+# [The thesis](../models.ipynb) ends with two theses: that soft and statistical models are built
+# alike, and that the soft ones are the higher generation. It argues both in words. Here we prove
+# the first, and put the second to a race.
+
+# %%
+import numpy as np
+import pandas as pd
+
+from tsnotes import comparison, datasets, soft
+from tsnotes import statistical as st
+from tsnotes.comparison import claims, plots, study
+from tsnotes.display import TextTable, p_value, span
+from tsnotes.notebook import ClaimsTable, figure, quote
+
+lynx = np.log10(datasets.lynx())
+
+# %% [markdown]
+# ## The first thesis, made exact
+#
+# Give a TSK model two rules, on the sigmoid sets "high", $G(s) = 1/(1 + e^{-\gamma(s - c)})$, and
+# "low", $1 - G(s)$. The two degrees add up to 1, so its weighted average is
+#
+# $$\hat y = \bigl(1 - G(s)\bigr) f_\text{low}(x) + G(s)\, f_\text{high}(x),$$
+#
+# which is the logistic STAR model, term for term. Make the sets crisp, and it is a TAR. Keep one
+# rule, and it is an AR. `as_tsk` copies only the sets from a fitted model, and lets the fuzzy model
+# find its own lines. Here is the lynx's threshold model, in words.
+
+# %%
+originals = {
+    "AR": st.AR(2),
+    "TAR": st.TAR(2, delay=2),
+    "STAR": st.STAR(2, delay=2),
+}
+twins = {
+    name: comparison.as_tsk(m.fit(lynx)).fit(lynx)
+    for name, m in originals.items()
+}
+gaps = {
+    k: (twins[k].one_step(lynx) - m.one_step(lynx)).abs().max()
+    for k, m in originals.items()
+}
+print(
+    {name: f"{gap:.6f}" for name, gap in gaps.items()}
+)  # the largest differences
+twins["TAR"].regressor_.system_
+
+# %% [markdown]
+# So the families are one family. What a soft model adds is room: many rules, on many inputs at once.
+#
+# ## The second thesis
+#
+# ### Is it more convenient?
+#
+# That is the thesis's own argument. ANFIS does tune its sets unaided, but the TAR search finds its
+# threshold unaided too. By our count, this is what each leaves to its user.
+
+# %% tags=["remove-input"]
+choices = {
+    name: ", ".join(items) or "none" for name, items in study.CHOICES.items()
+}
+TextTable(pd.Series(choices).rename_axis("model").to_frame("choices"))
+
+# %% [markdown]
+# For the statistical models, a criterion such as BIC settles most of those. For the soft ones there
+# is only trial on held-out data.
+#
+# ### Is it more accurate?
+#
+# We race nine models on eight series. The first half of each series makes every choice, by the same
+# automatic rules. On the second half each model forecasts one step ahead, from up to 150 origins,
+# and is refitted four times along the way. Only the furnace has an outside input, which goes to ARX
+# and to the soft models.
+
+# %%
+rates, furnace = datasets.nbp_2015(), datasets.gas_furnace()
+events = {
+    "dollar": {"data": rates["USD"]},
+    "euro": {"data": rates["EUR"]},
+    "Dow": {"data": datasets.futures().loc["2015":"2017", "DM1 Index"]},
+    "furnace": {"data": furnace["co2"], "exog": furnace["gas_rate"]},
+    "electricity": {"data": datasets.electricity()[:2016], "period": 48},
+    "lynx": {"data": lynx},
+    "sunspots": {"data": datasets.sunspots()},
+    "Mackey-Glass": {"data": soft.mackey_glass(3601)[120::6]},
+}
+cards = study.contest(events, origins=150, n_jobs=2)
+
+# %% tags=["remove-cell"]
+ratios, pvalues = study.column(cards, "ratio"), study.column(cards, "p")
+figure("ratios", plots.ratios(ratios, pvalues))
+markets = ["dollar", "euro", "Dow"]
+assert not ((ratios < 1) & (pvalues < 0.05))[markets].any(axis=None)
+assert not any("failed" in card.verdict for card in cards.values())
+
+# %% [markdown]
+# ```{glue:figure} ratios
+# :alt: A grid of error ratios: near 1 for markets, well below 1 for the rest, and red for Prophet.
+#
+# Each model's RMSE over that of the best naive forecast; blue is better. A star marks a significant
+# difference, corrected for the number of models. The first three columns have nothing to forecast.
+# ```
+#
+# Beating a naive forecast is not beating each other. So we set the best of each family side by side.
+
+# %%
+finals = claims.families(cards)
+TextTable(finals, {"soft's error": ".1f", "p": p_value})
+
+# %% tags=["remove-cell"]
+quote(chaos=f"{finals.loc['Mackey-Glass'].iloc[2]:.1f}")
+clear = finals[finals["p"] < 0.05]
+assert (clear["soft's error"] < 1).to_dict() == {
+    "electricity": True,
+    "sunspots": False,
+    "Mackey-Glass": True,
+}
+assert finals.loc["Mackey-Glass", "soft"] == "ANFIS"
+coverage = study.column(cards, "coverage")
+quote(
+    conformal=span(coverage.loc[["TSK", "ANFIS"]], ".0%"),
+    normal=span(coverage.loc[["AR", "ARIMA", "ARX"]], ".0%"),
+)
+
+# %% [markdown]
+# On most series it is a draw. Where the data is plentiful, curved and nearly free of noise, the
+# soft models win. On the short and noisy sunspots, one well-placed bend beats many loose ones. The
+# draws on the markets are owed to [our guards](soft.ipynb): as the thesis ran it, ANFIS loses even
+# to "no change".
+#
+# Their 95% intervals hold up too, covering {glue:text}`conformal` across the series, against
+# {glue:text}`normal` for the linear models.
+#
+# One step ahead is unkind to Prophet, which ignores the last value by design. Its ground is the far
+# horizon of a calendar series. Here is electricity a whole day ahead.
+
+# %%
+daily = comparison.scorecard(
+    **events["electricity"],
+    horizon=48,
+    origins=60,
+    models=["AR", "Prophet"],
+)
+TextTable(daily.table[["ratio", "p"]].drop(["drift", "mean"]), daily.formats)
+
+# %% tags=["remove-cell"]
+assert daily.table["ratio"].idxmin() == "Prophet"
+
+# %% [markdown]
+# ## Which to use when
+#
+# | Your series | Start with | Why |
+# |---|---|---|
+# | A price or an exchange rate | "No change" | Nothing here beat it. |
+# | Short or noisy | AR, or `box_jenkins` | There is too little evidence for a curve. |
+# | Driven by a known input | ARX | It is as good as the soft models, and has standard errors. |
+# | Lopsided cycles, or two regimes | TAR or STAR | Two lines are easy to read, and `linearity_test` says if you need them. |
+# | Long, clean and curved | TSK, then ANFIS | Many rules pay off. |
+# | Ruled by the calendar, far ahead | Last week again, then Prophet | The last value no longer helps. |
+# | Little data, but an expert | Mamdani | The rules can be dictated. It is the least accurate of the soft models. |
+#
+# ## On your own data
+
+# %%
+series = datasets.lynx()
+card = comparison.scorecard(series, models=["AR", "TAR", "TSK"])
+TextTable(card.table.drop(columns="seconds"), card.formats, card.verdict)
+
+# %% [markdown]
+# ## The claims
+#
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The thesis ran
+# no such comparison, so the rules and the choice of series are ours.
+
+# %% tags=["remove-input"]
+judged = [
+    claims.built_alike(gaps),
+    claims.higher_generation(finals),
+    claims.prophet(ratios),
+]
+ClaimsTable(judged)
+
+# %% [markdown]
+# ## Exercises
+#
+# **1. Spoil the chaos.** Add noise to Mackey-Glass, with a deviation of 0.05. How much of the lead of
+# ANFIS over STAR is left?
+
+# %% tags=["hide-cell"]
+clean = events["Mackey-Glass"]["data"]
+noisy = clean + np.random.default_rng(0).normal(0, 0.05, len(clean))
+errors = comparison.scorecard(noisy, models=["STAR", "ANFIS"]).table["rmse"]
+print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} of the error of STAR")
+
+# %% [markdown]
+# **2. Any regressor will do.** `FuzzyAR` takes any scikit-learn model. Enter ten nearest neighbours
+# for the sunspots.
+
+# %% tags=["hide-cell"]
+from sklearn.neighbors import KNeighborsRegressor  # noqa: E402
+
+entrant = {
+    "neighbours": soft.FuzzyAR(KNeighborsRegressor(10), order=3),
+    "AR": st.AR(3),
+}
+mine = comparison.scorecard(datasets.sunspots(), models=entrant)
+TextTable(mine.table.loc[list(entrant), ["ratio"]], ".2f")

@@ -1,0 +1,410 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Statistical models
+#
+# Every model on this page says that the next value is some function of the past, plus noise. They
+# differ in the function. We meet them in turn, and then rerun chapter 4 of
+# [the thesis](../models.ipynb), for once on exactly the author's data.
+
+# %%
+import numpy as np
+
+from tsnotes import datasets, evaluation
+from tsnotes import statistical as st
+from tsnotes.display import TextTable, p_phrase, span
+from tsnotes.notebook import ClaimsTable, figure, quote
+from tsnotes.statistical import claims, plots, study
+
+# %% [markdown]
+# ## The models
+#
+# ### Linear memory: AR, MA and ARIMA
+#
+# An **autoregression** remembers *values*: today is a weighted sum of the last $p$ days, plus a
+# fresh shock $e_t$. A **moving average** remembers *shocks*: each echoes for $q$ days and is gone.
+# **ARMA** does both:
+#
+# $$y_t = a_1 y_{t-1} + \dots + a_p y_{t-p} + e_t + b_1 e_{t-1} + \dots + b_q e_{t-q}. \tag{3.12}$$
+#
+# These describe *stationary* series, which keep returning to one level. A price does not, but its
+# changes may. **ARIMA**$(p, d, q)$ is ARMA on the series after taking differences $d$ times.
+#
+# Each leaves a fingerprint. The ACF is the correlation of a value with the one $k$ steps before.
+# The PACF is what remains of it once the values in between are allowed for.
+
+# %% tags=["remove-cell"]
+figure("gallery", plots.correlograms(study.gallery()))
+
+# %% [markdown]
+# ```{glue:figure} gallery
+# :alt: Four simulated series, each beside its autocorrelations and partial autocorrelations.
+#
+# The PACF of an AR($p$) stops after $p$ lags, and the ACF of an MA($q$) after $q$. An ACF that hardly
+# falls asks for a difference. Bars inside the grey band could be luck.
+# ```
+#
+# Fitting an AR is ordinary least squares. For $y_t = a\,y_{t-1}$ on the values 4, 2, 2, 1, 1, 0,
+# equation 4.7 gives $\hat a = \sum y_t y_{t-1} / \sum y_{t-1}^2 = 15/26$.
+
+# %%
+st.AR(order=1, constant=False).fit([4, 2, 2, 1, 1, 0]).summary()
+
+# %% [markdown]
+# The thesis lists other estimators. They agree on long series, so we try them on 200 short ones, of
+# 60 values each.
+
+# %%
+estimators = study.estimators()
+TextTable(estimators, ".2f")
+
+# %% tags=["remove-cell"]
+toy = st.AR(constant=False).fit([4, 2, 2, 1, 1, 0])
+assert abs(toy.params_.item() - 15 / 26) < 1e-12
+assert estimators["RMSE"].iloc[:3].idxmax()[1] == "yule-walker"
+assert np.ptp(estimators["RMSE"].iloc[3:]) < 0.02
+shapes = {"low": (1, 0.8), "high": (-1, -0.6), "threshold": 1, "start": 0}
+sharp, smooth = (st.simulate_regimes(500, gamma=g, **shapes) for g in (None, 1.5))
+fitted = {
+    "TAR": (st.TAR().fit(sharp), sharp),
+    "STAR": (st.STAR().fit(smooth), smooth),
+}
+figure("curves", plots.curves(fitted))
+figure("loop", plots.loop())
+
+# %% [markdown]
+# Yule-Walker is biased when a cycle is strong. For this moving average the three hardly differ.
+#
+# ### An outside cause: ARX and ARIMAX
+#
+# **ARX** adds an input $u$ that acts after a delay $s$, and then echoes through the lags:
+#
+# $$y_t = a_1 y_{t-1} + \dots + a_p y_{t-p} + b_1 u_{t-s} + \dots + b_k u_{t-s-k+1} + e_t. \tag{3.13}$$
+#
+# **ARIMAX** sounds the same and is not. It is a plain regression, $y_t = b\,u_{t-s} + n_t$, whose
+# *errors* $n_t$ follow an ARIMA model, so the input's effect has no echo.
+#
+# ### Different rules at different levels: TAR and STAR
+#
+# A population may grow one way when small and crash another way when large. A **threshold**
+# autoregression has one AR model $y^{(r)}_t$ for each range of a past value, and a switch
+# $\lambda_r$ that is 1 in that range and 0 elsewhere:
+#
+# $$y_t = \sum_r \lambda_r(y_{t-d})\; y^{(r)}_t. \tag{3.14}$$
+#
+# A **smooth transition** autoregression lets $\lambda$ slide from 0 to 1 along a logistic curve.
+#
+# ```{glue:figure} curves
+# :alt: Two clouds of points, one fitted by two separate lines and one by a smooth bend.
+#
+# Simulated series, and the fitted models (the thesis's figures 3.1 and 3.2).
+# ```
+#
+# | Table 3.1 | AR | MA | ARMA | ARIMA | ARX | TAR | STAR |
+# |---|---|---|---|---|---|---|---|
+# | Linear | yes | yes | yes | yes | yes | no | no |
+# | Has an outside input | no | no | no | no | yes | no | no |
+# | Kinds of parameter | one | one | several | several | several | several | several |
+# | For stationary series | yes | yes | yes | no | yes | yes | yes |
+#
+# ### Choosing: the Box-Jenkins loop
+#
+# More parameters always fit better, so models are ranked by their likelihood less a fine for each
+# parameter. AIC's fine is light, BIC's is heavy, and HQIC's lies between.
+#
+# ```{glue:figure} loop
+# :alt: A loop from a test of stationarity, through choosing and fitting orders, to checking residuals.
+#
+# The loop (the thesis's figure 4.1). It ends when the residuals have no pattern left.
+# ```
+#
+# ## The thesis's experiments
+#
+# ### The dollar in 2015
+#
+# The augmented Dickey-Fuller (ADF) test asks whether a series is stationary; a small p-value says
+# that it is. Here are tables 4.1 and 4.2.
+
+# %%
+dollar = datasets.nbp_2015()["USD"]
+returns = dollar.pct_change().dropna()
+tests = study.adf_table(dollar)
+TextTable(tests, ".6f")
+
+# %% tags=["remove-cell"]
+figure(
+    "dollar",
+    plots.correlograms({"złoty a dollar": dollar, "returns": returns}, "date"),
+)
+
+# %% [markdown]
+# Every digit agrees, so this is the author's data. Her text reads both tests backwards, though: the
+# rate wanders, and its returns are stationary.
+#
+# ```{glue:figure} dollar
+# :alt: The rate wanders, with a slowly falling ACF; its returns look like noise.
+#
+# The thesis's figures 4.3 to 4.6. The returns have next to no memory.
+# ```
+#
+# Tables 4.3 and 4.4 fit three models to the returns. An ARMA likelihood has many peaks, so we show
+# a plain search from one start beside our default, which tries up to 22.
+
+# %%
+fits = study.fit_table(returns)
+digits = {name: ".1f" if place < 4 else ".2f" for place, name in enumerate(fits)}
+TextTable(fits.drop(columns="hqic"), digits)
+
+# %% tags=["remove-cell"]
+best = fits.xs("many starts", level="fit")
+assert abs(best.loc["(3, 0, 2)", "loglik"] - 902.696) < 0.001
+assert (best["ma1"].iloc[:2] < -0.99).all()
+
+# %% [markdown]
+# - **ARIMA(3, 1, 1)** takes differences of what are already changes. At the true peak its MA
+#   coefficient is −1, which exactly undoes that difference. The thesis's search stopped short.
+# - **ARMA(3, 1)** matches from one start, apart from a slipped decimal in `ar1`. There is a higher
+#   peak at the edge, again with an MA coefficient of −1.
+# - **ARMA(3, 2)** matches, apart from a lost minus sign in `ar2`.
+
+# %%
+models = {"AR(1)": st.AR(1), "AR(20)": st.AR(20)}
+models |= {
+    "ARMA(3, 1)": st.ARIMA((3, 0, 1), starts=1),
+    "ARMA(3, 2)": st.ARMA((3, 2)),
+}
+bands = {name: m.fit(returns).forecast_interval(30) for name, m in models.items()}
+
+# %% tags=["remove-cell"]
+figure("bands", plots.forecasts(returns[-70:], bands, "return"))
+quote(
+    half=span(
+        [(b["upper"] - b["lower"]).mean() / 2 for b in bands.values()], ".3f"
+    )
+)
+
+# %% [markdown]
+# ```{glue:figure} bands
+# :alt: Four forecasts that stay near zero inside wide, level bands.
+#
+# The thesis's figures 4.7 to 4.10. As it says, the forecasts are little more than the mean. Our 95%
+# bands reach {glue:text}`half` each way; it reports 0.0125 to 0.014.
+# ```
+#
+# ### An industrial process
+#
+# Sections 4.9 and 4.10 use private samples of coal, which were close to pure noise. Our stand-in
+# is a gas furnace, which is highly predictable, so it shows only the procedure. Here is the whole
+# Box-Jenkins loop on its output of carbon dioxide. *White* is the p-value of a test that the
+# residuals have no pattern.
+
+# %%
+furnace = datasets.gas_furnace()
+co2, fuel = furnace["co2"], furnace["gas_rate"]
+loop = st.box_jenkins(co2)
+loop
+
+# %% [markdown]
+# Now we add the fuel supply, in the thesis's two ways and in a fuller ARX. Each model is fitted on
+# 200 rows, where *fitted* is its RMSE, and forecasts the rest one step ahead.
+
+# %%
+inputs = {
+    "ARIMA, no input": (st.ARIMA(loop.model.order), None),
+    "ARX of equation 4.28": (st.ARX(1, 1, delay=2, constant=False), fuel),
+    "ARIMAX(1, 0, 1)": (st.ARIMAX((1, 0, 1), delay=2), fuel),
+    "ARX, 2 and 3 lags": (st.ARX(2, 3, delay=3), fuel),
+}
+scores = study.later_errors(co2, inputs, cut=200)
+TextTable(scores, ".2f")
+
+# %% tags=["remove-cell"]
+assert (scores["grade"] == "high").all()
+assert scores["fitted"].idxmin() == "ARX, 2 and 3 lags"
+assert scores["RMSE"].idxmin() == "ARIMA, no input"
+one = st.simulate_regimes(100, start=study.START, seed=0)
+figure("route", plots.route(one))
+
+# %% [markdown]
+# The thesis grades any MAPE below 10% as "high" accuracy. That cannot tell these models apart, or
+# any of them from "no change". The last column can: it is the residuals' first autocorrelation
+# (equation 4.22), and a large one means that something was left unused. The fuller ARX is by
+# far the best on the rows that it was fitted to, yet it falls behind ARIMA afterwards, with errors
+# that run in streaks. The furnace seems to have changed its response near the end of the record.
+#
+# ### Finding a threshold
+#
+# Section 4.11 simulates 100 values that shrink by 1% a step above 10, and by 70% below it. To find
+# the threshold it clusters the points with k-means, and separates the clusters with a decision tree.
+#
+# ```{glue:figure} route
+# :alt: A series falls from a high regime to a low one; its points form two clusters that a tree splits.
+#
+# One run (the thesis's figures 4.18 to 4.22). The tree splits the wide gap between the clusters.
+# ```
+#
+# One run can be lucky, so we repeat it on 200 seeds, beside an exact search that tries every
+# threshold. The table has medians, and the mean number of rows put in the wrong regime.
+
+# %%
+routes = study.threshold_routes()
+medians = routes.groupby("route").median()
+medians["misplaced"] = routes["misplaced"].groupby("route").mean()
+TextTable(medians, ".2f")
+
+# %% [markdown]
+# Both recover the true slopes, 0.3 and 0.99, as well as so few points allow. But this example is
+# kind to clustering, because its regimes lie far apart. The lynx, a classic of the field, is not.
+
+# %%
+lynx = np.log10(datasets.lynx())
+exact, by_tree = (
+    st.TAR(2, delay=2, method=m).fit(lynx) for m in ("search", "tree")
+)
+linear = st.linearity_test(lynx, order=2, delay=2, draws=1000)
+exact.summary()
+
+# %% tags=["remove-cell"]
+assert medians.loc["search", "misplaced"] < medians.loc["tree", "misplaced"]
+star = st.STAR(2, delay=2).fit(lynx)
+quote(
+    tree_at=f"{by_tree.thresholds_[0]:.2f}",
+    worse=f"{(by_tree.sigma_ / exact.sigma_) ** 2 - 1:.0%}",
+    linear=p_phrase(linear.pvalue),
+    centre=f"{star.centre_:.2f}",
+)
+assert linear.pvalue < 0.01
+assert star.aic_ > exact.aic_
+assert exact.params_["high: y[t-2]"] < 2 * exact.params_["low: y[t-2]"] < 0
+
+# %% [markdown]
+# Two years after a peak the pull downwards is more than twice as strong, which is why the cycle
+# rises slowly and falls fast. Clustering just cuts the cloud in half, at {glue:text}`tree_at`, and
+# leaves {glue:text}`worse` more squared error. The threshold is no accident of searching: against
+# 1,000 searches on linear series, {glue:text}`linear`. A STAR model puts its bend in the same
+# place, at {glue:text}`centre`, and is not worth its extra parameter.
+#
+# ### Prophet
+#
+# Section 4.4 splits a series into trend, season and rest.
+
+# %%
+power = datasets.electricity()
+pieces = st.decompose(power[:1344] / 1000, period=336)  # four weeks of half hours
+
+# %% tags=["remove-cell"]
+figure("parts", plots.parts(pieces, "GW"))
+
+# %% [markdown]
+# ```{glue:figure} parts
+# :alt: A nearly flat trend, a large weekly pattern and a small remainder.
+#
+# Demand for electricity is almost all season. Note the three scales.
+# ```
+#
+# Facebook's Prophet forecasts in the same spirit: it fits a bending trend and smooth seasons as a
+# curve of *time*, and never looks at the last value. Section 4.12 fits it to a month from a private
+# meter, both power and its running total, and finds most points inside its bands. We fit a month of
+# national demand and forecast the next week, seven times over.
+
+# %%
+weeks = study.prophet_weeks(power)
+prophet = study.prophet_scores(weeks)
+TextTable(prophet, {"error over naive": ".1f", "coverage": ".0%"})
+
+# %% tags=["remove-cell"]
+figure("prophet", plots.prophet(weeks))
+assert prophet.loc["power", "error over naive"] > 1.5
+assert 0.8 < prophet.loc["energy", "error over naive"] < 1.2
+assert prophet["coverage"].between(0.7, 0.95).all()
+
+# %% [markdown]
+# ```{glue:figure} prophet
+# :alt: Prophet follows the daily shape roughly, while last week's values follow it closely.
+#
+# The first of those weeks (after the thesis's figures 4.24 and 4.25), with 80% bands. A running
+# total always looks well forecast, so the lower panel shows only the errors.
+# ```
+#
+# The bands are about honest. But for power, repeating last week is far more accurate, and for
+# energy the two are level. Prophet's default
+# adds one daily shape to a weekly one, so it cannot know that Sunday's shape is not Monday's.
+#
+# ## The fair test
+#
+# It is tempting to crown ARMA(3, 2), since it has the best AIC of the three. It gains
+# {glue:text}`gain` in log-likelihood over a plain mean. But a search over many peaks finds one in
+# any data. So we give it pure noise of the same length, and then make it forecast.
+
+# %%
+gain = models["ARMA(3, 2)"].loglik_ - st.ARMA((0, 0)).fit(returns).loglik_
+luck = study.free_gain(len(returns), runs=60)
+entrants = {"mean": evaluation.Mean(), **models}
+raced = evaluation.backtest(entrants, returns).table.droplevel([0, 1])
+TextTable(
+    (raced["rmse"] / raced["rmse"]["mean"]).to_frame("error over the mean's"),
+    ".2f",
+)
+
+# %% tags=["remove-cell"]
+quote(gain=f"{gain:.1f}", luck=f"{(luck >= gain).sum()}")
+assert (luck >= gain).mean() > 0.05
+assert raced["rmse"].min() > 0.99 * raced["rmse"]["mean"]
+
+# %% [markdown]
+# Noise gains as much in {glue:text}`luck` of 60 tries, and on the second half of the year no model
+# improves on the mean by more than a percent. The honest model of this exchange rate is a random walk.
+#
+# ## On your own data
+
+# %%
+series = datasets.sunspots()
+model = st.box_jenkins(series).model
+TextTable(model.forecast_interval(steps=3), ".0f")
+
+# %% [markdown]
+# ## The claims
+#
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
+
+# %% tags=["remove-input"]
+judged = [*claims.stationarity(tests), *claims.fits(fits), claims.private()]
+judged += [claims.regimes(routes), claims.prophet(prophet)]
+ClaimsTable(judged)
+
+# %% [markdown]
+# ### Where we depart from the printed text
+#
+# - **MA(1)** is called uncorrelated in section 3.3. Its first autocorrelation is not zero.
+# - **Equation 3.13** has the lags of $y$ on the left, so its $a$ have the opposite sign to ours.
+# - **RMSPE** (equation 4.18) lacks its $1/N$, which we supply.
+# - **Section 4.9** names ARIMA(3, 1, 1), while its table shows (1, 1, 2).
+# - **The simulated TAR** has no stated start. It must begin above 10, or it never visits its upper
+#   regime. We start at 15, and drop runs that leave fewer than ten rows in a regime.
+# - **Table 4.8's "const"** is a regime's mean, not its intercept.
+#
+# ## Exercises
+#
+# **1. Let BIC decide.** Run the Box-Jenkins loop on the dollar rate itself. Which model does it choose?
+
+# %% tags=["hide-cell"]
+order = st.box_jenkins(dollar).model.order
+assert order == (0, 1, 0)  # a random walk
+print(order)
+
+# %% [markdown]
+# **2. Thresholds in the sun.** Are the yearly sunspots linear? Which delay switches the regimes?
+
+# %% tags=["hide-cell"]
+spots = np.sqrt(datasets.sunspots())
+print(p_phrase(st.linearity_test(spots, order=3, delay=None, draws=200).pvalue))
+print("delay", st.TAR(order=3, delay=None).fit(spots).delay_)

@@ -1,0 +1,37 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from tsnotes import evaluation as ev
+from tsnotes.statistical import AR, ARX
+
+
+def test_it_equals_a_loop_that_refits_at_every_origin(walks):
+    y = walks["a"][:60]
+    result = ev.backtest({"ar": AR()}, y, [1, 3], fits=99).forecasts.query("horizon == 3")
+    expected = [AR().fit(y[:cut]).forecast(3).iloc[-1] for cut in range(30, 58)]
+    assert_allclose(result["forecast"], expected)
+    assert_allclose(result["actual"], y[32:])
+    assert list(result["origin"]) == list(y.index[29:57])
+
+
+def test_a_failure_is_reported_and_the_rest_go_on(walks):
+    walks.iloc[:50, 1] = np.nan
+    models = {"naive": ev.Naive(), "needs inputs": ARX()}
+    serial, parallel = (ev.backtest(models, walks, origins=20, n_jobs=n) for n in (1, 2))
+    assert serial.forecasts.equals(parallel.forecasts)
+    assert len(serial.table) == len(serial.failures) == 3
+    assert "needs inputs failed on a" in repr(serial)
+    with pytest.raises(ValueError, match="same rows"):
+        ev.backtest(models, walks, exog=walks[:9])
+
+
+def test_the_thesis_measures_by_hand():
+    assert_allclose(ev.rmspe([10, 20], [11, 16]), 100 * np.sqrt((0.01 + 0.04) / 2))
+    assert_allclose(ev.smape([10, 0], [30, 0]), 50)
+    assert_allclose(
+        ev.information_criteria([2, -2, 2, -2], 3), np.log(4) + np.array([1.5, 0.75 * np.log(4)])
+    )
+    errors = pd.Series([1.0, -1, 2, -2])
+    assert_allclose(ev.residual_autocorrelation(errors, 1), [1, -7 / np.sqrt(6 * 9)])

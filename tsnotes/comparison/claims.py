@@ -1,0 +1,73 @@
+"""The thesis's two theses, and its view of Prophet. Each function applies a stated rule."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.comparison.scoring import SOFT, STATISTICAL
+from tsnotes.comparison.study import CHOICES
+from tsnotes.display import span
+from tsnotes.evaluation import Claim, Scorecard, diebold_mariano, holm, judge
+
+
+def built_alike(gaps: Mapping[str, float]) -> Claim:
+    """Judge the largest difference between each model's forecasts and its TSK's."""
+    same = [name for name, gap in gaps.items() if gap < 1e-6]
+    return Claim(
+        "First thesis: soft and statistical models are built alike.",
+        "argued by analogy.",
+        f"{len(same)} of {len(gaps)} models equal a TSK with suitable sets.",
+        "AR, TAR and STAR each give the forecasts of a TSK, to six decimals.",
+        judge(*(name in same for name in gaps)),
+    )
+
+
+def families(cards: Mapping[str, Scorecard]) -> pd.DataFrame:
+    """On each series, the best model of each family, their ratio of errors, and its p-value.
+
+    Each best is picked in hindsight, which flatters both, and the larger family more.
+    """
+    rows = {}
+    for event, card in cards.items():
+        plain, fuzzy = (
+            card.table["rmse"].reindex(family).round(12).idxmin() for family in (STATISTICAL, SOFT)
+        )
+        a, b = ((card.outputs["actual"] - card.outputs[name]).to_numpy() for name in (fuzzy, plain))
+        ratio = np.sqrt((a @ a) / (b @ b))
+        rows[event] = plain, fuzzy, ratio, diebold_mariano(a, b, lags=5).pvalue
+    table = pd.DataFrame.from_dict(
+        rows, "index", columns=["statistical", "soft", "soft's error", "p"]
+    )
+    return table.assign(p=holm(table["p"]))
+
+
+def higher_generation(table: pd.DataFrame) -> Claim:
+    """Judge `families`."""
+    clear = table["p"] < 0.05
+    wins, losses = (
+        int((clear & side).sum()) for side in (table["soft's error"] < 1, table["soft's error"] > 1)
+    )
+    counts = [[len(CHOICES[name]) for name in family] for family in (SOFT, STATISTICAL)]
+    return Claim(
+        "Second thesis: soft models are the higher generation.",
+        "argued from convenience.",
+        f"They ask for {span(counts[0], 'd')} choices, against {span(counts[1], 'd')}. Of "
+        f"{len(table)} "
+        f"series they clearly win {wins} and clearly lose {losses}.",
+        "they ask for fewer choices, and win more often than they lose.",
+        judge(max(counts[0]) <= max(counts[1]), wins > losses),
+    )
+
+
+def prophet(ratios: pd.DataFrame) -> Claim:
+    """Judge `study.column` of the ratios."""
+    behind = ratios.loc["Prophet"] > ratios.drop("Prophet").median()
+    return Claim(
+        "Prophet is the easiest to use, and less accurate.",
+        "stated, not measured.",
+        f"It needs no choice, and one step ahead trails the median model on {behind.sum()} of "
+        f"{len(behind)} series.",
+        "it has the fewest choices, and trails on most series.",
+        judge(min(CHOICES, key=lambda name: len(CHOICES[name])) == "Prophet", behind.mean() > 0.5),
+    )

@@ -1,0 +1,36 @@
+"""Figures of the head-to-head. Each function returns a matplotlib figure."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from tsnotes.style import DATA, heatmap, panels, styled
+
+
+@styled
+def series(named: Mapping[str, pd.Series]) -> Figure:
+    """Several series, two to a row."""
+    figure, grid = panels(-(-len(named) // 2), 2, 0.85 * len(named) + 0.3, squeeze=False)
+    for axes, (name, y) in zip(grid.ravel(), named.items(), strict=False):
+        axes.plot(y, color=DATA, lw=0.8)
+        axes.set(ylabel=name, xlabel=y.index.name)
+    return figure
+
+
+@styled
+def ratios(table: pd.DataFrame, pvalues: pd.DataFrame) -> Figure:
+    """Error ratios by model and series, starred where significant."""
+    figure, axes = panels(height=0.36 * len(table) + 0.8)
+    heatmap(
+        axes,
+        table.rename_axis(columns="series"),
+        ".2f",
+        cmap="RdBu_r",
+        norm=LogNorm(0.15, 1 / 0.15),
+    )
+    for text, p in zip(axes.texts, pvalues.to_numpy().ravel(), strict=True):
+        text.set_text(text.get_text() + "*" * bool(p < 0.05))
+    axes.set_xticks(axes.get_xticks(), [str(name).replace("-", "-\n") for name in table.columns])
+    return figure

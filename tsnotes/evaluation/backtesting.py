@@ -1,0 +1,183 @@
+"""Rolling-origin backtests of many forecasters on many series."""
+
+import time
+import warnings
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.display import TextTable
+from tsnotes.forecaster import Forecaster
+from tsnotes.parallel import parallel_map
+from tsnotes.tables import Data, as_series, as_table
+
+_COLUMNS = ["series", "model", "horizon", "origin", "actual", "forecast", "lower", "upper"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest:
+    """The result of `backtest`. It prints as its table and any problems.
+
+    Attributes
+    ----------
+    forecasts : DataFrame
+        One row for each series, model, horizon and ``origin`` (the last label that the model saw):
+        the ``actual`` value, the ``forecast``, and its interval.
+    seconds : Series
+        The mean time of one fit.
+    failures, notes : Series
+        The error of each model that failed, and the first warning of each that gave one.
+    """
+
+    forecasts: pd.DataFrame
+    seconds: pd.Series
+    failures: pd.Series
+    notes: pd.Series
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The ``rmse``, ``mad`` and intervals' ``coverage``, by series, horizon and model."""
+        rows = self.forecasts
+        errors = rows["actual"] - rows["forecast"]
+        covered = rows["actual"].between(rows["lower"], rows["upper"])
+        losses = rows.assign(rmse=errors**2, mad=errors.abs(), coverage=covered)
+        table = losses.groupby(["series", "horizon", "model"], sort=False)[
+            ["rmse", "mad", "coverage"]
+        ].mean()
+        return table.assign(rmse=table["rmse"] ** 0.5)
+
+    def __repr__(self) -> str:
+        failed = [
+            f"{model} failed on {name}: {text}" for (name, model), text in self.failures.items()
+        ]
+        return "\n".join([repr(TextTable(self.table)), *failed])
+
+
+def backtest(
+    models: Mapping[str, Forecaster] | Iterable[Forecaster],
+    data: Data | Mapping[Any, Data],
+    horizons: int | Iterable[int] = 1,
+    *,
+    exog: Data | None = None,
+    split: float = 0.5,
+    origins: int = 200,
+    fits: int = 4,
+    level: float = 0.95,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Backtest:
+    """Forecast from many points of the past, each time from the data up to that point only.
+
+    Parameters
+    ----------
+    models : dict or list of forecasters
+        They are copied, not changed. One that fails is reported, and the rest go on.
+    data : Series, DataFrame or dict
+        One series, or one for each column or entry. A series may start late or end early.
+    horizons : int or list of int
+        The steps ahead to score.
+    exog : Series or DataFrame, optional
+        Outside inputs, for the models that take them. Beyond a model's delay it is given their
+        true later values, as if they were planned.
+    split : float
+        The share of each series before the first origin.
+    origins : int
+        The most origins to use. If there is room for more, they are evenly spaced.
+    fits : int
+        How many times the parameters are estimated, at evenly spaced origins. In between, a model
+        sees the new data but keeps its parameters.
+    level : float
+        Of the prediction intervals.
+    n_jobs : int
+        Number of workers; -1 means one a core.
+    progress : bool
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> from tsnotes.evaluation import Drift, Naive
+    >>> backtest([Naive(), Drift()], np.arange(20), horizons=3).table["rmse"].tolist()
+    [3.0, 0.0]
+    """
+    named = (
+        dict(models) if isinstance(models, Mapping) else {repr(model): model for model in models}
+    )
+    if not named or not all(isinstance(model, Forecaster) for model in named.values()):
+        raise ValueError("models must hold one or more forecasters, such as Naive() or AR(2).")
+    listed = horizons if isinstance(horizons, Iterable) else [horizons]
+    steps = sorted({checks.integer("horizons", step) for step in listed}) or [1]
+    columns = data if isinstance(data, Mapping) else as_table(data).frame()
+    split, level = checks.fraction("split", split), checks.fraction("level", level)
+    origins, fits = checks.integer("origins", origins), checks.integer("fits", fits)
+    tasks = {}
+    for name in columns:
+        whole = as_series(columns[name], f"Series {name}")
+        known = np.flatnonzero(whole.notna())
+        span = slice(known[0], known[-1] + 1) if len(known) else slice(0)
+        series = as_series(whole.iloc[span], f"Series {name}", missing=False)
+        inputs = None if exog is None else _aligned(exog, whole).iloc[span]
+        first, last = max(int(split * len(series)), 1), len(series) - steps[-1]
+        checks.enough(f"Series {name}", len(series), first + steps[-1], "to reach the horizon")
+        cuts = np.unique(np.linspace(first, last, origins).round().astype(int))
+        for label, model in named.items():
+            tasks[name, label] = model, series, None if model.takes_exog == "no" else inputs, cuts
+    one = partial(_run, np.array(steps), fits, level)
+    results = parallel_map(one, tasks.values(), n_jobs, "models" if progress else None)
+    index = pd.MultiIndex.from_tuples(tasks, names=["series", "model"])
+    extras = pd.DataFrame([result[1:] for result in results], index, ["seconds", "failure", "note"])
+    frames = [
+        r[0].assign(series=k[0], model=k[1])
+        for k, r in zip(tasks, results, strict=True)
+        if r[0] is not None
+    ]
+    forecasts = (
+        pd.concat(frames, ignore_index=True)[_COLUMNS] if frames else pd.DataFrame(columns=_COLUMNS)
+    )
+    return Backtest(forecasts, *(column.dropna() for _, column in extras.items()))
+
+
+def _aligned(exog: Data, series: pd.Series) -> pd.DataFrame:
+    table = as_table(exog, "exog")
+    if len(table.values) != len(series) or (
+        table.labelled and not table.index.equals(series.index)
+    ):
+        raise ValueError("exog must have the same rows as the data. Align them.")
+    return table.frame().set_axis(series.index)
+
+
+def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[Any, ...]:
+    """One model on one series: its forecasts, its time, its failure and its first warning."""
+    template, series, inputs, cuts = task
+    rows, clock = [], []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            for block in np.array_split(cuts, min(fits, len(cuts))):
+                start = time.perf_counter()
+                model = deepcopy(template).fit(series.iloc[: block[0]], _rows(inputs, 0, block[0]))
+                clock.append(time.perf_counter() - start)
+                for cut in block:
+                    moved = model.given(series.iloc[:cut], _rows(inputs, 0, cut))
+                    bands = moved.forecast_interval(
+                        steps[-1], _rows(inputs, cut, cut + steps[-1]), level
+                    )
+                    rows.append(bands.to_numpy()[steps - 1])
+    except Exception as error:  # whatever one model raises must not end the others
+        return None, np.nan, f"{type(error).__name__}: {error}", None
+    table = pd.DataFrame(np.concatenate(rows), columns=["forecast", "lower", "upper"])
+    table["horizon"], table["origin"] = (
+        np.tile(steps, len(cuts)),
+        series.index[cuts - 1].repeat(len(steps)),
+    )
+    table["actual"] = series.to_numpy()[(cuts[:, None] + steps - 1).ravel()]
+    return table, float(np.mean(clock)), None, str(caught[0].message) if caught else None
+
+
+def _rows(inputs: pd.DataFrame | None, start: int, stop: int) -> pd.DataFrame | None:
+    return None if inputs is None else inputs.iloc[start:stop]

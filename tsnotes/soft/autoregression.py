@@ -1,0 +1,140 @@
+"""Any regressor as a forecaster, with conformal prediction intervals."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from tsnotes import checks
+from tsnotes.forecaster import Forecaster
+from tsnotes.lags import input_name, lagged
+from tsnotes.soft.anfis import ANFIS
+from tsnotes.tables import Floats
+
+_HORIZONS = 24  # with errors of their own; later ones grow as in a random walk
+
+
+class FuzzyAR(Forecaster):
+    """Forecast each value from the last few, and from outside inputs if any are given (section 5.2).
+
+    Later steps feed earlier forecasts back in. A rule's line can be unstable, so those are kept
+    within half the fitted range of its ends. For the intervals, a copy is fitted without the last
+    quarter of the rows, and forecasts that quarter at every horizon up to 24. An interval is as
+    wide as the matching quantile of those errors, so it assumes no distribution. With too few
+    errors for the level, it is as wide as the largest.
+
+    Parameters
+    ----------
+    regressor : Mamdani, TSK, ANFIS, or any scikit-learn regressor
+        By default an ANFIS with early stopping. The fitted copy is ``regressor_``.
+    order : int
+        The lags of the series.
+    input_order, delay : int
+        The number of lags of each outside input, and the first of them.
+    differences : bool
+        Whether to model changes, of the series and of the inputs, in place of levels. Use it for
+        series that wander out of their past range, such as prices.
+    calibration : float
+        The share of the rows that sets the intervals.
+
+    Examples
+    --------
+    >>> from tsnotes.soft import TSK
+    >>> FuzzyAR(TSK(), order=1).fit(np.arange(40)).forecast(2).round(6)
+    array([40., 41.])
+    """
+
+    takes_exog = "optional"
+
+    def __init__(
+        self,
+        regressor: Any = None,
+        order: int = 2,
+        *,
+        input_order: int = 1,
+        delay: int = 1,
+        differences: bool = False,
+        calibration: float = 0.25,
+    ) -> None:
+        self.regressor = ANFIS(validation=0.2) if regressor is None else regressor
+        if isinstance(self.regressor, type) or not hasattr(self.regressor, "predict"):
+            raise ValueError(f"regressor must be a regressor such as ANFIS(), not {regressor!r}.")
+        self.order, self.delay = checks.integer("order", order), checks.integer("delay", delay, 0)
+        self.input_order = checks.integer("input_order", input_order)
+        self.differences = checks.choice("differences", differences, (True, False))
+        self.calibration = checks.number("calibration", calibration, 0.05, 0.5)
+
+    def _lags(self) -> range:
+        return range(self.delay, self.delay + self.input_order)
+
+    def _input_delay(self) -> int:
+        return self.delay
+
+    def _reach(self) -> int:
+        return max(self.order, self._lags()[-1] * bool(self._input_names)) + self.differences
+
+    def _shortest(self) -> int:
+        return self._reach() + 20
+
+    def _changed(self, values: Floats) -> Floats:
+        return np.diff(values, axis=0, prepend=np.nan * values[:1]) if self.differences else values
+
+    def _design(self, y: Floats, exog: Floats | None) -> Floats:
+        own = lagged(self._changed(y), range(1, self.order + 1))
+        return own if exog is None else np.hstack([own, lagged(self._changed(exog), self._lags())])
+
+    def _frame(self, design: Floats) -> pd.DataFrame:
+        names = [input_name("y", lag + 1) for lag in range(self.order)]
+        names += [input_name(name, lag) for name in self._input_names for lag in self._lags()]
+        if len(set(names)) < len(names):
+            raise ValueError("exog has a column called y, like the series itself. Rename it.")
+        return pd.DataFrame(design, columns=["Δ" * self.differences + name for name in names])
+
+    def _fit(self, y: Floats, exog: Floats | None) -> None:
+        design, reach = self._design(y, exog), self._reach()
+        target = pd.Series(self._changed(y), name="Δ" * self.differences + "y[t]")
+        margin = (target.max() - target.min()) / 2
+        self._bounds = float(target.min() - margin), float(target.max() + margin)
+        cut = len(y) - max(int(self.calibration * (len(y) - reach)), 2)
+        early, self.regressor_ = (
+            clone(self.regressor).fit(self._frame(design[reach:stop]), target[reach:stop])
+            for stop in (cut, len(y))
+        )
+        steps, origins = min(_HORIZONS, (len(y) - cut) // 2), np.arange(cut, len(y))
+        paths = self._paths(early, y, design, origins, steps)
+        self._errors = [
+            np.sort(np.abs(y[cut + h :] - paths[h, : len(origins) - h])) for h in range(steps)
+        ]
+
+    def _paths(self, regressor: Any, y: Floats, design: Floats, origins: Any, steps: int) -> Floats:
+        """Forecasts from each origin, the first unseen row: one row a step."""
+        own, out = design[origins, : self.order], np.empty((steps, len(origins)))
+        low, high = self._bounds
+        for step in range(steps):
+            outside = design[np.minimum(origins + step, len(design) - 1), self.order :]
+            out[step] = regressor.predict(self._frame(np.hstack([own, outside])))
+            if step:
+                out[step] = out[step].clip(np.fmin(low, out[0]), np.fmax(high, out[0]))
+            own = np.column_stack([out[step], own[:, :-1]])
+        return y[origins - 1] + out.cumsum(axis=0) if self.differences else out
+
+    def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
+        out, rows = np.full(len(y), np.nan), np.arange(self._reach(), len(y))
+        if len(rows):
+            out[rows] = self._paths(self.regressor_, y, self._design(y, exog), rows, 1)[0]
+        return out
+
+    def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
+        padded = np.append(y[-self._reach() :], np.full(steps, np.nan))
+        design = self._design(padded, None if exog is None else exog[-len(padded) :])
+        return self._paths(self.regressor_, padded, design, np.array([self._reach()]), steps)[:, 0]
+
+    def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
+        known = [e[min(int(np.ceil((len(e) + 1) * level)), len(e)) - 1] for e in self._errors]
+        horizons = np.arange(1, steps + 1)
+        half = np.take(known, horizons - 1, mode="clip") * np.sqrt(
+            np.maximum(horizons / len(known), 1)
+        )
+        middle = self._forecast(y, steps, exog)
+        return np.array([middle, middle - half, middle + half])

@@ -1,0 +1,101 @@
+"""Mamdani's linguistic model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from tsnotes import checks
+from tsnotes.soft.language import system_from_rules
+from tsnotes.soft.regressor import FuzzyRegressor, per_input
+from tsnotes.soft.sets import Variable, partition
+from tsnotes.soft.system import Rule, System
+from tsnotes.tables import Data, Floats
+
+
+class Mamdani(FuzzyRegressor):
+    """Rules in words on both sides, max-min inference, and the centroid as output (section 5.1).
+
+    Rules are learned as Wang and Mendel did: one for each cell of the grid that the data visits,
+    concluding with the set nearest to the cell's mean target. Beyond the training range the output
+    stays at its edge value, and where no rule fires it is the mean target. For variables of your
+    own, see `system_from_rules` and `from_system`.
+
+    Parameters
+    ----------
+    sets : int, or one for each input
+        How many sets cover an input's range.
+    shape : str, or one for each input
+        "triangle", "trapezoid", "gaussian", "bell" or "sigmoid".
+    output_sets : int
+        How many triangles cover the target's range.
+    rules : list of str, optional
+        Rules written by hand, such as ``"if x1 is low then y is high"``. Then `fit` sets only the
+        ranges.
+    t_norm : {"minimum", "product"}
+        The meaning of "and".
+    max_rules : int
+        If more cells are visited, the most visited are kept.
+
+    Examples
+    --------
+    >>> Mamdani(sets=2, output_sets=2).fit([[0], [1]], [9, 5]).system_
+    if x1 is low then y is high
+    if x1 is high then y is low
+    """
+
+    def __init__(
+        self,
+        sets: int | Sequence[int] = 5,
+        shape: str | Sequence[str] = "triangle",
+        *,
+        output_sets: int = 5,
+        rules: Sequence[str] | None = None,
+        t_norm: str = "minimum",
+        max_rules: int = 500,
+    ) -> None:
+        self.sets, self.shape, self.output_sets = sets, shape, output_sets
+        self.rules, self.t_norm, self.max_rules = rules, t_norm, max_rules
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Spread the sets over the data's ranges, and learn the rules unless they were given."""
+        values, target, names, name = self._checked(X, y)
+        counts, shapes = (
+            per_input(key, getattr(self, key), len(names)) for key in ("sets", "shape")
+        )
+        inputs = tuple(
+            map(partition, names, values.min(axis=0), values.max(axis=0), counts, shapes)
+        )
+        low, high = target.min(), target.max()
+        if low == high:
+            low, high = low - (abs(low) or 1), high + (abs(low) or 1)
+        count = checks.integer("output_sets", self.output_sets, 2) if np.ptp(target) else 3
+        centres, gap = np.linspace(low, high, count, retstep=True)
+        # With the outer triangles whole, the centroid can reach the ends of the data.
+        output = replace(partition(name, low, high, count), low=low - gap, high=high + gap)
+        default = (0.0,) * len(inputs) + (float(target.mean()),)
+        if self.rules is None:
+            rules = self._learn(inputs, values, target, centres)
+            self.system_ = System(inputs, output, rules, self.t_norm, default=default)
+        else:
+            self.system_ = system_from_rules(
+                inputs, output, self.rules, t_norm=self.t_norm, default=default
+            )
+        return self
+
+    def _learn(
+        self, inputs: Sequence[Variable], values: Floats, target: Floats, centres: Floats
+    ) -> tuple[Rule, ...]:
+        degrees = [
+            variable.degrees(column) for variable, column in zip(inputs, values.T, strict=True)
+        ]
+        # Of equally good sets take the last, which suits rising sigmoids.
+        cells = np.transpose([len(one) - one[::-1].argmax(axis=0) for one in degrees])
+        weights = np.min([one.max(axis=0) for one in degrees], axis=0)
+        visited, owners = np.unique(cells, axis=0, return_inverse=True)
+        support = np.bincount(owners.ravel(), weights)
+        means = np.bincount(owners.ravel(), weights * target) / support
+        kept = np.argsort(-support, kind="stable")[: checks.integer("max_rules", self.max_rules)]
+        nearest = np.abs(means[:, None] - centres).argmin(axis=1) + 1
+        return tuple(Rule(tuple(visited[i].tolist()), int(nearest[i])) for i in sorted(kept))

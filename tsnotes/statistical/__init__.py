@@ -1,0 +1,34 @@
+"""The statistical models of Kashpruk's thesis (2020), as forecasters with one interface.
+
+Its experiments are in `tsnotes.statistical.study`, and the figures in `tsnotes.statistical.plots`.
+"""
+
+from tsnotes.statistical.arima import ARIMA, ARIMAX, ARMA, MA
+from tsnotes.statistical.curves import Prophet
+from tsnotes.statistical.identification import BoxJenkins, adf, box_jenkins, correlogram, decompose
+from tsnotes.statistical.linear import AR, ARX
+from tsnotes.statistical.model import ConvergenceWarning
+from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
+from tsnotes.statistical.star import STAR
+from tsnotes.statistical.tar import TAR, linearity_test
+
+__all__ = [
+    "AR",
+    "ARIMA",
+    "ARIMAX",
+    "ARMA",
+    "ARX",
+    "MA",
+    "STAR",
+    "TAR",
+    "BoxJenkins",
+    "ConvergenceWarning",
+    "Prophet",
+    "adf",
+    "box_jenkins",
+    "correlogram",
+    "decompose",
+    "linearity_test",
+    "simulate_arima",
+    "simulate_regimes",
+]

@@ -1,0 +1,212 @@
+"""Moving averages, ARMA, ARIMA and regression with ARIMA errors."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from tsnotes import checks
+from tsnotes.lags import input_name, lagged
+from tsnotes.statistical import estimation, likelihood
+from tsnotes.statistical.linear import spread
+from tsnotes.statistical.model import ConvergenceWarning, Model, least_squares, require_variation
+from tsnotes.tables import Floats
+
+
+class ARIMA(Model):
+    """An ARMA model of the series after `d` differences (equation 3.12).
+
+    With w for those differences less their mean,
+    w[t] = a1 w[t-1] + ... + ap w[t-p] + e[t] + b1 e[t-1] + ... + bq e[t-q].
+
+    The fit does not depend on the data's scale, and takes the best of up to 22 searches.
+
+    Parameters
+    ----------
+    order : (p, d, q)
+        The numbers of lags, of differences, and of past errors.
+    method : {"mle", "hannan-rissanen", "innovations"}
+        Exact maximum likelihood, or a quick estimator. The last is for pure moving averages. Only
+        the first gives standard errors.
+    constant : bool, optional
+        Whether to fit the mean, which for d > 0 is a drift. By default, only if d is 0.
+    starts : int, optional
+        Use only the first so many starts. 1 is a plain search from white noise.
+    iterations : int
+        The most steps of each search. If the best needs more, `fit` warns.
+
+    Examples
+    --------
+    >>> from tsnotes import datasets
+    >>> returns = datasets.nbp_2015()["USD"].pct_change().dropna()
+    >>> round(ARIMA(order=(3, 0, 1)).fit(returns).loglik_, 1) >= 897.7
+    True
+    """
+
+    def __init__(
+        self,
+        order: tuple[int, int, int] = (1, 0, 0),
+        method: str = "mle",
+        *,
+        constant: bool | None = None,
+        starts: int | None = None,
+        iterations: int = 500,
+    ) -> None:
+        if np.shape(order) != (3,):
+            raise ValueError(f"order must be three whole numbers (p, d, q), not {order!r}.")
+        self._p, self._d, self._q = (checks.integer("Each part of order", n, 0) for n in order)
+        self.order: Any = self._p, self._d, self._q
+        self.method = checks.choice("method", method, estimation.METHODS)
+        if method == "innovations" and self._p:
+            raise ValueError("method='innovations' is for p = 0. Use 'hannan-rissanen' or 'mle'.")
+        self.constant = checks.choice("constant", constant, (None, True, False))
+        self.starts = None if starts is None else checks.integer("starts", starts)
+        self.iterations = checks.integer("iterations", iterations)
+
+    def _reach(self) -> int:
+        return self._d + self._input_delay()
+
+    def _shortest(self) -> int:
+        return self._reach() + 2 * (self._p + self._q) + len(self._names()) + 3
+
+    def _has_mean(self) -> bool:
+        return self._d == 0 if self.constant is None else self.constant
+
+    def _names(self) -> list[str]:
+        """Of the regression's slopes."""
+        inputs = [input_name(name, self._input_delay()) for name in self._input_names]
+        return ["drift" if self._d else "mean"] * self._has_mean() + inputs
+
+    def _regressors(self, rows: int, exog: Floats | None) -> Floats:
+        """One row for each of `rows` from `_reach` on."""
+        ones, delay = (
+            np.ones((max(rows - self._reach(), 0), int(self._has_mean()))),
+            self._input_delay(),
+        )
+        if exog is None:
+            return ones
+        return np.hstack([ones, np.diff(lagged(exog, [delay])[delay:], self._d, axis=0)])
+
+    def _changes(self, y: Floats) -> Floats:
+        return np.diff(y[self._input_delay() :], self._d)
+
+    def _fit(self, y: Floats, exog: Floats | None) -> None:
+        changes, design = self._changes(y), self._regressors(len(y), exog)
+        require_variation(changes, f"y after {self._d} differences" if self._d else "y")
+        rough, variances = least_squares(design, changes)
+        if np.isnan(variances).any():
+            raise ValueError("exog has a column that is constant or repeats the others. Drop it.")
+        # The search sees unit-sized residuals and orthogonal regressors, whatever the data's units.
+        rest = changes - design @ rough
+        scale, (basis, triangle) = max(rest.std(), 1e-12 * changes.std()), np.linalg.qr(design)
+        columns = np.ascontiguousarray(np.vstack([rest / scale, basis.T * np.sqrt(len(rest))]))
+        back = np.linalg.inv(triangle) * scale * np.sqrt(len(rest))
+
+        p, q, self.converged_ = self._p, self._q, True
+        if self.method == "mle" or not p + q:
+            ar, ma, self.converged_ = estimation.maximise(
+                columns, p, q, self.starts, self.iterations
+            )
+        else:
+            ar, ma = map(np.array, estimation.by_moments(columns[0], p, q, self.method))
+        loglik, slopes, variance = likelihood.profile(columns, ar, ma)
+        errors = np.full(len(slopes) + p + q, np.nan)
+        if self.method == "mle":
+            cover = estimation.covariance(columns, np.concatenate([slopes, ar, ma]), p, q)
+            own = slice(len(slopes))
+            errors = np.sqrt(
+                np.append(np.diag(back @ cover[own, own] @ back.T), np.diag(cover)[own.stop :])
+            )
+        self._slopes, self._ar, self._ma = rough + back @ slopes, ar, ma
+        names = self._names() + [f"ar{i + 1}" for i in range(p)] + [f"ma{i + 1}" for i in range(q)]
+        residuals = (y - self._one_step(y, exog))[self._reach() :]
+        estimates = np.concatenate([self._slopes, ar, ma])
+        self._record(names, estimates, errors, residuals, loglik - len(rest) * np.log(scale))
+        self.sigma_ = float(np.sqrt(variance) * scale)
+        if not self.converged_:
+            advice = "Raise iterations, or lower the order."
+            warnings.warn(f"{self!r} did not converge. {advice}", ConvergenceWarning, stacklevel=3)
+
+    def _differencing(self) -> Floats:
+        return np.atleast_1d(np.poly(np.ones(self._d)))
+
+    def _filter(self, y: Floats, exog: Floats | None, rows: int) -> tuple[Floats, Floats, Floats]:
+        """The regression over `rows`; the forecasts of its errors on `y`; and the last state."""
+        changes, mean = self._changes(y), (self._regressors(rows, exog) * self._slopes).sum(axis=1)
+        forecasts, _, states = likelihood.kalman(
+            (changes - mean[: len(changes)])[None], self._ar, self._ma
+        )
+        return mean, forecasts[0], states[0]
+
+    def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
+        mean, forecasts, _ = self._filter(y, exog, len(y))
+        out = -(lagged(y, range(1, self._d + 1)) * self._differencing()[1:]).sum(axis=1)
+        out[: self._reach()] = np.nan
+        out[self._reach() :] += mean + forecasts
+        return np.asarray(out)
+
+    def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
+        mean, _, state = self._filter(y, exog, len(y) + steps)
+        pushes = np.append(state, np.zeros(steps))[:steps]
+        out = mean[-steps:] + signal.lfilter([1], np.append(1, -self._ar), pushes)
+        for order in range(self._d - 1, -1, -1):
+            out = np.diff(y, order)[-1] + out.cumsum()
+        return np.asarray(out)
+
+    def _deviations(self, y: Floats, exog: Floats | None, steps: int) -> Floats:
+        whole = np.convolve(np.append(1, -self._ar), self._differencing())
+        return self.sigma_ * spread(np.append(1, self._ma), whole, steps)
+
+
+class ARMA(ARIMA):
+    """`ARIMA` with no differences. Its `order` is (p, q)."""
+
+    def __init__(
+        self, order: tuple[int, int] = (1, 1), method: str = "mle", *, constant: bool = True
+    ) -> None:
+        if np.shape(order) != (2,):
+            raise ValueError(f"order must be two whole numbers (p, q), not {order!r}.")
+        super().__init__((order[0], 0, order[1]), method, constant=constant)
+        self.order = self._p, self._q
+
+
+class MA(ARIMA):
+    """The moving average y[t] = mean + e[t] + b1 e[t-1] + ... + bq e[t-q] (equation 3.9)."""
+
+    def __init__(self, order: int = 1, method: str = "mle", *, constant: bool = True) -> None:
+        super().__init__((0, 0, checks.integer("order", order)), method, constant=constant)
+        self.order = self._q
+
+
+class ARIMAX(ARIMA):
+    """A regression whose errors follow an ARIMA model: y[t] = b · u[t-s] + n[t], with n ARIMA.
+
+    This is what statsmodels fits when it is given ``exog``. Unlike in `ARX`, an input's effect is
+    complete at once, and does not echo through the lags.
+
+    Parameters
+    ----------
+    order, method, constant, starts, iterations
+        As in `ARIMA`.
+    delay : int
+        The lag *s* of the inputs. At 0, a row's own input is taken to be known in advance.
+    """
+
+    takes_exog = "required"
+
+    def __init__(
+        self,
+        order: tuple[int, int, int] = (1, 0, 1),
+        method: str = "mle",
+        *,
+        delay: int = 0,
+        constant: bool | None = None,
+        starts: int | None = None,
+        iterations: int = 500,
+    ) -> None:
+        super().__init__(order, method, constant=constant, starts=starts, iterations=iterations)
+        self.delay = checks.integer("delay", delay, 0)
+
+    def _input_delay(self) -> int:
+        return self.delay

@@ -1,0 +1,99 @@
+"""Estimators of an ARMA model's coefficients. Each works on data of unit size."""
+
+import numpy as np
+from scipy import optimize
+
+from tsnotes.statistical import likelihood
+from tsnotes.tables import Floats
+
+METHODS = ("mle", "hannan-rissanen", "innovations")
+_EDGE = 1 - 1e-6  # of the partials
+_ANGLES = 16
+
+
+def starts(p: int, q: int, columns: Floats) -> list[Floats]:
+    """Partials to search from: white noise, a fitted autoregression, and near-cancelling roots.
+
+    The likelihood has a local maximum wherever a pair of AR roots and a pair of MA roots almost
+    cancel and fit one bump of the spectrum. Starts spread round the unit circle find those.
+    """
+    series = columns[0] - columns[0].mean() * (len(columns) > 1)
+    first = np.clip(series[1:] @ series[:-1] / (series @ series), -0.99, 0.99)
+    found = [np.zeros(p + q), np.eye(1, p + q)[0] * (first if p else -first)]
+    pairs: list[tuple[list[float], list[float]]] = []
+    if min(p, q) >= 1:
+        pairs += [
+            ([sign * a], [sign * b]) for sign in (1, -1) for a, b in ((0.9, 0.98), (0.95, 0.7))
+        ]
+    if min(p, q) >= 2:
+        for cosine in np.cos(np.pi * (np.arange(_ANGLES) + 0.5) / _ANGLES):
+            pairs.append(([2 * 0.9 * cosine, -(0.9**2)], [2 * 0.96 * cosine, -(0.96**2)]))
+    for ar, ma in pairs:
+        sides = (np.pad(side, (0, n - len(side))) for side, n in ((ar, p), (ma, q)))
+        found.append(np.concatenate([likelihood.to_partials(side) for side in sides]))
+    return found
+
+
+def maximise(
+    columns: Floats, p: int, q: int, most: int | None, iterations: int
+) -> tuple[Floats, Floats, bool]:
+    """The AR and MA coefficients of the best of all the searches, and whether it converged."""
+    if not p + q:
+        return np.zeros(0), np.zeros(0), True
+
+    def search(start: Floats, tolerance: float) -> optimize.OptimizeResult:
+        return optimize.minimize(
+            likelihood.cost_and_gradient,
+            start,
+            args=(columns, p),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-_EDGE, _EDGE)] * (p + q),
+            options={"maxiter": iterations, "ftol": tolerance, "gtol": 1e-8},
+        )
+
+    rough = min(
+        (search(start, 1e-9) for start in starts(p, q, columns)[:most]), key=lambda r: r.fun
+    )
+    best = search(rough.x, 1e-15)
+    # Status 2 is a line search that can improve no further, as happens at this tolerance.
+    settled = best.status == 0 or (best.status == 2 and rough.fun - best.fun < 1e-4)
+    ar, ma = likelihood.from_partials(best.x[:p]), -likelihood.from_partials(best.x[p:])
+    return ar, ma, bool(settled and best.fun < 1e3)
+
+
+def by_moments(series: Floats, p: int, q: int, method: str) -> tuple[Floats, Floats]:
+    """The quick estimates of statsmodels, for a series whose mean has been taken out."""
+    from statsmodels.tsa.arima.estimators import hannan_rissanen, innovations  # slow to import
+
+    if method == "innovations":
+        # The estimates settle only at an order well above q.
+        order = max(q, min(20, len(series) // 4))
+        return np.zeros(0), innovations.innovations(series, order, demean=False)[0][-1].ma_params[
+            :q
+        ]
+    fit = hannan_rissanen.hannan_rissanen(series, p, q, demean=False)[0]
+    if not fit.is_stationary:
+        raise ValueError("These estimates are not stationary. Difference y, or use method='mle'.")
+    return fit.ar_params, fit.ma_params
+
+
+def covariance(columns: Floats, estimates: Floats, p: int, q: int) -> Floats:
+    """The inverse curvature of the log-likelihood in (slopes, AR, MA); NaN where it has none."""
+    from statsmodels.tools.numdiff import approx_hess3  # slow to import
+
+    count = len(columns) - 1
+
+    def loglik(values: Floats) -> float:
+        rest = columns[:1] - values[:count] @ columns[1:]
+        return likelihood.profile(rest, values[count : count + p], values[count + p :])[0]
+
+    unknown = np.full((len(estimates),) * 2, np.nan)
+    curvature = -approx_hess3(estimates, loglik, epsilon=1e-4) if len(estimates) else unknown
+    if (
+        not len(estimates)
+        or not np.isfinite(curvature).all()
+        or np.linalg.eigvalsh(curvature)[0] <= 0
+    ):
+        return unknown
+    return np.linalg.inv(curvature)

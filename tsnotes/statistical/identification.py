@@ -1,0 +1,182 @@
+"""Looking at a series before modelling it, and the Box-Jenkins loop that chooses an ARIMA model."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import checks
+from tsnotes.display import TextTable, p_value
+from tsnotes.evaluation import Significance
+from tsnotes.parallel import parallel_map
+from tsnotes.statistical.arima import ARIMA
+from tsnotes.statistical.model import ConvergenceWarning, require_variation
+from tsnotes.tables import Data, as_series
+
+_SHOWN = 5
+
+
+def adf(y: Data) -> Significance:
+    """The augmented Dickey-Fuller test. A small p-value says that `y` *is* stationary."""
+    from statsmodels.tsa.stattools import adfuller  # slow to import
+
+    values = _standardised(y, 12)
+    require_variation(np.diff(values), "The step of y")
+    result = adfuller(values, result_object=False)
+    return Significance(float(result[0]), float(result[1]))
+
+
+def correlogram(y: Data, lags: int = 20) -> pd.DataFrame:
+    """The ``acf`` and ``pacf`` from lag 1, and their 95% ``band`` for white noise."""
+    from statsmodels.tsa.stattools import acf, pacf  # slow to import
+
+    values = _standardised(y, 2 * checks.integer("lags", lags) + 2)
+    columns = {"acf": acf(values, nlags=lags)[1:], "pacf": pacf(values, lags, "ywm")[1:]}
+    return pd.DataFrame(columns, pd.RangeIndex(1, lags + 1, name="lag")).assign(
+        band=1.96 / len(values) ** 0.5
+    )
+
+
+def decompose(y: Data, period: int, kind: str = "additive") -> pd.DataFrame:
+    """In hindsight, the ``trend``, ``season`` and ``rest`` (equations 4.25 and 4.26).
+
+    The three add up to `y`, or with ``kind="multiplicative"`` multiply up to it. The trend is a
+    centred moving average over `period` rows, continued in a straight line at the ends.
+    """
+    from statsmodels.tsa.seasonal import seasonal_decompose  # slow to import
+
+    series, period = as_series(y, "y", missing=False), checks.integer("period", period, 2)
+    checks.enough("y", len(series), 2 * period + 1, "for two seasons")
+    if (
+        checks.choice("kind", kind, ("additive", "multiplicative")) != "additive"
+        and series.min() <= 0
+    ):
+        raise ValueError(f"y holds {series.min():g} in row {series.idxmin()}. Use kind='additive'.")
+    parts = seasonal_decompose(series.to_numpy(), kind, period=period, extrapolate_trend=period - 1)
+    return pd.DataFrame(
+        {"trend": parts.trend, "season": parts.seasonal, "rest": parts.resid}, series.index
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BoxJenkins:
+    """The steps of `box_jenkins`. It prints them all.
+
+    Attributes
+    ----------
+    stationarity : DataFrame
+        The ADF test after each number of differences that was tried.
+    correlations : DataFrame
+        The `correlogram` of the differenced series.
+    candidates : DataFrame
+        Every order, best first: its criteria, and the Ljung-Box p-value of its residuals.
+    model : ARIMA
+        The fitted choice.
+    normality : Significance
+        The Jarque-Bera test of its residuals. If that fails, its intervals may be too narrow.
+    """
+
+    stationarity: pd.DataFrame
+    correlations: pd.DataFrame
+    candidates: pd.DataFrame
+    model: ARIMA
+    normality: Significance
+
+    def _steps(self) -> list[tuple[str, TextTable | None]]:
+        outside = self.correlations[["acf", "pacf"]].abs().gt(self.correlations["band"], axis=0)
+        lags = {name: ", ".join(map(str, c.index[c])) or "none" for name, c in outside.items()}
+        white = self.candidates.loc[self.model.order, "white"] >= 0.05
+        formats: Any = {**dict.fromkeys(self.candidates, ".1f"), "white": p_value}
+        return [
+            (
+                f"1. Differences: {self.model.order[1]}. A small p means stationary.",
+                TextTable(self.stationarity, {"statistic": ".3f", "p": p_value}),
+            ),
+            (f"2. Lags outside the band: ACF {lags['acf']}; PACF {lags['pacf']}.", None),
+            (
+                f"3. The best of {len(self.candidates)} orders.",
+                TextTable(self.candidates.head(_SHOWN), formats),
+            ),
+            (
+                f"4. Chosen: ARIMA{self.model.order}. Its residuals "
+                f"{'pass' if white else 'fail'} the "
+                f"test of whiteness, and {'pass' if self.normality.pvalue >= 0.05 else 'fail'} "
+                "that "
+                "of normality.",
+                None,
+            ),
+        ]
+
+    def __repr__(self) -> str:
+        return "\n".join(text + (f"\n{table!r}" if table else "") for text, table in self._steps())
+
+    def _repr_html_(self) -> str:
+        return "\n".join(
+            f"<p>{text}</p>{t._repr_html_() if t else ''}" for text, t in self._steps()
+        )
+
+
+def box_jenkins(
+    y: Data,
+    *,
+    max_p: int = 3,
+    max_d: int = 2,
+    max_q: int = 3,
+    criterion: str = "bic",
+    n_jobs: int = 1,
+) -> BoxJenkins:
+    """Choose and fit an ARIMA model (section 4.5).
+
+    `y` is differenced until the ADF test finds it stationary. Every order is fitted, and the best
+    by the `criterion` ("aic", "bic" or "hqic") is taken, among those that converged and whose
+    residuals pass the Ljung-Box test. If none does, the best of all is taken.
+    """
+    from statsmodels.stats.stattools import jarque_bera  # slow to import
+
+    series = as_series(y, "y", missing=False)
+    checks.choice("criterion", criterion, ("aic", "bic", "hqic"))
+    max_p, max_q = checks.integer("max_p", max_p, 0), checks.integer("max_q", max_q, 0)
+    checks.enough("y", len(series), max(30, 3 * (max_p + max_q) + 8), "to choose a model")
+    tests = []
+    for d in range(checks.integer("max_d", max_d, 0) + 1):
+        tests.append(adf(changes := np.diff(series, d)))
+        if tests[-1].pvalue < 0.05:
+            break
+    orders = list(product(range(max_p + 1), [d], range(max_q + 1)))
+    models, rows = zip(*parallel_map(partial(_candidate, y), orders, n_jobs), strict=True)
+    table = pd.DataFrame(
+        rows, pd.MultiIndex.from_tuples(orders, names=["p", "d", "q"])
+    ).sort_values(criterion)
+    sound = (table["white"] >= 0.05) & table["converged"]
+    model = models[orders.index(sound.idxmax())]
+    return BoxJenkins(
+        pd.DataFrame(tests, columns=["statistic", "p"]).rename_axis("differences"),
+        correlogram(changes, min(20, len(changes) // 3)),
+        table,
+        model,
+        Significance(*map(float, jarque_bera(model.residuals_)[:2])),
+    )
+
+
+def _candidate(y: Data, order: tuple[int, int, int]) -> tuple[ARIMA, dict[str, Any]]:
+    from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # the table says so
+        model = ARIMA(order).fit(y)
+    used, residuals = order[0] + order[2], np.asarray(model.residuals_)
+    lags = max(min(20, len(residuals) // 5), used + 3)
+    white = acorr_ljungbox(residuals, [lags], model_df=used)["lb_pvalue"].item()
+    criteria = {name: getattr(model, f"{name}_") for name in ("loglik", "aic", "bic", "hqic")}
+    return model, {**criteria, "white": white, "converged": model.converged_}
+
+
+def _standardised(y: Data, shortest: int) -> Any:
+    values = as_series(y, "y", missing=False).to_numpy()
+    checks.enough("y", len(values), shortest, "for this test")
+    require_variation(values)
+    return (values - values.mean()) / values.std()

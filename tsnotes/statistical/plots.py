@@ -1,0 +1,160 @@
+"""Figures of the statistical models. Each function returns a matplotlib figure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tsnotes import style
+from tsnotes.forecaster import Forecaster
+from tsnotes.statistical import thresholds
+from tsnotes.statistical.identification import correlogram
+from tsnotes.statistical.tar import TAR
+from tsnotes.style import (
+    BASELINE,
+    DATA,
+    OURS,
+    PAPER,
+    arrow,
+    box,
+    canvas,
+    legend_above,
+    panels,
+    styled,
+)
+
+
+def _bars(axes: Axes, table: pd.DataFrame, column: str) -> None:
+    axes.axhspan(-table["band"].iloc[0], table["band"].iloc[0], color=BASELINE, alpha=0.2, lw=0)
+    axes.bar(table.index, table[column], color=OURS)
+    axes.set(ylabel=column.upper(), xticks=[1, 10, 20])
+
+
+def _band(axes: Axes, bands: pd.DataFrame) -> None:
+    axes.fill_between(
+        bands.index, bands["lower"], bands["upper"], fc=(PAPER, 0.2), label="interval"
+    )
+    axes.plot(bands["forecast"], color=PAPER, label="forecast")
+
+
+@styled
+def correlograms(series: Mapping[str, pd.Series], label: str = "time") -> Figure:
+    """Each series, with its ACF and its PACF."""
+    figure, grid = panels(
+        len(series), 3, 1.45 * len(series) + 0.5, width_ratios=[2.6, 1, 1], squeeze=False
+    )
+    for (line, *others), (name, y) in zip(grid, series.items(), strict=True):
+        line.plot(y, color=DATA, lw=0.8)
+        line.set(ylabel=name)
+        for axes, column in zip(others, ("acf", "pacf"), strict=True):
+            _bars(axes, correlogram(y), column)
+    for axes, text in zip(grid[-1], (label, "lag", "lag"), strict=True):
+        axes.set(xlabel=text)
+    return figure
+
+
+@styled
+def curves(fitted: Mapping[str, tuple[Forecaster, pd.Series]]) -> Figure:
+    """Each value against the one before, and a first-order model's curve (figures 3.1 and 3.2)."""
+    figure, row = panels(1, len(fitted), 2.8, sharey=True)
+    for axes, (name, (model, y)) in zip(row, fitted.items(), strict=True):
+        grid = np.linspace(y.min(), y.max(), 300)
+        axes.plot(y.shift(), y, ".", color=BASELINE, ms=3)
+        axes.plot(grid, model.one_step(np.append(grid, 0))[1:], ".", color=PAPER, ms=2)
+        axes.set(title=name, xlabel="$y_{t-1}$")
+    row[0].set(ylabel="$y_t$")
+    return figure
+
+
+@styled
+def loop() -> Figure:
+    """The Box-Jenkins loop (figure 4.1)."""
+    figure, axes = canvas(1.7)
+    steps = [
+        "stationary?\nADF test",
+        "which orders?\nACF, PACF",
+        "fit, and rank\nby AIC or BIC",
+        "are the\nresiduals white?",
+        "forecast",
+    ]
+    for place, text in enumerate(steps):
+        box(axes, (0.7 + 1.55 * place, 1.25), (1.25, 0.6), text, PAPER)
+        if place:
+            arrow(axes, (1.55 * place - 0.22, 1.25), (1.55 * place + 0.07, 1.25))
+    box(axes, (0.7, 0.3), (1.25, 0.35), "no: difference")
+    box(axes, (3.8, 0.3), (1.5, 0.35), "no: other orders")
+    for start, end in (
+        ((0.5, 0.95), (0.5, 0.48)),
+        ((0.9, 0.48), (0.9, 0.95)),
+        ((5.35, 0.95), (4.55, 0.3)),
+        ((3.05, 0.3), (2.25, 0.95)),
+    ):
+        arrow(axes, start, end)
+    return figure
+
+
+@styled
+def forecasts(y: pd.Series, bands: Mapping[str, pd.DataFrame], label: str) -> Figure:
+    """The end of a series, and each model's forecast with its interval."""
+    figure, grid = panels(
+        -(-len(bands) // 2), 2, 1.0 * len(bands) + 0.7, sharex=True, sharey=True, squeeze=False
+    )
+    for axes, (name, own) in zip(grid.ravel(), bands.items(), strict=False):
+        axes.plot(y, color=DATA, lw=0.8, label="actual")
+        _band(axes, own)
+        axes.set(title=name)
+    for axes in grid[-1]:
+        axes.set(xlabel=y.index.name)
+    for axes in grid[:, 0]:
+        axes.set(ylabel=label)
+    legend_above(figure, grid[0, 0])
+    return figure
+
+
+@styled
+def route(y: pd.Series) -> Figure:
+    """A series, its k-means clusters and its one-split tree (figures 4.18 to 4.22)."""
+    figure, (line, cloud, tree) = panels(1, 3, 2.8, width_ratios=[1.2, 1.2, 1])
+    before, after = y.to_numpy()[:-1], y.to_numpy()[1:]
+    labels, model = thresholds.clusters(before, after, 2, 0), TAR(method="tree").fit(y)
+    line.plot(y, color=DATA)
+    line.set(xlabel="time", ylabel="$y_t$")
+    for label, colour in enumerate((OURS, style.ORANGE)):
+        cloud.plot(before[labels == label], after[labels == label], "o", color=colour, ms=3)
+        slope, x = model.params_.iloc[1 + 2 * label], 0.22 + 0.56 * label
+        box(tree, (x, 0.2), (0.42, 0.28), f"{model.counts_[label]} rows\nslope {slope:.2f}", colour)
+        arrow(tree, (0.5, 0.68), (x, 0.35))
+        tree.text(0.2 + 0.6 * label, 0.53, ("yes", "no")[label], ha="center")
+    cloud.axvline(model.thresholds_[0], color=DATA, ls="--", lw=0.8)
+    cloud.set(xlabel="$y_{t-1}$", ylabel="$y_t$")
+    box(tree, (0.5, 0.78), (0.7, 0.2), f"$y_{{t-1}}$ ≤ {model.thresholds_[0]:.1f}?")
+    tree.set_axis_off()
+    return figure
+
+
+@styled
+def parts(table: pd.DataFrame, unit: str) -> Figure:
+    """The columns of a table, one above the other."""
+    figure, column = panels(table.shape[1], height=1.0 * table.shape[1] + 0.5, sharex=True)
+    for axes, (name, series) in zip(column, table.items(), strict=True):
+        axes.plot(series, color=DATA, lw=0.8)
+        axes.set(ylabel=f"{name}\n({unit})")
+    column[-1].set(xlabel=table.index.name)
+    return figure
+
+
+@styled
+def prophet(weeks: pd.DataFrame, week: int = 0) -> Figure:
+    """One week of `study.prophet_weeks` (figures 4.24 and 4.25); of energy, only the errors."""
+    figure, (top, bottom) = panels(2, height=4.4, sharex=True)
+    power, energy = weeks.loc[("power", week)] / 1000, weeks.loc[("energy", week)]
+    for axes, table in ((top, power), (bottom, energy.sub(energy["actual"], axis=0))):
+        _band(axes, table)
+        axes.plot(table["actual"], color=DATA, lw=1, label="actual")
+        axes.plot(table["naive"], color=OURS, lw=0.8, label="last week again")
+    top.set(ylabel="power (GW)")
+    bottom.set(xlabel="date", ylabel="energy, less the\nactual (GWh)")
+    legend_above(figure, top)
+    return figure

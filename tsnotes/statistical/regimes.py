@@ -1,0 +1,67 @@
+"""What TAR and STAR share: a switch that is a past value, and forecasts by simulation."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from tsnotes import checks
+from tsnotes.lags import lagged
+from tsnotes.statistical.model import Model, require_variation
+from tsnotes.tables import Floats
+
+_PATHS = 2000
+
+
+class RegimeModel(Model):
+    """An autoregression whose coefficients depend on y[t - delay].
+
+    Beyond one step, the forecast is the mean of 2,000 paths driven by resampled residuals, and the
+    intervals are their quantiles.
+    """
+
+    def __init__(self, order: int, delay: int | Iterable[int] | None, seed: int) -> None:
+        self.order, self.seed = checks.integer("order", order), checks.integer("seed", seed, 0)
+        self.delay = list(delay) if isinstance(delay, Iterable) else delay
+        given = range(1, order + 1) if self.delay is None else np.ravel(self.delay).tolist()
+        self._delays = [checks.integer("delay", one) for one in given or [None]]
+
+    def _reach(self) -> int:
+        return max(self.order, *self._delays)
+
+    def _past(self, y: Floats) -> Floats:
+        """A one, and then every lag that may be needed."""
+        return np.column_stack([np.ones(len(y)), lagged(y, range(1, self._reach() + 1))])
+
+    def _terms(self) -> list[str]:
+        return ["const", *(f"y[t-{lag + 1}]" for lag in range(self.order))]
+
+    def _fit(self, y: Floats, exog: Floats | None) -> None:
+        require_variation(y)
+        self._estimate(y, self._past(y)[self._reach() :], y[self._reach() :])
+
+    def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
+        return self._mean(self._past(y))
+
+    def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
+        return self._interval(y, steps, exog, 0.95)[0]
+
+    def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
+        rng, out = np.random.default_rng(self.seed), np.empty((3, steps))
+        past = np.tile(np.append(1, y[::-1][: self._reach()]), (_PATHS, 1))
+        with np.errstate(over="ignore", invalid="ignore"):  # the caller reports an overflow
+            for step in range(steps):
+                mean = self._mean(past)
+                values = mean + self._noise(past, rng)
+                out[:, step] = mean.mean(), *np.quantile(values, [0.5 - level / 2, 0.5 + level / 2])
+                past[:, 1:] = np.column_stack([values, past[:, 1:-1]])
+        return out
+
+    def _noise(self, past: Floats, rng: np.random.Generator) -> Floats:
+        return np.asarray(rng.choice(np.asarray(self.residuals_), len(past)))
+
+    @abstractmethod
+    def _estimate(self, y: Floats, past: Floats, target: Floats) -> None: ...
+
+    @abstractmethod
+    def _mean(self, past: Floats) -> Floats: ...
