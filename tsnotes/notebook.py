@@ -1,15 +1,20 @@
 """Carry a chapter's results into its prose. Needs the ``book`` extra."""
 
-from collections.abc import Iterable
+import base64
+import io
+import json
+from collections.abc import Iterable, Mapping
 from html import escape
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import myst_nb
+import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes.evaluation import Claim, claims_table
+from tsnotes.evaluation import Claim, Verdict, claims_table
 
-__all__ = ["ClaimsTable", "figure", "quote"]
+__all__ = ["AllClaims", "ClaimsTable", "figure", "quote"]
 
 
 def quote(**texts: str) -> None:
@@ -49,3 +54,41 @@ class ClaimsTable:
         head = "<thead><tr><th>Claim</th><th>Our result</th><th>Verdict</th></tr></thead>"
         table = f'<table class="results claims">\n{head}\n<tbody>\n{rows}\n</tbody>\n</table>'
         return f'<div class="results">{table}</div>'
+
+
+class AllClaims:
+    """Every claim of some executed notebooks, read from their own tables of claims.
+
+    Parameters
+    ----------
+    notebooks : dict
+        The title of each chapter, and the path of its notebook.
+    """
+
+    def __init__(self, notebooks: Mapping[str, str]) -> None:
+        parts = {}
+        for title, path in notebooks.items():
+            cells = json.loads(Path(path).read_text("utf-8"))["cells"]
+            outputs = (output for cell in cells for output in cell.get("outputs", []))
+            texts = ("".join(output.get("data", {}).get("text/plain", "")) for output in outputs)
+            (text,) = (text for text in texts if text.startswith("statement,paper,"))
+            link = path.removesuffix(".ipynb") + ".html#the-claims"
+            parts[title] = pd.read_csv(io.StringIO(text), dtype=str).assign(link=link)
+        self.table = pd.concat(parts, names=["chapter"]).droplevel(1)
+
+    def __repr__(self) -> str:
+        return str(self.table.to_csv(lineterminator="\n"))
+
+    def _repr_html_(self) -> str:
+        data = base64.b64encode(repr(self).encode("utf-8-sig")).decode()
+        html = [
+            f'<p><a download="claims.csv" href="data:text/csv;base64,{data}">Download as CSV</a></p>'
+        ]
+        for title, rows in self.table.groupby("chapter", sort=False):
+            claims = [
+                Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))
+                for row in rows.itertuples()
+            ]
+            html.append(f'<h2><a href="{rows["link"].iloc[0]}">{escape(title)}</a></h2>')
+            html.append(ClaimsTable(claims)._repr_html_())
+        return f'<div class="results">{"".join(html)}</div>'

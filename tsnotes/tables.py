@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from tsnotes.display import listing
+
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -118,6 +120,15 @@ def as_row(row: Any, name: str = "row") -> Table:
     if np.ndim(row) > 1:
         raise ValueError(f"{name} has shape {np.shape(row)}. Pass one time step, or call run().")
     return as_table([row], name)
+
+
+def target_place(target: Any, names: list[Any], name: str) -> int:
+    """Where the target stands: it is a series' name, or else a position."""
+    if target in names:
+        return names.index(target)
+    if isinstance(target, int) and 0 <= target < len(names):
+        return target
+    raise ValueError(f"target {target!r} is not in {name}, which has {listing(names)}.")
 
 
 def is_plain(values: Floats) -> bool:

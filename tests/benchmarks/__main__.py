@@ -9,7 +9,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-SUITES = ["immune", "wavelets", "regularities", "predictor", "models"]
+SUITES = ["immune", "wavelets", "regularities", "predictor", "models", "reading", "cluster"]
 TABLES = Path(__file__).parents[2] / "book" / "appendix" / "timings"
 
 

@@ -1,5 +1,6 @@
 """`make notebooks`: sync each pair from its newer file, then execute and save the notebook."""
 
+import base64
 import sys
 from pathlib import Path
 
@@ -8,14 +9,17 @@ from jupytext.cli import jupytext
 from nbclient import NotebookClient
 
 BOOK = Path(__file__).parents[2] / "book"
+COVER = "wavelets", "areas"  # the figure that the README shows
 
 
 def scripts():
-    return sorted(
+    """The notebooks' scripts; those of the appendix last, since they read the chapters."""
+    found = (
         path
         for path in BOOK.rglob("*.py")
         if path.name != "conftest.py" and ".ipynb_checkpoints" not in path.parts
     )
+    return sorted(found, key=lambda path: ("appendix" in path.parts, path))
 
 
 def refresh(script):
@@ -29,6 +33,9 @@ def refresh(script):
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
     nbformat.write(notebook, path)
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        if (script.stem, output.get("metadata", {}).get("scrapbook", {}).get("name")) == COVER:
+            (BOOK / "_static" / "cover.png").write_bytes(base64.b64decode(output.data["image/png"]))
 
 
 if __name__ == "__main__":

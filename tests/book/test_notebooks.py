@@ -23,7 +23,7 @@ def code_cells(script):
 
 def test_every_notebook_is_paired_and_in_the_book():
     notebooks = [path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
-    assert sorted(path.with_suffix(".py") for path in notebooks) == scripts() != []
+    assert {path.with_suffix(".py") for path in notebooks} == set(scripts()) != set()
     contents = (BOOK.parent / "_toc.yml").read_text().split()
     for path in notebooks:
         assert path.relative_to(BOOK.parent).with_suffix("").as_posix() in contents

@@ -8,12 +8,11 @@ import pandas as pd
 
 from tsnotes import checks
 from tsnotes.base import OnlineMethod
-from tsnotes.display import listing
 from tsnotes.immune import breaks, cells, l1
 from tsnotes.immune.environment import Environment
 from tsnotes.immune.memory import Break
 from tsnotes.immune.organism import Organism, Stretch
-from tsnotes.tables import Data, Table, as_row, as_table
+from tsnotes.tables import Data, Table, as_row, as_table, target_place
 
 _CHUNK = 1024  # rows whose signals are in memory at once
 
@@ -187,14 +186,7 @@ class ImmuneDetector(OnlineMethod):
         if series < 2:
             raise ValueError(f"{name} has one series. Pass the base and at least one more.")
         names = list(range(series) if table.columns is None else table.columns)
-        if self.target in names:
-            base = names.index(self.target)
-        elif isinstance(self.target, int) and 0 <= self.target < series:
-            base = self.target
-        else:
-            raise ValueError(
-                f"target {self.target!r} is not in {name}, which has {listing(names)}."
-            )
+        base = target_place(self.target, names, name)
         geometry = base, self.window, self.tolerance, self.shift, self.cells
         rules = cells.Rules(*geometry, self.quorum, self.similarity, bool(self.widen))
         shared = ("detectors", "renewal", "memory", "supervisor", "false_alarms", "seed")

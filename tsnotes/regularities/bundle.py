@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import checks
-from tsnotes.display import listing
-from tsnotes.tables import Data, Ints, Table, as_table
+from tsnotes.tables import Data, Ints, Table, as_table, target_place
 
 #: A mask: the (series, lag) of each input, in ascending order. Series are counted from 0.
 Mask: TypeAlias = tuple[tuple[int, int], ...]
@@ -92,15 +91,6 @@ def whole_numbers(data: Data, name: str) -> tuple[Table, dict[Any, tuple[Any, ..
         raise ValueError(f"{error} {words}".strip()) from None
     table.refuse(name, table.values % 1 > 0, f"Symbols are whole numbers. {DISCRETISE}")
     return table, categories
-
-
-def target_place(target: Any, names: list[Any], name: str) -> int:
-    """Where the target stands: it is a series' name, or else a position."""
-    if target in names:
-        return names.index(target)
-    if isinstance(target, int) and 0 <= target < len(names):
-        return target
-    raise ValueError(f"target {target!r} is not in {name}, which has {listing(names)}.")
 
 
 def as_bundle(data: Data, target: Any, depth: int, name: str = "symbols") -> Bundle:

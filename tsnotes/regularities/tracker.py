@@ -15,12 +15,11 @@ from tsnotes.regularities.bundle import (
     DISCRETISE,
     MOST_SYMBOLS,
     Alphabets,
-    target_place,
     whole_numbers,
 )
 from tsnotes.regularities.rules import Regularity
 from tsnotes.regularities.tracking_kernel import VISITS, State
-from tsnotes.tables import Data, Floats, Table, as_row
+from tsnotes.tables import Data, Floats, Table, as_row, target_place
 
 _FEW_MASKS, _MOST_MASKS = 1000, 200_000
 _MOST_COUNTS = 50_000_000

@@ -19,10 +19,11 @@ class FuzzyAR(Forecaster):
     """Forecast each value from the last few, and from outside inputs if any are given (section 5.2).
 
     Later steps feed earlier forecasts back in. A rule's line can be unstable, so those are kept
-    within half the fitted range of its ends. For the intervals, a copy is fitted without the last
-    quarter of the rows, and forecasts that quarter at every horizon up to 24. An interval is as
-    wide as the matching quantile of those errors, so it assumes no distribution. With too few
-    errors for the level, it is as wide as the largest.
+    within half the fitted range of its ends.
+
+    For the intervals, a copy is fitted without the last quarter of the rows, and forecasts that
+    quarter at every horizon up to 24. An interval is as wide as the matching quantile of those
+    errors, so it assumes no distribution. With too few errors for the level, it takes the largest.
 
     Parameters
     ----------

@@ -78,8 +78,7 @@ class TSK(FuzzyRegressor):
     def _start(
         self, values: Floats, target: Floats, names: list[str], name: str
     ) -> tuple[System, Consequents, Floats]:
-        """The system without its conclusions, the problem of finding them, and its firing "
-        "shares."""
+        """The system without conclusions, the problem of finding them, and the firing shares."""
         sets, shapes = (per_input(key, getattr(self, key), len(names)) for key in ("sets", "shape"))
         inputs, budget = (
             premises.grid(names, values, sets, shapes),

@@ -1,0 +1,104 @@
+"""Numbers as people write them: decimal commas, grouped thousands, units, and marks for none."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+_MARKS = (
+    "|.|..|...|-|--|---|–|—|?|:|na|n/a|n.a.|nan|nat|null|none|nil|nd|n/d|missing|brak|b.d.|b/d|н/д|"
+    "нет данных|#n/a|#na|<na>|#value!|#div/0!|#num!|#ref!|#n/a n/a|#н/д"
+)
+#: The usual marks for a missing value, in their usual cases.
+MISSING = frozenset(
+    form for mark in _MARKS.split("|") for form in (mark, mark.upper(), mark.title())
+) | {
+    "NaN",
+    "NaT",
+}
+_SCALES = {
+    "": 1,
+    "%": 1,
+    "k": 1e3,
+    "K": 1e3,
+    "M": 1e6,
+    "B": 1e9,
+    "bn": 1e9,
+    "T": 1e12,
+    "tys": 1e3,
+    "mln": 1e6,
+    "mld": 1e9,
+    "К": 1e3,
+    "М": 1e6,
+    "тыс": 1e3,
+    "млн": 1e6,
+    "млрд": 1e9,
+}
+_MONEY = r"(?:[$€£¥₽]|zł|руб\.?|PLN|USD|EUR|GBP|RUB)"
+_SPACES = "[ '’\u00a0\u202f\u2009]"
+_DIGITS = rf"(?:\d{{1,3}}(?:{_SPACES}\d{{3}})+[\d.,]*|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(
+    rf"(\()?([-+−–])?\s*{_MONEY}?\s*([-−])?({_DIGITS})"
+    rf"\s*({'|'.join(filter(None, _SCALES))})?\.?\s*{_MONEY}?(?(1)\))(-)?"
+)
+#: The digits of a number, for each decimal mark.
+_VALID = {
+    mark: re.compile(
+        rf"(?:[1-9]\d{{0,2}}(?:\{other}\d{{2,3}})*\{other}\d{{3}}|\d*)(?:\{mark}\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return bool(marks(text))
+
+
+def marks(text: str) -> set[str]:
+    """The decimal marks under which a cell is a number.
+
+    Examples
+    --------
+    >>> [sorted(marks(text)) for text in ("1,234", "0,234", "1,234.5", "1.2.3")]
+    [[',', '.'], [','], ['.'], []]
+    """
+    if (match := _NUMBER.fullmatch(text)) is None:
+        return set()
+    digits = re.sub(_SPACES, "", match[4])
+    return {mark for mark, valid in _VALID.items() if valid.fullmatch(digits)}
+
+
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that allows only one."""
+    return next((found.pop() for cell in cells if len(found := marks(cell)) == 1), None)
+
+
+def to_float(text: str, decimal: str) -> float:
+    """The value of a cell, or NaN if it is no number. A percentage stays in percent.
+
+    Examples
+    --------
+    >>> to_float("69.17M", "."), to_float("-1 234,5 zł", ","), to_float("(0.70%)", ".")
+    (69170000.0, -1234.5, -0.7)
+    """
+    if decimal not in marks(text) or (match := _NUMBER.fullmatch(text)) is None:
+        return np.nan
+    digits = (
+        re.sub(_SPACES, "", match[4]).replace("," if decimal == "." else ".", "").replace(",", ".")
+    )
+    negative = match[1] or match[3] or match[6] or match[2] not in (None, "+")
+    value = float(digits) * _SCALES[match[5] or ""] * (-1 if negative else 1)
+    return float(f"{value:.15g}") if match[5] else value
+
+
+def to_floats(cells: pd.Series, decimal: str) -> pd.Series:
+    """`to_float` for a column, with the plain cells done in bulk."""
+    other = "," if decimal == "." else "."
+    plain = cells.where(~cells.str.contains(other, regex=False, na=True))
+    values = pd.to_numeric(plain.str.replace(",", ".", regex=False), errors="coerce").astype(float)
+    rest = cells[values.isna() & cells.notna()]
+    return values.fillna(
+        rest.map({text: to_float(text, decimal) for text in rest.unique()}).astype(float)
+    )

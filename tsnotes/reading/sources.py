@@ -1,0 +1,136 @@
+"""From a file of any packaging and encoding to plain UTF-8 text."""
+
+import codecs
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from tsnotes.reading import spreadsheets
+from tsnotes.reading.problems import ReadError, option, warn
+
+#: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
+LIMIT = 2_000_000_000
+_TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".mst", ".prn", ".dat")
+_POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
+
+
+class Source(NamedTuple):
+    """The name to blame, and the text as UTF-8."""
+
+    name: str
+    data: bytes
+
+
+def open_sources(path: Path, encoding: str | None, sheet: str | None) -> list[Source]:
+    """The tables in a file: one, or several if it is an archive."""
+    try:
+        _allow(path, path.stat().st_size)
+        with path.open("rb") as file:
+            return _unpack(str(path), _capped(path, file), encoding, sheet, depth=0)
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise ReadError(
+            f"{path} is a damaged or locked archive ({error}). Fetch it again."
+        ) from None
+    except OSError as error:
+        raise ReadError(f"{path} cannot be opened: {error.strerror or error}.") from None
+
+
+def _allow(name: Any, size: int) -> None:
+    if size > LIMIT:
+        raise ReadError(f"{name} holds more than the limit of {LIMIT / 1e9:g} GB. Split it first.")
+
+
+def _capped(name: Any, file: IO[bytes] | gzip.GzipFile) -> bytes:
+    """Read a stream whose stated size cannot be trusted."""
+    pieces, size = [], 0
+    while piece := file.read(1 << 26):
+        pieces.append(piece)
+        _allow(name, size := size + len(piece))
+    return b"".join(pieces)
+
+
+def _unpack(
+    name: str, data: bytes, encoding: str | None, sheet: str | None, depth: int
+) -> list[Source]:
+    nested = ReadError(f"{name} is an archive inside an archive. Unpack it first.")
+    if data[:2] == b"\x1f\x8b":
+        if depth:
+            raise nested
+        # The stated size is noise if the file is cut short; deflate shrinks by 1,032 at most.
+        _allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
+        inner = _capped(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
+        return _unpack(name, inner, encoding, sheet, depth + 1)
+    if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _allow(name, sum(member.file_size for member in archive.infolist()))
+        if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            if depth:
+                raise nested
+            members = _members(name, archive.namelist())
+            parts = (
+                _unpack(f"{name}/{m}", archive.read(m), encoding, sheet, depth + 1) for m in members
+            )
+            return [source for part in parts for source in part]
+    elif data[:4] != b"\xd0\xcf\x11\xe0":
+        return [Source(name, _as_utf8(name, data, encoding))]
+    return [Source(name, spreadsheets.as_csv(name, data, sheet))]
+
+
+def _members(name: str, members: list[str]) -> list[str]:
+    """An archive's data files. Notes that come beside them, as in HistData's, are passed over."""
+    files = sorted(m for m in members if not re.search(r"/$|__MACOSX|(^|/)\.", m))
+    if not files:
+        raise ReadError(f"{name} is an empty archive.")
+    return [m for m in files if PurePosixPath(m).suffix.lower() in _TABLES] or files
+
+
+def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
+    if encoding is None:
+        if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            encoding = "utf-32" if data[:4] == codecs.BOM_UTF32_LE else "utf-16"
+        elif 4 * data[:1000].count(0) > len(data[:1000]):
+            encoding = (
+                "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
+            )
+    if encoding is not None or not data.isascii():
+        try:
+            text = data.decode(encoding or "utf-8")
+        except LookupError:
+            raise ReadError(
+                f"encoding must name a code page such as 'cp1250', not {encoding!r}."
+            ) from None
+        except UnicodeError:
+            if encoding is not None:
+                raise ReadError(
+                    f"{name} is not text in {encoding}. Pass another encoding."
+                ) from None
+            text = data.decode(_code_page(name, data), "replace")
+        data = text.lstrip("\ufeff").encode()
+    if b"\0" in data[:1000]:
+        raise ReadError(f"{name} is not a text table, a spreadsheet, or a gzip or zip archive.")
+    if b"\n" not in data[:100_000]:
+        data = data.replace(b"\r", b"\n")
+    return data
+
+
+def _code_page(name: str, data: bytes) -> str:
+    """Russian letters come in runs; Polish ones stand alone, and are rare signs in Western text."""
+    words = re.findall(rb"[\x80-\x9f\xa1-\xff]+", data[:100_000])
+    letters = b"".join(words)
+    if 2 * sum(len(word) for word in words if len(word) > 3) > len(letters):
+        return "cp1251"
+    polish = letters.decode("cp1250", "replace")
+    if polish != letters.decode("cp1252", "replace"):
+        if re.search(rb"[a-z][\xb9\xb3\x9c\x9f\xbf\xea]", data[:100_000]) and set(
+            polish
+        ) <= _POLISH | set("óÓ€°"):
+            return "cp1250"
+        warn(
+            f"{name}: read as Western European text. If names look wrong, pass "
+            f"{option('encoding', 'cp1250', 'cp1251')}."
+        )
+    return "cp1252"

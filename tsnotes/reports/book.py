@@ -1,0 +1,67 @@
+"""Write out the book's sources, and build them."""
+
+import importlib.util
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tsnotes import datasets
+
+_PARTS = ("_config.yml", "_toc.yml", "book")
+
+
+def sources() -> Path:
+    """Where the sources are: inside an installed package, or beside it in a clone."""
+    package = Path(__file__).parents[1]
+    return package / "_book" if (package / "_book").is_dir() else package.parent
+
+
+def write_sources(folder: Path) -> None:
+    """Copy the book into a new or empty folder. A copy that is already there is left as it is."""
+    if all((folder / part).exists() for part in _PARTS):
+        return
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise ValueError(f"{folder} holds other files. Name a new or empty folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    ignored = shutil.ignore_patterns("__pycache__", ".*")
+    shutil.copytree(sources() / "book", folder / "book", ignore=ignored)
+    for part in _PARTS[:2]:
+        shutil.copyfile(sources() / part, folder / part)
+
+
+def build(folder: Path, *, run: bool = True) -> Path:
+    """Write the sources and build them, executing the chapters if `run`. Return the front page."""
+    if importlib.util.find_spec("jupyter_book") is None:
+        raise ValueError(
+            "Building the book needs its extra. In a clone, run: pip install '.[book]'"
+        )
+    write_sources(folder)
+    if run:
+        datasets.fetch_all()
+        import matplotlib.font_manager  # noqa: F401  (builds its cache now, not inside a chapter)
+    settings = (folder / "_config.yml").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as scratch:
+        config = Path(scratch, "_config.yml")
+        config.write_text(
+            settings if run else settings.replace("notebooks: force", 'notebooks: "off"'), "utf-8"
+        )
+        program = "from jupyter_book.cli.main import main; main()"
+        command = [
+            sys.executable,
+            "-c",
+            program,
+            "build",
+            str(folder.absolute()),
+            "--all",
+            "-W",
+            "--keep-going",
+            "--config",
+            str(config),
+        ]
+        with (folder / "build.log").open("w") as log:
+            done = subprocess.run(command, stdout=log, stderr=log, check=False)
+    if done.returncode:
+        raise ValueError(f"The book did not build cleanly. See {folder / 'build.log'}.")
+    return folder / "_build" / "html" / "book" / "index.html"

@@ -1,0 +1,93 @@
+"""A report on disk: a CSV of the outputs and one self-contained page, both or neither."""
+
+import base64
+import io
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tsnotes.reports.chapters import Report
+
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<title>{title}</title>
+<style>
+body {{ font: 16px/1.5 sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; }}
+img {{ max-width: 100%; }} div {{ overflow-x: auto; }} table {{ border-collapse: collapse; }}
+th, td {{ padding: 0.2em 0.6em; border-bottom: 1px solid #ddd; text-align: left; }}
+.number {{ text-align: right; }}
+</style>
+<h1>{title}</h1>
+{card}
+{images}
+</html>
+"""
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """Plain CSV with ISO dates. Text that a spreadsheet would run as a formula gets a quote."""
+    table = frame.set_axis([_inert(column) for column in frame], axis=1)
+    for place, (_, column) in enumerate(table.items()):
+        if column.dtype.kind not in "fiub":
+            table.isetitem(place, column.astype(object).map(_inert, na_action="ignore"))
+    if isinstance(table.index, pd.DatetimeIndex):
+        return str(table.to_csv(index_label="time", lineterminator="\n"))
+    return str(table.to_csv(index_label="row", lineterminator="\n"))
+
+
+def _inert(value: Any) -> str:
+    text = " | ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def as_html(report: Report) -> str:
+    """The scorecard and its figures, as a page that needs no other file."""
+    from tsnotes.reports import figures  # matplotlib is slow to import
+
+    images = []
+    for draw, text in (
+        (figures.scores, "The scores, as bars"),
+        (figures.outputs, "The outputs over time"),
+    ):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+            draw(report).savefig(picture := io.BytesIO(), format="png")
+        data = base64.b64encode(picture.getvalue()).decode()
+        images.append(f'<p><img alt="{text}" src="data:image/png;base64,{data}"></p>')
+    return _PAGE.format(
+        title=escape(report.title), card=report.card._repr_html_(), images="\n".join(images)
+    )
+
+
+def targets(folder: Path, chapter: str, inputs: Iterable[Path]) -> list[Path]:
+    """Where a chapter's two files go. It refuses a place that is not free, before any work."""
+    paths = [folder / f"{chapter}.csv", folder / f"{chapter}.html"]
+    if not next(one for one in (folder, *folder.absolute().parents) if one.exists()).is_dir():
+        raise ValueError(f"{folder} is not a folder. Give --out another name.")
+    for path in paths:
+        if path.is_dir() or (
+            path.exists() and any(one.exists() and path.samefile(one) for one in inputs)
+        ):
+            raise ValueError(
+                f"{path} is an input or a folder, and will not be replaced. Choose another --out."
+            )
+    return paths
+
+
+def write(report: Report, paths: list[Path]) -> None:
+    """Write both files beside their places, and only then move them in."""
+    texts = as_csv(report.card.outputs), as_html(report)
+    paths[0].parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=paths[0].parent) as staging:
+        for path, text in zip(paths, texts, strict=True):
+            Path(staging, path.name).write_text(text, "utf-8")
+        for path in paths:
+            os.replace(Path(staging, path.name), path)
