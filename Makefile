@@ -2,7 +2,7 @@ PYTHON ?= python3.11
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test notebooks bench data clean
+.PHONY: book test site wheel notebooks bench data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -12,6 +12,12 @@ test: data  ## Lint, check types, and run the unit tests, the doctests and nbval
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --nbval --nbval-current-env tsnotes tests book
+
+site: data  ## Check the built pages in Chromium, and rerun the downloaded notebooks
+	$(BIN)/pytest tests/site/pages.py tests/site/downloads.py
+
+wheel: data  ## Install a wheel, or SOURCE, into a clean environment and run every command
+	$(BIN)/python -m tests.installed $(SOURCE)
 
 notebooks: data  ## Sync each pair and re-execute it; ONLY=predictor picks one
 	$(BIN)/python -m tests.book.refresh $(ONLY)

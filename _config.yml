@@ -13,8 +13,16 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    toc_object_entries: false
+    html_theme_options:
+      navbar_persistent: []  # otherwise an empty bar stands above every page
+      use_download_button: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
     nb_execution_raise_on_error: true

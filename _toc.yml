@@ -14,6 +14,10 @@ parts:
           - file: book/models/contest
   - caption: Appendix
     chapters:
+      - file: book/appendix/claims
+      - file: book/appendix/own_data
       - file: book/appendix/data
       - file: book/appendix/speed
+      - file: book/appendix/api
       - file: book/appendix/contributing
+      - file: book/appendix/bibliography

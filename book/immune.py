@@ -25,9 +25,11 @@
 #     the thesis itself. Equation numbers in this chapter are the summary's.
 
 # %%
+import tempfile
+
 import pandas as pd
 
-from tsnotes import datasets, immune
+from tsnotes import datasets, immune, read
 from tsnotes.display import TextTable, p_phrase, p_value, span
 from tsnotes.immune import claims, diagrams, distance_study, plots, study
 from tsnotes.notebook import ClaimsTable, figure, quote
@@ -53,10 +55,11 @@ assert panel.shape[1] == 73
 #
 # ```{admonition} Verdict
 # :class: important
-# - **The mechanism works.** On planted data it flags {glue:text}`caught` of the shared bursts and
-#   ignores lone ones, and the new distances do forgive lags.
+# - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the shared
+#   bursts, no lone ones and a few decoys. The new distances do forgive lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
-#   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% was not chance.
+#   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% need not be chance,
+#   which depends on the break test.
 # - **Our fuller system hits {glue:text}`our_hits`, but no more than a plain big-move rule,** and
 #   no alarm makes the trend forecast as good as "no change".
 # ```
@@ -226,6 +229,8 @@ assert transforms.loc["U"].idxmax() == "mean/constant"
 #
 # The six ways to unify a window, then the three secondary transforms. Dividing by the peak is best
 # on average, and the other figures use it. U is the exception: it wants the true size of a step.
+# The thesis dropped the secondary transforms after its first study, but found uses for them in its
+# second, which an average like this would hide.
 # ```
 #
 # ```{glue:figure} parameters
@@ -279,7 +284,7 @@ assert table.loc[table["hits"].idxmax(), "alarms"] < 30
 #
 # ## The fair test
 #
-# It is tempting to read the thesis's 57% as better than a coin, and our {glue:text}`grid_hits` as
+# It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our {glue:text}`grid_hits` as
 # worse. But no coin is being tossed. An alarm raised at random is a hit whenever it lands in the
 # shaded time below, so *chance is the share of time that is shaded*.
 
@@ -305,7 +310,8 @@ assert (strictness["if shuffled"] > strictness["breaks"]).all()
 # The Dow, the stretches that count as hits, and the alarms of the thesis's configuration.
 # ```
 #
-# That share depends on how easily the break test is convinced, which the summary does not say. The
+# That share depends on how easily the break test is convinced. The summary calls its test
+# strict, but gives no threshold. The
 # table scores *the same alarms* against five break tests, from strict to lax. We can have any hit
 # rate from {glue:text}`any_rate`, and each time chance has the same. Note also that shuffled steps, which have
 # no trends at all, give more "breaks" than the real ones.
@@ -396,8 +402,9 @@ assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
 # %% [markdown]
 # It works, though some decoys get through. The original, with L1 taken literally, is in alarm so often that it can hardly mean
 # much. Its author may have had a margin that the summary leaves out, so we add the original with
-# our calmer L1. Now the futures, with each of our parts switched off in
-# turn. Two baselines get as many alarms as the full system, from the base alone: the strongest
+# our calmer L1. Now the futures, with widening, memory and L3 (the *supervisor*) switched off in
+# turn. *Thesis, shifted* is a placebo: the same alarms, moved by half the period.
+# Two baselines get as many alarms as the full system, from the base alone: the strongest
 # events of L1, and simply the biggest moves. *Gap* asks whether the full system beats them.
 
 # %%
@@ -426,15 +433,18 @@ assert (
 ).abs().max() < 0.06
 
 # %% [markdown]
-# At last an alarm beats chance, if only just. But the big-move rule beats it, and needs no neighbours. The reason
+# Our hit rate is well above chance, though its p-value would not survive a correction for nine
+# rows. The big-move rule does better still, and needs no neighbours. The reason
 # is humble: a large move is itself evidence for the break test, so it tends to fall between a break
-# and its detection. No single part of the system changes the hit rate by more than a few points.
+# and its detection. None of the three parts changes the hit rate by more than a few points.
 #
 # ### Do the forecasts improve?
 #
-# That is the main thesis. The forecaster extends the present line by 22 days, and after an alarm it
+# That is the main thesis. The summary says that they did, but prints no forecast errors.
+# The forecaster extends the present line by 22 days, and after an alarm it
 # accepts a break on less evidence. *Sooner* is the days that this gains, and *error* is the RMSE
-# over that without alarms.
+# over that without alarms. *If blocked* is the same, with "no change" used while forecasts are
+# suspended, and the last column divides by the RMSE of "no change" itself.
 
 # %%
 forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
@@ -453,7 +463,8 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # helps, but only because a blocked forecast falls back on "no change", which beats the trend by a
 # wide margin all the time.
 #
-# Nothing so far has touched the years after 2008. They tell the same story.
+# Nothing so far has touched the years after 2008. The ranking is the same. Even the
+# placebo gets a small p-value there, on a lead of one point: a warning against trusting any one row.
 
 # %%
 fresh = immune.scorecard(
@@ -463,7 +474,7 @@ TextTable(fresh.table[[*heralding, "error", "vs no change"]], fresh.formats)
 
 # %% tags=["remove-cell"]
 later = fresh.table
-assert later.loc["immune", "p"] < 0.05
+assert later.loc[["immune", "thesis, shifted"], "p"].max() < 0.05
 assert (later["p of gap"].dropna() > 0.05).all()
 assert abs(later.loc["thesis", "hits"] - later.loc["thesis", "chance"]) < 0.02
 assert (later["vs no change"] > 1.2).all()
@@ -475,11 +486,18 @@ assert (later["vs no change"] > 1.2).all()
 #
 # ## On your own data
 #
-# Any table of levels will do, one column a series, with NaN for holidays and late starts. Put
-# yours in the first line.
+# Any table of levels will do, one column a series, with gaps for holidays and late starts. Name your
+# file, or several, in the first line; ours holds a simulated panel.
+# From a terminal, `tsnotes immune FILE --column NAME` prints the scorecard; see
+# [Your own data](appendix/own_data.md).
+
+# %% tags=["remove-cell"]
+scratch = tempfile.TemporaryDirectory()
+my_file = f"{scratch.name}/panel.csv"
+immune.simulate(rows=4000, shared=20, slope=1).panel.to_csv(my_file, index=False)
 
 # %%
-data = immune.simulate(rows=4000, shared=20, slope=1).panel
+data = read(my_file)
 print(immune.scorecard(data, target="base").verdict)
 live = immune.ImmuneDetector(target="base")
 diagnosis = live.run(data)  # from here on: live.update(new_row)
@@ -531,7 +549,8 @@ ClaimsTable(judged)
 # - **The signals** are all steps, each divided by its recent deviation. The long trend needs 2,088
 #   days of history; until then its detectors read plain steps.
 # - **The break test** is a sequential likelihood ratio of two lines against one, with
-#   autocorrelated residuals. Its threshold gives a random walk one false break in 250 days.
+#   autocorrelated residuals. Its threshold gives a random walk one false break in 250 days. The thesis
+#   found its breaks in retrospect, with a Bayes factor.
 # - **Alarms** within a week of each other count once. The thesis does not say how it counted.
 #
 # ## Exercises

@@ -18,7 +18,7 @@
 #
 # Nataliia Kashpruk's doctoral thesis[^thesis] surveys both. It argues that they are built alike,
 # and that the soft models are the higher generation. It tries each on real data, but never races
-# them on the same unseen values. We build every model, rerun every table, and hold that race.
+# them on the same unseen values. We build every model, rerun every table whose data we have, and hold that race.
 #
 # [^thesis]: N. Kashpruk (2020). *Comparative research of statistical models and soft computing for
 #     identification of time series and forecasting.* Doctoral thesis, in Polish. Opole University of
@@ -53,7 +53,7 @@ figure("examples", plots.series(examples))
 # - **Soft models win where the pattern is curved and the noise is low:** on Mackey-Glass, ANFIS has
 #   {glue:text}`models/contest.ipynb::chaos:` of the best statistical model's error. They ask more of
 #   their user, not less.
-# - **On exchange rates nothing beats "no change".** The thesis's tables reproduce well, but its
+# - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but its
 #   falling errors are errors on the training data.
 # ```
 #

@@ -26,7 +26,7 @@
 #     Kharkiv National University of Radio Electronics. Equation numbers in this chapter are theirs.
 
 # %%
-from tsnotes import datasets, predictor
+from tsnotes import datasets, predictor, read
 from tsnotes.display import TextTable, p_value
 from tsnotes.evaluation import rmse
 from tsnotes.notebook import ClaimsTable, figure, quote
@@ -576,11 +576,13 @@ assert trade.loc["tracking", "after"] > rule.loc[0.8, "after"]
 #
 # ## On your own data
 #
-# Any table of numbers will do, oldest row first, with NaN where a value is missing. Put your own
-# in the first line, in place of these two exchange rates.
+# Any table of numbers will do. Name your file in the first line, in place of these two exchange
+# rates.
+# From a terminal, `tsnotes predictor FILE` prints the scorecard; see
+# [Your own data](appendix/own_data.md).
 
 # %%
-data = datasets.nbp_2015()
+data = read(datasets.sample_file("nbp_2015"))
 print(predictor.scorecard(data).verdict)
 live = predictor.TrackingPredictor()
 past = live.run(data)  # from here on: live.update(new_row)

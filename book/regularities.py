@@ -27,7 +27,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import datasets, regularities
+from tsnotes import datasets, read, regularities
 from tsnotes.display import TextTable
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.regularities import claims, plots, study
@@ -49,12 +49,15 @@ figure("days", plots.days(volatility))
 #
 # ```{admonition} Verdict
 # :class: important
-# - **The problem has an exact, fast solution.** It recovers {glue:text}`recovered` of a planted
+# - **Over a list of candidate rules, the problem has an exact, fast solution.** Under light noise
+#   it recovers {glue:text}`recovered` of a planted
 #   drift, and sees the end of summer time in the euro.
-# - **Its own score proves nothing.** On pure noise it can claim {glue:text}`flattered` accuracy, and
-#   under heavy noise its measure of efficiency prefers a constant to the truth.
+# - **A score in hindsight proves nothing.** With no penalty on change, the path reaches
+#   {glue:text}`flattered` accuracy on pure noise, and
+#   under heavy noise its measure of efficiency scores a constant as highly as the truth.
 # - **A causal tracker passes the fair test** where a rule really changes, by {glue:text}`lead`
-#   points over a fixed rule. It finds no way to forecast the direction of stocks.
+#   points over a fixed rule, though refitting on a sliding window does about as well. It cannot
+#   forecast the direction of the S&P 500.
 # ```
 #
 # ## The method
@@ -64,7 +67,7 @@ figure("days", plots.days(volatility))
 # A **bundle** is a table of series that take only a few values, or *symbols*. A **mask** picks some
 # of their recent values as inputs, from at most $\Delta$ steps back. A **regularity** is a mask,
 # and a table that gives the target for each combination of those inputs. The table may have holes.
-# Here is a bundle small enough to check by eye.
+# Here is a bundle small enough to check by eye. In the code, $\Delta$ is `depth`.
 
 # %%
 tiny = pd.DataFrame(
@@ -109,7 +112,8 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # the **length** of the path is $\sum_t \rho(R_t, R_{t+1})$. We want high mean efficiency, high mean
 # representativeness, and a short length.
 #
-# That is all the note says. Three things are missing, and *these are ours*.
+# The note leaves the search and $\rho$ to the author's earlier paper, which we lacked, and gives no
+# solver. So *these three are ours*.
 #
 # 1. **Candidates.** We cut the bundle into overlapping segments of many lengths. In each we try
 #    every small mask, and keep those with the best *evidence*, a Bayesian score that a larger mask
@@ -133,7 +137,7 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # ### A planted rule
 #
 # The simulator makes four series of three symbols. The target follows a rule on two inputs, one
-# entry of which changes every 300 rows, and a tenth of its values are replaced by noise.
+# entry of which changes every 300 rows, and a tenth of its values are replaced by noise. In a printed rule, `|` means "or".
 
 # %%
 planted = regularities.simulate(rows=6000, change="drift", every=300, noise=0.1)
@@ -177,14 +181,15 @@ assert (means["by accuracy"] > means["glued"] - 0.02).all()
 # path switches at any row.
 #
 # With heavy noise the path collapses, and the fault is in the criterion. Efficiency charges four
-# times as much for a far miss as for a near one, so it pays to give up and always answer with the
+# times as much for a far miss as for a near one, so once half the values are noise it costs nothing to give up and always answer with the
 # middle symbol, which is never far. The column *by accuracy* is our repair: the same search, with
 # every miss costing the same (`criterion="accuracy"`).
 #
 # ### The euro, and the Pareto front
 #
 # Back to the opening picture. We give the search two series, the volatility class and the hour.
-# No path is best on all three criteria, so we sweep the weights and draw the trade-offs.
+# No path is best on all three criteria, so we sweep the weights and draw the *Pareto front*: the
+# paths that no other beats on all three.
 
 # %%
 euro = pd.DataFrame({"volatility": volatility, "hour": volatility.index.hour})
@@ -299,7 +304,8 @@ assert on_noise["held out"].max() < middle + 0.003
 # at a time. The table with the best recent record makes the forecast, and a rival must beat it by a
 # margin to take over.
 #
-# The scorecard runs it on the second half of the data, against five baselines. *Lead* is the
+# The scorecard runs it on the second half of the data, against five baselines. The *constant rule*
+# and the tree are fitted once, and the *sliding rule* is refitted on recent rows. *Lead* is the
 # tracker's accuracy less the baseline's. First, the planted drift.
 
 # %%
@@ -377,11 +383,13 @@ assert sign_card.table.loc["commonest symbol", "lead"] < 0.005
 #
 # ## On your own data
 #
-# Start from any table of numbers, or from symbols of your own, as whole numbers or ordered
-# categories. Here is a gas furnace, whose carbon dioxide follows its fuel with a delay.
+# Start from any table of numbers, or from symbols of your own. Name your file in the first line, in
+# place of this gas furnace, whose carbon dioxide follows its fuel with a delay.
+# From a terminal, `tsnotes regularities FILE --column NAME` prints the scorecard; see
+# [Your own data](appendix/own_data.md).
 
 # %%
-symbols = regularities.discretise(datasets.gas_furnace())
+symbols = regularities.discretise(read(datasets.sample_file("gas_furnace")))
 print(regularities.scorecard(symbols, target="co2", depth=4).verdict)
 live = regularities.RegularityTracker(target="co2", depth=4)
 forecasts = live.run(symbols)  # from here on: live.update(new_row)

@@ -27,7 +27,7 @@
 # %%
 import pywt
 
-from tsnotes import datasets, wavelets
+from tsnotes import datasets, read, wavelets
 from tsnotes.display import TextTable, span
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.wavelets import claims, diagrams, plots, study, trials
@@ -51,7 +51,7 @@ figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
 # - **It works at short windows:** {glue:text}`short_accuracy` accuracy at 32 and 64 minutes, on
 #   five currency pairs and on data that it had not seen.
 # - **The wavelet adds nothing.** Plain volatility does better, and at 512 minutes the daily rhythm
-#   makes the score point the wrong way.
+#   makes the euro's score point the wrong way.
 # - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
 #   every window, where 0.5 is chance.
 # ```
@@ -201,8 +201,9 @@ assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
 # high level makes alarms reliable but rare; a low level does the same for the all-clear.
 # ```
 #
-# Here we part from the paper, which finds accuracy high above a level of 20% and under a half
-# below 8%. Equation 2 can hardly give that. At 20%, only {glue:text}`alarms_20` of our 32-minute
+# For short windows, the paper says that above a level of 20% an anomaly very probably precedes a
+# move, and that below 8% the forecast succeeds less than half the time. Read as the accuracy of
+# equation 2, that cannot hold on our data. At 20%, only {glue:text}`alarms_20` of our 32-minute
 # windows raise an alarm, so even if every alarm came true, accuracy could not pass
 # {glue:text}`ceiling`. But the description fits the middle panel well: {glue:text}`sure_20` of
 # those alarms *do* come true. The authors may have plotted the chance of a move at a given score.
@@ -346,6 +347,7 @@ assert rules.loc["zero", "with level"] > 0.99
 #
 # ### Why long windows point the wrong way
 #
+# The authors too saw accuracy fall in long windows, as low as 30%, and judged them of little use.
 # A window of 512 minutes is eight and a half hours. If it covers the busy European day, the next
 # covers the quiet night, and the other way round. To test that suspicion we make two altered
 # series. In one, returns are shuffled *within each hour of the day*, so that only the daily rhythm
@@ -482,12 +484,16 @@ assert f"{days['surprise'].idxmax():%d %H}" == "13 19"
 #
 # ## On your own data
 #
-# Any one series will do, hourly or daily too; without timestamps the calendar is left out. Put
-# yours in the first line, in place of this electricity demand. `wavelets.scan` runs a detector on
-# many markets at once.
+# Any one series will do, hourly or daily too; without timestamps the calendar is left out. Name
+# your file in the first line, in place of this electricity demand. `wavelets.scan` runs a detector
+# on many markets at once.
+#
+# The paper's own decade is in HistData's yearly files of minutes, which `read` joins end to end.
+# From a terminal, `tsnotes wavelets EURUSD_*.zip` prints the scorecard; see
+# [Your own data](appendix/own_data.md).
 
 # %%
-series = datasets.electricity()
+series = read(datasets.sample_file("electricity"))["demand"]
 print(wavelets.scorecard(series, window=8).verdict)
 live = wavelets.ContextDetector(window=8).fit(series[:-48])
 readings = live.run(series[-48:])  # from here on: live.update(value, time=now)

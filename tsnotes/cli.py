@@ -146,8 +146,9 @@ def _score(arguments: argparse.Namespace) -> str:
 
     name = arguments.command
     paths = files.targets(arguments.out, name, arguments.files) if arguments.out else []
+    columns: list[str] = []
     if arguments.files:
-        frame, columns = tsnotes.read(arguments.files, **_given(arguments, _READING)), []
+        frame = tsnotes.read(arguments.files, **_given(arguments, _READING))
     else:
         frame, columns = chapters.example(name)
     options, address = (

@@ -81,9 +81,7 @@ class AllClaims:
 
     def _repr_html_(self) -> str:
         data = base64.b64encode(repr(self).encode("utf-8-sig")).decode()
-        html = [
-            f'<p><a download="claims.csv" href="data:text/csv;base64,{data}">Download as CSV</a></p>'
-        ]
+        html = [f'<a download="claims.csv" href="data:text/csv;base64,{data}">Download as CSV</a>']
         for title, rows in self.table.groupby("chapter", sort=False):
             claims = [
                 Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))

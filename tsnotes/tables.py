@@ -133,7 +133,11 @@ def target_place(target: Any, names: list[Any], name: str) -> int:
 
 def is_plain(values: Floats) -> bool:
     """Whether the values hold no NaN and nothing near overflow; one quick pass."""
-    return bool(np.vdot(values, values) <= LARGEST**2)
+    if values.size < 1000:
+        return bool(np.vdot(values, values) <= LARGEST**2)
+    flat = values.ravel()  # BLAS would wake its threads, which costs more than the sum
+    with np.errstate(over="ignore"):
+        return bool(np.einsum("i,i", flat, flat) <= LARGEST**2)
 
 
 def _floats(data: Any, name: str) -> Floats:

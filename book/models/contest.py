@@ -13,14 +13,14 @@
 # # Head to head
 #
 # [The thesis](../models.ipynb) ends with two theses: that soft and statistical models are built
-# alike, and that the soft ones are the higher generation. It argues both in words. Here we prove
-# the first, and put the second to a race.
+# alike, and that the soft ones are the higher generation. It argues both in words, and notes how
+# close TSK is to STAR. Here we make the first exact, and put the second to a race.
 
 # %%
 import numpy as np
 import pandas as pd
 
-from tsnotes import comparison, datasets, soft
+from tsnotes import comparison, datasets, read, soft
 from tsnotes import statistical as st
 from tsnotes.comparison import claims, plots, study
 from tsnotes.display import TextTable, p_value, span
@@ -116,6 +116,7 @@ assert not any("failed" in card.verdict for card in cards.values())
 # ```
 #
 # Beating a naive forecast is not beating each other. So we set the best of each family side by side.
+# Each is picked in hindsight, which flatters both.
 
 # %%
 finals = claims.families(cards)
@@ -137,16 +138,16 @@ quote(
 )
 
 # %% [markdown]
-# On most series it is a draw. Where the data is plentiful, curved and nearly free of noise, the
-# soft models win. On the short and noisy sunspots, one well-placed bend beats many loose ones. The
-# draws on the markets are owed to [our guards](soft.ipynb): as the thesis ran it, ANFIS loses even
+# On most series we cannot tell them apart. Where the data is plentiful, curved and nearly free of noise, the
+# soft models win. On the short and noisy sunspots, one well-placed bend beats many loose ones. The ties on the markets are owed to [our guards](soft.ipynb): without them, in our reading of the thesis's settings, ANFIS loses even
 # to "no change".
 #
 # Their 95% intervals hold up too, covering {glue:text}`conformal` across the series, against
 # {glue:text}`normal` for the linear models.
 #
 # One step ahead is unkind to Prophet, which ignores the last value by design. Its ground is the far
-# horizon of a calendar series. Here is electricity a whole day ahead.
+# horizon of a calendar series. Here is electricity a whole day ahead. The rival repeats yesterday;
+# [repeating last week](statistical.ipynb) is a harder one, which beat Prophet a week ahead.
 
 # %%
 daily = comparison.scorecard(
@@ -174,9 +175,13 @@ assert daily.table["ratio"].idxmin() == "Prophet"
 # | Little data, but an expert | Mamdani | The rules can be dictated. It is the least accurate of the soft models. |
 #
 # ## On your own data
+#
+# Name your file in the first line, and leave out `models` to race them all.
+# From a terminal, `tsnotes models FILE` prints the scorecard; see
+# [Your own data](../appendix/own_data.md).
 
 # %%
-series = datasets.lynx()
+series = read(datasets.sample_file("lynx"))
 card = comparison.scorecard(series, models=["AR", "TAR", "TSK"])
 TextTable(card.table.drop(columns="seconds"), card.formats, card.verdict)
 

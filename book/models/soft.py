@@ -20,7 +20,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import datasets, soft
+from tsnotes import datasets, read, soft
 from tsnotes.display import TextTable, span
 from tsnotes.evaluation import backtest, rmse
 from tsnotes.notebook import ClaimsTable, figure, quote
@@ -80,7 +80,8 @@ quote(centroid=f"{one_lag(np.array([[3.59]]))[0]:.2f}")
 # The thesis's first worked example (its figure 5.4).
 # ```
 #
-# With two inputs, "and" takes the smaller of the two degrees, or sometimes their product.
+# With two inputs, "and" takes the smaller of the two degrees, or sometimes their product. Such a rule
+# for "and" is called a *t-norm*, and its partner for "or" an *s-norm*.
 #
 # ```{glue:figure} two
 # :alt: Two inputs with their degrees, and conclusions clipped at 0.3 and 0.4.
@@ -251,8 +252,8 @@ assert markets["our defaults"].max() < 1.1
 #
 # ## Doing better
 #
-# *This section is ours.* The last column of the table above is the same network with three guards.
-# It stays at {glue:text}`guarded` times "no change" on the markets, which is all that they allow.
+# *This section is ours.* The column *our defaults*, two tables up, is the same network with three guards.
+# It stays at {glue:text}`guarded` times "no change" on the markets, and nothing in this chapter does clearly better.
 #
 # - **Changes, not levels,** for series that wander, so that new data falls where the sets are.
 # - **Each rule's line is drawn towards the line that fits all the data,** as strongly as
@@ -287,9 +288,11 @@ assert checked.table["coverage"].between(0.7, 0.97).all()
 #
 # All three models are scikit-learn regressors, and print their rules. `soft.read_fis` and
 # `soft.write_fis` exchange them with MATLAB.
+# From a terminal, `tsnotes models FILE` prints the scorecard; see
+# [Your own data](../appendix/own_data.md).
 
 # %%
-series = np.log10(datasets.lynx())
+series = np.log10(read(datasets.sample_file("lynx")))
 model = soft.FuzzyAR(soft.Mamdani(sets=2, output_sets=5), order=2).fit(series)
 print(model.regressor_.system_)
 TextTable(model.forecast_interval(steps=2), ".1f")
@@ -314,7 +317,7 @@ ClaimsTable(judged)
 # - **The settings** of section 5.5 are not stated. We use Gaussian sets, lines as conclusions, 150
 #   epochs, and only enough regularisation to keep the fit stable.
 # - **Equations 5.33 and 5.34** swap the inputs between the rules. We read both as "$x_1$ and $x_2$".
-# - **The model is not hidden,** as the thesis found it in MATLAB: `system_` prints it.
+# - **The thesis calls the fitted model hidden.** Ours is not: `system_` prints it.
 # - **Beyond the training range** an input belongs to the sets as the edge of the range does.
 #
 # ## Exercises

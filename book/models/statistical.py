@@ -14,12 +14,12 @@
 #
 # Every model on this page says that the next value is some function of the past, plus noise. They
 # differ in the function. We meet them in turn, and then rerun chapter 4 of
-# [the thesis](../models.ipynb), for once on exactly the author's data.
+# [the thesis](../models.ipynb), on the author's own dollar rates, and stand-ins for the rest.
 
 # %%
 import numpy as np
 
-from tsnotes import datasets, evaluation
+from tsnotes import datasets, evaluation, read
 from tsnotes import statistical as st
 from tsnotes.display import TextTable, p_phrase, span
 from tsnotes.notebook import ClaimsTable, figure, quote
@@ -60,7 +60,9 @@ figure("gallery", plots.correlograms(study.gallery()))
 st.AR(order=1, constant=False).fit([4, 2, 2, 1, 1, 0]).summary()
 
 # %% [markdown]
-# The thesis lists other estimators. They agree on long series, so we try them on 200 short ones, of
+# The thesis lists other estimators: Yule-Walker and Burg for an AR, and innovations,
+# Hannan-Rissanen and maximum likelihood for an MA.
+# They agree on long series, so we try them on 200 short ones, of
 # 60 values each.
 
 # %%
@@ -235,8 +237,9 @@ one = st.simulate_regimes(100, start=study.START, seed=0)
 figure("route", plots.route(one))
 
 # %% [markdown]
-# The thesis grades any MAPE below 10% as "high" accuracy. That cannot tell these models apart, or
-# any of them from "no change". The last column can: it is the residuals' first autocorrelation
+# The thesis quotes a rule of thumb: a mean absolute percentage error (MAPE) below 10% is "high"
+# accuracy. That cannot tell these models apart, or
+# any of them from "no change". Its other check, in the last column, can: it is the residuals' first autocorrelation
 # (equation 4.22), and a large one means that something was left unused. The fuller ARX is by
 # far the best on the rows that it was fitted to, yet it falls behind ARIMA afterwards, with errors
 # that run in streaks. The furnace seems to have changed its response near the end of the record.
@@ -295,7 +298,8 @@ assert exact.params_["high: y[t-2]"] < 2 * exact.params_["low: y[t-2]"] < 0
 #
 # ### Prophet
 #
-# Section 4.4 splits a series into trend, season and rest.
+# Section 4.4 splits a series into trend, season and rest. They may add up, as here, or multiply
+# (`kind="multiplicative"`).
 
 # %%
 power = datasets.electricity()
@@ -311,7 +315,7 @@ figure("parts", plots.parts(pieces, "GW"))
 # Demand for electricity is almost all season. Note the three scales.
 # ```
 #
-# Facebook's Prophet forecasts in the same spirit: it fits a bending trend and smooth seasons as a
+# Facebook's Prophet forecasts in the same spirit: it fits a bending trend, smooth seasons and any holidays as a
 # curve of *time*, and never looks at the last value. Section 4.12 fits it to a month from a private
 # meter, both power and its running total, and finds most points inside its bands. We fit a month of
 # national demand and forecast the next week, seven times over.
@@ -365,11 +369,15 @@ assert raced["rmse"].min() > 0.99 * raced["rmse"]["mean"]
 # improves on the mean by more than a percent. The honest model of this exchange rate is a random walk.
 #
 # ## On your own data
+#
+# Name your file in the first line.
+# From a terminal, `tsnotes models FILE` prints the scorecard; see
+# [Your own data](../appendix/own_data.md).
 
 # %%
-series = datasets.sunspots()
+series = read(datasets.sample_file("gas_furnace"))["co2"]
 model = st.box_jenkins(series).model
-TextTable(model.forecast_interval(steps=3), ".0f")
+TextTable(model.forecast_interval(steps=3), ".1f")
 
 # %% [markdown]
 # ## The claims

@@ -19,8 +19,10 @@ DAYS = list(pd.to_datetime(["2020-03-13", "2020-03-16"]))
 BARS = {
     "metastock": "<TICKER>,<DTYYYYMMDD>,<OPEN>,<HIGH>,<LOW>,<CLOSE>,<VOL>\n"
     "AB,20200313,1001,1004,1000,1002.5,5000\nAB,20200316,1002,1006,1001,1005,7000\n",
-    "histdata": "20200313 000000;1001;1004;1000;1002.5;5000\n20200316 000000;1002;1006;1001;1005;7000",
-    "metatrader": "2020.03.13,00:00,1001,1004,1000,1002.5,5000\n2020.03.16,00:00,1002,1006,1001,1005,7000",
+    "histdata": "20200313 000000;1001;1004;1000;1002.5;5000\n"
+    "20200316 000000;1002;1006;1001;1005;7000",
+    "metatrader": "2020.03.13,00:00,1001,1004,1000,1002.5,5000\n"
+    "2020.03.16,00:00,1002,1006,1001,1005,7000",
     "investing": '\ufeff"Date","Price","Open","High","Low","Vol."\r\n'
     '"Mar 16, 2020","1,005.00","1,002.00","1,006.00","1,001.00","0.007M"\r\n'
     '"Mar 13, 2020","1,002.50","1,001.00","1,004.00","1,000.00","5K"',
@@ -150,6 +152,11 @@ def test_a_doubt_names_its_line_and_the_option_settles_it(file, text, message, o
 def test_a_wrong_file_is_refused(file, content, message):
     with pytest.raises(ReadError, match=message):
         read(file(content))
+
+
+def test_a_first_row_without_a_date_is_counted(file):
+    with pytest.warns(ReadWarning, match="1 row .* line 2"):
+        assert read(file("day,a,b\nsoon,1,2\n2020-01-02,3,4\n2020-01-03,5,6\n")).shape == (2, 2)
 
 
 def test_infinity_is_never_returned(file):

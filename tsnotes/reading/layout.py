@@ -87,6 +87,12 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
         )
 
     first = next(filter(opens, places), places[0])
+    # Rows of numbers between a header and the first good row are spoiled data, not more titles.
+    spoiled = first
+    while spoiled - 1 in table and 2 * sum(map(numerals.is_number, table[spoiled - 1])) >= width:
+        spoiled -= 1
+    if any(2 * sum(map(bool, row)) > width for row in rows[max(spoiled - 3, 0) : spoiled]):
+        first = spoiled
     names = _header([row for row in rows[:first] if any(row)], width, missing)
     sample = [
         row + [""] * (len(names) - width) for i, row in table.items() if i >= first and opens(i)

@@ -69,8 +69,8 @@ class Miner:
         """The best regularities of rows `start` to `stop`, best first."""
         rows = start + np.flatnonzero(self._target[start:stop] >= 0)
         target, count = self._target[rows], len(self._entries)
-        series, lags = np.transpose(self._entries)
-        inputs = self.bundle.codes[rows - lags[:, None], series[:, None]]
+        series, lags = np.divmod(np.arange(count), self.depth)
+        inputs = self.bundle.codes[rows - 1 - lags[:, None], series[:, None]]
         size = self.bundle.alphabets.size
         terms = np.arange(len(rows) + 1)
         gammas = special.gammaln([terms + 0.5, terms + size / 2])
@@ -81,9 +81,10 @@ class Miner:
             masks = self._masks(order, beam)
             scores = evidence(inputs, target, self._sizes, masks, size, gammas)
             scores -= math.log(math.comb(count, order))  # each size of mask is as likely as another
-            ranking = np.argsort(-scores.round(9), kind="stable")
+            scores = scores.round(9)  # so that ties fall alike on every machine
+            ranking = np.argsort(-scores, kind="stable")
             beam = masks[ranking[:_BEAM]]
-            found += [(round(scores[i], 9), masks[i]) for i in ranking[:keep]]
+            found += [(scores[i], masks[i]) for i in ranking[:keep]]
         found.sort(key=lambda item: -item[0])
         close = (mask for score, mask in found[:keep] if score >= found[0][0] - _CLOSE)
         return [self._fit(mask, inputs[mask], target) for mask in close]

@@ -92,8 +92,10 @@ class Problem:
         self.forecasts: Any = np.empty((rows, count), np.int8)
         for mask in {rule.mask for rule in self.candidates}:
             places = [i for i, rule in enumerate(self.candidates) if rule.mask == mask]
-            tables = np.array([(*self.candidates[i].table, -1) for i in places], np.int8)
-            self.forecasts[:, places] = np.ascontiguousarray(tables.T)[bundle.cells(mask)[depth:]]
+            tables: Any = np.array(
+                [(*self.candidates[i].table, -1) for i in places], np.int8
+            ).T.copy()
+            viterbi.look_up(tables, bundle.cells(mask)[depth:], np.array(places), self.forecasts)
         self.shares = np.array([rule.representativeness for rule in self.candidates])
         self.losses = losses(bundle.alphabets.size, criterion)
         if dissimilarity is None:

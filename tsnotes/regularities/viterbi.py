@@ -35,25 +35,43 @@ def cheapest(
     rows, count = forecasts.shape
     back = np.empty((rows, count), np.int16)
     totals, reached, source = np.zeros(count), np.empty(count), np.empty(count, np.int64)
-    leader = 0
+    leader, lowest, costs = 0, 0.0, np.zeros((losses.shape[1], 256))
+    costs[:, : len(losses)], costs[:, 255] = losses.T, losses[-1]  # byte 255 is -1, "undefined"
     for row in range(rows):
-        for j in range(count):
-            reached[j], source[j] = totals[leader] + tolls[leader, j], leader
+        reached[:] = np.inf
+        _offer(lowest, tolls[leader], leader, reached, source)
         for i in range(count):
-            if i != leader and not (metric and reached[i] <= totals[i] + _SLACK):
-                for j in range(count):
-                    offer = totals[i] + tolls[i, j]
-                    source[j] = i if offer < reached[j] else source[j]
-                    reached[j] = min(offer, reached[j])
-        lowest, costs = totals[leader], losses[:, target[row]].copy()
+            if totals[i] + _SLACK < reached[i] or not metric:
+                _offer(totals[i], tolls[i], i, reached, source)
         for j in range(count):
-            stay = totals[j] <= reached[j] + _SLACK
-            back[row, j] = j if stay else source[j]
-            totals[j] = (
-                (totals[j] if stay else reached[j]) - lowest + costs[forecasts[row, j]] + rents[j]
-            )
-        leader = int(np.argmin(totals))
+            own, other, origin = totals[j], reached[j], source[j]
+            stay = own <= other + _SLACK
+            back[row, j] = j if stay else origin
+            totals[j] = (own if stay else other) - lowest + rents[j]
+        lowest, prices = np.inf, costs[target[row]]
+        for j in range(count):
+            totals[j] = total = totals[j] + prices[np.uint8(forecasts[row, j])]
+            if total < lowest:
+                leader, lowest = j, total
     path = np.empty(rows, np.int64)
     for row in range(rows - 1, -1, -1):
         path[row], leader = leader, back[row, leader]
     return path
+
+
+@kernel
+def _offer(total: float, tolls: Floats, origin: int, reached: Floats, source: Ints) -> None:
+    """Lower the cost of reaching each candidate, where coming from `origin` is cheaper."""
+    for j in range(len(reached)):
+        offer, old, before = total + tolls[j], reached[j], source[j]
+        source[j] = origin if offer < old else before
+        reached[j] = offer if offer < old else old
+
+
+@kernel
+def look_up(tables: Ints, cells: Ints, places: Ints, forecasts: Ints) -> None:
+    """Fill the columns `places` from tables of one mask: one row a cell, one column a candidate."""
+    for row in range(len(cells)):
+        entries, out = tables[cells[row]], forecasts[row]
+        for k in range(len(places)):
+            out[np.uint64(places[k])] = entries[k]

@@ -1,5 +1,7 @@
 """The two figures of a report: the scores, and the outputs over the series."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +11,7 @@ from tsnotes.reports.chapters import Report
 from tsnotes.style import BASELINE, DATA, OURS, PAPER, styled
 
 #: Each chapter's main column, what it means, and the value that means no skill.
-_MEASURES = {
+_MEASURES: dict[str, tuple[str, str, Any]] = {
     "immune": ("hits", "share of alarms near a break; dashed: chance", "chance"),
     "wavelets": ("auc", "AUC; higher is better; dashed: chance", 0.5),
     "regularities": ("accuracy", "accuracy; higher is better", None),

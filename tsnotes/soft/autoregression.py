@@ -16,7 +16,7 @@ _HORIZONS = 24  # with errors of their own; later ones grow as in a random walk
 
 
 class FuzzyAR(Forecaster):
-    """Forecast each value from the last few, and from outside inputs if any are given (section 5.2).
+    """Forecast each value from the last few, and from any outside inputs (section 5.2).
 
     Later steps feed earlier forecasts back in. A rule's line can be unstable, so those are kept
     within half the fitted range of its ends.

@@ -1,0 +1,28 @@
+"""Each chapter, as downloaded, gives its stored results alone in a folder, on other arithmetic."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.book.refresh import BOOK, scripts
+from tests.site.pages import HTML
+
+CHAPTERS = [path.relative_to(BOOK) for path in scripts() if "appendix" not in path.parts]
+# `make test` uses every core and the best kernel. Sandy Bridge's has no fused multiply-add.
+OTHER = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+if platform.machine() in ("x86_64", "AMD64"):
+    OTHER["OPENBLAS_CORETYPE"] = "Sandybridge"
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=str)
+def test_a_downloaded_chapter_runs(chapter, tmp_path):
+    shutil.copy(HTML / "_sources" / "book" / chapter.with_suffix(".ipynb"), tmp_path)
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | OTHER, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
