@@ -16,6 +16,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
     default_role: code
+    autodoc_default_options: {exclude-members: set_score_request}  # scikit-learn adds it
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true

@@ -9,7 +9,13 @@ from jupytext.cli import jupytext
 from nbclient import NotebookClient
 
 BOOK = Path(__file__).parents[2] / "book"
-COVER = "wavelets", "areas"  # the figure that the README shows
+PICTURES = {
+    "immune": "zones",
+    "wavelets": "areas",
+    "regularities": "histories",
+    "predictor": "lag",
+    "contest": "ratios",
+}
 
 
 def scripts():
@@ -33,9 +39,20 @@ def refresh(script):
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
     nbformat.write(notebook, path)
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        if (script.stem, output.get("metadata", {}).get("scrapbook", {}).get("name")) == COVER:
-            (BOOK / "_static" / "cover.png").write_bytes(base64.b64decode(output.data["image/png"]))
+    for target, image in front_pictures(script).items():
+        target.write_bytes(image)
+
+
+def front_pictures(script):
+    """The chapter's figure on the front page, if it has one: its file, and its image."""
+    cells = nbformat.read(script.with_suffix(".ipynb"), as_version=4).cells
+    return {
+        BOOK / "pictures" / f"{name}.png": base64.b64decode(output.data["image/png"])
+        for cell in cells
+        for output in cell.get("outputs", [])
+        if (name := output.get("metadata", {}).get("scrapbook", {}).get("name"))
+        and name == PICTURES.get(script.stem)
+    }
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import jupytext
 import nbformat
 import pytest
 
-from tests.book.refresh import BOOK, scripts
+from tests.book.refresh import BOOK, front_pictures, scripts
 
 each = pytest.mark.parametrize("script", scripts(), ids=lambda path: path.stem)
 
@@ -70,6 +70,11 @@ def test_each_result_is_offered_once_and_used(script):
     assert len(names) == len(set(names))
     prose = "".join(p.read_text("utf-8") for p in (script, BOOK / "index.md", BOOK / "models.py"))
     assert not [name for name in names if not re.search(rf"(`|::|figure\}} ){name}\b", prose)]
+
+
+def test_the_front_pages_pictures_are_the_chapters_own():
+    pictures = {path: image for s in scripts() for path, image in front_pictures(s).items()}
+    assert pictures == {path: path.read_bytes() for path in (BOOK / "pictures").iterdir()}
 
 
 def test_nbval_fails_on_an_altered_result(tmp_path):

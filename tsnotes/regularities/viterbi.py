@@ -38,13 +38,13 @@ def cheapest(
     leader, lowest, costs = 0, 0.0, np.zeros((losses.shape[1], 256))
     costs[:, : len(losses)], costs[:, 255] = losses.T, losses[-1]  # byte 255 is -1, "undefined"
     for row in range(rows):
-        reached[:] = np.inf
-        _offer(lowest, tolls[leader], leader, reached, source)
+        for j in range(count):
+            reached[j], source[j] = lowest + tolls[leader, j], -1
         for i in range(count):
             if totals[i] + _SLACK < reached[i] or not metric:
                 _offer(totals[i], tolls[i], i, reached, source)
         for j in range(count):
-            own, other, origin = totals[j], reached[j], source[j]
+            own, other, origin = totals[j], reached[j], leader if source[j] < 0 else source[j]
             stay = own <= other + _SLACK
             back[row, j] = j if stay else origin
             totals[j] = (own if stay else other) - lowest + rents[j]
@@ -61,11 +61,15 @@ def cheapest(
 
 @kernel
 def _offer(total: float, tolls: Floats, origin: int, reached: Floats, source: Ints) -> None:
-    """Lower the cost of reaching each candidate, where coming from `origin` is cheaper."""
+    """Lower the cost of reaching each candidate, where coming from `origin` is cheaper.
+
+    Origins come in ascending order, so the latest is the largest. A maximum compiles to plain SIMD,
+    where a condition would need masked stores, which are slow.
+    """
     for j in range(len(reached)):
-        offer, old, before = total + tolls[j], reached[j], source[j]
-        source[j] = origin if offer < old else before
-        reached[j] = offer if offer < old else old
+        offer = total + tolls[j]
+        source[j] = max(source[j], (origin + 1) * (offer < reached[j]) - 1)
+        reached[j] = min(offer, reached[j])
 
 
 @kernel

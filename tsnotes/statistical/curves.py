@@ -135,6 +135,7 @@ def _quiet(seed: int) -> Iterator[Any]:
     ]
     with _LOCK, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # prophet's own use of pandas
+        warnings.filterwarnings("ignore", "IProgress not found")  # its progress bar, in a notebook
         state, before = np.random.get_state(), [logger.disabled for logger in loggers]  # noqa: NPY002
         try:
             for logger in loggers:
