@@ -176,3 +176,10 @@ def test_the_size_limit_covers_archives(file, monkeypatch):
     for content in (text, gzip.compress(text), understated, buffer.getvalue()):
         with pytest.raises(ReadError, match="more than the limit"):
             read(file(content))
+
+
+def test_a_footer_far_down_does_not_change_how_numbers_are_read(file):
+    days = pd.date_range("2020", periods=300_000, freq="min").astype(str)
+    with pytest.warns(ReadWarning, match="1 row"):
+        frame = read(file("d;v\n" + ";1,125\n".join(days) + ";0,5\nEnd;of file\n"), decimal=",")
+    assert frame["v"].value_counts().to_dict() == {1.125: 299_999, 0.5: 1}

@@ -1,6 +1,8 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
 import io
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -42,8 +44,10 @@ def read_body(source: Source, dialect: Dialect) -> Body:
         "." if shape.separator == "," or not any("." in c or "," in c for c in cells) else None
     )
     frame = _cells(source, shape, dialect.missing, calendar, bulk)
-    overflow, blank = frame.pop(frame.columns[-1]), frame.isna().all(axis=1)
-    frame, times = frame[~blank] if blank.any() else frame, None
+    overflow, blank, times = frame.pop(frame.columns[-1]), frame, None
+    for column in reversed(frame.columns):  # each pass looks only at the rows still in doubt
+        blank = blank[blank[column].isna()]
+    frame = frame.drop(blank.index) if len(blank) else frame
     if shape.date is not None:
         times = _times(name, frame, shape, dialect.dates)
         kept = times.notna()
@@ -109,23 +113,18 @@ def _cells(
     width, start = len(shape.names), 0
     for _ in range(shape.skipped):
         start = source.data.index(b"\n", start) + 1
-    stream = io.BytesIO(source.data)
-    stream.seek(start)
-    options: Any = {"na_values": list(missing), "keep_default_na": False, "skip_blank_lines": False}
-    try:
-        frame = pd.read_csv(
-            stream,
-            sep=r"\s+" if shape.separator == layout.SPACES else shape.separator,
-            header=None,
-            names=range(width + 1),
-            dtype=dict.fromkeys(calendar, object) if decimal else object,
-            decimal=decimal if decimal and decimal != shape.separator else ".",
-            skipinitialspace=True,
-            low_memory=False,
-            **options,
-        )
-    except pd.errors.ParserError:  # a row far too long, or an open quote: go line by line
-        frame = None
+    options: dict[str, Any] = {
+        "sep": r"\s+" if shape.separator == layout.SPACES else shape.separator,
+        "header": None,
+        "names": range(width + 1),
+        "dtype": dict.fromkeys(calendar, object) if decimal else object,
+        "decimal": decimal if decimal and decimal != shape.separator else ".",
+        "skipinitialspace": True,
+        "na_values": list(missing),
+        "keep_default_na": False,
+        "skip_blank_lines": False,
+    }
+    frame = _parse(source.data, start, options)
     if (
         frame is None
         or not isinstance(frame.index, pd.RangeIndex)
@@ -138,6 +137,18 @@ def _cells(
         frame = pd.DataFrame(padded, dtype=object)
         frame = frame.mask(frame.isin(missing))
     return frame.set_axis(pd.RangeIndex(shape.skipped + 1, shape.skipped + 1 + len(frame)))
+
+
+def _parse(data: bytes, start: int, options: dict[str, Any]) -> pd.DataFrame | None:
+    """The table as pandas reads it; None if a row is far too long, or a quote is left open."""
+    for in_pieces in (True, False):  # pieces are faster, but may disagree on a column's type
+        stream = io.BytesIO(data)
+        stream.seek(start)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.DtypeWarning)
+            with suppress(pd.errors.DtypeWarning, pd.errors.ParserError):
+                return pd.read_csv(stream, low_memory=in_pieces, **options)
+    return None
 
 
 def _text(column: pd.Series, missing: frozenset[str]) -> pd.Series:
