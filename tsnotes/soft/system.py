@@ -126,7 +126,7 @@ class System:
 
     def __call__(self, inputs: Floats) -> Floats:
         """The output for each row of inputs."""
-        size = max(_CELLS // max(len(self.rules), 8 * _POINTS * bool(self.output.sets)), 1)
+        size = max(_CELLS // max(len(self.rules), _POINTS * bool(self.output.sets)), 1)
         infer = self._mamdani if self.output.sets else self._tsk
         with np.errstate(invalid="ignore"):  # 0 / 0 where nothing fires
             out = np.concatenate(
