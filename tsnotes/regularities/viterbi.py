@@ -29,30 +29,27 @@ def cheapest(
     """The candidate for each row that minimises the sum of three costs.
 
     Using candidate j at row t costs ``losses[forecasts[t, j], target[t]] + rents[j]``, and going
-    from i to j costs ``tolls[i, j]``. If the tolls are a `metric`, a candidate that is itself
-    reached as cheaply from another need not be tried as a source, which leaves very few.
+    from i to j costs ``tolls[i, j]``. If the tolls are a `metric`, few candidates need be tried
+    as a source: not one that is itself reached as cheaply from another, nor one that is as good as
+    any at this row, since leaving it can wait.
     """
     rows, count = forecasts.shape
     back = np.empty((rows, count), np.int16)
-    totals, reached, source = np.zeros(count), np.empty(count), np.empty(count, np.int64)
-    leader, lowest, costs = 0, 0.0, np.zeros((losses.shape[1], 256))
+    totals, reached, due = np.zeros(count), np.empty(count), np.empty(count)
+    leader, source, costs = 0, np.empty(count, np.int64), np.zeros((losses.shape[1], 256))
     costs[:, : len(losses)], costs[:, 255] = losses.T, losses[-1]  # byte 255 is -1, "undefined"
     for row in range(rows):
+        prices, symbols, fares = costs[target[row]], forecasts[row], tolls[leader]
         for j in range(count):
-            reached[j], source[j] = lowest + tolls[leader, j], -1
+            due[j] = prices[np.uint8(symbols[j])] + rents[j]
+        least, base = due[_lowest(due)], totals[leader]
+        for j in range(count):
+            reached[j], source[j] = base + fares[j], leader
         for i in range(count):
-            if totals[i] + _SLACK < reached[i] or not metric:
+            if ((due[i] > least) & (totals[i] + _SLACK < reached[i])) or not metric:
                 _offer(totals[i], tolls[i], i, reached, source)
-        for j in range(count):
-            own, other, origin = totals[j], reached[j], leader if source[j] < 0 else source[j]
-            stay = own <= other + _SLACK
-            back[row, j] = j if stay else origin
-            totals[j] = (own if stay else other) - lowest + rents[j]
-        lowest, prices = np.inf, costs[target[row]]
-        for j in range(count):
-            totals[j] = total = totals[j] + prices[np.uint8(forecasts[row, j])]
-            if total < lowest:
-                leader, lowest = j, total
+        _settle(totals, reached, source, due, base, back[row])
+        leader = _lowest(totals)
     path = np.empty(rows, np.int64)
     for row in range(rows - 1, -1, -1):
         path[row], leader = leader, back[row, leader]
@@ -61,15 +58,36 @@ def cheapest(
 
 @kernel
 def _offer(total: float, tolls: Floats, origin: int, reached: Floats, source: Ints) -> None:
-    """Lower the cost of reaching each candidate, where coming from `origin` is cheaper.
-
-    Origins come in ascending order, so the latest is the largest. A maximum compiles to plain SIMD,
-    where a condition would need masked stores, which are slow.
-    """
+    """Lower the cost of reaching each candidate, where coming from `origin` is cheaper."""
     for j in range(len(reached)):
-        offer = total + tolls[j]
-        source[j] = max(source[j], (origin + 1) * (offer < reached[j]) - 1)
-        reached[j] = min(offer, reached[j])
+        offer, old = total + tolls[j], reached[j]
+        # A bit mask, because a condition would compile to masked stores, which are slow.
+        source[j] ^= (source[j] ^ origin) & -np.int64(offer < old)
+        reached[j] = offer if offer < old else old
+
+
+@kernel
+def _settle(
+    totals: Floats, reached: Floats, source: Ints, due: Floats, base: float, back: Ints
+) -> None:
+    """Let each candidate stay or be reached, and pay for this row. `base` keeps totals small."""
+    for j in range(len(totals)):
+        own, other, origin = totals[j], reached[j], source[j]
+        stay = own <= other + _SLACK
+        back[j] = j if stay else origin
+        totals[j] = (own if stay else other) - base + due[j]
+
+
+@kernel
+def _lowest(values: Floats) -> int:
+    """The place of the least of non-negative values, which sort as their bits do, but in SIMD."""
+    bits = values.view(np.int64)
+    least, place = bits[0], 0
+    for j in range(len(bits)):
+        least = min(least, bits[j])
+    while bits[place] != least:
+        place += 1
+    return place
 
 
 @kernel
