@@ -13,13 +13,16 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, tsnotes.reference]
   config:
     default_role: code
-    autodoc_default_options: {exclude-members: set_score_request}  # scikit-learn adds it
     autodoc_typehints: none
+    add_module_names: false
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    # These keep "a, b : int" as one entry, and the underscore at the end of a fitted attribute.
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     toc_object_entries: false
     html_theme_options:
       navbar_persistent: []  # otherwise an empty bar stands above every page

@@ -14,7 +14,7 @@ LAYERS = [
     "evaluation datasets reading",
     "immune wavelets regularities predictor statistical soft",
     "comparison",
-    "reports notebook",
+    "reports notebook reference",
     "cli",
     "__main__ __init__",
 ]

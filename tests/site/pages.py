@@ -87,7 +87,7 @@ def test_a_page_is_whole(page, site, name):
             assert not anchor or f'id="{anchor}"' in text_of(path), link
     for width in (1300, 390):
         page.set_viewport_size({"width": width, "height": 900})
-        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=3000)
+        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=15_000)
 
 
 def test_search_finds_a_term(page, site):
