@@ -89,21 +89,25 @@ class TextTable:
             pairs = zip(sides, cells, strict=True)
             return "".join(f"<{tag}{side}>{escape(str(cell))}</{tag}>" for side, cell in pairs)
 
-        titles = [
-            f"{columns.name} {c}" if columns.name and pd.api.types.is_number(c) else c
-            for c in columns
-        ]
+        titles = [_title(columns.name, label) for label in columns]
         head = line("th", [name or "" for name in index.names] + titles)
         rows, above = [], None
         for label, cells in zip(index, self.text.to_numpy().tolist(), strict=True):
             labels = list(label) if index.nlevels > 1 else [label]
-            if index.nlevels > 1:  # name each group once
+            if index.nlevels > 1 and isinstance(labels[0], str):  # name each group once
                 labels[0], above = "" if labels[0] == above else labels[0], labels[0]
             rows.append(f"<tr>{line('td', labels + cells)}</tr>")
         body = "\n".join(rows)
         table = f'<table class="results">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n'
         note = f"\n<p>{escape(self.note)}</p>" if self.note else ""
         return f'<div class="results">{table}</tbody>\n</table></div>{note}'
+
+
+def _title(name: Any, label: Any) -> Any:
+    """A column's heading. A bare number gets its unit, as in "window 32" or "3 sets"."""
+    if not name or not pd.api.types.is_number(label):
+        return label
+    return f"{label} {name}" if str(name).endswith("s") else f"{name} {label}"
 
 
 def _cell(value: Any, spec: Format) -> str:
@@ -118,4 +122,6 @@ def _cell(value: Any, spec: Format) -> str:
     if not pd.api.types.is_number(value):
         return str(value)
     text = f"{value:,}" if pd.api.types.is_integer(value) else format(value, spec).rstrip(".")
+    if "e+0" in text and spec.endswith("g"):  # 1,220 reads better than 1.22e+03
+        text = f"{float(text):,.0f}"
     return text.lstrip("-") if not text.strip("-0.%") else text  # no "-0.00"
