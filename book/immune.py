@@ -27,6 +27,7 @@
 # %%
 import tempfile
 
+import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, immune, read
@@ -55,11 +56,12 @@ assert panel.shape[1] == 73
 #
 # ```{admonition} Verdict
 # :class: important
-# - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the shared
-#   bursts, no lone ones and a few decoys. The new distances do forgive lags.
+# - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the bursts
+#   that many series share, against {glue:text}`lone` of those in the watched series alone and
+#   {glue:text}`decoys` of those that miss it. The new distances do forgive lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
-#   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% need not be chance,
-#   which depends on the break test.
+#   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% need not be
+#   chance, which depends on the break test.
 # - **Our fuller system hits {glue:text}`our_hits`, but no more than a plain big-move rule,** and
 #   no alarm makes the trend forecast as good as "no change".
 # ```
@@ -91,10 +93,8 @@ figure("views", diagrams.views())
 # for Student's test. Here it meets three large steps, hidden in noise at rows 100 to 102.
 
 # %%
-noise = immune.simulate(rows=110, shared=0, decoys=0, lone=0, slope=0).panel[
-    "base"
-]
-steps = noise.diff() + 4 * noise.index.isin([100, 101, 102])
+steps = pd.Series(np.random.default_rng(0).normal(size=110), name="base")
+steps[100:103] += 4
 strength = immune.l1_strength(steps.cumsum())["base"]  # above 1 is an event
 TextTable(pd.DataFrame({"step": steps, "strength": strength})[97:106].T, ".1f")
 
@@ -215,7 +215,8 @@ assert transforms.loc["U"].idxmax() == "mean/constant"
 # :alt: Classical distances win at lag 0 and fall to a half as the lag grows; the new ones hold up.
 #
 # Effectiveness, averaged over all else. With no lag, Euclid wins. From a lag of three the classical
-# distances are useless, while Sd, SF and W keep part of their skill. Real backgrounds change little.
+# distances are useless, while Sd, SF and W keep part of their skill. Real backgrounds change
+# little.
 # ```
 #
 # These scores look low because equation 7 is stern: only a distance far below that of noise counts
@@ -284,17 +285,15 @@ assert table.loc[table["hits"].idxmax(), "alarms"] < 30
 #
 # ## The fair test
 #
-# It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our {glue:text}`grid_hits` as
-# worse. But no coin is being tossed. An alarm raised at random is a hit whenever it lands in the
-# shaded time below, so *chance is the share of time that is shaded*.
+# It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our
+# {glue:text}`grid_hits` as worse. But no coin is being tossed. An alarm raised at random is a hit
+# whenever it lands in the shaded time below, so *chance is the share of time that is shaded*.
 
 # %%
 plain = immune.ImmuneDetector.thesis(dow.name).run(panel)
 strictness = study.by_strictness(grid, panel)
-TextTable(
-    strictness,
-    {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"},
-)
+digits = {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"}
+TextTable(strictness, digits)
 
 # %% tags=["remove-cell"]
 figure("zones", plots.zones(dow, plain.loc["1999":, "alarm"]))
@@ -310,11 +309,10 @@ assert (strictness["if shuffled"] > strictness["breaks"]).all()
 # The Dow, the stretches that count as hits, and the alarms of the thesis's configuration.
 # ```
 #
-# That share depends on how easily the break test is convinced. The summary calls its test
-# strict, but gives no threshold. The
-# table scores *the same alarms* against five break tests, from strict to lax. We can have any hit
-# rate from {glue:text}`any_rate`, and each time chance has the same. Note also that shuffled steps, which have
-# no trends at all, give more "breaks" than the real ones.
+# That share depends on how easily the break test is convinced. The summary calls its test strict,
+# but gives no threshold. The table scores *the same alarms* against five break tests, from strict
+# to lax. We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
+# Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
 #
 # For a p-value, we turn all the alarms round the calendar by the same amount, a thousand ways. That
 # keeps their number and their clusters, and cuts their tie to the breaks. The best of the 90
@@ -333,22 +331,7 @@ assert (strictness["if shuffled"] > strictness["breaks"]).all()
 # leads by more than the first of its group.
 
 # %%
-others = bases.index[bases != "commodities"]
-splits = {
-    "cells": {f"{n} cells": (None, f"cells == {n}") for n in study.CELLS},
-    "shift": {
-        "no shift": (None, "shift == 0"),
-        "5 or more": (None, "shift >= 5"),
-    },
-    "base": {"the rest": (others, None)}
-    | {
-        c: (bases.index[bases == c], None)
-        for c in ("commodities", "indices", "currencies")
-    },
-}
-groups = pd.concat(
-    {name: study.by_group(grid, split) for name, split in splits.items()}
-)
+groups = study.by_factor(grid, bases)
 TextTable(groups, {"hits": ".1%", "chance": ".1%", "lead": "+.1%", "p": p_value})
 
 # %% tags=["remove-cell"]
@@ -383,43 +366,38 @@ assert not (groups["p"] < 0.05).any()
 
 # %%
 planted = immune.simulate(rows=10_000, shared=50, decoys=50, lone=50)
-detectors = {
-    "full": immune.ImmuneDetector("base"),
-    "thesis": immune.ImmuneDetector.thesis("base"),
-}
+full = immune.ImmuneDetector("base").run(planted.panel)
+original = immune.ImmuneDetector.thesis("base").run(planted.panel)
 rates = {
-    k: immune.flagged(planted, d.run(planted.panel)["alarm"])
-    for k, d in detectors.items()
+    "full": immune.flagged(planted, full["alarm"]),
+    "thesis": immune.flagged(planted, original["alarm"]),
 }
 TextTable(pd.DataFrame(rates).T[["shared", "decoy", "lone", "quiet"]], ".1%")
 
 # %% tags=["remove-cell"]
 quote(caught=f"{rates['full']['shared']:.0%}")
+quote(decoys=f"{rates['full']['decoy']:.0%}", lone=f"{rates['full']['lone']:.0%}")
 assert rates["full"]["shared"] >= 0.8
 assert rates["full"]["lone"] <= 0.2
 assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
 
 # %% [markdown]
-# It works, though some decoys get through. The original, with L1 taken literally, is in alarm so often that it can hardly mean
-# much. Its author may have had a margin that the summary leaves out, so we add the original with
-# our calmer L1. Now the futures, with widening, memory and L3 (the *supervisor*) switched off in
-# turn. *Thesis, shifted* is a placebo: the same alarms, moved by half the period.
-# Two baselines get as many alarms as the full system, from the base alone: the strongest
-# events of L1, and simply the biggest moves. *Gap* asks whether the full system beats them.
+# It works, though some decoys get through. The original, with L1 taken literally, is in alarm so
+# often that it can hardly mean much. Its author may have had a margin that the summary leaves out,
+# so from here on we also run the original with our calmer L1.
+#
+# Now the futures. The first row is the full system, and the rows that begin with "no" switch off
+# one part each; the *supervisor* is L3. Two baselines get as many alarms as the full system, from
+# the base alone: the strongest events of L1, and simply the biggest moves. The *gap* is the full
+# system's lead over them. *Thesis, shifted* is a placebo: the same alarms, moved by half the
+# period.
 
 # %%
-parts = {
-    f"no {part}": {part: False} for part in ("widen", "memory", "supervisor")
-}
-parts["thesis, calm L1"] = {
-    "detectors": 1,
-    "widen": False,
-    "memory": False,
-    "supervisor": False,
-}
-card = immune.scorecard(
-    panel, list(bases.index), start="1999", variants=parts, n_jobs=2
-)
+switches = ["widen", "memory", "supervisor"]
+parts = {f"no {part}": {part: False} for part in switches}
+parts["thesis, calm L1"] = dict.fromkeys(switches, False) | {"detectors": 1}
+targets = list(bases.index)
+card = immune.scorecard(panel, targets, start="1999", variants=parts, n_jobs=2)
 heralding = ["alarms", "hits", "chance", "p", "p of gap"]
 TextTable(card.table[heralding], card.formats)
 
@@ -463,13 +441,11 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # helps, but only because a blocked forecast falls back on "no change", which beats the trend by a
 # wide margin all the time.
 #
-# Nothing so far has touched the years after 2008. The ranking is the same. Even the
-# placebo gets a small p-value there, on a lead of one point: a warning against trusting any one row.
+# Nothing so far has touched the years after 2008. The ranking is the same. Even the placebo gets a
+# small p-value there, on a lead of one point: a warning against trusting any one row.
 
 # %%
-fresh = immune.scorecard(
-    markets.loc["2000":], list(bases.index), start="2009", n_jobs=2
-)
+fresh = immune.scorecard(markets.loc["2000":], targets, start="2009", n_jobs=2)
 TextTable(fresh.table[[*heralding, "error", "vs no change"]], fresh.formats)
 
 # %% tags=["remove-cell"]
@@ -486,10 +462,10 @@ assert (later["vs no change"] > 1.2).all()
 #
 # ## On your own data
 #
-# Any table of levels will do, one column a series, with gaps for holidays and late starts. Name your
-# file, or several, in the first line; ours holds a simulated panel.
-# From a terminal, `tsnotes immune FILE --column NAME` prints the scorecard; see
-# [Your own data](appendix/own_data.md).
+# Any table of levels will do, one column a series, with gaps for holidays and late starts. Name
+# your file, or several, in the first line; ours holds a simulated panel. From a terminal,
+# `tsnotes immune FILE --column NAME` prints the scorecard; see [Your own
+# data](appendix/own_data.md).
 
 # %% tags=["remove-cell"]
 scratch = tempfile.TemporaryDirectory()
@@ -500,16 +476,14 @@ immune.simulate(rows=4000, shared=20, slope=1).panel.to_csv(my_file, index=False
 data = read(my_file)
 print(immune.scorecard(data, target="base").verdict)
 live = immune.ImmuneDetector(target="base")
-diagnosis = live.run(data)  # from here on: live.update(new_row)
-TextTable(
-    diagnosis.query("alarm")[["score", "situation", "blocked"]].head(3), ".2f"
-)
+alarms = live.run(data).query("alarm")  # from here on: live.update(new_row)
+TextTable(alarms[["score", "situation", "blocked"]].head(3), ".2f")
 
 # %% [markdown]
 # ## The claims
 #
-# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. We had neither the
-# author's data nor his full definitions, so a failure here may be one of our reading.
+# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. We had neither
+# the author's data nor his full definitions, so a failure here may be one of our reading.
 
 # %% tags=["remove-input"]
 judged = [
@@ -549,8 +523,8 @@ ClaimsTable(judged)
 # - **The signals** are all steps, each divided by its recent deviation. The long trend needs 2,088
 #   days of history; until then its detectors read plain steps.
 # - **The break test** is a sequential likelihood ratio of two lines against one, with
-#   autocorrelated residuals. Its threshold gives a random walk one false break in 250 days. The thesis
-#   found its breaks in retrospect, with a Bayes factor.
+#   autocorrelated residuals. Its threshold gives a random walk one false break in 250 days. The
+#   thesis found its breaks in retrospect, with a Bayes factor.
 # - **Alarms** within a week of each other count once. The thesis does not say how it counted.
 #
 # ## Exercises
@@ -562,28 +536,24 @@ ClaimsTable(judged)
 for size in (4, 3, 2, 1):
     faint = immune.simulate(size=size, shared=25, decoys=0, lone=0)
     alarms = immune.ImmuneDetector("base").run(faint.panel)["alarm"]
-    print(
-        f"{size} deviations: {immune.flagged(faint, alarms)['shared']:.0%} flagged"
-    )
+    share = immune.flagged(faint, alarms)["shared"]
+    print(f"bursts of size {size}: {share:.0%} flagged")
 
 # %% [markdown]
 # **2. Trends in nothing.** Run the break test on a random walk of 25,000 steps. How many breaks
 # should it find, and how many does it?
 
 # %% tags=["hide-cell"]
-walk = immune.simulate(25_000, 2, shared=0, decoys=0, lone=0, slope=0).panel[
-    "base"
-]
-print(f"expected {25_000 * 0.004:.0f}, found {len(immune.trend_breaks(walk))}")
+walk = np.random.default_rng(0).normal(size=25_000).cumsum()
+print(f"expected {25_000 / 250:.0f}, found {len(immune.trend_breaks(walk))}")
 
 # %% [markdown]
 # **3. Where trends are real.** The simulated base has a true drift. Does extending its trend beat
 # "no change" there? Do the alarms help?
 
 # %% tags=["hide-cell"]
-drifting = immune.scorecard(
-    immune.simulate(6000, shared=24, slope=1).panel, "base"
-)
+trending = immune.simulate(6000, shared=24, slope=1).panel
+drifting = immune.scorecard(trending, "base")
 assert drifting.table.loc["immune", "vs no change"] < 0.9  # the trend helps
 assert drifting.table.loc["immune", "p of error"] > 0.05  # the alarms do not
 TextTable(drifting.table.loc[["immune", "thesis"], forecasting], drifting.formats)

@@ -52,7 +52,8 @@ assert round(bars["open"].max(), -1) == 200
 #
 # ```{admonition} Verdict
 # :class: important
-# - **The learning rule works.** It follows weights that jump, and one setting trades speed for calm.
+# - **The learning rule works.** It follows weights that jump, and one setting trades speed for
+#   calm.
 # - **Its price forecasts do not.** Their error is {glue:text}`worst_range` times that of repeating
 #   yesterday's prices, and the errors are not white noise.
 # - **Forecasting changes instead of prices does better:** {glue:text}`gain` less error than the
@@ -258,8 +259,8 @@ quote(
 # :alt: The autocorrelation looks like a spike over 900 lags, but its first lags are far from zero.
 #
 # The autocorrelation of the open's errors (the paper's figure 6). Over hundreds of lags it looks
-# like the single spike of white noise. Close up, several of the first lags stand well outside the grey
-# band in which white noise would stay 95% of the time.
+# like the single spike of white noise. Close up, several of the first lags stand well outside the
+# grey band in which white noise would stay 95% of the time.
 # ```
 
 # %%
@@ -366,9 +367,8 @@ assert (
 maps = {form: study.settings_map(bars, form) for form in ("corrected", "printed")}
 best_depth, best_alpha = maps["corrected"].stack().idxmin()
 later = apple.loc["2009":]
-tuned = study.error_ratio(
-    predictor.FilterPredictor(best_depth, best_alpha), later
-)
+best = predictor.FilterPredictor(best_depth, best_alpha)
+tuned = study.error_ratio(best, later)
 
 # %% tags=["remove-cell"]
 figure("maps", plots.settings_maps(maps))
@@ -448,9 +448,8 @@ assert set(helped) == {("corrected", "open"), ("printed", "open")} | {
 # %%
 frozen = rivals.fitted_once(bars)
 frozen_scores = rivals.fitted_once_scores(bars, frozen)
-TextTable(
-    frozen_scores, {"first half": ".2f", "second half": "#.3g", "p": p_value}
-)
+digits = {"first half": ".2f", "second half": "#.3g", "p": p_value}
+TextTable(frozen_scores, digits)
 
 # %% tags=["remove-cell"]
 figure("rivals", plots.rivals(bars["open"], frozen))
@@ -577,9 +576,8 @@ assert trade.loc["tracking", "after"] > rule.loc[0.8, "after"]
 # ## On your own data
 #
 # Any table of numbers will do. Name your file in the first line, in place of these two exchange
-# rates.
-# From a terminal, `tsnotes predictor FILE` prints the scorecard; see
-# [Your own data](appendix/own_data.md).
+# rates. From a terminal, `tsnotes predictor FILE` prints the scorecard; see [Your own
+# data](appendix/own_data.md).
 
 # %%
 data = read(datasets.sample_file("nbp_2015"))
@@ -622,8 +620,7 @@ ClaimsTable(judged)
 # ## Exercises
 #
 # **1. Change the input, not the rule.** Give the paper's filter daily percentage changes, with
-# $\alpha = 0.99$. Does it now beat "no change" for the
-# open? What about the close?
+# $\alpha = 0.99$. Does it now beat "no change" for the open? What about the close?
 
 # %% tags=["hide-cell"]
 changes = 100 * bars.pct_change()

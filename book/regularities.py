@@ -50,11 +50,11 @@ figure("days", plots.days(volatility))
 # ```{admonition} Verdict
 # :class: important
 # - **Over a list of candidate rules, the problem has an exact, fast solution.** Under light noise
-#   it recovers {glue:text}`recovered` of a planted
-#   drift, and sees the end of summer time in the euro.
+#   it recovers {glue:text}`recovered` of a planted drift, and sees the end of summer time in the
+#   euro.
 # - **A score in hindsight proves nothing.** With no penalty on change, the path reaches
-#   {glue:text}`flattered` accuracy on pure noise, and
-#   under heavy noise its measure of efficiency scores a constant as highly as the truth.
+#   {glue:text}`flattered` accuracy on pure noise, and under heavy noise its measure of efficiency
+#   scores a constant as highly as the truth.
 # - **A causal tracker passes the fair test** where a rule really changes, by {glue:text}`lead`
 #   points over a fixed rule, though refitting on a sliding window does about as well. It cannot
 #   forecast the direction of the S&P 500.
@@ -70,12 +70,9 @@ figure("days", plots.days(volatility))
 # Here is a bundle small enough to check by eye. In the code, $\Delta$ is `depth`.
 
 # %%
-tiny = pd.DataFrame(
-    {
-        "x": [0, 1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 1],
-        "y": [0, 0, 1, 0, 0, 1, 1, 1, 1, 0, 1, 1],
-    }
-)
+x = [0, 1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 1]
+y = [0, 0, 1, 0, 0, 1, 1, 1, 1, 0, 1, 1]
+tiny = pd.DataFrame({"x": x, "y": y})
 rule = regularities.mine(tiny, target="y", depth=1, min_support=2)[0]
 rule
 
@@ -118,7 +115,8 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # 1. **Candidates.** We cut the bundle into overlapping segments of many lengths. In each we try
 #    every small mask, and keep those with the best *evidence*, a Bayesian score that a larger mask
 #    wins only by predicting better than luck would. An entry is the commonest target after its
-#    inputs, or a hole if they were seen fewer than three times. A hole costs as much as a blind guess.
+#    inputs, or a hole if they were seen fewer than three times. A hole costs as much as a blind
+#    guess.
 # 2. **The dissimilarity.** Our $\rho$ is half the share of inputs that the two masks do not have in
 #    common, plus half the share of cases in which the tables disagree. Changing one entry of nine
 #    costs $\frac{1}{18}$, and a wholly new rule nearly 1.
@@ -137,7 +135,8 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # ### A planted rule
 #
 # The simulator makes four series of three symbols. The target follows a rule on two inputs, one
-# entry of which changes every 300 rows, and a tenth of its values are replaced by noise. In a printed rule, `|` means "or".
+# entry of which changes every 300 rows, and a tenth of its values are replaced by noise. In a
+# printed rule, `|` means "or".
 
 # %%
 planted = regularities.simulate(rows=6000, change="drift", every=300, noise=0.1)
@@ -181,9 +180,9 @@ assert (means["by accuracy"] > means["glued"] - 0.02).all()
 # path switches at any row.
 #
 # With heavy noise the path collapses, and the fault is in the criterion. Efficiency charges four
-# times as much for a far miss as for a near one, so once half the values are noise it costs nothing to give up and always answer with the
-# middle symbol, which is never far. The column *by accuracy* is our repair: the same search, with
-# every miss costing the same (`criterion="accuracy"`).
+# times as much for a far miss as for a near one, so once half the values are noise it costs nothing
+# to give up and always answer with the middle symbol, which is never far. The column *by accuracy*
+# is our repair: the same search, with every miss costing the same (`criterion="accuracy"`).
 #
 # ### The euro, and the Pareto front
 #
@@ -214,7 +213,8 @@ assert shown["efficiency"].idxmax() == shown["held out"].idxmin() == "no penalty
 # One end of the front is a rule that never changes. The other hops to whichever rule happens to be
 # right, and is a transcript of the data. To choose, we hide one of every two targets, search on the
 # rest, and score the hidden ones: that is the blue line. The default is the simplest path within a
-# standard error of its peak.
+# standard error of its peak. That is still hindsight, since a hidden row has known neighbours on
+# both sides. Where symbols come in long runs it can favour too much change, so look at the front.
 
 # %%
 chosen = shown.loc["chosen", "path"]
@@ -237,9 +237,8 @@ assert {tuple(rule.inputs) for rule in rules} == {("hour[t-1]",)}
 # rules with holes, and a single change.
 
 # %%
-stretches = regularities.best_path(
-    euro, "volatility", depth=1, coverage=0
-).stretches
+holed = regularities.best_path(euro, "volatility", depth=1, coverage=0)
+stretches = holed.stretches
 TextTable(stretches.set_index("start")[["end", "rows"]])
 
 # %% tags=["remove-cell"]
@@ -268,10 +267,8 @@ assert pd.Timestamp("2023-10-29") < change < pd.Timestamp("2023-11-06")
 
 # %%
 noise = regularities.simulate(rows=3000, noise=1.0).symbols
-penalties = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2]
-on_noise = regularities.pareto_front(
-    noise, "y", penalties=penalties, coverages=[0]
-)
+weights = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2]
+on_noise = regularities.pareto_front(noise, "y", penalties=weights, coverages=[0])
 
 # %% tags=["remove-cell"]
 middle = 1 - (((noise["y"] - 1) / 3) ** 2).mean()
@@ -347,15 +344,9 @@ assert euro_card.table.loc["sliding rule", "p"] > 0.05
 # call each day down, flat or up.
 
 # %%
-tickers = {
-    "ES1 Index": "stocks",
-    "TY1 Comdty": "bonds",
-    "CL1 Comdty": "oil",
-    "EC1 Curncy": "euro",
-}
-prices = np.log(datasets.futures().loc["1999":, list(tickers)]).rename(
-    columns=tickers
-)
+tickers = ["ES1 Index", "TY1 Comdty", "CL1 Comdty", "EC1 Curncy"]
+prices = np.log(datasets.futures().loc["1999":, tickers])
+prices.columns = ["stocks", "bonds", "oil", "euro"]
 moves = regularities.discretise(prices, "direction")
 stock_card = regularities.scorecard(moves, "stocks")
 print(regularities.mine(moves, "stocks")[0])
@@ -416,7 +407,8 @@ ClaimsTable(judged)
 #   which we did not have. Ours may differ from his.
 # - **The means** are printed as sums over $i$; they run over $t$. Rows with no target are left out
 #   of the efficiency.
-# - **An undefined forecast** has no efficiency in the note. We charge it the mean loss of a blind guess.
+# - **An undefined forecast** has no efficiency in the note. We charge it the mean loss of a blind
+#   guess.
 # - **The optimum** is over our candidates, where the note's is over all regularities. Sweeping
 #   weights finds only the convex part of the Pareto front.
 #
@@ -436,25 +428,20 @@ print(regularities.scorecard(up, "tokyo", depth=1).verdict)
 # with the same penalty. What happens to the number of stretches?
 
 # %% tags=["hide-cell"]
-blunt = regularities.best_path(
-    planted.symbols,
-    "y",
-    penalty=path.penalty,
-    dissimilarity=lambda a, b: float(a != b),
-)
-assert len(blunt.stretches) < len(
-    path.stretches
-)  # small steps are no longer cheap
-print(f"{len(path.stretches)} stretches become {len(blunt.stretches)}")
+options = {"penalty": path.penalty, "dissimilarity": lambda a, b: float(a != b)}
+blunt = regularities.best_path(planted.symbols, "y", **options)
+before, after = len(path.stretches), len(blunt.stretches)
+assert after < before  # small steps are no longer cheap
+print(f"{before} stretches become {after}")
 
 # %% [markdown]
 # **3. Electricity.** Call each half hour's demand down, flat or up, and add what it did at the
-# coming half hour a day earlier. Does the rule change over the summer?
+# coming half hour a day earlier. Does it pay to let the rule change over the summer?
 
 # %% tags=["hide-cell"]
 demand = regularities.discretise(datasets.electricity(), "direction")
 bundle = pd.DataFrame({"demand": demand, "yesterday": demand.shift(47)})
-(only,) = regularities.best_path(bundle, "demand", depth=1).stretches[
-    "rule"
-]  # it does not
-only
+summer = regularities.pareto_front(bundle, "demand", depth=1, coverages=[1])
+assert summer["held out"].max() < summer["held out"].iloc[-1] + 0.002
+# Hardly: on hidden rows, one constant rule is as good as any path.
+TextTable(summer.droplevel(1).loc[[1, 4, 16], ["length", "held out"]], ".3f")

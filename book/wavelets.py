@@ -128,7 +128,7 @@ figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
 # A score above a level $\lambda$ is an *anomaly*, and a move above $c$ is *large*. The method
 # succeeds when the two agree:
 #
-# $$f = \begin{cases} 1 & \text{if } (\text{score} > \lambda) = (m > c), \\ 0 & \text{otherwise.} \end{cases} \tag{2}$$
+# $$f = 1 \ \text{ if } (\text{score} > \lambda) = (m > c), \quad \text{and } 0 \text{ otherwise.} \tag{2}$$
 #
 # Its *accuracy* is the mean of $f$. The authors wisely set $c$ to the median move, so that
 # tossing a coin, always alarming and never alarming all score 50%.
@@ -268,8 +268,9 @@ assert (replicated[512] < 0.6).all()
 # different on odd and even minutes.
 # ```
 #
-# Look at the times. Of {glue:text}`event_count` events, {glue:text}`punctual` begin exactly on the hour
-# or the half hour, when statistics and central banks' decisions are published. Remember that clue.
+# Look at the times. Of {glue:text}`event_count` events, {glue:text}`punctual` begin exactly on the
+# hour or the half hour, when statistics and central banks' decisions are published. Remember that
+# clue.
 #
 # ## The fair test
 #
@@ -397,13 +398,14 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 #
 # $$\log m = a + b \log U + \sum_j w_j \log R_j + \text{error}.$$
 #
-# The spread of the errors turns the forecast into the probability that $m > c$. All of its
-# settings were fixed on the first half of the data. Here is the second half, for every pair.
+# The spread of the errors turns the forecast into the probability that $m > c$. The inputs and the
+# regression were fixed on the first half of the data. Here is the second half, for every pair: the
+# gain in AUC over realised volatility.
 
 # %%
 cards = wavelets.scorecards(markets, study.WINDOWS)
 gains = cards.xs("context", level="method")["gain"].unstack()
-TextTable(gains, "+.3f")  # AUC over that of realised volatility
+TextTable(gains, "+.3f")
 
 # %% tags=["remove-cell"]
 figure("areas", plots.areas(cards))
@@ -437,7 +439,8 @@ assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
 # adds {glue:text}`over_yen`. The detector's merit is that it need not be told which case it is in.
 #
 # Can the probabilities be taken at their word? We pool the five pairs, and sort the forecasts
-# into ten bins.
+# into ten bins. This is not a blind test: we added a last step, which stretches and shifts the odds
+# to suit the first half, after we had looked at the second. That step cannot change an AUC.
 
 # %%
 chances = {window: trials.forecasts(markets, window) for window in (32, 128, 512)}
@@ -458,7 +461,8 @@ assert max(misses) < 5
 # :alt: Observed shares lie close to the diagonal for three window sizes.
 #
 # On the diagonal, "70%" comes true 70% of the time; the average miss is {glue:text}`miss` points.
-# Pooling hides some drift: at 512 minutes, the mean forecast of a single pair is off by up to {glue:text}`bias` points. Refit now and then.
+# Pooling hides some drift: at 512 minutes, the mean forecast of a single pair is off by up to
+# {glue:text}`bias` points. Refit now and then.
 # ```
 #
 # A busy afternoon is likely to move, but it is no anomaly. So the detector also reports a
@@ -552,9 +556,8 @@ print(f"caught {sum(caught) / len(caught):.0%}; false events {false.mean():.0%}"
 
 # %% tags=["hide-cell"]
 new_york = euro.tz_localize("UTC").tz_convert("America/New_York")
-clocks = wavelets.scorecards(
-    {"UTC": euro, "New York": new_york}, windows=[32, 128]
-)
+zones = {"UTC": euro, "New York": new_york}
+clocks = wavelets.scorecards(zones, windows=[32, 128])
 TextTable(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
 
 # %% [markdown]

@@ -127,6 +127,18 @@ def by_group(grid: Grid, groups: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index", columns=["alarms", "hits", "chance", "lead", "p"])
 
 
+def by_factor(grid: Grid, classes: pd.Series) -> pd.DataFrame:
+    """`by_group` for the number of cells, the shift, and the asset class of each base."""
+    kinds = {"the rest": classes != "commodities"}
+    kinds |= {name: classes == name for name in ("commodities", "indices", "currencies")}
+    factors: dict[str, Any] = {
+        "cells": {f"{n} cells": (None, f"cells == {n}") for n in CELLS},
+        "shift": {"no shift": (None, "shift == 0"), "5 or more": (None, "shift >= 5")},
+        "base": {name: (classes.index[chosen], None) for name, chosen in kinds.items()},
+    }
+    return pd.concat({name: by_group(grid, groups) for name, groups in factors.items()})
+
+
 def by_strictness(
     grid: Grid,
     panel: pd.DataFrame,

@@ -127,7 +127,9 @@ def pareto_front(
     DataFrame
         Indexed by the weights: the three criteria, the ``accuracy`` and the ``path``. ``held out``
         is the efficiency on one of every two rows, when the candidates and the path come from the
-        other. ``chosen`` marks the largest weights within a standard error of the best.
+        other. ``chosen`` marks the largest weights within a standard error of the best. A hidden
+        row has known neighbours, so where symbols come in long runs this can favour too much
+        change.
     """
     search = _Search(as_bundle(symbols, target, depth), depth, **options)
     weights, problem = list(product(sorted(penalties), sorted(coverages))), search.problem()
