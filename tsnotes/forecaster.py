@@ -11,14 +11,15 @@ from scipy import special
 from tsnotes import checks
 from tsnotes.base import Method
 from tsnotes.calendars import future_index
-from tsnotes.tables import Data, Floats, as_series, as_table
+from tsnotes.tables import Data, Floats, Table, as_series, as_table
 
 
 class Forecaster(Method, ABC):
     """A model that is fitted to one series and then forecasts it.
 
     Subclasses work on plain arrays; this class checks the input and restores its labels. Outside
-    inputs, ``exog``, have one row for each row of ``y``, or for each step of a forecast.
+    inputs, ``exog``, have one row for each row of ``y``, or for each step of a forecast. A forecast
+    also takes a labelled table that runs on from the past, and uses the rows after the series.
     """
 
     #: Whether the model takes outside inputs: "no", "optional" or "required".
@@ -47,10 +48,8 @@ class Forecaster(Method, ABC):
         """A copy with the same parameters, whose forecasts follow `y`, not the fitted series."""
         self._fitted()
         moved = copy(self)
-        moved._history, moved._past_inputs = (
-            as_series(y, "y", missing=False).copy(),
-            self._inputs(exog, y),
-        )
+        moved._history = as_series(y, "y", missing=False).copy()
+        moved._past_inputs = self._inputs(exog, y)
         moved._labelled = isinstance(y, pd.Series | pd.DataFrame)
         checks.enough("y", len(moved._history), max(self._reach(), 1), f"to forecast with {self!r}")
         return moved
@@ -79,7 +78,11 @@ class Forecaster(Method, ABC):
     def forecast_interval(
         self, steps: int, exog: Data | None = None, level: float = 0.95
     ) -> pd.DataFrame:
-        """The ``forecast``, and the ``lower`` and ``upper`` ends of its prediction interval."""
+        """The ``forecast``, and the ``lower`` and ``upper`` ends of its prediction interval.
+
+        Unless a model says otherwise, the interval takes its fitted parameters as exact, and so is
+        somewhat narrow after a short series.
+        """
         history, steps = self._fitted(), checks.integer("steps", steps)
         level, inputs = checks.fraction("level", level), self._future(exog, steps)
         values = self._finite(self._interval(history.to_numpy(), steps, inputs, level))
@@ -106,24 +109,15 @@ class Forecaster(Method, ABC):
         if not self._input_names:
             raise ValueError(f"{self!r} does not use exog, or was fitted without. Leave it out.")
         table, names = as_table(exog, "exog", missing=False), list(self._input_names)
-        values, target = table.values, None if y is None else as_table(y, "y")
+        values = table.values
         if table.columns is not None and set(table.columns) == set(names):
             values = values[:, table.columns.get_indexer(names)]
         elif values.shape[1] != len(names) or (
             table.columns is not None and isinstance(names[0], str)
         ):
             raise ValueError(f"exog must have the columns that were fitted, {names}.")
-        if target is not None and len(values) != len(target.values):
-            raise ValueError(
-                f"exog has {len(values)} rows and y has {len(target.values)}. Match them."
-            )
-        if (
-            target is not None
-            and target.labelled
-            and table.labelled
-            and not table.index.equals(target.index)
-        ):
-            raise ValueError("exog and y have different row labels. Align them, or pass arrays.")
+        if y is not None:
+            require_same_rows(table, as_table(y, "y"), "y")
         return values.copy()
 
     def _future(self, exog: Data | None, steps: int) -> Floats | None:
@@ -133,7 +127,7 @@ class Forecaster(Method, ABC):
             return self._inputs(exog)
         ahead = np.full((steps, self._past_inputs.shape[1]), np.nan)
         if needed > 0:
-            given = None if exog is None else self._inputs(exog)
+            given = None if exog is None else self._inputs(self._later(exog, needed))
             if given is None or len(given) < needed:
                 raise ValueError(
                     f"{steps} steps of {self!r} need exog for the next {needed}. Pass their "
@@ -141,6 +135,27 @@ class Forecaster(Method, ABC):
                 )
             ahead[:needed] = given[:needed]
         return np.concatenate([self._past_inputs, ahead])
+
+    def _later(self, exog: Data, rows: int) -> Data:
+        """The first `rows` of `exog` after the series. Those beyond may be missing."""
+        table, past = as_table(exog, "exog"), self._fitted().index
+        if not isinstance(exog, pd.Series | pd.DataFrame):
+            return table.values[:rows]
+        start, index = 0, table.index
+        if isinstance(past, pd.DatetimeIndex | pd.PeriodIndex) and type(index) is type(past):
+            try:
+                start = int((index <= past[-1]).sum())
+            except (TypeError, ValueError):
+                raise ValueError(
+                    f"exog has dates of type {index.dtype}, and y of {past.dtype}. Convert them."
+                ) from None
+        elif past[-1] in index:
+            # Row numbers may be those of a plan that counts from 0, so the values must agree too.
+            seen = int(np.flatnonzero(index == past[-1])[-1]) + 1
+            shared, known = min(seen, len(past)), np.asarray(self._past_inputs)
+            own = np.asarray(self._inputs(exog.iloc[seen - shared : seen]))
+            start = seen if np.array_equal(own, known[-shared:]) else 0
+        return exog.iloc[start : start + rows]
 
     def _input_delay(self) -> int:
         """How many steps can be forecast before a future input is needed."""
@@ -179,3 +194,18 @@ class Forecaster(Method, ABC):
     @abstractmethod
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
         """`exog` covers the rows of `y` and then the steps."""
+
+
+def require_same_rows(exog: Table, series: Table, name: str) -> None:
+    """Refuse outside inputs that do not line up with the series called `name`."""
+    if len(exog.values) != len(series.values):
+        raise ValueError(
+            f"exog has {len(exog.values)} rows and {name} has {len(series.values)}. Cut them to "
+            "the same rows."
+        )
+    if exog.labelled and series.labelled and not exog.index.equals(series.index):
+        row = int((exog.index.astype(object) != series.index.astype(object)).argmax())
+        raise ValueError(
+            f"exog and {name} have different row labels: {exog.index[row]} stands beside "
+            f"{series.index[row]}. Align them on the same rows, or pass arrays."
+        )

@@ -1,6 +1,6 @@
 """The matrix of past values that every autoregression is built on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,18 @@ def lagged(values: Floats, lags: Iterable[int]) -> Floats:
     return out.reshape(len(table), table.shape[1] * len(lags))
 
 
-def input_name(name: Any, lag: int) -> str:
-    """How a lagged series is named in summaries and rules; unnamed inputs are u1, u2, ..."""
-    return f"{f'u{name + 1}' if isinstance(name, int) else name}[t{f'-{lag}' * (lag > 0)}]"
+def lag_names(name: Any, lags: Iterable[int]) -> list[str]:
+    """How the lags of a series are named in summaries and rules."""
+    return [f"{name}[t-{lag}]" if lag else f"{name}[t]" for lag in lags]
+
+
+def input_names(columns: Sequence[Any], lags: Sequence[int]) -> list[str]:
+    """The names of `lagged` outside inputs. One with no name, or called y, is u1, u2, ...
+
+    Examples
+    --------
+    >>> input_names(["y", "fuel"], [0, 2])
+    ['u1[t]', 'u1[t-2]', 'fuel[t]', 'fuel[t-2]']
+    """
+    names = (f"u{i + 1}" if name in (i, "y") else name for i, name in enumerate(columns))
+    return [term for name in names for term in lag_names(name, lags)]

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import chi2
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import ARDL
 from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -18,7 +19,7 @@ def test_ar_equals_tsdyn_and_statsmodels():
     ours, theirs = st.AR(2).fit(LYNX), AutoReg(LYNX, 2).fit()
     assert_allclose(ours.params_, [1.0576005, 1.3842377, -0.7477757], atol=1e-7)
     assert_allclose([ours.loglik_, ours.aic_, ours.bic_], [theirs.llf, theirs.aic, theirs.bic])
-    assert_allclose(ours.errors_, theirs.bse, rtol=0.02)
+    assert_allclose(ours.standard_errors_, theirs.bse, rtol=0.02)
     bands = theirs.get_prediction(114, 123).conf_int()
     assert_allclose(ours.forecast_interval(10)[["lower", "upper"]], bands)
 
@@ -55,7 +56,7 @@ def test_arimax_equals_statsmodels_at_its_own_estimates(order):
     model = SARIMAX(CO2[:280] - 53, FUEL[:280], order=order, use_exact_diffuse=True)
     theirs = model.smooth([*ours.params_, ours.sigma_**2], cov_type="approx")
     assert_allclose(ours.loglik_, theirs.llf_obs[order[1] :].sum(), atol=1e-5)
-    assert_allclose(ours.errors_, theirs.bse[:-1], rtol=0.02)
+    assert_allclose(ours.standard_errors_, theirs.bse[:-1], rtol=0.02)
     assert_allclose(
         ours.one_step(CO2[:280] - 53, FUEL[:280])[2:], theirs.fittedvalues[2:], atol=1e-6
     )
@@ -67,7 +68,7 @@ def test_arimax_equals_statsmodels_at_its_own_estimates(order):
 def test_the_thesis_likelihood_is_reached_at_any_scale(scale):
     model = st.ARIMA(order=(3, 0, 2)).fit(RETURNS * scale)
     assert_allclose(model.loglik_ + 253 * np.log(scale), 902.696, atol=1e-3)
-    assert_allclose(model.errors_[1:], [0.088, 0.046, 0.073, 0.065, 0.052], atol=1e-3)
+    assert_allclose(model.standard_errors_[1:], [0.088, 0.046, 0.073, 0.065, 0.052], atol=1e-3)
 
 
 def test_the_higher_peak_of_arma_3_1_is_real():
@@ -133,3 +134,42 @@ def test_prophet_is_quiet_seeded_and_keeps_to_the_calendar(capfd):
     assert bands.equals(st.Prophet().fit(y).forecast_interval(9))
     assert model.one_step(y).equals(model.one_step(0 * y))
     assert capfd.readouterr() == ("", "")
+
+
+def test_box_jenkins_keeps_a_drift_only_where_there_is_one():
+    steps = st.simulate_arima(300, [0.5])
+    loop = st.box_jenkins((steps + 1).cumsum(), max_p=2, max_q=1)
+    assert "Chosen: ARIMA(1, 1, 0) with a drift" in repr(loop)
+    assert_allclose(loop.model.forecast(50).diff().iloc[-1], 1, atol=0.25)
+    assert "drift" not in st.box_jenkins(steps.cumsum(), max_p=2, max_q=1).model.params_
+    assert "None is" in repr(st.box_jenkins(steps.cumsum(), max_p=1, max_d=0, max_q=0))
+
+
+def test_box_jenkins_tests_the_residuals_as_statsmodels_does():
+    loop = st.box_jenkins(CO2, max_p=3, max_d=0, max_q=0)
+    ours = loop.model
+    theirs = SARIMAX(CO2 - ours.params_["mean"], order=ours.order).filter(
+        [*ours.params_[1:], ours.sigma_**2]
+    )
+    assert_allclose(loop.normality.statistic, theirs.test_normality("jarquebera")[0, 0], rtol=1e-5)
+    statistic = theirs.test_serial_correlation("ljungbox", lags=20)[0, 0, -1]
+    white = chi2.sf(statistic, 20 - ours.order[0])
+    assert_allclose(loop.candidates.loc[ours.order, "white"], white, rtol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["innovations", "hannan-rissanen"])
+def test_a_quick_estimate_is_invertible_so_its_interval_is_right(method):
+    for seed in range(20):
+        model = st.MA(2, method).fit(st.simulate_arima(60, ma=[1.9, 0.95], seed=seed))
+        assert np.abs(np.roots([1, *model.params_[1:]])).max() <= 1
+
+
+def test_noiseless_series_give_an_answer_or_the_way_out():
+    zigzag = np.tile([0.0, 1], 30)
+    assert st.adf(zigzag).pvalue < 0.05
+    with pytest.raises(ValueError, match="Lower order"):
+        st.AR(2, "burg").fit(zigzag)
+    with pytest.raises(ValueError, match="Drift"):
+        st.ARIMA((1, 1, 0)).fit(np.arange(50))
+    with pytest.raises(ValueError, match="raise d"):
+        st.simulate_arima(9, [1.0])

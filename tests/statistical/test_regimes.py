@@ -3,6 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
+from scipy.special import expit
+from statsmodels.api import OLS
 
 from tests.naive import models as naive
 from tsnotes import datasets
@@ -12,6 +15,7 @@ from tsnotes.statistical import thresholds
 
 LYNX = np.log10(datasets.lynx())
 SHAPES = {"low": (1, 0.8), "high": (-1, -0.6), "threshold": 0.5, "start": 0}
+GENTLE = {"low": (0, 1.3), "high": (0, -0.5), "threshold": 0, "start": 0}
 
 
 def test_tar_equals_tsdyn():
@@ -62,7 +66,7 @@ def test_planted_parameters_are_recovered(model, truth):
         [1, 0.8, -2, -1.4, truth["gamma"], 0.5] if "gamma" in truth else [1, 0.8, -1, -0.6, 0.5]
     )
     assert model.delay_ == truth.get("delay", 1)
-    assert (abs(model.params_ - expected) < 4 * model.errors_.fillna(0.01)).all()
+    assert (abs(model.params_ - expected) < 4 * model.standard_errors_.fillna(0.01)).all()
 
 
 def test_simulated_intervals_cover():
@@ -88,3 +92,61 @@ def test_refusals():
         st.TAR().fit([0] * 95 + [1] * 5)
     with pytest.raises(ValueError, match="delay must be"):
         st.STAR(delay=0)
+
+
+def test_three_regimes_are_found_and_each_equals_ordinary_least_squares():
+    lines, y = [(2.5, 0.3), (0, 0.5), (-2, 0.3)], [0.0]
+    for shock in np.random.default_rng(0).normal(size=900):
+        constant, slope = lines[np.searchsorted([-1, 1], y[-1])]
+        y.append(constant + slope * y[-1] + shock)
+    model, past = st.TAR(regimes=3).fit(y), np.column_stack([np.ones(900), y[:-1]])
+    assert_allclose(model.thresholds_, [-1, 1], atol=0.1)
+    for regime in range(3):
+        rows, own = np.digitize(y[:-1], model.thresholds_, True) == regime, 2 * regime + np.r_[:2]
+        theirs = OLS(np.array(y[1:])[rows], past[rows]).fit()
+        assert_allclose(model.params_.iloc[own], theirs.params)
+        assert_allclose(model.standard_errors_.iloc[own], theirs.bse)
+
+
+@pytest.mark.parametrize(
+    ("transition", "gamma", "shapes"), [("logistic", 3.0, SHAPES), ("exponential", 0.03, GENTLE)]
+)
+def test_star_and_its_standard_errors_equal_scipy(transition, gamma, shapes):
+    def curve(x, a, b, c, d, gamma, centre):
+        gap = x - centre
+        weight = expit(gamma * gap) if transition == "logistic" else 1 - np.exp(-gamma * gap**2)
+        return a + b * x + weight * (c + d * x)
+
+    y = st.simulate_regimes(3000, **shapes, gamma=gamma, transition=transition).to_numpy()
+    truth = [
+        *shapes["low"],
+        *np.subtract(shapes["high"], shapes["low"]),
+        gamma,
+        shapes["threshold"],
+    ]
+    estimates, covariance = curve_fit(curve, y[:-1], y[1:], truth, ftol=1e-13, maxfev=9999)
+    model, errors = st.STAR(transition=transition).fit(y), np.sqrt(np.diag(covariance))
+    assert (abs(model.params_ - estimates) < 0.02 * errors).all()
+    assert_allclose(model.standard_errors_, errors, rtol=0.05)
+
+
+@pytest.mark.parametrize("model", [st.TAR(2, 2), st.STAR(2, 2), st.TAR(3, None, regimes=3)])
+@pytest.mark.parametrize("load", [datasets.lynx, datasets.sunspots])
+def test_runaway_paths_do_not_swamp_a_long_forecast(model, load):
+    y = load()
+    bands = model.fit(y).forecast_interval(100)
+    assert bands["forecast"].between(-0.2 * y.max(), y.max()).all()
+    assert bands.abs().max(axis=None) < 1.5 * y.max()
+    assert model.forecast_interval(7).equals(bands[:7])
+
+
+def test_a_trend_may_leave_the_fitted_range():
+    y = np.arange(200) + np.random.default_rng(0).normal(0, 0.01, 200)
+    assert_allclose(st.TAR().fit(y).forecast(400)[-1], 599, rtol=0.02)
+
+
+def test_two_steps_ahead_equals_the_sum_over_all_residuals():
+    model = st.STAR(2, 1).fit(LYNX)
+    y, first = LYNX.to_numpy(), model.forecast(1).item()
+    exact = [model.one_step([y[-1], first + shock, 0])[-1] for shock in model.residuals_]
+    assert_allclose(model.forecast(2).iloc[1], np.mean(exact), atol=0.02)

@@ -1,14 +1,17 @@
 """Any regressor as a forecaster, with conformal prediction intervals."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 from sklearn.base import clone
 
 from tsnotes import checks
+from tsnotes.display import listing
 from tsnotes.forecaster import Forecaster
-from tsnotes.lags import input_name, lagged
+from tsnotes.lags import input_names, lag_names, lagged
 from tsnotes.soft.anfis import ANFIS
 from tsnotes.tables import Floats
 
@@ -23,12 +26,16 @@ class FuzzyAR(Forecaster):
 
     For the intervals, a copy is fitted without the last quarter of the rows, and forecasts that
     quarter at every horizon up to 24. An interval is as wide as the matching quantile of those
-    errors, so it assumes no distribution. With too few errors for the level, it takes the largest.
+    errors, so it assumes no distribution. With too few errors for the level, the largest is
+    stretched as normal errors would be. Beyond the last measured horizon, intervals widen as in a
+    random walk, which is cautious for a stationary series.
 
     Parameters
     ----------
     regressor : Mamdani, TSK, ANFIS, or any scikit-learn regressor
-        By default an ANFIS with early stopping. The fitted copy is ``regressor_``.
+        By default an ANFIS with early stopping. The fitted copy is ``regressor_``. One that comes
+        from `read_fis` or ``from_system`` is not fitted; its inputs are the lags, newest first,
+        and then those of each outside input.
     order : int
         The lags of the series.
     input_order, delay : int
@@ -86,10 +93,8 @@ class FuzzyAR(Forecaster):
         return own if exog is None else np.hstack([own, lagged(self._changed(exog), self._lags())])
 
     def _frame(self, design: Floats) -> pd.DataFrame:
-        names = [input_name("y", lag + 1) for lag in range(self.order)]
-        names += [input_name(name, lag) for name in self._input_names for lag in self._lags()]
-        if len(set(names)) < len(names):
-            raise ValueError("exog has a column called y, like the series itself. Rename it.")
+        names = lag_names("y", range(1, self.order + 1))
+        names += input_names(self._input_names, self._lags())
         return pd.DataFrame(design, columns=["Δ" * self.differences + name for name in names])
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
@@ -99,7 +104,7 @@ class FuzzyAR(Forecaster):
         self._bounds = float(target.min() - margin), float(target.max() + margin)
         cut = len(y) - max(int(self.calibration * (len(y) - reach)), 2)
         early, self.regressor_ = (
-            clone(self.regressor).fit(self._frame(design[reach:stop]), target[reach:stop])
+            self._trained(self._frame(design[reach:stop]), target.iloc[reach:stop])
             for stop in (cut, len(y))
         )
         steps, origins = min(_HORIZONS, (len(y) - cut) // 2), np.arange(cut, len(y))
@@ -107,6 +112,16 @@ class FuzzyAR(Forecaster):
         self._errors = [
             np.sort(np.abs(y[cut + h :] - paths[h, : len(origins) - h])) for h in range(steps)
         ]
+
+    def _trained(self, inputs: pd.DataFrame, target: pd.Series) -> Any:
+        if not getattr(self.regressor, "_ready_made", False):
+            return clone(self.regressor).fit(inputs, target)
+        if self.regressor.n_features_in_ != inputs.shape[1]:
+            raise ValueError(
+                f"regressor has {self.regressor.n_features_in_} inputs, but would be given "
+                f"{listing(list(inputs))}. Change order or input_order."
+            )
+        return copy(self.regressor)
 
     def _paths(self, regressor: Any, y: Floats, design: Floats, origins: Any, steps: int) -> Floats:
         """Forecasts from each origin, the first unseen row: one row a step."""
@@ -132,10 +147,19 @@ class FuzzyAR(Forecaster):
         return self._paths(self.regressor_, padded, design, np.array([self._reach()]), steps)[:, 0]
 
     def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
-        known = [e[min(int(np.ceil((len(e) + 1) * level)), len(e)) - 1] for e in self._errors]
+        known = [_quantile(errors, level) for errors in self._errors]
         horizons = np.arange(1, steps + 1)
         half = np.take(known, horizons - 1, mode="clip") * np.sqrt(
             np.maximum(horizons / len(known), 1)
         )
         middle = self._forecast(y, steps, exog)
         return np.array([middle, middle - half, middle + half])
+
+
+def _quantile(errors: Floats, level: float) -> float:
+    """The size that a new error stays within at this `level`, from the sorted past ones."""
+    count = len(errors)
+    if (rank := int(np.ceil((count + 1) * level - 1e-9))) <= count:
+        return float(errors[max(rank, 1) - 1])
+    wanted, reached = special.stdtrit(count, 0.5 + np.array([level, count / (count + 1)]) / 2)
+    return float(errors[-1] * wanted / reached)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from tsnotes import checks
-from tsnotes.lags import input_name, lagged
+from tsnotes.lags import input_names, lagged
 from tsnotes.statistical import estimation, likelihood
 from tsnotes.statistical.linear import spread
 from tsnotes.statistical.model import ConvergenceWarning, Model, least_squares, require_variation
@@ -75,15 +75,13 @@ class ARIMA(Model):
 
     def _names(self) -> list[str]:
         """Of the regression's slopes."""
-        inputs = [input_name(name, self._input_delay()) for name in self._input_names]
+        inputs = input_names(self._input_names, [self._input_delay()])
         return ["drift" if self._d else "mean"] * self._has_mean() + inputs
 
     def _regressors(self, rows: int, exog: Floats | None) -> Floats:
         """One row for each of `rows` from `_reach` on."""
-        ones, delay = (
-            np.ones((max(rows - self._reach(), 0), int(self._has_mean()))),
-            self._input_delay(),
-        )
+        delay = self._input_delay()
+        ones = np.ones((max(rows - self._reach(), 0), int(self._has_mean())))
         if exog is None:
             return ones
         return np.hstack([ones, np.diff(lagged(exog, [delay])[delay:], self._d, axis=0)])
@@ -93,7 +91,8 @@ class ARIMA(Model):
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         changes, design = self._changes(y), self._regressors(len(y), exog)
-        require_variation(changes, f"y after {self._d} differences" if self._d else "y")
+        require_variation(y)
+        require_variation(changes, f"Difference {self._d} of y", "Drift")
         rough, variances = least_squares(design, changes)
         if np.isnan(variances).any():
             raise ValueError("exog has a column that is constant or repeats the others. Drop it.")
@@ -139,6 +138,12 @@ class ARIMA(Model):
         )
         return mean, forecasts[0], states[0]
 
+    def _shocks(self) -> Floats:
+        """The residuals at one variance. The first are larger, having less past to go on."""
+        residuals = np.asarray(self.residuals_)
+        variances = likelihood.kalman(residuals[None].copy(), self._ar, self._ma)[1]
+        return np.asarray(residuals / np.sqrt(variances))
+
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         mean, forecasts, _ = self._filter(y, exog, len(y))
         out = -(lagged(y, range(1, self._d + 1)) * self._differencing()[1:]).sum(axis=1)
@@ -163,19 +168,38 @@ class ARMA(ARIMA):
     """`ARIMA` with no differences. Its `order` is (p, q)."""
 
     def __init__(
-        self, order: tuple[int, int] = (1, 1), method: str = "mle", *, constant: bool = True
+        self,
+        order: tuple[int, int] = (1, 1),
+        method: str = "mle",
+        *,
+        constant: bool = True,
+        starts: int | None = None,
+        iterations: int = 500,
     ) -> None:
         if np.shape(order) != (2,):
             raise ValueError(f"order must be two whole numbers (p, q), not {order!r}.")
-        super().__init__((order[0], 0, order[1]), method, constant=constant)
+        whole = order[0], 0, order[1]
+        super().__init__(whole, method, constant=constant, starts=starts, iterations=iterations)
         self.order = self._p, self._q
 
 
 class MA(ARIMA):
-    """The moving average y[t] = mean + e[t] + b1 e[t-1] + ... + bq e[t-q] (equation 3.9)."""
+    """The moving average y[t] = mean + e[t] + b1 e[t-1] + ... + bq e[t-q] (equation 3.9).
 
-    def __init__(self, order: int = 1, method: str = "mle", *, constant: bool = True) -> None:
-        super().__init__((0, 0, checks.integer("order", order)), method, constant=constant)
+    Its `order` is *q*. The other parameters are those of `ARIMA`.
+    """
+
+    def __init__(
+        self,
+        order: int = 1,
+        method: str = "mle",
+        *,
+        constant: bool = True,
+        starts: int | None = None,
+        iterations: int = 500,
+    ) -> None:
+        whole = 0, 0, checks.integer("order", order)
+        super().__init__(whole, method, constant=constant, starts=starts, iterations=iterations)
         self.order = self._q
 
 

@@ -27,9 +27,9 @@ class Prophet(Model):
     at the values of the series that it is given. On the fitted rows that is hindsight, and on later
     rows it is a forecast from the end of the fit, however far back that is. Refit to let it learn.
 
-    Forecasts fall only on the days and hours that the data has. Without timestamps, the rows count
-    as evenly spaced and only `period` gives a season. The likelihood is that of the residuals, with
-    every coefficient counted although most are shrunk; there are no standard errors.
+    Forecasts fall only on the days and hours that the data has. Without timestamps, the rows'
+    numbers are the time, and only `period` gives a season. The likelihood is that of the residuals,
+    with every coefficient counted although most are shrunk; there are no standard errors.
 
     Parameters
     ----------
@@ -52,15 +52,13 @@ class Prophet(Model):
 
     def _times(self, index: pd.Index) -> pd.DataFrame:
         """Prophet's frame for these labels."""
-        times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-        if isinstance(times, pd.DatetimeIndex) != self._dated:
+        times = _stamps(index)
+        if (times is not None) != self._dated:
             had = "timestamps" if self._dated else "no timestamps"
             raise ValueError(f"{self!r} was fitted to a series with {had}. Pass one of that kind.")
-        if self._dated:
-            return pd.DataFrame({"ds": times.tz_localize(None)})
-        numbers = (
-            index.to_numpy() if pd.api.types.is_integer_dtype(index) else np.arange(len(index))
-        )
+        if times is not None:
+            return pd.DataFrame({"ds": times})
+        numbers = _numbers(index)
         return pd.DataFrame(
             {"ds": _START + pd.to_timedelta((numbers - self._origin) / self._pace, "h")}
         )
@@ -68,24 +66,25 @@ class Prophet(Model):
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         require_variation(y)
         index = self._fitted().index
-        self._dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-        counted = pd.api.types.is_integer_dtype(index)
-        self._origin, self._pace = (
-            (int(index[0]), float(np.median(np.diff(index))) or 1.0) if counted else (0, 1.0)
-        )
+        self._dated = _stamps(index) is not None
+        numbers = _numbers(index)
+        self._origin, self._pace = float(numbers[0]), float(np.median(np.diff(numbers))) or 1.0
         frame = self._times(index).assign(y=y)
         seasons = {
             f"{name}_seasonality": False
             for name in ("daily", "weekly", "yearly")
             if not self._dated
         }
+        # Prophet divides by the largest value, and then cannot resolve a relatively tiny movement.
+        scaling = "minmax" if np.ptp(y) < 1e-3 * np.abs(y).max() else "absmax"
         with _quiet(self.seed) as prophet:
-            model = prophet.Prophet(**{**seasons, **(self.options or {})})
+            model = prophet.Prophet(**{"scaling": scaling, **seasons, **(self.options or {})})
             if self.period:
-                days = self.period * (frame["ds"].diff().median() / pd.Timedelta(days=1))
+                days = _days(frame["ds"], self.period)
                 model.add_seasonality("period", days, max(min(int(self.period // 2), 5), 1))
             model.fit(frame, seed=self.seed)
             self._saved = prophet.serialize.model_to_json(model)  # prophet's own lasting format
+        self._end = frame["ds"].max()
         curve = self._predict(index)
         slope = np.diff(curve["trend"].iloc[-2:]).item()
         sizes = {f"{name} season, range": np.ptp(curve[name]) for name in model.seasonalities}
@@ -113,10 +112,36 @@ class Prophet(Model):
     def _ahead(self, steps: int, level: float | None) -> pd.DataFrame:
         index = future_index(self._fitted().index, steps)
         # Prophet's trend grows uncertain row by row, so it must be given every row since the fit.
-        since = self._fitted().index[len(self.residuals_) :] if level else index[:0]
-        return self._predict(
-            since.append(index) if type(since) is type(index) else index, level
-        ).iloc[-steps:]
+        past = self._fitted().index
+        since = past[(self._times(past)["ds"] > self._end).to_numpy()] if level else past[:0]
+        return self._predict(since.append(index) if len(since) else index, level).iloc[-steps:]
+
+
+def _stamps(index: pd.Index) -> pd.DatetimeIndex | None:
+    """The labels by the wall clock, if they are times."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex) or index.inferred_type == "date":
+        return pd.DatetimeIndex(index).tz_localize(None)
+    return None
+
+
+def _numbers(index: pd.Index) -> Floats:
+    """Labels that are not timestamps, as numbers that `future_index` continues."""
+    if index.dtype.kind in "iu":
+        return np.asarray(index, float)
+    if index.dtype.kind in "fm" and index.is_monotonic_increasing:
+        return np.asarray(index.total_seconds() if index.dtype.kind == "m" else index, float)
+    return np.arange(len(index), dtype=float)
+
+
+def _days(times: pd.Series, period: float) -> float:
+    """How long `period` rows last on the calendar: five trading days take a week."""
+    rows = min(round(period), len(times) - 1)
+    days = float(times.diff(rows).median() / pd.Timedelta(days=1)) * period / rows
+    if not days:
+        raise ValueError("y repeats its labels, so period has no length. Keep one row a label.")
+    return 365.25 if 365 <= days <= 366 and times.diff().median().days > 1 else days
 
 
 @lru_cache(maxsize=8)

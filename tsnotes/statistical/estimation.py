@@ -1,5 +1,7 @@
 """Estimators of an ARMA model's coefficients. Each works on data of unit size."""
 
+import warnings
+
 import numpy as np
 from scipy import optimize
 
@@ -64,18 +66,31 @@ def maximise(
 
 def by_moments(series: Floats, p: int, q: int, method: str) -> tuple[Floats, Floats]:
     """The quick estimates of statsmodels, for a series whose mean has been taken out."""
+    from statsmodels.tools.sm_exceptions import SingularMatrixWarning
     from statsmodels.tsa.arima.estimators import hannan_rissanen, innovations  # slow to import
 
     if method == "innovations":
         # The estimates settle only at an order well above q.
         order = max(q, min(20, len(series) // 4))
-        return np.zeros(0), innovations.innovations(series, order, demean=False)[0][-1].ma_params[
-            :q
-        ]
-    fit = hannan_rissanen.hannan_rissanen(series, p, q, demean=False)[0]
+        fit = innovations.innovations(series, order, demean=False)[0][-1]
+        return np.zeros(0), _invertible(fit.ma_params[:q])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SingularMatrixWarning)  # it solves those all the same
+        try:
+            fit = hannan_rissanen.hannan_rissanen(series, p, q, demean=False)[0]
+        except ValueError:
+            raise ValueError("y is too short for this estimator. Use method='mle'.") from None
     if not fit.is_stationary:
         raise ValueError("These estimates are not stationary. Difference y, or use method='mle'.")
-    return fit.ar_params, fit.ma_params
+    return fit.ar_params, _invertible(fit.ma_params)
+
+
+def _invertible(ma: Floats) -> Floats:
+    """The moving average with the same autocorrelations whose shocks are the one-step errors."""
+    roots = np.roots(np.append(1, ma))
+    outside = np.abs(roots) > 1
+    roots[outside] = 1 / roots[outside].conj()
+    return np.asarray(np.poly(roots)[1:].real, float) if outside.any() else ma
 
 
 def covariance(columns: Floats, estimates: Floats, p: int, q: int) -> Floats:

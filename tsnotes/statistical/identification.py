@@ -22,11 +22,15 @@ _SHOWN = 5
 
 def adf(y: Data) -> Significance:
     """The augmented Dickey-Fuller test. A small p-value says that `y` *is* stationary."""
+    from statsmodels.tools.sm_exceptions import SingularMatrixWarning
     from statsmodels.tsa.stattools import adfuller  # slow to import
 
     values = _standardised(y, 12)
-    require_variation(np.diff(values), "The step of y")
-    result = adfuller(values, result_object=False)
+    require_variation(np.diff(values), "The step of y", "Drift")
+    # A noiseless series makes the longer regressions singular, and each of them would warn.
+    with warnings.catch_warnings(), np.errstate(divide="ignore"):
+        warnings.simplefilter("ignore", SingularMatrixWarning)
+        result = adfuller(values, result_object=False)
     return Significance(float(result[0]), float(result[1]))
 
 
@@ -73,7 +77,8 @@ class BoxJenkins:
     correlations : DataFrame
         The `correlogram` of the differenced series.
     candidates : DataFrame
-        Every order, best first: its criteria, and the Ljung-Box p-value of its residuals.
+        Every order, best first: its criteria, and the Ljung-Box p-value of its residuals. After
+        one difference, also whether it is better with a ``drift``.
     model : ARIMA
         The fitted choice.
     normality : Significance
@@ -89,11 +94,16 @@ class BoxJenkins:
     def _steps(self) -> list[tuple[str, TextTable | None]]:
         outside = self.correlations[["acf", "pacf"]].abs().gt(self.correlations["band"], axis=0)
         lags = {name: ", ".join(map(str, c.index[c])) or "none" for name, c in outside.items()}
-        white = self.candidates.loc[self.model.order, "white"] >= 0.05
+        white, normal = (
+            "pass" if p >= 0.05 else "fail"
+            for p in (self.candidates.loc[self.model.order, "white"], self.normality.pvalue)
+        )
         formats: Any = {**dict.fromkeys(self.candidates, ".1f"), "white": p_value}
+        doubt = "" if self.stationarity["p"].iloc[-1] < 0.05 else " None is, up to max_d."
+        drift = " with a drift" * ("drift" in self.model.params_)
         return [
             (
-                f"1. Differences: {self.model.order[1]}. A small p means stationary.",
+                f"1. Differences: {self.model.order[1]}. A small p means stationary.{doubt}",
                 TextTable(self.stationarity, {"statistic": ".3f", "p": p_value}),
             ),
             (f"2. Lags outside the band: ACF {lags['acf']}; PACF {lags['pacf']}.", None),
@@ -102,11 +112,8 @@ class BoxJenkins:
                 TextTable(self.candidates.head(_SHOWN), formats),
             ),
             (
-                f"4. Chosen: ARIMA{self.model.order}. Its residuals "
-                f"{'pass' if white else 'fail'} the "
-                f"test of whiteness, and {'pass' if self.normality.pvalue >= 0.05 else 'fail'} "
-                "that "
-                "of normality.",
+                f"4. Chosen: ARIMA{self.model.order}{drift}. Its residuals {white} the test of "
+                f"whiteness, and {normal} that of normality.",
                 None,
             ),
         ]
@@ -131,9 +138,20 @@ def box_jenkins(
 ) -> BoxJenkins:
     """Choose and fit an ARIMA model (section 4.5).
 
-    `y` is differenced until the ADF test finds it stationary. Every order is fitted, and the best
-    by the `criterion` ("aic", "bic" or "hqic") is taken, among those that converged and whose
+    `y` is differenced until the ADF test finds it stationary. Every order is fitted, after one
+    difference both with and without a drift. The best is taken among those that converged and whose
     residuals pass the Ljung-Box test. If none does, the best of all is taken.
+
+    Parameters
+    ----------
+    y : Series, array or list
+        One series, with no missing values.
+    max_p, max_d, max_q : int
+        The most lags, differences and past errors to try.
+    criterion : {"bic", "aic", "hqic"}
+        What ranks the orders.
+    n_jobs : int
+        Number of workers; -1 means one a core.
     """
     from statsmodels.stats.stattools import jarque_bera  # slow to import
 
@@ -147,7 +165,9 @@ def box_jenkins(
         if tests[-1].pvalue < 0.05:
             break
     orders = list(product(range(max_p + 1), [d], range(max_q + 1)))
-    models, rows = zip(*parallel_map(partial(_candidate, y), orders, n_jobs), strict=True)
+    models, rows = zip(
+        *parallel_map(partial(_candidate, y, criterion), orders, n_jobs), strict=True
+    )
     table = pd.DataFrame(
         rows, pd.MultiIndex.from_tuples(orders, names=["p", "d", "q"])
     ).sort_values(criterion)
@@ -158,21 +178,27 @@ def box_jenkins(
         correlogram(changes, min(20, len(changes) // 3)),
         table,
         model,
-        Significance(*map(float, jarque_bera(model.residuals_)[:2])),
+        Significance(*map(float, jarque_bera(model._shocks())[:2])),
     )
 
 
-def _candidate(y: Data, order: tuple[int, int, int]) -> tuple[ARIMA, dict[str, Any]]:
+def _candidate(
+    y: Data, criterion: str, order: tuple[int, int, int]
+) -> tuple[ARIMA, dict[str, Any]]:
     from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the table says so
-        model = ARIMA(order).fit(y)
-    used, residuals = order[0] + order[2], np.asarray(model.residuals_)
-    lags = max(min(20, len(residuals) // 5), used + 3)
-    white = acorr_ljungbox(residuals, [lags], model_df=used)["lb_pvalue"].item()
+        fits = [
+            ARIMA(order, constant=c).fit(y) for c in ((None, True) if order[1] == 1 else [None])
+        ]
+    model = min(fits, key=lambda fit: getattr(fit, f"{criterion}_"))
+    used, shocks = order[0] + order[2], model._shocks()
+    lags = max(min(20, len(shocks) // 5), used + 3)
+    white = acorr_ljungbox(shocks, [lags], model_df=used)["lb_pvalue"].item()
     criteria = {name: getattr(model, f"{name}_") for name in ("loglik", "aic", "bic", "hqic")}
-    return model, {**criteria, "white": white, "converged": model.converged_}
+    drift = {"drift": bool(model.constant)} if order[1] == 1 else {}
+    return model, {**criteria, **drift, "white": white, "converged": model.converged_}
 
 
 def _standardised(y: Data, shortest: int) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from tsnotes import checks
-from tsnotes.lags import input_name, lagged
+from tsnotes.lags import input_names, lag_names, lagged
 from tsnotes.statistical.model import Model, least_squares, require_variation, standard_errors
 from tsnotes.tables import Floats
 
@@ -42,7 +42,7 @@ class AR(Model):
         return self._reach() + len(self._names()) + 2
 
     def _names(self) -> list[str]:
-        return ["const"] * self.constant + [f"y[t-{lag + 1}]" for lag in range(self.order)]
+        return ["const"] * self.constant + lag_names("y", range(1, self.order + 1))
 
     def _design(self, y: Floats, exog: Floats | None) -> Floats:
         return np.hstack(
@@ -59,7 +59,10 @@ class AR(Model):
             mean = y.mean() * self.constant
             scaled = (y - mean) / y.std()
             if self.method == "burg":
-                slopes = linear_model.burg(scaled, self.order, demean=False)[0]
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    slopes = linear_model.burg(scaled, self.order, demean=False)[0]
+                if not np.isfinite(slopes).all():
+                    raise ValueError("Fewer lags already fit y exactly. Lower order, or use 'ols'.")
             else:
                 options: Any = {"method": "mle", "demean": False, "result_object": True}
                 slopes = linear_model.yule_walker(scaled, self.order, **options).rho
@@ -90,7 +93,8 @@ class ARX(AR):
 
     An input acts through the lags of y too, so its effect builds up and dies away. Equation 4.28 is
     ``ARX(1, 1, delay=2, constant=False)``. A forecast needs future inputs only beyond `delay`
-    steps.
+    steps. If an input is constant or repeats others, the smallest coefficients that fit are taken,
+    and there are no standard errors.
 
     Parameters
     ----------
@@ -124,9 +128,7 @@ class ARX(AR):
         return max(self.order, self._lags()[-1], 1)
 
     def _names(self) -> list[str]:
-        return super()._names() + [
-            input_name(n, lag) for n in self._input_names for lag in self._lags()
-        ]
+        return super()._names() + input_names(self._input_names, self._lags())
 
     def _design(self, y: Floats, exog: Any) -> Floats:
         return np.hstack([super()._design(y, None), lagged(exog, self._lags())])

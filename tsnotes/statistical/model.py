@@ -35,7 +35,7 @@ class Model(Forecaster):
 
     Attributes
     ----------
-    params_, errors_ : Series
+    params_, standard_errors_ : Series
         The estimates, and their standard errors; NaN where one is not defined.
     sigma_ : float
         The deviation of the noise, by maximum likelihood.
@@ -57,7 +57,7 @@ class Model(Forecaster):
             f"{self!r} on {len(self.residuals_):,} rows. Noise deviation {self.sigma_:#.3g}, "
             f"log-likelihood {self.loglik_:.1f}, AIC {self.aic_:.1f}, BIC {self.bic_:.1f}."
         )
-        table = pd.DataFrame({"estimate": self.params_, "standard error": self.errors_})
+        table = pd.DataFrame({"estimate": self.params_, "standard error": self.standard_errors_})
         return Summary(table, text + " The search did not converge." * (not self.converged_))
 
     def _record(
@@ -72,7 +72,7 @@ class Model(Forecaster):
         """Store a fit. Without a `loglik`, it is that of least squares, given the first rows."""
         names, count, history = list(names), len(residuals), self._fitted()
         self.params_ = pd.Series(estimates, names, float, "estimate")
-        self.errors_ = pd.Series(errors, names, float, "standard error")
+        self.standard_errors_ = pd.Series(errors, names, float, "standard error")
         self.sigma_ = float(np.sqrt(np.mean(residuals**2)))
         if loglik is None:
             floor = 1e-15 * float(history.abs().max())  # keeps a perfect fit finite
@@ -84,11 +84,11 @@ class Model(Forecaster):
         self.residuals_: Any = labelled if self._labelled else residuals
 
 
-def require_variation(y: Floats, name: str = "y") -> None:
-    """Refuse a series that has nothing to model."""
+def require_variation(y: Floats, name: str = "y", instead: str = "Mean") -> None:
+    """Refuse a series that has nothing to model, and name the baseline to use `instead`."""
     if np.ptp(y) <= 1e-13 * np.abs(y).max():
         raise ValueError(
-            f"{name} never changes, so there is nothing to fit. Use evaluation.Mean()."
+            f"{name} never changes, so there is nothing to fit. Use evaluation.{instead}()."
         )
 
 

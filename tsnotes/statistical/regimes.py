@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from tsnotes import checks
-from tsnotes.lags import lagged
+from tsnotes.lags import lag_names, lagged
 from tsnotes.statistical.model import Model, require_variation
-from tsnotes.tables import Floats
+from tsnotes.tables import Floats, Ints
 
 _PATHS = 2000
 
@@ -17,7 +17,10 @@ class RegimeModel(Model):
     """An autoregression whose coefficients depend on y[t - delay].
 
     Beyond one step, the forecast is the mean of 2,000 paths driven by resampled residuals, and the
-    intervals are their quantiles.
+    intervals are their quantiles. A regime's line is often unstable beyond the data, where one
+    runaway path would swamp the mean. So a path that strays from the median by more than the whole
+    range of the fitted series is replaced by one that has not. Paths may go below zero; to
+    prevent that, fit the logarithm.
     """
 
     def __init__(self, order: int, delay: int | Iterable[int] | None, seed: int) -> None:
@@ -34,10 +37,11 @@ class RegimeModel(Model):
         return np.column_stack([np.ones(len(y)), lagged(y, range(1, self._reach() + 1))])
 
     def _terms(self) -> list[str]:
-        return ["const", *(f"y[t-{lag + 1}]" for lag in range(self.order))]
+        return ["const", *lag_names("y", range(1, self.order + 1))]
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         require_variation(y)
+        self._range = float(np.ptp(y))
         self._estimate(y, self._past(y)[self._reach() :], y[self._reach() :])
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
@@ -55,13 +59,22 @@ class RegimeModel(Model):
                 values = mean + self._noise(past, rng)
                 out[:, step] = mean.mean(), *np.quantile(values, [0.5 - level / 2, 0.5 + level / 2])
                 past[:, 1:] = np.column_stack([values, past[:, 1:-1]])
+                lost = np.abs(values - np.median(values)) > self._range
+                if lost.any() and not lost.all():
+                    past[lost] = past[rng.choice(np.flatnonzero(~lost), lost.sum())]
         return out
 
     def _noise(self, past: Floats, rng: np.random.Generator) -> Floats:
-        return np.asarray(rng.choice(np.asarray(self.residuals_), len(past)))
+        residuals = np.asarray(self.residuals_)
+        return rng.choice(residuals, len(past)) * inflation(len(residuals), len(self.params_))
 
     @abstractmethod
     def _estimate(self, y: Floats, past: Floats, target: Floats) -> None: ...
 
     @abstractmethod
     def _mean(self, past: Floats) -> Floats: ...
+
+
+def inflation(rows: int | Ints, parameters: int) -> Floats:
+    """How much larger the noise is than the residuals, which the fit has shrunk."""
+    return np.asarray(np.sqrt(rows / (rows - parameters)))

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import signal, special
 
 from tsnotes import checks
+from tsnotes.tables import LARGEST
 
 _BURN = 200
 
@@ -17,6 +18,8 @@ def simulate_arima(
     """Draw an ARIMA series with unit noise and no mean, in the signs of `ARIMA`."""
     noise = _noise(checks.integer("rows", rows) + _BURN, seed)
     values = signal.lfilter([1, *ma], [1, *np.negative(ar)], noise)[_BURN:]
+    if (np.abs(np.roots([1, *np.negative(ar)])) > 1 - 1e-9).any():
+        raise ValueError(f"ar={list(ar)} is not stationary. For a unit root, raise d instead.")
     for _ in range(checks.integer("d", d, 0)):
         values = values.cumsum()
     return pd.Series(values, name="y")
@@ -42,6 +45,7 @@ def simulate_regimes(
     if len(low) != len(high) or len(low) < 2:
         raise ValueError("low and high must each hold a constant and the same number of lags.")
     checks.choice("transition", transition, ("logistic", "exponential"))
+    gamma = None if gamma is None else checks.number("gamma", gamma, strict=True)
     values = [float(start)] * max(len(low) - 1, checks.integer("delay", delay))
     for shock in _noise(checks.integer("rows", rows) - 1, seed):
         gap, past = values[-delay] - threshold, [1, *values[: -len(low) : -1]]
@@ -54,6 +58,8 @@ def simulate_regimes(
                 else -np.expm1(-gamma * gap**2)
             )
         values.append((1 - weight) * np.dot(low, past) + weight * np.dot(high, past) + shock)
+        if abs(values[-1]) > LARGEST:
+            raise ValueError("The series explodes. Give low and high smaller slopes.")
     return pd.Series(values[-rows:], name="y")
 
 

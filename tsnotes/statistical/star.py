@@ -13,7 +13,8 @@ from tsnotes.statistical.model import ConvergenceWarning, least_squares, standar
 from tsnotes.statistical.regimes import RegimeModel
 from tsnotes.tables import Floats
 
-_SHARPNESS = (0.3, 100.0)  # the range of gamma, for a switch of deviation 1
+#: The range of gamma, for a switch of deviation 1.
+_SHARPNESS = {"logistic": (0.3, 100.0), "exponential": (0.02, 100.0)}
 _CENTRES = (0.1, 0.9)  # the quantiles of the switch between which the centre lies
 
 
@@ -31,7 +32,15 @@ class STAR(RegimeModel):
     order, delay, seed
         As in `TAR`.
     transition : {"logistic", "exponential"}
-        The shape of G. Its fitted parameters are ``gamma_`` and ``centre_``.
+        The shape of G.
+
+    Attributes
+    ----------
+    gamma_, centre_ : float
+        The parameters of G, in the units of the data. The centre is sought within the middle 80% of
+        the switch's values.
+    delay_ : int
+        The delay in use.
     """
 
     def __init__(
@@ -59,6 +68,7 @@ class STAR(RegimeModel):
 
     def _search(self, past: Floats, target: Floats) -> tuple[int, Any]:
         """The best delay, and the search for (log gamma, centre), on standardised data."""
+        sharpness = np.log(_SHARPNESS[self.transition])
 
         def cost(point: Floats, delay: int) -> float:
             design = self._design(past, delay, np.exp(point[0]), point[1])
@@ -67,7 +77,7 @@ class STAR(RegimeModel):
 
         def refine(delay: int, start: Floats) -> Any:
             ends = np.quantile(past[:, delay], _CENTRES) + np.array([-1e-6, 1e-6])
-            low, high = bounds = np.transpose([np.log(_SHARPNESS), ends])
+            low, high = bounds = np.transpose([sharpness, ends])
             options = {
                 "jac": "3-point",
                 "bounds": bounds.T,
@@ -78,7 +88,7 @@ class STAR(RegimeModel):
             found.inside = (low < found.x) & (found.x < high)
             return found
 
-        gammas, shares = np.log(np.geomspace(*_SHARPNESS, 6)), np.linspace(*_CENTRES, 17)
+        gammas, shares = np.linspace(sharpness[0], sharpness[1], 6), np.linspace(*_CENTRES, 17)
         grid = [
             (delay, np.array(point))
             for delay in self._delays

@@ -10,7 +10,7 @@ from tsnotes.compiled import kernel
 from tsnotes.evaluation import Significance
 from tsnotes.statistical import thresholds as finder
 from tsnotes.statistical.model import least_squares, standard_errors
-from tsnotes.statistical.regimes import RegimeModel
+from tsnotes.statistical.regimes import RegimeModel, inflation
 from tsnotes.tables import Data, Floats, Ints
 
 
@@ -18,7 +18,8 @@ class TAR(RegimeModel):
     """One autoregression for each range of y[t - delay] (equation 3.14).
 
     A value at a threshold belongs to the regime below it. Standard errors take the thresholds as
-    known. Simulated forecasts draw each regime's noise from its own residuals.
+    known. They, and the simulated forecasts, allow each regime its own noise; the likelihood has
+    one variance for all, as least squares does.
 
     Parameters
     ----------
@@ -37,6 +38,13 @@ class TAR(RegimeModel):
         The smallest share of the rows that the search leaves in a regime.
     seed : int
         Seeds k-means and the simulated forecasts.
+
+    Attributes
+    ----------
+    thresholds_, counts_ : ndarray
+        The thresholds in rising order, and the rows in each regime.
+    delay_ : int
+        The delay in use.
 
     Examples
     --------
@@ -135,9 +143,9 @@ class TAR(RegimeModel):
     def _noise(self, past: Floats, rng: np.random.Generator) -> Floats:
         regime = self.thresholds_.searchsorted(past[:, self.delay_])
         grouped = np.asarray(self.residuals_)[np.argsort(self._regime, kind="stable")]
-        return np.asarray(
-            grouped[self.counts_.cumsum()[regime] - 1 - rng.integers(self.counts_[regime])]
-        )
+        counts = self.counts_[regime]
+        drawn = grouped[self.counts_.cumsum()[regime] - 1 - rng.integers(counts)]
+        return np.asarray(drawn * inflation(counts, self.order + 1))
 
 
 def linearity_test(
@@ -154,7 +162,24 @@ def linearity_test(
     A search always finds some threshold that helps, so the usual F tables do not apply. Instead the
     whole search, over the delays too, is repeated on `draws` series made by the linear model. Their
     noise is its residuals with random signs, which keeps any changes in their size.
+
+    Parameters
+    ----------
+    y : Series, array or list
+        One series, with no missing values.
+    order, delay, trim
+        As in `TAR`.
+    draws : int
+        The number of simulated series. The p-value is at least 1 / (draws + 1).
+    seed : int
+        Seeds their noise.
+
+    Returns
+    -------
+    Significance
+        The largest F statistic of any threshold, and its p-value.
     """
+    draws = checks.integer("draws", draws)
     model = TAR(order, delay, trim=trim, seed=seed).fit(y)
     values, reach = model._fitted().to_numpy(), model._reach()
     values = (values - values.mean()) / values.std()
@@ -165,7 +190,7 @@ def linearity_test(
     seen = _statistic(values[:reach], residuals, *settings)
     beaten = sum(
         _statistic(values[:reach], residuals * rng.choice([-1, 1], len(design)), *settings) >= seen
-        for _ in range(checks.integer("draws", draws))
+        for _ in range(draws)
     )
     return Significance(float(seen), float((beaten + 1) / (draws + 1)))
 

@@ -68,9 +68,9 @@ def clusters(switch: Floats, target: Floats, regimes: int, seed: int) -> Ints:
     """Label each point (switch, target) by k-means, from the lowest cluster up."""
     from sklearn.cluster import KMeans  # slow to import
 
-    points = (np.column_stack([switch, target]) - target.mean()) / target.std()
     if len(np.unique(switch)) < regimes:
         raise ValueError(f"y has too few different values for {regimes} regimes. Ask for fewer.")
+    points = (np.column_stack([switch, target]) - target.mean()) / (target.std() or switch.std())
     found = KMeans(regimes, n_init=10, random_state=seed).fit(points)
     return np.asarray(found.cluster_centers_[:, 0].argsort().argsort()[found.labels_])
 
@@ -79,11 +79,10 @@ def by_tree(switch: Floats, target: Floats, regimes: int, fewest: int, seed: int
     """Section 4.6: cluster the points, then let a CART tree separate the clusters by the switch."""
     from sklearn.tree import DecisionTreeClassifier  # slow to import
 
+    labels = clusters(switch, target, regimes, seed)
     centre, scale = switch.mean(), switch.std()
     tree = DecisionTreeClassifier(
         max_leaf_nodes=regimes, min_samples_leaf=fewest, random_state=seed
     )
-    nodes = tree.fit(
-        (switch[:, None] - centre) / scale, clusters(switch, target, regimes, seed)
-    ).tree_
+    nodes = tree.fit((switch[:, None] - centre) / scale, labels).tree_
     return np.asarray(centre + scale * np.sort(nodes.threshold[nodes.feature >= 0]))
