@@ -90,3 +90,74 @@ def test_a_broken_file_is_refused_with_its_line(tmp_path, old, new, message):
     (tmp_path / "a.fis").write_text(TIPPER.replace(old, new))
     with pytest.raises(ValueError, match=message):
         soft.read_fis(tmp_path / "a.fis")
+
+
+SUGENO = """[System]
+Name='trained'
+Type='sugeno'
+Version=2.0
+NumInputs=1
+NumOutputs=2
+NumRules=2
+AndMethod='prod'
+OrMethod='probor'
+ImpMethod='prod'
+AggMethod='sum'
+DefuzzMethod='wtaver'
+
+[Input1]
+Name='input 1'
+Range=[0 10]
+NumMFs=2
+MF1='in1mf1':'linzmf',[2 10]
+MF2='in1mf2':'trapmf',[0 10 6 16]
+
+[Output1]
+Name='first'
+Range=[0 1]
+NumMFs=2
+MF1='out1mf1':'linear',[5e-01 1]
+MF2='out1mf2':'constant',3
+
+[Output2]
+Name='second'
+Range=[0 1]
+NumMFs=1
+MF1='out2mf1':'constant',[-7]
+
+[Rules]
+1, 1 0 (1) : 1
+2, 2 1 (0.5) : 1
+"""
+
+
+def test_a_sugeno_file_with_two_outputs_and_matlab_s_newer_shapes(tmp_path):
+    (path := tmp_path / "a.fis").write_text(SUGENO)
+    falling, crossed = 0.25, 0.8 * 0.5  # the firing strengths at 8
+    expected = (falling * 5 + crossed * 3) / (falling + crossed)
+    model = soft.read_fis(path, "first")
+    assert_allclose(model.predict([[8]]), expected)
+    assert_allclose(soft.read_fis(path, "second").predict([[8]]), -7)
+    soft.write_fis(model, tmp_path / "b.fis")
+    assert_allclose(soft.read_fis(tmp_path / "b.fis").predict([[8]]), expected)
+    path.write_text(SUGENO.replace("Version", "TypeReductionMethod='karnikmendel'\nVersion"))
+    with pytest.raises(ValueError, match=r"line 4: .*type-2"):
+        soft.read_fis(path)
+
+
+def test_a_model_from_a_file_forecasts_as_it_stands(tmp_path):
+    (tmp_path / "a.fis").write_text(TIPPER)
+    tipper, y = soft.read_fis(tmp_path / "a.fis"), np.random.default_rng(0).uniform(0, 10, 50)
+    forecasts = soft.FuzzyAR(tipper, order=2).fit(y).one_step(y)
+    assert_allclose(forecasts[2:], tipper.predict(np.column_stack([y[1:-1], y[:-2]])))
+    with pytest.raises(ValueError, match="has 2 inputs"):
+        soft.FuzzyAR(tipper, order=3).fit(y)
+
+
+@pytest.mark.parametrize("model", [soft.Mamdani(3), soft.TSK()])
+def test_a_flat_input_is_written_with_a_range_that_matlab_takes(tmp_path, model):
+    X = np.column_stack([np.linspace(0, 1, 30), np.full(30, 7.0)])
+    soft.write_fis(model.fit(X, X[:, 0] ** 2), tmp_path / "a.fis")
+    again = soft.read_fis(tmp_path / "a.fis")
+    assert all(variable.low < variable.high for variable in again.system_.inputs)
+    assert_allclose(again.predict(2 * X), model.predict(2 * X))

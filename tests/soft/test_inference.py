@@ -77,3 +77,34 @@ def test_rules_by_hand_on_learned_ranges():
 def test_a_bad_rule_is_quoted(rule, message):
     with pytest.raises(ValueError, match=f"In the rule '{rule}'.*{message}"):
         soft.system_from_rules([A, B], Y, [rule])
+
+
+@pytest.mark.parametrize(
+    ("shape", "parameters", "theirs"),
+    [
+        ("triangle", (1, 2, 5), lambda x, *p: skfuzzy.trimf(x, p)),
+        ("triangle", (1, 1, 5), lambda x, *p: skfuzzy.trimf(x, p)),
+        ("trapezoid", (0, 2, 3, 3), lambda x, *p: skfuzzy.trapmf(x, p)),
+        ("rising line", (1, 4), lambda x, *p: np.interp(x, p, [0, 1])),
+        ("s", (1, 4), skfuzzy.smf),
+        ("s", (2, 2), lambda x, *p: x >= 2),
+        ("z", (1, 4), skfuzzy.zmf),
+        ("pi", (0, 2, 3, 6), skfuzzy.pimf),
+    ],
+)
+def test_sets_with_sides(shape, parameters, theirs):
+    x = np.arange(-4, 29) / 4
+    assert_allclose(soft.FuzzySet("a", shape, parameters)(x), theirs(x, *parameters), atol=1e-12)
+
+
+def test_a_system_takes_lists_and_frames_and_refuses_holes():
+    system = soft.system_from_rules([A, B], soft.Variable("y", 0, 9), "always y = 1 + a - 2 b")
+    assert repr(system) == "always y = 1 + 1 a - 2 b"
+    assert_allclose(system([[2, 1]]), 1)
+    assert_allclose(system(pd.DataFrame({"b": [1], "a": [2]})), 1)
+    with pytest.raises(ValueError, match="nan in row 0, column 1"):
+        system([[2, None]])
+    with pytest.raises(ValueError, match="a column for each"):
+        system([2, 1])
+    shouted = soft.system_from_rules([A], Y, "IF a IS NOT low THEN y IS high")
+    assert repr(shouted) == "if a is not low then y is high"

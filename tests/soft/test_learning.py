@@ -1,8 +1,10 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from tsnotes import datasets, soft
@@ -105,3 +107,36 @@ def test_conformal_intervals_cover_and_inputs_help():
 def test_long_forecasts_stay_bounded():
     demand = datasets.electricity()[:1008]
     assert soft.FuzzyAR(soft.TSK(), 4).fit(demand).forecast(200).between(0, 2 * demand.max()).all()
+
+
+@pytest.mark.parametrize("shape", LEARNABLE)
+def test_mamdani_learns_a_hump_with_every_shape(shape):
+    hump = 1 - X[:, 0] ** 2
+    assert soft.Mamdani(7, shape, output_sets=9).fit(X[:, :1], hump).score(X[:, :1], hump) > 0.9
+
+
+@pytest.mark.parametrize("model", [soft.Mamdani(), soft.TSK(), soft.ANFIS(epochs=2)])
+def test_a_missing_value_is_named_by_its_row(model):
+    frame, y = pd.DataFrame(X, range(1000, 1200)), pd.Series(Y, range(1000, 1200))
+    with pytest.raises(ValueError, match="y holds NaN in row 1000"):
+        model.fit(frame, y.shift())
+    with pytest.raises(ValueError, match="X holds NaN in row 1199"):
+        model.fit(frame.shift(-1), y)
+    with pytest.raises(ValueError, match="X holds NaN in row 1000"):
+        model.fit(frame, y).predict(frame.shift())
+
+
+def test_conformal_intervals_keep_their_level_on_a_short_series():
+    hits = []
+    for seed in range(300):
+        y = simulate_arima(31, [0.5], seed=seed).to_numpy()
+        bands = soft.FuzzyAR(soft.TSK(1), 1).fit(y[:-1]).forecast_interval(1, level=0.99)
+        hits.append(bands["lower"].item() < y[-1] < bands["upper"].item())
+    assert np.mean(hits) > 0.96  # the largest of its seven errors would hold 7 in 8
+
+
+def test_own_sets_are_never_dropped():
+    own = [soft.partition("x", -1, 1).sets, 2]
+    with pytest.raises(ValueError, match="discard your own sets"):
+        soft.TSK(own, partition="cluster").fit(X, Y)
+    assert clone(soft.ANFIS(own, epochs=3)).fit(X, Y).system_.inputs[0].sets[1].name == "medium"

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.exceptions import NotFittedError
 from threadpoolctl import ThreadpoolController
 
 from tsnotes import checks
@@ -67,6 +68,8 @@ class ANFIS(TSK):
     @property
     def curve_(self) -> pd.DataFrame:
         """The errors and the step of each epoch."""
+        if not hasattr(self, "_curve"):
+            raise NotFittedError("This ANFIS has not been trained. Call fit(X, y) first.")
         return pd.DataFrame(self._curve, columns=["training", "validation", "step"]).rename_axis(
             "epoch"
         )

@@ -20,7 +20,7 @@ _KEYS = dict(
 )
 _SHAPES = {matlab: shape for shape, (matlab, _) in SHAPES.items()}
 _ALIASES = {"algebraic_product": "prod", "algebraic_sum": "probor"}  # Octave's names
-_MEMBER = re.compile(r"'(.*)'\s*:\s*'(\w+)'\s*,\s*\[(.*)\]")
+_MEMBER = re.compile(r"'(.*)'\s*:\s*'(\w+)'\s*,\s*(\[.*\]|[^\s\[\]]+)")
 _RULE = re.compile(r"([^,]*),([^(]*)\((.*)\)\s*:\s*([12])")
 
 
@@ -39,6 +39,7 @@ def read_fis(path: str | os.PathLike[str], output: str | None = None) -> Mamdani
     file = _File(Path(path))
     with file.entry("System", "Type") as text:
         sugeno = checks.choice("Type", text.lower(), ("mamdani", "sugeno")) == "sugeno"
+    file.refuse_type_2()
     operators: dict[str, Any] = {}
     for name, key in _KEYS.items():
         with file.entry("System", key) as text:
@@ -106,8 +107,10 @@ def _vector(values: Any) -> str:
 
 def _section(title: str, variable: Variable, members: list[Any] | None = None) -> list[str]:
     low, high = np.clip([variable.low, variable.high], -1e100, 1e100)
-    pad = max(high - low, abs(low), 1)
-    sets = variable.sets or [
+    pad, sets = max(high - low, abs(low), 1), variable.sets
+    if low == high and len(sets) < 2:  # MATLAB wants a range of some width
+        low, high, sets = low - pad, high + pad, ()
+    sets = sets or [
         FuzzySet("anything", "trapezoid", (low - 2 * pad, low - pad, high + pad, high + 2 * pad))
     ]
     members = members or [(one.name, SHAPES[one.shape][0], one.parameters) for one in sets]
@@ -182,6 +185,12 @@ class _File:
             if len(found) != 1:
                 raise ValueError(f"[{section}] must have one entry {key}, and has {len(found)}.")
             yield re.sub(r"^'([^']*)'$", r"\1", found[0][1])
+
+    def refuse_type_2(self) -> None:
+        for number, line in self.lines("System"):
+            with self.at(number):
+                if line.startswith("TypeReductionMethod"):
+                    raise ValueError("this is a type-2 system. Convert it with convertToType1.")
 
     def count(self, section: str, key: str) -> int:
         with self.entry(section, key) as text:

@@ -8,7 +8,7 @@ from tsnotes.display import listing
 from tsnotes.soft.sets import Variable
 from tsnotes.soft.system import Rule, System
 
-_SENTENCE = re.compile(r"if (.+) then (.+?)(?: \(weight ([\d.]+)\))?", re.IGNORECASE)
+_SENTENCE = re.compile(r"(?:if (.+) then|always) (.+?)(?: \(weight ([\d.e-]+)\))?", re.IGNORECASE)
 _TERM = re.compile(r"\s*([+-]?)\s*(\d*\.?\d+(?:e[+-]?\d+)?)?\s*\*?\s*", re.IGNORECASE)
 
 
@@ -43,7 +43,7 @@ def system_from_rules(
 def _rule(sentence: str, inputs: Sequence[Variable], output: Variable) -> Rule:
     if (match := _SENTENCE.fullmatch(sentence)) is None:
         raise ValueError("write it as 'if ... then ...'.")
-    pieces = re.split(r" (and|or) ", match[1], flags=re.IGNORECASE)
+    pieces = re.split(r" (and|or) ", match[1], flags=re.IGNORECASE) if match[1] else []
     joins, premise = {word.lower() for word in pieces[1::2]}, [0] * len(inputs)
     if len(joins) > 1:
         raise ValueError("it mixes 'and' with 'or'. Split it into two rules.")
@@ -57,7 +57,7 @@ def _rule(sentence: str, inputs: Sequence[Variable], output: Variable) -> Rule:
 
 
 def _clause(text: str, variables: Sequence[Variable]) -> tuple[int, int]:
-    name, _, word = text.partition(" is ")
+    name, _, word = re.sub(r" IS( NOT)? ", lambda m: m[0].lower(), text).partition(" is ")
     names = [variable.name for variable in variables]
     if name not in names:
         raise ValueError(f"{name!r} is not one of {listing(names)}.")

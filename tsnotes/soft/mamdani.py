@@ -9,7 +9,7 @@ import numpy as np
 from tsnotes import checks
 from tsnotes.soft.language import system_from_rules
 from tsnotes.soft.regressor import FuzzyRegressor, per_input
-from tsnotes.soft.sets import Variable, partition
+from tsnotes.soft.sets import FuzzySet, Variable, partition
 from tsnotes.soft.system import Rule, System
 from tsnotes.tables import Data, Floats
 
@@ -27,7 +27,8 @@ class Mamdani(FuzzyRegressor):
     sets : int, or one for each input
         How many sets cover an input's range.
     shape : str, or one for each input
-        "triangle", "trapezoid", "gaussian", "bell" or "sigmoid".
+        "triangle", "trapezoid", "gaussian", "bell" or "sigmoid". Inner sigmoid sets are the
+        difference of two.
     output_sets : int
         How many triangles cover the target's range.
     rules : list of str, optional
@@ -65,7 +66,7 @@ class Mamdani(FuzzyRegressor):
             per_input(key, getattr(self, key), len(names)) for key in ("sets", "shape")
         )
         inputs = tuple(
-            map(partition, names, values.min(axis=0), values.max(axis=0), counts, shapes)
+            map(_two_sided, names, values.min(axis=0), values.max(axis=0), counts, shapes)
         )
         low, high = target.min(), target.max()
         if low == high:
@@ -90,7 +91,7 @@ class Mamdani(FuzzyRegressor):
         degrees = [
             variable.degrees(column) for variable, column in zip(inputs, values.T, strict=True)
         ]
-        # Of equally good sets take the last, which suits rising sigmoids.
+        # Of two equally good sets, take the upper.
         cells = np.transpose([len(one) - one[::-1].argmax(axis=0) for one in degrees])
         weights = np.min([one.max(axis=0) for one in degrees], axis=0)
         visited, owners = np.unique(cells, axis=0, return_inverse=True)
@@ -99,3 +100,13 @@ class Mamdani(FuzzyRegressor):
         kept = np.argsort(-support, kind="stable")[: checks.integer("max_rules", self.max_rules)]
         nearest = np.abs(means[:, None] - centres).argmin(axis=1) + 1
         return tuple(Rule(tuple(visited[i].tolist()), int(nearest[i])) for i in sorted(kept))
+
+
+def _two_sided(name: str, low: float, high: float, count: int, shape: str) -> Variable:
+    """A `partition` whose inner sets fall again, or "medium" would hold wherever "high" does."""
+    variable = partition(name, low, high, count, shape)
+    sets = list(variable.sets)
+    for i in range(1, len(sets) - 1) if shape == "sigmoid" else ():
+        sides = *sets[i].parameters, *sets[i + 1].parameters
+        sets[i] = FuzzySet(sets[i].name, "sigmoid difference", sides)
+    return replace(variable, sets=sets)

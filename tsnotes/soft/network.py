@@ -31,6 +31,8 @@ def unpack(system: System, mean: Floats, scale: Floats) -> tuple[Network, Floats
     sets = [(i, one) for i, variable in enumerate(system.inputs) for one in variable.sets]
     if any(one.shape not in LEARNABLE for _, one in sets):
         raise ValueError(f"ANFIS can learn only these shapes: {', '.join(LEARNABLE)}.")
+    if any(one.shape == "trapezoid" and one.parameters[1] > one.parameters[2] for _, one in sets):
+        raise ValueError("ANFIS cannot start from a trapezoid whose tops cross. Use a triangle.")
     shapes = np.array([LEARNABLE.index(one.shape) for _, one in sets], np.int64)
     owners = np.array([i for i, _ in sets], np.int64)
     used = np.unique(owners)

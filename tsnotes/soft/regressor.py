@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -11,18 +12,26 @@ from tsnotes.base import Method
 from tsnotes.soft.system import System
 from tsnotes.tables import Data, Floats
 
+_READ: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False}
+
 
 class FuzzyRegressor(RegressorMixin, BaseEstimator):
     """A regressor whose fit is a `System`, ``system_``, which prints as rules in words."""
 
     system_: System
+    #: Whether ``system_`` came ready-made, and not from `fit`.
+    _ready_made = False
     __getstate__ = Method.__getstate__
     __setstate__ = Method.__setstate__
 
     @classmethod
     def from_system(cls, system: System) -> Self:
-        """A regressor that is ready to predict with `system`. Calling `fit` would replace it."""
+        """A regressor that is ready to predict with `system`. Calling `fit` would replace it.
+
+        `FuzzyAR` uses such a regressor as it stands, without fitting it.
+        """
         model = cls()
+        model._ready_made = True
         model.system_, model.n_features_in_ = system, len(system.inputs)
         return model
 
@@ -30,17 +39,33 @@ class FuzzyRegressor(RegressorMixin, BaseEstimator):
         """The system's output for each row. Columns named like the inputs are matched by name."""
         check_is_fitted(self)
         names = [variable.name for variable in self.system_.inputs]
+        plain = X
         if hasattr(X, "columns") and not hasattr(self, "feature_names_in_"):
             frame: Any = X
-            X = (frame[names] if set(frame.columns) == set(names) else frame).to_numpy()
-        return self.system_(validate_data(self, X, reset=False, dtype=np.float64))
+            plain = (frame[names] if set(frame.columns) == set(names) else frame).to_numpy()
+        values = validate_data(self, plain, reset=False, **_READ)
+        return self.system_._infer(_complete("X", X, values))
 
     def _checked(self, X: Data, y: Data) -> tuple[Floats, Floats, list[str], str]:
         """The inputs, the target, and their names."""
-        inputs, target = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
+        if y is not None and (given := np.asarray(y)).dtype.kind == "f" and given.ndim:
+            _complete("y", y, given)
+        inputs, target = validate_data(self, X, y, y_numeric=True, **_READ)
+        _complete("X", X, inputs)
+        self._ready_made = False
         plain = [f"x{i + 1}" for i in range(inputs.shape[1])]
         names, name = list(getattr(self, "feature_names_in_", plain)), getattr(y, "name", None)
         return inputs, target.astype(np.float64), names, "y" if name is None else str(name)
+
+
+def _complete(name: str, data: Any, values: Floats) -> Floats:
+    """Refuse missing and infinite values, by the label of their row in `data`."""
+    if not np.isfinite(values).all():
+        place = tuple(np.argwhere(~np.isfinite(values))[0])
+        row = data.index[place[0]] if isinstance(data, pd.Series | pd.DataFrame) else place[0]
+        value = "NaN" if np.isnan(values[place]) else values[place]
+        raise ValueError(f"{name} holds {value} in row {row}. Drop or fill that row first.")
+    return values
 
 
 def per_input(name: str, value: Any, count: int) -> list[Any]:

@@ -20,13 +20,16 @@ SHAPES = {
     "sigmoid": ("sigmf", "slope, centre"),
     "s": ("smf", "foot, top"),
     "z": ("zmf", "top, foot"),
+    "rising line": ("linsmf", "foot, top"),
+    "falling line": ("linzmf", "top, foot"),
     "pi": ("pimf", "left, left top, right top, right"),
     "two gaussians": ("gauss2mf", "left width, left centre, right width, right centre"),
     "sigmoid difference": ("dsigmf", "slope, centre, slope, centre"),
     "sigmoid product": ("psigmf", "slope, centre, slope, centre"),
 }
 LEARNABLE = tuple(SHAPES)[:5]
-_ORDERED = ("triangle", "trapezoid", "s", "z", "pi")
+#: The shapes that are made of a rising and a falling side.
+_SIDED = ("triangle", "trapezoid", "s", "z", "pi", "rising line", "falling line")
 _WORDS = {
     1: ["anything"],
     2: ["low", "high"],
@@ -47,7 +50,8 @@ class FuzzySet:
     shape : str
         "triangle", "trapezoid", "gaussian", "bell", "sigmoid", or another key of `SHAPES`.
     parameters : sequence of float
-        In the order that `SHAPES` lists, which is MATLAB's.
+        In the order that `SHAPES` lists, which is MATLAB's. As there, the two tops of a trapezoid
+        may cross, which leaves a triangle lower than 1.
 
     Examples
     --------
@@ -65,7 +69,8 @@ class FuzzySet:
         object.__setattr__(self, "parameters", values)
         if len(values) != len(wanted):
             raise ValueError(f"A {self.shape} needs ({', '.join(wanted)}), not {values}.")
-        if self.shape in _ORDERED and list(values) != sorted(values):
+        sides = (values[:2], values[2:]) if len(values) == 4 else (values,)
+        if self.shape in _SIDED and any(list(side) != sorted(side) for side in sides):
             raise ValueError(f"The parameters of a {self.shape} must not decrease: {values}.")
         if any("width" in word and not value for word, value in zip(wanted, values, strict=True)):
             raise ValueError(f"The width of a {self.shape} must not be 0: {values}.")
@@ -73,18 +78,30 @@ class FuzzySet:
     def __call__(self, values: ArrayLike) -> Floats:
         """The degree to which each value belongs."""
         x, p = np.array(values, float).ravel(), self.parameters
-        function = getattr(membership, SHAPES[self.shape][0])
+        function: Any = getattr(membership, SHAPES[self.shape][0], None)
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-            if self.shape in ("triangle", "trapezoid"):
-                degrees = function(x, p)
+            if self.shape in _SIDED:
+                degrees = self._sides(x)
             elif self.shape == "two gaussians":
                 left, right = np.minimum(x - p[1], 0) / p[0], np.maximum(x - p[3], 0) / p[2]
                 degrees = np.exp(-(left**2 + right**2) / 2)
-            elif self.shape in ("bell", *_ORDERED):
+            elif self.shape == "bell":
                 degrees = function(x, *p)
             else:  # scikit-fuzzy puts each centre first
                 degrees = function(x, *np.reshape(p, (-1, 2))[:, ::-1].ravel())
         return np.asarray(degrees.clip(0, 1)).reshape(np.shape(values))
+
+    def _sides(self, x: Floats) -> Floats:
+        """As scikit-fuzzy has them, but a side may be vertical, and the two may cross."""
+        p, straight = self.parameters, self.shape not in ("s", "z", "pi")
+        up = 1.0 if self.shape in ("z", "falling line") else _side(x, p[0], p[1], straight)
+        down = 1.0 if self.shape in ("s", "rising line") else _side(-x, -p[-1], -p[-2], straight)
+        return np.asarray(np.minimum(up, down) if straight else up * down)
+
+
+def _side(x: Floats, foot: float, top: float, straight: bool) -> Floats:
+    line = ((x - foot) / (top - foot)).clip(0, 1) if foot < top else np.heaviside(x - top, 1)
+    return line if straight else np.where(line < 0.5, 2 * line**2, 1 - 2 * (1 - line) ** 2)
 
 
 @dataclass(frozen=True)
@@ -135,6 +152,8 @@ def partition(
     >>> [(one.name, one.parameters) for one in partition("x", 0, 10, 2).sets]
     [('low', (-10.0, 0.0, 10.0)), ('high', (0.0, 10.0, 20.0))]
     """
+    checks.choice("shape", shape, LEARNABLE)
+    low, high = checks.number("low", low, -np.inf), checks.number("high", high, low)
     if checks.integer("sets", sets) == 1 or low == high:
         return Variable(
             name, low, high, [FuzzySet("anything", "trapezoid", (low, low, high, high))]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from tsnotes import checks
 from tsnotes.compiled import vector_kernel
 from tsnotes.soft.sets import Variable
-from tsnotes.tables import Floats
+from tsnotes.tables import Data, Floats, as_table
 
 #: The choices of each operator, with their names in MATLAB.
 OPERATORS = {
@@ -95,8 +96,30 @@ class System:
         for rule in self.rules:
             check_rule(rule, self.inputs, self.output)
 
-    def firing(self, inputs: Floats) -> Floats:
+    def __call__(self, inputs: Data) -> Floats:
+        """The output for each row of inputs. Columns named like the inputs are matched by name."""
+        return self._infer(self._rows(inputs))
+
+    def firing(self, inputs: Data) -> Floats:
         """How strongly each rule (column) fires for each row of inputs."""
+        return self._firing(self._rows(inputs))
+
+    def conclusion(self, inputs: Data) -> tuple[Floats, Floats]:
+        """Points over the output's range, and Mamdani's fuzzy conclusion on them for each row."""
+        if not self.output.sets:
+            raise ValueError("A TSK system has no fuzzy conclusion. Call it to get its output.")
+        return self._conclusion(self._rows(inputs))
+
+    def _rows(self, inputs: Data) -> Floats:
+        table = as_table(inputs, "inputs", missing=False)
+        names = [variable.name for variable in self.inputs]
+        if table.values.shape[1] != len(names):
+            raise ValueError(f"inputs must have one row a case, and a column for each of {names}.")
+        if table.columns is not None and set(table.columns) == set(names):
+            return table.values[:, table.columns.get_indexer(names)]
+        return table.values
+
+    def _firing(self, inputs: Floats) -> Floats:
         premises = np.array([rule.premise for rule in self.rules])
         either = np.array([rule.either for rule in self.rules])[:, None]
         # "Or" is "not (not A and not B)", under the t-norm that is dual to the s-norm.
@@ -110,10 +133,9 @@ class System:
         weights = np.array([rule.weight for rule in self.rules])
         return np.asarray(np.where(either, 1 - joined, joined).T * weights)
 
-    def conclusion(self, inputs: Floats) -> tuple[Floats, Floats]:
-        """Points over the output's range, and Mamdani's fuzzy conclusion on them for each row."""
+    def _conclusion(self, inputs: Floats) -> tuple[Floats, Floats]:
         grid = np.linspace(self.output.low, self.output.high, _POINTS)
-        degrees, firing = self.output.degrees(grid), self.firing(inputs)
+        degrees, firing = self.output.degrees(grid), self._firing(inputs)
         chosen = np.array([rule.conclusion for rule in self.rules])
         if self.aggregation == "maximum":  # rules with one conclusion act as their strongest
             firing = np.column_stack(
@@ -124,8 +146,7 @@ class System:
         how = self.implication == "product", list(OPERATORS["aggregation"]).index(self.aggregation)
         return grid, _aggregate(np.ascontiguousarray(firing), shapes, *how)
 
-    def __call__(self, inputs: Floats) -> Floats:
-        """The output for each row of inputs."""
+    def _infer(self, inputs: Floats) -> Floats:
         size = max(_CELLS // max(len(self.rules), _POINTS * bool(self.output.sets)), 1)
         infer = self._mamdani if self.output.sets else self._tsk
         with np.errstate(invalid="ignore"):  # 0 / 0 where nothing fires
@@ -138,7 +159,7 @@ class System:
         return np.where(np.isnan(out), (inputs * default[:-1]).sum(axis=1) + default[-1], out)
 
     def _tsk(self, inputs: Floats) -> Floats:
-        lines, firing = np.array([rule.conclusion for rule in self.rules]), self.firing(inputs)
+        lines, firing = np.array([rule.conclusion for rule in self.rules]), self._firing(inputs)
         firing = np.ascontiguousarray(firing)  # so that a row is summed alike in any batch
         values = (
             sum(column[:, None] * slopes for column, slopes in zip(inputs.T, lines.T, strict=False))
@@ -149,7 +170,7 @@ class System:
         return np.asarray((firing * values).sum(axis=1))
 
     def _mamdani(self, inputs: Floats) -> Floats:
-        grid, fuzzy = self.conclusion(inputs)
+        grid, fuzzy = self._conclusion(inputs)
         if self.defuzzifier == "centroid":
             return grid[0] + (grid[1] - grid[0]) * _centroids(fuzzy)
         heights = fuzzy.max(axis=1, keepdims=True)
@@ -186,6 +207,10 @@ def check_rule(rule: Rule, inputs: Sequence[Variable], output: Variable) -> None
     if isinstance(rule.conclusion, tuple):
         if output.sets or len(rule.conclusion) != len(inputs) + 1:
             raise ValueError("A TSK rule needs one slope for each input, and then a constant.")
+    elif not isinstance(rule.conclusion, Integral) or not rule.conclusion:
+        raise ValueError(
+            f"A conclusion is a set, counted from 1, or a tuple, not {rule.conclusion!r}."
+        )
     else:
         used.append((output, rule.conclusion))
     for variable, number in used:

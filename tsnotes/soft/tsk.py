@@ -88,7 +88,10 @@ class TSK(FuzzyRegressor):
             premises.grid_size(inputs),
             checks.choice("partition", self.partition, ("auto", "grid", "cluster")),
         )
-        if size > budget and (how == "grid" or any(isinstance(one, Sequence) for one in sets)):
+        own = any(isinstance(one, Sequence) for one in sets)
+        if own and how == "cluster":
+            raise ValueError("partition='cluster' would discard your own sets. Use 'grid'.")
+        if size > budget and (how == "grid" or own):
             raise ValueError(
                 f"The grid has {size:,} rules. Raise max_rules, lower sets, or cluster."
             )
