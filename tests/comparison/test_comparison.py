@@ -1,9 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from tsnotes import comparison, datasets
 from tsnotes import statistical as st
+from tsnotes.comparison.scoring import _pvalue
+from tsnotes.evaluation import Mean, diebold_mariano, holm
 
 LYNX = np.log10(datasets.lynx())
 
@@ -31,6 +34,46 @@ def test_a_failing_model_is_named_and_the_future_is_unseen():
     assert "too long failed" in card.verdict
     changed = LYNX.where(LYNX.index < 1925, 0)
     outputs = [
-        comparison.scorecard(y, models=["AR", "TSK"]).outputs.loc[:1923] for y in (LYNX, changed)
+        comparison.scorecard(y, models=["AR", "TSK"]).outputs.loc[:1924] for y in (LYNX, changed)
     ]
     assert outputs[0].equals(outputs[1])
+
+
+def test_the_table_follows_from_the_outputs_which_are_labelled_like_the_data():
+    y = LYNX.set_axis(pd.period_range("2000-01", periods=len(LYNX), name="month"))
+    card = comparison.scorecard(y, models=[st.AR(1), st.TAR(2, 2)])
+    assert card.outputs["actual"].equals(y[57:])
+    assert card.outputs.index.name == "month"
+    errors = card.outputs.drop(columns="actual").rsub(y[57:], axis=0)
+    assert_allclose(card.table["rmse"], (errors**2).mean() ** 0.5)
+    best = errors[card.table["rmse"][:3].idxmin()]
+    tests = [diebold_mariano(errors[name], best, lags=3).pvalue for name in errors.columns[3:]]
+    assert_allclose(card.table["p"][3:], holm(tests))
+
+
+def test_overlapping_forecasts_of_equal_worth_seldom_differ_clearly():
+    noise = np.random.default_rng(0).normal(size=(1000, 2, 71))
+    errors = np.lib.stride_tricks.sliding_window_view(noise, 12, axis=2).sum(axis=3)
+    assert np.mean([_pvalue(a, b, 12) < 0.05 for a, b in errors]) < 0.06
+
+
+def test_inputs_are_checked_first_and_knowing_their_future_is_declared():
+    u = st.simulate_arima(200, seed=1).set_axis(pd.bdate_range("2020", periods=200))
+    y = (2 * u.shift(2).fillna(0) + st.simulate_arima(200).to_numpy()).tolist()
+    near, far = (comparison.scorecard(y, u, horizon=h, models="ARX", origins=30) for h in (2, 3))
+    assert near.table.loc["ARX", "ratio"] < 0.6
+    assert "true later values" not in near.verdict
+    assert "true later values of exog were given to ARX" in far.verdict
+    with pytest.raises(ValueError, match="exog has 50 rows and data has 200"):
+        comparison.scorecard(y, u[:50])
+    with pytest.raises(ValueError, match="exog holds nan in row 2020-01-01"):
+        comparison.scorecard(y, u.shift())
+
+
+def test_models_may_be_mixed_but_not_take_a_baseline_s_name():
+    table = comparison.scorecard(LYNX, models=["AR", st.MA()], origins=10, fits=1).table
+    assert list(table.index[3:]) == ["AR", repr(st.MA())]
+    with pytest.raises(ValueError, match="uses the name 'mean'"):
+        comparison.scorecard(LYNX, models={"mean": Mean()})
+    with pytest.raises(ValueError, match="must be a fitted AR, TAR or STAR"):
+        comparison.as_tsk(st.MA().fit(LYNX))

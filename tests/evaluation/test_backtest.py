@@ -1,10 +1,12 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from tsnotes import evaluation as ev
-from tsnotes.statistical import AR, ARX
+from tsnotes.statistical import AR, ARIMA, ARX, simulate_arima
 
 
 def test_it_equals_a_loop_that_refits_at_every_origin(walks):
@@ -35,3 +37,47 @@ def test_the_thesis_measures_by_hand():
     )
     errors = pd.Series([1.0, -1, 2, -2])
     assert_allclose(ev.residual_autocorrelation(errors, 1), [1, -7 / np.sqrt(6 * 9)])
+
+
+class Fragile(ev.Naive):
+    """Warns at every fit, and breaks on more than 300 rows."""
+
+    def _fit(self, y, exog):
+        warnings.warn("creak", stacklevel=1)
+        if len(y) > 300:
+            raise ArithmeticError("snap")
+
+
+def test_a_late_failure_names_its_origin_and_a_warning_is_shown(walks):
+    data = {"long": walks["a"], "short": walks["b"][:200]}
+    result = ev.backtest({"fragile": Fragile()}, data, origins=4)
+    for text in (repr(result), result._repr_html_()):
+        assert f"failed on long: ArithmeticError: snap (At origin {walks.index[332]}.)" in text
+        assert "fragile warned on short: creak" in text
+    assert repr(ev.backtest(ARX(), walks["a"])).startswith("ARX(")
+
+
+def test_targets_carry_their_labels_and_an_array_goes_with_any_inputs(walks):
+    y, inputs = walks["a"], walks[["b", "c"]]
+    labelled, plain = (
+        ev.backtest(ARX(), data, [1, 5], exog=inputs, origins=9).forecasts
+        for data in (y, y.to_numpy())
+    )
+    assert_allclose(labelled["actual"], y[labelled["target"]])
+    assert (plain["target"] - plain["origin"] == plain["horizon"]).all()
+    assert plain["forecast"].equals(labelled["forecast"])
+
+
+@pytest.mark.parametrize(
+    ("model", "truth"),
+    [
+        (ev.Naive(), {"d": 1}),
+        (ev.Drift(), {"d": 1}),
+        (ev.Mean(), {}),
+        (ARIMA((1, 1, 1)), {"ar": [0.5], "d": 1, "ma": [0.4]}),
+    ],
+)
+def test_the_true_model_s_intervals_cover_at_every_horizon(model, truth):
+    y = simulate_arima(8000, **truth)
+    table = ev.backtest(model, y, [1, 3, 9], origins=400, fits=1, level=0.8).table
+    assert_allclose(table["coverage"], 0.8, atol=0.06)

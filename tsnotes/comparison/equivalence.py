@@ -13,6 +13,8 @@ def as_tsk(model: statistical.AR | statistical.TAR | statistical.STAR) -> soft.F
 
     Only the sets are copied. The TSK finds its own lines, by its own least squares.
     """
+    if not isinstance(model, statistical.AR | statistical.TAR | statistical.STAR):
+        raise ValueError(f"model must be a fitted AR, TAR or STAR, not {model!r}.")
     model._fitted()
     sets: list[Any] = [1] * model.order
     if isinstance(model, statistical.AR):

@@ -1,18 +1,21 @@
 """The fair test of every family of models on one series."""
 
-from collections.abc import Iterable, Mapping
-from math import isqrt
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from math import ceil, isqrt
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from tsnotes import checks, soft, statistical
 from tsnotes.display import Formats, listing, p_value
 from tsnotes.evaluation import Drift, Mean, Naive, Scorecard, backtest, diebold_mariano, holm
+from tsnotes.evaluation.backtesting import aligned, by_name
 from tsnotes.forecaster import Forecaster
 from tsnotes.statistical.model import require_variation
-from tsnotes.tables import Data, as_series
+from tsnotes.tables import Data, Floats, as_series, as_table
 
 FORMATS: Formats = {
     "rmse": "#.3g",
@@ -23,7 +26,7 @@ FORMATS: Formats = {
 }
 STATISTICAL, SOFT = ("AR", "ARIMA", "ARX", "TAR", "STAR", "Prophet"), ("Mamdani", "TSK", "ANFIS")
 _LONGEST_ORDER, _LONGEST_DELAY = 4, 6
-_FEWEST_ROWS = 40
+_FEWEST_ROWS, _FEWEST_ORIGINS = 40, 10
 
 
 def lineup(
@@ -36,29 +39,34 @@ def lineup(
 ) -> dict[str, Forecaster]:
     """One model of each family, with its settings chosen from `past` alone.
 
-    The Box-Jenkins loop gives ARIMA its orders, and says whether the soft models see differences.
-    Unless `order` is given, BIC picks it, up to 4, for all the autoregressions; and the delay of
-    the outside inputs likewise. Those go to ARX and to the soft models.
+    The Box-Jenkins loop gives ARIMA its orders and any drift, and says whether the soft models see
+    differences.
+
+    Parameters
+    ----------
+    past : Series, array or list
+        One series, with no missing values.
+    exog : Series or DataFrame, optional
+        Outside inputs, for ARX and the soft models. BIC picks their delay, up to 6.
+    order : int, optional
+        The lags of every autoregression. By default BIC picks it, up to 4.
+    period : int, optional
+        The length of a season in rows, for Prophet.
+    seed : int
+        Seeds the models that draw anything.
     """
     y = as_series(past, "past", missing=False)
-    arima = statistical.box_jenkins(y, max_d=1).model.order
+    inputs = None if exog is None else _inputs(exog, past).to_numpy()
+    order = None if order is None else checks.integer("order", order)
+    chosen = statistical.box_jenkins(y, max_d=1).model
+    arima = statistical.ARIMA(chosen.order, constant=chosen.constant)
     if order is None:
         orders = range(1, _LONGEST_ORDER + 1)
         order = min(orders, key=lambda p: statistical.AR(p).fit(y.iloc[_LONGEST_ORDER - p :]).bic_)
-    models: dict[str, Forecaster] = {"AR": statistical.AR(order), "ARIMA": statistical.ARIMA(arima)}
+    models: dict[str, Forecaster] = {"AR": statistical.AR(order), "ARIMA": arima}
     delay = 1
-    if exog is not None:
-        inputs, start = np.asarray(exog), max(order, _LONGEST_DELAY)
-
-        def bic(delay: int) -> float:
-            same_rows = slice(start - max(order, delay), None)
-            return (
-                statistical.ARX(order, 1, delay)
-                .fit(y.to_numpy()[same_rows], inputs[same_rows])
-                .bic_
-            )
-
-        delay = min(range(1, _LONGEST_DELAY + 1), key=bic)
+    if inputs is not None:
+        delay = _best_delay(y.to_numpy(), inputs, order)
         models["ARX"] = statistical.ARX(order, 1, delay)
     models["TAR"] = statistical.TAR(order, None, seed=seed)
     models["STAR"] = statistical.STAR(order, None, seed=seed)
@@ -69,8 +77,21 @@ def lineup(
         "ANFIS": soft.ANFIS(validation=0.2, seed=seed),
     }
     for name, regressor in regressors.items():
-        models[name] = soft.FuzzyAR(regressor, order, delay=delay, differences=bool(arima[1]))
+        models[name] = soft.FuzzyAR(regressor, order, delay=delay, differences=bool(arima.order[1]))
     return models
+
+
+def _inputs(exog: Data, data: Data) -> pd.DataFrame:
+    as_table(exog, "exog", missing=False)
+    return aligned(exog, data)
+
+
+def _best_delay(y: Floats, inputs: Floats, order: int) -> int:
+    def bic(delay: int) -> float:
+        same_rows = slice(max(order, _LONGEST_DELAY) - max(order, delay), None)
+        return statistical.ARX(order, 1, delay).fit(y[same_rows], inputs[same_rows]).bic_
+
+    return min(range(1, _LONGEST_DELAY + 1), key=bic)
 
 
 def scorecard(
@@ -80,7 +101,7 @@ def scorecard(
     horizon: int = 1,
     order: int | None = None,
     period: int | None = None,
-    models: Mapping[str, Forecaster] | Iterable[str] | None = None,
+    models: str | Iterable[str | Forecaster] | Mapping[str, Forecaster] | None = None,
     split: float = 0.5,
     origins: int = 200,
     fits: int = 4,
@@ -101,8 +122,8 @@ def scorecard(
         How many steps ahead to forecast.
     order, period, seed
         As in `lineup`. A `period` also adds the seasonal naive forecast.
-    models : list of str, or dict of forecasters, optional
-        Some names from `lineup`, or models of your own.
+    models : list or dict, optional
+        Names from `lineup`, forecasters of your own, or both. A dict names your own.
     split, origins, fits, level, n_jobs, progress
         As in `evaluation.backtest`.
 
@@ -112,43 +133,81 @@ def scorecard(
         One row a model: its ``rmse``; the ``ratio`` to that of the best naive forecast; the
         Diebold-Mariano ``p`` of the difference, Holm-corrected over the models; the intervals'
         ``coverage``; and the ``seconds`` of one fit, which at first include compilation. A model
-        that fails has no row, and the verdict says why. ``outputs`` holds the forecasts by origin.
+        that fails has no row, and the verdict says why. ``outputs`` holds each ``actual``
+        value that was scored, under its own label, beside the forecasts of it.
     """
     y = as_series(data, "data", missing=False)
     cut, horizon = int(checks.fraction("split", split) * len(y)), checks.integer("horizon", horizon)
     checks.enough("The first part of data", cut, _FEWEST_ROWS, "to choose the models")
     checks.enough("The second part of data", len(y) - cut, 3 * horizon + 10, "to score them")
     require_variation(y.to_numpy()[:cut], "The first part of data")
-    if not isinstance(models, Mapping):
-        past = None if exog is None else pd.DataFrame(exog).iloc[:cut]
-        every = lineup(y.iloc[:cut], past, order=order, period=period, seed=seed)
-        models = {name: every[checks.choice("models", name, every)] for name in models or every}
+    inputs = None if exog is None else _inputs(exog, data)
+    past = y.iloc[:cut], None if inputs is None else inputs.iloc[:cut]
+    rivals = _entrants(models, partial(lineup, *past, order=order, period=period, seed=seed))
     naive: dict[str, Forecaster] = {"no change": Naive(), "drift": Drift(), "mean": Mean()}
-    naive |= {"seasonal naive": Naive(period)} if period else {}
-    options: Any = {"split": split, "origins": origins, "fits": fits, "level": level}
+    naive |= {} if period is None else {"seasonal naive": Naive(period)}
+    if taken := [name for name in rivals if name in (*naive, "actual")]:
+        raise ValueError(
+            f"models uses the name {taken[0]!r}, which the scorecard needs. Rename it."
+        )
+    options: Any = {"split": split, "fits": fits, "level": level, "progress": progress}
+    origins = checks.integer("origins", origins, _FEWEST_ORIGINS)
     test = backtest(
-        {**naive, **models}, {0: y}, horizon, exog=exog, n_jobs=n_jobs, progress=progress, **options
+        naive | rivals, y, horizon, exog=inputs, origins=origins, n_jobs=n_jobs, **options
     )
 
     runs = dict(list(test.forecasts.groupby("model", sort=False)))
-    outputs = pd.DataFrame({name: run["forecast"].to_numpy() for name, run in runs.items()})
-    outputs.index = pd.Index(runs["no change"]["origin"])
-    outputs.insert(0, "actual", runs["no change"]["actual"].to_numpy())
+    scored = runs["no change"]
+    forecasts = {name: run["forecast"].to_numpy() for name, run in runs.items()}
+    outputs = pd.DataFrame(
+        {"actual": scored["actual"].to_numpy(), **forecasts},
+        pd.Index(scored["target"]).rename(y.index.name),
+    )
     table = test.table.droplevel(["series", "horizon"])[["rmse", "coverage"]]
     baseline = table["rmse"][[name for name in naive if name in runs]].idxmin()
     table.insert(1, "ratio", table["rmse"] / (table.loc[baseline, "rmse"] or np.nan))
-    errors = outputs.rsub(outputs["actual"], axis=0).reset_index(drop=True)
-    overlap = max(horizon * len(errors) // (len(y) - cut), 1)  # the horizon, in origins
-    rivals = [name for name in runs if name not in naive]
-    lags = isqrt(len(errors)) // 2 + overlap - 1
-    tests = [diebold_mariano(errors[name], errors[baseline], overlap, lags=lags) for name in rivals]
-    table.insert(2, "p", pd.Series(holm([one.pvalue for one in tests]), rivals))
+    errors = {name: outputs["actual"].to_numpy() - values for name, values in forecasts.items()}
+    # How many origins in a row have forecasts that span some of the same rows.
+    overlap = ceil(horizon * (len(scored) - 1) / (len(y) - horizon - cut))
+    tested = [name for name in rivals if name in runs]
+    pvalues = [_pvalue(errors[name], errors[baseline], overlap) for name in tested]
+    table.insert(2, "p", pd.Series(holm(pvalues), tested, float))
     table["seconds"] = test.seconds.droplevel("series")
-    problems = [f"{name} failed: {text}" for (_, name), text in test.failures.items()]
-    problems += [f"{name} warned: {text}" for (_, name), text in test.notes.items()]
-    return Scorecard(
-        table, " ".join([_verdict(table, baseline, len(errors)), *problems]), outputs, FORMATS
-    )
+
+    remarks = [f"{name} failed: {text}" for (_, name), text in test.failures.items()]
+    remarks += [f"{name} warned: {text}" for (_, name), text in test.notes.items()]
+    if inputs is not None and (told := [n for n in tested if _sees_ahead(rivals[n], horizon)]):
+        remarks.insert(0, f"The true later values of exog were given to {listing(told, 9)}.")
+    verdict = " ".join([_verdict(table, baseline, len(scored)), *remarks])
+    return Scorecard(table, verdict, outputs, FORMATS)
+
+
+def _entrants(models: Any, choose: Callable[[], dict[str, Forecaster]]) -> dict[str, Forecaster]:
+    """The models by name. The lineup takes time to `choose`, so that is done only if needed."""
+    if models is None:
+        return choose()
+    if isinstance(models, Mapping):
+        return by_name(models)
+    listed = [models] if isinstance(models, str | Forecaster) else list(models)
+    every = choose() if any(isinstance(one, str) for one in listed) else {}
+    named = {
+        checks.choice("models", one, every): every[one] for one in listed if isinstance(one, str)
+    }
+    return by_name(named | {repr(one): one for one in listed if not isinstance(one, str)})
+
+
+def _sees_ahead(model: Forecaster, horizon: int) -> bool:
+    return model.takes_exog != "no" and horizon > model._input_delay()
+
+
+def _pvalue(errors: Floats, baseline: Floats, overlap: int) -> float:
+    """Diebold and Mariano's test, with one degree of freedom for each separate stretch.
+
+    With one for each origin, overlapping forecasts would differ "clearly" too often.
+    """
+    lags = isqrt(len(errors)) // 2 + overlap - 1
+    statistic = diebold_mariano(errors, baseline, overlap, lags=lags).statistic
+    return float(2 * special.stdtr(max(len(errors) / overlap - 1, 1), -abs(statistic)))
 
 
 def _verdict(table: pd.DataFrame, baseline: str, origins: int) -> str:

@@ -13,11 +13,21 @@ import pandas as pd
 
 from tsnotes import checks
 from tsnotes.display import TextTable
-from tsnotes.forecaster import Forecaster
+from tsnotes.forecaster import Forecaster, require_same_rows
 from tsnotes.parallel import parallel_map
 from tsnotes.tables import Data, as_series, as_table
 
-_COLUMNS = ["series", "model", "horizon", "origin", "actual", "forecast", "lower", "upper"]
+_COLUMNS = [
+    "series",
+    "model",
+    "horizon",
+    "origin",
+    "target",
+    "actual",
+    "forecast",
+    "lower",
+    "upper",
+]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,11 +38,12 @@ class Backtest:
     ----------
     forecasts : DataFrame
         One row for each series, model, horizon and ``origin`` (the last label that the model saw):
-        the ``actual`` value, the ``forecast``, and its interval.
+        the label of the ``target``, its ``actual`` value, the ``forecast``, and its interval.
     seconds : Series
         The mean time of one fit.
     failures, notes : Series
-        The error of each model that failed, and the first warning of each that gave one.
+        The error of each model that failed, which then has no forecasts of that series; and the
+        first warning of each that gave one.
     """
 
     forecasts: pd.DataFrame
@@ -52,15 +63,23 @@ class Backtest:
         ].mean()
         return table.assign(rmse=table["rmse"] ** 0.5)
 
-    def __repr__(self) -> str:
-        failed = [
-            f"{model} failed on {name}: {text}" for (name, model), text in self.failures.items()
+    def _problems(self) -> list[str]:
+        return [
+            f"{model} {what} on {name}: {text}"
+            for what, texts in (("failed", self.failures), ("warned", self.notes))
+            for (name, model), text in texts.items()
         ]
-        return "\n".join([repr(TextTable(self.table)), *failed])
+
+    def __repr__(self) -> str:
+        table = [repr(TextTable(self.table))] if len(self.forecasts) else []
+        return "\n".join(table + self._problems())
+
+    def _repr_html_(self) -> str:
+        return TextTable(self.table, note=" ".join(self._problems()))._repr_html_()
 
 
 def backtest(
-    models: Mapping[str, Forecaster] | Iterable[Forecaster],
+    models: Forecaster | Iterable[Forecaster] | Mapping[str, Forecaster],
     data: Data | Mapping[Any, Data],
     horizons: int | Iterable[int] = 1,
     *,
@@ -76,7 +95,7 @@ def backtest(
 
     Parameters
     ----------
-    models : dict or list of forecasters
+    models : forecaster, or a list or dict of them
         They are copied, not changed. One that fails is reported, and the rest go on.
     data : Series, DataFrame or dict
         One series, or one for each column or entry. A series may start late or end early.
@@ -105,14 +124,12 @@ def backtest(
     >>> backtest([Naive(), Drift()], np.arange(20), horizons=3).table["rmse"].tolist()
     [3.0, 0.0]
     """
-    named = (
-        dict(models) if isinstance(models, Mapping) else {repr(model): model for model in models}
-    )
-    if not named or not all(isinstance(model, Forecaster) for model in named.values()):
-        raise ValueError("models must hold one or more forecasters, such as Naive() or AR(2).")
-    listed = horizons if isinstance(horizons, Iterable) else [horizons]
-    steps = sorted({checks.integer("horizons", step) for step in listed}) or [1]
-    columns = data if isinstance(data, Mapping) else as_table(data).frame()
+    named = by_name(models)
+    listed: Any = horizons if isinstance(horizons, Iterable) else [horizons]
+    steps = sorted({checks.integer("horizons", step) for step in list(listed) or [horizons]})
+    columns = data if isinstance(data, Mapping) else _columns(data)
+    if not columns:
+        raise ValueError("data holds no series. Pass one or more.")
     split, level = checks.fraction("split", split), checks.fraction("level", level)
     origins, fits = checks.integer("origins", origins), checks.integer("fits", fits)
     tasks = {}
@@ -121,7 +138,7 @@ def backtest(
         known = np.flatnonzero(whole.notna())
         span = slice(known[0], known[-1] + 1) if len(known) else slice(0)
         series = as_series(whole.iloc[span], f"Series {name}", missing=False)
-        inputs = None if exog is None else _aligned(exog, whole).iloc[span]
+        inputs = None if exog is None else aligned(exog, columns[name]).iloc[span]
         first, last = max(int(split * len(series)), 1), len(series) - steps[-1]
         checks.enough(f"Series {name}", len(series), first + steps[-1], "to reach the horizon")
         cuts = np.unique(np.linspace(first, last, origins).round().astype(int))
@@ -142,25 +159,40 @@ def backtest(
     return Backtest(forecasts, *(column.dropna() for _, column in extras.items()))
 
 
-def _aligned(exog: Data, series: pd.Series) -> pd.DataFrame:
-    table = as_table(exog, "exog")
-    if len(table.values) != len(series) or (
-        table.labelled and not table.index.equals(series.index)
-    ):
-        raise ValueError("exog must have the same rows as the data. Align them.")
-    return table.frame().set_axis(series.index)
+def by_name(models: Any) -> dict[str, Forecaster]:
+    """Forecasters by name. Those that come without one are called by their ``repr``."""
+    if not isinstance(models, Mapping):
+        listed = models if isinstance(models, Iterable) else [models]
+        models = {repr(model): model for model in listed}
+    if not models or not all(isinstance(model, Forecaster) for model in models.values()):
+        raise ValueError(
+            "models must hold one or more forecasters, such as Naive(), AR(2) or FuzzyAR(TSK())."
+        )
+    return dict(models)
+
+
+def aligned(exog: Data, series: Data) -> pd.DataFrame:
+    """The outside inputs, checked against one series and labelled like it."""
+    table, target = as_table(exog, "exog"), as_table(series)
+    require_same_rows(table, target, "data")
+    return table.frame().set_axis(target.index)
+
+
+def _columns(data: Data) -> dict[Any, Data]:
+    table = as_table(data)
+    return {k: c if table.labelled else c.to_numpy() for k, c in table.frame().items()}
 
 
 def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[Any, ...]:
     """One model on one series: its forecasts, its time, its failure and its first warning."""
     template, series, inputs, cuts = task
-    rows, clock = [], []
+    rows, clock, cut = [], [], cuts[0]
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             for block in np.array_split(cuts, min(fits, len(cuts))):
-                start = time.perf_counter()
-                model = deepcopy(template).fit(series.iloc[: block[0]], _rows(inputs, 0, block[0]))
+                start, cut = time.perf_counter(), block[0]
+                model = deepcopy(template).fit(series.iloc[:cut], _rows(inputs, 0, cut))
                 clock.append(time.perf_counter() - start)
                 for cut in block:
                     moved = model.given(series.iloc[:cut], _rows(inputs, 0, cut))
@@ -169,13 +201,13 @@ def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[An
                     )
                     rows.append(bands.to_numpy()[steps - 1])
     except Exception as error:  # whatever one model raises must not end the others
-        return None, np.nan, f"{type(error).__name__}: {error}", None
+        failure = f"{type(error).__name__}: {error} (At origin {series.index[cut - 1]}.)"
+        return None, np.nan, failure, None
     table = pd.DataFrame(np.concatenate(rows), columns=["forecast", "lower", "upper"])
-    table["horizon"], table["origin"] = (
-        np.tile(steps, len(cuts)),
-        series.index[cuts - 1].repeat(len(steps)),
-    )
-    table["actual"] = series.to_numpy()[(cuts[:, None] + steps - 1).ravel()]
+    targets = series.iloc[(cuts[:, None] + steps - 1).ravel()]
+    table["horizon"] = np.tile(steps, len(cuts))
+    table["origin"] = series.index[cuts - 1].repeat(len(steps))
+    table["target"], table["actual"] = targets.index, targets.to_numpy()
     return table, float(np.mean(clock)), None, str(caught[0].message) if caught else None
 
 
