@@ -142,7 +142,7 @@ def test_a_doubt_names_its_line_and_the_option_settles_it(file, text, message, o
     ("content", "message"),
     [
         ("", "no rows of numbers"),
-        ("<html><body>Sign in</body></html>", "no rows of numbers"),
+        ("<html><body>Sign in</body></html>", "a web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text table"),
         ("d,v\n2020-02-28,1\n2020-02-30,2\n", "line 3: .*not a valid date"),
         ("d,v\n2020-01-01,1\n2020-01-02,1,5\n2020-01-03,1\n", "line 3: more cells"),

@@ -1,5 +1,6 @@
 """From rows to one table in time order: long tables, repeated times, and several files."""
 
+import re
 from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from tsnotes.display import listing
 from tsnotes.reading import names
 from tsnotes.reading.body import Body
 from tsnotes.reading.problems import ReadError, option, rows, warn
+from tsnotes.reading.tickers import find_keys
 
 DUPLICATES = ("first", "last", "mean")
 
@@ -26,35 +28,39 @@ class Part(NamedTuple):
 def to_part(body: Body, duplicates: str | None) -> Part:
     """Index a body by time, oldest first. A long table gets one column a ticker."""
     name, values, times, texts = body
-    tickers = [c for c in texts if names.key(c) in names.TICKER_WORDS or c.startswith("column ")]
+    keys = find_keys(body)
     varied = [c for c in texts if texts[c].nunique() > 1]
-    label = None
-    if times is not None and varied:
-        repeats = times.duplicated().sum()
-        keys = (
-            c
-            for c in varied
-            if 2 * pd.concat([times, texts[c]], axis=1).duplicated().sum() < repeats
+    dropped = [c for c in varied if c not in keys]
+    if times is None and (clocks := [c for c in dropped if names.is_about_time(c)]):
+        cells = texts[clocks[0]].dropna()
+        warn(
+            f"{name}, line {cells.index[0]}: {cells.iloc[0]!r} is not understood as a date, so the "
+            f"rows keep the file's order. If that is not oldest first, write {clocks[0]} as "
+            "2020-12-31."
         )
-        stated = (c for c in varied if names.key(c) in ("ticker", "symbol"))
-        label = next(stated, None) or next(keys, None)
-    if dropped := [c for c in varied if c != label]:
+        dropped.remove(clocks[0])
+    if dropped:
         warn(f"{name}: left out the text in {listing(dropped)}.")
-    if times is None:
-        return Part(name, values.reset_index(drop=True), None)
-    if label is None:
-        ticker = next((str(texts[c].dropna().iloc[0]) for c in tickers if c not in varied), None)
-        return Part(name, _in_order(name, values, times, duplicates), ticker)
-    if texts[label].hasnans:
-        raise ReadError(
-            f"{name}, line {texts[label].isna().idxmax()}: the row has no {label}. Fill or "
-            "remove it."
-        )
-    groups = {
-        names.clean(ticker): _in_order(name, part, times[part.index], duplicates)
-        for ticker, part in values.groupby(texts[label], sort=False)
-    }
-    wide = pd.concat(groups, axis=1, sort=True)
+
+    def ordered(part: pd.DataFrame) -> pd.DataFrame:
+        if times is None:
+            return part.reset_index(drop=True)
+        return _in_order(name, part, times if part is values else times[part.index], duplicates)
+
+    if keys.shape[1] == 0:
+        known = names.TICKER_WORDS | names.LABEL_WORDS
+        stated = (c for c in texts if names.key(c) in known or c.startswith("column "))
+        tickers = (str(texts[c].dropna().iloc[0]) for c in stated if texts[c].nunique() == 1)
+        return Part(name, ordered(values), next(tickers, None))
+    for label, column in keys.items():
+        if column.hasnans:
+            raise ReadError(
+                f"{name}, line {column.isna().idxmax()}: the row has no {label}. Fill or remove it."
+            )
+    values = values.drop(columns=[c for c in keys if c in values])
+    groups = values.groupby([keys[c] for c in keys], sort=False)
+    titles = names.unique([names.clean(" ".join(map(str, key))) for key, _ in groups])
+    wide = pd.concat([ordered(part) for _, part in groups], axis=1, keys=titles, sort=True)
     wide.columns = names.unique(
         [t if values.shape[1] == 1 else f"{t} {c}" for t, c in wide.columns]
     )
@@ -79,8 +85,7 @@ def _in_order(
         row = differ.argmax()
         raise ReadError(
             f"{name}, line {lines[row + 1]}: {frame.index[row]} is also in line {lines[row]}, "
-            "with other "
-            f"values. Pass {option('duplicates', *DUPLICATES)}."
+            f"with other values. Pass {option('duplicates', *DUPLICATES)}."
         )
     return _merge(name, frame, duplicates)
 
@@ -129,13 +134,22 @@ def combine(parts: list[Part], join: str | None, duplicates: str | None) -> pd.D
     if len(frames) == 1:
         return frames[0]
     every, labels = [column for frame in frames for column in frame], []
-    for chain, frame in zip(chains, frames, strict=True):
-        label = chain[0].ticker or PurePath(chain[0].name).name.partition(".")[0]
-        if any(every.count(column) > 1 for column in frame):
+    for label, frame in zip(_labels([chain[0] for chain in chains]), frames, strict=True):
+        if {*names.PRICES} <= {*frame} or any(every.count(column) > 1 for column in frame):
             labels += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
         else:
             labels += list(frame)
     return pd.concat(frames, axis=1, sort=True).set_axis(names.unique(labels), axis=1)
+
+
+def _labels(parts: list[Part]) -> list[str]:
+    """A short name for each file: its ticker, its own name, or else that of its folder."""
+    paths = [PurePath(part.name) for part in parts]
+    stems = [re.sub(r"(\.\w{3,4})?(\.gz)?$", "", path.name, count=1) for path in paths]
+    labels = [part.ticker or stem for part, stem in zip(parts, stems, strict=True)]
+    if len({*labels}) < len({path.parent.name for path in paths}) == len(paths):
+        labels = [path.parent.name for path in paths]
+    return [names.clean(label) for label in labels]
 
 
 def _stem(part: Part) -> str:
@@ -143,14 +157,19 @@ def _stem(part: Part) -> str:
 
 
 def _continues(before: Part, after: Part) -> bool:
-    """Whether they have the same columns and ticker, and share few times or agree on those."""
-    a, b = before.frame, after.frame
-    if list(a) != list(b) or before.ticker != after.ticker:
+    """Whether they have one ticker and most columns in common, and share few times or agree."""
+    common = before.frame.columns.intersection(after.frame.columns)
+    if 2 * len(common) <= max(before.frame.shape[1], after.frame.shape[1]):
         return False
+    if before.ticker != after.ticker:
+        return False
+    a, b = before.frame[common], after.frame[common]
     shared = a.index.intersection(b.index)
     if len(shared):
         brief = len(shared) <= 0.05 * min(len(a), len(b)) and b.index[-1] > a.index[-1]
-        return bool(brief or np.isclose(a.loc[shared], b.loc[shared], 1e-9, 0, True).mean() > 0.5)
+        x, y = a.loc[shared].to_numpy(), b.loc[shared].to_numpy()
+        telling = ~np.isnan(x + y) & ((x != 0) | (y != 0))  # any two series may share zeros
+        return bool(brief or 2 * np.isclose(x, y, 1e-9, 0)[telling].sum() > telling.sum())
     return bool(a.index[-1] < b.index[0])
 
 
@@ -170,6 +189,6 @@ def _end_to_end(chain: list[Part], duplicates: str | None, dated: bool) -> pd.Da
         files = [part.name for part in chain if differ.idxmax() in part.frame.index]
         raise ReadError(
             f"{listing(files)} have different values for {differ.idxmax()}. Pass "
-            f"{option('duplicates', *DUPLICATES)}."
+            f"{option('duplicates', *DUPLICATES)}, or {option('join', 'columns')}."
         )
     return _merge(listing([part.name for part in chain], 2), frame, duplicates)

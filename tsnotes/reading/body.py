@@ -4,15 +4,17 @@ import io
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.reading import dates, layout, names, numerals
-from tsnotes.reading.layout import Layout
-from tsnotes.reading.problems import ReadError, option, rows, warn
+from tsnotes.reading import cells, leftovers, names, numerals
+from tsnotes.reading.layout import Layout, find_layout
+from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.sources import Source
+from tsnotes.reading.stamps import read_times
 
 
 @dataclass(frozen=True)
@@ -36,106 +38,135 @@ class Body(NamedTuple):
 
 def read_body(source: Source, dialect: Dialect) -> Body:
     """Parse one table, leaving out footers and other rows that are not data."""
-    name, shape = source.name, layout.find_layout(*source, dialect.separator, dialect.missing)
-    calendar = [column for column in (shape.date, shape.time) if column is not None]
-    cells = [cell for row in shape.sample for c, cell in enumerate(row) if c not in calendar]
-    decimal = dialect.decimal or numerals.evident_mark(cells)
-    bulk = decimal or (
-        "." if shape.separator == "," or not any("." in c or "," in c for c in cells) else None
-    )
-    frame = _cells(source, shape, dialect.missing, calendar, bulk)
-    overflow, blank, times = frame.pop(frame.columns[-1]), frame, None
-    for column in reversed(frame.columns):  # each pass looks only at the rows still in doubt
-        blank = blank[blank[column].isna()]
-    frame = frame.drop(blank.index) if len(blank) else frame
-    if shape.date is not None:
-        times = _times(name, frame, shape, dialect.dates)
-        kept = times.notna()
-    else:
-        kept = ~_notes(frame)
-    if not kept.all():
-        _leave_out(name, frame[~kept], kept)
-        frame, times = frame[kept], None if times is None else times[kept]
-    if (long := overflow.dropna().index.intersection(frame.index)).size:
-        raise ReadError(
-            f"{name}, line {long[0]}: more cells than the other rows have. Quote or remove the "
-            "extra separator."
-        )
+    name, missing = source.name, dialect.missing
+    shape = find_layout(name, source.data, source.separator or dialect.separator, missing)
+    stamped = shape.stamps.columns if shape.stamps else []
+    long = stamped and len(shape.names) > len(stamped) + 1
+    tickers = [c for c, n in enumerate(shape.names) if long and names.key(n) in names.TICKER_WORDS]
+    sample = [cell for row in shape.sample for c, cell in enumerate(row) if c not in stamped]
+    decimal = dialect.decimal or numerals.evident_mark(sample)
+    marked = shape.separator != "," and any("." in cell or "," in cell for cell in sample)
+    bulk = decimal or (None if marked else ".")
+    frame = _cells(source, shape, missing, stamped, tickers, bulk)
+    frame, times = _data_rows(source, frame, shape, dialect.dates)
 
-    numbers, texts = {}, {}
-    columns = {c: _text(frame[c], dialect.missing) for c in frame if c not in calendar}
+    columns = {
+        c: _text(frame[c], frozenset([""]) if c in tickers else missing)
+        for c in frame
+        if c not in stamped
+    }
     if decimal is None:
-        everything = (
-            text
-            for c in columns.values()
-            if c.dtype.kind not in "fiu"
-            for text in c.dropna().unique()
-        )
+        words = (c.dropna().unique() for c in columns.values() if c.dtype.kind not in "fiu")
         fractions = bulk and any(c.dtype.kind == "f" and (c % 1).any() for c in columns.values())
-        decimal = "." if fractions else numerals.evident_mark(everything)
+        decimal = "." if fractions else numerals.evident_mark(chain.from_iterable(words))
+    numbers, texts = {}, {}
     for place, column in columns.items():
-        values = _numbers(name, column, dialect.decimal, decimal)
+        values = None if place in tickers else _numbers(name, column, dialect.decimal, decimal)
         if values is None:
             texts[place] = column
         elif values.notna().any():
             numbers[place] = values
     if not numbers:
-        raise ReadError(f"{name} has no column of numbers.")
-    values = pd.DataFrame(numbers, copy=False)
-    if (endless := np.isinf(values)).any(axis=None):
-        warn(
-            f"{name}: {endless.sum().sum():,} infinite values are read as missing, the first in "
-            f"line {endless.any(axis=1).idxmax()}."
-        )
-        values = values.mask(endless)
-    first = next(iter(numbers))
-    counts = (
-        len(numbers) > 1
-        and any(shape.names)
-        and names.key(shape.names[first]) in names.COUNTER_WORDS
-    )
-    if counts and (values[first].diff().abs().iloc[1:] == 1).all():  # it only numbers the rows
-        values = values.drop(columns=first)
+        odd = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
+        shown = next((f": line {n} has {t!r}" for n, t in odd if not numerals.is_number(t)), "")
+        raise ReadError(f"{name} has no column of numbers{shown}.")
+    values = _without_counter(name, _finite(name, pd.DataFrame(numbers, copy=False)), shape)
     values.columns = names.unique([shape.names[place] for place in values])
-    words = pd.DataFrame(texts, frame.index).set_axis(
-        names.unique([shape.names[p] or f"column {p + 1}" for p in texts]), axis=1
+    labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
+    text = pd.DataFrame(texts, values.index).set_axis(labels, axis=1)
+    return Body(name, names.as_bars(values, any(shape.names)), times, text)
+
+
+def _data_rows(
+    source: Source, frame: pd.DataFrame, shape: Layout, order: str | None
+) -> tuple[pd.DataFrame, pd.Series | None]:
+    """The rows that are data, and their times."""
+    overflow, times = frame.pop(frame.columns[-1]), None
+    frame = leftovers.without_blanks(source, frame, shape)
+    if shape.stamps is None:
+        kept = ~leftovers.undated_notes(frame)
+    elif notes := leftovers.dated_notes(frame, shape, shape.stamps.columns):
+        times = read_times(source.name, frame.drop(notes), shape.stamps, order).reindex(frame.index)
+        kept = times.notna()
+    else:
+        times = read_times(source.name, frame, shape.stamps, order)
+        kept = times.notna()
+    if not kept.all():
+        leftovers.leave_out(source, frame, kept, shape)
+        frame, times = frame[kept], None if times is None else times[kept]
+    if (long := overflow.dropna().index.intersection(frame.index)).size:
+        raise ReadError(
+            f"{source.name}, line {long[0]}: more cells than the other rows have. Quote or remove "
+            "the extra separator."
+        )
+    if shape.separator == cells.SPACES:
+        leftovers.refuse_short_rows(source, frame, shape)
+    return frame, times
+
+
+def _finite(name: str, values: pd.DataFrame) -> pd.DataFrame:
+    if not (endless := np.isinf(values)).any(axis=None):
+        return values
+    warn(
+        f"{name}: infinite values ({endless.sum().sum():,}) are read as missing, the first in "
+        f"line {endless.any(axis=1).idxmax()}."
     )
-    return Body(name, names.as_bars(values, any(shape.names)), times, words)
+    return values.mask(endless)
+
+
+def _without_counter(name: str, values: pd.DataFrame, shape: Layout) -> pd.DataFrame:
+    """Drop the first columns if they only number the rows. Without dates, they give the order."""
+    while values.shape[1] > 1 and len(values) > 1 and any(shape.names):
+        title = shape.names[values.columns[0]]
+        counter = names.key(title) in names.COUNTER_WORDS
+        clock = shape.stamps is None and (names.is_about_time(title) or title == "t")
+        if not (counter or clock):
+            break
+        steps = values.iloc[:, 0].diff().iloc[1:]
+        if not (counter and (steps.abs() == 1).all()):
+            if not (clock and ((steps > 0).all() or (steps < 0).all())):
+                break
+            warn(f"{name}: the numbers in {title} are not dates, so they only order the rows.")
+        values = values.iloc[:: -1 if shape.stamps is None and steps.iloc[0] < 0 else 1, 1:]
+    return values
 
 
 def _cells(
-    source: Source, shape: Layout, missing: frozenset[str], calendar: list[int], decimal: str | None
+    source: Source,
+    shape: Layout,
+    missing: frozenset[str],
+    stamped: list[int],
+    tickers: list[int],
+    decimal: str | None,
 ) -> pd.DataFrame:
     """Every line after the header, with one column more to catch rows that are too long.
 
-    Columns of plain numbers come out as numbers, and the others as text.
+    Given the `decimal` mark, columns of plain numbers come out as numbers. The others are text.
     """
     width, start = len(shape.names), 0
     for _ in range(shape.skipped):
         start = source.data.index(b"\n", start) + 1
+    decimal = None if decimal == shape.separator else decimal
+    marks = {c: [""] if c in tickers else list(missing) for c in range(width + 1)}  # NA is a ticker
     options: dict[str, Any] = {
-        "sep": r"\s+" if shape.separator == layout.SPACES else shape.separator,
+        "sep": r"\s+" if shape.separator == cells.SPACES else shape.separator,
         "header": None,
         "names": range(width + 1),
-        "dtype": dict.fromkeys(calendar, object) if decimal else object,
-        "decimal": decimal if decimal and decimal != shape.separator else ".",
+        "dtype": dict.fromkeys(stamped + tickers, object) if decimal else object,
+        "decimal": decimal or ".",
         "skipinitialspace": True,
-        "na_values": list(missing),
+        "na_values": marks,
         "keep_default_na": False,
         "skip_blank_lines": False,
     }
     frame = _parse(source.data, start, options)
-    if (
-        frame is None
-        or not isinstance(frame.index, pd.RangeIndex)
-        or len(frame) < source.data.count(b"\n", start)
-    ):
-        lines = (
-            layout.split(line, shape.separator) for line in source.data[start:].decode().split("\n")
-        )
-        padded = [[*(row + [""] * width)[:width], "".join(row[width:])] for row in lines]
+    count = source.data.count(b"\n", start) + (not source.data.endswith(b"\n"))
+    if frame is None or not isinstance(frame.index, pd.RangeIndex) or len(frame) != count:
+        lines = cells.unfold(source.data[start:].decode().removesuffix("\n").split("\n"))
+        rows = (cells.split(line, shape.separator) for line in lines)
+        padded = [[*(row + [""] * width)[:width], "".join(row[width:])] for row in rows]
         frame = pd.DataFrame(padded, dtype=object)
-        frame = frame.mask(frame.isin(missing))
+        frame = frame.mask(frame.isin(marks))
     return frame.set_axis(pd.RangeIndex(shape.skipped + 1, shape.skipped + 1 + len(frame)))
 
 
@@ -158,55 +189,6 @@ def _text(column: pd.Series, missing: frozenset[str]) -> pd.Series:
     return trimmed.mask(trimmed.isin(missing))
 
 
-def _times(name: str, frame: pd.DataFrame, shape: Layout, order: str | None) -> pd.Series:
-    cells = frame[shape.date]
-    if shape.time is not None:
-        # Days and times of day both repeat, so each is parsed once.
-        clock = frame[shape.time].dropna().drop_duplicates().str.strip()
-        if shape.pattern or not clock.str.contains(":").any():
-            size = 4 if clock.str.len().max() == 4 and len(clock.iloc[0]) == 4 else 6
-            clock = clock.where(clock.str.contains(":"), clock.str.zfill(size))
-        if clock.str.contains(r"[Zz+]|UTC|GMT|\d-").any():
-            return dates.from_text(
-                name, cells.str.strip() + " " + frame[shape.time].str.strip(), order
-            )
-        offsets = dates.from_text(name, "2000-01-01 " + clock, None) - pd.Timestamp("2000-01-01")
-        spans = frame[shape.time].map(pd.Series(offsets.to_numpy(), frame[shape.time][clock.index]))
-        return _times(name, frame, shape._replace(time=None), order) + spans.where(
-            frame[shape.time].notna(), pd.Timedelta(0)
-        )
-    if shape.pattern is None:
-        return dates.from_text(name, cells, order)
-    times = dates.from_numbers(cells.str.strip(), shape.pattern)
-    for line, text in cells[times.isna()].dropna().items():
-        if text.strip().isdigit():
-            raise ReadError(
-                f"{name}, line {line}: {text!r} is not a valid date. Correct or remove it."
-            )
-    return times
-
-
-def _notes(frame: pd.DataFrame) -> pd.Series:
-    """In a table without dates: the rows with words and no numbers, or totals at the end."""
-    words = frame.select_dtypes(exclude="number")
-    numeric = words.map(lambda cell: numerals.is_number(str(cell).strip()), na_action="ignore")
-    mostly = numeric.loc[:, numeric.eq(True).sum() * 2 > numeric.count()]
-    spoiled = mostly.eq(False).any(axis=1)
-    has_number = numeric.eq(True).any(axis=1) | frame.select_dtypes("number").notna().any(axis=1)
-    trailing = spoiled[::-1].cummin()[::-1]
-    return trailing | (spoiled & ~has_number & (frame.shape[1] > 1))
-
-
-def _leave_out(name: str, junk: pd.DataFrame, kept: pd.Series) -> None:
-    if not kept.any():
-        raise ReadError(f"{name} has no row with a date.")
-    start = " ".join(junk.iloc[0].dropna().astype(str))[:40]
-    warn(
-        f"{name}: left out {rows(len(junk))} with no date or no data, the first in line "
-        f"{junk.index[0]} ({start!r})."
-    )
-
-
 def _numbers(
     name: str, column: pd.Series, given: str | None, usual: str | None
 ) -> pd.Series | None:
@@ -223,8 +205,7 @@ def _numbers(
     if decimal is None and (unclear := known[known.str.contains(r"\d[.,]\d{3}")]).size:
         raise ReadError(
             f"{name}, line {unclear.index[0]}: the mark in {unclear.iloc[0]!r} could set off "
-            "decimals or "
-            f"thousands. Pass {option('decimal', '.', ',')}."
+            f"decimals or thousands. Pass {option('decimal', '.', ',')}."
         )
     values = numerals.to_floats(column, decimal or ".")
     if (bad := values.isna() & column.notna()).any():

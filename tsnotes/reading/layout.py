@@ -1,17 +1,18 @@
 """Where the table is in a text: its separator, its first row, its header and its dates."""
 
-import csv
 import re
-from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
-from tsnotes.reading import dates, numerals
-from tsnotes.reading.names import DATE_WORDS, TIME_WORDS, clean, key
-from tsnotes.reading.problems import ReadError, option
+from tsnotes.reading import cells, headers, numerals
+from tsnotes.reading.names import DATE_WORDS, key
+from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.spellings import is_clock, is_date
+from tsnotes.reading.stamps import Stamps, find_stamps
 
-SPACES = " "
-_SEPARATORS = ("\t", ";", "|", ",", SPACES)
-_SAMPLE = 300  # lines
+_SAMPLE, _SAMPLE_BYTES = 300, 2_000_000
+
+Rows = list[list[str]]
 
 
 class Layout(NamedTuple):
@@ -20,169 +21,128 @@ class Layout(NamedTuple):
     separator: str
     skipped: int  # lines before the first row
     names: list[str]  # empty strings where there is no header
-    sample: list[list[str]]  # the first rows
-    date: int | None  # the column of the dates
-    time: int | None  # that of the times, if they stand apart
-    pattern: str | None  # the `dates.number_format`, if the dates are bare numbers
-
-
-def split(line: str, separator: str) -> list[str]:
-    """The trimmed cells of one line."""
-    try:
-        cells = next(
-            csv.reader([line.strip(" \r")], delimiter=separator, skipinitialspace=True), []
-        )
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]
+    sample: Rows  # the first rows
+    stamps: Stamps | None
 
 
 def find_layout(name: str, data: bytes, separator: str | None, missing: frozenset[str]) -> Layout:
     """Work out the layout from the first lines."""
-    lines = data[:2_000_000].decode(errors="ignore").split("\n")
-    lines = lines[: -1 if len(data) > 2_000_000 else None][:_SAMPLE]
+    lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
+    lines = lines[: -1 if len(data) > _SAMPLE_BYTES else None]
+    preamble = next((i for i, line in enumerate(lines) if not line.startswith("#")), 0)
+    lines = cells.unfold(lines[: preamble + _SAMPLE])
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         separator, lines[0] = separator or stated[1], ""
-    lines = [
-        "" if line.startswith("#") and line.strip() not in missing and i else line
-        for i, line in enumerate(lines)
-    ]
-    tried = {
-        one: [split(line, one) for line in lines]
-        for one in ([separator] if separator else _SEPARATORS)
-    }
-    merits = {one: _merit(rows, missing) for one, rows in tried.items()}
-    chosen = max(merits, key=merits.__getitem__)
-    if separator is None and chosen != "," and merits[","][0] == merits[chosen][0] > 0:
-        chosen = _commas(name, tried[","], tried[chosen], chosen)
-    rows = tried[chosen]
-    places = [i for i, row in enumerate(rows) if _is_data(row, missing)]
+    plain = ["" if _is_comment(line, missing) else line for line in lines]
+    separator = separator or cells.find_separator(name, plain, missing)
+    rows = [cells.split(line, separator) for line in plain]
+    places = [i for i, row in enumerate(rows) if cells.is_data(row, missing)]
     if not places:
-        raise ReadError(
-            f"{name} holds no rows of numbers. If it has an odd separator, pass "
-            f"{option('separator', ':')}."
-        )
-    width = Counter(len(rows[i]) for i in places).most_common(1)[0][0]
+        hint = f" If it has an odd separator, pass {option('separator', ':')}."
+        odd = any(re.search(r"\d[^\w\s.,;/|-]\d", line) for line in plain)
+        raise ReadError(f"{name} holds no rows of numbers.{hint * odd}")
+    width = cells.usual_width([rows[i] for i in places])
     table = {i: (rows[i] + [""] * width)[:width] for i in places}
-    spelled = [
+    found = list(table.values())
+    spelled = [  # in most rows, or in most of those that are far from the titles
         c
         for c in range(width)
-        if 2 * sum(dates.is_date(row[c]) for row in table.values()) > len(table)
+        if any(
+            2 * sum(is_date(r[c]) for r in part) > len(part)
+            for part in (found, found[len(found) // 2 :])
+        )
+    ]
+    first, proper = _start(rows, table, spelled, missing)
+    sample = [table[i] for i in proper] or found[-1:]
+    used = max(c + 1 for row in sample for c, cell in enumerate(row) if cell)
+    names = headers.find_names(rows[:first], used)
+    if not names and first and _is_comment(lines[first - 1], missing):
+        comment = cells.split(lines[first - 1].lstrip("# "), separator)
+        names = headers.find_names([comment], used) if len(comment) == used else []
+    if separator == cells.SPACES and len(names) > max(len(rows[i]) for i in table if i >= first):
+        # Some names have several words, or the line is only a title.
+        wider = (re.split(" {2,}", line.strip()) for line in reversed(lines[:first]))
+        names = next((row for row in wider if len(row) == used), [])
+        if not names:
+            warn(
+                f"{name}: the words above line {first + 1} do not match the columns, "
+                "so these are numbered."
+            )
+    names = _aligned(f"{name}, line {first + 1}", names, sample[0], used, separator)
+    names += [""] * (width - len(names))
+    sample = [row + [""] * (len(names) - width) for row in sample]
+    stamps = find_stamps(names, sample, spelled)
+    if stamps is None and (_runs_in_time(names) or _runs_in_time(sample[0])):
+        raise ReadError(f"{name} has its dates along a row. Transpose it, so that time runs down.")
+    return Layout(separator, first, names, sample, stamps)
+
+
+def _is_comment(line: str, missing: frozenset[str]) -> bool:
+    cell = re.split(r"[,;\t|]", line)[0].strip()
+    return line.startswith("#") and cell not in missing and not re.match(r"#[,;\t|]", line)
+
+
+def _start(
+    rows: Rows, table: dict[int, list[str]], spelled: list[int], missing: frozenset[str]
+) -> tuple[int, list[int]]:
+    """The first line of the data, and the lines from there on that are plainly the table's own."""
+    last = list(table.values())[-20:]
+    width = len(last[0])
+    numeric = [
+        c for c in range(width) if 2 * sum(numerals.is_number(r[c]) for r in last) > len(last)
     ]
 
     def opens(i: int) -> bool:
-        """Whether a row is the table's own, and not a title or header that holds some numbers."""
         if spelled:
-            return dates.is_date(table[i][spelled[0]])
-        kinds = [
-            [numerals.is_number(row[c]) for row in list(table.values())[-20:]] for c in range(width)
-        ]
-        numeric = (
-            cell
-            for cell, column in zip(table[i], kinds, strict=True)
-            if 2 * sum(column) > len(column)
-        )
+            return is_date(table[i][spelled[0]])
+        values = (table[i][c] for c in numeric)
         return 2 * len(rows[i]) > width and all(
-            cell in missing or numerals.is_number(cell) for cell in numeric
+            cell in missing or numerals.is_number(cell) for cell in values
         )
 
-    first = next(filter(opens, places), places[0])
+    proper = list(filter(opens, table))
+    # What stands above the header is a title, even if it holds a date or a few numbers.
+    head = next(
+        (i for i, row in enumerate(rows) if headers.names_a_date(row) and i not in table), -1
+    )
+    if 0 < sum(i < head for i in proper) <= min(sum(i > head for i in proper), 10):
+        proper = [i for i in proper if i > head]
+    if not spelled and len(proper) > 1 and _numbers_its_columns(*(table[i] for i in proper[:2])):
+        return proper[1], proper[1:]
+    first = spoiled = proper[0] if proper else next(iter(table))
     # Rows of numbers between a header and the first good row are spoiled data, not more titles.
-    spoiled = first
     while spoiled - 1 in table and 2 * sum(map(numerals.is_number, table[spoiled - 1])) >= width:
         spoiled -= 1
     if any(2 * sum(map(bool, row)) > width for row in rows[max(spoiled - 3, 0) : spoiled]):
         first = spoiled
-    names = _header([row for row in rows[:first] if any(row)], width, missing)
-    sample = [
-        row + [""] * (len(names) - width) for i, row in table.items() if i >= first and opens(i)
-    ] or [table[first]]
-    return Layout(chosen, first, names, sample, *_calendar(names, sample, spelled))
+    while not spelled and first and rows[first - 1] and {*rows[first - 1]} <= missing:
+        first -= 1
+    return first, proper
 
 
-def _is_value(cell: str) -> bool:
-    return numerals.is_number(cell) or dates.is_date(cell) or bool(dates.CLOCK.fullmatch(cell))
+def _numbers_its_columns(row: list[str], below: list[str]) -> bool:
+    """Whether a row is the header 0, 1, 2... that pandas gives to columns without names."""
+    counted = list(map(str, range(len(row))))
+    if row == ["", *counted[:-1]]:
+        return below[0] == "0"
+    return len(row) > 1 and row == counted and all("." in cell for cell in below)
 
 
-def _is_data(row: list[str], missing: frozenset[str]) -> bool:
-    known = [cell for cell in row if cell not in missing]
-    values = sum(map(_is_value, known))
-    return values > 0 and (2 * values >= len(known) or values > 1)
+def _aligned(where: str, names: list[str], row: list[str], used: int, separator: str) -> list[str]:
+    """A header that is too short lacks the name of the row labels, as R writes it."""
+    if not names or len(names) >= used:
+        return names
+    if key(names[0]) in DATE_WORDS and separator != cells.SPACES and not is_clock(row[1]):
+        raise ReadError(
+            f"{where}: {used} cells stand under {len(names)} names. Name every column, and quote "
+            "numbers that hold the separator."
+        )
+    return [""] * (used - len(names)) + names
 
 
-def _merit(rows: list[list[str]], missing: frozenset[str]) -> tuple[float, float]:
-    """How many rows look like data of one width, and how much of them is understood."""
-    found = [row for row in rows if _is_data(row, missing)]
-    if not found:
-        return 0, 0
-    cells = [cell for row in found for cell in row if cell not in missing]
-    understood = sum(len(cell) + 1 for cell in cells if _is_value(cell)) / sum(
-        len(cell) + 1 for cell in cells
-    )
-    steady = Counter(map(len, found)).most_common(1)[0][1] / len(found)
-    return round(len(found) * understood * (1 + steady), 6), -len(found[0])
-
-
-def _commas(name: str, apart: list[list[str]], whole: list[list[str]], other: str) -> str:
-    """Settle whether the commas of lines such as 1,5 part two columns or mark decimals."""
-    if apart == whole or any(len(row) > 1 for row in whole):
-        return other if apart != whole else ","
-    heads = [row for row in apart if any(row) and not any(map(_is_value, row))]
-    if heads:
-        return "," if len(heads[-1]) > 1 else other
-    line = next(i for i, row in enumerate(apart) if len(row) > 1)
-    raise ReadError(
-        f"{name}, line {line + 1}: {whole[line][0]!r} could be one number or two. Pass "
-        "separator=',' for two, or ';' for one (--separator)."
-    )
-
-
-def _header(rows: list[list[str]], width: int, missing: frozenset[str]) -> list[str]:
-    """The names: the fullest of the rows above the data, and a second where the first repeats."""
-    full = [row for row in rows[-4:] if len(row) >= width - 1 and 2 * sum(map(bool, row)) >= width]
-    if width == 1:
-        full = full[-1:]
-    if not full:
-        return [""] * width
-    main = max(
-        full,
-        key=lambda row: len({*row[:width]} - {""}) + any(key(c) in DATE_WORDS for c in row[:1]) / 2,
-    )
-    names = [""] * (width - len(main)) + [clean(cell) for cell in main]
-    if not any(key(cell) in DATE_WORDS for cell in names):  # a lower row may name the dates alone
-        names[0] = next((row[0] for row in rows[-2:] if key(row[0]) in DATE_WORDS), names[0])
-    for other in full:
-        if other is not main and len({*names} - {""}) < sum(map(bool, names)):
-            names = [
-                f"{a} {clean(b)}".strip()
-                for a, b in zip(names, other + [""] * len(names), strict=False)
-            ]
-    return names
-
-
-def _calendar(
-    names: list[str], sample: list[list[str]], spelled: list[int]
-) -> tuple[int | None, int | None, str | None]:
-    """The columns of the date and of the time, and the format of a date that is a bare number."""
-    date, pattern, columns = (
-        spelled[0] if spelled else None,
-        None,
-        [list(c) for c in zip(*sample, strict=False)],
-    )
-    named = [c for c in range(len(columns)) if key(names[c]) in DATE_WORDS | TIME_WORDS]
-    leading = [c for c, cells in enumerate(columns) if numerals.is_number(cells[0])][:1]
-    for column in named + leading if date is None else ():
-        if pattern := dates.number_format(
-            [cell for cell in columns[column] if cell], column in named
-        ):
-            date = column
-            break
-    if date is None or ":" in sample[0][date] or (pattern and pattern != "%Y%m%d"):
-        return date, None, pattern
-    for column, cells in enumerate(columns):
-        compact = column in named or (not any(names) and column == date + 1 and len(cells[0]) == 6)
-        if column != date and (
-            dates.CLOCK.fullmatch(cells[0]) or (compact and re.fullmatch(r"0|\d{3,6}", cells[0]))
-        ):
-            return date, column, pattern
-    return date, None, pattern
+def _runs_in_time(row: list[str]) -> bool:
+    """Whether a row ends in three or more dates, or in years one after another."""
+    last = [cell for cell in row if cell][-3:]
+    if len(last) == 3 and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in last):
+        return all(int(b) - int(a) == 1 for a, b in pairwise(last))
+    return len(last) == 3 and all(map(is_date, last))

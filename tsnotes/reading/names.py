@@ -5,44 +5,42 @@ import unicodedata
 
 import pandas as pd
 
-DATE_WORDS = {
-    "date",
-    "data",
-    "дата",
-    "datum",
-    "day",
-    "dzien",
-    "month",
-    "year",
-    "rok",
-    "год",
-    "period",
-    "datetime",
-    "dtyyyymmdd",
-    "observationdate",
-    "ds",
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DATE_WORDS = _words(
+    "date data дата datum day dzien month year rok год period datetime dtyyyymmdd "
+    "observationdate ds"
+)
+TIME_WORDS = _words("time czas godzina время timestamp unix unixtime epoch ts opentime")
+#: The names of columns that hold one part of a time.
+PART_WORDS = {
+    word: words.split()[0]
+    for words in (
+        "quarter qtr kwartał квартал",
+        "month mo mon miesiac месяц",
+        "day dy dzien день",
+        "hour hr godzina godz час",
+        "minute minuta минута",
+    )
+    for word in words.split()
 }
-TIME_WORDS = {
-    "time",
-    "czas",
-    "godzina",
-    "время",
-    "timestamp",
-    "unix",
-    "unixtime",
-    "epoch",
-    "ts",
-    "opentime",
-}
-TICKER_WORDS = {"ticker", "symbol", "name", "series", "instrument", "nazwa", "тикер"}
-COUNTER_WORDS = {"", "index", "step", "row", "t", "n", "no", "nr", "lp", "id"}
-_BARS = {
+#: A column of tickers is text whatever it holds; one of labels, only if it holds words.
+TICKER_WORDS = _words("ticker symbol тикер uniqueid seriesid permno isin")
+LABEL_WORDS = _words("name series instrument nazwa variable")
+COUNTER_WORDS = _words("index step row t n no nr lp id unnamed0") | {""}
+_CODE_WORDS = _words("id code kod код store item station sensor meter series")
+#: The columns of a price bar, and what headers call them.
+BARS = {
     "open": "open o otwarcie kursotwarcia откр открытие",
     "high": "high h max maks najwyzszy maksimum kursmaksymalny макс максимум",
     "low": "low l min najnizszy minimum kursminimalny мин минимум",
     "close": "close closelast c zamkniecie kurszamkniecia закр закрытие last price ostatnio цена",
     "volume": "volume vol v wolumen wol obrot объем",
 }
+PRICES = ("open", "high", "low", "close")
 
 
 def clean(name: str) -> str:
@@ -54,6 +52,28 @@ def clean(name: str) -> str:
 def key(name: str) -> str:
     """A name with only its letters and digits, in lower case and without accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if c.isalnum())
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, as keys.
+
+    Examples
+    --------
+    >>> words("tradeDate (UTC)"), words("AAPL.Adj_Close")
+    (['trade', 'date', 'utc'], ['aapl', 'adj', 'close'])
+    """
+    return [key(word) for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))]
+
+
+def is_about_time(name: str) -> bool:
+    """Whether a header says that its column holds dates or times."""
+    plain = {"date", "time", "timestamp", "дата"}
+    return key(name) in DATE_WORDS | TIME_WORDS or bool(plain & {*words(name)})
+
+
+def is_code(name: str) -> bool:
+    """Whether a header says that its numbers only identify something."""
+    return bool(_CODE_WORDS & {*words(name)[-1:]})
 
 
 def unique(names: list[str]) -> list[str]:
@@ -73,21 +93,32 @@ def unique(names: list[str]) -> list[str]:
 def as_bars(frame: pd.DataFrame, headed: bool) -> pd.DataFrame:
     """Give a price bar's columns the names open, high, low, close and volume, in that order."""
     if not headed:
-        if frame.shape[1] in (4, 5, 6):
-            prices = frame.iloc[:5000, :4].dropna().to_numpy()
-            ranged = (prices[:, 1] == prices.max(axis=1)) & (prices[:, 2] == prices.min(axis=1))
-            if len(prices) and ranged.mean() > 0.9:
-                return frame.rename(columns=dict(zip(frame, _BARS, strict=False)))
-        return frame
+        bars = frame.shape[1] >= 4 and _are_prices(frame.iloc[:5000, :4].dropna())
+        return frame.rename(columns=dict(zip(frame, BARS, strict=False))) if bars else frame
     keys = {key(name): name for name in reversed(list(frame))}
     found = {
-        bar: next(keys[word] for word in words.split() if word in keys)
-        for bar, words in _BARS.items()
-        if keys.keys() & set(words.split())
+        bar: next(keys[word] for word in known.split() if word in keys)
+        for bar, known in BARS.items()
+        if keys.keys() & set(known.split())
     }
-    if "close" not in found or not (
-        found.keys() >= {"high", "low"} or key(found["close"]) == "close"
-    ):
+    if not found.keys() >= {*PRICES}:  # such as "1. open", "Open Price" or "AAPL.Open"
+        worded = {
+            bar: [name for name in frame if bar in words(name) and "adj" not in key(name)]
+            for bar in BARS
+        }
+        if all(len(worded[bar]) == 1 for bar in PRICES):
+            found |= {bar: some[0] for bar, some in worded.items() if len(some) == 1}
+    if not (found.keys() >= {*PRICES} or key(found.get("close", "")) == "close"):
         return frame
     rest = [name for name in frame if name not in found.values()]
     return frame[[*found.values(), *rest]].set_axis(unique([*found, *rest]), axis=1)
+
+
+def _are_prices(frame: pd.DataFrame) -> bool:
+    """Whether four columns behave as open, high, low and close. A close of 0 is a known fault."""
+    first, high, low, last = frame.to_numpy().T
+    ranged = (low <= first) & (first <= high) & ((low <= last) & (last <= high) | (last == 0))
+    if not len(frame) or ranged.mean() <= 0.9:
+        return False
+    # Four series at different levels keep that order too, but never meet.
+    return bool(len(frame) < 20 or high.min() <= low.max() or (first == high).any())

@@ -8,11 +8,14 @@ import pandas as pd
 
 _MARKS = (
     "|.|..|...|-|--|---|–|—|?|:|na|n/a|n.a.|nan|nat|null|none|nil|nd|n/d|missing|brak|b.d.|b/d|н/д|"
-    "нет данных|#n/a|#na|<na>|#value!|#div/0!|#num!|#ref!|#n/a n/a|#н/д"
+    "нет данных|#n/a|#na|<na>|#value!|#div/0!|#num!|#ref!|#n/a n/a|#н/д|#n/d|#n/d!|#name?|"
+    "#null!|#arg!|#dziel/0!|#дел/0!|#знач!|n.a|n.d.|no data|brak danych|\\n"
 )
 #: The usual marks for a missing value, in their usual cases.
 MISSING = frozenset(
-    form for mark in _MARKS.split("|") for form in (mark, mark.upper(), mark.title())
+    form
+    for mark in _MARKS.split("|")
+    for form in (mark, mark.upper(), mark.title(), mark.capitalize())
 ) | {
     "NaN",
     "NaT",

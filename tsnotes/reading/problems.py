@@ -1,5 +1,6 @@
 """What the reader says when a file is wrong, or could be read two ways."""
 
+import shlex
 import warnings
 
 
@@ -19,7 +20,7 @@ def option(name: str, *values: str) -> str:
     >>> option("dates", "dmy", "mdy")
     "dates='dmy' or 'mdy' (--dates dmy)"
     """
-    return f"{name}={' or '.join(map(repr, values))} (--{name} {values[0]})"
+    return f"{name}={' or '.join(map(repr, values))} (--{name} {shlex.quote(values[0])})"
 
 
 def warn(text: str) -> None:

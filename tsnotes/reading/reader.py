@@ -92,9 +92,10 @@ def read(
         numerals.MISSING
         | set(map(str, [missing] if isinstance(missing, str | int | float) else missing)),
     )
+    hints = sources.Hints(encoding, sheet, decimal)
     parts = [
         assembly.to_part(read_body(source, dialect), duplicates)
         for one in paths
-        for source in sources.open_sources(Path(one).expanduser(), encoding, sheet)
+        for source in sources.open_sources(Path(one).expanduser(), hints)
     ]
     return assembly.combine(parts, join, duplicates)

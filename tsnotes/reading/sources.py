@@ -9,28 +9,41 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
+from tsnotes.display import listing
 from tsnotes.reading import spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
 LIMIT = 2_000_000_000
 _TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".mst", ".prn", ".dat")
+_NOTES = re.compile(
+    r"(^|/)(readme|licen[cs]e|metadata)[^/]*$|\.(md|pdf|html?|json)$", re.IGNORECASE
+)
 _POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
 
 
 class Source(NamedTuple):
-    """The name to blame, and the text as UTF-8."""
+    """The name to blame, and the text as UTF-8, and its separator if that is certain."""
 
     name: str
     data: bytes
+    separator: str | None = None
 
 
-def open_sources(path: Path, encoding: str | None, sheet: str | None) -> list[Source]:
+class Hints(NamedTuple):
+    """What the user has said about the packaging; see `read`."""
+
+    encoding: str | None
+    sheet: str | None
+    decimal: str | None
+
+
+def open_sources(path: Path, hints: Hints) -> list[Source]:
     """The tables in a file: one, or several if it is an archive."""
     try:
         _allow(path, path.stat().st_size)
         with path.open("rb") as file:
-            return _unpack(str(path), _capped(path, file), encoding, sheet, depth=0)
+            return _unpack(str(path), _capped(path, file), hints, depth=0)
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ReadError(
             f"{path} is a damaged or locked archive ({error}). Fetch it again."
@@ -53,9 +66,7 @@ def _capped(name: Any, file: IO[bytes] | gzip.GzipFile) -> bytes:
     return b"".join(pieces)
 
 
-def _unpack(
-    name: str, data: bytes, encoding: str | None, sheet: str | None, depth: int
-) -> list[Source]:
+def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
     nested = ReadError(f"{name} is an archive inside an archive. Unpack it first.")
     if data[:2] == b"\x1f\x8b":
         if depth:
@@ -63,7 +74,7 @@ def _unpack(
         # The stated size is noise if the file is cut short; deflate shrinks by 1,032 at most.
         _allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
         inner = _capped(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
-        return _unpack(name, inner, encoding, sheet, depth + 1)
+        return _unpack(name, inner, hints, depth + 1)
     if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         _allow(name, sum(member.file_size for member in archive.infolist()))
@@ -71,13 +82,11 @@ def _unpack(
             if depth:
                 raise nested
             members = _members(name, archive.namelist())
-            parts = (
-                _unpack(f"{name}/{m}", archive.read(m), encoding, sheet, depth + 1) for m in members
-            )
+            parts = (_unpack(f"{name}/{m}", archive.read(m), hints, depth + 1) for m in members)
             return [source for part in parts for source in part]
     elif data[:4] != b"\xd0\xcf\x11\xe0":
-        return [Source(name, _as_utf8(name, data, encoding))]
-    return [Source(name, spreadsheets.as_csv(name, data, sheet))]
+        return [Source(name, _as_utf8(name, data, hints.encoding))]
+    return [Source(name, *spreadsheets.as_text(name, data, hints.sheet, hints.decimal))]
 
 
 def _members(name: str, members: list[str]) -> list[str]:
@@ -85,7 +94,12 @@ def _members(name: str, members: list[str]) -> list[str]:
     files = sorted(m for m in members if not re.search(r"/$|__MACOSX|(^|/)\.", m))
     if not files:
         raise ReadError(f"{name} is an empty archive.")
-    return [m for m in files if PurePosixPath(m).suffix.lower() in _TABLES] or files
+    data = [m for m in files if not _NOTES.search(m)] or files
+    tables = [m for m in data if PurePosixPath(m).suffix.lower() in _TABLES] or data
+    stems = {PurePosixPath(m).stem for m in tables}
+    if others := [m for m in files if PurePosixPath(m).stem not in stems]:
+        warn(f"{name}: left out {listing(others)}.")
+    return tables
 
 
 def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
@@ -96,6 +110,8 @@ def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
             encoding = (
                 "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
             )
+    if encoding is None and re.search(rb"[\0-\x08]", data[:1000]):
+        raise ReadError(f"{name} is not a text table, a spreadsheet, or a gzip or zip archive.")
     if encoding is not None or not data.isascii():
         try:
             text = data.decode(encoding or "utf-8")
@@ -114,20 +130,26 @@ def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
         raise ReadError(f"{name} is not a text table, a spreadsheet, or a gzip or zip archive.")
     if b"\n" not in data[:100_000]:
         data = data.replace(b"\r", b"\n")
-    return data
+    if re.match(rb"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", data[:100], re.IGNORECASE):
+        raise ReadError(f"{name} is a web page, XML or JSON, not a table. Save it as CSV.")
+    return data[:-1] if data.endswith(b"\x1a") else data  # how DOS ends a file
 
 
 def _code_page(name: str, data: bytes) -> str:
-    """Russian letters come in runs; Polish ones stand alone, and are rare signs in Western text."""
-    words = re.findall(rb"[\x80-\x9f\xa1-\xff]+", data[:100_000])
-    letters = b"".join(words)
-    if 2 * sum(len(word) for word in words if len(word) > 3) > len(letters):
+    """Russian letters make whole words; Polish ones stand among Latin ones, as Western ones do."""
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(first.start() - 1, 0) if first else 0 :][:100_000]
+    letters = b"".join(re.findall(rb"[\x80-\x9f\xa1-\xff]", sample))
+    russian = re.findall(
+        rb"(?<![A-Za-z\xa1-\xff])[\xa8\xb8\xc0-\xff]{2,}(?![A-Za-z\xa1-\xff])", sample
+    )
+    if 2 * sum(map(len, russian)) > len(letters):
         return "cp1251"
     polish = letters.decode("cp1250", "replace")
     if polish != letters.decode("cp1252", "replace"):
-        if re.search(rb"[a-z][\xb9\xb3\x9c\x9f\xbf\xea]", data[:100_000]) and set(
-            polish
-        ) <= _POLISH | set("óÓ€°"):
+        if re.search(
+            rb"[A-Za-z\xf3][\xb9\xb3\x9c\x9f\xbf\xea]|[\x8c\x8f\x9c\xaf][a-z]", sample
+        ) and set(polish) <= _POLISH | set("óÓ€°–—„”"):
             return "cp1250"
         warn(
             f"{name}: read as Western European text. If names look wrong, pass "

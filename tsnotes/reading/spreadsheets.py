@@ -1,15 +1,18 @@
-"""A sheet as CSV, so that its rows keep their numbers and go the way of any other file."""
+"""A sheet as text, so that its rows keep their numbers and go the way of any other file."""
 
 import csv
 import datetime
 import io
 from typing import Any
 
+from tsnotes.reading import numerals
 from tsnotes.reading.problems import ReadError, option, warn
 
 
-def as_csv(name: str, data: bytes, sheet: str | None) -> bytes:
-    """The named sheet of an xlsx, ods or xls file, or else its longest."""
+def as_text(
+    name: str, data: bytes, sheet: str | None, decimal: str | None
+) -> tuple[bytes, str | None]:
+    """The named sheet of an xlsx, ods or xls file, or else its longest; and the separator used."""
     try:
         sheets = _zipped(data) if data[:2] == b"PK" else _binary(data)
     except Exception as error:  # both libraries raise many kinds on a damaged file
@@ -22,9 +25,15 @@ def as_csv(name: str, data: bytes, sheet: str | None) -> bytes:
             f"{name}: read the longest sheet, {filled[0]!r}. For another, pass "
             f"{option('sheet', filled[1])}."
         )
-    text, rows = io.StringIO(), sheets.get(sheet or (filled or [""])[0], [])
-    csv.writer(text, lineterminator="\n").writerows([_cell(cell) for cell in row] for row in rows)
-    return text.getvalue().encode()
+    rows = sheets.get(sheet or (filled or [""])[0], [])
+    if all(len(row) == 1 and isinstance(row[0], str) for row in rows):  # pasted lines of text
+        return "\n".join(row[0] for row in rows).encode(), None
+    # Stored numbers are written with the decimal mark of those that were typed as text.
+    typed = (cell.strip() for row in rows for cell in row if isinstance(cell, str))
+    mark, text = decimal or numerals.evident_mark(typed) or ".", io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerows([_cell(cell, mark) for cell in row] for row in rows)
+    return text.getvalue().encode(), "\t"
 
 
 def _zipped(data: bytes) -> dict[str, list[Any]]:
@@ -48,9 +57,13 @@ def _binary(data: bytes) -> dict[str, list[Any]]:
     return {sheet.name: [list(map(value, row)) for row in sheet] for sheet in book.sheets()}
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, mark: str) -> str:
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        text = repr(value).removesuffix(".0")
+        return (text + "0" * (text[-4:-3] == ".")).replace(".", mark)  # 1.2340 is not thousands
+    if isinstance(value, datetime.timedelta):  # a time of day, such as 24:00
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat().removesuffix("T00:00:00")
     return " ".join(str(value).split())
