@@ -77,3 +77,8 @@ def test_models_may_be_mixed_but_not_take_a_baseline_s_name():
         comparison.scorecard(LYNX, models={"mean": Mean()})
     with pytest.raises(ValueError, match="must be a fitted AR, TAR or STAR"):
         comparison.as_tsk(st.MA().fit(LYNX))
+
+
+def test_soft_models_see_the_changes_of_a_price_but_the_level_of_a_cycle():
+    for y, wanders in ((datasets.nbp_2015()["USD"], True), (datasets.sunspots(), False)):
+        assert comparison.lineup(y.iloc[: len(y) // 2])["TSK"].differences == wanders

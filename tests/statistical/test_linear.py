@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import chi2
+from statsmodels.api import OLS
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import ARDL
 from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -173,3 +174,9 @@ def test_noiseless_series_give_an_answer_or_the_way_out():
         st.ARIMA((1, 1, 0)).fit(np.arange(50))
     with pytest.raises(ValueError, match="raise d"):
         st.simulate_arima(9, [1.0])
+
+
+def test_adf_with_fixed_lags_is_the_t_statistic_of_the_level():
+    steps = np.diff(LYNX)
+    fit = OLS(steps[1:], np.column_stack([LYNX[1:-1], steps[:-1], np.ones(112)])).fit()
+    assert_allclose(st.adf(LYNX, lags=1).statistic, fit.tvalues[0])

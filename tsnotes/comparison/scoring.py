@@ -39,8 +39,9 @@ def lineup(
 ) -> dict[str, Forecaster]:
     """One model of each family, with its settings chosen from `past` alone.
 
-    The Box-Jenkins loop gives ARIMA its orders and any drift, and says whether the soft models see
-    differences.
+    The Box-Jenkins loop gives ARIMA its orders and any drift. The soft models see differences if
+    the autoregression that BIC prefers may have a unit root, by the Dickey-Fuller test. The other
+    models always see levels.
 
     Parameters
     ----------
@@ -60,9 +61,10 @@ def lineup(
     order = None if order is None else checks.integer("order", order)
     chosen = statistical.box_jenkins(y, max_d=1).model
     arima = statistical.ARIMA(chosen.order, constant=chosen.constant)
-    if order is None:
-        orders = range(1, _LONGEST_ORDER + 1)
-        order = min(orders, key=lambda p: statistical.AR(p).fit(y.iloc[_LONGEST_ORDER - p :]).bic_)
+    orders = range(1, _LONGEST_ORDER + 1)
+    best = min(orders, key=lambda p: statistical.AR(p).fit(y.iloc[_LONGEST_ORDER - p :]).bic_)
+    # With its own, longer lags the test takes cycles for wandering, and changes hide their level.
+    order, wanders = order or best, statistical.adf(y, best - 1).pvalue >= 0.05
     models: dict[str, Forecaster] = {"AR": statistical.AR(order), "ARIMA": arima}
     delay = 1
     if inputs is not None:
@@ -77,7 +79,7 @@ def lineup(
         "ANFIS": soft.ANFIS(validation=0.2, seed=seed),
     }
     for name, regressor in regressors.items():
-        models[name] = soft.FuzzyAR(regressor, order, delay=delay, differences=bool(arima.order[1]))
+        models[name] = soft.FuzzyAR(regressor, order, delay=delay, differences=wanders)
     return models
 
 

@@ -20,17 +20,22 @@ from tsnotes.tables import Data, as_series
 _SHOWN = 5
 
 
-def adf(y: Data) -> Significance:
-    """The augmented Dickey-Fuller test. A small p-value says that `y` *is* stationary."""
+def adf(y: Data, lags: int | None = None) -> Significance:
+    """The augmented Dickey-Fuller test. A small p-value says that `y` *is* stationary.
+
+    Its regression has a constant and `lags` past changes. By default AIC picks how many, and on a
+    short cyclic series may pick so many that the test has little power.
+    """
     from statsmodels.tools.sm_exceptions import SingularMatrixWarning
     from statsmodels.tsa.stattools import adfuller  # slow to import
 
-    values = _standardised(y, 12)
+    fixed = {} if lags is None else {"maxlag": checks.integer("lags", lags, 0), "autolag": None}
+    values = _standardised(y, 12 + 2 * (lags or 0))
     require_variation(np.diff(values), "The step of y", "Drift")
     # A noiseless series makes the longer regressions singular, and each of them would warn.
     with warnings.catch_warnings(), np.errstate(divide="ignore"):
         warnings.simplefilter("ignore", SingularMatrixWarning)
-        result = adfuller(values, result_object=False)
+        result = adfuller(values, result_object=False, **fixed)
     return Significance(float(result[0]), float(result[1]))
 
 
