@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.reading import dates, numerals, spellings
-from tsnotes.reading.names import COUNTER_WORDS, DATE_WORDS, PART_WORDS, is_about_time, key
+from tsnotes.reading.names import (
+    COUNTER_WORDS,
+    DATE_WORDS,
+    PART_WORDS,
+    TIME_WORDS,
+    is_about_time,
+    key,
+    words,
+)
 from tsnotes.reading.problems import ReadError
 
 _DOTTED = r"\d\d?\.\d\d\.\d\d"
@@ -51,7 +59,7 @@ def find_stamps(names: list[str], sample: list[list[str]], spelled: list[int]) -
         if pattern is None or len(columns) == 1:
             return None
     days = columns[date]
-    whole_days = pattern in (None, "%Y%m%d", "six", "excel") and not any(
+    whole_days = pattern in (None, "%Y%m%d", "undashed", "excel") and not any(
         ":" in cell and not cell.endswith("00:00:00") for cell in days
     )
     time = _clock_column(names, columns, date) if whole_days else None
@@ -61,6 +69,9 @@ def find_stamps(names: list[str], sample: list[list[str]], spelled: list[int]) -
     elif whole_days and time is None and len({*days}) < len(days):
         units = ["hour", "minute"]
     places = {PART_WORDS.get(key(name)): c for c, name in enumerate(names[: len(columns)])}
+    for place, cells in enumerate(columns):  # labour statistics call January M01
+        if key(names[place]) == "period" and re.fullmatch(r"M\d\d|Q0?\d", cells[0]):
+            places.setdefault("month" if cells[0][0] == "M" else "quarter", place)
     parts = {}
     if pattern == "%Y" and "quarter" in places and "month" not in places:
         parts["quarter"] = places["quarter"]
@@ -92,11 +103,11 @@ def _clock_column(names: list[str], columns: list[list[str]], date: int) -> int 
 
 
 def _number_format(cells: list[str], names: list[str], place: int) -> str | None:
-    """How bare numbers could be dates: a format, "six" digits, a Unix unit, or "excel".
+    """How bare numbers could be dates: a format, "undashed", a Unix unit, or "excel".
 
     The less the header says, the more the numbers themselves must look like a calendar.
     """
-    cells = [cell for cell in cells if not cell.isalpha()]
+    cells = [cell.removesuffix(".0") for cell in cells if not cell.isalpha()]
     if not cells or not all(re.fullmatch(r"\d+(\.\d+)?([eE]\+?\d+)?", cell) for cell in cells):
         return None
     values, named = np.array(cells, float), is_about_time(names[place])
@@ -106,25 +117,30 @@ def _number_format(cells: list[str], names: list[str], place: int) -> str | None
     if not (named or ordered):
         return None
     sure = ordered or key(names[place]) not in ("data", "period", "time")  # these have two senses
+    # A response time of 1900 is no year, and a lap time of 45000 is no spreadsheet's day.
+    calendar = key(names[place]) in DATE_WORDS | TIME_WORDS or "date" in words(names[place])
     paced = steady and np.median(np.abs(steps)) == 1
     for shape, pattern in _PACKED.items():
         if pattern in ("%Y", "%Y%m"):
-            likely = sure if named else paced and (pattern == "%Y%m" or not any(names))
+            likely = sure if calendar else paced and (pattern == "%Y%m" or not any(names))
         else:
-            likely = named or "." not in pattern
+            likely = calendar or "." not in pattern
         if likely and all(re.fullmatch(shape, cell) for cell in cells):
             years = pd.to_datetime(pd.Series(cells), format=pattern, errors="coerce").dt.year
             earliest = 1900 if pattern == "%Y%m%d%H" else 1600  # ten digits may be Unix time
             if years.between(earliest, 2200).mean() > 0.9:
                 return pattern
-    if key(names[place]) in DATE_WORDS and all(re.fullmatch(r"\d{6}", cell) for cell in cells):
-        return "six" if any(_could_be_days(cells, p) for p in ("%y%m%d", "%d%m%y")) else None
+    if calendar and all(re.fullmatch(r"\d{5,8}", cell) for cell in cells):
+        digits = max(map(len, cells))
+        patterns = {6: ("%y%m%d", "%d%m%y", "%m%d%y"), 8: ("%d%m%Y", "%m%d%Y")}.get(digits, ())
+        if sure and any(_could_be_days([c.zfill(digits) for c in cells], p) for p in patterns):
+            return "undashed"
     if not (named or key(names[place]) in COUNTER_WORDS or (steady and len(steps) > 5)):
         return None  # a total that grows, such as a GDP, may be as large as Unix time
     for unit, size in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
-        if sure and (1e7 if named else 6e8) <= values.min() / size <= values.max() / size <= 4.2e9:
+        if sure and (1e8 if named else 6e8) <= values.min() / size <= values.max() / size <= 4.2e9:
             return unit
-    return "excel" if named and sure and 1e4 <= values.min() <= values.max() <= 8e4 else None
+    return "excel" if calendar and sure and 1e4 <= values.min() <= values.max() <= 8e4 else None
 
 
 def _could_be_days(cells: list[str], pattern: str) -> bool:
@@ -134,11 +150,13 @@ def _could_be_days(cells: list[str], pattern: str) -> bool:
 def read_times(name: str, frame: pd.DataFrame, stamps: Stamps, order: str | None) -> pd.Series:
     """The time of each line; NaT where it has none."""
     cells = frame[stamps.date]
-    if stamps.pattern == "six":
-        dashed = cells.str.replace(r"^\s*(\d\d)(\d\d)(\d\d)\s*$", r"\1-\2-\3", regex=True)
+    if stamps.pattern == "undashed":
+        dashed = cells.str.replace(
+            r"^\s*(\d\d?)(\d\d)(\d{4}|\d\d)(?:\.0)?\s*$", r"\1-\2-\3", regex=True
+        )
         times = dates.from_text(name, dashed, order)
     elif stamps.pattern:
-        times = dates.from_numbers(cells.str.strip(), stamps.pattern)
+        times = dates.from_numbers(cells.str.strip().str.removesuffix(".0"), stamps.pattern)
         for line, text in cells[times.isna()].dropna().items():
             if text.strip().isdigit():
                 raise dates.invalid(name, line, text)
