@@ -1,9 +1,12 @@
+import sys
+import time
+
 import pandas as pd
 import pytest
 
 from tsnotes import datasets, immune, predictor, read
 from tsnotes.cli import main
-from tsnotes.reports import book, files
+from tsnotes.reports import book, columns, files, progress
 
 
 @pytest.fixture
@@ -76,6 +79,7 @@ def test_impossible_prices_are_named_and_can_be_left_out(run, tmp_path):
         ("wavelets panel.csv --column other1 --window x", "invalid int"),
         ("wavelets panel.csv --column other1 --window 500", "Pass more data"),
         ("predictor panel.csv --out panel.csv/in", "not a folder"),
+        ("models panel.csv --column other1 --last 0", "--last"),
         ("book .", "holds other files"),
     ],
 )
@@ -93,7 +97,7 @@ def test_the_input_is_never_overwritten_and_a_failure_leaves_nothing(
     before = source.read_bytes()
     assert run("predictor", source, "--out", tmp_path)[0] == 1
     assert source.read_bytes() == before
-    monkeypatch.setattr(files, "as_html", lambda report: "\ud800")  # cannot be written
+    monkeypatch.setattr(files, "as_html", lambda *_: "\ud800")  # cannot be written
     assert run("predictor", source, "--out", tmp_path / "out")[0] == 1
     assert not list((tmp_path / "out").iterdir())
 
@@ -104,3 +108,51 @@ def test_a_readers_copy_of_the_book_keeps_their_edits(tmp_path):
     book.write_sources(tmp_path / "mine")
     assert page.read_text() == "edited"
     assert (tmp_path / "mine" / "book" / "models" / "soft.ipynb").exists()
+
+
+def test_the_report_says_what_was_scored_and_what_was_left_out(run, tmp_path):
+    (tmp_path / "a.csv").write_text(datasets.nbp_2015().to_csv() + "<i>Source</i>\n")
+    assert run("predictor", tmp_path / "*.csv", "--depth", 3, "--out", tmp_path / "out")[0] == 0
+    page = (tmp_path / "out" / "predictor.html").read_text("utf-8")
+    for part in ("USD and EUR, 254 rows", "Data: a.csv", "depth 3", "left out 1 row", "&lt;i&gt;"):
+        assert part in page
+    forecasts = pd.read_csv(tmp_path / "out" / "predictor.csv")
+    assert forecasts["actual | USD"].tolist() == datasets.nbp_2015()["USD"].tolist()
+
+
+def test_a_year_whose_close_is_zero_is_named_when_only_the_close_is_scored(run, tmp_path):
+    rate = datasets.nbp_2015()["EUR"]
+    bars = pd.DataFrame({"open": rate, "high": rate + 0.01, "low": rate - 0.01, "close": 0})
+    bars.to_csv(tmp_path / "a.csv", header=False)
+    status, _, error = run("models", tmp_path / "a.csv")
+    assert status == 1
+    assert "254 rows cannot be right" in error
+
+
+def test_a_flat_series_is_refused(run, tmp_path):
+    (tmp_path / "a.csv").write_text("level\n" + "5\n" * 300)
+    assert "level never changes" in run("regularities", tmp_path / "a.csv")[2]
+
+
+def test_bars_beside_another_series_make_a_panel(tmp_path):
+    (tmp_path / "DAT_GOLD_M1.csv").write_text("date,open,high,low,close,vol\n2020-01-01,1,2,1,2,9")
+    (tmp_path / "b.csv").write_text("date,rate\n2020-01-01,3")
+    frame = read(tmp_path / "DAT_GOLD_M1.csv", tmp_path / "b.csv")
+    assert columns.series_of(frame) == ["DAT_GOLD_M1 close", "rate"]
+    assert columns.find_column(frame, "gold") == "DAT_GOLD_M1 close"
+    assert columns.find_column(read(tmp_path / "DAT_GOLD_M1.csv"), "Zamknięcie") == "close"
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_long_work_shows_progress_on_a_terminal(capsys, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
+    with progress.working("reading"):
+        time.sleep(0.5)
+    assert ("reading: 00:0" in capsys.readouterr().err) == terminal
+
+
+def test_a_year_of_days_gets_a_shorter_window(run):
+    status, _, error = run("wavelets", datasets.sample_file("nbp_2015"), "--column", "usd")
+    assert status == 0
+    assert "Using --window 8" in error

@@ -1,15 +1,19 @@
 """The ``tsnotes`` command: arguments in, one library call, text out."""
 
 import argparse
+import glob
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import tsnotes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CHAPTERS = {
     "immune": "do events shared by many series herald trend breaks?",
@@ -17,6 +21,15 @@ _CHAPTERS = {
     "regularities": "is there a rule, and does it change?",
     "predictor": "do the adaptive predictors beat the naive forecast?",
     "models": "which statistical or soft model forecasts best?",
+}
+#: For each command: what ``--column`` names, and an example.
+_USAGE = {
+    "immune": ("the base, among the other series; repeat it for several", "*.csv --column gold"),
+    "wavelets": ("the series; by default the close, or the only one", "bars.zip --window 64"),
+    "regularities": ("the target; the other series are its inputs", "plant.csv --column co2"),
+    "predictor": ("a series; repeat it for several; by default all", "prices.csv --out report"),
+    "models": ("the series; by default the close, or the only one", "sales.xlsx --period 12"),
+    "read": ("a column to print; repeat it for several; by default all", "2019.zip 2020.zip"),
 }
 #: Each chapter's own flags: the type, and the help. They are its scorecard's keywords.
 _FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
@@ -26,7 +39,7 @@ _FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
         "quorum": (float, "share of them that must confirm (0.3)"),
     },
     "wavelets": {
-        "window": (int, "rows in a window (32)"),
+        "window": (int, "rows in a window (32, or fewer in a short file)"),
         "wavelet": (str, "a name such as db2 or D4"),
         "max-gap": (str, "leave out windows that span a longer pause, such as 1h"),
     },
@@ -77,19 +90,24 @@ def _parser() -> argparse.ArgumentParser:
         **_CHAPTERS,
         "read": "print files as they are understood, as CSV",
     }.items():
-        command = commands.add_parser(name, help=question, description=question.capitalize())
+        column, example = _USAGE[name]
+        command = commands.add_parser(
+            name,
+            help=question,
+            description=question[0].upper() + question[1:],
+            epilog=f"Example: tsnotes {name} {example}",
+        )
         about = "text, spreadsheet, gzip or zip" + "; without one, the book's data" * (
             name != "read"
         )
         command.add_argument(
             "files", nargs="+" if name == "read" else "*", type=Path, metavar="FILE", help=about
         )
-        several = "; repeat it for several" * (name in ("immune", "predictor", "read"))
+        command.add_argument("--column", action="append", default=[], metavar="NAME", help=column)
         command.add_argument(
-            "--column", action="append", default=[], metavar="NAME", help=f"the series{several}"
-        )
-        command.add_argument(
-            "--suspects", choices=["drop", "keep"], help="rows with impossible prices"
+            "--suspects",
+            choices=["drop", "keep"],
+            help="what to do with rows whose price cannot be right, such as 0",
         )
         if name != "read":
             command.add_argument(
@@ -99,7 +117,9 @@ def _parser() -> argparse.ArgumentParser:
                 **_FLAGS[name],
                 "seed": (int, "of the random draws (0)"),
             }.items():
-                command.add_argument(f"--{flag}", type=kind, help=text)
+                command.add_argument(
+                    f"--{flag}", type=kind, help=text, metavar="N" if kind is int else None
+                )
         if name == "models":
             command.add_argument(
                 "--input", action="append", metavar="NAME", help="a column that drives the series"
@@ -128,63 +148,83 @@ def _given(arguments: argparse.Namespace, flags: Any) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def _read(arguments: argparse.Namespace) -> str:
-    from tsnotes.reports import chapters, files
-
-    frame = tsnotes.read(arguments.files, **_given(arguments, _READING))
-    frame = frame[[chapters.find_column(frame, name) for name in arguments.column] or list(frame)]
-    if arguments.suspects:
-        frame = chapters.screened(frame, arguments.suspects)
-    elif len(found := tsnotes.reading.suspect_rows(frame)):
-        _say(f"{chapters.describe_suspects(found)} Pass --suspects drop to leave them out.")
-    return files.as_csv(frame)
+def _paths(patterns: list[Path]) -> list[Path]:
+    """The files, with ~ and wildcards expanded where the shell has not, as on Windows."""
+    paths = [pattern.expanduser() for pattern in patterns]
+    found = ([] if path.exists() else sorted(glob.glob(str(path))) for path in paths)
+    return [
+        Path(one) for path, some in zip(paths, found, strict=True) for one in some or [str(path)]
+    ]
 
 
-def _score(arguments: argparse.Namespace) -> str:
+def _table(arguments: argparse.Namespace) -> "pd.DataFrame":
+    from tsnotes.reports.progress import working
+
+    with working("reading"):
+        return tsnotes.read(_paths(arguments.files), **_given(arguments, _READING))
+
+
+def _read(arguments: argparse.Namespace, _: list[str]) -> str:
+    from tsnotes.reports import columns, files, progress
+
+    frame = _table(arguments)
+    used = list(dict.fromkeys(columns.find_column(frame, name) for name in arguments.column))
+    used = used or list(frame)
+    with progress.working("writing"):
+        if not arguments.suspects and len(found := tsnotes.reading.suspect_rows(frame, used)):
+            _say(f"{columns.describe_suspects(found)} Pass --suspects drop to leave them out.")
+        return files.as_csv(columns.screened(frame, used, arguments.suspects or "keep"))
+
+
+def _score(arguments: argparse.Namespace, notes: list[str]) -> str:
     from tsnotes.parallel import cluster
-    from tsnotes.reports import chapters, files
+    from tsnotes.reports import chapters, files, progress
 
-    name = arguments.command
-    paths = files.targets(arguments.out, name, arguments.files) if arguments.out else []
-    columns: list[str] = []
-    if arguments.files:
-        frame = tsnotes.read(arguments.files, **_given(arguments, _READING))
-    else:
-        frame, columns = chapters.example(name)
-    options, address = (
-        _given(arguments, [*_FLAGS[name], "seed", "input"]),
-        getattr(arguments, "scheduler", None),
-    )
+    name, inputs, out = arguments.command, _paths(arguments.files), arguments.out
+    paths = files.targets(out.expanduser(), name, inputs) if out else []
+    frame, columns = (_table(arguments), []) if inputs else chapters.example(name)
+    options = _given(arguments, [*_FLAGS[name], "seed", "input"])
+    origin = [f"Data: {', '.join(path.name for path in inputs) or 'that of the book'}."]
+    origin += [f"Settings: {', '.join(f'{k} {v}' for k, v in options.items())}."] * bool(options)
+    address = getattr(arguments, "scheduler", None)
     if "jobs" in arguments:
         options |= {"n_jobs": -1 if address else arguments.jobs, "progress": sys.stderr.isatty()}
-    with cluster(address) if address else nullcontext():
+    with cluster(address) if address else nullcontext(), progress.working("scoring"):
         report = chapters.run_chapter(
             name, frame, arguments.column or columns, arguments.suspects, **options
         )
     if paths:
-        files.write(report, paths)
+        files.write(report, paths, origin + notes)
         _say(f"wrote {paths[0]} and {paths[1]}")
     return f"{report.title}\n\n{report.card}\n"
 
 
-def _book(arguments: argparse.Namespace) -> str:
+def _book(arguments: argparse.Namespace, _: list[str]) -> str:
     from tsnotes.reports import book
 
     return f"Open {book.build(arguments.folder, run=not arguments.no_run)}\n"
 
 
-def _say(message: Any, *_: Any, **__: Any) -> None:
-    print(f"tsnotes: {' '.join(str(message).split())}", file=sys.stderr)
+def _say(message: Any) -> None:
+    from tqdm import tqdm  # it writes above any progress bar
+
+    tqdm.write(f"tsnotes: {' '.join(str(message).split())}", sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     arguments = _parser().parse_args(argv)
+    notes: list[str] = []
+
+    def note(message: Any, *_: Any, **__: Any) -> None:
+        notes.append(str(message))
+        _say(message)
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = _say
-            text = {"read": _read, "book": _book}.get(arguments.command, _score)(arguments)
+            warnings.showwarning = note
+            text = {"read": _read, "book": _book}.get(arguments.command, _score)(arguments, notes)
         sys.stdout.buffer.write(text.encode())
         sys.stdout.flush()
     except BrokenPipeError:  # as in `tsnotes read FILE | head`

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from tsnotes import datasets
+from tsnotes.reports.progress import working
 
 _PARTS = ("_config.yml", "_toc.yml", "book")
 
@@ -60,8 +61,21 @@ def build(folder: Path, *, run: bool = True) -> Path:
             "--config",
             str(config),
         ]
-        with (folder / "build.log").open("w") as log:
-            done = subprocess.run(command, stdout=log, stderr=log, check=False)
-    if done.returncode:
+        status = _logged(command, folder, len(list(folder.glob("book/**/*.ipynb"))) * run)
+    if status:
         raise ValueError(f"The book did not build cleanly. See {folder / 'build.log'}.")
     return folder / "_build" / "html" / "book" / "index.html"
+
+
+def _logged(command: list[str], folder: Path, notebooks: int) -> int:
+    """Run the build into its log, counting the notebooks that it has executed."""
+    with (
+        (folder / "build.log").open("wb") as log,
+        working("building the book", notebooks) as bar,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process,
+    ):
+        for line in process.stdout or ():
+            log.write(line)
+            log.flush()
+            bar.update(b"Executed notebook" in line)
+    return process.returncode

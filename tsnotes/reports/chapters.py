@@ -1,6 +1,5 @@
 """Each chapter's scorecard on any table: which columns it takes, and its data by default."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,28 +8,45 @@ import numpy as np
 import pandas as pd
 
 import tsnotes
-from tsnotes import datasets
+from tsnotes import checks, datasets
 from tsnotes.display import listing
 from tsnotes.evaluation import Scorecard
-from tsnotes.reading import suspect_rows
+from tsnotes.reading.names import PRICES
 from tsnotes.reading.problems import rows, warn
+from tsnotes.reports.columns import find_column, screened, series_of
 
-_PRICES = ["open", "high", "low", "close"]
 _MOST_PREDICTED = 12  # series; the tracking predictor's cost grows steeply with them
+_WINDOWS = 24  # the fewest that the wavelet scorecard takes
+_SYMBOLS = (None, "direction", "quantiles")
+_LAST = 5000  # rows that the models see
 
 
 @dataclass(frozen=True)
 class Report:
-    """A scorecard, and the series that it is about."""
+    """A scorecard, and the series that it scored."""
 
     chapter: str
-    series: pd.Series
+    scored: pd.DataFrame
     card: Scorecard
+
+    @property
+    def series(self) -> pd.Series:
+        """The series to draw: the close, or else the first."""
+        closed = self.chapter == "predictor" and "close" in self.scored
+        return self.scored["close"] if closed else self.scored.iloc[:, 0]
 
     @property
     def title(self) -> str:
         """What was scored, in a line."""
-        return f"{self.chapter}: {self.series.name}, {rows(int(self.series.count()))}"
+        known = int(self.scored.notna().any(axis=1).sum())
+        return f"{self.chapter}: {listing(list(self.scored), 4)}, {rows(known)}"
+
+    @property
+    def outputs(self) -> pd.DataFrame:
+        """The forecasts or alarms, with the actual values beside forecasts that lack them."""
+        if self.chapter != "predictor":
+            return self.card.outputs
+        return pd.concat([pd.concat({"actual": self.scored}, axis=1), self.card.outputs], axis=1)
 
 
 def example(chapter: str) -> tuple[pd.DataFrame, list[str]]:
@@ -46,40 +62,6 @@ def example(chapter: str) -> tuple[pd.DataFrame, list[str]]:
     ], []
 
 
-def find_column(frame: pd.DataFrame, wanted: str) -> str:
-    """The column of that name; or else the only one that has it as a word, in any case."""
-    names = list(frame)
-    patterns = (
-        re.escape(wanted),
-        rf"(?i){re.escape(wanted)}",
-        rf"(?i)(.*\W)?{re.escape(wanted)}(\W.*)?",
-        rf"(?i){re.escape(wanted)} close",
-    )
-    for pattern in patterns:
-        if len(found := [name for name in names if re.fullmatch(pattern, name)]) == 1:
-            return str(found[0])
-    raise ValueError(f"No single column is called {wanted!r}. There are: {listing(names, 20)}.")
-
-
-def screened(frame: pd.DataFrame, suspects: str | None) -> pd.DataFrame:
-    """Refuse impossible prices, unless `suspects` says to "drop" their rows or to "keep" them."""
-    found = suspect_rows(frame) if suspects != "keep" else ()
-    if not len(found):
-        return frame
-    text = describe_suspects(found)
-    if suspects is None:
-        raise ValueError(f"{text} Pass --suspects drop to leave them out, or --suspects keep.")
-    warn(f"{text} They are left out.")
-    return frame.drop(pd.Series(found).index)
-
-
-def describe_suspects(found: Any) -> str:
-    """Name the first few rows of `suspect_rows`, and the last."""
-    shown = pd.concat([found.iloc[:3], found.iloc[3:].iloc[-1:]])
-    named = "; ".join(f"{label} ({reason})" for label, reason in shown.items())
-    return f"{rows(len(found))} cannot be right{', among them' * (len(found) > 4)}: {named}."
-
-
 def run_chapter(
     chapter: str,
     frame: pd.DataFrame,
@@ -92,56 +74,75 @@ def run_chapter(
     if len(chosen) > 1 and chapter not in ("immune", "predictor"):
         raise ValueError(f"{chapter} scores one series. Give --column once.")
     if not chosen and chapter != "predictor":
-        if "close" not in frame and frame.shape[1] > 1:
+        if "close" not in frame and len(several := series_of(frame)) > 1:
             raise ValueError(
-                f"There are several series. Pick one with --column: {listing(list(frame), 20)}."
+                f"There are several series. Pick one with --column: {listing(several, 20)}."
             )
-        chosen = ["close" if "close" in frame else frame.columns[0]]
+        chosen = ["close"] if "close" in frame else series_of(frame)
     used, score = _RECIPES[chapter](frame, chosen, options)
-    data = screened(frame[used], suspects)
-    main = (chosen or ["close" if "close" in used else used[0]])[0]
-    return Report(chapter, data[main], score(data))
+    data = screened(frame, used, suspects)
+    if chapter == "models":
+        data = _last_known(data, options.pop("last", _LAST), seasonal="period" in options)
+    for name in chosen:
+        if data[name].min() == data[name].max():
+            raise ValueError(f"{name} never changes, so there is nothing to score.")
+    return Report(chapter, data[chosen or used], score(data))
+
+
+def _last_known(data: pd.DataFrame, last: int, *, seasonal: bool) -> pd.DataFrame:
+    known, last = data.dropna(), checks.integer("--last", last)
+    if len(known) > last:
+        warn(f"Using the last {rows(last)} of {len(known):,}. Pass --last for more.")
+    if len(known) and (gaps := len(data.loc[known.index[-last:][0] :]) - len(known.iloc[-last:])):
+        shifted = " The season shifts at each gap, so fill them if you can." * seasonal
+        warn(f"Left out {rows(gaps)} with missing values.{shifted}")
+    return known.iloc[-last:]
 
 
 Recipe = tuple[list[str], Callable[[pd.DataFrame], Scorecard]]
 
 
-def _prices(frame: pd.DataFrame) -> list[str]:
-    """Of bars, the prices without the volume; of several files' bars, their closes; else all."""
-    if {"high", "low", "close"} <= set(frame):
-        return [name for name in _PRICES if name in frame]
-    return [name for name in frame if name.endswith(" close")] or list(frame)
-
-
 def _immune(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    used = list(dict.fromkeys([*_prices(frame), *chosen]))
-    if set(used) <= set(_PRICES) or len(used) < 2:
+    used = list(dict.fromkeys([*series_of(frame), *chosen]))
+    if set(used) <= set(PRICES) or len(used) < 2:
         raise ValueError("immune needs a panel of several series. Pass more files, or a wider one.")
     return used, lambda data: tsnotes.immune.scorecard(data, chosen, **options)
 
 
 def _wavelets(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    used = _prices(frame) if chosen == ["close"] and "high" in frame and "low" in frame else chosen
-    return used, lambda data: tsnotes.wavelets.scorecard(data, **options)
+    ticker = chosen[0].removesuffix("close")
+    bar = {f"{ticker}{price}": price for price in PRICES[1:]}
+    used = list(bar) if chosen[0] in bar and bar.keys() <= {*frame} else chosen
+
+    def score(data: pd.DataFrame) -> Scorecard:
+        known = int(data[chosen[0]].count())
+        if "window" not in options and 4 * _WINDOWS <= known < 32 * _WINDOWS:
+            options["window"] = 2 ** int(np.log2(known / _WINDOWS))
+            warn(
+                f"{rows(known)} are too few for windows of 32. Using --window {options['window']}."
+            )
+        return tsnotes.wavelets.scorecard(data.rename(columns=bar), **options)
+
+    return used, score
 
 
 def _regularities(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    method = options.pop("symbols", None)
+    method = checks.choice("--symbols", options.pop("symbols", None), _SYMBOLS)
 
     def score(data: pd.DataFrame) -> Scorecard:
         whole = (data.nunique() <= 10).all() and (data % 1).fillna(0).eq(0).all(axis=None)
         if method is None and whole:
             return tsnotes.regularities.scorecard(data, chosen[0], **options)
         # In logarithms, what counts as a flat day does not drift with the price.
-        values = np.log(data) if data.min().min() > 0 else data
+        values = data.apply(lambda column: np.log(column) if column.min() > 0 else column)
         symbols = tsnotes.regularities.discretise(values, method or "direction")
         return tsnotes.regularities.scorecard(symbols, chosen[0], **options)
 
-    return list(dict.fromkeys([*chosen, *_prices(frame)])), score
+    return list(dict.fromkeys([*chosen, *series_of(frame)])), score
 
 
 def _predictor(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    used = chosen or _prices(frame)
+    used = chosen or series_of(frame)
     if len(used) > _MOST_PREDICTED and not chosen:
         raise ValueError(
             f"There are {len(used)} series. Pick some with --column: {listing(used, 20)}."
@@ -151,20 +152,12 @@ def _predictor(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) 
 
 def _models(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
     inputs = [find_column(frame, name) for name in options.pop("input", None) or []]
-    last = options.pop("last", 5000)
     if chosen[0] in inputs:
         raise ValueError("--input must name another column than the series itself.")
 
     def score(data: pd.DataFrame) -> Scorecard:
-        known = data.dropna()
-        if len(known) < len(data):
-            warn(f"Left out {rows(len(data) - len(known))} with missing values.")
-        if len(known) > last:
-            warn(f"Using the last {rows(last)} of {len(known):,}. Pass --last for more.")
-        known = known.iloc[-last:]
-        return tsnotes.comparison.scorecard(
-            known[chosen[0]], known[inputs] if inputs else None, **options
-        )
+        exog = data[list(dict.fromkeys(inputs))] if inputs else None
+        return tsnotes.comparison.scorecard(data[chosen[0]], exog, **options)
 
     return [*chosen, *dict.fromkeys(inputs)], score
 

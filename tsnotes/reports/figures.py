@@ -18,12 +18,22 @@ _MEASURES: dict[str, tuple[str, str, Any]] = {
     "predictor": ("ratio", "error over the naive forecast's; lower is better", 1.0),
     "models": ("ratio", "error over the naive forecast's; lower is better", 1.0),
 }
+#: What to see in the second figure.
+CAPTIONS = {
+    "immune": "The series and its alarms. Useful alarms fall where the trend turns.",
+    "wavelets": "The last scored windows. A useful alarm is followed by a large move.",
+    "regularities": "Accuracy over time. Where the rule changes, the tracker should pull ahead.",
+    "predictor": "The last forecasts. One that only trails the series is no better than naive.",
+    "models": "The last forecasts of the model with the lowest error, chosen in hindsight.",
+}
+_WINDOWS = 60
 _RECENT = 150
 
 
 def _plain(text: object) -> str:
-    """A user's name, so that matplotlib does not take it for mathematics."""
-    return str(text).replace("$", r"\$")
+    """A user's name, short enough to fit, and not taken for mathematics."""
+    short = str(text) if len(str(text)) <= 40 else f"{str(text)[:24]}…{str(text)[-15:]}"
+    return short.replace("$", r"\$")
 
 
 def _axes(height: float) -> tuple[Figure, Axes]:
@@ -33,18 +43,26 @@ def _axes(height: float) -> tuple[Figure, Axes]:
 
 @styled
 def scores(report: Report) -> Figure:
-    """The scorecard's main column, as bars."""
+    """The scorecard's main column, as dots; with lines where it has intervals."""
     table, (column, label, neutral) = report.card.table, _MEASURES[report.chapter]
     figure, axes = _axes(0.8 + 0.26 * len(table))
     names = [", ".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
-    axes.barh(range(len(table)), table[column].fillna(0), color=OURS)
-    axes.set_yticks(range(len(table)), [_plain(name) for name in names])
+    places, values = range(len(table)), table[column]
+    axes.plot(values, places, "o", color=OURS, ms=6, clip_on=False)
+    if report.chapter in ("wavelets", "predictor"):
+        axes.hlines(places, table["ci_low"], table["ci_high"], color=OURS)
+    axes.set_yticks(places, [_plain(name) for name in names])
     if neutral is not None:
-        axes.axvline(
-            table[neutral].mean() if isinstance(neutral, str) else neutral, color=DATA, ls="--"
-        )
-    axes.set(xlabel=label, ylabel="method")
-    axes.invert_yaxis()
+        level = table[neutral].mean() if isinstance(neutral, str) else neutral
+        axes.axvline(level, color=DATA, ls="--")
+    if column != "ratio":
+        axes.set_xlim(0, 1)
+    elif (
+        table.get("ci_high", values).max() > 4 and values.min() > 0
+    ):  # one bad model would hide the rest
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel=label, ylabel="method", ylim=(len(table) - 0.5, -0.5))
     return figure
 
 
@@ -54,10 +72,13 @@ def outputs(report: Report) -> Figure:
     figure, axes = _axes(3.0)
     series, found = report.series.dropna(), report.card.outputs
     if report.chapter in ("immune", "wavelets"):
-        alarms = found["alarm"] if report.chapter == "immune" else found["context"] > 0.9
+        alarms, label = found.get("alarm"), "alarm"
+        if report.chapter == "wavelets":
+            alarms, label = found["context alarm"].iloc[-_WINDOWS:], "alarm of the context detector"
+            series = series.loc[alarms.index[0] :]
         axes.plot(series.iloc[:: max(len(series) // 5000, 1)], color=DATA, lw=0.8, label="series")
-        label = "alarm" if report.chapter == "immune" else "over 90% chance of a large move"
-        axes.plot(series.reindex(alarms.index[alarms]), ".", color=PAPER, label=label)
+        marks = series.reindex(alarms.index[alarms], method="ffill")
+        axes.plot(marks.index, marks.to_numpy(), "o", color=PAPER, label=label)
     elif report.chapter == "regularities":
         right = found.drop(columns="actual").eq(found["actual"], axis=0)
         smooth = right.rolling(max(len(right) // 10, 1)).mean()
@@ -71,9 +92,6 @@ def outputs(report: Report) -> Figure:
         for (name, column), colour in zip(shown.iloc[-_RECENT:].items(), (DATA, OURS), strict=True):
             axes.plot(column, color=colour, label=name)
     measure = "recent accuracy" if report.chapter == "regularities" else _plain(series.name)
-    axes.set(
-        xlabel="origin" if report.chapter == "models" else series.index.name or "row",
-        ylabel=measure,
-    )
+    axes.set(xlabel=series.index.name or "row", ylabel=measure)
     style.legend_above(figure, axes)
     return figure

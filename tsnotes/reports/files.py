@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from tsnotes.reports.chapters import Report
+from tsnotes.reports.glossary import MEANINGS
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -23,11 +24,15 @@ _PAGE = """<!doctype html>
 body {{ font: 16px/1.5 sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; }}
 img {{ max-width: 100%; }} div {{ overflow-x: auto; }} table {{ border-collapse: collapse; }}
 th, td {{ padding: 0.2em 0.6em; border-bottom: 1px solid #ddd; text-align: left; }}
-.number {{ text-align: right; }}
+.number {{ text-align: right; }} h1 {{ font-size: 1.5em; overflow-wrap: anywhere; }}
+figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9em; }}
 </style>
 <h1>{title}</h1>
+<p class="notes">{notes}</p>
 {card}
 {images}
+<h2>How to read the table</h2>
+<ul>{meanings}</ul>
 </html>
 """
 
@@ -38,9 +43,9 @@ def as_csv(frame: pd.DataFrame) -> str:
     for place, (_, column) in enumerate(table.items()):
         if column.dtype.kind not in "fiub":
             table.isetitem(place, column.astype(object).map(_inert, na_action="ignore"))
-    if isinstance(table.index, pd.DatetimeIndex):
-        return str(table.to_csv(index_label="time", lineterminator="\n"))
-    return str(table.to_csv(index_label="row", lineterminator="\n"))
+    label = "time" if isinstance(table.index, pd.DatetimeIndex) else "row"
+    label += " index" * (label in table)
+    return str(table.to_csv(index_label=label, lineterminator="\n"))
 
 
 def _inert(value: Any) -> str:
@@ -48,22 +53,30 @@ def _inert(value: Any) -> str:
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def as_html(report: Report) -> str:
-    """The scorecard and its figures, as a page that needs no other file."""
+def as_html(report: Report, notes: Iterable[str] = ()) -> str:
+    """The scorecard and its figures, under some `notes`, as a page that needs no other file."""
     from tsnotes.reports import figures  # matplotlib is slow to import
 
     images = []
     for draw, text in (
-        (figures.scores, "The scores, as bars"),
-        (figures.outputs, "The outputs over time"),
+        (figures.scores, "The table's main score, with its 95% interval where it has one."),
+        (figures.outputs, figures.CAPTIONS[report.chapter]),
     ):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
             draw(report).savefig(picture := io.BytesIO(), format="png")
         data = base64.b64encode(picture.getvalue()).decode()
-        images.append(f'<p><img alt="{text}" src="data:image/png;base64,{data}"></p>')
+        images.append(
+            f'<figure><img alt="{text}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{text}</figcaption></figure>"
+        )
+    meanings = MEANINGS[report.chapter].items()
     return _PAGE.format(
-        title=escape(report.title), card=report.card._repr_html_(), images="\n".join(images)
+        title=escape(report.title),
+        notes="<br>".join(map(escape, notes)),
+        card=report.card._repr_html_(),
+        images="\n".join(images),
+        meanings="\n".join(f"<li><b>{term}</b>: {escape(text)}.</li>" for term, text in meanings),
     )
 
 
@@ -82,9 +95,9 @@ def targets(folder: Path, chapter: str, inputs: Iterable[Path]) -> list[Path]:
     return paths
 
 
-def write(report: Report, paths: list[Path]) -> None:
+def write(report: Report, paths: list[Path], notes: Iterable[str] = ()) -> None:
     """Write both files beside their places, and only then move them in."""
-    texts = as_csv(report.card.outputs), as_html(report)
+    texts = as_csv(report.outputs), as_html(report, notes)
     paths[0].parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=paths[0].parent) as staging:
         for path, text in zip(paths, texts, strict=True):

@@ -1,0 +1,64 @@
+"""Which columns of a user's table are meant, and whether their prices can be right."""
+
+import re
+
+import pandas as pd
+
+from tsnotes.display import listing
+from tsnotes.reading import names, suspect_rows
+from tsnotes.reading.problems import rows, warn
+
+
+def find_column(frame: pd.DataFrame, wanted: str) -> str:
+    """The column of that name; or else the only one that has it as a word, in any case.
+
+    A ticker finds the close of its bars, and a header such as Zamknięcie the name it was given.
+    """
+    text, columns = re.escape(wanted.strip()), list(frame)
+    word = rf"(.*[\W_])?{text}([\W_].*)?"
+    renamed = [bar for bar, known in names.BARS.items() if names.key(wanted) in known.split()]
+    for pattern in (
+        text,
+        f"(?i){text}",
+        f"(?i){text} close",
+        f"(?i){word}",
+        f"(?i){word} close",
+        *renamed,
+    ):
+        if len(found := [name for name in columns if re.fullmatch(pattern, name)]) == 1:
+            return str(found[0])
+    close = [name for name in columns if wanted.lower() in name.lower()]
+    raise ValueError(
+        f"No single column is called {wanted!r}. There are: {listing(close or columns, 20)}."
+    )
+
+
+def series_of(frame: pd.DataFrame) -> list[str]:
+    """Of bars, the prices without the volume. Of a panel, every series; its bars by their close."""
+    if {"high", "low", "close"} <= set(frame):
+        return [name for name in names.PRICES if name in frame]
+    tickers = tuple(name.removesuffix("close") for name in frame if name.endswith(" close"))
+    closes = {f"{ticker}close" for ticker in tickers if not ticker.endswith(" adj ")}
+    return [name for name in frame if name in closes or not name.startswith(tickers)]
+
+
+def screened(frame: pd.DataFrame, used: list[str], suspects: str | None) -> pd.DataFrame:
+    """The `used` columns. Impossible prices are refused, unless `suspects` is "drop" or "keep"."""
+    if suspects == "keep" or (found := suspect_rows(frame, used)).empty:
+        return frame[used]
+    text = describe_suspects(found)
+    if len(found) == len(frame):
+        raise ValueError(f"{text} That is every row. Pick another --column, or another file.")
+    if suspects is None:
+        raise ValueError(f"{text} Pass --suspects drop to leave them out, or --suspects keep.")
+    warn(f"{text} They are left out.")
+    return frame[used].drop(found.index)
+
+
+def describe_suspects(found: pd.Series) -> str:
+    """Name the first few rows of `suspect_rows`, and the last."""
+    shown = pd.concat([found.iloc[:3], found.iloc[3:].iloc[-1:]])
+    dated = isinstance(shown.index, pd.DatetimeIndex)
+    labels = shown.index.astype(str) if dated else [f"row {label}" for label in shown.index]
+    named = "; ".join(f"{label} ({why})" for label, why in zip(labels, shown, strict=True))
+    return f"{rows(len(found))} cannot be right{', among them' * (len(found) > 4)}: {named}."

@@ -1,0 +1,37 @@
+"""Signs of life on a terminal. Nothing is shown when standard error goes elsewhere."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+
+from tqdm import tqdm
+
+_PATIENCE = 1.0  # seconds
+
+
+@contextmanager
+def working(title: str, steps: int | None = None) -> Iterator[tqdm]:
+    """Show the time that a long task has taken, and a bar if its `steps` can be counted."""
+    shape, done = None if steps else "{desc}: {elapsed}", Event()
+    shown = sys.stderr.isatty()
+    with tqdm(
+        desc=title,
+        total=steps,
+        bar_format=shape,
+        leave=False,
+        delay=_PATIENCE,
+        miniters=0,
+        disable=not shown,
+    ) as bar:
+
+        def tick() -> None:
+            while not done.wait(_PATIENCE):
+                bar.update(0)
+
+        (clock := Thread(target=tick, daemon=True)).start()
+        try:
+            yield bar
+        finally:
+            done.set()
+            clock.join()
