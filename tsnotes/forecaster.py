@@ -1,6 +1,7 @@
 """The base class of models that are fitted to one series and then forecast it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from copy import copy
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ from scipy import special
 from tsnotes import checks
 from tsnotes.base import Method
 from tsnotes.calendars import future_index
-from tsnotes.tables import Data, Floats, Table, as_series, as_table
+from tsnotes.tables import Data, Floats, Ints, Table, as_series, as_table
 
 
 class Forecaster(Method, ABC):
@@ -89,6 +90,15 @@ class Forecaster(Method, ABC):
         return pd.DataFrame(
             values.T, future_index(history.index, steps), ["forecast", "lower", "upper"]
         )
+
+    def _rolling(
+        self, y: pd.Series, exog: pd.DataFrame | None, cuts: Ints, steps: int, level: float
+    ) -> Iterator[Floats]:
+        """`forecast_interval` after the first so many rows of `y`, for each of the `cuts`."""
+        for cut in cuts:
+            past = None if exog is None else exog.iloc[:cut]
+            later = None if exog is None else exog.iloc[cut : cut + steps]
+            yield self.given(y.iloc[:cut], past).forecast_interval(steps, later, level).to_numpy()
 
     def _fitted(self) -> pd.Series:
         if self._history is None:

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tsnotes import evaluation as ev
-from tsnotes.statistical import AR, ARIMA, ARX, simulate_arima
+from tsnotes.statistical import AR, ARIMA, ARX, Prophet, simulate_arima
 
 
 def test_it_equals_a_loop_that_refits_at_every_origin(walks):
@@ -16,6 +16,20 @@ def test_it_equals_a_loop_that_refits_at_every_origin(walks):
     assert_allclose(result["forecast"], expected)
     assert_allclose(result["actual"], y[32:])
     assert list(result["origin"]) == list(y.index[29:57])
+
+
+@pytest.mark.parametrize(
+    "index",
+    [pd.bdate_range("2020", periods=60), pd.RangeIndex(5, 125, 2), [f"r{i}" for i in range(60)]],
+    ids=["dates", "numbers", "words"],
+)
+def test_prophet_s_one_call_equals_a_call_at_each_origin(index):
+    y = (simulate_arima(60) + np.arange(60)).set_axis(index)
+    result = ev.backtest(Prophet(), y, 2, origins=3, fits=1).forecasts
+    model = Prophet().fit(y.iloc[:30])
+    each = pd.concat(model.given(y.iloc[:cut]).forecast_interval(2)[1:] for cut in (30, 44, 58))
+    assert_allclose(result["forecast"], each["forecast"])
+    assert_allclose(result[["lower", "upper"]], each[["lower", "upper"]], atol=0.4)
 
 
 def test_a_failure_is_reported_and_the_rest_go_on(walks):

@@ -192,14 +192,12 @@ def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[An
             warnings.simplefilter("always")
             for block in np.array_split(cuts, min(fits, len(cuts))):
                 start, cut = time.perf_counter(), block[0]
-                model = deepcopy(template).fit(series.iloc[:cut], _rows(inputs, 0, cut))
+                past = None if inputs is None else inputs.iloc[:cut]
+                model = deepcopy(template).fit(series.iloc[:cut], past)
                 clock.append(time.perf_counter() - start)
-                for cut in block:
-                    moved = model.given(series.iloc[:cut], _rows(inputs, 0, cut))
-                    bands = moved.forecast_interval(
-                        steps[-1], _rows(inputs, cut, cut + steps[-1]), level
-                    )
-                    rows.append(bands.to_numpy()[steps - 1])
+                bands = model._rolling(series, inputs, block, steps[-1], level)
+                for cut in block:  # noqa: B007  (a failure names it)
+                    rows.append(next(bands)[steps - 1])
     except Exception as error:  # whatever one model raises must not end the others
         failure = f"{type(error).__name__}: {error} (At origin {series.index[cut - 1]}.)"
         return None, np.nan, failure, None
@@ -209,7 +207,3 @@ def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[An
     table["origin"] = series.index[cuts - 1].repeat(len(steps))
     table["target"], table["actual"] = targets.index, targets.to_numpy()
     return table, float(np.mean(clock)), None, str(caught[0].message) if caught else None
-
-
-def _rows(inputs: pd.DataFrame | None, start: int, stop: int) -> pd.DataFrame | None:
-    return None if inputs is None else inputs.iloc[start:stop]

@@ -14,8 +14,9 @@ import pandas as pd
 from tsnotes import checks
 from tsnotes.calendars import future_index
 from tsnotes.statistical.model import Model, require_variation
-from tsnotes.tables import Floats
+from tsnotes.tables import Floats, Ints
 
+_BANDS = ["yhat", "yhat_lower", "yhat_upper"]
 _LOCK = threading.Lock()
 _START = pd.Timestamp("1900-01-01")
 
@@ -67,7 +68,7 @@ class Prophet(Model):
         require_variation(y)
         index = self._fitted().index
         self._dated = _stamps(index) is not None
-        numbers = _numbers(index)
+        numbers = np.arange(2.0) if self._dated else _numbers(index)
         self._origin, self._pace = float(numbers[0]), float(np.median(np.diff(numbers))) or 1.0
         frame = self._times(index).assign(y=y)
         seasons = {
@@ -107,12 +108,21 @@ class Prophet(Model):
         return np.asarray(self._ahead(steps, None)["yhat"])
 
     def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
-        return np.asarray(self._ahead(steps, level)[["yhat", "yhat_lower", "yhat_upper"]]).T
+        return np.asarray(self._ahead(steps, level)[_BANDS]).T
+
+    def _rolling(
+        self, y: pd.Series, exog: pd.DataFrame | None, cuts: Ints, steps: int, level: float
+    ) -> Iterator[Floats]:
+        """The curve does not depend on the origin, so one slow call of prophet serves them all."""
+        first, stop = len(self._fitted()), cuts[-1] + steps
+        curve = self._predict(_clock(y.index)[first:stop], level)[_BANDS].to_numpy()
+        for cut in cuts - first:
+            yield curve[cut : cut + steps]
 
     def _ahead(self, steps: int, level: float | None) -> pd.DataFrame:
-        index = future_index(self._fitted().index, steps)
+        past = _clock(self._fitted().index)
+        index = future_index(past, steps)
         # Prophet's trend grows uncertain row by row, so it must be given every row since the fit.
-        past = self._fitted().index
         since = past[(self._times(past)["ds"] > self._end).to_numpy()] if level else past[:0]
         return self._predict(since.append(index) if len(since) else index, level).iloc[-steps:]
 
@@ -126,13 +136,18 @@ def _stamps(index: pd.Index) -> pd.DatetimeIndex | None:
     return None
 
 
+def _clock(index: pd.Index) -> pd.Index:
+    """The labels if they measure time, and otherwise the rows' positions."""
+    rising = index.dtype.kind in "fm" and index.is_monotonic_increasing
+    if rising or index.dtype.kind in "iu" or _stamps(index) is not None:
+        return index
+    return pd.RangeIndex(len(index))
+
+
 def _numbers(index: pd.Index) -> Floats:
-    """Labels that are not timestamps, as numbers that `future_index` continues."""
-    if index.dtype.kind in "iu":
-        return np.asarray(index, float)
-    if index.dtype.kind in "fm" and index.is_monotonic_increasing:
-        return np.asarray(index.total_seconds() if index.dtype.kind == "m" else index, float)
-    return np.arange(len(index), dtype=float)
+    """The times of a series that has no timestamps."""
+    clock = _clock(index)
+    return np.asarray(clock.total_seconds() if clock.dtype.kind == "m" else clock, float)
 
 
 def _days(times: pd.Series, period: float) -> float:
