@@ -20,6 +20,7 @@ def scan(
     *,
     past: Markets | None = None,
     n_jobs: int = 1,
+    progress: bool = False,
 ) -> dict[Any, pd.DataFrame]:
     """Run a copy of `detector` on each market, and return their outputs by name.
 
@@ -33,6 +34,8 @@ def scan(
         What to fit each copy to first, under the same names.
     n_jobs : int
         Number of workers; -1 means one a core.
+    progress : bool
+        Show a progress bar.
     """
     if not isinstance(markets, pd.DataFrame | Mapping):
         raise ValueError("markets must be a DataFrame or a dict of series. For one, call run().")
@@ -41,7 +44,8 @@ def scan(
     tasks = [
         (name, detector, markets[name], None if past is None else past[name]) for name in markets
     ]
-    return dict(zip(markets, parallel_map(_scan_one, tasks, n_jobs), strict=True))
+    outputs = parallel_map(_scan_one, tasks, n_jobs, "markets" if progress else None)
+    return dict(zip(markets, outputs, strict=True))
 
 
 def _scan_one(task: tuple[Any, Any, Data, Data | None]) -> pd.DataFrame:

@@ -109,13 +109,18 @@ def scorecard(
 
 
 def scorecards(
-    markets: Mapping[Any, Data], windows: Iterable[int] = (32,), *, n_jobs: int = 1, **options: Any
+    markets: Mapping[Any, Data],
+    windows: Iterable[int] = (32,),
+    *,
+    n_jobs: int = 1,
+    progress: bool = False,
+    **options: Any,
 ) -> pd.DataFrame:
     """The tables of `scorecard` for many markets and windows, indexed by both and the method."""
     windows = list(windows)
     keys = [(name, window) for name in markets for window in windows]
     tasks = [(markets[name], window) for name, window in keys]
-    tables = parallel_map(partial(_table, options), tasks, n_jobs)
+    tables = parallel_map(partial(_table, options), tasks, n_jobs, "markets" if progress else None)
     return pd.concat(tables, keys=keys, names=["market", "window"])
 
 
