@@ -13,16 +13,17 @@
 # # Statistical against soft models
 #
 # There are two traditions of forecasting. One writes an equation and estimates its coefficients.
-# The other writes rules in words, such as *if the price was high, it stays high*, and lets a network
-# tune what "high" means. **Are they really different, and is either better?**
+# The other writes rules in words, such as *if the price was high, it stays high*, and lets a
+# network tune what "high" means. **Are they really different, and is either better?**
 #
 # Nataliia Kashpruk's doctoral thesis[^thesis] surveys both. It argues that they are built alike,
 # and that the soft models are the higher generation. It tries each on real data, but never races
-# them on the same unseen values. We build every model, rerun every table whose data we have, and hold that race.
+# them on the same unseen values. We build every model, rerun every table whose data we have, and
+# hold that race.
 #
 # [^thesis]: N. Kashpruk (2020). *Comparative research of statistical models and soft computing for
-#     identification of time series and forecasting.* Doctoral thesis, in Polish. Opole University of
-#     Technology. The numbers of equations, tables and sections in this chapter are hers.
+#     identification of time series and forecasting.* Doctoral thesis, in Polish. Opole University
+#     of Technology. The numbers of equations, tables and sections in this chapter are hers.
 
 # %%
 from tsnotes import datasets, soft
@@ -51,15 +52,17 @@ figure("examples", plots.series(examples))
 # :class: important
 # - **The families are more than alike.** AR, TAR and STAR *are* fuzzy models, with particular sets.
 # - **Soft models win where the pattern is curved and the noise is low:** on Mackey-Glass, ANFIS has
-#   {glue:text}`models/contest.ipynb::chaos:` of the best statistical model's error. They ask more of
-#   their user, not less.
-# - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but its
-#   falling errors are errors on the training data.
+#   {glue:text}`models/contest.ipynb::chaos:` of the best statistical model's error. They ask more
+#   of their user, not less.
+# - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
+#   its falling errors are errors on the training data.
 # ```
 #
-# The chapter has three pages. Each ends with its claims, its departures from the text, and exercises.
+# The chapter has three pages. Each ends with its claims, its departures from the text, and
+# exercises.
 #
-# 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and Prophet.
+# 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
+#    Prophet.
 # 2. [Soft models](models/soft.ipynb): fuzzy sets, Mamdani, TSK and ANFIS.
 # 3. [Head to head](models/contest.ipynb): where the two are the same, which forecasts better, and
 #    which to use when.

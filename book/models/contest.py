@@ -19,11 +19,13 @@
 # %%
 import numpy as np
 import pandas as pd
+from sklearn.neighbors import KNeighborsRegressor
 
 from tsnotes import comparison, datasets, read, soft
 from tsnotes import statistical as st
 from tsnotes.comparison import claims, plots, study
 from tsnotes.display import TextTable, p_value, span
+from tsnotes.evaluation import Naive
 from tsnotes.notebook import ClaimsTable, figure, quote
 
 lynx = np.log10(datasets.lynx())
@@ -31,36 +33,37 @@ lynx = np.log10(datasets.lynx())
 # %% [markdown]
 # ## The first thesis, made exact
 #
-# Give a TSK model two rules, on the sigmoid sets "high", $G(s) = 1/(1 + e^{-\gamma(s - c)})$, and
-# "low", $1 - G(s)$. The two degrees add up to 1, so its weighted average is
+# Give a TSK model two rules, on the sigmoid sets "high", $\lambda(z) = 1/(1 + e^{-\gamma(z - c)})$,
+# and "low", $1 - \lambda(z)$. The two degrees add up to 1, so its weighted average is
 #
-# $$\hat y = \bigl(1 - G(s)\bigr) f_\text{low}(x) + G(s)\, f_\text{high}(x),$$
+# $$\hat y = \bigl(1 - \lambda(z)\bigr) f_\text{low}(x) + \lambda(z)\, f_\text{high}(x),$$
 #
 # which is the logistic STAR model, term for term. Make the sets crisp, and it is a TAR. Keep one
 # rule, and it is an AR. `as_tsk` copies only the sets from a fitted model, and lets the fuzzy model
-# find its own lines. Here is the lynx's threshold model, in words.
+# find its own lines. We try it on the lynx, and print the threshold model's twin in words.
 
 # %%
-originals = {
-    "AR": st.AR(2),
-    "TAR": st.TAR(2, delay=2),
-    "STAR": st.STAR(2, delay=2),
-}
-twins = {
-    name: comparison.as_tsk(m.fit(lynx)).fit(lynx)
-    for name, m in originals.items()
-}
-gaps = {
-    k: (twins[k].one_step(lynx) - m.one_step(lynx)).abs().max()
-    for k, m in originals.items()
-}
-print(
-    {name: f"{gap:.6f}" for name, gap in gaps.items()}
-)  # the largest differences
+twins, gaps = {}, {}
+for model in st.AR(2), st.TAR(2, delay=2), st.STAR(2, delay=2):
+    name = type(model).__name__
+    twins[name] = comparison.as_tsk(model.fit(lynx)).fit(lynx)
+    gaps[name] = (twins[name].one_step(lynx) - model.one_step(lynx)).abs().max()
+    print(f"{name} and its twin differ by at most {gaps[name]:.6f}")
 twins["TAR"].regressor_.system_
 
+# %% tags=["remove-cell"]
+figure("twins", plots.twin_sets(twins, lynx))
+assert max(gaps.values()) < 1e-6
+
 # %% [markdown]
-# So the families are one family. What a soft model adds is room: many rules, on many inputs at once.
+# ```{glue:figure} twins
+# :alt: One flat set, two sets with a sharp edge, and two sets that cross smoothly.
+#
+# The three twins' fuzzy sets. Their shape is all that tells an AR from a TAR or a STAR.
+# ```
+#
+# So the families are one family. What a soft model adds is room: many rules, on many inputs at
+# once.
 #
 # ## The second thesis
 #
@@ -82,9 +85,9 @@ TextTable(pd.Series(choices).rename_axis("model").to_frame("choices"))
 # ### Is it more accurate?
 #
 # We race nine models on eight series. The first half of each series makes every choice, by the same
-# automatic rules. On the second half each model forecasts one step ahead, from up to 150 origins,
-# and is refitted four times along the way. Only the furnace has an outside input, which goes to ARX
-# and to the soft models.
+# automatic rules. On the second half each model forecasts one step ahead, from up to 150 starting
+# points or *origins*, and is fitted four times along the way. Only the furnace has an outside
+# input, which goes to ARX and to the soft models.
 
 # %%
 rates, furnace = datasets.nbp_2015(), datasets.gas_furnace()
@@ -115,8 +118,8 @@ assert not any("failed" in card.verdict for card in cards.values())
 # difference, corrected for the number of models. The first three columns have nothing to forecast.
 # ```
 #
-# Beating a naive forecast is not beating each other. So we set the best of each family side by side.
-# Each is picked in hindsight, which flatters both.
+# Beating a naive forecast is not beating each other. So we set the best of each family side by
+# side. Each is picked in hindsight, which flatters both.
 
 # %%
 finals = claims.families(cards)
@@ -127,48 +130,55 @@ quote(chaos=f"{finals.loc['Mackey-Glass'].iloc[2]:.1f}")
 clear = finals[finals["p"] < 0.05]
 assert (clear["soft's error"] < 1).to_dict() == {
     "electricity": True,
-    "sunspots": False,
     "Mackey-Glass": True,
 }
 assert finals.loc["Mackey-Glass", "soft"] == "ANFIS"
+assert (ratios.loc["Mamdani"] > ratios.loc["TSK"]).drop(markets).all()
 coverage = study.column(cards, "coverage")
+assert coverage.loc[["AR", "ARIMA", "ARX"]].stack().idxmin() == ("ARX", "furnace")
 quote(
     conformal=span(coverage.loc[["TSK", "ANFIS"]], ".0%"),
     normal=span(coverage.loc[["AR", "ARIMA", "ARX"]], ".0%"),
 )
 
 # %% [markdown]
-# On most series we cannot tell them apart. Where the data is plentiful, curved and nearly free of noise, the
-# soft models win. On the short and noisy sunspots, one well-placed bend beats many loose ones. The ties on the markets are owed to [our guards](soft.ipynb): without them, in our reading of the thesis's settings, ANFIS loses even
-# to "no change".
+# On most series we cannot tell them apart. Where the data is plentiful, curved and nearly free of
+# noise, the soft models win, though there they have many rules against the two regimes of TAR and
+# STAR. They lose clearly nowhere.
 #
-# Their 95% intervals hold up too, covering {glue:text}`conformal` across the series, against
-# {glue:text}`normal` for the linear models.
+# Their ties on the markets are owed to [our guards](soft.ipynb): without them, in our reading of
+# the thesis's settings, ANFIS loses even to "no change". One guard is to forecast changes. AR, TAR
+# and STAR are given levels, which is the likely reason that they trail a little there.
 #
-# One step ahead is unkind to Prophet, which ignores the last value by design. Its ground is the far
-# horizon of a calendar series. Here is electricity a whole day ahead. The rival repeats yesterday;
-# [repeating last week](statistical.ipynb) is a harder one, which beat Prophet a week ahead.
+# The 95% intervals of TSK and ANFIS cover {glue:text}`conformal` of the values across the series,
+# against {glue:text}`normal` for the linear models. The worst is ARX, on the furnace that changed
+# its ways.
+#
+# This race is unkind to Prophet, which by design ignores every value since its last fit. Its ground
+# is the far horizon of a calendar series. So here is electricity a whole day ahead, with each error
+# divided by that of repeating yesterday.
 
 # %%
-daily = comparison.scorecard(
-    **events["electricity"],
-    horizon=48,
-    origins=60,
-    models=["AR", "Prophet"],
-)
-TextTable(daily.table[["ratio", "p"]].drop(["drift", "mean"]), daily.formats)
+entrants = {"AR": st.AR(4), "Prophet": st.Prophet(), "last week": Naive(336)}
+demand = events["electricity"]["data"]
+daily = comparison.scorecard(demand, horizon=48, period=48, models=entrants)
+TextTable(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
 
 # %% tags=["remove-cell"]
-assert daily.table["ratio"].idxmin() == "Prophet"
+order = daily.table.loc[list(entrants), "ratio"].sort_values()
+assert list(order.index) == ["last week", "Prophet", "AR"]
+assert order["Prophet"] < 1 < order["AR"]
 
 # %% [markdown]
+# Now Prophet is far ahead of the autoregression. Yet the same half hour of last week beats both.
+#
 # ## Which to use when
 #
 # | Your series | Start with | Why |
 # |---|---|---|
 # | A price or an exchange rate | "No change" | Nothing here beat it. |
 # | Short or noisy | AR, or `box_jenkins` | There is too little evidence for a curve. |
-# | Driven by a known input | ARX | It is as good as the soft models, and has standard errors. |
+# | Driven by a known input | ARX | It is as good as the soft models, and simpler. Check its intervals in a backtest. |
 # | Lopsided cycles, or two regimes | TAR or STAR | Two lines are easy to read, and `linearity_test` says if you need them. |
 # | Long, clean and curved | TSK, then ANFIS | Many rules pay off. |
 # | Ruled by the calendar, far ahead | Last week again, then Prophet | The last value no longer helps. |
@@ -176,12 +186,11 @@ assert daily.table["ratio"].idxmin() == "Prophet"
 #
 # ## On your own data
 #
-# Name your file in the first line, and leave out `models` to race them all.
-# From a terminal, `tsnotes models FILE` prints the scorecard; see
-# [Your own data](../appendix/own_data.md).
+# Name your file in the first line, and leave out `models` to race them all. From a terminal,
+# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data.md).
 
 # %%
-series = read(datasets.sample_file("lynx"))
+series = np.log10(read(datasets.sample_file("lynx")))
 card = comparison.scorecard(series, models=["AR", "TAR", "TSK"])
 TextTable(card.table.drop(columns="seconds"), card.formats, card.verdict)
 
@@ -202,8 +211,8 @@ ClaimsTable(judged)
 # %% [markdown]
 # ## Exercises
 #
-# **1. Spoil the chaos.** Add noise to Mackey-Glass, with a deviation of 0.05. How much of the lead of
-# ANFIS over STAR is left?
+# **1. Spoil the chaos.** Add noise to Mackey-Glass, with a deviation of 0.05. How much of the lead
+# of ANFIS over STAR is left?
 
 # %% tags=["hide-cell"]
 clean = events["Mackey-Glass"]["data"]
@@ -216,11 +225,7 @@ print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} of the error of STAR")
 # for the sunspots.
 
 # %% tags=["hide-cell"]
-from sklearn.neighbors import KNeighborsRegressor  # noqa: E402
-
-entrant = {
-    "neighbours": soft.FuzzyAR(KNeighborsRegressor(10), order=3),
-    "AR": st.AR(3),
-}
+neighbours = soft.FuzzyAR(KNeighborsRegressor(10), order=3)
+entrant = {"neighbours": neighbours, "AR": st.AR(3)}
 mine = comparison.scorecard(datasets.sunspots(), models=entrant)
 TextTable(mine.table.loc[list(entrant), ["ratio"]], ".2f")

@@ -33,14 +33,12 @@ rates = datasets.nbp_2015()
 #
 # ### Mamdani: words in, words out
 #
-# A **fuzzy set** gives each value a *degree* of belonging, from 0 to 1, so that a rate of 3.6 can be
-# mostly "low" and a little "medium". Three sets and three sentences make a model.
+# A **fuzzy set** gives each value a *degree* of belonging, from 0 to 1, so that a rate of 3.6 can
+# be mostly "low" and a little "medium". Three sets and three sentences make a model.
 
 # %%
-names = ("yesterday", "day before", "today")
-yesterday, before, today = (
-    soft.partition(name, 3.5, 4.1, sets=3) for name in names
-)
+yesterday = soft.partition("yesterday", 3.5, 4.1, sets=3)
+today = soft.partition("today", 3.5, 4.1, sets=3)
 words = ("low", "medium", "high")
 sentences = [f"if yesterday is {word} then today is {word}" for word in words]
 one_lag = soft.system_from_rules([yesterday], today, sentences)
@@ -53,6 +51,7 @@ figure("one", diagrams.mamdani(one_lag, [3.59]))
 both = [
     f"if yesterday is {w} and day before is {w} then today is {w}" for w in words
 ]
+before = soft.partition("day before", 3.5, 4.1, sets=3)
 two_lags = soft.system_from_rules([yesterday, before], today, both)
 figure("two", diagrams.mamdani(two_lags, [3.71, 3.62]))
 assert np.allclose(one_lag.firing(np.array([[3.59]])), [0.7, 0.3, 0])
@@ -70,18 +69,20 @@ quote(centroid=f"{one_lag(np.array([[3.59]]))[0]:.2f}")
 # Say that yesterday's rate was 3.59. It is "low" to degree 0.7 and "medium" to 0.3, so two rules
 # *fire*, at those strengths. Each rule's conclusion is cut off at its strength (a minimum), the
 # pieces are merged (a maximum), and the forecast is the balance point, or *centroid*, of that
-# shape: {glue:text}`centroid`.
+# shape: {glue:text}`centroid`. With $\tau_k$ for the strength of rule $k$, and $\mu_{B_k}$ for the
+# degrees of the set that it concludes, the shape is
 #
 # $$\mu(y) = \max_k \min\bigl(\tau_k,\ \mu_{B_k}(y)\bigr). \tag{5.23}$$
 #
 # ```{glue:figure} one
 # :alt: An input with degrees 0.7 and 0.3, and the two clipped conclusions with their centroid.
 #
-# The thesis's first worked example (its figure 5.4).
+# The thesis's first worked example (its figure 5.4). The input's degrees on the left become the
+# heights of the grey shape on the right, which balances on the red line.
 # ```
 #
-# With two inputs, "and" takes the smaller of the two degrees, or sometimes their product. Such a rule
-# for "and" is called a *t-norm*, and its partner for "or" an *s-norm*.
+# With two inputs, "and" takes the smaller of the two degrees, or sometimes their product. Such a
+# rule for "and" is called a *t-norm*, and its partner for "or" an *s-norm*.
 #
 # ```{glue:figure} two
 # :alt: Two inputs with their degrees, and conclusions clipped at 0.3 and 0.4.
@@ -107,12 +108,14 @@ TextTable(pd.DataFrame(answers, grid).T, ".2f")
 # %% [markdown]
 # ### TSK: words in, lines out
 #
-# Takagi, Sugeno and Kang keep the fuzzy premise, and conclude with a line $f_k$. The forecast is the
-# average of the lines, weighted by how strongly each rule fires:
+# Takagi, Sugeno and Kang keep the fuzzy premise, and conclude with a line $f_k$. The forecast is
+# the average of the lines, weighted by how strongly each rule fires:
 #
 # $$\hat y = \frac{\sum_k \tau_k\, f_k(x)}{\sum_k \tau_k}. \tag{5.19}$$
 #
 # Once the sets are fixed this is linear in the lines' coefficients, so least squares finds them.
+# Sets with flat tops (`shape="trapezoid"`) leave each line alone on its own ground, as the thesis
+# advises; triangles, as here, blend everywhere.
 
 # %%
 x, y = soft.partition("x", 0, 10, sets=2), soft.Variable("y", 0, 10)
@@ -128,33 +131,50 @@ figure("layers", diagrams.layers())
 # ```{glue:figure} tsk
 # :alt: Two sets, two straight lines, and the curve that blends from one line to the other.
 #
-# Two lines make a curve (the thesis's figure 5.7).
+# Two lines make a curve (the thesis's figure 5.7). At $x = 4$ the forecast takes 0.6 of the "low"
+# rule's line and 0.4 of the "high" one's.
 # ```
 #
 # ### ANFIS: learning the sets too
 #
-# Jang drew a TSK model as a network, so that it could be trained like one. Each *epoch* solves for
-# the lines exactly, and then nudges the sets down the gradient of the error.
+# So far we have placed the sets ourselves. Jang drew a TSK model as a network, so that they could
+# be trained: an *adaptive neuro-fuzzy inference system*. Its five layers are equation 5.19, taken a
+# step at a time. They find each input's degrees; multiply those into each rule's strength; scale
+# the strengths to add up to 1; weigh each rule's line by its share; and add up.
 #
 # ```{glue:figure} layers
 # :alt: Two inputs pass through sets, firing strengths, shares and lines to one sum.
 #
-# The five layers, for two inputs and two rules (the thesis's figure 5.8).
+# The five layers, for two inputs and two rules (the thesis's figure 5.8). Only the red ones have
+# anything to learn.
 # ```
 #
-# Its showpiece is the chaotic Mackey-Glass series, forecast six steps ahead from four past values.
+# Training takes turns between them. Each *epoch* solves for the lines exactly, by least squares,
+# and then nudges the sets one step down the gradient of the error. The step grows while the error
+# keeps falling, and shrinks when it swings.
+#
+# The showpiece is the chaotic Mackey-Glass series, forecast six steps ahead from four past values.
+# Two sets an input make 16 rules.
 
 # %%
 inputs, target = soft.mackey_glass_task()
-anfis = soft.ANFIS(sets=2, shape="bell", epochs=500).fit(
-    inputs[:500], target[:500]
-)
+anfis = soft.ANFIS(sets=2, shape="bell", epochs=500)
+anfis.fit(inputs[:500], target[:500])
 error = rmse(target[500:], anfis.predict(inputs[500:])) / target.std()
-print(
-    f"{len(anfis.system_.rules)} rules; error on new data: {error:.0%} of the deviation"
-)
+print(f"Error on new data: {error:.0%} of the series' standard deviation")
+
+# %% tags=["remove-cell"]
+figure("training", plots.training(anfis))
+assert len(anfis.system_.rules) == 16
 
 # %% [markdown]
+# ```{glue:figure} training
+# :alt: Bell-shaped sets move and change shape during training, while the error falls.
+#
+# What training does to the sets of two of the inputs, and to the error. Even at the first epoch,
+# with the sets unmoved, least squares alone gives a small error.
+# ```
+#
 # ## The thesis's experiments
 #
 # Section 5.4 first checks that ANFIS can forecast the ramp 0, 1, … 100. It can, to rounding error,
@@ -166,13 +186,9 @@ print(
 
 # %%
 stocks = datasets.futures().loc["2015", ["DM1 Index", "GX1 Index"]]
+stocks.columns = ["Dow", "DAX"]
 noise = pd.Series(np.random.default_rng(0).normal(0.25, 0.05, 496))
-series = {
-    **rates,
-    "Dow": stocks["DM1 Index"],
-    "DAX": stocks["GX1 Index"],
-    "noise": noise,
-}
+series = {**rates, **stocks, "noise": noise}
 models = study.fit_all(series)
 training = study.training_table(series, models)
 printed = study.PRINTED.rename(lambda name: f"{name}, thesis")
@@ -210,9 +226,10 @@ figure("fits", plots.fits({k: (series[v], guesses[v]) for k, v in shown.items()}
 #
 # ## The fair test
 #
-# It is tempting to read that table as progress. But nine sets have 36 parameters, and any 36
-# parameters will shave a few percent off the errors that they were fitted to. So we fit on the
-# first half, forecast the second, and divide by the error of "no change".
+# It is tempting to read that table as progress. But each set brings a centre, a width and a line,
+# so nine have 36 parameters, and any 36 parameters will shave a few percent off the errors that
+# they were fitted to. So we fit on the first half, forecast the second, and divide by the error of
+# "no change". The last column is explained in the next section.
 
 # %%
 later = study.later_table(series)
@@ -225,12 +242,13 @@ TextTable(later, lambda ratio: f"{ratio:.1f}" if ratio < 10 else "over 10")
 
 # %%
 furnace = datasets.gas_furnace()
-dax = stocks["GX1 Index"].reindex(rates.index)
+dax = stocks["DAX"].reindex(rates.index)
 pairs = {
     "USD, given EUR": (rates["USD"], rates["EUR"]),
     "EUR, given USD": (rates["EUR"], rates["USD"]),
     "USD, given DAX": (rates["USD"], dax),
     "DAX, given USD": (dax, rates["USD"]),
+    "noise, given noise": (noise, noise[::-1].set_axis(noise.index)),
     "CO₂, given fuel": (furnace["co2"], furnace["gas_rate"]),
 }
 second = study.two_inputs(pairs)
@@ -241,19 +259,22 @@ markets = later.drop("noise")
 assert (markets.drop(columns="our defaults") > 1).all(axis=None)
 assert (second["first half"] < 1).all()
 assert (second["second half"].iloc[:4] > 3).all()
-assert second["second half"].iloc[4] > 1
+assert second["second half"].iloc[4:].between(0.85, 1.15).all()
 quote(guarded=span(markets["our defaults"], ".1f"))
 assert markets["our defaults"].max() < 1.1
+assert second["our defaults"].max() < 1.2
 
 # %% [markdown]
-# A second input always helps in training. Afterwards it helps nowhere, and on the markets it is
-# ruinous: some of the nine rules cover corners that the first half hardly visited, and their lines
-# are fitted to almost nothing.
+# In the plain network a second input always helps in training, even when it is pure noise.
+# Afterwards it is ruinous on the markets: some of the nine rules cover corners that the first half
+# hardly visited, and their lines are fitted to almost nothing. On the last two series it moves the
+# error by about a tenth, one way or the other.
 #
 # ## Doing better
 #
-# *This section is ours.* The column *our defaults*, two tables up, is the same network with three guards.
-# It stays at {glue:text}`guarded` times "no change" on the markets, and nothing in this chapter does clearly better.
+# *This section is ours.* The column *our defaults* in the last two tables is the same network with
+# three guards. On the markets it stays at {glue:text}`guarded` times the error of "no change",
+# which is all that can be asked there, and a useless second input does it little harm.
 #
 # - **Changes, not levels,** for series that wander, so that new data falls where the sets are.
 # - **Each rule's line is drawn towards the line that fits all the data,** as strongly as
@@ -265,13 +286,14 @@ assert markets["our defaults"].max() < 1.1
 # are as wide as those errors turned out to be.
 
 # %%
-spots = datasets.sunspots()
+spots = np.sqrt(datasets.sunspots())  # roots keep the bands above zero
 forecaster = soft.FuzzyAR(soft.ANFIS(validation=0.2), order=3)
 bands = forecaster.fit(spots.loc[:1990]).forecast_interval(steps=15, level=0.9)
 checked = backtest({"ANFIS": forecaster}, spots, horizons=[1, 5], level=0.9)
 
 # %% tags=["remove-cell"]
-figure("band", plots.band(spots.loc[1950:2005], bands, "sunspots"))
+squared = bands.clip(lower=0) ** 2
+figure("band", plots.band(spots.loc[1950:2005] ** 2, squared, "sunspots"))
 quote(coverage=span(checked.table["coverage"], ".0%"))
 assert checked.table["coverage"].between(0.7, 0.97).all()
 
@@ -286,10 +308,9 @@ assert checked.table["coverage"].between(0.7, 0.97).all()
 #
 # ## On your own data
 #
-# All three models are scikit-learn regressors, and print their rules. `soft.read_fis` and
-# `soft.write_fis` exchange them with MATLAB.
-# From a terminal, `tsnotes models FILE` prints the scorecard; see
-# [Your own data](../appendix/own_data.md).
+# Name your file in the first line. All three models are scikit-learn regressors, and print their
+# rules. `soft.read_fis` and `soft.write_fis` exchange them with MATLAB. From a terminal,
+# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data.md).
 
 # %%
 series = np.log10(read(datasets.sample_file("lynx")))
@@ -316,7 +337,7 @@ ClaimsTable(judged)
 #
 # - **The settings** of section 5.5 are not stated. We use Gaussian sets, lines as conclusions, 150
 #   epochs, and only enough regularisation to keep the fit stable.
-# - **Equations 5.33 and 5.34** swap the inputs between the rules. We read both as "$x_1$ and $x_2$".
+# - **Equations 5.33 and 5.34** swap the inputs between the rules. We keep one order in both.
 # - **The thesis calls the fitted model hidden.** Ours is not: `system_` prints it.
 # - **Beyond the training range** an input belongs to the sets as the edge of the range does.
 #
@@ -330,11 +351,10 @@ gap = rmse(target[500:], fixed.predict(inputs[500:])) / target.std() / error
 print(f"{gap:.0f} times the error of ANFIS")
 
 # %% [markdown]
-# **2. Too many inputs.** A grid over eight lags with three sets would have 6,561 rules. How many does
-# ANFIS use on the sunspots?
+# **2. Too many inputs.** A grid over eight lags with three sets would have 6,561 rules. How many
+# does ANFIS use on the sunspots?
 
 # %% tags=["hide-cell"]
 wide = soft.FuzzyAR(soft.ANFIS(sets=3, epochs=50), order=8).fit(spots)
-print(
-    len(wide.regressor_.system_.rules), "rules, one for each cluster of the data"
-)
+count = len(wide.regressor_.system_.rules)
+print(f"{count} rules, one for each cluster of the data")

@@ -39,8 +39,9 @@ from tsnotes.statistical import claims, plots, study
 # These describe *stationary* series, which keep returning to one level. A price does not, but its
 # changes may. **ARIMA**$(p, d, q)$ is ARMA on the series after taking differences $d$ times.
 #
-# Each leaves a fingerprint. The ACF is the correlation of a value with the one $k$ steps before.
-# The PACF is what remains of it once the values in between are allowed for.
+# Each leaves a fingerprint. The *autocorrelation* (ACF) at lag $k$ is the correlation of a value
+# with the one $k$ steps before. The *partial* one (PACF) is what remains of it once the values in
+# between are allowed for.
 
 # %% tags=["remove-cell"]
 figure("gallery", plots.correlograms(study.gallery()))
@@ -49,8 +50,8 @@ figure("gallery", plots.correlograms(study.gallery()))
 # ```{glue:figure} gallery
 # :alt: Four simulated series, each beside its autocorrelations and partial autocorrelations.
 #
-# The PACF of an AR($p$) stops after $p$ lags, and the ACF of an MA($q$) after $q$. An ACF that hardly
-# falls asks for a difference. Bars inside the grey band could be luck.
+# The PACF of an AR($p$) stops after $p$ lags, and the ACF of an MA($q$) after $q$. An ACF that
+# hardly falls asks for a difference. Bars inside the grey band could be luck.
 # ```
 #
 # Fitting an AR is ordinary least squares. For $y_t = a\,y_{t-1}$ on the values 4, 2, 2, 1, 1, 0,
@@ -61,9 +62,8 @@ st.AR(order=1, constant=False).fit([4, 2, 2, 1, 1, 0]).summary()
 
 # %% [markdown]
 # The thesis lists other estimators: Yule-Walker and Burg for an AR, and innovations,
-# Hannan-Rissanen and maximum likelihood for an MA.
-# They agree on long series, so we try them on 200 short ones, of
-# 60 values each.
+# Hannan-Rissanen and maximum likelihood for an MA. They agree on long series, so we try them on 200
+# short ones, of 60 values each.
 
 # %%
 estimators = study.estimators()
@@ -74,13 +74,8 @@ toy = st.AR(constant=False).fit([4, 2, 2, 1, 1, 0])
 assert abs(toy.params_.item() - 15 / 26) < 1e-12
 assert estimators["RMSE"].iloc[:3].idxmax()[1] == "yule-walker"
 assert np.ptp(estimators["RMSE"].iloc[3:]) < 0.02
-shapes = {"low": (1, 0.8), "high": (-1, -0.6), "threshold": 1, "start": 0}
-sharp, smooth = (st.simulate_regimes(500, gamma=g, **shapes) for g in (None, 1.5))
-fitted = {
-    "TAR": (st.TAR().fit(sharp), sharp),
-    "STAR": (st.STAR().fit(smooth), smooth),
-}
-figure("curves", plots.curves(fitted))
+figure("responses", plots.responses(study.pulses()))
+figure("curves", plots.curves(study.three_switches()))
 figure("loop", plots.loop())
 
 # %% [markdown]
@@ -95,6 +90,13 @@ figure("loop", plots.loop())
 # **ARIMAX** sounds the same and is not. It is a plain regression, $y_t = b\,u_{t-s} + n_t$, whose
 # *errors* $n_t$ follow an ARIMA model, so the input's effect has no echo.
 #
+# ```{glue:figure} responses
+# :alt: After a pulse, the ARX output builds up and fades slowly; the ARIMAX output copies the pulse.
+#
+# The same input, the same noise and a delay of three steps. ARX behaves like a room with a heater:
+# it warms up, and cools slowly. ARIMAX behaves like a room with a lamp.
+# ```
+#
 # ### Different rules at different levels: TAR and STAR
 #
 # A population may grow one way when small and crash another way when large. A **threshold**
@@ -103,13 +105,24 @@ figure("loop", plots.loop())
 #
 # $$y_t = \sum_r \lambda_r(y_{t-d})\; y^{(r)}_t. \tag{3.14}$$
 #
-# A **smooth transition** autoregression lets $\lambda$ slide from 0 to 1 along a logistic curve.
+# A **smooth transition** autoregression (STAR) has two such models, and a dimmer in place of the
+# switch. With $z = y_{t-d}$, a centre $c$ and a sharpness $\gamma$, the second model's share is
+#
+# $$\lambda(z) = \frac{1}{1 + e^{-\gamma (z - c)}} \qquad\text{or}\qquad
+#   \lambda(z) = 1 - e^{-\gamma (z - c)^2}.$$
+#
+# The first, *logistic* form tells low values from high ones. The *exponential* one tells the middle
+# from both extremes, as for a price that drifts freely near its usual level and is pulled back
+# from far away.
 #
 # ```{glue:figure} curves
-# :alt: Two clouds of points, one fitted by two separate lines and one by a smooth bend.
+# :alt: Three clouds of points, fitted by two separate lines, a smooth bend and an S-shaped curve.
 #
-# Simulated series, and the fitted models (the thesis's figures 3.1 and 3.2).
+# Each simulated value against the one before, and the fitted model (after the thesis's figures 3.1
+# and 3.2). An AR could only draw one straight line through each cloud.
 # ```
+#
+# The thesis sums up the family in a table.
 #
 # | Table 3.1 | AR | MA | ARMA | ARIMA | ARX | TAR | STAR |
 # |---|---|---|---|---|---|---|---|
@@ -120,8 +133,15 @@ figure("loop", plots.loop())
 #
 # ### Choosing: the Box-Jenkins loop
 #
-# More parameters always fit better, so models are ranked by their likelihood less a fine for each
-# parameter. AIC's fine is light, BIC's is heavy, and HQIC's lies between.
+# More parameters always fit better, so models are ranked by their error plus a fine for each of
+# their $k$ parameters. On $n$ rows with a mean squared error MSE, the lowest of these wins:
+#
+# $$\text{AIC} = \ln \text{MSE} + \frac{2k}{n}, \qquad
+#   \text{BIC} = \ln \text{MSE} + \frac{k \ln n}{n}. \tag{4.20, 4.21}$$
+#
+# AIC's fine is light, BIC's is heavy, and that of a third, HQIC, lies between. The tables below use
+# their usual form, with $-2$ times the log-likelihood in place of $n \ln \text{MSE}$. Box and
+# Jenkins put that ranking inside a loop.
 #
 # ```{glue:figure} loop
 # :alt: A loop from a test of stationarity, through choosing and fitting orders, to checking residuals.
@@ -163,7 +183,7 @@ figure(
 
 # %%
 fits = study.fit_table(returns)
-digits = {name: ".1f" if place < 4 else ".2f" for place, name in enumerate(fits)}
+digits = dict.fromkeys(fits, ".2f") | {"aic": ".1f", "bic": ".1f"}
 TextTable(fits.drop(columns="hqic"), digits)
 
 # %% tags=["remove-cell"]
@@ -172,15 +192,19 @@ assert abs(best.loc["(3, 0, 2)", "loglik"] - 902.696) < 0.001
 assert (best["ma1"].iloc[:2] < -0.99).all()
 
 # %% [markdown]
-# - **ARIMA(3, 1, 1)** takes differences of what are already changes. At the true peak its MA
-#   coefficient is −1, which exactly undoes that difference. The thesis's search stopped short.
+# - **ARIMA(3, 1, 1)**, which the thesis has from `auto.arima`, takes differences of what are
+#   already changes. At the true peak its MA coefficient is −1, which exactly undoes that
+#   difference. The thesis's search stopped short.
 # - **ARMA(3, 1)** matches from one start, apart from a slipped decimal in `ar1`. There is a higher
 #   peak at the edge, again with an MA coefficient of −1.
 # - **ARMA(3, 2)** matches, apart from a lost minus sign in `ar2`.
+#
+# The thesis then forecasts with those two, and with a short and a long autoregression.
 
 # %%
-models = {"AR(1)": st.AR(1), "AR(20)": st.AR(20)}
-models |= {
+models = {
+    "AR(1)": st.AR(1),
+    "AR(20)": st.AR(20),
     "ARMA(3, 1)": st.ARIMA((3, 0, 1), starts=1),
     "ARMA(3, 2)": st.ARMA((3, 2)),
 }
@@ -238,16 +262,17 @@ figure("route", plots.route(one))
 
 # %% [markdown]
 # The thesis quotes a rule of thumb: a mean absolute percentage error (MAPE) below 10% is "high"
-# accuracy. That cannot tell these models apart, or
-# any of them from "no change". Its other check, in the last column, can: it is the residuals' first autocorrelation
-# (equation 4.22), and a large one means that something was left unused. The fuller ARX is by
-# far the best on the rows that it was fitted to, yet it falls behind ARIMA afterwards, with errors
-# that run in streaks. The furnace seems to have changed its response near the end of the record.
+# accuracy. That cannot tell these models apart, or any of them from "no change". Its other check,
+# in the last column, can: it is the residuals' first autocorrelation (equation 4.22), and a large
+# one means that something was left unused. The fuller ARX is by far the best on the rows that it
+# was fitted to, yet it falls behind ARIMA afterwards, with errors that run in streaks. The furnace
+# seems to have changed its response near the end of the record.
 #
 # ### Finding a threshold
 #
 # Section 4.11 simulates 100 values that shrink by 1% a step above 10, and by 70% below it. To find
-# the threshold it clusters the points with k-means, and separates the clusters with a decision tree.
+# the threshold it clusters the points with k-means, and separates the clusters with a decision
+# tree.
 #
 # ```{glue:figure} route
 # :alt: A series falls from a high regime to a low one; its points form two clusters that a tree splits.
@@ -255,24 +280,25 @@ figure("route", plots.route(one))
 # One run (the thesis's figures 4.18 to 4.22). The tree splits the wide gap between the clusters.
 # ```
 #
-# One run can be lucky, so we repeat it on 200 seeds, beside an exact search that tries every
-# threshold. The table has medians, and the mean number of rows put in the wrong regime.
+# One run can be lucky, so we repeat it on 200 seeds. Here is table 4.8 beside our medians, and the
+# mean number of rows put in the wrong regime. The last row is our alternative to the tree: a
+# *search* that tries every threshold, and keeps the one with the least squared error.
 
 # %%
 routes = study.threshold_routes()
-medians = routes.groupby("route").median()
-medians["misplaced"] = routes["misplaced"].groupby("route").mean()
-TextTable(medians, ".2f")
+medians = study.route_table(routes)
+TextTable(medians, dict.fromkeys(medians, ".2f") | {"rows above": ".0f"})
 
 # %% [markdown]
-# Both recover the true slopes, 0.3 and 0.99, as well as so few points allow. But this example is
-# kind to clustering, because its regimes lie far apart. The lynx, a classic of the field, is not.
+# Both routes recover the slopes as well as so few points allow. But this example is kind to
+# clustering, because its regimes lie far apart. The yearly catch of Canadian lynx, a classic of the
+# field, is not. There the search does better, and it is fast enough to repeat on a thousand
+# simulated linear series, which tests whether any threshold is needed.
 
 # %%
 lynx = np.log10(datasets.lynx())
-exact, by_tree = (
-    st.TAR(2, delay=2, method=m).fit(lynx) for m in ("search", "tree")
-)
+by_tree = st.TAR(order=2, delay=2, method="tree").fit(lynx)
+exact = st.TAR(order=2, delay=2, method="search").fit(lynx)
 linear = st.linearity_test(lynx, order=2, delay=2, draws=1000)
 exact.summary()
 
@@ -315,10 +341,17 @@ figure("parts", plots.parts(pieces, "GW"))
 # Demand for electricity is almost all season. Note the three scales.
 # ```
 #
-# Facebook's Prophet forecasts in the same spirit: it fits a bending trend, smooth seasons and any holidays as a
-# curve of *time*, and never looks at the last value. Section 4.12 fits it to a month from a private
-# meter, both power and its running total, and finds most points inside its bands. We fit a month of
-# national demand and forecast the next week, seven times over.
+# Facebook's Prophet forecasts in the same spirit. It fits a bending trend $g$, smooth seasons $s$
+# and any holidays $h$:
+#
+# $$y(t) = g(t) + s(t) + h(t) + e_t. \tag{4.27}$$
+#
+# That is a curve of *time* alone. Unlike every other model here it never looks at the last value,
+# so its `one_step` learns nothing from new rows until it is refitted.
+#
+# Section 4.12 fits it to a month from a private meter, both power and its running total, and finds
+# most points inside its bands. We fit a month of national demand and forecast the next week, seven
+# times over.
 
 # %%
 weeks = study.prophet_weeks(power)
@@ -339,25 +372,23 @@ assert prophet["coverage"].between(0.7, 0.95).all()
 # total always looks well forecast, so the lower panel shows only the errors.
 # ```
 #
-# The bands are about honest. But for power, repeating last week is far more accurate, and for
-# energy the two are level. Prophet's default
-# adds one daily shape to a weekly one, so it cannot know that Sunday's shape is not Monday's.
+# Over these seven weeks, the 80% bands hold about as much as they promise. But for power, repeating
+# last week is far more accurate, and for energy the two are level. Prophet's default adds one daily
+# shape to a weekly one, so it cannot know that Sunday's shape is not Monday's.
 #
 # ## The fair test
 #
 # It is tempting to crown ARMA(3, 2), since it has the best AIC of the three. It gains
 # {glue:text}`gain` in log-likelihood over a plain mean. But a search over many peaks finds one in
-# any data. So we give it pure noise of the same length, and then make it forecast.
+# any data. So we give it Gaussian noise of the same length, and then make it forecast.
 
 # %%
 gain = models["ARMA(3, 2)"].loglik_ - st.ARMA((0, 0)).fit(returns).loglik_
 luck = study.free_gain(len(returns), runs=60)
 entrants = {"mean": evaluation.Mean(), **models}
 raced = evaluation.backtest(entrants, returns).table.droplevel([0, 1])
-TextTable(
-    (raced["rmse"] / raced["rmse"]["mean"]).to_frame("error over the mean's"),
-    ".2f",
-)
+ratio = raced["rmse"] / raced.loc["mean", "rmse"]
+TextTable(ratio.to_frame("error over the mean's"), ".2f")
 
 # %% tags=["remove-cell"]
 quote(gain=f"{gain:.1f}", luck=f"{(luck >= gain).sum()}")
@@ -366,12 +397,12 @@ assert raced["rmse"].min() > 0.99 * raced["rmse"]["mean"]
 
 # %% [markdown]
 # Noise gains as much in {glue:text}`luck` of 60 tries, and on the second half of the year no model
-# improves on the mean by more than a percent. The honest model of this exchange rate is a random walk.
+# improves on the mean by more than a percent. The honest model of this exchange rate is a random
+# walk.
 #
 # ## On your own data
 #
-# Name your file in the first line.
-# From a terminal, `tsnotes models FILE` prints the scorecard; see
+# Name your file in the first line. From a terminal, `tsnotes models FILE` prints the scorecard; see
 # [Your own data](../appendix/own_data.md).
 
 # %%
@@ -402,7 +433,8 @@ ClaimsTable(judged)
 #
 # ## Exercises
 #
-# **1. Let BIC decide.** Run the Box-Jenkins loop on the dollar rate itself. Which model does it choose?
+# **1. Let BIC decide.** Run the Box-Jenkins loop on the dollar rate itself. Which model does it
+# choose?
 
 # %% tags=["hide-cell"]
 order = st.box_jenkins(dollar).model.order

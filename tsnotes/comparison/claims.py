@@ -53,8 +53,7 @@ def higher_generation(table: pd.DataFrame) -> Claim:
         "Second thesis: soft models are the higher generation.",
         "argued from convenience.",
         f"They ask for {span(counts[0], 'd')} choices, against {span(counts[1], 'd')}. Of "
-        f"{len(table)} "
-        f"series they clearly win {wins} and clearly lose {losses}.",
+        f"{len(table)} series they clearly win {wins} and clearly lose {losses}.",
         "they ask for fewer choices, and win more often than they lose.",
         judge(max(counts[0]) <= max(counts[1]), wins > losses),
     )

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from tsnotes.soft import FuzzyAR
 from tsnotes.style import DATA, heatmap, panels, styled
 
 
@@ -16,6 +18,19 @@ def series(named: Mapping[str, pd.Series]) -> Figure:
     for axes, (name, y) in zip(grid.ravel(), named.items(), strict=False):
         axes.plot(y, color=DATA, lw=0.8)
         axes.set(ylabel=name, xlabel=y.index.name)
+    return figure
+
+
+@styled
+def twin_sets(twins: Mapping[str, FuzzyAR], y: pd.Series, lag: int = 2) -> Figure:
+    """The sets of one lag, in each fitted twin from `as_tsk`, over the range of `y`."""
+    figure, row = panels(1, len(twins), 2.0, sharey=True)
+    for axes, (name, twin) in zip(row, twins.items(), strict=True):
+        switch = twin.regressor_.system_.inputs[lag - 1]
+        grid = np.linspace(y.min(), y.max(), 500)
+        axes.plot(grid, switch.degrees(grid).T if len(switch.sets) > 1 else np.ones(500))
+        axes.set(title=name, xlabel=f"$y_{{t-{lag}}}$")
+    row[0].set(ylabel="degree")
     return figure
 
 

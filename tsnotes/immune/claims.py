@@ -77,7 +77,7 @@ def secondary(table: pd.DataFrame) -> Claim:
     return Claim(
         "Secondary transforms add little.",
         "they were dropped from later analyses.",
-        f"They change the new distances' scores by {span(gains, '+.2f')}.",
+        f"They change the new distances' scores by {span(gains, '+z.2f')}.",
         "none gains more than 0.02.",
         judge(*(gains.max() <= 0.02)),
     )
@@ -100,7 +100,7 @@ def heralds(table: pd.DataFrame, corrected: float) -> Claim:
 
 def better_group(statement: str, paper: str, groups: pd.DataFrame) -> Claim:
     """Judge `study.by_group`, for a claim that the later groups beat the first."""
-    leads = [f"{100 * lead:+.1f} for {name}" for name, lead in groups["lead"].items()]
+    leads = [f"{100 * lead:+z.1f} for {name}" for name, lead in groups["lead"].items()]
     return Claim(
         statement,
         paper,

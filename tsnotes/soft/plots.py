@@ -2,11 +2,29 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnotes.soft.anfis import ANFIS
-from tsnotes.style import DATA, PAPER, legend_above, panels, styled
+from tsnotes.soft.sets import partition
+from tsnotes.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
+
+
+@styled
+def training(model: ANFIS, shape: str = "bell") -> Figure:
+    """Where the sets of the first and last input began and ended, and the error on the way."""
+    figure, (first, last, curve) = panels(1, 3, 2.6)
+    for axes, learned in ((first, model.system_.inputs[0]), (last, model.system_.inputs[-1])):
+        grid = np.linspace(learned.low, learned.high, 200)
+        even = partition(learned.name, learned.low, learned.high, len(learned.sets), shape)
+        axes.plot(grid, even.degrees(grid).T, "--", color=BASELINE)[0].set_label("at the start")
+        axes.plot(grid, learned.degrees(grid).T, color=OURS)[0].set_label("learned")
+        axes.set(xlabel=learned.name, ylabel="degree")
+    curve.plot(model.curve_["training"], color=DATA, lw=0.8)
+    curve.set(xlabel="epoch", ylabel="training RMSE", ylim=0)
+    legend_above(figure, first)
+    return figure
 
 
 @styled

@@ -70,14 +70,22 @@ def later_table(series: Mapping[str, pd.Series], sets: Iterable[int] = SETS) -> 
 
 
 def two_inputs(pairs: Mapping[str, tuple[pd.Series, pd.Series]]) -> pd.DataFrame:
-    """Figures 5.36 to 5.40: what a second input does to the RMSE, in training and afterwards."""
+    """Figures 5.36 to 5.40: the RMSE with a second input over that without, on each half.
+
+    The last column is the same on the second half for `FuzzyAR` with its defaults, on differences.
+    """
     rows = {}
     for name, (y, other) in pairs.items():
-        cut = len(y) // 2
-        alone = FuzzyAR(plain(3), 1).fit(y.iloc[:cut]).one_step(y)
-        both = FuzzyAR(plain(3), 1).fit(y.iloc[:cut], other.iloc[:cut]).one_step(y, other)
-        rows[name] = {
-            label: rmse(y.iloc[part], both.iloc[part]) / rmse(y.iloc[part], alone.iloc[part])
-            for label, part in (("first half", slice(cut)), ("second half", slice(cut, None)))
-        }
-    return pd.DataFrame(rows).T
+        guarded = _gains(FuzzyAR(order=1, differences=True), y, other)
+        rows[name] = [*_gains(FuzzyAR(plain(3), 1), y, other), guarded[1]]
+    return pd.DataFrame(rows, ["first half", "second half", "our defaults"]).T
+
+
+def _gains(model: FuzzyAR, y: pd.Series, other: pd.Series) -> list[float]:
+    cut = len(y) // 2
+    alone = model.fit(y.iloc[:cut]).one_step(y)
+    both = model.fit(y.iloc[:cut], other.iloc[:cut]).one_step(y, other)
+    return [
+        rmse(y.iloc[part], both.iloc[part]) / rmse(y.iloc[part], alone.iloc[part])
+        for part in (slice(cut), slice(cut, None))
+    ]

@@ -59,8 +59,7 @@ def regimes(routes: pd.DataFrame) -> Claim:
         "Table 4.8: clusters and a tree recover a simulated TAR.",
         f"slopes {printed['low slope']:.2f} and {printed['high slope']:.2f}, from one run.",
         f"Median slopes {runs['low slope'].median():.2f} and {runs['high slope'].median():.2f} "
-        "over "
-        f"{len(runs)} runs.",
+        f"over {len(runs)} runs.",
         "its slopes and its regime size lie in the middle 95% of our runs.",
         judge(*printed.between(low, high)),
     )

@@ -69,6 +69,19 @@ def curves(fitted: Mapping[str, tuple[Forecaster, pd.Series]]) -> Figure:
 
 
 @styled
+def responses(table: pd.DataFrame) -> Figure:
+    """The columns of `study.pulses`: the input as a shadow behind each output."""
+    figure, row = panels(1, 2, 2.4, sharey=True)
+    for axes, name in zip(row, ("ARX", "ARIMAX"), strict=True):
+        axes.bar(table.index, table["input"], 1, color=(BASELINE, 0.5), label="input")
+        axes.plot(table[name], color=PAPER, label="output")
+        axes.set(title=name, xlabel="time")
+    row[0].set(ylabel="value")
+    legend_above(figure, row[0])
+    return figure
+
+
+@styled
 def loop() -> Figure:
     """The Box-Jenkins loop (figure 4.1)."""
     figure, axes = canvas(1.7)

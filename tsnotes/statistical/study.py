@@ -1,10 +1,12 @@
 """The experiments of the thesis's chapter 4."""
 
 from collections.abc import Iterable, Mapping
+from math import nan
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from tsnotes.evaluation import Naive, grade, mape, residual_autocorrelation, rmse
 from tsnotes.forecaster import Forecaster
@@ -13,23 +15,14 @@ from tsnotes.statistical.curves import Prophet
 from tsnotes.statistical.identification import adf
 from tsnotes.statistical.linear import AR
 from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
+from tsnotes.statistical.star import STAR
 from tsnotes.statistical.tar import TAR
 
 #: What tables 4.1 to 4.4 and 4.8 print.
 PRINTED_ADF = {"rate": (-2.357800, 0.154003), "returns": (-14.555140, 0.0)}
 PRINTED_FITS = {
-    (3, 1, 1): [
-        883.735,
-        -1755.470,
-        -1734.293,
-        -1746.949,
-        0.1356,
-        -0.0995,
-        -0.0622,
-        -0.9147,
-        np.nan,
-    ],
-    (3, 0, 1): [897.709, -1783.417, -1762.217, -1774.888, -0.361, 0.0524, -0.0335, 0.1180, np.nan],
+    (3, 1, 1): [883.735, -1755.470, -1734.293, -1746.949, 0.1356, -0.0995, -0.0622, -0.9147, nan],
+    (3, 0, 1): [897.709, -1783.417, -1762.217, -1774.888, -0.361, 0.0524, -0.0335, 0.1180, nan],
     (3, 0, 2): [902.696, -1791.393, -1766.659, -1781.442, -0.3346, 0.8833, 0.0087, 0.4275, 0.9662],
 }
 PRINTED_REGIMES = {"rows above": 30, "low slope": 0.3295, "high slope": 0.9630}
@@ -47,15 +40,38 @@ def gallery(rows: int = 200) -> dict[str, pd.Series]:
     }
 
 
+def pulses(rows: int = 100, delay: int = 3) -> pd.DataFrame:
+    """One input, and what it does to an ARX and to an ARIMAX that have the same noise."""
+    push = 6.0 * np.isin(np.arange(rows), [15, *range(50, 62)])
+    late, noise = np.roll(push, delay), 0.3 * simulate_arima(rows, ar=[0.8])
+    echoed = lfilter([1], [1, -0.8], late)
+    return pd.DataFrame({"input": push, "ARX": echoed + noise, "ARIMAX": late + noise})
+
+
+def three_switches(rows: int = 600) -> dict[str, tuple[Forecaster, pd.Series]]:
+    """A sharp, a logistic and an exponential switch: each fitted model, and its series."""
+    sides: Any = {"low": (1, 0.8), "high": (-1, -0.6), "threshold": 1, "start": 0}
+    middle: Any = {"low": (0, 1.5), "high": (0, -0.2), "threshold": 0, "start": 0}
+    cases = {
+        "TAR": (TAR(), simulate_regimes(rows, **sides)),
+        "logistic STAR": (STAR(), simulate_regimes(rows, gamma=1.5, **sides)),
+        "exponential STAR": (
+            STAR(transition="exponential"),
+            simulate_regimes(rows, gamma=0.15, transition="exponential", **middle),
+        ),
+    }
+    return {name: (model.fit(y), y) for name, (model, y) in cases.items()}
+
+
 def estimators(rows: int = 60, runs: int = 200) -> pd.DataFrame:
     """The bias and RMSE of each estimator of section 4.2, for a known first coefficient."""
     cases: dict[str, Any] = {
-        "AR(2), 1.5": (
+        "AR(2), a₁ = 1.5": (
             {"ar": [1.5, -0.8]},
             1.5,
             [AR(2, m) for m in ("ols", "yule-walker", "burg")],
         ),
-        "MA(1), 0.6": (
+        "MA(1), b₁ = 0.6": (
             {"ma": [0.6]},
             0.6,
             [MA(1, m) for m in ("innovations", "hannan-rissanen", "mle")],
@@ -129,6 +145,15 @@ def threshold_routes(seeds: Iterable[int] = range(200)) -> pd.DataFrame:
                 "misplaced": (above != (y[:-1] > model.thresholds_[0])).sum(),
             }
     return pd.DataFrame(rows).T.rename_axis(["route", "seed"])
+
+
+def route_table(routes: pd.DataFrame) -> pd.DataFrame:
+    """Table 4.8 beside the medians of `threshold_routes`, and their mean of misplaced rows."""
+    ours = routes.groupby("route", sort=False).median()
+    ours["misplaced"] = routes["misplaced"].groupby("route").mean()
+    truth = {"threshold": 10, "low slope": 0.3, "high slope": 0.99}
+    known = pd.DataFrame([truth, PRINTED_REGIMES], ["truth", "thesis, one run"], ours.columns)
+    return pd.concat([known, ours])
 
 
 def prophet_weeks(power: pd.Series, days: int = 31, weeks: int = 7) -> pd.DataFrame:
