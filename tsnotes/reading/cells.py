@@ -65,6 +65,8 @@ def find_separator(name: str, lines: list[str], missing: frozenset[str]) -> str:
     chosen = max(merits, key=merits.__getitem__)
     if not data[chosen] or (chosen != SPACES and usual_width(data[chosen]) > 1):
         return chosen
+    if chosen == SPACES and len(data[chosen]) == 1 and not all(map(is_value, data[chosen][0])):
+        return ","  # a header with no rows, in which a name such as S&P 500 ends in a number
     for one in _SEPARATORS[:-1]:  # a header that splits as the rows do outweighs the rest
         if data[one] and (width := usual_width(data[one])) > 1:
             first = next(i for i, row in enumerate(tried[one]) if row in data[one])
