@@ -134,12 +134,14 @@ assert (strength[97:100] < 1).all()
 # $$W_{Dz} = \exp\Bigl(-\frac{D_0}{2D}\Bigr). \tag{4}$$
 #
 # This is 0 for identical windows and 0.61 for unrelated ones. A cell *confirms* if it is below
-# $\rho_D$, and there is an **alarm** if a share $\rho_m$ of the cells confirm. A *shift* makes the
-# neighbours' windows end some days earlier, to catch precursors.
+# $\rho_D$, and there is an **alarm** if a share $\rho_m$ of the cells, the *quorum*, confirm. A
+# *shift* makes the neighbours' windows end some days earlier, to catch precursors.
 #
 # ### One real alarm
 #
-# Here is the strongest alarm for the Dow, from our full detector.
+# Here is the strongest alarm for the Dow, from our full detector, and five of the series that
+# confirmed it. A detector's name gives its distance and parameter, how it centres and scales the
+# window, any secondary transform, and its signal.
 
 # %%
 outputs = immune.ImmuneDetector(target=dow.name).run(panel)
@@ -161,7 +163,7 @@ quote(witnesses=f"{len(witnesses)}")
 # From prices to a vote. Top: the Dow (black) and its twenty neighbours. Middle: their scaled
 # steps, with a dot where L1 fired, and a tick for the {glue:text}`witnesses` cells that L2
 # confirmed. Bottom: the share of cells that confirm, and the quorum. The Dow has fewer than twenty
-# close relatives, so some crops make up the number.
+# close relatives, so currencies and commodities make up the number.
 # ```
 #
 # ## The thesis's experiments
@@ -289,18 +291,9 @@ assert table.loc[table["hits"].idxmax(), "alarms"] < 30
 # {glue:text}`grid_hits` as worse. But no coin is being tossed. An alarm raised at random is a hit
 # whenever it lands in the shaded time below, so *chance is the share of time that is shaded*.
 
-# %%
-plain = immune.ImmuneDetector.thesis(dow.name).run(panel)
-strictness = study.by_strictness(grid, panel)
-digits = {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"}
-TextTable(strictness, digits)
-
 # %% tags=["remove-cell"]
+plain = immune.ImmuneDetector.thesis(dow.name).run(panel)
 figure("zones", plots.zones(dow, plain.loc["1999":, "alarm"]))
-quote(any_rate=span(strictness["hits"], ".0%"))
-assert strictness["hits"].iloc[-1] > 0.55
-assert ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all()
-assert (strictness["if shuffled"] > strictness["breaks"]).all()
 
 # %% [markdown]
 # ```{glue:figure} zones
@@ -310,8 +303,22 @@ assert (strictness["if shuffled"] > strictness["breaks"]).all()
 # ```
 #
 # That share depends on how easily the break test is convinced. The summary calls its test strict,
-# but gives no threshold. The table scores *the same alarms* against five break tests, from strict
-# to lax. We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
+# but gives no threshold. So we score *the same alarms* against five break tests, from strict to
+# lax.
+
+# %%
+strictness = study.by_strictness(grid, panel)
+digits = {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"}
+TextTable(strictness, digits)
+
+# %% tags=["remove-cell"]
+quote(any_rate=span(strictness["hits"], ".0%"))
+assert strictness["hits"].iloc[-1] > 0.55
+assert ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all()
+assert (strictness["if shuffled"] > strictness["breaks"]).all()
+
+# %% [markdown]
+# We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
 # Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
 #
 # For a p-value, we turn all the alarms round the calendar by the same amount, a thousand ways. That
@@ -441,7 +448,9 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # helps, but only because a blocked forecast falls back on "no change", which beats the trend by a
 # wide margin all the time.
 #
-# Nothing so far has touched the years after 2008. The ranking is the same. Even the placebo gets a
+# ### The years after 2008
+#
+# Nothing so far has touched them, and they give the same ranking. Even the placebo gets a
 # small p-value there, on a lead of one point: a warning against trusting any one row.
 
 # %%
