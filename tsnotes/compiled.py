@@ -4,17 +4,30 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     """Compile with numba, cached on disk, in exact IEEE arithmetic."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compile(function, False)
 
 
 def vector_kernel(function: F) -> F:
-    """Like `kernel`, but sums may be reordered for SIMD. NaN and infinity keep their meaning."""
-    flags = {"reassoc", "contract", "nsz"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)
+    """Like `kernel`, but sums may be reordered for SIMD. NaN and infinity keep their meaning.
+
+    Each compiled copy may round differently, so there must be only one. Call it from Python alone,
+    with arguments of one type (a read-only array is another type), and let it call no kernel.
+    """
+    return _compile(function, {"reassoc", "contract", "nsz"})
+
+
+def inlined(function: F) -> F:
+    """Leave as plain Python, but let kernels call it."""
+    return cast(F, register_jitable(function))
+
+
+def _compile(function: F, fastmath: bool | set[str]) -> F:
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
     return cast(F, compiler(function))

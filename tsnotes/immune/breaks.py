@@ -3,6 +3,9 @@
 Residuals about a trend are autocorrelated, so each value is regressed on the one before as well as
 on time. At every sample the test tries each earlier moment of the segment as the start of a second
 line. When the best ratio passes a threshold, a new segment starts at that moment.
+
+Missing rows are cut out, together with the drift that they hid, so that a gap in a line is no jump.
+A repeated value is taken for a stale price, and its row for one in which no time passed.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import checks
-from tsnotes.compiled import kernel, vector_kernel
+from tsnotes.compiled import kernel
 from tsnotes.tables import Data, Floats, Ints, as_series
 
 LONGEST = 250  # a longer segment forgets its start
@@ -33,12 +36,12 @@ class State(NamedTuple):
 
     values: Floats
     rows: Ints  # the row of each value
-    marks: Ints  # the segment's length, and the rows so far
+    marks: Ints  # the segment's length, the rows so far, and those missing since its last value
 
 
 def new_state() -> State:
     """The state before any data."""
-    return State(np.zeros(LONGEST), np.zeros(LONGEST, np.int64), np.zeros(2, np.int64))
+    return State(np.zeros(LONGEST), np.zeros(LONGEST, np.int64), np.zeros(3, np.int64))
 
 
 def threshold_for(false_alarms: float) -> float:
@@ -60,7 +63,8 @@ def trend_breaks(series: Data, false_alarms: float = FALSE_ALARMS) -> pd.DataFra
     Parameters
     ----------
     series : Series, array or list
-        Oldest first. Missing and repeated values are skipped.
+        Oldest first. The trend carries on through missing values. Repeated values are skipped as
+        stale, so an exactly flat stretch is not a new trend.
     false_alarms : float
         Breaks a sample that a Gaussian random walk would give; the default is one in 250.
 
@@ -102,10 +106,17 @@ def advance(values: Floats, thresholds: Floats, state: State) -> Ints:
 def step(value: float, threshold: float, state: State) -> int:
     """`advance`, for one value."""
     values, rows, marks = state
-    length, row = marks
+    length, row, gap = marks
     marks[1] += 1
-    if np.isnan(value) or (length and value == values[length - 1]):
+    if np.isnan(value):
+        marks[2] += length > 0
         return 0
+    if length and value == values[length - 1]:
+        return 0
+    if gap:
+        drift, marks[2] = gap * (value - values[0]) / (length + gap), 0
+        for i in range(length):
+            values[i] += drift
     if length == LONGEST:
         _drop(state, 1)
         length -= 1
@@ -126,21 +137,20 @@ def _drop(state: State, count: int) -> None:
         values[i], rows[i] = values[i + np.uint64(count)], rows[i + np.uint64(count)]
 
 
-@vector_kernel
+@kernel
 def without_line(values: Floats) -> Floats:
     """The residuals about the least-squares line."""
     count, total, tilt = len(values), 0.0, 0.0
     middle, out = (count - 1) / 2, np.empty(count)
     for i in range(count):
         out[i] = values[i] - values[0]
-    for i in range(count):
         total, tilt = total + out[i], tilt + (i - middle) * out[i]
     for i in range(count):
         out[i] -= total * _MEAN[count] + (i - middle) * tilt * _SLOPE[count]
     return out
 
 
-@vector_kernel
+@kernel
 def best_split(segment: Floats) -> tuple[float, int]:
     """Twice the largest log likelihood ratio, and the last sample on the old line there."""
     count = len(segment) - 1

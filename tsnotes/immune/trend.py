@@ -23,6 +23,7 @@ class PiecewiseTrend(Forecaster):
     Segments end at the breaks that `trend_breaks` finds. The residuals are taken to be AR(1), and
     the latest one fades over the forecast. ``exog`` is optional: one alarm a row, true or false,
     or a weight from 0 to 1. For 22 samples after an alarm, the break test needs less evidence.
+    Repeated values are skipped as stale: after a flat stretch, the forecast resumes the old trend.
 
     Parameters
     ----------
@@ -47,7 +48,8 @@ class PiecewiseTrend(Forecaster):
         """At each row, the ``forecast`` for `horizon` rows later. It needs no `fit`.
 
         The column ``delay`` is 0, except where a break was found: then it says how many rows ago
-        the break was. Missing values of `y` are skipped.
+        the break was. The trend carries on through missing values of `y`, and the forecast is
+        missing only before its first value.
         """
         series, horizon = as_series(y, "y"), checks.integer("horizon", horizon)
         alarms = None if exog is None else paired(y, exog, ("y", "exog"))[1]
@@ -83,19 +85,19 @@ def lingering(alarms: Floats, rows: int) -> Floats:
 
 
 def _project(line: Floats, steps: Any) -> Floats:
-    last, slope, residual, memory = line[:4]
+    (last, slope, residual, memory), steps = line[:4], steps + line[5]
     return np.asarray(last + slope * steps + residual * (memory**steps - 1))
 
 
 @kernel
 def _follow(values: Floats, thresholds: Floats, state: breaks.State) -> Floats:
-    """For each row: the last value, the slope, the residual, its memory, and a break's delay."""
-    out = np.full((len(values), 5), np.nan)
+    """By row: the last value, slope, residual, its memory, a break's delay, and rows missing."""
+    out = np.full((len(values), 6), np.nan)
     for row in range(len(values)):
         out[row, 4] = breaks.step(values[row], thresholds[row], state)
         if state.marks[0]:
             segment = state.values[: state.marks[0]]
-            out[row, 0] = segment[-1]
+            out[row, 0], out[row, 5] = segment[-1], state.marks[2]
             slope, residual, memory = fit_line(segment)
             out[row, 1], out[row, 2], out[row, 3] = slope, residual, memory
     return out

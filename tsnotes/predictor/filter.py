@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import checks
-from tsnotes.compiled import vector_kernel
+from tsnotes.compiled import inlined, vector_kernel
 from tsnotes.predictor.stream import StreamPredictor
 from tsnotes.tables import Floats
 
@@ -89,6 +89,8 @@ class FilterPredictor(StreamPredictor):
         state = np.zeros(_state_size(width, self.depth)) if fresh else self._state.copy()
         out = np.empty((1, len(values), width))
         printed = self.normaliser == "printed"
+        values = values.view()
+        values.setflags(write=False)  # one type of array, so one copy of the kernel
         failed = _learn(values, self.depth, self.alpha, printed, state, out)
         if failed >= 0:
             where = "this row" if index is None or len(index) == 1 else f"row {index[failed]}"
@@ -117,7 +119,7 @@ def _state_size(width: int, depth: int) -> int:
     return 2 + 2 * width + (width + 1) * width * depth
 
 
-@vector_kernel
+@inlined
 def _unpack(state: Floats, width: int, depth: int) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """Views of the state, which is one array so that a step can be undone cheaply.
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tsnotes.compiled import kernel, vector_kernel
+from tsnotes.compiled import kernel
 from tsnotes.tables import Floats, Ints
 
 _SLACK = 1e-12
 
 
-@vector_kernel
+@kernel
 def is_metric(distances: Floats) -> bool:
     """Whether the triangle inequality holds."""
     for i in range(len(distances)):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes import checks
-from tsnotes.compiled import vector_kernel
+from tsnotes.compiled import kernel
 from tsnotes.soft.sets import Variable
 from tsnotes.tables import Data, Floats, as_table
 
@@ -225,7 +225,7 @@ def _clause(variable: Variable, number: int) -> str:
     return f"{variable.name} is {'not ' * (number < 0)}{variable.sets[abs(number) - 1].name}"
 
 
-@vector_kernel
+@kernel
 def _aggregate(firing: Floats, shapes: Floats, scaled: bool, aggregation: int) -> Floats:
     out = np.zeros((len(firing), shapes.shape[1]))
     for row in range(len(firing)):
@@ -241,7 +241,7 @@ def _aggregate(firing: Floats, shapes: Floats, scaled: bool, aggregation: int) -
     return out
 
 
-@vector_kernel
+@kernel
 def _centroids(fuzzy: Floats) -> Floats:
     """Of each row, joined by straight lines, in steps of the grid."""
     out, last = np.empty(len(fuzzy)), fuzzy.shape[1] - 1

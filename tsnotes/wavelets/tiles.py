@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes.compiled import vector_kernel
+from tsnotes.compiled import kernel
 from tsnotes.tables import Floats, Ints
 from tsnotes.wavelets.transform import Plan
 
@@ -44,7 +44,7 @@ def _passes(plan: Plan) -> tuple[Ints, Floats, Ints]:
     return positions, weights, closes
 
 
-@vector_kernel
+@kernel
 def _extremes(
     values: Floats,
     window: int,
