@@ -12,6 +12,7 @@ from tsnotes.tables import Bools, Floats, Ints
 SITUATIONS = ("B0K0", "B0K1", "B1K0", "B1K1")
 #: When the base itself is quiet, the threshold of equation 4 is multiplied by this.
 STRICTER = 0.7
+_EVEN = 1e-4  # increments that differ by less than this share are those of a straight line
 
 
 class Rules(NamedTuple):
@@ -43,7 +44,8 @@ def vote(
     """Vote on the last `rows` of the signals (series, kind, row) and L1's ages (series, row).
 
     An age is the rows since a series' last event. L1 stays awake for the lag tolerance and two
-    rows more, and L2 runs when an event is new.
+    rows more, and L2 runs when an event is new. A window that is flat or straight holds no event,
+    so it confirms nothing, although any two such windows are at distance 0.
     `crew` holds each cell's detectors, as places in the pool.
     """
     situation, score = np.zeros(rows, np.int64), np.zeros(rows)
@@ -60,11 +62,15 @@ def vote(
         decided = situation[row] == 3
         if not news or not (decided or (situation[row] and rules.widen)):
             continue
+        if _is_straight(signals[rules.base, 0], end, rules.window):
+            continue
         # When undecided, every cell is called, and most of its detectors must match.
         needed = 1 if decided else crew.shape[1] // 2 + 1
         limit = rules.similarity * (STRICTER if situation[row] == 1 else 1)
         for cell, neighbour in enumerate(neighbours[:cells] if decided else neighbours):
-            if ages[neighbour, flag - rules.shift] <= hold:
+            if ages[neighbour, flag - rules.shift] <= hold and not _is_straight(
+                signals[neighbour, 0], end - rules.shift, rules.window
+            ):
                 for place, detector in enumerate(crew[cell]):
                     indices[row, cell, place] = _index(
                         signals, end, neighbour, detector, pool, rules
@@ -72,6 +78,15 @@ def vote(
                 confirmed[row, cell] = (indices[row, cell] < limit).sum() >= needed
         score[row] = min(confirmed[row].sum() / cells, 1.0)
     return Vote(situation, score, indices, confirmed)
+
+
+@kernel
+def _is_straight(increments: Floats, end: int, window: int) -> bool:
+    """Whether the window that stops at `end` holds one increment, repeated."""
+    last, row = increments[end - 1], end - window
+    while row < end and abs(increments[row] - last) <= _EVEN * abs(last):
+        row += 1
+    return row == end
 
 
 @kernel

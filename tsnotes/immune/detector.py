@@ -54,6 +54,10 @@ class ImmuneDetector(OnlineMethod):
     It takes rows of a panel of levels, such as prices. Series may start late, have holidays (NaN)
     or go stale. Its outputs are the fields of `Diagnosis`.
 
+    In health, the steps should be noise about zero. A steady drift as large as that noise keeps L1
+    awake, so take it out first. After a lasting rise in the size of the steps, the scales need
+    about 60 rows to follow each factor of ten, and L1 is awake meanwhile.
+
     Parameters
     ----------
     target : label or int
@@ -117,7 +121,9 @@ class ImmuneDetector(OnlineMethod):
     ) -> None:
         self.target = target
         self.cells = checks.integer("cells", cells)
-        self.quorum = checks.fraction("quorum", quorum)
+        self.quorum = checks.number("quorum", quorum, 0, 1)
+        if not self.quorum:
+            raise ValueError("quorum must be above 0, or every row would be an alarm.")
         self.similarity = checks.fraction("similarity", similarity)
         self.shift = checks.integer("shift", shift, 0)
         self.window = checks.integer("window", window, 8)
@@ -171,7 +177,8 @@ class ImmuneDetector(OnlineMethod):
         table = as_table(data)
         parts = [self._describe(stretch) for stretch in self._feed(table, "data")]
         if not parts:
-            return pd.DataFrame(index=table.index, columns=Diagnosis._fields)
+            kinds = float, bool, str, object, object, float, bool, bool
+            parts = [[np.zeros(0, kind) for kind in kinds]]
         columns = map(np.concatenate, zip(*parts, strict=True))
         return pd.DataFrame(dict(zip(Diagnosis._fields, columns, strict=True)), table.index)
 

@@ -53,6 +53,7 @@ class Distance:
 
     def __post_init__(self) -> None:
         checks.choice("kind", self.kind, MEASURES)
+        checks.choice("absolute", self.absolute, (False, True))
         checks.choice("blocking", self.blocking, (0, -1, 1))
         checks.choice("unifier", self.unifier, UNIFIERS)
         checks.choice("secondary", self.secondary, SECONDARIES)
@@ -72,6 +73,7 @@ class Distance:
         """The distance between two windows that end together.
 
         If `other` is longer, its extra samples are the lag tolerance, and the nearest lag counts.
+        Each window is unified whole, so a copy of `base` within a longer `other` is near, not at 0.
         """
         y = as_series(base, "base", missing=False).to_numpy()
         x = as_series(other, "other", missing=False).to_numpy()
@@ -90,6 +92,7 @@ class Distance:
 
     def reference(self, window: int = 22, tolerance: int = 5, *, low_pass: bool = False) -> float:
         """The mean distance between independent Gaussian windows, smoothed first if `low_pass`."""
+        window = checks.integer("window", window, 3)
         y, x = _noise(window, checks.integer("tolerance", tolerance, 0), low_pass)
         return float(compare_many(y, x, self.code(window)).mean())
 

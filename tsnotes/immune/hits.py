@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from tsnotes.immune import breaks
 from tsnotes.immune.trend import lingering
@@ -10,6 +11,7 @@ from tsnotes.tables import Bools, Floats
 
 SHIFTS = 1000
 _APART = 7  # alarms this close are one
+_DORMANT = 22  # a base that goes longer than this without a change is not being observed
 
 
 def zones(values: Floats, false_alarms: float = breaks.FALSE_ALARMS) -> Bools:
@@ -18,6 +20,17 @@ def zones(values: Floats, false_alarms: float = breaks.FALSE_ALARMS) -> Bools:
     for at, detected in zip(*breaks.break_rows(values, false_alarms), strict=True):
         marked[max(at - breaks.LEAD, 0) : detected + 1] = True
     return marked
+
+
+def observed(values: Floats) -> Bools:
+    """The rows outside long gaps and long stale stretches, such as those before a late start.
+
+    Alarms must be shifted among these only. No break can be found in the others, so an alarm moved
+    there would always miss, and chance would look too low.
+    """
+    changed = pd.Series(values).ffill().diff().abs().to_numpy() > 0
+    stretch = changed.cumsum()
+    return np.asarray(changed | (np.bincount(stretch)[stretch] <= _DORMANT + 1))
 
 
 def onsets(alarms: Bools) -> Bools:

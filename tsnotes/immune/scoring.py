@@ -24,13 +24,14 @@ FORMATS: Formats = {
     **dict.fromkeys(["error", "if blocked", "vs no change"], ".2f"),
     "sooner": ".1f",
 }
-_FEWEST_ROWS = 200
+_FEWEST_ROWS, _FEWEST_ALARMS = 200, 3
+_ROWS = ("immune", "thesis", "L1 alone", "big move", "thesis, shifted")
 
 
 class _Trial(NamedTuple):
     """One way of raising alarms, on the scored rows of one base."""
 
-    onsets: Bools
+    onsets: Bools  # this and `zones` leave out the rows where the base was not observed
     zones: Bools
     sooner: Floats  # for each break
     squares: Floats  # forecast errors, as multiples of the mean for "no change"
@@ -79,10 +80,11 @@ def scorecard(
 
         - ``alarms``: clusters of alarms, each counted at its first row; ``hits``: equation 8.
         - ``chance`` and ``p``: the hit rate when the alarms are shifted round in time. No alarms
-          give p = 1.
+          give p = 1. Stretches of over 22 rows in which the base is missing or stale are left out.
         - ``p of gap``: whether the first row has more hits than this baseline. A large move in the
           base itself helps to trigger the break test, so this asks what the others add.
         - ``sooner``: samples by which `PiecewiseTrend`, given the alarms, sees a break earlier.
+          A break seen later counts as 0, so compare it with the shifted row, not with zero.
         - ``error``: its RMSE with the alarms over that without, with a Diebold-Mariano
           ``p of error``; and ``vs no change``, its RMSE over that of repeating the last value.
         - ``if blocked``: ``error`` again, with "no change" in place of the forecasts that L3
@@ -91,7 +93,8 @@ def scorecard(
         ``outputs`` is the detector's output, for the first base.
     """
     panel = as_table(data).frame()
-    targets = target if isinstance(target, list) else [target]
+    several = isinstance(target, list | np.ndarray | pd.Index | pd.Series)
+    targets = list(target) if several else [target]
     try:
         first = 0 if start is None else int(panel.index.slice_indexer(start).start or 0)
     except (KeyError, TypeError, ValueError):
@@ -105,6 +108,8 @@ def scorecard(
         "thesis": partial(ImmuneDetector.thesis, **settings),
     }
     for name, changes in (variants or {}).items():
+        if name in _ROWS:
+            raise ValueError(f"variants has {name!r}, which is already a row. Rename it.")
         makers[name] = partial(ImmuneDetector, **{**settings, **changes})
     one = partial(_trials, panel, makers, first, horizon)
     results = parallel_map(one, targets, n_jobs, "bases" if progress else None)
@@ -129,15 +134,22 @@ def _trials(
     checks.enough(
         f"Column {target} of data", base.iloc[first:].count(), _FEWEST_ROWS, "to score it"
     )
-    alarms = {name: output["alarm"].to_numpy() for name, output in outputs.items()}
+    values, forecaster = base.to_numpy(), PiecewiseTrend(rate)
+    if np.isnan(values[first:-horizon] + values[first + horizon :]).all():
+        raise ValueError(
+            f"Column {target} of data has no two values {horizon} rows apart. Change horizon, or "
+            "drop the rows where it is missing."
+        )
+    live = hits.observed(values)[first:]
+    alarms = {name: output["alarm"].to_numpy() & live for name, output in outputs.items()}
     count = int(hits.onsets(alarms["immune"]).sum())
     steps = signal(base, scaled=True).abs().fillna(0)
     for name, strength in (("L1 alone", l1_strength(base)), ("big move", steps)):
         alarms[name] = hits.as_often(strength.to_numpy()[first:, 0], count)
-    alarms["thesis, shifted"] = np.roll(alarms["thesis"], len(steps[first:]) // 2)
+    alarms["thesis, shifted"] = np.zeros(len(live), bool)
+    alarms["thesis, shifted"][live] = np.roll(alarms["thesis"][live], live.sum() // 2)
 
-    values, forecaster = base.to_numpy(), PiecewiseTrend(rate)
-    marked = hits.zones(values, rate)[first:]
+    marked = hits.zones(values, rate)[first:][live]
     plain, trials = forecaster.ahead(values, horizon), {}
     squares = partial(_squares, values, first, horizon)
     for name, own in alarms.items():
@@ -148,7 +160,7 @@ def _trials(
         sooner = _sooner(plain["delay"].to_numpy(), lines["delay"].to_numpy(), first)
         forecasts = [table["forecast"].to_numpy()[first:] for table in (lines, plain)]
         forecasts.append(np.where(blocked, values[first:], forecasts[0]))
-        trials[name] = _Trial(hits.onsets(own), marked, sooner, *map(squares, forecasts))
+        trials[name] = _Trial(hits.onsets(own)[live], marked, sooner, *map(squares, forecasts))
     return trials, outputs["immune"]
 
 
@@ -176,10 +188,11 @@ def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:
     plain = pd.DataFrame([trial.unalarmed for trial in trials]).mean()
     sooner = pd.Series(np.concatenate([trial.sooner for trial in trials]))
     lags = min(2 * max(horizon, breaks.LEAD), len(ours) // 4)
+    covered = np.mean([trial.zones.sum() / max(len(trial.zones), 1) for trial in trials])
     return {
         "alarms": count,
         "hits": counts[0] / (count or np.nan),
-        "chance": counts.mean() / count if count else np.mean([t.zones.mean() for t in trials]),
+        "chance": counts.mean() / count if count else covered,
         "p": hits.p_value(counts),
         "sooner": sooner.mean(),
         "error": np.sqrt(ours.mean() / plain.mean()) if plain.any() else np.nan,
@@ -201,8 +214,14 @@ def _verdict(table: pd.DataFrame, targets: list[Any]) -> str:
     effect = "make no detectable difference to"
     if row["p of error"] < 0.05:
         effect = "improve" if row["error"] < 1 else "worsen"
+    alarms = int(row["alarms"])
+    if alarms < _FEWEST_ALARMS:
+        return (
+            f"Too few alarms to judge: {alarms}, with {round(row['hits'] * alarms)} near a break. "
+            "Pass more rows or more bases, or lower the quorum."
+        )
     return (
-        f"{row['hits']:.0%} of {row['alarms']:.0f} alarms fall near a break, {beats} "
+        f"{row['hits']:.0%} of {alarms:,} alarms fall near a break, {beats} "
         f"({row['chance']:.0%}, {p_phrase(row['p'])}). {adds} alarms from the base "
         f"alone. The alarms {effect} the trend forecast, whose "
         f'error is {row["vs no change"]:.2f} times that of "no change".'

@@ -1,7 +1,8 @@
 """The global transforms, which turn each series into four causal diagnostic signals.
 
 A missing or repeated value is a day without news: its signals are 0, and it teaches the scales
-nothing. The next change has had longer to grow, and is shrunk to match.
+nothing. The next change has had longer to grow, and is shrunk to match. A value that differs from
+the last by rounding error alone counts as repeated.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,7 @@ SCALE_MEMORY = 100
 #: five increments, newest first.
 LOW_PASS = (0.6, 0.4, 0.2, 0.0, -0.2)
 LONGEST_HOLIDAY = 4
+_ROUNDING = 1e-14
 _ANGLES = 2 * np.pi * np.outer(np.arange(PERIOD), np.arange(1, HARMONICS + 1)) / PERIOD
 _WAVES = np.column_stack([np.ones(PERIOD), 2**0.5 * np.cos(_ANGLES), 2**0.5 * np.sin(_ANGLES)])
 
@@ -92,7 +94,9 @@ def advance(values: Floats, state: State, scaled: bool) -> Floats:
         variance, changes = state.variance[i], state.changes[i]
         last, age, idle = state.last[i], state.age[i], state.idle[i]
         for row in range(rows):
-            value = last if np.isnan(values[row, i]) else values[row, i]
+            value = values[row, i]
+            if np.isnan(value) or abs(value - last) <= _ROUNDING * abs(last):
+                value = last
             if np.isnan(last):
                 last = value
                 continue

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import checks
+from tsnotes.tables import Data, as_series
 
 _WARMUP, _SPACING = 200, 50
 
@@ -96,9 +97,14 @@ def simulate(
     return Simulation(panel + 100 - panel.min(), events, pd.Index(turns if slope else turns[:0]))
 
 
-def flagged(planted: Simulation, alarms: pd.Series, within: int = 12) -> pd.Series:
+def flagged(planted: Simulation, alarms: Data, within: int = 12) -> pd.Series:
     """The share of each kind of burst with an alarm soon after, and of quiet samples with one."""
-    raised, quiet = alarms.to_numpy(bool), np.ones(len(alarms), bool)
+    raised = as_series(alarms, "alarms", missing=False).to_numpy(bool)
+    within, quiet = checks.integer("within", within), np.ones(len(planted.panel), bool)
+    if len(raised) != len(quiet):
+        raise ValueError(
+            f"alarms has {len(raised)} rows and the panel has {len(quiet)}. Pass one for each."
+        )
     for start in planted.events["start"]:
         quiet[start - 5 : start + 2 * within] = False
     caught = planted.events["start"].map(lambda start: raised[start : start + within].any())

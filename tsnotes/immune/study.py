@@ -82,6 +82,14 @@ def run_grid(
     """
     table, bases = as_table(panel), list(bases)
     first = 0 if start is None else int(panel.index.slice_indexer(start).start or 0)
+    if not bases or not all(base in panel for base in bases):
+        raise ValueError(f"bases must name one or more columns of panel, not {bases}.")
+    for base in bases:
+        if not (live := hits.observed(panel[base].to_numpy(float))[first:]).all():
+            raise ValueError(
+                f"Column {base} of panel is missing or stale for a long time from row "
+                f"{panel.index[first + live.argmin()]}. Pass a later start, or use scorecard()."
+            )
     view = ImmuneDetector.thesis(shift=max(SHIFTS)).new_environment(table).advance(table.values)
     one = partial(_one_base, panel.iloc[:0], view, first, seed)
     onsets, costs = zip(
@@ -151,7 +159,7 @@ def by_strictness(
     rng, rows = np.random.default_rng(0), {}
     scored = len(next(iter(grid.zones.values())))
     series = [panel[base].to_numpy(float) for base in grid.onsets]
-    shuffled = [np.exp(rng.permutation(np.diff(np.log(v[-scored:]))).cumsum()) for v in series]
+    shuffled = [_shuffled(values[-scored:], rng) for values in series]
     alarms = np.array([onsets.sum(axis=0) for onsets in grid.onsets.values()])
     for rate in rates:
         marked = np.array([hits.zones(values, rate)[-scored:] for values in series])
@@ -162,6 +170,14 @@ def by_strictness(
             "chance": alarms.sum(axis=1) @ marked.mean(axis=1) / alarms.sum(),
         }
     return pd.DataFrame(rows).T.rename_axis("false alarms")
+
+
+def _shuffled(values: Floats, rng: np.random.Generator) -> Floats:
+    """The series with its steps in random order: log steps, if it is positive."""
+    known = values[~np.isnan(values)]
+    if (known > 0).all():
+        return np.asarray(np.exp(rng.permutation(np.diff(np.log(known))).cumsum()))
+    return np.asarray(rng.permutation(np.diff(known)).cumsum())
 
 
 def _shifted(grid: Grid, bases: list[Any]) -> Floats:
