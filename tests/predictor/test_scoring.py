@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.stattools import acovf
 
 from tsnotes import predictor
-from tsnotes.predictor.scoring import compare
+from tsnotes.predictor.scoring import _verdict, compare
 
 
 def test_running_errors_follow_the_recursions(walks):
@@ -59,3 +60,36 @@ def test_scorecard_refuses_what_it_cannot_score(walks):
         predictor.scorecard(walks[:110])
     with pytest.raises(ValueError, match="log=False"):
         predictor.scorecard(walks - 100, log=True)
+    with pytest.raises(ValueError, match="log must be"):
+        predictor.scorecard(walks, log="no")
+
+
+def test_each_market_is_held_against_its_own_close(walks):
+    closes = walks[["a", "b"]]
+    bars = pd.concat({"Open": closes.shift() + 0.01, "Close": closes}, axis=1).dropna()
+    baselines = predictor.scorecard(bars).table.xs("tracking", level="method")["baseline"]
+    assert baselines.tolist() == [f"last {('Close', market)}" for market in "abab"]
+
+
+def test_the_verdict_says_when_a_volume_drowns_the_filter(walks):
+    volume = np.random.default_rng(1).lognormal(18, 1, len(walks))
+    assert "volume is over 1,000 times" in predictor.scorecard(walks.assign(volume=volume)).verdict
+    assert "times the size" not in predictor.scorecard(walks.assign(volume=0.0)).verdict
+
+
+def test_a_lag_without_a_pair_is_refused():
+    with pytest.raises(ValueError, match="no pair of known values at lag 1"):
+        predictor.error_autocovariance([1, None, 2, None, 4], 2)
+
+
+def test_one_short_series_does_not_stop_the_others(walks):
+    card = predictor.scorecard(walks.assign(c=walks["c"][-50:]))
+    assert card.table.index.unique("series").tolist() == ["a", "b"]
+    assert "Too short to score: c." in card.verdict
+
+
+def test_a_win_needs_both_the_test_and_the_interval():
+    rows = pd.MultiIndex.from_product([["x"], ["filter", "tracking"]], names=["series", "method"])
+    scores = pd.DataFrame({"p": 0.001, "ratio": 0.8, "ci_low": 0.7, "ci_high": [1.1, 0.9]}, rows)
+    assert "filter cannot be told" in _verdict(scores, log=True)
+    assert "predictor beats" in _verdict(scores, log=True)

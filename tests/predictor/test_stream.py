@@ -71,3 +71,27 @@ def test_forecast_needs_data(new):
     model.update(1.0)
     with pytest.raises(ValueError, match="fewer rows than its depth"):
         model.forecast()
+
+
+def test_rows_that_were_already_learned_are_refused(new, walks):
+    model = new()
+    model.run(walks[:100])
+    with pytest.raises(ValueError, match="goes back to 2020-05"):
+        model.run(walks[90:])
+    with pytest.raises(ValueError, match="time zone, or none"):
+        model.run(walks[100:].tz_localize("UTC"))
+    assert model.run(walks[100:]).equals(new().run(walks)[100:])
+
+
+def test_chunks_in_two_zones_still_date_the_forecast(new, walks):
+    hours = pd.date_range("2024-03-01", periods=400, freq="h", tz="UTC")
+    model, hourly = new(), walks.set_axis(hours)
+    model.run(hourly[:390])
+    model.run(hourly[390:398].tz_convert("Asia/Tokyo"))
+    assert list(model.forecast(2).index) == list(hours[398:])
+
+
+def test_labels_that_cannot_be_continued_give_steps_ahead(new, walks):
+    model = new()
+    model.run(walks.set_axis([f"day {k}" for k in range(400)]))
+    assert model.forecast(2).index.tolist() == [1, 2]

@@ -101,3 +101,22 @@ def test_bad_settings():
         TrackingPredictor(level=90)
     with pytest.raises(ValueError, match="fewer columns"):
         TrackingPredictor().run(np.ones((3, 2000)))
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+@pytest.mark.parametrize("factor", [10, 1e6])
+def test_one_wild_value_is_soon_forgotten(walks, factor, depth):
+    spoiled = walks.copy()
+    spoiled.iloc[200, 0] *= factor
+    clean, result = (TrackingPredictor(depth).run_intervals(data) for data in (walks, spoiled))
+    errors = [((walks - one.forecast)[204:] ** 2).mean() for one in (clean, result)]
+    assert (errors[1] < 1.05 * errors[0]).all()
+    assert ((result.upper - result.lower) < 1.5 * (clean.upper - clean.lower))[260:].all(axis=None)
+
+
+def test_a_lasting_change_of_scale_is_learned():
+    shocks = np.random.default_rng(0).normal(size=2001) * np.where(np.arange(2001) < 500, 1e-6, 1)
+    y = (shocks[1:] + 0.8 * shocks[:-1]).cumsum()
+    forecast, lower, upper = TrackingPredictor().run_intervals(y)
+    assert np.std((y - forecast)[700:]) < 0.92 * np.diff(y)[700:].std()
+    assert np.mean(((lower <= y) & (y <= upper))[550:]) == pytest.approx(0.9, abs=0.02)

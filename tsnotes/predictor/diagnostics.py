@@ -56,6 +56,11 @@ def error_autocovariance(errors: Data, lags: int = 20, *, normalise: bool = Fals
     centred = series - series.mean()
     products = [(centred * centred.shift(lag)).mean() for lag in range(lags + 1)]
     result = pd.Series(products, name=series.name).rename_axis("lag")
+    if result.hasnans:
+        raise ValueError(
+            f"errors has no pair of known values at lag {result.isna().argmax()}. Ask for fewer "
+            "lags, or drop the missing values."
+        )
     return result / result[0] if normalise else result
 
 

@@ -23,6 +23,7 @@ FORMATS: Formats = {
     "coverage": ".1%",
 }
 _FEWEST_ROWS = 30
+_SWAMPING = 1000  # a series this many times another's size leaves the filter blind to the other
 
 
 def scorecard(
@@ -38,12 +39,14 @@ def scorecard(
     """Score the paper's filter and our tracking predictor against the naive forecasts.
 
     Every forecast is made before its row is seen. The baseline of a column is the better, in
-    hindsight, of its own last value and (if there is a column ``close``) the last close.
+    hindsight, of its own last value and (if there is a column ``close``) the last close. With
+    labels such as ``("Close", "AAPL")``, that is the close of the same market.
 
     Parameters
     ----------
     data : DataFrame, Series, array or list
-        The series, oldest row first. Missing values are not scored.
+        The series, oldest row first. Missing values are not scored, and a series with fewer than
+        30 values after its warmup is only an input; the verdict names it.
     depth, alpha, normaliser
         The settings of `FilterPredictor`. `TrackingPredictor` runs with its defaults.
     warmup : int
@@ -72,10 +75,15 @@ def scorecard(
     if table.columns is None:
         frame.columns = [f"x{i + 1}" for i in range(frame.shape[1])]
     warmup = max(checks.integer("warmup", warmup, 0), checks.integer("depth", depth), 2)
+    checks.choice("log", log, (None, True, False))
     if log is None:
         log = not (table.values <= 0).any()
     elif log:
         table.refuse("data", table.values <= 0, "It has no logarithm; pass log=False.")
+
+    counts, purpose = frame.count(), f"to score {_FEWEST_ROWS} after a warmup of {warmup}"
+    checks.enough(f"Column {counts.idxmax()} of data", counts.max(), warmup + _FEWEST_ROWS, purpose)
+    short = list(counts.index[counts < warmup + _FEWEST_ROWS])
 
     tracked = TrackingPredictor().run_intervals(frame)
     forecasts = {
@@ -84,10 +92,8 @@ def scorecard(
     }
     covered = (tracked.lower <= frame) & (frame <= tracked.upper) | (frame == tracked.forecast)
     rows = {}
-    for name, actual in frame.items():
+    for name, actual in frame.drop(columns=short).items():
         scored = (actual.notna() & (actual.notna().cumsum() > warmup)).to_numpy()
-        purpose = f"to score {_FEWEST_ROWS} after a warmup of {warmup}"
-        checks.enough(f"Column {name} of data", actual.count(), warmup + _FEWEST_ROWS, purpose)
         label, naive = better_naive(frame, name, scored, log=log)
         for method in METHODS:
             errors = forecast_errors(actual, forecasts[method][name], log=log)[scored]
@@ -97,7 +103,8 @@ def scorecard(
     scores = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows))
     scores = scores.rename_axis(["series", "method"]).assign(p=holm(scores["p"]))
     outputs = pd.concat({**forecasts, "lower": tracked.lower, "upper": tracked.upper}, axis=1)
-    return Scorecard(scores, _verdict(scores, log), outputs, FORMATS)
+    skipped = f" Too short to score: {listing(short)}." if short else ""
+    return Scorecard(scores, _verdict(scores, log) + skipped + _caveat(frame), outputs, FORMATS)
 
 
 def forecast_errors(actual: pd.Series, forecast: pd.Series, *, log: bool = True) -> Floats:
@@ -112,7 +119,7 @@ def better_naive(
     frame: pd.DataFrame, name: Any, scored: Any, *, log: bool = True
 ) -> tuple[str, Floats]:
     """The label and errors of the better naive forecast of one column, on the `scored` rows."""
-    sources = [name] + [column for column in frame if str(column).lower() == "close"]
+    sources = [name] + [column for column in frame if _is_close_of(column, name)]
     candidates = {}
     for source in sources:
         errors = forecast_errors(frame[name], frame[source].ffill().shift(), log=log)[scored]
@@ -139,13 +146,32 @@ def compare(errors: Floats, baseline: Floats, seed: int = 0) -> dict[str, Any]:
     return {"rmse": rmse, "ratio": ratio, "ci_low": low, "ci_high": high, "p": test.pvalue}
 
 
+def _is_close_of(column: Any, name: Any) -> bool:
+    """Whether `column` is `name` with "close" in place of one part of the label."""
+    parts, own = (label if isinstance(label, tuple) else (label,) for label in (column, name))
+    others = [str(part).lower() for part, mine in zip(parts, own, strict=False) if part != mine]
+    return others == ["close"]
+
+
+def _caveat(frame: pd.DataFrame) -> str:
+    """A warning if one series, such as a volume, drowns the filter's other inputs."""
+    sizes = frame.abs().mean()
+    sizes = sizes[sizes > 0]
+    if not sizes.max() > _SWAMPING * sizes.min():
+        return ""
+    return (
+        f" The filter depends on units, and {sizes.idxmax()} is over {_SWAMPING:,} times the size "
+        f"of {sizes.idxmin()}: rescale it or leave it out to see the filter at its best."
+    )
+
+
 def _verdict(scores: pd.DataFrame, log: bool) -> str:
     sentences = []
     for method, title in zip(
         METHODS, ("The paper's filter", "The tracking predictor"), strict=True
     ):
         own = scores.xs(method, level="method")
-        clear = own["p"] < 0.05
+        clear = (own["p"] < 0.05) & ~((own["ci_low"] <= 1) & (own["ci_high"] >= 1))
         outcomes = {
             "beats the naive forecast": clear & (own["ratio"] < 1),
             "is worse than the naive forecast": clear & (own["ratio"] > 1),

@@ -50,7 +50,7 @@ class StreamPredictor(OnlineMethod):
         Parameters
         ----------
         data : DataFrame, Series, array or list
-            Oldest row first. It continues whatever rows came before.
+            Oldest row first. It continues whatever rows came before, so its dates may not go back.
 
         Returns
         -------
@@ -67,7 +67,7 @@ class StreamPredictor(OnlineMethod):
         -------
         DataFrame, Series or ndarray
             A pandas object if the stream had labels. Its index continues the stream's, or
-            counts the steps ahead if the last rows had none.
+            counts the steps ahead if the last rows had no dates or numbers to continue.
         """
         steps = checks.integer("steps", steps)
         self._require_data()
@@ -88,10 +88,12 @@ class StreamPredictor(OnlineMethod):
         return self._columns or [f"x{i + 1}" for i in range(self._require_data())]
 
     def _label_future(self, values: Floats) -> Any:
-        if self._recent is None:
-            index = pd.RangeIndex(1, len(values) + 1, name="steps ahead")
-        else:
-            index = future_index(self._recent.copy(deep=True), len(values))
+        index = pd.RangeIndex(1, len(values) + 1, name="steps ahead")
+        if self._recent is not None:
+            future = future_index(self._recent.copy(deep=True), len(values))
+            # Other labels are continued by position, which the latest few cannot tell.
+            if self._recent.dtype.kind in "iu" or future.dtype.kind != "i":
+                index = future
         columns = None if self._columns is None else pd.Index(self._columns)
         labelled = columns is not None or self._recent is not None
         return Table(values, index, columns, self._flat, labelled).like(values)
@@ -112,13 +114,10 @@ class StreamPredictor(OnlineMethod):
         if not len(table.values):
             return np.empty((3 if bands else 1, *table.values.shape))
         values = table.values if order is None else np.ascontiguousarray(table.values[:, order])
+        recent = _extend(self._recent, table.index, name) if dated else None
         result = self._advance(values, table.index, bands)
         self._remember(table)
-        self._flat = table.flat
-        recent = table.index[-_REMEMBERED_LABELS:]
-        if self._recent is not None and len(recent) < _REMEMBERED_LABELS:
-            recent = self._recent.append(recent)[-_REMEMBERED_LABELS:]
-        self._recent = recent.copy(deep=True) if dated else None
+        self._flat, self._recent = table.flat, recent
         return result if order is None else result[:, :, np.argsort(order)]
 
     @abstractmethod
@@ -128,3 +127,27 @@ class StreamPredictor(OnlineMethod):
     @abstractmethod
     def _project(self, steps: int) -> Floats:
         """Forecast `steps` rows without changing the state."""
+
+
+def _extend(recent: pd.Index | None, index: pd.Index, name: str) -> pd.Index:
+    """The latest labels once `index` has followed `recent`. Dates may not go back."""
+    if isinstance(recent, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex):
+        if (recent.tz is None) != (index.tz is None):
+            raise ValueError(
+                f"{name} starts at {index[0]}, but this stream is at {recent[-1]}. Give all "
+                "timestamps a time zone, or none, with .tz_localize()."
+            )
+        # A copy, since pandas caches inside an index that is read, and a refusal must leave none.
+        recent = recent.copy(deep=True) if index.tz is None else recent.tz_convert(index.tz)
+    elif recent is not None and recent.dtype != index.dtype:
+        numbers = recent.dtype.kind in "iuf" and index.dtype.kind in "iuf"
+        recent = recent if numbers else None
+    # A row that came twice would be forecast by a model that has already learned it.
+    if isinstance(recent, pd.DatetimeIndex | pd.PeriodIndex) and index[0] < recent[-1]:
+        raise ValueError(
+            f"{name} goes back to {index[0]}, which this stream has passed. Pass only new rows, "
+            "or start a new predictor."
+        )
+    if recent is not None and len(index) < _REMEMBERED_LABELS:
+        index = recent.append(index)
+    return index[-_REMEMBERED_LABELS:].copy(deep=True)

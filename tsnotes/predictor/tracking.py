@@ -59,8 +59,10 @@ class TrackingPredictor(StreamPredictor):
     Multiplying the data by a constant, or adding one, does the same to the forecasts. A missing
     value (NaN) is still forecast, teaches its series nothing, and enters the history as the last
     known value. A series that has stood still for more than `depth` rows is forecast to stay,
-    and keeps what it has learned until it moves again. The cost of a row grows as the fourth
-    power of the number of series, so this suits up to a few dozen.
+    and keeps what it has learned until it moves again. A value over 100 usual changes from its
+    forecast is followed, since it may be a new level, but no regression learns from it or from
+    the next `depth` rows. The cost of a row grows as the fourth power of the number of series, so
+    this suits up to a few dozen.
 
     Examples
     --------

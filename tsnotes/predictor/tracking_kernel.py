@@ -13,12 +13,13 @@ RECORD_MEMORY = 100.0  # rows over which the candidates' errors are compared
 SHARPNESS = 50  # a candidate with 1% more squared error gets 1.01 ** -50 = 0.6 of the say
 RIDGE = 5.0  # an input is expected to explain up to about 1/5 of the variance of a change
 COVERAGE_RATE = 0.02  # how fast the interval's width answers hits and misses
+WILD = 100.0  # an error of this many usual changes is a bad value or a break, not a lesson
 # Errors count as at least 1e-4 of the changes, so noise-free data stays solvable.
 _NOISE_FLOOR = 1e-8
 
 
 class State(NamedTuple):
-    """All that is learned. The first axis of every array is the forecast series."""
+    """All that is learned. The first axis of all but `shaken` is the forecast series."""
 
     history: Floats  # its last `depth` values, newest first
     age: Ints  # rows since it started, up to `depth`
@@ -31,6 +32,7 @@ class State(NamedTuple):
     moments: Floats  # for each memory: weighted products of (inputs, change), lower triangle
     reach: Floats  # for each memory: plain sum of squares of each input
     weights: Floats  # for each memory: the regression's solution
+    shaken: Ints  # one number: for how many more rows the history holds a wild value
 
 
 def new_state(series: int, depth: int, memories: int, width: float) -> State:
@@ -48,6 +50,7 @@ def new_state(series: int, depth: int, memories: int, width: float) -> State:
         moments=np.zeros((series, memories, inputs + 1, inputs + 1)),
         reach=np.zeros((series, memories, inputs)),
         weights=np.zeros((series, memories, inputs)),
+        shaken=np.zeros(1, np.int64),
     )
 
 
@@ -58,7 +61,9 @@ def learn(values: Floats, state: State, memories: Floats, level: float, out: Flo
     inputs = np.empty(state.moments.shape[2])
     candidates = np.empty(state.record.shape[1])
     scratch = np.empty((len(inputs), len(inputs)))
+    record, learned, shaken, longest = state.record, state.learned, state.shaken[0], memories.max()
     for t in range(len(values)):
+        steady, shaken = shaken == 0, max(shaken - 1, 0)
         for i in range(series):
             if state.age[i] < depth:
                 out[:, t, i] = np.nan
@@ -72,13 +77,23 @@ def learn(values: Floats, state: State, memories: Floats, level: float, out: Flo
             change = values[t, i] - last
             asleep = change == 0 and (state.stale[i] >= depth or not state.learned[i])
             if not np.isnan(change) and not asleep:
-                before = state.variance[i]
+                before, trusted = state.variance[i], steady
+                # The record of "no change" measures the usual squared change, in variances.
+                usual = before * max(record[i, i], 1.0)
+                error = change - expected
+                if (learned[i] >= SPREAD_MEMORY) & (error**2 > WILD**2 * usual):
+                    # It counts as a large miss, so if such errors go on they soon stop being wild.
+                    change = expected + np.copysign(8 * np.sqrt(before), error)
+                    shaken, trusted = depth, False
                 _score(state, i, change, expected, candidates, level)
                 inputs[-1] = change
+                for k in range(0 if trusted else len(inputs)):
+                    inputs[k] = 0.0  # the regressions age by a row, and learn nothing
                 _regress(state, i, inputs, before, memories, scratch)
-                pace = 1 / min(state.learned[i] + 1, memories.max())
+                pace = trusted / min(learned[i] + 1, longest)
                 state.mean[i] += pace * (values[t, i] - state.mean[i])
         _push(state, values[t])
+    state.shaken[0] = shaken
 
 
 @kernel
