@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from tests.naive import wavelets as naive
 from tsnotes import datasets
 from tsnotes.wavelets import ContextDetector, energy, next_moves, scorecard, simulate
+from tsnotes.wavelets.rhythm import FLAT
 
 PLANTED = simulate(days=60, bursts=30)
 PAST, LATER = PLANTED.prices[:43_200], PLANTED.prices[43_200:]
@@ -83,3 +84,38 @@ def test_refusals():
 )
 def test_other_kinds_of_data(data, window):
     assert scorecard(data(), window=window).table.loc["context", "ci_low"] > 0.55
+
+
+@pytest.mark.parametrize("shift", [0, -2], ids=["percent", "units"])
+@pytest.mark.parametrize("row", [20_000, 44_000], ids=["past", "later"])
+def test_one_wild_value_does_not_linger(row, shift):
+    prices = PLANTED.prices + shift
+    spoiled = prices.copy()
+    spoiled.iloc[row] *= 1e6
+    clean, outputs = (ContextDetector().fit(x[:43_200]).run(x[43_200:]) for x in (prices, spoiled))
+    assert (outputs["score"] - clean["score"])[6000:].abs().mean() < 0.03
+    assert (outputs["surprise"] - clean["surprise"])[1000:].abs().mean() < 0.1
+    assert row < 43_200 or outputs["surprise"].iloc[row - 43_200] > 10
+
+
+def test_a_lasting_change_of_scale_is_not_cut_off():
+    steps = np.random.default_rng(0).normal(size=4000) * np.repeat([1, 1e5], 2000)
+    (row,) = energy.features(
+        steps.cumsum(), np.zeros(4000, int), *FLAT, energy.new_state(32), np.array([3999])
+    )
+    assert_allclose(np.exp(row[-1]), np.mean(steps[-32:] ** 2))
+
+
+def test_plain_dates_and_dated_rows_use_the_calendar():
+    daily = pd.Series(PAST.to_numpy()[:600], pd.bdate_range("2020-01-01", periods=600))
+    expected = ContextDetector(4).fit(daily[:500]).run(daily[500:])
+    plain = daily.set_axis(daily.index.date)
+    assert (
+        ContextDetector(4)
+        .fit(plain[:500])
+        .run(plain[500:])
+        .set_axis(expected.index)
+        .equals(expected)
+    )
+    reading = ContextDetector(4).fit(daily[:500]).update(daily.to_frame().iloc[500])
+    assert reading == tuple(expected.iloc[0])

@@ -62,3 +62,19 @@ def test_scan_runs_a_copy_on_each_market_for_any_n_jobs():
             assert results[name].equals(ContextDetector().fit(past[name]).run(later[name]))
     with pytest.raises(ValueError, match=r"In market 0: .* not fitted"):
         scan(ContextDetector(), later)
+
+
+@pytest.mark.parametrize("wavelet", ["D4", "D30", "sym4", "dmey"])
+@pytest.mark.parametrize("level", [1e-6, 7.3, -1e9])
+def test_a_flat_window_raises_no_alarm(wavelet, level):
+    detector = WaveletDetector(wavelet=wavelet, threshold=0)
+    assert not detector.run(np.full(100, level))["alarm"].any()
+    assert detector.update(level * (1 + 1e-9)).alarm
+
+
+def test_times_with_and_without_a_zone_are_not_mixed():
+    zoned = CALM.tz_localize("America/New_York")
+    detector = WaveletDetector().fit(zoned[:500])
+    with pytest.raises(ValueError, match="has no time zone"):
+        detector.update(CALM.iloc[500], time=CALM.index[500])
+    assert detector.run(zoned[500:600])["score"].notna().all()

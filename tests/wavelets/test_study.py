@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import roc_auc_score
 
 from tsnotes.evaluation.ranking import weighted_auc
-from tsnotes.wavelets import scorecard, simulate, study, trials
+from tsnotes.wavelets import scorecard, scorecards, simulate, study, trials
 from tsnotes.wavelets.scoring import best_level
 
 PRICES = simulate(days=30).prices
@@ -66,3 +66,25 @@ def test_the_scorecard_refuses_what_it_cannot_score():
         scorecard(PRICES[:300])
     with pytest.raises(ValueError, match="nothing to tell apart"):
         scorecard(np.ones(2000))
+
+
+def test_moves_that_differ_only_by_rounding_are_tied():
+    ticks = np.random.default_rng(0).integers(-1, 2, 4000).cumsum() - 5
+    whole, tenths = (scorecard(ticks * size, window=8).outputs["large"] for size in (1, 0.1))
+    assert whole.equals(tenths)
+
+
+def test_scorecards_name_the_market_that_fails():
+    with pytest.raises(ValueError, match="In market short: data has 100"):
+        scorecards({"short": PRICES[:100]})
+    with pytest.raises(ValueError, match="markets must be"):
+        scorecards(PRICES)
+    with pytest.raises(ValueError, match="windows must list"):
+        scorecards({"a": PRICES}, 32)
+
+
+def test_the_verdict_warns_of_few_windows_and_of_daily_data():
+    daily = PRICES[:600].set_axis(pd.bdate_range("2020-01-01", periods=600))
+    for warning in ("So few windows", "day of the week"):
+        assert warning in scorecard(daily, window=8).verdict
+        assert warning not in scorecard(PRICES).verdict

@@ -16,6 +16,8 @@ def dates(index: pd.Index) -> pd.DatetimeIndex | None:
     """The index as timestamps, or None if it holds something else."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
+    if index.dtype == object and index.inferred_type == "date":
+        return pd.DatetimeIndex(index)
     return index if isinstance(index, pd.DatetimeIndex) else None
 
 

@@ -14,7 +14,7 @@ from scipy import optimize, special
 from tsnotes import checks
 from tsnotes.tables import Bools, Data, Floats, Ints
 from tsnotes.wavelets import clock, energy, rhythm
-from tsnotes.wavelets.moves import is_relative, next_moves
+from tsnotes.wavelets.moves import TIE, is_relative, next_moves
 from tsnotes.wavelets.score import known_values
 from tsnotes.wavelets.stream import StreamDetector
 
@@ -69,7 +69,7 @@ class ContextDetector(StreamDetector):
         Samples in the latest window, and in the next.
     move : float, optional
         The size *c* that counts as a large move. By default it is the median of the past's
-        moves, as in the paper.
+        moves, as in the paper. That is 0 if most windows stood still, and any move is then large.
     threshold : float
         The probability above which there is an alarm. With the median for *c*, 0.5 is passed about
         half of the time; raise it, or `move`, for rare alarms.
@@ -80,6 +80,11 @@ class ContextDetector(StreamDetector):
     relative : bool, optional
         Whether moves are in percent or in the data's units. By default, in percent if every value
         of the past is positive.
+
+    Notes
+    -----
+    A change counts as at most 200 typical ones, so that a bad value is surprising while it is in
+    the window, and does not hold the alarm on for long after.
 
     Examples
     --------
@@ -126,8 +131,7 @@ class ContextDetector(StreamDetector):
         typical = float(np.median(moves) or np.median(moves[moves > 0]))
         move = self.move or float(np.median(moves))
 
-        changes = np.diff(values, prepend=values[0])
-        unit = float(np.abs(changes).mean() * np.sqrt(np.pi / 2))
+        unit = _typical_change(values)
         times = clock.dates(known.index) if self.calendar else None
         zone = None if times is None else times.tz
         calendar = None if times is None else rhythm.find_calendar(_wall(times, zone))
@@ -182,6 +186,13 @@ class ContextDetector(StreamDetector):
         return [out[0], out[0] > self.threshold, out[1], out[2]]
 
 
+def _typical_change(values: Floats) -> float:
+    """The standard deviation of a change, if changes were normal; no outlier can dominate it."""
+    sizes = np.abs(np.diff(values, prepend=values[0]))
+    limit = 1000 * np.median(sizes[sizes > 0])
+    return float(np.minimum(sizes, limit).mean() * np.sqrt(np.pi / 2))
+
+
 def _wall(times: pd.DatetimeIndex, zone: Any) -> Ints:
     """What the clocks of `zone` showed. Timestamps without a zone are taken as they are."""
     if times.tz is not None:
@@ -233,7 +244,7 @@ def _regress(table: Floats, target: Floats, windows: float) -> tuple[Floats, flo
     centre = float(np.median(errors))
     # The scale of the logistic distribution that has the errors' mean absolute deviation.
     scale = max(float(np.abs(errors - centre).mean()) / (2 * np.log(2)), 0.01)
-    slope, shift = _calibrate((table @ weights + centre) / scale, target > 0, windows)
+    slope, shift = _calibrate((table @ weights + centre) / scale, target > TIE, windows)
     return slope * weights / scale, slope * centre / scale + shift
 
 

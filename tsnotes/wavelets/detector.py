@@ -12,6 +12,8 @@ from tsnotes.wavelets import clock, running_quantile, sliding, transform
 from tsnotes.wavelets.score import anomaly_score, known_values
 from tsnotes.wavelets.stream import StreamDetector
 
+_ROUNDING = 1e-14  # a score below this share of the value is rounding error
+
 
 class Reading(NamedTuple):
     """What `WaveletDetector` says of one sample."""
@@ -26,7 +28,8 @@ class WaveletDetector(StreamDetector):
     On average a sample costs the same for any window. λ comes from one of three places: it is
     `threshold` if that is given; or `fit` fixes it from past data; or else it follows the stream,
     as the level that `alarm_rate` of all earlier scores exceeded (to within 3%). In that last
-    case there is no alarm until 1 / `alarm_rate` scores have been seen.
+    case there is no alarm until 1 / `alarm_rate` scores have been seen. A flat window never raises
+    one, though rounding can leave its score just above 0.
 
     Parameters
     ----------
@@ -116,7 +119,10 @@ class WaveletDetector(StreamDetector):
             for opened in [self._opened, *(seen + np.flatnonzero(pauses > self._gap))]:
                 scores[max(opened - seen, 0) : max(opened - seen + self.window - 1, 0)] = np.nan
                 self._opened = int(opened)
-        return [scores, scores > self._levels(scores)]
+        alarms = scores > self._levels(scores)
+        raised = alarms.nonzero()[0]
+        alarms[raised] = scores[raised] > _ROUNDING * np.abs(values[raised])
+        return [scores, alarms]
 
     def _levels(self, scores: Floats) -> Any:
         if self._histogram is None:

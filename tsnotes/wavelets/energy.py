@@ -14,6 +14,8 @@ MEMORIES = (0.25, 1.0, 4.0, 32.0)
 #: The averages; then the rhythm ahead, and the latest window's own energy.
 FEATURES = len(HALVES) * len(MEMORIES) + 2
 _FLOOR = 0.01  # added to each ratio, so that a flat stretch has a logarithm
+#: A change counts as at most this many typical ones, or one bad value would linger for weeks.
+WILD = 200.0
 _PATH = 2 * max(HALVES)
 
 
@@ -47,6 +49,8 @@ def features(
     window, out, filled = len(ring), np.empty((len(rows), FEATURES)), 0
     energies = np.empty(len(HALVES) + 1)
     for row, value in enumerate(values):
+        if seen[0] and abs(value - path[0]) > WILD:
+            _shorten(path, value)
         for lag in range(_PATH - 1, 0, -1):
             path[lag] = path[lag - 1] if seen[0] else value
         path[0] = value
@@ -78,6 +82,16 @@ def features(
             out[filled, -1] = np.log(max(sums[0], 0.0) / sums[1] + _FLOOR)
             filled += 1
     return out
+
+
+@kernel
+def _shorten(path: Floats, value: float) -> None:
+    """Shift `path` towards a wild `value`. The limit rises once most changes are that large."""
+    limit = WILD * max(1.0, np.sort(np.abs(path[1:] - path[:-1]))[_PATH // 2])
+    last = path[0]
+    if abs(value - last) > limit:
+        for lag in range(_PATH):
+            path[lag] = path[lag] - last + (value - np.sign(value - last) * limit)
 
 
 @kernel

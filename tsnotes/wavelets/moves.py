@@ -11,6 +11,9 @@ from tsnotes.tables import Data, Floats
 from tsnotes.wavelets import clock
 from tsnotes.wavelets.score import known_values
 
+#: A move within this share of *c* equals it: on a grid of ticks, many differ only by rounding.
+TIE = 1e-9
+
 
 def next_moves(
     series: Data,

@@ -15,7 +15,7 @@ from tsnotes.parallel import parallel_map
 from tsnotes.tables import Bools, Data, Floats, as_table
 from tsnotes.wavelets import clock
 from tsnotes.wavelets.context import ContextDetector
-from tsnotes.wavelets.moves import is_relative, next_moves, window_extremes
+from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes
 from tsnotes.wavelets.score import anomaly_score, known_values
 
 FORMATS: Formats = {
@@ -24,7 +24,7 @@ FORMATS: Formats = {
     "gain": "+.3f",
     "p": p_value,
 }
-_FEWEST_WINDOWS = 10
+_FEWEST_WINDOWS, _FEW_WINDOWS = 10, 50
 
 
 def scorecard(
@@ -41,8 +41,9 @@ def scorecard(
 
     The task is the paper's: from a window, say whether the next will move more than *c*. The
     first part of the data sets *c* (the median move), fits the context detector, and gives each
-    method its most accurate alarm level. The rest is scored, in windows that do not overlap.
-    If every value is positive, moves are in percent and every method sees logarithms.
+    other method its most accurate alarm level; the detector's is a probability of a half. The
+    rest is scored, in windows that do not overlap. If every value is positive, moves are in
+    percent and every method sees logarithms.
 
     Parameters
     ----------
@@ -60,8 +61,9 @@ def scorecard(
     Scorecard
         One row a method: "wavelet", "context", and the baselines "volatility" (the root of the
         window's summed squared changes), "range" (its high minus its low) and, given timestamps,
-        "time of day". The columns are the ``accuracy``; the two predictive values; the ``auc``
-        with a 95% block-bootstrap interval; and its ``gain`` over that of volatility, with a
+        "time of day" (on daily data, the day of the week). The columns are the ``accuracy``; the
+        two predictive values, NaN for a method that never or always alarms; the ``auc`` with a
+        95% block-bootstrap interval; and its ``gain`` over that of volatility, with a
         Holm-corrected ``p``. ``outputs`` holds each scored window's ``move``, whether that was
         ``large``, each method's score, and the alarms of the two detectors.
     """
@@ -81,7 +83,7 @@ def scorecard(
     if min(early.sum(), late.sum()) < _FEWEST_WINDOWS:
         raise ValueError(f"max_gap={max_gap!r} leaves too few windows to score. Raise it.")
     move = float(table["move"][early].abs().median())
-    table["large"] = table["move"].abs() > move
+    table["large"] = table["move"].abs() > move * (1 + TIE)
     for part, name in ((early, "first"), (late, "second")):
         if table["large"][part].nunique() < 2:
             raise ValueError(
@@ -117,9 +119,12 @@ def scorecards(
     **options: Any,
 ) -> pd.DataFrame:
     """The tables of `scorecard` for many markets and windows, indexed by both and the method."""
-    windows = list(windows)
+    if not isinstance(markets, pd.DataFrame | Mapping) or not len(markets.keys()):
+        raise ValueError("markets must be a dict of series or bars. For one, call scorecard().")
+    if not isinstance(windows, Iterable) or not (windows := list(windows)):
+        raise ValueError(f"windows must list sizes, such as [32, 64], not {windows!r}.")
     keys = [(name, window) for name in markets for window in windows]
-    tasks = [(markets[name], window) for name, window in keys]
+    tasks = [(name, markets[name], window) for name, window in keys]
     tables = parallel_map(partial(_table, options), tasks, n_jobs, "markets" if progress else None)
     return pd.concat(tables, keys=keys, names=["market", "window"])
 
@@ -136,8 +141,12 @@ def realised_volatility(values: Floats, window: int) -> Floats:
     return np.asarray(np.linalg.norm(np.diff(stack), axis=1))
 
 
-def _table(options: dict[str, Any], task: tuple[Data, int]) -> pd.DataFrame:
-    return scorecard(task[0], window=task[1], **options).table
+def _table(options: dict[str, Any], task: tuple[Any, Data, int]) -> pd.DataFrame:
+    name, data, window = task
+    try:
+        return scorecard(data, window=window, **options).table
+    except ValueError as error:
+        raise ValueError(f"In market {name}: {error}") from None
 
 
 def _bars(data: Data) -> tuple[pd.Series, Floats, Floats]:
@@ -199,4 +208,9 @@ def _verdict(scores: pd.DataFrame, outputs: pd.DataFrame, move: str) -> str:
         if row["p"] < 0.05:
             rival = "beats" if row["gain"] > 0 else "is worse than"
         sentences.append(f"{title} {chance}, and {rival} realised volatility.")
+    if len(outputs) < _FEW_WINDOWS:
+        sentences.append("So few windows make this rough: only a large difference would show.")
+    times = clock.dates(outputs.index)
+    if "time of day" in outputs and times is not None and (times == times.normalize()).all():
+        sentences.append('On daily data, "time of day" is the day of the week.')
     return " ".join(sentences)

@@ -1,6 +1,7 @@
 """What both detectors share: one series in, a table of scores and alarms out."""
 
 from abc import abstractmethod
+from datetime import date
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,6 +17,7 @@ class StreamDetector(OnlineMethod):
 
     _reading: ClassVar[Any]  # the named tuple of one sample's outputs
     _latest: int | None = None  # when the last sample came, if it had a timestamp
+    _zoned: bool | None = None  # whether that timestamp had a time zone
     _just_fitted = False
 
     def update(self, row: Any, time: Any = None) -> Any:
@@ -26,8 +28,10 @@ class StreamDetector(OnlineMethod):
         row : number
             The value; NaN if it is missing.
         time : Timestamp, datetime or str, optional
-            When it was observed.
+            When it was observed. By default, the date that names `row` if that is a table's row.
         """
+        if time is None and isinstance(row, pd.Series) and isinstance(row.name, date | pd.Period):
+            time = row.name
         values = as_row(row).values[0]
         if len(values) != 1:
             raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
@@ -54,6 +58,12 @@ class StreamDetector(OnlineMethod):
             return [_blank(field, len(known)) for field in self._reading._fields]
         times = clock.dates(index)
         self._check(values, index, name)
+        zoned = None if times is None else times.tz is not None
+        if self._latest is not None and {zoned, self._zoned} == {True, False}:
+            raise ValueError(
+                f"{name} has {'a' if zoned else 'no'} time zone at {index[0]}, unlike the rows "
+                "before it. Give all timestamps a time zone, or none, with .tz_localize()."
+            )
         ends = None if times is None else clock.ticks(times[:: max(len(times) - 1, 1)])
         if ends is not None and self._latest is not None and ends[0] < self._latest:
             if not self._just_fitted:
@@ -64,7 +74,7 @@ class StreamDetector(OnlineMethod):
             self.restart()
         columns = self._advance(values, times)
         self._latest = None if ends is None else int(ends[-1])
-        self._just_fitted = False
+        self._zoned, self._just_fitted = zoned, False
         if len(values) == len(known):
             return columns
         blanks = [_blank(field, len(known)) for field in self._reading._fields]

@@ -85,6 +85,8 @@ def sweep(
         ``threshold`` λ itself, and four shares: ``alarms``, ``accuracy``, ``moves if alarm`` and
         ``calm if none``. A share of no windows is NaN.
     """
+    if isinstance(wavelets, str) or not isinstance(windows, Iterable):
+        raise ValueError("wavelets and windows must be lists, such as ['D4'] and [32].")
     known, wavelets, windows = known_values(series), list(wavelets), list(windows)
     steps = np.linspace(0, 100, checks.integer("levels", levels, 2))
     if not wavelets or not windows:
