@@ -1,5 +1,6 @@
 """A bundle of series of symbols, checked and coded as 0, 1, 2, ..."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -70,6 +71,8 @@ class Bundle:
 def whole_numbers(data: Data, name: str) -> tuple[Table, dict[Any, tuple[Any, ...]]]:
     """Check symbols. Return them as numbers, and the categories of the series that had any."""
     categories = {}
+    if isinstance(data, pd.Categorical):
+        data = pd.Series(data)
     if isinstance(data, pd.Series) and isinstance(data.dtype, pd.CategoricalDtype):
         data = data.to_frame()
     if isinstance(data, pd.DataFrame) and data.columns.is_unique:
@@ -114,3 +117,59 @@ def as_bundle(data: Data, target: Any, depth: int, name: str = "symbols") -> Bun
         codes[known[:, i], i] = values - low
         symbols.append(categories.get(label, tuple(range(low, high + 1))))
     return Bundle(codes, table.index, Alphabets(tuple(names), tuple(symbols), place))
+
+
+def places(column: pd.Series, symbols: tuple[Any, ...]) -> Ints:
+    """Each value's place among the symbols; -1 if it is missing, or not one of them."""
+    found, distinct = pd.factorize(column)
+    known = {symbol: place for place, symbol in enumerate(symbols)}
+    return np.asarray(np.array([*(known.get(value, -1) for value in distinct), -1])[found])
+
+
+def refuse_strangers(column: pd.Series, codes: Ints, symbols: tuple[Any, ...], name: str) -> None:
+    """Raise an error that names the first value that `places` did not find, if there is one."""
+    if (strange := (codes < 0) & column.notna().to_numpy()).any():
+        row = int(strange.argmax())
+        raise ValueError(
+            f"{name} holds {column.tolist()[row]!r} in row {column.index[row]}, column "
+            f"{column.name}, but its symbols must be one of {', '.join(map(repr, symbols))}. "
+            "Replace it, or mark it missing with NaN."
+        )
+
+
+def as_frame(data: Data, names: Iterable[Any], name: str) -> pd.DataFrame:
+    """Symbols of any type as a frame. Columns that have no labels take the `names` in order."""
+    if isinstance(data, pd.DataFrame) or (isinstance(data, pd.Series) and data.name is not None):
+        return data if isinstance(data, pd.DataFrame) else data.to_frame()
+    frame, names = pd.DataFrame(data), list(names)
+    if frame.shape == (0, 0):
+        return pd.DataFrame(columns=names)
+    if frame.shape[1] != len(names):
+        raise ValueError(
+            f"{name} has {frame.shape[1]} series, but {len(names)} are needed. "
+            "Pass a value for each, with NaN for any that is missing."
+        )
+    return frame.set_axis(names, axis=1)
+
+
+def recode(data: Data, alphabets: Alphabets, inputs: Iterable[int], scored: bool = False) -> Bundle:
+    """Code some series of new data in known alphabets; and the target, if it is to be `scored`.
+
+    An input's unknown symbol counts as missing. An unknown target is refused, and so is an input
+    that is not even of the right kind, such as prices, or numbers in place of words.
+    """
+    frame, strict = as_frame(data, alphabets.names, "symbols"), [alphabets.target] * scored
+    codes = np.full((len(frame), len(alphabets.names)), -1)
+    for series in {*inputs, *strict}:
+        label, symbols = alphabets.names[series], alphabets.symbols[series]
+        if list(frame.columns).count(label) != 1:
+            raise ValueError(f"symbols needs one series called {label!r}. Add it, or rename it.")
+        column = frame[label]
+        codes[:, series] = found = places(column, symbols)
+        if series in strict or not all(isinstance(symbol, int) for symbol in symbols):
+            if series in strict or (found < 0).all():
+                refuse_strangers(column, found, symbols, "symbols")
+        else:
+            whole_numbers(column.astype(object), "symbols")
+    as_table(pd.Series(0.0, frame.index), "symbols")  # refuses dates out of order
+    return Bundle(codes, frame.index, alphabets)

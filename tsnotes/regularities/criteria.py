@@ -1,12 +1,10 @@
 """The note's efficiency, and what an undefined forecast costs."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from tsnotes import checks
-from tsnotes.regularities.bundle import as_bundle
+from tsnotes.regularities.bundle import recode
 from tsnotes.regularities.rules import Regularity
 from tsnotes.tables import Data, Floats
 
@@ -35,12 +33,11 @@ def local_efficiency(rule: Regularity, symbols: Data, radius: int = 0) -> pd.Ser
     """In hindsight, the rule's efficiency within `radius` rows (*ε*) of each row.
 
     Rows that lack the target, or come before the rule's longest lag, are left out of the mean.
+    A target that is not in the rule's alphabet is refused.
     """
     radius, own = checks.integer("radius", radius, 0), rule.alphabets
-    given: Any = as_bundle(symbols, own.names[own.target], 1)
-    order = pd.Index(own.symbols[own.target])
-    actual = order.get_indexer(given.labelled(given.target).astype(object))
-    forecast = order.get_indexer(rule.predict(symbols).astype(object))
+    given = recode(symbols, own, (series for series, _ in rule.mask), scored=True)
+    actual, forecast = given.target.copy(), rule.codes(given)
     actual[: max((lag for _, lag in rule.mask), default=0)] = -1
     pointwise = pd.Series(1 - losses(own.size)[forecast, actual], given.index).where(actual >= 0)
     return pointwise.rolling(2 * radius + 1, min_periods=1, center=True).mean().rename("efficiency")

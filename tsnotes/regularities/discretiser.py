@@ -10,6 +10,7 @@ from tsnotes.regularities.bundle import MOST_SYMBOLS
 from tsnotes.tables import Data, as_table
 
 _NAMES = {2: ["low", "high"], 3: ["low", "mid", "high"]}
+_ROUNDING = 1e-9  # changes whose sizes differ by less than this share are equal
 
 
 def discretise(
@@ -24,6 +25,9 @@ def discretise(
     method : {"quantiles", "direction"}
         "quantiles" cuts at the quantiles of all earlier values. "direction" gives down, flat or up
         for each change, where flat is no larger than the smallest third of the earlier changes.
+        A value on an edge falls below it, unless that would merge unlike values: the largest value
+        so far goes above, and where the middle third of the changes are all of one size, as with
+        ticks, a change of that size is not flat.
     symbols : int
         The number of classes for "quantiles": low, (mid,) high, or else q1, q2, ...
     warmup : int
@@ -49,15 +53,22 @@ def discretise(
     if checks.choice("method", method, ("quantiles", "direction")) == "quantiles":
         names = _NAMES.get(symbols, [f"q{i + 1}" for i in range(symbols)])
         edges = [edge(frame, i / symbols) for i in range(1, symbols)]
-        codes = sum((frame > one) * 1.0 for one in edges) + 0 * (frame + edges[0])
+        earlier = frame.expanding()
+        top = (frame >= earlier.max()) & (frame > earlier.min())
+        above = ((frame > one) | (top & (frame == one)) for one in edges)
+        codes = sum(one * 1.0 for one in above) + 0 * (frame + edges[0])
     else:
         checks.choice("symbols", symbols, [3])
         names, changes = ["down", "flat", "up"], frame - frame.ffill().shift()
         small = edge(changes.abs(), 1 / 3)
+        tied = edge(changes.abs(), 2 / 3) <= small * (1 + _ROUNDING)
+        small = small.mask(tied, small * (1 - _ROUNDING))
         codes = 1 + np.sign(changes) * (changes.abs() > small) + 0 * small
     columns = {
         label: pd.Categorical.from_codes(column.fillna(-1).astype(int), names, ordered=True)
         for label, column in codes.items()
     }
     result = pd.DataFrame(columns, frame.index)
-    return result.iloc[:, 0] if table.flat else result
+    if not table.flat:
+        return result
+    return result.iloc[:, 0].rename(None) if table.columns is None else result.iloc[:, 0]

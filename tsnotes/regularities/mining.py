@@ -3,6 +3,10 @@
 A mask is judged by its evidence: the probability that it gives the segment's targets, when each
 tuple of inputs has its own unknown odds. A larger mask spreads the data thinner, so it wins only
 if it predicts better by more than luck would. That is the guard against overfitting.
+
+A mask with more odds to estimate than there are rows learns little, and has about the evidence of a
+blind guess. On noise with many symbols that beats the empty mask, which pays for what it learns. So
+for a target of more than three symbols, such a mask must also beat the blind guess.
 """
 
 import math
@@ -21,7 +25,9 @@ from tsnotes.tables import Floats, Ints
 _EXHAUSTIVE = 20_000  # masks of one size; beyond that, the best smaller ones are extended
 _BEAM = 20
 MOST_INPUTS = 5000  # series times depth
+_MOST_VALUES = 100_000_000  # inputs times rows, at 16 bytes each while they are gathered
 _LARGEST_TABLE = 10_000  # tuples under one mask
+_FEW_SYMBOLS = 3  # up to here, the prior on the masks outweighs what the empty one pays
 _CLOSE = 3.0  # a mask is kept if its log evidence is this near the best: odds of 1 to 20
 
 
@@ -59,6 +65,11 @@ class Miner:
                 f"{series} series at depth {depth} give {series * depth:,} inputs, and the limit "
                 f"is {MOST_INPUTS:,}. Lower depth, or drop some series."
             )
+        if series * depth * len(bundle.codes) > _MOST_VALUES:
+            raise ValueError(
+                f"{series * depth:,} inputs over {len(bundle.codes):,} rows need too much memory. "
+                "Lower depth, or pass fewer series or rows."
+            )
         self._entries = [(i, lag) for i in range(series) for lag in range(1, depth + 1)]
         self._sizes = np.array(bundle.alphabets.shape(tuple(self._entries)))
         self._target = np.array(bundle.target if target is None else target)
@@ -75,6 +86,7 @@ class Miner:
         terms = np.arange(len(rows) + 1)
         gammas = special.gammaln([terms + 0.5, terms + size / 2])
         gammas -= gammas[:, :1]
+        blind = -len(rows) * math.log(size)
         found: list[tuple[float, Ints]] = []
         beam = np.zeros((1, 0), np.int64)
         for order in range(min(self.max_inputs, count) + 1):
@@ -84,6 +96,9 @@ class Miner:
             scores = scores.round(9)  # so that ties fall alike on every machine
             ranking = np.argsort(-scores, kind="stable")
             beam = masks[ranking[:_BEAM]]
+            if order and size > _FEW_SYMBOLS and scores[ranking[:keep]].min() <= blind:
+                sparse = (size - 1) * self._sizes[masks].prod(axis=1, dtype=float) > len(rows)
+                ranking = ranking[~(sparse & (scores <= blind))[ranking]]
             found += [(scores[i], masks[i]) for i in ranking[:keep]]
         found.sort(key=lambda item: -item[0])
         close = (mask for score, mask in found[:keep] if score >= found[0][0] - _CLOSE)

@@ -18,6 +18,7 @@ from tsnotes.tables import Ints
 Dissimilarity: TypeAlias = Callable[[Regularity, Regularity], float]
 MOST_CANDIDATES = 5000
 _MOST_CELLS = 300_000_000  # rows times candidates, at three bytes each
+_MOST_ENTRIES = 100_000_000  # table entries times symbols, at eight bytes each while ρ is computed
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -87,8 +88,16 @@ class Problem:
                 f"{count:,} candidates over {rows:,} rows need too much memory. Raise segment, or "
                 "pass fewer candidates or rows."
             )
-        if not count or any(rule.alphabets != bundle.alphabets for rule in self.candidates):
+        if not count or any(
+            getattr(rule, "alphabets", None) != bundle.alphabets for rule in self.candidates
+        ):
             raise ValueError("candidates must be regularities of these symbols, as mine() returns.")
+        entries = sum(len(rule.table) for rule in self.candidates)
+        if dissimilarity is None and entries * (bundle.alphabets.size + 1) > _MOST_ENTRIES:
+            raise ValueError(
+                f"The candidates' {entries:,} table entries need too much memory. Lower "
+                "max_inputs, raise segment, or use fewer symbols."
+            )
         self.forecasts: Any = np.empty((rows, count), np.int8)
         for mask in {rule.mask for rule in self.candidates}:
             places = [i for i, rule in enumerate(self.candidates) if rule.mask == mask]

@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from tsnotes.regularities.bundle import Alphabets, Bundle, Mask, as_bundle
+from tsnotes.regularities.bundle import Alphabets, Bundle, Mask, recode
 from tsnotes.tables import Data, Floats, Ints
 
 
@@ -31,6 +31,22 @@ class Regularity:
     mask: Mask
     table: tuple[int, ...]
 
+    def __post_init__(self) -> None:
+        own, mask, table = self.alphabets, self.mask, self.table
+        if list(mask) != sorted(set(mask)) or not all(
+            0 <= series < len(own.names) and lag >= 1 for series, lag in mask
+        ):
+            raise ValueError(
+                f"mask must hold distinct (series, lag) pairs in ascending order, with series from "
+                f"0 to {len(own.names) - 1} and lags of at least 1, not {mask}."
+            )
+        tuples = prod(own.shape(mask))
+        if len(table) != tuples or not tuples or min(table) < -1 or max(table) >= own.size:
+            raise ValueError(
+                f"table must hold {tuples} codes from -1 to {own.size - 1}, one for each tuple of "
+                "inputs."
+            )
+
     @property
     def inputs(self) -> list[str]:
         """The inputs' names, such as ``x[t-1]``."""
@@ -46,23 +62,17 @@ class Regularity:
         return np.append(self.table, -1)[bundle.cells(self.mask)]
 
     def predict(self, symbols: Data) -> pd.Series:
-        """Forecast each row's target. It is missing where the rule is undefined for the inputs."""
-        own = self.alphabets
-        given = as_bundle(symbols, own.names[own.target], 1)
-        codes = np.full((len(given.codes), len(own.names)), -1)
-        for series, _ in self.mask:
-            if own.names[series] not in given.alphabets.names:
-                raise ValueError(f"symbols lacks the series {own.names[series]!r}. Add it.")
-            place = given.alphabets.names.index(own.names[series])
-            known = pd.Index(own.symbols[series]).get_indexer(given.alphabets.symbols[place])
-            codes[:, series] = np.append(known, -1)[given.codes[:, place]]
-        bundle = Bundle(codes, given.index, own)
+        """Forecast each row's target. It is missing where the rule is undefined for the inputs.
+
+        Only the series under the mask are read. Unlabelled columns are matched by position.
+        """
+        bundle = recode(symbols, self.alphabets, (series for series, _ in self.mask))
         return bundle.labelled(self.codes(bundle))
 
     def __repr__(self) -> str:
         own = self.alphabets
         name, values = own.names[own.target], own.symbols[own.target]
-        if max(self.table, default=-1) < 0:
+        if max(self.table) < 0:
             return f"{name}[t] is undefined"
         if not self.mask:
             return f"{name}[t] is always {values[self.table[0]]}"

@@ -78,7 +78,8 @@ def best_path(
         The two weights. Without a `penalty`, they are the ones that `pareto_front` chooses; with
         one, `coverage` is 0 unless given.
     candidates : list of Regularity, optional
-        By default, what `mine` finds.
+        By default, what `mine` finds. Your own are used as they are when the weights are chosen,
+        so if they were mined from these rows, the choice leans towards too much change.
     dissimilarity : callable, optional
         Your own ρ, a function of two regularities. It need not be a metric.
     criterion : {"efficiency", "accuracy"}
@@ -196,8 +197,8 @@ class _Search:
         min_support: int = 3,
     ) -> None:
         self.bundle, self.depth, self.segment = bundle, depth, segment
-        self.candidates, self.dissimilarity = candidates, dissimilarity
-        self.criterion = criterion
+        self.candidates = None if candidates is None else list(candidates)
+        self.dissimilarity, self.criterion = dissimilarity, criterion
         self.limits = max_inputs, min_support
 
     def problem(self, target: Ints | None = None) -> Problem:

@@ -15,11 +15,14 @@ from tsnotes.regularities.bundle import (
     DISCRETISE,
     MOST_SYMBOLS,
     Alphabets,
+    as_frame,
+    places,
+    refuse_strangers,
     whole_numbers,
 )
 from tsnotes.regularities.rules import Regularity
 from tsnotes.regularities.tracking_kernel import VISITS, State
-from tsnotes.tables import Data, Floats, Table, as_row, target_place
+from tsnotes.tables import Data, Floats, Ints, Table, as_row, target_place
 
 _FEW_MASKS, _MOST_MASKS = 1000, 200_000
 _MOST_COUNTS = 50_000_000
@@ -76,39 +79,35 @@ class RegularityTracker(OnlineMethod):
 
     @property
     def rule_(self) -> Regularity:
-        """The rule in use now. It is undefined for tuples that it has never seen."""
+        """The rule in use now. It is undefined for tuples that it has never seen.
+
+        Its alphabets are those that `mine` would give the stream so far.
+        """
         state, names = self._started(), self._names()
         mask, speed = state.leader
-        places = state.masks[mask][state.masks[mask] >= 0]
+        inputs = state.masks[mask][state.masks[mask] >= 0]
         counts = state.counts[state.starts[mask] : state.starts[mask + 1], speed]
-        orders = [np.argsort(seen) for seen in self._seen]
-        ranks = np.append(np.argsort(orders[self._place]), -1)
-        table = ranks[np.where(counts.any(axis=1), counts.argmax(axis=1), -1)]
-        table = table.reshape(state.sizes[places])[
-            np.ix_(*(orders[p // self.depth] for p in places))
-        ]
-        symbols = tuple(
-            tuple(
-                self._categories[n][int(v)] if n in self._categories else int(v)
-                for v in sorted(seen)
-            )
-            for n, seen in zip(names, self._seen, strict=True)
-        )
-        entries = tuple((int(p // self.depth), int(p % self.depth) + 1) for p in places)
+        symbols, ranks = zip(*map(self._alphabet, names, self._seen), strict=True)
         alphabets = Alphabets(tuple(names), symbols, self._place)
+        entries = tuple((int(p // self.depth), int(p % self.depth) + 1) for p in inputs)
+        best = np.where(counts.any(axis=1), counts.argmax(axis=1), -1).reshape(state.sizes[inputs])
+        table = np.full(alphabets.shape(entries), -1)
+        seen = np.ix_(*(ranks[series] for series, _ in entries))
+        table[seen] = np.append(ranks[self._place], -1)[best]
         return Regularity(alphabets, entries, tuple(np.ravel(table).tolist()))
 
     def run(self, data: Data) -> pd.Series:
         """Take many rows, and return the forecast of each row's target, made before it was seen.
 
         Whole numbers come back as floats, and categories as categories. The forecast is missing
-        until one target has been seen.
+        until one target has been seen. A series that has come as categories keeps them: later
+        values, in whatever container, must be among them.
         """
-        table, categories = whole_numbers(data, "data")
-        for name, given in categories.items():
-            if self._categories.get(name, given) != given:
+        table, categories = whole_numbers(self._categorised(data, "data"), "data")
+        for name, seen in zip(self._names(), self._seen, strict=True):
+            if seen and name in categories and name not in self._categories:
                 raise ValueError(
-                    f"Column {name} of data has other categories than before. Keep them."
+                    f"Column {name} of data has categories, but was numbers before. Keep to one."
                 )
         values = self._feed(table, "data")
         self._categories |= categories
@@ -119,8 +118,8 @@ class RegularityTracker(OnlineMethod):
 
         For a row of words, first show the tracker their order with ``run(frame[:0])``.
         """
-        if isinstance(row, dict | pd.Series) and self._categories:
-            row = {name: self._number(name, value) for name, value in row.items()}
+        if self._categories:
+            row = self._numbers(row)
         table = as_row(row)
         table.refuse("row", table.values % 1 > 0, f"Symbols are whole numbers. {DISCRETISE}")
         return self._symbols(self._feed(table, "row")).tolist()[0]
@@ -129,6 +128,41 @@ class RegularityTracker(OnlineMethod):
         """The forecast of the next row's target."""
         code = tracking_kernel.guess(self._started())
         return self._symbols(np.array([*self._seen[self._place], np.nan])[[code]]).tolist()[0]
+
+    def _alphabet(self, name: Any, seen: list[float]) -> tuple[tuple[Any, ...], Ints]:
+        """One series' symbols in order, and the place among them of each value seen."""
+        values = [int(value) for value in seen] or [0]
+        if self._categories.get(name):
+            return self._categories[name], np.array(values)
+        whole = range(min(values), max(values) + 1)
+        symbols = tuple(whole if whole.stop - whole.start <= MOST_SYMBOLS else sorted(values))
+        return symbols, np.array([symbols.index(value) for value in values])
+
+    def _categorised(self, data: Data, name: str) -> Data:
+        """The data, with each series that has had categories in those same categories."""
+        if not self._categories:
+            return data
+        frame = as_frame(data, self._names(), name).copy(deep=False)
+        for label, symbols in self._categories.items():
+            if not isinstance(column := frame.get(label), pd.Series):
+                continue  # the columns are wrong, and `_feed` will say so
+            if not isinstance(column.dtype, pd.CategoricalDtype):
+                refuse_strangers(column, codes := places(column, symbols), symbols, name)
+                frame[label] = pd.Categorical.from_codes(codes, symbols, True)
+            elif tuple(column.cat.categories) != symbols:
+                raise ValueError(
+                    f"Column {label} of {name} has other categories than before. Keep them."
+                )
+        return frame
+
+    def _numbers(self, row: Any) -> Any:
+        """One row, with each category replaced by its place."""
+        if isinstance(row, dict | pd.Series):
+            return {name: self._number(name, value) for name, value in row.items()}
+        values = np.atleast_1d(np.array(row, object))
+        if values.shape != (self._width,):
+            return np.zeros(values.shape)  # to be refused for its shape
+        return list(map(self._number, self._names(), values))
 
     def _number(self, name: Any, value: Any) -> Any:
         if name not in self._categories or pd.isna(value):
@@ -227,9 +261,9 @@ def _grow(state: State, sizes: Any, symbols: int) -> State:
     starts = _starts(state, sizes, symbols)
     owners = np.repeat(np.arange(len(state.masks)), np.diff(state.starts))
     rest, moved, stride = np.arange(len(owners)) - state.starts[owners], starts[owners], 1
-    for places in state.masks[owners].T[::-1]:
-        rest, digit = np.divmod(rest, np.append(state.sizes, 1)[places])
-        moved, stride = moved + digit * stride, stride * np.append(sizes, 1)[places]
+    for inputs in state.masks[owners].T[::-1]:
+        rest, digit = np.divmod(rest, np.append(state.sizes, 1)[inputs])
+        moved, stride = moved + digit * stride, stride * np.append(sizes, 1)[inputs]
     counts = np.zeros((starts[-1], len(VISITS), symbols))
     counts[moved, :, : state.counts.shape[2]] = state.counts
     return state._replace(sizes=sizes, starts=starts, counts=counts)
