@@ -15,8 +15,9 @@ from tsnotes.reading.names import PRICES
 from tsnotes.reading.problems import rows, warn
 from tsnotes.reports.columns import find_column, screened, series_of
 
-_MOST_PREDICTED = 12  # series; the tracking predictor's cost grows steeply with them
+_MOST_PREDICTED = 40  # series; the tracking predictor's cost grows steeply with them
 _WINDOWS = 24  # the fewest that the wavelet scorecard takes
+_TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
 _SYMBOLS = (None, "direction", "quantiles")
 _LAST = 5000  # rows that the models see
 
@@ -133,6 +134,7 @@ def _regularities(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any
         whole = (data.nunique() <= 10).all() and (data % 1).fillna(0).eq(0).all(axis=None)
         if method is None and whole:
             return tsnotes.regularities.scorecard(data, chosen[0], **options)
+        checks.enough(chosen[0], data[chosen[0]].count(), _TO_DISCRETISE, "to learn its symbols")
         # In logarithms, what counts as a flat day does not drift with the price.
         values = data.apply(lambda column: np.log(column) if column.min() > 0 else column)
         symbols = tsnotes.regularities.discretise(values, method or "direction")
