@@ -30,9 +30,7 @@ def rows():
     (mined, total), (expected, lowest) = ours(), twins()
     assert mined == expected
     np.testing.assert_allclose(total, lowest)
-    yield speedup(
-        "Mining and the path, 10,000 rows", "NumPy twins", *race(ours, twins, rounds=2), 50
-    )
+    yield speedup("Mining and the path, 10,000 rows", "NumPy twins", *race(ours, twins), 50)
 
     tenfold = pd.concat(
         [short] * 10, ignore_index=True

@@ -11,6 +11,7 @@ for a target of more than three symbols, such a mask must also beat the blind gu
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -83,23 +84,19 @@ class Miner:
         series, lags = np.divmod(np.arange(count), self.depth)
         inputs = self.bundle.codes[rows - 1 - lags[:, None], series[:, None]]
         size = self.bundle.alphabets.size
-        terms = np.arange(len(rows) + 1)
-        gammas = special.gammaln([terms + 0.5, terms + size / 2])
-        gammas -= gammas[:, :1]
-        blind = -len(rows) * math.log(size)
+        gammas, blind = _gammas(len(rows), size), -len(rows) * math.log(size)
         found: list[tuple[float, Ints]] = []
         beam = np.zeros((1, 0), np.int64)
         for order in range(min(self.max_inputs, count) + 1):
             masks = self._masks(order, beam)
-            scores = evidence(inputs, target, self._sizes, masks, size, gammas)
-            scores -= math.log(math.comb(count, order))  # each size of mask is as likely as another
-            scores = scores.round(9)  # so that ties fall alike on every machine
-            ranking = np.argsort(-scores, kind="stable")
+            prior = -math.log(math.comb(count, order))  # each size of mask is as likely as another
+            scores = _rounded(evidence(inputs, target, self._sizes, masks, size, gammas), prior)
+            ranking = (-scores).argsort(kind="stable")
             beam = masks[ranking[:_BEAM]]
             if order and size > _FEW_SYMBOLS and scores[ranking[:keep]].min() <= blind:
                 sparse = (size - 1) * self._sizes[masks].prod(axis=1, dtype=float) > len(rows)
                 ranking = ranking[~(sparse & (scores <= blind))[ranking]]
-            found += [(scores[i], masks[i]) for i in ranking[:keep]]
+            found += [(scores.item(i), masks[i]) for i in ranking[:keep].tolist()]
         found.sort(key=lambda item: -item[0])
         close = (mask for score, mask in found[:keep] if score >= found[0][0] - _CLOSE)
         return [self._fit(mask, inputs[mask], target) for mask in close]
@@ -121,9 +118,23 @@ class Miner:
         return Regularity(self.bundle.alphabets, mask, tuple(table.tolist()))
 
 
+@lru_cache(maxsize=4)
+def _gammas(rows: int, size: int) -> Floats:
+    """The two terms of `evidence`, for each count up to `rows`."""
+    terms = np.arange(rows + 1)
+    gammas = special.gammaln([terms + 0.5, terms + size / 2])
+    return np.asarray(gammas - gammas[:, :1])
+
+
 def _array(masks: Iterable[tuple[int, ...]], order: int) -> Ints:
     listed = list(masks)
     return np.array(listed, np.int64).reshape(len(listed), order)
+
+
+@kernel
+def _rounded(scores: Floats, prior: float) -> Floats:
+    """The sum, to nine places so that ties fall alike on every machine."""
+    return np.rint((scores + prior) * 1e9) / 1e9
 
 
 @kernel

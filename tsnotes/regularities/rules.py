@@ -126,12 +126,15 @@ def dissimilarities(rules: Sequence[Regularity]) -> Floats:
             seen[mask, shared] = cube.mean(axis=private).reshape(len(cube), -1)
         return seen[mask, shared]
 
-    masks = list(groups)
+    # The table is filled in blocks, with the rules of each mask together, and then put in order.
+    masks, ends = list(groups), np.cumsum([len(places) for places in groups.values()])
+    spans = {m: slice(end - len(groups[m]), end) for m, end in zip(masks, ends, strict=True)}
     for place, a in enumerate(masks):
         for b in masks[place:]:
             shared = tuple(entry for entry in a if entry in b)
             agreement = given(a, shared) @ given(b, shared).T / prod(alphabets.shape(shared))
             apart = 1 - len(shared) / (len(a) + len(b) - len(shared)) if a or b else 0.0
-            out[np.ix_(groups[a], groups[b])] = block = (apart + 1 - agreement) / 2
-            out[np.ix_(groups[b], groups[a])] = block.T
-    return out.clip(0, 1)
+            out[spans[a], spans[b]] = block = (apart + 1 - agreement) / 2
+            out[spans[b], spans[a]] = block.T
+    order = np.argsort(np.concatenate(list(groups.values())))
+    return out.clip(0, 1, out).take(order, axis=0).take(order, axis=1)

@@ -1,10 +1,12 @@
 """The cheapest sequence of candidates, by dynamic programming."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tsnotes.compiled import kernel
 from tsnotes.tables import Floats, Ints
 
+Places = NDArray[np.int16]  # of candidates
 _SLACK = 1e-12
 
 
@@ -36,7 +38,7 @@ def cheapest(
     rows, count = forecasts.shape
     back = np.empty((rows, count), np.int16)
     totals, reached, due = np.zeros(count), np.empty(count), np.empty(count)
-    leader, source, costs = 0, np.empty(count, np.int64), np.zeros((losses.shape[1], 256))
+    leader, source, costs = 0, np.empty(count, np.int16), np.zeros((losses.shape[1], 256))
     costs[:, : len(losses)], costs[:, 255] = losses.T, losses[-1]  # byte 255 is -1, "undefined"
     for row in range(rows):
         prices, symbols, fares = costs[target[row]], forecasts[row], tolls[leader]
@@ -57,18 +59,19 @@ def cheapest(
 
 
 @kernel
-def _offer(total: float, tolls: Floats, origin: int, reached: Floats, source: Ints) -> None:
+def _offer(total: float, tolls: Floats, origin: int, reached: Floats, source: Places) -> None:
     """Lower the cost of reaching each candidate, where coming from `origin` is cheaper."""
     for j in range(len(reached)):
         offer, old = total + tolls[j], reached[j]
-        # A bit mask, because a condition would compile to masked stores, which are slow.
-        source[j] ^= (source[j] ^ origin) & -np.int64(offer < old)
+        # A bit mask, because a condition would compile to masked stores, which are slow; and
+        # two bytes a source, because the compiler then takes more candidates at once.
+        source[j] ^= (source[j] ^ np.int16(origin)) & -np.int16(offer < old)
         reached[j] = offer if offer < old else old
 
 
 @kernel
 def _settle(
-    totals: Floats, reached: Floats, source: Ints, due: Floats, base: float, back: Ints
+    totals: Floats, reached: Floats, source: Places, due: Floats, base: float, back: Places
 ) -> None:
     """Let each candidate stay or be reached, and pay for this row. `base` keeps totals small."""
     for j in range(len(totals)):
