@@ -486,10 +486,11 @@ assert (afterwards.iloc[2:4] < afterwards["filter"]).all()
 # $$\sum_{s \le k} \Bigl(1 - \frac1M\Bigr)^{k-s}\,
 #   \frac{\bigl(x(s) - x(s-1) - w^\top z(s)\bigr)^2}{\sigma^2} \;+\; \text{a small penalty on } w .$$
 #
-# The long memory takes the $\sigma$ of each day, which mutes outliers. The short one takes
-# today's for all days, so that the calm before a jump cannot outvote what came after. The defaults
-# were chosen on the simulator and on Apple's prices before 1998. Here is the scorecard of the
-# years after the paper.
+# The long memory takes the $\sigma$ of each day, which mutes outliers. The short one takes today's
+# for all days, so that the calm before a jump cannot outvote what came after. An error of over 100
+# usual changes is taken for a bad value or a break, and teaches neither. The defaults were chosen
+# on the simulator and on Apple's prices before 1998. Here is the scorecard of the years after the
+# paper.
 
 # %%
 periods = {

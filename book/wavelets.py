@@ -389,8 +389,9 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 #
 # - **The calendar.** It learns the usual energy (squared return) of every five minutes of the
 #   week, and so knows $U$, the energy that is usual for the *next* window.
-# - **Several scales.** It takes Haar details that span 2, 8 and 32 samples, and sums their
-#   squares, which wastes less than a range does.
+# - **Several scales.** It takes Haar details that span 2, 8 and 32 samples, and sums their squares,
+#   which wastes less than a range does. One change counts as at most 200 typical ones, so that a
+#   bad price does not linger.
 # - **Slow memory.** It averages those energies over a quarter of a window, and over 1, 4 and 32
 #   windows. Each average is divided by what was usual for those times, giving ratios $R_j$.
 #
