@@ -20,6 +20,8 @@ def main(source=None):
         if source is None:
             run(pip, "wheel", "--quiet", "--no-deps", ROOT)
             source = next(Path(folder).glob("*.whl")).as_uri()
+        # Older pips refuse "name @ URL" for a git URL with no host.
+        source = source.replace("git+file:///", "git+file://localhost/")
         install = pip, "install", "--quiet", "--constraint", ROOT / "requirements.txt"
         run(*install, f"tsnotes @ {source}")
         for name in ("immune", "wavelets", "regularities", "predictor", "models"):
