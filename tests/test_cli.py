@@ -152,6 +152,17 @@ def test_long_work_shows_progress_on_a_terminal(capsys, monkeypatch, terminal):
     assert ("reading: 00:0" in capsys.readouterr().err) == terminal
 
 
+def test_counted_work_shows_its_steps_and_no_time_left(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
+    with progress.working("building", 3) as bar:
+        bar.update(1)
+        time.sleep(0.5)
+    shown = capsys.readouterr().err
+    assert "1/3, 00:0" in shown
+    assert "<" not in shown
+
+
 def test_a_year_of_days_gets_a_shorter_window(run):
     status, _, error = run("wavelets", datasets.sample_file("nbp_2015"), "--column", "usd")
     assert status == 0

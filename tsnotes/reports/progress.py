@@ -13,8 +13,9 @@ _PATIENCE = 1.0  # seconds
 @contextmanager
 def working(title: str, steps: int | None = None) -> Iterator[tqdm]:
     """Show the time that a long task has taken, and a bar if its `steps` can be counted."""
-    shape, done = None if steps else "{desc}: {elapsed}", Event()
-    shown = sys.stderr.isatty()
+    # No time left is shown: steps differ in length, and each tick resets tqdm's rate.
+    shape = "{desc}: |{bar}| {n}/{total}, {elapsed}" if steps else "{desc}: {elapsed}"
+    shown, done = sys.stderr.isatty(), Event()
     with tqdm(
         desc=title,
         total=steps,
