@@ -6,6 +6,8 @@ Packages load on first use, so ``import tsnotes`` itself costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tsnotes import moved
+
 if TYPE_CHECKING:
     from tsnotes import (
         comparison,
@@ -35,6 +37,8 @@ __all__ = [
     "wavelets",
 ]
 
+moved.install()
+
 
 def __getattr__(name: str) -> Any:
     if name == "read":
@@ -43,7 +47,7 @@ def __getattr__(name: str) -> Any:
         return import_module(f"tsnotes.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("tsnotes")
-    raise AttributeError(f"module 'tsnotes' has no attribute {name!r}")
+    return moved.old_attributes(__name__)(name)
 
 
 def __dir__() -> list[str]:

@@ -4,6 +4,7 @@ The thesis's experiments are in `tsnotes.immune.distance_study` and `tsnotes.imm
 figures in `tsnotes.immune.plots`.
 """
 
+from tsnotes import moved
 from tsnotes.immune.breaks import trend_breaks
 from tsnotes.immune.detector import Diagnosis, ImmuneDetector
 from tsnotes.immune.distances import Distance, distance_index, effectiveness, similarity_index
@@ -31,3 +32,5 @@ __all__ = [
     "trend_breaks",
     "unify",
 ]
+
+__getattr__ = moved.old_attributes(__name__)

@@ -3,6 +3,7 @@
 Its experiments are in `tsnotes.statistical.study`, and the figures in `tsnotes.statistical.plots`.
 """
 
+from tsnotes import moved
 from tsnotes.statistical.arima import ARIMA, ARIMAX, ARMA, MA
 from tsnotes.statistical.curves import Prophet
 from tsnotes.statistical.identification import BoxJenkins, adf, box_jenkins, correlogram, decompose
@@ -32,3 +33,5 @@ __all__ = [
     "simulate_arima",
     "simulate_regimes",
 ]
+
+__getattr__ = moved.old_attributes(__name__)

@@ -4,6 +4,7 @@ The paper's experiments are in `tsnotes.wavelets.study`, and the figures in
 `tsnotes.wavelets.plots`.
 """
 
+from tsnotes import moved
 from tsnotes.wavelets.context import ContextDetector, ContextReading
 from tsnotes.wavelets.detector import Reading, WaveletDetector
 from tsnotes.wavelets.markets import scan
@@ -27,3 +28,5 @@ __all__ = [
     "scorecards",
     "simulate",
 ]
+
+__getattr__ = moved.old_attributes(__name__)
