@@ -31,7 +31,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, immune, read
-from tsnotes.display import TextTable, p_phrase, p_value, span
+from tsnotes.core.display import TextTable, p_phrase, p_value, span
 from tsnotes.immune import claims, diagrams, distance_study, plots, study
 from tsnotes.notebook import ClaimsTable, figure, quote
 

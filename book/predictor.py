@@ -27,7 +27,7 @@
 
 # %%
 from tsnotes import datasets, predictor, read
-from tsnotes.display import TextTable, p_value
+from tsnotes.core.display import TextTable, p_value
 from tsnotes.evaluation import rmse
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.predictor import claims, diagrams, plots, rivals, study

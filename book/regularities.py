@@ -28,7 +28,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, read, regularities
-from tsnotes.display import TextTable
+from tsnotes.core.display import TextTable
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.regularities import claims, plots, study
 

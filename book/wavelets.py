@@ -28,7 +28,7 @@
 import pywt
 
 from tsnotes import datasets, read, wavelets
-from tsnotes.display import TextTable, span
+from tsnotes.core.display import TextTable, span
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.wavelets import claims, diagrams, plots, study, trials
 

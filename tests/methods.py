@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import tsnotes
-from tsnotes.base import OnlineMethod
-from tsnotes.forecaster import Forecaster
+from tsnotes.core.base import OnlineMethod
+from tsnotes.core.forecaster import Forecaster
 from tsnotes.soft import ANFIS
 
 

@@ -8,7 +8,7 @@ from distributed import LocalCluster
 
 from tsnotes import evaluation, immune, wavelets
 from tsnotes.cli import main
-from tsnotes.parallel import cluster
+from tsnotes.core.parallel import cluster
 from tsnotes.statistical import AR
 
 # Dask leaves sockets and deprecated calls of its own behind.

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.methods import FORECASTERS, ONLINE
-from tsnotes.base import FORMAT_VERSION, OnlineMethod
+from tsnotes.core.base import FORMAT_VERSION, OnlineMethod
 
 online = pytest.mark.parametrize("case", ONLINE, ids=str)
 forecaster = pytest.mark.parametrize("case", FORECASTERS, ids=str)

@@ -10,8 +10,8 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tsnotes.display import TextTable
-from tsnotes.parallel import parallel_map
+from tsnotes.core.display import TextTable
+from tsnotes.core.parallel import parallel_map
 
 ROOT = Path(__file__).parents[1]
 

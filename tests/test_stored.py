@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 from tests.methods import FORECASTERS, ONLINE
 from tests.test_contract import numbers
-from tsnotes.base import FORMAT_VERSION
+from tsnotes.core.base import FORMAT_VERSION
 
 STORED = Path(__file__).parent / "stored"
 CURRENT = STORED / f"format-{FORMAT_VERSION}"

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes import checks
-from tsnotes.calendars import future_index
-from tsnotes.tables import as_row, as_series, as_table
+from tsnotes.core import checks
+from tsnotes.core.calendars import future_index
+from tsnotes.core.tables import as_row, as_series, as_table
 
 
 @pytest.mark.parametrize(

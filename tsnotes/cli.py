@@ -177,7 +177,7 @@ def _read(arguments: argparse.Namespace, _: list[str]) -> str:
 
 
 def _score(arguments: argparse.Namespace, notes: list[str]) -> str:
-    from tsnotes.parallel import cluster
+    from tsnotes.core.parallel import cluster
     from tsnotes.reports import chapters, files, progress
 
     name, inputs, out = arguments.command, _paths(arguments.files), arguments.out

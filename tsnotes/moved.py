@@ -12,6 +12,16 @@ from typing import Any
 
 #: Each old name below ``tsnotes``, and the new one; None for a package whose modules all left.
 MOVED: dict[str, str | None] = {
+    "base": "core.base",
+    "calendars": "core.calendars",
+    "checks": "core.checks",
+    "compiled": "core.compiled",
+    "display": "core.display",
+    "forecaster": "core.forecaster",
+    "lags": "core.lags",
+    "parallel": "core.parallel",
+    "style": "core.style",
+    "tables": "core.tables",
 }
 
 

@@ -19,7 +19,7 @@
 # %% tags=["remove-input"]
 import pandas as pd
 
-from tsnotes.display import TextTable
+from tsnotes.core.display import TextTable
 from tsnotes.evaluation import Verdict
 from tsnotes.notebook import AllClaims
 

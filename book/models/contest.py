@@ -24,7 +24,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from tsnotes import comparison, datasets, read, soft
 from tsnotes import statistical as st
 from tsnotes.comparison import claims, plots, study
-from tsnotes.display import TextTable, p_value, span
+from tsnotes.core.display import TextTable, p_value, span
 from tsnotes.evaluation import Naive
 from tsnotes.notebook import ClaimsTable, figure, quote
 

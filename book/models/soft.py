@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, read, soft
-from tsnotes.display import TextTable, span
+from tsnotes.core.display import TextTable, span
 from tsnotes.evaluation import backtest, rmse
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.soft import claims, diagrams, plots, study

@@ -21,7 +21,7 @@ import numpy as np
 
 from tsnotes import datasets, evaluation, read
 from tsnotes import statistical as st
-from tsnotes.display import TextTable, p_phrase, span
+from tsnotes.core.display import TextTable, p_phrase, span
 from tsnotes.notebook import ClaimsTable, figure, quote
 from tsnotes.statistical import claims, plots, study
 

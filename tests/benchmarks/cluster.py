@@ -2,7 +2,7 @@ from distributed import LocalCluster
 
 from tests.benchmarks.measure import race, speedup
 from tsnotes import immune
-from tsnotes.parallel import cluster
+from tsnotes.core.parallel import cluster
 
 PEERS = ["distributed"]
 

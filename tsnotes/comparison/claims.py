@@ -7,7 +7,7 @@ import pandas as pd
 
 from tsnotes.comparison.scoring import SOFT, STATISTICAL
 from tsnotes.comparison.study import CHOICES
-from tsnotes.display import span
+from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, Scorecard, diebold_mariano, holm, judge
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from tsnotes.core.style import DATA, heatmap, panels, styled
 from tsnotes.soft import FuzzyAR
-from tsnotes.style import DATA, heatmap, panels, styled
 
 
 @styled

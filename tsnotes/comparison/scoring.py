@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tsnotes import checks, soft, statistical
-from tsnotes.display import Formats, listing, p_value
+from tsnotes import soft, statistical
+from tsnotes.core import checks
+from tsnotes.core.display import Formats, listing, p_value
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.tables import Data, Floats, as_series, as_table
 from tsnotes.evaluation import Drift, Mean, Naive, Scorecard, backtest, diebold_mariano, holm
 from tsnotes.evaluation.backtesting import aligned, by_name
-from tsnotes.forecaster import Forecaster
 from tsnotes.statistical.model import require_variation
-from tsnotes.tables import Data, Floats, as_series, as_table
 
 FORMATS: Formats = {
     "rmse": "#.3g",

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from tsnotes.comparison.scoring import scorecard
+from tsnotes.core.parallel import parallel_map
 from tsnotes.evaluation import Scorecard
-from tsnotes.parallel import parallel_map
 
 #: What a user must decide before each textbook model can be fitted. This list is our judgement.
 CHOICES = {

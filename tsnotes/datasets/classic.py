@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 
 def nbp_2015() -> pd.DataFrame:

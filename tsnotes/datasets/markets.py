@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 from tsnotes.datasets.cache import Wheel
 
 _APPLE = Wheel(

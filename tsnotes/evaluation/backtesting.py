@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import TextTable
-from tsnotes.forecaster import Forecaster, require_same_rows
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Data, as_series, as_table
+from tsnotes.core import checks
+from tsnotes.core.display import TextTable
+from tsnotes.core.forecaster import Forecaster, require_same_rows
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Data, as_series, as_table
 
 _COLUMNS = [
     "series",

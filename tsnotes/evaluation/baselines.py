@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.forecaster import Forecaster
-from tsnotes.tables import Floats
+from tsnotes.core import checks
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.tables import Floats
 
 
 class Naive(Forecaster):

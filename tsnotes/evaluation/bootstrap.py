@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from tsnotes import checks
-from tsnotes.tables import Floats
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
 
 
 class Estimate(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, Floats, Table, as_table
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats, Table, as_table
 
 
 def paired(first: Data, second: Data, names: tuple[str, str]) -> tuple[Table, Floats]:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, as_series
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, as_series
 
 
 def information_criteria(residuals: Data, parameters: int) -> pd.Series:

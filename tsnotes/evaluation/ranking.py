@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tsnotes.core.tables import Bools, Data, Floats, as_series
 from tsnotes.evaluation.errors import paired
-from tsnotes.tables import Bools, Data, Floats, as_series
 
 
 def auc(happened: Data, score: Data) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tsnotes.display import Formats, TextTable
+from tsnotes.core.display import Formats, TextTable
 
 
 @dataclass(frozen=True, repr=False, eq=False)

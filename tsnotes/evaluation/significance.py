@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.evaluation.errors import paired
-from tsnotes.tables import Data, Floats, as_series
 
 
 class Significance(NamedTuple):

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
-from tsnotes.tables import Data, Floats, Ints, as_series
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, Ints, as_series
 
 LONGEST = 250  # a longer segment forgets its start
 OLD_LINE, NEW_LINE = 10, 5  # the fewest samples on each side of a break

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune.distances import compare
 from tsnotes.immune.l2 import Pool
-from tsnotes.tables import Bools, Floats, Ints
 
 SITUATIONS = ("B0K0", "B0K1", "B1K0", "B1K1")
 #: When the base itself is quiet, the threshold of equation 4 is multiplied by this.

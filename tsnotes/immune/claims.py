@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsnotes.display import listing, p_phrase, span
+from tsnotes.core.display import listing, p_phrase, span
 from tsnotes.evaluation import Claim, judge
 from tsnotes.immune.distance_study import CLASSICAL, NEW, by
 

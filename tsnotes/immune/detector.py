@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.base import OnlineMethod
+from tsnotes.core import checks
+from tsnotes.core.base import OnlineMethod
+from tsnotes.core.tables import Data, Table, as_row, as_table, target_place
 from tsnotes.immune import breaks, cells, l1
 from tsnotes.immune.environment import Environment
 from tsnotes.immune.memory import Break
 from tsnotes.immune.organism import Organism, Stretch
-from tsnotes.tables import Data, Table, as_row, as_table, target_place
 
 _CHUNK = 1024  # rows whose signals are in memory at once
 

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tsnotes import style
+from tsnotes.core import style
+from tsnotes.core.style import DATA, GREY, OURS, PAPER, arrow, box, canvas, panels, styled
 from tsnotes.immune import measures
 from tsnotes.immune.windows import unify
-from tsnotes.style import DATA, GREY, OURS, PAPER, arrow, box, canvas, panels, styled
 
 
 @styled

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.immune.measures import MEASURES, measure
 from tsnotes.immune.signals import LOW_PASS
 from tsnotes.immune.windows import SECONDARIES, UNIFIERS, prepare
-from tsnotes.tables import Data, Floats, as_series
 
 _DRAWS = 200
 #: A window divided by its peak has about this deviation, so thresholds shrink by as much.

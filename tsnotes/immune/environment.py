@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune import l1, signals, tape
-from tsnotes.tables import Bools, Floats, Ints
 
 _NEVER = 10**9
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.tables import Bools, Floats
 from tsnotes.immune import breaks
 from tsnotes.immune.trend import lingering
-from tsnotes.tables import Bools, Floats
 
 SHIFTS = 1000
 _APART = 7  # alarms this close are one

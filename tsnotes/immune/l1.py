@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats
 from tsnotes.immune import signals
-from tsnotes.tables import Data, Floats
 
 #: Holt's three parameters: the smoothing of the level, that of the trend, and the damping.
 HOLT = (0.5, 0.1, 0.8)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune import breaks, tape
 from tsnotes.immune.memory import HISTORY
 from tsnotes.immune.trend import RELIEF, lingering
-from tsnotes.tables import Bools, Floats, Ints
 
 _TRIAL = 10  # judged matches, before a detector can be replaced
 _FADE = 0.95  # of every record, at each review

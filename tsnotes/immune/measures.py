@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats
 
 MEASURES = ("Sd", "SF", "W", "U", "Z", "Euclidean", "city-block", "Kendall")
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune import breaks, tape
-from tsnotes.tables import Bools, Floats, Ints
 
 #: Rows kept for looking back: a whole segment, and a margin for holidays and the lead.
 HISTORY = breaks.LONGEST + 4 * breaks.LEAD

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 MEMORY = 250
 _FEWEST = 20  # days with news in both series, before a distance is trusted

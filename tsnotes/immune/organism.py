@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsnotes.core.tables import Bools, Ints
 from tsnotes.immune import breaks, cells, l2, neighbourhood
 from tsnotes.immune.environment import View
 from tsnotes.immune.l3 import Supervisor
 from tsnotes.immune.memory import Memory
-from tsnotes.tables import Bools, Ints
 
 _RESERVE = 2  # an undecided situation calls this many times the usual cells
 

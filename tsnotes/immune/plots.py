@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from tsnotes import style
+from tsnotes.core import style
+from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, heatmap, legend_above, panels, styled
 from tsnotes.immune import hits
 from tsnotes.immune.breaks import trend_breaks
 from tsnotes.immune.l1 import l1_strength
 from tsnotes.immune.signals import signal
 from tsnotes.immune.trend import PiecewiseTrend
-from tsnotes.style import BASELINE, DATA, OURS, PAPER, heatmap, legend_above, panels, styled
 
 
 @styled

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import Formats, listing, p_phrase, p_value
+from tsnotes.core import checks
+from tsnotes.core.display import Formats, listing, p_phrase, p_value
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Bools, Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, diebold_mariano
 from tsnotes.immune import breaks, hits
 from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.l1 import l1_strength
 from tsnotes.immune.signals import signal
 from tsnotes.immune.trend import PiecewiseTrend, lingering
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Bools, Data, Floats, as_table
 
 FORMATS: Formats = {
     **dict.fromkeys(["hits", "chance"], ".0%"),

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
-from tsnotes.tables import Data, Floats, Ints, as_table
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, Ints, as_table
 
 SIGNALS = ("increments", "log increments", "low-pass", "trend errors")
 #: The period of the long cycle, in samples: eight years of trading days.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, as_series
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, as_series
 
 _WARMUP, _SPACING = 200, 50
 

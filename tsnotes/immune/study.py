@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Bools, Floats, as_table
 from tsnotes.immune import breaks, hits
 from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.environment import View
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Bools, Floats, as_table
 
 CELLS, SHIFTS, QUORUMS, SIMILARITIES = (10, 20, 30), (0, 5, 10, 15, 20), (0.3, 0.4, 0.5), (0.1, 0.5)
 SETTINGS = pd.MultiIndex.from_product(

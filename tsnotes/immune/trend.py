@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.evaluation.errors import paired
-from tsnotes.forecaster import Forecaster
 from tsnotes.immune import breaks
-from tsnotes.tables import Data, Floats, as_series
 
 #: An alarm that is fully trusted lowers the break test's threshold by this share.
 RELIEF = 0.4

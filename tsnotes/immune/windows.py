@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
-from tsnotes.tables import Data, Floats, as_series
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, as_series
 
 #: What is taken out, and what the rest is divided by: its own deviation, its largest absolute
 #: value, or a constant. The detector's constant is the deviation of the time before the window.

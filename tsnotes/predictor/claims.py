@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tsnotes.display import listing, p_phrase
+from tsnotes.core.display import listing, p_phrase
 from tsnotes.evaluation import Claim, judge
 from tsnotes.predictor.filter import NORMALISERS
 

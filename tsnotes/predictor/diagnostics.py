@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.evaluation.errors import residuals
-from tsnotes.tables import Data, Floats, as_series
 
 
 def running_mse(actual: Data, forecast: Data) -> Any:

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tsnotes import style
-from tsnotes.style import BLUE, GREY, INK, ORANGE, RED, arrow, box, panels, styled
+from tsnotes.core import style
+from tsnotes.core.style import BLUE, GREY, INK, ORANGE, RED, arrow, box, panels, styled
 
 
 @styled

@@ -16,10 +16,10 @@ smaller, so it needs :math:`d\,(1 - \alpha) < 2` and values well above 1.
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.compiled import inlined, vector_kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import inlined, vector_kernel
+from tsnotes.core.tables import Floats
 from tsnotes.predictor.stream import StreamPredictor
-from tsnotes.tables import Floats
 
 NORMALISERS = ("corrected", "printed")
 

@@ -9,9 +9,9 @@ from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.neural_network import MLPRegressor
 
+from tsnotes.core.tables import Floats
 from tsnotes.predictor.filter import FilterPredictor
 from tsnotes.predictor.scoring import better_naive, compare, forecast_errors
-from tsnotes.tables import Floats
 
 
 def fitted_once(bars: pd.DataFrame, depth: int = 5, seed: int = 0) -> pd.DataFrame:

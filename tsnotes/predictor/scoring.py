@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import Formats, listing, p_value
+from tsnotes.core import checks
+from tsnotes.core.display import Formats, listing, p_value
+from tsnotes.core.tables import Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, diebold_mariano, holm
 from tsnotes.predictor.filter import FilterPredictor
 from tsnotes.predictor.tracking import TrackingPredictor
-from tsnotes.tables import Data, Floats, as_table
 
 METHODS = ("filter", "tracking")
 FORMATS: Formats = {

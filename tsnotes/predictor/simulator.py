@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 
 class Simulation(NamedTuple):

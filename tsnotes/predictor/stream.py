@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.base import OnlineMethod
-from tsnotes.calendars import future_index
-from tsnotes.tables import Data, Floats, Table, as_row, as_table, is_plain
+from tsnotes.core import checks
+from tsnotes.core.base import OnlineMethod
+from tsnotes.core.calendars import future_index
+from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, is_plain
 
 _REMEMBERED_LABELS = 32  # enough to tell trading days from calendar days
 

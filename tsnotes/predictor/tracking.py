@@ -25,10 +25,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats, as_table
 from tsnotes.predictor import tracking_kernel
 from tsnotes.predictor.stream import StreamPredictor
-from tsnotes.tables import Data, Floats, as_table
 
 _MOST_BYTES = 2**30
 

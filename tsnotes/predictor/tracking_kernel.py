@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 SPREAD_MEMORY = 20.0  # rows over which the size of the errors is averaged
 SHORT_MEMORY = 100.0  # regressions with no more than this weigh calm and wild rows alike

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.display import listing
+from tsnotes.core.display import listing
 from tsnotes.reading import names
 from tsnotes.reading.body import Body
 from tsnotes.reading.problems import ReadError, option, rows, warn

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 from tsnotes.reading import assembly, numerals, sources
 from tsnotes.reading.body import Dialect, read_body
 from tsnotes.reading.problems import ReadError

@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from tsnotes.display import listing
+from tsnotes.core.display import listing
 from tsnotes.reading import spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.tables import Bools, Floats, as_table
 from tsnotes.reading.names import PRICES, words
-from tsnotes.tables import Bools, Floats, as_table
 
 _FACTOR, _STEPS, _NEIGHBOURS = 5, 50, 41
 _VOLUMES = {"vol", "volume", "tickvol", "wolumen"}

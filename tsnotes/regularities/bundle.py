@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, Ints, Table, as_table, target_place
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Ints, Table, as_table, target_place
 
 #: A mask: the (series, lag) of each input, in ascending order. Series are counted from 0.
 Mask: TypeAlias = tuple[tuple[int, int], ...]

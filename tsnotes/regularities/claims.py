@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy import stats
 
-from tsnotes.display import span
+from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, holm, judge
 
 _OURS = "no such claim; this hypothesis is ours."

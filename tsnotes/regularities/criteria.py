@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats
 from tsnotes.regularities.bundle import recode
 from tsnotes.regularities.rules import Regularity
-from tsnotes.tables import Data, Floats
 
 
 def losses(size: int, criterion: str = "efficiency") -> Floats:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, as_table
 from tsnotes.regularities.bundle import MOST_SYMBOLS
-from tsnotes.tables import Data, as_table
 
 _NAMES = {2: ["low", "high"], 3: ["low", "mid", "high"]}
 _ROUNDING = 1e-9  # changes whose sizes differ by less than this share are equal

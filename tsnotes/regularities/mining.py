@@ -17,11 +17,11 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.regularities.bundle import Bundle, Mask
 from tsnotes.regularities.rules import Regularity
-from tsnotes.tables import Floats, Ints
 
 _EXHAUSTIVE = 20_000  # masks of one size; beyond that, the best smaller ones are extended
 _BEAM = 20

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Ints
 from tsnotes.regularities import viterbi
 from tsnotes.regularities.bundle import Bundle
 from tsnotes.regularities.criteria import losses
 from tsnotes.regularities.rules import Regularity, dissimilarities
-from tsnotes.tables import Ints
 
 Dissimilarity: TypeAlias = Callable[[Regularity, Regularity], float]
 MOST_CANDIDATES = 5000

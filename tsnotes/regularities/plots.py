@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from tsnotes import style
+from tsnotes.core import style
+from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 from tsnotes.regularities.rules import Regularity
-from tsnotes.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 
 _SYMBOLS = ListedColormap(["#DCEBF5", style.SKY, "#004C78"]).with_extremes(bad="white")
 

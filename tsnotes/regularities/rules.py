@@ -8,8 +8,8 @@ from math import prod
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.regularities.bundle import Alphabets, Bundle, Mask, recode
-from tsnotes.tables import Data, Floats, Ints
 
 
 @dataclass(frozen=True, repr=False)

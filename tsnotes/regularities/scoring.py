@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import Formats, listing, p_value
+from tsnotes.core import checks
+from tsnotes.core.display import Formats, listing, p_value
+from tsnotes.core.tables import Data, Ints
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.regularities.bundle import Bundle, as_bundle
 from tsnotes.regularities.criteria import losses
 from tsnotes.regularities.mining import Miner
 from tsnotes.regularities.tracker import RegularityTracker
-from tsnotes.tables import Data, Ints
 
 FORMATS: Formats = {
     "accuracy": ".1%",

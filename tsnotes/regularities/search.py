@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Ints
 from tsnotes.regularities.bundle import Bundle, as_bundle
 from tsnotes.regularities.mining import Miner
 from tsnotes.regularities.paths import Dissimilarity, Path, Problem
 from tsnotes.regularities.rules import Regularity
-from tsnotes.tables import Data, Ints
 
 PENALTIES = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 1e6)
 COVERAGES = (0.0, 0.03, 1.0)

@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from tsnotes.parallel import parallel_map
+from tsnotes.core.parallel import parallel_map
 from tsnotes.regularities.search import best_path, glued_path
 from tsnotes.regularities.simulator import simulate
 from tsnotes.regularities.tracker import RegularityTracker

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.base import OnlineMethod
+from tsnotes.core import checks
+from tsnotes.core.base import OnlineMethod
+from tsnotes.core.tables import Data, Floats, Ints, Table, as_row, target_place
 from tsnotes.regularities import tracking_kernel
 from tsnotes.regularities.bundle import (
     DISCRETISE,
@@ -22,7 +23,6 @@ from tsnotes.regularities.bundle import (
 )
 from tsnotes.regularities.rules import Regularity
 from tsnotes.regularities.tracking_kernel import VISITS, State
-from tsnotes.tables import Data, Floats, Ints, Table, as_row, target_place
 
 _FEW_MASKS, _MOST_MASKS = 1000, 200_000
 _MOST_COUNTS = 50_000_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 #: Each mask is followed at three speeds: a tuple's counts fade over this many of its visits.
 VISITS = (4.0, 16.0, 256.0)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 Places = NDArray[np.int16]  # of candidates
 _SLACK = 1e-12

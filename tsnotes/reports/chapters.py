@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 import tsnotes
-from tsnotes import checks, datasets
-from tsnotes.display import listing
+from tsnotes import datasets
+from tsnotes.core import checks
+from tsnotes.core.display import listing
 from tsnotes.evaluation import Scorecard
 from tsnotes.reading.names import PRICES
 from tsnotes.reading.problems import rows, warn

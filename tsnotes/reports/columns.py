@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from tsnotes.display import listing
+from tsnotes.core.display import listing
 from tsnotes.reading import names, suspect_rows
 from tsnotes.reading.problems import rows, warn
 

@@ -9,11 +9,11 @@ import pandas as pd
 from sklearn.exceptions import NotFittedError
 from threadpoolctl import ThreadpoolController
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data
 from tsnotes.soft import network
 from tsnotes.soft.consequents import Consequents
 from tsnotes.soft.tsk import TSK, concluded
-from tsnotes.tables import Data
 
 
 class ANFIS(TSK):

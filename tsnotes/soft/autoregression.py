@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 from sklearn.base import clone
 
-from tsnotes import checks
-from tsnotes.display import listing
-from tsnotes.forecaster import Forecaster
-from tsnotes.lags import input_names, lag_names, lagged
+from tsnotes.core import checks
+from tsnotes.core.display import listing
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.lags import input_names, lag_names, lagged
+from tsnotes.core.tables import Floats
 from tsnotes.soft.anfis import ANFIS
-from tsnotes.tables import Floats
 
 _HORIZONS = 24  # with errors of their own; later ones grow as in a random walk
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsnotes.display import span
+from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, judge
 from tsnotes.soft.study import PRINTED
 

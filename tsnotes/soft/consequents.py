@@ -6,8 +6,8 @@ fire is still sensible, and a linear relation is fitted exactly.
 
 import numpy as np
 
+from tsnotes.core.tables import Floats
 from tsnotes.soft.premises import is_flat
-from tsnotes.tables import Floats
 
 _RIDGES = 10.0 ** np.arange(-6, 4.1, 0.5)
 

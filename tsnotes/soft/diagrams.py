@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnotes import style
+from tsnotes.core import style
+from tsnotes.core.style import BASELINE, DATA, PALETTE, PAPER, arrow, box, canvas, panels, styled
+from tsnotes.core.tables import Floats
 from tsnotes.soft.sets import Variable
 from tsnotes.soft.system import System
-from tsnotes.style import BASELINE, DATA, PALETTE, PAPER, arrow, box, canvas, panels, styled
-from tsnotes.tables import Floats
 
 
 def draw_sets(axes: Axes, variable: Variable, value: float | None = None) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes import checks
+from tsnotes.core import checks
 from tsnotes.soft.mamdani import Mamdani
 from tsnotes.soft.sets import SHAPES, FuzzySet, Variable
 from tsnotes.soft.system import OPERATORS, Rule, System, check_rule

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tsnotes.display import listing
+from tsnotes.core.display import listing
 from tsnotes.soft.sets import Variable
 from tsnotes.soft.system import Rule, System
 

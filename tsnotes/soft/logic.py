@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsnotes import checks
-from tsnotes.tables import Floats
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
 
 T_NORMS = {"minimum": np.minimum, "product": np.multiply}
 

@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats
 from tsnotes.soft.language import system_from_rules
 from tsnotes.soft.regressor import FuzzyRegressor, per_input
 from tsnotes.soft.sets import FuzzySet, Variable, partition
 from tsnotes.soft.system import Rule, System
-from tsnotes.tables import Data, Floats
 
 
 class Mamdani(FuzzyRegressor):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.soft.sets import LEARNABLE, FuzzySet
 from tsnotes.soft.system import System
-from tsnotes.tables import Floats, Ints
 
 _TRIANGLE, _TRAPEZOID, _GAUSSIAN, _BELL, _SIGMOID = range(5)
 #: For each shape's parameters: the power of the input's unit, and whether it is a position.

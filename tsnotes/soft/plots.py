@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 from tsnotes.soft.anfis import ANFIS
 from tsnotes.soft.sets import partition
-from tsnotes.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 
 
 @styled

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
 from tsnotes.soft.sets import FuzzySet, Variable, partition, place
-from tsnotes.tables import Floats
 
 _ROWS_A_PARAMETER = 10
 

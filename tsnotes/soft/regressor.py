@@ -8,9 +8,9 @@ import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from tsnotes.base import Method
+from tsnotes.core.base import Method
+from tsnotes.core.tables import Data, Floats
 from tsnotes.soft.system import System
-from tsnotes.tables import Data, Floats
 
 _READ: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False}
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfuzzy import membership
 
-from tsnotes import checks
-from tsnotes.tables import Floats
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
 
 #: Each shape's name in MATLAB, and its parameters in MATLAB's order. The first five can be learned.
 SHAPES = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 _STEPS, _DELAY = 10, 17  # steps a unit of time; units of time
 

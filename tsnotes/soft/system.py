@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, as_table
 from tsnotes.soft.sets import Variable
-from tsnotes.tables import Data, Floats, as_table
 
 #: The choices of each operator, with their names in MATLAB.
 OPERATORS = {

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats
 from tsnotes.soft import premises
 from tsnotes.soft.consequents import Consequents
 from tsnotes.soft.regressor import FuzzyRegressor, per_input
 from tsnotes.soft.sets import Variable
 from tsnotes.soft.system import Rule, System
-from tsnotes.tables import Data, Floats
 
 _MOST_PARAMETERS = 5000
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from tsnotes import checks
-from tsnotes.lags import input_names, lagged
+from tsnotes.core import checks
+from tsnotes.core.lags import input_names, lagged
+from tsnotes.core.tables import Floats
 from tsnotes.statistical import estimation, likelihood
 from tsnotes.statistical.linear import spread
 from tsnotes.statistical.model import ConvergenceWarning, Model, least_squares, require_variation
-from tsnotes.tables import Floats
 
 
 class ARIMA(Model):

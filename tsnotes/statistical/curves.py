@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.calendars import future_index
+from tsnotes.core import checks
+from tsnotes.core.calendars import future_index
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
-from tsnotes.tables import Floats, Ints
 
 _BANDS = ["yhat", "yhat_lower", "yhat_upper"]
 _LOCK = threading.Lock()

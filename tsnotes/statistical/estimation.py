@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 from scipy import optimize
 
+from tsnotes.core.tables import Floats
 from tsnotes.statistical import likelihood
-from tsnotes.tables import Floats
 
 METHODS = ("mle", "hannan-rissanen", "innovations")
 _EDGE = 1 - 1e-6  # of the partials

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import TextTable, p_value
+from tsnotes.core import checks
+from tsnotes.core.display import TextTable, p_value
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Data, as_series
 from tsnotes.evaluation import Significance
-from tsnotes.parallel import parallel_map
 from tsnotes.statistical.arima import ARIMA
 from tsnotes.statistical.model import ConvergenceWarning, require_variation
-from tsnotes.tables import Data, as_series
 
 _SHOWN = 5
 

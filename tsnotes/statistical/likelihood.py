@@ -6,8 +6,8 @@ The mean and any regression are solved for inside it, so the search is over the 
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats
 
 
 @kernel

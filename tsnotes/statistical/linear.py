@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from tsnotes import checks
-from tsnotes.lags import input_names, lag_names, lagged
+from tsnotes.core import checks
+from tsnotes.core.lags import input_names, lag_names, lagged
+from tsnotes.core.tables import Floats
 from tsnotes.statistical.model import Model, least_squares, require_variation, standard_errors
-from tsnotes.tables import Floats
 
 
 class AR(Model):

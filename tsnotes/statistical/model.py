@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.display import TextTable
-from tsnotes.forecaster import Forecaster
-from tsnotes.tables import Floats
+from tsnotes.core.display import TextTable
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.tables import Floats
 
 
 class ConvergenceWarning(UserWarning):

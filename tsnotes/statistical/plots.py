@@ -7,12 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnotes import style
-from tsnotes.forecaster import Forecaster
-from tsnotes.statistical import thresholds
-from tsnotes.statistical.identification import correlogram
-from tsnotes.statistical.tar import TAR
-from tsnotes.style import (
+from tsnotes.core import style
+from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.style import (
     BASELINE,
     DATA,
     OURS,
@@ -24,6 +21,9 @@ from tsnotes.style import (
     panels,
     styled,
 )
+from tsnotes.statistical import thresholds
+from tsnotes.statistical.identification import correlogram
+from tsnotes.statistical.tar import TAR
 
 
 def _bars(axes: Axes, table: pd.DataFrame, column: str) -> None:

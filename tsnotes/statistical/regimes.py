@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.lags import lag_names, lagged
+from tsnotes.core import checks
+from tsnotes.core.lags import lag_names, lagged
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
-from tsnotes.tables import Floats, Ints
 
 _PATHS = 2000
 

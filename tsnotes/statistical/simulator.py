@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
-from tsnotes import checks
-from tsnotes.tables import LARGEST
+from tsnotes.core import checks
+from tsnotes.core.tables import LARGEST
 
 _BURN = 200
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
 from tsnotes.statistical.model import ConvergenceWarning, least_squares, standard_errors
 from tsnotes.statistical.regimes import RegimeModel
-from tsnotes.tables import Floats
 
 #: The range of gamma, for a switch of deviation 1.
 _SHARPNESS = {"logistic": (0.3, 100.0), "exponential": (0.02, 100.0)}

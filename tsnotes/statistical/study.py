@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
+from tsnotes.core.forecaster import Forecaster
 from tsnotes.evaluation import Naive, grade, mape, residual_autocorrelation, rmse
-from tsnotes.forecaster import Forecaster
 from tsnotes.statistical.arima import ARIMA, ARMA, MA
 from tsnotes.statistical.curves import Prophet
 from tsnotes.statistical.identification import adf

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes import checks
-from tsnotes.compiled import kernel
+from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.evaluation import Significance
 from tsnotes.statistical import thresholds as finder
 from tsnotes.statistical.model import least_squares, standard_errors
 from tsnotes.statistical.regimes import RegimeModel, inflation
-from tsnotes.tables import Data, Floats, Ints
 
 
 class TAR(RegimeModel):

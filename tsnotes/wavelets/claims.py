@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes.display import span
+from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, judge
 
 SHORT, LONG = [32, 64], [256, 512]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.tables import Bools, Ints
+from tsnotes.core.tables import Bools, Ints
 
 MINUTE = 60_000_000
 DAY = 1440 * MINUTE

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from tsnotes import checks
-from tsnotes.tables import Bools, Data, Floats, Ints
+from tsnotes.core import checks
+from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.wavelets import clock, energy, rhythm
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves
 from tsnotes.wavelets.score import known_values

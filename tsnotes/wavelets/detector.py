@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, Floats
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats
 from tsnotes.wavelets import clock, running_quantile, sliding, transform
 from tsnotes.wavelets.score import anomaly_score, known_values
 from tsnotes.wavelets.stream import StreamDetector

@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes import style
-from tsnotes.style import DATA, OURS, PAPER, arrow, box, canvas, panels, styled
+from tsnotes.core import style
+from tsnotes.core.style import DATA, OURS, PAPER, arrow, box, canvas, panels, styled
 
 
 @styled

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 #: Haar details span twice this many samples: levels 1, 3 and 5 of the undecimated transform.
 HALVES = (1, 4, 16)

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Data
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Data
 from tsnotes.wavelets.context import ContextDetector
 from tsnotes.wavelets.detector import WaveletDetector
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 
 def events(outputs: pd.DataFrame, merge: int = 0) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from tsnotes import checks
-from tsnotes.tables import Data, Floats
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats
 from tsnotes.wavelets import clock
 from tsnotes.wavelets.score import known_values
 

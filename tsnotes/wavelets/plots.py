@@ -9,8 +9,8 @@ from matplotlib.dates import DateFormatter, MinuteLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from tsnotes import style
-from tsnotes.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
+from tsnotes.core import style
+from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 from tsnotes.wavelets.transform import resolve
 
 _METHODS = {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from tsnotes.tables import Bools, Floats, Ints
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.wavelets.clock import DAY, MINUTE
 
 _FINEST = 5 * MINUTE

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 
 _STEPS, _OCTAVES = 32, 256  # bins are at most 3% wide, from 1e-38 to 1e38
 # A float's bin is its exponent and the first five bits of its mantissa, less those of bin 0.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.tables import Data, Floats, as_series
+from tsnotes.core import checks
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.wavelets import clock, sliding, tiles, transform
 
 _LARGEST_TILED = 4096  # the tile of a longer window would not fit in the cache

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
-from tsnotes.display import Formats, p_value
+from tsnotes.core import checks
+from tsnotes.core.display import Formats, p_value
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Bools, Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Bools, Data, Floats, as_table
 from tsnotes.wavelets import clock
 from tsnotes.wavelets.context import ContextDetector
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 _MINUTES = 1440
 _CALM = 1e-4  # the standard deviation of a minute's return, before rhythm and bursts

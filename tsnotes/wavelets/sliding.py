@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.transform import Plan
 
 _BATCH = 1024  # samples that pass through each stage together, while they are in the cache

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from tsnotes.base import OnlineMethod
-from tsnotes.tables import Data, Floats, as_row, as_series
+from tsnotes.core.base import OnlineMethod
+from tsnotes.core.tables import Data, Floats, as_row, as_series
 from tsnotes.wavelets import clock
 
 

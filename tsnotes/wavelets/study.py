@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes import checks
+from tsnotes.core import checks
+from tsnotes.core.parallel import parallel_map
+from tsnotes.core.tables import Data, Floats
 from tsnotes.evaluation import block_bootstrap, holm
-from tsnotes.parallel import parallel_map
-from tsnotes.tables import Data, Floats
 from tsnotes.wavelets import clock, transform
 from tsnotes.wavelets.moves import next_moves
 from tsnotes.wavelets.score import anomaly_score, known_values, scores

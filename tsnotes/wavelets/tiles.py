@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes.compiled import kernel
-from tsnotes.tables import Floats, Ints
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.transform import Plan
 
 _LANES = 64  # windows in a tile

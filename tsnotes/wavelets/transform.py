@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pywt
 
-from tsnotes import checks
-from tsnotes.tables import Floats, Ints
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats, Ints
 
 #: The paper's wavelets. The number counts the filter's taps, so D4 is PyWavelets' db2.
 DAUBECHIES = tuple(f"D{taps}" for taps in range(2, 31, 2))

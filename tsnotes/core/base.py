@@ -4,7 +4,7 @@ import inspect
 from abc import ABC, abstractmethod
 from typing import Any
 
-from tsnotes.tables import Data, Table
+from tsnotes.core.tables import Data, Table
 
 #: Written into every pickle. A change to any method's stored attributes raises it, and adds a
 #: migration to `Method.__setstate__`.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes.tables import Floats
+from tsnotes.core.tables import Floats
 
 
 def lagged(values: Floats, lags: Iterable[int]) -> Floats:

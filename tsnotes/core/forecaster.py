@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tsnotes import checks
-from tsnotes.base import Method
-from tsnotes.calendars import future_index
-from tsnotes.tables import Data, Floats, Ints, Table, as_series, as_table
+from tsnotes.core import checks
+from tsnotes.core.base import Method
+from tsnotes.core.calendars import future_index
+from tsnotes.core.tables import Data, Floats, Ints, Table, as_series, as_table
 
 
 class Forecaster(Method, ABC):

@@ -7,7 +7,7 @@ from typing import TypeVar
 from joblib import Parallel, delayed, parallel_config
 from tqdm import tqdm
 
-from tsnotes import checks
+from tsnotes.core import checks
 
 T = TypeVar("T")
 R = TypeVar("R")
