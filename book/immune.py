@@ -32,8 +32,8 @@ import pandas as pd
 
 from tsnotes import datasets, immune, read
 from tsnotes.core.display import TextTable, p_phrase, p_value, span
-from tsnotes.immune import claims, diagrams, distance_study, plots, study
-from tsnotes.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.immune import claims, diagrams, distance_study, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
 
 futures, info = datasets.futures(), datasets.futures_info()
 markets = futures.loc["1990":, futures.loc["1999":].notna().all()]

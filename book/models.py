@@ -27,8 +27,8 @@
 
 # %%
 from tsnotes import datasets, soft
-from tsnotes.comparison import plots
-from tsnotes.notebook import figure
+from tsnotes.studies.models.contest import plots
+from tsnotes.studies.notebook import figure
 
 examples = {
     "złoty a dollar": datasets.nbp_2015()["USD"],

@@ -29,8 +29,8 @@
 from tsnotes import datasets, predictor, read
 from tsnotes.core.display import TextTable, p_value
 from tsnotes.evaluation import rmse
-from tsnotes.notebook import ClaimsTable, figure, quote
-from tsnotes.predictor import claims, diagrams, plots, rivals, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.predictor import claims, diagrams, plots, rivals, study
 
 apple = study.as_quoted(datasets.apple())  # daily open, low, high and close
 bars = apple.loc["1998":"2008"]

@@ -29,8 +29,8 @@ import pandas as pd
 
 from tsnotes import datasets, read, regularities
 from tsnotes.core.display import TextTable
-from tsnotes.notebook import ClaimsTable, figure, quote
-from tsnotes.regularities import claims, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.regularities import claims, plots, study
 
 sizes = datasets.fx_minutes("EURUSD")["close"].pct_change().abs()
 hourly = sizes.resample("h").mean().dropna()

@@ -29,8 +29,8 @@ import pywt
 
 from tsnotes import datasets, read, wavelets
 from tsnotes.core.display import TextTable, span
-from tsnotes.notebook import ClaimsTable, figure, quote
-from tsnotes.wavelets import claims, diagrams, plots, study, trials
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.wavelets import claims, diagrams, plots, study, trials
 
 markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
 euro = markets["EURUSD"]["close"]  # one price a minute

@@ -21,7 +21,7 @@ import pandas as pd
 
 from tsnotes.core.display import TextTable
 from tsnotes.evaluation import Verdict
-from tsnotes.notebook import AllClaims
+from tsnotes.studies.notebook import AllClaims
 
 everything = AllClaims(
     {

@@ -23,10 +23,10 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from tsnotes import comparison, datasets, read, soft
 from tsnotes import statistical as st
-from tsnotes.comparison import claims, plots, study
 from tsnotes.core.display import TextTable, p_value, span
 from tsnotes.evaluation import Naive
-from tsnotes.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.models.contest import claims, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
 
 lynx = np.log10(datasets.lynx())
 

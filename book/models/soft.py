@@ -23,8 +23,8 @@ import pandas as pd
 from tsnotes import datasets, read, soft
 from tsnotes.core.display import TextTable, span
 from tsnotes.evaluation import backtest, rmse
-from tsnotes.notebook import ClaimsTable, figure, quote
-from tsnotes.soft import claims, diagrams, plots, study
+from tsnotes.studies.models.soft import claims, diagrams, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
 
 rates = datasets.nbp_2015()
 

@@ -22,8 +22,8 @@ import numpy as np
 from tsnotes import datasets, evaluation, read
 from tsnotes import statistical as st
 from tsnotes.core.display import TextTable, p_phrase, span
-from tsnotes.notebook import ClaimsTable, figure, quote
-from tsnotes.statistical import claims, plots, study
+from tsnotes.studies.models.statistical import claims, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote
 
 # %% [markdown]
 # ## The models

@@ -2,7 +2,8 @@ import numpy as np
 
 from tests.benchmarks.measure import Row, duration, growth, race, speedup
 from tests.naive import immune as naive
-from tsnotes.immune import ImmuneDetector, l2, simulate, study
+from tsnotes.immune import ImmuneDetector, l2, simulate
+from tsnotes.studies.immune import study
 
 PEERS = []
 

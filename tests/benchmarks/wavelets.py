@@ -5,7 +5,8 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tests.benchmarks.measure import Row, growth, megabytes, peak_bytes, race, speedup
-from tsnotes.wavelets import ContextDetector, WaveletDetector, anomaly_score, simulate, study
+from tsnotes.studies.wavelets import study
+from tsnotes.wavelets import ContextDetector, WaveletDetector, anomaly_score, simulate
 
 PEERS = ["PyWavelets"]
 POINTS = 3_850_560  # the paper's series: 2,674 days of minutes

@@ -12,9 +12,9 @@ from tsnotes.immune import (
     flagged,
     scorecard,
     simulate,
-    study,
     trend_breaks,
 )
+from tsnotes.studies.immune import study
 
 PLANTED = simulate(900, 12, shared=4, decoys=0, lone=2)
 PANEL = PLANTED.panel

@@ -5,18 +5,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from tests.naive import immune as naive
-from tsnotes.immune import (
-    ImmuneDetector,
-    flagged,
-    hits,
-    l2,
-    scorecard,
-    simulate,
-    study,
-    trend_breaks,
-)
+from tsnotes.immune import ImmuneDetector, flagged, hits, l2, scorecard, simulate, trend_breaks
 from tsnotes.immune.l3 import Supervisor
 from tsnotes.immune.memory import Memory
+from tsnotes.studies.immune import study
 
 PLANTED = simulate()
 OUTPUTS = ImmuneDetector("base").run(PLANTED.panel)

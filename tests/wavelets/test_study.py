@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import roc_auc_score
 
 from tsnotes.evaluation.ranking import weighted_auc
-from tsnotes.wavelets import scorecard, scorecards, simulate, study, trials
+from tsnotes.studies.wavelets import study, trials
+from tsnotes.wavelets import scorecard, scorecards, simulate
 from tsnotes.wavelets.scoring import best_level
 
 PRICES = simulate(days=30).prices

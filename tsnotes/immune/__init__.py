@@ -1,7 +1,7 @@
 """The immune event detector of Pełech-Pilichowski, with the parts that his thesis only describes.
 
-The thesis's experiments are in `tsnotes.immune.distance_study` and `tsnotes.immune.study`, and the
-figures in `tsnotes.immune.plots`.
+The thesis's experiments are in `tsnotes.studies.immune.distance_study` and `tsnotes.studies.immune.study`, and the
+figures in `tsnotes.studies.immune.plots`.
 """
 
 from tsnotes import moved

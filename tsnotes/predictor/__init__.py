@@ -1,7 +1,7 @@
 """The adaptive filter-predictor of Bodyanskiy, Romaniuk and Udovenko (2009), and our improvement.
 
-The paper's experiments are in `tsnotes.predictor.study`, and the figures in
-`tsnotes.predictor.plots`.
+The paper's experiments are in `tsnotes.studies.predictor.study`, and the figures in
+`tsnotes.studies.predictor.plots`.
 """
 
 from tsnotes.predictor.diagnostics import error_autocovariance, running_mape, running_mse

@@ -1,7 +1,7 @@
 """Filipenkov's smoothly changing regularities: the exact solution, and a causal tracker.
 
-The experiments are in `tsnotes.regularities.study`, and the figures in
-`tsnotes.regularities.plots`.
+The experiments are in `tsnotes.studies.regularities.study`, and the figures in
+`tsnotes.studies.regularities.plots`.
 """
 
 from tsnotes.regularities.criteria import local_efficiency

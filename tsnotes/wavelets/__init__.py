@@ -1,7 +1,7 @@
 """The wavelet anomaly test of Drelczuk and Korczak, its streaming form, and our improvement.
 
-The paper's experiments are in `tsnotes.wavelets.study`, and the figures in
-`tsnotes.wavelets.plots`.
+The paper's experiments are in `tsnotes.studies.wavelets.study`, and the figures in
+`tsnotes.studies.wavelets.plots`.
 """
 
 from tsnotes import moved

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.comparison.scoring import SOFT, STATISTICAL
-from tsnotes.comparison.study import CHOICES
 from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, Scorecard, diebold_mariano, holm, judge
+from tsnotes.studies.models.contest.study import CHOICES
 
 
 def built_alike(gaps: Mapping[str, float]) -> Claim:

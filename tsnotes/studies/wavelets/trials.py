@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.evaluation import auc
+from tsnotes.studies.wavelets.study import WINDOWS, pairs
 from tsnotes.wavelets import tiles, transform
 from tsnotes.wavelets.detector import WaveletDetector
 from tsnotes.wavelets.scoring import scorecard
-from tsnotes.wavelets.study import WINDOWS, pairs
 
 
 def area(series: pd.Series, window: int, wavelet: str = "db2", mode: str = "symmetric") -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.evaluation import Claim, judge
-from tsnotes.statistical.study import PRINTED_REGIMES
+from tsnotes.studies.models.statistical.study import PRINTED_REGIMES
 
 
 def stationarity(table: pd.DataFrame) -> list[Claim]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, judge
-from tsnotes.soft.study import PRINTED
+from tsnotes.studies.models.soft.study import PRINTED
 
 
 def linear(errors: pd.Series) -> Claim:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from tsnotes.core.display import listing, p_phrase, span
 from tsnotes.evaluation import Claim, judge
-from tsnotes.immune.distance_study import CLASSICAL, NEW, by
+from tsnotes.studies.immune.distance_study import CLASSICAL, NEW, by
 
 
 def under_lags(results: pd.DataFrame) -> Claim:

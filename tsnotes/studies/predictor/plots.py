@@ -12,8 +12,8 @@ from tsnotes.core import style
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 from tsnotes.evaluation import Scorecard
 from tsnotes.predictor.diagnostics import error_autocovariance, running_mape, running_mse
-from tsnotes.predictor.study import SCORED, delay_profile
 from tsnotes.predictor.tracking import Intervals
+from tsnotes.studies.predictor.study import SCORED, delay_profile
 
 _COLOURS = {"corrected": PAPER, "printed": style.GREEN, "filter": PAPER, "tracking": OURS}
 

@@ -1,0 +1,1 @@
+"""The immune chapter's experiments, claims and figures."""

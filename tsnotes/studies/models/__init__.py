@@ -1,0 +1,1 @@
+"""The fifth chapter's experiments, claims and figures, a folder a page."""

@@ -1,0 +1,1 @@
+"""The filter-predictor chapter's experiments, claims and figures."""

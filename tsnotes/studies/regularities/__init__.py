@@ -1,0 +1,1 @@
+"""The regularities chapter's experiments, claims and figures."""

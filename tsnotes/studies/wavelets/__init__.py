@@ -1,0 +1,1 @@
+"""The wavelet chapter's experiments, claims and figures."""
