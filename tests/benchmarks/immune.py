@@ -2,7 +2,8 @@ import numpy as np
 
 from tests.benchmarks.measure import Row, duration, growth, race, speedup
 from tests.naive import immune as naive
-from tsnotes.immune import ImmuneDetector, l2, simulate
+from tsnotes.immune import ImmuneDetector, simulate
+from tsnotes.immune.l2_matchers import matchers
 from tsnotes.studies.immune import study
 
 PEERS = []
@@ -10,7 +11,7 @@ PEERS = []
 
 def rows():
     panel = simulate(2600, 64).panel
-    pool, thesis = l2.stock(0, 22, 5)[0], ImmuneDetector.thesis
+    pool, thesis = matchers.stock(0, 22, 5)[0], ImmuneDetector.thesis
     single, full = race(
         lambda: thesis("base").run(panel), lambda: ImmuneDetector("base").run(panel)
     )

@@ -5,9 +5,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from tests.naive import immune as naive
-from tsnotes.immune import ImmuneDetector, flagged, hits, l2, scorecard, simulate, trend_breaks
-from tsnotes.immune.l3 import Supervisor
-from tsnotes.immune.memory import Memory
+from tsnotes.immune import ImmuneDetector, flagged, scorecard, simulate, trend_breaks
+from tsnotes.immune.l2_matchers import matchers
+from tsnotes.immune.l3_supervisor.memory import Memory
+from tsnotes.immune.l3_supervisor.supervisor import Supervisor
+from tsnotes.immune.trends import hits
 from tsnotes.studies.immune import study
 
 PLANTED = simulate()
@@ -18,7 +20,7 @@ OUTPUTS = ImmuneDetector("base").run(PLANTED.panel)
 def test_the_vote_equals_its_twin(settings):
     panel = simulate(700, 10, shared=4, decoys=3, lone=3).panel
     detector = ImmuneDetector.thesis("base", cells=4, **settings)
-    expected = naive.scores(panel.to_numpy(), detector, l2.stock(0, 22, 5)[0])
+    expected = naive.scores(panel.to_numpy(), detector, matchers.stock(0, 22, 5)[0])
     assert expected.max() > 0.5
     assert_allclose(detector.run(panel)["score"], expected)
 

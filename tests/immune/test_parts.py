@@ -9,9 +9,9 @@ from scipy import stats
 from tests.naive import immune as naive
 from tsnotes import immune
 from tsnotes.immune import Distance
-from tsnotes.immune.measures import MEASURES
-from tsnotes.immune.signals import SIGNALS
-from tsnotes.immune.windows import SECONDARIES, UNIFIERS
+from tsnotes.immune.l1_sentinel.signals import SIGNALS
+from tsnotes.immune.l2_matchers.distance_kernels import MEASURES
+from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 
 LEVELS = immune.simulate(2300, 3).panel.to_numpy()
 

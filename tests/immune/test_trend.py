@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
 from tests.naive import immune as naive
-from tsnotes.immune import PiecewiseTrend, breaks, trend_breaks
-from tsnotes.immune.trend import fit_line
+from tsnotes.immune import PiecewiseTrend, trend_breaks
+from tsnotes.immune.trends import breaks
+from tsnotes.immune.trends.piecewise import fit_line
 
 
 @pytest.mark.parametrize("length", [16, 40, 250])

@@ -5,8 +5,9 @@ from numpy.testing import assert_allclose
 
 from tests.naive import wavelets as naive
 from tsnotes import datasets
-from tsnotes.wavelets import ContextDetector, energy, next_moves, scorecard, simulate
-from tsnotes.wavelets.rhythm import FLAT
+from tsnotes.wavelets import ContextDetector, next_moves, scorecard, simulate
+from tsnotes.wavelets.context_detector import energy
+from tsnotes.wavelets.context_detector.rhythm import FLAT
 
 PLANTED = simulate(days=60, bursts=30)
 PAST, LATER = PLANTED.prices[:43_200], PLANTED.prices[43_200:]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from tests.naive import wavelets as naive
 from tsnotes.wavelets import anomaly_score, next_moves, simulate
-from tsnotes.wavelets.transform import DAUBECHIES, MODES
+from tsnotes.wavelets.dwt.transform import DAUBECHIES, MODES
 
 WALK = 100 + np.random.default_rng(0).normal(size=12_000).cumsum() / 10
 

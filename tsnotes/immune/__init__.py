@@ -5,15 +5,20 @@ figures in `tsnotes.studies.immune.plots`.
 """
 
 from tsnotes import moved
-from tsnotes.immune.breaks import trend_breaks
 from tsnotes.immune.detector import Diagnosis, ImmuneDetector
-from tsnotes.immune.distances import Distance, distance_index, effectiveness, similarity_index
-from tsnotes.immune.l1 import l1_strength
+from tsnotes.immune.l1_sentinel.sentinel import l1_strength
+from tsnotes.immune.l1_sentinel.signals import signal
+from tsnotes.immune.l2_matchers.distances import (
+    Distance,
+    distance_index,
+    effectiveness,
+    similarity_index,
+)
+from tsnotes.immune.l2_matchers.windows import unify
 from tsnotes.immune.scoring import scorecard
-from tsnotes.immune.signals import signal
 from tsnotes.immune.simulator import Simulation, flagged, simulate
-from tsnotes.immune.trend import PiecewiseTrend
-from tsnotes.immune.windows import unify
+from tsnotes.immune.trends.breaks import trend_breaks
+from tsnotes.immune.trends.piecewise import PiecewiseTrend
 
 __all__ = [
     "Diagnosis",

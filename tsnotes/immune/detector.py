@@ -9,10 +9,12 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.tables import Data, Table, as_row, as_table, target_place
-from tsnotes.immune import breaks, cells, l1
-from tsnotes.immune.environment import Environment
-from tsnotes.immune.memory import Break
+from tsnotes.immune.l1_sentinel import sentinel
+from tsnotes.immune.l1_sentinel.environment import Environment
+from tsnotes.immune.l2_matchers import cells
+from tsnotes.immune.l3_supervisor.memory import Break
 from tsnotes.immune.organism import Organism, Stretch
+from tsnotes.immune.trends import breaks
 
 _CHUNK = 1024  # rows whose signals are in memory at once
 
@@ -110,7 +112,7 @@ class ImmuneDetector(OnlineMethod):
         shift: int = 0,
         window: int = 22,
         tolerance: int = 5,
-        margin: float = l1.MARGIN,
+        margin: float = sentinel.MARGIN,
         detectors: int = 3,
         renewal: int = 66,
         widen: bool = True,

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Bools, Ints
-from tsnotes.immune import breaks, cells, l2, neighbourhood
-from tsnotes.immune.environment import View
-from tsnotes.immune.l3 import Supervisor
-from tsnotes.immune.memory import Memory
+from tsnotes.immune.l1_sentinel.environment import View
+from tsnotes.immune.l2_matchers import cells, matchers, neighbourhood
+from tsnotes.immune.l3_supervisor.memory import Memory
+from tsnotes.immune.l3_supervisor.supervisor import Supervisor
+from tsnotes.immune.trends import breaks
 
 _RESERVE = 2  # an undecided situation calls this many times the usual cells
 
@@ -41,7 +42,7 @@ class Organism:
         seed: int,
     ) -> None:
         self.rules, self._renewal = rules, renewal
-        self.pool, self.names = l2.stock(seed, rules.window, rules.tolerance)
+        self.pool, self.names = matchers.stock(seed, rules.window, rules.tolerance)
         slots = min(rules.cells * (_RESERVE if rules.widen else 1), series - 1)
         self.crew = np.arange(slots * detectors).reshape(slots, detectors) % len(self.names)
         self.neighbours: Ints = np.zeros(0, np.int64)

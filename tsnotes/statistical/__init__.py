@@ -5,10 +5,10 @@ Its experiments are in `tsnotes.studies.models.statistical.study`, and the figur
 
 from tsnotes import moved
 from tsnotes.statistical.arima import ARIMA, ARIMAX, ARMA, MA
-from tsnotes.statistical.curves import Prophet
 from tsnotes.statistical.identification import BoxJenkins, adf, box_jenkins, correlogram, decompose
 from tsnotes.statistical.linear import AR, ARX
 from tsnotes.statistical.model import ConvergenceWarning
+from tsnotes.statistical.prophet import Prophet
 from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
 from tsnotes.statistical.star import STAR
 from tsnotes.statistical.tar import TAR, linearity_test

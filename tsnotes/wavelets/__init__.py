@@ -5,14 +5,14 @@ The paper's experiments are in `tsnotes.studies.wavelets.study`, and the figures
 """
 
 from tsnotes import moved
-from tsnotes.wavelets.context import ContextDetector, ContextReading
-from tsnotes.wavelets.detector import Reading, WaveletDetector
-from tsnotes.wavelets.markets import scan
-from tsnotes.wavelets.merging import events
+from tsnotes.wavelets.context_detector.detector import ContextDetector, ContextReading
 from tsnotes.wavelets.moves import next_moves
-from tsnotes.wavelets.score import anomaly_score
+from tsnotes.wavelets.range_detector.detail_range import anomaly_score
+from tsnotes.wavelets.range_detector.detector import Reading, WaveletDetector
 from tsnotes.wavelets.scoring import scorecard, scorecards
 from tsnotes.wavelets.simulator import Simulation, simulate
+from tsnotes.wavelets.streams.events import events
+from tsnotes.wavelets.streams.scan import scan
 
 __all__ = [
     "ContextDetector",

@@ -13,10 +13,10 @@ from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
-from tsnotes.wavelets import clock
-from tsnotes.wavelets.context import ContextDetector
+from tsnotes.wavelets.context_detector.detector import ContextDetector
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes
-from tsnotes.wavelets.score import anomaly_score, known_values
+from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
+from tsnotes.wavelets.streams import clock
 
 FORMATS: Formats = {
     **dict.fromkeys(["accuracy", "moves if alarm", "calm if none"], ".1%"),

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from tsnotes.core import style
 from tsnotes.core.style import DATA, GREY, OURS, PAPER, arrow, box, canvas, panels, styled
-from tsnotes.immune import measures
-from tsnotes.immune.windows import unify
+from tsnotes.immune.l2_matchers import distance_kernels
+from tsnotes.immune.l2_matchers.windows import unify
 
 
 @styled
@@ -60,7 +60,7 @@ def views(seed: int = 1) -> Figure:
     looks = ((y, DATA, "base", -0.2), (x, style.ORANGE, "neighbour", 0.2))
     for window, colour, name, side in looks:
         seen = [
-            measures.summary(window, k, size, np.cos(angles), np.sin(angles))
+            distance_kernels.summary(window, k, size, np.cos(angles), np.sin(angles))
             for k, size in ((0, 8.0), (1, 5.0), (3, 1.0), (4, 1.0))
         ]
         raw.plot(window, color=colour, marker=".", label=name)

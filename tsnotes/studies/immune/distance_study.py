@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Floats
-from tsnotes.immune.distances import Distance, compare_many, effectiveness
-from tsnotes.immune.windows import SECONDARIES, UNIFIERS
+from tsnotes.immune.l2_matchers.distances import Distance, compare_many, effectiveness
+from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 
 WINDOW, TOLERANCE = 22, 5
 #: The planted events, in standard deviations.

@@ -10,11 +10,11 @@ from matplotlib.ticker import PercentFormatter
 
 from tsnotes.core import style
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, heatmap, legend_above, panels, styled
-from tsnotes.immune import hits
-from tsnotes.immune.breaks import trend_breaks
-from tsnotes.immune.l1 import l1_strength
-from tsnotes.immune.signals import signal
-from tsnotes.immune.trend import PiecewiseTrend
+from tsnotes.immune.l1_sentinel.sentinel import l1_strength
+from tsnotes.immune.l1_sentinel.signals import signal
+from tsnotes.immune.trends import hits
+from tsnotes.immune.trends.breaks import trend_breaks
+from tsnotes.immune.trends.piecewise import PiecewiseTrend
 
 
 @styled

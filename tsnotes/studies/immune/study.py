@@ -9,9 +9,9 @@ import pandas as pd
 
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Floats, as_table
-from tsnotes.immune import breaks, hits
 from tsnotes.immune.detector import ImmuneDetector
-from tsnotes.immune.environment import View
+from tsnotes.immune.l1_sentinel.environment import View
+from tsnotes.immune.trends import breaks, hits
 
 CELLS, SHIFTS, QUORUMS, SIMILARITIES = (10, 20, 30), (0, 5, 10, 15, 20), (0.3, 0.4, 0.5), (0.1, 0.5)
 SETTINGS = pd.MultiIndex.from_product(

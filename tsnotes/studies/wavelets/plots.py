@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from tsnotes.core import style
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
-from tsnotes.wavelets.transform import resolve
+from tsnotes.wavelets.dwt.transform import resolve
 
 _METHODS = {
     "wavelet": (PAPER, "o"),

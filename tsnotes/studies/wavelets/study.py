@@ -11,9 +11,10 @@ from tsnotes.core import checks
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Data, Floats
 from tsnotes.evaluation import block_bootstrap, holm
-from tsnotes.wavelets import clock, transform
+from tsnotes.wavelets.dwt import transform
 from tsnotes.wavelets.moves import next_moves
-from tsnotes.wavelets.score import anomaly_score, known_values, scores
+from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values, scores
+from tsnotes.wavelets.streams import clock
 
 WINDOWS = (32, 64, 128, 256, 512)
 #: The values of *c*, in percent, that the paper's table 1 prints.

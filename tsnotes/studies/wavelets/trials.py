@@ -8,8 +8,8 @@ import pandas as pd
 
 from tsnotes.evaluation import auc
 from tsnotes.studies.wavelets.study import WINDOWS, pairs
-from tsnotes.wavelets import tiles, transform
-from tsnotes.wavelets.detector import WaveletDetector
+from tsnotes.wavelets.dwt import tiles, transform
+from tsnotes.wavelets.range_detector.detector import WaveletDetector
 from tsnotes.wavelets.scoring import scorecard
 
 

@@ -11,9 +11,9 @@ from scipy.signal import lfilter
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.evaluation import Naive, grade, mape, residual_autocorrelation, rmse
 from tsnotes.statistical.arima import ARIMA, ARMA, MA
-from tsnotes.statistical.curves import Prophet
 from tsnotes.statistical.identification import adf
 from tsnotes.statistical.linear import AR
+from tsnotes.statistical.prophet import Prophet
 from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
 from tsnotes.statistical.star import STAR
 from tsnotes.statistical.tar import TAR

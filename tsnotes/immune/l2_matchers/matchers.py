@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.immune.distances import Distance
-from tsnotes.immune.signals import SIGNALS
-from tsnotes.immune.windows import SECONDARIES, UNIFIERS
+from tsnotes.immune.l1_sentinel.signals import SIGNALS
+from tsnotes.immune.l2_matchers.distances import Distance
+from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 
 #: The detector space: each of the thesis's distances, and the sizes that it may take.
 SIZES = {"Sd": (3, 4, 5), "SF": (2, 3), "W": (3, 4, 5), "U": (1.5, 2.0), "Z": (1.5, 2.0)}

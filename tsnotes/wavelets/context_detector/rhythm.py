@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.wavelets.clock import DAY, MINUTE
+from tsnotes.wavelets.streams.clock import DAY, MINUTE
 
 _FINEST = 5 * MINUTE
 _SHRINK = 8.0  # a slot's own average counts as much as its prior after this many days or weeks

@@ -8,7 +8,8 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.tables import Data, Floats, as_series
-from tsnotes.wavelets import clock, sliding, tiles, transform
+from tsnotes.wavelets.dwt import sliding, tiles, transform
+from tsnotes.wavelets.streams import clock
 
 _LARGEST_TILED = 4096  # the tile of a longer window would not fit in the cache
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.transform import Plan
+from tsnotes.wavelets.dwt.transform import Plan
 
 _BATCH = 1024  # samples that pass through each stage together, while they are in the cache
 

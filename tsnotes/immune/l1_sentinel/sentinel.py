@@ -11,7 +11,7 @@ from scipy import special
 from tsnotes.core import checks
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Data, Floats
-from tsnotes.immune import signals
+from tsnotes.immune.l1_sentinel import signals
 
 #: Holt's three parameters: the smoothing of the level, that of the trend, and the damping.
 HOLT = (0.5, 0.1, 0.8)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune import breaks, tape
+from tsnotes.immune.l1_sentinel import last_rows
+from tsnotes.immune.trends import breaks
 
 #: Rows kept for looking back: a whole segment, and a margin for holidays and the lead.
 HISTORY = breaks.LONGEST + 4 * breaks.LEAD
@@ -33,8 +34,8 @@ class Memory:
 
     def watch(self, increments: Floats, events: Bools) -> None:
         """Take in scaled increments and L1's events, by series and row."""
-        tape.extend(self._increments, np.nan_to_num(increments).clip(-10, 10))
-        tape.extend(self._events, events)
+        last_rows.extend(self._increments, np.nan_to_num(increments).clip(-10, 10))
+        last_rows.extend(self._events, events)
 
     def learn(self, row: int, delay: int, base: int, neighbours: Ints) -> bool:
         """Record a break that the latest row revealed. Say if the neighbourhood has changed."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.tables import Data, Floats, as_row, as_series
-from tsnotes.wavelets import clock
+from tsnotes.wavelets.streams import clock
 
 
 class StreamDetector(OnlineMethod):

@@ -9,9 +9,9 @@ import numpy as np
 from tsnotes.core import checks
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Data, Floats, as_series
-from tsnotes.immune.measures import MEASURES, measure
-from tsnotes.immune.signals import LOW_PASS
-from tsnotes.immune.windows import SECONDARIES, UNIFIERS, prepare
+from tsnotes.immune.l1_sentinel.signals import LOW_PASS
+from tsnotes.immune.l2_matchers.distance_kernels import MEASURES, measure
+from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS, prepare
 
 _DRAWS = 200
 #: A window divided by its peak has about this deviation, so thresholds shrink by as much.

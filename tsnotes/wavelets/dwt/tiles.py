@@ -11,7 +11,7 @@ import numpy as np
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.transform import Plan
+from tsnotes.wavelets.dwt.transform import Plan
 
 _LANES = 64  # windows in a tile
 _UNROLLED = 4  # weights applied in one pass over the tile

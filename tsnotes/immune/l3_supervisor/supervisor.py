@@ -3,9 +3,10 @@
 import numpy as np
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune import breaks, tape
-from tsnotes.immune.memory import HISTORY
-from tsnotes.immune.trend import RELIEF, lingering
+from tsnotes.immune.l1_sentinel import last_rows
+from tsnotes.immune.l3_supervisor.memory import HISTORY
+from tsnotes.immune.trends import breaks
+from tsnotes.immune.trends.piecewise import RELIEF, lingering
 
 _TRIAL = 10  # judged matches, before a detector can be replaced
 _FADE = 0.95  # of every record, at each review
@@ -37,13 +38,15 @@ class Supervisor:
         after a break until the new line has enough samples.
         """
         rows = len(values)
-        weights = tape.extend(self._alarms, alarms * max(self.trust, 1e-9))[-rows - breaks.LEAD :]
+        weights = last_rows.extend(self._alarms, alarms * max(self.trust, 1e-9))[
+            -rows - breaks.LEAD :
+        ]
         relief = RELIEF * lingering(weights, breaks.LEAD)[-rows:]
         found = breaks.advance(values, self._threshold * (1 - relief), self._test) > 0
-        young = lingering(tape.extend(self._found, found), breaks.OLD_LINE)
+        young = lingering(last_rows.extend(self._found, found), breaks.OLD_LINE)
         blocked = lingering(weights, min(wait, breaks.LEAD))[-rows:] + young[-rows:] > 0
-        tape.extend(self._matches, np.moveaxis(matches, 0, -1))
-        tape.extend(self._zones, np.zeros(rows, bool))
+        last_rows.extend(self._matches, np.moveaxis(matches, 0, -1))
+        last_rows.extend(self._zones, np.zeros(rows, bool))
         self._unjudged = min(self._unjudged + rows, HISTORY)
         return found, blocked
 

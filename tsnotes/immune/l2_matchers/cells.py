@@ -6,8 +6,8 @@ import numpy as np
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.distances import compare
-from tsnotes.immune.l2 import Pool
+from tsnotes.immune.l2_matchers.distances import compare
+from tsnotes.immune.l2_matchers.matchers import Pool
 
 SITUATIONS = ("B0K0", "B0K1", "B1K0", "B1K1")
 #: When the base itself is quiet, the threshold of equation 4 is multiplied by this.

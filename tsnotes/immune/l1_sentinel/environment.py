@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune import l1, signals, tape
+from tsnotes.immune.l1_sentinel import last_rows, sentinel, signals
 
 _NEVER = 10**9
 
@@ -30,16 +30,19 @@ class Environment:
 
     def __init__(self, series: int, window: int, tolerance: int, shift: int, margin: float) -> None:
         self._margin = margin
-        self._signals, self._l1 = signals.new_state(series), l1.new_state(series)
+        self._signals, self._l1 = signals.new_state(series), sentinel.new_state(series)
         self._history = np.full((series, len(signals.SIGNALS), window + tolerance + shift), np.nan)
         self._ages = np.full((series, shift + 1), _NEVER)
 
     def advance(self, values: Floats) -> View:
         """Take in rows."""
         fresh = signals.advance(values, self._signals, True)
-        events = l1.advance(np.ascontiguousarray(fresh[:, 0]), self._l1, self._margin) > 1
+        events = sentinel.advance(np.ascontiguousarray(fresh[:, 0]), self._l1, self._margin) > 1
         rows = np.arange(len(values))
         ages = rows - np.maximum.accumulate(np.where(events, rows, -1 - self._ages[:, -1:]), axis=1)
         return View(
-            values, tape.extend(self._history, fresh), events, tape.extend(self._ages, ages)
+            values,
+            last_rows.extend(self._history, fresh),
+            events,
+            last_rows.extend(self._ages, ages),
         )

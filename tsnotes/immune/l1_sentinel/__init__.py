@@ -1,0 +1,1 @@
+"""Level 1: turn each series into signals, and notice when one stops looking like noise."""

@@ -1,0 +1,1 @@
+"""Our improvement: wavelet energies at several scales, against the rhythm of the day and week."""

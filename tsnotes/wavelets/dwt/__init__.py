@@ -1,0 +1,1 @@
+"""The discrete wavelet transform of windows, side by side or sliding."""

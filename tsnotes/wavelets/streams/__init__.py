@@ -1,0 +1,1 @@
+"""What the detectors share: rows and timestamps in, alarms and events out."""
