@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from tsnotes import datasets, immune, predictor, read
-from tsnotes.cli import main
-from tsnotes.reports import book, columns, files, progress
+from tsnotes.commands import book, columns, progress
+from tsnotes.commands.main import main
+from tsnotes.commands.reports import files
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from distributed import LocalCluster
 
 from tsnotes import evaluation, immune, wavelets
-from tsnotes.cli import main
+from tsnotes.commands.main import main
 from tsnotes.core.parallel import cluster
 from tsnotes.statistical import AR
 

@@ -24,7 +24,7 @@ def python(code):
     ("statement", "unwanted"),
     [
         ("import tsnotes", "numpy pandas numba scipy matplotlib"),
-        ("import tsnotes.cli", "numpy pandas"),
+        ("import tsnotes.commands.main", "numpy pandas"),
         ("from tsnotes import read", "numba matplotlib scipy"),
         ("from tsnotes import datasets", "numba matplotlib statsmodels"),
         ("from tsnotes import predictor, wavelets", "matplotlib statsmodels sklearn"),

@@ -2,7 +2,7 @@
 
 import sys
 
-from tsnotes.cli import main
+from tsnotes.commands.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from tsnotes import datasets
-from tsnotes.reports.progress import working
+from tsnotes.commands.progress import working
 
 _PARTS = ("_config.yml", "_toc.yml", "book")
 

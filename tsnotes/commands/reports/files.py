@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from tsnotes.reports.chapters import Report
-from tsnotes.reports.glossary import MEANINGS
+from tsnotes.commands.chapters import Report
+from tsnotes.commands.reports.glossary import MEANINGS
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -55,7 +55,7 @@ def _inert(value: Any) -> str:
 
 def as_html(report: Report, notes: Iterable[str] = ()) -> str:
     """The scorecard and its figures, under some `notes`, as a page that needs no other file."""
-    from tsnotes.reports import figures  # matplotlib is slow to import
+    from tsnotes.commands.reports import figures  # matplotlib is slow to import
 
     images = []
     for draw, text in (

@@ -9,12 +9,12 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
+from tsnotes.commands.columns import find_column, screened, series_of
 from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.evaluation import Scorecard
 from tsnotes.reading.names import PRICES
 from tsnotes.reading.problems import rows, warn
-from tsnotes.reports.columns import find_column, screened, series_of
 
 _MOST_PREDICTED = 40  # series; the tracking predictor's cost grows steeply with them
 _WINDOWS = 24  # the fewest that the wavelet scorecard takes

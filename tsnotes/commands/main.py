@@ -158,14 +158,15 @@ def _paths(patterns: list[Path]) -> list[Path]:
 
 
 def _table(arguments: argparse.Namespace) -> "pd.DataFrame":
-    from tsnotes.reports.progress import working
+    from tsnotes.commands.progress import working
 
     with working("reading"):
         return tsnotes.read(_paths(arguments.files), **_given(arguments, _READING))
 
 
 def _read(arguments: argparse.Namespace, _: list[str]) -> str:
-    from tsnotes.reports import columns, files, progress
+    from tsnotes.commands import columns, progress
+    from tsnotes.commands.reports import files
 
     frame = _table(arguments)
     used = list(dict.fromkeys(columns.find_column(frame, name) for name in arguments.column))
@@ -177,8 +178,9 @@ def _read(arguments: argparse.Namespace, _: list[str]) -> str:
 
 
 def _score(arguments: argparse.Namespace, notes: list[str]) -> str:
+    from tsnotes.commands import chapters, progress
+    from tsnotes.commands.reports import files
     from tsnotes.core.parallel import cluster
-    from tsnotes.reports import chapters, files, progress
 
     name, inputs, out = arguments.command, _paths(arguments.files), arguments.out
     paths = files.targets(out.expanduser(), name, inputs) if out else []
@@ -200,7 +202,7 @@ def _score(arguments: argparse.Namespace, notes: list[str]) -> str:
 
 
 def _book(arguments: argparse.Namespace, _: list[str]) -> str:
-    from tsnotes.reports import book
+    from tsnotes.commands import book
 
     return f"Open {book.build(arguments.folder, run=not arguments.no_run)}\n"
 

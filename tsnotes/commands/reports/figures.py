@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tsnotes.commands.chapters import Report
 from tsnotes.core import style
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, styled
-from tsnotes.reports.chapters import Report
 
 #: Each chapter's main column, what it means, and the value that means no skill.
 _MEASURES: dict[str, tuple[str, str, Any]] = {

@@ -1,0 +1,1 @@
+"""What ``--out`` writes: a CSV, and a page with figures."""
