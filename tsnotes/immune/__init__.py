@@ -1,7 +1,8 @@
 """The immune event detector of Pełech-Pilichowski, with the parts that his thesis only describes.
 
-The thesis's experiments are in `tsnotes.studies.immune.distance_study` and `tsnotes.studies.immune.study`, and the
-figures in `tsnotes.studies.immune.plots`.
+`detector` is the way in. For each base, an `organism` runs the three levels: `l1_sentinel` notices
+an event, `l2_matchers` asks the neighbours, and `l3_supervisor` learns from the `trends` that
+followed. The chapter's experiments and figures are in `tsnotes.studies.immune`.
 """
 
 from tsnotes import moved

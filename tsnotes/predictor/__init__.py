@@ -1,7 +1,6 @@
 """The adaptive filter-predictor of Bodyanskiy, Romaniuk and Udovenko (2009), and our improvement.
 
-The paper's experiments are in `tsnotes.studies.predictor.study`, and the figures in
-`tsnotes.studies.predictor.plots`.
+The chapter's experiments and figures are in `tsnotes.studies.predictor`.
 """
 
 from tsnotes.predictor.diagnostics import error_autocovariance, running_mape, running_mse

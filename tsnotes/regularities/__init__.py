@@ -1,7 +1,6 @@
 """Filipenkov's smoothly changing regularities: the exact solution, and a causal tracker.
 
-The experiments are in `tsnotes.studies.regularities.study`, and the figures in
-`tsnotes.studies.regularities.plots`.
+The chapter's experiments and figures are in `tsnotes.studies.regularities`.
 """
 
 from tsnotes.regularities.criteria import local_efficiency

@@ -1,6 +1,6 @@
 """The fuzzy models of Kashpruk's thesis (2020), as scikit-learn regressors and as forecasters.
 
-Its experiments are in `tsnotes.studies.models.soft.study`, and the figures in `tsnotes.studies.models.soft.plots`.
+The chapter's experiments and figures are in `tsnotes.studies.models.soft`.
 """
 
 from tsnotes.soft.anfis import ANFIS

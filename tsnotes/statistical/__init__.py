@@ -1,6 +1,6 @@
 """The statistical models of Kashpruk's thesis (2020), as forecasters with one interface.
 
-Its experiments are in `tsnotes.studies.models.statistical.study`, and the figures in `tsnotes.studies.models.statistical.plots`.
+The chapter's experiments and figures are in `tsnotes.studies.models.statistical`.
 """
 
 from tsnotes import moved

@@ -1,7 +1,8 @@
 """The wavelet anomaly test of Drelczuk and Korczak, its streaming form, and our improvement.
 
-The paper's experiments are in `tsnotes.studies.wavelets.study`, and the figures in
-`tsnotes.studies.wavelets.plots`.
+`range_detector` is the paper's method and `context_detector` ours. Both rest on `dwt` and
+`streams`, and are judged on the `moves` that follow. The chapter's experiments and figures are in
+`tsnotes.studies.wavelets`.
 """
 
 from tsnotes import moved
