@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 
-from tests.methods import FORECASTERS, ONLINE
+from tests.methods import FORECASTERS, ONLINE, series
 from tsnotes.core.base import FORMAT_VERSION, OnlineMethod
+from tsnotes.soft import TSK, FuzzyAR
+from tsnotes.statistical import ARIMA
 
 online = pytest.mark.parametrize("case", ONLINE, ids=str)
 forecaster = pytest.mark.parametrize("case", FORECASTERS, ids=str)
@@ -121,6 +124,50 @@ def test_repr_names_the_class_and_a_newer_pickle_is_refused(case):
     assert repr(method).startswith(f"{case}(")
     with pytest.raises(ValueError, match="Upgrade tsnotes"):
         method.__setstate__({**method.__getstate__(), "format": FORMAT_VERSION + 1})
+
+
+@every
+def test_a_clone_has_the_parameters_and_none_of_the_state(case):
+    data, used = case.recipe.data(), case.new()
+    params = used.get_params(deep=False)
+    assert list(params) == list(inspect.signature(case.cls).parameters)
+    fresh = pickle.dumps(clone(used))
+    used.run(data) if case in ONLINE else used.fit(data, case.inputs(data))
+    twin = clone(used)
+    assert repr(twin) == repr(used)
+    assert pickle.dumps(twin) == fresh != pickle.dumps(used)
+    if params:
+        assert used.set_params(**params) is used
+        assert vars(used).keys() == vars(twin).keys()
+    if case in FORECASTERS:
+        same(
+            twin.fit(data, case.inputs(data)).one_step(data, case.inputs(data)),
+            case.fitted(data).one_step(data, case.inputs(data)),
+        )
+
+
+@every
+def test_a_refused_parameter_changes_nothing(case):
+    method = case.new()
+    before = pickle.dumps(method)
+    with pytest.raises(ValueError, match="not 'nonsense'"):
+        method.set_params(nonsense=1)
+    for name, value in method.get_params(deep=False).items():
+        if isinstance(value, int | float) and name != "target":
+            with pytest.raises(ValueError, match=name):
+                method.set_params(**{name: "abc"})
+    assert pickle.dumps(method) == before
+
+
+def test_set_params_acts_as_the_constructor_does():
+    y = series()
+    changed = ARIMA((1, 0, 0)).fit(y).set_params(order=(0, 1, 1))
+    with pytest.raises(ValueError, match="Call fit"):
+        changed.forecast(1)
+    same(changed.fit(y).forecast(3), ARIMA((0, 1, 1)).fit(y).forecast(3))
+    regressor = TSK(sets=2)
+    nested = FuzzyAR(regressor).set_params(regressor__sets=3, order=1)
+    assert (nested.get_params()["regressor__sets"], nested.order, regressor.sets) == (3, 1, 2)
 
 
 @online

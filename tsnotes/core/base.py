@@ -2,8 +2,10 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any
+from copy import deepcopy
+from typing import Any, Self
 
+from tsnotes.core import checks
 from tsnotes.core.tables import Data, Table
 
 #: Written into every pickle. A change to any method's stored attributes raises it, and adds a
@@ -12,11 +14,46 @@ FORMAT_VERSION = 1
 
 
 class Method:
-    """A readable ``repr`` and versioned pickles."""
+    """Parameters as scikit-learn handles them, a readable ``repr``, and versioned pickles."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The constructor's arguments; if `deep`, also those of a part, as ``part__name``."""
+        params = {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+        for name, value in list(params.items()):
+            if deep and hasattr(value, "get_params"):
+                params |= {f"{name}__{key}": inner for key, inner in value.get_params().items()}
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        """Change some parameters, and start afresh: what was fitted or learned is forgotten.
+
+        The values are checked as the constructor checks them. A refusal changes nothing.
+        """
+        if not params:
+            return self
+        own = self.get_params(deep=False)
+        parts: dict[str, dict[str, Any]] = {}
+        for key, value in params.items():
+            name, nested, inner = key.partition("__")
+            checks.choice(f"A parameter of {type(self).__name__}", name, own)
+            if nested:
+                parts.setdefault(name, {})[inner] = value
+            else:
+                own[name] = value
+        for name, changes in parts.items():
+            if not hasattr(own[name], "set_params"):
+                raise ValueError(f"{name} has no parameters of its own. Set {name} itself.")
+            own[name] = deepcopy(own[name]).set_params(**changes)
+        self.__dict__ = vars(type(self)(**own))
+        return self
+
+    def __sklearn_clone__(self) -> Self:
+        # scikit-learn's own way refuses a constructor that checks and converts its arguments.
+        return type(self)(**deepcopy(self.get_params(deep=False)))
 
     def __repr__(self) -> str:
-        names = inspect.signature(type(self)).parameters
-        return f"{type(self).__name__}({', '.join(f'{n}={getattr(self, n)!r}' for n in names)})"
+        params = self.get_params(deep=False)
+        return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in params.items())})"
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT_VERSION, "attributes": vars(self)}
