@@ -1,16 +1,32 @@
-"""Write out the book's sources, and build them."""
+"""``tsnotes book``: write out the book's sources, and build them."""
 
 import importlib.util
 import shutil
 import subprocess
 import sys
 import tempfile
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from tsnotes import datasets
 from tsnotes.commands.progress import working
 
 _PARTS = ("_config.yml", "_toc.yml", "book")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "folder", type=Path, metavar="FOLDER", help="new, empty, or holding an earlier copy"
+    )
+    parser.add_argument(
+        "--no-run", action="store_true", help="use the stored results; takes seconds, not minutes"
+    )
+
+
+def run(arguments: Namespace, notes: list[str]) -> str:
+    """Build the book, and say where it is."""
+    return f"Open {build(arguments.folder, run=not arguments.no_run)}\n"
 
 
 def sources() -> Path:

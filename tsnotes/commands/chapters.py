@@ -1,67 +1,65 @@
-"""Each chapter's scorecard on any table: which columns it takes, and its data by default."""
+"""What the five chapters' commands share: a table in, a scorecard and its report out."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-import tsnotes
-from tsnotes import datasets
-from tsnotes.commands.columns import find_column, screened, series_of
-from tsnotes.core import checks
+from tsnotes.commands import arguments as shared
+from tsnotes.commands import immune, models, predictor, regularities, wavelets
+from tsnotes.commands.columns import find_columns, screened, series_of
+from tsnotes.commands.progress import say, working
+from tsnotes.commands.recipes import Recipe, Report
+from tsnotes.commands.reports import files
 from tsnotes.core.display import listing
-from tsnotes.evaluation import Scorecard
-from tsnotes.reading.names import PRICES
-from tsnotes.reading.problems import rows, warn
 
-_MOST_PREDICTED = 40  # series; the tracking predictor's cost grows steeply with them
-_WINDOWS = 24  # the fewest that the wavelet scorecard takes
-_TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
-_SYMBOLS = (None, "direction", "quantiles")
-_LAST = 5000  # rows that the models see
+_CHAPTERS = {
+    "immune": immune.CHAPTER,
+    "wavelets": wavelets.CHAPTER,
+    "regularities": regularities.CHAPTER,
+    "predictor": predictor.CHAPTER,
+    "models": models.CHAPTER,
+}
+_SEED = {"seed": (int, "of the random draws (0)")}
 
 
-@dataclass(frozen=True)
-class Report:
-    """A scorecard, and the series that it scored."""
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments of the chapter that `parser` stands for."""
+    name = parser.get_default("command")
+    chapter = _CHAPTERS[name]
+    parser.epilog = f"Example: tsnotes {name} {chapter.usage}"
+    shared.add_files(parser, chapter.column, optional=True)
+    shared.add_out(parser)
+    for flag, (kind, text) in (chapter.flags | _SEED).items():
+        if kind is list:
+            parser.add_argument(f"--{flag}", action="append", metavar="NAME", help=text)
+        else:
+            parser.add_argument(
+                f"--{flag}", type=kind, metavar="N" if kind is int else None, help=text
+            )
+    if chapter.parallel:
+        shared.add_workers(parser)
 
-    chapter: str
-    scored: pd.DataFrame
-    card: Scorecard
 
-    @property
-    def series(self) -> pd.Series:
-        """The series to draw: the close, or else the first."""
-        closed = self.chapter == "predictor" and "close" in self.scored
-        return self.scored["close"] if closed else self.scored.iloc[:, 0]
-
-    @property
-    def title(self) -> str:
-        """What was scored, in a line."""
-        known = int(self.scored.notna().any(axis=1).sum())
-        return f"{self.chapter}: {listing(list(self.scored), 4)}, {rows(known)}"
-
-    @property
-    def outputs(self) -> pd.DataFrame:
-        """The forecasts or alarms, with the actual values beside forecasts that lack them."""
-        if self.chapter != "predictor":
-            return self.card.outputs
-        return pd.concat([pd.concat({"actual": self.scored}, axis=1), self.card.outputs], axis=1)
+def run(arguments: Namespace, notes: list[str]) -> str:
+    """The scorecard as text. With ``--out``, the report is written too."""
+    name, inputs, out = arguments.command, shared.input_paths(arguments), arguments.out
+    paths = files.targets(out.expanduser(), name, inputs) if out else []
+    frame, columns = (shared.input_table(arguments), []) if inputs else example(name)
+    options = shared.given(arguments, _CHAPTERS[name].flags | _SEED)
+    with shared.workers(arguments) as spread, working("scoring"):
+        report = run_chapter(
+            name, frame, arguments.column or columns, arguments.suspects, **options, **spread
+        )
+    if paths:
+        files.write(report, paths, shared.origin(arguments, options) + notes)
+        say(f"wrote {paths[0]} and {paths[1]}")
+    return f"{report.title}\n\n{report.card}\n"
 
 
 def example(chapter: str) -> tuple[pd.DataFrame, list[str]]:
     """The book's data for a chapter, and the columns to score."""
-    if chapter == "immune":
-        return datasets.futures().loc["1999":"2008"].dropna(axis=1), ["DM1 Index"]
-    if chapter == "regularities":
-        return datasets.gas_furnace(), ["co2"]
-    if chapter == "models":
-        return datasets.nbp_2015(), ["USD"]
-    return datasets.fx_minutes() if chapter == "wavelets" else datasets.apple().loc[
-        "1998":"2008"
-    ], []
+    return _CHAPTERS[chapter].example()
 
 
 def run_chapter(
@@ -72,8 +70,8 @@ def run_chapter(
     **options: Any,
 ) -> Report:
     """Run a chapter's scorecard on the named columns, or on the obvious one."""
-    chosen = list(dict.fromkeys(find_column(frame, name) for name in columns))
-    if len(chosen) > 1 and chapter not in ("immune", "predictor"):
+    chosen = find_columns(frame, columns)
+    if len(chosen) > 1 and not _CHAPTERS[chapter].several:
         raise ValueError(f"{chapter} scores one series. Give --column once.")
     if not chosen and chapter != "predictor":
         if "close" not in frame and len(several := series_of(frame)) > 1:
@@ -81,94 +79,9 @@ def run_chapter(
                 f"There are several series. Pick one with --column: {listing(several, 20)}."
             )
         chosen = ["close"] if "close" in frame else series_of(frame)
-    used, score = _RECIPES[chapter](frame, chosen, options)
-    data = screened(frame, used, suspects)
-    if chapter == "models":
-        data = _last_known(data, options.pop("last", _LAST), seasonal="period" in options)
+    recipe: Recipe = _CHAPTERS[chapter].recipe(frame, chosen, options)
+    data = recipe.trim(screened(frame, recipe.used, suspects))
     for name in chosen:
         if data[name].min() == data[name].max():
             raise ValueError(f"{name} never changes, so there is nothing to score.")
-    return Report(chapter, data[chosen or used], score(data))
-
-
-def _last_known(data: pd.DataFrame, last: int, *, seasonal: bool) -> pd.DataFrame:
-    known, last = data.dropna(), checks.integer("--last", last)
-    if len(known) > last:
-        warn(f"Using the last {rows(last)} of {len(known):,}. Pass --last for more.")
-    if len(known) and (gaps := len(data.loc[known.index[-last:][0] :]) - len(known.iloc[-last:])):
-        shifted = " The season shifts at each gap, so fill them if you can." * seasonal
-        warn(f"Left out {rows(gaps)} with missing values.{shifted}")
-    return known.iloc[-last:]
-
-
-Recipe = tuple[list[str], Callable[[pd.DataFrame], Scorecard]]
-
-
-def _immune(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    used = list(dict.fromkeys([*series_of(frame), *chosen]))
-    if set(used) <= set(PRICES) or len(used) < 2:
-        raise ValueError("immune needs a panel of several series. Pass more files, or a wider one.")
-    return used, lambda data: tsnotes.immune.scorecard(data, chosen, **options)
-
-
-def _wavelets(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    ticker = chosen[0].removesuffix("close")
-    bar = {f"{ticker}{price}": price for price in PRICES[1:]}
-    used = list(bar) if chosen[0] in bar and bar.keys() <= {*frame} else chosen
-
-    def score(data: pd.DataFrame) -> Scorecard:
-        known = int(data[chosen[0]].count())
-        if "window" not in options and 4 * _WINDOWS <= known < 32 * _WINDOWS:
-            options["window"] = 2 ** int(np.log2(known / _WINDOWS))
-            warn(
-                f"{rows(known)} are too few for windows of 32. Using --window {options['window']}."
-            )
-        return tsnotes.wavelets.scorecard(data.rename(columns=bar), **options)
-
-    return used, score
-
-
-def _regularities(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    method = checks.choice("--symbols", options.pop("symbols", None), _SYMBOLS)
-
-    def score(data: pd.DataFrame) -> Scorecard:
-        whole = (data.nunique() <= 10).all() and (data % 1).fillna(0).eq(0).all(axis=None)
-        if method is None and whole:
-            return tsnotes.regularities.scorecard(data, chosen[0], **options)
-        checks.enough(chosen[0], data[chosen[0]].count(), _TO_DISCRETISE, "to learn its symbols")
-        # In logarithms, what counts as a flat day does not drift with the price.
-        values = data.apply(lambda column: np.log(column) if column.min() > 0 else column)
-        symbols = tsnotes.regularities.discretise(values, method or "direction")
-        return tsnotes.regularities.scorecard(symbols, chosen[0], **options)
-
-    return list(dict.fromkeys([*chosen, *series_of(frame)])), score
-
-
-def _predictor(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    used = chosen or series_of(frame)
-    if len(used) > _MOST_PREDICTED and not chosen:
-        raise ValueError(
-            f"There are {len(used)} series. Pick some with --column: {listing(used, 20)}."
-        )
-    return used, lambda data: tsnotes.predictor.scorecard(data, **options)
-
-
-def _models(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
-    inputs = [find_column(frame, name) for name in options.pop("input", None) or []]
-    if chosen[0] in inputs:
-        raise ValueError("--input must name another column than the series itself.")
-
-    def score(data: pd.DataFrame) -> Scorecard:
-        exog = data[list(dict.fromkeys(inputs))] if inputs else None
-        return tsnotes.comparison.scorecard(data[chosen[0]], exog, **options)
-
-    return [*chosen, *dict.fromkeys(inputs)], score
-
-
-_RECIPES = {
-    "immune": _immune,
-    "wavelets": _wavelets,
-    "regularities": _regularities,
-    "predictor": _predictor,
-    "models": _models,
-}
+    return Report(chapter, data[chosen or recipe.used], recipe.score(data))

@@ -33,6 +33,11 @@ def find_column(frame: pd.DataFrame, wanted: str) -> str:
     )
 
 
+def find_columns(frame: pd.DataFrame, wanted: list[str]) -> list[str]:
+    """`find_column` for each name, without repeats."""
+    return list(dict.fromkeys(find_column(frame, name) for name in wanted))
+
+
 def series_of(frame: pd.DataFrame) -> list[str]:
     """Of bars, the prices without the volume. Of a panel, every series; its bars by their close."""
     if {"high", "low", "close"} <= set(frame):

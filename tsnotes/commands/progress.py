@@ -1,4 +1,4 @@
-"""Signs of life on a terminal. Nothing is shown when standard error goes elsewhere."""
+"""What a command says beside its result: notices, and signs of life on a terminal."""
 
 import sys
 from collections.abc import Iterator
@@ -10,9 +10,14 @@ from tqdm import tqdm
 _PATIENCE = 1.0  # seconds
 
 
+def say(message: object) -> None:
+    """Write one line to standard error, above any progress bar."""
+    tqdm.write(f"tsnotes: {' '.join(str(message).split())}", sys.stderr)
+
+
 @contextmanager
 def working(title: str, steps: int | None = None) -> Iterator[tqdm]:
-    """Show the time that a long task has taken, and a bar if its `steps` can be counted."""
+    """On a terminal, show the time that a task has taken, and a bar if it has `steps`."""
     # No time left is shown: steps differ in length, and each tick resets tqdm's rate.
     shape = "{desc}: |{bar}| {n}/{total}, {elapsed}" if steps else "{desc}: {elapsed}"
     shown, done = sys.stderr.isatty(), Event()

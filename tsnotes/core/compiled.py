@@ -4,7 +4,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
+
+from tsnotes.core import first_call
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -31,3 +34,16 @@ def inlined(function: F) -> F:
 def _compile(function: F, fastmath: bool | set[str]) -> F:
     compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
     return cast(F, compiler(function))
+
+
+class _Compiling(event.Listener):
+    """Hears each real compilation; a kernel that comes from the disk makes no sound."""
+
+    def on_start(self, _: Any) -> None:
+        first_call.announce()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Compiling())

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnotes.commands.chapters import Report
+from tsnotes.commands.recipes import Report
 from tsnotes.core import style
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, styled
 

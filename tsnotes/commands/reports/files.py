@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from tsnotes.commands.chapters import Report
+from tsnotes.commands.recipes import Report
 from tsnotes.commands.reports.glossary import MEANINGS
 
 _PAGE = """<!doctype html>

@@ -1,3 +1,5 @@
+import os
+import subprocess
 import sys
 import time
 
@@ -34,6 +36,7 @@ def panel(tmp_path):
 @pytest.mark.parametrize(
     "command", ["immune", "wavelets --window 8", "regularities", "predictor", "models --last 90"]
 )
+@pytest.mark.slow
 def test_each_chapter_writes_inert_results(run, panel, tmp_path, command):
     name = command.split()[0]
     column = "=1+1" if name == "predictor" else "<script>$\\x$</script>"
@@ -168,3 +171,16 @@ def test_a_year_of_days_gets_a_shorter_window(run):
     status, _, error = run("wavelets", datasets.sample_file("nbp_2015"), "--column", "usd")
     assert status == 0
     assert "Using --window 8" in error
+
+
+@pytest.mark.slow
+def test_a_command_says_once_that_it_compiles(tmp_path):
+    path = datasets.sample_file("nbp_2015")
+    command = [sys.executable, "-m", "tsnotes", "regularities", path, "--column", "USD"]
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(command, env=cold, capture_output=True, text=True, check=True)
+        for _ in range(2)
+    )
+    assert (first.stderr.count("compiling"), second.stderr) == (1, "")
+    assert first.stdout == second.stdout

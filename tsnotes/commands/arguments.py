@@ -1,0 +1,103 @@
+"""The arguments that several commands share, and what they stand for."""
+
+import glob
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import tsnotes
+from tsnotes.commands.progress import working
+
+_READING: dict[str, dict[str, Any]] = {
+    "dates": {"choices": ["dmy", "mdy", "ymd"], "help": "the order of a date such as 01/02/03"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark, . or ,"},
+    "separator": {
+        "metavar": "MARK",
+        "type": lambda s: s.replace(r"\t", "\t"),
+        "help": "between cells",
+    },
+    "encoding": {"help": "such as cp1250"},
+    "missing": {"metavar": "MARK", "action": "append", "help": "one more mark for a missing value"},
+    "duplicates": {
+        "choices": ["first", "last", "mean"],
+        "help": "which value a repeated time gets",
+    },
+    "join": {"choices": ["rows", "columns"], "help": "files end to end, or side by side"},
+    "sheet": {"help": "of a spreadsheet"},
+}
+
+
+def add_files(parser: ArgumentParser, column: str, *, optional: bool = False) -> None:
+    """The files, how to read them, and ``--column``, whose help is `column`."""
+    about = "text, spreadsheet, gzip or zip" + "; without one, the book's data" * optional
+    parser.add_argument(
+        "files", nargs="*" if optional else "+", type=Path, metavar="FILE", help=about
+    )
+    parser.add_argument("--column", action="append", default=[], metavar="NAME", help=column)
+    parser.add_argument(
+        "--suspects",
+        choices=["drop", "keep"],
+        help="what to do with rows whose price cannot be right, such as 0",
+    )
+    group = parser.add_argument_group("reading files (needed only when an error asks)")
+    for flag, settings in _READING.items():
+        group.add_argument(f"--{flag}", **settings)
+
+
+def add_out(parser: ArgumentParser) -> None:
+    """Where the report goes."""
+    name = parser.get_default("command")
+    about = f"write {name}.csv and {name}.html"
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help=about)
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    """More cores, or a cluster."""
+    parser.add_argument("--jobs", type=int, default=1, help="workers; -1 is one a core (1)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
+
+
+def given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
+    """Those of the flags that the user gave, as keywords."""
+    names = (flag.replace("-", "_") for flag in flags)
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def input_paths(arguments: Namespace) -> list[Path]:
+    """The files, with ~ and wildcards expanded where the shell has not, as on Windows."""
+    paths = [pattern.expanduser() for pattern in arguments.files]
+    found = ([] if path.exists() else sorted(glob.glob(str(path))) for path in paths)
+    return [
+        Path(one) for path, some in zip(paths, found, strict=True) for one in some or [str(path)]
+    ]
+
+
+def input_table(arguments: Namespace) -> pd.DataFrame:
+    """The files, read as the flags say."""
+    with working("reading"):
+        return tsnotes.read(input_paths(arguments), **given(arguments, _READING))
+
+
+def origin(arguments: Namespace, settings: dict[str, Any]) -> list[str]:
+    """The lines of a report that say what it was made from."""
+    names = ", ".join(path.name for path in input_paths(arguments)) or "that of the book"
+    chosen = ", ".join(f"{name} {value}" for name, value in settings.items())
+    return [f"Data: {names}."] + [f"Settings: {chosen}."] * bool(settings)
+
+
+@contextmanager
+def workers(arguments: Namespace) -> Iterator[dict[str, Any]]:
+    """Join the cluster, if one is named, and give the keywords that spread a sweep."""
+    if "jobs" not in arguments:
+        yield {}
+        return
+    from tsnotes.core.parallel import cluster
+
+    address = arguments.scheduler
+    with cluster(address) if address else nullcontext():
+        yield {"n_jobs": -1 if address else arguments.jobs, "progress": sys.stderr.isatty()}

@@ -1,0 +1,45 @@
+"""``tsnotes regularities``: the tracker's scorecard on a table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import tsnotes
+from tsnotes import datasets
+from tsnotes.commands.columns import series_of
+from tsnotes.commands.recipes import Chapter, Recipe
+from tsnotes.core import checks
+from tsnotes.evaluation import Scorecard
+
+_TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
+_SYMBOLS = (None, "direction", "quantiles")
+
+
+def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
+    """Score the target and every other series, as symbols."""
+    method = checks.choice("--symbols", options.pop("symbols", None), _SYMBOLS)
+
+    def score(data: pd.DataFrame) -> Scorecard:
+        whole = (data.nunique() <= 10).all() and (data % 1).fillna(0).eq(0).all(axis=None)
+        if method is None and whole:
+            return tsnotes.regularities.scorecard(data, chosen[0], **options)
+        checks.enough(chosen[0], data[chosen[0]].count(), _TO_DISCRETISE, "to learn its symbols")
+        # In logarithms, what counts as a flat day does not drift with the price.
+        values = data.apply(lambda column: np.log(column) if column.min() > 0 else column)
+        symbols = tsnotes.regularities.discretise(values, method or "direction")
+        return tsnotes.regularities.scorecard(symbols, chosen[0], **options)
+
+    return Recipe(list(dict.fromkeys([*chosen, *series_of(frame)])), score)
+
+
+CHAPTER = Chapter(
+    recipe,
+    example=lambda: (datasets.gas_furnace(), ["co2"]),
+    usage="plant.csv --column co2",
+    column="the target; the other series are its inputs",
+    flags={
+        "depth": (int, "the longest lag (2)"),
+        "symbols": (str, "how values become symbols: direction (the default) or quantiles"),
+    },
+)
