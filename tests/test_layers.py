@@ -1,4 +1,4 @@
-"""Imports run downwards only."""
+"""Imports run downwards only, and each room holds what it is for."""
 
 import ast
 from pathlib import Path
@@ -6,53 +6,64 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "tsnotes"
+METHODS = "immune wavelets regularities predictor statistical soft"
 LAYERS = [
-    "checks compiled display style calendars",
-    "tables parallel",
-    "base lags",
-    "forecaster",
+    "core moved",
     "evaluation datasets reading",
-    "immune wavelets regularities predictor statistical soft",
+    METHODS,
     "comparison",
-    "reports notebook reference",
-    "cli",
+    "commands studies",
     "__main__ __init__",
 ]
+GROUND = [
+    "checks display style calendars first_call",
+    "tables parallel compiled",
+    "base lags",
+    "forecaster __init__",
+]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
+DEPTH = {name: height for height, layer in enumerate(GROUND) for name in layer.split()}
 #: The files of a method's package that stand above its algorithm.
-ABOVE = {
-    "simulator",
-    "scoring",
-    "study",
-    "distance_study",
-    "trials",
-    "rivals",
-    "claims",
-    "plots",
-    "diagrams",
-}
+ABOVE = {"simulator", "scoring"}
 FILES = sorted(path.relative_to(PACKAGE).with_suffix("") for path in PACKAGE.rglob("*.py"))
 
 
 def imports(path):
-    """Each import from tsnotes, as its dotted parts below that."""
+    """The dotted parts of everything that a file imports."""
     for node in ast.walk(ast.parse((PACKAGE / path).with_suffix(".py").read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), "use absolute imports"
             prefix = [node.module] if isinstance(node, ast.ImportFrom) else []
             for alias in node.names:
-                top, *parts = ".".join([*prefix, alias.name]).split(".")
-                if top == "tsnotes" and parts:
-                    yield parts
+                yield ".".join([*prefix, alias.name]).split(".")
 
 
 @pytest.mark.parametrize("path", FILES, ids=str)
 def test_imports_run_downwards(path):
     own = path.parts[0]
     is_method = HEIGHT[own] in (HEIGHT["immune"], HEIGHT["comparison"])
-    for other, *rest in imports(path):
+    for top, *parts in imports(path):
+        if is_method:
+            assert top != "matplotlib", "figures belong to studies or reports"
+        if top != "tsnotes" or not parts:
+            continue
+        other, *rest = parts
         assert other == own or HEIGHT[other] < HEIGHT[own], f"{path} imports {other}"
+        if other == own == "core":
+            assert DEPTH[rest[0]] < DEPTH[path.name], f"{path} imports {rest[0]}"
         if is_method:
             assert other not in ("datasets", "reading"), "no method loads data"
             if other == own and path.name not in {*ABOVE, "__init__"}:
                 assert rest[0] not in ABOVE, f"the algorithm imports {rest[0]}"
+
+
+def test_the_books_machinery_stays_in_studies():
+    essay = {"study", "claims", "plots", "diagrams", "trials", "rivals", "field_test"}
+    outside = [path for path in FILES if path.parts[0] not in ("studies", "evaluation")]
+    assert not [path for path in outside if path.name in essay]
+
+
+def test_the_map_names_every_room():
+    page = (PACKAGE.parent / "book" / "appendix" / "contributing.md").read_text("utf-8")
+    rooms = {path.parts[0] for path in FILES} - {"__init__", "__main__"}
+    assert not [room for room in rooms if f"`{room}`" not in page]
