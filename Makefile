@@ -1,20 +1,33 @@
-PYTHON ?= python3.11
+# The first Python on the path that is new enough, unless PYTHON names one.
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+PYTHON ?= $(shell for name in python3 python $$(seq -f python3.%g 11 30); do \
+	$$name $(NEW_ENOUGH) && echo $$name && break; done)
 BIN := .venv/bin
 READY := .venv/.ready
+# A worker a core, so one thread each.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
-.PHONY: book test site wheel notebooks bench data clean
+.PHONY: book pages lint quick test site wheel notebooks bench data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
-test: data  ## Lint, check types, and run the unit tests, the doctests and nbval
+pages: $(READY)  ## Build the HTML from the stored results, with no download
+	$(BIN)/tsnotes book . --no-run
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --nbval --nbval-current-env tsnotes tests book
+
+quick: lint data  ## Lint, check types, and run the tests that are not marked slow
+	$(PYTEST) --dist loadfile -m "not slow"
+
+test: lint data  ## Lint, check types, and run the unit tests, the doctests and nbval
+	$(PYTEST) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env book tests tsnotes
 
 site: data  ## Check the built pages in Chromium, and rerun the downloaded notebooks
-	$(BIN)/pytest tests/site/pages.py tests/site/downloads.py
+	$(PYTEST) tests/site/pages.py tests/site/downloads.py
 
 wheel: data  ## Install a wheel, or SOURCE, into a clean environment and run every command
 	$(BIN)/python -m tests.installed $(SOURCE)
@@ -32,6 +45,9 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
+	@$(or $(PYTHON),false) $(NEW_ENOUGH) || { echo "tsnotes needs Python 3.11 or newer, and \
+	$(if $(PYTHON),$(PYTHON) is not that,none is on the path). Install one, or name it: \
+	make PYTHON=/path/to/python3" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .

@@ -12,7 +12,7 @@ from tsnotes.core.parallel import cluster
 from tsnotes.statistical import AR
 
 # Dask leaves sockets and deprecated calls of its own behind.
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

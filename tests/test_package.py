@@ -35,6 +35,7 @@ def test_heavy_libraries_load_only_when_needed(statement, unwanted):
     assert not set(unwanted.split()) & set(loaded)
 
 
+@pytest.mark.slow
 def test_kernels_come_from_the_cache_in_a_second_process():
     code = (
         "from tsnotes.predictor import filter as f; f.FilterPredictor().run([1.0]);"
@@ -55,6 +56,7 @@ def test_the_lock_satisfies_every_requirement():
         assert all(version in wanted.specifier for version in versions), text
 
 
+@pytest.mark.slow
 def test_the_readme_example_runs():
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     assert "beats the naive forecast" in python(code).stdout

@@ -77,6 +77,7 @@ def test_the_front_pages_pictures_are_the_chapters_own():
     assert pictures == {path: path.read_bytes() for path in (BOOK / "pictures").iterdir()}
 
 
+@pytest.mark.slow
 def test_nbval_fails_on_an_altered_result(tmp_path):
     """A copy of a real chapter, with one digit changed in a quote, a table and a printout."""
     notebook = notebook_of(BOOK / "predictor.py")
@@ -91,6 +92,9 @@ def test_nbval_fails_on_an_altered_result(tmp_path):
         )
         holder[kind] = re.sub(r"\d", lambda m: str((int(m[0]) + 1) % 10), holder[kind], count=1)
         altered.append(number)
+    del notebook.cells[
+        notebook.cells.index(cells[max(altered)]) + 1 :
+    ]  # nbval runs the rest anyway
     nbformat.write(notebook, tmp_path / "copy.ipynb")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rf"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)

@@ -18,6 +18,7 @@ def test_a_statistical_model_is_a_tsk_even_outside_the_data(model):
         assert_allclose(twin.one_step(y), model.one_step(y), atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_scorecard_finds_a_planted_threshold_and_nothing_in_a_walk():
     bent = st.simulate_regimes(500, (1, 0.8), (-1, -0.6), 0.5, start=0)
     table = comparison.scorecard(bent, models=["AR", "TAR", "TSK"], origins=100, fits=1).table
@@ -28,6 +29,7 @@ def test_the_scorecard_finds_a_planted_threshold_and_nothing_in_a_walk():
     assert len(card.table) == 11
 
 
+@pytest.mark.slow
 def test_a_failing_model_is_named_and_the_future_is_unseen():
     models = {"AR": st.AR(2), "too long": st.AR(90)}
     card = comparison.scorecard(LYNX, models=models, horizon=3)
@@ -79,6 +81,7 @@ def test_models_may_be_mixed_but_not_take_a_baseline_s_name():
         comparison.as_tsk(st.MA().fit(LYNX))
 
 
+@pytest.mark.slow
 def test_soft_models_see_the_changes_of_a_price_but_the_level_of_a_cycle():
     for y, wanders in ((datasets.nbp_2015()["USD"], True), (datasets.sunspots(), False)):
         assert comparison.lineup(y.iloc[: len(y) // 2])["TSK"].differences == wanders

@@ -105,6 +105,7 @@ def test_the_grid_equals_single_runs():
         assert_array_equal(grid.onsets["base"][place], hits.onsets(alarms[100:]))
 
 
+@pytest.mark.slow
 def test_p_values_are_about_uniform_on_independent_walks():
     """A quorum of one cell in five, since the default raises no alarm at all on such data."""
     walks = (

@@ -76,6 +76,7 @@ def test_an_input_that_wakes_from_rounding_noise_is_not_trusted(walks):
     assert errors.abs().max() < 5
 
 
+@pytest.mark.slow
 def test_stable_over_ten_million_steps():
     rng, model, level = np.random.default_rng(0), TrackingPredictor(), 0.0
     for _ in range(10):

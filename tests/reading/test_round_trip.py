@@ -34,6 +34,7 @@ NAMES = {
 @settings(max_examples=250, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(data=st.data())
 @pytest.mark.filterwarnings("ignore::tsnotes.reading.ReadWarning")
+@pytest.mark.slow
 def test_random_tables_in_random_dialects(file, data):
     def pick(*options):
         return data.draw(st.sampled_from(options))

@@ -35,6 +35,7 @@ def trained(data):
 
 
 @pytest.mark.parametrize(("size", "rows"), [(5, 150), (10, 150), (20, 1000), (100, 3000)])
+@pytest.mark.slow
 def test_many_symbols_do_not_make_rules_of_noise(size, rows):
     noise = np.random.default_rng(0).integers(size, size=(60, rows, 4))
     assert np.mean([bool(mine(one, segment=rows)[0].mask) for one in noise]) < 0.2

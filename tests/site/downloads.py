@@ -12,7 +12,7 @@ from tests.book.refresh import BOOK, scripts
 from tests.site.pages import HTML
 
 CHAPTERS = [path.relative_to(BOOK) for path in scripts() if "appendix" not in path.parts]
-# `make test` uses every core and the best kernel. Sandy Bridge's has no fused multiply-add.
+# The stored results used every core and the best kernel. Sandy Bridge's cannot fuse multiply-add.
 OTHER = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 if platform.machine() in ("x86_64", "AMD64"):
     OTHER["OPENBLAS_CORETYPE"] = "Sandybridge"

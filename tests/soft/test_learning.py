@@ -92,6 +92,7 @@ def test_order_zero_and_holes():
     assert_allclose(sparse.predict([[0, 1]]), 3)
 
 
+@pytest.mark.slow
 def test_conformal_intervals_cover_and_inputs_help():
     u = simulate_arima(6000, seed=1)
     y = simulate_arima(6000, [0.7]) + 3 * np.tanh(u.shift(2).fillna(0))
@@ -126,6 +127,7 @@ def test_a_missing_value_is_named_by_its_row(model):
         model.fit(frame, y).predict(frame.shift())
 
 
+@pytest.mark.slow
 def test_conformal_intervals_keep_their_level_on_a_short_series():
     hits = []
     for seed in range(300):

@@ -82,6 +82,7 @@ def test_the_higher_peak_of_arma_3_1_is_real():
     assert ours.loglik_ > 900
 
 
+@pytest.mark.slow
 def test_a_near_unit_root_gives_sane_forecasts():
     demand = datasets.electricity()[:1500]
     for order in ((3, 0, 3), (3, 1, 2)):
@@ -95,6 +96,7 @@ def test_a_search_that_is_cut_short_says_so():
     assert "did not converge" in repr(model.summary())
 
 
+@pytest.mark.slow
 def test_box_jenkins_finds_a_planted_model():
     loop = st.box_jenkins(st.simulate_arima(800, [1.1, -0.5], 1), max_q=2)
     assert loop.model.order == (2, 1, 0)

@@ -53,6 +53,7 @@ def test_planted_bursts_become_events():
     assert events(WaveletDetector(threshold=8e-4).run(CALM)).empty
 
 
+@pytest.mark.slow
 def test_scan_runs_a_copy_on_each_market_for_any_n_jobs():
     markets = pd.DataFrame({seed: simulate(days=5, seed=seed).prices for seed in range(3)})
     past, later = markets[:6000], markets[6000:]

@@ -50,6 +50,7 @@ def test_auc_and_best_level():
     assert ((score > best_level(score, large)) == large).mean() == best
 
 
+@pytest.mark.slow
 def test_the_scorecard_finds_nothing_in_a_plain_random_walk():
     tables = [scorecard(simulate(10, bursts=0, rhythm=1, seed=s).prices).table for s in range(12)]
     table = pd.concat(tables)
