@@ -37,6 +37,7 @@ def test_an_old_name_gives_the_module_itself():
             assert import_module(f"tsnotes.{old}").__spec__.name == f"tsnotes.{new}"
 
 
+@pytest.mark.slow
 def test_old_names_work_as_a_programs_first_imports():
     python(
         "from tsnotes.reports import book; book.build\n"

@@ -30,6 +30,7 @@ def python(code):
         ("from tsnotes import predictor, wavelets", "matplotlib statsmodels sklearn"),
     ],
 )
+@pytest.mark.slow
 def test_heavy_libraries_load_only_when_needed(statement, unwanted):
     loaded = python(f"{statement}; import sys; print(*sys.modules)").stdout.split()
     assert not set(unwanted.split()) & set(loaded)

@@ -8,6 +8,7 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -34,6 +35,7 @@ def test_every_method_is_stored():
     assert {path.stem for path in CURRENT.glob("*.pickle")} == set(CASES)
 
 
+@pytest.mark.skipif(int(pd.__version__.split(".")[0]) < 3, reason="stored with pandas 3")
 @pytest.mark.parametrize("path", sorted(STORED.glob("*/*.pickle")), ids=lambda path: path.stem)
 def test_a_stored_method_carries_on(path):
     method, expected = pickle.loads(path.read_bytes())

@@ -52,6 +52,7 @@ def test_each_chapter_writes_inert_results(run, panel, tmp_path, command):
     assert not cells.str.startswith("=").any()
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_librarys_scorecard(run):
     path = datasets.sample_file("nbp_2015")
     assert repr(predictor.scorecard(read(path))) in run("predictor", path)[1]

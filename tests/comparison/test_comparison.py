@@ -59,6 +59,7 @@ def test_overlapping_forecasts_of_equal_worth_seldom_differ_clearly():
     assert np.mean([_pvalue(a, b, 12) < 0.05 for a, b in errors]) < 0.06
 
 
+@pytest.mark.slow
 def test_inputs_are_checked_first_and_knowing_their_future_is_declared():
     u = st.simulate_arima(200, seed=1).set_axis(pd.bdate_range("2020", periods=200))
     y = (2 * u.shift(2).fillna(0) + st.simulate_arima(200).to_numpy()).tolist()
@@ -72,6 +73,7 @@ def test_inputs_are_checked_first_and_knowing_their_future_is_declared():
         comparison.scorecard(y, u.shift())
 
 
+@pytest.mark.slow
 def test_models_may_be_mixed_but_not_take_a_baseline_s_name():
     table = comparison.scorecard(LYNX, models=["AR", st.MA()], origins=10, fits=1).table
     assert list(table.index[3:]) == ["AR", repr(st.MA())]

@@ -80,6 +80,7 @@ def test_an_unusable_folder_is_explained(wheel):
         wheel.fetch()
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_download_once(wheel):
     code = f"from tsnotes.datasets.cache import Wheel; print({wheel!r}.read('toydata/x.csv'))"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

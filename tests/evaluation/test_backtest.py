@@ -32,6 +32,7 @@ def test_prophet_s_one_call_equals_a_call_at_each_origin(index):
     assert_allclose(result[["lower", "upper"]], each[["lower", "upper"]], atol=0.4)
 
 
+@pytest.mark.slow
 def test_a_failure_is_reported_and_the_rest_go_on(walks):
     walks.iloc[:50, 1] = np.nan
     models = {"naive": ev.Naive(), "needs inputs": ARX()}

@@ -95,6 +95,7 @@ def test_l3_replaces_the_weak_and_trusts_what_has_been_right(apt):
     assert supervisor.trust > 0.7 if apt else supervisor.trust < 0.2
 
 
+@pytest.mark.slow
 def test_the_grid_equals_single_runs():
     panel = simulate(900, 34, shared=5, decoys=3, lone=3).panel
     grid = study.run_grid(panel, ["base", "related1"], start=100, n_jobs=2)
@@ -118,6 +119,7 @@ def test_p_values_are_about_uniform_on_independent_walks():
         assert stats.kstest(values, "uniform").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_the_scorecard_finds_planted_precursors():
     table = scorecard(simulate(6000, shared=24, slope=1).panel, "base").table
     assert table.loc["immune", "p"] < 0.05

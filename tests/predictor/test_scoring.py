@@ -40,6 +40,7 @@ def test_scorecard_ratio_by_hand(walks):
     assert row["ratio"] == pytest.approx(np.sqrt((ours**2).sum() / (naive**2).sum()))
 
 
+@pytest.mark.slow
 def test_equal_forecasts_are_rarely_told_apart_when_volatility_clusters():
     rng = np.random.default_rng(0)
     size = np.repeat(rng.lognormal(0, 0.5, (100, 2, 100)), 10, axis=2)

@@ -178,6 +178,7 @@ def test_the_size_limit_covers_archives(file, monkeypatch):
             read(file(content))
 
 
+@pytest.mark.slow
 def test_a_footer_far_down_does_not_change_how_numbers_are_read(file):
     days = pd.date_range("2020", periods=300_000, freq="min").astype(str)
     with pytest.warns(ReadWarning, match="1 row"):

@@ -47,6 +47,7 @@ def test_too_much_is_refused_before_it_is_allocated():
         RegularityTracker().run(np.arange(200))
 
 
+@pytest.mark.slow
 def test_no_baseline_of_the_scorecard_sees_the_future():
     symbols = simulate(1000).symbols
     changed = pd.concat([symbols[:900], simulate(1000, seed=1).symbols[900:]])

@@ -69,6 +69,7 @@ def test_planted_parameters_are_recovered(model, truth):
     assert (abs(model.params_ - expected) < 4 * model.standard_errors_.fillna(0.01)).all()
 
 
+@pytest.mark.slow
 def test_simulated_intervals_cover():
     y = st.simulate_regimes(3000, **SHAPES)
     table = backtest([st.TAR(), st.AR()], y, [1, 4], level=0.8, origins=400, fits=1).table

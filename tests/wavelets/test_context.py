@@ -36,7 +36,7 @@ def test_probabilities_are_calibrated(move):
         large = next_moves(prices[43_200:], step=4).abs() > detector.move_
         runs.append(detector.run(prices[43_200:]).loc[large.index].assign(large=large))
     pooled = pd.concat(runs, ignore_index=True)
-    bins = pooled.groupby(pd.qcut(pooled["score"], 5)).mean()
+    bins = pooled.groupby(pd.qcut(pooled["score"], 5), observed=True).mean()
     assert_allclose(bins["large"], bins["score"], atol=0.045)
 
 

@@ -85,6 +85,7 @@ def test_scorecards_name_the_market_that_fails():
         scorecards({"a": PRICES}, 32)
 
 
+@pytest.mark.slow
 def test_the_verdict_warns_of_few_windows_and_of_daily_data():
     daily = PRICES[:600].set_axis(pd.bdate_range("2020-01-01", periods=600))
     for warning in ("So few windows", "day of the week"):

@@ -28,7 +28,11 @@ def find_keys(body: Body) -> pd.DataFrame:
     others = pd.concat([varied.drop(columns=list(keys)), values[codes].astype("int64")], axis=1)
 
     def repeats(columns: pd.DataFrame) -> int:
-        return int(pd.concat([times, columns], axis=1).duplicated().sum())
+        return int(
+            pd.concat([times, *(column for _, column in columns.items())], axis=1)
+            .duplicated()
+            .sum()
+        )
 
     # A few repeated times are a fault of the data, whatever text happens to tell them apart.
     if others.shape[1] == 0 or 4 * (before := repeats(keys)) < len(times):
