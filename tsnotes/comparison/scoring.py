@@ -73,7 +73,7 @@ def lineup(
         models["ARX"] = statistical.ARX(order, 1, delay)
     models["TAR"] = statistical.TAR(order, None, seed=seed)
     models["STAR"] = statistical.STAR(order, None, seed=seed)
-    models["Prophet"] = statistical.Prophet(period, seed=seed)
+    models["Prophet"] = statistical.Prophet(period, seed=seed, inputs=exog is None)
     regressors = {
         "Mamdani": soft.Mamdani(output_sets=15),
         "TSK": soft.TSK(seed=seed),

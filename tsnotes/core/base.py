@@ -8,9 +8,9 @@ from typing import Any, Self
 from tsnotes.core import checks
 from tsnotes.core.tables import Data, Table
 
-#: Written into every pickle. A change to any method's stored attributes raises it, and adds a
-#: migration to `Method.__setstate__`.
-FORMAT_VERSION = 1
+#: Written into every pickle. A change to any method's stored attributes raises it, and needs a
+#: migration in `Method.__setstate__`, or else a default on the class for each new attribute.
+FORMAT_VERSION = 2
 
 
 class Method:
@@ -52,8 +52,14 @@ class Method:
         return type(self)(**deepcopy(self.get_params(deep=False)))
 
     def __repr__(self) -> str:
-        params = self.get_params(deep=False)
-        return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in params.items())})"
+        # Backtests label models by this, so a new parameter, which has its default on the class,
+        # shows only when it is set.
+        shown = (
+            f"{name}={value!r}"
+            for name, value in self.get_params(deep=False).items()
+            if not (hasattr(type(self), name) and value == getattr(type(self), name))
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT_VERSION, "attributes": vars(self)}

@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy  # its parts load on first use
 
 from tsnotes.core import checks
 from tsnotes.core.lags import input_names, lagged
@@ -20,7 +20,7 @@ class ARIMA(Model):
     With w for those differences less their mean,
     w[t] = a1 w[t-1] + ... + ap w[t-p] + e[t] + b1 e[t-1] + ... + bq e[t-q].
 
-    The fit does not depend on the data's scale, and takes the best of up to 22 searches.
+    The fit does not depend on the data's scale, and takes the best of up to 23 searches.
 
     Parameters
     ----------
@@ -29,8 +29,11 @@ class ARIMA(Model):
     method : {"mle", "hannan-rissanen", "innovations"}
         Exact maximum likelihood, or a quick estimator. The last is for pure moving averages. Only
         the first gives standard errors.
+    seasonal_order : (P, D, Q, period), optional
+        The same three numbers for lags of whole seasons, whose polynomials multiply the plain
+        ones. The airline model is ``ARIMA((0, 1, 1), seasonal_order=(0, 1, 1, 12))``.
     constant : bool, optional
-        Whether to fit the mean, which for d > 0 is a drift. By default, only if d is 0.
+        Whether to fit the mean, which after differences is a drift. By default, only without them.
     starts : int, optional
         Use only the first so many starts. 1 is a plain search from white noise.
     iterations : int
@@ -44,11 +47,14 @@ class ARIMA(Model):
     True
     """
 
+    seasonal_order: tuple[int, ...] | None = None
+
     def __init__(
         self,
         order: tuple[int, int, int] = (1, 0, 0),
         method: str = "mle",
         *,
+        seasonal_order: tuple[int, int, int, int] | None = None,
         constant: bool | None = None,
         starts: int | None = None,
         iterations: int = 500,
@@ -60,23 +66,35 @@ class ARIMA(Model):
         self.method = checks.choice("method", method, estimation.METHODS)
         if method == "innovations" and self._p:
             raise ValueError("method='innovations' is for p = 0. Use 'hannan-rissanen' or 'mle'.")
+        if seasonal_order is not None:
+            self.seasonal_order = _checked_season(seasonal_order, method)
         self.constant = checks.choice("constant", constant, (None, True, False))
         self.starts = None if starts is None else checks.integer("starts", starts)
         self.iterations = checks.integer("iterations", iterations)
 
+    def _season(self) -> tuple[likelihood.Seasonal, int]:
+        """The seasonal ARMA part, and the number of seasonal differences."""
+        lags, differences, errors, period = self.seasonal_order or (0, 0, 0, 1)
+        return (lags, errors, max(period, 1)), differences
+
     def _reach(self) -> int:
-        return self._d + self._input_delay()
+        return len(self._differencing()) - 1 + self._input_delay()
 
     def _shortest(self) -> int:
-        return self._reach() + 2 * (self._p + self._q) + len(self._names()) + 3
+        lags, errors, period = self._season()[0]
+        size = 2 * (self._p + self._q + lags + errors) + max(lags, errors) * period
+        return self._reach() + size + len(self._names()) + 3
+
+    def _differenced(self) -> bool:
+        return bool(self._d or self._season()[1])
 
     def _has_mean(self) -> bool:
-        return self._d == 0 if self.constant is None else self.constant
+        return not self._differenced() if self.constant is None else self.constant
 
     def _names(self) -> list[str]:
         """Of the regression's slopes."""
         inputs = input_names(self._input_names, [self._input_delay()])
-        return ["drift" if self._d else "mean"] * self._has_mean() + inputs
+        return ["drift" if self._differenced() else "mean"] * self._has_mean() + inputs
 
     def _regressors(self, rows: int, exog: Floats | None) -> Floats:
         """One row for each of `rows` from `_reach` on."""
@@ -84,15 +102,23 @@ class ARIMA(Model):
         ones = np.ones((max(rows - self._reach(), 0), int(self._has_mean())))
         if exog is None:
             return ones
-        return np.hstack([ones, np.diff(lagged(exog, [delay])[delay:], self._d, axis=0)])
+        return np.hstack([ones, self._difference(lagged(exog, [delay])[delay:])])
 
     def _changes(self, y: Floats) -> Floats:
-        return np.diff(y[self._input_delay() :], self._d)
+        return self._difference(y[self._input_delay() :])
+
+    def _difference(self, values: Floats) -> Floats:
+        (_, _, period), times = self._season()
+        for _ in range(times):
+            values = values[period:] - values[:-period]
+        return np.diff(values, self._d, axis=0)
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         changes, design = self._changes(y), self._regressors(len(y), exog)
         require_variation(y)
-        require_variation(changes, f"Difference {self._d} of y", "Drift")
+        seasonal, times = self._season()
+        name = "The seasonal difference of y" if times else f"Difference {self._d} of y"
+        require_variation(changes, name, "Naive" if times else "Drift")
         rough, variances = least_squares(design, changes)
         if np.isnan(variances).any():
             raise ValueError("exog has a column that is constant or repeats the others. Drop it.")
@@ -105,20 +131,22 @@ class ARIMA(Model):
         p, q, self.converged_ = self._p, self._q, True
         if self.method == "mle" or not p + q:
             ar, ma, self.converged_ = estimation.maximise(
-                columns, p, q, self.starts, self.iterations
+                columns, p, q, self.starts, self.iterations, seasonal
             )
         else:
             ar, ma = map(np.array, estimation.by_moments(columns[0], p, q, self.method))
-        loglik, slopes, variance = likelihood.profile(columns, ar, ma)
-        errors = np.full(len(slopes) + p + q, np.nan)
+        self._ar, self._ma = likelihood.polynomials(ar, ma, seasonal)
+        loglik, slopes, variance = likelihood.profile(columns, self._ar, self._ma)
+        errors = np.full(len(slopes) + len(ar) + len(ma), np.nan)
         if self.method == "mle":
-            cover = estimation.covariance(columns, np.concatenate([slopes, ar, ma]), p, q)
+            cover = estimation.covariance(columns, np.concatenate([slopes, ar, ma]), p, q, seasonal)
             own = slice(len(slopes))
             errors = np.sqrt(
                 np.append(np.diag(back @ cover[own, own] @ back.T), np.diag(cover)[own.stop :])
             )
-        self._slopes, self._ar, self._ma = rough + back @ slopes, ar, ma
-        names = self._names() + [f"ar{i + 1}" for i in range(p)] + [f"ma{i + 1}" for i in range(q)]
+        self._slopes = rough + back @ slopes
+        counts = {"ar": p, "seasonal ar": seasonal[0], "ma": q, "seasonal ma": seasonal[1]}
+        names = self._names() + [f"{k}{i + 1}" for k, count in counts.items() for i in range(count)]
         residuals = (y - self._one_step(y, exog))[self._reach() :]
         estimates = np.concatenate([self._slopes, ar, ma])
         self._record(names, estimates, errors, residuals, loglik - len(rest) * np.log(scale))
@@ -128,7 +156,11 @@ class ARIMA(Model):
             warnings.warn(f"{self!r} did not converge. {advice}", ConvergenceWarning, stacklevel=3)
 
     def _differencing(self) -> Floats:
-        return np.atleast_1d(np.poly(np.ones(self._d)))
+        (_, _, period), times = self._season()
+        polynomial = np.atleast_1d(np.poly(np.ones(self._d)))
+        for _ in range(times):
+            polynomial = np.pad(polynomial, (0, period)) - np.pad(polynomial, (period, 0))
+        return polynomial
 
     def _filter(self, y: Floats, exog: Floats | None, rows: int) -> tuple[Floats, Floats, Floats]:
         """The regression over `rows`; the forecasts of its errors on `y`; and the last state."""
@@ -146,7 +178,9 @@ class ARIMA(Model):
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         mean, forecasts, _ = self._filter(y, exog, len(y))
-        out = -(lagged(y, range(1, self._d + 1)) * self._differencing()[1:]).sum(axis=1)
+        weights = self._differencing()
+        lags = np.flatnonzero(weights)[1:]
+        out = -(lagged(y, lags) * weights[lags]).sum(axis=1)
         out[: self._reach()] = np.nan
         out[self._reach() :] += mean + forecasts
         return np.asarray(out)
@@ -154,14 +188,30 @@ class ARIMA(Model):
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
         mean, _, state = self._filter(y, exog, len(y) + steps)
         pushes = np.append(state, np.zeros(steps))[:steps]
-        out = mean[-steps:] + signal.lfilter([1], np.append(1, -self._ar), pushes)
-        for order in range(self._d - 1, -1, -1):
-            out = np.diff(y, order)[-1] + out.cumsum()
-        return np.asarray(out)
+        out = mean[-steps:] + scipy.signal.lfilter([1], np.append(1, -self._ar), pushes)
+        if not self._differenced():
+            return np.asarray(out)
+        # Summed from the last value, so that a high level costs no digits.
+        weights = self._differencing()
+        start = scipy.signal.lfiltic([1], weights, y[: -len(weights) : -1] - y[-1])
+        return np.asarray(y[-1] + scipy.signal.lfilter([1], weights, out, zi=start)[0])
 
     def _deviations(self, y: Floats, exog: Floats | None, steps: int) -> Floats:
         whole = np.convolve(np.append(1, -self._ar), self._differencing())
         return self.sigma_ * spread(np.append(1, self._ma), whole, steps)
+
+
+def _checked_season(order: Any, method: str) -> tuple[int, ...]:
+    if np.shape(order) != (4,):
+        raise ValueError(
+            f"seasonal_order must be four whole numbers (P, D, Q, period), not {order!r}."
+        )
+    parts = tuple(checks.integer("Each part of seasonal_order", n, 0) for n in order)
+    if any(parts[:3]):
+        checks.integer("The period in seasonal_order", parts[3], 2)
+    if method != "mle" and (parts[0] or parts[2]):
+        raise ValueError("Seasonal lags and errors need method='mle'. Leave method out.")
+    return parts
 
 
 class ARMA(ARIMA):
@@ -211,7 +261,7 @@ class ARIMAX(ARIMA):
 
     Parameters
     ----------
-    order, method, constant, starts, iterations
+    order, method, seasonal_order, constant, starts, iterations
         As in `ARIMA`.
     delay : int
         The lag *s* of the inputs. At 0, a row's own input is taken to be known in advance.
@@ -225,11 +275,19 @@ class ARIMAX(ARIMA):
         method: str = "mle",
         *,
         delay: int = 0,
+        seasonal_order: tuple[int, int, int, int] | None = None,
         constant: bool | None = None,
         starts: int | None = None,
         iterations: int = 500,
     ) -> None:
-        super().__init__(order, method, constant=constant, starts=starts, iterations=iterations)
+        super().__init__(
+            order,
+            method,
+            seasonal_order=seasonal_order,
+            constant=constant,
+            starts=starts,
+            iterations=iterations,
+        )
         self.delay = checks.integer("delay", delay, 0)
 
     def _input_delay(self) -> int:

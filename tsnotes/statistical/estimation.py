@@ -3,10 +3,11 @@
 import warnings
 
 import numpy as np
-from scipy import optimize
+import scipy  # its parts load on first use
 
 from tsnotes.core.tables import Floats
 from tsnotes.statistical import likelihood
+from tsnotes.statistical.likelihood import NO_SEASON, Seasonal
 
 METHODS = ("mle", "hannan-rissanen", "innovations")
 _EDGE = 1 - 1e-6  # of the partials
@@ -37,30 +38,43 @@ def starts(p: int, q: int, columns: Floats) -> list[Floats]:
 
 
 def maximise(
-    columns: Floats, p: int, q: int, most: int | None, iterations: int
+    columns: Floats,
+    p: int,
+    q: int,
+    most: int | None,
+    iterations: int,
+    seasonal: Seasonal = NO_SEASON,
 ) -> tuple[Floats, Floats, bool]:
-    """The AR and MA coefficients of the best of all the searches, and whether it converged."""
-    if not p + q:
+    """The AR and MA coefficients of the best of all the searches, and whether it converged.
+
+    Seasonal coefficients follow the plain ones of their side.
+    """
+    lags, errors, _ = seasonal
+    if not p + q + lags + errors:
         return np.zeros(0), np.zeros(0), True
 
-    def search(start: Floats, tolerance: float) -> optimize.OptimizeResult:
-        return optimize.minimize(
+    def search(start: Floats, tolerance: float) -> scipy.optimize.OptimizeResult:
+        return scipy.optimize.minimize(
             likelihood.cost_and_gradient,
             start,
-            args=(columns, p),
+            args=(columns, p, seasonal),
             jac=True,
             method="L-BFGS-B",
-            bounds=[(-_EDGE, _EDGE)] * (p + q),
+            bounds=[(-_EDGE, _EDGE)] * len(start),
             options={"maxiter": iterations, "ftol": tolerance, "gtol": 1e-8},
         )
 
-    rough = min(
-        (search(start, 1e-9) for start in starts(p, q, columns)[:most]), key=lambda r: r.fun
-    )
+    plain = starts(p, q, columns) if p + q else [np.zeros(0)]
+    guesses = [
+        np.concatenate([start[:p], np.eye(1, lags)[0] * a, start[p:], np.eye(1, errors)[0] * b])
+        for start, a, b in [(start, 0, 0) for start in plain]
+        + [(plain[0], 0.9, 0.6)] * bool(lags + errors)
+    ]
+    rough = min((search(start, 1e-9) for start in guesses[:most]), key=lambda r: r.fun)
     best = search(rough.x, 1e-15)
     # Status 2 is a line search that can improve no further, as happens at this tolerance.
     settled = best.status == 0 or (best.status == 2 and rough.fun - best.fun < 1e-4)
-    ar, ma = likelihood.from_partials(best.x[:p]), -likelihood.from_partials(best.x[p:])
+    ar, ma = likelihood.coefficients(best.x, p, seasonal)
     return ar, ma, bool(settled and best.fun < 1e3)
 
 
@@ -93,7 +107,9 @@ def _invertible(ma: Floats) -> Floats:
     return np.asarray(np.poly(roots)[1:].real, float) if outside.any() else ma
 
 
-def covariance(columns: Floats, estimates: Floats, p: int, q: int) -> Floats:
+def covariance(
+    columns: Floats, estimates: Floats, p: int, q: int, seasonal: Seasonal = NO_SEASON
+) -> Floats:
     """The inverse curvature of the log-likelihood in (slopes, AR, MA); NaN where it has none."""
     from statsmodels.tools.numdiff import approx_hess3  # slow to import
 
@@ -101,7 +117,8 @@ def covariance(columns: Floats, estimates: Floats, p: int, q: int) -> Floats:
 
     def loglik(values: Floats) -> float:
         rest = columns[:1] - values[:count] @ columns[1:]
-        return likelihood.profile(rest, values[count : count + p], values[count + p :])[0]
+        ar, ma = np.split(values[count:], [p + seasonal[0]])
+        return likelihood.profile(rest, *likelihood.polynomials(ar, ma, seasonal))[0]
 
     unknown = np.full((len(estimates),) * 2, np.nan)
     curvature = -approx_hess3(estimates, loglik, epsilon=1e-4) if len(estimates) else unknown

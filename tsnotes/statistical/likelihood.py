@@ -4,19 +4,26 @@ One evaluation takes microseconds, which is what makes a search from dozens of s
 The mean and any regression are solved for inside it, so the search is over the ARMA part alone.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats
 
+#: The seasonal lags P, the seasonal errors Q, and the period.
+Seasonal: TypeAlias = tuple[int, int, int]
+NO_SEASON = 0, 0, 1
+
 
 @kernel
 def from_partials(partials: Floats) -> Floats:
     """The stationary autoregression that has these partial autocorrelations."""
-    out = np.zeros(len(partials))
-    for k, partial in enumerate(partials):
-        out[:k] = out[:k] - partial * out[:k][::-1]
-        out[k] = partial
+    out = partials.copy()
+    for k in range(len(out)):
+        for i in range((k + 1) // 2):  # array slices would take seconds longer to compile
+            near, far = out[i], out[k - 1 - i]
+            out[i], out[k - 1 - i] = near - out[k] * far, far - out[k] * near
     return out
 
 
@@ -116,18 +123,58 @@ def profile(columns: Floats, ar: Floats, ma: Floats) -> tuple[float, Floats, flo
 
 
 @kernel
-def _cost(partials: Floats, columns: Floats, p: int) -> float:
-    value = -profile(columns, from_partials(partials[:p]), -from_partials(partials[p:]))[0]
+def expand(coefficients: Floats, plain: int, period: int, sign: float) -> Floats:
+    """The one polynomial that the first `plain` coefficients and the seasonal rest multiply to.
+
+    `sign` is -1 for an autoregression, and 1 for a moving average.
+    """
+    out = np.zeros(plain + (len(coefficients) - plain) * period)
+    for i in range(plain):
+        out[i] = coefficients[i]
+    for j in range(plain, len(coefficients)):
+        lag = (j - plain + 1) * period
+        out[lag - 1] += coefficients[j]
+        for i in range(plain):
+            out[lag + i] += sign * coefficients[i] * coefficients[j]
+    return out
+
+
+@kernel
+def coefficients(partials: Floats, p: int, seasonal: Seasonal) -> tuple[Floats, Floats]:
+    """The AR and the MA coefficients, each plain and then seasonal, from partials in that order."""
+    ar, q = p + seasonal[0], len(partials) - seasonal[1]
+    return (
+        np.concatenate((from_partials(partials[:p]), from_partials(partials[p:ar]))),
+        -np.concatenate((from_partials(partials[ar:q]), from_partials(partials[q:]))),
+    )
+
+
+@kernel
+def polynomials(ar: Floats, ma: Floats, seasonal: Seasonal) -> tuple[Floats, Floats]:
+    """`expand` both sides."""
+    p, q, period = len(ar) - seasonal[0], len(ma) - seasonal[1], seasonal[2]
+    return expand(ar, p, period, -1.0), expand(ma, q, period, 1.0)
+
+
+@kernel
+def _cost(partials: Floats, columns: Floats, p: int, seasonal: Seasonal) -> float:
+    ar, ma = coefficients(partials, p, seasonal)
+    ar, ma = polynomials(ar, ma, seasonal)
+    value = -profile(columns, ar, ma)[0]
     return value / columns.shape[1] if np.isfinite(value) else 1e3
 
 
 @kernel
-def cost_and_gradient(partials: Floats, columns: Floats, p: int) -> tuple[float, Floats]:
+def cost_and_gradient(
+    partials: Floats, columns: Floats, p: int, seasonal: Seasonal = NO_SEASON
+) -> tuple[float, Floats]:
     """Minus the mean log-likelihood, by the partials of the AR and then of the MA polynomial."""
     gradient = np.empty(len(partials))
     for i in range(len(partials)):
         up, down = partials.copy(), partials.copy()
         step = min(1e-6, (1 - abs(partials[i])) / 100)
         up[i], down[i] = up[i] + step, down[i] - step
-        gradient[i] = (_cost(up, columns, p) - _cost(down, columns, p)) / (2 * step)
-    return _cost(partials, columns, p), gradient
+        gradient[i] = (_cost(up, columns, p, seasonal) - _cost(down, columns, p, seasonal)) / (
+            2 * step
+        )
+    return _cost(partials, columns, p, seasonal), gradient

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy  # its parts load on first use
 
 from tsnotes.core import checks
 from tsnotes.core.lags import input_names, lag_names, lagged
@@ -80,7 +80,7 @@ class AR(Model):
         # With zeros for the unknown values, the design gives all but the forecasts' own feedback.
         padded = np.append(y[-self._reach() :], np.zeros(steps))
         known = self._one_step(padded, None if exog is None else exog[-len(padded) :])[-steps:]
-        return np.asarray(signal.lfilter([1], self._polynomial(), known))
+        return np.asarray(scipy.signal.lfilter([1], self._polynomial(), known))
 
     def _deviations(self, y: Floats, exog: Floats | None, steps: int) -> Floats:
         return self.sigma_ * spread([1], self._polynomial(), steps)
@@ -137,4 +137,6 @@ class ARX(AR):
 def spread(moving: Any, autoregressive: Any, steps: int) -> Floats:
     """The deviation of each step's error for unit noise, from a linear model's two polynomials."""
     with np.errstate(over="ignore"):  # `forecast_interval` reports an overflow
-        return np.sqrt(np.cumsum(signal.lfilter(moving, autoregressive, np.eye(1, steps)[0]) ** 2))
+        return np.sqrt(
+            np.cumsum(scipy.signal.lfilter(moving, autoregressive, np.eye(1, steps)[0]) ** 2)
+        )

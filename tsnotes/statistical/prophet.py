@@ -13,12 +13,17 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.calendars import future_index
+from tsnotes.core.lags import input_names
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
 
 _BANDS = ["yhat", "yhat_lower", "yhat_upper"]
 _LOCK = threading.Lock()
 _START = pd.Timestamp("1900-01-01")
+_YEARS = 1680, 2200  # prophet keeps dates as nanoseconds, which reach a little further than this
+_LONGEST = 290  # years; and so does a span of them
+_YEAR = 365.2425 * 86_400  # seconds
+_LIMITS = ("cap", "floor")
 
 
 class Prophet(Model):
@@ -32,6 +37,12 @@ class Prophet(Model):
     numbers are the time, and only `period` gives a season. The likelihood is that of the residuals,
     with every coefficient counted although most are shrunk; there are no standard errors.
 
+    Each column of ``exog`` is a regressor, whose value in a row must be known in advance. Columns
+    called ``cap`` and ``floor`` are instead the moving limits of logistic growth, as in prophet.
+
+    Dates that prophet cannot hold are moved by a multiple of 400 years, after which the calendar
+    repeats. A series that still does not fit is timed by its rows, with a yearly season alone.
+
     Parameters
     ----------
     period : float, optional
@@ -40,91 +51,158 @@ class Prophet(Model):
         Seeds the fit and the simulated intervals.
     options : dict, optional
         Keywords for ``prophet.Prophet``, such as ``holidays`` or ``seasonality_mode``.
+    capacity : float, optional
+        A fixed level that the trend approaches. It makes the growth logistic.
+    inputs : bool
+        Whether to take ``exog``. With False, a backtest gives its inputs to other models only.
     """
 
+    takes_exog = "optional"
+    capacity: float | None = None
+    inputs = True
+    _shift = 0  # years
+    _squeezed = False
+
     def __init__(
-        self, period: float | None = None, *, seed: int = 0, options: dict[str, Any] | None = None
+        self,
+        period: float | None = None,
+        *,
+        seed: int = 0,
+        options: dict[str, Any] | None = None,
+        capacity: float | None = None,
+        inputs: bool = True,
     ) -> None:
         self.period = None if period is None else checks.number("period", period, 2)
         self.seed, self.options = checks.integer("seed", seed, 0), options
+        self.capacity = None if capacity is None else checks.number("capacity", capacity, -np.inf)
+        self.inputs = checks.choice("inputs", inputs, (True, False))
+        if not inputs:
+            self.takes_exog = "no"
 
     def _shortest(self) -> int:
         return 10
 
-    def _times(self, index: pd.Index) -> pd.DataFrame:
-        """Prophet's frame for these labels."""
+    def _times(self, index: pd.Index) -> pd.DatetimeIndex:
+        """These labels on the clock that prophet is shown."""
         times = _stamps(index)
         if (times is not None) != self._dated:
             had = "timestamps" if self._dated else "no timestamps"
             raise ValueError(f"{self!r} was fitted to a series with {had}. Pass one of that kind.")
+        if times is None or self._squeezed:
+            return _START + pd.to_timedelta((_numbers(index) - self._origin) / self._pace, "h")
+        if self._shift:
+            return times.as_unit("us") + np.timedelta64(self._shift // 400 * 146_097, "D")
+        return times
+
+    def _set_clock(self, index: pd.Index) -> None:
+        times, numbers = _stamps(index), _numbers(index)
+        self._dated, self._shift, self._squeezed = times is not None, 0, False
+        self._origin, self._pace = float(numbers[0]), float(np.median(np.diff(numbers))) or 1.0
         if times is not None:
-            return pd.DataFrame({"ds": times})
-        numbers = _numbers(index)
-        return pd.DataFrame(
-            {"ds": _START + pd.to_timedelta((numbers - self._origin) / self._pace, "h")}
-        )
+            first, last = times[0].year, times[-1].year
+            if first < _YEARS[0] or last > _YEARS[1]:
+                self._shift = -((first - _YEARS[0]) // 400) * 400
+            self._squeezed = last + self._shift > _YEARS[1] or last - first > _LONGEST
+
+    def _frame(self, index: pd.Index, exog: Floats | None) -> pd.DataFrame:
+        """Prophet's frame for these labels. Regressors are renamed, as it reserves names."""
+        frame = pd.DataFrame({"ds": self._times(index)})
+        if self.capacity is not None:
+            frame["cap"] = self.capacity
+        for place, name in enumerate(self._input_names if exog is not None else ()):
+            frame[name if name in _LIMITS else f"input {place}"] = np.asarray(exog)[:, place]
+        return frame
+
+    def _settings(self, frame: pd.DataFrame) -> dict[str, Any]:
+        """The keywords of ``prophet.Prophet``."""
+        y, settings = frame["y"], dict[str, Any](growth="logistic" if "cap" in frame else "linear")
+        # Prophet divides by the largest value, and then cannot resolve a relatively tiny movement.
+        tiny = np.ptp(y) < 1e-3 * y.abs().max()
+        settings["scaling"] = "minmax" if tiny and "cap" not in frame else "absmax"
+        if self._squeezed or not self._dated:
+            settings |= {f"{name}_seasonality": False for name in ("daily", "weekly", "yearly")}
+        settings |= self.options or {}
+        if (settings["growth"] == "logistic") != ("cap" in frame):
+            raise ValueError(
+                "Logistic growth and a capacity go together. Pass capacity, or a column of exog "
+                "called cap, and leave growth out of options."
+            )
+        if "cap" in frame and (frame["cap"] <= frame.get("floor", 0)).any():
+            raise ValueError("capacity must be above the floor, which is 0 unless exog has one.")
+        if self._shift or self._squeezed:
+            if (days := settings.get("holidays")) is not None:
+                settings["holidays"] = days.assign(ds=self._times(pd.DatetimeIndex(days["ds"])))
+            if (days := settings.get("changepoints")) is not None:
+                settings["changepoints"] = self._times(pd.DatetimeIndex(days))
+        return settings
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         require_variation(y)
         index = self._fitted().index
-        self._dated = _stamps(index) is not None
-        numbers = np.arange(2.0) if self._dated else _numbers(index)
-        self._origin, self._pace = float(numbers[0]), float(np.median(np.diff(numbers))) or 1.0
-        frame = self._times(index).assign(y=y)
-        seasons = {
-            f"{name}_seasonality": False
-            for name in ("daily", "weekly", "yearly")
-            if not self._dated
+        self._set_clock(index)
+        frame = self._frame(index, exog).assign(y=y)
+        regressors = {
+            f"input {place}": name
+            for place, name in enumerate(input_names(self._input_names, [0]))
+            if f"input {place}" in frame
         }
-        # Prophet divides by the largest value, and then cannot resolve a relatively tiny movement.
-        scaling = "minmax" if np.ptp(y) < 1e-3 * np.abs(y).max() else "absmax"
         with _quiet(self.seed) as prophet:
-            model = prophet.Prophet(**{"scaling": scaling, **seasons, **(self.options or {})})
+            model = prophet.Prophet(**self._settings(frame))
             if self.period:
                 days = _days(frame["ds"], self.period)
                 model.add_seasonality("period", days, max(min(int(self.period // 2), 5), 1))
+            if self._squeezed and (rows := _YEAR / self._pace) > 1.9:
+                model.add_seasonality("yearly", rows / 24, max(min(round(rows) // 2, 10), 1))
+            for name in regressors:
+                model.add_regressor(name)
             model.fit(frame, seed=self.seed)
             self._saved = prophet.serialize.model_to_json(model)  # prophet's own lasting format
         self._end = frame["ds"].max()
-        curve = self._predict(index)
+        curve = self._predict(index, exog)
         slope = np.diff(curve["trend"].iloc[-2:]).item()
-        sizes = {f"{name} season, range": np.ptp(curve[name]) for name in model.seasonalities}
+        parts = {name: f"{name} season" for name in model.seasonalities} | regressors
+        sizes = {f"{title}, range": np.ptp(curve[name]) for name, title in parts.items()}
         values = {"last trend": curve["trend"].iloc[-1], "its last step": slope, **sizes}
         count = 2 + model.params["delta"].size + model.params["beta"].size
         self._record(
             values, list(values.values()), np.nan, y - curve["yhat"].to_numpy(), None, count
         )
 
-    def _predict(self, index: pd.Index, level: float | None = None) -> pd.DataFrame:
+    def _predict(
+        self, index: pd.Index, exog: Floats | None, level: float | None = None
+    ) -> pd.DataFrame:
         with _quiet(self.seed):
-            model, frame = _load(self._saved), self._times(index)
+            model, frame = _load(self._saved), self._frame(index, exog)
             model.uncertainty_samples, model.interval_width = (1000, level) if level else (0, 0.8)
             return model.predict(frame).iloc[frame["ds"].argsort(kind="stable").argsort()]
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
-        return self._predict(self._fitted().index)["yhat"].to_numpy() if len(y) else y
+        return self._predict(self._fitted().index, exog)["yhat"].to_numpy() if len(y) else y
 
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
-        return np.asarray(self._ahead(steps, None)["yhat"])
+        return np.asarray(self._ahead(steps, exog, None)["yhat"])
 
     def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
-        return np.asarray(self._ahead(steps, level)[_BANDS]).T
+        return np.asarray(self._ahead(steps, exog, level)[_BANDS]).T
 
     def _rolling(
         self, y: pd.Series, exog: pd.DataFrame | None, cuts: Ints, steps: int, level: float
     ) -> Iterator[Floats]:
         """The curve does not depend on the origin, so one slow call of prophet serves them all."""
-        first, stop = len(self._fitted()), cuts[-1] + steps
-        curve = self._predict(_clock(y.index)[first:stop], level)[_BANDS].to_numpy()
+        rows = slice(first := len(self._fitted()), cuts[-1] + steps)
+        inputs = self._inputs(None if exog is None else exog.iloc[rows])
+        curve = self._predict(_clock(y.index)[rows], inputs, level)[_BANDS].to_numpy()
         for cut in cuts - first:
             yield curve[cut : cut + steps]
 
-    def _ahead(self, steps: int, level: float | None) -> pd.DataFrame:
+    def _ahead(self, steps: int, exog: Floats | None, level: float | None) -> pd.DataFrame:
         past = _clock(self._fitted().index)
         index = future_index(past, steps)
         # Prophet's trend grows uncertain row by row, so it must be given every row since the fit.
-        since = past[(self._times(past)["ds"] > self._end).to_numpy()] if level else past[:0]
-        return self._predict(since.append(index) if len(since) else index, level).iloc[-steps:]
+        since = past[self._times(past) > self._end] if level else past[:0]
+        index = since.append(index) if len(since) else index
+        inputs = None if exog is None else exog[-len(index) :]
+        return self._predict(index, inputs, level).iloc[-steps:]
 
 
 def _stamps(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -145,7 +223,9 @@ def _clock(index: pd.Index) -> pd.Index:
 
 
 def _numbers(index: pd.Index) -> Floats:
-    """The times of a series that has no timestamps."""
+    """The labels as numbers; timestamps are counted in seconds."""
+    if (times := _stamps(index)) is not None:
+        return np.asarray(times.as_unit("ms").asi8 / 1000, float)
     clock = _clock(index)
     return np.asarray(clock.total_seconds() if clock.dtype.kind == "m" else clock, float)
 

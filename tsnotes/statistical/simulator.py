@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special
+import scipy  # its parts load on first use
+from scipy import special
 
 from tsnotes.core import checks
 from tsnotes.core.tables import LARGEST
@@ -17,7 +18,7 @@ def simulate_arima(
 ) -> pd.Series:
     """Draw an ARIMA series with unit noise and no mean, in the signs of `ARIMA`."""
     noise = _noise(checks.integer("rows", rows) + _BURN, seed)
-    values = signal.lfilter([1, *ma], [1, *np.negative(ar)], noise)[_BURN:]
+    values = scipy.signal.lfilter([1, *ma], [1, *np.negative(ar)], noise)[_BURN:]
     if (np.abs(np.roots([1, *np.negative(ar)])) > 1 - 1e-9).any():
         raise ValueError(f"ar={list(ar)} is not stationary. For a unit root, raise d instead.")
     for _ in range(checks.integer("d", d, 0)):

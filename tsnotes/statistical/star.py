@@ -6,7 +6,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # its parts load on first use
+from scipy import special
 
 from tsnotes.core import checks
 from tsnotes.core.tables import Floats
@@ -84,7 +85,9 @@ class STAR(RegimeModel):
                 "tol": 1e-11,
                 "options": {"maxiter": 300},
             }
-            found = optimize.minimize(cost, start.clip(low, high), (delay,), "L-BFGS-B", **options)
+            found = scipy.optimize.minimize(
+                cost, start.clip(low, high), (delay,), "L-BFGS-B", **options
+            )
             found.inside = (low < found.x) & (found.x < high)
             return found
 
