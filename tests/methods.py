@@ -54,6 +54,7 @@ RECIPES = {
     "ARIMA": Recipe(lambda cls: cls((1, 1, 1)), series),
     "ARX": Recipe(lambda cls: cls(2, 2, 2), series, exog=True),
     "ARIMAX": Recipe(lambda cls: cls((1, 1, 0), delay=1), series, exog=True),
+    "ETS": Recipe(lambda cls: cls(4), series),
     "TAR": Recipe(lambda cls: cls(2, None), series),
     "FuzzyAR": Recipe(lambda cls: cls(ANFIS(epochs=5), differences=True), series),
     "RegularityTracker": Recipe(data=symbols, symbolic=True),

@@ -56,3 +56,29 @@ def control_system(system):
         return simulation.output[system.output.name]
 
     return predict
+
+
+def smoothing(y, alpha, beta, gamma, phi, level, slope, seasons, ratios):
+    """Holt-Winters in its textbook form: the forecast of each row, and the final state."""
+    seasons, forecasts = list(seasons), []
+    for value in y:
+        base, season = level + phi * slope, seasons.pop(0)
+        forecasts.append(base * season if ratios else base + season)
+        new = alpha * (value / season if ratios else value - season) + (1 - alpha) * base
+        slope = beta / alpha * (new - level) + (1 - beta / alpha) * phi * slope
+        seasons.append(gamma * (value / base if ratios else value - base) + (1 - gamma) * season)
+        level = new
+    return np.array(forecasts), level, slope, seasons
+
+
+def window(z, t, lags, period, steps, memory):
+    """The inputs, traits, targets and scale of the window of a series in logs that ends at t."""
+    changes, ages = np.diff(z[: t + 1]), np.arange(t)[::-1]
+    scale, drift = np.average(np.abs(changes), weights=(1 - 1 / memory) ** ages), changes.mean()
+    past = [(z[t] - z[t - k] if k <= t else k * drift) / np.sqrt(k) for k in range(1, lags + 1)]
+    surprises = changes - changes.cumsum() / np.arange(1, t + 1)
+    weighted = surprises * (1 - 0.5 / memory) ** ages
+    season, momentum = (weighted[k:] @ surprises[:-k] / (weighted @ surprises) for k in (period, 1))
+    traits = [np.log(scale), abs(drift) / np.abs(changes).mean(), season, momentum]
+    targets = np.append(z[t + 1 :] - z[t], np.full(steps, np.nan))[:steps] / scale
+    return [*np.array([*past, drift]) / scale, 1], traits, targets, scale

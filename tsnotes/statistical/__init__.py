@@ -10,6 +10,7 @@ from tsnotes.statistical.linear import AR, ARX
 from tsnotes.statistical.model import ConvergenceWarning
 from tsnotes.statistical.prophet import Prophet
 from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
+from tsnotes.statistical.smoothing import ETS, Theta
 from tsnotes.statistical.star import STAR
 from tsnotes.statistical.tar import TAR, linearity_test
 
@@ -19,12 +20,14 @@ __all__ = [
     "ARIMAX",
     "ARMA",
     "ARX",
+    "ETS",
     "MA",
     "STAR",
     "TAR",
     "BoxJenkins",
     "ConvergenceWarning",
     "Prophet",
+    "Theta",
     "adf",
     "box_jenkins",
     "correlogram",
