@@ -1,4 +1,4 @@
-"""Labels for the rows that come after a series."""
+"""Labels for the rows that come after a series, and for those that it skipped."""
 
 from typing import Any
 
@@ -6,38 +6,43 @@ import numpy as np
 import pandas as pd
 
 _DAY = pd.Timedelta(days=1)
+_WEEK = 7 * _DAY
 _RARE = 0.2  # a time of the week that is seen less often than this share of the commonest
 _SLIP = 3  # the most days by which weekends and holidays move a monthly date
 
 
-def future_index(index: pd.Index, steps: int) -> pd.Index:
+def future_index(index: pd.Index, steps: int, back: int = 0) -> pd.Index:
     """Continue an index by `steps` labels.
 
-    Dates, periods and numbers go on at their usual pace, and monthly dates keep their place in the
-    month. Days and hours that the past hardly ever had, such as weekends, are skipped; holidays
-    cannot be known. Any other index is continued by position.
+    Dates, periods and numbers go on at their usual pace, and dates that come one to three times a
+    month keep their places in it. Days and hours that the past hardly ever had, such as weekends,
+    are skipped; holidays cannot be known. Any other index is continued by position.
+
+    With `back`, about that many labels come first: the past by the same calendar, without gaps.
 
     Examples
     --------
     >>> future_index(pd.Index([1990, 1995, 2000]), 2).tolist()
     [2005, 2010]
     """
-    known = index.unique()
+    known, counts = index.unique(), np.arange(1 - back, steps + 1)
     if isinstance(index, pd.PeriodIndex) and len(index):
         if len(known) > 1 and index.freqstr in ("D", "h", "min", "s"):
-            return future_index(index.to_timestamp(), steps).to_period(index.freq)
-        ordinals = _numbers(known.asi8, steps, index.freq.n)
+            return future_index(index.to_timestamp(), steps, back).to_period(index.freq)
+        ordinals = _numbers(known.asi8, counts, index.freq.n)
         return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
     if isinstance(index, pd.DatetimeIndex) and len(known) > (index.freq is None):
-        return _dates(known, index.freq, steps).as_unit(index.unit).rename(index.name)
+        return _dates(known, index.freq, counts).as_unit(index.unit).rename(index.name)
     if pd.api.types.is_integer_dtype(index) and len(index):
-        return pd.Index(_numbers(known.to_numpy(np.int64), steps, 1), name=index.name)
+        return pd.Index(_numbers(known.to_numpy(np.int64), counts, 1), name=index.name)
     if len(known) > 1 and index.is_monotonic_increasing:
         if index.dtype.kind in "fm":
-            return pd.Index(_numbers(known.to_numpy(), steps, None), name=index.name)
+            return pd.Index(_numbers(known.to_numpy(), counts, None), name=index.name)
         if index.inferred_type == "date":
-            return pd.Index(future_index(pd.DatetimeIndex(index), steps).date, name=index.name)
-    return pd.RangeIndex(len(index), len(index) + steps)
+            return pd.Index(
+                future_index(pd.DatetimeIndex(index), steps, back).date, name=index.name
+            )
+    return pd.RangeIndex(len(index) - back, len(index) + steps)
 
 
 def _usual(values: Any) -> Any:
@@ -48,26 +53,40 @@ def _usual(values: Any) -> Any:
     return np.sort(values)[len(values) // 2]
 
 
-def _numbers(known: Any, steps: int, default: int | None) -> Any:
+def _numbers(known: Any, counts: Any, default: int | None) -> Any:
     pace: Any = _usual(np.diff(known)) if len(known) > 1 else default
-    return known[-1] + pace * np.arange(1, steps + 1)
+    return known[-1] + pace * counts
 
 
-def _dates(dates: pd.DatetimeIndex, freq: Any, steps: int) -> pd.DatetimeIndex:
-    wall = dates.tz_localize(None)
+def _dates(dates: pd.DatetimeIndex, freq: Any, counts: Any) -> pd.DatetimeIndex:
+    """The dates so many rows after the last; `counts` rise by 1."""
+    wall, steps, back = dates.tz_localize(None), int(counts[-1]), 1 - int(counts[0])
     if freq is None:
         pace = pd.Timedelta(_usual(np.diff(wall.to_numpy())))
         if pace < _DAY:  # the wall clock runs backwards once a year
             pace = pd.Timedelta(_usual((dates[1:] - dates[:-1]).to_numpy()))
-        weekdays = wall[-1] - wall[0] >= 7 * _DAY and wall.day_of_week.max() < 5
-        freq = "B" if pace == _DAY and weekdays else pd.DatetimeIndex(dates, freq="infer").freq
+        weeks, weekdays = (wall[-1] - wall[0]) / _WEEK, np.unique(wall.day_of_week)
+        workdays = pace == _DAY and weeks >= 1 and weekdays[-1] < 5
+        workdays &= weeks < 3 or len(weekdays) == 5
+        freq = "B" if workdays else pd.DatetimeIndex(dates, freq="infer").freq
+        if _DAY < pace < _WEEK and weeks >= 3 and len(weekdays) < 5:  # as in Monday and Thursday
+            pace = _DAY
     if freq is None and pace <= _DAY:
-        ahead = _opening_hours(wall, pace, steps)
-        if ahead is not None:
-            return _zoned(ahead, dates.tz, "NaT").dropna()[:steps]
+        spare = (steps + _DAY // pace) * (dates.tz is not None)  # spring's clock change takes some
+        slots = _opening_hours(wall, pace, np.arange(1 - back, steps + spare + 1))
+        if slots is not None:
+            past, ahead = (
+                _zoned(part, dates.tz, "NaT").dropna() for part in (slots[:back], slots[back:])
+            )
+            return past.append(ahead[:steps])
     elif freq is None:
-        return _zoned(_slow(wall, pace, steps), dates.tz, "shift_forward")
-    return pd.date_range(dates[-1], periods=steps + 1, freq=freq or pace)[1:]
+        return _zoned(_slow(wall, pace, counts), dates.tz, "shift_forward")
+    ahead = pd.date_range(dates[-1], periods=steps + 1, freq=freq or pace)[1:]
+    return (
+        pd.date_range(end=dates[-1], periods=back, freq=freq or pace).append(ahead)
+        if back
+        else ahead
+    )
 
 
 def _zoned(wall: pd.DatetimeIndex, zone: Any, nonexistent: str) -> pd.DatetimeIndex:
@@ -75,33 +94,35 @@ def _zoned(wall: pd.DatetimeIndex, zone: Any, nonexistent: str) -> pd.DatetimeIn
 
 
 def _opening_hours(
-    wall: pd.DatetimeIndex, pace: pd.Timedelta, steps: int
+    wall: pd.DatetimeIndex, pace: pd.Timedelta, counts: Any
 ) -> pd.DatetimeIndex | None:
-    """At least `steps` more of the past's times of the week (or day); None if it never closes."""
+    """Dates at the past's times of the week (or day); None if it never closes."""
     span = wall[-1] - wall[0]
     if span < _DAY or _DAY % pace != pd.Timedelta(0):
         return None
     cycle = (7 * _DAY if span >= 7 * _DAY else _DAY) // pace
     # The slots, as whole paces after the last date. Slot 0 is a whole cycle away.
     places = (np.rint((wall - wall[-1]) / pace).astype(int) - 1) % cycle + 1
-    slots, counts = np.unique(places, return_counts=True)
-    slots = slots[counts >= _RARE * counts.max()]
+    slots, seen = np.unique(places, return_counts=True)
+    slots = slots[seen >= _RARE * seen.max()]
     if len(slots) == cycle and pace < _DAY:
         return None
-    laps, place = np.divmod(np.arange(steps + len(slots)), len(slots))
+    laps, place = np.divmod(counts - 1, len(slots))
     return wall[-1] + pd.to_timedelta((slots[place] + laps * cycle) * pace)
 
 
-def _slow(wall: pd.DatetimeIndex, pace: pd.Timedelta, steps: int) -> pd.DatetimeIndex:
-    """The next dates of a series with days, weeks or months between its rows."""
-    last, counts = wall[-1], np.arange(1, steps + 1)
+def _slow(wall: pd.DatetimeIndex, pace: pd.Timedelta, counts: Any) -> pd.DatetimeIndex:
+    """The dates of a series with days, weeks or months between its rows."""
+    last = wall[-1]
+    if _WEEK < pace < 28 * _DAY and (paydays := _days_of_month(wall, counts)) is not None:
+        return paydays
     months = int(_usual(np.diff(12 * wall.year + wall.month))) * (pace >= 28 * _DAY)
     days, left = wall.day.to_numpy(), (wall.days_in_month - wall.day).to_numpy()
     if not months or min(np.ptp(days), np.ptp(left)) > _SLIP:
         if pace == 7 * _DAY:  # a holiday may have moved the last one
-            last += ((_usual(wall.day_of_week) - last.day_of_week + 3) % 7 - 3) * _DAY
+            last += ((int(_usual(wall.day_of_week)) - last.day_of_week + 3) % 7 - 3) * _DAY
         return last + pd.to_timedelta(counts * pace)
-    ahead = pd.DatetimeIndex([last + pd.DateOffset(months=months * k) for k in counts.tolist()])
+    ahead = _in_months(last, months * counts, last.day)
     offsets = pd.offsets
     if not left.any():
         return ahead + offsets.MonthEnd(0)
@@ -110,3 +131,23 @@ def _slow(wall: pd.DatetimeIndex, pace: pd.Timedelta, steps: int) -> pd.Datetime
     if np.ptp(days) and days.max() <= _SLIP + 1:
         return ahead + offsets.MonthEnd(0) - offsets.MonthBegin() + offsets.BMonthBegin(0)
     return ahead
+
+
+def _days_of_month(wall: pd.DatetimeIndex, counts: Any) -> pd.DatetimeIndex | None:
+    """Dates on the two or three days of each month that the past keeps to, if it does."""
+    days = np.where(wall.is_month_end & wall.is_month_end[wall.day >= 28].all(), 31, wall.day)
+    slots, seen = np.unique(days, return_counts=True)
+    common = seen >= max(2, seen.max() / 2)
+    if common.sum() not in (2, 3) or seen[common].sum() < 0.7 * len(wall):
+        return None
+    slots = slots[common]
+    months, place = np.divmod(np.abs(slots - days[-1]).argmin() + counts, len(slots))
+    return _in_months(wall[-1], months, slots[place])
+
+
+def _in_months(date: pd.Timestamp, months: Any, days: Any) -> pd.DatetimeIndex:
+    """Those days of the months so far after `date`, or the last day of a shorter month."""
+    month = date.to_datetime64().astype("M8[M]") + months
+    first, following = month.astype("M8[D]"), (month + 1).astype("M8[D]")
+    day = np.minimum(first + (days - 1), following - 1).astype(f"M8[{date.unit}]")
+    return pd.DatetimeIndex(day) + (date - date.normalize())
