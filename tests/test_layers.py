@@ -11,13 +11,13 @@ LAYERS = [
     "core moved",
     "evaluation datasets reading",
     METHODS,
-    "comparison",
+    "comparison forecasting",
     "commands studies",
     "__main__ __init__",
 ]
 GROUND = [
     "checks display style calendars first_call",
-    "tables parallel compiled",
+    "tables parallel compiled fans",
     "base lags",
     "forecaster __init__",
 ]

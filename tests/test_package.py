@@ -27,6 +27,7 @@ def python(code):
         ("import tsnotes.commands.main", "numpy pandas"),
         ("from tsnotes import read", "numba matplotlib scipy"),
         ("from tsnotes import datasets", "numba matplotlib statsmodels"),
+        ("from tsnotes import forecast", "matplotlib statsmodels sklearn prophet scipy.signal"),
         ("from tsnotes import predictor, wavelets", "matplotlib statsmodels sklearn"),
     ],
 )

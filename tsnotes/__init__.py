@@ -21,12 +21,14 @@ if TYPE_CHECKING:
         statistical,
         wavelets,
     )
+    from tsnotes.forecasting import forecast
     from tsnotes.reading import read
 
 __all__ = [
     "comparison",
     "datasets",
     "evaluation",
+    "forecast",
     "immune",
     "predictor",
     "read",
@@ -43,6 +45,8 @@ moved.install()
 def __getattr__(name: str) -> Any:
     if name == "read":
         return import_module("tsnotes.reading").read
+    if name == "forecast":
+        return import_module("tsnotes.forecasting").forecast
     if name in __all__:
         return import_module(f"tsnotes.{name}")
     if name == "__version__":

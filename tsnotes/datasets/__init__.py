@@ -1,9 +1,10 @@
 """The book's data.
 
-Small open series ship with the package. Market data may not be redistributed, so it is
+Small open series ship with the package. Market data and the field tests' benchmarks are
 downloaded on first use into `cache_folder`; set ``TSNOTES_DATA`` to move it.
 """
 
+from tsnotes.datasets.benchmarks import competition
 from tsnotes.datasets.cache import DataUnavailableError, cache_folder
 from tsnotes.datasets.classic import electricity, gas_furnace, lynx, nbp_2015, sample_file, sunspots
 from tsnotes.datasets.markets import PAIRS, apple, fetch_all, futures, futures_info, fx_minutes
@@ -13,6 +14,7 @@ __all__ = [
     "DataUnavailableError",
     "apple",
     "cache_folder",
+    "competition",
     "electricity",
     "fetch_all",
     "futures",

@@ -1,0 +1,197 @@
+"""Tables as users have them: their shapes, calendars, gaps and faults."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+from tsnotes import datasets, forecast
+
+BANDS = ["forecast", "lower", "upper"]
+MONTHS = pd.date_range("2020-01-01", periods=72, freq="MS")
+HOURS = pd.date_range("2024-01-01", periods=24 * 42, freq="h")
+DAYS = pd.date_range("2024-01-01", periods=140)
+CALENDARS = {
+    "months": (MONTHS, 12),
+    "month ends": (pd.date_range("2020-01-01", periods=72, freq="ME"), 12),
+    "monthly periods": (pd.period_range("1500-01", periods=72, freq="M"), 12),
+    "quarters": (pd.date_range("2000", periods=48, freq="QS"), 4),
+    "weeks": (pd.date_range("2020", periods=260, freq="W"), 52),
+    "days": (DAYS, 7),
+    "workdays": (DAYS[DAYS.day_of_week < 5], 5),
+    "six days a week": (DAYS[DAYS.day_of_week < 6], 6),
+    "three days a week": (DAYS[DAYS.day_of_week.isin([0, 2, 4])], 3),
+    "hours": (HOURS[:400], 24),
+    "hours with a weekly season": (HOURS, 168),
+    "opening hours": (HOURS[(HOURS.day_of_week < 5) & (HOURS.hour >= 9) & (HOURS.hour < 17)], 8),
+    "1st and 15th": (MONTHS.union(MONTHS + pd.Timedelta(days=14)), 24),
+    "15th and last": ((MONTHS + pd.offsets.MonthEnd()).union(MONTHS + pd.Timedelta(days=14)), 24),
+    "numbers": (pd.RangeIndex(100, 200), 9),
+}
+
+
+def seasonal(index, period=12, seed=0):
+    rng = np.random.default_rng(seed)
+    shape = np.resize(20 * rng.permutation(period) / period, len(index))
+    return pd.Series(100 + shape + rng.normal(0, 0.2, len(index)), index)
+
+
+def ordered(table):
+    assert np.isfinite(table[BANDS]).all(axis=None)
+    assert table["forecast"].between(table["lower"], table["upper"]).all()
+    return table
+
+
+@pytest.mark.parametrize("name", CALENDARS)
+@pytest.mark.parametrize("fault", ["none", "missing", "skipped"])
+def test_the_dates_and_the_season_carry_on(name, fault):
+    index, period = CALENDARS[name]
+    y = seasonal(index, period)
+    past = y.iloc[:-8].set_axis(pd.Index(list(index[:-8])))
+    if fault != "none":
+        past.iloc[[7, -3]] = np.nan
+    ahead = ordered(forecast(past.dropna() if fault == "skipped" else past, 8))
+    assert list(ahead.index) == list(index[-8:])
+    assert_allclose(ahead["forecast"], y.iloc[-8:], atol=1.5)
+    assert ahead["method"].iloc[0].endswith(f"period {period}" + "; 2 missing" * (fault != "none"))
+
+
+def test_demand_has_a_weekly_season():
+    assert forecast(datasets.electricity()[:1344], 1)["method"].iloc[0].endswith("period 336")
+
+
+def test_no_season_is_found_in_walks():
+    walks = np.random.default_rng(0).normal(size=(20, 150)).cumsum(axis=1)
+    assert not any("period" in forecast(y, 1)["method"].iloc[0] for y in walks)
+
+
+def test_a_constant_a_line_and_a_pure_season_go_on_exactly():
+    assert (forecast(pd.Series(7, MONTHS[:24]), 3)[BANDS] == 7).all(axis=None)
+    assert_allclose(forecast(np.arange(24), 3)["forecast"], [24, 25, 26])
+    year = np.sin(np.arange(12) * np.pi / 6)
+    assert_allclose(
+        forecast(pd.Series(np.tile(year, 2), MONTHS[:24]), 12)["forecast"], year, atol=1e-6
+    )
+
+
+def test_counts_are_never_negative():
+    counts = [0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41, 0, 0]
+    ahead = ordered(forecast(pd.Series(counts, MONTHS[:24]), 12))
+    assert (ahead["lower"] == 0).all()
+    assert ahead["forecast"].between(0.5, 6).all()
+    assert forecast(np.array(counts) - 1, 3)["lower"].max() < -1
+
+
+def test_four_values_get_the_last_one_and_a_wide_interval():
+    ahead = forecast([10, 12, 11, 13], 3)
+    assert ahead.index.tolist() == [4, 5, 6]
+    assert ahead["forecast"].tolist() == [13] * 3
+    assert (ahead["lower"] < 10).all()
+    assert set(ahead["method"]) == {"last value (only 4 values)"}
+
+
+def test_each_series_goes_on_from_its_own_end_and_none_stops_the_rest():
+    y = seasonal(MONTHS)
+    frame = pd.DataFrame(
+        {"whole": y, "late": y[30:], "early": y[:50], "once": y[5:6], "none": np.nan}
+    )
+    frame["spoilt"] = (
+        y.astype(object).mask(y.index == MONTHS[9], "n/a").mask(y.index == MONTHS[20], np.inf)
+    )
+    before, ahead = frame.copy(), forecast(frame, 2)
+    assert_frame_equal(frame, before)
+    first = ahead.reset_index().groupby("series", sort=False).first()
+    assert first.index.tolist() == list(frame)
+    assert (
+        first["time"].dt.strftime("%Y-%m").tolist()
+        == ["2026-01"] * 2 + ["2024-03", "2020-07"] + ["2026-01"] * 2
+    )
+    assert_allclose(first["forecast"], [*y.iloc[[0, 0, 2, 5]], np.nan, y.iloc[0]], atol=1)
+    assert first.loc["none", "method"] == "no data"
+    assert "2 not usable" in first.loc["spoilt", "method"]
+
+
+def test_every_shape_of_the_same_table_gives_the_same_forecasts():
+    wide = pd.DataFrame({name: seasonal(MONTHS, seed=k) for k, name in enumerate("ab")})
+    expected = forecast(wide, 3)
+    assert expected.index.names == ["series", "time"]
+    assert list(expected) == [*BANDS, "method"]
+    long = wide.rename_axis("ds").reset_index().melt("ds", var_name="unique_id", value_name="y")
+    strings = MONTHS.strftime("%Y-%m-%d")
+    for data in (
+        dict(wide.items()),
+        wide[::-1],
+        wide[["b", "a"]],
+        wide.set_axis(strings),
+        wide.set_axis(MONTHS.strftime("%Y-%m")),
+        wide.set_axis(MONTHS.date),
+        wide.assign(month=strings).reset_index(drop=True),
+        long,
+        long.sample(frac=1, random_state=0),
+        long.astype({"ds": str, "unique_id": "category"}),
+        long.rename(columns={"ds": "date", "unique_id": "shop", "y": "sales"}),
+        long.set_index("unique_id"),
+        long.set_index(["unique_id", "ds"])["y"],
+        long.set_index(["ds", "unique_id"]),
+    ):
+        found = forecast(data, 3).sort_index()
+        assert list(found.index) == list(expected.index)
+        assert_allclose(found[BANDS], expected[BANDS], rtol=1e-12)
+    one = forecast(long[long["unique_id"] == "a"][["ds", "y"]], 3)
+    assert_frame_equal(one, forecast(wide["a"], 3), check_names=False, check_freq=False)
+    assert_allclose(forecast(wide.to_numpy(), 3, 12)[BANDS], expected[BANDS])
+
+
+def test_a_dict_may_mix_calendars():
+    data = {name: seasonal(*CALENDARS[name]) for name in ("months", "days", "numbers")}
+    ahead = forecast(data, 2)
+    for name, y in data.items():
+        assert list(ahead.loc[name].index) == list(forecast(y, 2).index)
+        assert_allclose(ahead.loc[name][BANDS], forecast(y, 2)[BANDS])
+
+
+def test_repeats_uneven_times_and_unused_columns_are_named():
+    y = seasonal(MONTHS)
+    assert "1 repeated" in forecast({"a": pd.concat([y, y[:1]])}, 1)["method"].iloc[0]
+    seconds = np.random.default_rng(0).exponential(1e4, 72).cumsum().round()
+    uneven = y.set_axis(pd.to_datetime(seconds, unit="s"))
+    assert "uneven times" in forecast(uneven, 1)["method"].iloc[0]
+    with pytest.warns(UserWarning, match="price went unused"):
+        forecast(pd.DataFrame({"ds": MONTHS, "y": 1, "price": 2}), 1)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        ([1, 2], {"steps": 0}, "steps must be"),
+        ([1, 2], {"level": 90}, "level must be"),
+        ([1, 2], {"period": 0.5}, "period must be"),
+        ([1, 2], {"n_jobs": 0}, "n_jobs must be"),
+        ([], {}, "no numbers"),
+        ({}, {}, "no numbers"),
+        (pd.DataFrame(), {}, "no numbers"),
+        (pd.DataFrame({"unique_id": [], "ds": [], "y": []}), {}, "no numbers"),
+        ([1, np.inf], {}, "inf in row 1"),
+        ([[1, 2], [3]], {}, "dict of series"),
+        ({"a": 3}, {}, "not one series"),
+        ("sales.csv", {}, "series of numbers"),
+        (pd.Series([1, 2], ["01/02/2020", "02/02/2020"]), {}, "order is not certain"),
+        (pd.Series([1, 2], ["2020-01-01", "2020-13-01"]), {}, "cannot be read"),
+        (pd.DataFrame({"ds": MONTHS[[0, 0]], "y": 1}), {}, "unique_id"),
+    ],
+)
+def test_errors_say_the_way_out(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        forecast(data, **{"steps": 2} | options)
+
+
+CELLS = st.sampled_from([0, 0, 1, 1, -2, 1e-9, 5e8, np.nan]) | st.floats(-1e6, 1e6)
+
+
+@given(st.lists(st.lists(CELLS, max_size=50), max_size=4), st.integers(1, 30), st.integers(1, 7))
+def test_any_values_get_finite_and_ordered_forecasts(series, steps, period):
+    ahead = forecast(dict(enumerate([[1.0], *series])), steps, period)
+    ordered(ahead[~ahead["method"].str.startswith("no data")])

@@ -1,0 +1,164 @@
+"""`tsnotes.forecast`: from any table to its future."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core import checks
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting import inputs, intervals, periods, timelines
+from tsnotes.forecasting.blend import Blend, blend
+from tsnotes.forecasting.timelines import Placed
+
+
+def forecast(
+    data: Any,
+    steps: int,
+    period: int | None = None,
+    level: float = 0.9,
+    n_jobs: int = 1,
+    *,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Forecast every series in `data`, from its own last value, with a prediction interval.
+
+    It blends `ETS` and `Theta`, fitted to each series, with one fuzzy TSK model that is learned
+    from them all. So a series is forecast better in the company of others like it. The intervals
+    are calibrated on a backtest.
+
+    A missing value or a skipped date is a gap, which is bridged with the season kept in step.
+    Weekends and nights that never occur are not gaps. A series that has never been negative gets
+    no negative forecast or bound. The models see the last 2,000 rows, or six seasons if more.
+
+    Among many series, a bad one never stops the rest. What is not a number counts as missing,
+    repeated dates are averaged, one with under seven values gets its last value, and one with none
+    gets NaN. The ``method`` column says so.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, dict, array or list
+        One series; a wide table, with a column a series; a dict of series of any lengths; or a
+        long table. That has the columns ``ds``, ``y`` and perhaps ``unique_id``, or a column of
+        dates with columns of text that name the series, or an index of name and time. Dates may be
+        ISO strings.
+    steps : int
+        How many rows to forecast.
+    period : int, optional
+        The rows in a season; 1 for none. By default it is a year for weekly or slower dates, a
+        week for daily ones, and a day or a week, whichever fits better, for faster ones. Without
+        dates it is sought in the values.
+    level : float
+        The share of values that the interval should hold.
+    n_jobs : int
+        Number of workers; -1 means one a core. The result does not depend on it.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        The ``forecast``, its ``lower`` and ``upper`` bounds, and the ``method`` in words. It is
+        indexed by time for one series, and by series and time for a table of several or a dict.
+
+    Examples
+    --------
+    >>> months = pd.date_range("2024-01-01", periods=24, freq="MS")
+    >>> forecast(pd.Series(7, months), steps=2)
+                forecast  lower  upper    method
+    2026-01-01       7.0    7.0    7.0  constant
+    2026-02-01       7.0    7.0    7.0  constant
+    """
+    return forecast_task(prepare(data, steps, period), level, n_jobs, progress)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A table that is ready to forecast.
+
+    Attributes
+    ----------
+    series : list
+        Each on its calendar.
+    groups : dict
+        For each period, the positions of its series, which learn from each other.
+    steps : int
+    many : bool
+        Whether the result names its series.
+    """
+
+    series: list[Placed]
+    groups: dict[int, list[int]]
+    steps: int
+    many: bool
+
+    def values(self, period: int) -> list[Floats]:
+        """What the models see of each series of one group."""
+        return [periods.recent(self.series[row].values, period) for row in self.groups[period]]
+
+
+def prepare(data: Any, steps: int, period: int | None = None) -> Task:
+    """Check the arguments, put the series on their calendars, and find their periods."""
+    steps = checks.integer("steps", steps)
+    period = None if period is None else checks.integer("period", period)
+    raw, many = inputs.split(data)
+    series, alike = timelines.place(raw, steps), defaultdict(list)
+    groups: dict[int, list[int]] = defaultdict(list)
+    # By name, so that the samples taken of a large table do not depend on its order.
+    for row in sorted(range(len(series)), key=lambda row: str(series[row].name)):
+        if len(series[row].values):
+            alike[(period,) if period else series[row].timeline.seasons].append(row)
+    for suggested, rows in alike.items():
+        groups[periods.choose([series[row].values for row in rows], suggested)] += rows
+    return Task(series, dict(groups), steps, many)
+
+
+def forecast_task(
+    task: Task, level: float, n_jobs: int = 1, progress: bool = False
+) -> pd.DataFrame:
+    """`forecast` for a table that has been prepared."""
+    level = checks.fraction("level", level)
+    if n_jobs != -1:
+        checks.integer("n_jobs", n_jobs)
+    table = np.full((3, len(task.series), task.steps), np.nan)
+    methods = np.full(len(task.series), "no data", object)
+    for period, rows in task.groups.items():
+        values = task.values(period)
+        found = blend(values, period, task.steps, n_jobs, "forecasting" if progress else None)
+        table[:, rows] = found.forecasts, *intervals.bounds(values, found, period, level, n_jobs)
+        methods[rows] = _in_words(found, period)
+    for row, one in enumerate(task.series):
+        gaps = int(np.isnan(one.values).sum())
+        methods[row] = "; ".join([methods[row], *one.remarks, *[f"{gaps} missing"] * bool(gaps)])
+    columns = dict(zip(["forecast", "lower", "upper"], table.reshape(3, -1), strict=True))
+    return pd.DataFrame({**columns, "method": methods.repeat(task.steps)}, _index(task))
+
+
+def _in_words(found: Blend, period: int) -> list[str]:
+    return [
+        one.name
+        + " + TSK" * bool(ruled)
+        + f", period {period}" * (period > 1 and "ETS" in one.name)
+        for one, ruled in zip(found.own, found.ruled, strict=True)
+    ]
+
+
+def _index(task: Task) -> pd.Index:
+    """The future labels of each series in turn."""
+    futures: dict[Any, int] = {}
+    which = [futures.setdefault((one.timeline, one.stop), len(futures)) for one in task.series]
+    parts = [line.labels[stop : stop + task.steps] for line, stop in futures]
+    if not task.many:
+        return parts[0]
+    codes, times = (
+        parts[0].append(parts[1:]).factorize(sort=len({part.dtype for part in parts}) == 1)
+    )
+    names = pd.Index([one.name for one in task.series], tupleize_cols=False)
+    rows, names = names.factorize(use_na_sentinel=False)
+    return pd.MultiIndex(
+        [names, times],
+        [rows.repeat(task.steps), codes.reshape(-1, task.steps)[which].ravel()],
+        names=["series", "time"],
+    )

@@ -1,0 +1,155 @@
+"""Put each series on an even grid, so that a skipped month is a gap and a weekend is not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.calendars import future_index
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.inputs import Raw
+
+_SELF_EVIDENT = 8, 0.9  # a series with so many values, and so few gaps, shows its own calendar
+_LONGEST_SEASON = 2016  # rows: a week of five minutes
+_DAY = 86_400_000  # milliseconds
+
+
+@dataclass(eq=False)
+class Timeline:
+    """Some labels on their grid.
+
+    Attributes
+    ----------
+    labels : Index
+        Of the grid, with its future.
+    places : ndarray
+        Where each given label stands on it; -1 if it is too far in the past.
+    even : bool
+        False if the labels keep to no calendar, and are simply taken one after another.
+    """
+
+    labels: pd.Index
+    places: Ints
+    even: bool = True
+
+    @cached_property
+    def seasons(self) -> tuple[int, ...]:
+        """The periods that the calendar suggests, shortest first; none if it suggests nothing."""
+        dates = self.labels
+        if isinstance(dates, pd.PeriodIndex):
+            if dates.freqstr[0] in "YQM":  # these may lie beyond the reach of a timestamp
+                rows = {"Y": 1, "Q": 4, "M": 12}[dates.freqstr[0]] / np.diff(dates.asi8)[-1]
+                return (max(round(rows), 1),)
+            dates = dates.to_timestamp()
+        if not isinstance(dates, pd.DatetimeIndex) or not self.even:
+            return ()
+        wall = dates.tz_localize(None).as_unit("ms").asi8
+        pace = (wall[-1] - wall[0]) / (len(wall) - 1)
+        if pace > 6.5 * _DAY:
+            return (max(round(365.25 * _DAY / pace), 1),)
+        found = []
+        for span in (_DAY, 7 * _DAY):
+            before = np.searchsorted(wall, wall - span, "right")
+            if before[-1]:
+                found.append(int(np.median((np.arange(1, len(wall) + 1) - before)[before > 0])))
+        return tuple(rows for rows in found if 2 <= rows <= _LONGEST_SEASON)
+
+
+class Placed(NamedTuple):
+    """A series on its grid, from its first value to its last, which is just before `stop`."""
+
+    name: Any
+    values: Floats
+    timeline: Timeline
+    stop: int
+    remarks: tuple[str, ...]
+
+    def history(self) -> pd.Series:
+        """The values with their labels."""
+        return pd.Series(
+            self.values, self.timeline.labels[self.stop - len(self.values) : self.stop]
+        )
+
+
+def place(series: Sequence[Raw], steps: int) -> list[Placed]:
+    """Each series on its own calendar or, if it is too thin to show one, on the table's."""
+    calendars = _Calendars(series, steps)
+    return [_place(one, calendars) for one in series]
+
+
+class _Calendars:
+    """The timelines of one table. Most series share theirs, so each is worked out once."""
+
+    def __init__(self, series: Sequence[Raw], steps: int) -> None:
+        self._series, self._steps = series, steps
+        self._own: dict[Any, Timeline] = {}
+        self._whole: dict[Any, pd.Index] = {}
+
+    def of(self, index: pd.Index) -> Timeline:
+        key = index.dtype, getattr(index, "freq", None), _numbers(index).tobytes()
+        if key not in self._own:
+            self._own[key] = _timeline(index, self._steps)
+        return self._own[key]
+
+    def whole(self, like: pd.Index) -> pd.Index:
+        """Every label in the table that is of this type."""
+        if like.dtype not in self._whole:
+            same = {id(s.index): s.index for s in self._series if s.index.dtype == like.dtype}
+            first, *rest = same.values()
+            self._whole[like.dtype] = first.append(rest).unique().sort_values() if rest else first
+        return self._whole[like.dtype]
+
+
+def _place(one: Raw, calendars: _Calendars) -> Placed:
+    known = ~np.isnan(one.values)
+    if not known.any():  # it gets the dates that follow the table
+        line = calendars.of(calendars.whole(one.index))
+        return Placed(one.name, np.zeros(0), line, line.places.max(initial=-1) + 1, one.remarks)
+    values, index = (
+        (one.values, one.index) if known.all() else (one.values[known], one.index[known])
+    )
+    line = calendars.of(index)
+    places = line.places
+    if not line.even or len(places) < _SELF_EVIDENT[0] or _share(places) < _SELF_EVIDENT[1]:
+        whole = calendars.whole(index)
+        shared = calendars.of(whole)
+        there = shared.places[np.searchsorted(_numbers(whole), _numbers(index))]
+        if shared.even and there[0] >= 0 and _share(there) >= 1 / 3:
+            line, places = shared, there
+    values, places = values[places >= 0], places[places >= 0]
+    grid = values
+    if not np.array_equal(places - places[0], np.arange(len(places))):
+        counts = np.bincount(places - places[0])
+        grid = np.bincount(places - places[0], values) / np.where(counts, counts, np.nan)
+    remarks = one.remarks + ("uneven times, taken as consecutive",) * (not line.even)
+    return Placed(one.name, grid, line, int(places[-1]) + 1, remarks)
+
+
+def _share(places: Ints) -> float:
+    """Of the rows from the first place to the last, those that are taken."""
+    return float((places >= 0).sum() / (places[-1] - max(places[0], 0) + 1))
+
+
+def _numbers(index: pd.Index) -> Any:
+    return index.asi8 if index.dtype.kind in "mMO" else index.to_numpy()
+
+
+def _timeline(index: pd.Index, steps: int) -> Timeline:
+    rows, numbers = np.arange(len(index)), _numbers(index)
+    if isinstance(index, pd.DatetimeIndex) and index.freq is None:
+        index = pd.DatetimeIndex(index, freq="infer")
+    pauses = np.diff(numbers)
+    even = len(np.unique(pauses)) <= 1 or (index.dtype.kind == "M" and index.freq is not None)
+    if not even:
+        back = min(int(1.3 * pauses.sum() / np.percentile(pauses, 25)), 3 * len(index)) + 10
+        labels = future_index(index, steps, back)
+        past = _numbers(labels)[:-steps]
+        places = np.searchsorted(past[:-1] + np.diff(past) / 2, numbers)
+        places[numbers < past[0] - pauses.min() / 2] = -1
+        kept = places[places >= 0]
+        if len(kept) >= len(index) / 2 and len(np.unique(kept)) >= 0.9 * len(kept):
+            return Timeline(labels, places)
+    return Timeline(index.append(future_index(index, steps)), rows, even)

@@ -1,0 +1,1 @@
+"""The field test of `tsnotes.forecast`, on the M3 and Tourism competitions."""

@@ -1,0 +1,55 @@
+"""How a competition scores forecasts. The page and the benchmark of the rivals both use this."""
+
+import numpy as np
+import pandas as pd
+
+from tsnotes import datasets
+from tsnotes.core.tables import Floats
+from tsnotes.datasets.benchmarks import Competition
+
+LEVEL = 0.95
+#: A slow rival is given every so-manyth series.
+SAMPLE = 10
+
+
+def collections() -> dict[str, Competition]:
+    """The six collections, by name."""
+    return {
+        f"{name} {period}": datasets.competition(name, period)
+        for name in ("M3", "Tourism")
+        for period in ("yearly", "quarterly", "monthly")
+    }
+
+
+def sampled(data: Competition) -> Competition:
+    """The part of a collection that the slow rivals are given."""
+    names = list(data.train)[::SAMPLE]
+    train, test = ({name: part[name] for name in names} for part in (data.train, data.test))
+    return data._replace(train=train, test=test)
+
+
+def held_out(data: Competition) -> Competition:
+    """The same contest inside the training parts, on which settings may be chosen."""
+    return data._replace(
+        train={name: y.iloc[: -data.steps] for name, y in data.train.items()},
+        test={name: y.iloc[-data.steps :] for name, y in data.train.items()},
+    )
+
+
+def scores(
+    data: Competition, forecasts: Floats, lower: Floats | None = None, upper: Floats | None = None
+) -> pd.DataFrame:
+    """Each series' ``MASE`` and, given bounds, their ``coverage`` and ``interval score``.
+
+    That score is the width, plus 2 / (1 - level) times the distance of a value that falls outside.
+    Like the error, it is divided by the training part's mean absolute change over one season.
+    """
+    actual = np.array([y.to_numpy() for y in data.test.values()])
+    pasts = (y.to_numpy() for y in data.train.values())
+    scales = np.array([np.abs(y[data.period :] - y[: -data.period]).mean() for y in pasts])
+    table = {"MASE": np.abs(actual - forecasts).mean(axis=1) / scales}
+    if lower is not None and upper is not None:
+        outside = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+        table["coverage"] = (outside == 0).mean(axis=1)
+        table["interval score"] = (upper - lower + 2 / (1 - LEVEL) * outside).mean(axis=1) / scales
+    return pd.DataFrame(table, list(data.train))
