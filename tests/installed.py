@@ -26,7 +26,9 @@ def main(source=None):
         run(*install, f"tsnotes @ {source}")
         for name in ("immune", "wavelets", "regularities", "predictor", "models"):
             run(tsnotes, name, "--out", "results")
-        assert len(list(Path(folder, "results").iterdir())) == 10
+        Path(folder, "sales.csv").write_text("sales\n" + "3\n5\n4\n9\n6\n" * 9)
+        run(tsnotes, "forecast", "sales.csv", "--steps", "3", "--out", "results")
+        assert len(list(Path(folder, "results").iterdir())) == 12
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")
         assert Path(folder, "copy/_build/html/book/models/contest.html").is_file()

@@ -6,6 +6,7 @@ import socket
 import pytest
 from distributed import LocalCluster
 
+from tests.forecasting import test_blend
 from tsnotes import evaluation, immune, wavelets
 from tsnotes.commands.main import main
 from tsnotes.core.parallel import cluster
@@ -55,6 +56,15 @@ def test_a_backtest_survives_the_loss_of_a_worker(address, walks, tmp_path):
     assert result.forecasts.equals(
         evaluation.backtest({"a": AR(2), "b": AR()}, walks, origins=9).forecasts
     )
+
+
+def test_forecasts_equal_the_serial_results(address, tmp_path, capsys):
+    test_blend.walks(250, 20).add_prefix("s").round(2).to_csv(tmp_path / "a.csv", index=False)
+    command = ["forecast", str(tmp_path / "a.csv"), "--steps", "2"]
+    assert main(command) == 0
+    serial = capsys.readouterr().out
+    assert main([*command, "--scheduler", address]) == 0
+    assert capsys.readouterr().out == serial
 
 
 def test_an_absent_scheduler_is_one_clear_error():

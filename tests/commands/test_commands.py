@@ -8,20 +8,7 @@ import pytest
 
 from tsnotes import datasets, immune, predictor, read
 from tsnotes.commands import book, columns, progress
-from tsnotes.commands.main import main
 from tsnotes.commands.reports import files
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        try:
-            status = main(list(map(str, arguments)))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ from tsnotes.core import first_call
 
 #: Each command: the module that runs it, and what it is for.
 _COMMANDS = {
+    "forecast": ("forecast", "forecast every series in a table, with intervals"),
     "immune": ("chapters", "do events shared by many series herald trend breaks?"),
     "wavelets": ("chapters", "can a large move in the next window be foreseen?"),
     "regularities": ("chapters", "is there a rule, and does it change?"),

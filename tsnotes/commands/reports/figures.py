@@ -30,7 +30,7 @@ _WINDOWS = 60
 _RECENT = 150
 
 
-def _plain(text: object) -> str:
+def plain(text: object) -> str:
     """A user's name, short enough to fit, and not taken for mathematics."""
     short = str(text) if len(str(text)) <= 40 else f"{str(text)[:24]}…{str(text)[-15:]}"
     return short.replace("$", r"\$")
@@ -51,7 +51,7 @@ def scores(report: Report) -> Figure:
     axes.plot(values, places, "o", color=OURS, ms=6, clip_on=False)
     if report.chapter in ("wavelets", "predictor"):
         axes.hlines(places, table["ci_low"], table["ci_high"], color=OURS)
-    axes.set_yticks(places, [_plain(name) for name in names])
+    axes.set_yticks(places, [plain(name) for name in names])
     if neutral is not None:
         level = table[neutral].mean() if isinstance(neutral, str) else neutral
         axes.axvline(level, color=DATA, ls="--")
@@ -91,7 +91,7 @@ def outputs(report: Report) -> Figure:
             shown = found[["actual", report.card.table["rmse"].idxmin()]]
         for (name, column), colour in zip(shown.iloc[-_RECENT:].items(), (DATA, OURS), strict=True):
             axes.plot(column, color=colour, label=name)
-    measure = "recent accuracy" if report.chapter == "regularities" else _plain(series.name)
+    measure = "recent accuracy" if report.chapter == "regularities" else plain(series.name)
     axes.set(xlabel=series.index.name or "row", ylabel=measure)
     style.legend_above(figure, axes)
     return figure

@@ -5,7 +5,7 @@ import io
 import os
 import tempfile
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -29,9 +29,8 @@ figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9e
 </style>
 <h1>{title}</h1>
 <p class="notes">{notes}</p>
-{card}
-{images}
-<h2>How to read the table</h2>
+{body}
+<h2>How to read this</h2>
 <ul>{meanings}</ul>
 </html>
 """
@@ -43,9 +42,13 @@ def as_csv(frame: pd.DataFrame) -> str:
     for place, (_, column) in enumerate(table.items()):
         if column.dtype.kind not in "fiub":
             table.isetitem(place, column.astype(object).map(_inert, na_action="ignore"))
-    label = "time" if isinstance(table.index, pd.DatetimeIndex) else "row"
-    label += " index" * (label in table)
-    return str(table.to_csv(index_label=label, lineterminator="\n"))
+    times, labels = table.index, []
+    if isinstance(times, pd.MultiIndex):  # by series and time
+        table.index = times.set_levels(times.levels[0].map(_inert), level=0, verify_integrity=False)
+        times, labels = times.levels[1], ["series"]
+    label = "time" if isinstance(times, pd.DatetimeIndex) else "row"
+    labels.append(label + " index" * (label in table))
+    return str(table.to_csv(index_label=labels, lineterminator="\n"))
 
 
 def _inert(value: Any) -> str:
@@ -57,26 +60,34 @@ def as_html(report: Report, notes: Iterable[str] = ()) -> str:
     """The scorecard and its figures, under some `notes`, as a page that needs no other file."""
     from tsnotes.commands.reports import figures  # matplotlib is slow to import
 
-    images = []
-    for draw, text in (
-        (figures.scores, "The table's main score, with its 95% interval where it has one."),
-        (figures.outputs, figures.CAPTIONS[report.chapter]),
-    ):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-            draw(report).savefig(picture := io.BytesIO(), format="png")
-        data = base64.b64encode(picture.getvalue()).decode()
-        images.append(
-            f'<figure><img alt="{text}" src="data:image/png;base64,{data}">'
-            f"<figcaption>{text}</figcaption></figure>"
-        )
-    meanings = MEANINGS[report.chapter].items()
+    about = "The table's main score, with its 95% interval where it has one."
+    body = [
+        report.card._repr_html_(),
+        picture(figures.scores(report), about),
+        picture(figures.outputs(report), figures.CAPTIONS[report.chapter]),
+    ]
+    return page(report.title, notes, "\n".join(body), MEANINGS[report.chapter])
+
+
+def page(title: str, notes: Iterable[str], body: str, meanings: Mapping[str, str]) -> str:
+    """A whole page round a `body` of HTML, with the `meanings` of its terms at the foot."""
     return _PAGE.format(
-        title=escape(report.title),
+        title=escape(title),
         notes="<br>".join(map(escape, notes)),
-        card=report.card._repr_html_(),
-        images="\n".join(images),
-        meanings="\n".join(f"<li><b>{term}</b>: {escape(text)}.</li>" for term, text in meanings),
+        body=body,
+        meanings="\n".join(f"<li><b>{k}</b>: {escape(text)}.</li>" for k, text in meanings.items()),
+    )
+
+
+def picture(figure: Any, caption: str) -> str:
+    """A matplotlib figure and its caption, as HTML that holds the image."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(image := io.BytesIO(), format="png")
+    data, text = base64.b64encode(image.getvalue()).decode(), escape(caption)
+    return (
+        f'<figure><img alt="{text}" src="data:image/png;base64,{data}">'
+        f"<figcaption>{text}</figcaption></figure>"
     )
 
 
@@ -96,8 +107,12 @@ def targets(folder: Path, chapter: str, inputs: Iterable[Path]) -> list[Path]:
 
 
 def write(report: Report, paths: list[Path], notes: Iterable[str] = ()) -> None:
-    """Write both files beside their places, and only then move them in."""
-    texts = as_csv(report.outputs), as_html(report, notes)
+    """`save` a chapter's report."""
+    save(paths, [as_csv(report.outputs), as_html(report, notes)])
+
+
+def save(paths: list[Path], texts: list[str]) -> None:
+    """Write the files beside their places, and only then move them in."""
     paths[0].parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=paths[0].parent) as staging:
         for path, text in zip(paths, texts, strict=True):
