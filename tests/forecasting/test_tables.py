@@ -128,6 +128,8 @@ def test_every_shape_of_the_same_table_gives_the_same_forecasts():
         wide.set_axis(strings),
         wide.set_axis(MONTHS.strftime("%Y-%m")),
         wide.set_axis(MONTHS.date),
+        wide.set_axis(MONTHS.strftime("%b %Y")),
+        wide.set_axis(100 * MONTHS.year + MONTHS.month),
         wide.assign(month=strings).reset_index(drop=True),
         long,
         long.sample(frac=1, random_state=0),
@@ -143,6 +145,88 @@ def test_every_shape_of_the_same_table_gives_the_same_forecasts():
     one = forecast(long[long["unique_id"] == "a"][["ds", "y"]], 3)
     assert_frame_equal(one, forecast(wide["a"], 3), check_names=False, check_freq=False)
     assert_allclose(forecast(wide.to_numpy(), 3, 12)[BANDS], expected[BANDS])
+
+
+def test_years_may_be_numbers_in_any_order_and_keys_may_be_numbers():
+    years = pd.DataFrame({"year": range(2019, 1999, -1), "y": np.arange(20)[::-1]})
+    for data in (years, years.rename(columns={"year": "ds"}), years.set_index("year")["y"]):
+        assert forecast(data, 1)["forecast"].round(6).to_dict() == {2020: 20}
+    shops = pd.DataFrame({"date": MONTHS.repeat(2), "shop": [1, 9] * 72, "sales": [3, 7] * 72})
+    assert forecast(shops, 1)["forecast"].droplevel("time").to_dict() == {1: 3, 9: 7}
+
+
+def test_a_bad_date_costs_only_its_row():
+    long = pd.DataFrame({"unique_id": "a", "ds": [*MONTHS.astype(str), "2026-02-30"], "y": 1})
+    assert forecast(long, 1)["method"].tolist() == ["constant; 1 without a date"]
+
+
+@pytest.mark.parametrize(
+    "end", ["2024-03-30 23:00", "2024-04-03", "2024-10-26 20:00", "2024-10-30"]
+)
+@pytest.mark.parametrize("pace", ["h", "30min"])
+def test_the_season_follows_the_wall_clock(end, pace):
+    times = pd.date_range(
+        end=pd.Timestamp(end) + pd.Timedelta(days=2), periods=600, freq=pace, tz="Europe/Warsaw"
+    )
+    y = pd.Series(
+        np.where((times.hour >= 8) & (times.hour < 17), 100, 10)
+        + np.random.default_rng(0).normal(size=600),
+        times,
+    )
+    later = y[y.index.tz_localize(None) > end]
+    ahead = forecast(y[: -len(later)], len(later))
+    assert list(ahead.index) == list(later.index)
+    assert_allclose(ahead["forecast"], later, atol=6)
+    assert "missing" not in ahead["method"].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("dates", "absent"),
+    [
+        (pd.date_range("2024-09-01", "2024-11-03", freq="2h", tz="Europe/Warsaw"), [50]),
+        (
+            pd.date_range(end="2024-09-10", periods=90).tz_localize(
+                "America/Santiago", nonexistent="shift_forward"
+            ),
+            [],
+        ),
+        (CALENDARS["1st and 15th"][0][:10], [2]),
+        (CALENDARS["15th and last"][0][:7], []),
+    ],
+)
+def test_awkward_dates_carry_on(dates, absent):
+    assert list(forecast(pd.Series(1, dates[:-4].delete(absent)), 4).index) == list(dates[-4:])
+
+
+def test_readings_that_wander_by_a_week_are_monthly():
+    days = pd.to_timedelta(np.random.default_rng(0).integers(7, size=72), "D")
+    ahead = forecast(seasonal(MONTHS + days), 12)
+    assert ahead.index.month.tolist() == list(range(1, 13))
+    assert ahead["method"].iloc[0].endswith("period 12")
+
+
+def test_a_long_gap_keeps_the_season():
+    y = seasonal(pd.date_range("2020", periods=3007), 7)
+    assert_allclose(forecast(y[:-7].drop(y.index[100:2997]), 7)["forecast"], y[-7:], atol=1.5)
+
+
+def test_a_wild_value_is_set_aside_but_a_yearly_peak_is_not():
+    y = seasonal(MONTHS)
+    ahead = forecast(y[:60].mask(y[:60].index == MONTHS[20], 1e6), 12)
+    assert_allclose(ahead["forecast"], y[60:], atol=1.5)
+    assert "1 wild" in ahead["method"].iloc[0]
+    peaks = y.mask(MONTHS.month == 12, 1000)
+    assert_allclose(forecast(peaks[:24], 12)["forecast"].iloc[-1], 1000, rtol=0.05)
+
+
+@pytest.mark.parametrize(("last", "most"), [([0] * 8, 400), ([0], 400), ([200, 204, 198] * 2, 700)])
+def test_one_shock_leaves_the_interval_in_proportion(last, most):
+    assert forecast(np.append(seasonal(MONTHS[:48], 1), last), 12, 12)["upper"].max() < most
+
+
+def test_a_short_series_keeps_a_calendar_that_is_clear():
+    data = {"monthly": seasonal(MONTHS), "quarterly": seasonal(MONTHS[:18:3])}
+    assert list(forecast(data, 2).loc["quarterly"].index) == list(MONTHS[[18, 21]])
 
 
 def test_a_dict_may_mix_calendars():
@@ -178,7 +262,7 @@ def test_repeats_uneven_times_and_unused_columns_are_named():
         ([[1, 2], [3]], {}, "dict of series"),
         ({"a": 3}, {}, "not one series"),
         ("sales.csv", {}, "series of numbers"),
-        (pd.Series([1, 2], ["01/02/2020", "02/02/2020"]), {}, "order is not certain"),
+        (pd.Series([1, 2], ["01/02/2020", "02/02/2020"]), {}, "meaning is not certain"),
         (pd.Series([1, 2], ["2020-01-01", "2020-13-01"]), {}, "cannot be read"),
         (pd.DataFrame({"ds": MONTHS[[0, 0]], "y": 1}), {}, "unique_id"),
     ],

@@ -8,6 +8,7 @@ import pandas as pd
 _DAY = pd.Timedelta(days=1)
 _WEEK = 7 * _DAY
 _RARE = 0.2  # a time of the week that is seen less often than this share of the commonest
+_ROUND = 10  # the most days by which a monthly round, as of meter readings, may wander
 _SLIP = 3  # the most days by which weekends and holidays move a monthly date
 
 
@@ -71,6 +72,9 @@ def _dates(dates: pd.DatetimeIndex, freq: Any, counts: Any) -> pd.DatetimeIndex:
         freq = "B" if workdays else pd.DatetimeIndex(dates, freq="infer").freq
         if _DAY < pace < _WEEK and weeks >= 3 and len(weekdays) < 5:  # as in Monday and Thursday
             pace = _DAY
+        hour = pd.Timedelta(hours=1)
+        if dates.tz and freq is None and hour < pace < _DAY and _keeps(dates, pace):
+            freq = None if _keeps(wall, pace) else pace  # it ignores the clock change
     if freq is None and pace <= _DAY:
         spare = (steps + _DAY // pace) * (dates.tz is not None)  # spring's clock change takes some
         slots = _opening_hours(wall, pace, np.arange(1 - back, steps + spare + 1))
@@ -81,12 +85,17 @@ def _dates(dates: pd.DatetimeIndex, freq: Any, counts: Any) -> pd.DatetimeIndex:
             return past.append(ahead[:steps])
     elif freq is None:
         return _zoned(_slow(wall, pace, counts), dates.tz, "shift_forward")
-    ahead = pd.date_range(dates[-1], periods=steps + 1, freq=freq or pace)[1:]
-    return (
-        pd.date_range(end=dates[-1], periods=back, freq=freq or pace).append(ahead)
-        if back
-        else ahead
-    )
+    freq = pd.tseries.frequencies.to_offset(freq or pace)
+    by_clock = isinstance(freq, pd.offsets.Tick) and not isinstance(freq, pd.offsets.Day)
+    last = dates[-1] if by_clock else wall[-1]  # in some zones, a midnight may not exist
+    ahead = pd.date_range(last, periods=steps + 1, freq=freq)[1:]
+    both = pd.date_range(end=last, periods=back, freq=freq).append(ahead) if back else ahead
+    return both if by_clock or dates.tz is None else _zoned(both, dates.tz, "shift_forward")
+
+
+def _keeps(dates: pd.DatetimeIndex, pace: pd.Timedelta) -> bool:
+    """Whether the dates are all a whole number of paces apart."""
+    return bool(((dates - dates[-1]) % pace == pd.Timedelta(0)).all())
 
 
 def _zoned(wall: pd.DatetimeIndex, zone: Any, nonexistent: str) -> pd.DatetimeIndex:
@@ -118,7 +127,8 @@ def _slow(wall: pd.DatetimeIndex, pace: pd.Timedelta, counts: Any) -> pd.Datetim
         return paydays
     months = int(_usual(np.diff(12 * wall.year + wall.month))) * (pace >= 28 * _DAY)
     days, left = wall.day.to_numpy(), (wall.days_in_month - wall.day).to_numpy()
-    if not months or min(np.ptp(days), np.ptp(left)) > _SLIP:
+    slip = _SLIP if _keeps(wall, pace) else _ROUND
+    if not months or min(np.ptp(days), np.ptp(left)) > slip:
         if pace == 7 * _DAY:  # a holiday may have moved the last one
             last += ((int(_usual(wall.day_of_week)) - last.day_of_week + 3) % 7 - 3) * _DAY
         return last + pd.to_timedelta(counts * pace)
@@ -137,7 +147,7 @@ def _days_of_month(wall: pd.DatetimeIndex, counts: Any) -> pd.DatetimeIndex | No
     """Dates on the two or three days of each month that the past keeps to, if it does."""
     days = np.where(wall.is_month_end & wall.is_month_end[wall.day >= 28].all(), 31, wall.day)
     slots, seen = np.unique(days, return_counts=True)
-    common = seen >= max(2, seen.max() / 2)
+    common = (seen >= max(2, seen.max() / 2)) | (len(slots) == 2 < len(wall))
     if common.sum() not in (2, 3) or seen[common].sum() < 0.7 * len(wall):
         return None
     slots = slots[common]

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.tables import Floats
-from tsnotes.forecasting import inputs, intervals, periods, timelines
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting import cleaning, inputs, intervals, periods, timelines
 from tsnotes.forecasting.blend import Blend, blend
 from tsnotes.forecasting.timelines import Placed
 
@@ -31,7 +31,8 @@ def forecast(
 
     A missing value or a skipped date is a gap, which is bridged with the season kept in step.
     Weekends and nights that never occur are not gaps. A series that has never been negative gets
-    no negative forecast or bound. The models see the last 2,000 rows, or six seasons if more.
+    no negative forecast or bound. A lone wild value counts as missing.
+    The models see the last 2,000 rows, or six seasons if more.
 
     Among many series, a bad one never stops the rest. What is not a number counts as missing,
     repeated dates are averaged, one with under seven values gets its last value, and one with none
@@ -96,7 +97,7 @@ class Task:
 
     def values(self, period: int) -> list[Floats]:
         """What the models see of each series of one group."""
-        return [periods.recent(self.series[row].values, period) for row in self.groups[period]]
+        return [cleaning.recent(self.series[row].values, period) for row in self.groups[period]]
 
 
 def prepare(data: Any, steps: int, period: int | None = None) -> Task:
@@ -112,6 +113,14 @@ def prepare(data: Any, steps: int, period: int | None = None) -> Task:
             alike[(period,) if period else series[row].timeline.seasons].append(row)
     for suggested, rows in alike.items():
         groups[periods.choose([series[row].values for row in rows], suggested)] += rows
+    for found, rows in groups.items():
+        for row in rows:
+            one = series[row]
+            if len(wild := cleaning.wild(one.values, found)):
+                values = one.values.copy()
+                values[wild] = np.nan
+                remarks = (*one.remarks, f"{len(wild)} wild and counted as missing")
+                series[row] = one._replace(values=values, remarks=remarks)
     return Task(series, dict(groups), steps, many)
 
 
@@ -122,34 +131,49 @@ def forecast_task(
     level = checks.fraction("level", level)
     if n_jobs != -1:
         checks.integer("n_jobs", n_jobs)
-    table = np.full((3, len(task.series), task.steps), np.nan)
+    futures, which = _futures(task)
+    reach = max(int(picks.max()) for _, picks in futures) + 1
+    table = np.full((3, len(task.series), reach), np.nan)
     methods = np.full(len(task.series), "no data", object)
     for period, rows in task.groups.items():
         values = task.values(period)
-        found = blend(values, period, task.steps, n_jobs, "forecasting" if progress else None)
+        found = blend(values, period, reach, n_jobs, "forecasting" if progress else None)
         table[:, rows] = found.forecasts, *intervals.bounds(values, found, period, level, n_jobs)
-        methods[rows] = _in_words(found, period)
+        methods[rows] = _in_words(values, found, period)
     for row, one in enumerate(task.series):
-        gaps = int(np.isnan(one.values).sum())
+        gaps = one.gaps()
         methods[row] = "; ".join([methods[row], *one.remarks, *[f"{gaps} missing"] * bool(gaps)])
+    table = np.take_along_axis(table, np.array([picks for _, picks in futures])[which][None], 2)
     columns = dict(zip(["forecast", "lower", "upper"], table.reshape(3, -1), strict=True))
-    return pd.DataFrame({**columns, "method": methods.repeat(task.steps)}, _index(task))
+    index = _index(task, [labels for labels, _ in futures], which)
+    return pd.DataFrame({**columns, "method": methods.repeat(task.steps)}, index)
 
 
-def _in_words(found: Blend, period: int) -> list[str]:
-    return [
-        one.name
-        + " + TSK" * bool(ruled)
-        + f", period {period}" * (period > 1 and "ETS" in one.name)
-        for one, ruled in zip(found.own, found.ruled, strict=True)
-    ]
+def _futures(task: Task) -> tuple[list[tuple[pd.Index, Ints]], list[int]]:
+    """The distinct futures of the series, and which one each has."""
+    places: dict[Any, int] = {}
+    futures: list[tuple[pd.Index, Ints]] = []
+    which = []
+    for one in task.series:
+        if (
+            key := (one.timeline, one.stop, one.zoned, str(getattr(one.zoned, "tz", "")))
+        ) not in places:
+            places[key] = len(futures)
+            futures.append(one.future(task.steps))
+        which.append(places[key])
+    return futures, which
 
 
-def _index(task: Task) -> pd.Index:
+def _in_words(values: list[Floats], found: Blend, period: int) -> list[str]:
+    words = []
+    for y, one, ruled in zip(values, found.own, found.ruled, strict=True):
+        tried = "ETS" in one.name and 4 <= 2 * period <= len(y)
+        words.append(one.name + " + TSK" * bool(ruled) + f", period {period}" * tried)
+    return words
+
+
+def _index(task: Task, parts: list[pd.Index], which: list[int]) -> pd.Index:
     """The future labels of each series in turn."""
-    futures: dict[Any, int] = {}
-    which = [futures.setdefault((one.timeline, one.stop), len(futures)) for one in task.series]
-    parts = [line.labels[stop : stop + task.steps] for line, stop in futures]
     if not task.many:
         return parts[0]
     codes, times = (

@@ -8,7 +8,8 @@ import numpy as np
 
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Floats
-from tsnotes.forecasting.own import Own, filled, forecast_own
+from tsnotes.forecasting.cleaning import filled
+from tsnotes.forecasting.own import Own, forecast_own
 from tsnotes.forecasting.shared import RULES, forecast_shared
 
 _CHUNK = 100  # series in one task

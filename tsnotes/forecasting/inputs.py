@@ -1,6 +1,5 @@
 """Take a user's data apart into named series, whatever its shape."""
 
-import re
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -10,10 +9,7 @@ import pandas as pd
 
 from tsnotes.core.display import listing
 from tsnotes.core.tables import LARGEST, Floats, as_series
-
-_ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
-_QUARTER = re.compile(r"\d{4}-?Q[1-4]")
-_LIKE_A_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}\b.*")
+from tsnotes.forecasting.labels import are_years, as_times, first_text, holds_times, is_dated
 
 
 class Raw(NamedTuple):
@@ -55,8 +51,8 @@ def _dimensions(data: Any) -> int:
 def _only(data: Any) -> Raw:
     """A lone series. With no others to save, what is wrong with it is an error."""
     if isinstance(data, pd.Series):
-        data = data.set_axis(_times(data.index, "data"))
-        if _is_dated(data.index) and not data.index.hasnans:
+        data = data.set_axis(as_times(data.index, "data"))
+        if is_dated(data.index) and not data.index.hasnans:
             if data.index.has_duplicates:
                 raise _repeated(data.index)
             data = data.sort_index()
@@ -73,7 +69,7 @@ def _parts(data: Any, name: str) -> tuple[Any, pd.Index]:
         if keys.empty and frame.shape[1] == 1:
             return frame.iloc[:, 0], times
     elif isinstance(data, pd.Series):
-        return data, _times(data.index, name)
+        return data, as_times(data.index, name)
     elif _dimensions(data) == 1:
         return data, pd.RangeIndex(len(data))
     raise ValueError(f"{name} is not one series. Give each entry a Series, an array or a list.")
@@ -86,26 +82,28 @@ def _layout(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index, pd.DataFrame]:
         raise ValueError(f"data has two columns called {twice!r}. Rename or drop one.")
     if isinstance(index := frame.index, pd.MultiIndex):
         keys = index.to_frame(index=False, allow_duplicates=True)
-        level = next((k for k in range(index.nlevels) if _holds_dates(keys.iloc[:, k])), -1)
+        level = next((k for k in range(index.nlevels) if holds_times(keys.iloc[:, k])), -1)
         rest = np.delete(np.arange(index.nlevels), level)
-        return frame, _times(index.get_level_values(level), "data"), keys.iloc[:, rest]
+        return frame, as_times(index.get_level_values(level), "data"), keys.iloc[:, rest]
     if "unique_id" not in frame and index.name == "unique_id":
         frame = frame.reset_index()
-    times = _times(frame.index, "data") if "ds" not in frame else frame.index
+    times = as_times(frame.index, "data") if "ds" not in frame else frame.index
     time = "ds" if "ds" in frame else None
-    if time is None and not _is_dated(times):
-        time = next((name for name, column in frame.items() if _holds_dates(column)), None)
+    if time is None and not is_dated(times):
+        time = next((name for name, column in frame.items() if holds_times(column)), None)
     if time is not None:
-        frame, times = frame.drop(columns=[time]), _times(pd.Index(frame[time]), "data")
-    names = ["unique_id"] if "unique_id" in frame else []
-    if not names and times.has_duplicates:
-        names = [name for name, column in frame.items() if _holds_names(column)]
+        frame, times = frame.drop(columns=[time]), pd.Index(frame[time])
+        times = as_times(times, "data", lenient="unique_id" in frame)
+    names = _key_columns(frame, times)
     frame, keys = frame.drop(columns=names), frame[names]
     if time == "ds" and "y" in frame:
         if others := [name for name in frame if name != "y"]:
             warnings.warn(f"Only y is forecast; {listing(others)} went unused.", stacklevel=4)
         frame = frame[["y"]]
-    if time == "ds" and keys.empty and times.has_duplicates:
+    if time is not None and keys.empty and times.dtype.kind in "iuf":
+        order = times.argsort()
+        frame, times = frame.iloc[order], times[order]
+    if time is not None and keys.empty and times.has_duplicates and frame.shape[1] == 1:
         raise _repeated(times)
     return frame, times, keys
 
@@ -150,7 +148,7 @@ def _mended(name: Any, data: Any, index: pd.Index, *, timed: bool = False) -> Ra
         values = np.where(bad, np.nan, values)
         remarks.append(f"{bad.sum()} not usable")
     if not (index.is_monotonic_increasing and index.is_unique):
-        if timed or _is_dated(index):
+        if is_dated(index) or are_years(index) or (timed and index.dtype.kind in "iufm"):
             merged = pd.Series(values, index).groupby(level=0, observed=True).mean()
             if undated := int(index.isna().sum()):
                 remarks.append(f"{undated} without a date")
@@ -159,60 +157,36 @@ def _mended(name: Any, data: Any, index: pd.Index, *, timed: bool = False) -> Ra
             values, index = merged.to_numpy(), merged.index
         else:
             index = pd.RangeIndex(len(values))
-    if not _is_dated(index) and index.dtype.kind not in "iufm":
+    if not is_dated(index) and index.dtype.kind not in "iufm":
         index = pd.RangeIndex(len(values))
     return Raw(name, values, index, tuple(remarks))
 
 
-def _times(index: pd.Index, name: str) -> pd.Index:
-    """The labels, as dates if they are dates in another form."""
-    if isinstance(index, pd.CategoricalIndex):
-        index = pd.Index(np.asarray(index), name=index.name)
-    if index.dtype.kind != "O" or _is_dated(index) or index.isna().all():
-        return index
-    first = index.dropna()[0]
-    try:
-        if isinstance(first, str) and _QUARTER.fullmatch(first):
-            return pd.PeriodIndex(index, freq="Q")
-        if _is_date(first):
-            zoned = isinstance(first, str) and re.search(r":\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$", first)
-            return pd.to_datetime(index, format="ISO8601", utc=bool(zoned))
-    except ValueError as error:
-        reason = str(error).split(". You might")[0]
-        raise ValueError(f"{name} has a date that cannot be read ({reason}). Mend it.") from None
-    if isinstance(first, str) and _LIKE_A_DATE.fullmatch(first):
-        raise ValueError(
-            f"{name} has dates such as {first!r}, whose order is not certain. Convert them with "
-            "pandas.to_datetime, or open the file with tsnotes.read."
+def _key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
+    """The columns that tell apart rows of the same time: text, and any needed whole numbers."""
+    if "unique_id" in frame:
+        return ["unique_id"]
+    if not times.has_duplicates:
+        return []
+
+    def repeats(names: list[Any]) -> int:
+        return int(
+            pd.MultiIndex.from_arrays([times, *(frame[n] for n in names)]).duplicated().sum()
         )
-    return index
 
-
-def _is_date(value: Any) -> bool:
-    if isinstance(value, str):
-        return bool(_ISO.fullmatch(value) or _QUARTER.fullmatch(value))
-    return hasattr(value, "toordinal") or isinstance(value, pd.Period)
-
-
-def _is_dated(index: pd.Index) -> bool:
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-
-
-def _first(column: pd.Series) -> Any:
-    """The first value of a column that is not of a numeric type."""
-    known = column[:0] if column.dtype.kind in "fiub" else column.dropna()
-    return known.iloc[0] if len(known) else None
-
-
-def _holds_dates(column: pd.Series) -> bool:
-    first = _first(column)
-    return _is_date(first) or (isinstance(first, str) and bool(_LIKE_A_DATE.fullmatch(first)))
+    names = [name for name, column in frame.items() if _holds_names(column)]
+    for name in frame.columns[:-1].drop([*names, "y"], errors="ignore"):
+        # A few repeats are a fault of the data, whatever number happens to tell them apart.
+        many = (left := repeats(names)) >= len(times) / 4
+        if many and frame[name].dtype.kind in "iu" and repeats([*names, name]) < left:
+            names.append(name)
+    return names
 
 
 def _holds_names(column: pd.Series) -> bool:
     if isinstance(column.dtype, pd.CategoricalDtype):
         return True
     return (
-        isinstance(_first(column), str)
+        isinstance(first_text(column), str)
         and pd.to_numeric(column, errors="coerce").count() < len(column) / 2
     )

@@ -19,6 +19,7 @@ _POOLS = ("smooth", "sparse")
 # What a small backtest is pulled towards: the errors in the training parts of M3 and Tourism were
 # close to 0.82 spreads times Student's t with 4 degrees of freedom, growing as the horizon^0.1.
 _SIZE, _FREEDOM, _GROWTH = 0.82, 4, 0.1
+_MOST = 1.5  # times that at the first step, however bad the backtest
 
 
 class Trial(NamedTuple):
@@ -102,7 +103,7 @@ def _backtest(
         kind, spreads, bends = _measures(found)
         misses, pooled = trial.actual - found.forecasts, np.isin(kind, _POOLS)
         straight = 2 * misses / (1 + np.sqrt(np.maximum(1 + 4 * bends * misses, 0)))
-        errors.append(np.abs(straight[pooled]) / spreads[pooled])
+        errors.append(np.abs(straight[pooled]) / np.maximum(spreads[pooled], 1e-300))
         kinds.append(kind[pooled])
     return np.concatenate(errors), np.concatenate(kinds)
 
@@ -114,7 +115,7 @@ def _multiples(errors: Floats, level: float) -> Floats:
     """
     known = ~np.isnan(errors)
     counts, ahead = known.sum(axis=0), np.arange(1.0, errors.shape[1] + 1)
-    multiple = _SIZE * special.stdtrit(_FREEDOM, 0.5 + level / 2)
+    assumed = multiple = _SIZE * special.stdtrit(_FREEDOM, 0.5 + level / 2)
     if not known.any():
         return np.asarray(multiple * ahead**_GROWTH)
     seen, growth = counts > 0, _GROWTH
@@ -128,4 +129,7 @@ def _multiples(errors: Floats, level: float) -> Floats:
     size = max(np.minimum(pool, 6).mean(), 0.01)
     multiple *= (size / _SIZE) ** (evidence / (evidence + 10))
     trust = evidence / (evidence + 5 / (1 - level))
-    return np.asarray(grown * (multiple + trust * (np.quantile(pool, level) - multiple)))
+    multiple += trust * (np.quantile(pool, level) - multiple)
+    # One shock can spoil every origin of a small table, and the spreads have already grown by it.
+    leeway = (_MOST * ahead**0.2) ** (len(errors) / (len(errors) + 15))
+    return np.asarray(np.minimum(grown * multiple, assumed * ahead**_GROWTH * leeway))

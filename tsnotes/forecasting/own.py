@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Floats
-from tsnotes.statistical import seasons, smoothing_fit
+from tsnotes.forecasting.cleaning import filled
+from tsnotes.statistical import smoothing_fit
 
 SHORTEST = 7  # values; a shorter series gets its last value
 _EXACT = 1e-6  # an error this small, beside the series' steps, is rounding
@@ -37,21 +38,6 @@ class Own(NamedTuple):
     spare: int
     name: str
     kind: str
-
-
-def filled(values: Floats, period: int) -> Floats:
-    """The values with each gap bridged by a straight line, which follows the season if it can."""
-    known = ~np.isnan(values)
-    if known.all():
-        return values
-    rows = np.arange(len(values))
-    season = np.zeros(len(values))
-    for _ in range(4):
-        out = np.interp(rows, rows[known], (values - season)[known]) + season
-        if (shape := seasons.shape(out, period, False)) is None:
-            break
-        season = shape[rows % period]
-    return np.where(known, values, np.clip(out, values[known].min(), values[known].max()))
 
 
 def forecast_own(values: Floats, period: int, steps: int) -> Own:

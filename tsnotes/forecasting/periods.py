@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsnotes.core.tables import Floats
-from tsnotes.forecasting.own import filled
+from tsnotes.forecasting.cleaning import filled, recent
 from tsnotes.statistical import seasons
 
 _SAMPLE = 50  # series
@@ -13,12 +13,6 @@ _LONGEST_SOUGHT = 400  # rows
 _QUORUM = 0.1  # the share of series that must show a period which no calendar suggests
 _CLEARLY = 0.9  # a week has more to estimate than a day, so it must err this much less
 _LUCK = 6.0  # on top of BIC's penalty, since hundreds of periods are tried
-
-
-def recent(values: Floats, period: int) -> Floats:
-    """The part of a series that the models see: 2,000 rows, or six seasons if that is more."""
-    last = values[-max(2000, 6 * period) :]
-    return last[np.isnan(last).argmin() :] if len(last) else last
 
 
 def choose(series: Sequence[Floats], suggested: tuple[int, ...]) -> int:

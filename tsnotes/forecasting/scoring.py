@@ -9,7 +9,7 @@ from tsnotes.evaluation import Scorecard
 from tsnotes.forecasting import intervals
 from tsnotes.forecasting.api import Task
 from tsnotes.forecasting.blend import blend
-from tsnotes.forecasting.own import filled
+from tsnotes.forecasting.cleaning import filled
 
 _WANTED, _MOST_ROUNDS = 200, 8  # forecasts; and a limit on the work
 _FORMATS = {"our error": ".3g", "naive error": ".3g", "ratio": ".2f", "inside interval": ".0%"}

@@ -12,8 +12,10 @@ from tsnotes.core.calendars import future_index
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.inputs import Raw
 
-_SELF_EVIDENT = 8, 0.9  # a series with so many values, and so few gaps, shows its own calendar
+# A series shows its own calendar if it has so many values, and they fill such a share of it.
+_SELF_EVIDENT = (4, 1.0), (8, 0.9), (50, 0.6)
 _LONGEST_SEASON = 2016  # rows: a week of five minutes
+_HOUR = pd.Timedelta(hours=1)
 _DAY = 86_400_000  # milliseconds
 
 
@@ -59,13 +61,43 @@ class Timeline:
 
 
 class Placed(NamedTuple):
-    """A series on its grid, from its first value to its last, which is just before `stop`."""
+    """A series on its grid, from its first value to its last, which is just before `stop`.
+
+    People keep to the wall clock, so the grid of hourly or faster data in a time zone does too.
+    Then `zoned` is the true time of the last value.
+    """
 
     name: Any
     values: Floats
     timeline: Timeline
     stop: int
     remarks: tuple[str, ...]
+    zoned: pd.Timestamp | None = None
+
+    def future(self, steps: int) -> tuple[pd.Index, Ints]:
+        """The next labels, and the step of the grid, from 0, at which each stands."""
+        labels = self.timeline.labels
+        if self.zoned is None:
+            return labels[self.stop : self.stop + steps], np.arange(steps)
+        # A clock change takes away an hour of the grid, or passes through one twice.
+        first = labels.searchsorted(labels[self.stop - 1] - _HOUR)
+        rows = pd.Series(np.arange(first, len(labels)) - self.stop, labels[first:])
+        both = pd.concat(
+            rows.tz_localize(self.zoned.tz, ambiguous=np.full(len(rows), summer), nonexistent="NaT")
+            for summer in (True, False)
+        )
+        later = both[(both.index > self.zoned) & ~both.index.duplicated()].sort_index()[:steps]
+        return later.index, np.maximum(later.to_numpy(), 0)
+
+    def gaps(self) -> int:
+        """The number of missing values."""
+        missing = np.flatnonzero(np.isnan(self.values))
+        if self.zoned is None or not len(missing):
+            return len(missing)
+        times, winter = self.history().index[missing], np.zeros(len(missing), bool)
+        return int(
+            times.tz_localize(self.zoned.tz, ambiguous=winter, nonexistent="NaT").notna().sum()
+        )
 
     def history(self) -> pd.Series:
         """The values with their labels."""
@@ -76,8 +108,28 @@ class Placed(NamedTuple):
 
 def place(series: Sequence[Raw], steps: int) -> list[Placed]:
     """Each series on its own calendar or, if it is too thin to show one, on the table's."""
-    calendars = _Calendars(series, steps)
-    return [_place(one, calendars) for one in series]
+    paces = [_zoned_pace(one) for one in series]
+    plain = [_by_the_wall(one) if pace else one for one, pace in zip(series, paces, strict=True)]
+    calendars = _Calendars(plain, steps + max(_HOUR // pace if pace else 0 for pace in paces))
+    placed = [_place(one, calendars) for one in plain]
+    for row in np.flatnonzero([pace is not None for pace in paces]).tolist():
+        one = series[row]
+        placed[row] = placed[row]._replace(zoned=one.index[~np.isnan(one.values)][-1])
+    return placed
+
+
+def _zoned_pace(one: Raw) -> pd.Timedelta | None:
+    """The pace of a series that is in a time zone, if it is from a minute to an hour."""
+    if getattr(one.index, "tz", None) is None or np.count_nonzero(~np.isnan(one.values)) < 3:
+        return None
+    pace = pd.Timedelta(np.median(np.diff(one.index.asi8)), one.index.unit)
+    return pace if _HOUR / 60 <= pace <= _HOUR else None
+
+
+def _by_the_wall(one: Raw) -> Raw:
+    wall = pd.Series(one.values, one.index.tz_localize(None))
+    wall = wall.groupby(level=0).mean() if wall.index.has_duplicates else wall.sort_index()
+    return one._replace(values=wall.to_numpy(), index=wall.index)
 
 
 class _Calendars:
@@ -113,11 +165,12 @@ def _place(one: Raw, calendars: _Calendars) -> Placed:
     )
     line = calendars.of(index)
     places = line.places
-    if not line.even or len(places) < _SELF_EVIDENT[0] or _share(places) < _SELF_EVIDENT[1]:
+    evident = any(len(places) >= n and _share(places) >= share for n, share in _SELF_EVIDENT)
+    if not (line.even and evident):
         whole = calendars.whole(index)
         shared = calendars.of(whole)
         there = shared.places[np.searchsorted(_numbers(whole), _numbers(index))]
-        if shared.even and there[0] >= 0 and _share(there) >= 1 / 3:
+        if shared.even and there[0] >= 0 and _share(there) >= min(1 / 3, _share(places)):
             line, places = shared, there
     values, places = values[places >= 0], places[places >= 0]
     grid = values
@@ -144,7 +197,7 @@ def _timeline(index: pd.Index, steps: int) -> Timeline:
     pauses = np.diff(numbers)
     even = len(np.unique(pauses)) <= 1 or (index.dtype.kind == "M" and index.freq is not None)
     if not even:
-        back = min(int(1.3 * pauses.sum() / np.percentile(pauses, 25)), 3 * len(index)) + 10
+        back = min(int(1.3 * pauses.sum() / np.percentile(pauses, 25)), 50 * len(index)) + 10
         labels = future_index(index, steps, back)
         past = _numbers(labels)[:-steps]
         places = np.searchsorted(past[:-1] + np.diff(past) / 2, numbers)

@@ -58,7 +58,8 @@ def _fans(task: Task, table: pd.DataFrame, rows: list[int], level: float) -> Fig
     periods = {row: period for period, group in task.groups.items() for row in group}
     for place, row in enumerate(rows):
         one, ahead = task.series[row], table.iloc[row * task.steps :][: task.steps]
-        ahead = ahead.set_axis(one.timeline.labels[one.stop :][: task.steps])
+        labels = one.future(task.steps)[0]
+        ahead = ahead.set_axis(labels if one.zoned is None else labels.tz_localize(None))
         axes = figure.add_subplot(height, width, place + 1)
         fan(axes, one.history().iloc[-max(4 * task.steps, 3 * periods[row], 40) :], ahead, level)
         axes.set_title(ahead["method"].iloc[0].replace("; ", ";\n"), size=8)
