@@ -59,6 +59,9 @@ RECIPES = {
     "FuzzyAR": Recipe(lambda cls: cls(ANFIS(epochs=5), differences=True), series),
     "RegularityTracker": Recipe(data=symbols, symbolic=True),
     "ImmuneDetector": Recipe(lambda cls: cls(renewal=20, false_alarms=0.02)),
+    "FaultMonitor": Recipe(
+        lambda cls: cls(0.05, likeness=0.3).fit(panel(600, 9)).remember("burst", panel(80, 8))
+    ),
     "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
     "ContextDetector": Recipe(
         lambda cls: cls(8).fit(earlier()),

@@ -17,7 +17,7 @@ LAYERS = [
 ]
 GROUND = [
     "checks display style calendars first_call",
-    "tables parallel compiled fans",
+    "tables parallel compiled figures",
     "base lags",
     "forecaster __init__",
 ]

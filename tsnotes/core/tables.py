@@ -1,6 +1,7 @@
 """Users' data in, checked float arrays out, and the labels put back on the results."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -95,6 +96,25 @@ def as_table(data: Data, name: str = "data", *, missing: bool = True) -> Table:
         if not missing:
             table.refuse(name, np.isnan(values), "Drop or fill the missing values first.")
     return table
+
+
+def in_parts(data: Data, cells: int, name: str = "data") -> Iterator[Table]:
+    """`as_table` for about so many `cells` at a time, so that a huge table is never copied."""
+    if isinstance(data, np.ndarray) and data.ndim == 2 and data.size > cells:
+        rows = max(cells // data.shape[1], 1)
+        for start in range(0, len(data), rows):
+            part = _floats(data[start : start + rows], name)
+            table = as_table(
+                pd.DataFrame(part, pd.RangeIndex(start, start + len(part)), copy=False), name
+            )
+            yield replace(table, columns=None, labelled=False)
+    elif isinstance(data, pd.DataFrame) and data.size > cells:
+        _check_order(data.index, name)
+        rows = max(cells // data.shape[1], 1)
+        for start in range(0, len(data), rows):
+            yield as_table(data.iloc[start : start + rows], name)
+    else:
+        yield as_table(data, name)
 
 
 def as_series(data: Data, name: str = "series", *, missing: bool = True) -> pd.Series:

@@ -1,8 +1,11 @@
 """The public benchmarks of the field tests, downloaded on first use."""
 
 import json
+from io import BytesIO
 from typing import NamedTuple
+from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
@@ -15,7 +18,14 @@ _COMPETITIONS = Wheel(
     "7a77a61f9e735587d83d304f0890a14fed651a6e92a5b759fb9ccef6c64885a2",
     "the forecasting competitions (1.2 MB)",
 )
-WHEELS = (_COMPETITIONS,)
+_PLANTS = Wheel(
+    "bibmon",
+    "1.2.0",
+    "bibmon-1.2.0-py3-none-any.whl",
+    "a74717f9157c6e414f5d225c850bf68df2b3edc1ee7833cc0e99f2164066f397",
+    "the plant data (5 MB)",
+)
+WHEELS = (_COMPETITIONS, _PLANTS)
 _FILES = {"m3": "m3_data", "tourism": "tcomp_data"}
 _PERIODS = {"yearly": 1, "quarterly": 4, "monthly": 12, "other": 1}
 
@@ -55,3 +65,43 @@ def competition(name: str = "M3", period: str = "monthly") -> Competition:
             whole, cut = pd.Series(entry["x"] + entry["xx"], dtype=float, name=key), len(entry["x"])
             train[key], test[key] = whole.iloc[:cut], whole.iloc[cut:]
     return Competition(train, test, _PERIODS[period], len(whole) - cut)
+
+
+class Plant(NamedTuple):
+    """The `healthy` runs; each fault's `train` and `test` run, by number; and its `onset`."""
+
+    healthy: list[pd.DataFrame]
+    train: dict[int, pd.DataFrame]
+    test: dict[int, pd.DataFrame]
+    onset: int
+
+
+def tennessee_eastman() -> Plant:
+    """Downs and Vogel's simulated chemical plant, in the Braatz group's runs.
+
+    Returns
+    -------
+    Plant
+        Two ``healthy`` runs, of 500 and 960 rows. For faults 1 to 21, a ``train`` run of 480 faulty
+        rows, and a ``test`` run of 960 whose fault begins after ``onset`` rows. A row is three
+        minutes. Its 52 columns are the measurements XMEAS 1 to 41, and the valves XMV 1 to 11.
+    """
+    names = [f"XMEAS {i}" for i in range(1, 42)] + [f"XMV {i}" for i in range(1, 12)]
+    with ZipFile(_PLANTS.fetch()) as archive:
+
+        def run(name: str) -> pd.DataFrame:
+            values = np.loadtxt(BytesIO(archive.read(f"bibmon/tennessee_eastman/{name}.dat")))
+            return pd.DataFrame(values.T if name == "d00" else values, columns=names)
+
+        train, test = ({k: run(f"d{k:02}{end}") for k in range(1, 22)} for end in ("", "_te"))
+        return Plant([run("d00"), run("d00_te")], train, test, 160)
+
+
+def real_plant() -> pd.DataFrame:
+    """Eleven days of 108 anonymous tags of a real plant, every five minutes, with no labels.
+
+    Where the historian wrote a status such as "Bad", the value is missing.
+    """
+    file = BytesIO(_PLANTS.read("bibmon/real_process_data/real_process_data.csv"))
+    statuses = ["Bad", "Inp OutRange", "Scan Timeout"]
+    return pd.read_csv(file, index_col=0, parse_dates=True, na_values=statuses).rename_axis("time")

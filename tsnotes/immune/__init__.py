@@ -2,11 +2,13 @@
 
 `detector` is the way in. For each base, an `organism` runs the three levels: `l1_sentinel` notices
 an event, `l2_matchers` asks the neighbours, and `l3_supervisor` learns from the `trends` that
-followed. The chapter's experiments and figures are in `tsnotes.studies.immune`.
+followed. `fault_monitor` is our version for plant sensors. The chapter's experiments and figures
+are in `tsnotes.studies.immune`.
 """
 
 from tsnotes import moved
 from tsnotes.immune.detector import Diagnosis, ImmuneDetector
+from tsnotes.immune.fault_monitor.monitor import FaultMonitor
 from tsnotes.immune.l1_sentinel.sentinel import l1_strength
 from tsnotes.immune.l1_sentinel.signals import signal
 from tsnotes.immune.l2_matchers.distances import (
@@ -24,6 +26,7 @@ from tsnotes.immune.trends.piecewise import PiecewiseTrend
 __all__ = [
     "Diagnosis",
     "Distance",
+    "FaultMonitor",
     "ImmuneDetector",
     "PiecewiseTrend",
     "Simulation",

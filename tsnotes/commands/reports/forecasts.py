@@ -10,7 +10,7 @@ from tsnotes.commands.reports import files
 from tsnotes.commands.reports.figures import plain
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, listing
-from tsnotes.core.fans import fan
+from tsnotes.core.figures import fan
 from tsnotes.evaluation import Scorecard
 from tsnotes.forecasting.api import Task
 

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
-from tsnotes.core.fans import fan
+from tsnotes.core.figures import fan
 from tsnotes.core.style import ORANGE, styled
 from tsnotes.datasets.benchmarks import Competition
 from tsnotes.studies.models.field_test.measures import LEVEL

@@ -1,0 +1,218 @@
+"""The fault monitor against regressions, planted faults and the faults of real sensors."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.signal import lfilter
+
+from tests.naive import immune as naive
+from tsnotes import datasets
+from tsnotes.immune import FaultMonitor
+from tsnotes.immune.fault_monitor import cells, monitor, speeds
+from tsnotes.studies.immune.field_test import study
+from tsnotes.studies.immune.field_test.study import rig
+
+
+def watch(data, healthy=400, **settings):
+    return FaultMonitor(**settings).fit(data[:healthy]).run(data[healthy:])
+
+
+def first(reports):
+    return reports["sensors"].str[0].mode().iloc[0]
+
+
+def test_one_inverse_gives_every_regression_whatever_is_missing():
+    rng = np.random.default_rng(0)
+    covariance = np.cov(rng.normal(size=(12, 12)) @ rng.normal(size=(12, 60)))
+    inverse = np.linalg.inv(covariance)
+    windows = np.where(rng.random((31, 12)) < 0.1, np.nan, rng.normal(size=(31, 12))).repeat(2, 0)
+    found = cells.surprises(windows, cells.Cells(inverse, np.diag(inverse)[:4] ** -0.5))
+    for window, row in zip(windows, found, strict=True):
+        residuals, variances = np.transpose(
+            [naive.surprise(covariance, window, i) for i in range(4)]
+        )
+        assert_allclose(row, residuals / np.sqrt(variances), rtol=1e-6)
+
+
+def test_the_three_speeds_equal_plain_filters():
+    surprises, rates = np.random.default_rng(0).normal(0, 1.5, (200, 5)), np.array([1, 0.25, 0.05])
+    tests = speeds.Speeds(rates, np.array([20.0, 30, 40]), np.zeros(5), 0.0)
+    scores, levels = speeds.test(
+        surprises.copy(), np.zeros((200, 5), bool), tests, speeds.new_state(tests)
+    )
+    for rate, level in zip(rates, levels.T, strict=True):
+        squares = surprises**2
+        squares = np.where((squares > 16) & (rate < 1), 16 * (1 + np.log(squares / 16)), squares)
+        assert_allclose(
+            level, np.linalg.norm(lfilter([rate], [1, rate - 1], squares, axis=0), 4, axis=1)
+        )
+    assert_allclose(scores, (levels / tests.limits).max(axis=1))
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.1])
+@pytest.mark.parametrize(("healthy", "sensors"), [(300, 8), (2000, 8), (60, 80)])
+def test_the_false_alarm_rate_holds(rate, healthy, sensors):
+    rigs = (rig(healthy + 2000, seed=seed, sensors=sensors) for seed in range(6))
+    found = np.mean([watch(data, healthy, false_alarms=rate)["alarm"] for data in rigs])
+    assert rate / 20 < found < (1.2 if healthy > 100 else 2) * rate  # 60 rows are very few
+
+
+@pytest.mark.parametrize("sensors", [8, pytest.param(500, marks=pytest.mark.slow)])
+def test_a_bias_within_range_is_found_blamed_and_cleared(sensors):
+    data = rig(900, sensors=sensors)
+    data.loc[500:699, "s3"] += 2
+    reports = watch(data)
+    assert reports.loc[505:699, "alarm"].all()
+    assert first(reports.loc[500:699]) == "s3"
+    assert reports.loc[740:, "alarm"].mean() < 0.05
+
+
+@pytest.mark.parametrize("creep", [0.3, 3, 100])
+def test_creep_is_no_standing_alarm_but_a_jump_on_it_is_found(creep):
+    data = rig(4000, creep)
+    assert watch(data)["alarm"].mean() < 0.02
+    assert watch(data, creep=False)["alarm"].mean() > 0.2
+    data.loc[3000:, "s0"] += 8
+    assert first(watch(data).loc[3000:3005]) == "s0"
+
+
+def awkward():
+    data = rig(1500)
+    return data.assign(
+        flat=5.0, off=0.0, twin=data["s0"], coarse=(data["s1"] / 3).round(), dead=np.nan
+    )
+
+
+def test_constant_duplicated_rounded_and_absent_sensors_raise_no_alarm():
+    data = awkward()
+    data.loc[100:150, "s4"] = data.loc[600:900, ["twin", "s2"]] = data.loc[1000:1010] = np.nan
+    data = data.mask(np.random.default_rng(0).random(data.shape) < 0.01)
+    fitted = FaultMonitor().fit(data[:400])
+    assert fitted.run(data[400:])["alarm"].mean() < 0.02
+    assert (fitted.unwatched_, fitted.creeping_) == (["dead"], ["flat", "off"])
+
+
+def test_a_sensor_that_drops_out_blinds_only_itself():
+    data = awkward()
+    data.loc[600:, "s2"] = np.nan
+    data.loc[800:, "s3"] += 2
+    reports = watch(data).loc[810:]
+    assert reports["alarm"].all()
+    assert first(reports) == "s3"
+    assert not any("s2" in named for named in reports["sensors"])
+
+
+@pytest.mark.parametrize("sensor", ["s5", "twin", "alone"])
+def test_a_frozen_sensor_is_a_fault(sensor):
+    data = awkward().assign(alone=np.random.default_rng(1).normal(size=1500))
+    data.loc[700:, sensor] = data[sensor].median()
+    data.loc[750, sensor] = np.nan
+    reports = watch(data).loc[710:]
+    assert reports["alarm"].mean() > 0.99
+    assert first(reports) == sensor
+
+
+def test_a_flow_that_is_often_off_is_not_frozen():
+    data = rig(1500)
+    data["flow"] = (data["s0"] + 9).where(np.arange(1500) % 100 > 20, 0)
+    data.loc[1000:, "flow"] = 0
+    assert watch(data).loc[1050:, "alarm"].mean() < 0.1
+
+
+@pytest.mark.parametrize("sensor", ["flat", "off"])
+def test_a_setting_that_changes_is_an_event_and_then_the_new_normal(sensor):
+    data = awkward()
+    data.loc[600:, sensor] = 9.0
+    reports = watch(data)
+    assert first(reports.loc[600:620]) == sensor
+    assert reports.loc[1000:, "alarm"].mean() < 0.03
+    assert watch(data, creep=False).loc[600:, "alarm"].all()
+
+
+def test_a_second_fault_shows_during_a_first():
+    data = rig(1500)
+    data.loc[500:, "s3"] += 3
+    data.loc[1200:, "s6"] += 3
+    assert {"s3", "s6"} <= set(watch(data).loc[1230, "sensors"])
+
+
+def test_a_remembered_fault_is_named_and_another_is_not():
+    data = rig(1400)
+
+    def faulty(start, sensor, size):
+        return data[start : start + 200].assign(**{sensor: lambda rows: rows[sensor] + size})
+
+    fitted = FaultMonitor().fit(data[:400])
+    fitted.run(data[400:410])
+    state = pickle.dumps(fitted._state)
+    fitted.remember("high", faulty(400, "s3", 3)).remember("low", faulty(600, "s3", -3))
+    assert (pickle.dumps(fitted._state), fitted.faults_) == (state, ["high", "low"])
+    assert set(fitted.restart().run(faulty(800, "s3", 3))["fault"][20:]) == {"high"}
+    assert set(fitted.restart().run(faulty(1000, "s3", -3))["fault"][20:]) == {"low"}
+    assert fitted.restart().run(faulty(1200, "s6", 3))["fault"].isna().all()
+    assert fitted.fit(data[:400]).faults_ == []
+
+
+def test_a_huge_table_goes_in_parts_and_a_late_refusal_changes_nothing(monkeypatch):
+    data = rig(900)
+    fitted = FaultMonitor().fit([data[:200], data[200:400].iloc[:, ::-1]])
+    expected = fitted.run(data[400:])
+    monkeypatch.setattr(monitor, "_CELLS", 100)
+    assert fitted.restart().run(data[400:]).equals(expected)
+    assert fitted.restart().run(data[400:].to_numpy()).equals(expected.reset_index(drop=True))
+    before, spoilt = pickle.dumps(fitted), data.to_numpy().copy()
+    spoilt[777, 2] = np.inf
+    with pytest.raises(ValueError, match="row 777, column 2"):
+        fitted.run(spoilt)
+    assert fitted.blame(data).shape == data.shape
+    assert pickle.dumps(fitted) == before
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: FaultMonitor().run([[1, 2]]), "Call fit"),
+        (lambda: FaultMonitor().remember("a", rig(9)), "Call fit"),
+        (lambda: FaultMonitor(1), "false_alarms"),
+        (lambda: FaultMonitor().fit(rig(20)), "20 usable rows"),
+        (lambda: FaultMonitor().fit([]), "0 usable rows"),
+        (lambda: FaultMonitor().fit([rig(99), rig(99, sensors=3)]), "same columns"),
+        (lambda: FaultMonitor().fit(rig(99)).remember("a", rig(2)), "5 are needed"),
+        (lambda: FaultMonitor().fit(rig(99)).remember(rig(9), "a"), "name must be"),
+    ],
+)
+def test_errors_say_the_way_out(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e9])
+def test_units_change_nothing(scale):
+    assert_allclose(watch(rig(600, 3) * scale)["score"], watch(rig(600, 3))["score"], rtol=1e-6)
+
+
+def test_one_sensor_and_runs_of_any_length_will_do():
+    y = rig(900)["s0"]
+    fitted = FaultMonitor().fit([y[:1], y[1:400], y[:0]])
+    assert fitted.run(y[400:])["alarm"].mean() < 0.03
+    assert fitted.update(50.0).sensors == ("s0",)
+
+
+@pytest.mark.slow
+def test_the_tennessee_eastman_targets():
+    plant = datasets.tennessee_eastman()
+    assert [run.shape for run in (*plant.healthy, plant.train[1])] == [
+        (500, 52),
+        (960, 52),
+        (480, 52),
+    ]
+    ours = study.race(plant, {"ours": study.ours(plant)}).loc["ours"]
+    assert ours["detected"] >= 0.96
+    assert ours["false alarms"] <= 0.02
+    faults = study.by_fault(plant, FaultMonitor().fit(plant.healthy))
+    blamed = pd.Index(plant.test[1].columns).get_indexer(faults.loc[[4, 6, 7], "blamed most"])
+    assert (blamed + 1).tolist() == [51, 44, 45]
+    assert (faults["named"] == faults.index.astype(str)).sum() >= 17

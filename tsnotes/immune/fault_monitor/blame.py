@@ -1,0 +1,61 @@
+"""Which sensors an alarm is owed to.
+
+A broken relation surprises all the sensors in it, so one that has also left its own range is
+charged more. The charges add up through an event, in logarithms: a sensor that went wrong first and
+stayed wrong outranks those that the fault later threw further. The other places go to
+the loudest of late, so that a second fault shows during a first.
+"""
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Bools, Floats, Ints
+
+NAMED = 3  # sensors, at most
+_FADE_IN_ALARM, _FADE = 0.001, 0.15  # of the blame, each row
+
+
+def new_state(sensors: int) -> Floats:
+    """Each sensor's recent charges, and its blame over the event."""
+    return np.zeros((2, sensors))
+
+
+@kernel
+def charges(surprises: Floats, departures: Floats, frozen: Bools) -> Floats:
+    """Each sensor's charge in each row. It is about 0.1 when healthy, and NaN when missing."""
+    out = np.empty(surprises.shape)
+    for t in range(len(out)):
+        for i in range(surprises.shape[1]):
+            charge = surprises[t, i] ** 2 / 10 * max(departures[t, i] ** 2 / 9, 1.0)
+            out[t, i] = charge * 10 if frozen[t, i] else charge
+        for i in range(surprises.shape[1]):
+            if out[t, i] > 1:
+                out[t, i] = 1 + np.log(out[t, i])
+    return out
+
+
+@kernel
+def rank(charged: Floats, alarms: Bools, state: Floats) -> Ints:
+    """For each alarm, the sensor with most blame, then the loudest lately; -1 for no more."""
+    named, recent, total = np.full((len(charged), NAMED), -1), state[0], state[1]
+    for t in range(len(charged)):
+        loudest = 0.0
+        for i in range(len(recent)):
+            recent[i] = 0.0 if np.isnan(charged[t, i]) else (1 - _FADE) * recent[i] + charged[t, i]
+            loudest = max(loudest, recent[i])
+        for i in range(len(recent)):
+            # A sensor keeps its blame only while it is still among the loud.
+            kept = alarms[t] and recent[i] > loudest / 4
+            total[i] = (1 - _FADE_IN_ALARM) * total[i] + charged[t, i] if kept else recent[i]
+        if not alarms[t]:
+            continue
+        best = named[t]
+        best[0] = total.argmax()
+        for i in range(len(recent)):
+            place = NAMED if recent[i] > loudest / 2 and i != best[0] else 0
+            while place > 1 and (best[place - 1] < 0 or recent[i] > recent[best[place - 1]]):
+                place -= 1
+                if place + 1 < NAMED:
+                    best[place + 1] = best[place]
+                best[place] = i
+    return named

@@ -1,0 +1,79 @@
+"""The standard methods of process monitoring, with scikit-learn's PCA."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import StandardScaler
+
+from tsnotes.core.tables import Floats
+
+
+@dataclass
+class Chart:
+    """Hotelling's T² of the principal components and the squared rest Q, each with its limit.
+
+    Parameters
+    ----------
+    variance : float
+        The share that the components must explain. At 1 there is only T², and at 0 the chart is
+        simply the sensor that is furthest from its mean.
+    lags : int
+        The earlier rows that stand beside each row, which makes the PCA dynamic.
+    speeds : tuple
+        The rows over which each statistic is smoothed.
+    false_alarms : float
+        The limits are quantiles of healthy rows, each fifth scored by a fit to the others.
+    """
+
+    variance: float
+    lags: int = 0
+    speeds: tuple[float, ...] = (1,)
+    false_alarms: float = 0.01
+
+    def fit(self, healthy: list[pd.DataFrame]) -> Self:
+        """Learn from these runs."""
+        rows = np.concatenate([self._windows(run) for run in healthy])
+        unseen = np.concatenate(
+            [
+                self._statistics(rows[fold], self._learn(np.delete(rows, fold, axis=0)))
+                for fold in np.array_split(np.arange(len(rows)), 5)
+            ]
+        )
+        self._model, self._usual = self._learn(rows), unseen.mean(axis=0)
+        tests = self._smoothed(unseen)
+        self._middle, chance = np.median(tests, axis=0), self.false_alarms / tests.shape[1]
+        self._limits = np.quantile(tests, 1 - chance, axis=0) - self._middle
+        return self
+
+    def scores(self, run: pd.DataFrame) -> Floats:
+        """The score of each row of one run, which alarms above 1."""
+        tests = self._smoothed(self._statistics(self._windows(run), self._model))
+        return np.append(np.zeros(self.lags), ((tests - self._middle) / self._limits).max(axis=1))
+
+    def _windows(self, run: pd.DataFrame) -> Floats:
+        values = run.to_numpy()
+        return np.hstack([values[self.lags - k : len(values) - k] for k in range(self.lags + 1)])
+
+    def _learn(self, rows: Floats) -> Any:
+        scaler = StandardScaler().fit(rows)
+        pca = PCA(self.variance if 0 < self.variance < 1 else None, svd_solver="full")
+        return scaler, pca.fit(scaler.transform(rows))
+
+    def _statistics(self, rows: Floats, model: Any) -> Floats:
+        scaler, pca = model
+        rows = scaler.transform(rows)
+        if not self.variance:
+            return np.asarray(np.abs(rows).max(axis=1, keepdims=True))
+        parts = pca.transform(rows)
+        inside = (parts**2 / pca.explained_variance_).sum(axis=1)
+        if self.variance == 1:
+            return np.asarray(inside[:, None])
+        return np.column_stack([inside, ((rows - pca.inverse_transform(parts)) ** 2).sum(axis=1)])
+
+    def _smoothed(self, statistics: Floats) -> Floats:
+        excess = statistics - self._usual
+        return np.hstack([lfilter([1 / n], [1, 1 / n - 1], excess, axis=0) for n in self.speeds])

@@ -1,0 +1,146 @@
+"""Detection, blame and memory on the Tennessee Eastman plant, and creep on a simulated rig."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from tsnotes.core.tables import Floats
+from tsnotes.datasets.benchmarks import Plant
+from tsnotes.immune import FaultMonitor
+from tsnotes.studies.immune.field_test.rivals import Chart
+
+#: The faults other than 3, 9 and 15, which are known to be nearly invisible.
+VISIBLE = [k for k in range(1, 22) if k not in (3, 9, 15)]
+_SHARES = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999)
+_SOON = 160  # rows
+
+Scorer: TypeAlias = Callable[[pd.DataFrame], Floats]
+
+
+def ours(plant: Plant, **settings: Any) -> Scorer:
+    """The scores that a monitor with these settings gives to one run."""
+    monitor = FaultMonitor(**settings).fit(plant.healthy)
+    return lambda run: monitor.restart().run(run)["score"].to_numpy()
+
+
+def rivals(plant: Plant) -> dict[str, Scorer]:
+    """Each standard chart, with the number of components that detects most in the training runs."""
+
+    def tuned(shares: tuple[float, ...], **settings: Any) -> Scorer:
+        charts = (Chart(share, **settings).fit(plant.healthy) for share in shares)
+        return max(
+            charts, key=lambda c: sum((c.scores(plant.train[k]) > 1).sum() for k in VISIBLE)
+        ).scores
+
+    speeds = FaultMonitor().speeds
+    return {
+        "limits on each sensor": tuned((0,)),
+        "PCA": tuned(_SHARES),
+        "dynamic PCA": tuned(_SHARES, lags=2),
+        "Hotelling's T²": tuned((1,)),
+        "dynamic PCA, smoothed": tuned(_SHARES, lags=2, speeds=speeds),
+        "Hotelling's T², smoothed": tuned((1,), speeds=speeds),
+    }
+
+
+def race(plant: Plant, scorers: Mapping[str, Scorer]) -> pd.DataFrame:
+    """Each method on the test runs: at its own limit, and at limits that equalise false alarms."""
+    table = {}
+    for name, scorer in scorers.items():
+        scores = pd.DataFrame({k: scorer(run) for k, run in plant.test.items()})
+        healthy, faulty = (
+            scores[: plant.onset].to_numpy(),
+            scores[plant.onset :][VISIBLE].to_numpy(),
+        )
+        table[name] = {
+            "detected": (faulty > 1).mean(),
+            "false alarms": (healthy > 1).mean(),
+            **{
+                f"detected at {rate:.1%}".replace(".0", ""): (
+                    faulty > np.quantile(healthy, 1 - rate)
+                ).mean()
+                for rate in (0.005, 0.02)
+            },
+            "rows to alarm": np.mean([_delay(column > 1) for column in faulty.T]),
+        }
+    return pd.DataFrame(table).T.rename_axis("method")
+
+
+def by_fault(plant: Plant, monitor: FaultMonitor) -> pd.DataFrame:
+    """For each fault's test run: detection, blame, and the name given with and without its lesson.
+
+    To see the alarm clear, a healthy test run's opening is joined on after 200 faulty rows.
+    """
+
+    def taught(faults: list[int]) -> FaultMonitor:
+        pupil = deepcopy(monitor)
+        for k in faults:
+            pupil.remember(str(k), plant.train[k])
+        return pupil
+
+    def name(reports: pd.DataFrame) -> str:
+        said = reports.iloc[plant.onset : plant.onset + _SOON].query("alarm")["fault"]
+        return str(said.fillna("new").mode().iloc[0])
+
+    knowing, table = taught(VISIBLE), {}
+    for k, run in plant.test.items():
+        reports = knowing.restart().run(run)
+        faulty = reports.iloc[plant.onset :]
+        row: dict[str, Any] = {"detected": faulty["alarm"].mean()}
+        if k in VISIBLE:
+            ended = pd.concat([run[: plant.onset + 200], run[: plant.onset]], ignore_index=True)
+            after = monitor.restart().run(ended)["alarm"].to_numpy()[-plant.onset :]
+            row |= {
+                "rows to alarm": _delay(faulty["alarm"].to_numpy()),
+                "rows to clear": _delay(~after),
+                "blamed most": faulty["sensors"].str[0].mode().iloc[0],
+                "named": name(reports),
+                "if never shown": name(taught([j for j in VISIBLE if j != k]).restart().run(run)),
+            }
+        table[k] = row
+    return pd.DataFrame.from_dict(table, "index").sort_index().rename_axis("fault")
+
+
+def rig(rows: int, creep: float = 0.0, seed: int = 0, sensors: int = 8) -> pd.DataFrame:
+    """Sensors that share three slow causes. The first two creep by `creep` every 400 rows."""
+    rng = np.random.default_rng(seed)
+    causes = lfilter([0.6], [1, -0.8], rng.normal(size=(rows + 50, 3)), axis=0)[50:]
+    values = causes @ rng.normal(size=(3, sensors)) + 0.3 * rng.normal(size=(rows, sensors))
+    values[:, :2] += creep * np.outer(np.arange(rows) / 400, [1, 0.7])
+    return pd.DataFrame(values, columns=[f"s{i}" for i in range(sensors)])
+
+
+def creep_table(creeps: tuple[float, ...] = (0, 0.3, 3, 30), rigs: int = 10) -> pd.DataFrame:
+    """The share of 3,600 healthy rows in alarm, after learning from the 400 before them."""
+    table: dict[Any, Any] = {}
+    for creep in creeps:
+        found = []
+        for data in (rig(4000, creep, seed) for seed in range(rigs)):
+            healthy, later = data[:400], data[400:]
+            ours = (FaultMonitor(creep=on).fit(healthy).run(later)["alarm"] for on in (True, False))
+            found.append([*map(np.mean, ours), (Chart(1).fit([healthy]).scores(later) > 1).mean()])
+        table[f"creep {creep:g}" if creep else "no creep"] = np.mean(found, axis=0)
+    return pd.DataFrame(
+        table, pd.Index(["ours", "ours, creep=False", "Hotelling's T²"], name="method")
+    )
+
+
+def short_lessons(plant: Plant, rows: int = 300) -> pd.Series:
+    """False alarms in the test runs' openings, after each stretch of so few healthy rows."""
+    found = {}
+    for number, run in enumerate(plant.healthy):
+        for start in range(0, len(run) - rows + 1, rows):
+            monitor = FaultMonitor().fit(run[start : start + rows])
+            alarms = [monitor.restart().run(t[: plant.onset])["alarm"] for t in plant.test.values()]
+            found[number, start] = float(np.mean(alarms))
+    return pd.Series(found)
+
+
+def _delay(flags: Any) -> int:
+    """The rows before the first three in a row, so that a chance alarm does not count."""
+    lasting = flags[:-2] & flags[1:-1] & flags[2:]
+    return int(lasting.argmax()) if lasting.any() else len(flags)
