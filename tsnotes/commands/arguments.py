@@ -32,18 +32,18 @@ _READING: dict[str, dict[str, Any]] = {
 }
 
 
-def add_files(parser: ArgumentParser, column: str, *, optional: bool = False) -> None:
+def add_files(
+    parser: ArgumentParser, column: str, *, optional: bool = False, prices: bool = True
+) -> None:
     """The files, how to read them, and ``--column``, whose help is `column`."""
     about = "text, spreadsheet, gzip or zip" + "; without one, the book's data" * optional
     parser.add_argument(
         "files", nargs="*" if optional else "+", type=Path, metavar="FILE", help=about
     )
     parser.add_argument("--column", action="append", default=[], metavar="NAME", help=column)
-    parser.add_argument(
-        "--suspects",
-        choices=["drop", "keep"],
-        help="what to do with rows whose price cannot be right, such as 0",
-    )
+    if prices:
+        about = "what to do with rows whose price cannot be right, such as 0"
+        parser.add_argument("--suspects", choices=["drop", "keep"], help=about)
     group = parser.add_argument_group("reading files (needed only when an error asks)")
     for flag, settings in _READING.items():
         group.add_argument(f"--{flag}", **settings)
@@ -68,19 +68,19 @@ def given(arguments: Namespace, flags: Iterable[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def input_paths(arguments: Namespace) -> list[Path]:
+def input_paths(arguments: Namespace, files: list[Path] | None = None) -> list[Path]:
     """The files, with ~ and wildcards expanded where the shell has not, as on Windows."""
-    paths = [pattern.expanduser() for pattern in arguments.files]
+    paths = [pattern.expanduser() for pattern in files or arguments.files]
     found = ([] if path.exists() else sorted(glob.glob(str(path))) for path in paths)
     return [
         Path(one) for path, some in zip(paths, found, strict=True) for one in some or [str(path)]
     ]
 
 
-def input_table(arguments: Namespace) -> pd.DataFrame:
-    """The files, read as the flags say."""
+def input_table(arguments: Namespace, files: list[Path] | None = None) -> pd.DataFrame:
+    """The command's files, or these other `files`, read as the flags say."""
     with working("reading"):
-        return tsnotes.read(input_paths(arguments), **given(arguments, _READING))
+        return tsnotes.read(input_paths(arguments, files), **given(arguments, _READING))
 
 
 def origin(arguments: Namespace, settings: dict[str, Any]) -> list[str]:

@@ -19,6 +19,7 @@ from tsnotes.core import first_call
 #: Each command: the module that runs it, and what it is for.
 _COMMANDS = {
     "forecast": ("forecast", "forecast every series in a table, with intervals"),
+    "monitor": ("monitor", "watch a plant's sensors for faults, and say which to blame"),
     "immune": ("chapters", "do events shared by many series herald trend breaks?"),
     "wavelets": ("chapters", "can a large move in the next window be foreseen?"),
     "regularities": ("chapters", "is there a rule, and does it change?"),

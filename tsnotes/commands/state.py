@@ -1,0 +1,105 @@
+"""``--state FILE``: what a scheduled command keeps from one run to the next.
+
+A run holds a lock from reading the file to replacing it, and replaces it only after its events are
+out. So a run that is killed is simply done again: an event may be printed twice, but none is lost.
+"""
+
+import os
+import pickle
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from tsnotes.commands.progress import say
+from tsnotes.core.base import Method
+
+
+@dataclass(repr=False)
+class State(Method):
+    """A method in mid-stream, the `event` that is still open, and the last row that it saw."""
+
+    method: Any = None
+    event: dict[str, Any] | None = None
+    label: Any = None
+    values: dict[Any, float] | None = None
+
+    def unseen(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows after the last one seen. Without times, the file must have only grown."""
+        if self.values is None:
+            return frame
+        dated = isinstance(frame.index, pd.DatetimeIndex)
+        if dated != isinstance(self.label, pd.Timestamp):
+            raise ValueError(
+                f"This file has {'times' if dated else 'no times'}, unlike the one that the state "
+                "file has followed. Give it a --state of its own."
+            )
+        if not dated:
+            seen = pd.Series(self.values, dtype=float)
+            now = frame.reindex(index=[self.label], columns=seen.index).iloc[0]
+            if not np.array_equal(now, seen, equal_nan=True):
+                raise ValueError(
+                    f"Row {self.label} is not what the state file last saw there, and without "
+                    "times the new rows cannot be told. Only append to the file, or add times."
+                )
+        return frame[frame.index > self.label]
+
+    def saw(self, frame: pd.DataFrame) -> None:
+        """Note that these rows have been dealt with."""
+        if len(frame):
+            self.label, self.values = frame.index[-1], frame.iloc[-1].to_dict()
+
+
+@contextmanager
+def kept(path: Path | None, command: str) -> Iterator[State]:
+    """The state at `path`, or a new one. It is saved if the block ends well."""
+    if path is None:
+        yield State()
+        return
+    path, header = path.expanduser().resolve(), f"tsnotes {command} state\n".encode()
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder. Give --state the name of a file.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(f"{path}.lock")
+    try:
+        lock.acquire(timeout=2)
+    except Timeout:
+        say(f"waiting for another run that is using {path}")
+        lock.acquire()
+    try:
+        yield (state := _load(path, header))
+        _save(path, header + pickle.dumps(state))
+    finally:
+        lock.release()
+
+
+def _load(path: Path, header: bytes) -> State:
+    if not path.exists() or not path.stat().st_size:
+        return State()
+    with path.open("rb") as file:
+        if file.read(len(header)) != header:
+            raise ValueError(
+                f"{path} is not a state file of this command, and will not be replaced. Give "
+                "--state another name."
+            )
+        try:
+            state: State = pickle.load(file)
+        except Exception as error:  # a damaged pickle can raise anything
+            raise ValueError(
+                f"{path} cannot be opened ({error}). Restore it, or delete it to start afresh."
+            ) from None
+    return state
+
+
+def _save(path: Path, content: bytes) -> None:
+    draft = path.with_name(f"{path.name}.draft")
+    with draft.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    os.replace(draft, path)
