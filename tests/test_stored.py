@@ -1,10 +1,12 @@
 """What an earlier release saved still opens, and carries on as it would have.
 
 `tests/stored/format-N` holds a pickle of every method, with the output that followed it. The
-files are never rewritten. ``python -m tests.test_stored`` adds those that are missing.
+files are never rewritten. ``python -m tests.test_stored`` adds the pickles that are missing. A
+`monitor.state` is a file that the command left, and `monitor.txt` what it printed next.
 """
 
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +14,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.commands.test_monitor import DATA
 from tests.methods import FORECASTERS, ONLINE
 from tests.test_contract import numbers
+from tsnotes.commands.main import main
 from tsnotes.core.base import FORMAT_VERSION
 
 STORED = Path(__file__).parent / "stored"
@@ -40,6 +44,17 @@ def test_every_method_is_stored():
 def test_a_stored_method_carries_on(path):
     method, expected = pickle.loads(path.read_bytes())
     assert_allclose(carry_on(CASES[path.stem], method), expected, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("*/monitor.state")), ids=lambda p: p.parent.name
+)
+def test_a_stored_state_file_carries_on(path, tmp_path, capsys):
+    """It was left in the middle of the first event, after 530 rows."""
+    DATA.to_csv(tmp_path / "log.csv")
+    shutil.copy(path, tmp_path / "state")
+    assert main(["monitor", str(tmp_path / "log.csv"), "--state", str(tmp_path / "state")]) == 0
+    assert capsys.readouterr().out == path.with_suffix(".txt").read_text("utf-8")
 
 
 if __name__ == "__main__":

@@ -101,6 +101,15 @@ def test_a_sensor_that_the_file_lacks_is_named(run):
     assert "not watched: new" in error
 
 
+def test_a_half_written_row_waits_and_an_old_file_is_named(run, tmp_path):
+    text = DATA[:450].to_csv()
+    (tmp_path / "log.csv").write_text(text[: text.rindex(",") + 1] + "99")
+    flags = "--healthy", "healthy.csv", "--state", "s", *RATE
+    status, out, error = run("monitor", "log.csv", *flags)
+    assert (status, out, "mid-line" in error) == (0, "", True)
+    assert "no row is new" in run("monitor", "healthy.csv", *flags)[2]
+
+
 def test_a_rewritten_file_without_times_is_refused(run):
     DATA[:500].to_csv("log.csv", index=False)
     assert run("monitor", "log.csv", "--healthy-until", 399, "--state", "s")[0] == 0

@@ -132,6 +132,29 @@ def test_a_setting_that_changes_is_an_event_and_then_the_new_normal(sensor):
     assert watch(data, creep=False).loc[600:, "alarm"].all()
 
 
+def test_a_glitch_or_a_gap_in_the_healthy_data_blinds_nothing():
+    data = awkward()
+    data.loc[200, "s3"], data.loc[100:180, "twin"] = -9999, np.nan
+    data.loc[600:699, "s3"] += 2
+    data.loc[1000:, "twin"] += 0.2
+    reports = watch(data)
+    assert reports.loc[610:699, "alarm"].all()
+    assert reports.loc[1010:, "alarm"].all()
+
+
+def test_a_creeping_sensor_may_be_coarse_seldom_read_or_absent_for_a_while():
+    data, rows = rig(6000, 30), np.arange(6000)
+    data["coarse"] = (
+        20.5 + rows / 1500 + 0.15 * np.random.default_rng(0).normal(size=6000)
+    ).round()
+    data["twin"] = data["s0"].mask((rows > 1000) & (rows < 1030))
+    data["s1"] = data["s1"].where(rows % 10 == 0)
+    assert watch(data)["alarm"].mean() < 0.03
+    data.loc[2990:2999, "s0"] = np.nan
+    data.loc[3000:, ["s0", "s1"]] += 100
+    assert {"s0", "s1"} <= set(watch(data).loc[3000, "sensors"])
+
+
 def test_a_second_fault_shows_during_a_first():
     data = rig(1500)
     data.loc[500:, "s3"] += 3

@@ -29,6 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     healthy.add_argument("--healthy-until", metavar="TIME", help=about)
     about = "the share of healthy rows that may be in alarm (0.01)"
     parser.add_argument("--false-alarms", type=float, metavar="SHARE", help=about)
+    about = "tolerate no slow change: every lasting change is a lasting alarm"
+    parser.add_argument("--no-creep", action="store_true", help=about)
     about = "a known fault, and a run of it; repeat it for several"
     twice: Any = {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "FILE")}
     parser.add_argument("--remember", help=about, **twice)
@@ -43,8 +45,15 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     inputs = shared.input_paths(arguments, [*arguments.files, *others])
     inputs += [arguments.state] * bool(arguments.state)
     paths = files.targets(arguments.out.expanduser(), "monitor", inputs) if arguments.out else []
+    if arguments.state and arguments.state.expanduser().resolve() in [p.resolve() for p in paths]:
+        raise ValueError("--state names a file of the report. Give it another name.")
     with state.kept(arguments.state, "monitor") as kept:
+        last = shared.input_paths(arguments)[-1]
+        cut = arguments.state and state.being_written(last)
         frame = shared.input_table(arguments)
+        if arguments.state and (cut or state.being_written(last)) and len(frame) > 1:
+            warn(f"{last} stops in mid-line, so its last row waits for the next run.")
+            frame = frame.iloc[:-1]
         monitor = _monitor(arguments, frame, kept)
         new = kept.unseen(frame)
         readings = _readings(new, monitor, "the file", bool(arguments.column))
@@ -79,16 +88,19 @@ def _monitor(arguments: Namespace, frame: pd.DataFrame, kept: state.State) -> Fa
         elif arguments.healthy_until:
             runs = [_until(frame, arguments.healthy_until)]
             kept.saw(runs[0])
+            if len(runs[0]) == len(frame):
+                warn("Every row is within --healthy-until, so none was watched.")
         else:
             raise ValueError("Say what is healthy, with --healthy FILE or --healthy-until TIME.")
         names = list(dict.fromkeys(name for one in runs for name in one))
         used = columns.find_columns(pd.DataFrame(columns=names), arguments.column) or names
         with working("learning"):
-            kept.method = FaultMonitor(rate).fit([one.reindex(columns=used) for one in runs])
+            kept.method = FaultMonitor(rate, creep=not arguments.no_creep)
+            kept.method.fit([one.reindex(columns=used) for one in runs])
         if unwatched := kept.method.unwatched_:
             warn(f"Too few healthy readings to watch {listing(unwatched)}.")
-    elif rate not in (None, kept.method.false_alarms):
-        warn("--false-alarms differs from the state file's, which stands. Delete it to fit again.")
+    elif rate not in (None, kept.method.false_alarms) or (arguments.no_creep and kept.method.creep):
+        warn("The state file has other settings, and they stand. Delete it to fit again.")
     monitor: FaultMonitor = kept.method
     known = monitor.faults_
     for name, file in arguments.remember:

@@ -6,6 +6,7 @@ out. So a run that is killed is simply done again: an event may be printed twice
 
 import os
 import pickle
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,9 @@ from filelock import FileLock, Timeout
 
 from tsnotes.commands.progress import say
 from tsnotes.core.base import Method
+from tsnotes.reading.problems import warn
+
+_TEXT = (".csv", ".tsv", ".txt", ".log", ".dat")
 
 
 @dataclass(repr=False)
@@ -47,12 +51,23 @@ class State(Method):
                     f"Row {self.label} is not what the state file last saw there, and without "
                     "times the new rows cannot be told. Only append to the file, or add times."
                 )
+        elif frame.index[-1] < self.label:
+            warn(f"The file ends before {self.label}, which was already seen, so no row is new.")
         return frame[frame.index > self.label]
 
     def saw(self, frame: pd.DataFrame) -> None:
         """Note that these rows have been dealt with."""
         if len(frame):
             self.label, self.values = frame.index[-1], frame.iloc[-1].to_dict()
+
+
+def being_written(path: Path) -> bool:
+    """Whether a text file has just changed and stops in mid-line, so its last row may be cut."""
+    if path.suffix.lower() not in _TEXT or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2, 0))
+        return b"\n" not in file.read() and time.time() - path.stat().st_mtime < 60
 
 
 @contextmanager

@@ -43,11 +43,17 @@ def learn(runs: list[Floats], grain: Floats) -> tuple[Cells, Floats]:
     grain, sensors = np.nan_to_num(grain, nan=1.0), len(grain)
     windows = np.concatenate([_windows(run) for run in runs])
     filled = np.concatenate([_windows(_bridged(run)) for run in runs])
+    # A bridged gap blurs a tight relation, so such windows are left out if enough others remain.
+    gaps = np.isnan(windows)
+    used = ~gaps[:, ~gaps.all(axis=0)].any(axis=1)
+    used |= used.mean() < 0.5
+    filled[~used] = 0
     folds = np.array_split(np.arange(len(windows)), _FOLDS)
     grams = [filled[rows].T @ filled[rows] for rows in folds]
     whole = np.sum(grams, axis=0)
     rests = [
-        (whole - gram) / (len(filled) - len(rows)) for gram, rows in zip(grams, folds, strict=True)
+        (whole - gram) / (used.sum() - used[rows].sum())
+        for gram, rows in zip(grams, folds, strict=True)
     ]
 
     def loss(shrink: tuple[float, float]) -> float:
@@ -55,9 +61,9 @@ def learn(runs: list[Floats], grain: Floats) -> tuple[Cells, Floats]:
         for k in range(0, _FOLDS, 1 if sensors <= 150 else 4):  # two folds do for a wide plant
             q = np.linalg.solve(_shrunk(rests[k], shrink, grain), np.eye(len(whole), sensors))
             squares += ((filled[folds[k]] @ q / np.diag(q)) ** 2).sum(axis=0)
-            count += len(folds[k])
+            count += used[folds[k]].sum()
         # The floor keeps a duplicate, which is predicted exactly, from deciding for all.
-        return float(np.log(squares / count + np.maximum(grain**2 / 12, 1e-3)).sum())
+        return float(np.log(squares / max(count, 1) + np.maximum(grain**2 / 12, 1e-3)).sum())
 
     shrink = min(_SHRINKS, key=loss)
     inverses = [np.linalg.inv(_shrunk(rest, shrink, grain)) for rest in rests]
@@ -76,7 +82,7 @@ def learn(runs: list[Floats], grain: Floats) -> tuple[Cells, Floats]:
         surprises(windows[rows], Cells(q, spread(np.arange(_FOLDS) != k)))
         for k, (q, rows) in enumerate(zip(inverses, folds, strict=True))
     ]
-    cells = Cells(np.linalg.inv(_shrunk(whole / len(filled), shrink, grain)), spread(slice(None)))
+    cells = Cells(np.linalg.inv(_shrunk(whole / used.sum(), shrink, grain)), spread(slice(None)))
     return cells, np.concatenate(unseen)
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Bools, Floats
@@ -11,7 +12,8 @@ FEWEST = 25  # healthy readings; a sensor with fewer is not watched
 _FOLLOW = 30.0  # rows over which the baseline of a creeping sensor follows it
 _PACE = 8.0  # deviations; further away is an excursion, which a baseline is slow to follow
 _ACCEPT = 60.0  # rows; a lasting excursion is followed ever faster, and is over in a few times this
-_STALE = 5  # rows of absence, after which a baseline starts afresh
+_STALE = 300  # rows of absence, after which a baseline starts afresh
+_BLUR = 0.2  # deviations; how far a moving baseline may be out after a gap
 _WILD = 1e6  # deviations
 
 
@@ -41,8 +43,18 @@ class Habits(NamedTuple):
 
 
 def new_state(sensors: int) -> Floats:
-    """By sensor: the last reading, its repeats, the rows since, and four for the baseline."""
-    return np.zeros((7, sensors))
+    """By sensor: the last reading, its repeats, the rows since, and five for the baseline."""
+    return np.zeros((8, sensors))
+
+
+def without_glitches(runs: list[Floats]) -> list[Floats]:
+    """With NaN for a sensor's rare readings far beyond all its others, which would blind it."""
+    whole = pd.DataFrame(np.concatenate(runs))
+    share = 1 / len(whole) + 0.0025
+    low = whole.quantile(share, interpolation="higher").to_numpy()
+    high = whole.quantile(1 - share, interpolation="lower").to_numpy()
+    reach = np.where(high > low, 1.5 * (high - low), np.inf)
+    return [np.where(np.abs(run - (low + high) / 2) > reach, np.nan, run) for run in runs]
 
 
 def learn(runs: list[Floats], *, creep: bool = True) -> Habits:
@@ -59,20 +71,22 @@ def learn(runs: list[Floats], *, creep: bool = True) -> Habits:
         # A sensor that never moved may yet show a last digit, taken as a hundredth of its value.
         step[i] = np.diff(levels).min() if len(levels) > 1 else abs(values[0]) / 100 or 1e-12
         centre[i], scale[i] = values.mean(), max(values.std(), step[i])
-        creeps[i] = creep and (len(levels) == 1 or _creeps(values))
-        patience[i], rest[i] = _pauses(values)
+        creeps[i] = creep and (len(levels) == 1 or _creeps(values, sum(map(len, runs))))
+        # A coarse sensor rests for long, and rightly, once its level is far from a step.
+        if len(levels) > 3 and not (creeps[i] and len(levels) < len(values) / 30):
+            patience[i], rest[i] = _pauses(values)
     if creeps.any():
         rough = Habits(centre, scale, step, creeps, patience, rest)
         moves = np.concatenate([departures(run, rough, new_state(sensors))[0] for run in runs])
         spread = np.sqrt(np.nanmean(moves[:, creeps] ** 2, axis=0))
         scale[creeps] = np.maximum(scale[creeps] * spread, step[creeps])
-    return Habits(centre, scale, step / scale, creeps, patience, rest)
+    return Habits(centre, scale, np.maximum(step / scale, _BLUR * creeps), creeps, patience, rest)
 
 
-def _creeps(values: Floats) -> bool:
+def _creeps(values: Floats, rows: int) -> bool:
     """Whether five parts of the readings differ far more than the five pieces of each explain."""
     pieces = np.array([piece.mean() for piece in np.array_split(values, 25)]).reshape(5, 5)
-    needed = 8 * max(300 / len(values), 1)  # short pieces are alike by mere autocorrelation
+    needed = 8 * max(300 / rows, 1)  # short pieces are alike by mere autocorrelation
     return bool(5 * pieces.mean(axis=1).var(ddof=1) > needed * pieces.var(axis=1, ddof=1).mean())
 
 
@@ -83,9 +97,10 @@ def _pauses(values: Floats) -> tuple[float, float]:
     rest = levels[lengths.argmax()]
     others = lengths[levels != rest].max(initial=0)
     at_an_end = rest in (levels.min(), levels.max()) and len(np.unique(levels)) > 20
-    if lengths.max() < 2 * others + 3 and not (at_an_end and (values == rest).mean() > 0.05):
+    if lengths.max() < 2 * others + 10 and not (at_an_end and (values == rest).mean() > 0.05):
         rest, others = np.nan, lengths.max()
-    return 4 * others + 4 if 0 < others <= max(len(values) / 25, 6) else np.inf, rest
+    lively = others <= max(len(values) / 25, 6) or len(levels) > 0.8 * len(values)
+    return 4 * others + 4 if others and lively else np.inf, rest
 
 
 @kernel
@@ -94,13 +109,14 @@ def departures(values: Floats, habits: Habits, state: Floats) -> tuple[Floats, B
     out, frozen = np.empty(values.shape), np.zeros(values.shape, np.bool_)
     centre, scale, _, creeps, patience, rest = habits
     last, repeats, absent, seen = state[0], state[1], state[2], state[3]
-    baseline, home, away = state[4], state[5], state[6]
+    baseline, home, away, pace = state[4], state[5], state[6], state[7]
     for t in range(len(values)):
         for i in range(values.shape[1]):
             value = values[t, i]
             distance = (value - centre[i]) / scale[i]
             if np.isnan(distance):
                 out[t, i], absent[i] = np.nan, absent[i] + 1
+                baseline[i] += pace[i]  # it is taken to creep on
                 continue
             repeats[i] = repeats[i] + 1 if value == last[i] else 1
             last[i], frozen[t, i] = value, repeats[i] > patience[i] and value != rest[i]
@@ -108,8 +124,10 @@ def departures(values: Floats, habits: Habits, state: Floats) -> tuple[Floats, B
                 level = distance
                 if not seen[i] or absent[i] > _STALE:
                     baseline[i], home[i], seen[i], away[i] = level, level, 0, 0
-                if abs(level - baseline[i]) > _PACE and abs(level - home[i]) < _PACE / 2:
-                    baseline[i] = home[i]  # an excursion has ended, and must not alarm twice
+                gone = abs(level - baseline[i])
+                if gone > _PACE and abs(level - home[i]) < max(_PACE / 2, gone / 4):
+                    # An excursion has ended, and must not alarm twice.
+                    baseline[i] = level - _FOLLOW * pace[i]
                 distance = level - baseline[i]
                 # `away` counts the rows of an excursion, and below zero those of calm.
                 if abs(distance) <= _PACE:
@@ -120,5 +138,6 @@ def departures(values: Floats, habits: Habits, state: Floats) -> tuple[Floats, B
                 absent[i], seen[i] = 0, min(seen[i] + 1, _FOLLOW)
                 most = _PACE / seen[i] * np.exp((away[i] / _ACCEPT) ** 2) if away[i] > 0 else 0.0
                 baseline[i] += min(max(distance, -most), most) if most else distance / seen[i]
+                pace[i] += ((0.0 if most else distance / _FOLLOW) - pace[i]) / _FOLLOW
             out[t, i] = min(max(distance, -_WILD), _WILD)
     return out, frozen

@@ -111,6 +111,8 @@ class FaultMonitor(OnlineMethod):
     def fit(self, healthy: Data | Sequence[Data]) -> Self:
         """Learn "self" from a table of healthy rows, or a list of separate runs.
 
+        A stray reading far beyond all of its sensor's others is left out.
+
         It forgets any remembered faults, which were measured against the old fit, and starts a run.
         """
         several = (
@@ -126,6 +128,7 @@ class FaultMonitor(OnlineMethod):
             trial._remember(table)
         read = sum(int((~np.isnan(run)).any(axis=1).sum()) for run in runs)
         checks.enough("healthy", read, _FEWEST_ROWS + cells.LAGS * len(runs), "to learn from")
+        runs = habits.without_glitches(runs)
         usual = habits.learn(runs, creep=self.creep)
         if np.isnan(usual.scale).all():
             raise ValueError(

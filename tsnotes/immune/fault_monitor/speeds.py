@@ -15,8 +15,8 @@ from tsnotes.core.tables import Bools, Floats
 
 _KNEE = 16.0  # the slow tests take logs of larger squares, so that a spike leaves no long trail
 # Healthy rows cannot rule out a drift of a few deviations over their own length, so a cell's
-# surprise may drift that fast. It is followed at this rate, but hardly if it is loud in an alarm.
-_DRIFT, _FASTEST_DRIFT, _FOLLOW, _LOUD = 6.0, 0.04, 0.03, 4.0
+# surprise may drift that fast. It is followed at this rate, but hardly once it nears the limit.
+_DRIFT, _FASTEST_DRIFT, _FOLLOW, _LOUD = 6.0, 0.04, 0.03, 0.7
 _WIND_UP = 1.5  # limits; a slow test is held here, so that it clears soon after a long fault
 _FROZEN = 10.0  # the least surprise of a frozen sensor, in limits of the fastest test
 
@@ -96,10 +96,10 @@ def test(surprises: Floats, frozen: Bools, speeds: Speeds, state: Floats) -> tup
             if score > _WIND_UP and rate < 1:
                 for i in range(sensors):
                     smoothed[i] *= _WIND_UP / score
-        calm = 0.0 if scores[t] > 1 else tolerance
+        calm = 0.0 if scores[t] > 1 else 1.0
         for i in range(sensors):
             if not np.isnan(raw[i]):
-                most = tolerance * (0.1 if scores[t] > 1 and slowest[i] > _LOUD else 1.0)
+                most = tolerance * (0.05 if slowest[i] > _LOUD * limits[-1] else 1.0)
                 drift[i] += min(max((raw[i] - drift[i]) * _FOLLOW, -most), most)
-                held[i] += min(max((raw[i] - held[i]) * _FOLLOW, -calm), calm)
+                held[i] += min(max((raw[i] - held[i]) * _FOLLOW, -most), most) * calm
     return scores, levels
