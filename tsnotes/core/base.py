@@ -96,7 +96,7 @@ class OnlineMethod(Method, ABC):
         """Where the stream's columns stand in `table`; None if they stand as usual."""
         width = table.values.shape[1]
         if self._columns is not None and table.columns is not None:
-            given = list(table.columns)
+            given = table.columns.tolist()
             if given == self._columns:
                 return None
             if set(given) == set(self._columns):

@@ -39,23 +39,26 @@ def rank(charged: Floats, alarms: Bools, state: Floats) -> Ints:
     """For each alarm, the sensor with most blame, then the loudest lately; -1 for no more."""
     named, recent, total = np.full((len(charged), NAMED), -1), state[0], state[1]
     for t in range(len(charged)):
-        loudest = 0.0
         for i in range(len(recent)):
-            recent[i] = 0.0 if np.isnan(charged[t, i]) else (1 - _FADE) * recent[i] + charged[t, i]
+            faded = (1 - _FADE) * recent[i] + charged[t, i]
+            recent[i] = 0.0 if np.isnan(faded) else faded
+        if not alarms[t]:
+            for i in range(len(recent)):
+                total[i] = recent[i]
+            continue
+        loudest, most, first = 0.0, -1.0, 0
+        for i in range(len(recent)):
             loudest = max(loudest, recent[i])
         for i in range(len(recent)):
             # A sensor keeps its blame only while it is still among the loud.
-            kept = alarms[t] and recent[i] > loudest / 4
-            total[i] = (1 - _FADE_IN_ALARM) * total[i] + charged[t, i] if kept else recent[i]
-        if not alarms[t]:
-            continue
-        best = named[t]
-        best[0] = total.argmax()
+            added = (1 - _FADE_IN_ALARM) * total[i] + charged[t, i]
+            total[i] = added if recent[i] > loudest / 4 else recent[i]
+            if total[i] > most:
+                most, first = total[i], i
+        second, third, loud, less = -1, -1, loudest / 2, loudest / 2
         for i in range(len(recent)):
-            place = NAMED if recent[i] > loudest / 2 and i != best[0] else 0
-            while place > 1 and (best[place - 1] < 0 or recent[i] > recent[best[place - 1]]):
-                place -= 1
-                if place + 1 < NAMED:
-                    best[place + 1] = best[place]
-                best[place] = i
+            if recent[i] > less and i != first:
+                third, less = (second, loud) if recent[i] > loud else (i, recent[i])
+                second, loud = (i, recent[i]) if recent[i] > loud else (second, loud)
+        named[t, 0], named[t, 1], named[t, 2] = first, second, third
     return named

@@ -15,7 +15,7 @@ from tsnotes.core.tables import Floats, Ints
 
 LAGS = 2
 _FOLDS = 5
-_TILE = 32  # rows that are multiplied at a time
+_TILE, _VECTOR = 32, 16  # rows that are multiplied at a time, and entries
 #: The share taken off the covariances between sensors, and the ridge added to the variances.
 _SHRINKS = [(share, 0.0) for share in (1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)]
 _SHRINKS += [(1e-4, ridge) for ridge in (3.0, 1.0, 0.3, 0.1, 0.03)] + [(0.1, 0.1), (0.01, 0.01)]
@@ -130,7 +130,7 @@ def _scaled(out: Floats, gaps: Ints, windows: Floats, cells: Cells) -> Floats:
         if not gaps[t]:
             for i in range(sensors):
                 out[t, i] *= own[i]
-            continue
+    for t in np.flatnonzero(gaps):
         missing, same = 0, True
         for j in range(width):
             if np.isnan(windows[t, j]):
@@ -185,11 +185,16 @@ def _product(windows: Floats, inverse: Floats, sensors: int) -> tuple[Floats, In
     """The first entries of Q x for each window x, with NaN as 0; and how many were NaN.
 
     BLAS rounds one row differently from many, and a stream must equal a batch. Here every row
-    takes the same path. Four sensors share each load, and a tile of rows stays in the cache.
+    takes the same path. Four sensors and two rows share each load, a tile of rows stays in the
+    cache, and zeros fill the last SIMD vector.
     """
     (rows, width), last = windows.shape, sensors - 1
-    out, x = np.empty((rows, sensors)), np.empty((_TILE, width))
-    missing = np.zeros(rows, np.int64)
+    padded = -(-width // _VECTOR) * _VECTOR
+    x, q = np.zeros((_TILE, padded)), np.zeros((sensors, padded))
+    for i in range(sensors):
+        for j in range(width):
+            q[i, j] = inverse[i, j]
+    out, missing = np.empty((rows + 1, sensors)), np.zeros(rows, np.int64)
     for start in range(0, rows, _TILE):
         count = min(_TILE, rows - start)
         for t in range(count):
@@ -200,12 +205,13 @@ def _product(windows: Floats, inverse: Floats, sensors: int) -> tuple[Floats, In
             missing[start + t] = lost
         for i in range(0, sensors, 4):
             k, m, n = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-            for t in range(count):
-                a = b = c = d = 0.0
-                for j in range(width):
-                    value = x[t, j]
-                    a, b = a + inverse[i, j] * value, b + inverse[k, j] * value
-                    c, d = c + inverse[m, j] * value, d + inverse[n, j] * value
-                row = start + t
+            for t in range(0, count, 2):
+                a = b = c = d = e = f = g = h = 0.0
+                for j in range(padded):
+                    u, v = x[t, j], x[t + 1, j]
+                    a, b, c, d = a + q[i, j] * u, b + q[k, j] * u, c + q[m, j] * u, d + q[n, j] * u
+                    e, f, g, h = e + q[i, j] * v, f + q[k, j] * v, g + q[m, j] * v, h + q[n, j] * v
+                row, after = start + t, start + t + 1
                 out[row, n], out[row, m], out[row, k], out[row, i] = d, c, b, a
-    return out, missing
+                out[after, n], out[after, m], out[after, k], out[after, i] = h, g, f, e
+    return out[:rows], missing

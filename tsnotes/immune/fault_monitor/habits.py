@@ -112,10 +112,11 @@ def departures(values: Floats, habits: Habits, state: Floats) -> tuple[Floats, B
     baseline, home, away, pace = state[4], state[5], state[6], state[7]
     for t in range(len(values)):
         for i in range(values.shape[1]):
-            value = values[t, i]
-            distance = (value - centre[i]) / scale[i]
+            out[t, i] = (values[t, i] - centre[i]) / scale[i]
+        for i in range(values.shape[1]):
+            value, distance = values[t, i], out[t, i]
             if np.isnan(distance):
-                out[t, i], absent[i] = np.nan, absent[i] + 1
+                absent[i] += 1
                 baseline[i] += pace[i]  # it is taken to creep on
                 continue
             repeats[i] = repeats[i] + 1 if value == last[i] else 1

@@ -174,11 +174,9 @@ class FaultMonitor(OnlineMethod):
     def run(self, data: Data) -> pd.DataFrame:
         """Take many rows, and return the report on each."""
         columns = self._feed(in_parts(data, _CELLS), "data")
-        columns[-1] = pd.Series(columns[-1], dtype=object, copy=False)  # None stays None
-        reports = pd.DataFrame(dict(zip(Report._fields, columns, strict=True)), copy=False)
-        if isinstance(data, pd.Series | pd.DataFrame):
-            reports.index = data.index
-        return reports
+        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+        columns[-1] = pd.Series(columns[-1], index, object, copy=False)  # None stays None
+        return pd.DataFrame(dict(zip(Report._fields, columns, strict=True)), copy=False)
 
     def blame(self, data: Data) -> pd.DataFrame:
         """How unlike itself each sensor would be in each of these next rows. Nothing is taken in.
@@ -228,7 +226,7 @@ class FaultMonitor(OnlineMethod):
 
     def _arranged(self, table: Table, name: str) -> Floats:
         order = self._order(table, name)
-        return np.array(table.values if order is None else table.values[:, order], order="C")
+        return np.require(table.values if order is None else table.values[:, order], None, "CW")
 
     def _test(self, values: Floats, state: _State) -> _Seen:
         usual, relations, tests = self._fitted()
@@ -258,7 +256,9 @@ class FaultMonitor(OnlineMethod):
         ]
 
     def _tuples(self, named: Any) -> Any:
-        """The sensors' names. One tuple serves each stretch of rows that blame alike."""
-        names, changes = self.sensors_, np.diff(named, axis=0, prepend=-2).any(axis=1)
-        tuples = (tuple(names[i] for i in row if i >= 0) for row in named[changes].tolist())
-        return np.fromiter(tuples, object)[changes.cumsum() - 1]
+        """The sensors' names. One tuple serves all the rows that blame alike."""
+        names = self.sensors_
+        codes = (named + 1) @ (len(names) + 1) ** np.arange(blame.NAMED)
+        _, firsts, kinds = np.unique(codes, return_index=True, return_inverse=True)
+        tuples = (tuple([names[i] for i in row if i >= 0]) for row in named[firsts].tolist())
+        return np.fromiter(tuples, object)[kinds]

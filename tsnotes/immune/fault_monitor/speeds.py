@@ -69,37 +69,40 @@ def test(surprises: Floats, frozen: Bools, speeds: Speeds, state: Floats) -> tup
     """The score of each row, and the level of each test. Drift is taken out of `surprises`."""
     (rows, sensors), (rates, limits, usual, tolerance) = surprises.shape, speeds
     scores, levels = np.zeros(rows), np.empty((rows, len(rates)))
-    squares, softened = np.empty(sensors), np.empty(sensors)
+    raw, squares, softened = np.empty(sensors), np.empty(sensors), np.empty(sensors)
     slowest, drift, held = state[-3], state[-2], state[-1]
+    stuck, loud = np.sqrt(_FROZEN * limits[0]), _LOUD * limits[-1]
     for t in range(rows):
-        raw = surprises[t].copy()
+        for i in range(sensors):
+            raw[i] = surprises[t, i]
         for i in range(sensors):
             # Drift during an alarm may be creep or the fault, so both readings of it are allowed.
             low, high = min(drift[i], held[i]), max(drift[i], held[i])
             surprise = raw[i] - min(max(raw[i], low), high)
-            if frozen[t, i]:
-                surprise = max(abs(surprise), np.sqrt(_FROZEN * limits[0]))
-            surprises[t, i], squares[i] = surprise, usual[i] if np.isnan(raw[i]) else surprise**2
+            surprises[t, i] = max(abs(surprise), stuck) if frozen[t, i] else surprise
         for i in range(sensors):
-            softened[i] = (
-                squares[i] if squares[i] < _KNEE else _KNEE * (1 + np.log(squares[i] / _KNEE))
-            )
-        for k, rate in enumerate(rates):
-            smoothed, taken, total = state[k], softened if rate < 1 else squares, 0.0
+            square, rest = surprises[t, i] ** 2, usual[i]
+            squares[i] = softened[i] = rest if np.isnan(raw[i]) else square
+        for i in range(sensors):
+            if squares[i] > _KNEE:
+                softened[i] = _KNEE * (1 + np.log(squares[i] / _KNEE))
+        for k in range(len(rates)):
+            rate, total = rates[k], 0.0
             for i in range(sensors):
-                smoothed[i] = (1 - rate) * smoothed[i] + rate * taken[i]
+                taken = softened[i] if rate < 1 else squares[i]
+                state[k, i] = (1 - rate) * state[k, i] + rate * taken
             for i in range(sensors):
-                total += smoothed[i] ** 4
+                total += state[k, i] ** 4
             levels[t, k] = np.sqrt(np.sqrt(total))
             score = levels[t, k] / limits[k]
             scores[t] = max(scores[t], score)
             if score > _WIND_UP and rate < 1:
                 for i in range(sensors):
-                    smoothed[i] *= _WIND_UP / score
+                    state[k, i] *= _WIND_UP / score
         calm = 0.0 if scores[t] > 1 else 1.0
         for i in range(sensors):
-            if not np.isnan(raw[i]):
-                most = tolerance * (0.05 if slowest[i] > _LOUD * limits[-1] else 1.0)
-                drift[i] += min(max((raw[i] - drift[i]) * _FOLLOW, -most), most)
-                held[i] += min(max((raw[i] - held[i]) * _FOLLOW, -most), most) * calm
+            most = 0.0 if np.isnan(raw[i]) else tolerance * (0.05 if slowest[i] > loud else 1.0)
+            towards = 0.0 if np.isnan(raw[i]) else raw[i]
+            drift[i] += min(max((towards - drift[i]) * _FOLLOW, -most), most)
+            held[i] += min(max((towards - held[i]) * _FOLLOW, -most), most) * calm
     return scores, levels
