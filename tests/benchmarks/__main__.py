@@ -2,21 +2,26 @@
 
 import argparse
 import importlib
-import os
 import platform
-import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
 
-SUITES = ["immune", "wavelets", "regularities", "predictor", "models", "reading", "cluster"]
+from tests.benchmarks.measure import machine
+
+SUITES = [
+    "immune",
+    "monitor",
+    "wavelets",
+    "regularities",
+    "predictor",
+    "models",
+    "competitions",
+    "forecast",
+    "reading",
+    "cluster",
+]
 TABLES = Path(__file__).parents[2] / "book" / "appendix" / "timings"
-
-
-def machine():
-    info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
 
 
 def report(suite, rows):
@@ -40,6 +45,8 @@ def main():
         print(f"## {name}\n\n{report(suite, rows)}", flush=True)
         if arguments.record:
             (TABLES / f"{name}.md").write_text(report(suite, rows), "utf-8")
+            if hasattr(suite, "record"):
+                suite.record()
     return missed
 
 

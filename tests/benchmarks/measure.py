@@ -1,8 +1,18 @@
 """Timing and memory, and the rows of a benchmark's table."""
 
+import os
+import platform
+import re
 import time
 import tracemalloc
 from dataclasses import dataclass
+from pathlib import Path
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
 
 
 def race(*contestants, rounds=5):
