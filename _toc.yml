@@ -4,6 +4,8 @@ parts:
   - caption: Chapters
     chapters:
       - file: book/immune
+        sections:
+          - file: book/immune/field_test
       - file: book/wavelets
       - file: book/regularities
       - file: book/predictor
@@ -12,6 +14,7 @@ parts:
           - file: book/models/statistical
           - file: book/models/soft
           - file: book/models/contest
+          - file: book/models/field_test
   - caption: Appendix
     chapters:
       - file: book/appendix/claims

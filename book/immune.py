@@ -61,9 +61,12 @@ assert panel.shape[1] == 73
 #   {glue:text}`decoys` of those that miss it. The new distances do forgive lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
 #   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% need not be
-#   chance, which depends on the break test.
-# - **Our fuller system hits {glue:text}`our_hits`, but no more than a plain big-move rule,** and
-#   no alarm makes the trend forecast as good as "no change".
+#   chance, which depends on the break test. Our fuller system hits {glue:text}`our_hits`, but no
+#   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
+# - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) alarms on
+#   {glue:text}`immune/field_test.ipynb::plant_detected:` of a benchmark's faulty rows, against
+#   {glue:text}`immune/field_test.ipynb::plant_rival:` for the best standard chart at equal false
+#   alarms.
 # ```
 #
 # ## The method
@@ -466,8 +469,11 @@ assert (later["vs no change"] > 1.2).all()
 
 # %% [markdown]
 # So use the detector for what it is good at: saying that *something has just hit many series at
-# once*, and naming them. The thesis suggests faults in industrial plant, where trends are real and
-# sensors share causes. That may be its better home.
+# once*, and naming them. The thesis ends by suggesting faults in industrial plant, found from the
+# residuals of process variables. That turns out to be the better home, once the question is turned
+# round. In a market we looked for neighbours that *agree*; in a plant, the news is a sensor that
+# stops agreeing. The [field test](immune/field_test.ipynb) builds that monitor, and it beats the
+# standard charts. For sensors, use `FaultMonitor`, not the detector of this page.
 #
 # ## On your own data
 #

@@ -56,13 +56,15 @@ figure("examples", plots.series(examples))
 #   of their user, not less.
 # - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
 #   its falling errors are errors on the training data.
+# - **Together they beat either.** Our blend errs {glue:text}`models/field_test.ipynb::field_gain:` less than
+#   statsforecast's automatic models on two public competitions.
 # ```
 #
-# The chapter has three pages. Each ends with its claims, its departures from the text, and
-# exercises.
+# The chapter has four pages. The first three each end with their claims and exercises.
 #
 # 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
 #    Prophet.
 # 2. [Soft models](models/soft.ipynb): fuzzy sets, Mamdani, TSK and ANFIS.
 # 3. [Head to head](models/contest.ipynb): where the two are the same, which forecasts better, and
 #    which to use when.
+# 4. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.

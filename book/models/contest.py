@@ -176,6 +176,7 @@ assert order["Prophet"] < 1 < order["AR"]
 #
 # | Your series | Start with | Why |
 # |---|---|---|
+# | Sales, visits or demand; above all, many of them | [`forecast`](field_test.ipynb) | It blends both families, and asks you nothing. |
 # | A price or an exchange rate | "No change" | Nothing here beat it. |
 # | Short or noisy | AR, or `box_jenkins` | There is too little evidence for a curve. |
 # | Driven by a known input | ARX | It is as good as the soft models, and simpler. Check its intervals in a backtest. |
