@@ -130,7 +130,7 @@ def _scaled(out: Floats, gaps: Ints, windows: Floats, cells: Cells) -> Floats:
         if not gaps[t]:
             for i in range(sensors):
                 out[t, i] *= own[i]
-    for t in np.flatnonzero(gaps):
+            continue
         missing, same = 0, True
         for j in range(width):
             if np.isnan(windows[t, j]):

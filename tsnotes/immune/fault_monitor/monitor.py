@@ -226,7 +226,8 @@ class FaultMonitor(OnlineMethod):
 
     def _arranged(self, table: Table, name: str) -> Floats:
         order = self._order(table, name)
-        return np.require(table.values if order is None else table.values[:, order], None, "CW")
+        values = table.values if order is None else table.values[:, order]
+        return np.require(values, requirements=["C", "W"])
 
     def _test(self, values: Floats, state: _State) -> _Seen:
         usual, relations, tests = self._fitted()
