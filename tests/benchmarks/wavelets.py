@@ -26,12 +26,15 @@ def rows():
         anomaly_score(values[:9999], 512, step=1), stacked(values[:9999], 512, "db2", 1), atol=1e-10
     )
     # Ours also finds the moves and tries 101 levels; PyWavelets only computes the scores.
-    ours, theirs = race(
+    cells = [(window, f"db{n}") for window in study.WINDOWS for n in range(1, 16)]
+    ours, separate, theirs = race(
         lambda: study.sweep(values),
-        lambda: [stacked(values, w, f"db{n}", w) for w in study.WINDOWS for n in range(1, 16)],
+        lambda: [anomaly_score(values, window, wavelet) for window, wavelet in cells],
+        lambda: [stacked(values, window, wavelet, window) for window, wavelet in cells],
         rounds=3,
     )
     yield speedup("`study.sweep`, 75 cells", "PyWavelets", ours, theirs, 5)
+    yield speedup("`anomaly_score`, 75 separate calls", "PyWavelets", separate, theirs, 5)
 
     ours, short, streamed = race(
         lambda: anomaly_score(values, 512, step=1),

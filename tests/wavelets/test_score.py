@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 
 from tests.naive import wavelets as naive
 from tsnotes.wavelets import anomaly_score, next_moves, simulate
-from tsnotes.wavelets.dwt.transform import DAUBECHIES, MODES
+from tsnotes.wavelets.dwt import tiles
+from tsnotes.wavelets.dwt.transform import DAUBECHIES, MODES, plan
 
 WALK = 100 + np.random.default_rng(0).normal(size=12_000).cumsum() / 10
 
@@ -32,6 +33,26 @@ def test_equals_pywavelets(wavelet, mode, window, step, length):
 def test_long_input_crosses_batches_and_tiles(mode, window, step):
     expected = naive.score(WALK, window, "db3", step, mode)
     assert_allclose(anomaly_score(WALK, window, "D6", step, mode), expected, 0, 1e-10)
+
+
+@pytest.mark.parametrize("wavelet", ["D2", "D6", "D30"])
+@pytest.mark.parametrize("window", [8, 33, 130])
+def test_tiled_and_sliding_windows_agree_exactly(window, wavelet):
+    sliding = anomaly_score(WALK, window, wavelet, step=1)
+    assert anomaly_score(WALK, window, wavelet).equals(sliding.iloc[::window])
+
+
+def test_extremes_of_several_wavelets_at_once():
+    names = ["db1", "db15", "db4"]
+    high, low = tiles.extremes(WALK[:1000], [plan(20, name, "smooth") for name in names], 20)
+    details = [pywt.dwt(WALK[:1000].reshape(-1, 20), name, "smooth")[1] for name in names]
+    assert_allclose(high, [one.max(axis=1) for one in details], 0, 1e-10)
+    assert_allclose(low, [one.min(axis=1) for one in details], 0, 1e-10)
+
+
+def test_an_infinity_is_refused_even_among_missing_values():
+    with pytest.raises(ValueError, match="holds inf in row 2"):
+        anomaly_score([1, np.nan, np.inf, 2], window=2)
 
 
 def test_the_papers_names_and_wavelet_objects():

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import ndimage
 
 from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Data, Floats
 from tsnotes.wavelets.range_detector.detail_range import known_values
 from tsnotes.wavelets.streams import clock
@@ -49,28 +50,44 @@ def next_moves(
     window = checks.integer("window", window, 2)
     step = window if step is None else checks.integer("step", step)
     known = known_values(series)
-    relative = is_relative(known, relative)
-    values = known.to_numpy()
-    last = np.arange(window - 1, len(values) - window, step)
-    highest, lowest = window_extremes(values[window:], window, step)
-    up, down = highest - values[last], lowest - values[last]
-    moves = np.where(up >= -down, up, down)
-    moves = 100 * moves / values[last] if relative else moves
+    moves = farthest(known.to_numpy(), window, step, is_relative(known, relative))
+    last = window - 1 + step * np.arange(len(moves))
     kept = clock.unbroken(known.index, last - window + 1, last + window, max_gap)
     return pd.Series(moves[kept], known.index[last[kept]], name="move")
+
+
+def farthest(values: Floats, window: int, step: int, relative: bool) -> Floats:
+    """`next_moves` of plain values, which are not checked."""
+    highest, lowest = window_extremes(values[window:], window, step)
+    start = values[window - 1 :: step][: len(highest)].copy()
+    up, down = highest - start, lowest - start
+    moves = np.where(up >= -down, up, down)
+    return 100 * moves / start if relative else moves
 
 
 def window_extremes(values: Floats, window: int, step: int) -> tuple[Floats, Floats]:
     """The highest and the lowest value of every `step`-th window."""
     count = max(0, (len(values) - window) // step + 1)
     if step == window:
-        stack = values[: count * window].reshape(count, window)
-        return stack.max(axis=1), stack.min(axis=1)
+        return _side_by_side(values, window, count)
     origin, starts = -(window // 2), step * np.arange(count)
     return (
         ndimage.maximum_filter1d(values, window, origin=origin)[starts],
         ndimage.minimum_filter1d(values, window, origin=origin)[starts],
     )
+
+
+@kernel
+def _side_by_side(values: Floats, window: int, count: int) -> tuple[Floats, Floats]:
+    """The extremes of windows that touch. NumPy is slow to reduce many short rows."""
+    highest, lowest = np.empty(count), np.empty(count)
+    for row in range(count):
+        top, bottom = -np.inf, np.inf
+        for place in range(row * window, (row + 1) * window):
+            value = values[np.uint64(place)]
+            top, bottom = max(top, value), min(bottom, value)
+        highest[row], lowest[row] = top, bottom
+    return highest, lowest
 
 
 def is_relative(series: pd.Series, relative: bool | None, name: str = "series") -> bool:

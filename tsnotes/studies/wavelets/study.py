@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.compiled import kernel
 from tsnotes.core.parallel import parallel_map
-from tsnotes.core.tables import Data, Floats
+from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.evaluation import block_bootstrap, holm
 from tsnotes.wavelets.dwt import transform
-from tsnotes.wavelets.moves import next_moves
+from tsnotes.wavelets.moves import farthest, is_relative, next_moves
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values, scores
 from tsnotes.wavelets.streams import clock
 
@@ -92,7 +93,8 @@ def sweep(
     steps = np.linspace(0, 100, checks.integer("levels", levels, 2))
     if not wavelets or not windows:
         raise ValueError("wavelets and windows must each hold at least one entry.")
-    one = partial(_sweep_window, known, wavelets, steps / 100, mode, max_gap)
+    relative = is_relative(known, None)
+    one = partial(_sweep_window, known, relative, wavelets, steps / 100, mode, max_gap)
     names = [getattr(wavelet, "name", wavelet) for wavelet in wavelets]
     index = pd.MultiIndex.from_product(
         [windows, names, steps], names=["window", "wavelet", "level"]
@@ -173,21 +175,44 @@ def _kept(known: pd.Series, window: int, count: int, max_gap: Any) -> Any:
 
 
 def _sweep_window(
-    known: pd.Series, wavelets: list[Any], steps: Floats, mode: str, max_gap: Any, window: int
+    known: pd.Series,
+    relative: bool,
+    wavelets: list[Any],
+    steps: Floats,
+    mode: str,
+    max_gap: Any,
+    window: int,
 ) -> Floats:
     plans = [transform.plan(window, wavelet, mode) for wavelet in wavelets]
     checks.enough("series", len(known), 3 * window, f"for two pairs of windows of {window}")
-    moves = np.abs(next_moves(known, window).to_numpy())
+    moves = np.abs(farthest(known.to_numpy(), window, window, relative))
     kept = np.flatnonzero(_kept(known, window, len(moves), max_gap))
     large = moves[kept] > np.median(moves[kept])
-    groups, rows = (kept[~large], kept[large]), []
+    rows = []
     for score in scores(known.to_numpy(), plans, window):
-        calm, moved = (np.sort(score[group]) for group in groups)
-        ends = np.concatenate([calm[:1], calm[-1:], moved[:1], moved[-1:]])
-        thresholds = np.interp(steps, [0, 1], [ends.min(), ends.max()])
-        quiet, missed = (part.searchsorted(thresholds, "right") for part in (calm, moved))
-        hits, alarms = len(moved) - missed, len(kept) - quiet - missed
+        used = score[: len(moves)] if len(kept) == len(moves) else score[kept]
+        thresholds = np.interp(steps, [0, 1], [used.min(), used.max()])
+        quiet, missed = _first_silent(used, large, thresholds).cumsum(axis=1)
+        hits, alarms = missed[-1] - missed, len(kept) - quiet - missed
         with np.errstate(invalid="ignore"):
             shares = alarms / len(kept), (hits + quiet) / len(kept)
             rows.append([thresholds, *shares, hits / alarms, quiet / (quiet + missed)])
     return np.concatenate(rows, axis=1).T
+
+
+@kernel
+def _first_silent(score: Floats, large: Bools, thresholds: Floats) -> Ints:
+    """How many windows first raise no alarm at each threshold: before small moves, and large.
+
+    The thresholds are evenly spaced up to the highest score, so a division all but finds the place.
+    """
+    last, width = len(thresholds) - 1, thresholds[-1] - thresholds[0]
+    counts, scale = np.zeros((2, last + 1), np.int64), last / max(width, 1e-300)
+    for i in range(len(score)):
+        place = min(int((score[i] - thresholds[0]) * scale) + 1, last)
+        while place > 0 and score[i] <= thresholds[place - 1]:
+            place -= 1
+        while place < last and score[i] > thresholds[place]:
+            place += 1
+        counts[int(large[i]), place] += 1
+    return counts

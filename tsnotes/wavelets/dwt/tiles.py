@@ -1,47 +1,42 @@
 """The extreme details of windows that hardly overlap, many windows and wavelets at once.
 
 A tile of windows is laid side by side, so that each weight is applied to all of them with SIMD,
-and each wavelet finds the tile already in the cache.
+and each wavelet finds the tile already in the cache. A detail's terms are added in the same order
+as in `sliding`, so the two agree exactly.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
+from tsnotes.wavelets.dwt.lanes import WIDTH, add_product, full, higher, load, lower, store
 from tsnotes.wavelets.dwt.transform import Plan
-
-_LANES = 64  # windows in a tile
-_UNROLLED = 4  # weights applied in one pass over the tile
-_DETAIL, _PLAN = 1, 2  # what a pass can complete
 
 
 def extremes(values: Floats, plans: Sequence[Plan], step: int) -> tuple[Floats, Floats]:
     """The highest and the lowest detail: one row a plan, one column a window."""
-    window = plans[0].window
-    high, low = np.empty((2, len(plans), max(0, (len(values) - window) // step + 1)))
-    positions, weights, closes = map(np.concatenate, zip(*map(_passes, plans), strict=True))
-    _extremes(values, window, step, positions.astype(np.uint64), weights, closes, high, low)
+    high, low = _run(values, plans, step, 2)
     return high, low
 
 
-def _passes(plan: Plan) -> tuple[Ints, Floats, Ints]:
-    """Every detail's positions and weights in groups, and what each group completes."""
-    length = len(plan.taps)
-    starts = plan.first + 2 * np.arange(plan.inner)
-    sizes = np.concatenate([np.full(plan.inner, length), np.diff(plan.pointers)])
-    groups = np.maximum(-(-sizes // _UNROLLED), 1)
-    padding = groups * _UNROLLED - sizes
-    places = np.arange(sizes.sum()) + np.repeat(padding.cumsum() - padding, sizes)
-    positions = np.zeros((groups.sum(), _UNROLLED), np.int64)
-    weights, closes = np.zeros(positions.shape), np.zeros(len(positions), np.int64)
-    positions.flat[places] = np.append(starts[:, None] + np.arange(length), plan.positions)
-    weights.flat[places] = np.append(np.tile(plan.taps, plan.inner), plan.weights)
-    closes[groups.cumsum() - 1] = _DETAIL
-    closes[-1] = _PLAN
-    return positions, weights, closes
+def ranges(values: Floats, plans: Sequence[Plan], step: int) -> Floats:
+    """The highest detail minus the lowest: one row a plan, one column a window."""
+    return np.asarray(_run(values, plans, step, 1)[0])
+
+
+def _run(values: Floats, plans: Sequence[Plan], step: int, layers: int) -> Floats:
+    """Join the plans end to end, and fill one layer with ranges or two with extremes."""
+    window = plans[0].window
+    out = np.empty((layers, len(plans), max(0, (len(values) - window) // step + 1)))
+    shapes = np.array([(len(p.taps), p.first, p.inner, len(p.pointers) - 1) for p in plans])
+    taps = np.concatenate([plan.taps for plan in plans])
+    sizes = np.concatenate([np.diff(plan.pointers) for plan in plans])
+    starts = WIDTH * np.concatenate([plan.positions for plan in plans])
+    weights = np.concatenate([plan.weights for plan in plans])
+    _extremes(values, window, step, shapes, taps, sizes, starts, weights, out)
+    return out
 
 
 @kernel
@@ -49,32 +44,46 @@ def _extremes(
     values: Floats,
     window: int,
     step: int,
-    positions: Any,
+    shapes: Ints,
+    taps: Floats,
+    sizes: Ints,
+    starts: Ints,
     weights: Floats,
-    closes: Ints,
-    high: Floats,
-    low: Floats,
+    out: Floats,
 ) -> None:
-    tile, total = np.zeros((window, _LANES)), np.zeros(_LANES)
-    top, bottom = np.full(_LANES, -np.inf), np.full(_LANES, np.inf)
-    for begin in range(0, high.shape[1], _LANES):
-        lanes, plan = min(_LANES, high.shape[1] - begin), 0
-        for place in range(window):
-            for lane in range(lanes):
-                tile[place, lane] = values[np.uint64((begin + lane) * step + place)]
-        for k in range(len(closes)):
-            a, b, c, d = weights[k, 0], weights[k, 1], weights[k, 2], weights[k, 3]
-            p, q, r, s = positions[k, 0], positions[k, 1], positions[k, 2], positions[k, 3]
-            if not closes[k]:
-                for i in range(_LANES):
-                    total[i] += a * tile[p, i] + b * tile[q, i] + c * tile[r, i] + d * tile[s, i]
-                continue
-            for i in range(_LANES):
-                detail = (
-                    a * tile[p, i] + b * tile[q, i] + c * tile[r, i] + d * tile[s, i] + total[i]
-                )
-                top[i], bottom[i], total[i] = max(top[i], detail), min(bottom[i], detail), 0.0
-            if closes[k] == _PLAN:
-                for lane in range(lanes):
-                    high[plan, begin + lane], low[plan, begin + lane] = top[lane], bottom[lane]
-                top[:], bottom[:], plan = -np.inf, np.inf, plan + 1
+    tile, found = np.zeros(window * WIDTH), np.empty(2 * WIDTH)
+    for begin in range(0, out.shape[2], WIDTH):
+        count = min(WIDTH, out.shape[2] - begin)
+        for lane in range(count):
+            for place in range(window):
+                sample = values[np.uint64((begin + lane) * step + place)]
+                tile[np.uint64(place * WIDTH + lane)] = sample
+        tap = end = term = 0
+        for plan in range(len(shapes)):
+            length, first, inner = shapes[plan, 0], shapes[plan, 1], shapes[plan, 2]
+            top, bottom = full(-np.inf), full(np.inf)
+            for detail in range(0, inner, 2):  # two at a time; an odd last one is done twice
+                here = (first + 2 * detail) * WIDTH
+                there = (first + 2 * min(detail + 1, inner - 1)) * WIDTH
+                one = two = full(0.0)
+                for k in range(length):
+                    weight = full(taps[np.uint64(tap + k)])
+                    one = add_product(one, weight, load(tile, here + k * WIDTH))
+                    two = add_product(two, weight, load(tile, there + k * WIDTH))
+                top, bottom = higher(top, higher(one, two)), lower(bottom, lower(one, two))
+            tap += length
+            for _ in range(shapes[plan, 3]):  # the details at the window's ends
+                one = full(0.0)
+                for k in range(term, term + sizes[end]):
+                    at = np.uint64(k)
+                    one = add_product(one, full(weights[at]), load(tile, starts[at]))
+                top, bottom = higher(top, one), lower(bottom, one)
+                term, end = term + sizes[end], end + 1
+            store(found, 0, top)
+            store(found, WIDTH, bottom)
+            for lane in range(count):
+                high, low, column = found[lane], found[WIDTH + lane], np.uint64(begin + lane)
+                if len(out) == 1:
+                    out[0, plan, column] = high - low
+                else:
+                    out[0, plan, column], out[1, plan, column] = high, low

@@ -1,6 +1,7 @@
 """The paper's anomaly score: the range of a window's first-level wavelet details."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -67,16 +68,16 @@ def anomaly_score(
 
 def known_values(series: Data, name: str = "series") -> pd.Series:
     """Check one series, and drop its missing values."""
-    checked = as_series(series, name)
-    return checked.dropna() if checked.hasnans else checked
+    with suppress(ValueError):  # complete data is read only once; any other fault is raised below
+        return as_series(series, name, missing=False)
+    return as_series(series, name).dropna()
 
 
 def scores(values: Floats, plans: Sequence[transform.Plan], step: int) -> Floats:
     """The scores of plain values: one row a plan, one column a window. Plans share one window."""
     window = plans[0].window
     if window <= min(4 * step, _LARGEST_TILED):
-        high, low = tiles.extremes(values, plans, step)
-        return high - low
+        return tiles.ranges(values, plans, step)
     out = np.empty((len(plans), max(0, (len(values) - window) // step + 1)))
     for plan, row in zip(plans, out, strict=True):
         if len(row):
