@@ -2,11 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
+from tests.naive import wavelets as naive
 from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets import study, trials
-from tsnotes.wavelets import scorecard, scorecards, simulate
+from tsnotes.wavelets import har, scorecard, scorecards, simulate
 from tsnotes.wavelets.scoring import best_level
 
 PRICES = simulate(days=30).prices
@@ -24,6 +26,12 @@ def test_the_sweep_is_the_success_function(max_gap):
         assert row["accuracy"] == study.success(score, move, threshold, np.median(abs(move))).mean()
         assert_allclose(row["calm if none"], 1 - large[~alarm].mean())
         assert_allclose(row["moves if alarm"], large[alarm].mean() if alarm.any() else np.nan)
+
+
+@pytest.mark.parametrize("values", [np.ones(400), np.random.default_rng(0).integers(0, 5, 400)])
+def test_the_sweep_raises_no_alarm_at_a_score_equal_to_the_level(values):
+    swept, score = study.sweep(values, ["D2"], [4], levels=9), study.pairs(values, 4, "D2")["score"]
+    assert swept["alarms"].tolist() == [(score > level).mean() for level in swept["threshold"]]
 
 
 def test_implied_volatility_recovers_a_random_walks():
@@ -91,3 +99,60 @@ def test_the_verdict_warns_of_few_windows_and_of_daily_data():
     for warning in ("So few windows", "day of the week"):
         assert warning in scorecard(daily, window=8).verdict
         assert warning not in scorecard(PRICES).verdict
+
+
+@pytest.mark.parametrize(
+    ("pace", "spans", "slot"),
+    [
+        ("30min", [8, 48, 240, 1056], "hour"),  # the first part is shorter than a month
+        ("1min", [8, 450, 2250, 9900], None),  # and here, than a day
+        ("B", [1, 5, 8, 22, 40, 176], "day_of_week"),
+        (None, [8, 40, 176], None),
+    ],
+)
+def test_har_is_scikit_learns_regression_on_variances_worked_out_one_by_one(pace, spans, slot):
+    cut = 450 if pace == "1min" else 960
+    values = PRICES.to_numpy()[::20][: 2 * cut]
+    index = pd.date_range("2024-01-01", periods=len(values), freq=pace) if pace else None
+    series, squares = pd.Series(values, index), np.diff(np.log(values)) ** 2
+    moves = np.array(naive.move(values[:cut], 8, 1))
+    ends, taught = np.arange(7, len(values)), len(moves)
+    logs = np.array([[squares[max(t - span, 0) : t].mean() for span in spans] for t in ends])
+    logs = np.log(logs + np.median(squares[: cut - 1]) / 100)
+    levels = [np.ones(len(ends))]
+    if slot:
+        levels.append(pd.get_dummies(getattr(index[ends], slot)).to_numpy())
+    table = np.column_stack([logs - logs[:taught].mean(axis=0), 3 * np.column_stack(levels)])
+    model = LogisticRegression(
+        C=cut / 8 / taught, fit_intercept=False, solver="newton-cholesky", tol=1e-10
+    )
+    c = np.median(moves[::8]) * 1.001
+    expected = model.fit(table[:taught], moves > c).predict_proba(table)[:, 1]
+    found = har.chances(series, ends, window=8, cut=cut, move=c, relative=True)
+    assert_allclose(found, expected, atol=1e-6)
+
+
+def test_har_learns_the_hour_and_the_lead_is_a_difference_of_areas():
+    card = scorecard(simulate(days=40, bursts=0).prices, window=256)
+    table, outputs = card.table, card.outputs
+    ours, theirs = (roc_auc_score(outputs["large"], outputs[name]) for name in ("context", "har"))
+    assert theirs > table.loc["volatility", "auc"] + 0.1
+    assert_allclose(table.loc["har", ["auc", "lead"]], [theirs, ours - theirs], atol=1e-12)
+    assert table.loc["har", "lead_low"] < ours - theirs < table.loc["har", "lead_high"]
+    assert_allclose(table.loc["volatility", "lead"], table.loc["context", "gain"])
+    assert f"HAR model: its AUC differs by {ours - theirs:+.3f}" in card.verdict
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e9])
+def test_har_bears_flat_stretches_and_a_glitch_at_any_scale(scale):
+    values = np.random.default_rng(0).normal(size=3000).cumsum()
+    values[300:900], values[2000:2500], values[1700] = values[300], values[2000], 1e6
+    plain, scaled = (scorecard(values * size, window=8).outputs["har"] for size in (1, scale))
+    assert plain.between(0, 1).all()
+    assert_allclose(scaled, plain, atol=1e-3)
+
+
+def test_copies_of_a_market_do_not_narrow_the_interval_of_the_lead():
+    one, two = (trials.lead_over_har(dict.fromkeys(names, PRICES), [128]) for names in ("a", "ab"))
+    assert_allclose(one, two)
+    assert_allclose(one["lead"], scorecard(PRICES, window=128).table.loc["har", "lead"])

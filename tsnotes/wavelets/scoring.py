@@ -13,6 +13,7 @@ from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
+from tsnotes.wavelets import har
 from tsnotes.wavelets.context_detector.detector import ContextDetector
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
@@ -21,7 +22,7 @@ from tsnotes.wavelets.streams import clock
 FORMATS: Formats = {
     **dict.fromkeys(["accuracy", "moves if alarm", "calm if none"], ".1%"),
     **dict.fromkeys(["auc", "ci_low", "ci_high"], ".3f"),
-    "gain": "+.3f",
+    **dict.fromkeys(["gain", "lead", "lead_low", "lead_high"], "+.3f"),
     "p": p_value,
 }
 _FEWEST_WINDOWS, _FEW_WINDOWS = 10, 50
@@ -37,13 +38,13 @@ def scorecard(
     split: float = 0.5,
     seed: int = 0,
 ) -> Scorecard:
-    """Score the paper's test and our context detector against simple measures of volatility.
+    """Score the paper's test and our context detector against volatility and a HAR model.
 
     The task is the paper's: from a window, say whether the next will move more than *c*. The
-    first part of the data sets *c* (the median move), fits the context detector, and gives each
-    other method its most accurate alarm level; the detector's is a probability of a half. The
-    rest is scored, in windows that do not overlap. If every value is positive, moves are in
-    percent and every method sees logarithms.
+    first part of the data sets *c* (the median move), fits the context detector and the HAR
+    model, which alarm above a probability of a half, and gives each other method its most accurate
+    alarm level. The rest is scored, in windows that do not overlap. If every value is positive,
+    moves are in percent and every method sees logarithms.
 
     Parameters
     ----------
@@ -61,11 +62,17 @@ def scorecard(
     Scorecard
         One row a method: "wavelet", "context", and the baselines "volatility" (the root of the
         window's summed squared changes), "range" (its high minus its low) and, given timestamps,
-        "time of day" (on daily data, the day of the week). The columns are the ``accuracy``; the
-        two predictive values, NaN for a method that never or always alarms; the ``auc`` with a
-        95% block-bootstrap interval; and its ``gain`` over that of volatility, with a
-        Holm-corrected ``p``. ``outputs`` holds each scored window's ``move``, whether that was
-        ``large``, each method's score, and the alarms of the two detectors.
+        "time of day" (on daily data, the day of the week). Last is the strong rival, "har": a
+        logistic regression on the log variances of the window, a day, a week and a month, and on
+        the hour. Without timestamps it uses 1, 5 and 22 windows; a span that is longer than the
+        data so far uses what there is.
+
+        The columns are the ``accuracy``; the two predictive values, NaN for a method that never or
+        always alarms; the ``auc`` with a 95% block-bootstrap interval; its ``gain`` over that of
+        volatility, with a ``p`` that is Holm-corrected among the rows above "har" (for "har",
+        among all); and the context detector's ``lead`` in AUC over the row, with a paired 95%
+        interval that is not corrected. ``outputs`` holds each scored window's ``move``, whether
+        that was ``large``, each method's score, and the alarms of the two detectors.
     """
     close, high, low = _bars(data)
     window = checks.integer("window", window, 2)
@@ -97,15 +104,17 @@ def scorecard(
     table["context"] = context["score"].to_numpy()
     if context["usual"].nunique() > 1:
         table["time of day"] = context["usual"].to_numpy()
-    order = ("wavelet", "context", "volatility", "range", "time of day")
+    table["har"] = har.chances(close, last, window=window, cut=cut, move=move, relative=relative)
+    order = ("wavelet", "context", "volatility", "range", "time of day", "har")
     names = [name for name in order if name in table]
     large = table["large"].to_numpy()
     levels = {name: best_level(table[name].to_numpy()[early], large[early]) for name in names}
-    levels["context"] = detector.threshold
+    levels["context"] = levels["har"] = detector.threshold
     outputs = table.loc[late, ["move", "large", *names]]
     alarms = outputs[names] > pd.Series(levels)
     scores = _scores(outputs, alarms, seed)
     outputs[["wavelet alarm", "context alarm"]] = alarms[["wavelet", "context"]]
+    outputs["har"] = outputs.pop("har")  # last, so that the other columns keep their places
     unit = "%" if relative else ""
     return Scorecard(scores, _verdict(scores, outputs, f"{move:.3g}{unit}"), outputs, FORMATS)
 
@@ -174,14 +183,16 @@ def _methods(
 def _scores(outputs: pd.DataFrame, alarms: pd.DataFrame, seed: int) -> pd.DataFrame:
     large = outputs["large"]
     areas = [weighted_auc(large.to_numpy(), outputs[name].to_numpy()) for name in alarms]
-    reference = list(alarms).index("volatility")
+    reference, ours = (list(alarms).index(name) for name in ("volatility", "context"))
 
     def areas_and_gains(weights: Floats) -> Floats:
         values = np.array([area(weights) for area in areas])
-        return np.array([values, values - values[reference]])
+        return np.array([values, values - values[reference], values[ours] - values])
 
     estimate = block_bootstrap(areas_and_gains, len(outputs), seed=seed)
     others = np.where(np.arange(len(areas)) == reference, np.nan, 1)
+    rivals = np.where(np.arange(len(areas)) == ours, np.nan, 1)
+    pvalues = estimate.pvalue[1] * others
     columns = {
         "accuracy": [(alarm == large).mean() for _, alarm in alarms.items()],
         "moves if alarm": [large[alarm].mean() for _, alarm in alarms.items()],
@@ -190,7 +201,10 @@ def _scores(outputs: pd.DataFrame, alarms: pd.DataFrame, seed: int) -> pd.DataFr
         "ci_low": estimate.low[0].clip(0),
         "ci_high": estimate.high[0].clip(max=1),
         "gain": estimate.value[1] * others,
-        "p": holm(estimate.pvalue[1] * others),
+        "p": np.append(holm(pvalues[:-1]), holm(pvalues)[-1]),
+        "lead": estimate.value[2] * rivals,
+        "lead_low": estimate.low[2] * rivals,
+        "lead_high": estimate.high[2] * rivals,
     }
     return pd.DataFrame(columns, alarms.columns.rename("method"))
 
@@ -208,6 +222,11 @@ def _verdict(scores: pd.DataFrame, outputs: pd.DataFrame, move: str) -> str:
         if row["p"] < 0.05:
             rival = "beats" if row["gain"] > 0 else "is worse than"
         sentences.append(f"{title} {chance}, and {rival} realised volatility.")
+    lead, low, high = scores.loc["har", ["lead", "lead_low", "lead_high"]]
+    rival = "beats" if low > 0 else "is worse than" if high < 0 else "cannot be told from"
+    sentences.append(
+        f"It {rival} the HAR model: its AUC differs by {lead:+.3f} ({low:+.3f} to {high:+.3f})."
+    )
     if len(outputs) < _FEW_WINDOWS:
         sentences.append("So few windows make this rough: only a large difference would show.")
     times = clock.dates(outputs.index)

@@ -19,11 +19,13 @@ MEANINGS: dict[str, dict[str, str]] = {
     "wavelets": {
         "wavelet, context": "the paper's score, and our detector",
         "volatility, range, time of day": "simple baselines",
+        "har": "a regression on the variances of the window, day, week and month, and on the hour",
         "accuracy": "the share of windows rightly called large or small",
         "moves if alarm, calm if none": "how often an alarm is right, and how often silence is",
         "auc, ci_low, ci_high": "how often a large move outscores a small one, with a 95% interval",
         "gain": "the AUC minus that of volatility",
         "p": _P,
+        "lead, lead_low, lead_high": "our detector's AUC minus this row's, with a 95% interval",
     },
     "regularities": {
         "tracker": "the paper's changing rule; the other rows are baselines",

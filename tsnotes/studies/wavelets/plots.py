@@ -18,6 +18,7 @@ _METHODS = {
     "context": (OURS, "s"),
     "volatility": (BASELINE, "^"),
     "time of day": (style.GREEN, "v"),
+    "har": (style.ORANGE, "D"),
 }
 _PRICE = "dollars a euro"
 
@@ -136,7 +137,7 @@ def areas(cards: pd.DataFrame) -> Figure:
         axes.set_xticks(places[::2], rows.index[::2])
     row[0].set(ylabel="AUC on the second half")
     row[len(row) // 2].set(xlabel="window (minutes)")
-    legend_above(figure, row[0])
+    legend_above(figure, row[0], len(_METHODS))
     return figure
 
 

@@ -1,16 +1,22 @@
-"""Experiments that the paper did not run: the null, the leak, the boundary and the clock."""
+"""Experiments that the paper did not run: the null, the leak, the boundary, the clock and HAR."""
 
 import time
 from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.evaluation import auc
+from tsnotes.core.tables import Floats
+from tsnotes.evaluation import auc, block_bootstrap, holm
+from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets.study import WINDOWS, pairs
 from tsnotes.wavelets.dwt import tiles, transform
 from tsnotes.wavelets.range_detector.detector import WaveletDetector
 from tsnotes.wavelets.scoring import scorecard
+
+_RIVALS = ("context", "har")
 
 
 def area(series: pd.Series, window: int, wavelet: str = "db2", mode: str = "symmetric") -> float:
@@ -111,6 +117,51 @@ def forecasts(markets: Mapping[str, pd.DataFrame], window: int) -> pd.DataFrame:
     outputs = {name: scorecard(bars, window=window).outputs for name, bars in markets.items()}
     pooled = pd.concat(outputs, names=["market"])
     return pd.DataFrame({"forecast": pooled["context"], "observed": pooled["large"].astype(float)})
+
+
+def lead_over_har(
+    markets: Mapping[str, pd.DataFrame], windows: Iterable[int] = WINDOWS
+) -> pd.DataFrame:
+    """The context detector's AUC against the HAR model's, averaged over the markets.
+
+    Markets move together, so the bootstrap draws the same blocks of days for all of them.
+
+    Parameters
+    ----------
+    markets : dict
+        Bars with timestamps.
+    windows : iterable of int
+        The sizes to score.
+
+    Returns
+    -------
+    DataFrame
+        One row a window: the AUCs of ``context`` and ``har``, and the ``lead`` of the first, with
+        its 95% interval and a ``p`` that is Holm-corrected among the windows.
+    """
+    rows = {}
+    for window in windows:
+        outputs = [scorecard(bars, window=window).outputs for bars in markets.values()]
+        days = pd.concat(outputs).index.normalize().unique().sort_values()
+        parts = [
+            (
+                days.get_indexer(table.index.normalize()),
+                [weighted_auc(table["large"].to_numpy(), table[n].to_numpy()) for n in _RIVALS],
+            )
+            for table in outputs
+        ]
+        found = block_bootstrap(partial(_mean_areas, parts), len(days))
+        rows[window] = *found.value, found.low[2], found.high[2], found.pvalue[2]
+    columns = [*_RIVALS, "lead", "lead_low", "lead_high", "p"]
+    table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("window")
+    return table.assign(p=holm(table["p"].to_numpy()))
+
+
+def _mean_areas(parts: list[Any], weights: Floats) -> Floats:
+    """Both mean AUCs and their difference, given one weight a day."""
+    areas = [[method(weights[days]) for method in methods] for days, methods in parts]
+    ours, theirs = np.mean(areas, axis=0)
+    return np.array([ours, theirs, ours - theirs])
 
 
 def headroom(series: pd.Series) -> float:

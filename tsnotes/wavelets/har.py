@@ -1,0 +1,119 @@
+"""The rival that a quant would build: a HAR model of volatility, with the hour of the day.
+
+A heterogeneous autoregression (HAR) forecasts from the variances of the last day, week and month.
+Here those and the window's own enter a logistic regression, in logarithms, beside one term an hour.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.wavelets.moves import TIE, next_moves
+from tsnotes.wavelets.streams import clock
+
+_WEEK, _MONTH = 5, 22  # in trading days
+_MOST_ROWS = 50_000  # training rows, as for the context detector
+_FEWEST_DAYS = 3  # for a daily rhythm, likewise
+_FLOOR = 0.01  # of a typical squared change; keeps the logarithm of a flat stretch finite
+_SLOPE, _LEVEL = 1.0, 3.0  # prior standard deviations: of a variance's weight, and of an hour's
+
+
+def chances(
+    close: pd.Series, rows: Ints, *, window: int, cut: int, move: float, relative: bool
+) -> Floats:
+    """The probability that the window after each of `rows` moves more than `move`.
+
+    It learns from the same overlapping windows as the context detector. A weak normal prior, which
+    counts only windows that do not overlap as evidence, keeps the fit sound on little data.
+
+    Parameters
+    ----------
+    close : Series
+        Checked values, none missing. With timestamps for three days there is a term for each hour,
+        or on daily data for each day of the week.
+    rows : ndarray of int
+        The positions at which the windows end.
+    window : int
+        Samples in the latest window, and in the next.
+    cut : int
+        How many of the first samples are learned from.
+    move : float
+        The size *c* that counts as a large move.
+    relative : bool
+        Whether moves are in percent or in the data's units.
+
+    Returns
+    -------
+    ndarray
+        One probability a row. From `cut` on, none depends on a later sample.
+    """
+    step = -(-cut // _MOST_ROWS)
+    moves = next_moves(close.iloc[:cut], window, step, relative=relative).abs().to_numpy()
+    taught = len(moves)
+    places = np.concatenate([window - 1 + step * np.arange(taught), rows])
+    times = clock.dates(close.index)
+    day = None if times is None else int(times[:cut].normalize().value_counts().median())
+    logs = _log_variances(np.log(close) if relative else close, horizons(window, day), cut, places)
+    columns = [logs - logs[:taught].mean(axis=0), np.ones(len(places))]
+    if times is not None and (times[cut - 1] - times[0]).days >= _FEWEST_DAYS:
+        slots = (times[places].day_of_week if day == 1 else times[places].hour).to_numpy()
+        columns.append(slots[:, None] == np.unique(slots[:taught]))
+    table = np.column_stack(columns)
+    spreads = np.where(np.arange(table.shape[1]) < logs.shape[1], _SLOPE, _LEVEL)
+    weights = _logistic(table[:taught], moves > move * (1 + TIE), window / cut / spreads**2)
+    return np.asarray(special.expit((table[taught:] * weights).sum(axis=1)))
+
+
+def horizons(window: int, day: int | None) -> list[int]:
+    """How many of the latest changes each variance covers.
+
+    Parameters
+    ----------
+    window : int
+        Samples in a window.
+    day : int or None
+        Samples in a typical day, or None without timestamps.
+
+    Returns
+    -------
+    list of int
+        The window, a day, a week and a month. If a day is unknown, or no longer than the window,
+        there are also a "week" and a "month" of windows.
+
+    Examples
+    --------
+    >>> horizons(32, day=1440), horizons(10, day=None)
+    ([32, 1440, 7200, 31680], [10, 50, 220])
+    """
+    units = [window] if day is None else [day] if day > window else [day, window]
+    return sorted({window, *(unit * count for unit in units for count in (1, _WEEK, _MONTH))})
+
+
+def _log_variances(path: pd.Series, spans: list[int], cut: int, places: Ints) -> Floats:
+    """One column a span. Until a span is full, its variance is that of all the changes so far."""
+    squares = pd.Series(path.to_numpy()).diff() ** 2
+    past = squares.iloc[:cut]
+    floor = _FLOOR * past[past > 0].median()
+    means = [squares.rolling(span, min_periods=1).mean().to_numpy()[places] for span in spans]
+    return np.asarray(np.log(np.column_stack(means) + floor))
+
+
+def _logistic(table: Floats, large: Bools, penalties: Floats) -> Floats:
+    """The weights that minimise the mean log loss, plus half of `penalties` times their squares."""
+
+    def loss(weights: Floats) -> tuple[float, Floats]:
+        odds = table @ weights
+        misfit = np.logaddexp(0, np.where(large, -odds, odds)).mean()
+        slope = (special.expit(odds) - large) @ table / len(table)
+        return misfit + penalties @ weights**2 / 2, slope + penalties * weights
+
+    def curvature(weights: Floats) -> Floats:
+        chance = special.expit(table @ weights)
+        return np.asarray(
+            table.T * (chance * (1 - chance)) @ table / len(table) + np.diag(penalties)
+        )
+
+    start = np.zeros(table.shape[1])
+    fit = optimize.minimize(loss, start, method="trust-exact", jac=True, hess=curvature, tol=1e-9)
+    return np.asarray(fit.x)
