@@ -54,6 +54,9 @@ figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
 #   makes the euro's score point the wrong way.
 # - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
 #   every window, where 0.5 is chance.
+# - **But so does a standard model.** A HAR regression with the hour ties with ours up to 256
+#   minutes. Only at 512 do we lead, by {glue:text}`long_lead` in AUC (95% interval
+#   {glue:text}`long_interval`).
 # ```
 #
 # ## The method
@@ -301,7 +304,8 @@ TextTable(null, ".2f")
 
 # %%
 card = wavelets.scorecard(markets["EURUSD"], window=32)
-TextTable(card.table.drop("context"), card.formats)
+simple = card.table.drop(["context", "har"]).loc[:, :"p"]  # the rest comes later
+TextTable(simple, card.formats)
 
 # %% tags=["remove-cell"]
 assert (null["real"] > null["shuffled, high"]).loc[:256].all()
@@ -413,7 +417,11 @@ figure("areas", plots.areas(cards))
 area = cards["auc"].unstack("method")
 over_clock = area["context"] - area["time of day"]
 short = cards.query("method == 'wavelet' and window <= 64")
+rival = cards.xs("har", level="method")
 quote(
+    ahead=f"{(rival['lead_low'] > 0).sum()}",
+    behind=f"{(rival['lead_high'] < 0).sum()}",
+    har_auc=span(area["har"], ".2f"),
     short_accuracy=span(short["accuracy"], ".0%"),
     our_auc=span(area["context"], ".2f"),
     clear=f"{(cards.xs('context', level='method')['p'] < 0.05).sum()}",
@@ -423,23 +431,71 @@ quote(
 assert (gains > 0).all(axis=None)
 assert (gains.loc[:, 128:] >= 0.05).all(axis=None)
 assert (short["gain"] < 0).all()
+assert (rival["gain"] > 0).all()
+assert ((rival["lead_low"] < 0) & (rival["lead_high"] > 0)).mean() > 0.75
 assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
 
 # %% [markdown]
-# It beats realised volatility in all 25 cases, {glue:text}`clear` of them significantly.
+# It beats realised volatility in all 25 cases, {glue:text}`clear` of them significantly. But
+# volatility does not know the time, so that is an easy win.
 #
 # ```{glue:figure} areas
-# :alt: For five pairs, the context detector stays near 0.8 as the others fall with the window.
+# :alt: For five pairs, the context detector and HAR stay near 0.8 as the paper's score falls.
 #
 # The AUC by window, with 95% bands for the two detectors. The paper's score and volatility fall
-# together. The context detector does not.
+# together. The context detector does not. The HAR model of the next section, in yellow, keeps up
+# with it until the longest window.
 # ```
 #
 # The green line keeps us modest. For four of the pairs, the clock alone comes close: our AUC
 # differs from it by {glue:text}`over_clock`. For the yen the clock says far less, and recent energy
-# adds {glue:text}`over_yen`. The detector's merit is that it need not be told which case it is in.
+# adds {glue:text}`over_yen`. The detector need not be told which case it is in.
 #
-# Can the probabilities be taken at their word? We pool the five pairs, and sort the forecasts
+# ### Against what a quant would use
+#
+# Nor need the standard tool. A *heterogeneous autoregression* (HAR) forecasts volatility from that
+# of the last day, week and month. The scorecard's `har` row is a logistic regression on the
+# logarithms of those three variances and the window's own, with one term for each hour of the day.
+# It has no wavelet, and it learns from the same windows of the first half as our detector.
+#
+# Its AUC is {glue:text}`har_auc`, and it too beats realised volatility in all 25 cases. The 95%
+# interval of our *lead* over it lies above zero in {glue:text}`ahead` of them and below zero in
+# {glue:text}`behind`, before any correction for looking 25 times. Averaging over the five pairs
+# gives a sharper answer. They move together, so we resample the same days for all.
+
+# %%
+leads = trials.lead_over_har(markets)
+TextTable(leads, {**card.formats, "context": ".3f", "har": ".3f"})
+
+# %% tags=["remove-cell"]
+tied, longest = leads.loc[:256], leads.loc[512]
+quote(
+    tied_lead=span(tied["lead"], "+.3f"),
+    tied_most=f"{tied['lead_high'].max():.2f}",
+    long_lead=f"{longest['lead']:.3f}",
+    long_interval=span(longest[["lead_low", "lead_high"]], ".3f"),
+    long_windows=f"{len(euro) // 2 // 512}",
+)
+assert ((tied["lead_low"] < 0) & (tied["lead_high"] > 0)).all()
+assert longest["lead_low"] > 0
+assert longest["p"] < 0.05
+clock_wins = (area["time of day"] > area["har"]).xs(512, level="window")
+assert clock_wins.index[~clock_wins].tolist() == ["USDJPY"]
+
+# %% [markdown]
+# **Up to 256 minutes, nothing remains of our lead.** It is {glue:text}`tied_lead`, every interval
+# includes zero, and none leaves room for much more than {glue:text}`tied_most`. So the gain over
+# volatility needs no wavelets: the clock and a longer memory are enough.
+#
+# At 512 minutes we lead by {glue:text}`long_lead`, which survives the correction for five windows.
+# Do not lean on it. The first half holds only {glue:text}`long_windows` such windows, and HAR seems
+# short of data: for every pair but the yen, the clock alone has the higher AUC. With years to learn
+# from, it may catch up. If you already run a HAR model with the hour, keep it. What
+# `ContextDetector` adds is a form that takes one value at a time, and the surprise described below.
+#
+# ### Probabilities and surprises
+#
+# Can our probabilities be taken at their word? We pool the five pairs, and sort the forecasts
 # into ten bins. This is not a blind test: we added a last step, which stretches and shifts the odds
 # to suit the first half, after we had looked at the second. That step cannot change an AUC.
 
