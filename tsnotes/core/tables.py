@@ -66,7 +66,9 @@ class Table:
             raise ValueError(f"{name} holds {self.values[row, column]:g} in {where}. {advice}")
 
 
-def as_table(data: Data, name: str = "data", *, missing: bool = True) -> Table:
+def as_table(
+    data: Data, name: str = "data", *, missing: bool = True, strays: bool = False
+) -> Table:
     """Check one or several series.
 
     Parameters
@@ -77,6 +79,8 @@ def as_table(data: Data, name: str = "data", *, missing: bool = True) -> Table:
         What the caller calls the argument, for error messages.
     missing : bool
         Whether NaN is allowed. Infinities never are.
+    strays : bool
+        Whether the dates may now and then step back, as a log's do.
     """
     values = _floats(data, name)
     if values.ndim not in (1, 2) or (values.ndim == 2 and values.shape[1] == 0):
@@ -87,7 +91,7 @@ def as_table(data: Data, name: str = "data", *, missing: bool = True) -> Table:
     labelled = isinstance(data, pd.Series | pd.DataFrame)
     if isinstance(data, pd.Series | pd.DataFrame):
         index, columns = data.index, _column_labels(data, name)
-        _check_order(index, name)
+        _check_order(index, name, strays)
     flat = values.ndim == 1
     values = np.ascontiguousarray(values[:, None] if flat else values)
     table = Table(values, index, columns, flat, labelled)
@@ -117,9 +121,11 @@ def in_parts(data: Data, cells: int, name: str = "data") -> Iterator[Table]:
         yield as_table(data, name)
 
 
-def as_series(data: Data, name: str = "series", *, missing: bool = True) -> pd.Series:
+def as_series(
+    data: Data, name: str = "series", *, missing: bool = True, strays: bool = False
+) -> pd.Series:
     """Check exactly one series, and return it as a Series of floats."""
-    table = as_table(data, name, missing=missing)
+    table = as_table(data, name, missing=missing, strays=strays)
     if table.values.shape[1] != 1:
         example = "[:, 0]" if table.columns is None else f"[{table.columns[-1]!r}]"
         raise ValueError(
@@ -206,12 +212,15 @@ def _column_labels(data: pd.Series | pd.DataFrame, name: str) -> pd.Index | None
     return data.columns
 
 
-def _check_order(index: pd.Index, name: str) -> None:
+def _check_order(index: pd.Index, name: str, strays: bool = False) -> None:
     """Refuse dates out of order: with the newest first, every forecast would see the future."""
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
         if index.hasnans:
             raise ValueError(f"{name} has no date in row {index.isna().argmax()}. Drop that row.")
-        row = int((index[1:] < index[:-1]).argmax())
+        back = index[1:] < index[:-1]
+        if strays and back.sum() <= 2 + len(back) / 10:
+            return
+        row = int(back.argmax())
         raise ValueError(
             f"{name} is not in time order: row {index[row + 1]} follows {index[row]}. "
             "Sort it with .sort_index()."

@@ -1,11 +1,12 @@
-"""The wavelet anomaly test of Drelczuk and Korczak, its streaming form, and our improvement.
+"""The wavelet anomaly test of Drelczuk and Korczak, its streaming form, and our two detectors.
 
 `range_detector` is the paper's method and `context_detector` ours. Both rest on `dwt` and
-`streams`, and are judged on the `moves` that follow. The chapter's experiments and figures are in
-`tsnotes.studies.wavelets`.
+`streams`, and are judged on the `moves` that follow. `anomaly_detector` reports the events in any
+stream. The chapter's experiments and figures are in `tsnotes.studies.wavelets`.
 """
 
 from tsnotes import moved
+from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector
 from tsnotes.wavelets.context_detector.detector import ContextDetector, ContextReading
 from tsnotes.wavelets.moves import next_moves
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score
@@ -16,6 +17,7 @@ from tsnotes.wavelets.streams.events import events
 from tsnotes.wavelets.streams.scan import scan
 
 __all__ = [
+    "AnomalyDetector",
     "ContextDetector",
     "ContextReading",
     "Reading",

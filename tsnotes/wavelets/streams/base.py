@@ -35,7 +35,7 @@ class StreamDetector(OnlineMethod):
         values = as_row(row).values[0]
         if len(values) != 1:
             raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-        columns = self._feed(values, pd.RangeIndex(1) if time is None else _stamp(time), "row")
+        columns = self._feed(values, pd.RangeIndex(1) if time is None else clock.stamp(time), "row")
         return self._reading(*(column.item() for column in columns))
 
     def run(self, data: Data) -> pd.DataFrame:
@@ -97,16 +97,3 @@ class StreamDetector(OnlineMethod):
 
 def _blank(field: str, rows: int) -> Any:
     return np.zeros(rows, bool) if field == "alarm" else np.full(rows, np.nan)
-
-
-def _stamp(time: Any) -> pd.Index:
-    """An index of one label. A number is a position, not a time."""
-    if isinstance(time, int | float | np.number):
-        return pd.Index([time])
-    try:
-        stamp = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
-    except (TypeError, ValueError):
-        stamp = pd.NaT
-    if stamp is pd.NaT:
-        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
-    return pd.DatetimeIndex([stamp])

@@ -1,0 +1,1 @@
+"""Our detector for any stream. A row passes `contexts`, `channels`, `records` and `alarms`."""
