@@ -29,7 +29,8 @@ def main(source=None):
         Path(folder, "sales.csv").write_text("sales\n" + "3\n5\n4\n9\n6\n" * 9)
         run(tsnotes, "forecast", "sales.csv", "--steps", "3", "--out", "results")
         run(tsnotes, "monitor", "sales.csv", "--healthy-until", "39", "--out", "results")
-        assert len(list(Path(folder, "results").iterdir())) == 14
+        run(tsnotes, "detect", "sales.csv", "--out", "results")
+        assert len(list(Path(folder, "results").iterdir())) == 16
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")
         assert Path(folder, "copy/_build/html/book/models/contest.html").is_file()

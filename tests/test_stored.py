@@ -2,7 +2,7 @@
 
 `tests/stored/format-N` holds a pickle of every method, with the output that followed it. The
 files are never rewritten. ``python -m tests.test_stored`` adds the pickles that are missing. A
-`monitor.state` is a file that the command left, and `monitor.txt` what it printed next.
+`COMMAND.state` is a file that the command left, and `COMMAND.txt` what it printed next.
 """
 
 import pickle
@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.commands.test_monitor import DATA
+from tests.commands import test_detect, test_monitor
 from tests.methods import FORECASTERS, ONLINE
 from tests.test_contract import numbers
 from tsnotes.commands.main import main
@@ -46,14 +46,12 @@ def test_a_stored_method_carries_on(path):
     assert_allclose(carry_on(CASES[path.stem], method), expected, rtol=1e-6, atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    "path", sorted(STORED.glob("*/monitor.state")), ids=lambda p: p.parent.name
-)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.state")), ids=lambda path: path.stem)
 def test_a_stored_state_file_carries_on(path, tmp_path, capsys):
-    """It was left in the middle of the first event, after 530 rows."""
-    DATA.to_csv(tmp_path / "log.csv")
+    """It was left in the middle of the first event."""
+    {"monitor": test_monitor, "detect": test_detect}[path.stem].DATA.to_csv(tmp_path / "log.csv")
     shutil.copy(path, tmp_path / "state")
-    assert main(["monitor", str(tmp_path / "log.csv"), "--state", str(tmp_path / "state")]) == 0
+    assert main([path.stem, str(tmp_path / "log.csv"), "--state", str(tmp_path / "state")]) == 0
     assert capsys.readouterr().out == path.with_suffix(".txt").read_text("utf-8")
 
 

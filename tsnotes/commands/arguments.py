@@ -13,6 +13,8 @@ import pandas as pd
 import tsnotes
 from tsnotes.commands.progress import working
 
+#: The exit status that means an event; 1 and 2 are errors.
+FOUND = 3
 _READING: dict[str, dict[str, Any]] = {
     "dates": {"choices": ["dmy", "mdy", "ymd"], "help": "the order of a date such as 01/02/03"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark, . or ,"},
@@ -56,6 +58,16 @@ def add_out(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FOLDER", help=about)
 
 
+def add_watching(parser: ArgumentParser) -> None:
+    """What a scheduled job needs. Such a job does not stop for a few repeated times."""
+    about = "keep what was learned in this file, and next time skip the rows already seen"
+    parser.add_argument("--state", type=Path, metavar="FILE", help=about)
+    about = f"exit with status {FOUND} if there is an event"
+    parser.add_argument("--exit-code", action="store_true", help=about)
+    parser.set_defaults(duplicates="rare")
+    add_out(parser)
+
+
 def add_workers(parser: ArgumentParser) -> None:
     """More cores, or a cluster."""
     parser.add_argument("--jobs", type=int, default=1, help="workers; -1 is one a core (1)")
@@ -77,10 +89,15 @@ def input_paths(arguments: Namespace, files: list[Path] | None = None) -> list[P
     ]
 
 
+def reading(arguments: Namespace) -> dict[str, Any]:
+    """The flags that say how to read, as keywords of `read`."""
+    return given(arguments, _READING)
+
+
 def input_table(arguments: Namespace, files: list[Path] | None = None) -> pd.DataFrame:
     """The command's files, or these other `files`, read as the flags say."""
     with working("reading"):
-        return tsnotes.read(input_paths(arguments, files), **given(arguments, _READING))
+        return tsnotes.read(input_paths(arguments, files), **reading(arguments))
 
 
 def origin(arguments: Namespace, settings: dict[str, Any]) -> list[str]:

@@ -47,6 +47,11 @@ def series_of(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame if name in closes or not name.startswith(tickers)]
 
 
+def observed(series: pd.Series) -> pd.Series:
+    """A dated series without its missing rows, which may be only the other series' times."""
+    return series.dropna() if isinstance(series.index, pd.DatetimeIndex) else series
+
+
 def screened(frame: pd.DataFrame, used: list[str], suspects: str | None) -> pd.DataFrame:
     """The `used` columns. Impossible prices are refused, unless `suspects` is "drop" or "keep"."""
     if suspects == "keep" or (found := suspect_rows(frame, used)).empty:

@@ -1,7 +1,8 @@
 """The ``tsnotes`` command: pick a command, run it, and turn what goes wrong into one line.
 
 A command's module has ``add_arguments(parser)`` and ``run(arguments, notes)``, which returns the
-text to print. Only the chosen one is imported. The five chapters share those two, in `chapters`.
+text to print and may set ``arguments.status``. Only the chosen one is imported. The five chapters
+share those two, in `chapters`.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from tsnotes.core import first_call
 #: Each command: the module that runs it, and what it is for.
 _COMMANDS = {
     "forecast": ("forecast", "forecast every series in a table, with intervals"),
+    "detect": ("detect", "report the unusual events in every series of a file or a pipe"),
     "monitor": ("monitor", "watch a plant's sensors for faults, and say which to blame"),
     "immune": ("chapters", "do events shared by many series herald trend breaks?"),
     "wavelets": ("chapters", "can a large move in the next window be foreseen?"),
@@ -44,7 +46,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=about, description=about[0].upper() + about[1:])
         if name == chosen:
             module = import_module(f"tsnotes.commands.{home}")
-            command.set_defaults(command=name, run=module.run)
+            command.set_defaults(command=name, run=module.run, status=0)
             module.add_arguments(command)
     return parser.parse_args(argv)
 
@@ -67,6 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:  # as in `tsnotes read FILE | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         return 130
     except (ValueError, OSError, MemoryError) as error:
@@ -75,4 +78,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         say(f"{type(error).__name__}: {error}")
         return 1
-    return 0
+    return int(arguments.status)

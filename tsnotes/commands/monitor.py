@@ -34,26 +34,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "a known fault, and a run of it; repeat it for several"
     twice: Any = {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "FILE")}
     parser.add_argument("--remember", help=about, **twice)
-    about = "keep the monitor in this file, and next time skip the rows that it has seen"
-    parser.add_argument("--state", type=Path, metavar="FILE", help=about)
-    shared.add_out(parser)
+    shared.add_watching(parser)
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
     """Print the events. That is done here, since the state may be saved only afterwards."""
     others = [*(arguments.healthy or []), *(Path(file) for _, file in arguments.remember)]
-    inputs = shared.input_paths(arguments, [*arguments.files, *others])
-    inputs += [arguments.state] * bool(arguments.state)
-    paths = files.targets(arguments.out.expanduser(), "monitor", inputs) if arguments.out else []
-    if arguments.state and arguments.state.expanduser().resolve() in [p.resolve() for p in paths]:
-        raise ValueError("--state names a file of the report. Give it another name.")
+    paths = state.report_paths(arguments, others)
     with state.kept(arguments.state, "monitor") as kept:
-        last = shared.input_paths(arguments)[-1]
-        cut = arguments.state and state.being_written(last)
-        frame = shared.input_table(arguments)
-        if arguments.state and (cut or state.being_written(last)) and len(frame) > 1:
-            warn(f"{last} stops in mid-line, so its last row waits for the next run.")
-            frame = frame.iloc[:-1]
+        frame = state.whole_rows(arguments)
         monitor = _monitor(arguments, frame, kept)
         new = kept.unseen(frame)
         readings = _readings(new, monitor, "the file", bool(arguments.column))
@@ -73,6 +62,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         if len(new):
             kept.event = vars(events[-1]) if events and events[-1].is_open else None
         kept.saw(new)
+    arguments.status = shared.FOUND * bool(arguments.exit_code and events)
     if sys.stderr.isatty():
         say(f"{len(events)} event{'s' * (len(events) != 1)} in {rows(len(new))}.")
     return ""

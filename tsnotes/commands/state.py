@@ -7,7 +7,8 @@ out. So a run that is killed is simply done again: an event may be printed twice
 import os
 import pickle
 import time
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,9 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from tsnotes.commands import arguments as shared
 from tsnotes.commands.progress import say
+from tsnotes.commands.reports import files
 from tsnotes.core.base import Method
 from tsnotes.reading.problems import warn
 
@@ -55,10 +58,37 @@ class State(Method):
             warn(f"The file ends before {self.label}, which was already seen, so no row is new.")
         return frame[frame.index > self.label]
 
+    def is_past(self, frame: pd.DataFrame) -> bool:
+        """Whether all these rows come before the last one seen."""
+        alike = isinstance(frame.index, pd.DatetimeIndex) == isinstance(self.label, pd.Timestamp)
+        return alike and bool((frame.index < self.label).all())
+
     def saw(self, frame: pd.DataFrame) -> None:
         """Note that these rows have been dealt with."""
         if len(frame):
             self.label, self.values = frame.index[-1], frame.iloc[-1].to_dict()
+
+
+def report_paths(arguments: Namespace, others: Iterable[Path] = ()) -> list[Path]:
+    """The files that ``--out`` asks for, which may be neither an input nor the state."""
+    if not arguments.out:
+        return []
+    inputs = shared.input_paths(arguments, [*arguments.files, *others])
+    paths = files.targets(arguments.out.expanduser(), arguments.command, inputs)
+    if arguments.state and arguments.state.expanduser().resolve() in [p.resolve() for p in paths]:
+        raise ValueError("--state names a file of the report. Give it another name.")
+    return paths
+
+
+def whole_rows(arguments: Namespace) -> pd.DataFrame:
+    """The command's table. With a state, a last row that is still being written is left out."""
+    last = shared.input_paths(arguments)[-1]
+    cut = arguments.state and being_written(last)
+    frame = shared.input_table(arguments)
+    if arguments.state and (cut or being_written(last)) and len(frame) > 1:
+        warn(f"{last} stops in mid-line, so its last row waits for the next run.")
+        return frame.iloc[:-1]
+    return frame
 
 
 def being_written(path: Path) -> bool:
@@ -76,7 +106,7 @@ def kept(path: Path | None, command: str) -> Iterator[State]:
     if path is None:
         yield State()
         return
-    path, header = path.expanduser().resolve(), f"tsnotes {command} state\n".encode()
+    path = path.expanduser().resolve()
     if path.is_dir():
         raise ValueError(f"{path} is a folder. Give --state the name of a file.")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -87,10 +117,14 @@ def kept(path: Path | None, command: str) -> Iterator[State]:
         say(f"waiting for another run that is using {path}")
         lock.acquire()
     try:
-        yield (state := _load(path, header))
-        _save(path, header + pickle.dumps(state))
+        yield (state := _load(path, _header(command)))
+        save(state, path, command)
     finally:
         lock.release()
+
+
+def _header(command: str) -> bytes:
+    return f"tsnotes {command} state\n".encode()
 
 
 def _load(path: Path, header: bytes) -> State:
@@ -111,10 +145,12 @@ def _load(path: Path, header: bytes) -> State:
     return state
 
 
-def _save(path: Path, content: bytes) -> None:
+def save(state: State, path: Path, command: str) -> None:
+    """Replace the file in one step. The caller is inside `kept`, and so holds the lock."""
+    path = path.expanduser().resolve()
     draft = path.with_name(f"{path.name}.draft")
     with draft.open("wb") as file:
-        file.write(content)
+        file.write(_header(command) + pickle.dumps(state))
         file.flush()
         os.fsync(file.fileno())
     os.replace(draft, path)

@@ -1,4 +1,4 @@
-"""What both a report and the book draw: a fan chart, and a monitor's scores and blame."""
+"""What both a report and the book draw: forecasts, scores, blame, events and scalograms."""
 
 from typing import Any
 
@@ -44,6 +44,35 @@ def blame_map(axes: Axes, blame: pd.DataFrame, most: int = 15) -> Any:
     axes.set_yticks(rows, [str(name) for name in shown], size=8)
     axes.set(ylim=(len(rows) - 0.5, -0.5), ylabel="sensor")
     axes.grid(False)
+    return mesh
+
+
+def marked(axes: Axes, series: pd.Series, rows: Any) -> None:
+    """Draw a series, with a ring round each of these rows. A long one is drawn by its extremes."""
+    line = series.dropna()
+    if len(line) > 20_000:
+        size = len(line) // 4000
+        stretches = line.to_numpy()[: len(line) // size * size].reshape(-1, size)
+        places = np.arange(len(stretches)) * size + [stretches.argmin(1), stretches.argmax(1)]
+        line = line.iloc[np.unique(places)]
+    axes.plot(_times(line.index), line.to_numpy(), color=DATA, lw=0.5)
+    events = series.iloc[rows]
+    axes.plot(_times(events.index), events, "o", ms=7, mew=1.4, mfc="none", c=RED, label="alarm")
+
+
+def close_up(top: Axes, bottom: Axes, series: pd.Series, scores: pd.DataFrame, row: int) -> Any:
+    """Draw the event that opens in this row above its scalogram, and return the mesh."""
+    near = slice(max(row - 100, 0), row + 100)
+    times = _times(series.index[near])
+    times = times if times.is_monotonic_increasing else pd.Series(times).cummax()
+    top.plot(times, series.iloc[near].to_numpy(), color=DATA, lw=0.9)
+    top.plot(_times(series.index[[row]]), series.iloc[row], "o", ms=8, mew=1.4, mfc="none", c=RED)
+    places = np.arange(scores.shape[1])
+    look: Any = {"cmap": "magma_r", "vmin": 0.5, "vmax": 1.5, "shading": "nearest"}
+    mesh = bottom.pcolormesh(times, places, scores.iloc[near].to_numpy().T, **look)
+    bottom.set_yticks(places[::2], [str(scale) for scale in scores.columns[::2]])
+    bottom.set(ylabel="scale")
+    bottom.grid(False)
     return mesh
 
 

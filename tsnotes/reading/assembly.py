@@ -15,6 +15,8 @@ from tsnotes.reading.problems import ReadError, option, rows, warn
 from tsnotes.reading.tickers import find_keys
 
 DUPLICATES = ("first", "last", "mean")
+#: Take the mean, if repeats are no more than this share of the rows.
+RARE, _RARE_SHARE = "rare", 0.05
 
 
 class Part(NamedTuple):
@@ -42,34 +44,41 @@ def to_part(body: Body, duplicates: str | None) -> Part:
     if dropped:
         warn(f"{name}: left out the text in {listing(dropped)}.")
 
-    def ordered(part: pd.DataFrame) -> pd.DataFrame:
-        if times is None:
-            return part.reset_index(drop=True)
-        return _in_order(name, part, times if part is values else times[part.index], duplicates)
-
     if keys.shape[1] == 0:
         known = names.TICKER_WORDS | names.LABEL_WORDS
         stated = (c for c in texts if names.key(c) in known or c.startswith("column "))
         tickers = (str(texts[c].dropna().iloc[0]) for c in stated if texts[c].nunique() == 1)
-        return Part(name, ordered(values), next(tickers, None))
+        return Part(name, _in_order(name, values, times, duplicates), next(tickers, None))
     for label, column in keys.items():
         if column.hasnans:
             raise ReadError(
                 f"{name}, line {column.isna().idxmax()}: the row has no {label}. Fill or remove it."
             )
+    return Part(name, spread(body, keys, duplicates), None)
+
+
+def spread(body: Body, keys: pd.DataFrame, duplicates: str | None) -> pd.DataFrame:
+    """A long table with a column for each of its series."""
+    name, values, times, _ = body
     values = values.drop(columns=[c for c in keys if c in values])
     groups = values.groupby([keys[c] for c in keys], sort=False)
     titles = names.unique([names.clean(" ".join(map(str, key))) for key, _ in groups])
-    wide = pd.concat([ordered(part) for _, part in groups], axis=1, keys=titles, sort=True)
+    parts = [
+        _in_order(name, part, None if times is None else times[part.index], duplicates)
+        for _, part in groups
+    ]
+    wide = pd.concat(parts, axis=1, keys=titles, sort=True)
     wide.columns = names.unique(
         [t if values.shape[1] == 1 else f"{t} {c}" for t, c in wide.columns]
     )
-    return Part(name, wide, None)
+    return wide
 
 
 def _in_order(
-    name: str, values: pd.DataFrame, times: pd.Series, duplicates: str | None
+    name: str, values: pd.DataFrame, times: pd.Series | None, duplicates: str | None
 ) -> pd.DataFrame:
+    if times is None:
+        return values.reset_index(drop=True)
     frame, lines = values.set_axis(pd.DatetimeIndex(times, name="time")), values.index.to_numpy()
     if not frame.index.is_monotonic_increasing:
         order = frame.index.argsort(kind="stable")
@@ -77,6 +86,8 @@ def _in_order(
     again = np.append(False, frame.index[1:] == frame.index[:-1])
     if not again.any():
         return frame
+    if duplicates == RARE:
+        duplicates = "mean" if again.mean() <= _RARE_SHARE else None
     numbers = frame.to_numpy()
     differ = again[1:] & (
         (numbers[1:] != numbers[:-1]) & ~(np.isnan(numbers[1:]) & np.isnan(numbers[:-1]))
@@ -183,6 +194,8 @@ def _end_to_end(chain: list[Part], duplicates: str | None, dated: bool) -> pd.Da
                 f"{option('join', 'columns')}."
             )
     frame = pd.concat([part.frame for part in chain]).sort_index(kind="stable")
+    if duplicates == RARE:
+        duplicates = "mean" if frame.index.duplicated().mean() <= _RARE_SHARE else None
     twice = frame[frame.index.duplicated(keep=False)]
     differ = twice.groupby(level=0).nunique().max(axis=1) > 1
     if differ.any() and duplicates is None:

@@ -71,6 +71,11 @@ def is_about_time(name: str) -> bool:
     return key(name) in DATE_WORDS | TIME_WORDS or bool(plain & {*words(name)})
 
 
+def is_counter(name: str) -> bool:
+    """Whether a header says that its numbers only count or time the rows."""
+    return key(name) in COUNTER_WORDS - {"n", "t"} | DATE_WORDS | TIME_WORDS
+
+
 def is_code(name: str) -> bool:
     """Whether a header says that its numbers only identify something."""
     return bool(_CODE_WORDS & {*words(name)[-1:]})

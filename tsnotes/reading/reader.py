@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -13,6 +14,51 @@ from tsnotes.reading.body import Dialect, read_body
 from tsnotes.reading.problems import ReadError
 
 File: TypeAlias = str | os.PathLike[str]
+
+
+class Options(NamedTuple):
+    """The options of `read`, sorted by the stage that needs them."""
+
+    hints: sources.Hints
+    dialect: Dialect
+    duplicates: str | None
+    join: str | None
+
+    @classmethod
+    def checked(
+        cls,
+        dates: str | None = None,
+        decimal: str | None = None,
+        separator: str | None = None,
+        encoding: str | None = None,
+        missing: str | Iterable[str] = (),
+        duplicates: str | None = None,
+        join: str | None = None,
+        sheet: str | None = None,
+    ) -> "Options":
+        """From the keywords of `read`."""
+        if separator is not None and (
+            len(separator) != 1 or not separator.isascii() or separator in '"\r\n'
+        ):
+            raise ReadError(f"separator must be one plain character, not {separator!r}.")
+        marks = [missing] if isinstance(missing, str | int | float) else missing
+        dialect = Dialect(
+            separator,
+            checks.choice("decimal", decimal, (None, ".", ",")),
+            checks.choice("dates", dates, (None, "dmy", "mdy", "ymd")),
+            numerals.MISSING | set(map(str, marks)),
+        )
+        return cls(
+            sources.Hints(encoding, sheet, decimal),
+            dialect,
+            checks.choice("duplicates", duplicates, (None, *assembly.DUPLICATES, assembly.RARE)),
+            checks.choice("join", join, (None, "rows", "columns")),
+        )
+
+    def table(self, texts: Iterable[sources.Source]) -> pd.DataFrame:
+        """These texts as one table."""
+        parts = [assembly.to_part(read_body(one, self.dialect), self.duplicates) for one in texts]
+        return assembly.combine(parts, self.join, self.duplicates)
 
 
 def read(
@@ -46,8 +92,9 @@ def read(
         Such as "cp1250".
     missing : str, or list of str
         More marks for a missing value, such as "-999".
-    duplicates : {"first", "last", "mean"}, optional
+    duplicates : {"first", "last", "mean", "rare"}, optional
         What to keep when one time has different values. First and last are in the file's order.
+        "rare" takes the mean, but only if at most one row in twenty repeats a time.
     join : {"rows", "columns"}, optional
         Force files end to end, or side by side.
     sheet : str, optional
@@ -79,23 +126,6 @@ def read(
     paths = [*([path] if isinstance(path, str | os.PathLike) else path), *more]
     if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
         raise ReadError("path must name one or more files.")
-    if separator is not None and (
-        len(separator) != 1 or not separator.isascii() or separator in '"\r\n'
-    ):
-        raise ReadError(f"separator must be one plain character, not {separator!r}.")
-    checks.choice("duplicates", duplicates, (None, *assembly.DUPLICATES))
-    checks.choice("join", join, (None, "rows", "columns"))
-    dialect = Dialect(
-        separator,
-        checks.choice("decimal", decimal, (None, ".", ",")),
-        checks.choice("dates", dates, (None, "dmy", "mdy", "ymd")),
-        numerals.MISSING
-        | set(map(str, [missing] if isinstance(missing, str | int | float) else missing)),
-    )
-    hints = sources.Hints(encoding, sheet, decimal)
-    parts = [
-        assembly.to_part(read_body(source, dialect), duplicates)
-        for one in paths
-        for source in sources.open_sources(Path(one).expanduser(), hints)
-    ]
-    return assembly.combine(parts, join, duplicates)
+    options = Options.checked(dates, decimal, separator, encoding, missing, duplicates, join, sheet)
+    opened = (sources.open_sources(Path(one).expanduser(), options.hints) for one in paths)
+    return options.table(chain.from_iterable(opened))

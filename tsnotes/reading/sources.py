@@ -41,18 +41,31 @@ class Hints(NamedTuple):
 def open_sources(path: Path, hints: Hints) -> list[Source]:
     """The tables in a file: one, or several if it is an archive."""
     try:
-        _allow(path, path.stat().st_size)
+        allow(path, path.stat().st_size)
         with path.open("rb") as file:
-            return _unpack(str(path), _capped(path, file), hints, depth=0)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise ReadError(
-            f"{path} is a damaged or locked archive ({error}). Fetch it again."
-        ) from None
+            data = _capped(path, file)
     except OSError as error:
         raise ReadError(f"{path} cannot be opened: {error.strerror or error}.") from None
+    return unpack(str(path), data, hints)
 
 
-def _allow(name: Any, size: int) -> None:
+def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
+    """The tables in the bytes of a file."""
+    try:
+        return _unpack(name, data, hints, depth=0)
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise ReadError(
+            f"{name} is a damaged or locked archive ({error}). Fetch it again."
+        ) from None
+
+
+def is_lines(data: bytes) -> bool:
+    """Whether a file that begins so is plain text, which can be cut at its line ends."""
+    return not re.search(rb"[\0-\x08]", data[:1000])
+
+
+def allow(name: Any, size: int) -> None:
+    """Refuse a size above the limit."""
     if size > LIMIT:
         raise ReadError(f"{name} holds more than the limit of {LIMIT / 1e9:g} GB. Split it first.")
 
@@ -62,7 +75,7 @@ def _capped(name: Any, file: IO[bytes] | gzip.GzipFile) -> bytes:
     pieces, size = [], 0
     while piece := file.read(1 << 26):
         pieces.append(piece)
-        _allow(name, size := size + len(piece))
+        allow(name, size := size + len(piece))
     return b"".join(pieces)
 
 
@@ -72,12 +85,12 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
         if depth:
             raise nested
         # The stated size is noise if the file is cut short; deflate shrinks by 1,032 at most.
-        _allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
+        allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
         inner = _capped(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
         return _unpack(name, inner, hints, depth + 1)
     if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
         archive = zipfile.ZipFile(io.BytesIO(data))
-        _allow(name, sum(member.file_size for member in archive.infolist()))
+        allow(name, sum(member.file_size for member in archive.infolist()))
         if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             if depth:
                 raise nested
