@@ -7,6 +7,8 @@ parts:
         sections:
           - file: book/immune/field_test
       - file: book/wavelets
+        sections:
+          - file: book/wavelets/field_test
       - file: book/regularities
       - file: book/predictor
       - file: book/models

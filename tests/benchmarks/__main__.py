@@ -13,6 +13,7 @@ SUITES = [
     "immune",
     "monitor",
     "wavelets",
+    "anomalies",
     "regularities",
     "predictor",
     "models",

@@ -3,10 +3,6 @@
 With ``--record``, the rivals' scores are written for the field test's page to read.
 """
 
-import json
-import os
-import subprocess
-import sys
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -16,27 +12,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import tsnotes
+from tests.benchmarks import rivals
 from tests.benchmarks.measure import Row, machine, race, speedup
 from tsnotes.evaluation import Naive
 from tsnotes.statistical import Prophet
 from tsnotes.studies.models.field_test import measures
 
 PEERS = ["prophet"]
-RIVALS = Path(__file__).parent / "rivals"
 RECORD = Path(measures.__file__).with_name("rivals.csv")
-ONE_CORE = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 results = []
-
-
-def own_python():
-    """statsforecast needs pandas below 3, so it gets an environment inside this one."""
-    home = Path(sys.prefix, "statsforecast")
-    if not (home / ".ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", home], check=True)
-        wanted = RIVALS / "statsforecast.txt"
-        subprocess.run([home / "bin" / "pip", "install", "--quiet", "-r", wanted], check=True)
-        (home / ".ready").touch()
-    return home / "bin" / "python"
 
 
 def statsforecast(model, data):
@@ -48,11 +32,7 @@ def statsforecast(model, data):
         "steps": data.steps,
         "level": level,
     }
-    command = [own_python(), RIVALS / "run_statsforecast.py"]
-    reply = subprocess.check_output(
-        command, input=json.dumps(task).encode(), env=os.environ | ONE_CORE
-    )
-    found = json.loads(reply)
+    found = rivals.ask("statsforecast", "competition", task)
     return np.array(found["bands"]).swapaxes(0, 1), found["seconds"], found["version"]
 
 

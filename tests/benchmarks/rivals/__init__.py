@@ -1,0 +1,28 @@
+"""Rivals whose requirements could clash with ours. Each gets an environment inside this one.
+
+`LIBRARY.txt` pins a library. A script reads its task as JSON, and prints its result likewise.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+ONE_CORE = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+
+
+def python(library):
+    home = Path(sys.prefix, library)
+    if not (home / ".ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        wanted = HERE / f"{library}.txt"
+        subprocess.run([home / "bin" / "pip", "install", "--quiet", "-r", wanted], check=True)
+        (home / ".ready").touch()
+    return home / "bin" / "python"
+
+
+def ask(library, script, task):
+    command, question = [python(library), HERE / f"{script}.py"], json.dumps(task).encode()
+    return json.loads(subprocess.check_output(command, input=question, env=os.environ | ONE_CORE))

@@ -1,0 +1,1 @@
+"""The field test of `AnomalyDetector`: hourly series, and the Numenta Anomaly Benchmark."""

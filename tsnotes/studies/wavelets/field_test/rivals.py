@@ -1,0 +1,44 @@
+"""Simple detectors, each a causal score to which a threshold is then applied."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.tables import Bools
+from tsnotes.wavelets import WaveletDetector
+
+
+def raw_value(series: pd.Series) -> pd.Series:
+    """How far the value lies beyond its past range, as a share of that range."""
+    high, low = series.cummax().shift(), series.cummin().shift()
+    return np.maximum(series - high, low - series) / (high - low + 1e-300)
+
+
+def z_score(series: pd.Series, window: int = 672) -> pd.Series:
+    """The distance from the mean of a moving window, in its standard deviations."""
+    past = series.shift().rolling(window, 64)
+    return (series - past.mean()).abs() / (past.std() + 1e-300)
+
+
+def last_weeks(series: pd.Series, smooth: int = 1) -> pd.Series:
+    """Of an hourly series, `z_score` of the departure from this hour's median in five weeks."""
+    weeks = np.sort([series.shift(168 * k) for k in range(1, 6)], axis=0)
+    usual = np.where(np.isnan(weeks[-1]), np.nan, weeks[2])
+    return z_score((series - usual).rolling(smooth).mean())
+
+
+def paper(series: pd.Series, window: int = 32) -> pd.Series:
+    """The paper's score, over its largest so far."""
+    score = WaveletDetector(window).run(series.to_numpy())["score"]
+    return (score / (score.cummax().shift() + 1e-300)).set_axis(series.index)
+
+
+def rested(scores: Any, threshold: float, rest: int = 30) -> Bools:
+    """Alarms where the score passes the threshold, with a rest of so many rows after each."""
+    alarms, over = np.zeros(len(scores), bool), np.flatnonzero(np.asarray(scores) > threshold)
+    place = 0
+    while place < len(over):
+        alarms[over[place]] = True
+        place = int(np.searchsorted(over, over[place] + rest + 1))
+    return alarms
