@@ -63,6 +63,7 @@ RECIPES = {
         lambda cls: cls(0.05, likeness=0.3).fit(panel(600, 9)).remember("burst", panel(80, 8))
     ),
     "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
+    "SeasonalPredictor": Recipe(lambda cls: cls(24, 6)),
     "AnomalyDetector": Recipe(data=series),
     "ContextDetector": Recipe(
         lambda cls: cls(8).fit(earlier()),

@@ -46,6 +46,19 @@ def future_index(index: pd.Index, steps: int, back: int = 0) -> pd.Index:
     return pd.RangeIndex(len(index) - back, len(index) + steps)
 
 
+def stamp(time: Any) -> pd.Index:
+    """An index of one label. A number is a position, not a time."""
+    if isinstance(time, int | float | np.number):
+        return pd.Index([time])
+    try:
+        moment = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
+    except (TypeError, ValueError):
+        moment = pd.NaT
+    if moment is pd.NaT:
+        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
+    return pd.DatetimeIndex([moment])
+
+
 def _usual(values: Any) -> Any:
     """The commonest value or, if hardly any repeats, the middle one."""
     options, counts = np.unique(values, return_counts=True)

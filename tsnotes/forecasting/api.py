@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.forecasting import cleaning, inputs, intervals, periods, timelines
+from tsnotes.forecasting import adaptive, cleaning, inputs, intervals, periods, timelines
 from tsnotes.forecasting.blend import Blend, blend
 from tsnotes.forecasting.timelines import Placed
 
@@ -27,12 +27,13 @@ def forecast(
 
     It blends `ETS` and `Theta`, fitted to each series, with one fuzzy TSK model that is learned
     from them all. So a series is forecast better in the company of others like it. The intervals
-    are calibrated on a backtest.
+    are calibrated on a backtest. A series with several rows a day, on every day for more than three
+    weeks, goes to `predictor.SeasonalPredictor` instead, for up to two weeks ahead.
 
     A missing value or a skipped date is a gap, which is bridged with the season kept in step.
     Weekends and nights that never occur are not gaps. A series that has never been negative gets
     no negative forecast or bound. A lone wild value counts as missing.
-    The models see the last 2,000 rows, or six seasons if more.
+    The blend sees the last 2,000 rows, or six seasons if more.
 
     Among many series, a bad one never stops the rest. What is not a number counts as missing,
     repeated dates are averaged, one with under seven values gets its last value, and one with none
@@ -75,6 +76,25 @@ def forecast(
     return forecast_task(prepare(data, steps, period), level, n_jobs, progress)
 
 
+class Group(NamedTuple):
+    """What some series share: a period, and whether it is the day of the adaptive predictor."""
+
+    period: int
+    adaptive: bool = False
+
+    def predict(
+        self, series: list[Floats], steps: int, level: float, n_jobs: int, progress: bool = False
+    ) -> tuple[Floats, list[str]]:
+        """The forecasts and their bounds, by layer, series and step; and each method in words."""
+        period, title = self.period, "forecasting" if progress else None
+        if self.adaptive:
+            words = [f"SeasonalPredictor, period {period} and period {7 * period}"] * len(series)
+            return adaptive.predict(series, period, steps, level, n_jobs, title), words
+        found = blend(series, period, steps, n_jobs, title)
+        layers = [found.forecasts, *intervals.bounds(series, found, period, level, n_jobs)]
+        return np.array(layers), _in_words(series, found, period)
+
+
 @dataclass(frozen=True)
 class Task:
     """A table that is ready to forecast.
@@ -84,20 +104,21 @@ class Task:
     series : list
         Each on its calendar.
     groups : dict
-        For each period, the positions of its series, which learn from each other.
+        For each `Group`, the positions of its series. In a blend, they learn from each other.
     steps : int
     many : bool
         Whether the result names its series.
     """
 
     series: list[Placed]
-    groups: dict[int, list[int]]
+    groups: dict[Group, list[int]]
     steps: int
     many: bool
 
-    def values(self, period: int) -> list[Floats]:
+    def values(self, group: Group) -> list[Floats]:
         """What the models see of each series of one group."""
-        return [cleaning.recent(self.series[row].values, period) for row in self.groups[period]]
+        recent = adaptive.recent if group.adaptive else cleaning.recent
+        return [recent(self.series[row].values, group.period) for row in self.groups[group]]
 
 
 def prepare(data: Any, steps: int, period: int | None = None) -> Task:
@@ -106,17 +127,20 @@ def prepare(data: Any, steps: int, period: int | None = None) -> Task:
     period = None if period is None else checks.integer("period", period)
     raw, many = inputs.split(data)
     series, alike = timelines.place(raw, steps), defaultdict(list)
-    groups: dict[int, list[int]] = defaultdict(list)
+    groups: dict[Group, list[int]] = defaultdict(list)
     # By name, so that the samples taken of a large table do not depend on its order.
     for row in sorted(range(len(series)), key=lambda row: str(series[row].name)):
-        if len(series[row].values):
-            alike[(period,) if period else series[row].timeline.seasons].append(row)
+        values, seasons = series[row].values, series[row].timeline.seasons
+        if adaptive.suits(values, seasons, steps, period):
+            groups[Group(seasons[0], True)].append(row)
+        elif len(values):
+            alike[(period,) if period else seasons].append(row)
     for suggested, rows in alike.items():
-        groups[periods.choose([series[row].values for row in rows], suggested)] += rows
-    for found, rows in groups.items():
+        groups[Group(periods.choose([series[row].values for row in rows], suggested))] += rows
+    for group, rows in groups.items():
         for row in rows:
             one = series[row]
-            if len(wild := cleaning.wild(one.values, found)):
+            if not group.adaptive and len(wild := cleaning.wild(one.values, group.period)):
                 values = one.values.copy()
                 values[wild] = np.nan
                 remarks = (*one.remarks, f"{len(wild)} wild and counted as missing")
@@ -135,11 +159,9 @@ def forecast_task(
     reach = max(int(picks.max()) for _, picks in futures) + 1
     table = np.full((3, len(task.series), reach), np.nan)
     methods = np.full(len(task.series), "no data", object)
-    for period, rows in task.groups.items():
-        values = task.values(period)
-        found = blend(values, period, reach, n_jobs, "forecasting" if progress else None)
-        table[:, rows] = found.forecasts, *intervals.bounds(values, found, period, level, n_jobs)
-        methods[rows] = _in_words(values, found, period)
+    for group, rows in task.groups.items():
+        found = group.predict(task.values(group), reach, level, n_jobs, progress)
+        table[:, rows], methods[rows] = found
     for row, one in enumerate(task.series):
         gaps = one.gaps()
         methods[row] = "; ".join([methods[row], *one.remarks, *[f"{gaps} missing"] * bool(gaps)])

@@ -8,7 +8,6 @@ from tsnotes.core.tables import Floats
 from tsnotes.evaluation import Scorecard
 from tsnotes.forecasting import intervals
 from tsnotes.forecasting.api import Task
-from tsnotes.forecasting.blend import blend
 from tsnotes.forecasting.cleaning import filled
 
 _WANTED, _MOST_ROUNDS = 200, 8  # forecasts; and a limit on the work
@@ -21,15 +20,15 @@ def against_naive(task: Task, level: float, n_jobs: int = 1) -> Scorecard:
     The table has a row for each series that is long enough, with the mean absolute errors.
     """
     sums = np.zeros((len(task.series), 4))
-    for period, rows in task.groups.items():
-        values = task.values(period)
+    for group, rows in task.groups.items():
+        values, period = task.values(group), group.period * (7 if group.adaptive else 1)
         rounds = min(_WANTED // len(rows) + 1, _MOST_ROUNDS)
         for trial in intervals.trials(values, task.steps * np.arange(1, rounds + 1), task.steps):
-            found, actual = blend(trial.pasts, period, task.steps, n_jobs), trial.actual
-            lower, upper = intervals.bounds(trial.pasts, found, period, level, n_jobs)
+            (found, lower, upper), _ = group.predict(trial.pasts, task.steps, level, n_jobs)
+            actual = trial.actual
             naive = np.array([seasonal_naive(y, period, task.steps) for y in trial.pasts])
             slack = 1e-9 * np.abs(actual)  # so that an exact forecast is not failed for rounding
-            misses = np.maximum(np.abs(actual - [found.forecasts, naive]) - slack, 0)
+            misses = np.maximum(np.abs(actual - [found, naive]) - slack, 0)
             parts = (
                 ~np.isnan(actual),
                 *misses,

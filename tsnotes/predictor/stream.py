@@ -1,7 +1,7 @@
-"""What both predictors share: rows in, forecasts of the same shape out."""
+"""What the predictors share: rows in, forecasts of the same shape out."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,14 @@ from tsnotes.core.calendars import future_index
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, is_plain
 
 _REMEMBERED_LABELS = 32  # enough to tell trading days from calendar days
+
+
+class Intervals(NamedTuple):
+    """Forecasts and the bounds of their prediction intervals, each shaped like the data."""
+
+    forecast: Any
+    lower: Any
+    upper: Any
 
 
 class StreamPredictor(OnlineMethod):
@@ -39,10 +47,7 @@ class StreamPredictor(OnlineMethod):
             return forecast
         table = as_row(row)
         named = getattr(row, "name", None) is not None
-        forecast = self._feed(table, "row", dated=named)[0, 0]
-        if table.labelled:
-            return pd.Series(forecast, table.columns, name=getattr(row, "name", None))
-        return float(forecast[0]) if table.flat else forecast
+        return self._like_row(row, table, self._feed(table, "row", dated=named)[0, 0])
 
     def run(self, data: Data) -> Any:
         """Take many rows, and return the forecast of each that was made before it was seen.
@@ -77,6 +82,11 @@ class StreamPredictor(OnlineMethod):
         if not is_plain(np.nan_to_num(values[:, ~np.isnan(values[0])], nan=np.inf)):
             raise ValueError(f"The forecasts overflow within {steps} steps. Ask for fewer steps.")
         return self._label_future(values)
+
+    def _like_row(self, row: Any, table: Table, forecast: Floats) -> Any:
+        if table.labelled:
+            return pd.Series(forecast, table.columns, name=getattr(row, "name", None))
+        return float(forecast[0]) if table.flat else forecast
 
     def _require_data(self) -> int:
         if self._width is None:
@@ -127,6 +137,21 @@ class StreamPredictor(OnlineMethod):
     @abstractmethod
     def _project(self, steps: int) -> Floats:
         """Forecast `steps` rows without changing the state."""
+
+
+class IntervalPredictor(StreamPredictor):
+    """A predictor whose forecasts come with prediction intervals."""
+
+    def run_intervals(self, data: Data) -> Intervals:
+        """Like `run`, and also return the bounds of each forecast's prediction interval.
+
+        An interval widens after a miss and narrows after a hit, so over a long stream it covers
+        `level` of the values whatever their distribution. Bounds are NaN until there has
+        been an error to learn from.
+        """
+        table = as_table(data)
+        layers = self._feed(table, "data", dated=table.labelled, bands=True)
+        return Intervals(*map(table.like, layers))
 
 
 def _extend(recent: pd.Index | None, index: pd.Index, name: str) -> pd.Index:

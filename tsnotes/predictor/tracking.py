@@ -20,28 +20,19 @@ squares, this keeps no inverse that could blow up while the data stands still.
 from collections.abc import Sequence
 from copy import deepcopy
 from statistics import NormalDist
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.tables import Data, Floats, as_table
+from tsnotes.core.tables import Floats
 from tsnotes.predictor import tracking_kernel
-from tsnotes.predictor.stream import StreamPredictor
+from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
 _MOST_BYTES = 2**30
 
 
-class Intervals(NamedTuple):
-    """Forecasts and the bounds of their prediction intervals, each shaped like the data."""
-
-    forecast: Any
-    lower: Any
-    upper: Any
-
-
-class TrackingPredictor(StreamPredictor):
+class TrackingPredictor(IntervalPredictor):
     """Forecast several series together, in any unit, with prediction intervals.
 
     Parameters
@@ -81,17 +72,6 @@ class TrackingPredictor(StreamPredictor):
         self.memories = tuple(checks.number("memories", memory, 2) for memory in memories)
         self.level = checks.fraction("level", level)
         self._state = self._new_state(0)
-
-    def run_intervals(self, data: Data) -> Intervals:
-        """Like `run`, and also return the bounds of each forecast's prediction interval.
-
-        An interval widens after a miss and narrows after a hit, so over a long stream it covers
-        `level` of the values whatever their distribution. Bounds are NaN until the series has
-        moved once.
-        """
-        table = as_table(data)
-        layers = self._feed(table, "data", dated=table.labelled, bands=True)
-        return Intervals(*map(table.like, layers))
 
     def forecast_interval(self) -> Intervals:
         """The forecast of the next, unseen row, and the bounds of its prediction interval."""

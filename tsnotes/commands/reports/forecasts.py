@@ -55,7 +55,7 @@ def _fans(task: Task, table: pd.DataFrame, rows: list[int], level: float) -> Fig
     width = 1 if len(rows) <= 3 else 2
     height = -(-len(rows) // width)
     figure = Figure(figsize=(style.WIDTH, 0.8 + 2.1 * height))
-    periods = {row: period for period, group in task.groups.items() for row in group}
+    periods = {row: group.period for group, rows in task.groups.items() for row in rows}
     for place, row in enumerate(rows):
         one, ahead = task.series[row], table.iloc[row * task.steps :][: task.steps]
         labels = one.future(task.steps)[0]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.calendars import stamp
 from tsnotes.core.tables import Bools, Data, Floats, Ints, as_row, as_series
 from tsnotes.wavelets.anomaly_detector import alarms, channels, contexts, records
 from tsnotes.wavelets.streams import clock
@@ -86,7 +87,7 @@ class AnomalyDetector(OnlineMethod):
         values = as_row(row).values[0]
         if len(values) != 1:
             raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-        ticks = _ticks(pd.RangeIndex(1) if time is None else clock.stamp(time))
+        ticks = _ticks(pd.RangeIndex(1) if time is None else stamp(time))
         score, alarm, scale, kind = (column.item() for column in self._feed(values, ticks))
         return Finding(score, alarm, scale, alarms.KINDS[kind] if kind >= 0 else None)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.calendars import stamp
 from tsnotes.core.tables import Data, Floats, as_row, as_series
 from tsnotes.wavelets.streams import clock
 
@@ -35,7 +36,7 @@ class StreamDetector(OnlineMethod):
         values = as_row(row).values[0]
         if len(values) != 1:
             raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-        columns = self._feed(values, pd.RangeIndex(1) if time is None else clock.stamp(time), "row")
+        columns = self._feed(values, pd.RangeIndex(1) if time is None else stamp(time), "row")
         return self._reading(*(column.item() for column in columns))
 
     def run(self, data: Data) -> pd.DataFrame:

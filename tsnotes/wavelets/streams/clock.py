@@ -27,19 +27,6 @@ def ticks(times: pd.DatetimeIndex) -> Ints:
     return np.asarray(naive.to_numpy().astype("M8[us]", copy=False).view(np.int64))
 
 
-def stamp(time: Any) -> pd.Index:
-    """An index of one label. A number is a position, not a time."""
-    if isinstance(time, int | float | np.number):
-        return pd.Index([time])
-    try:
-        moment = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
-    except (TypeError, ValueError):
-        moment = pd.NaT
-    if moment is pd.NaT:
-        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
-    return pd.DatetimeIndex([moment])
-
-
 def gap_limit(max_gap: Any) -> int | None:
     """Check `max_gap`, and return it in microseconds."""
     if max_gap is None:

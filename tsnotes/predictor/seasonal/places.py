@@ -1,0 +1,33 @@
+"""Where timestamps put the rows in the season, when some are skipped or come twice."""
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
+
+#: The last row's time in microseconds; the usual step; and that step's lead in votes.
+Clock = tuple[float, float, int]
+NEW: Clock = (np.nan, np.nan, 0)
+_DAY = 86_400e6
+
+
+@kernel
+def strides(ticks: Floats, period: int, clock: Clock) -> tuple[Ints, Clock]:
+    """How many places each row lies after the one before, and the clock after them all.
+
+    It is 1 unless a period of the usual steps is a day or a week.
+    """
+    out, (last, pace, lead) = np.ones(len(ticks), np.int64), clock
+    for row, tick in enumerate(ticks):
+        step = tick - last
+        if step > 0:  # Boyer and Moore's vote finds the step that most rows take
+            pace = pace if lead else step
+            lead = min(lead + 1, 100) if abs(step / pace - 1) < 0.2 else lead - 1
+        for season in (_DAY, 7 * _DAY):
+            if abs(pace * period / season - 1) < 0.04 and not np.isnan(step):
+                places = max(round(step * period / season), 0)
+                # Whole weeks of a long gap change nothing.
+                out[row] = min(places, places % (7 * period) + 7 * period)
+                tick = last + places * season / period
+        last = tick
+    return out, (last, pace, lead)

@@ -1,0 +1,147 @@
+"""`SeasonalPredictor`: the many-output filter, with the horizons as its outputs."""
+
+from copy import deepcopy
+from dataclasses import replace
+from math import pi, prod, sqrt
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core import checks
+from tsnotes.core.calendars import stamp
+from tsnotes.core.tables import Floats, Ints, as_row
+from tsnotes.predictor.seasonal import kernel, places
+from tsnotes.predictor.seasonal.regression import CANDIDATES
+from tsnotes.predictor.stream import IntervalPredictor, Intervals
+
+_MOST_BYTES = 2**32
+
+
+class SeasonalPredictor(IntervalPredictor):
+    """Forecast a day ahead, or any other season, learning from every row, with intervals.
+
+    Each horizon has a ridge regression on averages of the same hour in past days and weeks, and on
+    how far off those have just been. It is blended with three naive forecasts by their recent
+    errors. Each series is learned on its own, so the cost is linear in their number.
+
+    Parameters
+    ----------
+    period : int
+        The rows in a day. Seven periods make a week.
+    horizon : int
+        The rows ahead that are forecast directly, and get an interval.
+    memory : float
+        The periods over which the regressions forget.
+    level : float
+        The share of values that the intervals should cover, at each horizon and time of day.
+
+    Notes
+    -----
+    The first row's forecast is NaN, and the rest of the first period gets the last value. A missing
+    value is bridged by its forecast. If a period of the timestamps is a day or a week, skipped
+    times count as missing and a repeated one is not learned, so the season follows the wall clock.
+
+    A value far outside the recent range is ignored. Three in a row are followed as a new level, and
+    a whole period of them starts the averages afresh. One that comes at the same hour for the third
+    time is learned. A series that has never been negative gets no negative forecast.
+
+    Examples
+    --------
+    >>> hours = pd.date_range("2024-01-01", periods=24 * 21, freq="h")
+    >>> model = SeasonalPredictor(period=24, horizon=24)
+    >>> forecasts = model.run(pd.Series(10.0 + hours.hour, hours))
+    >>> model.forecast(3).round(1).tolist()
+    [10.0, 11.0, 12.0]
+    """
+
+    def __init__(
+        self, period: int = 24, horizon: int = 24, *, memory: float = 200.0, level: float = 0.9
+    ) -> None:
+        self.period = checks.integer("period", period, 2)
+        self.horizon = checks.integer("horizon", horizon)
+        self.memory = checks.number("memory", memory, 2)
+        self.level = checks.fraction("level", level)
+        self._state: Any = None
+        self._clock = places.NEW
+
+    def update(self, row: Any, time: Any = None) -> Any:
+        """Take one row, and return the forecast of it that was made before it was seen.
+
+        Parameters
+        ----------
+        row : Series, dict, array, list or number
+            One value a series. A Series' name, if it has one, is the row's label.
+        time : Timestamp, datetime or str, optional
+            The row's time, if it has no such name.
+        """
+        if time is None:
+            return super().update(row)
+        table = replace(as_row(row), index=stamp(time))
+        return self._like_row(row, table, self._feed(table, "row", dated=True)[0, 0])
+
+    def forecast_interval(self, steps: int | None = None) -> Intervals:
+        """The next `steps` rows, by default the whole horizon, with their bounds.
+
+        A horizon's bounds are NaN until one of its forecasts has fallen due after the first period.
+        """
+        steps = self.horizon if steps is None else checks.integer("steps", steps)
+        if steps > self.horizon:
+            raise ValueError(
+                f"steps is {steps}, but intervals are learned only up to horizon={self.horizon}. "
+                "Ask for fewer, or start a predictor with a longer horizon."
+            )
+        forecast = self.forecast(steps)
+        return Intervals(forecast, *map(self._label_future, kernel.ahead(self._state)[1:, :steps]))
+
+    @property
+    def shares_(self) -> pd.DataFrame:
+        """How much say each candidate (column) has, for each series and horizon."""
+        steps = range(1, self.horizon + 1)
+        index = pd.MultiIndex.from_product([self._names(), steps], names=["series", "horizon"])
+        shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
+        shares[shares.sum(axis=1) == 0, 2] = 1
+        return pd.DataFrame(shares, index, CANDIDATES)
+
+    def _advance(self, values: Floats, index: pd.Index | None, bands: bool = False) -> Floats:
+        state = self._state or self._new_state(values.shape[1])
+        strides, clock = self._strides(index, len(values))
+        out = np.empty((3 if bands else 1, *values.shape))
+        kernel.advance(np.array(values), strides, state, self._settings(), out)
+        self._state, self._clock = state, clock
+        return out
+
+    def _project(self, steps: int) -> Floats:
+        state, blocks = self._state, [kernel.ahead(self._state)[0]]
+        if steps > self.horizon:  # the rows of each horizon are bridged as a gap would be
+            state, gap = deepcopy(state), np.full(blocks[0].shape, np.nan)
+            strides, unused = np.ones(self.horizon, np.int64), np.empty((1, *gap.shape))
+            for _ in range((steps - 1) // self.horizon):
+                kernel.advance(gap, strides, state, self._settings(), unused)
+                blocks.append(kernel.ahead(state)[0])
+        return np.concatenate(blocks)[:steps]
+
+    def _settings(self) -> kernel.Settings:
+        normal = NormalDist().inv_cdf(0.5 + self.level / 2) * sqrt(pi / 2)
+        return kernel.Settings(float(self.memory), float(self.level), normal)
+
+    def _new_state(self, series: int) -> kernel.State:
+        parts = kernel.shapes(self.period, self.horizon)
+        needed = 8 * series * sum(prod(shape) for part in parts for shape in part)
+        if needed > _MOST_BYTES:
+            raise ValueError(
+                f"data has {series} series, which at horizon {self.horizon} would take "
+                f"{needed / 2**30:.1f} GB. Pass fewer columns, or a shorter horizon."
+            )
+        return kernel.new_state(series, self.period, self.horizon)
+
+    def _strides(self, index: pd.Index | None, rows: int) -> tuple[Ints, places.Clock]:
+        """How many places each row lies after the one before, and the clock after them all."""
+        if isinstance(index, pd.PeriodIndex):
+            index = index.to_timestamp()
+        if not isinstance(index, pd.DatetimeIndex):
+            last, pace, lead = self._clock
+            return np.ones(rows, np.int64), (last + rows * pace, pace, lead)
+        ticks = index.tz_localize(None).to_numpy().astype("M8[us]").astype(float)
+        return places.strides(ticks, self.period, self._clock)

@@ -1,0 +1,71 @@
+"""Which values are too wild to learn from, and where a series' floor is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats
+
+_HIGH, _LOW, _LEAST, _TIES = range(4)
+_WILD = 1.5  # ranges beyond the range
+_FADING = 60  # periods over which the range shrinks towards the present value
+_STRIKES = 2  # a value that was wild so often at the same hour is a new habit
+
+
+class State(NamedTuple):
+    """One series."""
+
+    bounds: Floats  # its fading range; its least value, and how often that has come
+    strikes: Floats  # wild values running at each hour of the day, and then of the week
+
+
+def shapes(period: int) -> list[tuple[int, ...]]:
+    """Those of the state's arrays."""
+    return [(4,), (8 * period,)]
+
+
+@kernel
+def is_wild(state: State, t: int, value: float) -> bool:
+    """Whether to hold this value back. It counts the strikes."""
+    high, low, period = state.bounds[_HIGH], state.bounds[_LOW], len(state.strikes) // 8
+    far, habit = abs(value - (high + low) / 2) > (_WILD + 0.5) * (high - low), False
+    for slot in (t % period, period + t % (7 * period)):
+        habit |= state.strikes[slot] >= _STRIKES
+        state.strikes[slot] = state.strikes[slot] + 1 if far else 0
+    return bool(far and not habit)
+
+
+@kernel
+def accept(state: State, value: float, first: bool) -> None:
+    """Widen the range to hold this value."""
+    bounds, rate = state.bounds, 8 / (_FADING * len(state.strikes))
+    if first:
+        bounds[:_TIES], bounds[_TIES] = value, 0
+    bounds[_HIGH] = max(value, bounds[_HIGH] + rate * (value - bounds[_HIGH]))
+    bounds[_LOW] = min(value, bounds[_LOW] + rate * (value - bounds[_LOW]))
+    bounds[_TIES] = 1 if value < bounds[_LEAST] else bounds[_TIES] + (value == bounds[_LEAST])
+    bounds[_LEAST] = min(value, bounds[_LEAST])
+
+
+@kernel
+def floor(state: State) -> float:
+    """The least value, if the series often rests there; else 0 if it has never been negative."""
+    least = state.bounds[_LEAST]
+    resting = state.bounds[_TIES] >= max(len(state.strikes) // 8, 10)
+    return float(least if resting else 0.0 if least >= 0 else -np.inf)
+
+
+@kernel
+def within(state: State, value: float) -> float:
+    """The nearest value in the range."""
+    return float(min(max(value, state.bounds[_LOW]), state.bounds[_HIGH]))
+
+
+@kernel
+def tame(first: Floats) -> None:
+    """A first period has no past to judge by. Blank what lies far from the bulk of it."""
+    if (~np.isnan(first)).sum() >= 10:
+        low, high = np.nanquantile(first, 0.1), np.nanquantile(first, 0.9)
+        if low < high:
+            first[np.abs(first - (low + high) / 2) > 20 * (high - low)] = np.nan
