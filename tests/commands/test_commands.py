@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -172,3 +173,10 @@ def test_a_command_says_once_that_it_compiles(tmp_path):
     )
     assert (first.stderr.count("compiling"), second.stderr) == (1, "")
     assert first.stdout == second.stdout
+
+
+def test_regularities_takes_known_inputs_and_a_vote(run, tmp_path):
+    wind = np.random.default_rng(0).normal(size=800)
+    pd.DataFrame({"wind": wind, "rain": 1 * (wind > 0.85)}).to_csv(tmp_path / "a.csv", index=False)
+    flags = "--column", "rain", "--known", "wind", "--vote", "--depth", 1
+    assert "right on 9" in run("regularities", tmp_path / "a.csv", *flags)[1]

@@ -33,6 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     for flag, (kind, text) in (chapter.flags | _SEED).items():
         if kind is list:
             parser.add_argument(f"--{flag}", action="append", metavar="NAME", help=text)
+        elif kind is bool:
+            parser.add_argument(f"--{flag}", action="store_true", default=None, help=text)
         else:
             parser.add_argument(
                 f"--{flag}", type=kind, metavar="N" if kind is int else None, help=text

@@ -7,30 +7,36 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import series_of
+from tsnotes.commands.columns import find_columns, series_of
 from tsnotes.commands.recipes import Chapter, Recipe
 from tsnotes.core import checks
 from tsnotes.evaluation import Scorecard
 
 _TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
+_CLASSES = 5
 _SYMBOLS = (None, "direction", "quantiles")
 
 
 def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:
     """Score the target and every other series, as symbols."""
     method = checks.choice("--symbols", options.pop("symbols", None), _SYMBOLS)
+    if known := find_columns(frame, options.get("known", [])):
+        options["known"] = known
 
     def score(data: pd.DataFrame) -> Scorecard:
-        whole = (data.nunique() <= 10).all() and (data % 1).fillna(0).eq(0).all(axis=None)
-        if method is None and whole:
+        whole = (data.nunique() <= 10) & (data % 1).fillna(0).eq(0).all()
+        if method is None and whole.all():
             return tsnotes.regularities.scorecard(data, chosen[0], **options)
         checks.enough(chosen[0], data[chosen[0]].count(), _TO_DISCRETISE, "to learn its symbols")
+        if method is None and (known or options.get("vote")):  # levels matter, and not changes
+            cut = tsnotes.regularities.discretise(data.loc[:, ~whole], symbols=_CLASSES)
+            return tsnotes.regularities.scorecard(data.assign(**cut), chosen[0], **options)
         # In logarithms, what counts as a flat day does not drift with the price.
         values = data.apply(lambda column: np.log(column) if column.min() > 0 else column)
         symbols = tsnotes.regularities.discretise(values, method or "direction")
         return tsnotes.regularities.scorecard(symbols, chosen[0], **options)
 
-    return Recipe(list(dict.fromkeys([*chosen, *series_of(frame)])), score)
+    return Recipe(list(dict.fromkeys([*chosen, *known, *series_of(frame)])), score)
 
 
 CHAPTER = Chapter(
@@ -41,5 +47,7 @@ CHAPTER = Chapter(
     flags={
         "depth": (int, "the longest lag (2)"),
         "symbols": (str, "how values become symbols: direction (the default) or quantiles"),
+        "known": (list, "a series that is known before the target in the same row; repeat it"),
+        "vote": (bool, "let all the tables vote"),
     },
 )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.display import listing
 from tsnotes.core.tables import Data, Ints, Table, as_table, target_place
 
 #: A mask: the (series, lag) of each input, in ascending order. Series are counted from 0.
@@ -173,3 +174,15 @@ def recode(data: Data, alphabets: Alphabets, inputs: Iterable[int], scored: bool
             whole_numbers(column.astype(object), "symbols")
     as_table(pd.Series(0.0, frame.index), "symbols")  # refuses dates out of order
     return Bundle(codes, frame.index, alphabets)
+
+
+def known_places(known: Iterable[Any], target: Any, names: list[Any]) -> list[int]:
+    """Where the series stand that are `known` before the target. Each is a name or a position."""
+    found = []
+    for one in known:
+        if one not in names and not (isinstance(one, int) and 0 <= one < len(names)):
+            raise ValueError(f"known names {one!r}, but the data has {listing(names)}.")
+        found.append(names.index(one) if one in names else one)
+    if found and target_place(target, names, "data") in found:
+        raise ValueError(f"known holds the target, {target!r}, which would give it away. Drop it.")
+    return sorted(set(found))

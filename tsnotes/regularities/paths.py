@@ -39,6 +39,8 @@ class Path:
         The share of known targets that `forecast` equals.
     penalty, coverage : float
         The weights under which the path is optimal; NaN if it was glued.
+    criterion : str
+        What was optimised: "efficiency" or "accuracy".
     """
 
     candidates: tuple[Regularity, ...]
@@ -50,6 +52,7 @@ class Path:
     accuracy: float
     penalty: float
     coverage: float
+    criterion: str = "efficiency"
 
     @property
     def stretches(self) -> pd.DataFrame:
@@ -106,7 +109,7 @@ class Problem:
             ).T.copy()
             viterbi.look_up(tables, bundle.cells(mask)[depth:], np.array(places), self.forecasts)
         self.shares = np.array([rule.representativeness for rule in self.candidates])
-        self.losses = losses(bundle.alphabets.size, criterion)
+        self.judge_by(criterion)
         if dissimilarity is None:
             self.distances, self._metric = dissimilarities(self.candidates), True
         else:
@@ -120,6 +123,10 @@ class Problem:
                     "dissimilarity must be finite, never negative, and 0 for equal rules."
                 )
             self._metric = viterbi.is_metric(self.distances)
+
+    def judge_by(self, criterion: str) -> None:
+        """Set what is optimised."""
+        self.criterion, self.losses = criterion, losses(self.bundle.alphabets.size, criterion)
 
     def choose(self, penalty: float, coverage: float, target: Ints | None = None) -> Ints:
         """The optimal candidate of each row. A `target` with hidden rows replaces the bundle's."""
@@ -147,4 +154,5 @@ class Problem:
             float((forecast == actual)[actual >= 0].mean()),
             penalty,
             coverage,
+            self.criterion,
         )

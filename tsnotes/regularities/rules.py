@@ -21,7 +21,7 @@ class Regularity:
     alphabets : Alphabets
         The bundle's series and symbols, and which is the target.
     mask : tuple of (series, lag)
-        The inputs.
+        The inputs. A lag of 0 is a value known before the target.
     table : tuple of int
         The target's code for each tuple of inputs, the last input changing fastest; -1 where the
         function is undefined.
@@ -34,11 +34,12 @@ class Regularity:
     def __post_init__(self) -> None:
         own, mask, table = self.alphabets, self.mask, self.table
         if list(mask) != sorted(set(mask)) or not all(
-            0 <= series < len(own.names) and lag >= 1 for series, lag in mask
+            0 <= series < len(own.names) and lag >= (series == own.target) for series, lag in mask
         ):
             raise ValueError(
                 f"mask must hold distinct (series, lag) pairs in ascending order, with series from "
-                f"0 to {len(own.names) - 1} and lags of at least 1, not {mask}."
+                f"0 to {len(own.names) - 1} and lags of at least 1, or 0 off the target, "
+                f"not {mask}."
             )
         tuples = prod(own.shape(mask))
         if len(table) != tuples or not tuples or min(table) < -1 or max(table) >= own.size:
@@ -50,7 +51,8 @@ class Regularity:
     @property
     def inputs(self) -> list[str]:
         """The inputs' names, such as ``x[t-1]``."""
-        return [f"{self.alphabets.names[series]}[t-{lag}]" for series, lag in self.mask]
+        names = self.alphabets.names
+        return [f"{names[series]}[t{f'-{lag}' if lag else ''}]" for series, lag in self.mask]
 
     @property
     def representativeness(self) -> float:

@@ -9,7 +9,7 @@ from tsnotes.core import checks
 from tsnotes.core.display import Formats, listing, p_value
 from tsnotes.core.tables import Data, Ints
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
-from tsnotes.regularities.bundle import Bundle, as_bundle
+from tsnotes.regularities.bundle import Alphabets, Bundle, as_bundle, known_places
 from tsnotes.regularities.criteria import losses
 from tsnotes.regularities.mining import Miner
 from tsnotes.regularities.tracker import RegularityTracker
@@ -44,7 +44,8 @@ def scorecard(
     data : DataFrame or array
         The bundle of symbols; see `discretise`.
     target, depth
-        As in `RegularityTracker`, which also gets any other keywords.
+        As in `RegularityTracker`, which also gets any other keywords. The rules and the tree may
+        use its `known` series too.
     split : float
         The share of the rows that comes before those that are scored.
     window : int
@@ -64,8 +65,13 @@ def scorecard(
     window = checks.integer("window", window, 10)
     for part in (actual[depth:cut], actual[cut:]):
         checks.enough("Each part of data", int((part >= 0).sum()), _FEWEST_ROWS, "to score it")
+    names, place = list(bundle.alphabets.names), bundle.alphabets.target
+    known = known_places(RegularityTracker(**settings).known, names[place], names)
+    bundle, known = _in_fixed_order(bundle, known)
+    settings["known"] = known
     tracker = RegularityTracker(bundle.alphabets.target, depth, **settings)
     tracked = tracker.run(np.where(bundle.codes < 0, np.nan, bundle.codes))
+    bundle = _with_early_copies(bundle, known)
     counts = (actual[:, None] == np.arange(bundle.alphabets.size)).cumsum(axis=0)
     usual = np.append(0, counts.argmax(axis=1)[:-1])
     miner = Miner(bundle, depth, tracker.max_inputs or 3)
@@ -101,6 +107,26 @@ def scorecard(
         name: bundle.labelled(c)[scored] for name, c in {"actual": actual, **forecasts}.items()
     }
     return Scorecard(table, _verdict(table, int(scored.sum())), pd.DataFrame(outputs), FORMATS)
+
+
+def _in_fixed_order(bundle: Bundle, known: list[int]) -> tuple[Bundle, list[int]]:
+    """The series sorted by their contents, so that ties do not fall by the order of the columns."""
+    own, codes = bundle.alphabets, bundle.codes
+    order = sorted(
+        range(codes.shape[1]), key=lambda i: (i != own.target, i in known, codes[:, i].tobytes())
+    )
+    names, symbols = (tuple(part[i] for i in order) for part in (own.names, own.symbols))
+    return Bundle(codes[:, order], bundle.index, Alphabets(names, symbols, 0)), [
+        order.index(i) for i in known
+    ]
+
+
+def _with_early_copies(bundle: Bundle, known: list[int]) -> Bundle:
+    """For the baselines: each known series again, a row early, so that lag 1 is the same row."""
+    own, known = bundle.alphabets, sorted(known)
+    early = np.vstack([bundle.codes[1:, known], np.full(len(known), -1)])
+    names, symbols = (part + tuple(part[i] for i in known) for part in (own.names, own.symbols))
+    return Bundle(np.hstack([bundle.codes, early]), bundle.index, Alphabets(names, symbols, 0))
 
 
 def _sliding(miner: Miner, cut: int, window: int) -> Ints:

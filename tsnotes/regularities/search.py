@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.tables import Data, Ints
+from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.regularities.bundle import Bundle, as_bundle
 from tsnotes.regularities.mining import Miner
 from tsnotes.regularities.paths import Dissimilarity, Path, Problem
@@ -16,6 +16,7 @@ from tsnotes.regularities.rules import Regularity
 
 PENALTIES = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 1e6)
 COVERAGES = (0.0, 0.03, 1.0)
+_CLEAR = 2.0  # standard errors
 _SEGMENT, _MOST_SEGMENTS = 150, 100
 
 
@@ -62,7 +63,7 @@ def best_path(
     coverage: float | None = None,
     candidates: Sequence[Regularity] | None = None,
     dissimilarity: Dissimilarity | None = None,
-    criterion: str = "efficiency",
+    criterion: str | None = None,
     **mining: Any,
 ) -> Path:
     """In hindsight, the exactly optimal changing regularity over the candidates.
@@ -82,9 +83,11 @@ def best_path(
         so if they were mined from these rows, the choice leans towards too much change.
     dissimilarity : callable, optional
         Your own ρ, a function of two regularities. It need not be a metric.
-    criterion : {"efficiency", "accuracy"}
+    criterion : {"efficiency", "accuracy"}, optional
         What to optimise. The note's efficiency punishes far misses most, so under heavy noise it
-        prefers the middle symbol to the true rule. With "accuracy" every miss costs the same.
+        prefers the middle symbol to the true rule. With "accuracy" every miss costs the same. The
+        default is efficiency, unless no `penalty` is given and the search by accuracy is clearly
+        more often right on hidden rows. The path says which was used.
     **mining
         The other keywords of `mine`.
 
@@ -100,12 +103,19 @@ def best_path(
       1 after 2
       2 after 0
     """
-    search = _Search(
-        as_bundle(symbols, target, depth), depth, candidates, dissimilarity, criterion, **mining
-    )
+    bundle, used = as_bundle(symbols, target, depth), criterion or "efficiency"
+    search = _Search(bundle, depth, candidates, dissimilarity, used, **mining)
     if penalty is None:
         weights = list(product(PENALTIES, COVERAGES if coverage is None else [coverage]))
-        penalty, coverage = weights[search.held_out(weights)[1]]
+        _, place, right = search.held_out(weights)
+        if criterion is None and bundle.alphabets.size > 2:  # with two symbols they are the same
+            search.criterion = "accuracy"
+            _, other, also_right = search.held_out(weights)
+            gains = also_right - right
+            if gains.mean() > _CLEAR * gains.std() / np.sqrt(len(gains)):
+                place, used = other, "accuracy"
+            search.criterion = used
+        penalty, coverage = weights[place]
     problem, coverage = search.problem(), coverage or 0.0
     return problem.path(problem.choose(penalty, coverage), penalty, coverage)
 
@@ -140,7 +150,7 @@ def pareto_front(
     names = ["representativeness", "efficiency", "length", "accuracy"]
     index = pd.MultiIndex.from_tuples(weights, names=["penalty", "coverage"])
     table = pd.DataFrame([[getattr(path, name) for name in names] for path in paths], index, names)
-    table["held out"], chosen = search.held_out(weights)
+    table["held out"], chosen, _ = search.held_out(weights)
     return table.assign(chosen=np.arange(len(table)) == chosen, path=paths)
 
 
@@ -200,6 +210,7 @@ class _Search:
         self.candidates = None if candidates is None else list(candidates)
         self.dissimilarity, self.criterion = dissimilarity, criterion
         self.limits = max_inputs, min_support
+        self._half: Problem | None = None
 
     def problem(self, target: Ints | None = None) -> Problem:
         rules = self.candidates
@@ -207,8 +218,8 @@ class _Search:
             rules = _candidates(Miner(self.bundle, self.depth, *self.limits, target), self.segment)
         return Problem(self.bundle, self.depth, rules, self.dissimilarity, self.criterion)
 
-    def held_out(self, weights: list[tuple[float, float]]) -> tuple[list[float], int]:
-        """Each pair's held-out efficiency, and the place of the pair to use.
+    def held_out(self, weights: list[tuple[float, float]]) -> tuple[list[float], int, Floats]:
+        """Each pair's held-out efficiency; the place of the pair to use; and where that is right.
 
         Rows are dealt in a fixed, irregular order, so that no cycle of the data lines up with it.
         """
@@ -218,8 +229,10 @@ class _Search:
         hidden = pairs[np.arange(len(pairs)), np.random.default_rng(0).integers(2, size=len(pairs))]
         seen, unseen = target.copy(), np.full(len(target), -1)
         seen[hidden], unseen[hidden] = -1, target[hidden]
-        problem = self.problem(seen)
+        problem = self._half = self._half or self.problem(seen)
+        problem.judge_by(self.criterion)
         losses = np.array([problem.row_losses(problem.choose(*w, seen), unseen) for w in weights])
         gaps = losses - losses[losses.mean(axis=1).round(12).argmin()]
         near = gaps.mean(axis=1) <= gaps.std(axis=1) / np.sqrt(gaps.shape[1]) + 1e-12
-        return (1 - losses.mean(axis=1)).tolist(), int(np.flatnonzero(near)[-1])
+        place = int(np.flatnonzero(near)[-1])
+        return (1 - losses.mean(axis=1)).tolist(), place, 1.0 * (losses[place] == 0)

@@ -1,8 +1,8 @@
 """The causal form of a changing regularity: it mines and switches from the past alone."""
 
-import math
+from collections.abc import Hashable, Iterable
 from copy import copy
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,21 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.display import listing
 from tsnotes.core.tables import Data, Floats, Ints, Table, as_row, target_place
-from tsnotes.regularities import tracking_kernel
+from tsnotes.regularities import tracking_kernel, tracking_tables, voting
 from tsnotes.regularities.bundle import (
     DISCRETISE,
     MOST_SYMBOLS,
     Alphabets,
     as_frame,
+    known_places,
     places,
     refuse_strangers,
     whole_numbers,
 )
 from tsnotes.regularities.rules import Regularity
-from tsnotes.regularities.tracking_kernel import VISITS, State
-
-_FEW_MASKS, _MOST_MASKS = 1000, 200_000
-_MOST_COUNTS = 50_000_000
+from tsnotes.regularities.tracking_kernel import Settings, State
 
 
 class RegularityTracker(OnlineMethod):
@@ -43,11 +42,17 @@ class RegularityTracker(OnlineMethod):
     depth : int
         The longest lag, *Δ*.
     max_inputs : int, optional
-        The largest mask. The default is 3, or 2 if that would give over a thousand masks.
+        The largest mask. The default is 3, or 2 with `vote` or if 3 would give over a thousand.
     memory : float
         The rows over which a table's record fades.
     penalty : float
         The saving in squared error of probabilities that justifies a switch.
+    known : list of labels
+        The series whose value in the target's own row may be used, since it is known before it.
+    vote : bool
+        Let all the tables add to the odds, and use the order of each input's symbols too. That
+        suits a target with many weak causes, and inputs of five or more symbols. `rule_` is still
+        the leading table.
 
     Examples
     --------
@@ -59,7 +64,10 @@ class RegularityTracker(OnlineMethod):
     """
 
     _state: State | None = None
+    _vote: voting.State | None = None
     _place = 0  # of the target
+    known: tuple[Any, ...] = ()
+    vote = False
 
     def __init__(
         self,
@@ -69,11 +77,16 @@ class RegularityTracker(OnlineMethod):
         max_inputs: int | None = None,
         memory: float = 150.0,
         penalty: float = 1.0,
+        known: Iterable[Hashable] = (),
+        vote: bool = False,
     ) -> None:
         self.target, self.depth = target, checks.integer("depth", depth)
         self.max_inputs = None if max_inputs is None else checks.integer("max_inputs", max_inputs)
         self.memory = checks.number("memory", memory, 1)
         self.penalty = checks.number("penalty", penalty)
+        single = isinstance(known, str) or not isinstance(known, Iterable)
+        self.known = () if known is None else tuple(dict.fromkeys([known] if single else known))
+        self.vote = bool(checks.choice("vote", vote, (False, True)))
         self._seen: list[list[float]] = []  # each series' values, in order of first appearance
         self._categories: dict[Any, tuple[Any, ...]] = {}
 
@@ -89,11 +102,13 @@ class RegularityTracker(OnlineMethod):
         counts = state.counts[state.starts[mask] : state.starts[mask + 1], speed]
         symbols, ranks = zip(*map(self._alphabet, names, self._seen), strict=True)
         alphabets = Alphabets(tuple(names), symbols, self._place)
-        entries = tuple((int(p // self.depth), int(p % self.depth) + 1) for p in inputs)
+        every = self._entries(names)
+        order = sorted(range(len(inputs)), key=lambda k: every[inputs[k]])
+        entries = tuple(every[inputs[k]] for k in order)
         best = np.where(counts.any(axis=1), counts.argmax(axis=1), -1).reshape(state.sizes[inputs])
         table = np.full(alphabets.shape(entries), -1)
         seen = np.ix_(*(ranks[series] for series, _ in entries))
-        table[seen] = np.append(ranks[self._place], -1)[best]
+        table[seen] = np.append(ranks[self._place], -1)[best.transpose(order)]
         return Regularity(alphabets, entries, tuple(np.ravel(table).tolist()))
 
     def run(self, data: Data) -> pd.Series:
@@ -103,31 +118,81 @@ class RegularityTracker(OnlineMethod):
         until one target has been seen. A series that has come as categories keeps them: later
         values, in whatever container, must be among them.
         """
-        table, categories = whole_numbers(self._categorised(data, "data"), "data")
-        for name, seen in zip(self._names(), self._seen, strict=True):
-            if seen and name in categories and name not in self._categories:
-                raise ValueError(
-                    f"Column {name} of data has categories, but was numbers before. Keep to one."
-                )
-        values = self._feed(table, "data")
-        self._categories |= categories
-        return pd.Series(self._symbols(values), table.index, name=self._names()[self._place])
+        index, chances = self._run(data)
+        return pd.Series(self._likeliest(chances), index, name=self._names()[self._place])
+
+    def run_probabilities(self, data: Data) -> pd.DataFrame:
+        """Like `run`, but return the chance of each symbol, in a column of its own.
+
+        A symbol has no chance until it has been seen, and all are missing until one has.
+        """
+        index, chances = self._run(data)
+        return self._by_symbol(chances).set_axis(index)
 
     def update(self, row: Any) -> Any:
         """Take one row, and return the forecast of its target that was made before it was seen.
 
         For a row of words, first show the tracker their order with ``run(frame[:0])``.
         """
+        return self._likeliest(self._update(row)).tolist()[0]
+
+    def forecast(self, known: Any = None) -> Any:
+        """The forecast of the next row's target, given a dict or Series of its `known` values."""
+        return self._likeliest(self._peek(known)).tolist()[0]
+
+    def forecast_probabilities(self, known: Any = None) -> pd.Series:
+        """Like `forecast`, but return the chance of each symbol."""
+        return self._by_symbol(self._peek(known)).iloc[0].rename(None)
+
+    def _run(self, data: Data) -> tuple[pd.Index, Floats]:
+        table, categories = whole_numbers(self._categorised(data, "data"), "data")
+        for name, seen in zip(self._names(), self._seen, strict=True):
+            if seen and name in categories and name not in self._categories:
+                raise ValueError(
+                    f"Column {name} of data has categories, but was numbers before. Keep to one."
+                )
+        chances = self._feed(table, "data")
+        self._categories |= categories
+        return table.index, chances
+
+    def _update(self, row: Any) -> Floats:
         if self._categories:
             row = self._numbers(row)
         table = as_row(row)
         table.refuse("row", table.values % 1 > 0, f"Symbols are whole numbers. {DISCRETISE}")
-        return self._symbols(self._feed(table, "row")).tolist()[0]
+        return self._feed(table, "row")
 
-    def forecast(self) -> Any:
-        """The forecast of the next row's target."""
-        code = tracking_kernel.guess(self._started())
-        return self._symbols(np.array([*self._seen[self._place], np.nan])[[code]]).tolist()[0]
+    def _peek(self, known: Any) -> Floats:
+        """The next row's chances. A row without its target changes only what the twin has anew."""
+        state, twin, names = self._started(), copy(self), self._names()
+        twin._state = state._replace(history=state.history.copy())
+        if vote := self._vote:
+            twin._vote = vote._replace(levels=vote.levels.copy(), moments=vote.moments.copy())
+        wanted = [names[series] for series, lag in self._entries(names) if not lag]
+        given = dict(known) if isinstance(known, dict | pd.Series) else {}
+        if absent := [name for name in wanted if name not in given]:
+            raise ValueError(
+                f"known lacks {listing(absent)}. Pass a dict of the next row's known values, with "
+                "NaN for any that is missing."
+            )
+        return twin._update([given[name] if name in wanted else np.nan for name in names])
+
+    def _likeliest(self, chances: Floats) -> Any:
+        codes = np.where(chances.any(axis=1), chances.argmax(axis=1), -1)
+        return self._symbols(np.array([*self._seen[self._place], np.nan])[codes])
+
+    def _by_symbol(self, chances: Floats) -> pd.DataFrame:
+        seen = [int(value) for value in self._seen[self._place]]
+        categories = self._categories.get(self._names()[self._place])
+        table = pd.DataFrame(chances[:, : len(seen)], columns=seen)
+        table = table.reindex(columns=range(len(categories)) if categories else sorted(seen))
+        table = table.fillna(0.0).mul(np.where(chances.any(axis=1), 1, np.nan), axis=0)
+        return table.set_axis(list(categories), axis=1) if categories else table
+
+    def _entries(self, names: list[Any]) -> list[tuple[int, int]]:
+        """The series and the lag of each input."""
+        lagged = [(series, lag + 1) for series in range(len(names)) for lag in range(self.depth)]
+        return lagged + [(place, 0) for place in known_places(self.known, self.target, names)]
 
     def _alphabet(self, name: Any, seen: list[float]) -> tuple[tuple[Any, ...], Ints]:
         """One series' symbols in order, and the place among them of each value seen."""
@@ -187,6 +252,7 @@ class RegularityTracker(OnlineMethod):
         return self._state
 
     def _feed(self, table: Table, name: str) -> Floats:
+        """Learn the rows, and return the chance that each gave to every code of the target."""
         order = self._order(table, name)
         values = table.values if order is None else table.values[:, order]
         names = self._columns or list(
@@ -204,66 +270,26 @@ class RegularityTracker(OnlineMethod):
                     f"Column {names[i]} of {name} has over {MOST_SYMBOLS} symbols. {DISCRETISE}"
                 )
             codes[:, i] = pd.Index(known, dtype=float).get_indexer(values[:, i])
-        state = self._state or self._new_state(len(names))
-        _starts(
-            state, np.repeat([max(len(known), 1) for known in seen], self.depth), len(seen[place])
-        )
+        owners = np.array([series for series, _ in self._entries(names)])
+        state, vote = self._state, self._vote
+        if state is None:
+            state = tracking_tables.new_state(len(owners), self.max_inputs, self.vote)
+            vote = voting.new_state(state.masks, len(owners), len(names)) if self.vote else None
+        counts = np.array([max(len(known), 1) for known in seen])
+        tracking_tables.starts_for(state, counts[owners], counts[place])
+        lagged = len(names) * self.depth
+        settings = Settings(place, owners[lagged:], float(self.memory), float(self.penalty))
 
         # The tables grow at the row that brings a new symbol, so that no chunk sees ahead.
-        sizes = np.maximum.accumulate(np.vstack([state.sizes[:: self.depth], codes + 1]))
+        sizes = np.maximum.accumulate(np.vstack([state.sizes[: lagged : self.depth], codes + 1]))
         growth = np.flatnonzero(np.diff(sizes, axis=0).any(axis=1))
-        out = np.empty(len(codes), np.int64)
+        chances, values = np.zeros((len(codes), counts[place])), np.array(values, order="C")
         for start, stop in pairwise(np.union1d(growth, [0, len(codes)])):
             if start in growth:
-                state = _grow(
-                    state, np.repeat(sizes[start + 1], self.depth), sizes[start + 1, place]
-                )
-            out[start:stop] = tracking_kernel.learn(
-                codes[start:stop], place, self.memory, self.penalty, state
-            )
-        self._state, self._seen, self._place = state, seen, place
+                grown = sizes[start + 1]
+                state, vote = tracking_tables.grow(state, vote, grown[owners], grown[place])
+            part = slice(start, stop)
+            tracking_kernel.learn(codes[part], values[part], settings, state, vote, chances[part])
+        self._state, self._vote, self._seen, self._place = state, vote, seen, place
         self._remember(table)
-        return np.array([*seen[place], np.nan])[out]
-
-    def _new_state(self, series: int) -> State:
-        inputs = series * self.depth
-        largest = self.max_inputs or (3 if math.comb(inputs, 3) <= _FEW_MASKS else 2)
-        orders = range(min(largest, inputs) + 1)
-        if (count := sum(math.comb(inputs, order) for order in orders)) > _MOST_MASKS:
-            raise ValueError(f"{count:,} masks are too many to track. Lower max_inputs or depth.")
-        masks = [
-            [*m, *[-1] * (orders[-1] - k)] for k in orders for m in combinations(range(inputs), k)
-        ]
-        return State(
-            np.array(masks),
-            np.full(inputs, -1),
-            np.ones(inputs, np.int64),
-            np.arange(count + 1),
-            np.zeros((count, len(VISITS), 1)),
-            np.zeros((count, len(VISITS))),
-            np.array([0, len(VISITS) - 1]),
-        )
-
-
-def _starts(state: State, sizes: Any, symbols: int) -> Any:
-    """Where each mask's tuples would begin with these alphabets, if they fit in memory."""
-    tuples = np.append(sizes, 1.0)[state.masks].prod(axis=1)
-    if tuples.sum() * len(VISITS) * symbols > _MOST_COUNTS:
-        raise ValueError(
-            f"The tables would hold {tuples.sum():,.0f} tuples. Lower max_inputs or depth, or "
-            "use fewer symbols."
-        )
-    return np.append(0, tuples.cumsum()).astype(np.int64)
-
-
-def _grow(state: State, sizes: Any, symbols: int) -> State:
-    """The same counts in tables for larger alphabets."""
-    starts = _starts(state, sizes, symbols)
-    owners = np.repeat(np.arange(len(state.masks)), np.diff(state.starts))
-    rest, moved, stride = np.arange(len(owners)) - state.starts[owners], starts[owners], 1
-    for inputs in state.masks[owners].T[::-1]:
-        rest, digit = np.divmod(rest, np.append(state.sizes, 1)[inputs])
-        moved, stride = moved + digit * stride, stride * np.append(sizes, 1)[inputs]
-    counts = np.zeros((starts[-1], len(VISITS), symbols))
-    counts[moved, :, : state.counts.shape[2]] = state.counts
-    return state._replace(sizes=sizes, starts=starts, counts=counts)
+        return chances
