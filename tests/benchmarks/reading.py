@@ -34,4 +34,4 @@ def rows():
             np.testing.assert_allclose(read(path), bars)
             ours, theirs = race(lambda: read(path), lambda t=told: pd.read_csv(path, **t), rounds=1)
             against = f"`read_csv`: {duration(theirs)}"
-            yield Row(f"`read`, {name}", duration(ours), against, ours / theirs, None, 2)
+            yield Row(f"`read`, {name}", duration(ours), against, ours / theirs, None, 1.3)

@@ -114,8 +114,10 @@ def test_a_few_repeated_times_do_not_stop_a_job(run, command):
         DATA.reset_index().rename_axis("id").to_csv().encode(),
         DATA.rename_axis(columns="name").stack().rename("value").to_csv().encode(),
         DATA.to_csv(header=False, index=False).encode().rstrip(),
+        DATA.reset_index().to_json(orient="records", lines=True, date_format="iso").encode(),
+        DATA.reset_index().to_json(orient="records", indent=1, date_format="iso").encode(),
     ],
-    ids=["plain", "European", "UTF-16", "counter", "long", "bare"],
+    ids=["plain", "European", "UTF-16", "counter", "long", "bare", "JSON lines", "JSON"],
 )
 @pytest.mark.slow
 def test_a_pipe_finds_what_the_file_does(run, piped, tmp_path, text):
@@ -137,7 +139,7 @@ def test_a_bad_line_in_a_pipe_is_named_and_skipped(piped):
 
 
 def test_a_pipe_with_the_newest_rows_first_is_refused(piped):
-    assert "newest rows first" in piped(DATA[::-1].to_csv().encode())[2]
+    assert "from its oldest row" in piped(DATA[::-1].to_csv().encode())[2]
 
 
 @pytest.mark.slow

@@ -148,7 +148,6 @@ def test_without_dates_every_row_keeps_its_place(file):
         ("date,v\n2020-01-01,1,5\n2020-01-02,2,5\n", "line 2: 3 cells stand under 2 names"),
         ("date a b\n2020-01-01 1 2\n2020-01-02   3\n2020-01-03 1 2\n", "line 3: a cell is empty"),
         ("date,v\n2020-01-01,1\n\ndate,other\n2020-01-02,1\n", "line 4: another table"),
-        ("country,1960,1961,1962\nPoland,1.5,2.5,3.5\nPeru,4.5,5.5,6.5\n", "Transpose"),
         ("date,time,v\n2020-01-02,09:30,1\n2020-01-02,x,2\n", "line 3: 'x' is not a valid time"),
         ("date,gold,S&P 500\n", "no rows of numbers"),
         ("year,month,v\n2020,12,1\n2020,13,2\n", "line 3: '2020 13' is not a valid date"),

@@ -26,9 +26,11 @@ _READING: dict[str, dict[str, Any]] = {
     "encoding": {"help": "such as cp1250"},
     "missing": {"metavar": "MARK", "action": "append", "help": "one more mark for a missing value"},
     "duplicates": {
-        "choices": ["first", "last", "mean"],
+        "choices": ["first", "last", "mean", "sum", "rare"],
         "help": "which value a repeated time gets",
     },
+    "zone": {"help": "of local times, such as Europe/Warsaw"},
+    "every": {"metavar": "STEP", "help": "one row for each step, such as 15min, h, D, W or M"},
     "join": {"choices": ["rows", "columns"], "help": "files end to end, or side by side"},
     "sheet": {"help": "of a spreadsheet"},
 }
@@ -38,7 +40,10 @@ def add_files(
     parser: ArgumentParser, column: str, *, optional: bool = False, prices: bool = True
 ) -> None:
     """The files, how to read them, and ``--column``, whose help is `column`."""
-    about = "text, spreadsheet, gzip or zip" + "; without one, the book's data" * optional
+    about = (
+        "text, JSON, spreadsheet or Parquet, packed or not; - is standard input"
+        + "; without one, the book's data" * optional
+    )
     parser.add_argument(
         "files", nargs="*" if optional else "+", type=Path, metavar="FILE", help=about
     )

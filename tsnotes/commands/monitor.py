@@ -104,18 +104,16 @@ def _until(frame: pd.DataFrame, text: str) -> pd.DataFrame:
     """The rows up to a time, or up to a row's number from 0 where there are no times."""
     dated = isinstance(frame.index, pd.DatetimeIndex)
     try:
-        last: Any = (
-            pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None)
-            if dated
-            else int(text)
-        )
+        last: Any = pd.to_datetime(text, format="ISO8601") if dated else int(text)
     except ValueError:
         example = (
             "a time such as 2024-03-31T18:00" if dated else "a row number, as there are no times"
         )
         raise ValueError(f"--healthy-until must be {example}, not {text!r}.") from None
-    if dated and frame.index.tz is not None:
-        last = last.tz_localize("UTC")
+    if dated and last.tz is None:
+        last = last.tz_localize(frame.index.tz, ambiguous=False, nonexistent="shift_forward")
+    elif dated:
+        last = last.tz_convert(frame.index.tz)
     return frame[frame.index <= last]
 
 

@@ -1,4 +1,4 @@
-"""From rows to one table in time order: long tables, repeated times, and several files."""
+"""From rows to one table in time order: long tables, and several files."""
 
 import re
 from itertools import pairwise
@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
-from tsnotes.reading import names
+from tsnotes.reading import clocks, names
 from tsnotes.reading.body import Body
-from tsnotes.reading.problems import ReadError, option, rows, warn
-from tsnotes.reading.tickers import find_keys
-
-DUPLICATES = ("first", "last", "mean")
-#: Take the mean, if repeats are no more than this share of the rows.
-RARE, _RARE_SHARE = "rare", 0.05
+from tsnotes.reading.clocks import Every
+from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.repeats import DUPLICATES as DUPLICATES
+from tsnotes.reading.repeats import RARE, Rows, settled
+from tsnotes.reading.tickers import find_keys, with_steps
 
 
 class Part(NamedTuple):
@@ -27,91 +26,83 @@ class Part(NamedTuple):
     ticker: str | None
 
 
-def to_part(body: Body, duplicates: str | None) -> Part:
+def to_part(
+    body: Body, duplicates: str | None, zone: str | None = None, every: Every | None = None
+) -> Part:
     """Index a body by time, oldest first. A long table gets one column a ticker."""
-    name, values, times, texts = body
+    name, values, times, texts = body = with_steps(body)
     keys = find_keys(body)
-    varied = [c for c in texts if texts[c].nunique() > 1]
-    dropped = [c for c in varied if c not in keys]
-    if times is None and (clocks := [c for c in dropped if names.is_about_time(c)]):
-        cells = texts[clocks[0]].dropna()
+    dropped = [c for c in texts if c not in keys and c not in values and texts[c].nunique() > 1]
+    if times is None and (timely := [c for c in dropped if names.is_about_time(c)]):
+        cells = texts[timely[0]].dropna()
         warn(
             f"{name}, line {cells.index[0]}: {cells.iloc[0]!r} is not understood as a date, so the "
-            f"rows keep the file's order. If that is not oldest first, write {clocks[0]} as "
-            "2020-12-31."
+            f"rows keep the file's order. If that is not oldest first, write {timely[0]} as "
+            "2020-12-31.",
+            "not a date",
         )
-        dropped.remove(clocks[0])
+        dropped.remove(timely[0])
     if dropped:
-        warn(f"{name}: left out the text in {listing(dropped)}.")
+        warn(f"{name}: left out the text in {listing(dropped)}.", "text")
+    if every or duplicates == "sum":
+        serials = [c for c in values if names.is_serial(c) and c not in keys]
+        if 0 < len(serials) < values.shape[1]:
+            warn(f"{name}: left out {listing(serials)}, which only names the rows.", "serials")
+            body = body._replace(values=values.drop(columns=serials))
+    known = names.TICKER_WORDS | names.LABEL_WORDS
+    stated = (c for c in texts if names.key(c) in known or c.startswith("column "))
+    tickers = (str(texts[c].dropna().iloc[0]) for c in stated if texts[c].nunique() == 1)
+    ticker = None if keys.shape[1] else next(tickers, None)
+    return Part(name, spread(body, keys, duplicates, zone, every), ticker)
 
-    if keys.shape[1] == 0:
-        known = names.TICKER_WORDS | names.LABEL_WORDS
-        stated = (c for c in texts if names.key(c) in known or c.startswith("column "))
-        tickers = (str(texts[c].dropna().iloc[0]) for c in stated if texts[c].nunique() == 1)
-        return Part(name, _in_order(name, values, times, duplicates), next(tickers, None))
+
+def spread(
+    body: Body,
+    keys: pd.DataFrame,
+    duplicates: str | None,
+    zone: str | None = None,
+    every: Every | None = None,
+) -> pd.DataFrame:
+    """One row a time, with the columns again for each series that the `keys` tell apart."""
+    name, values, times, _ = body
+    lines, series = values.index.to_numpy(), np.zeros(len(values), int)
     for label, column in keys.items():
         if column.hasnans:
-            raise ReadError(
-                f"{name}, line {column.isna().idxmax()}: the row has no {label}. Fill or remove it."
-            )
-    return Part(name, spread(body, keys, duplicates), None)
-
-
-def spread(body: Body, keys: pd.DataFrame, duplicates: str | None) -> pd.DataFrame:
-    """A long table with a column for each of its series."""
-    name, values, times, _ = body
-    values = values.drop(columns=[c for c in keys if c in values])
-    groups = values.groupby([keys[c] for c in keys], sort=False)
-    titles = names.unique([names.clean(" ".join(map(str, key))) for key, _ in groups])
-    parts = [
-        _in_order(name, part, None if times is None else times[part.index], duplicates)
-        for _, part in groups
-    ]
-    wide = pd.concat(parts, axis=1, keys=titles, sort=True)
-    wide.columns = names.unique(
-        [t if values.shape[1] == 1 else f"{t} {c}" for t, c in wide.columns]
-    )
-    return wide
-
-
-def _in_order(
-    name: str, values: pd.DataFrame, times: pd.Series | None, duplicates: str | None
-) -> pd.DataFrame:
-    if times is None:
+            line = lines[column.isna().argmax()]
+            raise ReadError(f"{name}, line {line}: the row has no {label}. Fill or remove it.")
+    if keys.shape[1]:
+        series = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+        values = values.drop(columns=[c for c in keys if c in values])
+    if times is not None and times.dtype.kind == "M":
+        index = pd.DatetimeIndex(clocks.in_zone(name, times, series, zone) if zone else times)
+        index = (every.starts(index) if every else index).rename("time")
+    elif zone or every:
+        raise ReadError(f"{name} has no dates, so {'zone' if zone else 'every'} cannot apply.")
+    elif times is None and not keys.shape[1]:
         return values.reset_index(drop=True)
-    frame, lines = values.set_axis(pd.DatetimeIndex(times, name="time")), values.index.to_numpy()
-    if not frame.index.is_monotonic_increasing:
-        order = frame.index.argsort(kind="stable")
-        frame, lines = frame.iloc[order], lines[order]
-    again = np.append(False, frame.index[1:] == frame.index[:-1])
-    if not again.any():
-        return frame
-    if duplicates == RARE:
-        duplicates = "mean" if again.mean() <= _RARE_SHARE else None
-    numbers = frame.to_numpy()
-    differ = again[1:] & (
-        (numbers[1:] != numbers[:-1]) & ~(np.isnan(numbers[1:]) & np.isnan(numbers[:-1]))
-    ).any(axis=1)
-    if differ.any() and duplicates is None:
-        row = differ.argmax()
-        raise ReadError(
-            f"{name}, line {lines[row + 1]}: {frame.index[row]} is also in line {lines[row]}, "
-            f"with other values. Pass {option('duplicates', *DUPLICATES)}."
-        )
-    return _merge(name, frame, duplicates)
+    else:
+        steps = pd.Series(series).groupby(series).cumcount() if times is None else times
+        index = pd.Index(steps.to_numpy())
+    values, index, series, _ = settled(name, Rows(values, index, series, lines), duplicates, every)
+    if not keys.shape[1]:
+        return values.set_axis(index)
+    titles = names.unique(
+        [names.clean(" ".join(map(str, key))) for key in keys.drop_duplicates().itertuples(False)]
+    )
+    places, index = index.factorize(sort=True)
+    wide = np.full((len(index), len(titles), values.shape[1]), np.nan)
+    if every and duplicates == "sum":  # a series that has begun sold nothing where it has no row
+        begun = pd.Series(places).groupby(series).min().to_numpy()
+        wide[np.arange(len(index))[:, None] >= begun] = 0.0
+    wide[places, series] = values
+    labels = [t if values.shape[1] == 1 else f"{t} {c}" for t in titles for c in values]
+    index = index.rename("time") if index.dtype.kind == "M" else index
+    return pd.DataFrame(wide.reshape(len(index), -1), index, names.unique(labels))
 
 
-def _merge(name: str, frame: pd.DataFrame, duplicates: str | None) -> pd.DataFrame:
-    repeated = frame.index.duplicated("last" if duplicates == "last" else "first")
-    if repeated.any():
-        warn(
-            f"{name}: {'averaged' if duplicates == 'mean' else 'left out'} "
-            f"{rows(repeated.sum())} with a repeated time."
-        )
-    return frame.groupby(level=0).mean() if duplicates == "mean" else frame[~repeated]
-
-
-def combine(parts: list[Part], join: str | None, duplicates: str | None) -> pd.DataFrame:
+def combine(
+    parts: list[Part], join: str | None, duplicates: str | None, every: Every | None = None
+) -> pd.DataFrame:
     """Join files end to end where they continue one series, and side by side otherwise."""
     if len(parts) == 1:
         return parts[0].frame
@@ -134,19 +125,21 @@ def combine(parts: list[Part], join: str | None, duplicates: str | None) -> pd.D
     chains: list[list[Part]] = []
     for part in sorted(parts, key=lambda p: p.frame.index[0]) if dated else parts:
         fitting = [
-            c for c in chains if join == "rows" or (join is None and _continues(c[-1], part))
+            c
+            for c in chains
+            if join == "rows" or (join is None and _continues(c[-1], part, bool(every)))
         ]
         if fitting:  # of several series, the one whose file is named most like this one
             max(fitting, key=lambda c: _stem(c[-1]) == _stem(part)).append(part)
         else:
             chains.append([part])
     chains.sort(key=lambda chain: [part.name for part in parts].index(chain[0].name))
-    frames = [_end_to_end(chain, duplicates, dated) for chain in chains]
+    frames = [_end_to_end(chain, duplicates, dated, every) for chain in chains]
     if len(frames) == 1:
         return frames[0]
-    every, labels = [column for frame in frames for column in frame], []
+    titles, labels = [column for frame in frames for column in frame], []
     for label, frame in zip(_labels([chain[0] for chain in chains]), frames, strict=True):
-        if {*names.PRICES} <= {*frame} or any(every.count(column) > 1 for column in frame):
+        if {*names.PRICES} <= {*frame} or any(titles.count(column) > 1 for column in frame):
             labels += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
         else:
             labels += list(frame)
@@ -156,7 +149,9 @@ def combine(parts: list[Part], join: str | None, duplicates: str | None) -> pd.D
 def _labels(parts: list[Part]) -> list[str]:
     """A short name for each file: its ticker, its own name, or else that of its folder."""
     paths = [PurePath(part.name) for part in parts]
-    stems = [re.sub(r"(\.\w{3,4})?(\.gz)?$", "", path.name, count=1) for path in paths]
+    stems = [
+        re.sub(r"(\.(\w{3,5}|parquet))?(\.(gz|xz|bz2))?$", "", path.name, count=1) for path in paths
+    ]
     labels = [part.ticker or stem for part, stem in zip(parts, stems, strict=True)]
     if len({*labels}) < len({path.parent.name for path in paths}) == len(paths):
         labels = [path.parent.name for path in paths]
@@ -167,7 +162,7 @@ def _stem(part: Part) -> str:
     return "".join(letter for letter in PurePath(part.name).name if not letter.isdigit())
 
 
-def _continues(before: Part, after: Part) -> bool:
+def _continues(before: Part, after: Part, stepped: bool) -> bool:
     """Whether they have one ticker and most columns in common, and share few times or agree."""
     common = before.frame.columns.intersection(after.frame.columns)
     if 2 * len(common) <= max(before.frame.shape[1], after.frame.shape[1]):
@@ -178,30 +173,39 @@ def _continues(before: Part, after: Part) -> bool:
     shared = a.index.intersection(b.index)
     if len(shared):
         brief = len(shared) <= 0.05 * min(len(a), len(b)) and b.index[-1] > a.index[-1]
+        brief |= stepped and a.index[-1] == b.index[0]  # one step lies in both files
         x, y = a.loc[shared].to_numpy(), b.loc[shared].to_numpy()
         telling = ~np.isnan(x + y) & ((x != 0) | (y != 0))  # any two series may share zeros
         return bool(brief or 2 * np.isclose(x, y, 1e-9, 0)[telling].sum() > telling.sum())
     return bool(a.index[-1] < b.index[0])
 
 
-def _end_to_end(chain: list[Part], duplicates: str | None, dated: bool) -> pd.DataFrame:
+def _end_to_end(
+    chain: list[Part], duplicates: str | None, dated: bool, every: Every | None
+) -> pd.DataFrame:
     if len(chain) == 1 or not dated:
         return pd.concat([part.frame for part in chain], ignore_index=not dated)
     for before, after in pairwise(chain):
         if _stem(before) != _stem(after) and not before.ticker:
             warn(
                 f"{after.name} is taken to continue {before.name}. If not, pass "
-                f"{option('join', 'columns')}."
+                f"{option('join', 'columns')}.",
+                "continues",
             )
-    frame = pd.concat([part.frame for part in chain]).sort_index(kind="stable")
-    if duplicates == RARE:
-        duplicates = "mean" if frame.index.duplicated().mean() <= _RARE_SHARE else None
-    twice = frame[frame.index.duplicated(keep=False)]
-    differ = twice.groupby(level=0).nunique().max(axis=1) > 1
-    if differ.any() and duplicates is None:
-        files = [part.name for part in chain if differ.idxmax() in part.frame.index]
-        raise ReadError(
-            f"{listing(files)} have different values for {differ.idxmax()}. Pass "
-            f"{option('duplicates', *DUPLICATES)}, or {option('join', 'columns')}."
-        )
-    return _merge(listing([part.name for part in chain], 2), frame, duplicates)
+    frame, name = pd.concat([part.frame for part in chain]), listing([p.name for p in chain], 2)
+    if not every:  # a column that one file lacks is no disagreement
+        twice = frame[frame.index.duplicated(keep=False)].groupby(level=0).nunique()
+        differ = twice.index[twice.max(axis=1) > 1]
+        if len(differ) and (
+            duplicates is None or (duplicates == "rare" and len(differ) > RARE * len(frame))
+        ):
+            files = [part.name for part in chain if differ[0] in part.frame.index]
+            raise ReadError(
+                f"{listing(files)} have different values for {differ[0]}. Pass "
+                f"{option('duplicates', 'mean', 'first', 'last')}, or {option('join', 'columns')}."
+            )
+        duplicates = {None: "first", "rare": "mean"}.get(duplicates, duplicates)
+    places = np.repeat(np.array([p.name for p in chain], object), [len(p.frame) for p in chain])
+    table = Rows(frame, frame.index, np.zeros(len(frame), int), places)
+    values, index, *_ = settled(name, table, duplicates, every)
+    return values.set_axis(index)

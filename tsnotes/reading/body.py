@@ -10,11 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.reading import cells, leftovers, names, numerals
+from tsnotes.core.display import listing
+from tsnotes.reading import cells, grids, leftovers, names, numerals, words
 from tsnotes.reading.layout import Layout, find_layout
-from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.problems import ReadError, rows, warn
 from tsnotes.reading.sources import Source
 from tsnotes.reading.stamps import read_times
+from tsnotes.reading.values import Columns
+
+_UNIX = ("s", "ms", "us", "ns")
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,11 @@ class Dialect:
     decimal: str | None
     dates: str | None
     missing: frozenset[str]
+    zoned: bool = False  # a zone is named, so Unix time must say that it is in UTC
 
 
 class Body(NamedTuple):
-    """One table. Its three parts are indexed by line."""
+    """One table. Its three parts are indexed by line. A switch is in both values and texts."""
 
     name: str
     values: pd.DataFrame
@@ -38,8 +43,53 @@ class Body(NamedTuple):
 
 def read_body(source: Source, dialect: Dialect) -> Body:
     """Parse one table, leaving out footers and other rows that are not data."""
+    separator = source.separator or dialect.separator
+    shape = find_layout(source.name, source.data, separator, dialect.missing)
+    name, values, times, texts = (_across if shape.across else _down)(source, shape, dialect)
+    if times is not None and (grid := grids.unfolded(name, values, times)):
+        return Body(name, grid[1], grid[2], texts.iloc[grid[0]])
+    return Body(name, values, times, texts)
+
+
+def _across(source: Source, shape: Layout, dialect: Dialect) -> Body:
+    """A table whose header has the dates. All of it is blamed on the header's line."""
     name, missing = source.name, dialect.missing
-    shape = find_layout(name, source.data, source.separator or dialect.separator, missing)
+    times = grids.header_times(name, shape.names, shape.skipped, dialect.dates)
+    frame = _cells(source, shape, frozenset([""]), [], [], None).apply(
+        _text, missing=frozenset([""])
+    )
+    block = _text(frame[times.index].stack(future_stack=True).droplevel(1).astype(object), missing)
+    columns = Columns(name, dialect.decimal, None, one_unit=False)
+    if shape.separator == ",":
+        columns.usual = numerals.evident_mark(block.dropna().iloc[:1000]) or "."
+    if (numbers := columns.floats(block)) is None or numbers.isna().all():
+        raise ReadError(f"{name} has no numbers under the dates of line {shape.skipped}.")
+    columns.report()
+    numbers = _finite(name, numbers.to_frame()).to_numpy().reshape(len(frame), -1)
+    empty = np.isnan(numbers).all(axis=1)
+    if len(junk := frame.index[empty & frame.notna().any(axis=1)]):
+        warn(
+            f"{name}: left out {rows(len(junk))} with no data, the first in line {junk[0]}.", "junk"
+        )
+    labels = frame.loc[~empty, : times.index[0] - 1]
+    titles, used = grids.series_names(labels)
+    beside = frame[~empty].drop(columns=[*used, *times.index]).dropna(axis=1, how="all")
+    if unused := [
+        shape.names[c]
+        for c in beside.columns[beside.columns < len(shape.names)]
+        if beside[c].nunique() > 1
+        and words.is_reading(beside[c].dropna().iloc[0])
+        and shape.names[c]
+    ]:
+        warn(f"{name}: left out {listing(unused)}, beside the dates.", "beside")
+    lines = pd.Index([shape.skipped] * len(times))
+    values = pd.DataFrame(numbers[~empty].T, lines, titles)
+    return Body(name, values, times.set_axis(lines), pd.DataFrame(index=lines))
+
+
+def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
+    """A table with a row for each time."""
+    name, missing = source.name, dialect.missing
     stamped = shape.stamps.columns if shape.stamps else []
     long = stamped and len(shape.names) > len(stamped) + 1
     tickers = [c for c, n in enumerate(shape.names) if long and names.key(n) in names.TICKER_WORDS]
@@ -49,6 +99,8 @@ def read_body(source: Source, dialect: Dialect) -> Body:
     bulk = decimal or (None if marked else ".")
     frame = _cells(source, shape, missing, stamped, tickers, bulk)
     frame, times = _data_rows(source, frame, shape, dialect.dates)
+    if dialect.zoned and times is not None and shape.stamps and shape.stamps.pattern in _UNIX:
+        times = times.dt.tz_localize("UTC")
 
     columns = {
         c: _text(frame[c], frozenset([""]) if c in tickers else missing)
@@ -56,16 +108,17 @@ def read_body(source: Source, dialect: Dialect) -> Body:
         if c not in stamped
     }
     if decimal is None:
-        words = (c.dropna().unique() for c in columns.values() if c.dtype.kind not in "fiu")
+        written = (c.dropna().unique() for c in columns.values() if c.dtype.kind not in "fiu")
         fractions = bulk and any(c.dtype.kind == "f" and (c % 1).any() for c in columns.values())
-        decimal = "." if fractions else numerals.evident_mark(chain.from_iterable(words))
-    numbers, texts = {}, {}
+        decimal = "." if fractions else numerals.evident_mark(chain.from_iterable(written))
+    numbers, texts, convert = {}, {}, Columns(name, dialect.decimal, decimal)
     for place, column in columns.items():
-        values = None if place in tickers else _numbers(name, column, dialect.decimal, decimal)
-        if values is None:
+        values = None if place in tickers else convert.floats(column, shape.names[place])
+        if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):
             texts[place] = column
-        elif values.notna().any():
+        if values is not None and values.notna().any():
             numbers[place] = values
+    convert.report()
     if not numbers:
         odd = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
         shown = next((f": line {n} has {t!r}" for n, t in odd if not numerals.is_number(t)), "")
@@ -75,6 +128,11 @@ def read_body(source: Source, dialect: Dialect) -> Body:
     labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
     text = pd.DataFrame(texts, values.index).set_axis(labels, axis=1)
     return Body(name, names.as_bars(values, any(shape.names)), times, text)
+
+
+def _is_switch(column: pd.Series, values: pd.Series) -> bool:
+    """Whether these values came from words, which may also tell a long table's series apart."""
+    return bool(values.notna().any() and words.is_switch(column[values.first_valid_index()]))
 
 
 def _data_rows(
@@ -109,7 +167,8 @@ def _finite(name: str, values: pd.DataFrame) -> pd.DataFrame:
         return values
     warn(
         f"{name}: infinite values ({endless.sum().sum():,}) are read as missing, the first in "
-        f"line {endless.any(axis=1).idxmax()}."
+        f"line {endless.any(axis=1).idxmax()}.",
+        "infinite",
     )
     return values.mask(endless)
 
@@ -126,7 +185,10 @@ def _without_counter(name: str, values: pd.DataFrame, shape: Layout) -> pd.DataF
         if not (counter and (steps.abs() == 1).all()):
             if not (clock and ((steps > 0).all() or (steps < 0).all())):
                 break
-            warn(f"{name}: the numbers in {title} are not dates, so they only order the rows.")
+            warn(
+                f"{name}: the numbers in {title} are not dates, so they only order the rows.",
+                "order",
+            )
         values = values.iloc[:: -1 if shape.stamps is None and steps.iloc[0] < 0 else 1, 1:]
     return values
 
@@ -163,8 +225,8 @@ def _cells(
     count = source.data.count(b"\n", start) + (not source.data.endswith(b"\n"))
     if frame is None or not isinstance(frame.index, pd.RangeIndex) or len(frame) != count:
         lines = cells.unfold(source.data[start:].decode().removesuffix("\n").split("\n"))
-        rows = (cells.split(line, shape.separator) for line in lines)
-        padded = [[*(row + [""] * width)[:width], "".join(row[width:])] for row in rows]
+        split = (cells.split(line, shape.separator) for line in lines)
+        padded = [[*(row + [""] * width)[:width], "".join(row[width:])] for row in split]
         frame = pd.DataFrame(padded, dtype=object)
         frame = frame.mask(frame.isin(marks))
     return frame.set_axis(pd.RangeIndex(shape.skipped + 1, shape.skipped + 1 + len(frame)))
@@ -187,31 +249,3 @@ def _text(column: pd.Series, missing: frozenset[str]) -> pd.Series:
         return column
     trimmed = column.astype(str).str.strip().where(column.notna())
     return trimmed.mask(trimmed.isin(missing))
-
-
-def _numbers(
-    name: str, column: pd.Series, given: str | None, usual: str | None
-) -> pd.Series | None:
-    """A column as floats; None if it is mostly words."""
-    if column.dtype.kind in "fiu":
-        return column.astype(float)
-    known = column.dropna()
-    sample = known.iloc[:: max(len(known) // 200, 1)]
-    if 2 * sum(map(numerals.is_number, sample)) < len(sample):
-        return None
-    decimal = (
-        given or numerals.evident_mark(sample) or usual or numerals.evident_mark(known.unique())
-    )
-    if decimal is None and (unclear := known[known.str.contains(r"\d[.,]\d{3}")]).size:
-        raise ReadError(
-            f"{name}, line {unclear.index[0]}: the mark in {unclear.iloc[0]!r} could set off "
-            f"decimals or thousands. Pass {option('decimal', '.', ',')}."
-        )
-    values = numerals.to_floats(column, decimal or ".")
-    if (bad := values.isna() & column.notna()).any():
-        line = bad.idxmax()
-        raise ReadError(
-            f"{name}, line {line}: {column[line]!r} is not a number with the decimal mark "
-            f"{decimal or '.'!r}. Correct it, or pass {option('missing', column[line])}."
-        )
-    return values

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 
-from tsnotes.reading import numerals, spellings
+from tsnotes.reading import spellings, words
 from tsnotes.reading.problems import ReadError
 
 SPACES = " "
@@ -39,12 +39,12 @@ def unfold(lines: list[str]) -> list[str]:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a date or a time of day."""
-    return numerals.is_number(cell) or spellings.is_date(cell) or spellings.is_clock(cell)
+    return words.is_reading(cell) or spellings.is_date(cell) or spellings.is_clock(cell)
 
 
 def is_data(row: list[str], missing: frozenset[str]) -> bool:
     """Whether a row holds enough values to be data."""
-    known = [cell for cell in row if cell not in missing]
+    known = [c for c in row if not (c in missing or words.is_status(c) or words.is_switch(c))]
     values = sum(map(is_value, known))
     return values > 0 and (2 * values >= len(known) or values > 1)
 

@@ -10,6 +10,12 @@ from tsnotes.reading.spellings import formats, is_date, tidy
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MOST_SPELLINGS = 8
+_FOOTERS = frozenset(
+    """
+    total totals subtotal sum average avg mean year ytd fy annual copyright source updated summe
+    gesamt jahr stand totale totaal année año anno razem suma ogółem rok итого всего год
+    """.split()  # noqa: SIM905
+)
 _YEARS_AHEAD = 15  # a two-digit year later than this lies in the last century
 
 
@@ -39,7 +45,7 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
     ReadError
         If a cell is spelled like a date and is none, or day and month cannot be told apart.
     """
-    parts, left = [], without_ends(cells.dropna())
+    parts, left, named = [], without_ends(cells.dropna()), False
     for turn in range(_MOST_SPELLINGS):
         example = next((text for text in left.iloc[:50] if is_date(text.strip())), None)
         if example is None:
@@ -48,6 +54,7 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
             break
         if turn == 1 or tidy(example) != example:
             left = left.map({text: tidy(text) for text in left.unique()})
+        named = named or "%b" in formats(tidy(example))[0]
         parsed, order = _one_spelling(name, left, formats(tidy(example)), order)
         if turn and parsed.isna().all():
             break
@@ -56,6 +63,11 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
     for line, text in left.items():
         if is_date(text) or re.match(r"\d+[-/.]\d+[-/.]\d", text):
             raise invalid(name, line, cells[line], order)
+        if named and (word := _unknown_month(text)):
+            raise ReadError(
+                f"{name}, line {line}: {word!r} in {cells[line]!r} is not a known month. Correct "
+                "it, or write the dates as 2020-12-31."
+            )
     parts = [part for part in parts if len(part)]
     for part in parts[1:]:
         if (parts[0].dt.tz is None) != (part.dt.tz is None):
@@ -66,6 +78,18 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
     if not parts:
         return pd.Series(pd.NaT, cells.index)
     return parts[0] if len(parts[0]) == len(cells) else pd.concat(parts).reindex(cells.index)
+
+
+def _unknown_month(text: str) -> str | None:
+    """The one word without which a cell would be a date, unless it is a footer's word."""
+    found = re.findall(r"[^\W\d_]{2,}", re.sub(" del? ", " ", text))
+    if (
+        len(found) == 1
+        and found[0].lower() not in _FOOTERS
+        and is_date(text.replace(found[0], "Jan"))
+    ):
+        return str(found[0])
+    return None
 
 
 def without_ends(cells: pd.Series) -> pd.Series:
@@ -90,7 +114,10 @@ def _one_spelling(
         if late.any():
             parsed = parsed.mask(late, parsed - pd.DateOffset(years=100))
             line = late.idxmax()
-            warn(f"{name}, line {line}: {cells[line]!r} is taken to be in {parsed[line].year}.")
+            warn(
+                f"{name}, line {line}: {cells[line]!r} is taken to be in {parsed[line].year}.",
+                "century",
+            )
     return parsed, order
 
 

@@ -7,21 +7,21 @@ whole file would be. Rows keep the order in which they came.
 import re
 import select
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BufferedIOBase
 
+import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Bools
-from tsnotes.reading import assembly, names, sources
+from tsnotes.reading import assembly, clocks, names, sources
 from tsnotes.reading.body import Body, read_body
-from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.problems import ReadError, gathered, held, renumbered, warn
 from tsnotes.reading.reader import Options
-from tsnotes.reading.tickers import find_keys
+from tsnotes.reading.sources import STDIN
+from tsnotes.reading.tickers import find_keys, with_steps
 
-NAME = "standard input"
 # A batch ends at this size, after these idle seconds, or after these seconds in all.
 _BATCH_BYTES, _PAUSE, _LONGEST = 1 << 23, 0.02, 0.25
 _SAMPLE = 64
@@ -31,15 +31,20 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
     """The rows of `stream`, a table for each batch.
 
     The layout is settled once `patience` rows have come. After that, a bad line is skipped with a
-    warning. Input that has ended by then, or is not lines of text, is read whole, as a file is.
+    warning. Input that has ended by then, is not lines of text, or is to be cut into even steps, is
+    read whole, as a file is.
     """
     pieces, data, ended = _pieces(stream), b"", False
-    while not ended and not (sources.is_lines(data) and _rows(data) > patience):
+    while not ended and not (
+        sources.is_lines(data) and not options.every and _rows(data) > patience
+    ):
         piece, ended = next(pieces)
         data += piece
-        sources.allow(NAME, len(data))
+        sources.allow(STDIN, len(data))
     if ended:
-        yield options.table(sources.unpack(NAME, data, options.hints))
+        with gathered():
+            whole = options.table(sources.unpack(STDIN, data, options.hints))
+        yield whole
         return
     *lines, rest = data.split(b"\n")
     log = _Log(options, lines)
@@ -47,7 +52,7 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
     yield from log.tables(lines[log.line :])
     for piece, ended in pieces:
         *lines, rest = (rest + piece + b"\n" * ended).split(b"\n")
-        sources.allow(NAME, len(rest))
+        sources.allow(STDIN, len(rest))
         yield from log.tables(lines)
 
 
@@ -81,58 +86,68 @@ class _Log:
         # Later lines may be needed to tell days from months, but one of them may be bad.
         self.sample, self.line = head + later[:: len(later) // _SAMPLE + 1], len(head)
         try:
-            body = self._parse(self.sample, 0)
+            body = self._parse([])
         except ReadError:
-            self.sample, body = head, self._parse(head, 0)
-        if body.times is not None and 2 * (body.times.diff().dt.total_seconds() < 0).mean() > 1:
-            raise ReadError(f"{NAME} has its newest rows first. Pass the file by its name.")
+            self.sample = head
+            body = self._parse([])
+        back = 0 if body.times is None else (body.times.array[1:] < body.times.array[:-1]).sum()
+        if 2 * back > len(body.values) or (
+            len(body.values) > 2 and body.values.index.nunique() == 1
+        ):
+            raise ReadError(f"{STDIN} does not run down from its oldest row. Pass the file's name.")
         self.keys = list(find_keys(body))
-        self.last = body.values.index.max()  # the sample's last row
         self.opening = self._table(body, body.values.index <= len(head))
 
     def tables(self, lines: list[bytes]) -> Iterator[pd.DataFrame]:
         """The rows of these lines. If some are bad, halves are tried until those stand alone."""
-        if not any(line.strip() for line in lines):
-            self.line += len(lines)
-            return
-        try:
-            body = self._parse(self.sample + lines, self.line - len(self.sample))
-        except ReadError as error:
-            if len(lines) > 1:
-                yield from self.tables(lines[: len(lines) // 2])
-                yield from self.tables(lines[len(lines) // 2 :])
-            else:
-                warn(f"Skipped a line. {self._renumbered(error, self.line - len(self.sample))}")
-                self.line += 1
-            return
+        if any(line.strip() for line in lines):
+            try:
+                body = self._parse(lines)
+                new = body.values.index > len(self.sample)
+                tables = [self._table(body, new)] if new.any() else []
+            except ReadError as error:
+                if len(lines) > 1:
+                    yield from self.tables(lines[: len(lines) // 2])
+                    yield from self.tables(lines[len(lines) // 2 :])
+                    return
+                tables = []
+                warn(f"Skipped a line. {error}")
+            yield from tables
         self.line += len(lines)
-        if (new := body.values.index > self.last).any():
-            yield self._table(body, new)
 
-    def _parse(self, lines: list[bytes], offset: int) -> Body:
-        """The body of these lines, with each kind of warning given only once."""
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            (source,) = sources.unpack(NAME, b"\n".join([*lines, b""]), self.options.hints)
-            body = read_body(source, self.options.dialect)
-        for warning in caught or ():
-            if (kind := re.sub(r"\d|\(.*|s\b", "", str(warning.message))) not in self.said:
+    def _parse(self, lines: list[bytes]) -> Body:
+        """The body of the sample and these lines, with each kind of warning given only once."""
+        size, text = len(self.sample), b"\n".join([*self.sample, *lines, b""])
+
+        def place(line: int) -> str:
+            return f"line {line + (self.line - size) * (line > size)}"
+
+        with held() as found:
+            with renumbered(place):
+                (source,) = sources.unpack(STDIN, text, self.options.hints)
+            with renumbered(lambda line: place(line - source.records)):
+                name, *parts = with_steps(read_body(source, self.options.dialect))
+        for kind, message in found:
+            if kind not in self.said:
                 self.said.add(kind)
-                warn(self._renumbered(warning.message, offset))
-        return body
-
-    def _renumbered(self, message: object, offset: int) -> str:
-        def true(found: re.Match[str]) -> str:
-            return str(int(found[0]) + offset * (int(found[0]) > len(self.sample)))
-
-        return re.sub(r"(?<=line )\d+", true, str(message))
+                warn(message, kind)
+        return Body(
+            name, *(p if p is None else p.set_axis(p.index - source.records) for p in parts)
+        )
 
     def _table(self, body: Body, new: Bools) -> pd.DataFrame:
         # A column that only counts the rows no longer looks like one after the sample's gaps.
         kept = [c for c in body.values if not names.is_counter(c)] or list(body.values)
         values, times = body.values.loc[new, kept], None if body.times is None else body.times[new]
+        zone = self.options.zone
         if self.keys and times is not None:
-            keys = pd.concat([body.texts, body.values.convert_dtypes()], axis=1).loc[new, self.keys]
-            return assembly.spread(Body(NAME, values, times, body.texts), keys.dropna(), "mean")
+            both = {**dict(body.values.convert_dtypes().items()), **dict(body.texts.items())}
+            keys = pd.DataFrame({key: both[key].to_numpy()[new] for key in self.keys})
+            return assembly.spread(Body(STDIN, values, times, body.texts), keys, "mean", zone)
+        if self.keys:
+            raise ReadError(f"{STDIN} has several series but no times. Pass the file's name.")
         self.rows += len(values)
-        counted = pd.RangeIndex(self.rows - len(values), self.rows)
-        return values.set_axis(counted if times is None else pd.DatetimeIndex(times, name="time"))
+        if times is None:
+            return values.set_axis(pd.RangeIndex(self.rows - len(values), self.rows))
+        times = clocks.in_zone(STDIN, times, np.zeros(len(times), int), zone) if zone else times
+        return values.set_axis(pd.DatetimeIndex(times, name="time"))

@@ -1,10 +1,9 @@
 """Where the table is in a text: its separator, its first row, its header and its dates."""
 
 import re
-from itertools import pairwise
 from typing import NamedTuple
 
-from tsnotes.reading import cells, headers, numerals
+from tsnotes.reading import cells, grids, headers, numerals, words
 from tsnotes.reading.names import DATE_WORDS, key
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.spellings import is_clock, is_date
@@ -23,6 +22,7 @@ class Layout(NamedTuple):
     names: list[str]  # empty strings where there is no header
     sample: Rows  # the first rows
     stamps: Stamps | None
+    across: bool = False  # the names are dates, and each row is a series
 
 
 def find_layout(name: str, data: bytes, separator: str | None, missing: frozenset[str]) -> Layout:
@@ -52,6 +52,10 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
             for part in (found, found[len(found) // 2 :])
         )
     ]
+    if not spelled and (top := _dated_header(rows)) is not None:
+        return Layout(
+            separator, top + 1, rows[top], [r for i, r in table.items() if i > top], None, True
+        )
     first, proper = _start(rows, table, spelled, missing)
     sample = [table[i] for i in proper] or found[-1:]
     used = max(c + 1 for row in sample for c, cell in enumerate(row) if cell)
@@ -66,15 +70,26 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
         if not names:
             warn(
                 f"{name}: the words above line {first + 1} do not match the columns, "
-                "so these are numbered."
+                "so these are numbered.",
+                "unmatched",
             )
     names = _aligned(f"{name}, line {first + 1}", names, sample[0], used, separator)
     names += [""] * (width - len(names))
     sample = [row + [""] * (len(names) - width) for row in sample]
     stamps = find_stamps(names, sample, spelled)
-    if stamps is None and (_runs_in_time(names) or _runs_in_time(sample[0])):
-        raise ReadError(f"{name} has its dates along a row. Transpose it, so that time runs down.")
     return Layout(separator, first, names, sample, stamps)
+
+
+def _dated_header(rows: Rows) -> int | None:
+    """The row that has the dates, if time runs across the page."""
+    top = next((i for i, row in enumerate(rows[:30]) if grids.dated_places(row)), None)
+    if top is None:
+        return None
+    places, below = grids.dated_places(rows[top]), [row for row in rows[top + 1 :] if any(row)]
+    above = [
+        row for row in rows[:top] if len(row) == len(rows[top]) and all(row[c] for c in places)
+    ]
+    return top if below and not above and not grids.dated_places(below[0]) else None
 
 
 def _is_comment(line: str, missing: frozenset[str]) -> bool:
@@ -88,17 +103,21 @@ def _start(
     """The first line of the data, and the lines from there on that are plainly the table's own."""
     last = list(table.values())[-20:]
     width = len(last[0])
-    numeric = [
-        c for c in range(width) if 2 * sum(numerals.is_number(r[c]) for r in last) > len(last)
-    ]
+    numeric = {  # what most cells of each such column are
+        c: test
+        for c in range(width)
+        for test in (words.is_reading, numerals.is_number)
+        if 2 * sum(test(r[c]) for r in last) > len(last)
+    }
+
+    def fits(cell: str, c: int) -> bool:
+        flagged = words.is_flag(words.split(cell)[1])
+        return cell in missing or numeric[c](cell) or flagged or words.is_status(cell)
 
     def opens(i: int) -> bool:
         if spelled:
             return is_date(table[i][spelled[0]])
-        values = (table[i][c] for c in numeric)
-        return 2 * len(rows[i]) > width and all(
-            cell in missing or numerals.is_number(cell) for cell in values
-        )
+        return 2 * len(rows[i]) > width and all(fits(table[i][c], c) for c in numeric)
 
     proper = list(filter(opens, table))
     # What stands above the header is a title, even if it holds a date or a few numbers.
@@ -138,11 +157,3 @@ def _aligned(where: str, names: list[str], row: list[str], used: int, separator:
             "numbers that hold the separator."
         )
     return [""] * (used - len(names)) + names
-
-
-def _runs_in_time(row: list[str]) -> bool:
-    """Whether a row ends in three or more dates, or in years one after another."""
-    last = [cell for cell in row if cell][-3:]
-    if len(last) == 3 and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in last):
-        return all(int(b) - int(a) == 1 for a, b in pairwise(last))
-    return len(last) == 3 and all(map(is_date, last))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsnotes.reading import cells, numerals, spellings
+from tsnotes.reading import cells, numerals, spellings, words
 from tsnotes.reading.headers import names_a_date
 from tsnotes.reading.layout import Layout
 from tsnotes.reading.problems import ReadError, rows, warn
@@ -30,7 +30,8 @@ def without_blanks(source: Source, frame: pd.DataFrame, shape: Layout) -> pd.Dat
         if len(inner := blank[blank < frame.index.difference(blank).max()]):
             warn(
                 f"{source.name}: left out {rows(len(inner))} with no cells, the first in "
-                f"line {inner[0]}. To keep the place of a missing value, write NA."
+                f"line {inner[0]}. To keep the place of a missing value, write NA.",
+                "blank",
             )
     return frame.drop(blank) if len(blank) else frame
 
@@ -54,13 +55,15 @@ def dated_notes(frame: pd.DataFrame, shape: Layout, stamped: list[int]) -> list[
 
 
 def _is_remark(text: str) -> bool:
-    return len(text.split()) > 1 and not numerals.is_number(text.strip())
+    ending = words.split(text.strip())[1]
+    plain = numerals.is_number(text.strip()) or words.is_flag(ending) or words.is_status(text)
+    return len(text.split()) > 1 and not plain
 
 
 def undated_notes(frame: pd.DataFrame) -> pd.Series:
     """In a table without dates: the rows with words and no numbers, or totals at the end."""
-    words = frame.select_dtypes(exclude="number")
-    numeric = words.map(lambda cell: numerals.is_number(str(cell).strip()), na_action="ignore")
+    texts = frame.select_dtypes(exclude="number").map(lambda c: str(c).strip(), na_action="ignore")
+    numeric = texts.map(lambda c: words.is_reading(c) or words.is_status(c), na_action="ignore")
     mostly = numeric.loc[:, numeric.eq(True).sum() * 2 > numeric.count()]
     spoiled = mostly.eq(False).any(axis=1)
     has_number = numeric.eq(True).any(axis=1) | frame.select_dtypes("number").notna().any(axis=1)
@@ -75,15 +78,16 @@ def leave_out(source: Source, frame: pd.DataFrame, kept: pd.Series, shape: Layou
     junk = frame[~kept]
     head = b"\n".join(source.data[:2_000_000].split(b"\n")[: shape.skipped]).decode(errors="ignore")
     for line, row in junk.loc[: kept[::-1].idxmax()].iloc[:1000].iterrows():
-        words = [str(cell).strip() for cell in row.dropna()]
-        if names_a_date(words) and head and not all(word in head for word in words):
+        titles = [str(cell).strip() for cell in row.dropna()]
+        if names_a_date(titles) and head and not all(title in head for title in titles):
             raise ReadError(
                 f"{source.name}, line {line}: another table begins. Give each a file of its own."
             )
     start = " ".join(junk.iloc[0].dropna().astype(str))[:40]
     warn(
         f"{source.name}: left out {rows(len(junk))} with no date or no data, the first in line "
-        f"{junk.index[0]} ({start!r})."
+        f"{junk.index[0]} ({start!r}).",
+        "junk",
     )
 
 

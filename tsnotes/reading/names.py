@@ -12,15 +12,17 @@ def _words(text: str) -> frozenset[str]:
 
 DATE_WORDS = _words(
     "date data дата datum day dzien month year rok год period datetime dtyyyymmdd "
-    "observationdate ds"
+    "observationdate ds fecha jahr annee anno ano jaar"
 )
-TIME_WORDS = _words("time czas godzina время timestamp unix unixtime epoch ts opentime")
+TIME_WORDS = _words(
+    "time czas godzina время timestamp unix unixtime epoch ts opentime zeit uhrzeit"
+)
 #: The names of columns that hold one part of a time.
 PART_WORDS = {
     word: words.split()[0]
     for words in (
         "quarter qtr kwartał квартал",
-        "month mo mon miesiac месяц",
+        "month mo mon monat mois mese mes maand miesiac месяц",
         "day dy dzien день",
         "hour hr godzina godz час",
         "minute minuta минута",
@@ -79,6 +81,11 @@ def is_counter(name: str) -> bool:
 def is_code(name: str) -> bool:
     """Whether a header says that its numbers only identify something."""
     return bool(_CODE_WORDS & {*words(name)[-1:]})
+
+
+def is_serial(name: str) -> bool:
+    """Whether a header says that its numbers name a transaction or a customer, and no quantity."""
+    return bool({"id", "code", "kod", "no", "nr", "invoice", "receipt"} & {*words(name)[-1:]})
 
 
 def unique(names: list[str]) -> list[str]:

@@ -38,13 +38,14 @@ _SCALES = {
     "млн": 1e6,
     "млрд": 1e9,
 }
-_MONEY = r"(?:[$€£¥₽]|zł|руб\.?|PLN|USD|EUR|GBP|RUB)"
+_MONEY = r"(?:[$€£¥₽₹₴₺]|(?:US|R|C|A)\$|zł|CHF|руб\.?|PLN|USD|EUR|GBP|RUB)"
 _SPACES = "[ '’\u00a0\u202f\u2009]"
 _DIGITS = rf"(?:\d{{1,3}}(?:{_SPACES}\d{{3}})+[\d.,]*|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(
-    rf"(\()?([-+−–])?\s*{_MONEY}?\s*([-−])?({_DIGITS})"
-    rf"\s*({'|'.join(filter(None, _SCALES))})?\.?\s*{_MONEY}?(?(1)\))(-)?"
+    rf"(?:{_MONEY}\s*(?=\())?(\()?([-+−–])?\s*{_MONEY}?\s*([-−])?({_DIGITS})"
+    rf"\s*({'|'.join(filter(None, _SCALES))})?\.?\s*{_MONEY}?(?(1)\)(?:\s*{_MONEY}|%)?)(-)?"
 )
+_NOTHING = re.compile(rf"{_MONEY}\s*[-–—]|[-–—]\s*{_MONEY}")  # an accountant's zero
 #: The digits of a number, for each decimal mark.
 _VALID = {
     mark: re.compile(
@@ -68,9 +69,14 @@ def marks(text: str) -> set[str]:
     [[',', '.'], [','], ['.'], []]
     """
     if (match := _NUMBER.fullmatch(text)) is None:
-        return set()
+        return {".", ","} if _NOTHING.fullmatch(text) else set()
     digits = re.sub(_SPACES, "", match[4])
     return {mark for mark, valid in _VALID.items() if valid.fullmatch(digits)}
+
+
+def currency(text: str) -> str:
+    """The sign or code of the money in a cell; empty if it has none."""
+    return found[0] if (found := re.search(_MONEY, text)) else ""
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:
@@ -87,7 +93,7 @@ def to_float(text: str, decimal: str) -> float:
     (69170000.0, -1234.5, -0.7)
     """
     if decimal not in marks(text) or (match := _NUMBER.fullmatch(text)) is None:
-        return np.nan
+        return 0.0 if _NOTHING.fullmatch(text) else np.nan
     digits = (
         re.sub(_SPACES, "", match[4]).replace("," if decimal == "." else ".", "").replace(",", ".")
     )
@@ -98,10 +104,10 @@ def to_float(text: str, decimal: str) -> float:
 
 def to_floats(cells: pd.Series, decimal: str) -> pd.Series:
     """`to_float` for a column, with the plain cells done in bulk."""
+    lines, cells = cells.index, cells.reset_index(drop=True)  # lines may repeat
     other = "," if decimal == "." else "."
     plain = cells.where(~cells.str.contains(other, regex=False, na=True))
     values = pd.to_numeric(plain.str.replace(",", ".", regex=False), errors="coerce").astype(float)
     rest = cells[values.isna() & cells.notna()]
-    return values.fillna(
-        rest.map({text: to_float(text, decimal) for text in rest.unique()}).astype(float)
-    )
+    found = rest.map({text: to_float(text, decimal) for text in rest.unique()})
+    return values.fillna(found.astype(float)).set_axis(lines)

@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Iterable
-from itertools import chain
+from contextlib import nullcontext
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.reading import assembly, numerals, sources
 from tsnotes.reading.body import Dialect, read_body
-from tsnotes.reading.problems import ReadError
+from tsnotes.reading.clocks import Every, checked_zone
+from tsnotes.reading.problems import ReadError, gathered, renumbered
+from tsnotes.reading.repeats import DUPLICATES
 
-File: TypeAlias = str | os.PathLike[str]
+File: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 
 class Options(NamedTuple):
@@ -23,6 +25,8 @@ class Options(NamedTuple):
     dialect: Dialect
     duplicates: str | None
     join: str | None
+    zone: str | None
+    every: Every | None
 
     @classmethod
     def checked(
@@ -35,6 +39,8 @@ class Options(NamedTuple):
         duplicates: str | None = None,
         join: str | None = None,
         sheet: str | None = None,
+        zone: str | None = None,
+        every: str | None = None,
     ) -> "Options":
         """From the keywords of `read`."""
         if separator is not None and (
@@ -47,18 +53,26 @@ class Options(NamedTuple):
             checks.choice("decimal", decimal, (None, ".", ",")),
             checks.choice("dates", dates, (None, "dmy", "mdy", "ymd")),
             numerals.MISSING | set(map(str, marks)),
+            zone is not None,
         )
         return cls(
             sources.Hints(encoding, sheet, decimal),
             dialect,
-            checks.choice("duplicates", duplicates, (None, *assembly.DUPLICATES, assembly.RARE)),
+            checks.choice("duplicates", duplicates, (None, *DUPLICATES)),
             checks.choice("join", join, (None, "rows", "columns")),
+            checked_zone(zone),
+            None if every is None else Every.parse(every),
         )
 
     def table(self, texts: Iterable[sources.Source]) -> pd.DataFrame:
         """These texts as one table."""
-        parts = [assembly.to_part(read_body(one, self.dialect), self.duplicates) for one in texts]
-        return assembly.combine(parts, self.join, self.duplicates)
+        parts = []
+        for one in texts:
+            with renumbered(lambda n: f"record {n - 1}") if one.records else nullcontext():
+                body = read_body(one, self.dialect)
+                parts.append(assembly.to_part(body, self.duplicates, self.zone, self.every))
+        frame = assembly.combine(parts, self.join, self.duplicates, self.every)
+        return self.every.filled(frame, self.duplicates == "sum") if self.every else frame
 
 
 def read(
@@ -72,16 +86,19 @@ def read(
     duplicates: str | None = None,
     join: str | None = None,
     sheet: str | None = None,
+    zone: str | None = None,
+    every: str | None = None,
 ) -> pd.DataFrame:
-    """Read time series from text files, spreadsheets, or gzip or zip archives of them.
+    """Read time series from text, JSON, spreadsheets or Parquet, packed or not.
 
     The layout is worked out from the file, so the options are needed only when an error asks for
     one. A file may hold 2 GB once it is unpacked.
 
     Parameters
     ----------
-    path, *more : path, or list of paths
-        Files that continue one series are joined end to end, and others side by side.
+    path, *more : path or open file, or a list of them
+        Files that continue one series are joined end to end, and others side by side. "-" is
+        standard input.
     dates : {"dmy", "mdy", "ymd"}, optional
         The order of a date such as 01/02/03.
     decimal : {".", ","}, optional
@@ -92,20 +109,28 @@ def read(
         Such as "cp1250".
     missing : str, or list of str
         More marks for a missing value, such as "-999".
-    duplicates : {"first", "last", "mean", "rare"}, optional
+    duplicates : {"first", "last", "mean", "sum", "rare"}, optional
         What to keep when one time has different values. First and last are in the file's order.
         "rare" takes the mean, but only if at most one row in twenty repeats a time.
     join : {"rows", "columns"}, optional
         Force files end to end, or side by side.
     sheet : str, optional
         Of a spreadsheet. The default is the longest.
+    zone : str, optional
+        The time zone, such as "Europe/Warsaw". Local times are taken to be in it, so the hour that
+        comes twice in autumn is two hours; times with an offset are converted to it.
+    every : str, optional
+        Give one row for each step, such as "15min", "h", "D", "W", "M", "Q" or "Y", labelled by its
+        start. `duplicates` says how its rows are combined. A step with none is 0 for "sum", and
+        otherwise missing.
 
     Returns
     -------
     DataFrame
         Floats, oldest first, with NaN for missing values and no infinities. The index holds the
-        times (in UTC if they had offsets), or counts the rows if there are none. Price bars get the
-        columns open, high, low, close and volume. A percentage stays in percent.
+        times (in `zone`, or in UTC if they had offsets), or counts the rows if there are none.
+        Price bars get the columns open, high, low, close and volume. Units are dropped, a
+        percentage stays in percent, and ON and OFF are 1 and 0.
 
     Raises
     ------
@@ -115,7 +140,7 @@ def read(
     Warns
     -----
     ReadWarning
-        Counting the rows that were left out.
+        One for each kind of thing that was left out, with a count and an example.
 
     Examples
     --------
@@ -123,9 +148,19 @@ def read(
     >>> read(datasets.sample_file("nbp_2015")).shape
     (254, 2)
     """
-    paths = [*([path] if isinstance(path, str | os.PathLike) else path), *more]
-    if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
-        raise ReadError("path must name one or more files.")
-    options = Options.checked(dates, decimal, separator, encoding, missing, duplicates, join, sheet)
-    opened = (sources.open_sources(Path(one).expanduser(), options.hints) for one in paths)
-    return options.table(chain.from_iterable(opened))
+    paths: list[Any] = [
+        *([path] if _is_file(path) or not isinstance(path, Iterable) else path),
+        *more,
+    ]
+    if not paths or not all(map(_is_file, paths)):
+        raise ReadError("path must be one or more files: their names, or open files or buffers.")
+    options = Options.checked(
+        dates, decimal, separator, encoding, missing, duplicates, join, sheet, zone, every
+    )
+    files: Any = (one if hasattr(one, "read") else Path(one).expanduser() for one in paths)
+    with gathered():
+        return options.table(s for one in files for s in sources.open_sources(one, options.hints))
+
+
+def _is_file(one: Any) -> bool:
+    return isinstance(one, str | os.PathLike) or hasattr(one, "read")

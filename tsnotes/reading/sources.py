@@ -1,24 +1,36 @@
 """From a file of any packaging and encoding to plain UTF-8 text."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import re
+import sys
 import zipfile
 import zlib
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from tsnotes.core.display import listing
-from tsnotes.reading import spreadsheets
+from tsnotes.reading import records, spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
 LIMIT = 2_000_000_000
-_TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".mst", ".prn", ".dat")
+_TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".mst", ".prn", ".dat", ".parquet", ".jsonl")
 _NOTES = re.compile(
     r"(^|/)(readme|licen[cs]e|metadata)[^/]*$|\.(md|pdf|html?|json)$", re.IGNORECASE
 )
+STDIN = "standard input"
+_STREAMS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"\xfd7zXZ\0": lzma.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+}
+_KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
 _POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
 
 
@@ -28,6 +40,7 @@ class Source(NamedTuple):
     name: str
     data: bytes
     separator: str | None = None
+    records: bool = False  # the text was made from records: a header, and then a line for each
 
 
 class Hints(NamedTuple):
@@ -38,22 +51,38 @@ class Hints(NamedTuple):
     decimal: str | None
 
 
-def open_sources(path: Path, hints: Hints) -> list[Source]:
-    """The tables in a file: one, or several if it is an archive."""
+def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:
+    """The tables in a file: one, or several if it is an archive. A dash is standard input."""
+    name = str(path) if isinstance(path, Path) else str(getattr(path, "name", "the buffer"))
+    if path == Path("-"):
+        name, path = STDIN, getattr(sys.stdin, "buffer", sys.stdin)
     try:
-        allow(path, path.stat().st_size)
-        with path.open("rb") as file:
-            data = _capped(path, file)
-    except OSError as error:
-        raise ReadError(f"{path} cannot be opened: {error.strerror or error}.") from None
-    return unpack(str(path), data, hints)
+        if isinstance(path, Path):
+            allow(path, path.stat().st_size)
+        with path.open("rb") if isinstance(path, Path) else nullcontext(path) as file:
+            if isinstance(file.read(0), str):  # whoever opened it has decoded it
+                hints = hints._replace(encoding="utf-8")
+            data = _capped(name, file)
+    except ReadError:
+        raise
+    except (OSError, ValueError, EOFError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise ReadError(f"{name} cannot be opened: {str(reason).rstrip('.')}.") from None
+    return unpack(name, data, hints)
 
 
 def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
     """The tables in the bytes of a file."""
     try:
         return _unpack(name, data, hints, depth=0)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (
+        zipfile.BadZipFile,
+        OSError,
+        lzma.LZMAError,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+    ) as error:
         raise ReadError(
             f"{name} is a damaged or locked archive ({error}). Fetch it again."
         ) from None
@@ -61,7 +90,8 @@ def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
 
 def is_lines(data: bytes) -> bool:
     """Whether a file that begins so is plain text, which can be cut at its line ends."""
-    return not re.search(rb"[\0-\x08]", data[:1000])
+    whole = records.is_json(data) and not re.match(rb"\s*\{.*\}\s*\n", data[:100_000])
+    return not (whole or re.search(rb"[\0-\x08]", data[:1000]))
 
 
 def allow(name: Any, size: int) -> None:
@@ -70,24 +100,27 @@ def allow(name: Any, size: int) -> None:
         raise ReadError(f"{name} holds more than the limit of {LIMIT / 1e9:g} GB. Split it first.")
 
 
-def _capped(name: Any, file: IO[bytes] | gzip.GzipFile) -> bytes:
+def _capped(name: Any, file: IO[Any]) -> bytes:
     """Read a stream whose stated size cannot be trusted."""
     pieces, size = [], 0
     while piece := file.read(1 << 26):
-        pieces.append(piece)
+        pieces.append(piece := piece.encode() if isinstance(piece, str) else piece)
         allow(name, size := size + len(piece))
     return b"".join(pieces)
 
 
 def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
     nested = ReadError(f"{name} is an archive inside an archive. Unpack it first.")
-    if data[:2] == b"\x1f\x8b":
-        if depth:
-            raise nested
-        # The stated size is noise if the file is cut short; deflate shrinks by 1,032 at most.
-        allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
-        inner = _capped(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
-        return _unpack(name, inner, hints, depth + 1)
+    for magic, opener in _STREAMS.items():
+        if re.match(magic, data):
+            if depth:
+                raise nested
+            # Gzip states its size, but as noise if it is cut short; it shrinks by 1,032 at most.
+            if opener is gzip.open:
+                allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
+            return _unpack(name, _capped(name, opener(io.BytesIO(data))), hints, depth + 1)
+    if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
+        return [Source(name, records.from_parquet(name, data, partial(allow, name)), ",", True)]
     if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         allow(name, sum(member.file_size for member in archive.infolist()))
@@ -98,7 +131,10 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
             parts = (_unpack(f"{name}/{m}", archive.read(m), hints, depth + 1) for m in members)
             return [source for part in parts for source in part]
     elif data[:4] != b"\xd0\xcf\x11\xe0":
-        return [Source(name, _as_utf8(name, data, hints.encoding))]
+        text = _as_utf8(name, data, hints.encoding)
+        if records.is_json(text):
+            return [Source(name, records.from_json(name, text), ",", True)]
+        return [Source(name, text)]
     return [Source(name, *spreadsheets.as_text(name, data, hints.sheet, hints.decimal))]
 
 
@@ -111,7 +147,7 @@ def _members(name: str, members: list[str]) -> list[str]:
     tables = [m for m in data if PurePosixPath(m).suffix.lower() in _TABLES] or data
     stems = {PurePosixPath(m).stem for m in tables}
     if others := [m for m in files if PurePosixPath(m).stem not in stems]:
-        warn(f"{name}: left out {listing(others)}.")
+        warn(f"{name}: left out {listing(others)}.", "members")
     return tables
 
 
@@ -124,7 +160,7 @@ def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
                 "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
             )
     if encoding is None and re.search(rb"[\0-\x08]", data[:1000]):
-        raise ReadError(f"{name} is not a text table, a spreadsheet, or a gzip or zip archive.")
+        raise ReadError(f"{name} is not {_KINDS}.")
     if encoding is not None or not data.isascii():
         try:
             text = data.decode(encoding or "utf-8")
@@ -140,11 +176,11 @@ def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
             text = data.decode(_code_page(name, data), "replace")
         data = text.lstrip("\ufeff").encode()
     if b"\0" in data[:1000]:
-        raise ReadError(f"{name} is not a text table, a spreadsheet, or a gzip or zip archive.")
+        raise ReadError(f"{name} is not {_KINDS}.")
     if b"\n" not in data[:100_000]:
         data = data.replace(b"\r", b"\n")
-    if re.match(rb"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", data[:100], re.IGNORECASE):
-        raise ReadError(f"{name} is a web page, XML or JSON, not a table. Save it as CSV.")
+    if re.match(rb"\s*<(!doctype|html|\?xml|table)", data[:100], re.IGNORECASE):
+        raise ReadError(f"{name} is a web page or XML, not a table. Save it as CSV.")
     return data[:-1] if data.endswith(b"\x1a") else data  # how DOS ends a file
 
 
@@ -166,6 +202,7 @@ def _code_page(name: str, data: bytes) -> str:
             return "cp1250"
         warn(
             f"{name}: read as Western European text. If names look wrong, pass "
-            f"{option('encoding', 'cp1250', 'cp1251')}."
+            f"{option('encoding', 'cp1250', 'cp1251')}.",
+            "code page",
         )
     return "cp1252"

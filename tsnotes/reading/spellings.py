@@ -4,13 +4,9 @@ import datetime
 import re
 from functools import lru_cache
 
-#: How the name of each month begins, in English, Polish and Russian.
-_MONTHS = (
-    "jan sty янв", "feb lut фев", "mar мар", "apr kwi апр", "may maj мая май", "jun cze июн",
-    "jul lip июл", "aug sie авг", "sep wrz сен", "oct paź paz окт", "nov lis ноя", "dec gru дек",
-)  # fmt: skip
-MONTH_NUMBERS = {stem: n for n, words in enumerate(_MONTHS, start=1) for stem in words.split()}
-_ENGLISH = {stem: _MONTHS[n - 1][:3].title() for stem, n in MONTH_NUMBERS.items()}
+from tsnotes.reading import months
+from tsnotes.reading.months import MONTH_NUMBERS as MONTH_NUMBERS
+
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 #: Hours east of Greenwich, for the zones whose short names have one meaning.
 _ZONES = {
@@ -73,7 +69,7 @@ def _around(head: str, tail: str) -> tuple[str, str]:
 
 
 def _day(text: str) -> str:
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b| ?[rг]\.(?= |$)", "", _WEEKDAY.sub("", text))
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d) ?[rг]\.(?= |$)", "", _WEEKDAY.sub("", text))
     if quarter := re.fullmatch(r"(\d{4})[- :/]?[Qq]([1-4])|[Qq]([1-4])[- /](\d{4})", text):
         return f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2:02}"
     if week := re.fullmatch(r"([12]\d{3})-?W([0-5]\d)", text):
@@ -81,8 +77,18 @@ def _day(text: str) -> str:
         return str(first + datetime.timedelta(weeks=int(week[2]) - 1))
     if (roman := re.fullmatch(r"(\d\d?)[ .]([IVX]+)[ .](\d{4})", text)) and roman[2] in _ROMAN:
         return f"{roman[3]}-{_ROMAN.index(roman[2]) + 1:02}-{roman[1]:0>2}"
-    text = re.sub(r"^(\d\d?)\. (?=[^\W\d])", r"\1 ", text)
-    return re.sub(r"[^\W\d_]{3,}\.?", lambda m: _ENGLISH.get(m[0][:3].lower(), m[0]), text)
+    lead = re.match(r"([^\W\d_][^\s\d,]+),? (?=\d\d?[./ ]+\w+\.?[./ ]+\w)", text)
+    text = text[lead.end() :] if lead and months.is_weekday(lead[1]) else text
+    text = re.sub(r"^(\d\d?)(?:\.|er|º) (?=[^\W\d])", r"\1 ", re.sub(" del? ", " ", text))
+    text = re.sub(
+        r"^(\d{4})\. ([^\W\d_]+)\.?( \d\d?)?\.?$", lambda m: f"{m[1]} {m[2]}{m[3] or ''}", text
+    )
+    if len(found := list(re.finditer(r"[^\W\d_]{3,}\.?", text))) != 1 or not re.search(
+        r"\d\d", text
+    ):
+        return text
+    month = months.number(found[0][0].rstrip("."))
+    return text.replace(found[0][0], months.ENGLISH[month - 1]) if month else text
 
 
 def _zone(text: str) -> str:
@@ -95,9 +101,7 @@ def formats(text: str) -> list[str]:
     """The formats that a tidy cell may have: none, one, or one for each of dmy, mdy and ymd."""
     for shape, patterns in _SHAPES.items():
         if date := re.match(shape, text):
-            if any(
-                w not in _ENGLISH.values() for w in re.findall("[A-Z][a-z]{2}", date[0].title())
-            ):
+            if any(w not in months.ENGLISH for w in re.findall("[A-Z][a-z]{2}", date[0].title())):
                 continue
             rest, clock = text[date.end() :], ""
             if time := _TIME.fullmatch(rest):

@@ -23,7 +23,8 @@ def as_text(
     if sheet is None and len(filled) > 1:
         warn(
             f"{name}: read the longest sheet, {filled[0]!r}. For another, pass "
-            f"{option('sheet', filled[1])}."
+            f"{option('sheet', filled[1])}.",
+            "sheet",
         )
     rows = sheets.get(sheet or (filled or [""])[0], [])
     if all(len(row) == 1 and isinstance(row[0], str) for row in rows):  # pasted lines of text

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.reading import dates, numerals, spellings
+from tsnotes.reading import dates, months, numerals, spellings
 from tsnotes.reading.names import (
     COUNTER_WORDS,
     DATE_WORDS,
+    LABEL_WORDS,
     PART_WORDS,
+    TICKER_WORDS,
     TIME_WORDS,
     is_about_time,
     key,
@@ -38,26 +40,37 @@ class Stamps(NamedTuple):
     pattern: str | None  # how to read a date that is a bare number
     time: int | None  # the column of the time of day, if it stands apart
     parts: dict[str, int]  # those of the month, day, hour and minute, if they do
+    coarser: tuple[int, ...] = ()  # those that say the same less finely, such as its day
 
     @property
     def columns(self) -> list[int]:
         """All of them."""
-        return [self.date, *([] if self.time is None else [self.time]), *self.parts.values()]
+        time = [] if self.time is None else [self.time]
+        return [self.date, *time, *self.parts.values(), *self.coarser]
 
 
 def find_stamps(names: list[str], sample: list[list[str]], spelled: list[int]) -> Stamps | None:
     """Find them from the first rows, given the columns that are `spelled` like dates."""
     columns = [[cell for cell in cells if cell] or [""] for cells in zip(*sample, strict=False)]
     if spelled:  # of several, not one that only says when the file was made
-        date = max(spelled, key=lambda c: (key(names[c]) in DATE_WORDS, len({*columns[c]}) > 1))
-        pattern = None
+        date = max(
+            spelled,
+            key=lambda c: (
+                key(names[c]) in DATE_WORDS,
+                len({*columns[c]}) > 1,
+                is_about_time(names[c]),
+            ),
+        )
+        date, pattern, coarser = _finest(names, sample, spelled, date)
     else:
         named = [c for c in range(len(columns)) if is_about_time(names[c])]
         leading = [c for c, cells in enumerate(columns) if numerals.is_number(cells[0])][:1]
         tried = ((c, _number_format(columns[c], names, c)) for c in named + leading)
-        date, pattern = next((pair for pair in tried if pair[1]), (0, None))
+        (date, pattern), coarser = next((pair for pair in tried if pair[1]), (0, None)), ()
         if pattern is None or len(columns) == 1:
             return None
+        if (finer := _finest(names, sample, [], date))[0] != date:
+            date, pattern, coarser = finer
     days = columns[date]
     whole_days = pattern in (None, "%Y%m%d", "undashed", "excel") and not any(
         ":" in cell and not cell.endswith("00:00:00") for cell in days
@@ -81,7 +94,45 @@ def find_stamps(names: list[str], sample: list[list[str]], spelled: list[int]) -
         parts[unit] = places[unit]
     if "day" in parts and "hour" not in parts:
         time = _clock_column(names, columns, date)
-    return Stamps(date, pattern, time, parts)
+    return Stamps(date, pattern, time, parts, coarser)
+
+
+def _finest(
+    names: list[str], sample: list[list[str]], spelled: list[int], date: int
+) -> tuple[int, str | None, tuple[int, ...]]:
+    """The column of the finest times, how to read it, and the columns that it makes needless.
+
+    It replaces `date` only if it splits that column's repeats, and no ticker explains them.
+    """
+    cells = list(zip(*sample, strict=False))
+    tickers = [cells[c] for c in range(len(cells)) if key(names[c]) in TICKER_WORDS | LABEL_WORDS]
+    patterns: dict[int, str | None] = dict.fromkeys(spelled)
+    for c in range(len(cells)):
+        named = c != date and c not in spelled and is_about_time(names[c])
+        if named and (found := _number_format([cell for cell in cells[c] if cell], names, c)):
+            patterns[c] = found
+
+    def count(*columns: tuple[str, ...]) -> int:
+        return len({*zip(*columns, strict=True)})
+
+    def refines(fine: int, coarse: int) -> bool:
+        longer = (
+            max(map(len, cells[fine])) > max(map(len, cells[coarse])) or patterns.get(fine) == "s"
+        )
+        return longer and count(cells[fine], cells[coarse]) == count(cells[fine])
+
+    finer = [
+        c
+        for c in patterns
+        if refines(c, date) and count(cells[c], *tickers) > count(cells[date], *tickers)
+    ]
+    best = max(finer, key=lambda c: count(cells[c]), default=date)
+    coarser = (
+        c
+        for c in {*patterns, date} - {best}
+        if refines(best, c) and count(cells[c]) < count(cells[best])
+    )
+    return best, patterns.get(best), tuple(coarser)
 
 
 def _clock_column(names: list[str], columns: list[list[str]], date: int) -> int | None:
@@ -195,7 +246,7 @@ def _with_clock(name: str, days: pd.Series, cells: pd.Series) -> pd.Series:
 def _with_parts(name: str, frame: pd.DataFrame, stamps: Stamps, times: pd.Series) -> pd.Series:
     def number(text: str) -> float:
         digits = re.fullmatch(r"[MQ]?(\d+)(?:\.0*|:00(?::00)?)?", text.strip())
-        return int(digits[1]) if digits else spellings.MONTH_NUMBERS.get(text[:3].lower(), np.nan)
+        return int(digits[1]) if digits else months.number(text.strip()) or np.nan
 
     cells = frame.loc[times.index]
     parts = {
@@ -212,5 +263,7 @@ def _with_parts(name: str, frame: pd.DataFrame, stamps: Stamps, times: pd.Series
             times = times + pd.to_timedelta(parts[unit].where(parts[unit] <= most), unit=short)
     if times.hasnans:
         line = times.isna().idxmax()
-        raise dates.invalid(name, line, " ".join(map(str, cells.loc[line, stamps.columns])))
+        raise dates.invalid(
+            name, line, " ".join(map(str, cells.loc[line, [stamps.date, *stamps.parts.values()]]))
+        )
     return times

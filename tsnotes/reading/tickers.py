@@ -9,9 +9,11 @@ from tsnotes.reading.body import Body
 def find_keys(body: Body) -> pd.DataFrame:
     """The columns that tell a long table's series apart; none, for any other table.
 
-    They are those that the header calls tickers, and those that explain why times repeat.
+    They are those that the header calls tickers, and those that explain why times repeat. They are
+    indexed by position.
     """
-    _, values, times, texts = body
+    values, texts = body.values.reset_index(drop=True), body.texts.reset_index(drop=True)
+    times = None if body.times is None else body.times.reset_index(drop=True)
     varied = texts.loc[:, texts.nunique() > 1]
     stated = [
         c
@@ -43,4 +45,25 @@ def find_keys(body: Body) -> pd.DataFrame:
             continue
         if (fewer := repeats(trial := more.join(others[column]))) < 0.9 * left:
             more, left = trial, fewer
-    return more if 2 * left < before else keys
+    # The invoices and products of a shop's log tell its rows apart, but are no series.
+    cells = len(more.drop_duplicates()) * times.nunique()
+    return more if 2 * left < before and cells < max(100 * len(times), 1e6) else keys
+
+
+def with_steps(body: Body) -> Body:
+    """A long table without dates, with the column that numbers each series' steps as its time."""
+    for title in body.values if body.times is None and body.values.shape[1] > 1 else ():
+        steps = body.values[title]
+        counts = names.is_counter(title) or names.is_about_time(title) or title == "t"
+        if counts and (steps % 1 == 0).all() and not steps.is_unique:
+            stepped = body._replace(
+                values=body.values.drop(columns=title), times=steps.astype("int64")
+            )
+            keys = find_keys(stepped)
+            if (
+                keys.shape[1]
+                and pd.concat([keys, steps.reset_index(drop=True)], axis=1).duplicated().mean()
+                < 0.1
+            ):
+                return stepped
+    return body

@@ -1,0 +1,103 @@
+"""The options `zone` and `every`: local times made unambiguous, and times cut into even steps."""
+
+import re
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.reading.problems import ReadError
+
+_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+_CALENDAR = {
+    name: unit
+    for unit, known in {
+        "W": "w week",
+        "M": "month",
+        "Q": "q qs qe quarter",
+        "Y": "y ys ye a year",
+    }.items()
+    for name in known.split()
+} | dict.fromkeys(["M", "MS", "ME"], "M")
+_UNITS = {"t": "min", "minute": "min", "hour": "h", "day": "D", "d": "D", "second": "s"}
+_MOST_CELLS = 200_000_000
+
+
+def checked_zone(zone: str | None) -> str | None:
+    """The name of a time zone, if it is one."""
+    try:
+        return None if zone is None else str(ZoneInfo(str(zone)))
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ReadError(f"zone must be a name such as 'Europe/Warsaw', not {zone!r}.") from None
+
+
+def in_zone(name: str, times: pd.Series, series: np.ndarray, zone: str) -> pd.Series:
+    """The times, indexed by line, in a zone. `series` numbers the series that each row is of.
+
+    Within the hour that comes twice, a series is in its second pass once it repeats or steps back.
+    """
+    if times.dt.tz is not None:
+        return times.dt.tz_convert(zone)
+    first, second = (
+        times.dt.tz_localize(zone, ambiguous=np.full(len(times), summer), nonexistent="NaT")
+        for summer in (True, False)
+    )
+    if len(lost := times[first.isna().to_numpy()]):
+        raise ReadError(
+            f"{name}, line {lost.index[0]}: {lost.iloc[0]} never happened in {zone}, as the clocks "
+            "went forward. Remove the row, or check that the file follows that zone."
+        )
+    steps = np.diff(times.to_numpy())[series[1:] == series[:-1] if series.any() else slice(None)]
+    steps = steps if len(steps) else np.diff(times.to_numpy())
+    way = -1 if (steps < 0).sum() > (steps > 0).sum() else 1
+    rows, later = np.flatnonzero(first != second)[::way], np.zeros(len(times), bool)
+    twice = pd.DataFrame({"time": times.to_numpy()[rows], "series": series[rows]}, rows)
+    for _, night in twice.groupby(["series", twice["time"].dt.normalize()]):
+        back = (night["time"].diff() < pd.Timedelta(0)).cummax()
+        later[night.index] = back | night["time"].duplicated()
+    return first.mask(later, second.array)
+
+
+@dataclass(frozen=True)
+class Every:
+    """A step of time: a fixed `length`, or else a `unit` of the calendar."""
+
+    length: pd.Timedelta | None
+    unit: str | None
+
+    @classmethod
+    def parse(cls, text: str) -> "Every":
+        """From a text such as 15min, h, D, W, M, Q or Y."""
+        if found := re.fullmatch(r"([1-9]\d{0,5})? ?([A-Za-z]+)", str(text)):
+            count, word = int(found[1] or 1), found[2]
+            if unit := _CALENDAR.get(word) or _CALENDAR.get(word.lower()):
+                if count == 1:
+                    return cls(None, unit)
+            elif (unit := _UNITS.get(word.lower(), word.lower())) in ("ms", "s", "min", "h", "D"):
+                return cls(pd.Timedelta(count, unit), None)
+        raise ReadError(
+            f"every must be a step such as '15min', 'h', 'D', 'W' or 'M', not {text!r}."
+        )
+
+    def starts(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """The start of the step that holds each time. A week starts on Monday."""
+        wall = times.tz_localize(None)
+        cut = wall.floor(self.length) if self.length else wall.to_period(self.unit).start_time
+        if self.length and self.length <= _HOUR:  # the hour that comes twice stays two
+            return times - (wall - cut)
+        summer = np.ones(len(cut), bool)
+        return cut.as_unit(times.unit).tz_localize(times.tz, summer, "shift_forward")
+
+    def filled(self, frame: pd.DataFrame, zeros: bool) -> pd.DataFrame:
+        """A row for every step. With `zeros`, a new row is 0 in each series that has begun."""
+        fine = self.length if self.length and self.length <= _HOUR else _HOUR
+        fine = _DAY / 2 if not self.length or self.length >= _DAY else fine
+        first, last = frame.index[0], frame.index[-1]
+        if (last - first) / (self.length or _DAY) * frame.shape[1] > _MOST_CELLS:
+            raise ReadError(f"From {first} to {last}, every gives too many rows. Make it longer.")
+        steps = self.starts(pd.date_range(first, last, freq=fine, unit=frame.index.unit)).unique()
+        whole = frame.reindex(steps.union(frame.index).rename("time"))
+        if not zeros:
+            return whole
+        return whole.mask(whole.notna().cummax() & ~whole.index.isin(frame.index)[:, None], 0.0)

@@ -1,0 +1,111 @@
+"""Time across the page: dates as headers, and grids of years by months or of days by hours."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.display import listing
+from tsnotes.reading import dates, months, names, numerals, spellings
+from tsnotes.reading.problems import renumbered, warn
+
+_YEAR = re.compile(r"(?:[XFY]|YR|FY ?)?((?:1[6-9]|2[01])\d\d)(?:\.0| \[YR\d{4}\])?")
+_HOUR = re.compile(r"(?i)(?:h|he|hr|hour|godz\.?)?[ _-]?(\d\d?) ?h?")
+_MONTH = re.compile(r"(?i)([MQ])?(\d\d?)")
+
+
+def dated_places(header: list[str]) -> list[int]:
+    """Where a header has three or more different dates side by side, or years in even steps."""
+    years = {c: int(found[1]) for c, cell in enumerate(header) if (found := _YEAR.fullmatch(cell))}
+    steps = {b - a for a, b in pairwise(years.values())}
+    labelled = bool(years) and min(years) > 0
+    places = list(years)
+    rising = steps and (min(steps) > 0 or max(steps) < 0) and max(map(abs, steps)) <= 10
+    if len(years) < 3 or not (steps in ({1}, {-1}) or (labelled and rising)):
+        places = [c for c, cell in enumerate(header) if spellings.is_date(cell)]
+    if any(numerals.is_number(cell) for c, cell in enumerate(header) if c not in places):
+        return []  # a row of data, some of which looks like years
+    different = len({header[c] for c in places})
+    return places if different >= 3 and places[-1] - places[0] < 1.5 * len(places) else []
+
+
+def header_times(name: str, header: list[str], line: int, order: str | None) -> pd.Series:
+    """The time of each of the `dated_places`."""
+    places = dated_places(header)
+    if all(years := [_YEAR.fullmatch(header[c]) for c in places]):
+        return pd.Series(pd.to_datetime([y[1] for y in years if y], format="%Y"), places)
+    with renumbered(lambda _: f"line {line}"):
+        return dates.from_text(name, pd.Series([header[c] for c in places], places), order)
+
+
+def series_names(labels: pd.DataFrame) -> tuple[list[str], list[int]]:
+    """A name for each row, from as few of its labels as tell the rows apart; and those used."""
+    used = [c for c in labels if labels[c].is_unique and not labels[c].hasnans][:1]
+    labels, most = labels.fillna(""), 1
+    for column in () if used else labels:
+        if (count := len(labels[[*used, column]].drop_duplicates())) > most:
+            used, most = [*used, column], count
+    titles = [names.clean(" ".join(row)) for row in labels[used].to_numpy().tolist()]
+    return names.unique(titles), used
+
+
+def unfolded(
+    name: str, values: pd.DataFrame, times: pd.Series
+) -> tuple[np.ndarray, pd.DataFrame, pd.Series] | None:
+    """A grid as one column, with each value's row in the grid and its time; None for no grid."""
+    if values.shape[1] < 4 or (spans := _spans(name, list(values), times)) is None:
+        return None
+    beside = [c for c in values if c not in spans]
+    codes = [c for c in beside if names.is_code(c)]
+    if others := [c for c in beside if c not in codes]:
+        warn(f"{name}: left out {listing(others)}, beside the grid.", "beside")
+    rows = np.repeat(np.arange(len(values)), len(spans))
+    starts = pd.DataFrame({title: times + span for title, span in spans.items()})
+    column = values[codes].iloc[rows].assign(value=values[list(spans)].to_numpy().ravel())
+    when = pd.Series(starts.stack(future_stack=True).array, column.index)
+    known = when[column["value"].notna().to_numpy()]
+    inside = when.between(known.min(), known.max()).to_numpy()  # the last year may be unfinished
+    return rows[inside], column[inside], when[inside]
+
+
+def _spans(name: str, titles: list[str], times: pd.Series) -> dict[str, object] | None:
+    """For each column of a grid, how far it lies from its row's time."""
+    if (times != times.dt.normalize()).any():
+        return None
+    if times.dt.is_year_start.all():
+        found = {t: month for t in titles if (month := _month(t))}
+        every = sorted(found.values())
+        whole = every == [1, 4, 7, 10] or every == list(range(1, 13))
+        if whole or (
+            len(found) >= 4
+            and every == list(range(1, len(found) + 1))
+            and not any(map(str.isdigit, found))
+        ):
+            _say_if_bare(name, list(found), "months")
+            return {t: pd.DateOffset(months=month - 1) for t, month in found.items()}
+    clocks = {
+        t: re.match(r"(\d\d?):(\d\d)", t) for t in titles if spellings.is_clock(t) or t == "24:00"
+    }
+    if len(clocks) >= max(4, len(titles) - 4):
+        return {t: pd.Timedelta(hours=int(m[1]), minutes=int(m[2])) for t, m in clocks.items() if m}
+    hours = {t: int(m[1]) for t in titles if (m := _HOUR.fullmatch(t))}
+    if sorted(hours.values()) in (list(range(24)), list(range(1, 25))):
+        _say_if_bare(name, list(hours), "hours of the day")
+        return {t: pd.Timedelta(hours=hour - min(hours.values())) for t, hour in hours.items()}
+    return None
+
+
+def _month(title: str) -> int | None:
+    if (found := _MONTH.fullmatch(title)) is None:
+        return months.number(title, whole=True) if title.rstrip(".").isalpha() else None
+    return 3 * int(found[2]) - 2 if title[0] in "Qq" else int(found[2])
+
+
+def _say_if_bare(name: str, titles: list[str], meaning: str) -> None:
+    if titles[0].isdigit():
+        warn(
+            f"{name}: the columns {titles[0]} to {titles[-1]} are read as {meaning}. If they are "
+            "separate series, give them names.",
+            "bare",
+        )

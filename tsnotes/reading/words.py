@@ -1,0 +1,96 @@
+"""The words found in and among numbers: units, statistical flags, statuses, and switches."""
+
+import re
+from functools import lru_cache
+
+from tsnotes.reading import numerals
+
+_SI = r"[kMGTmµμunchd]?(?:Wh|Wp|W|VArh?|varh?|VA|V|Ah|A|Hz|Pa|bar|bps|g|t|l|L|m|s|J|N|i?B|Ω)"
+_OTHERS = (
+    r"[°º] ?[CF]?|℃|℉|‰|% ?(?:RH|rH)|deg ?[CF]?|psi[ag]?|rpm|pp[mb]|dB[Am]?|lu?x|[mk]ph|kn|lbs?|oz|"
+    r"ft|in(?:Hg)?|mmHg|mi|gal|min|sec|h|hrs?|d|pcs|kcal|Nm|[CF]|[kKMG]?[Ww][Hh]"
+)
+_ONE_UNIT = rf"(?:{_SI}|{_OTHERS})[²³23]?"
+_UNIT = re.compile(rf"{_ONE_UNIT}(?:/{_ONE_UNIT})?")
+# Eurostat's letters after a space; any mark in brackets; and footnote signs.
+_FLAG = re.compile(r" [bcdefnprsuz]{1,3}| [EPR]| ?[(\[][A-Za-z]{1,3}[)\]]| ?[*†‡]{1,3}")
+_ENDING = re.compile(r"(.*?[\d%)])(\s*(?:[^\W\d]|[°º℃℉‰*†‡(\[]|% ?[Rr])[^\s]*(?: [CF])?)")
+_WITHHELD = re.compile(r": ?[a-z]{1,3}|[(\[][A-Za-z]{1,3}[)\]]|\*+")
+_STATUSES = frozenset(
+    """
+    bad input i o io timeout timed time out scan off inp outrange of range over under overrange
+    underrange comm comms fail failed failure calc error fault faulty unavailable unknown offline
+    shutdown shut intf configure pt created no not data result sample signal value good connect
+    connected disconnected invalid stale questionable uncertain maintenance calibration service
+    sensor device quality overflow underflow available undefined suppressed confidential
+    """.split()  # noqa: SIM905
+)
+_SWITCHES = [
+    dict(zip(pair.split(), (0.0, 1.0), strict=True))
+    for pair in (
+        "off on", "false true", "no yes", "closed open", "stopped running", "nein ja", "aus ein",
+        "non oui", "nie tak", "нет да", "falsch wahr", "faux vrai", "fałsz prawda", "ложь истина",
+    )
+]  # fmt: skip
+
+
+@lru_cache(4096)
+def split(cell: str) -> tuple[str, str]:
+    """A cell's number, and the unit, flag or word after it, with the space between them.
+
+    A cell that is no such thing, or is a bare number, has no ending.
+
+    Examples
+    --------
+    >>> split("20.5 °C"), split("230V"), split("12.3 p"), split("4.2x"), split("3A")
+    (('20.5', ' °C'), ('230', 'V'), ('12.3', ' p'), ('4.2x', ''), ('3A', ''))
+    """
+    found = None if numerals.is_number(cell) else _ENDING.fullmatch(cell)
+    if found is None or not numerals.is_number(found[1]):
+        return cell, ""
+    number, ending = found[1], re.sub(r"^\s+", " ", found[2])
+    label = number.isdigit() and len(ending) == 1 and ending.isalpha() and ending not in "VW"
+    known = (is_unit(ending) and not label) or is_flag(ending)
+    return (number, ending) if known or (ending[0] == " " and ending[1:].isalpha()) else (cell, "")
+
+
+def is_unit(ending: str) -> bool:
+    """Whether an ending is a well-known unit."""
+    return bool(_UNIT.fullmatch(ending.strip()))
+
+
+def is_flag(ending: str) -> bool:
+    """Whether an ending says that a figure is provisional, estimated, or the like."""
+    return bool(_FLAG.fullmatch(ending))
+
+
+def is_reading(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with an ending."""
+    return numerals.is_number(split(cell)[0])
+
+
+@lru_cache(4096)
+def is_status(cell: str) -> bool:
+    """Whether a cell says, in the usual words, why it has no number.
+
+    Examples
+    --------
+    >>> is_status("I/O Timeout"), is_status(": c"), is_status("twelve")
+    (True, True, False)
+    """
+    parts = set(re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\w", cell))
+    known = bool(parts) and {part.lower() for part in parts} <= _STATUSES
+    return (known and not is_switch(cell) and len(cell) > 2) or bool(_WITHHELD.fullmatch(cell))
+
+
+def is_switch(cell: str) -> bool:
+    """Whether a cell is one of a pair such as ON and OFF."""
+    return any(cell.lower() in pair for pair in _SWITCHES)
+
+
+def switch(cells: set[str]) -> dict[str, float] | None:
+    """0 or 1 for each of these cells, if they are all of one pair."""
+    for pair in _SWITCHES:
+        if cells and {cell.lower() for cell in cells} <= pair.keys():
+            return {cell: pair[cell.lower()] for cell in cells}
+    return None
