@@ -44,3 +44,12 @@ def test_the_report_has_the_fans_and_the_backtest(run, sales, tmp_path):
 def test_errors_take_one_line(run, sales, flags):
     status, out, error = run("forecast", sales, *flags.split())
     assert (bool(status), out, error.count("\n")) == (True, "", 1)
+
+
+def test_uneven_readings_are_offered_a_step_that_settles_it(run, tmp_path):
+    minutes = 30 * np.arange(300) + np.random.default_rng(0).integers(10, size=300)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(minutes, "min")
+    pd.Series(minutes % 7, times).to_csv(path := tmp_path / "cars.csv")
+    assert "--every 1h --duplicates mean" in run("forecast", path, "--steps", 2)[2]
+    out = run("forecast", path, "--steps", 2, "--every", "1h", "--duplicates", "mean")[1]
+    assert "2024-01-07 07:00:00" in out

@@ -279,3 +279,10 @@ CELLS = st.sampled_from([0, 0, 1, 1, -2, 1e-9, 5e8, np.nan]) | st.floats(-1e6, 1
 def test_any_values_get_finite_and_ordered_forecasts(series, steps, period):
     ahead = forecast(dict(enumerate([[1.0], *series])), steps, period)
     ordered(ahead[~ahead["method"].str.startswith("no data")])
+
+
+def test_a_short_saturday_keeps_the_season_in_step():
+    hours = pd.date_range("2024-01-01", periods=168 * 7, freq="h")
+    hours = hours[(hours.hour >= 8) & (hours.hour < np.where(hours.day_of_week == 5, 14, 18))]
+    shop = pd.Series(hours.hour + 0.01 * np.random.default_rng(0).normal(size=len(hours)), hours)
+    assert np.allclose(forecast(shop[:-20], 20)["forecast"], hours.hour[-20:], atol=0.1)

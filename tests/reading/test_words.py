@@ -106,3 +106,9 @@ def test_an_unknown_month_is_no_footer(file, place):
 def test_a_yearly_total_is_one(file):
     with pytest.warns(ReadWarning, match="Summe 2019"):
         assert len(read(file("Monat;v\nMai 2019;1\nJuni 2019;2\nSumme 2019;3\n"))) == 2
+
+
+def test_invoices_and_verdicts_are_text(file):
+    rows = "2021-06-11,481,Good,1\n2021-06-12,C482,Bad,2\n2021-06-13,483,Good,3\n"
+    with pytest.warns(ReadWarning, match="left out the text in Invoice and quality"):
+        assert list(read(file("day,Invoice,quality,v\n" + rows))) == ["v"]

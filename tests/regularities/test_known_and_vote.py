@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tsnotes.regularities import RegularityTracker, best_path, scorecard, simulate
+from tsnotes.regularities import RegularityTracker, best_path, discretise, scorecard, simulate
 
 RNG = np.random.default_rng(0)
 SAME_ROW = pd.DataFrame(RNG.integers(3, size=(600, 3)), columns=["wind", "cloud", "noise"])
@@ -98,3 +98,16 @@ def test_the_default_search_survives_heavy_noise():
     assert (path.forecast == planted.truth).mean() > 0.9
     assert path.criterion == "accuracy"
     assert best_path(simulate(1000).symbols, "y").criterion == "efficiency"
+
+
+@pytest.mark.parametrize("symbols", [2, 3, 10])
+@pytest.mark.parametrize("decimals", [0, 1, 9])
+def test_classes_are_those_of_pandas_quantiles(symbols, decimals):
+    x = pd.Series(np.random.default_rng(0).exponential(size=500).round(decimals).clip(0, 2))
+    x[::17] = np.nan
+    edges = [x.expanding(5).quantile(i / symbols).shift() for i in range(1, symbols)]
+    top = (x >= x.expanding().max()) & (x > x.expanding().min())
+    expected = sum((x > edge) | (top & (x == edge)) for edge in edges).mask(
+        (x + edges[0]).isna(), -1
+    )
+    assert_array_equal(discretise(x, symbols=symbols, warmup=5).cat.codes, expected)

@@ -2,11 +2,14 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
 from tsnotes.reading import names, suspect_rows
 from tsnotes.reading.problems import rows, warn
+
+_STEPS = ("1s", "10s", "1min", "5min", "15min", "30min", "1h", "3h", "6h", "12h", "1D")
 
 
 def find_column(frame: pd.DataFrame, wanted: str) -> str:
@@ -50,6 +53,26 @@ def series_of(frame: pd.DataFrame) -> list[str]:
 def observed(series: pd.Series) -> pd.Series:
     """A dated series without its missing rows, which may be only the other series' times."""
     return series.dropna() if isinstance(series.index, pd.DatetimeIndex) else series
+
+
+def require_even(frame: pd.DataFrame) -> None:
+    """Refuse rows that come several times a day at no steady pace, and name a step for them."""
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        return
+    seconds = np.asarray((frame.index - frame.index[0]).total_seconds())
+    steps = np.concatenate(
+        [np.diff(seconds[known]) for known in frame.iloc[:, :50].notna().T.values]
+    )
+    if len(steps) > 20 and (usual := np.median(steps)) < 43_200:
+        paces = steps / np.quantile(steps, 0.5, method="lower")
+        if (np.abs(paces - paces.round().clip(1)) > 0.05).mean() > 0.4:
+            every = next(
+                step for step in _STEPS if pd.Timedelta(step).total_seconds() > 1.5 * usual
+            )
+            raise ValueError(
+                f"The rows come at uneven times, so a step ahead has no meaning. Pass --every "
+                f"{every} --duplicates mean for readings, or --every D --duplicates sum for sales."
+            )
 
 
 def screened(frame: pd.DataFrame, used: list[str], suspects: str | None) -> pd.DataFrame:

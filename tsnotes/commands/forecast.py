@@ -34,6 +34,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     paths = files.targets(out.expanduser(), "forecast", inputs) if out else []
     frame = shared.input_table(arguments)
     used = columns.find_columns(frame, arguments.column) or columns.series_of(frame)
+    columns.require_even(frame[used])
     # A zero is an impossible price, but an ordinary sale.
     suspects = arguments.suspects or (None if "close" in used else "keep")
     with shared.workers(arguments) as spread, working("forecasting"):

@@ -26,6 +26,11 @@ def vector_kernel(function: F) -> F:
     return _compile(function, {"reassoc", "contract", "nsz"})
 
 
+def pasted(function: F) -> F:
+    """Like `kernel`, but pasted into each caller, which saves handing its arrays over."""
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+
+
 def inlined(function: F) -> F:
     """Leave as plain Python, but let kernels call it."""
     return cast(F, register_jitable(function))

@@ -52,16 +52,18 @@ def _verdict(table: pd.DataFrame, count: int, level: float) -> str:
     if table.empty:
         return "The data is too short for a backtest, so these forecasts are untested."
     ours, naive, tested = table["our error"], table["naive error"], table["values tested"]
-    lost = table[ours >= naive].sort_values("ratio", ascending=False)
+    exact = (ours == 0) & (naive == 0) & (count > 1)
+    lost = table[(ours >= naive) & ~exact].sort_values("ratio", ascending=False)
     if count == 1:
         outcome = "did not beat" if len(lost) else "beat"
         text = f"In the backtest we {outcome} the seasonal naive forecast"
         text += f", with {table['ratio'].iloc[0]:.2f} times its error." if naive.all() else "."
     else:
         text = (
-            f"In the backtest we beat the seasonal naive forecast on {len(table) - len(lost):,} "
-            f"of {len(table):,} series."
+            f"In the backtest we beat the seasonal naive forecast on {(ours < naive).sum():,} "
+            f"of {(~exact).sum():,} series."
         )
+        text += f" Both were exact on {exact.sum():,} more." * bool(exact.any())
         text += f" We did not beat it on {listing(list(lost.index))}." * bool(len(lost))
         text += f" {count - len(table):,} more had too few values to test." * (count > len(table))
     held = np.average(table["inside interval"], weights=tested)

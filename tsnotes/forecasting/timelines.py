@@ -57,6 +57,8 @@ class Timeline:
             before = np.searchsorted(wall, wall - span, "right")
             if before[-1]:
                 found.append(int(np.median((np.arange(1, len(wall) + 1) - before)[before > 0])))
+        if len(found) == 2 and abs(found[1] / found[0] - round(found[1] / found[0])) > 0.1:
+            found.pop(0)  # some days are shorter than others, so only the week repeats
         return tuple(rows for rows in found if 2 <= rows <= _LONGEST_SEASON)
 
 

@@ -76,6 +76,8 @@ def find_separator(name: str, lines: list[str], missing: frozenset[str]) -> str:
                 return one
     tied = merits[","][0] == merits[chosen][0] and tried[","] != tried[chosen]
     bare = all(any(map(is_value, row)) for row in tried[","] if any(row))
+    if tied and all(spellings.is_date(row[0]) for row in data[chosen][1:] or data[chosen]):
+        return ","  # what follows a time's comma is a value, and not a fraction of a second
     if tied and bare and all(len(row) < 2 for row in tried[chosen]):
         line = next(i for i, row in enumerate(tried[","]) if len(row) > 1)
         raise ReadError(

@@ -49,6 +49,8 @@ class Columns:
         values = numerals.to_floats(column, decimal or self.usual or ".")
         odd = (values.isna() & column.notna()).to_numpy()
         if odd.any():
+            if names.is_serial(title) and not all(map(words.is_status, column[odd].unique())):
+                return None  # invoices and product codes may have letters
             if (bare := self._bare(column[odd], len(known))) is None:
                 return None
             column = column.astype(object)

@@ -86,14 +86,16 @@ def whole_numbers(data: Data, name: str) -> tuple[Table, dict[Any, tuple[Any, ..
                         "subtracted. Order them with .cat.reorder_categories(..., ordered=True)."
                     )
                 categories[label] = tuple(column.cat.categories.tolist())
-                frame[label] = column.cat.codes.where(column.notna())
+                frame[label] = np.where(column.cat.codes < 0, np.nan, column.cat.codes)
         data = frame
     try:
         table = as_table(data, name)
     except ValueError as error:
         words = "Words must come as ordered categories." if "real number" in str(error) else ""
         raise ValueError(f"{error} {words}".strip()) from None
-    table.refuse(name, table.values % 1 > 0, f"Symbols are whole numbers. {DISCRETISE}")
+    table.refuse(
+        name, np.floor(table.values) < table.values, f"Symbols are whole numbers. {DISCRETISE}"
+    )
     return table, categories
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.tables import Data, as_table
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Data, Floats, Ints, as_table
 from tsnotes.regularities.bundle import MOST_SYMBOLS
 
 _NAMES = {2: ["low", "high"], 3: ["low", "mid", "high"]}
@@ -52,11 +53,10 @@ def discretise(
     codes: Any
     if checks.choice("method", method, ("quantiles", "direction")) == "quantiles":
         names = _NAMES.get(symbols, [f"q{i + 1}" for i in range(symbols)])
-        edges = [edge(frame, i / symbols) for i in range(1, symbols)]
-        earlier = frame.expanding()
-        top = (frame >= earlier.max()) & (frame > earlier.min())
-        above = ((frame > one) | (top & (frame == one)) for one in edges)
-        codes = sum(one * 1.0 for one in above) + 0 * (frame + edges[0])
+        classes = [
+            _classes(*np.unique(x, return_inverse=True), symbols, warmup) for x in table.values.T
+        ]
+        codes = pd.DataFrame(np.transpose(classes), frame.index, frame.columns)
     else:
         checks.choice("symbols", symbols, [3])
         names, changes = ["down", "flat", "up"], frame - frame.ffill().shift()
@@ -72,3 +72,47 @@ def discretise(
     if not table.flat:
         return result
     return result.iloc[:, 0].rename(None) if table.columns is None else result.iloc[:, 0]
+
+
+@kernel
+def _classes(levels: Floats, ranks: Ints, symbols: int, warmup: int) -> Floats:
+    """How many of the earlier values' quantiles each value is above. It is ``levels[rank]``.
+
+    A Fenwick tree counts the earlier values by rank. That places a value among them, so a quantile
+    needs computing only when it is a near neighbour.
+    """
+    tree, ties = np.zeros(len(levels) + 1, np.int64), np.zeros(len(levels), np.int64)
+    out, count, low, high = np.full(len(ranks), np.nan), 0, np.inf, -np.inf
+    for row, rank in enumerate(ranks):
+        value = levels[rank]
+        if np.isnan(value):
+            continue
+        below, node, low, high = 0, rank, min(low, value), max(high, value)
+        while node:
+            below, node = below + tree[node], node & (node - 1)
+        for edge in range(symbols - 1 if count >= warmup else 0):
+            place = (edge + 1) / symbols * (count - 1)
+            whole = int(place)
+            above = whole + 1 < below
+            if not above and whole < below + ties[rank]:
+                cut = levels[_rank_of(tree, whole)]
+                if place > whole:
+                    cut += (levels[_rank_of(tree, whole + 1)] - cut) * (place - whole)
+                above = value > cut or low < value == cut == high
+            out[row] = above + (out[row] if edge else 0)
+        count, node, ties[rank] = count + 1, rank + 1, ties[rank] + 1
+        while node < len(tree):
+            tree[node], node = tree[node] + 1, node + (node & -node)
+    return out
+
+
+@kernel
+def _rank_of(tree: Ints, place: int) -> int:
+    """The rank of the value that stands at this place, from 0, when they are sorted."""
+    rank, step = 0, 1 << int(np.log2(len(tree)))
+    while step:
+        if rank + step < len(tree) and tree[rank + step] <= place:
+            rank += step
+            place -= tree[rank]
+        step >>= 1
+    return rank

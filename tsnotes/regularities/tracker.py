@@ -280,14 +280,12 @@ class RegularityTracker(OnlineMethod):
         lagged = len(names) * self.depth
         settings = Settings(place, owners[lagged:], float(self.memory), float(self.penalty))
 
-        # The tables grow at the row that brings a new symbol, so that no chunk sees ahead.
-        sizes = np.maximum.accumulate(np.vstack([state.sizes[: lagged : self.depth], codes + 1]))
-        growth = np.flatnonzero(np.diff(sizes, axis=0).any(axis=1))
+        # The target's alphabet grows at the row that brings a new symbol, so no chunk sees ahead.
+        sizes = np.maximum.accumulate(np.append(state.counts.shape[2], codes[:, place] + 1))
         chances, values = np.zeros((len(codes), counts[place])), np.array(values, order="C")
-        for start, stop in pairwise(np.union1d(growth, [0, len(codes)])):
-            if start in growth:
-                grown = sizes[start + 1]
-                state, vote = tracking_tables.grow(state, vote, grown[owners], grown[place])
+        for start, stop in pairwise(np.union1d(np.flatnonzero(np.diff(sizes)), [0, len(codes)])):
+            if sizes[start + 1] > sizes[start] or (state.sizes != counts[owners]).any():
+                state, vote = tracking_tables.grow(state, vote, counts[owners], sizes[start + 1])
             part = slice(start, stop)
             tracking_kernel.learn(codes[part], values[part], settings, state, vote, chances[part])
         self._state, self._vote, self._seen, self._place = state, vote, seen, place

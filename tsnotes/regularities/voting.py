@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import kernel, pasted
 from tsnotes.core.tables import Floats, Ints
 
 # Variances of log-odds: at first, of all the tables of one size, and of one trend; and the drift of
@@ -45,6 +45,11 @@ def new_state(masks: Ints, inputs: int, series: int) -> State:
 def widened(state: State, entries: Floats) -> State:
     """The state with these larger `entries`, and fresh trends for any new symbols."""
     more, width = entries.shape[2] - len(state.trends), state.trends.shape[1]
+    if more and len(state.trends) == 2:  # of two symbols, `vote` has learned only the first
+        entries[:, :, 1] = entries[:, :, 0] * [-1, 1]
+        state = state._replace(
+            trends=state.trends[:1] * [[1], [-1]], covariances=state.covariances[[0, 0]]
+        )
     fresh = np.tile(_TREND * np.eye(width), (more, 1, 1))
     return state._replace(
         entries=entries,
@@ -67,44 +72,69 @@ def standardise(moments: Floats, values: Floats, out: Floats) -> None:
 
 
 @kernel
-def vote(state: State, cells: Ints, chances: Floats, actual: int) -> None:
+def vote(state: State, cells: Ints, chances: Floats, actual: int, spare: Floats) -> None:
     """Replace the leader's `chances` by the vote's. Then learn the `actual` symbol, if it is known.
 
-    A symbol to which the leader gives no chance has not been seen, and takes no part.
+    A symbol to which the leader gives no chance has not been seen, and takes no part. `spare` has
+    four rows, each long enough for the symbols and for the trends.
     """
     entries, priors, trends, covariances, levels, _ = state
-    seen, width = np.flatnonzero(chances), len(levels) + 2
-    if len(seen) < 2:
+    width, size, seen, middle = len(levels) + 2, len(trends), 0, 0.0
+    inputs, gains, odds, doubts = spare[0], spare[1], spare[2], spare[3]
+    for s in range(size):
+        if chances[s]:
+            seen, middle = seen + 1, middle + np.log(chances[s])
+    if seen < 2:
         return
-    inputs, gains = np.ones(width), np.zeros((len(seen), width))
-    odds, doubts, leads = np.zeros(len(seen)), np.zeros(len(seen)), np.log(chances[seen])
-    inputs[:-2] = levels
-    for k, s in enumerate(seen):
-        inputs[-1] = leads[k] - leads.mean()
-        for i in range(width):
-            for j in range(width):
-                gains[k, i] += covariances[s, i, j] * inputs[j]
-            odds[k] += trends[s, i] * inputs[i]
-            doubts[k] += gains[k, i] * inputs[i]
-        for mask, cell in enumerate(cells):
-            if cell >= 0:
-                odds[k] += entries[cell, 0, s]
-                doubts[k] += priors[mask] * (1 - entries[cell, 1, s])
-    odds = np.exp((odds - odds.max()) / np.sqrt(1 + np.pi / 4 * doubts.mean()))
-    chances[seen] = odds / odds.sum()
-    for k, s in enumerate(seen if actual >= 0 else seen[:0]):
-        slope = chances[s] * (1 - chances[s]) * len(seen) / (len(seen) - 1)
-        step, shrink = (
-            ((s == actual) - chances[s]) / (1 + slope * doubts[k]),
-            slope / (1 + slope * doubts[k]),
-        )
-        for i in range(width):
-            trends[s, i] += step * gains[k, i]
-            for j in range(width):
-                covariances[s, i, j] -= shrink * (gains[k, i] * gains[k, j])
-            covariances[s, i, i] += _DRIFT / width * (covariances[s, i, i] < _TREND)
-        for mask, cell in enumerate(cells):
-            if cell >= 0:
-                left = 1 - entries[cell, 1, s]
-                entries[cell, 0, s] += step * priors[mask] * left
-                entries[cell, 1, s] = (1 - left + shrink * priors[mask] * left**2) * (1 - _DOUBT)
+    for i in range(width - 1):
+        inputs[i] = levels[i] if i < len(levels) else 1.0
+    leads, voters = np.empty(size), 1 if size == 2 else size  # of two, each mirrors the other
+    for s in range(voters):
+        leads[s], odd, doubt = np.log(chances[s]) - middle / seen, 0.0, 0.0
+        if chances[s]:
+            inputs[width - 1] = leads[s]
+            _times(covariances, s, inputs, gains)
+            for i in range(width):
+                odd, doubt = odd + trends[s, i] * inputs[i], doubt + gains[i] * inputs[i]
+            for mask in range(len(cells)):
+                if cells[mask] >= 0:
+                    cell = np.uint64(cells[mask])
+                    odd += entries[cell, 0, s]
+                    doubt += priors[mask] * (1 - entries[cell, 1, s])
+        odds[s], doubts[s] = odd if chances[s] else -np.inf, doubt
+    if size == 2:
+        odds[1], doubts[1] = -odds[0], doubts[0]
+    top, softer = odds[:size].max(), np.sqrt(1 + np.pi / 4 * doubts[:size].sum() / seen)
+    for s in range(size):
+        chances[s] = np.exp((odds[s] - top) / softer)
+    chances /= chances.sum()
+    for s in range(voters if actual >= 0 else 0):
+        if np.isfinite(leads[s]):
+            slope = chances[s] * (1 - chances[s]) * seen / (seen - 1)
+            caution, inputs[width - 1] = 1 + slope * doubts[s], leads[s]
+            step, shrink = ((s == actual) - chances[s]) / caution, slope / caution
+            if voters > 1:
+                _times(covariances, s, inputs, gains)
+            for i in range(width):
+                trends[s, i] += step * gains[i]
+                for j in range(width):
+                    covariances[s, i, j] -= shrink * (gains[i] * gains[j])
+                covariances[s, i, i] += _DRIFT / width * (covariances[s, i, i] < _TREND)
+            for mask in range(len(cells)):
+                if cells[mask] >= 0:
+                    cell = np.uint64(cells[mask])
+                    left = 1 - entries[cell, 1, s]
+                    entries[cell, 0, s] += step * priors[mask] * left
+                    entries[cell, 1, s] = (1 - left + shrink * priors[mask] * left**2) * (
+                        1 - _DOUBT
+                    )
+
+
+@pasted
+def _times(covariances: Floats, s: int, inputs: Floats, out: Floats) -> None:
+    """One symbol's covariance times the inputs; by columns, which needs no sums in order."""
+    width = covariances.shape[1]
+    out[:width] = 0.0
+    for i in range(width):
+        for j in range(width):
+            out[j] += covariances[s, i, j] * inputs[i]
