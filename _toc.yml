@@ -10,7 +10,11 @@ parts:
         sections:
           - file: book/wavelets/field_test
       - file: book/regularities
+        sections:
+          - file: book/regularities/field_test
       - file: book/predictor
+        sections:
+          - file: book/predictor/field_test
       - file: book/models
         sections:
           - file: book/models/statistical

@@ -58,6 +58,8 @@ assert round(bars["open"].max(), -1) == 200
 #   yesterday's prices, and the errors are not white noise.
 # - **Forecasting changes instead of prices does better:** {glue:text}`gain` less error than the
 #   naive forecast for the day's high and low, and a tie for the open and close.
+# - **Its many outputs suit another job:** one for each hour of tomorrow. In the
+#   [field test](predictor/field_test.ipynb), that beats river and statsforecast on three meters.
 # ```
 #
 # ## The method

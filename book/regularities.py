@@ -58,6 +58,8 @@ figure("days", plots.days(volatility))
 # - **A causal tracker passes the fair test** where a rule really changes, by {glue:text}`lead`
 #   points over a fixed rule, though refitting on a sliding window does about as well. It cannot
 #   forecast the direction of the S&P 500.
+# - **With its tables voting, it holds its own on real drift:** see the
+#   [field test](regularities/field_test.ipynb) on fifty years of rain.
 # ```
 #
 # ## The method
@@ -173,7 +175,7 @@ TextTable(means.drop(columns="tracker"), ".1%")
 quote(recovered=f"{means.loc[('drift', 0.1), 'best path']:.1%}")
 assert (means["best path"] > means["glued"]).xs(0.1, level="noise").all()
 assert (means["best path"].xs(0.5, level="noise") < 0.4).all()
-assert (means["by accuracy"] > means["glued"] - 0.02).all()
+assert (means["our default"] > means["glued"]).all()
 
 # %% [markdown]
 # With light noise the best path wins. Gluing can switch only where two segments meet, while the
@@ -181,8 +183,9 @@ assert (means["by accuracy"] > means["glued"] - 0.02).all()
 #
 # With heavy noise the path collapses, and the fault is in the criterion. Efficiency charges four
 # times as much for a far miss as for a near one, so once half the values are noise it costs nothing
-# to give up and always answer with the middle symbol, which is never far. The column *by accuracy*
-# is our repair: the same search, with every miss costing the same (`criterion="accuracy"`).
+# to give up and always answer with the middle symbol, which is never far. So `best_path` by
+# default also searches with every miss costing the same, and takes that path if it is clearly more
+# often right on hidden rows. That is the column *our default*.
 #
 # ### The euro, and the Pareto front
 #

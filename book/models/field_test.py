@@ -216,6 +216,6 @@ quote(too_wide=span(inside[wide], ".0%"))
 # |---|---|---|
 # | Short yearly series | AutoTheta, or ours | AutoTheta is a little more accurate. Ours has calibrated intervals. |
 # | Driven by prices, weather or holidays | `ARIMAX`, or `Prophet` | `forecast` takes no outside inputs. |
-# | Daily, with a yearly season too | `Prophet` | `forecast` follows one season a series, and for days that is the week. |
+# | Daily, with a yearly season too | `Prophet` | For daily data, `forecast` follows only the week. |
 # | A long cycle of no fixed length | `AR` or `TAR` | Smoothing has no cycles, and the rules see only a short window. |
 # | To be explained to an auditor | `ETS`, or a seasonal `ARIMA` | One model has parameters that you can read. |

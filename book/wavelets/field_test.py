@@ -78,8 +78,8 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 # ```{glue:figure} close
 # :alt: A one-hour drop that is darkest at the finest scale, and a missing daytime hump that is darkest at coarse scales.
 #
-# Two events over their scalograms. The lost hour stands out most at the finest scale. On Christmas
-# Day no single value is extreme, and the evidence piles up at the coarse scales.
+# Two events over their scalograms. The lost hour shows at once at the finest scale, and lingers
+# in the wide windows that hold it. On Christmas Day no single value is extreme, and the evidence piles up at the coarse scales.
 # ```
 #
 # ## How it grows out of the paper
@@ -136,7 +136,7 @@ quote(
 # shifts and quiet spells, by a different rule each time, and wins by having fewer blind spots. The
 # second row shows what the clock adds. Nobody finds many quiet spells.
 #
-# Planted one at a time is how it likes them. With a spike every 40 weeks in the electricity series, it
+# Repeats are another matter. With a spike every 40 weeks in the electricity series, it
 # finds {glue:text}`seldom`. With one every eight weeks it finds {glue:text}`often`, because by then such spikes are
 # part of how the series behaves.
 #

@@ -6,6 +6,7 @@ import re
 import time
 import tracemalloc
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 
@@ -13,6 +14,11 @@ def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
+
+
+def grid(**options):
+    """Every combination of these options."""
+    return [dict(zip(options, one, strict=True)) for one in product(*options.values())]
 
 
 def race(*contestants, rounds=5):

@@ -26,8 +26,8 @@ def recovery(noises: Iterable[float] = (0.1, 0.5), runs: int = 8, n_jobs: int = 
 def _recover(key: tuple[str, float, int]) -> dict[str, float]:
     planted = simulate(3000, change=key[0], every=330, noise=key[1], seed=key[2])
     forecasts = {
-        "best path": best_path(planted.symbols, "y").forecast,
-        "by accuracy": best_path(planted.symbols, "y", criterion="accuracy").forecast,
+        "best path": best_path(planted.symbols, "y", criterion="efficiency").forecast,
+        "our default": best_path(planted.symbols, "y").forecast,
         "glued": glued_path(planted.symbols, "y").forecast,
         "tracker": RegularityTracker("y").run(planted.symbols),
     }

@@ -1,0 +1,1 @@
+"""The field test of `SeasonalPredictor`: a day ahead on three hourly series."""

@@ -1,0 +1,1 @@
+"""The field test of `RegularityTracker`: fifty years of rain."""
