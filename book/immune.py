@@ -26,14 +26,16 @@
 
 # %%
 import tempfile
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.stats import zscore
 
 from tsnotes import datasets, immune, read
-from tsnotes.core.display import TextTable, p_phrase, p_value, span
-from tsnotes.studies.immune import claims, diagrams, distance_study, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies import sliders
+from tsnotes.studies.immune import claims, diagrams, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
 
 futures, info = datasets.futures(), datasets.futures_info()
 markets = futures.loc["1990":, futures.loc["1999":].notna().all()]
@@ -60,7 +62,7 @@ assert panel.shape[1] == 73
 #   that many series share, against {glue:text}`lone` of those in the watched series alone and
 #   {glue:text}`decoys` of those that miss it. The new distances do forgive lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
-#   {glue:text}`grid_hits` against {glue:text}`grid_chance`. Its yardstick of 50% need not be
+#   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. Its yardstick of 50% need not be
 #   chance, which depends on the break test. Our fuller system hits {glue:text}`our_hits`, but no
 #   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
 # - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) alarms on
@@ -91,19 +93,45 @@ figure("views", diagrams.views())
 # ### L1: is something happening?
 #
 # In health, a price's steps are noise, and the best forecast of the next one is zero. L1 runs
-# Holt's method beside that forecast: a smoother that follows any drift in the steps. It reports an
-# event when Holt has done better over the last few days, or when two steps in a row are too large
-# for Student's test. Here it meets three large steps, hidden in noise at rows 100 to 102.
+# Holt's method beside that forecast: a smoother that follows any drift in the steps $x$. It keeps a
+# level $\ell$ and a damped trend $b$, and corrects both by its error:
+#
+# $$e = x - (\ell + \phi b), \qquad \ell \leftarrow x - (1-\alpha)\,e, \qquad b \leftarrow \phi b + \alpha\beta\, e.$$
+#
+# L1 reports an event when Holt has lately done better, so that $x^2 - e^2$ averages over 1 for four
+# days, or when two steps in a row are too large for Student's test. Here is all of it.
+
 
 # %%
-steps = pd.Series(np.random.default_rng(0).normal(size=110), name="base")
-steps[100:103] += 4
-strength = immune.l1_strength(steps.cumsum())["base"]  # above 1 is an event
-TextTable(pd.DataFrame({"step": steps, "strength": strength})[97:106].T, ".1f")
+def l1(steps, alpha=0.5, beta=0.1, phi=0.8):
+    level, trend, mean, saved, sizes = 0, 0, 0, [], [0]
+    for x in steps:
+        error = x - (level + phi * trend)
+        saved.append(x**2 - error**2)
+        sizes.append(abs(x - mean))
+        level, trend = x - (1 - alpha) * error, phi * trend + alpha * beta * error
+        mean += (np.clip(x, -3, 3) - mean) / 100
+    holt = np.convolve(saved, np.ones(4) / 4)[: len(steps)]
+    run = np.minimum(sizes[1:], sizes[:-1]) / 1.98397  # Student's 5% value
+    return np.maximum(holt, run)  # above 1 is an event
+
+
+# %% [markdown]
+# We feed it the Dow's daily steps, each divided by their recent size, leaving out holidays. It finds
+# the fall of late February 2007, and the library agrees on every day.
+
+# %%
+scaled = immune.signal(panel, scaled=True)
+steps = scaled[dow.name][lambda x: x.abs() > 0]
+strength = pd.Series(l1(steps), steps.index)
+library = immune.l1_strength(dow)[dow.name][steps.index]
+assert np.allclose(strength, library, rtol=1e-5)
+days = pd.DataFrame({"step": steps, "strength": strength})
+show(days["2007-02-22":"2007-03-02"], ".1f")
 
 # %% tags=["remove-cell"]
-assert (strength[101:103] > 1).all()
-assert (strength[97:100] < 1).all()
+assert strength["2007-02-22":"2007-02-26"].max() < 1
+assert strength["2007-02-27":"2007-03-02"].max() > 1
 
 # %% [markdown]
 # ### L2: is it the same thing in both?
@@ -140,6 +168,35 @@ assert (strength[97:100] < 1).all()
 # $\rho_D$, and there is an **alarm** if a share $\rho_m$ of the cells, the *quorum*, confirm. A
 # *shift* makes the neighbours' windows end some days earlier, to catch precursors.
 #
+# Sd takes two lines. Throwing away the phases of a Fourier transform throws away *when* things happened.
+
+
+# %%
+def sd(base, other, order=4):
+    a, b = (abs(np.fft.rfft(zscore(w), norm="ortho")) for w in (base, other))
+    return np.linalg.norm(np.fft.irfft(a - b, len(base), norm="ortho")[:order])
+
+
+# %% [markdown]
+# Now one vote, by hand. We take the 22 days to 9 March 2007, find $D_0$ from pure noise, and ask five
+# markets whether they saw what the Dow saw. A cell confirms below 0.5.
+
+# %%
+asked = ["ES1 Index", "GX1 Index", "NO1 Index", "GC1 Comdty", "C 1 Comdty"]
+recent = scaled[:"2007-03-09"].tail(22)
+pairs = np.random.default_rng(0).normal(size=(2000, 2, 22))
+usual = np.mean([sd(*pair) for pair in pairs])
+cells = recent[asked].apply(sd, other=recent[dow.name])
+assert np.allclose(
+    cells, recent[asked].apply(immune.Distance("Sd"), other=recent[dow.name])
+)
+index = np.exp(-usual / (2 * cells)).rename(info["name"])
+show(pd.DataFrame({"index, equation 4": index, "confirms": index < 0.5}), ".2f")
+
+# %% [markdown]
+# That is the heart of the method. The full detector repeats it with twenty cells, each with several random
+# distances, on every day that L1 allows.
+#
 # ### One real alarm
 #
 # Here is the strongest alarm for the Dow, from our full detector, and five of the series that
@@ -150,7 +207,7 @@ assert (strength[97:100] < 1).all()
 outputs = immune.ImmuneDetector(target=dow.name).run(panel)
 day = outputs.loc["1999":, "score"].idxmax()
 witnesses = pd.DataFrame(outputs.loc[day, ["series", "detectors"]].to_dict())
-TextTable(witnesses.set_index("series").rename(info["name"]).head(5))
+show(witnesses.set_index("series").rename(info["name"]).head(5))
 
 # %% tags=["remove-cell"]
 then = immune.ImmuneDetector(target=dow.name)
@@ -171,189 +228,41 @@ quote(witnesses=f"{len(witnesses)}")
 #
 # ## The thesis's experiments
 #
-# ### Which distance works?
+# We [rerun its two studies in full](immune/reruns.ipynb) on a page of their own. In the first, events
+# are planted in pairs of windows. With no lag, plain Euclidean distance wins. From a lag of three days
+# it is useless, while three of the new distances keep part of their skill, just as the thesis says.
 #
-# We plant an event in the base's window, and either the same event or none in the neighbour's. A
-# good distance calls the first pair similar and the second not. Equations 5 to 7 turn that into an
-# *effectiveness* from 0 to 1, which we average over the two cases: a distance that always gives
-# the same answer scores 0.5. The background is Gaussian noise, or real steps of the Dow.
-
-# %%
-contestants = distance_study.contestants()
-real = immune.signal(dow, scaled=True).loc["1999":, dow.name].to_numpy()
-in_noise = distance_study.run(contestants)
-in_dow = distance_study.run(contestants, real=real)
-transforms = distance_study.transforms()
-parameters = distance_study.parameters()
-
-# %% tags=["remove-cell"]
-by = distance_study.by
-maps = {"lag": by(in_noise, "lag"), "pattern": by(in_noise, "pattern")}
-maps |= {
-    "correlation": by(in_noise, "correlation"),
-    "lag, in the Dow": by(in_dow, "lag"),
-}
-figure(
-    "distances",
-    plots.tables(
-        {k: t.rename_axis(columns=k.split(",")[0]) for k, t in maps.items()}
-    ),
-)
-figure(
-    "transforms",
-    plots.tables({"": transforms.rename_axis(columns="transform")}, 3.6),
-)
-figure("parameters", plots.parameters(parameters))
-areas = by(in_noise, "lag", "auc")[5]
-quote(
-    area_w=f"{areas['W']:.0%}",
-    area_euclid=f"{areas['Euclidean']:.0%}",
-    area_tolerant=f"{by(distance_study.run({'E': (contestants['Euclidean'][0], 5)}), 'lag', 'auc').loc['E', 5]:.0%}",
-)
-assert maps["lag"][0].idxmax() == "Euclidean"
-assert maps["lag"][5].idxmax() == maps["lag, in the Dow"][5].idxmax() == "Sd"
-assert transforms.mean().idxmax() == "mean/peak"
-assert transforms.loc["U"].idxmax() == "mean/constant"
-
-# %% [markdown]
-# ```{glue:figure} distances
-# :alt: Classical distances win at lag 0 and fall to a half as the lag grows; the new ones hold up.
-#
-# Effectiveness, averaged over all else. With no lag, Euclid wins. From a lag of three the classical
-# distances are useless, while Sd, SF and W keep part of their skill. Real backgrounds change
-# little.
-# ```
-#
-# These scores look low because equation 7 is stern: only a distance far below that of noise counts
-# as "similar". A kinder question is how often the shared event gets the smaller distance. At a lag
-# of five that is {glue:text}`area_w` for W and {glue:text}`area_euclid` for Euclid. In fairness to
-# Euclid, letting it try each lag and keep the best, as the new distances may, gives
-# {glue:text}`area_tolerant`.
-#
-# ```{glue:figure} transforms
-# :alt: Dividing by the peak suits most distances, and no secondary transform improves on it.
-#
-# The six ways to unify a window, then the three secondary transforms. Dividing by the peak is best
-# on average, and the other figures use it. U is the exception: it wants the true size of a step.
-# The thesis dropped the secondary transforms after its first study, but found uses for them in its
-# second, which an average like this would hide.
-# ```
-#
-# ```{glue:figure} parameters
-# :alt: Order and blocking matter little; U and Z collapse at a high threshold.
-#
-# The main parameter of each distance. When the threshold of U or Z is too high, neither window
-# passes it, and every pair looks the same.
-# ```
-#
-# ### Do alarms herald breaks?
-#
-# The thesis calls an alarm a **hit** if it comes between 22 days before a break and that break's
-# detection, and reports the share of hits (equation 8). It used 64 series, many from Warsaw, which
-# we do not have. We use the futures from 1999 to 2008, with eight commodities, eight stock indices
-# and eight currencies as bases, and run its whole grid of 90 settings.
-
-# %%
-bases = study.choose_bases(info.loc[panel.columns, "asset_class"])
-grid = study.run_grid(panel, bases.index, start="1999", n_jobs=2)
-table, corrected = study.grid_table(grid)
-
-# %% tags=["remove-cell"]
-figure("grid", plots.grid(table))
-figure("funnel", plots.funnel(table))
-weights = table["alarms"] / table["alarms"].sum()
-grid_hits, grid_chance = ((table[c] * weights).sum() for c in ("hits", "chance"))
-quote(
-    grid_hits=f"{grid_hits:.0%}",
-    grid_chance=f"{grid_chance:.0%}",
-    best_p=p_phrase(table["p"].min()),
-    corrected=p_phrase(corrected),
-    cost=f"{grid.comparisons[30] / grid.comparisons[10]:.1f}",
-    their_cost=f"{study.PRINTED_SECONDS[30] / study.PRINTED_SECONDS[10]:.1f}",
-)
-assert abs(grid_hits - grid_chance) < 0.01
-assert table["p"].min() < 0.05 < corrected
-assert table.loc[table["hits"].idxmax(), "alarms"] < 30
-
-# %% [markdown]
-# ```{glue:figure} grid
-# :alt: A grid of 90 hit rates near 35%, each above the thesis's figure near 57%.
-#
-# Tables 1 to 3: our hit rate in bold, the number of alarms behind it, and the thesis's figure in
-# red. Cells with at least 30 alarms are coloured by their distance from chance. Like the thesis's,
-# our rates are steady where alarms are many, and erratic at the strictest settings.
-# ```
-#
-# More cells cost more. Going from 10 to 30 multiplied the thesis's running time by
-# {glue:text}`their_cost` (its table 4), and multiplies the number of distances that we compute by
-# {glue:text}`cost`.
+# The second asks whether alarms herald breaks. An alarm is a **hit** if it comes between 22 days before
+# a break and that break's detection. The thesis typically finds 57% of hits, on 64 series that we do not
+# have. On the futures from 1999 to 2008, its grid of 90 settings gives
+# {glue:text}`immune/reruns.ipynb::grid_hits:`.
 #
 # ## The fair test
 #
 # It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our
-# {glue:text}`grid_hits` as worse. But no coin is being tossed. An alarm raised at random is a hit
+# {glue:text}`immune/reruns.ipynb::grid_hits:` as worse. But no coin is being tossed. An alarm raised at random is a hit
 # whenever it lands in the shaded time below, so *chance is the share of time that is shaded*.
 
 # %% tags=["remove-cell"]
 plain = immune.ImmuneDetector.thesis(dow.name).run(panel)
-figure("zones", plots.zones(dow, plain.loc["1999":, "alarm"]))
+raised = plain.loc["1999":, "alarm"]
+stops = [2000, 1000, 500, 250, 125, 60]
+draw = partial(sliders.break_test, dow, raised)
+slider("zones", "Days to a false break", draw, stops, start=250)
 
 # %% [markdown]
 # ```{glue:figure} zones
-# :alt: Shaded stretches cover much of the decade, and alarms fall evenly in and out of them.
+# :alt: Shaded stretches cover more of the decade as the break test gets laxer, and alarms fall evenly in and out of them.
+# :figclass: slider
 #
-# The Dow, the stretches that count as hits, and the alarms of the thesis's configuration.
+# The Dow, the stretches that count as hits (blue), and the thesis's alarms (red). The alarms never
+# change. Make the break test laxer, and watch the hit rate climb with the shade. {glue:text}`zones_stops`
 # ```
 #
-# That share depends on how easily the break test is convinced. The summary calls its test strict,
-# but gives no threshold. So we score *the same alarms* against five break tests, from strict to
-# lax.
-
-# %%
-strictness = study.by_strictness(grid, panel)
-digits = {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"}
-TextTable(strictness, digits)
-
-# %% tags=["remove-cell"]
-quote(any_rate=span(strictness["hits"], ".0%"))
-assert strictness["hits"].iloc[-1] > 0.55
-assert ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all()
-assert (strictness["if shuffled"] > strictness["breaks"]).all()
-
-# %% [markdown]
-# We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
-# Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
-#
-# For a p-value, we turn all the alarms round the calendar by the same amount, a thousand ways. That
-# keeps their number and their clusters, and cuts their tie to the breaks. The best of the 90
-# settings has {glue:text}`best_p`. But the best of 90 is often that good by luck: compared with the
-# best setting at each turn, it has {glue:text}`corrected`.
-#
-# ```{glue:figure} funnel
-# :alt: Hit rates spread widely for settings with few alarms, and narrow to chance with many.
-#
-# The spectacular rates belong to settings with a handful of alarms. The thesis's best figures,
-# such as 72.00%, 65.00% and 62.50%, look like fractions with small denominators too.
-# ```
-#
-# The thesis also finds that more cells help, that a shift helps, and that commodities do best. We
-# pool the grid by each. The *lead* is the hit rate less chance, and each p-value asks whether a row
-# leads by more than the first of its group.
-
-# %%
-groups = study.by_factor(grid, bases)
-TextTable(groups, {"hits": ".1%", "chance": ".1%", "lead": "+.1%", "p": p_value})
-
-# %% tags=["remove-cell"]
-assert (
-    groups.loc["base", "hits"].idxmax()
-    == groups.loc["base", "chance"].idxmax()
-    == "commodities"
-)
-assert not (groups["p"] < 0.05).any()
-
-# %% [markdown]
-# Commodities do have the most hits, just as the thesis says. They also have the most shaded time.
+# The summary calls its break test strict, but gives no threshold. Over the whole grid, five thresholds
+# give us any hit rate from {glue:text}`immune/reruns.ipynb::any_rate:`, and each time chance has the same.
+# The best of the 90 settings does look significant, but [no more so than the best of 90 usually
+# does](immune/reruns.ipynb).
 #
 # ## Doing better: the whole system
 #
@@ -382,7 +291,9 @@ rates = {
     "full": immune.flagged(planted, full["alarm"]),
     "thesis": immune.flagged(planted, original["alarm"]),
 }
-TextTable(pd.DataFrame(rates).T[["shared", "decoy", "lone", "quiet"]], ".1%")
+kinds = {"shared": "shared bursts", "decoy": "decoys", "lone": "lone bursts"}
+kinds |= {"quiet": "quiet samples"}
+show(pd.DataFrame(rates).T[list(kinds)], ".1%", kinds)
 
 # %% tags=["remove-cell"]
 quote(caught=f"{rates['full']['shared']:.0%}")
@@ -396,20 +307,20 @@ assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
 # often that it can hardly mean much. Its author may have had a margin that the summary leaves out,
 # so from here on we also run the original with our calmer L1.
 #
-# Now the futures. The first row is the full system, and the rows that begin with "no" switch off
+# Now the futures, with eight commodities, eight stock indices and eight currencies as bases. The
+# scorecard counts hits as the thesis does. The first row is the full system, and the rows that begin with "no" switch off
 # one part each; the *supervisor* is L3. Two baselines get as many alarms as the full system, from
-# the base alone: the strongest events of L1, and simply the biggest moves. The *gap* is the full
-# system's lead over them. *Thesis, shifted* is a placebo: the same alarms, moved by half the
+# the base alone: the strongest events of L1, and simply the biggest moves. *Thesis, shifted* is a placebo: the same alarms, moved by half the
 # period.
 
 # %%
 switches = ["widen", "memory", "supervisor"]
 parts = {f"no {part}": {part: False} for part in switches}
 parts["thesis, calm L1"] = dict.fromkeys(switches, False) | {"detectors": 1}
-targets = list(bases.index)
+targets = list(study.choose_bases(info.loc[panel.columns, "asset_class"]).index)
 card = immune.scorecard(panel, targets, start="1999", variants=parts, n_jobs=2)
 heralding = ["alarms", "hits", "chance", "p", "p of gap"]
-TextTable(card.table[heralding], card.formats)
+show(card.table[heralding], card.formats)
 
 # %% tags=["remove-cell"]
 scores = card.table
@@ -430,13 +341,12 @@ assert (
 #
 # That is the main thesis. The summary says that they did, but prints no forecast errors.
 # The forecaster extends the present line by 22 days, and after an alarm it
-# accepts a break on less evidence. *Sooner* is the days that this gains, and *error* is the RMSE
-# over that without alarms. *If blocked* is the same, with "no change" used while forecasts are
-# suspended, and the last column divides by the RMSE of "no change" itself.
+# accepts a break on less evidence. The table gives the days that this gains, and what it does to the
+# RMSE. While an alarm blocks forecasts, "no change" is used in their place.
 
 # %%
 forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
-TextTable(card.table[forecasting], card.formats)
+show(card.table[forecasting], card.formats)
 
 # %% tags=["remove-cell"]
 assert (scores["sooner"] > 0).all()
@@ -451,23 +361,8 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # helps, but only because a blocked forecast falls back on "no change", which beats the trend by a
 # wide margin all the time.
 #
-# ### The years after 2008
+# The [years after 2008](immune/reruns.ipynb), which nothing here has touched, give the same ranking.
 #
-# Nothing so far has touched them, and they give the same ranking. Even the placebo gets a
-# small p-value there, on a lead of one point: a warning against trusting any one row.
-
-# %%
-fresh = immune.scorecard(markets.loc["2000":], targets, start="2009", n_jobs=2)
-TextTable(fresh.table[[*heralding, "error", "vs no change"]], fresh.formats)
-
-# %% tags=["remove-cell"]
-later = fresh.table
-assert later.loc[["immune", "thesis, shifted"], "p"].max() < 0.05
-assert (later["p of gap"].dropna() > 0.05).all()
-assert abs(later.loc["thesis", "hits"] - later.loc["thesis", "chance"]) < 0.02
-assert (later["vs no change"] > 1.2).all()
-
-# %% [markdown]
 # So use the detector for what it is good at: saying that *something has just hit many series at
 # once*, and naming them. The thesis ends by suggesting faults in industrial plant, found from the
 # residuals of process variables. That turns out to be the better home, once the question is turned
@@ -492,37 +387,17 @@ data = read(my_file)
 print(immune.scorecard(data, target="base").verdict)
 live = immune.ImmuneDetector(target="base")
 alarms = live.run(data).query("alarm")  # from here on: live.update(new_row)
-TextTable(alarms[["score", "situation", "blocked"]].head(3), ".2f")
+show(alarms[["score", "situation", "blocked"]].head(3), ".2f")
 
 # %% [markdown]
 # ## The claims
 #
-# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. We had neither
+# This is the main one; [ten more](immune/reruns.ipynb) stand with their experiments. Each
+# [verdict](index.md#how-to-read-it) follows from the rule printed beside it. We had neither
 # the author's data nor his full definitions, so a failure here may be one of our reading.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.under_lags(in_noise),
-    claims.complementary(in_noise),
-    claims.low_orders(parameters),
-    claims.blocking(parameters),
-    claims.low_thresholds(parameters),
-    claims.secondary(transforms),
-    claims.heralds(table, corrected),
-    claims.better_group(
-        "More cells help.", "up to 72% with 30 cells.", groups.loc["cells"]
-    ),
-    claims.better_group(
-        "A shift of 5 or more helps.", "tables 1 to 3.", groups.loc["shift"]
-    ),
-    claims.better_group(
-        "Commodities do better than indices and currencies.",
-        "up to 100%, against about 30%.",
-        groups.loc["base"].iloc[:2],
-    ),
-    claims.main_thesis(scores),
-]
-ClaimsTable(judged)
+ClaimsTable([claims.main_thesis(scores)])
 
 # %% [markdown]
 # ### Where we depart from the printed text
@@ -571,4 +446,4 @@ trending = immune.simulate(6000, shared=24, slope=1).panel
 drifting = immune.scorecard(trending, "base")
 assert drifting.table.loc["immune", "vs no change"] < 0.9  # the trend helps
 assert drifting.table.loc["immune", "p of error"] > 0.05  # the alarms do not
-TextTable(drifting.table.loc[["immune", "thesis"], forecasting], drifting.formats)
+show(drifting.table.loc[["immune", "thesis"], forecasting], drifting.formats)

@@ -60,7 +60,8 @@ figure("examples", plots.series(examples))
 #   statsforecast's automatic models on two public competitions.
 # ```
 #
-# The chapter has four pages. The first three each end with their claims and exercises.
+# The chapter has four pages. The first two build their models in NumPy, and the first three each end
+# with their claims and exercises.
 #
 # 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
 #    Prophet.

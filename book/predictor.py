@@ -26,11 +26,16 @@
 #     Kharkiv National University of Radio Electronics. Equation numbers in this chapter are theirs.
 
 # %%
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
 from tsnotes import datasets, predictor, read
-from tsnotes.core.display import TextTable, p_value
 from tsnotes.evaluation import rmse
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
-from tsnotes.studies.predictor import claims, diagrams, plots, rivals, study
+from tsnotes.studies import sliders
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
+from tsnotes.studies.predictor import claims, diagrams, plots, study
 
 apple = study.as_quoted(datasets.apple())  # daily open, low, high and close
 bars = apple.loc["1998":"2008"]
@@ -131,18 +136,6 @@ figure("step", diagrams.fastest_step())
 # | 2 | $(1, 2)$ | $0$ | $3$ | $3$ | $(0, 0) + \frac{3}{5}(1, 2) = (0.6, 1.2)$ |
 # | 3 | $(1, 3)$ | $4.2$ | $4$ | $-0.2$ | $(0.6, 1.2) - \frac{0.2}{10}(1, 3) = (0.58, 1.14)$ |
 #
-# The library agrees. Each row of its output is the forecast made *before* that row was seen, so
-# the first is empty.
-
-# %%
-toy = predictor.FilterPredictor(depth=1, alpha=0)
-print(toy.run([2, 3, 4]).round(2))
-TextTable(toy.weights_, ".2f")
-
-# %% tags=["remove-cell"]
-assert toy.weights_.round(9).to_numpy().tolist() == [[0.58, 1.14]]
-
-# %% [markdown]
 # ### Tracking against filtering
 #
 # Kaczmarz's rule fits the latest observation exactly, noise and all. To calm it, the authors
@@ -155,6 +148,44 @@ assert toy.weights_.round(9).to_numpy().tolist() == [[0.58, 1.14]]
 # $\lVert X\rVert^2$, so each step is a fifth of Kaczmarz's. At $\alpha = 1$ the total grows for
 # ever, and learning slowly freezes. The new weights then give tomorrow's forecast (equation 13).
 #
+# Equations 1 and 12 are the whole method.
+
+
+# %%
+def history(x, k, depth):
+    """A 1, and then each series' last values before day k, newest first."""
+    return np.append(1, x[k - depth : k][::-1].T)
+
+
+def filter_predictor(x, depth=5, alpha=0.8):
+    days, series = x.shape
+    W, r = np.zeros((series, 1 + series * depth)), 0
+    forecasts = np.full(x.shape, np.nan)
+    for k in range(depth, days):
+        X = history(x, k, depth)
+        forecasts[k] = W @ X  # equation 1, before x[k] is seen
+        r = alpha * r + X @ X
+        W += np.outer(x[k] - forecasts[k], X) / r  # equation 12
+    return forecasts
+
+
+# %% [markdown]
+# It gives the forecasts that we worked out by hand. On Apple's four prices, it gives the library's.
+
+# %%
+print(
+    filter_predictor(np.array([[2], [3], [4]]), depth=1, alpha=0).ravel().round(2)
+)
+by_hand = filter_predictor(bars.to_numpy())
+library = predictor.FilterPredictor(depth=5, alpha=0.8).run(bars)
+assert np.allclose(by_hand, library, equal_nan=True)
+
+# %% tags=["remove-cell"]
+toy = predictor.FilterPredictor(depth=1, alpha=0)
+assert np.allclose(toy.run([2, 3, 4])[1:], [0, 4.2])
+assert toy.weights_.round(9).to_numpy().tolist() == [[0.58, 1.14]]
+
+# %% [markdown]
 # ```{note}
 # Equation 12 is printed with $\lVert x(k)\rVert^2$, the norm of the *observation*. That looks
 # like a misprint, because only the norm of the history gives equation 11 at $\alpha = 0$, as the
@@ -163,7 +194,8 @@ assert toy.weights_.round(9).to_numpy().tolist() == [[0.58, 1.14]]
 # ```
 #
 # Real prices have no true weights to compare with, so we plant some. The simulator drives one
-# series from its own past and two others, adds noise, and makes the weights jump twice.
+# series from its own past and two others, adds noise, and makes the weights jump twice. We follow one
+# learned weight at four settings, and then measure the error round a jump in a hundred such runs.
 
 # %%
 planted = predictor.simulate(rows=1200, jumps=2, seed=0)
@@ -206,31 +238,20 @@ assert (rule.loc[[0.99, 1], "before"] > 5 * rule.loc[0.9, "before"]).all()
 #
 # The authors forecast Apple's open, low, high and close together, one day ahead, with $d = 5$
 # and $\alpha = 0.8$. We use the same years, {glue:text}`days` trading days. Our source adjusts
-# for later splits and dividends, so `as_quoted` has multiplied it back to the dollars of 2008;
-# we will see that this matters. The paper's text gives no error figures and we did not have its
+# for later splits and dividends, so `as_quoted` has multiplied it back to the dollars of 2008.
+# The paper's text gives no error figures and we did not have its
 # plots, so we compare ours with what the text says of them.
 
 # %%
 model = predictor.FilterPredictor(depth=5, alpha=0.8)
-forecasts = {
-    "corrected": model.run(bars)["open"],
-    "printed": predictor.FilterPredictor(normaliser="printed").run(bars)["open"],
-}
+forecast = model.run(bars)["open"]
 
 # %% tags=["remove-cell"]
 figure(
     "overlay",
-    plots.overlay(bars["open"], forecasts["corrected"], "opening price ($)"),
+    plots.overlay(bars["open"], forecast, "opening price ($)"),
 )
-figure("running", plots.running_errors(bars["open"], forecasts))
-figure("acf", plots.autocorrelations(bars["open"], forecasts))
-so_far = [
-    predictor.running_mape(bars["open"], f).iloc[-1] for f in forecasts.values()
-]
-quote(
-    days=f"{len(bars):,}",
-    final_mape=" and ".join(f"{value:.1f}%" for value in so_far),
-)
+quote(days=f"{len(bars):,}")
 
 # %% [markdown]
 # ```{glue:figure} overlay
@@ -240,42 +261,9 @@ quote(
 # the series, and so does ours.
 # ```
 #
-# They also follow two running averages: the squared error (equation 14) and the absolute error as
-# a share of the price, or MAPE (equation 15). Our MAPE ends at {glue:text}`final_mape` for the
-# corrected and the printed form.
-#
-# ```{glue:figure} running
-# :alt: The running squared error rises with the price, while the percentage error falls to 3%.
-#
-# The running errors of the open (the paper's figures 4 and 5). Both start off the chart, since the
-# first forecast is zero and the printed form then overshoots. Later the squared error climbs,
-# because the price does, while the percentage keeps falling.
-# ```
-#
-# Last comes the autocorrelation of the errors (equation 16). If today's error helps to predict
-# tomorrow's, the forecast has left something unused. The authors see *white noise*, with no such
-# pattern, and conclude that the depth is well chosen. From here on we leave out the first 100
-# days, while the weights grow from zero.
-#
-# ```{glue:figure} acf
-# :alt: The autocorrelation looks like a spike over 900 lags, but its first lags are far from zero.
-#
-# The autocorrelation of the open's errors (the paper's figure 6). Over hundreds of lags it looks
-# like the single spike of white noise. Close up, several of the first lags stand well outside the
-# grey band in which white noise would stay 95% of the time.
-# ```
-
-# %%
-white = study.whiteness_table(bars)
-TextTable(white.loc[["corrected", "printed"]], {"lag 1": ".2f", "p": p_value})
-
-# %% tags=["remove-cell"]
-assert (white.loc[["corrected", "printed"], "p"] < 0.01).all()
-
-# %% [markdown]
-# The p-values test 20 lags together, and allow for calm and wild periods. Neither form has white
-# errors, whether they are measured in dollars or in logarithms, where 1% counts the same at any
-# price.
+# They also plot running errors, and see *white noise* in the errors: no pattern left to use. We
+# [rerun those figures](predictor/reruns.ipynb), and they look the same from afar. Close up, the errors are
+# far from white.
 #
 # ## The fair test
 #
@@ -283,16 +271,23 @@ assert (white.loc[["corrected", "printed"], "p"] < 0.01).all()
 
 # %% tags=["remove-cell"]
 autumn = slice("2008-09-08", "2008-10-31")
-figure("lag", plots.lagging(bars["open"], forecasts["corrected"], autumn))
+figure("lag", plots.lagging(bars["open"], forecast, autumn))
+stops = [0, 0.4, 0.6, 0.8, 0.9, 0.97, 0.99]
+slider("alphas", "α", partial(sliders.alpha, bars, autumn), stops, start=0.8)
 figure("weights", plots.weights(model.weights_, "open"))
 copied = bars["open"].corr(bars["open"].shift()) ** 2
 quote(
-    r2=f"{bars['open'].corr(forecasts['corrected']) ** 2:.4f}",
+    r2=f"{bars['open'].corr(forecast) ** 2:.4f}",
     r2_copy=f"{copied:.4f}",
     likeness=f"{bars.corr().min(axis=None):.4f}",
 )
-assert copied > bars["open"].corr(forecasts["corrected"]) ** 2
-delays = study.delay_profile(bars["open"], forecasts["corrected"])
+assert copied > bars["open"].corr(forecast) ** 2
+errors = {a: predictor.FilterPredictor(alpha=a).run(bars)["open"] for a in stops}
+logs = np.log(pd.DataFrame(errors | {"naive": bars["open"].shift()})[100:])
+assert (
+    logs.sub(np.log(bars["open"][100:]), axis=0).pow(2).mean().idxmin() == "naive"
+)
+delays = study.delay_profile(bars["open"], forecast)
 assert max(delays[1], delays[2]) < delays[0]
 assert model.weights_.loc["open"].drop("bias").between(0.5 / 20, 2 / 20).all()
 
@@ -309,6 +304,14 @@ assert model.weights_.loc["open"].drop("bias").between(0.5 / 20, 2 / 20).all()
 # all the years, it is closer to the open of one or two days *before* than to the one it forecasts.
 # ```
 #
+# ```{glue:figure} alphas
+# :alt: As alpha grows, the forecast gets smoother and falls further behind the price.
+# :figclass: slider
+#
+# Could another $\alpha$ catch up? Try. A low one shakes, a high one trails further still, and none
+# brings the error below that of yesterday's open. {glue:text}`alphas_stops`
+# ```
+#
 # The weights explain why. The twenty inputs are nearly the same number (the four prices are
 # correlated at {glue:text}`likeness` or more), and every step is a multiple of the inputs. So all
 # twenty weights move together, and the rule ends up close to a five-day moving average.
@@ -322,13 +325,14 @@ assert model.weights_.loc["open"].drop("bias").between(0.5 / 20, 2 / 20).all()
 #
 # ### Against the naive forecasts
 #
+# From here on we leave out the first 100 days, while the weights grow from zero.
 # The null hypothesis for a price is that nothing predicts its next move. That gives two forecasts
-# that cost nothing: a column's own last value, and the last close. Here is the MAPE of each, in
-# percent.
+# that cost nothing: a column's own last value, and the last close. Here is the mean absolute error
+# of each, in percent of the price.
 
 # %%
 accuracy = study.accuracy(bars)
-TextTable(accuracy, ".2f")
+show(accuracy, ".2f")
 
 # %% tags=["remove-cell"]
 assert (accuracy.iloc[:2].min() > accuracy.iloc[2:].min()).all()
@@ -345,7 +349,7 @@ cards = {
     for form in ("corrected", "printed")
 }
 verdicts = study.method_rows(cards)
-TextTable(verdicts, cards["corrected"].formats)
+show(verdicts, cards["corrected"].formats)
 
 # %% tags=["remove-cell"]
 quote(
@@ -361,116 +365,10 @@ assert (
 # It is not chance. The printed form does less badly here, because it divides by a total that is
 # about five times too small, which turns $\alpha = 0.8$ back into a full Kaczmarz step.
 #
-# ### Would other settings help?
-#
-# We try a grid of depths and $\alpha$, and take the best pair on to the years after 2008.
-
-# %%
-maps = {form: study.settings_map(bars, form) for form in ("corrected", "printed")}
-best_depth, best_alpha = maps["corrected"].stack().idxmin()
-later = apple.loc["2009":]
-best = predictor.FilterPredictor(best_depth, best_alpha)
-tuned = study.error_ratio(best, later)
-
-# %% tags=["remove-cell"]
-figure("maps", plots.settings_maps(maps))
-quote(
-    best=f"d = {best_depth} and α = {best_alpha:g}",
-    best_ratio=f"{maps['corrected'].min(axis=None):.2f}",
-    tuned=f"{tuned.mean():.2f}",
-)
-assert min(table.min(axis=None) for table in maps.values()) > 1
-assert best_depth == 1
-assert tuned.mean() > 1
-
-# %% [markdown]
-# ```{glue:figure} maps
-# :alt: Two grids of error ratios over depth and alpha. Every cell is above 1.
-#
-# The ratio, averaged over the four prices, for each depth and $\alpha$; the paper's choice is
-# outlined. No cell is below 1. The printed form is unstable (it diverges, or its ratio passes 10)
-# roughly where $d\,(1-\alpha)$ reaches 2, the limit of the step that we drew earlier. At large
-# depths its very first steps, taken before the total has built up, are enough to throw it off.
-# ```
-#
-# The best setting, {glue:text}`best`, uses as little history as it can. It reaches
-# {glue:text}`best_ratio` on the years that chose it, and {glue:text}`tuned` on the years after.
-#
-# The unit of the prices is a setting too, though a hidden one: the history starts with a 1, which
-# is negligible beside prices of 100 and dominant beside prices of 0.01.
-
-# %%
-sweep = study.scale_sweep(bars)
-
-# %% tags=["remove-cell"]
-figure("scales", plots.scales(sweep))
-adjusted = datasets.apple().loc["1998":"2008"]
-quote(factor=f"{adjusted['close'].iloc[0] / bars['close'].iloc[0]:.2f}")
-assert study.error_ratio(study.PREDICTORS["printed"](), adjusted).isna().all()
-assert sweep["tracking"].max() - sweep["tracking"].min() < 1e-6
-assert sweep.loc[0.001, "corrected"] > 1.2 * sweep.loc[1, "corrected"]
-
-# %% [markdown]
-# ```{glue:figure} scales
-# :alt: The filter's error depends on the unit of the prices; the tracking predictor's does not.
-#
-# The same prices in other units. The adjusted series that one downloads today is
-# {glue:text}`factor` times ours, and on it the printed form diverges. The flat blue line is the
-# predictor of the next section.
-# ```
-#
-# ### Do several series help?
-#
-# The authors argue that related series should be forecast together. Here each ratio compares the
-# joint forecast with the same rule given that one column alone. Only the p-values are corrected
-# for the twelve comparisons, so they are stricter than the intervals.
-
-# %%
-joint = study.together_or_alone(bars)
-TextTable(joint, cards["corrected"].formats)
-
-# %% tags=["remove-cell"]
-helped = joint[(joint["ratio"] < 1) & (joint["p"] < 0.05)].index
-assert set(helped) == {("corrected", "open"), ("printed", "open")} | {
-    ("tracking", name) for name in ("open", "low", "high")
-}
-
-# %% [markdown]
-# The idea is sound: the open gains clearly, because yesterday's close is fresher news than
-# yesterday's open. The high and low have the same news to gain, but only the tracking predictor
-# of the next section draws a significant benefit from it.
-#
-# ### Do models that are fitted once fail?
-#
-# The paper dismisses networks trained by backpropagation or least squares, on the ground that
-# they cannot extrapolate. We fit four such models to the first half of the days, and let them
-# forecast the open in the second. The table gives ratios to the naive forecast, and the p-value
-# of the difference from the corrected filter.
-
-# %%
-frozen = rivals.fitted_once(bars)
-frozen_scores = rivals.fitted_once_scores(bars, frozen)
-digits = {"first half": ".2f", "second half": "#.3g", "p": p_value}
-TextTable(frozen_scores, digits)
-
-# %% tags=["remove-cell"]
-figure("rivals", plots.rivals(bars["open"], frozen))
-afterwards = frozen_scores["second half"]
-assert (afterwards.iloc[:2] > 10).all()
-assert (afterwards.iloc[2:4] < afterwards["filter"]).all()
-
-# %% [markdown]
-# ```{glue:figure} rivals
-# :alt: Two networks stop following the price once it leaves their training range; a line does not.
-#
-# Once the price leaves the range they were trained on, the perceptron flattens and the radial
-# basis network loses its way. The linear model stays on the price.
-# ```
-#
-# So the authors are right about networks that are fed raw prices. But the cause is their bounded
-# units, not the way they are fitted. Plain least squares, frozen in 2003, beats the adaptive
-# filter, and so does the same perceptron once it is given returns. What needed fixing was the
-# input.
+# Three more questions have [a page of their own](predictor/reruns.ipynb). No other depth or $\alpha$ beats
+# the naive forecast, and the result even depends on the unit of the prices. Forecasting the four prices
+# together does help the open, as the authors argue. And networks that are fitted once do fail on raw
+# prices, but plain least squares, frozen in 2003, beats the adaptive filter. What needs fixing is the input.
 #
 # ## Doing better: the tracking predictor
 #
@@ -495,11 +393,12 @@ assert (afterwards.iloc[2:4] < afterwards["filter"]).all()
 # paper.
 
 # %%
+later = apple.loc["2009":]
 periods = {
     "1998 to 2008": cards["corrected"],
     "2009 to 2026": predictor.scorecard(later),
 }
-periods["2009 to 2026"]
+show(periods["2009 to 2026"])
 
 # %% tags=["remove-cell"]
 figure("scores", plots.scores(periods))
@@ -539,7 +438,7 @@ hourly = {
     for pair in datasets.PAIRS
 }
 markets = study.other_markets(hourly)
-TextTable(markets, ".2f")
+show(markets, ".2f")
 
 # %% [markdown]
 # The predictor also says how sure it is. Its interval is a multiple of $\sigma$ that grows a
@@ -587,21 +486,19 @@ data = read(datasets.sample_file("nbp_2015"))
 print(predictor.scorecard(data).verdict)
 live = predictor.TrackingPredictor()
 past = live.run(data)  # from here on: live.update(new_row)
-TextTable(live.forecast(steps=3), ".3f")
+show(live.forecast(steps=3), ".3f")
 
 # %% [markdown]
 # ## The claims
 #
 # Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
+# [Three more](predictor/reruns.ipynb) stand with their experiments.
 
 # %% tags=["remove-input"]
 judged = [
     claims.kaczmarz({form: study.kaczmarz_gap(bars, form) for form in cards}),
     claims.trade_off(trade),
     claims.accurate(verdicts),
-    claims.white(white),
-    claims.together(joint),
-    claims.fitted_once_fail(frozen_scores),
 ]
 ClaimsTable(judged)
 
@@ -632,7 +529,7 @@ actual, guesses = changes.iloc[100:], guesses.iloc[100:]
 ratios = rmse(actual, guesses) / rmse(actual, 0 * guesses)
 assert ratios["open"] < 0.9 < 0.99 < ratios["close"]
 # The open gains, since the last close now stands out. The close does not.
-TextTable(ratios.to_frame("RMSE over that of no change"), ".2f")
+show(ratios.to_frame("RMSE over that of no change"), ".2f")
 
 # %% [markdown]
 # **2. Find the edge.** The printed form's step is about $d\,(1-\alpha)$ times Kaczmarz's. Predict
@@ -653,4 +550,4 @@ for alpha in (0.55, 0.58, 0.62, 0.65):  # 5 (1 - alpha) = 2 at alpha = 0.6
 # %% tags=["hide-cell"]
 furnace = predictor.scorecard(datasets.gas_furnace(), warmup=50)
 assert furnace.table.loc[("co2", "tracking"), "ci_high"] < 1
-furnace
+show(furnace)

@@ -24,12 +24,14 @@
 #     changing regularity.* In Russian. Computing Centre of the Russian Academy of Sciences, Moscow.
 
 # %%
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, read, regularities
-from tsnotes.core.display import TextTable
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies import sliders
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
 from tsnotes.studies.regularities import claims, plots, study
 
 sizes = datasets.fx_minutes("EURUSD")["close"].pct_change().abs()
@@ -132,6 +134,59 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # This is Viterbi's algorithm. It gives the exact optimum over the candidates, in time that grows
 # linearly with the series.
 #
+# Let us build all three on the euro, with one fixed mask: the hour that has just ended. The candidates are
+# the tables of seven stretches of about a month, so $\rho$ is half the share of entries that differ.
+
+# %%
+small = pd.DataFrame(
+    {"volatility": volatility, "hour": volatility.index.hour}
+).dropna()
+hour, actual = (
+    small["hour"].to_numpy()[:-1],
+    small["volatility"].cat.codes[1:].to_numpy(),
+)
+
+
+def commonest(rows):
+    counts = np.zeros((24, 3))
+    np.add.at(counts, (hour[rows], actual[rows]), 1)
+    return counts.argmax(axis=1)
+
+
+tables = np.array([commonest(r) for r in np.array_split(np.arange(len(hour)), 7)])
+losses = ((tables[:, hour] - actual).T / 3) ** 2  # 1 - eff, by step and candidate
+rho = (tables[:, None] != tables).mean(axis=2) / 2
+
+# %% [markdown]
+# The recursion keeps, for each candidate, its cost and the candidate that it came from. Then it walks back.
+
+
+# %%
+def viterbi(losses, tolls):
+    costs, sources = losses[0], []
+    for loss in losses[1:]:
+        offers = costs[:, None] + tolls  # from i to j
+        sources.append(offers.argmin(axis=0))
+        costs = offers.min(axis=0) + loss
+    path = [costs.argmin()]
+    for source in reversed(sources):
+        path.append(source[path[-1]])
+    return np.array(path[::-1]), costs.min()
+
+
+# %% [markdown]
+# At a penalty of 16, it tells us when to change tables. Given the same candidates, the library finds the
+# same lowest cost.
+
+# %%
+choice, cost = viterbi(losses, 16 * rho)
+print(*small.index[2:][np.diff(choice) != 0].strftime("%d %B"), sep=", ")
+alphabets = regularities.mine(small, "volatility", depth=1)[0].alphabets
+own = [regularities.Regularity(alphabets, ((1, 1),), tuple(t)) for t in tables]
+same = regularities.best_path(small, "volatility", 1, penalty=16, candidates=own)
+assert np.isclose(cost, (1 - same.efficiency) * len(hour) + 16 * same.length)
+
+# %% [markdown]
 # ## Experiments
 #
 # ### A planted rule
@@ -147,18 +202,18 @@ print(path)
 path.stretches["rule"][0]
 
 # %% tags=["remove-cell"]
-found = path.choice.map(lambda place: path.candidates[place])
-figure(
-    "histories", plots.histories({"planted": planted.rules, "recovered": found})
-)
+draw = partial(sliders.penalty, planted, list(path.candidates))
+slider("histories", "Penalty", draw, [0.1, 0.25, 1, 4, 16, 64, 256], start=4)
 assert path.stretches["rule"][0] == planted.rules[0]
 
 # %% [markdown]
 # ```{glue:figure} histories
-# :alt: Two nearly identical pictures of nine table entries changing colour over time.
+# :alt: Nine table entries change colour over time. The recovered picture is speckled at a low penalty, nearly exact at a middling one, and frozen at a high one.
+# :figclass: slider
 #
-# Each of the rule's nine entries over time, coloured by the symbol that it gives. The search was
-# told neither the mask nor when anything changes.
+# Each of the rule's nine entries over time, coloured by the symbol that it gives. The search was told
+# neither the mask nor when anything changes. With too low a penalty it chases the noise, with rules on
+# other masks (blank), and with too high a one it ignores the drift. {glue:text}`histories_stops`
 # ```
 #
 # The note improves on an earlier approach, which takes one rule from each segment and *glues*
@@ -169,7 +224,7 @@ assert path.stretches["rule"][0] == planted.rules[0]
 # %%
 recovered = study.recovery(noises=[0.1, 0.5], runs=8)
 means = recovered.groupby(["change", "noise"], sort=False).mean()
-TextTable(means.drop(columns="tracker"), ".1%")
+show(means.drop(columns="tracker"), ".1%")
 
 # %% tags=["remove-cell"]
 quote(recovered=f"{means.loc[('drift', 0.1), 'best path']:.1%}")
@@ -199,7 +254,7 @@ front = regularities.pareto_front(euro, "volatility", depth=1)
 shown = front.loc[[(0, 0), front["chosen"].idxmax(), (1e6, 0)]]
 shown.index = ["no penalty", "chosen", "no change allowed"]
 shown["stretches"] = [len(one.stretches) for one in shown["path"]]
-TextTable(shown.drop(columns=["path", "chosen", "accuracy"]), ".3f")
+show(shown.drop(columns=["path", "chosen", "accuracy"]), ".3f")
 
 # %% tags=["remove-cell"]
 figure("front", plots.front(front))
@@ -242,7 +297,7 @@ assert {tuple(rule.inputs) for rule in rules} == {("hour[t-1]",)}
 # %%
 holed = regularities.best_path(euro, "volatility", depth=1, coverage=0)
 stretches = holed.stretches
-TextTable(stretches.set_index("start")[["end", "rows"]])
+show(stretches.set_index("start")[["end", "rows"]])
 
 # %% tags=["remove-cell"]
 change = stretches["start"][1]
@@ -305,12 +360,13 @@ assert on_noise["held out"].max() < middle + 0.003
 # margin to take over.
 #
 # The scorecard runs it on the second half of the data, against five baselines. The *constant rule*
-# and the tree are fitted once, and the *sliding rule* is refitted on recent rows. *Lead* is the
-# tracker's accuracy less the baseline's. First, the planted drift.
+# and the tree are fitted once, and the *sliding rule* is refitted on recent rows. First,
+# the planted drift.
 
 # %%
+named = {"lead": "tracker's lead in accuracy"}
 drift_card = regularities.scorecard(planted.symbols, "y")
-drift_card
+show(drift_card, headings=named)
 
 # %% tags=["remove-cell"]
 oracle = (planted.truth == planted.symbols["y"])[3000:].mean()
@@ -328,7 +384,7 @@ assert means.loc[("jump", 0.1), "tracker"] < means.loc[("drift", 0.1), "tracker"
 
 # %%
 euro_card = regularities.scorecard(euro, "volatility", depth=1)
-euro_card
+show(euro_card, headings=named)
 
 # %% tags=["remove-cell"]
 quote(lead=f"{100 * euro_card.table.loc['constant rule', 'lead']:.0f}")
@@ -353,7 +409,7 @@ prices.columns = ["stocks", "bonds", "oil", "euro"]
 moves = regularities.discretise(prices, "direction")
 stock_card = regularities.scorecard(moves, "stocks")
 print(regularities.mine(moves, "stocks")[0])
-stock_card
+show(stock_card, headings=named)
 
 # %% [markdown]
 # The tracker seems to be on to something. But "flat" means *small*, and calm days come in runs.
@@ -364,7 +420,7 @@ stock_card
 signs = (prices.diff() > 0).astype(int)
 sign_card = regularities.scorecard(signs, "stocks")
 print(regularities.mine(signs, "stocks")[0])
-TextTable(sign_card.table, sign_card.formats)
+show(sign_card.table, sign_card.formats, named)
 
 # %% tags=["remove-cell"]
 assert stock_card.table.loc["constant rule", "lead"] > 0
@@ -447,4 +503,4 @@ bundle = pd.DataFrame({"demand": demand, "yesterday": demand.shift(47)})
 summer = regularities.pareto_front(bundle, "demand", depth=1, coverages=[1])
 assert summer["held out"].max() < summer["held out"].iloc[-1] + 0.002
 # Hardly: on hidden rows, one constant rule is as good as any path.
-TextTable(summer.droplevel(1).loc[[1, 4, 16], ["length", "held out"]], ".3f")
+show(summer.droplevel(1).loc[[1, 4, 16], ["length", "held out"]], ".3f")

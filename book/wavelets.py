@@ -25,11 +25,15 @@
 #     Equation numbers in this chapter are theirs.
 
 # %%
+from functools import partial
+
+import numpy as np
 import pywt
 
 from tsnotes import datasets, read, wavelets
-from tsnotes.core.display import TextTable, span
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.core.display import span
+from tsnotes.studies import sliders
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
 from tsnotes.studies.wavelets import claims, diagrams, plots, study, trials
 
 markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
@@ -139,108 +143,57 @@ figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
 # Its *accuracy* is the mean of $f$. The authors wisely set $c$ to the median move, so that
 # tossing a coin, always alarming and never alarming all score 50%.
 #
+# That is the whole method, and it fits in two cells. First the score. D4's four weights come from
+# $\sqrt 3$, and the window is mirrored at its ends so that the filter has something to read there.
+
+# %%
+root = np.sqrt(3)
+h = np.array([-1 - root, 3 + root, root - 3, 1 - root]) / (4 * np.sqrt(2))
+
+
+def score(window):
+    mirrored = np.pad(window, len(h) - 1, "symmetric")
+    details = np.convolve(mirrored, h, "valid")[1::2]  # equation 1
+    return details.max() - details.min()
+
+
+# %% [markdown]
+# Then the test, on the euro's first thousand windows of 32 minutes. For now $\lambda$ is the median score.
+
+# %%
+windows = euro.to_numpy()[:32_000].reshape(-1, 32)
+code, control = windows[:-1], windows[1:]
+scores = np.array([score(window) for window in code])
+moves = 100 * abs(control / code[:, -1:] - 1).max(axis=1)
+assert np.allclose(scores, wavelets.anomaly_score(euro, 32, "D4")[:999])
+assert np.allclose(moves, abs(wavelets.next_moves(euro, 32)[:999]))
+agree = (scores > np.median(scores)) == (moves > np.median(moves))  # equation 2
+print(f"accuracy {agree.mean():.0%}")
+
+# %% tags=["remove-cell"]
+draw = partial(sliders.window, euro)
+slider("sizes", "Window, minutes", draw, [16, 32, 64, 128, 256, 512], start=32)
+
+# %% [markdown]
 # ## The paper's experiment
 #
-# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have {glue:text}`minutes`,
-# from August 2023 to February 2024, and as many again for each of four other pairs. Like them, we
-# start with the median moves (their table 1).
-
-# %%
-moves = study.move_table(euro)
-TextTable(moves, ".3f")
-
-# %% tags=["remove-cell"]
-decade = datasets.futures()["EC1 Curncy"]["2001-06-16":"2011-06-16"]
-then = 100 * decade.pct_change().std() * 260**0.5
-now = 100 * euro.pct_change().std() * (260 * 1440) ** 0.5
-factor = moves["paper's c (%)"] / moves["c (%)"]
-quote(
-    minutes=f"{len(euro):,}",
-    factor=span(factor, ".0f"),
-    then=f"{then:.0f}%",
-    now=f"{now:.0f}%",
-    implied=f"{study.implied_volatility(study.PRINTED_MOVES[32], 32):.0f}%",
-)
-assert 1 < then / now < factor.min() / 2
-
-# %% [markdown]
-# Theirs are {glue:text}`factor` times ours. Their decade was wilder, but not that much: the
-# yearly volatility of the euro future was {glue:text}`then`, against {glue:text}`now` in our
-# months, while a random walk would need {glue:text}`implied` to match their first row. We cannot
-# explain the rest. It does not affect what follows, since we take the median of our own data.
+# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have seven months, for each of five
+# pairs. They tried 15 wavelets, 5 windows and every level, and [so do we](wavelets/reruns.ipynb). The
+# wavelet turns out not to matter at all. The window does.
 #
-# Next comes the sweep: 15 wavelets, 5 windows, and every level from a cell's lowest score (0%) to
-# its highest (100%).
-
-# %%
-swept = study.sweep(euro)
-best = study.best_accuracy(swept)
-curves = study.averaged(swept)
-
-# %% tags=["remove-cell"]
-figure("surfaces", plots.surfaces(swept))
-figure("curves", plots.curves(curves))
-at_20 = curves.loc[(32, 20.0)]
-quote(
-    alarms_20=f"{at_20['alarms']:.1%}",
-    sure_20=f"{at_20['moves if alarm']:.0%}",
-    ceiling=f"{0.5 + at_20['alarms']:.1%}",
-    tempting=f"{best.loc[32].max():.0%}",
-)
-assert best.mean(axis=1).is_monotonic_decreasing
-assert curves.loc[512, "accuracy"].min() < 0.45
-assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
-
-# %% [markdown]
-# ```{glue:figure} surfaces
-# :alt: Five maps of accuracy. A blue band fades as the window grows, and turns red at 512.
+# ```{glue:figure} sizes
+# :alt: A cloud of scores against next moves, which slopes upwards for short windows and downwards at 512 minutes.
+# :figclass: slider
 #
-# Accuracy for each wavelet and level (the paper's figures 5 to 9). Blue beats a coin and red
-# loses to it. The band of skill is as strong for one wavelet as for another; it fades as the
-# window grows, and at 512 it changes sign. Beyond 40% it stays near a half.
+# Each dot is a window of the euro. Blue dots are successes: both the score and the next move are above
+# their medians, or both below. Lengthen the window, and the cloud loses its slope, and then tips the
+# wrong way. {glue:text}`sizes_stops`
 # ```
 #
-# ```{glue:figure} curves
-# :alt: Accuracy peaks at low levels, while the share of alarms that come true rises with the level.
+# As the authors found, a high score says nothing of the move's direction.
 #
-# The average over the wavelets (the paper's figure 10, on the left), and its two ingredients. A
-# high level makes alarms reliable but rare; a low level does the same for the all-clear.
-# ```
-#
-# For short windows, the paper says that above a level of 20% an anomaly very probably precedes a
-# move, and that below 8% the forecast succeeds less than half the time. Read as the accuracy of
-# equation 2, that cannot hold on our data. At 20%, only {glue:text}`alarms_20` of our 32-minute
-# windows raise an alarm, so even if every alarm came true, accuracy could not pass
-# {glue:text}`ceiling`. But the description fits the middle panel well: {glue:text}`sure_20` of
-# those alarms *do* come true. The authors may have plotted the chance of a move at a given score.
-#
-# They also say that the implication runs one way only: in short windows an anomaly foretells a
-# move, and in long ones its absence foretells calm. So we look at both ends, the fifth of windows
-# with the highest scores and the fifth with the lowest, and at the direction of the move.
-
-# %%
-ways, direction = study.implications(euro), study.direction(euro)
-ends = ways[["moves if high", "calm if low"]].join(direction[["up", "continues"]])
-TextTable(ends, ".0%")
-
-# %% tags=["remove-cell"]
-assert (ways.loc[:128, ["moves, low", "calm, low"]] > 0.5).all(axis=None)
-assert (ends.loc[512].iloc[:2] < 0.5).all()
-assert (direction[["p of up", "p of continues"]] > 0.05).all(axis=None)
-
-# %% [markdown]
-# On our data it runs both ways in short windows, and neither way in the longest. On direction the
-# authors are right: after a high score, neither "up" nor "continues as the window went" differs
-# significantly from a half. The other pairs tell much the same story as the euro. Here is the
-# accuracy at the best level, averaged over the wavelets.
-
-# %%
-closes = {pair: bars["close"] for pair, bars in markets.items()}
-replicated = study.replicate(closes)
-TextTable(replicated, ".0%")
-
-# %% [markdown]
 # ### As a stream
+#
 #
 # The paper leaves a streaming form to future work. `WaveletDetector` is one: it scores the latest
 # window at every sample, at a [cost](appendix/speed.md) that does not grow with the window. We set
@@ -253,7 +206,7 @@ detector = wavelets.WaveletDetector(window=32, alarm_rate=0.002).fit(past)
 outputs = detector.run(later)
 events = wavelets.events(outputs, merge=32)
 largest = events.nlargest(4, "score").sort_index()
-TextTable(largest.set_index("start")[["end", "score"]], ".4f")
+show(largest.set_index("start")[["end", "score"]], ".4f", {"score": "peak score"})
 
 # %% tags=["remove-cell"]
 figure(
@@ -262,8 +215,6 @@ figure(
 punctual = events["start"].dt.minute % 30 == 0
 quote(event_count=f"{len(events)}", punctual=f"{punctual.sum()}")
 assert punctual.mean() > 0.5
-assert (replicated[32] > 0.6).all()
-assert (replicated[512] < 0.6).all()
 
 # %% [markdown]
 # ```{glue:figure} events
@@ -280,22 +231,12 @@ assert (replicated[512] < 0.6).all()
 #
 # ## The fair test
 #
-# It is tempting to report the peak of the sweep, {glue:text}`tempting`. But that peak is the best
+# It is tempting to report the peak of the sweep, {glue:text}`wavelets/reruns.ipynb::tempting:`. But that peak is the best
 # of many levels, chosen on the data that scores it, and it is compared with a coin. To be rid of
 # the level, we use the **AUC**: the chance that a window before a large move outscores a window
 # before a small one. A useless score has 0.5.
 #
-# ### Is it luck?
-#
-# Shuffling the minute returns keeps their sizes and destroys their order, so nothing can be
-# foretold. The table gives the range that holds 95% of 200 shuffles.
-
-# %%
-null = trials.null(euro)
-TextTable(null, ".2f")
-
-# %% [markdown]
-# It is not luck, and nor is the failure at 512, which lies well *below* the shuffles.
+# [Shuffled prices](wavelets/reruns.ipynb) show that neither the skill nor the failure at 512 is luck.
 #
 # ### Is it better than something simpler?
 #
@@ -303,16 +244,14 @@ TextTable(null, ".2f")
 # scorecard adds three that need no wavelet: *realised volatility* (the root of the window's summed
 # squared returns), the window's high minus its low, and the time of day, which does not look at
 # the window at all. The first half of the data sets $c$ and every level; the second is scored.
-# Intervals come from resampling whole blocks of windows, and *gain* is the AUC over volatility's.
+# Intervals come from resampling whole blocks of windows.
 
 # %%
 card = wavelets.scorecard(markets["EURUSD"], window=32)
 simple = card.table.drop(["context", "har"]).loc[:, :"p"]  # the rest comes later
-TextTable(simple, card.formats)
+show(simple, card.formats)
 
 # %% tags=["remove-cell"]
-assert (null["real"] > null["shuffled, high"]).loc[:256].all()
-assert null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03
 assert card.table["auc"].idxmin() == "wavelet"
 assert card.table.loc["wavelet", "p"] < 0.05
 quote(honest=f"{card.table.loc['wavelet', 'accuracy']:.0%}")
@@ -321,37 +260,6 @@ quote(honest=f"{card.table.loc['wavelet', 'accuracy']:.0%}")
 # The paper's claim survives: {glue:text}`honest` on unseen data. Yet the wavelet comes last. Its
 # score rests on the two most extreme details, while volatility uses every minute of the window.
 # The clock, alone, is as good as any.
-#
-# ### Two details that matter
-#
-# As printed, equation 2 takes the highest detail from the code window and the lowest from the
-# *control* window. The prose around it does not, so this is surely a misprint. It is worth seeing
-# what such a slip would do to the AUC.
-
-# %%
-leak = trials.leak(euro)
-TextTable(leak, ".2f")
-
-# %% [markdown]
-# Half of the printed score is a peek at the answer, and it flatters every window. The second
-# detail is unstated. Near a window's ends the filter needs values from outside, and a *boundary
-# rule* makes them up: by mirroring (our default), by continuing the slope, by wrapping round, or
-# with zeros. "Valid" just drops those details.
-
-# %%
-rules = trials.boundaries(euro, windows=[32, 128, 512])
-TextTable(rules, ".2f")
-
-# %% tags=["remove-cell"]
-assert (leak.loc["as printed"] > leak.loc["as in the prose"] + 0.03).all()
-assert (rules.iloc[:3, :3].max() - rules.iloc[:3, :3].min()).max() < 0.01
-assert rules["with drift"].idxmax() == "periodic"
-assert rules.loc["zero", "with level"] > 0.99
-
-# %% [markdown]
-# The first three agree. The last two columns, rank correlations of the score, show what ails the
-# others. Wrapping round joins the last price to the first, so the window's drift looks like a
-# jump. Zeros put a cliff at each end, and the score just measures the price.
 #
 # ### Why long windows point the wrong way
 #
@@ -413,7 +321,7 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 # %%
 cards = wavelets.scorecards(markets, study.WINDOWS)
 gains = cards.xs("context", level="method")["gain"].unstack()
-TextTable(gains, "+.3f")
+show(gains, "+.3f")
 
 # %% tags=["remove-cell"]
 figure("areas", plots.areas(cards))
@@ -468,7 +376,8 @@ assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
 
 # %%
 leads = trials.lead_over_har(markets)
-TextTable(leads, {**card.formats, "context": ".3f", "har": ".3f"})
+named = {"context": "our AUC", "har": "HAR's AUC", "lead": "our lead"}
+show(leads, {**card.formats, "context": ".3f", "har": ".3f"}, named)
 
 # %% tags=["remove-cell"]
 tied, longest = leads.loc[:256], leads.loc[512]
@@ -496,36 +405,10 @@ assert clock_wins.index[~clock_wins].tolist() == ["USDJPY"]
 # from, it may catch up. If you already run a HAR model with the hour, keep it. What
 # `ContextDetector` adds is a form that takes one value at a time, and the surprise described below.
 #
-# ### Probabilities and surprises
+# ### Surprises
 #
-# Can our probabilities be taken at their word? We pool the five pairs, and sort the forecasts
-# into ten bins. This is not a blind test: we added a last step, which stretches and shifts the odds
-# to suit the first half, after we had looked at the second. That step cannot change an AUC.
-
-# %%
-chances = {window: trials.forecasts(markets, window) for window in (32, 128, 512)}
-
-# %% tags=["remove-cell"]
-figure("calibration", plots.calibration(chances))
-means = chances[512].groupby("market").mean()
-bias = 100 * (means["forecast"] - means["observed"]).abs()
-misses = []
-for table in chances.values():
-    bins = table.groupby((10 * table["forecast"]).astype(int)).transform("mean")
-    misses.append(100 * (bins["forecast"] - bins["observed"]).abs().mean())
-quote(bias=f"{bias.max():.0f}", miss=span(misses, ".0f"))
-assert max(misses) < 5
-
-# %% [markdown]
-# ```{glue:figure} calibration
-# :alt: Observed shares lie close to the diagonal for three window sizes.
-#
-# On the diagonal, "70%" comes true 70% of the time; the average miss is {glue:text}`miss` points.
-# Pooling hides some drift: at 512 minutes, the mean forecast of a single pair is off by up to
-# {glue:text}`bias` points. Refit now and then.
-# ```
-#
-# A busy afternoon is likely to move, but it is no anomaly. So the detector also reports a
+# Its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But
+# a busy afternoon is likely to move, but it is no anomaly. So the detector also reports a
 # **surprise**: how far the latest window's energy is from the usual *for its time*, in standard
 # deviations.
 
@@ -561,24 +444,19 @@ series = read(datasets.sample_file("electricity"))["demand"]
 print(wavelets.scorecard(series, window=8).verdict)
 live = wavelets.ContextDetector(window=8).fit(series[:-48])
 readings = live.run(series[-48:])  # from here on: live.update(value, time=now)
-TextTable(readings.tail(3), ".2f")
+show(readings.tail(3), ".2f")
 
 # %% [markdown]
 # ## The claims
 #
-# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. The first two
-# use all five pairs, and the rest the euro. Our seven months are not the authors' ten years.
+# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
+# [Six more](wavelets/reruns.ipynb) stand with their experiments. Our seven months are not the authors'
+# ten years.
 
 # %% tags=["remove-input"]
 judged = [
     claims.accurate(cards),
     claims.none_in_between(cards),
-    claims.worse_than_chance(curves),
-    claims.one_way(ways),
-    claims.levels(curves),
-    claims.any_wavelet(best, moves),
-    claims.no_direction(direction),
-    claims.typical_moves(moves),
     claims.real_time(trials.headroom(euro[:2000])),
 ]
 ClaimsTable(judged)
@@ -618,7 +496,7 @@ print(f"caught {sum(caught) / len(caught):.0%}; false events {false.mean():.0%}"
 new_york = euro.tz_localize("UTC").tz_convert("America/New_York")
 zones = {"UTC": euro, "New York": new_york}
 clocks = wavelets.scorecards(zones, windows=[32, 128])
-TextTable(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
+show(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
 
 # %% [markdown]
 # **3. Blame the weekend?** A window that spans a weekend holds a large jump. Leave those out. Does

@@ -30,6 +30,11 @@ def main(source=None):
         run(tsnotes, "forecast", "sales.csv", "--steps", "3", "--out", "results")
         run(tsnotes, "monitor", "sales.csv", "--healthy-until", "39", "--out", "results")
         run(tsnotes, "detect", "sales.csv", "--out", "results")
+        Path(folder, "demand.csv").write_bytes(
+            subprocess.check_output([tsnotes, "sample", "demand"])
+        )
+        run(tsnotes, "forecast", "demand.csv", "--steps", "2")
+        run(tsnotes, "read", "demand.csv", "--every", "M", "--duplicates", "mean")
         assert len(list(Path(folder, "results").iterdir())) == 16
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")

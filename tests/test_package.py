@@ -59,8 +59,9 @@ def test_the_lock_satisfies_every_requirement():
 
 
 @pytest.mark.slow
-def test_the_readme_example_runs():
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+def test_the_manuals_example_runs():
+    manual = (ROOT / "book" / "appendix" / "own_data.md").read_text("utf-8")
+    code = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0]
     assert "beats the naive forecast" in python(code).stdout
 
 

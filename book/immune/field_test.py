@@ -22,10 +22,10 @@
 
 # %%
 from tsnotes import datasets
-from tsnotes.core.display import TextTable, span
+from tsnotes.core.display import span
 from tsnotes.immune import FaultMonitor
 from tsnotes.studies.immune.field_test import plots, study
-from tsnotes.studies.notebook import figure, quote
+from tsnotes.studies.notebook import figure, quote, show
 
 plant = datasets.tennessee_eastman()
 
@@ -61,7 +61,7 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 monitor = FaultMonitor(false_alarms=0.01).fit(plant.healthy)  # or one table
 monitor.remember("warm reactor water", plant.train[4])
 reports = monitor.run(plant.test[4])  # or monitor.update(row), as rows arrive
-TextTable(reports.loc[[159, 160, 180]].rename_axis("row"), ".1f")
+show(reports.loc[[159, 160, 180]].rename_axis("row"), ".1f")
 
 # %% [markdown]
 # Four ideas come from the thesis. None of its distances does, and most of the arithmetic is standard
@@ -96,7 +96,11 @@ TextTable(reports.loc[[159, 160, 180]].rename_axis("row"), ".1f")
 ours = {"FaultMonitor": study.ours(plant)}
 table = study.race(plant, ours | study.rivals(plant))
 formats = dict.fromkeys(table, ".1%") | {"rows to alarm": ".0f"}
-TextTable(table, formats)
+named = {
+    f"detected at {r}": f"detected, at {r} of false alarms"
+    for r in ("0.5%", "2%")
+}
+show(table, formats, named, result="Tennessee Eastman")
 
 # %% tags=["remove-cell"]
 mine, others = table.loc["FaultMonitor"], table.drop("FaultMonitor")
@@ -128,7 +132,12 @@ quote(
 
 # %%
 faults = study.by_fault(plant, fitted)
-TextTable(faults, dict.fromkeys(faults, ".0f") | {"detected": ".0%"})
+show(
+    faults,
+    dict.fromkeys(faults, ".0f") | {"detected": ".0%"},
+    {"named": "named as", "if never shown": "named as, if never shown"},
+    result="Tennessee Eastman, by fault",
+)
 
 # %% tags=["remove-cell"]
 visible = faults.loc[study.VISIBLE]
@@ -164,7 +173,7 @@ lesser = {
     "no tolerance of creep": study.ours(plant, creep=False),
 }
 parts = study.race(plant, ours | lesser)
-TextTable(parts, formats)
+show(parts, formats, named, result="Tennessee Eastman, ingredients")
 
 # %% tags=["remove-cell"]
 found, delay = parts["detected at 2%"], parts["rows to alarm"]
@@ -185,7 +194,7 @@ assert abs(found["no tolerance of creep"] - found["FaultMonitor"]) < 0.005
 
 # %%
 creep = study.creep_table()
-TextTable(creep, ".1%")
+show(creep, ".1%", result="False alarms under creep")
 
 # %% tags=["remove-cell"]
 assert (creep.loc["ours"] < 0.01).all()

@@ -23,10 +23,10 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from tsnotes import comparison, datasets, read, soft
 from tsnotes import statistical as st
-from tsnotes.core.display import TextTable, p_value, span
+from tsnotes.core.display import p_value, span
 from tsnotes.evaluation import Naive
 from tsnotes.studies.models.contest import claims, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
 
 lynx = np.log10(datasets.lynx())
 
@@ -76,7 +76,7 @@ assert max(gaps.values()) < 1e-6
 choices = {
     name: ", ".join(items) or "none" for name, items in study.CHOICES.items()
 }
-TextTable(pd.Series(choices).rename_axis("model").to_frame("choices"))
+show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 
 # %% [markdown]
 # For the statistical models, a criterion such as BIC settles most of those. For the soft ones there
@@ -123,7 +123,9 @@ assert not any("failed" in card.verdict for card in cards.values())
 
 # %%
 finals = claims.families(cards)
-TextTable(finals, {"soft's error": ".1f", "p": p_value})
+named = {"statistical": "best statistical model", "soft": "best soft model"}
+named |= {"soft's error": "soft model's error over the statistical one's"}
+show(finals, {"soft's error": ".1f", "p": p_value}, named)
 
 # %% tags=["remove-cell"]
 quote(chaos=f"{finals.loc['Mackey-Glass'].iloc[2]:.1f}")
@@ -162,7 +164,7 @@ quote(
 entrants = {"AR": st.AR(4), "Prophet": st.Prophet(), "last week": Naive(336)}
 demand = events["electricity"]["data"]
 daily = comparison.scorecard(demand, horizon=48, period=48, models=entrants)
-TextTable(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
+show(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
 
 # %% tags=["remove-cell"]
 order = daily.table.loc[list(entrants), "ratio"].sort_values()
@@ -193,7 +195,8 @@ assert order["Prophet"] < 1 < order["AR"]
 # %%
 series = np.log10(read(datasets.sample_file("lynx")))
 card = comparison.scorecard(series, models=["AR", "TAR", "TSK"])
-TextTable(card.table.drop(columns="seconds"), card.formats, card.verdict)
+print(card.verdict)
+show(card.table.drop(columns="seconds"), card.formats)
 
 # %% [markdown]
 # ## The claims
@@ -229,4 +232,4 @@ print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} of the error of STAR")
 neighbours = soft.FuzzyAR(KNeighborsRegressor(10), order=3)
 entrant = {"neighbours": neighbours, "AR": st.AR(3)}
 mine = comparison.scorecard(datasets.sunspots(), models=entrant)
-TextTable(mine.table.loc[list(entrant), ["ratio"]], ".2f")
+show(mine.table.loc[list(entrant), ["ratio"]], ".2f")

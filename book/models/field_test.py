@@ -24,9 +24,9 @@
 import pandas as pd
 
 from tsnotes import datasets, forecast, read
-from tsnotes.core.display import TextTable, span
+from tsnotes.core.display import span
 from tsnotes.studies.models.field_test import measures, plots, study
-from tsnotes.studies.notebook import figure, quote
+from tsnotes.studies.notebook import figure, quote, show
 
 six, tables, scores = measures.collections(), {}, {}
 for name, data in six.items():
@@ -56,14 +56,14 @@ figure("fans", plots.fans(*monthly))
 # ## The tool
 #
 # Give it a Series, a wide or long table, or a dict. It finds the season and the future dates, and
-# says what it chose. From a terminal, run `tsnotes forecast FILE --steps 48`;
-# [Your own data](../appendix/own_data.md#forecast-a-table) has the details.
+# says what it chose. From a terminal, run `tsnotes forecast FILE --steps 3`;
+# [Your own data](../appendix/own_data.md#forecast-a-table) has the details. Long series with days and
+# weeks in them go to [another model](../predictor/field_test.ipynb).
 
 # %%
-demand = read(datasets.sample_file("electricity"))  # or your own file
-tomorrow = forecast(demand, steps=48, level=0.9)
-print(tomorrow["method"].iloc[0])
-TextTable(tomorrow.drop(columns="method").head(3))
+furnace = read(datasets.sample_file("gas_furnace"))  # or your own file
+ahead = forecast(furnace, steps=3, level=0.9)
+show(ahead.loc["co2"])
 
 # %% [markdown]
 # Half of each forecast is statistical, and sees that series alone.
@@ -93,7 +93,7 @@ TextTable(tomorrow.drop(columns="method").head(3))
 
 # %%
 rules = study.rules_in_words(six["M3 monthly"])
-TextTable(rules, ".0%")
+show(rules, ".0%")
 
 # %% tags=["remove-cell"]
 first, last = rules.iloc[0], rules.iloc[-1]
@@ -119,7 +119,11 @@ assert (rules.loc[rules["season is"] == "strong", "of a season"] > 0.75).all()
 
 # %%
 league = study.league(six, scores)
-TextTable(league, dict.fromkeys(six, ".3f") | {"ms a series": ".2g"})
+show(
+    league,
+    dict.fromkeys(six, ".3f") | {"ms a series": ".2g"},
+    result="MASE on M3 and Tourism",
+)
 
 # %% tags=["remove-cell"]
 record, errors = study.rivals(), league[list(six)]
@@ -195,7 +199,14 @@ quote(
 
 # %%
 bands = study.intervals(scores)
-TextTable(bands, {name: ".1%" if "inside" in name else ".1f" for name in bands})
+digits = {name: ".1%" if "inside" in name else ".1f" for name in bands}
+named = {
+    n: n.replace("inside", "inside the interval").replace(
+        "score", "interval score"
+    )
+    for n in bands
+}
+show(bands, digits, named, result="95% intervals on M3 and Tourism")
 
 # %% tags=["remove-cell"]
 inside, wide = bands["inside, tsnotes"], ["Tourism quarterly", "Tourism monthly"]

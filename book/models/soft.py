@@ -17,14 +17,17 @@
 # that [the thesis](../models.ipynb) ran in MATLAB, and reruns its chapter 5.
 
 # %%
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, read, soft
-from tsnotes.core.display import TextTable, span
+from tsnotes.core.display import span
 from tsnotes.evaluation import backtest, rmse
+from tsnotes.studies import sliders
 from tsnotes.studies.models.soft import claims, diagrams, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
 
 rates = datasets.nbp_2015()
 
@@ -74,6 +77,27 @@ quote(centroid=f"{one_lag(np.array([[3.59]]))[0]:.2f}")
 #
 # $$\mu(y) = \max_k \min\bigl(\tau_k,\ \mu_{B_k}(y)\bigr). \tag{5.23}$$
 #
+# In NumPy, that sentence is five lines.
+
+
+# %%
+def degrees(x, low=3.5, high=4.1):
+    """How far each x is low, medium and high: three triangles."""
+    away = abs(np.reshape(x, (-1, 1)) - np.linspace(low, high, 3))
+    return np.clip(1 - 2 * away / (high - low), 0, 1)
+
+
+def mamdani(x):
+    y = np.linspace(3.5, 4.1, 601)
+    shape = np.minimum(degrees(x), degrees(y)).max(axis=1)  # equation 5.23
+    return np.trapezoid(y * shape) / np.trapezoid(shape)
+
+
+dollar = rates["USD"].to_numpy()
+by_hand = [mamdani(rate) for rate in dollar]
+assert np.allclose(by_hand, one_lag(dollar[:, None]), atol=1e-4)
+
+# %% [markdown]
 # ```{glue:figure} one
 # :alt: An input with degrees 0.7 and 0.3, and the two clipped conclusions with their centroid.
 #
@@ -103,7 +127,7 @@ answers = {
     kind: soft.modus_ponens(medium, soft.implication(low, low, kind))
     for kind in ("mamdani", "kleene-dienes")
 }
-TextTable(pd.DataFrame(answers, grid).T, ".2f")
+show(pd.DataFrame(answers, grid).T, ".2f")
 
 # %% [markdown]
 # ### TSK: words in, lines out
@@ -135,6 +159,20 @@ figure("layers", diagrams.layers())
 # rule's line and 0.4 of the "high" one's.
 # ```
 #
+# To *learn* the lines, give each rule its own copy of the inputs, scaled by its share of the firing. Then
+# equation 5.19 is one regression. Here it forecasts the dollar from yesterday's rate.
+
+# %%
+last, following = dollar[:-1, None], dollar[1:]
+firing = degrees(last, last.min(), last.max())
+shares = firing / firing.sum(axis=1, keepdims=True)
+design = np.hstack([shares, shares * last])  # each rule's constant, and its slope
+lines = np.linalg.lstsq(design, following)[0]
+
+library = soft.TSK(sets=3, shape="triangle", ridge=0).fit(last, following)
+assert np.allclose(design @ lines, library.predict(last))
+
+# %% [markdown]
 # ### ANFIS: learning the sets too
 #
 # So far we have placed the sets ourselves. Jang drew a TSK model as a network, so that they could
@@ -192,7 +230,7 @@ series = {**rates, **stocks, "noise": noise}
 models = study.fit_all(series)
 training = study.training_table(series, models)
 printed = study.PRINTED.rename(lambda name: f"{name}, thesis")
-TextTable(pd.concat([printed, training]).rename_axis(columns="sets"), "#.3g")
+show(pd.concat([printed, training]).rename_axis(columns="sets"), "#.3g")
 
 # %% tags=["remove-cell"]
 ramp = study.ramp()
@@ -233,9 +271,26 @@ figure("fits", plots.fits({k: (series[v], guesses[v]) for k, v in shown.items()}
 
 # %%
 later = study.later_table(series)
-TextTable(later, lambda ratio: f"{ratio:.1f}" if ratio < 10 else "over 10")
+show(later, lambda ratio: f"{ratio:.1f}" if ratio < 10 else "over 10")
+
+# %% tags=["remove-cell"]
+slider(
+    "counts",
+    "Sets",
+    partial(sliders.sets, rates["USD"]),
+    [1, 2, 3, 5, 7, 9],
+    start=3,
+)
 
 # %% [markdown]
+# ```{glue:figure} counts
+# :alt: With more sets, the fitted curve bends more, and swings wildly beyond the rates that it was fitted on.
+# :figclass: slider
+#
+# Why, on the dollar. Each set lets the curve bend towards a few more of the grey days, and the red days
+# pay for it. {glue:text}`counts_stops`
+# ```
+#
 # The gain is gone, and where a price leaves its old range, the outermost rule's line can send the
 # forecast far astray. (On noise anything beats "no change", the mean included.) The thesis also
 # gives ANFIS a second input. Here is what that does to the error: below 1, it helps.
@@ -252,7 +307,9 @@ pairs = {
     "CO₂, given fuel": (furnace["co2"], furnace["gas_rate"]),
 }
 second = study.two_inputs(pairs)
-TextTable(second, lambda ratio: f"{ratio:.1f}" if ratio < 10 else "over 10")
+named = {"first half": "fitted half", "second half": "later half"}
+named |= {"our defaults": "later half, with our defaults"}
+show(second, lambda ratio: f"{ratio:.1f}" if ratio < 10 else "over 10", named)
 
 # %% tags=["remove-cell"]
 markets = later.drop("noise")
@@ -316,7 +373,7 @@ assert checked.table["coverage"].between(0.7, 0.97).all()
 series = np.log10(read(datasets.sample_file("lynx")))
 model = soft.FuzzyAR(soft.Mamdani(sets=2, output_sets=5), order=2).fit(series)
 print(model.regressor_.system_)
-TextTable(model.forecast_interval(steps=2), ".1f")
+show(model.forecast_interval(steps=2), ".1f")
 
 # %% [markdown]
 # ## The claims

@@ -17,13 +17,16 @@
 # [the thesis](../models.ipynb), on the author's own dollar rates, and stand-ins for the rest.
 
 # %%
+from functools import partial
+
 import numpy as np
 
 from tsnotes import datasets, evaluation, read
 from tsnotes import statistical as st
-from tsnotes.core.display import TextTable, p_phrase, span
+from tsnotes.core.display import p_phrase, span
+from tsnotes.studies import sliders
 from tsnotes.studies.models.statistical import claims, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
 
 # %% [markdown]
 # ## The models
@@ -56,9 +59,23 @@ figure("gallery", plots.correlograms(study.gallery()))
 #
 # Fitting an AR is ordinary least squares. For $y_t = a\,y_{t-1}$ on the values 4, 2, 2, 1, 1, 0,
 # equation 4.7 gives $\hat a = \sum y_t y_{t-1} / \sum y_{t-1}^2 = 15/26$.
+#
+# With more lags it is the same sum in matrix form. Here is an AR(2) of a classic series, the yearly catch
+# of Canadian lynx, in logarithms.
 
 # %%
-st.AR(order=1, constant=False).fit([4, 2, 2, 1, 1, 0]).summary()
+lynx = np.log10(datasets.lynx())
+y = lynx.to_numpy()
+past, target = np.column_stack([np.ones(len(y) - 2), y[1:-1], y[:-2]]), y[2:]
+
+
+def fitted(rows):
+    """The least-squares forecasts of these rows, from a constant and two lags."""
+    weights = np.linalg.lstsq(past[rows], target[rows])[0]
+    return past[rows] @ weights
+
+
+assert np.allclose(fitted(slice(None)), st.AR(2).fit(lynx).one_step(lynx)[2:])
 
 # %% [markdown]
 # The thesis lists other estimators: Yule-Walker and Burg for an AR, and innovations,
@@ -67,7 +84,7 @@ st.AR(order=1, constant=False).fit([4, 2, 2, 1, 1, 0]).summary()
 
 # %%
 estimators = study.estimators()
-TextTable(estimators, ".2f")
+show(estimators, ".2f")
 
 # %% tags=["remove-cell"]
 toy = st.AR(constant=False).fit([4, 2, 2, 1, 1, 0])
@@ -104,6 +121,35 @@ figure("loop", plots.loop())
 # $\lambda_r$ that is 1 in that range and 0 elsewhere:
 #
 # $$y_t = \sum_r \lambda_r(y_{t-d})\; y^{(r)}_t. \tag{3.14}$$
+#
+# Given a threshold, that is two least-squares fits. And the error changes only when the threshold passes a
+# data point, so we can try them all, keeping 15% of the rows on each side.
+
+# %%
+switch = past[:, 2]  # the catch two years before
+
+
+def squared_error(threshold):
+    regimes = switch <= threshold, switch > threshold
+    return sum(((target[rows] - fitted(rows)) ** 2).sum() for rows in regimes)
+
+
+threshold = min(np.sort(switch)[16:-17], key=squared_error)
+assert np.isclose(threshold, st.TAR(order=2, delay=2).fit(lynx).thresholds_[0])
+print(f"threshold {threshold:.2f}, squared error {squared_error(threshold):.2f}")
+
+# %% tags=["remove-cell"]
+stops = [2.3, 2.5, 2.7, 2.9, 3.1, 3.32, 3.5]
+assert min(stops, key=squared_error) == 3.32
+slider("cuts", "Threshold", partial(sliders.threshold, lynx), stops, start=2.7)
+
+# %% [markdown]
+# ```{glue:figure} cuts
+# :alt: The lynx's yearly change against its level two years before, with two regimes split by a movable threshold.
+# :figclass: slider
+#
+# Find the threshold yourself. The error is least where the red regime holds just the years of the crash. {glue:text}`cuts_stops`
+# ```
 #
 # A **smooth transition** autoregression (STAR) has two such models, and a dimmer in place of the
 # switch. With $z = y_{t-d}$, a centre $c$ and a sharpness $\gamma$, the second model's share is
@@ -160,7 +206,7 @@ figure("loop", plots.loop())
 dollar = datasets.nbp_2015()["USD"]
 returns = dollar.pct_change().dropna()
 tests = study.adf_table(dollar)
-TextTable(tests, ".6f")
+show(tests, ".6f")
 
 # %% tags=["remove-cell"]
 figure(
@@ -184,7 +230,7 @@ figure(
 # %%
 fits = study.fit_table(returns)
 digits = dict.fromkeys(fits, ".2f") | {"aic": ".1f", "bic": ".1f"}
-TextTable(fits.drop(columns="hqic"), digits)
+show(fits.drop(columns="hqic"), digits)
 
 # %% tags=["remove-cell"]
 best = fits.xs("many starts", level="fit")
@@ -241,7 +287,7 @@ loop
 
 # %% [markdown]
 # Now we add the fuel supply, in the thesis's two ways and in a fuller ARX. Each model is fitted on
-# 200 rows, where *fitted* is its RMSE, and forecasts the rest one step ahead.
+# 200 rows, and forecasts the rest one step ahead.
 
 # %%
 inputs = {
@@ -251,7 +297,7 @@ inputs = {
     "ARX, 2 and 3 lags": (st.ARX(2, 3, delay=3), fuel),
 }
 scores = study.later_errors(co2, inputs, cut=200)
-TextTable(scores, ".2f")
+show(scores, ".2f", {"fitted": "RMSE when fitted", "RMSE": "RMSE later"})
 
 # %% tags=["remove-cell"]
 assert (scores["grade"] == "high").all()
@@ -287,16 +333,19 @@ figure("route", plots.route(one))
 # %%
 routes = study.threshold_routes()
 medians = study.route_table(routes)
-TextTable(medians, dict.fromkeys(medians, ".2f") | {"rows above": ".0f"})
+show(
+    medians,
+    dict.fromkeys(medians, ".2f") | {"rows above": ".0f"},
+    {"misplaced": "rows in the wrong regime"},
+)
 
 # %% [markdown]
 # Both routes recover the slopes as well as so few points allow. But this example is kind to
-# clustering, because its regimes lie far apart. The yearly catch of Canadian lynx, a classic of the
-# field, is not. There the search does better, and it is fast enough to repeat on a thousand
+# clustering, because its regimes lie far apart. The lynx
+# is not. There the search does better, and it is fast enough to repeat on a thousand
 # simulated linear series, which tests whether any threshold is needed.
 
 # %%
-lynx = np.log10(datasets.lynx())
 by_tree = st.TAR(order=2, delay=2, method="tree").fit(lynx)
 exact = st.TAR(order=2, delay=2, method="search").fit(lynx)
 linear = st.linearity_test(lynx, order=2, delay=2, draws=1000)
@@ -351,12 +400,12 @@ figure("parts", plots.parts(pieces, "GW"))
 #
 # Section 4.12 fits it to a month from a private meter, both power and its running total, and finds
 # most points inside its bands. We fit a month of national demand and forecast the next week, seven
-# times over.
+# times over. The table gives its error over that of repeating last week, and its bands' coverage.
 
 # %%
 weeks = study.prophet_weeks(power)
 prophet = study.prophet_scores(weeks)
-TextTable(prophet, {"error over naive": ".1f", "coverage": ".0%"})
+show(prophet, {"error over naive": ".1f", "coverage": ".0%"})
 
 # %% tags=["remove-cell"]
 figure("prophet", plots.prophet(weeks))
@@ -388,7 +437,7 @@ luck = study.free_gain(len(returns), runs=60)
 entrants = {"mean": evaluation.Mean(), **models}
 raced = evaluation.backtest(entrants, returns).table.droplevel([0, 1])
 ratio = raced["rmse"] / raced.loc["mean", "rmse"]
-TextTable(ratio.to_frame("error over the mean's"), ".2f")
+show(ratio.to_frame("error over the mean's"), ".2f")
 
 # %% tags=["remove-cell"]
 quote(gain=f"{gain:.1f}", luck=f"{(luck >= gain).sum()}")
@@ -408,7 +457,7 @@ assert raced["rmse"].min() > 0.99 * raced["rmse"]["mean"]
 # %%
 series = read(datasets.sample_file("gas_furnace"))["co2"]
 model = st.box_jenkins(series).model
-TextTable(model.forecast_interval(steps=3), ".1f")
+show(model.forecast_interval(steps=3), ".1f")
 
 # %% [markdown]
 # ## The claims

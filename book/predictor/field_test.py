@@ -22,9 +22,9 @@
 
 # %%
 from tsnotes import datasets
-from tsnotes.core.display import TextTable, span
+from tsnotes.core.display import span
 from tsnotes.predictor import SeasonalPredictor
-from tsnotes.studies.notebook import figure, quote
+from tsnotes.studies.notebook import figure, quote, show
 from tsnotes.studies.predictor.field_test import plots, study
 
 names = "electricity", "traffic", "solar"
@@ -58,7 +58,7 @@ figure("week", plots.last_week(three))
 model = SeasonalPredictor(period=24, horizon=24)
 past = model.run(three["electricity"])  # from here on: model.update(value, time)
 forecast, lower, upper = model.forecast_interval(steps=3)
-TextTable(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
+show(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
 
 # %% [markdown]
 # | The paper has | Here it becomes | Why |
@@ -80,14 +80,18 @@ TextTable(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f"
 # watched these three as we went, and tuned the intervals on the solar one.
 #
 # river's two models and statsforecast's MSTL are [recorded by `make bench`](../appendix/speed.md#filter-predictor).
-# Each has, for each series, the best of 40, 24 and 6 settings, chosen in hindsight on the scored days (for
+# Each has, for each series, the best of 72, 24 and 6 settings, chosen in hindsight on the scored days (for
 # MSTL, on every twentieth).
 
 # %%
 standard = study.standardised()
 daily = study.race(standard)
 table = study.with_rivals(daily)
-TextTable(table, dict.fromkeys(names, ".4f") | {"seconds, all three": ".1f"})
+show(
+    table,
+    dict.fromkeys(names, ".4f") | {"seconds, all three": ".1f"},
+    result="Day-ahead mean squared error",
+)
 
 # %% tags=["remove-cell"]
 errors = table[list(names)]
@@ -134,7 +138,7 @@ quote(
 
 # %%
 dirty = study.spoiled(standard)
-TextTable(dirty, ".4f")
+show(dirty, ".4f", result="Day-ahead error on dirty data")
 
 # %% tags=["remove-cell"]
 harm = dirty / dirty.iloc[0] - 1
@@ -151,7 +155,7 @@ quote(dirt=f"{harm.iloc[1:3].max(axis=None):.0%}")
 
 # %%
 demand = study.half_hourly(datasets.electricity())
-TextTable(demand.round(-1).to_frame("error, MW"), ",.0f")
+show(demand.round(-1).to_frame("error, MW"), ",.0f", result="Half-hourly demand")
 
 # %% tags=["remove-cell"]
 assert demand.idxmin() == "tsnotes.forecast"

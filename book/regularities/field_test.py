@@ -19,9 +19,8 @@
 
 # %%
 from tsnotes import datasets
-from tsnotes.core.display import TextTable
 from tsnotes.regularities import RegularityTracker, discretise
-from tsnotes.studies.notebook import figure, quote
+from tsnotes.studies.notebook import figure, quote, show
 from tsnotes.studies.regularities.field_test import plots, study
 
 weather = datasets.rain()
@@ -87,7 +86,11 @@ assert tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"]
 
 # %%
 table = study.table(weather, chance)
-TextTable(table, {"accuracy": ".1%", "Brier score": ".3f", "seconds": ".2f"})
+show(
+    table,
+    {"accuracy": ".1%", "Brier score": ".3f", "seconds": ".2f"},
+    result="NOAA rain",
+)
 
 # %% tags=["remove-cell"]
 right, margin = table["accuracy"], study.margin(weather["rain"], chance)
@@ -113,7 +116,11 @@ quote(
 
 # %%
 parts = study.ingredients(weather)
-TextTable(parts, {"accuracy": ".1%", "Brier score": ".3f"})
+show(
+    parts,
+    {"accuracy": ".1%", "Brier score": ".3f"},
+    result="NOAA rain, ingredients",
+)
 
 # %% tags=["remove-cell"]
 lost = parts["accuracy"].iloc[0] - parts["accuracy"]

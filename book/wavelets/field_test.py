@@ -19,8 +19,7 @@
 
 # %%
 from tsnotes import datasets
-from tsnotes.core.display import TextTable
-from tsnotes.studies.notebook import figure, quote
+from tsnotes.studies.notebook import figure, quote, show
 from tsnotes.studies.wavelets.field_test import plots, study
 from tsnotes.wavelets import AnomalyDetector
 
@@ -59,7 +58,7 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 load = three["electricity"]
 found = AnomalyDetector().run(load)  # or .update(value, time), as rows arrive
 opened = found[found["alarm"]]
-TextTable(opened.loc["2014", ["score", "scale", "kind"]], ".2f")
+show(opened.loc["2014", ["score", "scale", "kind"]], ".2f")
 
 # %% [markdown]
 # Nobody labelled this series, but the calendar explains most of that list. The clocks went forward on
@@ -113,7 +112,7 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 # %%
 shares = study.planted(three).groupby("method", sort=False).mean()
 shares["all"] = shares.mean(axis=1)
-TextTable(shares, ".0%")
+show(shares, ".0%", result="Planted events found")
 
 # %% tags=["remove-cell"]
 ours, simple = shares.iloc[0], shares.iloc[2:]
@@ -153,7 +152,7 @@ quote(
 # %%
 record = study.nab_record()
 table = study.nab_table(record)
-TextTable(table, ".1f")
+show(table, ".1f", result="Numenta benchmark, 29 files")
 
 # %% tags=["remove-cell"]
 score = table["score"]
@@ -185,7 +184,7 @@ quote(
 # The record names every file that it saw.
 
 # %% mystnb={"code_prompt_hide": "Hide the files", "code_prompt_show": "Show the files"} tags=["hide-cell"]
-TextTable(record.loc["AnomalyDetector", ["windows", "found", "false alarms"]])
+show(record.loc["AnomalyDetector", ["windows", "found", "false alarms"]])
 
 # %% [markdown]
 # ## When to pick something else

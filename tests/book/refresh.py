@@ -9,13 +9,7 @@ from jupytext.cli import jupytext
 from nbclient import NotebookClient
 
 BOOK = Path(__file__).parents[2] / "book"
-PICTURES = {
-    "immune": "zones",
-    "wavelets": "areas",
-    "regularities": "histories",
-    "predictor": "lag",
-    "contest": "ratios",
-}
+PICTURES = {"predictor/field_test.py": "week"}
 
 
 def scripts():
@@ -51,14 +45,16 @@ def front_pictures(script):
         for cell in cells
         for output in cell.get("outputs", [])
         if (name := output.get("metadata", {}).get("scrapbook", {}).get("name"))
-        and name == PICTURES.get(script.stem)
+        and name == PICTURES.get(script.relative_to(BOOK).as_posix())
     }
 
 
 if __name__ == "__main__":
-    chosen = [script for script in scripts() if script.stem in (sys.argv[1:] or [script.stem])]
+    names = {script: script.relative_to(BOOK).with_suffix("").as_posix() for script in scripts()}
+    wanted = set(sys.argv[1:])
+    chosen = [s for s, name in names.items() if not wanted or wanted & {name, *name.split("/")}]
     if not chosen:
-        sys.exit(f"No such notebook. There are: {', '.join(s.stem for s in scripts())}.")
+        sys.exit(f"No such notebook. There are: {', '.join(names.values())}.")
     for script in chosen:
         print(f"Executing {script.relative_to(BOOK)}", flush=True)
         refresh(script)

@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 from tests.book.refresh import BOOK, front_pictures, scripts
+from tsnotes.studies.results import CHAPTERS
 
 each = pytest.mark.parametrize("script", scripts(), ids=lambda path: path.stem)
 
@@ -56,8 +57,10 @@ def test_no_cell_escapes_nbval(script):
 @each
 def test_every_figure_has_a_caption_and_alternative_text(script):
     text = script.read_text("utf-8")
-    drawn = re.findall(r'\bfigure\(\s*"(\w+)"', text)
-    shown = re.findall(r"\{glue:figure\} (\w+)\n# :alt: .+\n#\n# [^`]", text)
+    drawn = re.findall(r'\b(?:figure|slider)\(\s*"(\w+)"', text)
+    shown = re.findall(
+        r"\{glue:figure\} (\w+)\n# :alt: .+\n(?:# :figclass: slider\n)?#\n# [^`]", text
+    )
     assert sorted(drawn) == sorted(shown)
     outputs = [output for cell in code_cells(script) for output in cell.outputs]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == len(drawn)
@@ -68,8 +71,16 @@ def test_each_result_is_offered_once_and_used(script):
     outputs = [output for cell in code_cells(script) for output in cell.outputs]
     names = [o.metadata.scrapbook.name for o in outputs if "scrapbook" in o.get("metadata", {})]
     assert len(names) == len(set(names))
-    prose = "".join(p.read_text("utf-8") for p in (script, BOOK / "index.md", BOOK / "models.py"))
+    prose = "".join(p.read_text("utf-8") for p in (*scripts(), BOOK / "index.md"))
     assert not [name for name in names if not re.search(rf"(`|::|figure\}} ){name}\b", prose)]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_is_a_twenty_minute_read_with_something_to_move(chapter):
+    cells = jupytext.read(BOOK / f"{chapter}.py").cells
+    assert sum(len(c.source.split()) for c in cells if c.cell_type == "markdown") < 3000
+    pages = [BOOK / f"{chapter}.py", *(BOOK / chapter).glob("*.py")]
+    assert any(":figclass: slider" in page.read_text("utf-8") for page in pages)
 
 
 def test_the_front_pages_pictures_are_the_chapters_own():
@@ -80,7 +91,7 @@ def test_the_front_pages_pictures_are_the_chapters_own():
 @pytest.mark.slow
 def test_nbval_fails_on_an_altered_result(tmp_path):
     """A copy of a real chapter, with one digit changed in a quote, a table and a printout."""
-    notebook = notebook_of(BOOK / "predictor.py")
+    notebook = notebook_of(BOOK / "regularities" / "field_test.py")
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     altered = []
     for kind in ("text", "text/html", "application/papermill.record/text/plain"):

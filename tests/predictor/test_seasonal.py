@@ -53,10 +53,23 @@ def test_gaps_and_wild_values_do_little_harm(kind):
     assert error(spoiled[kind]) < 0.2
 
 
-@pytest.mark.parametrize(("rows", "limit"), [(5, 1), (24 * 30, 0.25)])
-def test_a_new_level_is_followed(rows, limit):
-    jump = 1000.0 * (np.arange(len(LOAD)) >= len(LOAD) - 24 - rows)
-    assert error(LOAD + jump, truth=TRUTH + jump) < limit
+def test_a_new_level_is_followed():
+    jump = 1000.0 * (np.arange(len(LOAD)) >= len(LOAD) - 24 * 31)
+    assert error(LOAD + jump, truth=TRUTH + jump) < 0.25
+
+
+def test_a_brief_outage_is_followed_but_not_for_a_week():
+    model = SeasonalPredictor(horizon=168)
+    model.run((LOAD + 80).mask(TIMES[-3] <= TIMES, 0))
+    forecast, lower, upper = model.forecast_interval()
+    assert forecast.iloc[0] < 5 < 95 < forecast.iloc[-1]
+    assert lower.between(0, 12).all()
+    assert (upper > 94).all()
+
+
+def test_rare_events_are_not_wild():
+    counts = np.random.default_rng(0).poisson(0.03, len(TIMES))
+    assert 0.01 < SeasonalPredictor().run(counts)[-1000:].mean() < 0.06
 
 
 def test_a_new_daily_peak_is_learned():

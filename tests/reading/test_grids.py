@@ -118,3 +118,61 @@ def test_a_step_number_in_a_long_table_is_the_time(file, header):
     frame = read(file(f"{header}\nb,12,1\nb,11,2\nb,13,3\na,12,4\na,13,5\na,14,6\n"))
     assert frame.fillna(0).to_dict("list") == {"b": [2, 1, 3, 0], "a": [0, 4, 5, 6]}
     assert list(frame.index) == [11, 12, 13, 14]
+
+
+def test_a_time_of_loading_is_not_the_time(file):
+    rows = "".join(
+        f"2022-03-1{d},{d + k},2022-03-1{d + 2} 03:0{k}\n" for d in range(3) for k in (0, 1)
+    )
+    with pytest.warns(ReadWarning, match="text in shipped"):
+        frame = read(file("date,paid,shipped\n" + rows), duplicates="sum", every="D")
+    assert (frame["paid"].tolist(), frame.index[0].day) == ([1, 3, 5], 10)
+
+
+@pytest.mark.parametrize(
+    ("head", "start", "last"),
+    [
+        (
+            "Year," + "Apr May Jun Jul Aug Sep Oct Nov Dec Jan Feb Mar".replace(" ", ","),
+            "2021",
+            "2023-03",
+        ),
+        (
+            "Date," + ",".join(f"{2 * h % 24:02}:00" for h in range(1, 13)),
+            "2021-05-10",
+            "2021-05-12",
+        ),
+    ],
+)
+def test_a_grid_that_wraps_round(file, head, start, last):
+    following = "2022" if start == "2021" else "2021-05-11"
+    rows = [
+        f"{when}," + ",".join(map(str, range(12 * k, 12 * k + 12)))
+        for k, when in enumerate((start, following))
+    ]
+    with pytest.warns(ReadWarning, match="in the next"):
+        series = read(file("\n".join([head, *rows])))["value"]
+    assert (series.tolist(), series.index[-1]) == (list(range(24)), pd.Timestamp(last))
+
+
+@pytest.mark.filterwarnings("ignore::tsnotes.reading.ReadWarning")
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Feb 2024,Mar 2024,Q1 2024,Apr 2024",
+        "2023 Q3,2023 Q4,2023,2024 Q1",
+        "202402,202403,Total,202404",
+    ],
+)
+def test_totals_among_dates_and_merged_labels(file, head):
+    rows = "N,tea,1,2,3,4\n,jam,5,6,11,7\nS,tea,1,1,2,1\n,jam,2,2,4,2\n"
+    frame = read(file(f"area,item,{head}\n{rows}"))
+    assert (list(frame), frame["N jam"].tolist()) == (
+        ["N tea", "N jam", "S tea", "S jam"],
+        [5, 6, 7],
+    )
+
+
+def test_a_year_written_once(file):
+    text = "Jahr;Monat;v\n2021;November;1\n;Dezember;2\n2022;Januar;3\n;Februar;4\n"
+    assert list(read(file(text)).index) == list(pd.date_range("2021-11", periods=4, freq="MS"))

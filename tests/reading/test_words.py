@@ -112,3 +112,33 @@ def test_invoices_and_verdicts_are_text(file):
     rows = "2021-06-11,481,Good,1\n2021-06-12,C482,Bad,2\n2021-06-13,483,Good,3\n"
     with pytest.warns(ReadWarning, match="left out the text in Invoice and quality"):
         assert list(read(file("day,Invoice,quality,v\n" + rows))) == ["v"]
+
+
+def test_a_historians_tags_have_their_own_times_and_units(file):
+    cells = [("T1", "20 °C"), ("P1", "1.5 bar"), ("M1", "ON"), ("T1", "21 °C"), ("M1", "OFF")]
+    text = "Tag,Time,Value\n" + "".join(
+        f"{t},2021-06-11 08:0{k},{v}\n" for k, (t, v) in enumerate(cells)
+    )
+    assert {k: v.dropna().tolist() for k, v in read(file(text)).items()} == {
+        "T1": [20, 21],
+        "P1": [1.5],
+        "M1": [1, 0],
+    }
+    with pytest.raises(ReadError, match="line 5: '70 °F' is not in the unit of '20 °C'"):
+        read(file(text.replace("21 °C", "70 °F")))
+
+
+def test_multipliers_and_units_are_not_confused(file):
+    with pytest.raises(ReadError, match="not in the unit"):
+        read(file(table(["1.2m", "900k", "1.4m"])))
+    assert read(file("day,temp\n2021-06-11,293.1 K\n"))["temp"].tolist() == [293.1]
+    with pytest.warns(ReadWarning, match="read as thousands"):
+        assert read(file(table(["2.5 K"])))["a"].tolist() == [2500]
+
+
+def test_text_and_headers_that_look_like_values(file):
+    rows = "2021-06-11,500 ml,2 trucks,1\n2021-06-12,1 l,3 days closed,2\n"
+    with pytest.warns(ReadWarning, match="text in pack and why"):
+        assert list(read(file("day,pack,why,v\n" + rows))) == ["v"]
+    with pytest.warns(ReadWarning, match="only order the rows"):
+        assert list(read(file("time,10,20\n0,1,2\n1,4,5\n2,4,5\n"))) == ["10", "20"]

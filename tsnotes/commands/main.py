@@ -28,6 +28,7 @@ _COMMANDS = {
     "predictor": ("chapters", "do the adaptive predictors beat the naive forecast?"),
     "models": ("chapters", "which statistical or soft model forecasts best?"),
     "read": ("read", "print files as they are understood, as CSV"),
+    "sample": ("sample", "print a data set to try the commands on, as CSV"),
     "book": ("book", "write the book's sources into a folder, and build them there"),
 }
 

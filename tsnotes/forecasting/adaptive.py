@@ -9,6 +9,7 @@ from tsnotes.core.tables import Floats
 from tsnotes.predictor import SeasonalPredictor
 
 _FEWEST_WEEKS, _MOST_WEEKS, _MOST_ROWS = 3, 26, 10_000
+_SPARSE = 0.8  # of the rows at their least value
 _MOST_STEPS = 2016  # a week of five minutes; its memory grows with the square of this
 
 
@@ -16,9 +17,11 @@ def suits(values: Floats, seasons: tuple[int, ...], steps: int, period: int | No
     """Whether the calendar has days and whole weeks, and there is enough to learn every step."""
     if len(seasons) != 2 or seasons[1] != 7 * seasons[0] or period not in (None, *seasons):
         return False
-    known = np.isfinite(recent(values, seasons[0]))
-    enough = known.sum() >= _FEWEST_WEEKS * seasons[1] + 2 * steps
-    return bool(enough and steps <= min(2 * seasons[1], _MOST_STEPS) and np.nanstd(values) > 0)
+    known = (last := recent(values, seasons[0]))[np.isfinite(last)]
+    enough = len(known) >= _FEWEST_WEEKS * seasons[1] + 2 * steps
+    # Rare events have a rate, but no daily shape to learn.
+    dense = enough and (known == known.min()).mean() < _SPARSE
+    return bool(dense and steps <= min(2 * seasons[1], _MOST_STEPS))
 
 
 def recent(values: Floats, day: int) -> Floats:

@@ -112,6 +112,9 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
         fractions = bulk and any(c.dtype.kind == "f" and (c % 1).any() for c in columns.values())
         decimal = "." if fractions else numerals.evident_mark(chain.from_iterable(written))
     numbers, texts, convert = {}, {}, Columns(name, dialect.decimal, decimal)
+    convert.tags = next(
+        (c for p, c in columns.items() if names.is_tag(shape.names[p], shape.names)), None
+    )
     for place, column in columns.items():
         values = None if place in tickers else convert.floats(column, shape.names[place])
         if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):

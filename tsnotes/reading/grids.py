@@ -23,11 +23,20 @@ def dated_places(header: list[str]) -> list[int]:
     places = list(years)
     rising = steps and (min(steps) > 0 or max(steps) < 0) and max(map(abs, steps)) <= 10
     if len(years) < 3 or not (steps in ({1}, {-1}) or (labelled and rising)):
-        places = [c for c, cell in enumerate(header) if spellings.is_date(cell)]
-    if any(numerals.is_number(cell) for c, cell in enumerate(header) if c not in places):
+        places = [c for c, cell in enumerate(header) if spellings.is_date(_dashed(cell))]
+        if months_only := [c for c in places if "q" not in header[c].lower()]:
+            places = months_only  # a quarter among them is their total
+    others = (cell for c, cell in enumerate(header) if c not in places and not (c and c in years))
+    if any(map(numerals.is_number, others)) or (places and header[0].isdigit() and not years):
         return []  # a row of data, some of which looks like years
     different = len({header[c] for c in places})
     return places if different >= 3 and places[-1] - places[0] < 1.5 * len(places) else []
+
+
+def _dashed(cell: str) -> str:
+    """202401 as 2024-01, and 20240131 as 2024-01-31."""
+    found = re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?", cell)
+    return "-".join(filter(None, found.groups())) if found else cell
 
 
 def header_times(name: str, header: list[str], line: int, order: str | None) -> pd.Series:
@@ -36,12 +45,13 @@ def header_times(name: str, header: list[str], line: int, order: str | None) -> 
     if all(years := [_YEAR.fullmatch(header[c]) for c in places]):
         return pd.Series(pd.to_datetime([y[1] for y in years if y], format="%Y"), places)
     with renumbered(lambda _: f"line {line}"):
-        return dates.from_text(name, pd.Series([header[c] for c in places], places), order)
+        return dates.from_text(name, pd.Series([_dashed(header[c]) for c in places], places), order)
 
 
 def series_names(labels: pd.DataFrame) -> tuple[list[str], list[int]]:
     """A name for each row, from as few of its labels as tell the rows apart; and those used."""
     used = [c for c in labels if labels[c].is_unique and not labels[c].hasnans][:1]
+    labels = labels.ffill() if labels.duplicated().any() else labels  # merged cells
     labels, most = labels.fillna(""), 1
     for column in () if used else labels:
         if (count := len(labels[[*used, column]].drop_duplicates())) > most:
@@ -83,17 +93,29 @@ def _spans(name: str, titles: list[str], times: pd.Series) -> dict[str, object] 
             and not any(map(str.isdigit, found))
         ):
             _say_if_bare(name, list(found), "months")
-            return {t: pd.DateOffset(months=month - 1) for t, month in found.items()}
+            return {t: pd.DateOffset(months=n - 1) for t, n in _rolled(name, found, 12).items()}
     clocks = {
         t: re.match(r"(\d\d?):(\d\d)", t) for t in titles if spellings.is_clock(t) or t == "24:00"
     }
     if len(clocks) >= max(4, len(titles) - 4):
-        return {t: pd.Timedelta(hours=int(m[1]), minutes=int(m[2])) for t, m in clocks.items() if m}
+        minutes = {t: 60 * int(m[1]) + int(m[2]) for t, m in clocks.items() if m}
+        return {t: pd.Timedelta(minutes=n) for t, n in _rolled(name, minutes, 1440).items()}
     hours = {t: int(m[1]) for t in titles if (m := _HOUR.fullmatch(t))}
     if sorted(hours.values()) in (list(range(24)), list(range(1, 25))):
         _say_if_bare(name, list(hours), "hours of the day")
-        return {t: pd.Timedelta(hours=hour - min(hours.values())) for t, hour in hours.items()}
+        first = min(hours.values())
+        return {t: pd.Timedelta(hours=n - first) for t, n in _rolled(name, hours, 24).items()}
     return None
+
+
+def _rolled(name: str, places: dict[str, int], cycle: int) -> dict[str, int]:
+    """Where the columns wrap round, as from December to January, the rest are a cycle later."""
+    wraps = np.flatnonzero(np.diff(list(places.values())) < 0)
+    if len(wraps) != 1:
+        return places
+    later, span = list(places)[wraps[0] + 1 :], "year" if cycle == 12 else "day"
+    warn(f"{name}: from {later[0]} on, the columns are taken to be in the next {span}.", "rolled")
+    return {title: place + cycle * (title in later) for title, place in places.items()}
 
 
 def _month(title: str) -> int | None:

@@ -83,6 +83,18 @@ def is_code(name: str) -> bool:
     return bool(_CODE_WORDS & {*words(name)[-1:]})
 
 
+def is_tag(name: str, titles: list[str]) -> bool:
+    """Whether a column says which sensor the one column of values is from, as historians do."""
+    tags = ("tag", "tagname", "sensor", "entityid", "metric", "point", "parameter")
+    return key(name) in tags and any(key(title) in ("value", "state") for title in titles)
+
+
+def is_description(name: str) -> bool:
+    """Whether a header says that its cells, such as "500 ml", name a thing and measure none."""
+    things = "pack package product item variant name sku note notes comment description"
+    return bool({*things.split()} & {*words(name)[-1:]}) or key(name) in ("size", "packsize")
+
+
 def is_serial(name: str) -> bool:
     """Whether a header says that its numbers name a transaction or a customer, and no quantity."""
     return bool({"id", "code", "kod", "no", "nr", "invoice", "receipt"} & {*words(name)[-1:]})

@@ -72,7 +72,7 @@ def _tables(value: Any) -> Iterator[list[Any]]:
             times = dict.fromkeys(k for v in parts for k in v)
             yield [{"": k} | {c: v.get(k) for c, v in value.items()} for k in times]
         for key, part in value.items():
-            if key not in lists and not (key == "data" and "columns" in lists):
+            if key not in (*lists, "schema") and not (key == "data" and "columns" in lists):
                 yield from _tables(part)
 
 

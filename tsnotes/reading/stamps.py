@@ -1,6 +1,7 @@
 """Which columns of a table say when, and the times that they give together."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,13 @@ from tsnotes.reading import dates, months, numerals, spellings
 from tsnotes.reading.names import (
     COUNTER_WORDS,
     DATE_WORDS,
-    LABEL_WORDS,
     PART_WORDS,
-    TICKER_WORDS,
     TIME_WORDS,
     is_about_time,
     key,
     words,
 )
-from tsnotes.reading.problems import ReadError
+from tsnotes.reading.problems import ReadError, held
 
 _DOTTED = r"\d\d?\.\d\d\.\d\d"
 _PACKED = {
@@ -102,15 +101,21 @@ def _finest(
 ) -> tuple[int, str | None, tuple[int, ...]]:
     """The column of the finest times, how to read it, and the columns that it makes needless.
 
-    It replaces `date` only if it splits that column's repeats, and no ticker explains them.
+    It replaces `date` only if it agrees with it, and splits repeats that no label explains.
     """
     cells = list(zip(*sample, strict=False))
-    tickers = [cells[c] for c in range(len(cells)) if key(names[c]) in TICKER_WORDS | LABEL_WORDS]
+    tickers = [
+        one
+        for c, one in enumerate(cells)
+        if c not in spelled and 2 * len({*one}) <= len(one) and not numerals.is_number(one[0])
+    ]
     patterns: dict[int, str | None] = dict.fromkeys(spelled)
     for c in range(len(cells)):
         named = c != date and c not in spelled and is_about_time(names[c])
         if named and (found := _number_format([cell for cell in cells[c] if cell], names, c)):
             patterns[c] = found
+
+    formats = patterns | ({} if spelled else {date: _number_format([*cells[date]], names, date)})
 
     def count(*columns: tuple[str, ...]) -> int:
         return len({*zip(*columns, strict=True)})
@@ -119,7 +124,7 @@ def _finest(
         longer = (
             max(map(len, cells[fine])) > max(map(len, cells[coarse])) or patterns.get(fine) == "s"
         )
-        return longer and count(cells[fine], cells[coarse]) == count(cells[fine])
+        return longer and _lies_within(*((cells[c], formats.get(c)) for c in (fine, coarse)))
 
     finer = [
         c
@@ -133,6 +138,25 @@ def _finest(
         if refines(best, c) and count(cells[c]) < count(cells[best])
     )
     return best, patterns.get(best), tuple(coarser)
+
+
+def _lies_within(*columns: tuple[tuple[str, ...], str | None]) -> bool:
+    """Whether the times of one column are in the days, months or years of another."""
+    for order in ("dmy", "mdy"):
+        with suppress(ValueError), held():
+            fine, coarse = (
+                dates.from_numbers(pd.Series(cells), pattern)
+                if pattern
+                else dates.from_text("", pd.Series(cells), order)
+                for cells, pattern in columns
+            )
+            starts = coarse.dropna().dt
+            days = 366 if starts.is_year_start.all() else 31 if starts.is_month_start.all() else 1
+            after = (fine.dt.tz_localize(None) - coarse.dt.tz_localize(None)).dt.days
+            # A day may start at six in the morning, or in another zone.
+            if after.between(0, days - 1).mean() > 0.55 and after.between(-1, days).mean() > 0.95:
+                return True
+    return False
 
 
 def _clock_column(names: list[str], columns: list[list[str]], date: int) -> int | None:
@@ -201,6 +225,9 @@ def _could_be_days(cells: list[str], pattern: str) -> bool:
 def read_times(name: str, frame: pd.DataFrame, stamps: Stamps, order: str | None) -> pd.Series:
     """The time of each line; NaT where it has none."""
     cells = frame[stamps.date]
+    if "month" in stamps.parts:  # a year may be written only beside its first month
+        month = frame[stamps.parts["month"]].map(_part, na_action="ignore")
+        cells = cells.mask(cells.isna() & month.notna(), cells.ffill())
     if stamps.pattern == "undashed":
         dashed = cells.str.replace(
             r"^\s*(\d\d?)(\d\d)(\d{4}|\d\d)(?:\.0)?\s*$", r"\1-\2-\3", regex=True
@@ -244,13 +271,9 @@ def _with_clock(name: str, days: pd.Series, cells: pd.Series) -> pd.Series:
 
 
 def _with_parts(name: str, frame: pd.DataFrame, stamps: Stamps, times: pd.Series) -> pd.Series:
-    def number(text: str) -> float:
-        digits = re.fullmatch(r"[MQ]?(\d+)(?:\.0*|:00(?::00)?)?", text.strip())
-        return int(digits[1]) if digits else months.number(text.strip()) or np.nan
-
     cells = frame.loc[times.index]
     parts = {
-        unit: cells[place].map({text: number(text) for text in cells[place].dropna().unique()})
+        unit: cells[place].map({text: _part(text) for text in cells[place].dropna().unique()})
         for unit, place in stamps.parts.items()
     }
     if "quarter" in parts:
@@ -267,3 +290,8 @@ def _with_parts(name: str, frame: pd.DataFrame, stamps: Stamps, times: pd.Series
             name, line, " ".join(map(str, cells.loc[line, [stamps.date, *stamps.parts.values()]]))
         )
     return times
+
+
+def _part(text: str) -> float:
+    digits = re.fullmatch(r"[MQ]?(\d+)(?:\.0*|:00(?::00)?)?", text.strip())
+    return int(digits[1]) if digits else months.number(text.strip()) or np.nan

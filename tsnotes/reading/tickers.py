@@ -19,6 +19,7 @@ def find_keys(body: Body) -> pd.DataFrame:
         c
         for c in varied
         if names.key(c) in names.TICKER_WORDS
+        or names.is_tag(c, list(values))
         or (names.key(c) in names.LABEL_WORDS and 2 * varied[c].nunique() <= len(varied))
     ]
     keys = varied[stated[:1]]

@@ -26,12 +26,15 @@ class Columns:
         The decimal mark that the user gave, and the one that the rest of the table has.
     one_unit : bool
         Whether a column is one quantity.
+    tags : Series, optional
+        The sensor of each line, if each has a quantity of its own.
     """
 
     name: str
     given: str | None
     usual: str | None
     one_unit: bool = True
+    tags: pd.Series | None = None
     _counts: dict[str, Counter[str]] = field(default_factory=dict)
     _firsts: dict[str, int] = field(default_factory=dict)
 
@@ -39,12 +42,20 @@ class Columns:
         """A column as floats; None if it is text."""
         if column.dtype.kind in "fiu":
             return column.astype(float)
+        if self.tags is not None and names.key(title) in ("value", "state"):
+            switches = filter(words.is_switch, column.dropna().unique())
+            column = column.replace({c: f"{(words.switch({c}) or {})[c]:g}" for c in switches})
         known = column.dropna()
         sample = known.iloc[:: max(len(known) // 200, 1)]
         telling = [cell for cell in sample if not words.is_status(cell)]
         telling = telling or [cell for cell in known.unique() if not words.is_status(cell)]
         if 2 * sum(map(words.is_reading, telling)) < max(len(telling), len(known) > 0):
             return self._switch(column, title)
+        if not any(map(numerals.is_number, telling)) and (
+            names.is_description(title) or not all(map(words.is_reading, telling))
+        ):
+            return self._switch(column, title)  # only text that begins with a number
+        column = self._without_kelvin(column, telling, title)
         decimal = self.given or numerals.evident_mark(words.split(c)[0] for c in sample)
         values = numerals.to_floats(column, decimal or self.usual or ".")
         odd = (values.isna() & column.notna()).to_numpy()
@@ -53,6 +64,8 @@ class Columns:
                 return None  # invoices and product codes may have letters
             if (bare := self._bare(column[odd], len(known))) is None:
                 return None
+            if 2 * odd.sum() >= len(known):
+                self._refuse_scales(known, column[odd])
             column = column.astype(object)
             column[odd] = bare.to_numpy()
         self._refuse_currencies(known, sample)
@@ -117,7 +130,7 @@ class Columns:
         flags = all(map(words.is_flag, kinds)) and not (whole and all(map(words.is_unit, kinds)))
         if flags:
             self._count(_FLAG, units)
-        elif not most:
+        elif not most and self.tags is None:
             parts = {cell: (cell, "") for cell in parts}
         elif units.str.lower().str.rstrip("s").nunique() > 1 or {*units} >= {"mW", "MW"}:
             if not any(map(words.is_unit, kinds)):
@@ -127,6 +140,24 @@ class Columns:
         bare = {cell: number for cell, (number, _) in parts.items()}
         return odd.astype(object).map(bare | dict.fromkeys(statuses, np.nan))
 
+    def _without_kelvin(self, column: pd.Series, sample: list[str], title: str) -> pd.Series:
+        """A K or a B that stands apart in every cell may be a unit, and no multiplier."""
+        if not sample or {cell[-2:] for cell in sample} not in ({" K"}, {" B"}):
+            return column
+        if re.search("temp|kelvin|byte|memory", title, re.IGNORECASE):
+            return column.str.removesuffix(sample[0][-2:])
+        meaning = "thousands" if sample[0][-1] == "K" else "billions"
+        warn(f"{self.name}: in {title}, {sample[0]!r} is read as {meaning}.", "multiplier")
+        return column
+
+    def _refuse_scales(self, known: pd.Series, odd: pd.Series) -> None:
+        """Beside 900k, the m of 1.2m is no unit to drop."""
+        endings = odd.map(lambda cell: words.split(cell)[1])
+        scaled = known[known.str.fullmatch(r"[-+\d.,]+ ?[kKMB]").to_numpy(bool)]
+        if len(scaled) and len(units := odd[endings.map(words.is_unit).to_numpy(bool)]):
+            pair = pd.concat([units[:1], scaled[:1]])
+            self._refuse_mixed(pair, pair)
+
     def _refuse_currencies(self, known: pd.Series, sample: pd.Series) -> None:
         if any(map(numerals.currency, sample)):
             units = known.map({cell: numerals.currency(cell) for cell in known.unique()})
@@ -134,7 +165,10 @@ class Columns:
             self._refuse_mixed(known[named], units[named])
 
     def _refuse_mixed(self, cells: pd.Series, units: pd.Series) -> None:
-        if self.one_unit and len(other := cells[(units != units.iloc[0]).to_numpy()]):
+        tags = np.zeros(len(units)) if self.tags is None else self.tags[units.index].to_numpy()
+        firsts = units.groupby(tags, dropna=False).transform("first")
+        if self.one_unit and len(other := cells[units.to_numpy() != firsts.to_numpy()]):
+            cells = cells[tags == tags[(units.to_numpy() != firsts.to_numpy()).argmax()]]
             raise ReadError(
                 f"{self.name}, line {other.index[0]}: {other.iloc[0]!r} is not in the unit of "
                 f"{cells.iloc[0]!r}, in line {cells.index[0]}. Give the column one unit."

@@ -18,11 +18,17 @@ _ENDING = re.compile(r"(.*?[\d%)])(\s*(?:[^\W\d]|[°º℃℉‰*†‡(\[]|% ?[R
 _WITHHELD = re.compile(r": ?[a-z]{1,3}|[(\[][A-Za-z]{1,3}[)\]]|\*+")
 _STATUSES = frozenset(
     """
-    bad input i o io timeout timed time out scan off inp outrange of range over under overrange
-    underrange comm comms fail failed failure calc error fault faulty unavailable unknown offline
-    shutdown shut intf configure pt created no not data result sample signal value good connect
-    connected disconnected invalid stale questionable uncertain maintenance calibration service
-    sensor device quality overflow underflow available undefined suppressed confidential
+    bad timeout outrange overrange underrange fail failed failure error fault faulty unavailable
+    unknown offline shutdown configure disconnected invalid stale questionable uncertain
+    maintenance calibration overflow underflow undefined suppressed confidential
+    """.split()  # noqa: SIM905
+)
+# These make a status only in a phrase, such as "Scan Off". Alone, they may be a header.
+_STATUS_PARTS = _STATUSES | frozenset(
+    """
+    input i o io timed time out scan off inp of range over under comm comms calc shut intf pt
+    created no not data result sample signal value good connect connected service sensor device
+    quality available
     """.split()  # noqa: SIM905
 )
 _SWITCHES = [
@@ -78,9 +84,9 @@ def is_status(cell: str) -> bool:
     >>> is_status("I/O Timeout"), is_status(": c"), is_status("twelve")
     (True, True, False)
     """
-    parts = set(re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\w", cell))
-    known = bool(parts) and {part.lower() for part in parts} <= _STATUSES
-    return (known and not is_switch(cell) and len(cell) > 2) or bool(_WITHHELD.fullmatch(cell))
+    parts = {part.lower() for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\w", cell)}
+    known = parts <= _STATUS_PARTS and (len(parts) > 1 or parts & _STATUSES)
+    return bool(known or _WITHHELD.fullmatch(cell))
 
 
 def is_switch(cell: str) -> bool:

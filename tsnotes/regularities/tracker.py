@@ -175,7 +175,8 @@ class RegularityTracker(OnlineMethod):
                 f"known lacks {listing(absent)}. Pass a dict of the next row's known values, with "
                 "NaN for any that is missing."
             )
-        return twin._update([given[name] if name in wanted else np.nan for name in names])
+        row = {name: given[name] if name in wanted else np.nan for name in names}
+        return twin._update(row if self._columns else list(row.values()))
 
     def _likeliest(self, chances: Floats) -> Any:
         codes = np.where(chances.any(axis=1), chances.argmax(axis=1), -1)

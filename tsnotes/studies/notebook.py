@@ -1,20 +1,52 @@
 """Carry a chapter's results into its prose. Needs the ``book`` extra."""
 
-import base64
 import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import myst_nb
+import numpy as np
 import pandas as pd
+from IPython import display
 from matplotlib.figure import Figure
+from PIL import Image
 
-from tsnotes.evaluation import Claim, Verdict, claims_table
+from tsnotes.core.display import Format, Formats, TextTable
+from tsnotes.evaluation import Claim, Scorecard, Verdict, claims_table
 
-__all__ = ["AllClaims", "ClaimsTable", "figure", "quote"]
+__all__ = ["AllClaims", "ClaimsTable", "figure", "quote", "show", "slider"]
+
+#: The library's short names for columns, as headings that stand alone.
+_HEADINGS = {
+    "p": "p-value",
+    "ci_low": "95% interval, from",
+    "ci_high": "95% interval, to",
+    "lead_low": "95% interval, from",
+    "lead_high": "95% interval, to",
+    "rmse": "RMSE",
+    "auc": "AUC",
+    "aic": "AIC",
+    "bic": "BIC",
+    "loglik": "log-likelihood",
+    "ratio": "error over the baseline's",
+    "coverage": "inside the interval",
+    "lag 1": "errors' correlation at lag 1",
+    "p of gap": "p-value of our lead over it",
+    "sooner": "days gained on a break",
+    "error": "error over that without alarms",
+    "p of error": "p-value of that change",
+    "if blocked": "the same, if alarms block forecasts",
+    "vs no change": 'error over "no change"',
+    "chance": "hits by chance",
+    "moves if alarm": "large move after an alarm",
+    "calm if none": "calm after no alarm",
+    "gain": "AUC less volatility's",
+    "held out": "efficiency on hidden rows",
+}
 
 
 def quote(**texts: str) -> None:
@@ -32,6 +64,59 @@ def figure(name: str, drawn: Figure) -> None:
     """Show a figure, and offer it to the ``{glue:figure}`` directive that gives its caption."""
     myst_nb.glue(name, drawn)
     plt.close(drawn)
+
+
+def slider(
+    name: str, title: str, draw: Callable[[Any], Figure], stops: Sequence[Any], start: Any
+) -> None:
+    """Like `figure`, with a frame for each of the `stops`, all in one light image.
+
+    The directive needs ``:figclass: slider``, and a caption that ends with the text ``NAME_stops``.
+    """
+    frames = []
+    for stop in stops:
+        (drawn := draw(stop)).savefig(file := io.BytesIO(), format="png", dpi=120)
+        frames.append(np.asarray(Image.open(file).convert("RGB")))
+        plt.close(drawn)
+    whole = Image.fromarray(np.vstack(frames)).quantize(96, Image.Quantize.MAXCOVERAGE)
+    whole.save(file := io.BytesIO(), "png", optimize=True)
+    myst_nb.glue(name, display.Image(file.getvalue()))
+    listed = " | ".join(f"[{stop:g}]" if stop == start else f"{stop:g}" for stop in stops)
+    quote(**{f"{name}_stops": f"{title}: {listed}"})
+
+
+def show(
+    table: pd.DataFrame | Scorecard,
+    formats: Format | Formats = ".3g",
+    headings: Mapping[Any, str] | None = None,
+    *,
+    result: str | None = None,
+) -> TextTable:
+    """A table or a scorecard, rounded, and with `headings` in place of its columns' short names.
+
+    A table that is given a title as a field test's `result` also goes into the book's CSV.
+    """
+    note = ""
+    if isinstance(table, Scorecard):
+        table, formats, note = table.table, table.formats, table.verdict
+    shown = _Shown(table, formats, note)
+    shown.text, shown.result = shown.text.rename(columns=_HEADINGS | dict(headings or {})), result
+    return shown
+
+
+class _Shown(TextTable):
+    result: str | None
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        if self.result is None:
+            return {}
+        cells = [
+            (self.result, ", ".join(map(str, row)) if isinstance(row, tuple) else row, column, text)
+            for row, texts in self.text.iterrows()
+            for column, text in texts.items()
+        ]
+        table = pd.DataFrame(cells, columns=["subject", "row", "column", "result"])
+        return {"text/csv": table.to_csv(index=False, lineterminator="\n")}
 
 
 class ClaimsTable:
@@ -80,8 +165,7 @@ class AllClaims:
         return str(self.table.to_csv(lineterminator="\n"))
 
     def _repr_html_(self) -> str:
-        data = base64.b64encode(repr(self).encode("utf-8-sig")).decode()
-        html = [f'<a download="claims.csv" href="data:text/csv;base64,{data}">Download as CSV</a>']
+        html = []
         for title, rows in self.table.groupby("chapter", sort=False):
             claims = [
                 Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))

@@ -83,16 +83,28 @@ def advance(values: Floats, strides: Ints, state: State, settings: Settings, out
                 _step(one, np.nan, settings, rows, found)
             latest = one.issued[(one.now[0].t - 1) % horizon, :, 0]
             for layer in range(len(out)):
-                out[layer, r, i] = latest[layer] + one.now[0].offset
+                offset = one.now[0].offset
+                out[layer, r, i] = (
+                    latest[layer] + (offset, min(offset, 0.0), max(offset, 0.0))[layer]
+                )
             if strides[r]:
                 _step(one, values[r, i], settings, rows, found)
 
 
 def ahead(state: State) -> Floats:
-    """The latest forecasts and their bounds, by layer, horizon and series."""
+    """The latest forecasts and their bounds, by layer, horizon and series.
+
+    A run of wild values may be a new level or an outage. The forecast expects it to last about as
+    long again, and the bounds hold both.
+    """
     now, issued = state.now[:, 0], state.issued
     latest = issued[np.arange(len(now)), (now["t"] - 1) % issued.shape[1]]
-    return np.asarray(np.moveaxis(latest, 0, 2) + now["offset"])
+    offset, steps = now["offset"], np.arange(issued.shape[1])[:, None]
+    lasting = np.maximum(now["held"], 1) / (np.maximum(now["held"], 1) + steps)
+    shifts = np.broadcast_arrays(offset * lasting, np.minimum(offset, 0), np.maximum(offset, 0))
+    found = np.moveaxis(latest, 0, 2)
+    positive = (offset < 0) & (now["last"] + offset >= 0) & (found >= 0)
+    return np.maximum(found + shifts, np.where(positive, 0, -np.inf))
 
 
 @kernel

@@ -43,8 +43,9 @@ class SeasonalPredictor(IntervalPredictor):
     value is bridged by its forecast. If a period of the timestamps is a day or a week, skipped
     times count as missing and a repeated one is not learned, so the season follows the wall clock.
 
-    A value far outside the recent range is ignored. Three in a row are followed as a new level, and
-    a whole period of them starts the averages afresh. One that comes at the same hour for the third
+    A value far outside the recent range is ignored. Three in a row are followed for a while, and
+    a whole period of them is a new level, which starts the averages afresh.
+    One that comes at the same hour for the third
     time is learned. A series that has never been negative gets no negative forecast.
 
     Examples

@@ -7,8 +7,9 @@ import numpy as np
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats
 
-_HIGH, _LOW, _LEAST, _TIES = range(4)
-_WILD = 1.5  # ranges beyond the range
+_HIGH, _LOW, _LEAST, _TIES, _ROWS = range(5)
+_WILD, _WILD_IF_SPARSE = 1.5, 50.0  # ranges beyond the range
+_SPARSE = 0.8  # the share of its rows that such a series spends at its least value
 _FADING = 60  # periods over which the range shrinks towards the present value
 _STRIKES = 2  # a value that was wild so often at the same hour is a new habit
 
@@ -16,20 +17,23 @@ _STRIKES = 2  # a value that was wild so often at the same hour is a new habit
 class State(NamedTuple):
     """One series."""
 
-    bounds: Floats  # its fading range; its least value, and how often that has come
+    bounds: Floats  # its fading range; its least value, how often that has come; its rows
     strikes: Floats  # wild values running at each hour of the day, and then of the week
 
 
 def shapes(period: int) -> list[tuple[int, ...]]:
     """Those of the state's arrays."""
-    return [(4,), (8 * period,)]
+    return [(5,), (8 * period,)]
 
 
 @kernel
 def is_wild(state: State, t: int, value: float) -> bool:
     """Whether to hold this value back. It counts the strikes."""
     high, low, period = state.bounds[_HIGH], state.bounds[_LOW], len(state.strikes) // 8
-    far, habit = abs(value - (high + low) / 2) > (_WILD + 0.5) * (high - low), False
+    reach = _WILD_IF_SPARSE if state.bounds[_TIES] > _SPARSE * state.bounds[_ROWS] else _WILD
+    far, habit = abs(value - (high + low) / 2) > (reach + 0.5) * (high - low), False
+    if high == low:  # a series that has never moved: the next such value will pass
+        state.bounds[_HIGH], state.bounds[_LOW] = max(high, value), min(low, value)
     for slot in (t % period, period + t % (7 * period)):
         habit |= state.strikes[slot] >= _STRIKES
         state.strikes[slot] = state.strikes[slot] + 1 if far else 0
@@ -41,7 +45,8 @@ def accept(state: State, value: float, first: bool) -> None:
     """Widen the range to hold this value."""
     bounds, rate = state.bounds, 8 / (_FADING * len(state.strikes))
     if first:
-        bounds[:_TIES], bounds[_TIES] = value, 0
+        bounds[:_TIES], bounds[_TIES:] = value, 0
+    bounds[_ROWS] += 1
     bounds[_HIGH] = max(value, bounds[_HIGH] + rate * (value - bounds[_HIGH]))
     bounds[_LOW] = min(value, bounds[_LOW] + rate * (value - bounds[_LOW]))
     bounds[_TIES] = 1 if value < bounds[_LEAST] else bounds[_TIES] + (value == bounds[_LEAST])

@@ -1,0 +1,255 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The thesis's tables, rerun
+#
+# The [chapter](../immune.ipynb) explains the method and sums up these results. Here are the thesis's two
+# studies in full, on 73 futures markets.
+
+# %%
+from tsnotes import datasets, immune
+from tsnotes.core.display import p_phrase, p_value, span
+from tsnotes.studies.immune import claims, distance_study, plots, study
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+
+futures, info = datasets.futures(), datasets.futures_info()
+markets = futures.loc["1990":, futures.loc["1999":].notna().all()]
+panel = markets.loc[:"2008"]  # the years before 1999 only warm the detectors up
+dow = panel["DM1 Index"]
+
+# %% [markdown]
+# ## Which distance works?
+#
+# We plant an event in the base's window, and either the same event or none in the neighbour's. A
+# good distance calls the first pair similar and the second not. Equations 5 to 7 turn that into an
+# *effectiveness* from 0 to 1, which we average over the two cases: a distance that always gives
+# the same answer scores 0.5. The background is Gaussian noise, or real steps of the Dow.
+
+# %%
+contestants = distance_study.contestants()
+real = immune.signal(dow, scaled=True).loc["1999":, dow.name].to_numpy()
+in_noise = distance_study.run(contestants)
+in_dow = distance_study.run(contestants, real=real)
+transforms = distance_study.transforms()
+parameters = distance_study.parameters()
+
+# %% tags=["remove-cell"]
+by = distance_study.by
+maps = {"lag": by(in_noise, "lag"), "pattern": by(in_noise, "pattern")}
+maps |= {
+    "correlation": by(in_noise, "correlation"),
+    "lag, in the Dow": by(in_dow, "lag"),
+}
+figure(
+    "distances",
+    plots.tables(
+        {k: t.rename_axis(columns=k.split(",")[0]) for k, t in maps.items()}
+    ),
+)
+figure(
+    "transforms",
+    plots.tables({"": transforms.rename_axis(columns="transform")}, 3.6),
+)
+figure("parameters", plots.parameters(parameters))
+areas = by(in_noise, "lag", "auc")[5]
+quote(
+    area_w=f"{areas['W']:.0%}",
+    area_euclid=f"{areas['Euclidean']:.0%}",
+    area_tolerant=f"{by(distance_study.run({'E': (contestants['Euclidean'][0], 5)}), 'lag', 'auc').loc['E', 5]:.0%}",
+)
+assert maps["lag"][0].idxmax() == "Euclidean"
+assert maps["lag"][5].idxmax() == maps["lag, in the Dow"][5].idxmax() == "Sd"
+assert transforms.mean().idxmax() == "mean/peak"
+assert transforms.loc["U"].idxmax() == "mean/constant"
+
+# %% [markdown]
+# ```{glue:figure} distances
+# :alt: Classical distances win at lag 0 and fall to a half as the lag grows; the new ones hold up.
+#
+# Effectiveness, averaged over all else. With no lag, Euclid wins. From a lag of three the classical
+# distances are useless, while Sd, SF and W keep part of their skill. Real backgrounds change
+# little.
+# ```
+#
+# These scores look low because equation 7 is stern: only a distance far below that of noise counts
+# as "similar". A kinder question is how often the shared event gets the smaller distance. At a lag
+# of five that is {glue:text}`area_w` for W and {glue:text}`area_euclid` for Euclid. In fairness to
+# Euclid, letting it try each lag and keep the best, as the new distances may, gives
+# {glue:text}`area_tolerant`.
+#
+# ```{glue:figure} transforms
+# :alt: Dividing by the peak suits most distances, and no secondary transform improves on it.
+#
+# The six ways to unify a window, then the three secondary transforms. Dividing by the peak is best
+# on average, and the other figures use it. U is the exception: it wants the true size of a step.
+# The thesis dropped the secondary transforms after its first study, but found uses for them in its
+# second, which an average like this would hide.
+# ```
+#
+# ```{glue:figure} parameters
+# :alt: Order and blocking matter little; U and Z collapse at a high threshold.
+#
+# The main parameter of each distance. When the threshold of U or Z is too high, neither window
+# passes it, and every pair looks the same.
+# ```
+#
+# ## Do alarms herald breaks?
+#
+# The thesis calls an alarm a **hit** if it comes between 22 days before a break and that break's
+# detection, and reports the share of hits (equation 8). It used 64 series, many from Warsaw, which
+# we do not have. We use the futures from 1999 to 2008, with eight commodities, eight stock indices
+# and eight currencies as bases, and run its whole grid of 90 settings.
+
+# %%
+bases = study.choose_bases(info.loc[panel.columns, "asset_class"])
+grid = study.run_grid(panel, bases.index, start="1999", n_jobs=2)
+table, corrected = study.grid_table(grid)
+
+# %% tags=["remove-cell"]
+figure("grid", plots.grid(table))
+figure("funnel", plots.funnel(table))
+weights = table["alarms"] / table["alarms"].sum()
+grid_hits, grid_chance = ((table[c] * weights).sum() for c in ("hits", "chance"))
+quote(
+    grid_hits=f"{grid_hits:.0%}",
+    grid_chance=f"{grid_chance:.0%}",
+    best_p=p_phrase(table["p"].min()),
+    corrected=p_phrase(corrected),
+    cost=f"{grid.comparisons[30] / grid.comparisons[10]:.1f}",
+    their_cost=f"{study.PRINTED_SECONDS[30] / study.PRINTED_SECONDS[10]:.1f}",
+)
+assert abs(grid_hits - grid_chance) < 0.01
+assert table["p"].min() < 0.05 < corrected
+assert table.loc[table["hits"].idxmax(), "alarms"] < 30
+
+# %% [markdown]
+# ```{glue:figure} grid
+# :alt: A grid of 90 hit rates near 35%, each above the thesis's figure near 57%.
+#
+# Tables 1 to 3: our hit rate in bold, the number of alarms behind it, and the thesis's figure in
+# red. Cells with at least 30 alarms are coloured by their distance from chance. Like the thesis's,
+# our rates are steady where alarms are many, and erratic at the strictest settings.
+# ```
+#
+# More cells cost more. Going from 10 to 30 multiplied the thesis's running time by
+# {glue:text}`their_cost` (its table 4), and multiplies the number of distances that we compute by
+# {glue:text}`cost`.
+#
+# ### Against chance
+#
+# An alarm raised at random is a hit as often as its day lies near a break. That share depends on how
+# easily the break test is convinced. So we score *the same alarms* against five break tests, from strict to
+# lax.
+
+# %%
+strictness = study.by_strictness(grid, panel)
+digits = {"breaks": ".0f", "if shuffled": ".0f", "hits": ".0%", "chance": ".0%"}
+named = {"breaks": "breaks in a series", "if shuffled": "with its steps shuffled"}
+show(strictness.rename_axis("false breaks a day"), digits, named)
+
+# %% tags=["remove-cell"]
+quote(any_rate=span(strictness["hits"], ".0%"))
+assert strictness["hits"].iloc[-1] > 0.55
+assert ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all()
+assert (strictness["if shuffled"] > strictness["breaks"]).all()
+
+# %% [markdown]
+# We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
+# Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
+#
+# For a p-value, we turn all the alarms round the calendar by the same amount, a thousand ways. That
+# keeps their number and their clusters, and cuts their tie to the breaks. The best of the 90
+# settings has {glue:text}`best_p`. But the best of 90 is often that good by luck: compared with the
+# best setting at each turn, it has {glue:text}`corrected`.
+#
+# ```{glue:figure} funnel
+# :alt: Hit rates spread widely for settings with few alarms, and narrow to chance with many.
+#
+# The spectacular rates belong to settings with a handful of alarms. The thesis's best figures,
+# such as 72.00%, 65.00% and 62.50%, look like fractions with small denominators too.
+# ```
+#
+# The thesis also finds that more cells help, that a shift helps, and that commodities do best. We
+# pool the grid by each. Each p-value asks whether a row beats chance by more
+# than the first of its group.
+
+# %%
+groups = study.by_factor(grid, bases)
+show(
+    groups,
+    {"hits": ".1%", "chance": ".1%", "lead": "+.1%", "p": p_value},
+    {"lead": "hits less chance"},
+)
+
+# %% tags=["remove-cell"]
+assert (
+    groups.loc["base", "hits"].idxmax()
+    == groups.loc["base", "chance"].idxmax()
+    == "commodities"
+)
+assert not (groups["p"] < 0.05).any()
+
+# %% [markdown]
+# Commodities do have the most hits, just as the thesis says. They also have the most shaded time.
+#
+# ## The years after 2008
+#
+# No choice of ours touched them. The chapter's scorecard, run on the same 24 bases, gives the same
+# ranking as before. Even the placebo gets a
+# small p-value there, on a lead of one point: a warning against trusting any one row.
+
+# %%
+fresh = immune.scorecard(
+    markets.loc["2000":], list(bases.index), start="2009", n_jobs=2
+)
+show(
+    fresh.table[
+        ["alarms", "hits", "chance", "p", "p of gap", "error", "vs no change"]
+    ],
+    fresh.formats,
+)
+
+# %% tags=["remove-cell"]
+later = fresh.table
+assert later.loc[["immune", "thesis, shifted"], "p"].max() < 0.05
+assert (later["p of gap"].dropna() > 0.05).all()
+assert abs(later.loc["thesis", "hits"] - later.loc["thesis", "chance"]) < 0.02
+assert (later["vs no change"] > 1.2).all()
+
+# %% [markdown]
+# ## The claims
+#
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. We had neither
+# the author's data nor his full definitions, so a failure here may be one of our reading.
+
+# %% tags=["remove-input"]
+judged = [
+    claims.under_lags(in_noise),
+    claims.complementary(in_noise),
+    claims.low_orders(parameters),
+    claims.blocking(parameters),
+    claims.low_thresholds(parameters),
+    claims.secondary(transforms),
+    claims.heralds(table, corrected),
+    claims.better_group(
+        "More cells help.", "up to 72% with 30 cells.", groups.loc["cells"]
+    ),
+    claims.better_group(
+        "A shift of 5 or more helps.", "tables 1 to 3.", groups.loc["shift"]
+    ),
+    claims.better_group(
+        "Commodities do better than indices and currencies.",
+        "up to 100%, against about 30%.",
+        groups.loc["base"].iloc[:2],
+    ),
+]
+ClaimsTable(judged)

@@ -1,0 +1,232 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The paper's tables, rerun
+#
+# The [chapter](../wavelets.ipynb) explains the method and sums up these results. Here is the paper's
+# experiment in full, with the checks that lie behind our fair test.
+
+# %%
+from tsnotes import datasets
+from tsnotes.core.display import span
+from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+from tsnotes.studies.wavelets import claims, plots, study, trials
+
+markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
+euro = markets["EURUSD"]["close"]  # one price a minute
+
+# %% [markdown]
+# ## The sweep
+#
+# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have {glue:text}`minutes`,
+# from August 2023 to February 2024, and as many again for each of four other pairs. Like them, we
+# start with the median moves (their table 1).
+
+# %%
+moves = study.move_table(euro)
+named = {"larger": "moves above c", "smaller": "moves below c"}
+show(
+    moves,
+    ".3f",
+    named | {"c (%)": "median move c, %", "paper's c (%)": "the paper's c, %"},
+)
+
+# %% tags=["remove-cell"]
+decade = datasets.futures()["EC1 Curncy"]["2001-06-16":"2011-06-16"]
+then = 100 * decade.pct_change().std() * 260**0.5
+now = 100 * euro.pct_change().std() * (260 * 1440) ** 0.5
+factor = moves["paper's c (%)"] / moves["c (%)"]
+quote(
+    minutes=f"{len(euro):,}",
+    factor=span(factor, ".0f"),
+    then=f"{then:.0f}%",
+    now=f"{now:.0f}%",
+    implied=f"{study.implied_volatility(study.PRINTED_MOVES[32], 32):.0f}%",
+)
+assert 1 < then / now < factor.min() / 2
+
+# %% [markdown]
+# Theirs are {glue:text}`factor` times ours. Their decade was wilder, but not that much: the
+# yearly volatility of the euro future was {glue:text}`then`, against {glue:text}`now` in our
+# months, while a random walk would need {glue:text}`implied` to match their first row. We cannot
+# explain the rest. It does not affect what follows, since we take the median of our own data.
+#
+# Next comes the sweep: 15 wavelets, 5 windows, and every level from a cell's lowest score (0%) to
+# its highest (100%).
+
+# %%
+swept = study.sweep(euro)
+best = study.best_accuracy(swept)
+curves = study.averaged(swept)
+
+# %% tags=["remove-cell"]
+figure("surfaces", plots.surfaces(swept))
+figure("curves", plots.curves(curves))
+at_20 = curves.loc[(32, 20.0)]
+quote(
+    alarms_20=f"{at_20['alarms']:.1%}",
+    sure_20=f"{at_20['moves if alarm']:.0%}",
+    ceiling=f"{0.5 + at_20['alarms']:.1%}",
+    tempting=f"{best.loc[32].max():.0%}",
+)
+assert best.mean(axis=1).is_monotonic_decreasing
+assert curves.loc[512, "accuracy"].min() < 0.45
+assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
+
+# %% [markdown]
+# ```{glue:figure} surfaces
+# :alt: Five maps of accuracy. A blue band fades as the window grows, and turns red at 512.
+#
+# Accuracy for each wavelet and level (the paper's figures 5 to 9). Blue beats a coin and red
+# loses to it. The band of skill is as strong for one wavelet as for another; it fades as the
+# window grows, and at 512 it changes sign. Beyond 40% it stays near a half.
+# ```
+#
+# ```{glue:figure} curves
+# :alt: Accuracy peaks at low levels, while the share of alarms that come true rises with the level.
+#
+# The average over the wavelets (the paper's figure 10, on the left), and its two ingredients. A
+# high level makes alarms reliable but rare; a low level does the same for the all-clear.
+# ```
+#
+# For short windows, the paper says that above a level of 20% an anomaly very probably precedes a
+# move, and that below 8% the forecast succeeds less than half the time. Read as the accuracy of
+# equation 2, that cannot hold on our data. At 20%, only {glue:text}`alarms_20` of our 32-minute
+# windows raise an alarm, so even if every alarm came true, accuracy could not pass
+# {glue:text}`ceiling`. But the description fits the middle panel well: {glue:text}`sure_20` of
+# those alarms *do* come true. The authors may have plotted the chance of a move at a given score.
+#
+# They also say that the implication runs one way only: in short windows an anomaly foretells a
+# move, and in long ones its absence foretells calm. So we look at both ends, the fifth of windows
+# with the highest scores and the fifth with the lowest, and at the direction of the move.
+
+# %%
+ways, direction = study.implications(euro), study.direction(euro)
+ends = ways[["moves if high", "calm if low"]].join(direction[["up", "continues"]])
+named = {"moves if high": "large move after a high score", "up": "it is upward"}
+named |= {
+    "calm if low": "calm after a low score",
+    "continues": "it continues the window",
+}
+show(ends, ".0%", named)
+
+# %% tags=["remove-cell"]
+assert (ways.loc[:128, ["moves, low", "calm, low"]] > 0.5).all(axis=None)
+assert (ends.loc[512].iloc[:2] < 0.5).all()
+assert (direction[["p of up", "p of continues"]] > 0.05).all(axis=None)
+
+# %% [markdown]
+# On our data it runs both ways in short windows, and neither way in the longest. On direction the
+# authors are right: after a high score, neither "up" nor "continues as the window went" differs
+# significantly from a half. The other pairs tell much the same story as the euro. Here is the
+# accuracy at the best level, averaged over the wavelets.
+
+# %%
+closes = {pair: bars["close"] for pair, bars in markets.items()}
+replicated = study.replicate(closes)
+show(replicated, ".0%")
+
+# %% [markdown]
+# ## Is it luck?
+#
+# Shuffling the minute returns keeps their sizes and destroys their order, so nothing can be
+# foretold. The table gives the range that holds 95% of 200 shuffles.
+
+# %%
+null = trials.null(euro)
+named = {"shuffled, low": "shuffled, from", "shuffled, high": "shuffled, to"}
+show(null, ".2f", named | {"real": "real AUC"})
+
+# %% [markdown]
+# It is not luck, and nor is the failure at 512, which lies well *below* the shuffles.
+#
+# ## Two details that matter
+#
+# As printed, equation 2 takes the highest detail from the code window and the lowest from the
+# *control* window. The prose around it does not, so this is surely a misprint. It is worth seeing
+# what such a slip would do to the AUC.
+
+# %%
+leak = trials.leak(euro)
+show(leak, ".2f")
+
+# %% [markdown]
+# Half of the printed score is a peek at the answer, and it flatters every window. The second
+# detail is unstated. Near a window's ends the filter needs values from outside, and a *boundary
+# rule* makes them up: by mirroring (our default), by continuing the slope, by wrapping round, or
+# with zeros. "Valid" just drops those details.
+
+# %%
+rules = trials.boundaries(euro, windows=[32, 128, 512])
+named = {"with drift": "correlation with the drift"}
+show(rules, ".2f", named | {"with level": "correlation with the price"})
+
+# %% tags=["remove-cell"]
+assert (leak.loc["as printed"] > leak.loc["as in the prose"] + 0.03).all()
+assert (rules.iloc[:3, :3].max() - rules.iloc[:3, :3].min()).max() < 0.01
+assert rules["with drift"].idxmax() == "periodic"
+assert rules.loc["zero", "with level"] > 0.99
+
+# %% [markdown]
+# The first three agree. The last two columns, rank correlations of the score, show what ails the
+# others. Wrapping round joins the last price to the first, so the window's drift looks like a
+# jump. Zeros put a cliff at each end, and the score just measures the price.
+#
+# ## Our detector's probabilities
+#
+# Can those of `ContextDetector` be taken at their word? We pool the five pairs, and sort the forecasts
+# into ten bins. This is not a blind test: we added a last step, which stretches and shifts the odds
+# to suit the first half, after we had looked at the second. That step cannot change an AUC.
+
+# %%
+chances = {window: trials.forecasts(markets, window) for window in (32, 128, 512)}
+
+# %% tags=["remove-cell"]
+figure("calibration", plots.calibration(chances))
+means = chances[512].groupby("market").mean()
+bias = 100 * (means["forecast"] - means["observed"]).abs()
+misses = []
+for table in chances.values():
+    bins = table.groupby((10 * table["forecast"]).astype(int)).transform("mean")
+    misses.append(100 * (bins["forecast"] - bins["observed"]).abs().mean())
+quote(bias=f"{bias.max():.0f}", miss=span(misses, ".0f"))
+assert max(misses) < 5
+
+# %% [markdown]
+# ```{glue:figure} calibration
+# :alt: Observed shares lie close to the diagonal for three window sizes.
+#
+# On the diagonal, "70%" comes true 70% of the time; the average miss is {glue:text}`miss` points.
+# Pooling hides some drift: at 512 minutes, the mean forecast of a single pair is off by up to
+# {glue:text}`bias` points. Refit now and then.
+# ```
+#
+# ## The claims
+#
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it, on the euro.
+
+# %% tags=["remove-cell"]
+assert (replicated[32] > 0.6).all()
+assert (replicated[512] < 0.6).all()
+assert (null["real"] > null["shuffled, high"]).loc[:256].all()
+assert null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03
+
+# %% tags=["remove-input"]
+judged = [
+    claims.worse_than_chance(curves),
+    claims.one_way(ways),
+    claims.levels(curves),
+    claims.any_wavelet(best, moves),
+    claims.no_direction(direction),
+    claims.typical_moves(moves),
+]
+ClaimsTable(judged)
