@@ -1,11 +1,19 @@
 import pickle
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tsnotes.regularities import RegularityTracker, best_path, discretise, scorecard, simulate
+from tsnotes.regularities import (
+    RegularityTracker,
+    best_path,
+    discretise,
+    scorecard,
+    simulate,
+    tracking_kernel,
+)
 
 RNG = np.random.default_rng(0)
 SAME_ROW = pd.DataFrame(RNG.integers(3, size=(600, 3)), columns=["wind", "cloud", "noise"])
@@ -111,3 +119,16 @@ def test_classes_are_those_of_pandas_quantiles(symbols, decimals):
         (x + edges[0]).isna(), -1
     )
     assert_array_equal(discretise(x, symbols=symbols, warmup=5).cat.codes, expected)
+
+
+def test_the_plain_kernel_agrees_with_the_tracker():
+    codes, tracker = (
+        np.ascontiguousarray(SAME_ROW.apply(lambda c: pd.factorize(c)[0])),
+        RegularityTracker(3),
+    )
+    tracker.run(codes[:100])
+    state = deepcopy(tracker._state)
+    assert tracking_kernel.guess(state) == tracker.forecast()
+    assert_array_equal(
+        tracking_kernel.learn(codes[100:], 3, 150, 1, state), tracker.run(codes[100:])
+    )

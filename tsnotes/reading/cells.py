@@ -44,9 +44,10 @@ def is_value(cell: str) -> bool:
 
 def is_data(row: list[str], missing: frozenset[str]) -> bool:
     """Whether a row holds enough values to be data."""
-    known = [c for c in row if not (c in missing or words.is_status(c) or words.is_switch(c))]
-    values = sum(map(is_value, known))
-    return values > 0 and (2 * values >= len(known) or values > 1)
+    known = [cell for cell in row if cell not in missing]
+    if (values := sum(map(is_value, known))) != 1:
+        return values > 1
+    return sum(not (words.is_status(cell) or words.is_switch(cell)) for cell in known) <= 2
 
 
 def usual_width(rows: list[list[str]]) -> int:

@@ -81,7 +81,7 @@ def unfolded(
 
 def _spans(name: str, titles: list[str], times: pd.Series) -> dict[str, object] | None:
     """For each column of a grid, how far it lies from its row's time."""
-    if (times != times.dt.normalize()).any():
+    if any((part != part.dt.normalize()).any() for part in (times[:100], times)):
         return None
     if times.dt.is_year_start.all():
         found = {t: month for t in titles if (month := _month(t))}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,7 @@ _VALID = {
 }
 
 
+@lru_cache(16_384)
 def is_number(text: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return bool(marks(text))

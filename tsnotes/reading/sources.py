@@ -57,12 +57,11 @@ def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:
     if path == Path("-"):
         name, path = STDIN, getattr(sys.stdin, "buffer", sys.stdin)
     try:
-        if isinstance(path, Path):
-            allow(path, path.stat().st_size)
+        allow(name, size := path.stat().st_size if isinstance(path, Path) else 0)
         with path.open("rb") if isinstance(path, Path) else nullcontext(path) as file:
             if isinstance(file.read(0), str):  # whoever opened it has decoded it
                 hints = hints._replace(encoding="utf-8")
-            data = _capped(name, file)
+            data = _capped(name, file, size)
     except ReadError:
         raise
     except (OSError, ValueError, EOFError) as error:
@@ -100,10 +99,10 @@ def allow(name: Any, size: int) -> None:
         raise ReadError(f"{name} holds more than the limit of {LIMIT / 1e9:g} GB. Split it first.")
 
 
-def _capped(name: Any, file: IO[Any]) -> bytes:
+def _capped(name: Any, file: IO[Any], stated: int = 0) -> bytes:
     """Read a stream whose stated size cannot be trusted."""
     pieces, size = [], 0
-    while piece := file.read(1 << 26):
+    while piece := file.read(max(stated - size, 1 << 24)):  # one piece needs no joining
         pieces.append(piece := piece.encode() if isinstance(piece, str) else piece)
         allow(name, size := size + len(piece))
     return b"".join(pieces)

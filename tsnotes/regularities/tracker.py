@@ -179,7 +179,7 @@ class RegularityTracker(OnlineMethod):
         return twin._update(row if self._columns else list(row.values()))
 
     def _likeliest(self, chances: Floats) -> Any:
-        codes = np.where(chances.any(axis=1), chances.argmax(axis=1), -1)
+        codes = tracking_kernel.likeliest(chances)
         return self._symbols(np.array([*self._seen[self._place], np.nan])[codes])
 
     def _by_symbol(self, chances: Floats) -> pd.DataFrame:
@@ -263,14 +263,13 @@ class RegularityTracker(OnlineMethod):
         seen = [copy(known) for known in self._seen] or [[] for _ in names]
         codes = np.empty(values.shape, np.int64)
         for i, known in enumerate(seen):
-            known += [v for v in pd.unique(values[:, i]).tolist() if v == v and v not in known][
-                : MOST_SYMBOLS + 1
-            ]
+            firsts, found = pd.factorize(values[:, i])
+            known += [v for v in found[: 2 * MOST_SYMBOLS].tolist() if v not in known]
             if len(known) > MOST_SYMBOLS:
                 raise ValueError(
                     f"Column {names[i]} of {name} has over {MOST_SYMBOLS} symbols. {DISCRETISE}"
                 )
-            codes[:, i] = pd.Index(known, dtype=float).get_indexer(values[:, i])
+            codes[:, i] = np.array([*map(known.index, found), -1])[firsts]
         owners = np.array([series for series, _ in self._entries(names)])
         state, vote = self._state, self._vote
         if state is None:
@@ -288,7 +287,7 @@ class RegularityTracker(OnlineMethod):
             if sizes[start + 1] > sizes[start] or (state.sizes != counts[owners]).any():
                 state, vote = tracking_tables.grow(state, vote, counts[owners], sizes[start + 1])
             part = slice(start, stop)
-            tracking_kernel.learn(codes[part], values[part], settings, state, vote, chances[part])
+            tracking_kernel.advance(codes[part], values[part], settings, state, vote, chances[part])
         self._state, self._vote, self._seen, self._place = state, vote, seen, place
         self._remember(table)
         return chances

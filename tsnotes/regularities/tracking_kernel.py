@@ -34,8 +34,29 @@ class Settings(NamedTuple):
     penalty: float
 
 
+def guess(state: State) -> int:
+    """The leader's forecast. If it has never seen these inputs, the commonest symbol; else -1."""
+    cells, chances = np.empty(len(state.masks), np.int64), np.zeros(state.counts.shape[2])
+    _find_cells(state.masks, state.history, state.sizes, state.starts, cells)
+    _lead(state, cells, chances)
+    return int(likeliest(chances[None])[0])
+
+
+def learn(codes: Ints, target: int, memory: float, penalty: float, state: State) -> Ints:
+    """`advance` with no vote and nothing known; it returns the forecasts."""
+    settings = Settings(target, np.zeros(0, np.int64), float(memory), float(penalty))
+    chances = np.zeros((len(codes), state.counts.shape[2]))
+    advance(codes, codes.astype(float), settings, state, None, chances)
+    return likeliest(chances)
+
+
+def likeliest(chances: Floats) -> Ints:
+    """The code with the best chance in each row; -1 if none has any."""
+    return np.where(chances.any(axis=1), chances.argmax(axis=1), -1)
+
+
 @kernel
-def learn(
+def advance(
     codes: Ints,
     values: Floats,
     settings: Settings,
@@ -45,14 +66,15 @@ def learn(
 ) -> None:
     """Put the chances of each row's target into `chances`, and then learn the row."""
     history, known, cells = state.history, settings.known, np.empty(len(state.masks), np.int64)
-    spare = np.empty((4, max(state.counts.shape[2], len(history) + 2)))
+    spare = np.empty((5, max(state.counts.shape[2], len(history) + 2)))
     lagged, levels = len(history) - len(known), np.zeros(codes.shape[1])
+    masks, sizes, starts = state.masks, state.sizes, state.starts
     depth = lagged // codes.shape[1]
     for row in range(len(codes)):
         actual = codes[row, settings.target]
         for k, series in enumerate(known):
             history[lagged + k] = codes[row, series]
-        _find_cells(state, cells)
+        _find_cells(masks, history, sizes, starts, cells)
         _lead(state, cells, chances[row])
         if vote is not None:
             voting.standardise(vote.moments, values[row], levels)
@@ -69,18 +91,17 @@ def learn(
             history[place] = history[place - 1] if place % depth else codes[row, place // depth]
 
 
-@pasted
-def _find_cells(state: State, cells: Ints) -> None:
+@kernel
+def _find_cells(masks: Ints, history: Ints, sizes: Ints, starts: Ints, cells: Ints) -> None:
     """Where each mask's present tuple is in the counts; -1 if one of its inputs is missing."""
-    masks, history, sizes, starts = state.masks, state.history, state.sizes, state.starts
     for mask in range(len(masks)):
-        cell, whole = 0, True
+        cell = gaps = 0
         for k in range(masks.shape[1]):
-            place = masks[mask, k]
-            if place >= 0:
-                cell = cell * sizes[np.uint64(place)] + history[np.uint64(place)]
-                whole &= history[np.uint64(place)] >= 0
-        cells[mask] = starts[mask] + cell if whole else -1
+            place = np.uint64(max(masks[mask, k], 0))
+            used = masks[mask, k] >= 0
+            cell = cell * sizes[place] + history[place] if used else cell
+            gaps |= history[place] if used else 0
+        cells[mask] = starts[mask] + cell if gaps >= 0 else -1
 
 
 @pasted
@@ -104,9 +125,9 @@ def _count(state: State, cells: Ints, actual: int, settings: Settings, overall: 
     for symbol in range(size):
         overall[symbol] = (counts[0, -1, symbol] + 1 / size) / (rows + 1)
         unseen += (overall[symbol] - (symbol == actual)) ** 2
-    for mask in range(len(cells)):
-        for speed in range(len(VISITS) if cells[mask] < 0 else 0):
-            record[mask, speed] = keep * record[mask, speed] + unseen
+    if cells.min() < 0:
+        for blind in np.flatnonzero(cells < 0):
+            record[blind] = keep * record[blind] + unseen
     if size == 2:
         _count_two(counts.reshape(-1), record.reshape(-1), cells, actual, overall[1 - actual], keep)
     for mask in range(len(cells) if size != 2 else 0):

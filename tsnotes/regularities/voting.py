@@ -71,16 +71,16 @@ def standardise(moments: Floats, values: Floats, out: Floats) -> None:
             out[i] = min(max((value - moments[i, 1]) / np.sqrt(moments[i, 2] + 1e-300), -4), 4)
 
 
-@kernel
+@pasted
 def vote(state: State, cells: Ints, chances: Floats, actual: int, spare: Floats) -> None:
     """Replace the leader's `chances` by the vote's. Then learn the `actual` symbol, if it is known.
 
     A symbol to which the leader gives no chance has not been seen, and takes no part. `spare` has
-    four rows, each long enough for the symbols and for the trends.
+    five rows, each long enough for the symbols and for the trends.
     """
     entries, priors, trends, covariances, levels, _ = state
     width, size, seen, middle = len(levels) + 2, len(trends), 0, 0.0
-    inputs, gains, odds, doubts = spare[0], spare[1], spare[2], spare[3]
+    inputs, gains, odds, doubts, leads = spare[0], spare[1], spare[2], spare[3], spare[4]
     for s in range(size):
         if chances[s]:
             seen, middle = seen + 1, middle + np.log(chances[s])
@@ -88,7 +88,7 @@ def vote(state: State, cells: Ints, chances: Floats, actual: int, spare: Floats)
         return
     for i in range(width - 1):
         inputs[i] = levels[i] if i < len(levels) else 1.0
-    leads, voters = np.empty(size), 1 if size == 2 else size  # of two, each mirrors the other
+    voters = 1 if size == 2 else size  # of two, each mirrors the other
     for s in range(voters):
         leads[s], odd, doubt = np.log(chances[s]) - middle / seen, 0.0, 0.0
         if chances[s]:

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
-from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
-from tsnotes.core.calendars import stamp
-from tsnotes.core.tables import Bools, Data, Floats, Ints, as_row, as_series
+from tsnotes.core.tables import Bools, Data, Floats, Ints, as_series
 from tsnotes.wavelets.anomaly_detector import alarms, channels, contexts, records
 from tsnotes.wavelets.streams import clock
+from tsnotes.wavelets.streams.base import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
 _KINDS = pd.CategoricalDtype(list(alarms.KINDS))
@@ -82,13 +81,8 @@ class AnomalyDetector(OnlineMethod):
         time : Timestamp, datetime or str, optional
             When it was observed. By default, the date that names `row` if that is a table's row.
         """
-        if time is None and isinstance(row, pd.Series) and isinstance(row.name, date | pd.Period):
-            time = row.name
-        values = as_row(row).values[0]
-        if len(values) != 1:
-            raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-        ticks = _ticks(pd.RangeIndex(1) if time is None else stamp(time))
-        score, alarm, scale, kind = (column.item() for column in self._feed(values, ticks))
+        values, index = one_value(row, time)
+        score, alarm, scale, kind = (column.item() for column in self._feed(values, _ticks(index)))
         return Finding(score, alarm, scale, alarms.KINDS[kind] if kind >= 0 else None)
 
     def run(self, data: Data) -> pd.DataFrame:

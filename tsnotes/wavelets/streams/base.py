@@ -31,12 +31,7 @@ class StreamDetector(OnlineMethod):
         time : Timestamp, datetime or str, optional
             When it was observed. By default, the date that names `row` if that is a table's row.
         """
-        if time is None and isinstance(row, pd.Series) and isinstance(row.name, date | pd.Period):
-            time = row.name
-        values = as_row(row).values[0]
-        if len(values) != 1:
-            raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-        columns = self._feed(values, pd.RangeIndex(1) if time is None else stamp(time), "row")
+        columns = self._feed(*one_value(row, time), "row")
         return self._reading(*(column.item() for column in columns))
 
     def run(self, data: Data) -> pd.DataFrame:
@@ -98,3 +93,13 @@ class StreamDetector(OnlineMethod):
 
 def _blank(field: str, rows: int) -> Any:
     return np.zeros(rows, bool) if field == "alarm" else np.full(rows, np.nan)
+
+
+def one_value(row: Any, time: Any) -> tuple[Floats, pd.Index]:
+    """What `update` was given, as an array and an index of one. A table's row brings its date."""
+    if time is None and isinstance(row, pd.Series) and isinstance(row.name, date | pd.Period):
+        time = row.name
+    values = as_row(row).values[0]
+    if len(values) != 1:
+        raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
+    return values, pd.RangeIndex(1) if time is None else stamp(time)
