@@ -33,6 +33,7 @@ sphinx:
     nb_execution_raise_on_error: true
     myst_heading_anchors: 3
     nb_merge_streams: true
+    suppress_warnings: [mystnb.unknown_mime_type]  # the CSV that a field test's table carries
     # Only the exercises fold their cells.
     nb_code_prompt_show: Show the solution
     nb_code_prompt_hide: Hide the solution

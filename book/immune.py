@@ -187,15 +187,18 @@ recent = scaled[:"2007-03-09"].tail(22)
 pairs = np.random.default_rng(0).normal(size=(2000, 2, 22))
 usual = np.mean([sd(*pair) for pair in pairs])
 cells = recent[asked].apply(sd, other=recent[dow.name])
-assert np.allclose(
-    cells, recent[asked].apply(immune.Distance("Sd"), other=recent[dow.name])
-)
+library = recent[asked].apply(immune.Distance("Sd"), other=recent[dow.name])
+assert np.allclose(cells, library)
 index = np.exp(-usual / (2 * cells)).rename(info["name"])
 show(pd.DataFrame({"index, equation 4": index, "confirms": index < 0.5}), ".2f")
 
+# %% tags=["remove-cell"]
+assert (index < 0.5).iloc[[0, 1, 4]].tolist() == [True, False, True]
+
 # %% [markdown]
-# That is the heart of the method. The full detector repeats it with twenty cells, each with several random
-# distances, on every day that L1 allows.
+# The S&P 500 confirms, as it should. But so does corn, and the DAX does not: one distance is a poor
+# witness. That is why the full detector asks only where L1 has fired, and lets twenty cells vote, each
+# with several random distances.
 #
 # ### One real alarm
 #
@@ -256,7 +259,7 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 # :figclass: slider
 #
 # The Dow, the stretches that count as hits (blue), and the thesis's alarms (red). The alarms never
-# change. Make the break test laxer, and watch the hit rate climb with the shade. {glue:text}`zones_stops`
+# change. Make the break test laxer, and watch the hit rate follow the shade. {glue:text}`zones_stops`
 # ```
 #
 # The summary calls its break test strict, but gives no threshold. Over the whole grid, five thresholds

@@ -60,7 +60,7 @@ figure("examples", plots.series(examples))
 #   statsforecast's automatic models on two public competitions.
 # ```
 #
-# The chapter has four pages. The first two build their models in NumPy, and the first three each end
+# The chapter has five pages. The first two build their models in NumPy, and the first three each end
 # with their claims and exercises.
 #
 # 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
@@ -69,3 +69,4 @@ figure("examples", plots.series(examples))
 # 3. [Head to head](models/contest.ipynb): where the two are the same, which forecasts better, and
 #    which to use when.
 # 4. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
+# 5. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.

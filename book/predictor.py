@@ -173,9 +173,8 @@ def filter_predictor(x, depth=5, alpha=0.8):
 # It gives the forecasts that we worked out by hand. On Apple's four prices, it gives the library's.
 
 # %%
-print(
-    filter_predictor(np.array([[2], [3], [4]]), depth=1, alpha=0).ravel().round(2)
-)
+three_days = np.array([[2], [3], [4]])
+print(filter_predictor(three_days, depth=1, alpha=0).ravel().round(2))
 by_hand = filter_predictor(bars.to_numpy())
 library = predictor.FilterPredictor(depth=5, alpha=0.8).run(bars)
 assert np.allclose(by_hand, library, equal_nan=True)
@@ -301,15 +300,16 @@ assert model.weights_.loc["open"].drop("bias").between(0.5 / 20, 2 / 20).all()
 # :alt: Close up, the forecast trails the price, and it matches yesterday's price best.
 #
 # Left: eight weeks of the same forecast, which turns only after the price has turned. Right: over
-# all the years, it is closer to the open of one or two days *before* than to the one it forecasts.
+# all the years, it is closer to the open of one or two days *before* than to the one it forecasts. MAPE is
+# the mean absolute error, in percent.
 # ```
 #
 # ```{glue:figure} alphas
 # :alt: As alpha grows, the forecast gets smoother and falls further behind the price.
 # :figclass: slider
 #
-# Could another $\alpha$ catch up? Try. A low one shakes, a high one trails further still, and none
-# brings the error below that of yesterday's open. {glue:text}`alphas_stops`
+# Could another $\alpha$ catch up? Try. A high one trails further still. At 0 the forecast is
+# nearly a copy of yesterday's open, and no better. {glue:text}`alphas_stops`
 # ```
 #
 # The weights explain why. The twenty inputs are nearly the same number (the four prices are

@@ -138,13 +138,10 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # the tables of seven stretches of about a month, so $\rho$ is half the share of entries that differ.
 
 # %%
-small = pd.DataFrame(
-    {"volatility": volatility, "hour": volatility.index.hour}
-).dropna()
-hour, actual = (
-    small["hour"].to_numpy()[:-1],
-    small["volatility"].cat.codes[1:].to_numpy(),
-)
+small = volatility.dropna().to_frame("volatility")
+small["hour"] = small.index.hour
+hour = small["hour"].to_numpy()[:-1]
+actual = small["volatility"].cat.codes.to_numpy()[1:]
 
 
 def commonest(rows):
@@ -208,12 +205,12 @@ assert path.stretches["rule"][0] == planted.rules[0]
 
 # %% [markdown]
 # ```{glue:figure} histories
-# :alt: Nine table entries change colour over time. The recovered picture is speckled at a low penalty, nearly exact at a middling one, and frozen at a high one.
+# :alt: Nine table entries change colour over time. The recovered picture is speckled at a low penalty, nearly exact at a middling one, and coarse at a high one.
 # :figclass: slider
 #
 # Each of the rule's nine entries over time, coloured by the symbol that it gives. The search was told
-# neither the mask nor when anything changes. With too low a penalty it chases the noise, with rules on
-# other masks (blank), and with too high a one it ignores the drift. {glue:text}`histories_stops`
+# neither the mask nor when anything changes. With too low a penalty it chases the noise, and
+# with too high a one it ignores the drift. {glue:text}`histories_stops`
 # ```
 #
 # The note improves on an earlier approach, which takes one rule from each segment and *glues*

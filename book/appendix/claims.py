@@ -37,6 +37,7 @@ everything = AllClaims(
         "Filter-predictor": "../predictor.ipynb",
         "Filter-predictor, the reruns": "../predictor/reruns.ipynb",
         "Statistical models": "../models/statistical.ipynb",
+        "Statistical models, the reruns": "../models/reruns.ipynb",
         "Soft models": "../models/soft.ipynb",
         "Head to head": "../models/contest.ipynb",
     }

@@ -68,7 +68,7 @@ assert tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"]
 
 # %% [markdown]
 # That is the leading table at the end: the single rule with the best recent record, where `q1` is the
-# lowest tenth of a reading and `q10` the highest. For a new day, call `tracker.forecast(known)`.
+# lowest tenth of a reading and `q10` the highest. Fewer symbols make a shorter rule. For a new day, call `tracker.forecast(known)`.
 #
 # In a vote, each entry of each table on one or two inputs has a weight. The weights of today's entries
 # add up to the log-odds of rain. So do a few *trends*: a slope for each input, which uses the order of
@@ -113,6 +113,8 @@ quote(
 # time includes making the symbols.
 #
 # ## What each ingredient adds
+#
+# We run the same test again, changing one thing at a time.
 
 # %%
 parts = study.ingredients(weather)
