@@ -96,7 +96,10 @@ def test_the_backtest_says_when_the_naive_forecast_wins():
     rng, year = np.random.default_rng(0), np.arange(48) % 4
     data = {"noisy": 50 + 9 * year + rng.normal(size=48), "flat": np.ones(48), "short": [1, 2]}
     card = scoring.against_naive(api.prepare(data, 4, 4), 0.9)
-    assert "on 1 of 2 series. We did not beat it on flat. 1 more had too few" in card.verdict
+    assert "on 1 of 1 series. Both were exact on 1 more. 1 more had too few" in card.verdict
+    data["settled"] = np.append(rng.normal(size=24), np.tile([0, 5, 1, 3], 6))
+    verdict = scoring.against_naive(api.prepare(data, 4, 4), 0.9).verdict
+    assert "on 1 of 2 series. Both were exact on 1 more. We did not beat it on settled." in verdict
     y = data["noisy"]
     assert_allclose(card.table.loc["noisy", "naive error"], np.abs(y[-16:] - y[-20:-4]).mean())
     assert "untested" in scoring.against_naive(api.prepare([1, 2, 3], 4), 0.9).verdict
