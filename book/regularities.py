@@ -219,7 +219,7 @@ assert path.stretches["rule"][0] == planted.rules[0]
 # with the planted rule, over eight runs.
 
 # %%
-recovered = study.recovery(noises=[0.1, 0.5], runs=8)
+recovered = study.recovery(noises=[0.1, 0.5], runs=8, n_jobs=2)
 means = recovered.groupby(["change", "noise"], sort=False).mean()
 show(means.drop(columns="tracker"), ".1%")
 

@@ -319,7 +319,7 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 # gain in AUC over realised volatility.
 
 # %%
-cards = wavelets.scorecards(markets, study.WINDOWS)
+cards = wavelets.scorecards(markets, study.WINDOWS, n_jobs=2)
 gains = cards.xs("context", level="method")["gain"].unstack()
 show(gains, "+.3f")
 

@@ -337,7 +337,7 @@ assert prophet["coverage"].between(0.7, 0.95).all()
 
 # %%
 gain = models["ARMA(3, 2)"].loglik_ - st.ARMA((0, 0)).fit(returns).loglik_
-luck = study.free_gain(len(returns), runs=60)
+luck = study.free_gain(len(returns), runs=60, n_jobs=2)
 entrants = {"mean": evaluation.Mean(), **models}
 raced = evaluation.backtest(entrants, returns).table.droplevel([0, 1])
 ratio = raced["rmse"] / raced.loc["mean", "rmse"]

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.parallel import parallel_map
 from tsnotes.evaluation import Naive, grade, mape, residual_autocorrelation, rmse
 from tsnotes.statistical.arima import ARIMA, ARMA, MA
 from tsnotes.statistical.identification import adf
@@ -105,10 +106,14 @@ def fit_table(returns: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(rows, names).T.rename_axis(["order", "fit"])
 
 
-def free_gain(rows: int, runs: int = 60) -> pd.Series:
+def free_gain(rows: int, runs: int = 60, n_jobs: int = 1) -> pd.Series:
     """What ARMA(3, 2) gains in log-likelihood over a constant, on series of pure noise."""
-    noises = (simulate_arima(rows, seed=seed) for seed in range(runs))
-    return pd.Series([ARMA((3, 2)).fit(y).loglik_ - ARMA((0, 0)).fit(y).loglik_ for y in noises])
+    noises = [simulate_arima(rows, seed=seed) for seed in range(runs)]
+    return pd.Series(parallel_map(_gain, noises, n_jobs))
+
+
+def _gain(y: pd.Series) -> float:
+    return ARMA((3, 2)).fit(y).loglik_ - ARMA((0, 0)).fit(y).loglik_
 
 
 def later_errors(
