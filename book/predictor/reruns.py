@@ -109,7 +109,7 @@ assert tuned.mean() > 1
 #
 # The ratio, averaged over the four prices, for each depth and $\alpha$; the paper's choice is
 # outlined. No cell is below 1. The printed form is unstable (it diverges, or its ratio passes 10)
-# roughly where $d\,(1-\alpha)$ reaches 2, the limit of the step that we drew earlier. At large
+# roughly where $d\,(1-\alpha)$ reaches 2, the limit of the step that the chapter draws. At large
 # depths its very first steps, taken before the total has built up, are enough to throw it off.
 # ```
 #

@@ -41,6 +41,8 @@ _WEATHER = Wheel(
 )
 WHEELS = (_COMPETITIONS, _PLANTS, _METERS, _WEATHER)
 _FILES = {"m3": "m3_data", "tourism": "tcomp_data"}
+#: What each of the `hourly` series measures.
+HOURLY_UNITS = {"electricity": "use, kW", "traffic": "occupancy", "solar": "output, MW"}
 _HOURLY = {"electricity": "electricity", "traffic": "sf_traffic", "solar": "solarpower"}
 _PERIODS = {"yearly": 1, "quarterly": 4, "monthly": 12, "other": 1}
 

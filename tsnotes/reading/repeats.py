@@ -51,14 +51,11 @@ def settled(name: str, table: Rows, duplicates: str | None, every: Every | None 
             "repeats",
         )
     kept = ~(np.append(again[1:], False) if duplicates == "last" else again)
-    groups = values.groupby(np.cumsum(~again))
-    merged = (
-        groups.sum(min_count=1)
-        if duplicates == "sum"
-        else groups.mean()
-        if duplicates == "mean"
-        else values[kept]
-    )
+    if duplicates in ("sum", "mean"):
+        groups = values.groupby(np.cumsum(~again))
+        merged = groups.sum(min_count=1) if duplicates == "sum" else groups.mean()
+    else:
+        merged = values[kept]
     return Rows(merged, times[kept], series[kept], places[kept])
 
 

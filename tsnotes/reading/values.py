@@ -57,7 +57,8 @@ class Columns:
             return self._switch(column, title)  # only text that begins with a number
         column = self._without_kelvin(column, telling, title)
         decimal = self.given or numerals.evident_mark(words.split(c)[0] for c in sample)
-        values = numerals.to_floats(column, decimal or self.usual or ".")
+        tried = decimal or self.usual or "."
+        values = numerals.to_floats(column, tried)
         odd = (values.isna() & column.notna()).to_numpy()
         if odd.any():
             if names.is_serial(title) and not all(map(words.is_status, column[odd].unique())):
@@ -70,7 +71,7 @@ class Columns:
             column[odd] = bare.to_numpy()
         self._refuse_currencies(known, sample)
         decimal = decimal or self.usual or self._own_mark(column.dropna())
-        if odd.any() or decimal == ",":
+        if odd.any() or decimal != tried:
             values = numerals.to_floats(column, decimal)
         if len(bad := column[(values.isna() & column.notna()).to_numpy()]):
             raise ReadError(

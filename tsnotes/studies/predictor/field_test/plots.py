@@ -7,9 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from tsnotes.core import style
+from tsnotes.datasets.benchmarks import HOURLY_UNITS
 from tsnotes.predictor import SeasonalPredictor
-
-_UNITS = {"electricity": "use, kW", "traffic": "occupancy", "solar": "output, MW"}
 
 
 @style.styled
@@ -29,7 +28,7 @@ def last_week(three: Mapping[str, pd.Series]) -> Figure:
         axes.fill_between(
             week.index, lower, upper, color=style.OURS, alpha=0.2, lw=0, label="90% interval"
         )
-        axes.set(title=name, ylabel=_UNITS[name])
+        axes.set(title=name, ylabel=HOURLY_UNITS[name])
     grid[-1].set(xlabel="time")
     style.legend_above(figure, grid[0])
     return figure

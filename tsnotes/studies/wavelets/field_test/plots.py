@@ -7,10 +7,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from tsnotes.core import figures, style
+from tsnotes.datasets.benchmarks import HOURLY_UNITS
 from tsnotes.studies.wavelets.field_test.study import events
 from tsnotes.wavelets import AnomalyDetector
-
-_UNITS = {"electricity": "use, kW", "traffic": "occupancy", "solar": "output, MW"}
 
 
 @style.styled
@@ -20,7 +19,7 @@ def overview(three: Mapping[str, pd.Series]) -> Figure:
     for axes, (name, series) in zip(grid, three.items(), strict=True):
         figures.marked(axes, series, events(series)["row"])
         axes.lines[0].set(color=style.GREY, lw=0.3)
-        axes.set(title=name, ylabel=_UNITS[name])
+        axes.set(title=name, ylabel=HOURLY_UNITS[name])
     grid[-1].set(xlabel="time")
     return figure
 
@@ -38,7 +37,7 @@ def close_ups(series: pd.Series, days: list[str]) -> Figure:
         bottom.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=5))
         bottom.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
         bottom.set(xlabel="day", ylabel="")
-    grid[0, 0].set(ylabel=_UNITS[str(series.name)])
+    grid[0, 0].set(ylabel=HOURLY_UNITS[str(series.name)])
     grid[1, 0].set(ylabel="scale, hours")
     figure.colorbar(mesh, ax=grid, label="score", extend="both")
     return figure
