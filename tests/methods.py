@@ -50,6 +50,7 @@ def symbols(rows=300, seed=0):
     return (100 * np.log(panel(rows, seed))).round() % 3
 
 
+#: By class. A name with a hyphen adds a further case, for arguments that change the algorithm.
 RECIPES = {
     "ARIMA": Recipe(lambda cls: cls((1, 1, 1)), series),
     "ARX": Recipe(lambda cls: cls(2, 2, 2), series, exog=True),
@@ -58,6 +59,7 @@ RECIPES = {
     "TAR": Recipe(lambda cls: cls(2, None), series),
     "FuzzyAR": Recipe(lambda cls: cls(ANFIS(epochs=5), differences=True), series),
     "RegularityTracker": Recipe(data=symbols, symbolic=True),
+    "RegularityTracker-vote": Recipe(lambda cls: cls(known=[1], vote=True), symbols, symbolic=True),
     "ImmuneDetector": Recipe(lambda cls: cls(renewal=20, false_alarms=0.02)),
     "FaultMonitor": Recipe(
         lambda cls: cls(0.05, likeness=0.3).fit(panel(600, 9)).remember("burst", panel(80, 8))
@@ -75,7 +77,8 @@ RECIPES = {
 
 def concrete(base):
     for module in pkgutil.walk_packages(tsnotes.__path__, "tsnotes."):
-        importlib.import_module(module.name)
+        if ".studies" not in module.name:  # the book holds no method, and needs its extra
+            importlib.import_module(module.name)
     found, queue = set(), [base]
     while queue:
         cls = queue.pop()
@@ -87,6 +90,7 @@ def concrete(base):
 
 @dataclass(frozen=True)
 class Case:
+    name: str
     cls: type
     recipe: Recipe
 
@@ -101,13 +105,21 @@ class Case:
         return self.new().fit(y, self.inputs(y))
 
     def without_dates(self):
-        return Case(self.cls, replace(self.recipe, build=self.recipe.undated or self.recipe.build))
+        return replace(
+            self, recipe=replace(self.recipe, build=self.recipe.undated or self.recipe.build)
+        )
 
     def __str__(self):
-        return self.cls.__name__
+        return self.name
 
 
-ONLINE = [Case(cls, RECIPES.get(cls.__name__, Recipe())) for cls in concrete(OnlineMethod)]
-FORECASTERS = [
-    Case(cls, RECIPES.get(cls.__name__, Recipe(data=series))) for cls in concrete(Forecaster)
-]
+def cases(base, default):
+    for cls in concrete(base):
+        yield Case(cls.__name__, cls, RECIPES.get(cls.__name__, default))
+        for name, recipe in RECIPES.items():
+            if name.startswith(f"{cls.__name__}-"):
+                yield Case(name, cls, recipe)
+
+
+ONLINE = list(cases(OnlineMethod, Recipe()))
+FORECASTERS = list(cases(Forecaster, Recipe(data=series)))
