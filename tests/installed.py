@@ -8,6 +8,18 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 
 
+def one_page(folder):
+    """A book whose cell compiles a kernel, whatever the commands left, and may print no notice."""
+    cell = "from tsnotes.core.compiled import kernel; kernel(lambda: 1)()"
+    (folder / "book").mkdir(parents=True)
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: book/index\n")
+    (folder / "_config.yml").write_text("execute: {execute_notebooks: force, stderr_output: warn}")
+    kernel = "kernelspec: {name: python3, display_name: Python}"
+    header = f"jupytext: {{text_representation: {{format_name: myst}}}}\n{kernel}"
+    page = f"---\n{header}\n---\n# A page\n\n```{{code-cell}}\n{cell}\n```\n"
+    (folder / "book" / "index.md").write_text(page)
+
+
 def main(source=None):
     with tempfile.TemporaryDirectory() as folder:
 
@@ -39,6 +51,9 @@ def main(source=None):
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")
         assert Path(folder, "copy/_build/html/book/models/contest.html").is_file()
+        one_page(Path(folder, "page"))
+        run(tsnotes, "book", "page")
+        run(tsnotes, "compile")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """``tsnotes book``: write out the book's sources, and build them."""
 
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from tsnotes import datasets
 from tsnotes.commands.progress import working
+from tsnotes.core import first_call
 
 _PARTS = ("_config.yml", "_toc.yml", "book")
 
@@ -77,7 +79,7 @@ def build(folder: Path, *, run: bool = True) -> Path:
             "--config",
             str(config),
         ]
-        status = _logged(command, folder, len(list(folder.glob("book/**/*.ipynb"))) * run)
+        status = _logged(command, folder, len(list(folder.glob("book/**/*.ipynb"))) if run else 0)
     if status:
         raise ValueError(f"The book did not build cleanly. See {folder / 'build.log'}.")
     return folder / "_build" / "html" / "book" / "index.html"
@@ -85,10 +87,14 @@ def build(folder: Path, *, run: bool = True) -> Path:
 
 def _logged(command: list[str], folder: Path, notebooks: int) -> int:
     """Run the build into its log, counting the notebooks that it has executed."""
+    # A chapter's kernel must not say that it is compiling: that would land in a cell's output.
+    quiet = {name: value for name, value in os.environ.items() if name != first_call.FLAG}
     with (
         (folder / "build.log").open("wb") as log,
         working("building the book", notebooks) as bar,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=quiet
+        ) as process,
     ):
         for line in process.stdout or ():
             log.write(line)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import register_jitable
 
-from tsnotes.core import first_call
+from tsnotes.core.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,23 +31,12 @@ def pasted(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Leave as plain Python, but let kernels call it."""
-    return cast(F, register_jitable(function))
+    """Leave as plain Python, but let kernels call it. That compiles faster than a `kernel`."""
+    return cast(F, register_jitable(error_model="numpy")(function))
 
 
 def _compile(function: F, fastmath: bool | set[str]) -> F:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
-    return cast(F, compiler(function))
-
-
-class _Compiling(event.Listener):
-    """Hears each real compilation; a kernel that comes from the disk makes no sound."""
-
-    def on_start(self, _: Any) -> None:
-        first_call.announce()
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Compiling())
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(fastmath=fastmath, **options)(function)
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
