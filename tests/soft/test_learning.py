@@ -142,3 +142,12 @@ def test_own_sets_are_never_dropped():
     with pytest.raises(ValueError, match="discard your own sets"):
         soft.TSK(own, partition="cluster").fit(X, Y)
     assert clone(soft.ANFIS(own, epochs=3)).fit(X, Y).system_.inputs[0].sets[1].name == "medium"
+
+
+@pytest.mark.parametrize("model", [soft.Mamdani(), soft.TSK(), soft.ANFIS(epochs=3)], ids=str)
+def test_columns_are_matched_by_name(model):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 2)), columns=["a", "b"])
+    model.fit(table, table["a"] - 2 * table["b"])
+    assert model.predict(table[["b", "a"]]).tolist() == model.predict(table).tolist()
+    with pytest.raises(ValueError, match="feature names"):
+        model.predict(table.rename(columns={"b": "c"}))

@@ -58,3 +58,16 @@ def test_centuries_of_quarters_keep_their_season():
     ahead = Prophet().fit(y).forecast(4)
     assert_allclose(ahead, [1, 5, 3, 2], atol=0.2)
     assert ahead.index[0] == pd.Timestamp("1900-01-01")
+
+
+@pytest.mark.parametrize("mode", ["additive", "multiplicative"])
+@pytest.mark.parametrize("unit", ["s", "ns"])
+def test_a_small_season_on_a_large_level(mode, unit):
+    y = pd.Series(50_000 + 10 * np.sin(2 * np.pi * np.arange(200) / 7), DAYS.as_unit(unit))
+    model = Prophet(options={"seasonality_mode": mode}).fit(y[:186])
+    assert_allclose(model.forecast(14), y[186:], atol=1)
+
+
+def test_options_may_be_numpy_numbers():
+    plain, other = (Prophet(options={"n_changepoints": kind(5)}) for kind in (int, np.int64))
+    assert plain.fit(GROWTH).forecast(2).equals(other.fit(GROWTH).forecast(2))

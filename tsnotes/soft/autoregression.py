@@ -80,7 +80,7 @@ class FuzzyAR(Forecaster):
         return self.delay
 
     def _reach(self) -> int:
-        return max(self.order, self._lags()[-1] * bool(self._input_names)) + self.differences
+        return max(self.order, self._lags()[-1] if self._input_names else 0) + self.differences
 
     def _shortest(self) -> int:
         return self._reach() + 20
@@ -95,11 +95,13 @@ class FuzzyAR(Forecaster):
     def _frame(self, design: Floats) -> pd.DataFrame:
         names = lag_names("y", range(1, self.order + 1))
         names += input_names(self._input_names, self._lags())
-        return pd.DataFrame(design, columns=["Δ" * self.differences + name for name in names])
+        return pd.DataFrame(
+            design, columns=[f"Δ{name}" for name in names] if self.differences else names
+        )
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         design, reach = self._design(y, exog), self._reach()
-        target = pd.Series(self._changed(y), name="Δ" * self.differences + "y[t]")
+        target = pd.Series(self._changed(y), name="Δy[t]" if self.differences else "y[t]")
         margin = (target.max() - target.min()) / 2
         self._bounds = float(target.min() - margin), float(target.max() + margin)
         cut = len(y) - max(int(self.calibration * (len(y) - reach)), 2)

@@ -75,4 +75,4 @@ def clustered(
             for r in range(count)
         ]
         out[i] = Variable(variables[i].name, variables[i].low, variables[i].high, sets)
-    return out, [tuple((r + 1) * (i in used) for i in range(len(out))) for r in range(count)]
+    return out, [tuple(r + 1 if i in used else 0 for i in range(len(out))) for r in range(count)]

@@ -40,9 +40,9 @@ class FuzzyRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         names = [variable.name for variable in self.system_.inputs]
         plain = X
-        if hasattr(X, "columns") and not hasattr(self, "feature_names_in_"):
-            frame: Any = X
-            plain = (frame[names] if set(frame.columns) == set(names) else frame).to_numpy()
+        if isinstance(X, pd.DataFrame):
+            frame = X[names] if set(X.columns) == set(names) else X
+            plain = frame if hasattr(self, "feature_names_in_") else frame.to_numpy()
         values = validate_data(self, plain, reset=False, **_READ)
         return self.system_._infer(_complete("X", X, values))
 

@@ -147,7 +147,7 @@ class System:
         return grid, _aggregate(np.ascontiguousarray(firing), shapes, *how)
 
     def _infer(self, inputs: Floats) -> Floats:
-        size = max(_CELLS // max(len(self.rules), _POINTS * bool(self.output.sets)), 1)
+        size = max(_CELLS // max(len(self.rules), _POINTS if self.output.sets else 0), 1)
         infer = self._mamdani if self.output.sets else self._tsk
         with np.errstate(invalid="ignore"):  # 0 / 0 where nothing fires
             out = np.concatenate(
@@ -196,7 +196,7 @@ class System:
         condition = (
             f"if {(' or ' if rule.either else ' and ').join(parts)} then" if parts else "always"
         )
-        return f"{condition} {then}" + f" (weight {rule.weight:g})" * (rule.weight != 1)
+        return f"{condition} {then}" + (f" (weight {rule.weight:g})" if rule.weight != 1 else "")
 
 
 def check_rule(rule: Rule, inputs: Sequence[Variable], output: Variable) -> None:
@@ -222,7 +222,8 @@ def check_rule(rule: Rule, inputs: Sequence[Variable], output: Variable) -> None
 
 
 def _clause(variable: Variable, number: int) -> str:
-    return f"{variable.name} is {'not ' * (number < 0)}{variable.sets[abs(number) - 1].name}"
+    verb = "is not" if number < 0 else "is"
+    return f"{variable.name} {verb} {variable.sets[abs(number) - 1].name}"
 
 
 @kernel

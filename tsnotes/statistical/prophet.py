@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.calendars import future_index
+from tsnotes.core.clock.future import future_index
+from tsnotes.core.clock.times import dates, wall
 from tsnotes.core.lags import input_names
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
@@ -24,6 +25,7 @@ _YEARS = 1680, 2200  # prophet keeps dates as nanoseconds, which reach a little 
 _LONGEST = 290  # years; and so does a span of them
 _YEAR = 365.2425 * 86_400  # seconds
 _LIMITS = ("cap", "floor")
+_MODES = ("seasonality_mode", "holidays_mode")
 
 
 class Prophet(Model):
@@ -116,12 +118,15 @@ class Prophet(Model):
     def _settings(self, frame: pd.DataFrame) -> dict[str, Any]:
         """The keywords of ``prophet.Prophet``."""
         y, settings = frame["y"], dict[str, Any](growth="logistic" if "cap" in frame else "linear")
+        options = {key: _plain(value) for key, value in (self.options or {}).items()}
         # Prophet divides by the largest value, and then cannot resolve a relatively tiny movement.
+        # Taking the least value off first mends that, where nothing is measured from zero.
         tiny = np.ptp(y) < 1e-3 * y.abs().max()
-        settings["scaling"] = "minmax" if tiny and "cap" not in frame else "absmax"
+        shiftable = "cap" not in frame and "multiplicative" not in map(options.get, _MODES)
+        settings["scaling"] = "minmax" if tiny and shiftable else "absmax"
         if self._squeezed or not self._dated:
             settings |= {f"{name}_seasonality": False for name in ("daily", "weekly", "yearly")}
-        settings |= self.options or {}
+        settings |= options
         if (settings["growth"] == "logistic") != ("cap" in frame):
             raise ValueError(
                 "Logistic growth and a capacity go together. Pass capacity, or a column of exog "
@@ -205,13 +210,14 @@ class Prophet(Model):
         return self._predict(index, inputs, level).iloc[-steps:]
 
 
+def _plain(value: Any) -> Any:
+    """A NumPy number as Python's, since prophet writes its settings as JSON."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def _stamps(index: pd.Index) -> pd.DatetimeIndex | None:
     """The labels by the wall clock, if they are times."""
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex) or index.inferred_type == "date":
-        return pd.DatetimeIndex(index).tz_localize(None)
-    return None
+    return None if (times := dates(index)) is None else wall(times)
 
 
 def _clock(index: pd.Index) -> pd.Index:
