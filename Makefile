@@ -4,10 +4,11 @@ PYTHON ?= $(shell for name in python3 python $$(seq -f python3.%g 11 30); do \
 	$$name $(NEW_ENOUGH) && echo $$name && break; done)
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv/lowest
 # A worker a core, so one thread each.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
-.PHONY: book pages lint quick test site wheel notebooks bench data clean
+.PHONY: book pages lint quick test site wheel lowest notebooks bench data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -31,6 +32,13 @@ site: data  ## Check the built pages in Chromium, and rerun the downloaded noteb
 
 wheel: data  ## Install a wheel, or SOURCE, into a clean environment and run every command
 	$(BIN)/python -m tests.installed $(SOURCE)
+
+lowest: data  ## Run some of the tests with the oldest libraries that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest pytest-xdist hypothesis openpyxl xlwt
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) --dist loadfile -m "not slow" \
+		tests/test_stored.py tests/core tests/reading tests/statistical/test_prophet.py
 
 notebooks: data  ## Sync each pair and re-execute it; ONLY=predictor picks one
 	$(BIN)/python -m tests.book.refresh $(ONLY)

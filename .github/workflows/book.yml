@@ -18,12 +18,12 @@ jobs:
       matrix:
         python: ["3.11", "3.15"]  # the oldest and the newest that are supported
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: ~/.cache/tsnotes
           key: data-${{ hashFiles('tsnotes/datasets/*.py') }}
@@ -33,7 +33,9 @@ jobs:
       - run: make site
       - run: make wheel SOURCE="git+file://$PWD"
       - if: matrix.python == '3.11'
-        uses: actions/upload-pages-artifact@v3
+        run: make lowest
+      - if: matrix.python == '3.11'
+        uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -50,4 +52,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
