@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tests.benchmarks import nab
 from tests.benchmarks import rivals as outside
 from tests.benchmarks.measure import Row, duration, machine, race, speedup
-from tsnotes.studies.wavelets.field_test import nab, rivals
+from tsnotes.studies.wavelets.field_test import rivals, study
 from tsnotes.wavelets import AnomalyDetector
 
 PEERS = []
-RECORD = Path(nab.__file__).with_name("nab.csv")
+RECORD = Path(study.__file__).with_name("nab.csv")
 results = []
 
 
@@ -35,8 +36,12 @@ def tuned(corpus, candidates):
         for threshold, rest in product(thresholds, (30, 100, 300)):
             alarms = (rivals.rested(one, threshold, rest) for one in scores)
             tallies = nab.by_file(corpus, dict(zip(corpus, alarms, strict=True)))
-            if nab.score(tallies) > best[0]:
-                best = nab.score(tallies), tallies, f"{about}threshold {threshold:.3g}, rest {rest}"
+            if study.nab_score(tallies) > best[0]:
+                best = (
+                    study.nab_score(tallies),
+                    tallies,
+                    f"{about}threshold {threshold:.3g}, rest {rest}",
+                )
     return best[1:]
 
 
@@ -76,7 +81,7 @@ def rows():
     yield Row("100 million rows", duration(whole), against, whole / tenth, None, 13)
     if folder := os.environ.get("NAB"):
         for model, tallies, settings in numenta(nab.load(Path(folder).expanduser())):
-            print(f"NAB, {len(tallies)} files: {model} {nab.score(tallies):.1f} ({settings})")
+            print(f"NAB, {len(tallies)} files: {model} {study.nab_score(tallies):.1f} ({settings})")
             results.append(tallies.round(4).reset_index().assign(model=model, settings=settings))
 
 

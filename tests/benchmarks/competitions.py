@@ -23,6 +23,21 @@ RECORD = Path(measures.__file__).with_name("rivals.csv")
 results = []
 
 
+def sampled(data):
+    """The part of a collection that the slow rivals are given."""
+    names = list(data.train)[:: measures.SAMPLE]
+    train, test = ({name: part[name] for name in names} for part in (data.train, data.test))
+    return data._replace(train=train, test=test)
+
+
+def held_out(data):
+    """The same contest inside the training parts, on which settings may be chosen."""
+    return data._replace(
+        train={name: y.iloc[: -data.steps] for name, y in data.train.items()},
+        test={name: y.iloc[-data.steps :] for name, y in data.train.items()},
+    )
+
+
 def statsforecast(model, data):
     series, level = [y.tolist() for y in data.train.values()], round(100 * measures.LEVEL)
     task = {
@@ -50,7 +65,7 @@ def prophet(data):
 
     mode = "additive"
     if data.period > 1:
-        trial = measures.held_out(data)
+        trial = held_out(data)
         mode = min(
             ["additive", "multiplicative"],
             key=lambda mode: measures.scores(trial, run(trial, mode)[0][0])["MASE"].mean(),
@@ -84,7 +99,7 @@ def rows():
             note(name, "AutoTheta", data, *(theta := statsforecast("AutoTheta", data)))
             both = (ets[0] + theta[0]) / 2, ets[1] + theta[1], ets[2]
             note(name, "mean of AutoETS and AutoTheta", data, *both)
-            sample = measures.sampled(data)
+            sample = sampled(data)
             note(name, "AutoARIMA", sample, *statsforecast("AutoARIMA", sample))
             note(name, "Prophet", sample, *prophet(sample))
     table = pd.DataFrame(results).set_index(["model", "collection"])

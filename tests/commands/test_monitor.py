@@ -5,7 +5,6 @@ import sys
 import pandas as pd
 import pytest
 
-from tsnotes.commands import state
 from tsnotes.studies.immune.field_test.study import rig
 
 DATA = (
@@ -79,7 +78,7 @@ def test_a_run_that_dies_while_saving_has_printed_and_is_done_again(run, whole, 
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(state.os, "replace", die)
+        patch.setattr(os, "replace", die)
         assert run("monitor", "later.csv", "--state", "s")[:2] == (130, whole)
     assert run("monitor", "later.csv", "--state", "s")[:2] == (0, whole)
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tsnotes.core import checks
-from tsnotes.core.calendars import future_index
+from tsnotes.core.clock.future import future_index
 from tsnotes.core.tables import as_row, as_series, as_table
 
 

@@ -19,7 +19,11 @@ def test_the_likelihood_ratio_is_that_of_two_regressions(length):
 
 def test_the_critical_values_hold_on_fresh_walks():
     levels = np.array([breaks.threshold_for(rate) for rate in (0.02, 0.004)])
-    assert_allclose(breaks.false_alarm_rates(levels, 100_000, seed=7), [0.02, 0.004], rtol=0.15)
+    walk = np.random.default_rng(7).standard_normal(100_000).cumsum()
+    found = [
+        breaks.advance(walk, np.full(len(walk), level), breaks.new_state()) for level in levels
+    ]
+    assert_allclose((np.array(found) > 0).mean(axis=1), [0.02, 0.004], rtol=0.15)
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1, 1e9])

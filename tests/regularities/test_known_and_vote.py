@@ -1,5 +1,4 @@
 import pickle
-from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from tsnotes.regularities import (
     discretise,
     scorecard,
     simulate,
-    tracking_kernel,
 )
 
 RNG = np.random.default_rng(0)
@@ -119,16 +117,3 @@ def test_classes_are_those_of_pandas_quantiles(symbols, decimals):
         (x + edges[0]).isna(), -1
     )
     assert_array_equal(discretise(x, symbols=symbols, warmup=5).cat.codes, expected)
-
-
-def test_the_plain_kernel_agrees_with_the_tracker():
-    codes, tracker = (
-        np.ascontiguousarray(SAME_ROW.apply(lambda c: pd.factorize(c)[0])),
-        RegularityTracker(3),
-    )
-    tracker.run(codes[:100])
-    state = deepcopy(tracker._state)
-    assert tracking_kernel.guess(state) == tracker.forecast()
-    assert_array_equal(
-        tracking_kernel.learn(codes[100:], 3, 150, 1, state), tracker.run(codes[100:])
-    )

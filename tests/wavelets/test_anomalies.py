@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.naive import anomalies as naive
+from tsnotes.core.events import onsets
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector import channels, contexts
-from tsnotes.wavelets.anomaly_detector.events import summary
 
 ROWS = 6000
 TIMES = pd.date_range("2024-01-01", periods=ROWS, freq="10min")
@@ -19,7 +19,7 @@ def noise(seed=0, rows=ROWS):
 
 def events(values, after=1000):
     series = pd.Series(values)
-    found = summary(series, AnomalyDetector().run(series))
+    found = onsets(series, AnomalyDetector().run(series))
     return found[found["row"] >= after]
 
 

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes.studies.wavelets.field_test import nab, rivals
+from tests.benchmarks import nab
+from tsnotes.studies.wavelets.field_test import rivals, study
 
 WINDOWS = [(400, 499), (800, 899)]
 
 
 def score(*rows):
     alarms = np.isin(np.arange(1000), rows)
-    return nab.score(pd.DataFrame([nab.tally(alarms, WINDOWS)]))
+    return study.nab_score(pd.DataFrame([nab.tally(alarms, WINDOWS)]))
 
 
 def test_the_standard_score_by_hand():

@@ -23,7 +23,7 @@ def test_the_sweep_is_the_success_function(max_gap):
         ].T.values
         threshold = np.interp(level, [0, 100], [score.min(), score.max()])
         alarm, large = score > threshold, abs(move) > np.median(abs(move))
-        assert row["accuracy"] == study.success(score, move, threshold, np.median(abs(move))).mean()
+        assert row["accuracy"] == ((score > threshold) == (abs(move) > np.median(abs(move)))).mean()
         assert_allclose(row["calm if none"], 1 - large[~alarm].mean())
         assert_allclose(row["moves if alarm"], large[alarm].mean() if alarm.any() else np.nan)
 

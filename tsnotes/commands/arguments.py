@@ -40,10 +40,9 @@ def add_files(
     parser: ArgumentParser, column: str, *, optional: bool = False, prices: bool = True
 ) -> None:
     """The files, how to read them, and ``--column``, whose help is `column`."""
-    about = (
-        "text, JSON, spreadsheet or Parquet, packed or not; - is standard input"
-        + "; without one, the book's data" * optional
-    )
+    about = "text, JSON, spreadsheet or Parquet, packed or not; - is standard input"
+    if optional:
+        about += "; without one, the book's data"
     parser.add_argument(
         "files", nargs="*" if optional else "+", type=Path, metavar="FILE", help=about
     )
@@ -109,7 +108,7 @@ def origin(arguments: Namespace, settings: dict[str, Any]) -> list[str]:
     """The lines of a report that say what it was made from."""
     names = ", ".join(path.name for path in input_paths(arguments)) or "that of the book"
     chosen = ", ".join(f"{name} {value}" for name, value in settings.items())
-    return [f"Data: {names}."] + [f"Settings: {chosen}."] * bool(settings)
+    return [f"Data: {names}.", f"Settings: {chosen}."] if settings else [f"Data: {names}."]
 
 
 @contextmanager

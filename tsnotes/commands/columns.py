@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.steps import is_steady
 from tsnotes.core.display import listing
 from tsnotes.reading import names, suspect_rows
 from tsnotes.reading.problems import rows, warn
@@ -63,16 +64,12 @@ def require_even(frame: pd.DataFrame) -> None:
     steps = np.concatenate(
         [np.diff(seconds[known]) for known in frame.iloc[:, :50].notna().T.values]
     )
-    if len(steps) > 20 and (usual := np.median(steps)) < 43_200:
-        paces = steps / np.quantile(steps, 0.5, method="lower")
-        if (np.abs(paces - paces.round().clip(1)) > 0.05).mean() > 0.4:
-            every = next(
-                step for step in _STEPS if pd.Timedelta(step).total_seconds() > 1.5 * usual
-            )
-            raise ValueError(
-                f"The rows come at uneven times, so a step ahead has no meaning. Pass --every "
-                f"{every} --duplicates mean for readings, or --every D --duplicates sum for sales."
-            )
+    if len(steps) > 20 and (usual := np.median(steps)) < 43_200 and not is_steady(steps):
+        every = next(step for step in _STEPS if pd.Timedelta(step).total_seconds() > 1.5 * usual)
+        raise ValueError(
+            f"The rows come at uneven times, so a step ahead has no meaning. Pass --every "
+            f"{every} --duplicates mean for readings, or --every D --duplicates sum for sales."
+        )
 
 
 def screened(frame: pd.DataFrame, used: list[str], suspects: str | None) -> pd.DataFrame:
@@ -94,4 +91,5 @@ def describe_suspects(found: pd.Series) -> str:
     dated = isinstance(shown.index, pd.DatetimeIndex)
     labels = shown.index.astype(str) if dated else [f"row {label}" for label in shown.index]
     named = "; ".join(f"{label} ({why})" for label, why in zip(labels, shown, strict=True))
-    return f"{rows(len(found))} cannot be right{', among them' * (len(found) > 4)}: {named}."
+    some = ", among them" if len(found) > 4 else ""
+    return f"{rows(len(found))} cannot be right{some}: {named}."

@@ -3,7 +3,6 @@
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections import defaultdict
 from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
@@ -15,12 +14,13 @@ from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns, state
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.reports import files
-from tsnotes.core.display import listing
+from tsnotes.core.display import counted, listing
+from tsnotes.core.events import onsets
+from tsnotes.core.saving.files import write
 from tsnotes.reading import following
 from tsnotes.reading.problems import rows, warn
 from tsnotes.reading.reader import Options
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.events import summary
 from tsnotes.wavelets.anomaly_detector.records import WARM_UP
 
 _SAVE_EVERY = 10  # seconds, while a pipe brings rows but no event
@@ -39,7 +39,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     count, seen, tables = 0, pd.Series(dtype=float), []
     with state.kept(arguments.state, "detect") as kept:
         fresh, saved = kept.method is None, time.monotonic()
-        detectors = kept.method = kept.method or defaultdict(AnomalyDetector)
+        detectors = kept.method = kept.method or {}
         before = deepcopy(detectors) if paths else {}
         source = _pipe(arguments, kept) if piped else [kept.unseen(state.whole_rows(arguments))]
         for frame in source:
@@ -50,9 +50,10 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             sys.stdout.flush()
             kept.saw(frame)
             count, seen = count + len(lines), seen.add(table.count(), fill_value=0)
-            tables += [table] * bool(paths and len(table))
+            if paths and len(table):
+                tables.append(table)
             if piped and arguments.state and (lines or time.monotonic() > saved + _SAVE_EVERY):
-                state.save(kept, arguments.state, "detect")
+                write(vars(kept), arguments.state)
                 saved = time.monotonic()
         if fresh and (short := list(seen.index[seen <= WARM_UP])):
             warn(f"Too short to judge, as the first {WARM_UP} values only teach: {listing(short)}.")
@@ -62,9 +63,10 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             origin = shared.origin(arguments, {})
             files.save(paths, anomalies.report(pd.concat(tables), before, origin + notes))
             say(f"wrote {paths[0]} and {paths[1]}")
-    arguments.status = arguments.status or shared.FOUND * bool(arguments.exit_code and count)
+    if arguments.exit_code and count and not arguments.status:
+        arguments.status = shared.FOUND
     if sys.stderr.isatty():
-        say(f"{count} event{'s' * (count != 1)} in {rows(int(max(seen, default=0)))}.")
+        say(f"{counted(count, 'event')} in {rows(int(max(seen, default=0)))}.")
     return ""
 
 
@@ -101,9 +103,10 @@ def _lines(table: pd.DataFrame, detectors: dict[str, AnomalyDetector]) -> list[s
     found = []
     for name in table:
         series = columns.observed(table[name])
-        for event in summary(series, detectors[name].run(series)).itertuples():
+        detectors[name] = detectors.get(name) or AnomalyDetector()
+        for event in onsets(series, detectors[name].run(series)).itertuples():
             when = event.Index if isinstance(event.Index, pd.Timestamp) else f"row {event.Index}"
-            parts = [when, name, event.kind, f"scale {event.scale}", f"peak {event.peak:.3g}"]
-            parts += [f"value {event.value:.10g}"] + ["still unfolding"] * event.open
-            found.append((event.Index, "  ".join(map(str, parts)) + "\n"))
+            line = f"{when}  {name}  {event.kind}  scale {event.scale}  peak {event.peak:.3g}"
+            ending = "  still unfolding\n" if event.open else "\n"
+            found.append((event.Index, f"{line}  value {event.value:.10g}{ending}"))
     return [line for _, line in sorted(found, key=lambda pair: pair[0])]

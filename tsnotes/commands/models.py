@@ -38,7 +38,7 @@ def _last_known(data: pd.DataFrame, last: int, *, seasonal: bool) -> pd.DataFram
     if len(known) > last:
         warn(f"Using the last {rows(last)} of {len(known):,}. Pass --last for more.")
     if len(known) and (gaps := len(data.loc[known.index[-last:][0] :]) - len(known.iloc[-last:])):
-        shifted = " The season shifts at each gap, so fill them if you can." * seasonal
+        shifted = " The season shifts at each gap, so fill them if you can." if seasonal else ""
         warn(f"Left out {rows(gaps)} with missing values.{shifted}")
     return known.iloc[-last:]
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns, state
-from tsnotes.commands.events import Event, gather
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.reports import files
 from tsnotes.core import checks
-from tsnotes.core.display import listing
+from tsnotes.core.display import counted, listing
+from tsnotes.core.events import Event, gather
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows, warn
 
@@ -49,7 +49,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         with working("watching"):
             blame = monitor.blame(readings) if paths else None
             reports = monitor.run(readings)
-        events = gather(reports, Event(**kept.event) if kept.event else None) if len(new) else []
+        carried = Event(**kept.event) if kept.event and len(new) else None
+        events = gather(reports, carried=carried)
         if paths and len(new):
             from tsnotes.commands.reports import alarms  # matplotlib is slow to import
 
@@ -57,15 +58,24 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             page = alarms.page(readings, reports, blame, events, monitor, origin + notes)
             files.save(paths, [files.as_csv(reports), page])
             say(f"wrote {paths[0]} and {paths[1]}")
-        sys.stdout.buffer.write("".join(f"{event}\n" for event in events).encode())
+        sys.stdout.buffer.write("".join(f"{_line(event)}\n" for event in events).encode())
         sys.stdout.flush()
         if len(new):
-            kept.event = vars(events[-1]) if events and events[-1].is_open else None
+            kept.event = vars(events[-1]) if events and events[-1].open else None
         kept.saw(new)
-    arguments.status = shared.FOUND * bool(arguments.exit_code and events)
+    if arguments.exit_code and events:
+        arguments.status = shared.FOUND
     if sys.stderr.isatty():
-        say(f"{len(events)} event{'s' * (len(events) != 1)} in {rows(len(new))}.")
+        say(f"{counted(len(events), 'event')} in {rows(len(new))}.")
     return ""
+
+
+def _line(event: Event) -> str:
+    sensors = ", ".join(" ".join(str(sensor).split()) for sensor in event.sensors)
+    line = f"{event.start} to {event.end}  peak {event.peak:.2f}  sensors {sensors}"
+    if event.fault:
+        line += f"  fault {event.fault}"
+    return f"{line}  still open" if event.open else line
 
 
 def _monitor(arguments: Namespace, frame: pd.DataFrame, kept: state.State) -> FaultMonitor:

@@ -39,6 +39,11 @@ def span(values: Any, spec: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def counted(count: int, noun: str, ending: str = "s") -> str:
+    """A number of things, such as "1 row" or "1,200 rows"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}{ending}"
+
+
 def listing(items: list[Any], most: int = 6) -> str:
     """Items as they stand in a sentence.
 
@@ -83,7 +88,7 @@ class TextTable:
 
     def _repr_html_(self) -> str:
         index, columns = self.text.index, self.text.columns
-        sides = [""] * index.nlevels + [' class="number"' * numeric for numeric in self.numeric]
+        sides = [""] * index.nlevels + [' class="number"' if n else "" for n in self.numeric]
 
         def line(tag: str, cells: list[Any]) -> str:
             pairs = zip(sides, cells, strict=True)

@@ -11,7 +11,7 @@ from scipy import special
 
 from tsnotes.core import checks
 from tsnotes.core.base import Method
-from tsnotes.core.calendars import future_index
+from tsnotes.core.clock.future import future_index
 from tsnotes.core.tables import Data, Floats, Ints, Table, as_series, as_table
 
 

@@ -7,6 +7,11 @@ from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.tables import Floats
 
 
+def seasonal_naive(y: Floats, period: int, steps: int) -> Floats:
+    """The last season again, or the last value if there is less than a season."""
+    return np.resize(y[-period:] if len(y) >= period else y[-1], steps)
+
+
 class Naive(Forecaster):
     """No change: repeat the last value, or the value one season ago.
 
@@ -37,7 +42,7 @@ class Naive(Forecaster):
         return _delayed(y, self.period)
 
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
-        return np.resize(y[-self.period :], steps)
+        return seasonal_naive(y, self.period, steps)
 
 
 class Drift(Forecaster):

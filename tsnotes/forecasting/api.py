@@ -163,8 +163,9 @@ def forecast_task(
         found = group.predict(task.values(group), reach, level, n_jobs, progress)
         table[:, rows], methods[rows] = found
     for row, one in enumerate(task.series):
-        gaps = one.gaps()
-        methods[row] = "; ".join([methods[row], *one.remarks, *[f"{gaps} missing"] * bool(gaps)])
+        methods[row] = "; ".join([methods[row], *one.remarks])
+        if gaps := one.gaps():
+            methods[row] += f"; {gaps} missing"
     table = np.take_along_axis(table, np.array([picks for _, picks in futures])[which][None], 2)
     columns = dict(zip(["forecast", "lower", "upper"], table.reshape(3, -1), strict=True))
     index = _index(task, [labels for labels, _ in futures], which)
@@ -190,7 +191,8 @@ def _in_words(values: list[Floats], found: Blend, period: int) -> list[str]:
     words = []
     for y, one, ruled in zip(values, found.own, found.ruled, strict=True):
         tried = "ETS" in one.name and 4 <= 2 * period <= len(y)
-        words.append(one.name + " + TSK" * bool(ruled) + f", period {period}" * tried)
+        name = f"{one.name} + TSK" if ruled else one.name
+        words.append(f"{name}, period {period}" if tried else name)
     return words
 
 

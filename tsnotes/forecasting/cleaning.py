@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical import seasons
 
@@ -19,7 +20,7 @@ def wild(values: Floats, period: int) -> Ints:
         return rows[:0]
     ordered, few = np.sort(values[rows]), 1 + len(rows) // 40
     low, high = ordered[few], ordered[-1 - few]
-    far = np.abs(values - (low + high) / 2) > (_WILD + 0.5) * (high - low)
+    far = is_far(values, low, high, _WILD)
     if not far.any() or (ordered == ordered[len(rows) // 2]).mean() >= 0.5:
         return rows[:0]
     found = np.flatnonzero(far)

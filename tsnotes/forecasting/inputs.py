@@ -128,7 +128,8 @@ def _long(frame: pd.DataFrame, times: pd.Index, keys: pd.DataFrame) -> Iterator[
     for title, column in frame.items():
         values = column.to_numpy()
         for rows in groups:
-            name = (*(key[rows[0]] for key in by), *[title] * (frame.shape[1] > 1))
+            keys = tuple(key[rows[0]] for key in by)
+            name = (*keys, title) if frame.shape[1] > 1 else keys
             yield _mended(name if len(name) > 1 else name[0], values[rows], times[rows], timed=True)
 
 

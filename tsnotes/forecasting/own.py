@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsnotes.core.display import counted
 from tsnotes.core.tables import Floats
 from tsnotes.forecasting.cleaning import filled
 from tsnotes.statistical import smoothing_fit
@@ -44,7 +45,7 @@ def forecast_own(values: Floats, period: int, steps: int) -> Own:
     """Forecast one series, which may have gaps."""
     y, known = filled(values, period), int((~np.isnan(values)).sum())
     if known < SHORTEST:
-        return plain(y, known, steps, f"only {known} value{'s' * (known > 1)}")
+        return plain(y, known, steps, f"only {counted(known, 'value')}")
     if y.min() == y.max():
         same = np.full(steps, y[0])
         return Own(same, same, 0.0, np.zeros(steps), known, "constant", "exact")

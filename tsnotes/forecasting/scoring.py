@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
-from tsnotes.core.tables import Floats
 from tsnotes.evaluation import Scorecard
+from tsnotes.evaluation.baselines import seasonal_naive
 from tsnotes.forecasting import intervals
 from tsnotes.forecasting.api import Task
 from tsnotes.forecasting.cleaning import filled
@@ -26,7 +26,7 @@ def against_naive(task: Task, level: float, n_jobs: int = 1) -> Scorecard:
         for trial in intervals.trials(values, task.steps * np.arange(1, rounds + 1), task.steps):
             (found, lower, upper), _ = group.predict(trial.pasts, task.steps, level, n_jobs)
             actual = trial.actual
-            naive = np.array([seasonal_naive(y, period, task.steps) for y in trial.pasts])
+            naive = [seasonal_naive(filled(y, period), period, task.steps) for y in trial.pasts]
             slack = 1e-9 * np.abs(actual)  # so that an exact forecast is not failed for rounding
             misses = np.maximum(np.abs(actual - [found, naive]) - slack, 0)
             parts = (
@@ -41,11 +41,6 @@ def against_naive(task: Task, level: float, n_jobs: int = 1) -> Scorecard:
     table[columns[1:]] = table[columns[1:]].div(table["values tested"], axis=0)
     table.insert(3, "ratio", table["our error"] / table["naive error"])
     return Scorecard(table, _verdict(table, len(names), level), pd.DataFrame(), _FORMATS)
-
-
-def seasonal_naive(y: Floats, period: int, steps: int) -> Floats:
-    """The last season again, or the last value if there is less than a season."""
-    return np.resize(filled(y, period)[-(period if len(y) >= period else 1) :], steps)
 
 
 def _verdict(table: pd.DataFrame, count: int, level: float) -> str:
@@ -63,9 +58,12 @@ def _verdict(table: pd.DataFrame, count: int, level: float) -> str:
             f"In the backtest we beat the seasonal naive forecast on {(ours < naive).sum():,} "
             f"of {(~exact).sum():,} series."
         )
-        text += f" Both were exact on {exact.sum():,} more." * bool(exact.any())
-        text += f" We did not beat it on {listing(list(lost.index))}." * bool(len(lost))
-        text += f" {count - len(table):,} more had too few values to test." * (count > len(table))
+        if exact.any():
+            text += f" Both were exact on {exact.sum():,} more."
+        if len(lost):
+            text += f" We did not beat it on {listing(list(lost.index))}."
+        if count > len(table):
+            text += f" {count - len(table):,} more had too few values to test."
     held = np.average(table["inside interval"], weights=tested)
     return (
         f"{text} The {100 * level:g}% intervals held {held:.0%} of {tested.sum():,} values. "

@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.calendars import future_index
+from tsnotes.core.clock.future import future_index
+from tsnotes.core.clock.steps import seasons, usual_step
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.inputs import Raw
 
 # A series shows its own calendar if it has so many values, and they fill such a share of it.
 _SELF_EVIDENT = (4, 1.0), (8, 0.9), (50, 0.6)
-_LONGEST_SEASON = 2016  # rows: a week of five minutes
 _HOUR = pd.Timedelta(hours=1)
-_DAY = 86_400_000  # milliseconds
 
 
 @dataclass(eq=False)
@@ -40,26 +39,7 @@ class Timeline:
     @cached_property
     def seasons(self) -> tuple[int, ...]:
         """The periods that the calendar suggests, shortest first; none if it suggests nothing."""
-        dates = self.labels
-        if isinstance(dates, pd.PeriodIndex):
-            if dates.freqstr[0] in "YQM":  # these may lie beyond the reach of a timestamp
-                rows = {"Y": 1, "Q": 4, "M": 12}[dates.freqstr[0]] / np.diff(dates.asi8)[-1]
-                return (max(round(rows), 1),)
-            dates = dates.to_timestamp()
-        if not isinstance(dates, pd.DatetimeIndex) or not self.even:
-            return ()
-        wall = dates.tz_localize(None).as_unit("ms").asi8
-        pace = (wall[-1] - wall[0]) / (len(wall) - 1)
-        if pace > 6.5 * _DAY:
-            return (max(round(365.25 * _DAY / pace), 1),)
-        found = []
-        for span in (_DAY, 7 * _DAY):
-            before = np.searchsorted(wall, wall - span, "right")
-            if before[-1]:
-                found.append(int(np.median((np.arange(1, len(wall) + 1) - before)[before > 0])))
-        if len(found) == 2 and abs(found[1] / found[0] - round(found[1] / found[0])) > 0.1:
-            found.pop(0)  # some days are shorter than others, so only the week repeats
-        return tuple(rows for rows in found if 2 <= rows <= _LONGEST_SEASON)
+        return seasons(self.labels) if self.even or isinstance(self.labels, pd.PeriodIndex) else ()
 
 
 class Placed(NamedTuple):
@@ -124,7 +104,7 @@ def _zoned_pace(one: Raw) -> pd.Timedelta | None:
     """The pace of a series that is in a time zone, if it is from a minute to an hour."""
     if getattr(one.index, "tz", None) is None or np.count_nonzero(~np.isnan(one.values)) < 3:
         return None
-    pace = pd.Timedelta(np.median(np.diff(one.index.asi8)), one.index.unit)
+    pace = pd.Timedelta(usual_step(one.index.asi8), one.index.unit)
     return pace if _HOUR / 60 <= pace <= _HOUR else None
 
 
@@ -179,7 +159,7 @@ def _place(one: Raw, calendars: _Calendars) -> Placed:
     if not np.array_equal(places - places[0], np.arange(len(places))):
         counts = np.bincount(places - places[0])
         grid = np.bincount(places - places[0], values) / np.where(counts, counts, np.nan)
-    remarks = one.remarks + ("uneven times, taken as consecutive",) * (not line.even)
+    remarks = one.remarks if line.even else (*one.remarks, "uneven times, taken as consecutive")
     return Placed(one.name, grid, line, int(places[-1]) + 1, remarks)
 
 

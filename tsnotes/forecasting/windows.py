@@ -12,8 +12,6 @@ from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical import seasons
 from tsnotes.statistical.smoothing_fit import LONGEST_SEARCHED
 
-#: What the rules fire on. Each is measured on the past of a window.
-TRAITS = ("noise", "trend", "season", "momentum")
 _WILD = 8.0  # steps; inputs are cut off here
 _SHIFT = 0.1  # of the mean; it is added before taking the logs of a series that holds zeros
 
@@ -39,7 +37,7 @@ def view(y: Floats, period: int, logs: bool) -> View:
     """
     shift, lowest = None, y.min()
     if logs and lowest >= 0:
-        shift = _SHIFT * float(y.mean()) * (lowest == 0)
+        shift = _SHIFT * float(y.mean()) if lowest == 0 else 0.0
         y = np.log(y + shift)
     shape = seasons.shape(y, period, False) if logs or period > LONGEST_SEARCHED else None
     if shape is None:
@@ -60,7 +58,10 @@ def first_origin(period: int) -> int:
 def cut(
     seen: View, origins: Ints, period: int, steps: int
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The inputs, traits, targets and scale of the windows that end at these rising `origins`."""
+    """The inputs, traits, targets and scale of the windows that end at these rising `origins`.
+
+    The traits, on which the rules fire, are the noise, trend, season and momentum of its past.
+    """
     memory = min(max(1.5 * period, 8.0), 36.0)
     logs = seen.shift is not None
     return _cut(seen.values, origins, lags_for(period), period, steps, memory, logs)
@@ -99,6 +100,6 @@ def _cut(
         traits[row, 0] = np.log(min(max(share, 1e-3), 1.0))
         traits[row, 1] = abs(drift) * t / travelled if travelled else 0.0
         if power > 1e-20 * scale**2:
-            traits[row, 2], traits[row, 3] = seasonal / power * (period > 1), serial / power
+            traits[row, 2], traits[row, 3] = seasonal / power if period > 1 else 0.0, serial / power
         row += 1
     return inputs, traits, targets, scales

@@ -6,7 +6,6 @@ followed. `fault_monitor` is our version for plant sensors. The chapter's experi
 are in `tsnotes.studies.immune`.
 """
 
-from tsnotes import moved
 from tsnotes.immune.detector import Diagnosis, ImmuneDetector
 from tsnotes.immune.fault_monitor.monitor import FaultMonitor
 from tsnotes.immune.l1_sentinel.sentinel import l1_strength
@@ -41,5 +40,3 @@ __all__ = [
     "trend_breaks",
     "unify",
 ]
-
-__getattr__ = moved.old_attributes(__name__)

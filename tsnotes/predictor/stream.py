@@ -8,7 +8,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
-from tsnotes.core.calendars import future_index
+from tsnotes.core.clock.future import future_index
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, is_plain
 
 _REMEMBERED_LABELS = 32  # enough to tell trading days from calendar days

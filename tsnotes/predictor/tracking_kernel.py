@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.compiled import kernel
+from tsnotes.core.numerics import adapted, ridge
 from tsnotes.core.tables import Floats, Ints
 
 SPREAD_MEMORY = 20.0  # rows over which the size of the errors is averaged
@@ -165,8 +166,8 @@ def _score(
     squared = (change - expected) ** 2
     if state.learned[i]:
         missed = squared > state.width[i] ** 2 * state.variance[i]
-        width = state.width[i] * np.exp(COVERAGE_RATE * (missed - (1 - level)))
-        state.width[i] = min(max(width, 1e-3), 1e3)
+        stretch = adapted(np.log(state.width[i]), missed, level, COVERAGE_RATE, np.log(1e3))
+        state.width[i] = np.exp(stretch)
     state.learned[i] += 1
     size = max(squared, _NOISE_FLOOR * change**2, 1e-200)
     state.variance[i] += (size - state.variance[i]) / min(state.learned[i], SPREAD_MEMORY)
@@ -196,21 +197,7 @@ def _regress(
             for k in range(j + 1):
                 moments[j, k] = keep * moments[j, k] + weighted * row[k]
         inflation = 1 + 1e-10 + RIDGE / max(moments[inputs, inputs], 1e-100)
-        # Cholesky; its last row is the forward substitution. The diagonal holds reciprocals.
-        for j in range(inputs + 1):
-            for k in range(min(j + 1, inputs)):
-                total = moments[j, k] * inflation if j == k else moments[j, k]
-                for other in range(k):
-                    total -= factor[j, other] * factor[k, other]
-                if j > k:
-                    factor[j, k] = total * factor[k, k]
-                else:  # an input that has never moved gets no weight
-                    factor[j, j] = 1 / np.sqrt(total) if total > 1e-250 else 0.0
-        for j in range(inputs - 1, -1, -1):
-            total = factor[inputs, j]
-            for k in range(j + 1, inputs):
-                total -= factor[k, j] * solution[k]
-            solution[j] = total * factor[j, j]
+        ridge(moments, inflation, 0.0, factor, solution)
 
 
 @kernel

@@ -120,7 +120,7 @@ class _Log:
         size, text = len(self.sample), b"\n".join([*self.sample, *lines, b""])
 
         def place(line: int) -> str:
-            return f"line {line + (self.line - size) * (line > size)}"
+            return f"line {line + self.line - size if line > size else line}"
 
         with held() as found:
             with renumbered(place):

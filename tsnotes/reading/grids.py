@@ -115,7 +115,7 @@ def _rolled(name: str, places: dict[str, int], cycle: int) -> dict[str, int]:
         return places
     later, span = list(places)[wraps[0] + 1 :], "year" if cycle == 12 else "day"
     warn(f"{name}: from {later[0]} on, the columns are taken to be in the next {span}.", "rolled")
-    return {title: place + cycle * (title in later) for title, place in places.items()}
+    return {title: place + cycle if title in later else place for title, place in places.items()}
 
 
 def _month(title: str) -> int | None:

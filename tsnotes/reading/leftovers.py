@@ -24,7 +24,7 @@ def without_blanks(source: Source, frame: pd.DataFrame, shape: Layout) -> pd.Dat
     """Drop the blank rows. Without dates a row is a step in time, so missing values keep theirs."""
     blank = _empty(frame)
     if shape.stamps is None and len(blank):
-        spacing = f" \r{shape.separator}" + '"' * (frame.shape[1] > 1)
+        spacing = f" \r{shape.separator}" + ('"' if frame.shape[1] > 1 else "")
         texts = _lines(source, blank)
         blank = pd.Index([line for line, text in texts.items() if not text.strip(spacing)], int)
         if len(inner := blank[blank < frame.index.difference(blank).max()]):

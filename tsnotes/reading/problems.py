@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from tsnotes.core.display import counted
+
 _HELD: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=None)
 
 
@@ -57,7 +59,7 @@ def gathered() -> Iterator[None]:
     finally:
         for kind in dict(found):
             first, *others = (text for its, text in found if its == kind)
-            warn(first + f" More cases like it: {len(others):,}." * bool(others), kind)
+            warn(f"{first} More cases like it: {len(others):,}." if others else first, kind)
 
 
 @contextmanager
@@ -78,4 +80,4 @@ def renumbered(place: Callable[[int], str]) -> Iterator[None]:
 
 def rows(count: int) -> str:
     """A count of rows, in words."""
-    return f"{count:,} row{'s' * bool(count != 1)}"
+    return counted(count, "row")

@@ -26,7 +26,9 @@ def from_json(name: str, data: bytes) -> bytes:
             found.append(value)
             place += len(gap.match(text, place)[0])  # type: ignore[index]
         lone = isinstance(found[0], dict) and all(map(_is_plain, _flat(found[0]).values()))
-        tables = [found] if len(found) > 1 else list(_tables(found[0])) or [found] * lone
+        tables = list(_tables(found[0])) if len(found) == 1 else [found]
+        if lone and not tables:
+            tables = [found]
         rows = [_flat(row) for row in max(tables, key=len, default=[])]
     except json.JSONDecodeError as error:
         raise ReadError(f"{name}, line {error.lineno}: this is not JSON ({error.msg}).") from None

@@ -44,7 +44,7 @@ def settled(name: str, table: Rows, duplicates: str | None, every: Every | None 
         raise ReadError(_advice(name, table, differ if len(differ) else later, len(later), every))
     if not every:
         done = {"mean": "averaged", "sum": "added up"}.get(duplicates or "", "left out")
-        cause = f" {_ZONE}" * _is_clock_change(table, later)
+        cause = f" {_ZONE}" if _is_clock_change(table, later) else ""
         warn(
             f"{name}: {done} {rows(len(later))} with a repeated time, the first in "
             f"{_place(places[later].min())}.{cause}",

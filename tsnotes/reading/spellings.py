@@ -107,12 +107,12 @@ def formats(text: str) -> list[str]:
             if time := _TIME.fullmatch(rest):
                 hours = "%I" if time[6] else "%H"
                 if ":" in time[1]:
-                    clock = f"{hours}:%M" + ":%S" * bool(time[2]) + ".%f" * bool(time[3])
+                    clock = f"{hours}:%M" + (":%S" if time[2] else "") + (".%f" if time[3] else "")
                 else:
-                    clock = "%H%M" + "%S" * bool(time[4]) + "%f" * bool(time[5])
+                    clock = "%H%M" + ("%S" if time[4] else "") + ("%f" if time[5] else "")
                 ending = ((time[6], "%p"), (time[7], "%z"))
                 clock = rest[: time.start(1)] + clock
-                clock += "".join(" " * (t[0] == " ") + f for t, f in ending if t)
+                clock += "".join(f" {f}" if t[0] == " " else f for t, f in ending if t)
             if clock or not rest:
                 return [pattern.format(*date.groups()) + clock for pattern in patterns]
     return []

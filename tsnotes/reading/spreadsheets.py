@@ -61,7 +61,9 @@ def _binary(data: bytes) -> dict[str, list[Any]]:
 def _cell(value: Any, mark: str) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
-        return (text + "0" * (text[-4:-3] == ".")).replace(".", mark)  # 1.2340 is not thousands
+        return (f"{text}0" if text[-4:-3] == "." else text).replace(
+            ".", mark
+        )  # 1.2340 is not thousands
     if isinstance(value, datetime.timedelta):  # a time of day, such as 24:00
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

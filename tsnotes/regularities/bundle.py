@@ -161,7 +161,7 @@ def recode(data: Data, alphabets: Alphabets, inputs: Iterable[int], scored: bool
     An input's unknown symbol counts as missing. An unknown target is refused, and so is an input
     that is not even of the right kind, such as prices, or numbers in place of words.
     """
-    frame, strict = as_frame(data, alphabets.names, "symbols"), [alphabets.target] * scored
+    frame, strict = as_frame(data, alphabets.names, "symbols"), [alphabets.target] if scored else []
     codes = np.full((len(frame), len(alphabets.names)), -1)
     for series in {*inputs, *strict}:
         label, symbols = alphabets.names[series], alphabets.symbols[series]

@@ -92,7 +92,7 @@ class Regularity:
                 lines.append(
                     f"  {value} after " + " or ".join(f"({c})" if first else c for c in cases)
                 )
-        rest = ["  otherwise undefined"] * (-1 in self.table)
+        rest = ["  otherwise undefined"] if -1 in self.table else []
         return "\n".join([f"{name}[t] from {', '.join(self.inputs)}:", *lines, *rest])
 
 

@@ -34,22 +34,6 @@ class Settings(NamedTuple):
     penalty: float
 
 
-def guess(state: State) -> int:
-    """The leader's forecast. If it has never seen these inputs, the commonest symbol; else -1."""
-    cells, chances = np.empty(len(state.masks), np.int64), np.zeros(state.counts.shape[2])
-    _find_cells(state.masks, state.history, state.sizes, state.starts, cells)
-    _lead(state, cells, chances)
-    return int(likeliest(chances[None])[0])
-
-
-def learn(codes: Ints, target: int, memory: float, penalty: float, state: State) -> Ints:
-    """`advance` with no vote and nothing known; it returns the forecasts."""
-    settings = Settings(target, np.zeros(0, np.int64), float(memory), float(penalty))
-    chances = np.zeros((len(codes), state.counts.shape[2]))
-    advance(codes, codes.astype(float), settings, state, None, chances)
-    return likeliest(chances)
-
-
 def likeliest(chances: Floats) -> Ints:
     """The code with the best chance in each row; -1 if none has any."""
     return np.where(chances.any(axis=1), chances.argmax(axis=1), -1)

@@ -3,7 +3,6 @@
 The chapter's experiments and figures are in `tsnotes.studies.models.statistical`.
 """
 
-from tsnotes import moved
 from tsnotes.statistical.arima import ARIMA, ARIMAX, ARMA, MA
 from tsnotes.statistical.identification import BoxJenkins, adf, box_jenkins, correlogram, decompose
 from tsnotes.statistical.linear import AR, ARX
@@ -36,5 +35,3 @@ __all__ = [
     "simulate_arima",
     "simulate_regimes",
 ]
-
-__getattr__ = moved.old_attributes(__name__)

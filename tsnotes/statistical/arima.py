@@ -94,7 +94,8 @@ class ARIMA(Model):
     def _names(self) -> list[str]:
         """Of the regression's slopes."""
         inputs = input_names(self._input_names, [self._input_delay()])
-        return ["drift" if self._differenced() else "mean"] * self._has_mean() + inputs
+        mean = "drift" if self._differenced() else "mean"
+        return [mean, *inputs] if self._has_mean() else inputs
 
     def _regressors(self, rows: int, exog: Floats | None) -> Floats:
         """One row for each of `rows` from `_reach` on."""

@@ -20,7 +20,7 @@ def starts(p: int, q: int, columns: Floats) -> list[Floats]:
     The likelihood has a local maximum wherever a pair of AR roots and a pair of MA roots almost
     cancel and fit one bump of the spectrum. Starts spread round the unit circle find those.
     """
-    series = columns[0] - columns[0].mean() * (len(columns) > 1)
+    series = columns[0] - columns[0].mean() if len(columns) > 1 else columns[0]
     first = np.clip(series[1:] @ series[:-1] / (series @ series), -0.99, 0.99)
     found = [np.zeros(p + q), np.eye(1, p + q)[0] * (first if p else -first)]
     pairs: list[tuple[list[float], list[float]]] = []
@@ -68,7 +68,7 @@ def maximise(
     guesses = [
         np.concatenate([start[:p], np.eye(1, lags)[0] * a, start[p:], np.eye(1, errors)[0] * b])
         for start, a, b in [(start, 0, 0) for start in plain]
-        + [(plain[0], 0.9, 0.6)] * bool(lags + errors)
+        + ([(plain[0], 0.9, 0.6)] if lags + errors else [])
     ]
     rough = min((search(start, 1e-9) for start in guesses[:most]), key=lambda r: r.fun)
     best = search(rough.x, 1e-15)

@@ -105,7 +105,7 @@ class BoxJenkins:
         )
         formats: Any = {**dict.fromkeys(self.candidates, ".1f"), "white": p_value}
         doubt = "" if self.stationarity["p"].iloc[-1] < 0.05 else " None is, up to max_d."
-        drift = " with a drift" * ("drift" in self.model.params_)
+        drift = " with a drift" if "drift" in self.model.params_ else ""
         return [
             (
                 f"1. Differences: {self.model.order[1]}. A small p means stationary.{doubt}",

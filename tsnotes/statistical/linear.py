@@ -42,7 +42,7 @@ class AR(Model):
         return self._reach() + len(self._names()) + 2
 
     def _names(self) -> list[str]:
-        return ["const"] * self.constant + lag_names("y", range(1, self.order + 1))
+        return (["const"] if self.constant else []) + lag_names("y", range(1, self.order + 1))
 
     def _design(self, y: Floats, exog: Floats | None) -> Floats:
         return np.hstack(
@@ -66,7 +66,7 @@ class AR(Model):
             else:
                 options: Any = {"method": "mle", "demean": False, "result_object": True}
                 slopes = linear_model.yule_walker(scaled, self.order, **options).rho
-            estimates = np.append([mean * (1 - slopes.sum())] * self.constant, slopes)
+            estimates = np.append(mean * (1 - slopes.sum()), slopes) if self.constant else slopes
         residuals = target - design @ estimates
         self._record(self._names(), estimates, standard_errors(variances, residuals), residuals)
 

@@ -58,7 +58,7 @@ class Model(Forecaster):
             f"log-likelihood {self.loglik_:.1f}, AIC {self.aic_:.1f}, BIC {self.bic_:.1f}."
         )
         table = pd.DataFrame({"estimate": self.params_, "standard error": self.standard_errors_})
-        return Summary(table, text + " The search did not converge." * (not self.converged_))
+        return Summary(table, text if self.converged_ else f"{text} The search did not converge.")
 
     def _record(
         self,

@@ -129,7 +129,7 @@ class ETS(Smoothing):
 
     def _shortest(self) -> int:
         return min(
-            max(form.size(self.period) + 2, 2 * self.period * (form.season != "N"))
+            max(form.size(self.period) + 2, 0 if form.season == "N" else 2 * self.period)
             for form in self._forms()
         )
 

@@ -30,7 +30,7 @@ class Form(NamedTuple):
 
     def size(self, period: int) -> int:
         """The number of parameters, with the starting state and the variance."""
-        return {"N": 3, "A": 5, "Ad": 6}[self.trend] + period * (self.season != "N")
+        return {"N": 3, "A": 5, "Ad": 6}[self.trend] + (0 if self.season == "N" else period)
 
 
 FORMS = tuple(Form(*letters) for letters in product("AM", ("N", "A", "Ad"), "NAM"))
@@ -94,7 +94,9 @@ def best_ets(
         values, middle = starts[form.season]
         values = values.copy()
         values[ALPHA], values[PHI] = alpha, 0.95 if form.trend == "Ad" else 1.0
-        values[BETA], values[GAMMA] = 0.1 * (form.trend != "N"), 0.1 * (form.season != "N")
+        values[BETA], values[GAMMA] = (
+            0.0 if part == "N" else 0.1 for part in (form.trend, form.season)
+        )
         if form.trend == "N" or (form.error == "M" and values[LEVEL] <= 0):
             values[LEVEL], values[SLOPE] = values[LEVEL] + values[SLOPE] * middle, 0
         relative, ratios = form.error == "M", form.season == "M"
@@ -155,7 +157,7 @@ def _slope(y: Floats) -> float:
 @cache
 def _bounds(form: Form, period: int) -> tuple[Floats, Floats]:
     """Of the searched values. A value that the form lacks is pinned."""
-    searched = SEASON + period * (form.season != "N" and period <= LONGEST_SEARCHED)
+    searched = SEASON + (period if form.season != "N" and period <= LONGEST_SEARCHED else 0)
     bounds = np.tile([-np.inf, np.inf], (searched, 1))
     bounds[[ALPHA, BETA, GAMMA]] = _EDGE, 1 - _EDGE
     bounds[PHI] = (0.8, 0.98) if form.trend == "Ad" else 1

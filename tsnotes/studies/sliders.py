@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnotes import evaluation, regularities, soft, statistical, wavelets
+from tsnotes.core.display import counted
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, panels, styled
 from tsnotes.immune.trends import hits
 from tsnotes.predictor import FilterPredictor
@@ -58,7 +59,7 @@ def penalty(
     """The planted rule, over the best path at this penalty."""
     path = regularities.best_path(planted.symbols, "y", penalty=weight, candidates=rules)
     right = (path.forecast == planted.truth).mean()
-    count = f"{len(path.stretches):,} stretch{'es' * (len(path.stretches) > 1)}"
+    count = counted(len(path.stretches), "stretch", "es")
     title = f"recovered at a penalty of {weight:g}: {count}, and {right:.1%} of the truth"
     return histories({"planted": planted.rules, title: path.choice.map(rules.__getitem__)})
 
@@ -115,6 +116,6 @@ def sets(series: pd.Series, count: int) -> Figure:
     axes.plot(grid, model.predict(grid), color=OURS, lw=1.8, label="model")
     axes.set(xlabel="yesterday's rate", ylabel="today's change", ylim=(-0.16, 0.16))
     title = f'{ratios[0]:.2f} of the error of "no change" when fitted, and {ratios[1]:,.1f} later'
-    axes.set(title=f"{count} set{'s' * (count > 1)}: {title}")
+    axes.set(title=f"{counted(count, 'set')}: {title}")
     axes.legend(loc="lower left", ncols=3)
     return figure

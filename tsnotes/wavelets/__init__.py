@@ -5,7 +5,6 @@
 stream. The chapter's experiments and figures are in `tsnotes.studies.wavelets`.
 """
 
-from tsnotes import moved
 from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector
 from tsnotes.wavelets.context_detector.detector import ContextDetector, ContextReading
 from tsnotes.wavelets.moves import next_moves
@@ -31,5 +30,3 @@ __all__ = [
     "scorecards",
     "simulate",
 ]
-
-__getattr__ = moved.old_attributes(__name__)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.wavelets.moves import TIE, next_moves
-from tsnotes.wavelets.streams import clock
 
 _WEEK, _MONTH = 5, 22  # in trading days
 _MOST_ROWS = 50_000  # training rows, as for the context detector

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import ndimage
 
 from tsnotes.core import checks
+from tsnotes.core.clock import times as clock
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Data, Floats
 from tsnotes.wavelets.range_detector.detail_range import known_values
-from tsnotes.wavelets.streams import clock
 
 #: A move within this share of *c* equals it: on a grid of ticks, many differ only by rounding.
 TIE = 1e-9

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.clock import times as clock
 from tsnotes.core.display import Formats, p_value
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, as_table
@@ -17,7 +18,6 @@ from tsnotes.wavelets import har
 from tsnotes.wavelets.context_detector.detector import ContextDetector
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
-from tsnotes.wavelets.streams import clock
 
 FORMATS: Formats = {
     **dict.fromkeys(["accuracy", "moves if alarm", "calm if none"], ".1%"),

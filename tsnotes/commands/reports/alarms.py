@@ -5,11 +5,11 @@ from html import escape
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes.commands.events import Event
 from tsnotes.commands.reports import files
 from tsnotes.commands.reports.figures import plain
 from tsnotes.core import style
-from tsnotes.core.display import TextTable, listing
+from tsnotes.core.display import TextTable, counted, listing
+from tsnotes.core.events import Event
 from tsnotes.core.figures import blame_map, score_line
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows
@@ -34,8 +34,8 @@ def page(
 ) -> str:
     """The report as one HTML page. Of many events, it shows those that were blamed for longest."""
     summary = (
-        f"{reports['alarm'].mean():.1%} of the rows are in alarm, in {len(events):,} "
-        f"event{'s' * (len(events) != 1)}. A healthy plant would give up to "
+        f"{reports['alarm'].mean():.1%} of the rows are in alarm, in "
+        f"{counted(len(events), 'event')}. A healthy plant would give up to "
         f"{100 * monitor.false_alarms:g}%."
     )
     if creeping := monitor.creeping_:
@@ -46,18 +46,21 @@ def page(
     if events:
         listed = sorted(largest[:_MOST_LISTED], key=lambda event: event.start)
         table = pd.DataFrame(
-            [(str(e.end), e.peak, listing(e.sensors), e.fault) for e in listed],
+            [(str(e.end), e.peak, listing(list(e.sensors)), e.fault) for e in listed],
             pd.Index([str(e.start) for e in listed], name="start"),
             ["end", "peak", "sensors", "fault"],
         )
-        note = f"These are the {_MOST_LISTED} longest." * (len(events) > _MOST_LISTED)
+        note = f"These are the {_MOST_LISTED} longest." if len(events) > _MOST_LISTED else ""
         body += [
             "<h2>Events</h2>",
             TextTable(table.dropna(axis=1, how="all"), note=note)._repr_html_(),
         ]
         body.append("<h2>The longest events, close up</h2>")
     for event in sorted(largest[:_MOST_DRAWN], key=lambda event: event.start):
-        body.append(files.picture(_close_up(readings, event), str(event)))
+        about = (
+            f"{event.start} to {event.end}, peak {event.peak:.2f}: {listing(list(event.sensors))}."
+        )
+        body.append(files.picture(_close_up(readings, event), about))
     title = f"monitor: {readings.shape[1]:,} sensors, {rows(len(readings))}"
     return files.page(title, notes, "\n".join(body), _MEANINGS)
 

@@ -10,11 +10,11 @@ from tsnotes.commands.columns import observed
 from tsnotes.commands.reports import files
 from tsnotes.commands.reports.figures import plain
 from tsnotes.core import style
-from tsnotes.core.display import TextTable, listing
+from tsnotes.core.display import TextTable, counted, listing
+from tsnotes.core.events import onsets
 from tsnotes.core.figures import close_up, marked
 from tsnotes.reading.problems import rows
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.events import summary
 
 _MOST_SERIES, _MOST_DRAWN, _MOST_LISTED = 12, 40, 200
 _MEANINGS = {
@@ -30,13 +30,14 @@ _MEANINGS = {
 def report(table: pd.DataFrame, before: dict[str, AnomalyDetector], notes: list[str]) -> list[str]:
     """The events as CSV, and the page. `before` has the detectors as they were ahead of `table`."""
     series = {name: observed(table[name]) for name in table}
-    found = {name: summary(y, deepcopy(before[name]).run(y)) for name, y in series.items()}
+    before = {name: before.get(name) or AnomalyDetector() for name in table}
+    found = {name: onsets(y, deepcopy(before[name]).run(y)) for name, y in series.items()}
     events = pd.concat(one.assign(series=name) for name, one in found.items())
     events = events.sort_index(kind="stable")
     shown = ["series", "kind", "scale", "peak", "value"]
     counts = events["series"].value_counts().reindex(list(series), fill_value=0)
     busy = counts.sort_values(ascending=False, kind="stable").index
-    headline = f"{len(events):,} event{'s' * (len(events) != 1)}"
+    headline = counted(len(events), "event")
     headline += f", in {(counts > 0).sum():,} of {len(counts):,} series." if len(busy) > 1 else "."
     body = [f"<p><b>{headline}</b></p>"]
     for name in busy[:_MOST_SERIES]:
@@ -46,7 +47,7 @@ def report(table: pd.DataFrame, before: dict[str, AnomalyDetector], notes: list[
         body.append(f"<p>Not drawn: {escape(listing(list(busy[_MOST_SERIES:]), 20))}.</p>")
     if len(events):
         listed = _strongest(events, _MOST_LISTED)[shown].rename_axis(table.index.name or "row")
-        note = f"These are the {_MOST_LISTED} strongest." * (len(events) > _MOST_LISTED)
+        note = f"These are the {_MOST_LISTED} strongest." if len(events) > _MOST_LISTED else ""
         body += ["<h2>Events</h2>", TextTable(listed, {"value": ".6g"}, note)._repr_html_()]
         which = f"The {_MOST_DRAWN} strongest" if len(events) > _MOST_DRAWN else "Each event"
         body.append(f"<h2>{which}, close up</h2>")

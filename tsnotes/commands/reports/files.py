@@ -47,7 +47,7 @@ def as_csv(frame: pd.DataFrame) -> str:
         table.index = times.set_levels(times.levels[0].map(_inert), level=0, verify_integrity=False)
         times, labels = times.levels[1], ["series"]
     label = "time" if isinstance(times, pd.DatetimeIndex) else "row"
-    labels.append(label + " index" * (label in table))
+    labels.append(f"{label} index" if label in table else label)
     return str(table.to_csv(index_label=labels, lineterminator="\n"))
 
 

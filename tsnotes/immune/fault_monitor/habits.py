@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.compiled import kernel
+from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Bools, Floats
 
 FEWEST = 25  # healthy readings; a sensor with fewer is not watched
@@ -53,8 +54,7 @@ def without_glitches(runs: list[Floats]) -> list[Floats]:
     share = 1 / len(whole) + 0.0025
     low = whole.quantile(share, interpolation="higher").to_numpy()
     high = whole.quantile(1 - share, interpolation="lower").to_numpy()
-    reach = np.where(high > low, 1.5 * (high - low), np.inf)
-    return [np.where(np.abs(run - (low + high) / 2) > reach, np.nan, run) for run in runs]
+    return [np.where(is_far(run, low, high, 1.0) & (high > low), np.nan, run) for run in runs]
 
 
 def learn(runs: list[Floats], *, creep: bool = True) -> Habits:

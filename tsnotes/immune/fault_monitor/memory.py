@@ -8,10 +8,9 @@ remembered at several ages. An event takes the name of the nearest, if that is n
 import numpy as np
 
 from tsnotes.core.compiled import kernel
+from tsnotes.core.events import QUIET
 from tsnotes.core.tables import Bools, Floats, Ints
 
-#: The quiet rows after which an alarm belongs to a new event.
-QUIET = 10
 _AGES = (5, 10, 20, 40, 80, 160, 320)
 _YOUNGEST = 5  # rows; a younger event is not named
 _WEIGHTS = 0.5, 0.5  # of the direction and the distance, beside 1 for the surprise

@@ -67,7 +67,8 @@ class Distance:
     def __str__(self) -> str:
         options = f", A={self.absolute:d}, B={self.blocking}" if self.kind == "W" else ""
         name = self.kind if self.size is None else f"{self.kind}({self.size:g}{options})"
-        return f"{name} {self.unifier}" + f" {self.secondary}" * (self.secondary != "none")
+        name = f"{name} {self.unifier}"
+        return name if self.secondary == "none" else f"{name} {self.secondary}"
 
     def __call__(self, base: Data, other: Data) -> float:
         """The distance between two windows that end together.

@@ -21,7 +21,7 @@ LONGEST = 250  # a longer segment forgets its start
 OLD_LINE, NEW_LINE = 10, 5  # the fewest samples on each side of a break
 #: An alarm may come this many samples before the break that it heralds.
 LEAD = 22
-#: Critical values: thresholds, and the breaks a sample that `false_alarm_rates` finds for each.
+#: Thresholds, and the breaks a sample that each finds in a million steps of a Gaussian walk.
 THRESHOLDS = (12.0, 14.0, 16.0, 18.0, 20.0, 22.0, 25.0, 28.0, 32.0)
 RATES = (0.0427, 0.0315, 0.0211, 0.0138, 0.00887, 0.00551, 0.00268, 0.00123, 0.000425)
 FALSE_ALARMS = 0.004
@@ -48,13 +48,6 @@ def threshold_for(false_alarms: float) -> float:
     """The threshold at which a Gaussian random walk gives `false_alarms` breaks a sample."""
     rate = checks.number("false_alarms", false_alarms, RATES[-1], RATES[0])
     return float(np.interp(-np.log(rate), -np.log(RATES), THRESHOLDS))
-
-
-def false_alarm_rates(thresholds: Floats, samples: int = 1_000_000, seed: int = 0) -> Floats:
-    """Measure the breaks a sample that each threshold finds in a Gaussian random walk."""
-    walk = np.random.default_rng(seed).standard_normal(samples).cumsum()
-    found = (advance(walk, np.full(samples, level), new_state()) for level in thresholds)
-    return np.array([(delays > 0).mean() for delays in found])
 
 
 def trend_breaks(series: Data, false_alarms: float = FALSE_ALARMS) -> pd.DataFrame:

@@ -1,14 +1,14 @@
 """An interval for each horizon and time of day, which widens after a miss and narrows after a hit.
 
-Its half-width is the recent size of such errors, times a stretch. The stretch follows adaptive
-conformal inference (Gibbs and Candès, 2021), so its long-run coverage suits any distribution.
+Its half-width is the recent size of such errors, times a stretch that is `adapted`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined
+from tsnotes.core.numerics import adapted
 from tsnotes.core.tables import Bools, Floats
 
 _MOST_SLOTS = 96  # times of day
@@ -30,7 +30,7 @@ def shapes(period: int, horizon: int) -> list[tuple[int, ...]]:
     return [(horizon, min(period, _MOST_SLOTS) + 1, 3), (2,)]
 
 
-@kernel
+@inlined
 def widths(state: State, t: int, gap: int, period: int, out: Floats) -> None:
     """The half-widths for the rows after `t`, which ends a `gap`; NaN where no error is known."""
     slots, count = state.slots, state.slots.shape[1] - 1
@@ -42,7 +42,7 @@ def widths(state: State, t: int, gap: int, period: int, out: Floats) -> None:
         out[step] = size * storm * stretch if slots[h, -1, _COUNT] else np.nan
 
 
-@kernel
+@inlined
 def learn(
     state: State, t: int, value: float, issued: Floats, taught: Bools, period: int, level: float
 ) -> None:
@@ -53,15 +53,15 @@ def learn(
         if taught[h]:
             o = (t - h - 1) % len(issued)
             error, lower, upper = abs(value - issued[o, 0, h]), issued[o, 1, h], issued[o, 2, h]
-            surprise = 0.0 if np.isnan(lower) else level - (lower <= value <= upper)
+            missed, step = not lower <= value <= upper, 0.0 if np.isnan(lower) else _STEP
             if not slots[h, s, _COUNT]:
                 slots[h, s, _SIZE] = slots[h, -1, _SIZE] if slots[h, -1, _COUNT] else error
             for k, rate, most in ((s, pace, _OWN_RANGE), (count, 1 / period, 1.0)):
                 slots[h, k, _COUNT] += 1
                 rows = min(1 + slots[h, k, _COUNT] / 4, _VISITS / rate)
                 slots[h, k, _SIZE] += (error - slots[h, k, _SIZE]) / rows
-                stretch = slots[h, k, _STRETCH] + _STEP * rate * surprise
-                slots[h, k, _STRETCH] = min(max(stretch, -most), most)
+                stretch = slots[h, k, _STRETCH]
+                slots[h, k, _STRETCH] = adapted(stretch, missed, level, step * rate, most)
             if h == 0:
                 storm[0] += (error - storm[0]) / min(slots[0, -1, _COUNT], period)
                 storm[1] = slots[0, -1, _SIZE]

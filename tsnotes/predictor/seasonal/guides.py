@@ -7,7 +7,7 @@ corrected by its miss yesterday.
 
 from typing import NamedTuple
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined
 from tsnotes.core.tables import Floats
 
 _GUIDES = 6
@@ -40,7 +40,7 @@ def shapes(period: int, horizon: int) -> list[tuple[int, ...]]:
     return [(period, 3), (7 * period, 4), *rings, (3,)]
 
 
-@kernel
+@inlined
 def take(state: State, t: int, age: int, value: float, real: bool) -> None:
     """Take row `t`, which is row `age` since the start. A made-up value enters no average."""
     days, weeks, ahead, misses, summaries, swing = state
@@ -67,14 +67,16 @@ def take(state: State, t: int, age: int, value: float, real: bool) -> None:
         guide[_CORRECTED] = guide[_SLOW_WEEKLY] + miss[_SLOW_WEEKLY]
         guide[_LAST_WEEK] = slot[3] if slot[2] else value
     rows = min(age + 1, period)
-    now[_MEAN], now[_MEANS:_BEFORE] = 0.0, 0.0
+    now[_MEAN] = 0.0
+    for g in range(_GUIDES):
+        now[_MISSES + g], now[_MEANS + g] = miss[g], 0.0
     for back in range(rows):
         row = (t - back) % period
         now[_MEAN] += (misses[row, _GUIDES] - value) / rows
         for g in range(_GUIDES):
             now[_MEANS + g] += misses[row, g] / rows
     now[_LAST], now[_MEAN] = -now[_MEAN], now[_MEAN] + value
-    now[_MISSES:_MEANS], rate = miss[:_GUIDES], 1 / (1 + period / 6)
+    rate = 1 / (1 + period / 6)
     now[_BEFORE] = before[_MISSES + _SLOW_WEEKLY] if age else 0.0
     now[_SMOOTHED] = (1 - rate) * before[_SMOOTHED] + rate * miss[_SLOW_WEEKLY] if age else 0.0
     # A cloud or a holiday scales the day's shape, which no sum of the other inputs can do.
@@ -86,7 +88,7 @@ def take(state: State, t: int, age: int, value: float, real: bool) -> None:
     now[_STRETCH] = min(max(swing[0] / (swing[1] + 0.2 * swing[2] + 1e-300), -1), 1)
 
 
-@kernel
+@inlined
 def inputs(state: State, t: int, due: bool, rows: Floats, naive: Floats) -> None:
     """Fill in each horizon's (column's) inputs, and the forecasts that need no regression.
 

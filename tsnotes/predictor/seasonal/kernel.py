@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.predictor.seasonal import bands, guides, regression, screen
 from tsnotes.predictor.seasonal.guides import INPUTS
@@ -52,7 +52,7 @@ def new_state(series: int, period: int, horizon: int) -> State:
     return State(*parts, own[0], own[1], own[2], np.zeros((series, 1), _NOW))
 
 
-@kernel
+@inlined
 def _one(state: State, i: int) -> State:
     a, b, c, d = state.guides, state.regression, state.bands, state.screen
     return State(
@@ -107,7 +107,7 @@ def ahead(state: State) -> Floats:
     return np.maximum(found + shifts, np.where(positive, 0, -np.inf))
 
 
-@kernel
+@inlined
 def _step(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
     now, period, horizon = one.now[0], len(one.held), len(one.issued)
     t, real = now.t, not np.isnan(value)
@@ -137,14 +137,14 @@ def _step(one: State, value: float, settings: Settings, rows: Floats, found: Flo
     now.t += 1
 
 
-@kernel
+@inlined
 def _begin(one: State) -> None:
     """Make the guides from the last period alone. What the regression has learned is kept."""
     now, period = one.now[0], len(one.held)
-    screen.tame(one.held)
+    now.last = screen.tame(one.held)
     one.guides.days[:], one.guides.weeks[:], one.guides.swing[:] = 0.0, 0.0, 0.0
     one.screen.strikes[:], one.real[:], one.bands.slots[:] = 0.0, 0.0, 0.0
-    now.last, now.age, now.held, now.gap, now.offset = np.nanmedian(one.held), period, 0, 0, 0.0
+    now.age, now.held, now.gap, now.offset = period, 0, 0, 0.0
     screen.accept(one.screen, now.last, True)
     for age in range(period):
         t = now.t - period + 1 + age
@@ -155,7 +155,7 @@ def _begin(one: State) -> None:
     one.real[now.t % len(one.real)] = 1.0
 
 
-@kernel
+@inlined
 def _judge(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
     """Learn from every forecast of this row."""
     now, period, horizon = one.now[0], len(one.held), len(one.issued)
@@ -171,7 +171,7 @@ def _judge(one: State, value: float, settings: Settings, rows: Floats, found: Fl
     regression.learn(one.regression, rows, found, taught, period, now.age - period + 1)
 
 
-@kernel
+@inlined
 def _issue(one: State, settings: Settings, rows: Floats, found: Floats) -> None:
     """Forecast every horizon from this row."""
     now, period, shares = one.now[0], len(one.held), one.regression.shares

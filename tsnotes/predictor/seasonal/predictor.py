@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.calendars import stamp
+from tsnotes.core.clock import streams
+from tsnotes.core.clock.times import dates, stamp, ticks, wall
 from tsnotes.core.tables import Floats, Ints, as_row
-from tsnotes.predictor.seasonal import kernel, places
+from tsnotes.predictor.seasonal import kernel
 from tsnotes.predictor.seasonal.regression import CANDIDATES
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
@@ -45,8 +46,8 @@ class SeasonalPredictor(IntervalPredictor):
 
     A value far outside the recent range is ignored. Three in a row are followed for a while, and
     a whole period of them is a new level, which starts the averages afresh.
-    One that comes at the same hour for the third
-    time is learned. A series that has never been negative gets no negative forecast.
+    One that comes at the same hour for the third time is learned. A series that has never been
+    negative gets no negative forecast.
 
     Examples
     --------
@@ -65,7 +66,7 @@ class SeasonalPredictor(IntervalPredictor):
         self.memory = checks.number("memory", memory, 2)
         self.level = checks.fraction("level", level)
         self._state: Any = None
-        self._clock = places.NEW
+        self._clock = streams.NEW
 
     def update(self, row: Any, time: Any = None) -> Any:
         """Take one row, and return the forecast of it that was made before it was seen.
@@ -137,12 +138,9 @@ class SeasonalPredictor(IntervalPredictor):
             )
         return kernel.new_state(series, self.period, self.horizon)
 
-    def _strides(self, index: pd.Index | None, rows: int) -> tuple[Ints, places.Clock]:
+    def _strides(self, index: pd.Index | None, rows: int) -> tuple[Ints, streams.Clock]:
         """How many places each row lies after the one before, and the clock after them all."""
-        if isinstance(index, pd.PeriodIndex):
-            index = index.to_timestamp()
-        if not isinstance(index, pd.DatetimeIndex):
+        if index is None or (times := dates(index)) is None:
             last, pace, lead = self._clock
             return np.ones(rows, np.int64), (last + rows * pace, pace, lead)
-        ticks = index.tz_localize(None).to_numpy().astype("M8[us]").astype(float)
-        return places.strides(ticks, self.period, self._clock)
+        return streams.strides(ticks(wall(times)).astype(float), self.period, self._clock)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined
+from tsnotes.core.numerics import ridge
 from tsnotes.core.tables import Bools, Floats
 from tsnotes.predictor.seasonal.guides import INPUTS
 
@@ -36,7 +37,7 @@ def shapes(horizon: int) -> list[tuple[int, ...]]:
     return [(INPUTS + 1, INPUTS + 1, horizon), (INPUTS, horizon), pair, pair, (2, horizon)]
 
 
-@kernel
+@inlined
 def correct(state: State, rows: Floats, forecasts: Floats) -> None:
     """Add each regression's correction to row 0 of the `forecasts`."""
     weights = state.weights
@@ -45,7 +46,7 @@ def correct(state: State, rows: Floats, forecasts: Floats) -> None:
             forecasts[0, h] += weights[i, h] * rows[i, h]
 
 
-@kernel
+@inlined
 def learn(
     state: State, rows: Floats, errors: Floats, taught: Bools, period: int, seen: int
 ) -> None:
@@ -69,29 +70,23 @@ def learn(
                 sums[i, j, h] += weights[h] * rows[i, h] * rows[j, h]
 
 
-@kernel
+@inlined
 def refresh(state: State, period: int, keep: float) -> None:
     """Solve for the weights, share out the say, and forget a little."""
     factor = np.empty((INPUTS + 1, INPUTS + 1))
     for h in range(state.sums.shape[2]):
         sums, weights, record = state.sums[:, :, h], state.weights[:, h], state.record[:, h]
-        trace = np.trace(sums[:INPUTS, :INPUTS])
+        trace, best, say = 0.0, record.min(), 0.0
+        for i in range(INPUTS):
+            trace += sums[i, i]
         if trace > 1e-100:
             young = period / max(state.totals[1, h], 1)
             strength = _RIDGE * young + (_YOUTH * young) ** 2
-            # Cholesky's factor of the whole square leaves half of the solution in its last row.
-            for i in range(INPUTS + 1):
-                for j in range(min(i + 1, INPUTS)):
-                    total = sums[i, j] + (i == j) * (strength * sums[j, j] + 1e-9 * trace)
-                    for k in range(j):
-                        total -= factor[i, k] * factor[j, k]
-                    factor[i, j] = np.sqrt(total) if i == j else total / factor[j, j]
-            for i in range(INPUTS - 1, -1, -1):
-                total = factor[INPUTS, i]
-                for k in range(i + 1, INPUTS):
-                    total -= factor[k, i] * weights[k]
-                weights[i] = total / factor[i, i]
+            ridge(sums, 1 + strength, 1e-9 * trace, factor, weights)
             sums *= keep
             state.totals[1, h] *= keep
-        says = ((record.min() + 1e-300) / (record + 1e-300)) ** _SHARPNESS
-        state.shares[:, h] = says / says.sum()
+        for c in range(len(record)):
+            state.shares[c, h] = ((best + 1e-300) / (record[c] + 1e-300)) ** _SHARPNESS
+            say += state.shares[c, h]
+        for c in range(len(record)):
+            state.shares[c, h] /= say

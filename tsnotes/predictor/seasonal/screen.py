@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined
+from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Floats
 
 _HIGH, _LOW, _LEAST, _TIES, _ROWS = range(5)
@@ -26,12 +27,12 @@ def shapes(period: int) -> list[tuple[int, ...]]:
     return [(5,), (8 * period,)]
 
 
-@kernel
+@inlined
 def is_wild(state: State, t: int, value: float) -> bool:
     """Whether to hold this value back. It counts the strikes."""
     high, low, period = state.bounds[_HIGH], state.bounds[_LOW], len(state.strikes) // 8
     reach = _WILD_IF_SPARSE if state.bounds[_TIES] > _SPARSE * state.bounds[_ROWS] else _WILD
-    far, habit = abs(value - (high + low) / 2) > (reach + 0.5) * (high - low), False
+    far, habit = is_far(value, low, high, reach), False
     if high == low:  # a series that has never moved: the next such value will pass
         state.bounds[_HIGH], state.bounds[_LOW] = max(high, value), min(low, value)
     for slot in (t % period, period + t % (7 * period)):
@@ -40,7 +41,7 @@ def is_wild(state: State, t: int, value: float) -> bool:
     return bool(far and not habit)
 
 
-@kernel
+@inlined
 def accept(state: State, value: float, first: bool) -> None:
     """Widen the range to hold this value."""
     bounds, rate = state.bounds, 8 / (_FADING * len(state.strikes))
@@ -53,7 +54,7 @@ def accept(state: State, value: float, first: bool) -> None:
     bounds[_LEAST] = min(value, bounds[_LEAST])
 
 
-@kernel
+@inlined
 def floor(state: State) -> float:
     """The least value, if the series often rests there; else 0 if it has never been negative."""
     least = state.bounds[_LEAST]
@@ -61,16 +62,33 @@ def floor(state: State) -> float:
     return float(least if resting else 0.0 if least >= 0 else -np.inf)
 
 
-@kernel
+@inlined
 def within(state: State, value: float) -> float:
     """The nearest value in the range."""
     return float(min(max(value, state.bounds[_LOW]), state.bounds[_HIGH]))
 
 
-@kernel
-def tame(first: Floats) -> None:
-    """A first period has no past to judge by. Blank what lies far from the bulk of it."""
-    if (~np.isnan(first)).sum() >= 10:
-        low, high = np.nanquantile(first, 0.1), np.nanquantile(first, 0.9)
-        if low < high:
-            first[np.abs(first - (low + high) / 2) > 20 * (high - low)] = np.nan
+@inlined
+def tame(first: Floats) -> float:
+    """A first period has no past to judge by. Blank what is far from its bulk; give the median."""
+    low, high, known = _quantile(first, 0.1), _quantile(first, 0.9), 0
+    for value in first:
+        known += not np.isnan(value)
+    for row in range(len(first)):
+        if known >= 10 and low < high and is_far(first[row], low, high, 19.5):
+            first[row] = np.nan
+    return _quantile(first, 0.5)
+
+
+@inlined
+def _quantile(values: Floats, share: float) -> float:
+    """As ``np.nanquantile``, which takes five seconds to compile."""
+    ordered, count = np.empty(len(values)), 0
+    for value in values:
+        if not np.isnan(value):
+            place, count = count, count + 1
+            while place and ordered[place - 1] > value:
+                ordered[place], place = ordered[place - 1], place - 1
+            ordered[place] = value
+    place, part = int(share * (count - 1)), share * (count - 1) % 1
+    return float(ordered[place] + part * (ordered[min(place + 1, count - 1)] - ordered[place]))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.clock import times as clock
 from tsnotes.core.compiled import kernel
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, Ints
@@ -15,7 +16,6 @@ from tsnotes.evaluation import block_bootstrap, holm
 from tsnotes.wavelets.dwt import transform
 from tsnotes.wavelets.moves import farthest, is_relative, next_moves
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values, scores
-from tsnotes.wavelets.streams import clock
 
 WINDOWS = (32, 64, 128, 256, 512)
 #: The values of *c*, in percent, that the paper's table 1 prints.
@@ -32,17 +32,6 @@ def pairs(
     table["score"] = anomaly_score(known, window, wavelet, mode=mode).to_numpy()[: len(table)]
     table = table[_kept(known, window, len(table), max_gap)]
     return table.assign(large=table["move"].abs() > table["move"].abs().median())
-
-
-def success(score: Any, move: Any, level: float, c: float) -> Any:
-    """Equation 2: true where an anomaly precedes a large move, or no anomaly a small one.
-
-    Examples
-    --------
-    >>> success(np.array([1, 5, 5]), np.array([0.1, 0.1, -0.9]), level=3, c=0.5)
-    array([ True, False,  True])
-    """
-    return (score > level) == (abs(move) > c)
 
 
 def move_table(series: Data, windows: Iterable[int] = tuple(PRINTED_MOVES)) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.clock.streams import spanned
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector.contexts import UNDATED
@@ -68,10 +69,8 @@ def measure(
     for t, value in enumerate(values):
         spans, here = 1.0 + skips[t], now.rows % _LONGEST
         if now.rows and UNDATED < now.tick < ticks[t]:
-            elapsed = float(ticks[t] - now.tick)
-            now.pace = now.pace or elapsed
-            spans = max(spans, elapsed / now.pace)
-            now.pace += (min(elapsed, 4 * now.pace) - now.pace) / 32
+            steps, now.pace = spanned(float(ticks[t] - now.tick), now.pace)
+            spans = max(spans, steps)
         for k in range(3):
             known = not np.isnan(departures[t, k])
             ages[k] += known

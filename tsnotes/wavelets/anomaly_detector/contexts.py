@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.clock.times import DAY, MINUTE
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.streams.clock import DAY, MINUTE
 
 LATELY, DAILY, WEEKLY = range(3)
 #: In place of a timestamp.

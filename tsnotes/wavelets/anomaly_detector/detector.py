@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Bools, Data, Floats, Ints, as_series
 from tsnotes.wavelets.anomaly_detector import alarms, channels, contexts, records
-from tsnotes.wavelets.streams import clock
 from tsnotes.wavelets.streams.base import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
@@ -138,4 +138,4 @@ def _ticks(index: pd.Index) -> Ints:
     times = clock.dates(index)
     if times is None:
         return np.broadcast_to(contexts.UNDATED, len(index))
-    return clock.ticks(times.tz_localize(None) if times.tz else times)
+    return clock.ticks(clock.wall(times))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.clock.times import DAY
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.wavelets.anomaly_detector.channels import (
@@ -22,7 +23,6 @@ from tsnotes.wavelets.anomaly_detector.channels import (
     VALUES,
 )
 from tsnotes.wavelets.anomaly_detector.contexts import UNDATED
-from tsnotes.wavelets.streams.clock import DAY
 
 _DELAY = 32  # rows between updates of the limits, so that an event does not raise its own
 #: The rows before a channel has limits.

@@ -12,11 +12,11 @@ import pandas as pd
 from scipy import optimize, special
 
 from tsnotes.core import checks
+from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.wavelets.context_detector import energy, rhythm
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves
 from tsnotes.wavelets.range_detector.detail_range import known_values
-from tsnotes.wavelets.streams import clock
 from tsnotes.wavelets.streams.base import StreamDetector
 
 _FOLDS = 4  # a row's rhythm is estimated without its own quarter of the past
@@ -135,7 +135,9 @@ class ContextDetector(StreamDetector):
         unit = _typical_change(values)
         times = clock.dates(known.index) if self.calendar else None
         zone = None if times is None else times.tz
-        calendar = None if times is None else rhythm.find_calendar(_wall(times, zone))
+        calendar = (
+            None if times is None else rhythm.find_calendar(clock.ticks(clock.wall(times, zone)))
+        )
         rows = window - 1 + step * np.arange(len(moves))
         slots = _slots(calendar, zone, times, len(values))
         table, usual = _training_table(values / unit, slots, calendar, window, rows)
@@ -194,19 +196,12 @@ def _typical_change(values: Floats) -> float:
     return float(np.minimum(sizes, limit).mean() * np.sqrt(np.pi / 2))
 
 
-def _wall(times: pd.DatetimeIndex, zone: Any) -> Ints:
-    """What the clocks of `zone` showed. Timestamps without a zone are taken as they are."""
-    if times.tz is not None:
-        times = times.tz_convert(zone or times.tz).tz_localize(None)
-    return clock.ticks(times)
-
-
 def _slots(
     calendar: rhythm.Calendar | None, zone: Any, times: pd.DatetimeIndex | None, rows: int
 ) -> Ints:
     if calendar is None or times is None:
         return np.zeros(rows, np.int64)
-    return calendar.slot(_wall(times, zone))
+    return calendar.slot(clock.ticks(clock.wall(times, zone)))
 
 
 def _training_table(

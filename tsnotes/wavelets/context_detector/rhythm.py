@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from tsnotes.core.clock.steps import usual_step
+from tsnotes.core.clock.times import DAY, MINUTE
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.wavelets.streams.clock import DAY, MINUTE
 
 _FINEST = 5 * MINUTE
 _SHRINK = 8.0  # a slot's own average counts as much as its prior after this many days or weeks
@@ -37,8 +38,8 @@ FLAT = Rhythm(np.ones(1), np.ones(1))
 
 def find_calendar(wall: Ints) -> Calendar | None:
     """The finest calendar that the timestamps support: a week needs three, and so does a day."""
-    pauses, span = np.diff(wall), (wall[-1] - wall[0]) / DAY
-    if span < 3 or (pace := np.median(pauses[pauses > 0])) > 1.5 * DAY:
+    span = (wall[-1] - wall[0]) / DAY
+    if span < 3 or (pace := usual_step(wall)) > 1.5 * DAY:
         return None
     calendar = Calendar(7 if span >= 21 else 1, max(1, round(DAY / max(pace, _FINEST))))
     return None if calendar == (1, 1) else calendar

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.wavelets.dwt import sliding, tiles, transform
-from tsnotes.wavelets.streams import clock
 
 _LARGEST_TILED = 4096  # the tile of a longer window would not fit in the cache
 

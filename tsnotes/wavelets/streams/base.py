@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
-from tsnotes.core.calendars import stamp
+from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Data, Floats, as_row, as_series
-from tsnotes.wavelets.streams import clock
 
 
 class StreamDetector(OnlineMethod):
@@ -102,4 +101,4 @@ def one_value(row: Any, time: Any) -> tuple[Floats, pd.Index]:
     values = as_row(row).values[0]
     if len(values) != 1:
         raise ValueError(f"row has {len(values)} values. Pass one, or call run().")
-    return values, pd.RangeIndex(1) if time is None else stamp(time)
+    return values, pd.RangeIndex(1) if time is None else clock.stamp(time)

@@ -46,6 +46,7 @@ def ratios(table: pd.DataFrame, pvalues: pd.DataFrame) -> Figure:
         norm=LogNorm(0.15, 1 / 0.15),
     )
     for text, p in zip(axes.texts, pvalues.to_numpy().ravel(), strict=True):
-        text.set_text(text.get_text() + "*" * bool(p < 0.05))
+        if p < 0.05:
+            text.set_text(f"{text.get_text()}*")
     axes.set_xticks(axes.get_xticks(), [str(name).replace("-", "-\n") for name in table.columns])
     return figure

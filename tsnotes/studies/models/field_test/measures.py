@@ -21,21 +21,6 @@ def collections() -> dict[str, Competition]:
     }
 
 
-def sampled(data: Competition) -> Competition:
-    """The part of a collection that the slow rivals are given."""
-    names = list(data.train)[::SAMPLE]
-    train, test = ({name: part[name] for name in names} for part in (data.train, data.test))
-    return data._replace(train=train, test=test)
-
-
-def held_out(data: Competition) -> Competition:
-    """The same contest inside the training parts, on which settings may be chosen."""
-    return data._replace(
-        train={name: y.iloc[: -data.steps] for name, y in data.train.items()},
-        test={name: y.iloc[-data.steps :] for name, y in data.train.items()},
-    )
-
-
 def scores(
     data: Competition, forecasts: Floats, lower: Floats | None = None, upper: Floats | None = None
 ) -> pd.DataFrame:

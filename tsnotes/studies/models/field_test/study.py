@@ -9,9 +9,9 @@ import pandas as pd
 
 from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import Competition
+from tsnotes.evaluation.baselines import seasonal_naive
 from tsnotes.forecasting import rules, windows
 from tsnotes.forecasting.blend import blend, weigh
-from tsnotes.forecasting.scoring import seasonal_naive
 from tsnotes.forecasting.shared import forecast_shared
 from tsnotes.studies.models.field_test.measures import SAMPLE, scores
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.events import onsets
 from tsnotes.core.tables import Floats
-from tsnotes.studies.wavelets.field_test import nab, rivals
+from tsnotes.studies.wavelets.field_test import rivals
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.events import summary
 
 _WEEK, _WARM, _LONGEST = 168, 6 * 168, 72
 #: For each kind: its length in hours, and what it does to a series whose deviation is 1.
@@ -34,7 +34,7 @@ _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 def events(series: pd.Series) -> pd.DataFrame:
     """One row for each event that a new detector finds."""
-    return summary(series, AnomalyDetector().run(series))
+    return onsets(series, AnomalyDetector().run(series))
 
 
 def planted(three: Mapping[str, pd.Series], count: int = 40) -> pd.DataFrame:
@@ -105,6 +105,11 @@ def nab_record() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name("nab.csv"), index_col=["model", "file"])
 
 
+def nab_score(tallies: pd.DataFrame) -> float:
+    """The standard score of these files: 0 for silence, and 100 for perfection."""
+    return float(50 * (tallies["points"].sum() / tallies["windows"].sum() + 1))
+
+
 def nab_table(record: pd.DataFrame, draws: int = 2000) -> pd.DataFrame:
     """Each method's score, with a 90% interval from drawing the files again with replacement."""
     rows = {}
@@ -113,7 +118,7 @@ def nab_table(record: pd.DataFrame, draws: int = 2000) -> pd.DataFrame:
         points, windows = (files[c].to_numpy()[picks].sum(axis=1) for c in ("points", "windows"))
         low, high = np.quantile(50 * (points / windows + 1), [0.05, 0.95])
         rows[model] = {
-            "score": nab.score(files),
+            "score": nab_score(files),
             "90% interval": f"{low:.0f} to {high:.0f}",
             "windows found": int(files["found"].sum()),
             "false alarms": int(files["false alarms"].sum()),

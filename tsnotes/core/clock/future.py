@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.steps import RARE, commonest, usual_step
+
 _DAY = pd.Timedelta(days=1)
 _WEEK = 7 * _DAY
-_RARE = 0.2  # a time of the week that is seen less often than this share of the commonest
 _ROUND = 10  # the most days by which a monthly round, as of meter readings, may wander
 _SLIP = 3  # the most days by which weekends and holidays move a monthly date
 
@@ -46,29 +47,8 @@ def future_index(index: pd.Index, steps: int, back: int = 0) -> pd.Index:
     return pd.RangeIndex(len(index) - back, len(index) + steps)
 
 
-def stamp(time: Any) -> pd.Index:
-    """An index of one label. A number is a position, not a time."""
-    if isinstance(time, int | float | np.number):
-        return pd.Index([time])
-    try:
-        moment = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
-    except (TypeError, ValueError):
-        moment = pd.NaT
-    if moment is pd.NaT:
-        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
-    return pd.DatetimeIndex([moment])
-
-
-def _usual(values: Any) -> Any:
-    """The commonest value or, if hardly any repeats, the middle one."""
-    options, counts = np.unique(values, return_counts=True)
-    if counts.max() >= _RARE * len(values):
-        return options[counts.argmax()]
-    return np.sort(values)[len(values) // 2]
-
-
 def _numbers(known: Any, counts: Any, default: int | None) -> Any:
-    pace: Any = _usual(np.diff(known)) if len(known) > 1 else default
+    pace: Any = usual_step(known) if len(known) > 1 else default
     return known[-1] + pace * counts
 
 
@@ -76,9 +56,9 @@ def _dates(dates: pd.DatetimeIndex, freq: Any, counts: Any) -> pd.DatetimeIndex:
     """The dates so many rows after the last; `counts` rise by 1."""
     wall, steps, back = dates.tz_localize(None), int(counts[-1]), 1 - int(counts[0])
     if freq is None:
-        pace = pd.Timedelta(_usual(np.diff(wall.to_numpy())))
+        pace = pd.Timedelta(usual_step(wall.to_numpy()))
         if pace < _DAY:  # the wall clock runs backwards once a year
-            pace = pd.Timedelta(_usual((dates[1:] - dates[:-1]).to_numpy()))
+            pace = pd.Timedelta(usual_step((dates - dates[0]).to_numpy()))
         weeks, weekdays = (wall[-1] - wall[0]) / _WEEK, np.unique(wall.day_of_week)
         workdays = pace == _DAY and weeks >= 1 and weekdays[-1] < 5
         workdays &= weeks < 3 or len(weekdays) == 5
@@ -89,7 +69,7 @@ def _dates(dates: pd.DatetimeIndex, freq: Any, counts: Any) -> pd.DatetimeIndex:
         if dates.tz and freq is None and hour < pace < _DAY and _keeps(dates, pace):
             freq = None if _keeps(wall, pace) else pace  # it ignores the clock change
     if freq is None and pace <= _DAY:
-        spare = (steps + _DAY // pace) * (dates.tz is not None)  # spring's clock change takes some
+        spare = steps + _DAY // pace if dates.tz else 0  # spring's clock change takes some
         slots = _opening_hours(wall, pace, np.arange(1 - back, steps + spare + 1))
         if slots is not None:
             past, ahead = (
@@ -126,7 +106,7 @@ def _opening_hours(
     # The slots, as whole paces after the last date. Slot 0 is a whole cycle away.
     places = (np.rint((wall - wall[-1]) / pace).astype(int) - 1) % cycle + 1
     slots, seen = np.unique(places, return_counts=True)
-    slots = slots[seen >= _RARE * seen.max()]
+    slots = slots[seen >= RARE * seen.max()]
     if len(slots) == cycle and pace < _DAY:
         return None
     laps, place = np.divmod(counts - 1, len(slots))
@@ -138,12 +118,12 @@ def _slow(wall: pd.DatetimeIndex, pace: pd.Timedelta, counts: Any) -> pd.Datetim
     last = wall[-1]
     if _WEEK < pace < 28 * _DAY and (paydays := _days_of_month(wall, counts)) is not None:
         return paydays
-    months = int(_usual(np.diff(12 * wall.year + wall.month))) * (pace >= 28 * _DAY)
+    months = int(commonest(np.diff(12 * wall.year + wall.month))) if pace >= 28 * _DAY else 0
     days, left = wall.day.to_numpy(), (wall.days_in_month - wall.day).to_numpy()
     slip = _SLIP if _keeps(wall, pace) else _ROUND
     if not months or min(np.ptp(days), np.ptp(left)) > slip:
         if pace == 7 * _DAY:  # a holiday may have moved the last one
-            last += ((int(_usual(wall.day_of_week)) - last.day_of_week + 3) % 7 - 3) * _DAY
+            last += ((int(commonest(wall.day_of_week)) - last.day_of_week + 3) % 7 - 3) * _DAY
         return last + pd.to_timedelta(counts * pace)
     ahead = _in_months(last, months * counts, last.day)
     offsets = pd.offsets

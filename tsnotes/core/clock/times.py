@@ -1,4 +1,4 @@
-"""Timestamps as whole microseconds, and the market closures between them."""
+"""Labels as times, in whole microseconds, and the long gaps between them."""
 
 import datetime
 from typing import Any
@@ -10,6 +10,9 @@ from tsnotes.core.tables import Bools, Ints
 
 MINUTE = 60_000_000
 DAY = 1440 * MINUTE
+WEEK = 7 * DAY
+YEAR = 1461 * DAY // 4  # on average, and likewise a month
+MONTH = YEAR // 12
 
 
 def dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -19,6 +22,24 @@ def dates(index: pd.Index) -> pd.DatetimeIndex | None:
     if index.dtype == object and index.inferred_type == "date":
         return pd.DatetimeIndex(index)
     return index if isinstance(index, pd.DatetimeIndex) else None
+
+
+def stamp(time: Any) -> pd.Index:
+    """An index of one label. A number is a position, not a time."""
+    if isinstance(time, int | float | np.number):
+        return pd.Index([time])
+    try:
+        moment = time.to_timestamp() if isinstance(time, pd.Period) else pd.Timestamp(time)
+    except (TypeError, ValueError):
+        moment = pd.NaT
+    if moment is pd.NaT:
+        raise ValueError(f"time must be a timestamp such as '2024-01-05 13:30', not {time!r}.")
+    return pd.DatetimeIndex([moment])
+
+
+def wall(times: pd.DatetimeIndex, zone: Any = None) -> pd.DatetimeIndex:
+    """What the clocks showed, in `zone` or else their own. Times without a zone are left alone."""
+    return times if times.tz is None else times.tz_convert(zone or times.tz).tz_localize(None)
 
 
 def ticks(times: pd.DatetimeIndex) -> Ints:

@@ -1,4 +1,4 @@
-"""The Numenta Anomaly Benchmark (Lavin and Ahmad, 2015): its files, and its standard score."""
+"""The Numenta Anomaly Benchmark (Lavin and Ahmad, 2015): its files, and the tally of each."""
 
 import json
 from collections.abc import Mapping
@@ -54,11 +54,6 @@ def by_file(corpus: Mapping[str, Labelled], alarms: Mapping[str, Any]) -> pd.Dat
     """`tally` for each file."""
     rows = {name: tally(alarms[name], one.windows) for name, one in corpus.items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("file")
-
-
-def score(tallies: pd.DataFrame) -> float:
-    """The standard score of these files: 0 for silence, and 100 for perfection."""
-    return float(50 * (tallies["points"].sum() / tallies["windows"].sum() + 1))
 
 
 def _sigmoid(x: Any) -> Any:

@@ -1,0 +1,6 @@
+"""All that the methods know of time.
+
+`times` reads labels as instants or by the wall clock, `steps` finds the usual step and the seasons,
+`streams` does that row by row, and `future` continues a calendar. What each method does with a
+repeated time is in the book, under "Your own data".
+"""
