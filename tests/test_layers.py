@@ -8,7 +8,8 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "tsnotes"
 METHODS = "immune wavelets regularities predictor statistical soft"
 LAYERS = [
-    "core moved",
+    "migrations",
+    "core",
     "evaluation datasets reading",
     METHODS,
     "comparison forecasting",
@@ -16,9 +17,10 @@ LAYERS = [
     "__main__ __init__",
 ]
 GROUND = [
-    "checks display style calendars first_call",
-    "tables parallel compiled figures",
-    "base lags",
+    "checks display style first_call",
+    "tables parallel kernel_cache figures events",
+    "base lags compiled",
+    "clock numerics saving",
     "forecaster __init__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
@@ -49,8 +51,8 @@ def test_imports_run_downwards(path):
             continue
         other, *rest = parts
         assert other == own or HEIGHT[other] < HEIGHT[own], f"{path} imports {other}"
-        if other == own == "core":
-            assert DEPTH[rest[0]] < DEPTH[path.name], f"{path} imports {rest[0]}"
+        if other == own == "core" and rest[0] != path.parts[1]:
+            assert DEPTH[rest[0]] < DEPTH[path.parts[1]], f"{path} imports {rest[0]}"
         if is_method:
             assert other not in ("datasets", "reading"), "no method loads data"
             if other == own and path.name not in {*ABOVE, "__init__"}:

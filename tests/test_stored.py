@@ -1,67 +1,110 @@
-"""What an earlier release saved still opens, and carries on as it would have.
+"""What any release saved opens whole, and carries on.
 
-`tests/stored/format-N` holds a pickle of every method, with the output that followed it. The
-files are never rewritten. ``python -m tests.test_stored`` adds the pickles that are missing. A
-`COMMAND.state` is a file that the command left, and `COMMAND.txt` what it printed next.
+Each folder of `tests/stored` has the samples of `tests/samples.py` in one format, with what
+followed them in that release. The present code need not say exactly the same, as its constants may
+have been retuned. It must say something much nearer to that than a method with another past does.
 """
 
+import io
+import json
 import pickle
 import shutil
-from pathlib import Path
+import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
-from tests.commands import test_detect, test_monitor
-from tests.methods import FORECASTERS, ONLINE
-from tests.test_contract import numbers
-from tsnotes.commands.main import main
+import tsnotes
+from tests.samples import JOBS, METHODS, STORED
 from tsnotes.core.base import FORMAT_VERSION
 
-STORED = Path(__file__).parent / "stored"
-CURRENT = STORED / f"format-{FORMAT_VERSION}"
-CASES = {str(case): case for case in ONLINE + FORECASTERS}
-CUT = 250
+
+def stored(pattern):
+    paths = sorted(STORED.glob(f"*/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
-def carry_on(case, method):
-    data = case.recipe.data()
-    if case in ONLINE:
-        return numbers(method.run(data[CUT:]))
-    return np.append(
-        method.one_step(data, case.inputs(data))[CUT:], method.forecast(5, case.inputs(data))
-    )
+class Bag:
+    """Stands for any of our classes, so that a pickle can be seen as it was written."""
+
+    def __new__(cls, *parts):
+        bag = super().__new__(cls)
+        bag.parts = parts
+        return bag
+
+    def __setstate__(self, state):
+        self.parts = state.get("attributes", state)
 
 
-def test_every_method_is_stored():
-    assert {path.stem for path in CURRENT.glob("*.pickle")} == set(CASES)
+class Raw(pickle.Unpickler):
+    def find_class(self, module, name):
+        if module == "pytz":
+            return lambda key, *_: key
+        return Bag if module.startswith("tsnotes") else super().find_class(module, name)
 
 
-@pytest.mark.skipif(int(pd.__version__.split(".")[0]) < 3, reason="stored with pandas 3")
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.pickle")), ids=lambda path: path.stem)
-def test_a_stored_method_carries_on(path):
-    method, expected = pickle.loads(path.read_bytes())
-    assert_allclose(carry_on(CASES[path.stem], method), expected, rtol=1e-6, atol=1e-9)
+def arrays(value):
+    """The bytes of every array in something, however deep."""
+    if isinstance(value, np.ndarray | pd.Series):
+        value = np.asarray(value)
+        return set() if value.dtype.hasobject else {value.tobytes()}
+    if isinstance(value, Bag) or type(value).__module__.startswith("tsnotes"):
+        value = value if isinstance(value, tuple) else vars(value)
+    if isinstance(value, dict | list | tuple):
+        return set().union(*map(arrays, value.values() if isinstance(value, dict) else value))
+    return set()
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.state")), ids=lambda path: path.stem)
-def test_a_stored_state_file_carries_on(path, tmp_path, capsys):
-    """It was left in the middle of the first event."""
-    {"monitor": test_monitor, "detect": test_detect}[path.stem].DATA.to_csv(tmp_path / "log.csv")
-    shutil.copy(path, tmp_path / "state")
-    assert main([path.stem, str(tmp_path / "log.csv"), "--state", str(tmp_path / "state")]) == 0
-    assert capsys.readouterr().out == path.with_suffix(".txt").read_text("utf-8")
+def assert_carries_on(sample, method, expected):
+    def distance(method):
+        found = np.asarray(sample.carry_on(method))
+        assert np.array_equal(np.isnan(found), np.isnan(expected))  # no new warm-up
+        return np.nanmean(np.abs(found - expected))
+
+    assert distance(method) < distance(sample.stranger()) / 5
 
 
-if __name__ == "__main__":
-    CURRENT.mkdir(parents=True, exist_ok=True)
-    for name, case in CASES.items():
-        if not (CURRENT / f"{name}.pickle").exists():
-            past = case.recipe.data()[:CUT]
-            method = case.new() if case in ONLINE else case.fitted(past)
-            if case in ONLINE:
-                method.run(past)
-            expected = carry_on(case, pickle.loads(pickle.dumps(method))).tolist()
-            (CURRENT / f"{name}.pickle").write_bytes(pickle.dumps((method, expected)))
+def test_every_sample_is_stored_in_the_present_format():
+    folder = STORED / f"format-{FORMAT_VERSION}"
+    assert {path.stem for path in folder.glob("*.zip")} == set(METHODS)
+    assert {path.stem for path in folder.glob("*.state")} == set(JOBS)
+
+
+@stored("*.pickle")
+def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pytz", None)
+    method, expected = tsnotes.load(path)
+    assert arrays(Raw(io.BytesIO(path.read_bytes())).load()[0]) <= arrays(method)
+    tsnotes.save(method, tmp_path / "again")
+    for opened in (method, tsnotes.load(tmp_path / "again")):
+        assert_carries_on(METHODS[path.stem], opened, expected)
+    if "pandas" not in path.parent.name:
+        assert_carries_on(METHODS[path.stem], *pickle.loads(path.read_bytes()))
+
+
+@stored("*.zip")
+def test_a_saved_file_opens_whole_and_carries_on(path, tmp_path):
+    tsnotes.save(method := tsnotes.load(path), tmp_path / "again")
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "again") as new:
+        before, after = ({z.read(n) for n in z.namelist() if "npy" in n} for z in (old, new))
+    assert before <= after
+    expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
+    assert_carries_on(METHODS[path.stem], method, expected)
+
+
+@stored("*.state")
+def test_a_state_file_carries_on_in_mid_event(path, tmp_path, monkeypatch):
+    """No event is lost or told afresh, and the one that was open keeps its start."""
+
+    def told(text):
+        return [line.split("  ")[0].split(" to ")[0] for line in text.splitlines()]
+
+    monkeypatch.setitem(sys.modules, "pytz", None)
+    state, job = shutil.copy(path, tmp_path / "state"), JOBS[path.stem]
+    out, expected = job.run(state), path.with_suffix(".txt").read_text("utf-8")
+    assert told(out) == told(expected) != []
+    assert out.count("fault leak") == expected.count("fault leak")
+    assert zipfile.is_zipfile(state)
+    assert job.run(state) == ""

@@ -6,7 +6,7 @@ Packages load on first use, so ``import tsnotes`` itself costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tsnotes import moved
+from tsnotes.migrations import moved
 
 if TYPE_CHECKING:
     from tsnotes import (
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
         statistical,
         wavelets,
     )
+    from tsnotes.core.events import events
+    from tsnotes.core.saving.files import load, save
     from tsnotes.forecasting import forecast
     from tsnotes.reading import read
 
@@ -28,30 +30,38 @@ __all__ = [
     "comparison",
     "datasets",
     "evaluation",
+    "events",
     "forecast",
     "immune",
+    "load",
     "predictor",
     "read",
     "reading",
     "regularities",
+    "save",
     "soft",
     "statistical",
     "wavelets",
 ]
+_HOMES = {
+    "events": "core.events",
+    "forecast": "forecasting",
+    "load": "core.saving.files",
+    "read": "reading",
+    "save": "core.saving.files",
+}
 
 moved.install()
 
 
 def __getattr__(name: str) -> Any:
-    if name == "read":
-        return import_module("tsnotes.reading").read
-    if name == "forecast":
-        return import_module("tsnotes.forecasting").forecast
-    if name in __all__:
+    if name in _HOMES:
+        return getattr(import_module(f"tsnotes.{_HOMES[name]}"), name)
+    if name in __all__ or name in moved.MOVED:
         return import_module(f"tsnotes.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("tsnotes")
-    return moved.old_attributes(__name__)(name)
+    raise AttributeError(f"module 'tsnotes' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -4,8 +4,7 @@ A run holds a lock from reading the file to replacing it, and replaces it only a
 out. So a run that is killed is simply done again: an event may be printed twice, but none is lost.
 """
 
-import os
-import pickle
+import glob
 import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -21,16 +20,17 @@ from filelock import FileLock, Timeout
 from tsnotes.commands import arguments as shared
 from tsnotes.commands.progress import say
 from tsnotes.commands.reports import files
-from tsnotes.core.base import Method
+from tsnotes.core.saving import files as saved
 from tsnotes.reading.problems import warn
 
 _TEXT = (".csv", ".tsv", ".txt", ".log", ".dat")
 
 
-@dataclass(repr=False)
-class State(Method):
+@dataclass
+class State:
     """A method in mid-stream, the `event` that is still open, and the last row that it saw."""
 
+    command: str
     method: Any = None
     event: dict[str, Any] | None = None
     label: Any = None
@@ -104,7 +104,7 @@ def being_written(path: Path) -> bool:
 def kept(path: Path | None, command: str) -> Iterator[State]:
     """The state at `path`, or a new one. It is saved if the block ends well."""
     if path is None:
-        yield State()
+        yield State(command)
         return
     path = path.expanduser().resolve()
     if path.is_dir():
@@ -117,40 +117,21 @@ def kept(path: Path | None, command: str) -> Iterator[State]:
         say(f"waiting for another run that is using {path}")
         lock.acquire()
     try:
-        yield (state := _load(path, _header(command)))
-        save(state, path, command)
+        for draft in path.parent.glob(f"{glob.escape(path.name)}.*.draft"):  # of a killed run
+            draft.unlink()
+        yield (state := _load(path, command))
+        saved.write(vars(state), path)
     finally:
         lock.release()
 
 
-def _header(command: str) -> bytes:
-    return f"tsnotes {command} state\n".encode()
-
-
-def _load(path: Path, header: bytes) -> State:
+def _load(path: Path, command: str) -> State:
     if not path.exists() or not path.stat().st_size:
-        return State()
-    with path.open("rb") as file:
-        if file.read(len(header)) != header:
-            raise ValueError(
-                f"{path} is not a state file of this command, and will not be replaced. Give "
-                "--state another name."
-            )
-        try:
-            state: State = pickle.load(file)
-        except Exception as error:  # a damaged pickle can raise anything
-            raise ValueError(
-                f"{path} cannot be opened ({error}). Restore it, or delete it to start afresh."
-            ) from None
-    return state
-
-
-def save(state: State, path: Path, command: str) -> None:
-    """Replace the file in one step. The caller is inside `kept`, and so holds the lock."""
-    path = path.expanduser().resolve()
-    draft = path.with_name(f"{path.name}.draft")
-    with draft.open("wb") as file:
-        file.write(_header(command) + pickle.dumps(state))
-        file.flush()
-        os.fsync(file.fileno())
-    os.replace(draft, path)
+        return State(command)
+    contents = saved.read(path)
+    if contents.get("command") != command:
+        raise ValueError(
+            f"{path} is not a state file of this command, and will not be replaced. Give "
+            "--state another name."
+        )
+    return State(**contents)

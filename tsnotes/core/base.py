@@ -8,9 +8,22 @@ from typing import Any, Self
 from tsnotes.core import checks
 from tsnotes.core.tables import Data, Table
 
-#: Written into every pickle. A change to any method's stored attributes raises it, and needs a
-#: migration in `Method.__setstate__`, or else a default on the class for each new attribute.
-FORMAT_VERSION = 2
+#: Written into every file and pickle. A change to any method's stored attributes raises it, and
+#: needs a migration, or else a default on the class for each new attribute.
+FORMAT_VERSION = 3
+
+
+class NewerFormatError(ValueError):
+    """Something was saved by a later release."""
+
+    @classmethod
+    def check(cls, name: str, version: int) -> None:
+        """Refuse what is called `name`, if it is of such a format."""
+        if version > FORMAT_VERSION:
+            raise cls(
+                f"{name} was saved in format {version}, and this tsnotes reads formats up to "
+                f"{FORMAT_VERSION}. Upgrade tsnotes to open it."
+            )
 
 
 class Method:
@@ -65,11 +78,7 @@ class Method:
         return {"format": FORMAT_VERSION, "attributes": vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] > FORMAT_VERSION:
-            raise ValueError(
-                f"This {type(self).__name__} was saved in format {state['format']}, and this "
-                f"tsnotes reads formats up to {FORMAT_VERSION}. Upgrade tsnotes to open it."
-            )
+        NewerFormatError.check(f"This {type(self).__name__}", state["format"])
         vars(self).update(state["attributes"])
 
 

@@ -1,0 +1,89 @@
+"""Modules that have moved. Their old names still import, and so old pickles still open.
+
+An old name gives the very module that the new one does, not a copy.
+"""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+#: Each old name below ``tsnotes``, and the new one.
+MOVED = {
+    # The script that an editable install leaves behind imports this one.
+    "cli": "commands.main",
+    # Public: on the API page, or imported by a chapter.
+    "display": "core.display",
+    "forecaster": "core.forecaster",
+    "notebook": "studies.notebook",
+    "parallel": "core.parallel",
+    "comparison.claims": "studies.models.contest.claims",
+    "comparison.plots": "studies.models.contest.plots",
+    "comparison.study": "studies.models.contest.study",
+    "immune.claims": "studies.immune.claims",
+    "immune.diagrams": "studies.immune.diagrams",
+    "immune.distance_study": "studies.immune.distance_study",
+    "immune.plots": "studies.immune.plots",
+    "immune.study": "studies.immune.study",
+    "predictor.claims": "studies.predictor.claims",
+    "predictor.diagrams": "studies.predictor.diagrams",
+    "predictor.plots": "studies.predictor.plots",
+    "predictor.rivals": "studies.predictor.rivals",
+    "predictor.study": "studies.predictor.study",
+    "regularities.claims": "studies.regularities.claims",
+    "regularities.plots": "studies.regularities.plots",
+    "regularities.study": "studies.regularities.study",
+    "soft.claims": "studies.models.soft.claims",
+    "soft.diagrams": "studies.models.soft.diagrams",
+    "soft.plots": "studies.models.soft.plots",
+    "soft.study": "studies.models.soft.study",
+    "statistical.claims": "studies.models.statistical.claims",
+    "statistical.plots": "studies.models.statistical.plots",
+    "statistical.study": "studies.models.statistical.study",
+    "wavelets.claims": "studies.wavelets.claims",
+    "wavelets.diagrams": "studies.wavelets.diagrams",
+    "wavelets.plots": "studies.wavelets.plots",
+    "wavelets.study": "studies.wavelets.study",
+    "wavelets.trials": "studies.wavelets.trials",
+    # Named in pickles.
+    "immune.breaks": "immune.trends.breaks",
+    "immune.cells": "immune.l2_matchers.cells",
+    "immune.distances": "immune.l2_matchers.distances",
+    "immune.environment": "immune.l1_sentinel.environment",
+    "immune.l2": "immune.l2_matchers.matchers",
+    "immune.l3": "immune.l3_supervisor.supervisor",
+    "immune.memory": "immune.l3_supervisor.memory",
+    "immune.signals": "immune.l1_sentinel.signals",
+    "immune.trend": "immune.trends.piecewise",
+    "statistical.curves": "statistical.prophet",
+    "wavelets.context": "wavelets.context_detector.detector",
+    "wavelets.detector": "wavelets.range_detector.detector",
+    "wavelets.energy": "wavelets.context_detector.energy",
+    "wavelets.rhythm": "wavelets.context_detector.rhythm",
+    "wavelets.running_quantile": "wavelets.range_detector.running_quantile",
+    "wavelets.sliding": "wavelets.dwt.sliding",
+}
+
+
+class _OldNames:
+    """The finder and loader that Python asks when it has found no file for a name."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        top, _, old = name.partition(".")
+        if top != "tsnotes" or old not in MOVED:
+            return None
+        loader: Any = self
+        return ModuleSpec(name, loader)
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        new = MOVED[module.__name__.removeprefix("tsnotes.")]
+        sys.modules[module.__name__] = import_module(f"tsnotes.{new}")
+
+
+def install() -> None:
+    """Let the old names be imported."""
+    sys.meta_path.append(_OldNames())
