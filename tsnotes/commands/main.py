@@ -29,6 +29,7 @@ _COMMANDS = {
     "models": ("chapters", "which statistical or soft model forecasts best?"),
     "read": ("read", "print files as they are understood, as CSV"),
     "sample": ("sample", "print a data set to try the commands on, as CSV"),
+    "compile": ("compile", "compile every method now, as for an image, so that none starts slowly"),
     "book": ("book", "write the book's sources into a folder, and build them there"),
 }
 
