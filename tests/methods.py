@@ -46,6 +46,11 @@ def earlier():
     return series(1500, seed=9).shift(-52 * 7, freq="D")
 
 
+def jumped(data):
+    data.iloc[200:230] *= 1.2
+    return data
+
+
 def symbols(rows=300, seed=0):
     return (100 * np.log(panel(rows, seed))).round() % 3
 
@@ -62,7 +67,9 @@ RECIPES = {
     "RegularityTracker-vote": Recipe(lambda cls: cls(known=[1], vote=True), symbols, symbolic=True),
     "ImmuneDetector": Recipe(lambda cls: cls(renewal=20, false_alarms=0.02)),
     "FaultMonitor": Recipe(
-        lambda cls: cls(0.05, likeness=0.3).fit(panel(600, 9)).remember("burst", panel(80, 8))
+        lambda cls: (
+            cls(0.05, likeness=0.3).fit(panel(600, 9)).remember("jump", jumped(panel(240, 8)))
+        )
     ),
     "WaveletDetector": Recipe(lambda cls: cls(alarm_rate=0.05), series, warmup=31),
     "SeasonalPredictor": Recipe(lambda cls: cls(24, 6)),

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
-from tests.methods import FORECASTERS, ONLINE, series
+import tsnotes
+from tests.methods import FORECASTERS, ONLINE, jumped, series
 from tsnotes.core.base import FORMAT_VERSION, OnlineMethod
 from tsnotes.soft import TSK, FuzzyAR
 from tsnotes.statistical import ARIMA
@@ -27,11 +29,23 @@ def numbers(output):
     return pd.DataFrame(output).select_dtypes(["number", "bool"]).to_numpy(float)
 
 
+def cells(output):
+    """Every value, words and tuples too, with None for whatever is missing."""
+    table = pd.DataFrame(output).astype(object)
+    return table.where(table.notna(), None).to_numpy().tolist()
+
+
 def outputs(case, data):
     """One output a row, from either kind of method; a forecaster is fitted to the first half."""
     if issubclass(case.cls, OnlineMethod):
         return case.new().run(data)
     return case.fitted(data[: len(data) // 2]).one_step(data, case.inputs(data))
+
+
+def eventful(case):
+    """The case's data, with a jump that gives detectors something to name."""
+    data = case.recipe.data()
+    return data if case.recipe.symbolic else jumped(data)
 
 
 def stream(method, data):
@@ -121,7 +135,7 @@ def test_newest_first_is_refused(case):
 @every
 def test_repr_names_the_class_and_a_newer_pickle_is_refused(case):
     method = case.new()
-    assert repr(method).startswith(f"{case}(")
+    assert repr(method).startswith(f"{case.cls.__name__}(")
     with pytest.raises(ValueError, match="Upgrade tsnotes"):
         method.__setstate__({**method.__getstate__(), "format": FORMAT_VERSION + 1})
 
@@ -172,10 +186,10 @@ def test_set_params_acts_as_the_constructor_does():
 
 @online
 def test_stream_equals_batch(case):
-    data = case.recipe.data()
+    data = eventful(case)
     by_row, at_once = case.new(), case.new()
     rows = pd.DataFrame(stream(by_row, data[:250]))
-    assert_array_equal(numbers(rows), numbers(at_once.run(data[:250])))
+    assert cells(rows) == cells(at_once.run(data[:250]))
     same(by_row.run(data[250:]), at_once.run(data[250:]))
 
 
@@ -188,6 +202,31 @@ def test_chunks_and_pickles_carry_on_exactly(case):
         assert len(parts[-1]) == stop - start
         method = pickle.loads(pickle.dumps(method))
     same(pd.concat([part for part in parts if len(part)]), case.new().run(data))
+
+
+@pytest.mark.parametrize("column", ["kind", "sensors", "fault"])
+def test_the_streams_that_are_compared_have_words_to_compare(column):
+    found = [pd.DataFrame(case.new().run(eventful(case)[:250])) for case in ONLINE]
+    assert any(value for table in found if column in table for [value] in cells(table[column]))
+
+
+@every
+def test_a_saved_method_carries_on_exactly(case, tmp_path):
+    data, path = eventful(case), tmp_path / "method"
+    tsnotes.save(case.new(), path)
+    assert repr(tsnotes.load(path)) == repr(case.new())
+    method = case.new() if case in ONLINE else case.fitted(data[:210])
+    if case in ONLINE:
+        method.run(data[:210])
+    tsnotes.save(method, path)
+    twin = tsnotes.load(path)
+    assert vars(twin).keys() == vars(method).keys()
+    if case in ONLINE:
+        same(twin.run(data[210:]), method.run(data[210:]))
+    else:
+        same(*(one.forecast_interval(3, case.inputs(data[:3])) for one in (twin, method)))
+    with zipfile.ZipFile(path) as archive:
+        assert b"tsnotes" not in archive.read("contents.json")
 
 
 @online
@@ -221,7 +260,7 @@ def test_missing_values_leave_no_lasting_hole(case):
     data.iloc[[0, 120, 121, 122, 150]] = np.nan
     result = case.new().run(data)
     assert np.isfinite(numbers(result)[max(151, case.recipe.warmup + 1) :]).all()
-    assert_array_equal(numbers(pd.DataFrame(stream(case.new(), data))), numbers(result))
+    assert cells(stream(case.new(), data)) == cells(result)
 
 
 @online
