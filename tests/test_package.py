@@ -59,10 +59,15 @@ def test_the_lock_satisfies_every_requirement():
 
 
 @pytest.mark.slow
-def test_the_manuals_example_runs():
+@pytest.mark.parametrize(
+    ("section", "printed"),
+    [("Save a method", "start"), ("Learn from a stream", "beats the naive forecast")],
+)
+def test_the_manuals_examples_run(section, printed, tmp_path, monkeypatch):
     manual = (ROOT / "book" / "appendix" / "own_data.md").read_text("utf-8")
-    code = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0]
-    assert "beats the naive forecast" in python(code).stdout
+    code = re.search(rf"## {section}\n.*?```python\n(.*?)```", manual, re.DOTALL)[1]
+    monkeypatch.chdir(tmp_path)
+    assert printed in python(code).stdout
 
 
 def test_parallel_map_keeps_the_order(capsys):
