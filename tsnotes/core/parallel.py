@@ -1,7 +1,9 @@
 """One parallel map for every sweep, so that a joblib backend moves them all."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
@@ -11,6 +13,7 @@ from tsnotes.core import checks
 
 T = TypeVar("T")
 R = TypeVar("R")
+_CHUNK = 100
 
 
 def parallel_map(
@@ -34,6 +37,19 @@ def parallel_map(
     tasks = [delayed(function)(item) for item in items]
     results = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
     return list(tqdm(results, progress, len(tasks), leave=False, disable=progress is None))
+
+
+def chunked_map(
+    function: Callable[[T], R], items: Sequence[T], n_jobs: int = 1, progress: str | None = None
+) -> list[R]:
+    """`parallel_map` for many small tasks, which travel in chunks. A few are done in place."""
+    chunks = [items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK)]
+    workers = (n_jobs, progress) if len(chunks) > 1 else (1, None)
+    return list(chain.from_iterable(parallel_map(partial(_each, function), chunks, *workers)))
+
+
+def _each(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    return [function(item) for item in items]
 
 
 @contextmanager

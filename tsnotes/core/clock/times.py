@@ -1,7 +1,7 @@
 """Labels as times, in whole microseconds, and the long gaps between them."""
 
 import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ DAY = 1440 * MINUTE
 WEEK = 7 * DAY
 YEAR = 1461 * DAY // 4  # on average, and likewise a month
 MONTH = YEAR // 12
+_MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -46,6 +47,33 @@ def ticks(times: pd.DatetimeIndex) -> Ints:
     """Microseconds since 1970, in UTC if the timestamps have a zone."""
     naive = times if times.tz is None else times.tz_convert(None)
     return np.asarray(naive.to_numpy().astype("M8[us]", copy=False).view(np.int64))
+
+
+def day_numbers(times: pd.DatetimeIndex) -> Ints:
+    """Days since 1970, by the wall clock."""
+    return ticks(wall(times)) // DAY
+
+
+class DateParts(NamedTuple):
+    """The parts of some dates, all counted from 0; and whether each is the `last` of its month.
+
+    The 29th of February shares its `day_of_year` with the 28th.
+    """
+
+    month: Ints
+    day: Ints
+    weekday: Ints
+    day_of_year: Ints
+    last: Bools
+
+
+def date_parts(days: Ints) -> DateParts:
+    """Take `day_numbers` apart."""
+    when = days.astype("M8[D]")
+    months = when.astype("M8[M]")
+    month, day = months.astype(np.int64) % 12, (when - months).astype(np.int64)
+    day_of_year = np.minimum(_MONTH_STARTS[month] + day, _MONTH_STARTS[month + 1] - 1)
+    return DateParts(month, day, (days + 3) % 7, day_of_year, when + 1 == months + 1)
 
 
 def gap_limit(max_gap: Any) -> int | None:

@@ -3,7 +3,16 @@
 from importlib import import_module
 
 #: A public class of these packages goes by its public name, such as "statistical.ARIMA".
-_PACKAGES = "evaluation", "immune", "predictor", "regularities", "soft", "statistical", "wavelets"
+_PACKAGES = (
+    "evaluation",
+    "forecasting",
+    "immune",
+    "predictor",
+    "regularities",
+    "soft",
+    "statistical",
+    "wavelets",
+)
 #: The parts of methods, and where each is now. A name on the left never changes.
 PARTS = {
     "anomaly alarms": "wavelets.anomaly_detector.alarms.State",
