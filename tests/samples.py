@@ -74,6 +74,19 @@ def _of_regressor(build):
     )
 
 
+def _of_table():
+    def fitted(seed):
+        table = panel(seed=seed)[: CUT + 5].tz_localize(ZONE)
+        table = table.assign(kind=pd.Categorical(np.resize(["x", "y", "y"], len(table))))
+        table.iloc[CUT:, :2] = np.nan
+        model = tsnotes.AutoForecaster(
+            5, holidays=["US", {"2030-01-02": "off"}], limits=(None, 1e6)
+        )
+        return model.fit(table[["a", "b", "c", "kind"]], ["c", "kind"])
+
+    return Sample(lambda: fitted(0), lambda model: numbers(model.forecast()), lambda: fitted(3))
+
+
 _CASES = {str(case): case for case in ONLINE + FORECASTERS}
 _DAYS_OFF = pd.DataFrame({"holiday": "off", "ds": pd.to_datetime(["2001-01-03", "2001-01-16"])})
 _ZONED = {
@@ -87,6 +100,7 @@ METHODS = {
     **{name: _of_case(case) for name, case in _CASES.items()},
     **{f"{name}-zoned": _zoned(_CASES[name], build) for name, build in _ZONED.items()},
     "ANFIS": _of_regressor(lambda: ANFIS(epochs=5)),
+    "AutoForecaster": _of_table(),
     "Mamdani": _of_regressor(Mamdani),
     "TSK": _of_regressor(TSK),
 }

@@ -23,10 +23,11 @@ if TYPE_CHECKING:
     )
     from tsnotes.core.events import events
     from tsnotes.core.saving.files import load, save
-    from tsnotes.forecasting import forecast
+    from tsnotes.forecasting import AutoForecaster, forecast
     from tsnotes.reading import read
 
 __all__ = [
+    "AutoForecaster",
     "comparison",
     "datasets",
     "evaluation",
@@ -44,6 +45,7 @@ __all__ = [
     "wavelets",
 ]
 _HOMES = {
+    "AutoForecaster": "forecasting",
     "events": "core.events",
     "forecast": "forecasting",
     "load": "core.saving.files",

@@ -1,16 +1,16 @@
-"""The parts of the blend against independent answers, and the whole against planted truth."""
+"""The whole blend, and its quantiles, against planted truth and published values."""
+
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import optimize, special
+from scipy import stats
 
-from tests.naive import models as naive
-from tsnotes import datasets, forecast
-from tsnotes.forecasting import api, rules, scoring, windows
-from tsnotes.forecasting.blend import blend
-from tsnotes.forecasting.shared import forecast_shared
+from tsnotes import AutoForecaster, datasets, forecast
+from tsnotes.evaluation.baselines import seasonal_naive
+from tsnotes.forecasting import scoring
 from tsnotes.studies.models.field_test import measures
 
 BANDS = ["forecast", "lower", "upper"]
@@ -23,41 +23,40 @@ def walks(series, rows, seed=0):
     )
 
 
-def test_windows_equal_their_twin_and_see_no_future():
-    z, origins = np.log(walks(1, 40)[0].to_numpy() - 900), np.array([6, 20, 37])
-    found = windows.cut(windows.View(z, np.zeros(1), 0.0), origins, 4, 5)
-    for row, t in enumerate(origins):
-        for part, expected in zip(found, naive.window(z, t, 10, 4, 5, 8), strict=True):
-            assert_allclose(part[row], expected, atol=1e-12)
+def against_naive(data, steps, period=None):
+    return scoring.against_naive(AutoForecaster(steps, period).fit(data)._fitted(), 0.9)
 
 
-def test_the_robust_ridge_finds_hubers_minimum():
+def test_quantiles_are_those_of_a_skewed_distribution_and_the_forecast_is_its_mean():
+    truth, levels = stats.gamma(2, scale=50), [0.05, 0.5, 0.95]
+    data = pd.DataFrame(truth.rvs((80, 300), random_state=0))
+    found = forecast(data, 4, 1, quantiles=levels)
+    held = truth.cdf(found[["q0.05", "q0.5", "q0.95"]]).mean(axis=0)
+    assert_allclose(held, levels, atol=0.025)
+    assert_allclose(found["forecast"].mean(), truth.mean(), rtol=0.04)
+
+
+def test_quantiles_never_cross_in_whatever_order_they_are_asked():
+    rng, levels = np.random.default_rng(0), [0.999, 0.5, 0.0001, 0.51, 0.2, 0.96]
+    data = {"slow": rng.poisson(0.2, 60), "walk": walks(1, 60)[0], "short": [3, 9], "flat": [5] * 9}
+    found = forecast(data, 5, quantiles=levels)
+    rising = ["q0.0001", "lower", "q0.2", "q0.5", "q0.51", "upper", "q0.96", "q0.999"]
+    assert (np.diff(found[rising]) >= 0).all()
+
+
+def test_the_backtest_gives_the_weight_to_the_members_that_know_the_input():
     rng = np.random.default_rng(0)
-    inputs = rng.normal(size=(500, 3))
-    target = inputs @ [1, -2, 0] + rng.standard_t(2, 500)
-    target[400:] = np.nan
-
-    def loss(line):
-        return special.huber(1.0, (target - inputs @ line)[:400]).sum() + 1.5 * line @ line
-
-    found = rules._robust_ridge(inputs, target[:, None], 3.0, np.ones(1))
-    assert_allclose(found[:, 0], optimize.minimize(loss, np.zeros(3)).x, atol=0.01)
+    table = pd.DataFrame(rng.choice([-1, 1], (1500, 2)), columns=["a", "b"])
+    table["y"] = 50 + 10 * table["a"] * table["b"] + rng.normal(size=1500)  # no line can see this
+    model = AutoForecaster(5, 1).fit(table[:-5], ["a", "b"])
+    assert model.weights_["trees"].item() > 0.8
+    assert_allclose(model.forecast(table[-5:][["a", "b"]])["forecast"], table["y"][-5:], atol=5)
 
 
-def test_rules_tell_two_kinds_of_series_apart_where_one_line_cannot():
-    shocks = np.random.default_rng(0).normal(size=(300, 61))
-    for t in range(1, 61):  # half of the series follow their last step, and half reverse it
-        shocks[:, t] += np.resize([0.7, -0.7], 300) * shocks[:, t - 1]
-    series = 1000 + shocks.cumsum(axis=1)
-    one, many = (
-        np.abs(
-            forecast_shared(list(series[:, :-1].copy()), 1, 1, count).forecasts[:, 0]
-            - series[:, -1]
-        ).mean()
-        for count in (1, 8)
-    )
-    assert many < 0.95 * one
-    assert many < 1.1 * np.sqrt(2 / np.pi)  # the error of the true model
+def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "chronos", None)
+    with pytest.raises(ValueError, match=r"tsnotes\[pretrained\]"):
+        forecast(np.arange(20.0), 2, pretrained="amazon/chronos-2")
 
 
 @pytest.mark.parametrize("level", [0.5, 0.8, 0.95])
@@ -95,14 +94,14 @@ def test_the_result_is_the_same_for_any_n_jobs():
 def test_the_backtest_says_when_the_naive_forecast_wins():
     rng, year = np.random.default_rng(0), np.arange(48) % 4
     data = {"noisy": 50 + 9 * year + rng.normal(size=48), "flat": np.ones(48), "short": [1, 2]}
-    card = scoring.against_naive(api.prepare(data, 4, 4), 0.9)
+    card = against_naive(data, 4, 4)
     assert "on 1 of 1 series. Both were exact on 1 more. 1 more had too few" in card.verdict
     data["settled"] = np.append(rng.normal(size=24), np.tile([0, 5, 1, 3], 6))
-    verdict = scoring.against_naive(api.prepare(data, 4, 4), 0.9).verdict
+    verdict = against_naive(data, 4, 4).verdict
     assert "on 1 of 2 series. Both were exact on 1 more. We did not beat it on settled." in verdict
     y = data["noisy"]
     assert_allclose(card.table.loc["noisy", "naive error"], np.abs(y[-16:] - y[-20:-4]).mean())
-    assert "untested" in scoring.against_naive(api.prepare([1, 2, 3], 4), 0.9).verdict
+    assert "untested" in against_naive([1, 2, 3], 4).verdict
 
 
 @pytest.mark.slow
@@ -110,6 +109,7 @@ def test_the_blend_beats_the_published_rivals_on_m3_quarterly():
     data = datasets.competition("M3", "quarterly")
     assert (len(data.train), data.period, data.steps) == (756, 4, 8)
     series = [y.to_numpy() for y in data.train.values()]
-    last_year = np.array([scoring.seasonal_naive(y, 4, 8) for y in series])
+    last_year = np.array([seasonal_naive(y, 4, 8) for y in series])
     assert_allclose(measures.scores(data, last_year)["MASE"].mean(), 1.425, atol=1e-3)  # published
-    assert measures.scores(data, blend(series, 4, 8).forecasts)["MASE"].mean() < 0.97 * 1.103
+    ours = forecast(data.train, 8, 4)["forecast"].to_numpy().reshape(-1, 8)
+    assert measures.scores(data, ours)["MASE"].mean() < 0.97 * 1.103

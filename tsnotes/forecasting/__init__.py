@@ -1,11 +1,11 @@
 """Forecast any table, by a blend of the fifth paper's two families.
 
-`tsnotes.forecast`, in `api`, is the way in. `inputs` takes a table apart and reads its `labels`,
-`timelines` puts each series on its calendar, `periods` finds the season, and `cleaning` mends the
-values. `blend` weighs each series' `own` models against `shared` fuzzy `rules`, which are learned
-from the `windows` of all. The `intervals` come from a backtest.
+`forecast` and `AutoForecaster` are the ways in. `tables` takes the data apart, `preparation` groups
+and cleans its series, and `effects` finds what the calendar and the inputs do to each. The `blend`
+weighs its `members` by a backtest, whose errors give the `calibration` of the quantiles.
 """
 
 from tsnotes.forecasting.api import forecast
+from tsnotes.forecasting.auto import AutoForecaster
 
-__all__ = ["forecast"]
+__all__ = ["AutoForecaster", "forecast"]

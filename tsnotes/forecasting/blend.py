@@ -1,4 +1,4 @@
-"""The point forecasts: each series' own models, moved up to half way to the shared rules."""
+"""The blend of one group's members, and the backtest that sets their weights."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,54 +6,192 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.parallel import parallel_map
-from tsnotes.core.tables import Bools, Floats
-from tsnotes.forecasting.cleaning import filled
-from tsnotes.forecasting.own import Own, forecast_own
-from tsnotes.forecasting.shared import RULES, forecast_shared
+from tsnotes.core.parallel import chunked_map
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.calibration import Calibration
+from tsnotes.forecasting.effects import regression
+from tsnotes.forecasting.effects.regression import Explained
+from tsnotes.forecasting.history import Group, History
+from tsnotes.forecasting.members.base import Member
+from tsnotes.forecasting.settings import SETTINGS
 
-_CHUNK = 100  # series in one task
-_HALF_TRUSTED = 60  # windows, at which the rules get half of their full weight
-_LEASH = 4.0  # spreads; the rules may stray no further from a series' own forecast
-
-
-class Blend(NamedTuple):
-    """Of each series: its forecasts; its own models; whether the rules, and a floor of 0, apply."""
-
-    forecasts: Floats
-    own: list[Own]
-    ruled: Bools
-    floored: Bools
+_MOST_CELLS = 30_000  # errors that the weights are fitted to
 
 
-def blend(
-    series: list[Floats], period: int, steps: int, n_jobs: int = 1, progress: str | None = None
-) -> Blend:
-    """Forecast series that have a value in their first row."""
-    chunks = [series[start : start + _CHUNK] for start in range(0, len(series), _CHUNK)]
-    workers = (n_jobs, progress) if len(chunks) > 1 else (1, None)
-    parts = parallel_map(partial(_own, period, steps), chunks, *workers)
-    return weigh(series, [one for part in parts for one in part], period)
+class Opinions(NamedTuple):
+    """The members' `Forecasts`, by member, forecast and step."""
+
+    centre: Floats
+    spread: Floats
+    say: Floats
+
+    def weights(self, tilts: Floats) -> Floats:
+        """Each member's say, tilted by the backtest, as a share."""
+        weights = self.say * np.exp(tilts @ _basis(self.say.shape[2]))[:, None]
+        return np.asarray(weights / weights.sum(axis=0))
+
+    def blended(self, tilts: Floats) -> tuple[Floats, Floats]:
+        """The weighted forecast, and a spread that grows where the members disagree."""
+        weights = self.weights(tilts)
+        centre = (weights * self.centre).sum(axis=0)
+        voices = weights * ~np.isnan(self.spread)
+        logs = np.log(np.fmax(self.spread, 1e-300))
+        spread = np.exp((voices * logs).sum(axis=0) / voices.sum(axis=0))
+        discord = np.sqrt((weights * (self.centre - centre) ** 2).sum(axis=0))
+        return centre, np.where(spread > 1e-299, np.hypot(spread, discord), 0)
 
 
-def weigh(series: list[Floats], own: list[Own], period: int, rules: int = RULES) -> Blend:
-    """Learn so many shared `rules`, and weigh them against each series' `own` models."""
-    forecasts = np.array([(one.ets + one.trust * one.theta) / (1 + one.trust) for one in own])
-    ruled = np.array([one.kind == "smooth" for one in own]) & bool(rules)
-    rows = np.flatnonzero(ruled)
-    shared = forecast_shared(
-        [filled(series[i], period) for i in rows], period, forecasts.shape[1], rules
+class Blend:
+    """Members fitted to a group's series, with weights and intervals from a backtest."""
+
+    def __init__(
+        self,
+        group: Group,
+        kinds: Sequence[type[Member]],
+        series: Sequence[Explained],
+        n_jobs: int = 1,
+        progress: str | None = None,
+    ) -> None:
+        self.group = group
+        self.tilts, self.calibration = _backtest(group, kinds, [s.history for s in series], n_jobs)
+        self.members = _fitted(group, kinds, series, n_jobs, progress)
+
+    def opinions(self, series: Sequence[Explained], n_jobs: int = 1) -> Opinions:
+        """What each member expects after the last row of each series."""
+        origins = [np.array([len(one.history.values)]) for one in series]
+        found = _opinions(self.members, series, origins, n_jobs)
+        for row, one in enumerate(series):
+            doubt = one.doubt * one.stretch(found.centre[:, row])
+            found.spread[:, row] = np.hypot(found.spread[:, row], doubt)
+        return found
+
+
+def _fitted(
+    group: Group,
+    kinds: Sequence[type[Member]],
+    series: Sequence[Explained],
+    n_jobs: int,
+    progress: str | None = None,
+) -> list[Member]:
+    members = [kind(group) for kind in kinds]
+    for member in members:
+        member.fit(series, n_jobs, progress)
+    return members
+
+
+def _opinions(
+    members: Sequence[Member], series: Sequence[Explained], origins: Sequence[Ints], n_jobs: int
+) -> Opinions:
+    ends = np.cumsum([len(at) for at in origins])
+    table = np.empty((3, len(members), ends[-1], members[0].group.steps))
+    for place, member in enumerate(members):
+        forecasts = member.predict(series, origins, n_jobs)
+        for end, at, found in zip(ends, origins, forecasts, strict=True):
+            for field, values in enumerate(found):
+                table[field, place, end - len(at) : end] = values
+    centre, spread, say = table
+    say[~np.isfinite(centre)] = 0
+    floors = np.repeat([one.history.floor for one in series], np.diff(ends, prepend=0))
+    return Opinions(np.where(say > 0, np.maximum(centre, floors[:, None]), 0), spread, say)
+
+
+def _backtest(
+    group: Group, kinds: Sequence[type[Member]], histories: Sequence[History], n_jobs: int
+) -> tuple[Floats, Calibration]:
+    """Fit the members to the earlier rows of some series, and forecast from later origins."""
+    count = min(len(histories), SETTINGS.backtest_series)
+    sample = [histories[k * len(histories) // count] for k in range(count)]
+    tried = [(one, at) for one in sample if len(at := _origins(one.values, group, count))]
+    tilts = np.zeros((len(kinds), 2))
+    if not tried:
+        return tilts, Calibration.assumed(group.steps)
+    origins = [at for _, at in tried]
+    pasts = [one.until(at[0]) for one, at in tried]
+    effects = chunked_map(partial(regression.fit, group=group), pasts, n_jobs)
+    later = [
+        regression.explained(one, group, e) for (one, _), e in zip(tried, effects, strict=True)
+    ]
+    earlier = [one.until(at[0]) for one, at in zip(later, origins, strict=True)]
+    opinions = _opinions(_fitted(group, kinds, earlier, n_jobs), later, origins, n_jobs)
+    ahead, padding = np.arange(group.steps), np.full(group.steps, np.nan)
+    actual = np.concatenate(
+        [np.append(one.values, padding)[at[:, None] + ahead] for one, at in tried]
     )
-    if shared is None:
-        ruled[:] = False
-    else:
-        leash = _LEASH * np.array([own[i].spread for i in rows])
-        pull = np.nan_to_num(np.clip(shared.forecasts - forecasts[rows], -leash, leash))
-        forecasts[rows] += pull * shared.lessons / (shared.lessons + _HALF_TRUSTED) / 2
-    floored = np.array([not (y < 0).any() for y in series])
-    forecasts[floored] = np.maximum(forecasts[floored], 0)
-    return Blend(forecasts, own, ruled, floored)
+    facts = [(one.unit(group.period), one.floor) for one, _ in tried]
+    units, floors = np.repeat(facts, [len(at) for at in origins], axis=0).T[..., None]
+    fresh = np.concatenate([np.diff(at, append=len(one.values)) for one, at in tried])
+    evidence = _evidence(actual, *opinions.blended(tilts), fresh)
+    # However many the series, they have all lived through the same few spells.
+    spells = np.mean([len(one.values) - at[0] for one, at in tried]) / group.steps
+    tilts = _tilts(opinions, actual, units, min(evidence.sum(), SETTINGS.spell * spells))
+    return tilts, Calibration.of(actual, *opinions.blended(tilts), floors, units, evidence)
 
 
-def _own(period: int, steps: int, series: Sequence[Floats]) -> list[Own]:
-    return [forecast_own(y, period, steps) for y in series]
+def _evidence(actual: Floats, centre: Floats, spread: Floats, fresh: Ints) -> Floats:
+    """How many independent errors each forecast is worth.
+
+    Its errors are correlated, and all but the first `fresh` rows are forecast again.
+    """
+    errors = np.clip(actual - centre, -3 * spread, 3 * spread) / np.maximum(spread, 1e-300)
+    counts, squares = np.isfinite(errors).sum(axis=1), np.nansum(errors**2, axis=1)
+    pairs = (np.nansum(errors, axis=1) ** 2 - squares).sum() / max((counts * (counts - 1)).sum(), 1)
+    correlation = np.clip(pairs * counts.sum() / (squares.sum() + 1e-300), 0.02, 1)
+    return np.asarray(np.minimum(fresh, counts) / (1 + (counts - 1) * correlation + 1e-300))
+
+
+def _origins(values: Floats, group: Group, series: int) -> Ints:
+    """Where to forecast from: in the last quarter of the rows, or last half if that is needed.
+
+    Series share their calm and stormy spells, so even a large table needs several origins.
+    """
+    known, steps, length = np.flatnonzero(~np.isnan(values)), group.steps, len(values)
+    if len(known) <= SETTINGS.shortest:
+        return known[:0]
+    wanted = int(np.clip(2 * SETTINGS.backtest_series // series, 3, SETTINGS.origins))
+    # Counted in values, so that a long gap does not swallow the backtest.
+    most = max(len(known) // 4, min(steps, len(known) // 2))
+    first = known[max(len(known) - min(wanted * max(steps, group.day), most), SETTINGS.shortest)]
+    # From the same time of day as the real forecast, and with something to compare.
+    stride = group.day if length - first >= 4 * group.day else 1
+    origins = np.arange(first + (length - first) % stride, known[-1] + 1, stride)
+    origins = origins[known[known.searchsorted(origins)] < origins + steps]
+    if len(origins) <= wanted:
+        return origins
+    return origins[np.arange(wanted) * len(origins) // wanted]
+
+
+def _basis(steps: int) -> Floats:
+    """A tilt has two parts: one for all steps, and one for the first few."""
+    return np.array([np.ones(steps), 1 / np.sqrt(np.arange(1, steps + 1))])
+
+
+def _tilts(opinions: Opinions, actual: Floats, units: Floats, evidence: float) -> Floats:
+    """The log weights that give the least absolute error.
+
+    For want of evidence, they are shrunk to the inverse squares of the members' own errors.
+    """
+    tilts, every = np.zeros((len(opinions.say), 2)), actual.size // _MOST_CELLS + 1
+    opinions = Opinions(*(part[:, ::every] for part in opinions))
+    actual, units = actual[::every], units[::every]
+    known, basis = np.isfinite(actual), _basis(actual.shape[1])
+    speaks = (opinions.say > 0) & known
+    own, even = (
+        np.where(speaks, np.abs(actual - centre) / units, 0).sum(axis=(1, 2)) + 1e-9
+        for centre in (opinions.centre, opinions.blended(tilts)[0])
+    )
+    tilts[:, 0] = 2 * np.log(even / own)
+    start, prior = tilts.ravel().copy(), np.eye(tilts.size) / SETTINGS.tilt**2
+    for _ in range(20 if known.any() else 0):  # Gauss-Newton steps, on reweighted squares
+        weights = opinions.weights(tilts)
+        centre = (weights * opinions.centre).sum(axis=0)
+        errors = ((actual - centre) / units)[known]
+        if (size := np.abs(errors).mean()) < 1e-9:
+            break
+        pulls = weights * (opinions.centre - centre) / units
+        slopes = (pulls[:, None] * basis[:, None])[..., known].reshape(tilts.size, -1)
+        weighted = slopes * evidence / (len(errors) * size * np.hypot(errors, size / 4))
+        step = np.linalg.solve(
+            weighted @ slopes.T + prior, weighted @ errors - prior @ (tilts.ravel() - start)
+        )
+        tilts += step.reshape(tilts.shape) / max(np.abs(step).max(), 1)
+    return tilts

@@ -1,44 +1,90 @@
-"""What the models see of a series: its recent rows, without wild values, and with gaps bridged."""
+"""What the models are spared: wild values, sudden shifts, closed days, long gaps and old rows."""
 
 import numpy as np
 
+from tsnotes.core.clock.times import date_parts
 from tsnotes.core.numerics import is_far
-from tsnotes.core.tables import Floats, Ints
+from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.forecasting.history import Group, History
+from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.statistical import seasons
 
-_WILD = 3.0  # times the range of all the other values
 
-
-def wild(values: Floats, period: int) -> Ints:
+def wild(values: Floats, period: int, least: float = 0.0) -> Ints:
     """The rows of lone values far outside the range of the rest, such as slips of the keyboard.
 
     A peak that recurs each season is not wild. Nor is the last value, which may be a new level,
-    nor anything in a series that is mostly one value.
+    nor anything in a series that is mostly one value, nor one within `least` of the median.
     """
     rows = np.flatnonzero(~np.isnan(values))
     if len(rows) < max(12, 2 * period):
         return rows[:0]
     ordered, few = np.sort(values[rows]), 1 + len(rows) // 40
-    low, high = ordered[few], ordered[-1 - few]
-    far = is_far(values, low, high, _WILD)
+    far = is_far(values, ordered[few], ordered[-1 - few], SETTINGS.wild)
+    far &= np.abs(values - ordered[len(rows) // 2]) > least
     if not far.any() or (ordered == ordered[len(rows) // 2]).mean() >= 0.5:
         return rows[:0]
     found = np.flatnonzero(far)
     recurs = np.bincount(found % period)[found % period] > 1 if period > 1 else False
-    return found[
-        ~(np.isin(found + 1, found) | np.isin(found - 1, found) | recurs | (found == rows[-1]))
-    ]
+    lone = ~np.isin(found + 1, found) & ~np.isin(found - 1, found)
+    return found[lone & ~np.array(recurs) & (found != rows[-1])]
+
+
+def shifts(values: Floats, period: int, least: float = 0.0) -> Floats:
+    """The sudden, lasting jump at each row, or 0. A shift is a `wild` change."""
+    changes, jumps = np.diff(values, prepend=np.nan), np.zeros(len(values))
+    if len(rows := wild(changes, period, least)):
+        jumps[rows] = changes[rows] - np.nanmedian(changes)
+    return jumps
+
+
+def closed(history: History, group: Group) -> Bools:
+    """Which rows, past and future, are on a weekday, hour, holiday or date that is always 0.
+
+    There must have been too many such zeros for luck, given the zeros in the other rows.
+    """
+    values, rows = history.values, np.arange(len(history.days))
+    shut, known = np.zeros(len(rows), bool), ~np.isnan(values)
+    if not (zero := values == 0).any():
+        return shut
+    # Each way to sort the rows, and how many of them make one occasion.
+    kinds = [(rows % period, 1) for period in group.seasons if period > 1]
+    if 0 < group.pace < 3:
+        if group.holidays is not None:
+            named = group.holidays.within(history.days, 1)
+            numbers = (named * np.arange(1, named.shape[1] + 1)).max(axis=1, initial=0)
+            kinds.append((numbers.astype(int), group.day))
+        kinds.append((date_parts(history.days).day_of_year, group.day))
+    for kind, occasion in kinds:
+        past, rest = kind[: len(values)], known & ~shut[: len(values)]
+        seen, zeros = (
+            np.bincount(past, part, kind.max() + 1) / occasion for part in (rest, rest & zero)
+        )
+        elsewhere = (zeros.sum() - zeros + 1) / (seen.sum() - seen + 2)
+        shut |= ((seen == zeros) & (elsewhere**seen < SETTINGS.chance / len(seen)))[kind]
+    return shut
+
+
+def is_count(values: Floats) -> bool:
+    """Whether a series is of whole numbers, small enough to have been 0."""
+    return bool(np.nanmin(values) == 0 and not np.nanmax(values % 1))
+
+
+def is_running_total(values: Floats) -> bool:
+    """Whether a series has risen, and has gone long without ever falling."""
+    changes = np.diff(values[~np.isnan(values)])
+    return bool(len(changes) >= SETTINGS.rises and (changes > 0).sum() > 2 and changes.min() >= 0)
 
 
 def recent(values: Floats, period: int) -> Floats:
-    """The last 2,000 rows or six seasons. Whole seasons are first cut out of any long gap."""
+    """The last rows, from a value on. Whole seasons are first cut out of any long gap."""
     rows = np.flatnonzero(~np.isnan(values))
     if len(rows) < len(values):
-        spare = np.maximum(np.diff(rows) - max(period, 12), 0) // period * period
-        moved = rows - np.append(0, spare.cumsum())
-        known, values = values[rows], np.full(moved[-1] + 1, np.nan)
-        values[moved] = known
-    last = values[-max(2000, 6 * period) :]
+        gaps = np.diff(rows, append=len(values))
+        cut = (np.maximum(gaps - max(period, 12), 0) // period * period).cumsum()
+        known, values = values[rows], np.full(len(values) - cut[-1], np.nan)
+        values[rows - np.append(0, cut[:-1])] = known
+    last = values[-max(SETTINGS.smoothed_rows, 6 * period) :]
     return last[np.isnan(last).argmin() :]
 
 

@@ -1,46 +1,73 @@
 """The fair test of `tsnotes.forecast` on a user's table: a backtest against the naive forecast."""
 
+import warnings
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
+from tsnotes.core.tables import Ints
 from tsnotes.evaluation import Scorecard
 from tsnotes.evaluation.baselines import seasonal_naive
-from tsnotes.forecasting import intervals
-from tsnotes.forecasting.api import Task
 from tsnotes.forecasting.cleaning import filled
+from tsnotes.forecasting.model import Model
+from tsnotes.forecasting.settings import SETTINGS
+from tsnotes.forecasting.tables import inputs
+from tsnotes.forecasting.tables.layouts import Raw
 
 _WANTED, _MOST_ROUNDS = 200, 8  # forecasts; and a limit on the work
 _FORMATS = {"our error": ".3g", "naive error": ".3g", "ratio": ".2f", "inside interval": ".0%"}
 
 
-def against_naive(task: Task, level: float, n_jobs: int = 1) -> Scorecard:
-    """Forecast the last stretches of each series again, intervals and all, without seeing them.
+def against_naive(model: Model, level: float) -> Scorecard:
+    """Fit and forecast again from earlier rows, intervals and all, without seeing the later ones.
 
-    The table has a row for each series that is long enough, with the mean absolute errors.
+    The inputs are as they turned out. The table has a row for each series that is long enough,
+    with the mean absolute errors.
     """
-    sums = np.zeros((len(task.series), 4))
-    for group, rows in task.groups.items():
-        values, period = task.values(group), group.period * (7 if group.adaptive else 1)
-        rounds = min(_WANTED // len(rows) + 1, _MOST_ROUNDS)
-        for trial in intervals.trials(values, task.steps * np.arange(1, rounds + 1), task.steps):
-            (found, lower, upper), _ = group.predict(trial.pasts, task.steps, level, n_jobs)
-            actual = trial.actual
-            naive = [seasonal_naive(filled(y, period), period, task.steps) for y in trial.pasts]
+    sums, steps, periods = np.zeros((len(model.series), 4)), model.options.steps, model.periods()
+    for rows, cuts in _trials(model):
+        pasts = [_until(model, row, cut) for row, cut in zip(rows, cuts, strict=True)]
+        with warnings.catch_warnings(action="ignore"):  # they would be of the past
+            earlier = Model(model.table._replace(series=pasts), model.options)
+            layers, _ = earlier.forecast(None, np.array([0.5 - level / 2, 0.5 + level / 2]))
+        for row, cut, (found, lower, upper) in zip(rows, cuts, layers.swapaxes(0, 1), strict=True):
+            values, period = model.series[row].values, periods[row]
+            actual = np.append(values[cut:], np.full(steps, np.nan))[:steps]
+            naive = seasonal_naive(filled(values[:cut], period), period, steps)
             slack = 1e-9 * np.abs(actual)  # so that an exact forecast is not failed for rounding
             misses = np.maximum(np.abs(actual - [found, naive]) - slack, 0)
-            parts = (
-                ~np.isnan(actual),
-                *misses,
-                (lower - slack <= actual) & (actual <= upper + slack),
-            )
-            sums[np.array(rows)[trial.rows]] += np.nansum(parts, axis=2).T
-    names = pd.Index([one.name for one in task.series], name="series", tupleize_cols=False)
+            inside = (lower - slack <= actual) & (actual <= upper + slack)
+            sums[row] += np.nansum([~np.isnan(actual), *misses, inside], axis=1)
     columns = ["values tested", "our error", "naive error", "inside interval"]
-    table = pd.DataFrame(sums, names, columns)[sums[:, 0] > 0].astype({"values tested": int})
+    table = pd.DataFrame(sums, model.names(), columns)[sums[:, 0] > 0].astype(
+        {"values tested": int}
+    )
     table[columns[1:]] = table[columns[1:]].div(table["values tested"], axis=0)
     table.insert(3, "ratio", table["our error"] / table["naive error"])
-    return Scorecard(table, _verdict(table, len(names), level), pd.DataFrame(), _FORMATS)
+    return Scorecard(table, _verdict(table, len(sums), level), pd.DataFrame(), _FORMATS)
+
+
+def _trials(model: Model) -> Iterator[tuple[Ints, Ints]]:
+    """The series of each round, and the rows that they keep: two thirds, or at first a half."""
+    lengths = np.array([len(one.values) for one in model.series])
+    for turn in range(min(_WANTED // len(lengths) + 1, _MOST_ROUNDS)):
+        depth = (turn + 1) * model.options.steps
+        room = np.minimum(lengths // (3 if turn else 2), lengths - SETTINGS.shortest)
+        if len(rows := np.flatnonzero(room >= (depth if turn else 1))):
+            cuts = (lengths - np.minimum(room, depth))[rows]
+            # A series is forecast from its last value, so the cut must follow one.
+            pasts = (model.series[row].values[:cut] for row, cut in zip(rows, cuts, strict=True))
+            yield rows, np.array([np.flatnonzero(np.isfinite(y))[-1] + 1 for y in pasts])
+
+
+def _until(model: Model, row: int, cut: int) -> Raw:
+    """A series' first rows, with the inputs of all its rows and of those to come."""
+    one, raw = model.series[row], model.table.series[row]
+    grid = one.timeline.labels[one.stop - len(one.values) :]
+    known = raw.known and inputs.Known(grid, inputs.past(raw.known, grid, model.table.inputs))
+    return raw._replace(values=one.values[:cut], index=grid[:cut], known=known)
 
 
 def _verdict(table: pd.DataFrame, count: int, level: float) -> str:

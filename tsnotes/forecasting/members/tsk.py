@@ -54,11 +54,11 @@ def learn(inputs: Floats, traits: Floats, targets: Floats, rules: int) -> Rules:
     widths = np.maximum(traits.std(axis=0), 1e-3)
     count = int(np.clip(len(inputs) // _WINDOWS_A_RULE, 1, rules))
     centres = _clusters(traits[:: max(len(traits) // 3000, 1)] / widths, count) * widths
-    lines = _robust_ridge(inputs, targets, _RIDGES[0], knee)[None]
+    lines = robust_ridge(inputs, targets, _RIDGES[0], knee)[None]
     if count > 1:
         shares = firing(traits, centres, widths)
         spread = (shares[:, :, None] * inputs[:, None]).reshape(len(inputs), -1)
-        own = _robust_ridge(spread, targets - inputs @ lines[0], _RIDGES[1], knee)
+        own = robust_ridge(spread, targets - inputs @ lines[0], _RIDGES[1], knee)
         lines = lines + own.reshape(count, *lines.shape[1:])
     return Rules(centres, widths, lines, reach)
 
@@ -87,7 +87,7 @@ def _clusters(points: Floats, count: int) -> Floats:
     return centres
 
 
-def _robust_ridge(inputs: Floats, targets: Floats, ridge: float, knee: Floats) -> Floats:
+def robust_ridge(inputs: Floats, targets: Floats, ridge: float, knee: Floats) -> Floats:
     """Minimise Huber's loss for every column of `targets` at once.
 
     Each round regresses the clipped residuals on the inputs, with momentum. Unlike reweighting,

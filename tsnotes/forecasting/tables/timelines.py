@@ -10,8 +10,9 @@ import pandas as pd
 
 from tsnotes.core.clock.future import future_index
 from tsnotes.core.clock.steps import seasons, usual_step
+from tsnotes.core.clock.times import DAY, dates, day_numbers, ticks
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.forecasting.inputs import Raw
+from tsnotes.forecasting.tables.layouts import Raw
 
 # A series shows its own calendar if it has so many values, and they fill such a share of it.
 _SELF_EVIDENT = (4, 1.0), (8, 0.9), (50, 0.6)
@@ -40,6 +41,19 @@ class Timeline:
     def seasons(self) -> tuple[int, ...]:
         """The periods that the calendar suggests, shortest first; none if it suggests nothing."""
         return seasons(self.labels) if self.even or isinstance(self.labels, pd.PeriodIndex) else ()
+
+    @cached_property
+    def days(self) -> Ints:
+        """The day of each label, since 1970; zeros if they are not dates."""
+        times = dates(self.labels)
+        return np.zeros(len(self.labels), np.int64) if times is None else day_numbers(times)
+
+    @cached_property
+    def pace(self) -> float:
+        """The mean number of days from one label to the next; 0 without a calendar."""
+        if not self.even or (times := dates(self.labels)) is None or len(times) < 2:
+            return 0.0
+        return float(np.ptp(ticks(times[[0, -1]])) / DAY / (len(times) - 1))
 
 
 class Placed(NamedTuple):
@@ -98,6 +112,15 @@ def place(series: Sequence[Raw], steps: int) -> list[Placed]:
         one = series[row]
         placed[row] = placed[row]._replace(zoned=one.index[~np.isnan(one.values)][-1])
     return placed
+
+
+def futures(series: Sequence[Placed], steps: int) -> list[tuple[pd.Index, Ints]]:
+    """Each series' `Placed.future`. Those that are alike share one."""
+    keys = [
+        (one.timeline, one.stop, one.zoned, str(getattr(one.zoned, "tz", ""))) for one in series
+    ]
+    found = {key: one.future(steps) for key, one in dict(zip(keys, series, strict=True)).items()}
+    return [found[key] for key in keys]
 
 
 def _zoned_pace(one: Raw) -> pd.Timedelta | None:

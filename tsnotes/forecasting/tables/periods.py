@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsnotes.core.tables import Floats
-from tsnotes.forecasting.cleaning import filled, recent
+from tsnotes.forecasting.cleaning import filled, shifts
 from tsnotes.statistical import seasons
 
-_SAMPLE = 50  # series
+_SAMPLE, _ROWS = 50, 2000  # series, and the rows of each
 _LONGEST_SOUGHT = 400  # rows
 _QUORUM = 0.1  # the share of series that must show a period which no calendar suggests
 _CLEARLY = 0.9  # a week has more to estimate than a day, so it must err this much less
@@ -21,17 +21,28 @@ def choose(series: Sequence[Floats], suggested: tuple[int, ...]) -> int:
         return suggested[0]
     usable = [y for y in series if len(y) >= 8]
     longest = max(suggested, default=1)
-    sample = [recent(y, longest) for y in usable[:: len(usable) // _SAMPLE + 1]]
+    sample = [_last(y, longest) for y in usable[:: len(usable) // _SAMPLE + 1]]
     if suggested:
         day, week = suggested
         return week if np.median([_weekly(y, day, week) for y in sample] or 1) < _CLEARLY else day
-    sample = [np.log(y) if y.min() > 0 else y for y in (filled(y, 1) for y in sample)]
+    sample = [np.log(y) if y.min() > 0 else y for y in (_level(filled(y, 1)) for y in sample)]
     options = range(2, min(max(map(len, sample), default=0) // 2, _LONGEST_SOUGHT) + 1)
     if not options:
         return 1
     gains = np.array([[_gain(y, period) for period in options] for y in sample])
     best = int(gains.sum(axis=0).argmax())
     return options[best] if (gains[:, best] > 0).mean() >= _QUORUM else 1
+
+
+def _last(y: Floats, period: int) -> Floats:
+    last = y[-max(_ROWS, 6 * period) :]
+    return last[np.isnan(last).argmin() :]
+
+
+def _level(y: Floats) -> Floats:
+    """Without its one shift of level, which a season of half its length would seem to explain."""
+    jumps = shifts(y, 1)
+    return y - jumps.cumsum() if np.count_nonzero(jumps) == 1 else y
 
 
 def _weekly(y: Floats, day: int, week: int) -> float:

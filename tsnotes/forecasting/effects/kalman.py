@@ -1,0 +1,78 @@
+"""The regression's errors: a level that wanders, an echo that fades, and noise of variance 1.
+
+    error = level + echo + noise,    level ← level + step,    echo ← persistence · echo + shock.
+
+A `noise` model is the step's variance, the persistence, and the echo's variance. Filtering the
+series and every column alike leaves independent errors, on which a plain regression is efficient.
+"""
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats
+
+LEVEL, ECHO, LEVEL_VARIANCE, COVARIANCE, ECHO_VARIANCE, VARIANCE = range(6)
+_TINY = 1e-100  # a fading dummy must reach 0, since arithmetic on denormal numbers is slow
+_UNKNOWN = 1e9  # the variance of the level before any row
+
+
+@kernel
+def innovations(columns: Floats, weights: Floats, noise: Floats) -> tuple[Floats, Floats]:
+    """Each row's standardised surprise; and the last column's state after each row.
+
+    A row of weight 0 is missing, and one of a weight below 1 moves the state that much less.
+    """
+    step, persistence, size = noise[0], noise[1], noise[2]
+    rows, count = columns.shape
+    out, states = np.zeros((rows, count)), np.zeros((rows, 6))
+    level, echo = np.zeros(count), np.zeros(count)
+    ll, le, ee = _UNKNOWN, 0.0, size
+    for t in range(rows):
+        ll, le, ee = ll + step, le * persistence, size + persistence**2 * (ee - size)
+        to_level = to_echo = scale = 0.0
+        variance = 1.0
+        if weights[t] > 0 and ll >= _UNKNOWN:  # the first value only sets the level
+            to_level, ll, le = 1.0, ee + 1, -ee
+        elif weights[t] > 0:
+            variance = (ll + 2 * le + ee + 1) / weights[t]
+            to_level, to_echo, scale = (ll + le) / variance, (le + ee) / variance, variance**-0.5
+            ll -= to_level**2 * variance
+            le -= to_level * to_echo * variance
+            ee -= to_echo**2 * variance
+        for j in range(count):
+            surprise = columns[t, j] - level[j] - persistence * echo[j]
+            surprise = surprise if abs(surprise) > _TINY else 0.0
+            out[t, j] = surprise * scale
+            level[j] += to_level * surprise
+            echo[j] = persistence * echo[j] + to_echo * surprise
+            echo[j] = echo[j] if abs(echo[j]) > _TINY else 0.0
+        for j, value in enumerate((level[-1], echo[-1], ll, le, ee, variance)):
+            states[t, j] = value
+    return out, states
+
+
+@kernel
+def likeliest(errors: Floats, known: Floats, options: Floats) -> int:
+    """The row of `options` under which one column of errors is likeliest, with Laplace tails."""
+    best, lowest = 0, np.inf
+    for option in range(len(options)):
+        surprises, states = innovations(errors, known, options[option])
+        total, product, count = 1e-300, 1.0, -1.0
+        cost = 1.5 if options[option, 2] else 0.0  # for the echo's parameters
+        for t in range(len(errors)):
+            total, count = total + abs(surprises[t, 0]), count + known[t]
+            product *= states[t, VARIANCE]
+            if product > 1e200:  # a log at every row would double the time
+                cost, product = cost + np.log(product) / 2, 1.0
+        cost += count * np.log(total) + np.log(product) / 2
+        if cost < lowest:
+            best, lowest = option, cost
+    return best
+
+
+def ahead(states: Floats, noise: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    """The expected error so many steps after each state, and its variance. Fields come last."""
+    step, fading, size = noise[..., 0], noise[..., 1] ** steps, noise[..., 2]
+    level, echo, ll, le, ee, _ = np.moveaxis(states, -1, 0)
+    variance = ll + steps * step + 2 * fading * le + size + fading**2 * (ee - size) + 1
+    return level + fading * echo, variance

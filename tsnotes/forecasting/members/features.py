@@ -1,0 +1,204 @@
+"""What the trees know when they forecast one step of one series from one origin.
+
+Each sample is centred on its series' recent level and divided by its recent change, so that a shop
+and a nation look alike.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tsnotes.core.clock.times import date_parts
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.effects.regression import Explained
+from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.settings import SETTINGS
+
+_LIMIT = 10.0  # recent changes; a larger feature is cut off here
+EVER = 1e9  # rows; a memory that forgets nothing
+
+
+class Samples(NamedTuple):
+    """A row a sample. A value on the series' scale is ``level + change * target``.
+
+    The ridge sees the `numbers`, and the trees the `traits` too. `change` is NaN for a flat past,
+    and `target` is NaN for a row that is missing or still to come.
+    """
+
+    numbers: Floats
+    traits: Floats
+    level: Floats
+    change: Floats
+    target: Floats
+
+
+@kernel
+def smoothed(values: Floats, ages: Ints, memory: float, lag: int) -> Floats:
+    """The exponential mean of the values at every `lag`-th row, up to and including each.
+
+    It skips NaN, and starts afresh where a series does: `ages` counts the rows of each.
+    """
+    means, weights = np.empty(len(values)), np.empty(len(values))
+    keep = 1 - 1 / memory + 1e-12
+    for t in range(len(values)):
+        mean, weight = np.nan, 0.0
+        if ages[t] >= lag:
+            mean, weight = means[t - lag], keep * weights[t - lag]
+        if not np.isnan(values[t]):
+            mean = mean + (values[t] - mean) / (weight + 1) if weight else values[t]
+            weight += 1
+        means[t], weights[t] = mean, weight
+    return means
+
+
+class _Stack:
+    """Several series end to end, each with its future rows, and some samples of them."""
+
+    def __init__(self, lengths: list[int], which: Ints, origins: Ints, steps: Ints) -> None:
+        starts = np.cumsum([0, *lengths])
+        self.ages = np.arange(starts[-1]) - starts[:-1].repeat(lengths)
+        self.rows, self.steps = np.arange(starts[-1]), steps
+        self.now = starts[which] + origins - 1
+        self.then = self.now + steps
+
+    def mean(self, values: Floats, memory: float, lag: int = 1) -> Floats:
+        return smoothed(values, self.ages, float(memory), lag)
+
+    def before(self, values: Floats, rows: Ints, back: Ints | int) -> Floats:
+        return np.where(self.ages[rows] >= back, values[np.maximum(rows - back, 0)], np.nan)
+
+    def lagged(self, values: Floats, back: int) -> Floats:
+        return self.before(values, self.rows, back)
+
+    def in_phase(self, values: Floats, period: int, seasons_ago: int = 0) -> Floats:
+        """At the latest seen row that has the target's place in the season, or an earlier one."""
+        return self.before(values, self.then, period * (seasons_ago - (-self.steps // period)))
+
+    def window(self, values: Floats, width: int) -> Floats:
+        sums = np.append(0, np.nan_to_num(values).cumsum())
+        counts = np.minimum(self.ages + 1, width)
+        return np.asarray((sums[1:] - sums[self.rows + 1 - counts]) / counts)
+
+
+def samples(
+    series: Sequence[Explained], group: Group, which: Ints, origins: Ints, steps: Ints
+) -> Samples:
+    """The samples that forecast series `which`, after `origins` rows, `steps` ahead (from 1)."""
+    lengths = [len(one.history.days) for one in series]
+    stack = _Stack(lengths, which, origins, steps)
+    now, then, period = stack.now, stack.then, group.seasons[0]
+    cycle = period if group.day > 1 or 4 <= period <= 24 else 4
+    values, firsts, units = _stacked(series)
+    level, moves = stack.mean(values, 2 * cycle)[now], _moves(stack, values, period, cycle)
+    change = (stack.mean(moves, 8 * cycle) + 0.3 * stack.mean(moves, EVER))[now]
+    change[~(change > 1e-9)] = np.nan
+    numbers = [feature / change for feature in _of_the_past(stack, values, level, group, cycle)]
+    outside = np.concatenate([one.outside / unit for one, unit in zip(series, units, strict=True)])
+    if any(one.effects for one in series):
+        numbers += [feature / change for feature in _news(stack, outside, group, cycle)]
+    zeros = np.where(np.isnan(values), np.nan, values == -(firsts / units).repeat(lengths))
+    traits = [
+        steps,
+        (level + (firsts / units)[which]) / change,
+        stack.mean(moves, cycle)[now] / change,
+        stack.mean(zeros, 4 * cycle)[now],
+        *_calendar(np.concatenate([one.history.days for one in series])[then], group),
+    ]
+    if group.day > 1:
+        hours = [_row_of_day(one.history.days, group.day) for one in series]
+        traits.append(np.concatenate(hours)[then])
+    for place, categories in enumerate(group.categories):
+        column = np.concatenate([one.history.inputs[:, place] for one in series])
+        if not categories:
+            mean = stack.mean(column, EVER)
+            size = stack.mean(np.abs(column - mean), EVER)[now] * np.sqrt(np.pi / 2)
+            size[~(size > 1e-9 * np.abs(mean[now]))] = np.nan
+            numbers += [feature / size for feature in _news(stack, column, group, cycle)]
+        traits.append(column[then] if categories else (column[then] - mean[now]) / size)
+    return Samples(
+        np.clip(np.nan_to_num(np.column_stack(numbers)), -_LIMIT, _LIMIT),
+        np.nan_to_num(np.column_stack(traits)),
+        firsts[which] + units[which] * level,
+        units[which] * change,
+        (values[then] - level) / change,
+    )
+
+
+def _stacked(series: Sequence[Explained]) -> tuple[Floats, Floats, Floats]:
+    """All rows end to end, measured from each series' first value in its first change; and those.
+
+    Neither can depend on a later row, as a mean or a deviation would.
+    """
+    parts, firsts, units = [], [], []
+    for one in series:
+        values = one.scale.to(one.history.values)
+        known = values[~np.isnan(values)]
+        firsts.append(known[0])
+        units.append(abs(known[(known != known[0]).argmax()] - known[0]) or 1.0)
+        parts.append((values - firsts[-1]) / units[-1])
+        parts.append(np.full(len(one.history.days) - len(values), np.nan))
+    return np.concatenate(parts), np.array(firsts), np.array(units)
+
+
+def _moves(stack: _Stack, values: Floats, period: int, cycle: int) -> Floats:
+    """How far each value is from the last, and from what is usual at its place in the season."""
+    moves = np.abs(values - stack.lagged(stack.mean(values, 1), 1))
+    if cycle != period:
+        return np.asarray(moves)
+    unusual = np.abs(values - stack.lagged(stack.mean(values, 3, period), period))
+    return np.asarray(moves + np.nan_to_num(unusual)) / 2
+
+
+def _of_the_past(
+    stack: _Stack, values: Floats, level: Floats, group: Group, cycle: int
+) -> list[Floats]:
+    """Recent means; the target's place in past seasons; and how far off those have just been."""
+    now, window = stack.now, stack.window(stack.mean(values, 1), cycle)
+    means = [stack.mean(values, m)[now] for m in (1, 2, (cycle + 1) / 2, 8 * cycle, 40 * cycle)]
+    means += [window[now], stack.before(window, now, cycle)]
+    changes = []
+    for period in group.seasons:
+        last, usual = stack.mean(values, 1, period), stack.mean(values, 4, period)
+        lags = [stack.in_phase(last, period, ago) for ago in range(5)]
+        means += [*lags[:2], np.sort(lags, axis=0)[2], stack.in_phase(usual, period)]
+        changes += [
+            stack.in_phase(stack.mean(values - window, m, period), period) for m in (2.5, 12)
+        ]
+        misses = values - stack.lagged(usual, period)
+        changes += [stack.mean(misses, memory)[now] for memory in (1, 3, cycle)]
+        if period > cycle and group.day == 1:  # a long season: how the level moved last time
+            changes.append(stack.in_phase(window, period) - stack.before(window, now, period))
+    if 0 < group.pace < 3:  # how unusual the same weekday was in past years
+        week = group.seasons[-1]
+        unusual = values - stack.lagged(stack.mean(values, 4, week), week)
+        year = week * round(364 / group.pace / week)
+        changes.append(stack.in_phase(stack.mean(unusual, 3, year), year))
+    return [mean - level for mean in means] + changes
+
+
+def _news(stack: _Stack, known: Floats, group: Group, cycle: int) -> list[Floats]:
+    """Something that is known ahead, less its recent values and those at the same phase."""
+    pasts = [known[stack.now], stack.mean(known, 2 * cycle)[stack.now]]
+    for period in group.seasons:
+        pasts += [stack.in_phase(part, period) for part in (known, stack.mean(known, 4, period))]
+    return [known[stack.then] - past for past in pasts]
+
+
+def _calendar(days: Ints, group: Group) -> list[Ints]:
+    """The date, and the days to the next holiday and since the last, up to a week."""
+    if not group.pace:
+        return []
+    date = date_parts(days)
+    found = [date.day_of_year, date.day, date.weekday]
+    if group.holidays is not None:
+        far = (2 * SETTINGS.days_around + 2) * max(round(group.pace), 1)
+        marks = np.sort(np.r_[days.min() - far, group.holidays.days, days.max() + far])
+        found.append(np.minimum(marks[marks.searchsorted(days)] - days, far))
+        found.append(np.minimum(days - marks[marks.searchsorted(days, "right") - 1], far))
+    return found
+
+
+def _row_of_day(days: Ints, rows: int) -> Ints:
+    return np.asarray((np.arange(len(days)) - (days != days[0]).argmax()) % rows)

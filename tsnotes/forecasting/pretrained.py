@@ -1,0 +1,108 @@
+"""A pretrained Chronos model, whose forecasts are averaged with the blend's.
+
+It gets an even share without a backtest. One would take dozens of times as long as the forecast,
+and could flatter a model that was trained on the user's data.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting.effects.regression import Explained
+from tsnotes.forecasting.history import Group
+
+_CONTEXT, _LONG_CONTEXT = 2048, 4096  # rows; the second is for a lone series, far ahead
+_BATCH = 64  # series
+
+
+class Pretrained:
+    """The model of this `name` on the Hugging Face hub, or in this folder."""
+
+    def __init__(self, name: str) -> None:
+        self._pipeline = _load(name)
+
+    def joined(
+        self, ours: Floats, series: Sequence[Explained], group: Group, levels: Floats
+    ) -> Floats:
+        """The average of `ours` and the model's: the mean, and then each quantile."""
+        grid, own = np.array(self._pipeline.quantiles), self.quantiles(series, group)
+        # Its mean takes each quantile for the stretch of levels that lie nearest to it.
+        shares = np.diff([0, *(grid[1:] + grid[:-1]) / 2, 1])
+        layers, known = [np.tensordot(shares, own, 1)], special.ndtri(grid)
+        for wanted in special.ndtri(levels):  # straight in normal scores, also beyond the ends
+            right = np.clip(known.searchsorted(wanted), 1, len(grid) - 1)
+            along = (wanted - known[right - 1]) / (known[right] - known[right - 1])
+            layers.append(own[right - 1] + along * (own[right] - own[right - 1]))
+        return np.where(np.isfinite(layers), (ours + np.array(layers)) / 2, ours)
+
+    def quantiles(self, series: Sequence[Explained], group: Group) -> Floats:
+        """The model's own quantiles, by level, series and step."""
+        rows = _LONG_CONTEXT if len(series) == 1 and group.steps > 24 else _CONTEXT
+        takes_inputs = type(self._pipeline).__name__ == "Chronos2Pipeline"
+        run = self._with_inputs if takes_inputs else self._adjusted
+        parts = [run(series[k : k + _BATCH], group, rows) for k in range(0, len(series), _BATCH)]
+        return np.sort(np.concatenate(parts).transpose(2, 0, 1), axis=0)
+
+    def _with_inputs(self, series: Sequence[Explained], group: Group, rows: int) -> Floats:
+        tasks, steps = [], group.steps
+        for one in series:
+            values, inputs, days, _ = one.history
+            known = {}
+            for place, categories in enumerate(group.categories):
+                column = inputs[:, place]
+                known[str(place)] = column.astype(int).astype(str) if categories else column
+            if group.holidays is not None and group.pace < 6:
+                known["holiday"] = group.holidays.within(days, 1).max(axis=1)
+            tasks.append(
+                {
+                    "target": values[-rows:].copy(),
+                    "past_covariates": {k: v[:-steps][-rows:].copy() for k, v in known.items()},
+                    "future_covariates": {k: v[-steps:].copy() for k, v in known.items()},
+                }
+            )
+        found = self._pipeline.predict_quantiles(tasks, steps, self._pipeline.quantiles)[0]
+        return np.array([part[0].numpy() for part in found], float)
+
+    def _adjusted(self, series: Sequence[Explained], group: Group, rows: int) -> Floats:
+        """A model that takes no inputs forecasts the adjusted values, and the effects go back."""
+        import torch
+
+        tasks, steps = [torch.tensor(one.adjusted[-rows:]) for one in series], group.steps
+        found = self._pipeline.predict_quantiles(tasks, steps, self._pipeline.quantiles)[0]
+        ahead = np.arange(-steps, 0)[:, None]
+        pairs = zip(series, found.numpy().astype(float), strict=True)
+        return np.array([one.restored(part, part, ahead)[0] for one, part in pairs])
+
+
+@lru_cache(1)
+def _load(name: str) -> Any:
+    try:
+        from chronos import BaseChronosPipeline
+        from transformers.utils import logging
+    except ImportError:
+        raise ValueError(
+            "pretrained needs the extra tsnotes[pretrained]. "
+            "In a clone, run: pip install '.[pretrained]'"
+        ) from None
+    bars = logging.is_progress_bar_enabled()
+    logging.disable_progress_bar()
+    try:
+        pipeline = BaseChronosPipeline.from_pretrained(
+            str(Path(name).expanduser()) if name.startswith("~") else name, device_map="cpu"
+        )
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"The model {name!r} cannot be loaded ({str(error).splitlines()[0]}). Name a Chronos "
+            "model on the Hugging Face hub, such as 'amazon/chronos-2', or a folder that holds one."
+        ) from None
+    finally:
+        if bars:
+            logging.enable_progress_bar()
+    if not hasattr(pipeline, "quantiles"):
+        raise ValueError(f"{name!r} is a first-generation Chronos. Use Chronos-2 or Chronos-Bolt.")
+    return pipeline

@@ -1,0 +1,74 @@
+"""Every tuned constant of the forecaster, with its origin.
+
+"Tuned" means chosen on the twelve tuning tasks of the field test, and "M3" on the training parts of
+M3 and Tourism. Sizes were set for speed, at the point where more stopped helping.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The constants, by the step that uses them."""
+
+    # Cleaning. These are judgements, not fits.
+    shortest: int = 7  # values; a shorter series gets its last value
+    longest: int = 60_000  # rows; older ones are not used
+    wild: float = 3.0  # times the range of all the other values
+    chance: float = 0.01  # that a series' run of zeros is taken for a closed day by luck
+    rises: int = 20  # rows without one fall, after which a series is a running total
+
+    # The regression on the calendar and the inputs. Tuned.
+    bends: tuple[float, ...] = (0.6, 0.05)  # of the mean size: about a square root, and a log
+    harmonics: tuple[int, ...] = (1, 3, 7, 14, 25)  # the bands of waves that are shrunk together
+    fewest_years: float = 1.1  # with just one, any slow wander would pass for a season
+    tested_years: float = 4 / 3  # with fewer, the backtest has less than a year to learn from
+    fewest_months: int = 3
+    fewest_days: int = 21  # before each time of day gets a regression of its own
+    days_around: int = 3  # a holiday
+    lenders: int = 100  # old series, whose year and holidays a young one borrows
+    tail: float = 10.0  # degrees of freedom of the prior on a block's coefficients
+    least_variance: float = 0.003  # from which a block can come back in the next lane
+    huber: float = 1.5  # mean absolute residuals, beyond which a row counts for less
+    drifts: tuple[float, ...] = (0.001, 0.01, 0.1, 1.0, 10.0)  # the level's variance a row
+    #: The persistence and variance of the disturbance that fades.
+    echoes: tuple[tuple[float, float], ...] = (
+        (0.0, 0.0), (0.6, 1.0), (0.6, 8.0), (0.9, 0.5), (0.9, 3.0), (0.85, 15.0),
+    )  # fmt: skip
+
+    # Smoothing and the fuzzy rules. M3.
+    smoothed_rows: int = 500  # or six seasons, if that is more
+    plausible: float = 4.0  # spreads from a full trend, at which a halved one keeps half its weight
+    rules: int = 8
+    windows: int = 15_000
+    fewest_windows: int = 30
+    half_trusted: int = 60  # windows, at which the rules get half of their say
+
+    # The ridge and the trees that learn from all the series. Tuned.
+    samples: int = 16_000
+    half_trusted_samples: int = 300  # distinct rows, at which they get half of their say
+    informed_say: float = 1.5  # where there is a calendar or an input; smoothing has 1
+    bare_say: float = 0.4  # where there is none. M3
+    ridge: float = 30.0
+    trees: int = 250
+    depth: int = 6
+    rate: float = 0.15
+    knee: float = 0.6  # of Huber's loss, in mean absolute residuals
+    leaf_shrinkage: float = 20.0  # samples at 0 that every leaf is given
+    split_samples: int = 4000
+    split_features: int = 10
+
+    # The backtest, and what it decides. Tuned.
+    backtest_series: int = 500
+    origins: int = 48
+    spell: float = 15.0  # the most errors that one stretch of the horizon's length is worth
+    least_skew: float = 0.1  # spreads; a smaller gap between centre and mean is mostly noise
+    tilt: float = 1.0  # the prior deviation of the log of a member's weight
+    #: What a small backtest is pulled towards. M3's errors were close to `size` spreads times
+    #: Student's t with so many degrees of `freedom`, and grew as the step to the power `growth`.
+    size: float = 0.82
+    freedom: int = 4
+    growth: float = 0.1
+
+
+SETTINGS = Settings()
