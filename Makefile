@@ -5,10 +5,11 @@ PYTHON ?= $(shell for name in python3 python $$(seq -f python3.%g 11 30); do \
 BIN := .venv/bin
 READY := .venv/.ready
 LOWEST := .venv/lowest
+PRETRAINED := .venv/pretrained
 # A worker a core, so one thread each.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
-.PHONY: book pages lint quick test site wheel lowest notebooks bench data clean
+.PHONY: book pages lint quick test site wheel lowest pretrained notebooks bench data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -39,6 +40,11 @@ lowest: data  ## Run some of the tests with the oldest libraries that pyproject.
 	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest pytest-xdist hypothesis openpyxl xlwt
 	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) --dist loadfile -m "not slow" \
 		tests/test_stored.py tests/core tests/reading tests/statistical/test_prophet.py
+
+pretrained: $(READY)  ## Test real Chronos models, in an environment of its own that has torch
+	$(BIN)/python -m venv $(PRETRAINED)
+	$(PRETRAINED)/bin/pip install --quiet --requirement tests/benchmarks/rivals/pretrained.txt
+	$(PRETRAINED)/bin/python -m pytest tests/forecasting/pretrained.py
 
 notebooks: data  ## Sync each pair and re-execute it; ONLY=predictor picks one
 	$(BIN)/python -m tests.book.refresh $(ONLY)

@@ -35,6 +35,10 @@ jobs:
       - if: matrix.python == '3.11'
         run: make lowest
       - if: matrix.python == '3.11'
+        run: make pretrained
+        env:
+          PIP_EXTRA_INDEX_URL: https://download.pytorch.org/whl/cpu
+      - if: matrix.python == '3.11'
         uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
