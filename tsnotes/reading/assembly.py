@@ -86,18 +86,22 @@ def spread(
     values, index, series, _ = settled(name, Rows(values, index, series, lines), duplicates, every)
     if not keys.shape[1]:
         return values.set_axis(index)
-    titles = names.unique(
-        [names.clean(" ".join(map(str, key))) for key in keys.drop_duplicates().itertuples(False)]
-    )
+    named = titles(keys)
     places, index = index.factorize(sort=True)
-    wide = np.full((len(index), len(titles), values.shape[1]), np.nan)
+    wide = np.full((len(index), len(named), values.shape[1]), np.nan)
     if every and duplicates == "sum":  # a series that has begun sold nothing where it has no row
         begun = pd.Series(places).groupby(series).min().to_numpy()
         wide[np.arange(len(index))[:, None] >= begun] = 0.0
     wide[places, series] = values
-    labels = [t if values.shape[1] == 1 else f"{t} {c}" for t in titles for c in values]
+    labels = [t if values.shape[1] == 1 else f"{t} {c}" for t in named for c in values]
     index = index.rename("time") if index.dtype.kind == "M" else index
     return pd.DataFrame(wide.reshape(len(index), -1), index, names.unique(labels))
+
+
+def titles(keys: pd.DataFrame) -> list[str]:
+    """The name of each series that the `keys` tell apart, in order of appearance."""
+    distinct = keys.drop_duplicates().itertuples(False)
+    return names.unique([names.clean(" ".join(map(str, key))) for key in distinct])
 
 
 def combine(
@@ -137,9 +141,9 @@ def combine(
     frames = [_end_to_end(chain, duplicates, dated, every) for chain in chains]
     if len(frames) == 1:
         return frames[0]
-    titles, labels = [column for frame in frames for column in frame], []
+    headers, labels = [column for frame in frames for column in frame], []
     for label, frame in zip(_labels([chain[0] for chain in chains]), frames, strict=True):
-        if {*names.PRICES} <= {*frame} or any(titles.count(column) > 1 for column in frame):
+        if {*names.PRICES} <= {*frame} or any(headers.count(column) > 1 for column in frame):
             labels += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
         else:
             labels += list(frame)

@@ -30,6 +30,7 @@ class Dialect:
     dates: str | None
     missing: frozenset[str]
     zoned: bool = False  # a zone is named, so Unix time must say that it is in UTC
+    wordy: bool = False  # a table of dates and words alone is allowed
 
 
 class Body(NamedTuple):
@@ -46,7 +47,7 @@ def read_body(source: Source, dialect: Dialect) -> Body:
     separator = source.separator or dialect.separator
     shape = find_layout(source.name, source.data, separator, dialect.missing)
     name, values, times, texts = (_across if shape.across else _down)(source, shape, dialect)
-    if times is not None and (grid := grids.unfolded(name, values, times)):
+    if times is not None and values.shape[1] and (grid := grids.unfolded(name, values, times)):
         return Body(name, grid[1], grid[2], texts.iloc[grid[0]])
     return Body(name, values, times, texts)
 
@@ -122,11 +123,13 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
         if values is not None and values.notna().any():
             numbers[place] = values
     convert.report()
-    if not numbers:
+    if not numbers and not (dialect.wordy and times is not None):
         odd = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
         shown = next((f": line {n} has {t!r}" for n, t in odd if not numerals.is_number(t)), "")
         raise ReadError(f"{name} has no column of numbers{shown}.")
-    values = _without_counter(name, _finite(name, pd.DataFrame(numbers, copy=False)), shape)
+    values = _without_counter(
+        name, _finite(name, pd.DataFrame(numbers, frame.index, copy=False)), shape
+    )
     values.columns = names.unique([shape.names[place] for place in values])
     labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
     text = pd.DataFrame(texts, values.index).set_axis(labels, axis=1)

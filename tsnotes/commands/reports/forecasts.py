@@ -12,7 +12,7 @@ from tsnotes.core import style
 from tsnotes.core.display import TextTable, listing
 from tsnotes.core.figures import fan
 from tsnotes.evaluation import Scorecard
-from tsnotes.forecasting.api import Task
+from tsnotes.forecasting.model import Model
 
 _MOST_DRAWN, _MOST_LISTED = 12, 30
 _MEANINGS = {
@@ -25,15 +25,17 @@ _MEANINGS = {
     "Additive, Multiplicative or None, with d for damped",
     "Theta": "smoothing with half of the long-run trend",
     "TSK": "fuzzy rules, learned from all the series",
+    "regression": "the effects of the calendar, holidays and inputs, on a level that may wander",
+    "trees": "boosted trees, learned from all the series",
 }
 
 
-def page(task: Task, table: pd.DataFrame, card: Scorecard, level: float, notes: list[str]) -> str:
+def page(model: Model, table: pd.DataFrame, card: Scorecard, level: float, notes: list[str]) -> str:
     """The report as one HTML page. Of a large table, it shows the largest and the worst series."""
-    series = [row for row, one in enumerate(task.series) if len(one.values)]
+    series = [row for row, one in enumerate(model.series) if len(one.values)]
     caption = "Each series, its forecast and its interval."
     if len(series) > _MOST_DRAWN:
-        sizes = [-np.nanmean(np.abs(task.series[row].values)) for row in series]
+        sizes = [-np.nanmean(np.abs(model.series[row].values)) for row in series]
         series = [series[place] for place in np.argsort(sizes, kind="stable")[:_MOST_DRAWN]]
         caption = f"The {_MOST_DRAWN} largest series. forecast.csv has them all."
     scores, note = card.table.sort_values("ratio", ascending=False), ""
@@ -41,27 +43,37 @@ def page(task: Task, table: pd.DataFrame, card: Scorecard, level: float, notes: 
         note = f"These are the {_MOST_LISTED} series where we did worst."
     body = [
         f"<p><b>{escape(card.verdict)}</b></p>",
-        files.picture(_fans(task, table, series, level), caption),
+        files.picture(_fans(model, table, series, level), caption),
     ]
     if len(scores):
         shown = TextTable(scores.iloc[:_MOST_LISTED], card.formats, note)
         body += ["<h2>The backtest</h2>", shown._repr_html_()]
-    title = f"forecast: {listing([one.name for one in task.series], 4)}, {task.steps:,} ahead"
+    title = (
+        f"forecast: {listing([one.name for one in model.series], 4)}, {model.options.steps:,} ahead"
+    )
     return files.page(title, notes, "\n".join(body), _MEANINGS)
 
 
 @style.styled
-def _fans(task: Task, table: pd.DataFrame, rows: list[int], level: float) -> Figure:
+def _fans(model: Model, table: pd.DataFrame, rows: list[int], level: float) -> Figure:
     width = 1 if len(rows) <= 3 else 2
     height = -(-len(rows) // width)
     figure = Figure(figsize=(style.WIDTH, 0.8 + 2.1 * height))
-    periods = {row: group.period for group, rows in task.groups.items() for row in rows}
+    periods = model.periods()
     for place, row in enumerate(rows):
-        one, ahead = task.series[row], table.iloc[row * task.steps :][: task.steps]
-        labels = one.future(task.steps)[0]
+        one, ahead = (
+            model.series[row],
+            table.iloc[row * model.options.steps :][: model.options.steps],
+        )
+        labels = one.future(model.options.steps)[0]
         ahead = ahead.set_axis(labels if one.zoned is None else labels.tz_localize(None))
         axes = figure.add_subplot(height, width, place + 1)
-        fan(axes, one.history().iloc[-max(4 * task.steps, 3 * periods[row], 40) :], ahead, level)
+        fan(
+            axes,
+            one.history().iloc[-max(4 * model.options.steps, 3 * periods[row], 40) :],
+            ahead,
+            level,
+        )
         axes.set_title(ahead["method"].iloc[0].replace("; ", ";\n"), size=8)
         axes.set(ylabel=plain(one.name), xlabel="time" if ahead.index.dtype.kind == "M" else "row")
     style.legend_above(figure, figure.axes[0])
