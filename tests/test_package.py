@@ -27,7 +27,10 @@ def python(code):
         ("import tsnotes.commands.main", "numpy pandas"),
         ("from tsnotes import read", "numba matplotlib scipy"),
         ("from tsnotes import datasets", "numba matplotlib statsmodels"),
-        ("from tsnotes import forecast", "matplotlib statsmodels sklearn prophet scipy.signal"),
+        (
+            "from tsnotes import forecast",
+            "matplotlib statsmodels sklearn prophet scipy.signal holidays",
+        ),
         ("from tsnotes import predictor, wavelets", "matplotlib statsmodels sklearn"),
     ],
 )
@@ -50,6 +53,7 @@ def test_kernels_come_from_the_cache_in_a_second_process():
 def test_the_lock_satisfies_every_requirement():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     pins = re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    del project["optional-dependencies"]["pretrained"]  # torch is pinned apart, for its size
     extras = project["optional-dependencies"].values()
     for text in [*project["dependencies"], *(item for extra in extras for item in extra)]:
         wanted = Requirement(text)
@@ -61,7 +65,11 @@ def test_the_lock_satisfies_every_requirement():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("section", "printed"),
-    [("Save a method", "start"), ("Learn from a stream", "beats the naive forecast")],
+    [
+        ("Tell it what you know", "q0.95"),
+        ("Save a method", "start"),
+        ("Learn from a stream", "beats the naive forecast"),
+    ],
 )
 def test_the_manuals_examples_run(section, printed, tmp_path, monkeypatch):
     manual = (ROOT / "book" / "appendix" / "own_data.md").read_text("utf-8")
