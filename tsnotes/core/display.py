@@ -58,6 +58,12 @@ def listing(items: list[Any], most: int = 6) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
+def shortened(name: Any, most: int = 40) -> str:
+    """A user's name, with its middle cut out if it is longer than that."""
+    text = " | ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    return text if len(text) <= most else f"{text[: most - 16]}…{text[-15:]}"
+
+
 class TextTable:
     """A DataFrame that shows as plain text in a terminal and as HTML in a notebook.
 

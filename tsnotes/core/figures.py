@@ -1,12 +1,22 @@
 """What both a report and the book draw: forecasts, scores, blame, events and scalograms."""
 
+from itertools import cycle
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
 
-from tsnotes.core.style import DATA, OURS, RED
+from tsnotes.core.display import shortened
+from tsnotes.core.style import DATA, GREY, OURS, PALETTE, RED, WIDTH, styled
+
+
+def plain(name: object, most: int = 40) -> str:
+    """A user's name, short enough to fit, and not taken for mathematics."""
+    return shortened(name, most).replace("$", r"\$")
 
 
 def fan(axes: Axes, past: pd.Series, ahead: pd.DataFrame, level: float) -> None:
@@ -24,6 +34,39 @@ def fan(axes: Axes, past: pd.Series, ahead: pd.DataFrame, level: float) -> None:
     axes.fill_between(
         times, lower, upper, color=OURS, alpha=0.2, lw=0, label=f"{100 * level:g}% interval"
     )
+
+
+@styled
+def forecast_in_parts(
+    past: pd.Series,
+    ahead: pd.DataFrame,
+    parts: pd.DataFrame,
+    level: float,
+    figure: Figure | None = None,
+) -> Figure:
+    """A `fan`; and under it each part that matters, as bars that stand on the level."""
+    figure = figure or plt.figure(figsize=(WIDTH, 5))
+    figure.set_layout_engine("constrained")
+    figure.set_dpi(130)
+    top, bottom = figure.subplots(2)
+    fan(top, past, ahead, level)
+    times, base = _times(parts.index), parts["level"].to_numpy()
+    places = date2num(times) if times.dtype.kind == "M" else np.asarray(times, float)
+    width = 0.8 * (np.diff(places).clip(min=0).mean() if len(places) > 1 else 1)
+    effects, up, down = parts.drop(columns="level"), base.copy(), base.copy()
+    shown = effects.loc[:, effects.abs().max() > 0.005 * ahead["forecast"].abs().max()]
+    for (name, column), colour in zip(shown.items(), cycle([*PALETTE[1:], GREY])):
+        part, label = column.to_numpy(), plain(name)
+        bottom.bar(times, part, width, np.where(part > 0, up, down), color=colour, label=label)
+        up, down = up + np.maximum(part, 0), down + np.minimum(part, 0)
+    bottom.plot(times, base, color=DATA, lw=1, label="level")
+    bottom.plot(times, ahead["forecast"].to_numpy(), "o", color=OURS, ms=4, label="forecast")
+    bottom.use_sticky_edges = False
+    unit = "time" if times.dtype.kind == "M" else "row"
+    for axes in (top, bottom):
+        axes.set(xlabel=unit, ylabel="value" if past.name is None else plain(past.name))
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return figure
 
 
 def score_line(axes: Axes, scores: pd.Series) -> None:

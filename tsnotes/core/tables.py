@@ -82,7 +82,7 @@ def as_table(
     strays : bool
         Whether the dates may now and then step back, as a log's do.
     """
-    values = _floats(data, name)
+    values = _floats(data := from_arrow(data, dated=True), name)
     if values.ndim not in (1, 2) or (values.ndim == 2 and values.shape[1] == 0):
         raise ValueError(
             f"{name} has shape {values.shape}. Pass one row a time step and one column a series."
@@ -100,6 +100,23 @@ def as_table(
         if not missing:
             table.refuse(name, np.isnan(values), "Drop or fill the missing values first.")
     return table
+
+
+def from_arrow(data: Any, dated: bool = False) -> Any:
+    """A table or column of polars, pyarrow and their kin, as pandas; anything else as it is.
+
+    Those have no index, so with `dated`, a table's one column of dates becomes that.
+    """
+    if not hasattr(data, "__arrow_c_stream__") or isinstance(data, pd.Series | pd.DataFrame):
+        return data
+    import pyarrow as pa
+
+    column = pa.chunked_array(data)
+    if not pa.types.is_struct(column.type):
+        return column.to_pandas(date_as_object=False).rename(getattr(data, "name", None) or None)
+    frame = pa.Table.from_struct_array(column).to_pandas(date_as_object=False)
+    times = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
+    return frame.set_index(times[0]) if dated and len(times) == 1 else frame
 
 
 def in_parts(data: Data, cells: int, name: str = "data") -> Iterator[Table]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.display import listing
-from tsnotes.core.tables import Data, Ints, Table, as_table, target_place
+from tsnotes.core.tables import Data, Ints, Table, as_table, from_arrow, target_place
 
 #: A mask: the (series, lag) of each input, in ascending order. Series are counted from 0.
 Mask: TypeAlias = tuple[tuple[int, int], ...]
@@ -142,6 +142,7 @@ def refuse_strangers(column: pd.Series, codes: Ints, symbols: tuple[Any, ...], n
 
 def as_frame(data: Data, names: Iterable[Any], name: str) -> pd.DataFrame:
     """Symbols of any type as a frame. Columns that have no labels take the `names` in order."""
+    data = from_arrow(data, dated=True)
     if isinstance(data, pd.DataFrame) or (isinstance(data, pd.Series) and data.name is not None):
         return data if isinstance(data, pd.DataFrame) else data.to_frame()
     frame, names = pd.DataFrame(data), list(names)

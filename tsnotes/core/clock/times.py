@@ -99,3 +99,15 @@ def unbroken(index: pd.Index, first: Ints, last: Ints, max_gap: Any) -> Bools:
         raise ValueError("max_gap needs timestamps. Give series a DatetimeIndex, or leave it out.")
     openings = np.flatnonzero(np.diff(ticks(times)) > limit) + 1
     return np.asarray(openings.searchsorted(first, "right") == openings.searchsorted(last, "right"))
+
+
+def strays(times: Ints) -> Ints:
+    """For each of these rising times, 1 if it lies far after the rest, -1 if far before, else 0.
+
+    Far is over three times the span of the rest, and more if they are few.
+    """
+    if (count := len(times)) < 8:
+        return np.zeros(count, np.int64)
+    first, last = (float(times[k]) for k in (1 + count // 100, -2 - count // 100))
+    reach = (last - first) * (3 + 200 / count)
+    return (times > last + reach).astype(np.int64) - (times < first - reach)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
-from tsnotes.core.tables import Bools, Data, Floats, Table, as_row, as_table, in_parts
+from tsnotes.core.tables import Bools, Data, Floats, Table, as_row, as_table, from_arrow, in_parts
 from tsnotes.immune.fault_monitor import blame, cells, habits, memory, speeds
 
 _CELLS = 100_000  # readings that are worked on at once
@@ -173,6 +173,7 @@ class FaultMonitor(OnlineMethod):
 
     def run(self, data: Data) -> pd.DataFrame:
         """Take many rows, and return the report on each."""
+        data = from_arrow(data, dated=True)
         columns = self._feed(in_parts(data, _CELLS), "data")
         index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
         columns[-1] = pd.Series(columns[-1], index, object, copy=False)  # None stays None

@@ -1,7 +1,9 @@
 """`SeasonalPredictor`: the many-output filter, with the horizons as its outputs."""
 
-from copy import deepcopy
+from collections.abc import Iterator
+from copy import copy, deepcopy
 from dataclasses import replace
+from itertools import pairwise
 from math import pi, prod, sqrt
 from statistics import NormalDist
 from typing import Any
@@ -58,6 +60,8 @@ class SeasonalPredictor(IntervalPredictor):
     [10.0, 11.0, 12.0]
     """
 
+    takes_exog = "no"
+
     def __init__(
         self, period: int = 24, horizon: int = 24, *, memory: float = 200.0, level: float = 0.9
     ) -> None:
@@ -105,6 +109,15 @@ class SeasonalPredictor(IntervalPredictor):
         shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
         shares[shares.sum(axis=1) == 0, 2] = 1
         return pd.DataFrame(shares, index, CANDIDATES)
+
+    def _replay(
+        self, series: pd.Series, inputs: None, cuts: Ints, steps: int, level: float
+    ) -> Iterator[Floats]:
+        """For `evaluation.backtest`: the forecast and its bounds from each cut."""
+        model = copy(self).set_params(horizon=max(self.horizon, steps), level=level)
+        for start, cut in pairwise([0, *cuts]):
+            model.run(series.iloc[start:cut])
+            yield np.column_stack(model.forecast_interval(steps))
 
     def _advance(self, values: Floats, index: pd.Index | None, bands: bool = False) -> Floats:
         state = self._state or self._new_state(values.shape[1])
