@@ -56,9 +56,9 @@ def test_a_folder_a_saved_model_and_the_command_agree(shop, tmp_path):
     tsnotes.save(model, tmp_path / "model")
     assert_allclose(tsnotes.load(tmp_path / "model").forecast()["forecast"], expected)
     shop["sales"].to_csv(source := tmp_path / "sales.csv")
-    options = ["--steps", "3", "--pretrained", TINY, "--out", str(tmp_path / "out.csv")]
+    options = ["--steps", "3", "--pretrained", TINY, "--out", str(tmp_path / "out")]
     assert not main(["forecast", str(source), *options])
-    assert_allclose(pd.read_csv(tmp_path / "out.csv")["forecast"], expected, rtol=1e-5)
+    assert_allclose(pd.read_csv(tmp_path / "out" / "forecast.csv")["forecast"], expected, rtol=1e-5)
 
 
 def test_a_folder_without_a_model_is_refused(tmp_path):

@@ -10,7 +10,6 @@ from scipy import stats
 
 from tsnotes import AutoForecaster, datasets, forecast
 from tsnotes.evaluation.baselines import seasonal_naive
-from tsnotes.forecasting import scoring
 from tsnotes.studies.models.field_test import measures
 
 BANDS = ["forecast", "lower", "upper"]
@@ -21,10 +20,6 @@ def walks(series, rows, seed=0):
     return pd.DataFrame(
         1000 + rng.normal(size=(rows, series)).cumsum(axis=0) * rng.uniform(1, 9, series)
     )
-
-
-def against_naive(data, steps, period=None):
-    return scoring.against_naive(AutoForecaster(steps, period).fit(data)._fitted(), 0.9)
 
 
 def test_quantiles_are_those_of_a_skewed_distribution_and_the_forecast_is_its_mean():
@@ -89,19 +84,6 @@ def test_a_series_units_change_nothing(scale):
 @pytest.mark.slow
 def test_the_result_is_the_same_for_any_n_jobs():
     assert forecast(walks(250, 30), 3, n_jobs=2).equals(forecast(walks(250, 30), 3))
-
-
-def test_the_backtest_says_when_the_naive_forecast_wins():
-    rng, year = np.random.default_rng(0), np.arange(48) % 4
-    data = {"noisy": 50 + 9 * year + rng.normal(size=48), "flat": np.ones(48), "short": [1, 2]}
-    card = against_naive(data, 4, 4)
-    assert "on 1 of 1 series. Both were exact on 1 more. 1 more had too few" in card.verdict
-    data["settled"] = np.append(rng.normal(size=24), np.tile([0, 5, 1, 3], 6))
-    verdict = against_naive(data, 4, 4).verdict
-    assert "on 1 of 2 series. Both were exact on 1 more. We did not beat it on settled." in verdict
-    y = data["noisy"]
-    assert_allclose(card.table.loc["noisy", "naive error"], np.abs(y[-16:] - y[-20:-4]).mean())
-    assert "untested" in against_naive([1, 2, 3], 4).verdict
 
 
 @pytest.mark.slow

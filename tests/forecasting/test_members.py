@@ -71,11 +71,12 @@ def test_the_filters_forecast_is_the_conditional_mean_and_variance():
 
 
 @pytest.mark.parametrize("truth", range(3))
-def test_the_likeliest_noise_is_the_planted_one(truth):
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_likeliest_noise_is_the_planted_one(truth, power):
     options = np.array([[0.001, 0, 0], [1, 0, 0], [0.001, 0.6, 8]])
     root = np.linalg.cholesky(covariance(800, *options[truth]))
     errors = root @ np.random.default_rng(0).normal(size=(800, 1))
-    assert kalman.likeliest(errors, np.ones(800), options) == truth
+    assert kalman.likeliest(errors, np.ones(800), options, power) == truth
 
 
 def test_the_trees_match_scikit_learns_on_friedmans_function():

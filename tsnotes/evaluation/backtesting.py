@@ -97,6 +97,8 @@ def backtest(
     ----------
     models : forecaster, or a list or dict of them
         They are copied, not changed. One that fails is reported, and the rest go on.
+        `AutoForecaster` and `SeasonalPredictor` may enter too, at any horizon. They ignore `fits`:
+        the first is fitted at every origin, so give it few, and the second learns as it goes.
     data : Series, DataFrame or dict
         One series, or one for each column or entry. A series may start late or end early.
     horizons : int or list of int
@@ -164,11 +166,15 @@ def by_name(models: Any) -> dict[str, Forecaster]:
     if not isinstance(models, Mapping):
         listed = models if isinstance(models, Iterable) else [models]
         models = {repr(model): model for model in listed}
-    if not models or not all(isinstance(model, Forecaster) for model in models.values()):
+    if not models or not all(map(_can_enter, models.values())):
         raise ValueError(
             "models must hold one or more forecasters, such as Naive(), AR(2) or FuzzyAR(TSK())."
         )
     return dict(models)
+
+
+def _can_enter(model: Any) -> bool:
+    return isinstance(model, Forecaster) or hasattr(model, "_replay")
 
 
 def aligned(exog: Data, series: Data) -> pd.DataFrame:
@@ -190,7 +196,15 @@ def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[An
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            for block in np.array_split(cuts, min(fits, len(cuts))):
+            if replays := not isinstance(template, Forecaster):
+                start, bands = (
+                    time.perf_counter(),
+                    template._replay(series, inputs, cuts, int(steps[-1]), level),
+                )
+                for cut in cuts:  # noqa: B007  (a failure names it)
+                    rows.append(next(bands)[steps - 1])
+                clock.append((time.perf_counter() - start) / len(cuts))
+            for block in [] if replays else np.array_split(cuts, min(fits, len(cuts))):
                 start, cut = time.perf_counter(), block[0]
                 past = None if inputs is None else inputs.iloc[:cut]
                 model = deepcopy(template).fit(series.iloc[:cut], past)

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from tsnotes.core import checks
-from tsnotes.forecasting.auto import AutoForecaster, checked_quantiles
+from tsnotes.forecasting.auto import AutoForecaster
+from tsnotes.forecasting.plan import Bands
 from tsnotes.forecasting.tables.future import input_names
 
 
@@ -23,6 +23,8 @@ def forecast(
     quantiles: Iterable[float] = (),
     limits: tuple[float | None, float | None] | None = None,
     pretrained: str | PathLike[str] | None = None,
+    zeros: bool = False,
+    align: bool = False,
     progress: bool = False,
 ) -> pd.DataFrame:
     """Forecast every series in `data`, from its own last value, with a prediction interval.
@@ -54,7 +56,7 @@ def forecast(
         columns say which of `data`'s are inputs.
     quantiles : list of float
         Each adds a column: 0.5 gives ``q0.5``, the median.
-    period, n_jobs, holidays, limits, pretrained, progress
+    period, n_jobs, holidays, limits, pretrained, zeros, align, progress
         As for `AutoForecaster`.
 
     Returns
@@ -72,16 +74,17 @@ def forecast(
     2026-01-01       7.0    7.0    7.0  constant
     2026-02-01       7.0    7.0    7.0  constant
     """
-    checks.fraction("level", level)
-    quantiles = checked_quantiles(quantiles)
+    bands = Bands(level, quantiles)  # so that they fail before the work
     model = AutoForecaster(
         steps,
         period,
         holidays=holidays,
         limits=limits,
         pretrained=pretrained,
+        zeros=zeros,
+        align=align,
         n_jobs=n_jobs,
         progress=progress,
     )
     model.fit(data, None if future is None else input_names(future, data))
-    return model.forecast(future, level, quantiles)
+    return model.forecast(future, level, bands.quantiles)

@@ -1,8 +1,8 @@
 """`AutoForecaster`: fit a table once, and forecast it under any coming inputs."""
 
 import os
-from collections.abc import Iterable
-from copy import deepcopy
+from collections.abc import Iterable, Iterator
+from copy import copy, deepcopy
 from numbers import Real
 from typing import Any, Self
 
@@ -11,8 +11,12 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import Method
+from tsnotes.core.display import listing
+from tsnotes.core.tables import Floats, Ints, from_arrow
+from tsnotes.forecasting import scoring
 from tsnotes.forecasting.holidays import checked
-from tsnotes.forecasting.model import Model, Options
+from tsnotes.forecasting.model import MOST_PERIOD, MOST_STEPS, Model, Options
+from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.forecasting.pretrained import Pretrained
 from tsnotes.forecasting.tables import layouts
 
@@ -27,7 +31,7 @@ class AutoForecaster(Method):
     Parameters
     ----------
     steps : int
-        How many rows to forecast.
+        How many rows to forecast, up to 20,000.
     period : int, optional
         The rows in a season; 1 for none. By default it is a year for weekly or slower dates, a
         week for daily ones, and a day and a week for faster ones. Without dates it is sought in
@@ -42,6 +46,10 @@ class AutoForecaster(Method):
     pretrained : str or path, optional
         A Chronos model to average with ours, such as ``"amazon/chronos-2"``, or a folder that holds
         one. It needs the extra ``tsnotes[pretrained]``.
+    zeros : bool
+        A date with no value had no sales. Each series then runs to the table's last date.
+    align : bool
+        Forecast every series from the table's last date, and not from its own.
     n_jobs : int
         Number of workers; -1 means one a core. The result does not depend on it.
     progress : bool
@@ -64,6 +72,9 @@ class AutoForecaster(Method):
     __slots__ = ("_model",)  # so that it is not saved, and is free to change between releases
     _model: Model
     _data: Any = None
+    _keys: pd.DataFrame | None = None
+    zeros = align = False
+    takes_exog = "optional"
 
     def __init__(
         self,
@@ -73,52 +84,125 @@ class AutoForecaster(Method):
         holidays: Any = None,
         limits: tuple[float | None, float | None] | None = None,
         pretrained: str | os.PathLike[str] | None = None,
+        zeros: bool = False,
+        align: bool = False,
         n_jobs: int = 1,
         progress: bool = False,
     ) -> None:
-        self.steps = checks.integer("steps", steps)
-        self.period = None if period is None else checks.integer("period", period)
+        self.steps = _at_most("steps", steps, MOST_STEPS)
+        self.period = None if period is None else _at_most("period", period, MOST_PERIOD)
         self.holidays = checked(holidays)
         self.limits = None if limits is None else _limits(limits)
         if not isinstance(pretrained, str | os.PathLike | None):
             raise ValueError(f"pretrained must name a model or a folder, not {pretrained!r}.")
         self.pretrained = None if pretrained is None else os.fspath(pretrained)
+        self.zeros, self.align = bool(zeros), bool(align)
         self.n_jobs = -1 if n_jobs == -1 else checks.integer("n_jobs", n_jobs)
         self.progress = bool(progress)
 
-    def fit(self, data: Any, inputs: Iterable[Any] | None = None) -> Self:
+    def fit(self, data: Any, inputs: Iterable[Any] | None = None, keys: Any = None) -> Self:
         """Learn from `data`, which is any table that `tsnotes.forecast` takes.
 
-        `inputs` names its columns that are known ahead: numbers, or text or categories. In a long
-        table each series has its own, and in a wide one they are shared.
+        Parameters
+        ----------
+        inputs : list, optional
+            The columns that are known ahead: numbers, or text or categories. In a long table each
+            series has its own, and in a wide one they are shared.
+        keys : DataFrame, optional
+            More keys for `totals`, such as each item's category, indexed by the series' names or
+            by one of their keys.
         """
         given = [inputs] if isinstance(inputs, str) else inputs
         names = [] if given is None else list(dict.fromkeys(given))
         if self.pretrained:
             Pretrained(self.pretrained)  # so that it fails before the work
-        self._model = self._learn(data, names)
+        data, keys = from_arrow(data), None if keys is None else pd.DataFrame(keys).copy()
+        self._model = self._learn(data, names, keys)
         labelled = isinstance(data, pd.Series | pd.DataFrame)
-        self._data, self._inputs = data.copy(deep=False) if labelled else deepcopy(data), names
+        self._data = data.copy(deep=False) if labelled else deepcopy(data)
+        self._inputs, self._keys = names, keys
         return self
 
     def forecast(
         self, future: Any = None, level: float = 0.9, quantiles: Iterable[float] = ()
     ) -> pd.DataFrame:
         """The next rows of each series. The arguments and columns are `tsnotes.forecast`'s."""
-        level, model = checks.fraction("level", level), self._fitted()
-        asked = checked_quantiles(quantiles)
-        levels, places = np.unique(
-            np.round([0.5 - level / 2, 0.5 + level / 2, *asked], 12), return_inverse=True
-        )
-        layers, methods = model.forecast(future, levels)
-        mean, found = layers[0].ravel(), layers[1:].reshape(len(levels), -1)
-        # A slow mover's mean may lie beyond nearly all of its values. The interval still holds it.
-        found[: places[0] + 1] = np.minimum(found[: places[0] + 1], mean)
-        found[places[1] :] = np.maximum(found[places[1] :], mean)
-        columns = {"forecast": mean, "lower": found[places[0]], "upper": found[places[1]]}
-        columns["method"] = np.array(methods, object).repeat(self.steps)
-        columns |= {f"q{q:.12g}": found[place] for q, place in zip(asked, places[2:], strict=True)}
-        return pd.DataFrame(columns, model.index())
+        bands = Bands(level, quantiles)
+        return Plan(self._fitted(), future).forecast(bands)
+
+    def totals(
+        self,
+        future: Any = None,
+        by: Iterable[Any] | None = None,
+        over: int = 1,
+        level: float = 0.9,
+        quantiles: Iterable[float] = (),
+    ) -> pd.DataFrame:
+        """Sums of the forecasts, with the same columns.
+
+        The expected values add up exactly. The quantiles allow for errors that cancel, and for
+        those that move together.
+
+        Parameters
+        ----------
+        by : list, optional
+            The keys that stay apart, such as ``["store"]``; ``[]`` gives the grand total. By
+            default every series stays apart.
+        over : int
+            The rows in a block, such as a lead time. Each block is labelled by its first, and the
+            last may be shorter; ``method`` says what was added.
+        future, level, quantiles
+            As for `forecast`.
+        """
+        bands = Bands(level, quantiles)
+        return Plan(self._fitted(), future).totals(by, over, bands)
+
+    def explain(self, future: Any = None) -> pd.DataFrame:
+        """Each forecast in parts that add up to it, in the series' own units.
+
+        The columns are ``level``, ``season``, ``year``, ``holidays`` and each input. An input's
+        part is beside its usual value. The level takes the trend, and whatever the other models
+        add to the regression. These are associations in the past, and need not be causes.
+        """
+        return Plan(self._fitted(), future).parts()
+
+    def backtest(
+        self, windows: int = 3, spacing: int | None = None, against: Any = None, level: float = 0.9
+    ) -> scoring.Accuracy:
+        """Hide the last rows, fit afresh, and score the forecasts beside three simple rules.
+
+        The inputs are taken as they turned out. At least half of a series is always kept.
+
+        Parameters
+        ----------
+        windows : int
+            How many stretches of `steps` rows to hide in turn. The first ends with the data.
+        spacing : int, optional
+            The rows from one window to the next; by default `steps`.
+        against : table, optional
+            Your own past forecasts, laid out like the data. All models are then scored on just
+            the rows that it has.
+        level : float
+            Of the intervals.
+        """
+        return scoring.backtest(self._fitted(), windows, spacing, against, level)
+
+    def plot(self, series: Any = None, future: Any = None, level: float = 0.9) -> Any:
+        """A matplotlib figure of one series: its past, its forecast and the parts of that.
+
+        `series` is its name, which a lone series does not need.
+        """
+        from tsnotes.core.figures import forecast_in_parts  # matplotlib is slow to import
+
+        bands, model = Bands(level), self._fitted()
+        names = list(model.names())
+        if series not in names and (series is not None or len(names) > 1):
+            raise ValueError(f"Name a series to plot, not {series!r}. There are {listing(names)}.")
+        row, plan = names.index(series) if series in names else 0, Plan(model, future)
+        if not len(model.series[row].values):
+            raise ValueError(f"Series {series!r} has no data, so there is nothing to plot.")
+        past, (ahead, parts) = plan.shown(row, plan.forecast(bands), plan.parts())
+        return forecast_in_parts(past, ahead, parts, level)
 
     @property
     def status_(self) -> pd.Series:
@@ -136,23 +220,34 @@ class AutoForecaster(Method):
             parts.append(pd.DataFrame(shares, part.rows, [m.name for m in part.blend.members]))
         return pd.concat(parts).reindex(range(len(model.series))).fillna(0).set_axis(model.names())
 
-    def _learn(self, data: Any, inputs: list[Any]) -> Model:
+    def _replay(
+        self, series: pd.Series, inputs: pd.DataFrame | None, cuts: Ints, steps: int, level: float
+    ) -> Iterator[Floats]:
+        """For `evaluation.backtest`: the forecast and its bounds from each cut, fitted afresh."""
+        model, names = copy(self).set_params(steps=steps), [] if inputs is None else list(inputs)
+        table = pd.concat([series.rename(" target"), inputs], axis=1)
+        for cut in cuts:
+            known = table.iloc[: cut + steps].copy()
+            known.iloc[cut:, 0] = np.nan
+            yield model.fit(known, names).forecast(level=level).iloc[:, :3].to_numpy(float)
+
+    def _learn(self, data: Any, inputs: list[Any], keys: pd.DataFrame | None) -> Model:
         options = Options(**self.get_params())._replace(limits=self.limits or (None, None))
-        return Model(layouts.split(data, inputs), options)
+        table = layouts.split(data, inputs)
+        return Model(table, options, table.key_table(keys))
 
     def _fitted(self) -> Model:
         if self._data is None:
             raise ValueError("This AutoForecaster is not fitted. Call fit(data) first.")
         if not hasattr(self, "_model"):
-            self._model = self._learn(self._data, self._inputs)
+            self._model = self._learn(self._data, self._inputs, self._keys)
         return self._model
 
 
-def checked_quantiles(quantiles: Any) -> list[float]:
-    """One level or several, each strictly between 0 and 1."""
-    several = isinstance(quantiles, Iterable) and not isinstance(quantiles, str)
-    given = quantiles if several else [] if quantiles is None else [quantiles]
-    return [checks.fraction("Each of quantiles", level) for level in given]
+def _at_most(name: str, value: int, most: int) -> int:
+    if (value := checks.integer(name, value)) > most:
+        raise ValueError(f"{name} is {value:,}, and the limit is {most:,}. Use coarser rows.")
+    return value
 
 
 def _limits(limits: Any) -> tuple[float | None, float | None]:

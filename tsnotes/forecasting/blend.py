@@ -41,6 +41,19 @@ class Opinions(NamedTuple):
         return centre, np.where(spread > 1e-299, np.hypot(spread, discord), 0)
 
 
+class Trials(NamedTuple):
+    """The backtest's forecasts, by forecast and step.
+
+    Each is of the series at one of the `places` in the group, from so many rows `back`.
+    """
+
+    places: Ints
+    back: Ints
+    actual: Floats
+    mean: Floats
+    spread: Floats
+
+
 class Blend:
     """Members fitted to a group's series, with weights and intervals from a backtest."""
 
@@ -53,7 +66,8 @@ class Blend:
         progress: str | None = None,
     ) -> None:
         self.group = group
-        self.tilts, self.calibration = _backtest(group, kinds, [s.history for s in series], n_jobs)
+        histories = [one.history for one in series]
+        self.tilts, self.calibration, self.trials = _backtest(group, kinds, histories, n_jobs)
         self.members = _fitted(group, kinds, series, n_jobs, progress)
 
     def opinions(self, series: Sequence[Explained], n_jobs: int = 1) -> Opinions:
@@ -97,14 +111,15 @@ def _opinions(
 
 def _backtest(
     group: Group, kinds: Sequence[type[Member]], histories: Sequence[History], n_jobs: int
-) -> tuple[Floats, Calibration]:
+) -> tuple[Floats, Calibration, Trials | None]:
     """Fit the members to the earlier rows of some series, and forecast from later origins."""
     count = min(len(histories), SETTINGS.backtest_series)
-    sample = [histories[k * len(histories) // count] for k in range(count)]
-    tried = [(one, at) for one in sample if len(at := _origins(one.values, group, count))]
+    sample = (k * len(histories) // count for k in range(count))
+    chosen = {k: at for k in sample if len(at := _origins(histories[k].values, group, count))}
+    tried = [(histories[k], at) for k, at in chosen.items()]
     tilts = np.zeros((len(kinds), 2))
     if not tried:
-        return tilts, Calibration.assumed(group.steps)
+        return tilts, Calibration.assumed(group.steps), None
     origins = [at for _, at in tried]
     pasts = [one.until(at[0]) for one, at in tried]
     effects = chunked_map(partial(regression.fit, group=group), pasts, n_jobs)
@@ -123,8 +138,14 @@ def _backtest(
     evidence = _evidence(actual, *opinions.blended(tilts), fresh)
     # However many the series, they have all lived through the same few spells.
     spells = np.mean([len(one.values) - at[0] for one, at in tried]) / group.steps
-    tilts = _tilts(opinions, actual, units, min(evidence.sum(), SETTINGS.spell * spells))
-    return tilts, Calibration.of(actual, *opinions.blended(tilts), floors, units, evidence)
+    power = round(np.mean([one.power() for one, _ in tried]))
+    tilts = _tilts(opinions, actual, units, min(evidence.sum(), SETTINGS.spell * spells), power)
+    centre, spread = opinions.blended(tilts)
+    calibration = Calibration.of(actual, centre, spread, floors, units, evidence)
+    mean = np.maximum(calibration.apply(centre, spread, floors, np.array([0.5]))[0], floors)
+    places = np.repeat(list(chosen), [len(at) for at in origins])
+    back = np.concatenate([len(one.values) - at for one, at in tried])
+    return tilts, calibration, Trials(places, back, actual, mean, spread * calibration.grown)
 
 
 def _evidence(actual: Floats, centre: Floats, spread: Floats, fresh: Ints) -> Floats:
@@ -165,8 +186,10 @@ def _basis(steps: int) -> Floats:
     return np.array([np.ones(steps), 1 / np.sqrt(np.arange(1, steps + 1))])
 
 
-def _tilts(opinions: Opinions, actual: Floats, units: Floats, evidence: float) -> Floats:
-    """The log weights that give the least absolute error.
+def _tilts(
+    opinions: Opinions, actual: Floats, units: Floats, evidence: float, power: int
+) -> Floats:
+    """The log weights that give the least absolute error, or squared for a `power` of 2.
 
     For want of evidence, they are shrunk to the inverse squares of the members' own errors.
     """
@@ -176,10 +199,10 @@ def _tilts(opinions: Opinions, actual: Floats, units: Floats, evidence: float) -
     known, basis = np.isfinite(actual), _basis(actual.shape[1])
     speaks = (opinions.say > 0) & known
     own, even = (
-        np.where(speaks, np.abs(actual - centre) / units, 0).sum(axis=(1, 2)) + 1e-9
+        np.where(speaks, (np.abs(actual - centre) / units) ** power, 0).sum(axis=(1, 2)) + 1e-9
         for centre in (opinions.centre, opinions.blended(tilts)[0])
     )
-    tilts[:, 0] = 2 * np.log(even / own)
+    tilts[:, 0] = 2 / power * np.log(even / own)
     start, prior = tilts.ravel().copy(), np.eye(tilts.size) / SETTINGS.tilt**2
     for _ in range(20 if known.any() else 0):  # Gauss-Newton steps, on reweighted squares
         weights = opinions.weights(tilts)
@@ -189,7 +212,8 @@ def _tilts(opinions: Opinions, actual: Floats, units: Floats, evidence: float) -
             break
         pulls = weights * (opinions.centre - centre) / units
         slopes = (pulls[:, None] * basis[:, None])[..., known].reshape(tilts.size, -1)
-        weighted = slopes * evidence / (len(errors) * size * np.hypot(errors, size / 4))
+        variances = size * np.hypot(errors, size / 4) if power == 1 else np.mean(errors**2)
+        weighted = slopes * evidence / (len(errors) * variances)
         step = np.linalg.solve(
             weighted @ slopes.T + prior, weighted @ errors - prior @ (tilts.ravel() - start)
         )

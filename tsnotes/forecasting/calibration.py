@@ -16,6 +16,7 @@ _LEVELS = special.expit(np.linspace(-7, 7, 141))
 #: Errors are skewed near a floor, so they are pooled by the spread's share of (height + spread).
 _NEARNESS = np.array([0.02, 0.2, 0.4, 0.6, 0.8])
 _MOST_SKEW = 0.5  # spreads, from the centre to the mean
+_DOUBT, _FLOOR_DOUBT = 2, 16  # times a mean error's variance; more where no bias is taken out
 _MOST = 1.5  # times the assumed size at the first step, however bad a small backtest
 
 
@@ -58,13 +59,14 @@ class Calibration(NamedTuple):
             inside = known & (pools == pool)
             found = errors[inside]
             mean = np.average(np.clip(found, -20, 20), weights=(spread / units)[inside])
+            doubt = _FLOOR_DOUBT
             if _NEARNESS[pool] < 0.5:  # nearer, most values are on the floor, and must stay there
-                found, mean = _unbiased(found, mean)
+                (found, mean), doubt = _unbiased(found, mean), _DOUBT
             count = worth[inside].sum()
             trust = count / (count + 10 + 2.5 / np.minimum(_LEVELS, 1 - _LEVELS))
             quantiles[pool] += trust * (np.quantile(found, _LEVELS) - quantiles[pool])
             least = SETTINGS.least_skew * (1 - _NEARNESS[pool]) ** 2
-            noise = least**2 + 2 * found.var() / count
+            noise = least**2 + doubt * found.var() / count
             means[pool] = np.clip(mean**3 / (mean**2 + noise + 1e-300), -_MOST_SKEW, _MOST_SKEW)
         # One shock can spoil every origin of a small table, and the spreads have grown by it.
         limit = _MOST ** (1 + total / 100) / size

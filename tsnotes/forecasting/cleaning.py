@@ -65,6 +65,17 @@ def closed(history: History, group: Group) -> Bools:
     return shut
 
 
+def silence(values: Floats) -> int:
+    """How many zeros end a series, if too many for luck and twice any earlier run; otherwise 0."""
+    values = values[~np.isnan(values)]
+    if len(sales := np.flatnonzero(values)) < SETTINGS.shortest:
+        return 0
+    run, span = len(values) - 1 - sales[-1], sales[-1] + 1 - sales[0]
+    usual = (span - len(sales) + 1) / (span + 2)
+    unusual = run > 2 * (np.diff(sales).max() - 1) and usual**run < 2 * SETTINGS.chance
+    return int(run) if unusual else 0
+
+
 def is_count(values: Floats) -> bool:
     """Whether a series is of whole numbers, small enough to have been 0."""
     return bool(np.nanmin(values) == 0 and not np.nanmax(values % 1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.holidays import Holidays
+from tsnotes.forecasting.settings import SETTINGS
 
 
 class Status(StrEnum):
@@ -51,6 +52,12 @@ class Group:
         return self.seasons[0] if 0 < self.pace * self.seasons[0] < 2 else 1
 
 
+def is_slow(values: Floats) -> bool:
+    """Whether a series is a slow mover: most of its values are 0."""
+    known = values[~np.isnan(values)]
+    return bool(len(known) > SETTINGS.sparse * max(int(np.count_nonzero(known)), 1))
+
+
 class History(NamedTuple):
     """One series: its `values`, with NaN for gaps, and what is known ahead.
 
@@ -74,6 +81,13 @@ class History(NamedTuple):
         """
         known = self.values[~np.isnan(self.values)]
         return len(known) / max(int(np.count_nonzero(known)), 1)
+
+    def power(self) -> int:
+        """The power of the errors by which models are compared: 1, or 2 if most values are 0.
+
+        There the least absolute error would go to whichever model forecasts nothing.
+        """
+        return 2 if is_slow(self.values) else 1
 
     def unit(self, period: int) -> float:
         """The mean absolute change over a season or else a row, which makes errors comparable."""

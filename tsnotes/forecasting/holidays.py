@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock.times import dates, day_numbers
-from tsnotes.core.tables import Floats, Ints
+from tsnotes.core.tables import Floats, Ints, from_arrow
 from tsnotes.forecasting.tables.labels import as_times, holds_times
 
 Sources: TypeAlias = str | pd.Series | list[str | pd.Series]
@@ -57,7 +57,7 @@ def _source(holidays: Any) -> str | pd.Series:
         return holidays
     if hasattr(holidays, "get_list"):  # a calendar of the holidays package, which fills on demand
         holidays = _listed(deepcopy(holidays), range(1950, 2101))
-    table = pd.Series(dict(holidays)) if isinstance(holidays, Mapping) else holidays
+    table = pd.Series(dict(holidays)) if isinstance(holidays, Mapping) else from_arrow(holidays)
     try:
         table = pd.DataFrame(table)
     except (TypeError, ValueError):

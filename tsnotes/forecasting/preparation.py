@@ -13,7 +13,7 @@ from tsnotes.core.parallel import chunked_map
 from tsnotes.core.tables import Bools, Floats
 from tsnotes.forecasting import borrowing, cleaning, holidays
 from tsnotes.forecasting.effects import regression
-from tsnotes.forecasting.history import Group, History, Status
+from tsnotes.forecasting.history import Group, History, Status, is_slow
 from tsnotes.forecasting.members.adaptive import Adaptive
 from tsnotes.forecasting.members.base import Member
 from tsnotes.forecasting.members.last_value import LastValue
@@ -36,13 +36,15 @@ PLAIN: Members = (LastValue,)
 class Cleaned(NamedTuple):
     """A series without what would mislead, its effects, its `closed` rows, and what was done.
 
-    Its values have been divided by the factors that it has `borrowed`, if any.
+    Its values have been divided by the factors that it has `borrowed`, if any. Its `silence`
+    is an unusual run of zeros at its end.
     """
 
     series: regression.Explained
     closed: Bools
     remarks: tuple[str, ...]
     borrowed: Floats | None = None
+    silence: int = 0
 
 
 def status(one: Placed) -> Status:
@@ -77,7 +79,8 @@ def groups(
             alike[members, seasons, rough_pace].append(row)
         elif len(one.values):
             alike[PLAIN, (1,), 0].append(row)
-    for (members, seasons, dated), rows in alike.items():
+    kinds = ((key, some) for key, rows in alike.items() for some in _by_pace_of_sale(series, rows))
+    for (members, seasons, dated), rows in kinds:
         if members is WEEKS:
             chosen = seasons[-1]
         elif members is USUAL and period:
@@ -94,6 +97,15 @@ def groups(
             holidays.warn_if_spent(days_off, today)
             group = replace(group, holidays=holidays.between(days_off, ends.min(), ends.max()))
         yield group, members, rows
+
+
+def _by_pace_of_sale(series: Sequence[Placed], rows: list[int]) -> list[list[int]]:
+    """Slow movers go apart if they are the fewer. The others' robust loss would forecast them 0."""
+    slow = [row for row in rows if is_slow(series[row].values)]
+    if not 0 < len(slow) <= len(rows) / 2:
+        return [rows]
+    apart = set(slow)
+    return [[row for row in rows if row not in apart], slow]
 
 
 def history(one: Placed, raw: Raw, table: Table, group: Group, floor: float | None) -> History:
@@ -135,7 +147,8 @@ def _borrow(history: History, group: Group, calendar: borrowing.Calendar) -> Cle
         return None
     found = _clean(history._replace(values=values), group)
     closed = found.closed | (factors == 0)
-    return Cleaned(found.series, closed, (*found.remarks, "calendar of older series"), factors)
+    remarks = (*found.remarks, "calendar of older series")
+    return found._replace(closed=closed, remarks=remarks, borrowed=factors)
 
 
 def _clean(history: History, group: Group) -> Cleaned:
@@ -143,6 +156,13 @@ def _clean(history: History, group: Group) -> Cleaned:
     closed, remarks = cleaning.closed(history, group), []
     values = np.where(closed[: len(history.values)], np.nan, history.values)
     series = regression.explain(history._replace(values=values), group)
+    if silence := cleaning.silence(values):
+        remarks.append(f"0 for the last {counted(silence, 'row')}")
+        before, since = np.split(series.adjusted[~np.isnan(values)], [-silence])
+        if since.mean() < before.mean() / 2:  # or else an input, such as "open", explains it
+            closed[len(values) :] |= silence >= max(SETTINGS.ended, group.steps)
+    if (values == 0).sum() >= np.isfinite(values).sum() / 2:  # every sale would pass for wild
+        return Cleaned(series, closed, tuple(remarks), silence=silence)
     adjusted = series.adjusted.copy()
     least = np.nanmax(np.abs(values - adjusted)) / 20  # less may be the effects' own error
     if len(wild := cleaning.wild(adjusted, group.period, least)):
@@ -151,6 +171,6 @@ def _clean(history: History, group: Group) -> Cleaned:
     if (jumps := cleaning.shifts(adjusted, group.period, least)).any():
         values += jumps.sum() - jumps.cumsum()
         remarks.append(f"{counted(int(np.count_nonzero(jumps)), 'shift')} of level")
-    if remarks:
+    if len(wild) or jumps.any():
         series = regression.explain(history._replace(values=values), group)
-    return Cleaned(series, closed, tuple(remarks))
+    return Cleaned(series, closed, tuple(remarks), silence=silence)

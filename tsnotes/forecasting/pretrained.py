@@ -26,11 +26,9 @@ class Pretrained:
     def __init__(self, name: str) -> None:
         self._pipeline = _load(name)
 
-    def joined(
-        self, ours: Floats, series: Sequence[Explained], group: Group, levels: Floats
-    ) -> Floats:
-        """The average of `ours` and the model's: the mean, and then each quantile."""
-        grid, own = np.array(self._pipeline.quantiles), self.quantiles(series, group)
+    def joined(self, ours: Floats, own: Floats, levels: Floats) -> Floats:
+        """The average of `ours` and its `own` quantiles: the mean, and then each quantile."""
+        grid = np.array(self._pipeline.quantiles)
         # Its mean takes each quantile for the stretch of levels that lie nearest to it.
         shares = np.diff([0, *(grid[1:] + grid[:-1]) / 2, 1])
         layers, known = [np.tensordot(shares, own, 1)], special.ndtri(grid)

@@ -16,7 +16,9 @@ class Settings:
     longest: int = 60_000  # rows; older ones are not used
     wild: float = 3.0  # times the range of all the other values
     chance: float = 0.01  # that a series' run of zeros is taken for a closed day by luck
+    ended: int = 12  # unusual zeros in a row, and at least the steps, after which it stays at 0
     rises: int = 20  # rows without one fall, after which a series is a running total
+    sparse: float = 3.0  # values for each that is not 0, beyond which errors are squared
 
     # The regression on the calendar and the inputs. Tuned.
     bends: tuple[float, ...] = (0.6, 0.05)  # of the mean size: about a square root, and a log
@@ -69,6 +71,14 @@ class Settings:
     size: float = 0.82
     freedom: int = 4
     growth: float = 0.1
+
+    # Totals. Tuned on the four tasks that are tables of sales.
+    crowd: float = 5.0  # series of equal doubt, at which their total is forecast too
+    direct_odds: tuple[float, float] = (20.0, 3.0)  # on it over the sum: for its size, and shape
+    #: What the errors' correlations are pulled towards, as if by so many pairs: within a series,
+    #: within a step, and between neither.
+    together: tuple[float, float, float] = (0.3, 0.15, 0.05)
+    prior_pairs: float = 20.0
 
 
 SETTINGS = Settings()

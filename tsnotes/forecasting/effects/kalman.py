@@ -52,19 +52,23 @@ def innovations(columns: Floats, weights: Floats, noise: Floats) -> tuple[Floats
 
 
 @kernel
-def likeliest(errors: Floats, known: Floats, options: Floats) -> int:
-    """The row of `options` under which one column of errors is likeliest, with Laplace tails."""
+def likeliest(errors: Floats, known: Floats, options: Floats, power: int) -> int:
+    """The row of `options` under which one column of errors is likeliest.
+
+    Their tails are Laplace's for a `power` of 1, and normal for 2.
+    """
     best, lowest = 0, np.inf
     for option in range(len(options)):
         surprises, states = innovations(errors, known, options[option])
         total, product, count = 1e-300, 1.0, -1.0
         cost = 1.5 if options[option, 2] else 0.0  # for the echo's parameters
         for t in range(len(errors)):
-            total, count = total + abs(surprises[t, 0]), count + known[t]
+            size = abs(surprises[t, 0])
+            total, count = total + (size if power == 1 else size * size), count + known[t]
             product *= states[t, VARIANCE]
             if product > 1e200:  # a log at every row would double the time
                 cost, product = cost + np.log(product) / 2, 1.0
-        cost += count * np.log(total) + np.log(product) / 2
+        cost += count * np.log(total) / power + np.log(product) / 2
         if cost < lowest:
             best, lowest = option, cost
     return best

@@ -71,13 +71,14 @@ class Explained:
     """A series with its effects worked out for every known row, if it has any.
 
     `regular` is the trend and the season, which other models find for themselves. `outside` is all
-    else: the year, the month, holidays and inputs.
+    else: the year, the month, holidays and inputs. `driven` is the inputs' share of that.
     """
 
     history: History
     effects: Effects | None
     regular: Floats
     outside: Floats
+    driven: Floats
     slopes: Floats  # of the trend, by lane
     doubt: Floats | float = 0.0  # by step: the error if a year that was seen once does not return
 
@@ -112,14 +113,16 @@ class Explained:
 
 def explained(history: History, group: Group, effects: Effects | None) -> Explained:
     """Work out the effects on a series, which may have grown since they were fitted."""
+    nothing = np.broadcast_to(0.0, len(history.days))
     if effects is None:
-        nothing = np.broadcast_to(0.0, len(history.days))
-        return Explained(history, None, nothing, nothing, nothing[:1])
+        return Explained(history, None, nothing, nothing, nothing, nothing[:1])
     parts, lanes = effects.parts(history, group), len(effects.noises)
     trend = parts.pop(TREND)
     regular = trend + parts.pop(SEASON, 0)
     outside = sum(parts.values(), np.zeros(len(trend)))
-    found = Explained(history, effects, regular, outside, trend[lanes : 2 * lanes] - trend[:lanes])
+    driven = sum((parts.get(k, nothing) for k in range(len(group.categories))), nothing)
+    slopes = trend[lanes : 2 * lanes] - trend[:lanes]
+    found = Explained(history, effects, regular, outside, driven, slopes)
     if "year" in parts and effects.seen * group.pace * DAY < SETTINGS.tested_years * YEAR:
         year = parts["year"][: effects.seen]
         moves = [np.std(np.roll(year, step + 1) - year) for step in range(group.steps)]
@@ -150,7 +153,7 @@ def fit(history: History, group: Group) -> Effects | None:
     split = [(x, values[k::lanes], known[k::lanes]) for k, x in enumerate(columns)]
     scale = _scale(split[:: max(lanes // 4, 1)], float(np.abs(values[known]).mean()))
     found = Effects(seen, scale, np.zeros((lanes, len(used))), np.zeros((lanes, 3)), np.ones(lanes))
-    huber = SETTINGS.huber * history.leniency()
+    huber, power = SETTINGS.huber * history.leniency(), history.power()
     noise, variances = _FIRST_NOISE, np.full(len(owners), _FIRST_VARIANCE)
     trust = np.ones(len(split[0][1]))
     for lane, (x, y, there) in enumerate(split):  # each lane goes on from the one before
@@ -160,7 +163,7 @@ def fit(history: History, group: Group) -> Effects | None:
             surprises = kalman.innovations(table, there * trust[: len(y)], noise)[0]
             line, variances = _ridge(surprises, owners, variances, 1 if lane else 3)
             errors = table[:, -1:] - x @ line[:, None]
-            noise = _noises()[kalman.likeliest(errors, there, _noises())]
+            noise = _noises()[kalman.likeliest(errors, there, _noises(), power)]
             sizes = np.abs(kalman.innovations(errors, there, noise)[0][:, 0])
             knee = huber * sizes.sum() / max(there.sum(), 1) + 1e-300
             trust = knee / np.maximum(sizes, knee)

@@ -47,6 +47,8 @@ class Trees(Member):
         sizes = np.minimum(np.abs(errors), np.quantile(np.abs(errors), 0.99))
         self.size = float(sizes.mean())
         self.sizes = grower.grow(sizes - self.size, SETTINGS.trees // 8, np.inf)
+        if np.mean([one.history.power() for one in some]) > 1.5:  # a run of zeros teaches little
+            rows = round(rows / leniency)
         say = SETTINGS.informed_say if any(one.effects for one in some) else SETTINGS.bare_say
         self.furthest, self.say = steps.max(), say * rows / (rows + SETTINGS.half_trusted_samples)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.tables import from_arrow
 from tsnotes.forecasting.tables.inputs import Known, encode
 from tsnotes.forecasting.tables.layouts import Table, grouped, timed, true_keys
 
@@ -18,7 +19,7 @@ def input_names(future: Any, data: Any) -> list[Any]:
     spare = {"y"} if time == "ds" else set()
     names = [name for name, column in frame.items() if name not in spare and column.count()]
     keys: Any = _ALIASES[:2]
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data := from_arrow(data), pd.DataFrame):
         past, times, levels, _ = timed(data, "data")
         keys = [*keys, *(levels if len(levels.columns) else true_keys(past, times))]
     if not (names := [name for name in names if name not in keys]):
@@ -48,6 +49,7 @@ def by_series(future: Any, table: Table) -> list[Known | None]:
 
 
 def _as_frame(future: Any) -> pd.DataFrame:
+    future = from_arrow(future)
     if isinstance(future, pd.DataFrame | pd.Series):
         return pd.DataFrame(future)
     if (

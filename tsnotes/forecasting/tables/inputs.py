@@ -121,7 +121,7 @@ def coming(
     for times, values in sources:
         if not np.isnan(found).any():
             break
-        times = _like(times, labels)
+        times = like(times, labels)
         rows = times[(first := ~times.duplicated())].get_indexer(labels)
         values = np.vstack([values[first], np.full(len(inputs), np.nan)])
         found = np.where(np.isnan(found), values[rows], found)
@@ -157,7 +157,7 @@ def _title(one: Input, series: Any) -> str:
     return f"The input {one.name!r}" + ("" if series is None else f" of series {series!r}")
 
 
-def _like(times: pd.Index, labels: pd.Index) -> pd.Index:
+def like(times: pd.Index, labels: pd.Index) -> pd.Index:
     """Times in the form of the labels. Rows that are merely numbered from 0 are the next ones."""
     if isinstance(times, pd.RangeIndex) and not times.start and not labels.isin(times).all():
         return labels[: len(times)].append(pd.RangeIndex(len(labels) - len(times), 0))

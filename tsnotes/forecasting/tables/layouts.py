@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
-from tsnotes.core.tables import LARGEST, Floats, Ints, as_series
+from tsnotes.core.tables import LARGEST, Floats, Ints, as_series, from_arrow
 from tsnotes.forecasting.tables.inputs import Input, Known, encode, require
 from tsnotes.forecasting.tables.labels import are_years, as_times, first_text, holds_times, is_dated
+
+MEASURE = "measure"  # the key that tells apart the columns of a long table
 
 
 class Raw(NamedTuple):
@@ -35,9 +37,30 @@ class Table(NamedTuple):
     keys: tuple[Any, ...] = ()
     inputs: tuple[Input, ...] = ()
 
+    def key_table(self, more: Any = None) -> pd.DataFrame:
+        """The keys, with a row for each series; and the columns of `more`, by name or by a key."""
+        table = pd.DataFrame([one.key for one in self.series], columns=list(self.keys))
+        first = self.series[0]
+        if self.keys and first.name != (first.key if len(first.key) > 1 else first.key[0]):
+            table[MEASURE] = [one.name[-1] for one in self.series]
+        if more is None:
+            return table
+        more, names = pd.DataFrame(more), [one.name for one in self.series]
+        if more.index.name in table:  # by one key, such as the item, whatever the store
+            names = table[more.index.name].tolist()
+        places = {name: place for place, name in enumerate(more.index)}
+        if absent := [name for name in names if name not in places]:
+            raise ValueError(
+                f"keys has no row for {absent[0]!r}. Index it by the series' names, or by one "
+                "key under that key's name."
+            )
+        more = more.iloc[[places[name] for name in names]].reset_index(drop=True)
+        return table.drop(columns=more.columns, errors="ignore").join(more)
+
 
 def split(data: Any, inputs: Sequence[Any] = ()) -> Table:
     """The series in `data`. The columns named in `inputs` go with them, and are not series."""
+    data = from_arrow(data)
     if isinstance(data, Mapping):
         table = _of_dict(data, inputs)
     elif isinstance(data, pd.DataFrame) or (
@@ -65,6 +88,9 @@ def _of_frame(data: pd.DataFrame, names: Sequence[Any]) -> Table:
             [_only(frame.iloc[:, 0].set_axis(times))._replace(known=known)], False, (), inputs
         )
     wide = [_mended(name, column, times)._replace(known=known) for name, column in frame.items()]
+    if isinstance(frame.columns, pd.MultiIndex):
+        levels = tuple(k if name is None else name for k, name in enumerate(frame.columns.names))
+        return Table([one._replace(key=one.name) for one in wide], True, levels, inputs)
     return Table(wide, True, (), inputs)
 
 
@@ -76,7 +102,7 @@ def _of_dict(data: Mapping[Any, Any], names: Sequence[Any]) -> Table:
         inputs = tuple(Input.of(pd.concat(one[name] for one in data.values())) for name in names)
     found = []
     for name, one in data.items():
-        values, known = _parts(one, f"data[{name!r}]", inputs)
+        values, known = _parts(from_arrow(one), f"data[{name!r}]", inputs)
         found.append(_mended(name, values, known.times)._replace(key=(name,), known=known))
     return Table(found, True, ("series",), inputs)
 
@@ -193,6 +219,14 @@ def _long(frame: pd.DataFrame, keys: pd.DataFrame, known: Known) -> Iterator[Raw
     groups = [
         (key, rows, Known(known.times[rows], known.values[rows])) for key, rows in grouped(keys)
     ]
+    if (repeats := sum(len(own.times) - own.times.nunique(False) for *_, own in groups)) >= len(
+        frame
+    ) / 4:
+        warnings.warn(
+            f"{repeats:,} of data's {len(frame):,} rows repeat a series and a time, and are "
+            "AVERAGED. If they are lines of sales, add them up first.",
+            stacklevel=6,
+        )
     for title, column in frame.items():
         values = column.to_numpy()
         for key, rows, own in groups:
@@ -232,7 +266,7 @@ def _mended(name: Any, data: Any, index: pd.Index, *, timed: bool = False) -> Ra
 
 
 def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
-    """The columns that tell apart rows of the same time: text, and any needed whole numbers."""
+    """The columns that tell apart rows of the same time: names, and any needed codes."""
     if "unique_id" in frame:
         return ["unique_id"]
     if not times.has_duplicates:
@@ -244,10 +278,15 @@ def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
         )
 
     names = [name for name, column in frame.items() if _holds_names(column)]
-    for name in frame.columns[:-1].drop([*names, "y"], errors="ignore"):
+    measure = frame.select_dtypes("number").columns[-1:]
+    others = frame.columns.drop(
+        [*names, "y", *(measure if len(measure) else frame.columns[-1:])], errors="ignore"
+    )
+    for name in others:
         # A few repeats are a fault of the data, whatever number happens to tell them apart.
         many = (left := repeats(names)) >= len(times) / 4
-        if many and frame[name].dtype.kind in "iu" and repeats([*names, name]) < left:
+        code = frame[name].dtype.kind in "iu" or isinstance(first_text(frame[name]), str)
+        if many and code and repeats([*names, name]) < left:
             names.append(name)
     return names
 

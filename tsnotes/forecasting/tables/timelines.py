@@ -102,16 +102,37 @@ class Placed(NamedTuple):
         )
 
 
-def place(series: Sequence[Raw], steps: int) -> list[Placed]:
-    """Each series on its own calendar or, if it is too thin to show one, on the table's."""
+def place(series: Sequence[Raw], steps: int, align: bool = False) -> list[Placed]:
+    """Each series on its own calendar or, if it is too thin to show one, on the table's.
+
+    With `align`, all are on the table's, and end with its last value.
+    """
     paces = [_zoned_pace(one) for one in series]
     plain = [_by_the_wall(one) if pace else one for one, pace in zip(series, paces, strict=True)]
     calendars = _Calendars(plain, steps + max(_HOUR // pace if pace else 0 for pace in paces))
-    placed = [_place(one, calendars) for one in plain]
+    placed = [_place(one, calendars, align) for one in plain]
     for row in np.flatnonzero([pace is not None for pace in paces]).tolist():
         one = series[row]
         placed[row] = placed[row]._replace(zoned=one.index[~np.isnan(one.values)][-1])
-    return placed
+    return _aligned(placed) if align else placed
+
+
+def grid(labels: pd.Index) -> pd.Index:
+    """The labels, with those that their calendar skips."""
+    line = _timeline(labels, 1)
+    between = line.labels[max(line.places[0], 0) : line.places[-1] + 1]
+    return between if labels.isin(between).all() else labels
+
+
+def _aligned(series: list[Placed]) -> list[Placed]:
+    if len({one.timeline for one in series}) > 1:
+        raise ValueError("align needs one calendar for all the series. Forecast each kind apart.")
+    last = max((one for one in series if len(one.values)), key=lambda one: one.stop)
+    gaps = (np.full(last.stop - one.stop if len(one.values) else 0, np.nan) for one in series)
+    return [
+        one._replace(values=np.append(one.values, gap), stop=last.stop, zoned=last.zoned)
+        for one, gap in zip(series, gaps, strict=True)
+    ]
 
 
 def futures(series: Sequence[Placed], steps: int) -> list[tuple[pd.Index, Ints]]:
@@ -160,7 +181,7 @@ class _Calendars:
         return self._whole[like.dtype]
 
 
-def _place(one: Raw, calendars: _Calendars) -> Placed:
+def _place(one: Raw, calendars: _Calendars, align: bool) -> Placed:
     known = ~np.isnan(one.values)
     if not known.any():  # it gets the dates that follow the table
         line = calendars.of(calendars.whole(one.index))
@@ -171,11 +192,12 @@ def _place(one: Raw, calendars: _Calendars) -> Placed:
     line = calendars.of(index)
     places = line.places
     evident = any(len(places) >= n and _share(places) >= share for n, share in _SELF_EVIDENT)
-    if not (line.even and evident):
+    if align or not (line.even and evident):
         whole = calendars.whole(index)
         shared = calendars.of(whole)
         there = shared.places[np.searchsorted(_numbers(whole), _numbers(index))]
-        if shared.even and there[0] >= 0 and _share(there) >= min(1 / 3, _share(places)):
+        fits = shared.even and there[0] >= 0 and _share(there) >= min(1 / 3, _share(places))
+        if fits or (align and there[-1] >= 0):
             line, places = shared, there
     values, places = values[places >= 0], places[places >= 0]
     grid = values

@@ -1,0 +1,93 @@
+"""The quantiles of sums, from errors that move together as they did in the backtest.
+
+Each forecast keeps its own quantiles. A normal score picks among them, and that score is a sum of
+four shocks: to the whole total, to one step of it, to one series, and to one step of one series.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.blend import Trials
+from tsnotes.forecasting.settings import SETTINGS
+
+_REACH, _POINTS = 3.0, 25
+#: The levels at which each forecast's quantiles are needed.
+LEVELS = special.ndtr(np.linspace(-_REACH, _REACH, _POINTS))
+_WILD = 4.0  # spreads
+_PATHS = 1009  # a prime, so that any stride visits them all
+
+
+def shocks(trials: Trials | None, owners: Ints, over: int) -> Floats:
+    """The variances of the four shocks, which add up to 1. `owners` gives each series' total."""
+    products, pairs = np.zeros(3), np.zeros(3)
+    if trials is not None:
+        known = np.isfinite(trials.actual) & (trials.spread > 0)
+        errors = (trials.actual - trials.mean)[known] / trials.spread[known]
+        scores = pd.Series(np.clip(errors, -_WILD, _WILD))
+        scores /= (scores**2).mean() ** 0.5 or 1  # not centred, since a bias is shared too
+        forecast, step = np.nonzero(known)
+        cell = [owners[trials.places[forecast]], trials.back[forecast], step // over]
+        products, pairs = (_by_kind(z, cell, forecast, step) for z in (scores, scores * 0 + 1))
+    prior = SETTINGS.prior_pairs
+    series, step, neither = (products + prior * np.array(SETTINGS.together)) / (pairs + prior)
+    whole = np.clip(min(neither, step, series), 0, 1)  # it is a part of the other two as well
+    parts = np.maximum([whole, step - whole, series - whole], 0)
+    parts /= max(parts.sum(), 1)
+    return np.append(parts, max(1 - parts.sum(), 0))
+
+
+def _by_kind(scores: pd.Series, cell: list[Ints], forecast: Ints, step: Ints) -> Floats:
+    """The sum of products over a cell's pairs: of one series, of one step, and of neither."""
+    own = (scores**2).sum()
+    series, steps, every = (
+        (scores.groupby(keys).sum() ** 2).sum() for keys in ([*cell, forecast], [*cell, step], cell)
+    )
+    return np.array([series - own, steps - own, every - series - steps + own])
+
+
+def departures(
+    quantiles: Floats, groups: Sequence[Ints], over: int, variances: Floats, levels: Floats
+) -> Floats:
+    """How far each total's quantiles lie from its mean, by level, group and block.
+
+    `quantiles` are at the `LEVELS`, by level, series and step.
+    """
+    rng, steps = np.random.default_rng(0), quantiles.shape[2]
+    blocks, even = np.arange(steps) // over, special.ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
+
+    def drawn(lasting: float, passing: float) -> Floats:
+        """Scores by step and path, whose spread is exactly normal at each step."""
+        mixed = lasting**0.5 * rng.permutation(even)
+        mixed = mixed + passing**0.5 * rng.normal(size=(steps, _PATHS))
+        return np.asarray(even[mixed.argsort().argsort()] * (lasting + passing) ** 0.5)
+
+    shared, own = drawn(*variances[:2]), drawn(*variances[2:])
+    shuffles = rng.integers(1, _PATHS, (quantiles.shape[1], 2))
+    found = np.empty((len(levels), len(groups), blocks[-1] + 1))
+    for place, rows in enumerate(groups):
+        sums = _paths(quantiles, rows, shuffles, shared, own, blocks)
+        found[:, place] = np.quantile(sums, levels, axis=1) - sums.mean(axis=1)
+    return found
+
+
+@kernel
+def _paths(
+    quantiles: Floats, rows: Ints, shuffles: Ints, shared: Floats, own: Floats, blocks: Ints
+) -> Floats:
+    """The sum of these series, by block and path. Each takes the `own` scores in its own order."""
+    sums = np.zeros((blocks[-1] + 1, _PATHS))
+    for row in rows:
+        order = (np.arange(_PATHS) * shuffles[row, 0] + shuffles[row, 1]) % _PATHS
+        for step in range(len(blocks)):
+            values, total = quantiles[:, row, step].copy(), sums[blocks[step]]
+            for path in range(_PATHS):
+                score = shared[step, path] + own[step, order[path]]
+                place = (score + _REACH) * ((_POINTS - 1) / (2 * _REACH))
+                low = min(max(int(place), 0), _POINTS - 2)
+                total[path] += values[low] + (place - low) * (values[low + 1] - values[low])
+    return sums

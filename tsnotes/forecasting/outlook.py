@@ -1,0 +1,155 @@
+"""From a fitted table and its coming inputs to each series' own mean and quantiles."""
+
+import warnings
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from tsnotes.core.display import counted
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting import cleaning
+from tsnotes.forecasting.effects import regression
+from tsnotes.forecasting.effects.regression import Explained
+from tsnotes.forecasting.history import Group, Status
+from tsnotes.forecasting.model import Model, Part
+from tsnotes.forecasting.pretrained import Pretrained
+from tsnotes.forecasting.tables import inputs
+from tsnotes.forecasting.tables.future import by_series
+
+_NAMED = 0.05  # the least weight at which a member is named in a series' method
+
+
+class Outlook:
+    """What the members expect.
+
+    Attributes
+    ----------
+    explained : dict
+        Each series that is not empty, by position, with the effects of its coming inputs.
+    limits : tuple
+        The least that each series can be, as a column, and the most.
+    counts : ndarray
+        Whether each series is of whole numbers.
+    """
+
+    def __init__(self, model: Model, future: Any = None) -> None:
+        if future is not None and not model.table.inputs:
+            raise ValueError("future is given, but there are no inputs. Pass inputs=[...] to fit.")
+        self.model, count = model, len(model.series)
+        given = [None] * count if future is None else by_series(future, model.table)
+        self.explained: dict[int, Explained] = {}
+        self.counts, self._totals = np.zeros((2, count), bool)
+        self._closed, floors = np.zeros((count, model.options.steps), bool), np.zeros(count)
+        strays: list[str] = []
+        for part in model.parts:
+            for row, one in zip(part.rows, part.cleaned, strict=True):
+                self.explained[row] = self._informed(
+                    row, one.series, part.blend.group, given[row], strays
+                )
+                y, floors[row] = model.series[row].values, one.series.history.floor
+                self.counts[row], self._totals[row] = (
+                    cleaning.is_count(y),
+                    cleaning.is_running_total(y),
+                )
+                if self._totals[row]:
+                    floors[row] = max(floors[row], np.nanmax(y))
+                self._closed[row] = one.closed[-model.reach :][model.futures[row][1]]
+        if strays:
+            more = (
+                f" The same goes for {counted(len(strays) - 1, 'more case')}." if strays[1:] else ""
+            )
+            warnings.warn(strays[0] + more, stacklevel=4)
+        high = np.inf if (high := model.options.limits[1]) is None else high
+        self.limits = np.minimum(floors, high)[:, None], high
+        n_jobs = model.options.n_jobs
+        self.opinions = [part.blend.opinions(self.series(part), n_jobs) for part in model.parts]
+        self._pretrained: dict[int, Floats] = {}
+
+    def series(self, part: Part) -> list[Explained]:
+        """The `explained` series of one group."""
+        return [self.explained[row] for row in part.rows]
+
+    def layers(self, levels: Floats) -> Floats:
+        """The mean, and then the quantile at each level, by series and step."""
+        model = self.model
+        found = np.full((1 + len(levels), len(model.series), model.options.steps), np.nan)
+        for part, opinions in zip(model.parts, self.opinions, strict=True):
+            blend, floors = part.blend, self.limits[0][part.rows]
+            centre, spread = opinions.blended(blend.tilts)
+            centre = np.clip(centre, floors, self.limits[1])
+            layers = self._joined(
+                part, blend.calibration.apply(centre, spread, floors, levels), levels
+            )
+            for place, one in enumerate(part.cleaned):
+                if one.borrowed is not None:
+                    layers[:, place] *= one.borrowed[-model.reach :]
+            picks = np.array([model.futures[row][1] for row in part.rows])
+            found[:, part.rows] = np.take_along_axis(layers, picks[None], 2)
+        found[1:, self.counts] = found[1:, self.counts].round() + 0.0  # never -0
+        return self.bounded(found)
+
+    def bounded(self, layers: Floats) -> Floats:
+        """The layers, changed in place to keep to all that is known of each series."""
+        layers[:, self._totals] = np.maximum.accumulate(layers[:, self._totals], axis=2)
+        layers[:, self._closed] = 0
+        return np.asarray(np.clip(layers, *self.limits, out=layers))
+
+    def methods(self) -> list[str]:
+        """Each series' method, in words."""
+        methods = [[str(Status.EMPTY)] for _ in self.model.series]
+        for part, opinions in zip(self.model.parts, self.opinions, strict=True):
+            weights = opinions.weights(part.blend.tilts).mean(axis=2)
+            for place, (row, one) in enumerate(zip(part.rows, part.cleaned, strict=True)):
+                methods[row] = [self._in_words(part, place, weights[:, place]), *one.remarks]
+        for words, placed in zip(methods, self.model.series, strict=True):
+            words += [*placed.remarks, *([f"{gaps} missing"] if (gaps := placed.gaps()) else [])]
+        return ["; ".join(words) for words in methods]
+
+    def _joined(self, part: Part, layers: Floats, levels: Floats) -> Floats:
+        """Averaged with the pretrained model, if there is one. It runs only once."""
+        name, first = self.model.options.pretrained, part.rows[0]
+        if not name or self.model.status[first] is not Status.MODELLED:
+            return layers
+        if first not in self._pretrained:
+            self._pretrained[first] = Pretrained(name).quantiles(
+                self.series(part), part.blend.group
+            )
+        return Pretrained(name).joined(layers, self._pretrained[first], levels)
+
+    def _informed(
+        self,
+        row: int,
+        series: Explained,
+        group: Group,
+        given: inputs.Known | None,
+        strays: list[str],
+    ) -> Explained:
+        if not group.categories:
+            return series
+        (labels, picks), raw = self.model.futures[row], self.model.table.series[row]
+        sources = [known for known in (given, raw.known) if known]
+        coming = inputs.coming(sources, labels, self.model.table.inputs, raw.name)
+        # An hour that the clocks skip is on the grid, and takes the next hour's inputs.
+        nearest = np.maximum.accumulate(picks).searchsorted(np.arange(group.steps))
+        past = series.history.inputs[: -group.steps]
+        coming, told = inputs.within_reach(coming, past, self.model.table.inputs, raw.name)
+        strays += told
+        known = np.vstack([past, coming[nearest.clip(max=len(picks) - 1)]])
+        return regression.explained(series.history._replace(inputs=known), group, series.effects)
+
+    def _in_words(self, part: Part, place: int, weights: Floats) -> str:
+        row, group = part.rows[place], part.blend.group
+        values = self.model.series[row].values
+        if self.model.status[row] is Status.SHORT:
+            return f"last value (only {counted(int(np.isfinite(values).sum()), 'value')})"
+        if self.model.status[row] is Status.CONSTANT:
+            return str(Status.CONSTANT)
+        members = [part.blend.members[k].describe(place) for k in np.flatnonzero(weights >= _NAMED)]
+        if self.model.options.pretrained:
+            members.append(PurePath(self.model.options.pretrained).name)
+        longest = min(group.period, len(values) // 2)
+        periods = " and ".join(
+            f"period {period}" for period in group.seasons if 1 < period <= longest
+        )
+        return ", ".join(filter(None, [" + ".join(members), periods]))
