@@ -46,8 +46,9 @@ def main(source=None):
             subprocess.check_output([tsnotes, "sample", "demand"])
         )
         run(tsnotes, "forecast", "demand.csv", "--steps", "2")
+        run(tsnotes, "backtest", "sales.csv", "--steps", "3", "--out", "scores.xlsx")
         run(tsnotes, "read", "demand.csv", "--every", "M", "--duplicates", "mean")
-        assert len(list(Path(folder, "results").iterdir())) == 16
+        assert len(list(Path(folder, "results").iterdir())) == 21
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")
         assert Path(folder, "copy/_build/html/book/models/contest.html").is_file()

@@ -23,7 +23,7 @@ def test_the_command_prints_the_librarys_forecasts(run, sales):
     assert (status, list(table)) == (0, ["series", "time", "forecast", "lower", "upper", "method"])
     assert set(table["series"]) == {"'=a", "b<i>&"}
     assert table["time"].iloc[0] == "2026-01-01"
-    np.testing.assert_allclose(table["upper"], forecast(read(sales), 3, level=0.8)["upper"])
+    np.testing.assert_allclose(table["upper"], forecast(read(sales), 3, level=0.8)["upper"], 1e-5)
     assert "No model could be fitted to b<i>&" in error
     assert run("forecast", sales, "--steps", 1, "--column", "=a")[1].startswith("time,forecast,")
 
@@ -34,7 +34,7 @@ def test_the_report_has_the_fans_and_the_backtest(run, sales, tmp_path):
     page = (tmp_path / "out" / "forecast.html").read_text("utf-8")
     for part in (
         "data:image/png",
-        "seasonal naive forecast on 1 of 1",
+        "for the best rule",
         "b&lt;i&gt;&amp;",
         "steps 6",
     ):

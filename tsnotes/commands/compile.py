@@ -26,6 +26,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     with working("compiling"):
         for data in (walks, walks[:120], short.to_numpy()):
             forecasting.forecast(data, 2)
+        forecasting.AutoForecaster(2).fit(short).totals(over=2)
         immune.FaultMonitor().fit(walks).remember("drift", walks).run(walks)
         immune.ImmuneDetector(renewal=20).run(walks)
         immune.PiecewiseTrend().fit(y).one_step(y)

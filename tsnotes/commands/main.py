@@ -20,6 +20,7 @@ from tsnotes.core import first_call
 #: Each command: the module that runs it, and what it is for.
 _COMMANDS = {
     "forecast": ("forecast", "forecast every series in a table, with intervals"),
+    "backtest": ("backtest", "score those forecasts on the last rows, beside simple rules"),
     "detect": ("detect", "report the unusual events in every series of a file or a pipe"),
     "monitor": ("monitor", "watch a plant's sensors for faults, and say which to blame"),
     "immune": ("chapters", "do events shared by many series herald trend breaks?"),

@@ -15,7 +15,7 @@ from tsnotes.reading.clocks import Every
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.repeats import DUPLICATES as DUPLICATES
 from tsnotes.reading.repeats import RARE, Rows, settled
-from tsnotes.reading.tickers import find_keys, with_steps
+from tsnotes.reading.tickers import find_keys
 
 
 class Part(NamedTuple):
@@ -27,11 +27,15 @@ class Part(NamedTuple):
 
 
 def to_part(
-    body: Body, duplicates: str | None, zone: str | None = None, every: Every | None = None
+    body: Body,
+    duplicates: str | None,
+    zone: str | None = None,
+    every: Every | None = None,
+    keys: pd.DataFrame | None = None,
 ) -> Part:
     """Index a body by time, oldest first. A long table gets one column a ticker."""
-    name, values, times, texts = body = with_steps(body)
-    keys = find_keys(body)
+    name, values, times, texts = body
+    keys = find_keys(body) if keys is None else keys
     dropped = [c for c in texts if c not in keys and c not in values and texts[c].nunique() > 1]
     if times is None and (timely := [c for c in dropped if names.is_about_time(c)]):
         cells = texts[timely[0]].dropna()
@@ -102,6 +106,14 @@ def titles(keys: pd.DataFrame) -> list[str]:
     """The name of each series that the `keys` tell apart, in order of appearance."""
     distinct = keys.drop_duplicates().itertuples(False)
     return names.unique([names.clean(" ".join(map(str, key))) for key in distinct])
+
+
+def described(body: Body, keys: pd.DataFrame) -> pd.DataFrame:
+    """Each series' keys as text, in order of appearance; and any that all of them share."""
+    table = keys.drop_duplicates().astype(str) if keys.shape[1] else pd.DataFrame(index=[0])
+    shared = (c for c in body.texts if names.is_name_of_code(c) and body.texts[c].nunique() == 1)
+    table = table.assign(**{c: body.texts[c].dropna().iloc[0] for c in shared if c not in table})
+    return table.reset_index(drop=True)
 
 
 def combine(

@@ -1,7 +1,9 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
 import io
+import re
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -31,6 +33,9 @@ class Dialect:
     missing: frozenset[str]
     zoned: bool = False  # a zone is named, so Unix time must say that it is in UTC
     wordy: bool = False  # a table of dates and words alone is allowed
+    #: For a plan, the columns that the user calls keys. They and codes such as 007 then stay text,
+    #: and a blank column is kept.
+    keys: tuple[str, ...] | None = None
 
 
 class Body(NamedTuple):
@@ -94,6 +99,8 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     stamped = shape.stamps.columns if shape.stamps else []
     long = stamped and len(shape.names) > len(stamped) + 1
     tickers = [c for c, n in enumerate(shape.names) if long and names.key(n) in names.TICKER_WORDS]
+    if dialect.keys is not None:
+        tickers += [c for c in _named_keys(shape, dialect.keys) if c not in stamped + tickers]
     sample = [cell for row in shape.sample for c, cell in enumerate(row) if c not in stamped]
     decimal = dialect.decimal or numerals.evident_mark(sample)
     marked = shape.separator != "," and any("." in cell or "," in cell for cell in sample)
@@ -120,10 +127,14 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
         values = None if place in tickers else convert.floats(column, shape.names[place])
         if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):
             texts[place] = column
-        if values is not None and values.notna().any():
+        title = shape.names[place]
+        kept = dialect.keys is not None and title and not names.is_description(title)
+        if values is not None and (values.notna().any() or (kept and not column.count())):
             numbers[place] = values
     convert.report()
-    if not numbers and not (dialect.wordy and times is not None):
+    if not any(map(pd.Series.count, numbers.values())) and not (
+        dialect.wordy and times is not None
+    ):
         odd = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
         shown = next((f": line {n} has {t!r}" for n, t in odd if not numerals.is_number(t)), "")
         raise ReadError(f"{name} has no column of numbers{shown}.")
@@ -134,6 +145,14 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
     text = pd.DataFrame(texts, values.index).set_axis(labels, axis=1)
     return Body(name, names.as_bars(values, any(shape.names)), times, text)
+
+
+def _named_keys(shape: Layout, keys: tuple[str, ...]) -> Iterator[int]:
+    for place, title in enumerate(shape.names):
+        cells = (row[place] for row in shape.sample if len(row) > place)
+        padded = names.is_name_of_code(title) and any(re.fullmatch(r"0\d+", c) for c in cells)
+        if padded or (title and names.key(title) in map(names.key, keys)):
+            yield place
 
 
 def _is_switch(column: pd.Series, values: pd.Series) -> bool:

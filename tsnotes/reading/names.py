@@ -83,6 +83,11 @@ def is_code(name: str) -> bool:
     return bool(_CODE_WORDS & {*words(name)[-1:]})
 
 
+def is_name_of_code(name: str) -> bool:
+    """Whether a header is just "store", say, or "store id". "North store" may head its sales."""
+    return key(name) in _CODE_WORDS - {"sensor", "meter", "series"} or is_serial(name)
+
+
 def is_tag(name: str, titles: list[str]) -> bool:
     """Whether a column says which sensor the one column of values is from, as historians do."""
     tags = ("tag", "tagname", "sensor", "entityid", "metric", "point", "parameter")

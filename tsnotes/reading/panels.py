@@ -9,68 +9,64 @@ import pandas as pd
 
 from tsnotes.core.display import listing
 from tsnotes.reading import assembly, clocks, names, sources
-from tsnotes.reading.body import Body, read_body
+from tsnotes.reading.body import Body
 from tsnotes.reading.problems import ReadError, gathered, warn
 from tsnotes.reading.reader import Options
-from tsnotes.reading.tickers import find_keys, with_steps
+from tsnotes.reading.tickers import find_keys
 
 _TIME, _SERIES = " time", " series"  # no cleaned header starts with a space
 
 
-def read_panel(
-    paths: Sequence[Path], future: Path | None, inputs: Sequence[str], options: Options
-) -> tuple[pd.DataFrame, list[str]]:
-    """The measures and inputs, by time or by series and time; and the inputs' exact names.
+def joined(
+    past: list[Body],
+    later: list[Body],
+    inputs: Sequence[str],
+    stated: Sequence[str],
+    options: Options,
+) -> tuple[pd.DataFrame, list[str], pd.DataFrame]:
+    """The measures and inputs, by time or by series and time; the inputs' names; and the keys.
 
-    Files with measures are stacked. One with inputs alone, such as `future`, is joined on the time
-    and on any keys that it has. Without `inputs`, they are the other columns of `future`.
+    Bodies with measures are stacked. One with inputs alone, such as a `later` one, is joined on the
+    time and on any keys that it has. Without `inputs`, they are the other columns of the later.
     """
-    with gathered():
-        past, later = _bodies(paths, options), _bodies([future] if future else [], options)
-        inputs = [_named(past, name) for name in inputs] or _added(past, later)
-        keys = {key for body in past for key in find_keys(_without(body, inputs))}
-        measured = [body for body in past if set(body.values) - {*inputs, *keys}]
-        if not measured:
-            raise ReadError("Every column of numbers is an input. Leave out the one to forecast.")
-        body = _stacked(measured)
-        keys = find_keys(_without(body, inputs))
-        table = _measures(_without(body, inputs), keys, options)
-        titles = _titles(keys)
-        varied = body.texts.columns[body.texts.nunique() > 1]
-        if unused := [c for c in varied if c not in {*keys, *inputs, *body.values, "file"}]:
-            warn(f"{body.name}: left out the text in {listing(unused)}.", "text")
-        extra = [one for one in past if not any(one is other for other in measured)]
-        words = {
-            c
-            for one in (*past, *later)
-            for c in inputs
-            if c in one.texts and c not in one.values and one.texts[c].count()
-        }
-        for one in (body, *extra, *later):
-            after = len(table) // max(len(titles), 1) if any(one is other for other in later) else 0
-            table = _inputs(one, inputs, words, titles, options, after).combine_first(table)
-        table = table[
-            [*(c for c in body.values if c in table and c not in inputs), *inputs]
-        ].sort_index()
+    past = [body._replace(values=body.values.dropna(axis=1, how="all")) for body in past]
+    inputs = [_named(past, name) for name in inputs] or _added(past, later, stated)
+    named = {key for body in past for key in find_keys(_without(body, inputs))}
+    measured = [body for body in past if set(body.values) - {*inputs, *named}]
+    if not measured:
+        raise ReadError("Every column of numbers is an input. Leave out the one to forecast.")
+    body = _stacked(measured)
+    keys = find_keys(_without(body, inputs), stated)
+    table, titles = _measures(_without(body, inputs), keys, options), _titles(keys)
+    varied = body.texts.columns[body.texts.nunique() > 1]
+    if unused := [c for c in varied if c not in {*keys, *inputs, *body.values, "file"}]:
+        warn(f"{body.name}: left out the text in {listing(unused)}.", "text")
+    extra = [one for one in past if not any(one is other for other in measured)]
+    words = {
+        name
+        for one in (*past, *later)
+        for name in inputs
+        if name in one.texts and name not in one.values and one.texts[name].count()
+    }
+    rows = len(table) // len(titles)
+    for one, after in [*((one, 0) for one in (body, *extra)), *((one, rows) for one in later)]:
+        table = _inputs(one, inputs, words, titles, options, after).combine_first(table)
+    measures = [c for c in body.values if c in table and c not in inputs]
+    table = table[[*measures, *inputs]].sort_index()
+    described = assembly.described(_without(body, inputs), keys).set_axis(titles[_SERIES].tolist())
     if keys.shape[1]:
-        return table.loc[titles[_SERIES]].rename_axis(["series", "time"]), inputs
-    return table.droplevel(_SERIES).rename_axis("time"), inputs
+        return table.loc[titles[_SERIES]].rename_axis(["series", "time"]), inputs, described
+    return table.droplevel(_SERIES).rename_axis("time"), inputs, described
 
 
 def read_names(path: Path, options: Options) -> pd.Series:
     """The names in a file of dates and names, such as holidays, by date."""
     with gathered():
-        name, _, times, texts = _bodies([path], options)[0]
+        options = options._replace(dialect=replace(options.dialect, wordy=True))
+        name, _, times, texts = options.body(next(iter(sources.open_sources(path, options.hints))))
     if times is None or times.dtype.kind != "M":
         raise ReadError(f"{name} has no dates. Give it a column of dates, and one of names.")
     return pd.Series(texts.iloc[:, 0].to_numpy() if texts.shape[1] else "holiday", times.array)
-
-
-def _bodies(paths: Sequence[Path], options: Options) -> list[Body]:
-    opened = (source for path in paths for source in sources.open_sources(path, options.hints))
-    return [
-        with_steps(read_body(source, replace(options.dialect, wordy=True))) for source in opened
-    ]
 
 
 def _columns(bodies: Sequence[Body]) -> list[str]:
@@ -90,9 +86,10 @@ def _named(bodies: Sequence[Body], wanted: str) -> str:
     )
 
 
-def _added(past: Sequence[Body], later: Sequence[Body]) -> list[str]:
+def _added(past: Sequence[Body], later: Sequence[Body], stated: Sequence[str]) -> list[str]:
     """The filled columns of the future that are not keys."""
-    keys = {key for body in past for key in find_keys(body)}
+    keys = {key for body in past for key in find_keys(body, stated)}
+    keys |= {c for body in past for c in assembly.described(body, pd.DataFrame())}
     filled = {
         c for body in later for part in (body.values, body.texts) for c in part if part[c].count()
     }

@@ -10,10 +10,11 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.reading import assembly, numerals, sources
-from tsnotes.reading.body import Dialect, read_body
+from tsnotes.reading.body import Body, Dialect, read_body
 from tsnotes.reading.clocks import Every, checked_zone
 from tsnotes.reading.problems import ReadError, gathered, renumbered
 from tsnotes.reading.repeats import DUPLICATES
+from tsnotes.reading.tickers import with_steps
 
 File: TypeAlias = str | os.PathLike[str] | IO[Any]
 
@@ -66,11 +67,20 @@ class Options(NamedTuple):
 
     def table(self, texts: Iterable[sources.Source]) -> pd.DataFrame:
         """These texts as one table."""
-        parts = []
-        for one in texts:
-            with renumbered(lambda n: f"record {n - 1}") if one.records else nullcontext():
-                body = read_body(one, self.dialect)
-                parts.append(assembly.to_part(body, self.duplicates, self.zone, self.every))
+        return self.combined([self.part(self.body(one), one.records) for one in texts])
+
+    def body(self, text: sources.Source) -> Body:
+        """The rows of one text."""
+        with _places(text.records):
+            return with_steps(read_body(text, self.dialect))
+
+    def part(self, body: Body, records: bool, keys: pd.DataFrame | None = None) -> assembly.Part:
+        """A body by time. `records` says whether its lines stand for those of JSON or Parquet."""
+        with _places(records):
+            return assembly.to_part(body, self.duplicates, self.zone, self.every, keys)
+
+    def combined(self, parts: list[assembly.Part]) -> pd.DataFrame:
+        """The parts as one table."""
         frame = assembly.combine(parts, self.join, self.duplicates, self.every)
         return self.every.filled(frame, self.duplicates == "sum") if self.every else frame
 
@@ -160,6 +170,10 @@ def read(
     files: Any = (one if hasattr(one, "read") else Path(one).expanduser() for one in paths)
     with gathered():
         return options.table(s for one in files for s in sources.open_sources(one, options.hints))
+
+
+def _places(records: bool) -> Any:
+    return renumbered(lambda n: f"record {n - 1}") if records else nullcontext()
 
 
 def _is_file(one: Any) -> bool:

@@ -1,18 +1,30 @@
 """Long tables, in which a column says which series each row belongs to."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from tsnotes.core.display import listing
 from tsnotes.reading import names
 from tsnotes.reading.body import Body
+from tsnotes.reading.problems import ReadError
 
 
-def find_keys(body: Body) -> pd.DataFrame:
+def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
     """The columns that tell a long table's series apart; none, for any other table.
 
     They are those that the header calls tickers, and those that explain why times repeat. They are
-    indexed by position.
+    indexed by position. If the user names some as `wanted`, they are just those.
     """
     values, texts = body.values.reset_index(drop=True), body.texts.reset_index(drop=True)
+    if wanted:
+        known = {names.key(c): c for c in texts}
+        if absent := [name for name in wanted if names.key(name) not in known]:
+            columns = listing([*texts, *values], 20)
+            raise ReadError(
+                f"The key {absent[0]!r} is not a column of {body.name}. There are: {columns}."
+            )
+        return texts[list(dict.fromkeys(known[names.key(name)] for name in wanted))]
     times = None if body.times is None else body.times.reset_index(drop=True)
     varied = texts.loc[:, texts.nunique() > 1]
     stated = [
@@ -46,6 +58,11 @@ def find_keys(body: Body) -> pd.DataFrame:
             continue
         if (fewer := repeats(trial := more.join(others[column]))) < 0.9 * left:
             more, left = trial, fewer
+    # Of a thousand series, no one key explains a tenth of the repeats. Together they fill a grid.
+    every = keys.join(others)
+    fills = len(every.drop_duplicates()) * times.nunique() <= 2 * len(times)
+    if 2 * left >= before and fills and not repeats(every):
+        return every
     # The invoices and products of a shop's log tell its rows apart, but are no series.
     cells = len(more.drop_duplicates()) * times.nunique()
     return more if 2 * left < before and cells < max(100 * len(times), 1e6) else keys

@@ -6,11 +6,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnotes.commands.reports import files
-from tsnotes.commands.reports.figures import plain
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
 from tsnotes.core.events import Event
-from tsnotes.core.figures import blame_map, score_line
+from tsnotes.core.figures import blame_map, plain, score_line
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows
 

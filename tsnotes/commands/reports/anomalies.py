@@ -8,11 +8,10 @@ from matplotlib.figure import Figure
 
 from tsnotes.commands.columns import observed
 from tsnotes.commands.reports import files
-from tsnotes.commands.reports.figures import plain
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
 from tsnotes.core.events import onsets
-from tsnotes.core.figures import close_up, marked
+from tsnotes.core.figures import close_up, marked, plain
 from tsnotes.reading.problems import rows
 from tsnotes.wavelets import AnomalyDetector
 

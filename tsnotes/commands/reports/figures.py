@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from tsnotes.commands.recipes import Report
 from tsnotes.core import style
+from tsnotes.core.figures import plain
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, styled
 
 #: Each chapter's main column, what it means, and the value that means no skill.
@@ -28,12 +29,6 @@ CAPTIONS = {
 }
 _WINDOWS = 60
 _RECENT = 150
-
-
-def plain(text: object) -> str:
-    """A user's name, short enough to fit, and not taken for mathematics."""
-    short = str(text) if len(str(text)) <= 40 else f"{str(text)[:24]}…{str(text)[-15:]}"
-    return short.replace("$", r"\$")
 
 
 def _axes(height: float) -> tuple[Figure, Axes]:

@@ -5,7 +5,7 @@ import io
 import os
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,7 @@ _PAGE = """<!doctype html>
 body {{ font: 16px/1.5 sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; }}
 img {{ max-width: 100%; }} div {{ overflow-x: auto; }} table {{ border-collapse: collapse; }}
 th, td {{ padding: 0.2em 0.6em; border-bottom: 1px solid #ddd; text-align: left; }}
-.number {{ text-align: right; }} h1 {{ font-size: 1.5em; overflow-wrap: anywhere; }}
+.number {{ text-align: right; }} h1 {{ font-size: 1.5em; }} h1, p, li {{ overflow-wrap: anywhere; }}
 figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9em; }}
 </style>
 <h1>{title}</h1>
@@ -36,12 +36,14 @@ figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9e
 """
 
 
-def as_csv(frame: pd.DataFrame) -> str:
+def as_csv(frame: pd.DataFrame, index: bool = True) -> str:
     """Plain CSV with ISO dates. Text that a spreadsheet would run as a formula gets a quote."""
     table = frame.set_axis([_inert(column) for column in frame], axis=1)
     for place, (_, column) in enumerate(table.items()):
-        if column.dtype.kind not in "fiub":
+        if column.dtype.kind not in ("fiub" if index else "fiubM"):
             table.isetitem(place, column.astype(object).map(_inert, na_action="ignore"))
+    if not index:
+        return str(table.to_csv(index=False, lineterminator="\n"))
     times, labels = table.index, []
     if isinstance(times, pd.MultiIndex):  # by series and time
         table.index = times.set_levels(times.levels[0].map(_inert), level=0, verify_integrity=False)
@@ -94,6 +96,13 @@ def picture(figure: Any, caption: str) -> str:
 def targets(folder: Path, chapter: str, inputs: Iterable[Path]) -> list[Path]:
     """Where a chapter's two files go. It refuses a place that is not free, before any work."""
     paths = [folder / f"{chapter}.csv", folder / f"{chapter}.html"]
+    require_free(paths, inputs)
+    return paths
+
+
+def require_free(paths: list[Path], inputs: Iterable[Path]) -> None:
+    """Refuse to write these files of one folder over an input, or where they cannot go."""
+    folder, inputs = paths[0].parent, list(inputs)
     if not next(one for one in (folder, *folder.absolute().parents) if one.exists()).is_dir():
         raise ValueError(f"{folder} is not a folder. Give --out another name.")
     for path in paths:
@@ -103,7 +112,6 @@ def targets(folder: Path, chapter: str, inputs: Iterable[Path]) -> list[Path]:
             raise ValueError(
                 f"{path} is an input or a folder, and will not be replaced. Choose another --out."
             )
-    return paths
 
 
 def write(report: Report, paths: list[Path], notes: Iterable[str] = ()) -> None:
@@ -111,11 +119,11 @@ def write(report: Report, paths: list[Path], notes: Iterable[str] = ()) -> None:
     save(paths, [as_csv(report.outputs), as_html(report, notes)])
 
 
-def save(paths: list[Path], texts: list[str]) -> None:
+def save(paths: list[Path], texts: Sequence[str | bytes]) -> None:
     """Write the files beside their places, and only then move them in."""
     paths[0].parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=paths[0].parent) as staging:
         for path, text in zip(paths, texts, strict=True):
-            Path(staging, path.name).write_text(text, "utf-8")
+            Path(staging, path.name).write_bytes(text.encode() if isinstance(text, str) else text)
         for path in paths:
             os.replace(Path(staging, path.name), path)
