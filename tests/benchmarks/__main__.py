@@ -20,6 +20,9 @@ SUITES = [
     "day_ahead",
     "models",
     "competitions",
+    "tasks",
+    "totals",
+    "scores",
     "forecast",
     "reading",
     "cluster",
@@ -45,11 +48,12 @@ def main():
         suite = importlib.import_module(f"tests.benchmarks.{name}")
         rows = list(suite.rows())
         missed |= any(row.missed for row in rows)
-        print(f"## {name}\n\n{report(suite, rows)}", flush=True)
-        if arguments.record:
+        if rows:
+            print(f"## {name}\n\n{report(suite, rows)}", flush=True)
+        if arguments.record and rows:
             (TABLES / f"{name}.md").write_text(report(suite, rows), "utf-8")
-            if hasattr(suite, "record"):
-                suite.record()
+        if arguments.record and hasattr(suite, "record"):
+            suite.record()
     return missed
 
 

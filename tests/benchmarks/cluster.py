@@ -1,5 +1,7 @@
 from distributed import LocalCluster
+from pandas.testing import assert_frame_equal
 
+from tests.benchmarks.forecast import shops
 from tests.benchmarks.measure import race, speedup
 from tsnotes import immune
 from tsnotes.core.parallel import cluster
@@ -24,3 +26,12 @@ def rows():
             yield speedup(
                 f"`immune.scorecard`, {count} of the series as bases", "one process", *times
             )
+        forecast, found = shops(1000, 1096, 28), []
+
+        def on_dask():
+            with cluster(local.scheduler_address):
+                found.append(forecast(n_jobs=-1))
+
+        times = race(on_dask, lambda: found.append(forecast()), rounds=0)
+        assert_frame_equal(*found)
+        yield speedup("`forecast`, 1,000 daily series with inputs", "one process", *times)

@@ -1,10 +1,8 @@
-"""`tsnotes.forecast` beside its rivals on M3 and Tourism, each on one core.
+"""`tsnotes.forecast` beside its rivals on M1, M3 and Tourism, each on one core.
 
 With ``--record``, the rivals' scores are written for the field test's page to read.
 """
 
-import time
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -13,29 +11,12 @@ from threadpoolctl import threadpool_limits
 
 import tsnotes
 from tests.benchmarks import rivals
-from tests.benchmarks.measure import Row, machine, race, speedup
-from tsnotes.evaluation import Naive
-from tsnotes.statistical import Prophet
+from tests.benchmarks.measure import Row, race, speedup, update
 from tsnotes.studies.models.field_test import measures
 
-PEERS = ["prophet"]
+PEERS = []
 RECORD = Path(measures.__file__).with_name("rivals.csv")
 results = []
-
-
-def sampled(data):
-    """The part of a collection that the slow rivals are given."""
-    names = list(data.train)[:: measures.SAMPLE]
-    train, test = ({name: part[name] for name in names} for part in (data.train, data.test))
-    return data._replace(train=train, test=test)
-
-
-def held_out(data):
-    """The same contest inside the training parts, on which settings may be chosen."""
-    return data._replace(
-        train={name: y.iloc[: -data.steps] for name, y in data.train.items()},
-        test={name: y.iloc[-data.steps :] for name, y in data.train.items()},
-    )
 
 
 def statsforecast(model, data):
@@ -51,28 +32,6 @@ def statsforecast(model, data):
     return np.array(found["bands"]).swapaxes(0, 1), found["seconds"], found["version"]
 
 
-def prophet(data):
-    """With the kind of season that does better on the last rows of the training parts."""
-
-    def run(part, mode):
-        options = {"seasonality_mode": mode, "yearly_seasonality": part.period // 2}
-        start, bands = time.perf_counter(), []
-        for y in part.train.values():
-            dates = pd.date_range("1950", periods=len(y), freq=f"{12 // part.period}MS")
-            model = (Prophet(options=options) if len(y) >= 10 else Naive()).fit(y.set_axis(dates))
-            bands.append(model.forecast_interval(part.steps, level=measures.LEVEL).to_numpy().T)
-        return np.array(bands).swapaxes(0, 1), time.perf_counter() - start
-
-    mode = "additive"
-    if data.period > 1:
-        trial = held_out(data)
-        mode = min(
-            ["additive", "multiplicative"],
-            key=lambda mode: measures.scores(trial, run(trial, mode)[0][0])["MASE"].mean(),
-        )
-    return *run(data, mode), f"prophet {version('prophet')}"
-
-
 def ours(data):
     def call():
         tables.append(tsnotes.forecast(data.train, data.steps, data.period, measures.LEVEL))
@@ -84,39 +43,32 @@ def ours(data):
     return bands, seconds, f"tsnotes {tsnotes.__version__}"
 
 
-def note(collection, model, data, bands, seconds, about):
+def result(collection, model, data, bands, seconds, about):
     means = measures.scores(data, *bands).mean(skipna=False).round(4).to_dict()
     head = {"collection": collection, "model": model, "series": len(data.train)}
-    results.append(head | means | {"seconds": round(seconds, 2), "version": about})
+    return head | means | {"seconds": round(seconds, 2), "version": about}
 
 
 def rows():
     six = measures.collections()
-    for name, data in (six | {"M3 other": tsnotes.datasets.competition("M3", "other")}).items():
-        note(name, "tsnotes", data, *ours(data))
-        note(name, "AutoETS", data, *(ets := statsforecast("AutoETS", data)))
-        if name in six:
-            note(name, "AutoTheta", data, *(theta := statsforecast("AutoTheta", data)))
-            both = (ets[0] + theta[0]) / 2, ets[1] + theta[1], ets[2]
-            note(name, "mean of AutoETS and AutoTheta", data, *both)
-            sample = sampled(data)
-            note(name, "AutoARIMA", sample, *statsforecast("AutoARIMA", sample))
-            note(name, "Prophet", sample, *prophet(sample))
+    for name, data in (six | measures.others()).items():
+        ets, theta = (statsforecast(model, data) for model in ("AutoETS", "AutoTheta"))
+        runs = {"tsnotes": ours(data), "AutoETS": ets, "AutoTheta": theta}
+        runs["mean of AutoETS and AutoTheta"] = (ets[0] + theta[0]) / 2, ets[1] + theta[1], ets[2]
+        errors = {model: measures.scores(data, run[0][0])["MASE"] for model, run in runs.items()}
+        for model, run in runs.items():
+            paired = {"standard error of gap": round((errors[model] - errors["tsnotes"]).sem(), 4)}
+            results.append(result(name, model, data, *run) | paired)
     table = pd.DataFrame(results).set_index(["model", "collection"])
-    seconds = table["seconds"].unstack().filter(like="M3").sum(axis=1)
-    task = "All 3,003 series of M3, with intervals"
-    yield speedup(task, "AutoETS", seconds["tsnotes"], seconds["AutoETS"], 5)
+    for name in ("M3", "Tourism"):
+        sums = table[table.index.get_level_values(1).str.startswith(name)].groupby("model").sum()
+        task = f"All {sums.loc['tsnotes', 'series']:,} series of {name}, with intervals"
+        yield speedup(task, "AutoETS", *sums.loc[["tsnotes", "AutoETS"], "seconds"], 10)
     errors = table["MASE"].unstack()[list(six)]
-    ratio = (errors.loc["tsnotes"] / errors.loc[["AutoETS", "AutoTheta"]].min()).mean()
-    yield Row(
-        "MASE on six collections, in per cent",
-        f"{100 * ratio:.1f}",
-        "the better of AutoETS and AutoTheta",
-        100 * ratio,
-        None,
-        97,
-    )
+    ratio = 100 * (errors.loc["tsnotes"] / errors.loc[["AutoETS", "AutoTheta"]].min()).mean()
+    task, against = "MASE on six collections, in per cent", "the better of AutoETS and AutoTheta"
+    yield Row(task, f"{ratio:.1f}", against, ratio, None, 95.4)
 
 
 def record():
-    pd.DataFrame(results).assign(machine=machine()).to_csv(RECORD, index=False, lineterminator="\n")
+    update(RECORD, results, ["collection", "model"])

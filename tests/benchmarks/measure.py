@@ -9,11 +9,20 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+import pandas as pd
+
 
 def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
+
+
+def update(path, rows, keys):
+    """Write rows into a record, in place of those with the same `keys`."""
+    tables = [pd.read_csv(path)] if path.exists() else []
+    table = pd.concat([*tables, pd.DataFrame(rows).assign(machine=machine())])
+    table.drop_duplicates(keys, keep="last").to_csv(path, index=False, lineterminator="\n")
 
 
 def grid(**options):
@@ -69,8 +78,8 @@ class Row:
         return not (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
 
     def __str__(self):
-        target = f"≥ {self.at_least:g}" if self.at_least else ""
-        target = f"≤ {self.at_most:g}" if self.at_most else target
+        bounds = ("≥", self.at_least), ("≤", self.at_most)
+        target = ", ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound)
         ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.1f}"
         cells = [self.task, self.ours, self.against, ratio, target + " **missed**" * self.missed]
         return f"| {' | '.join(cells)} |"

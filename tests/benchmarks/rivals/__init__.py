@@ -10,7 +10,9 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
-ONE_CORE = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+ONE_CORE = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"
+)
 
 
 def python(library):
@@ -23,6 +25,11 @@ def python(library):
     return home / "bin" / "python"
 
 
+def run(library, *arguments, given=None):
+    """What Python prints, on one core, in a library's environment; or in ours, for None."""
+    command = [python(library) if library else sys.executable, *arguments]
+    return subprocess.check_output(command, input=given, env=os.environ | ONE_CORE)
+
+
 def ask(library, script, task):
-    command, question = [python(library), HERE / f"{script}.py"], json.dumps(task).encode()
-    return json.loads(subprocess.check_output(command, input=question, env=os.environ | ONE_CORE))
+    return json.loads(run(library, HERE / f"{script}.py", given=json.dumps(task).encode()))

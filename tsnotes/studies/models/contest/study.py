@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from tsnotes import datasets, soft
 from tsnotes.comparison.scoring import scorecard
 from tsnotes.core.parallel import parallel_map
-from tsnotes.evaluation import Scorecard
+from tsnotes.evaluation import Scorecard, diebold_mariano, holm
 
 #: What a user must decide before each textbook model can be fitted. This list is our judgement.
 CHOICES = {
@@ -22,6 +25,37 @@ CHOICES = {
     "TSK": ["lags", "differences", "sets", "shape", "order", "t-norm"],
     "ANFIS": ["lags", "differences", "sets", "shape", "order", "t-norm", "epochs", "step"],
 }
+ORIGINS = 150
+
+
+def events() -> dict[str, dict[str, Any]]:
+    """The race's eight series, each as keywords of `scorecard`."""
+    rates, furnace = datasets.nbp_2015(), datasets.gas_furnace()
+    return {
+        "dollar": {"data": rates["USD"]},
+        "euro": {"data": rates["EUR"]},
+        "Dow": {"data": datasets.futures().loc["2015":"2017", "DM1 Index"]},
+        "furnace": {"data": furnace["co2"], "exog": furnace["gas_rate"]},
+        "electricity": {"data": datasets.electricity()[:2016], "period": 48},
+        "lynx": {"data": np.log10(datasets.lynx())},
+        "sunspots": {"data": datasets.sunspots()},
+        "Mackey-Glass": {"data": soft.mackey_glass(3601)[120::6]},
+    }
+
+
+def pretrained(cards: Mapping[str, Scorecard]) -> pd.DataFrame:
+    """Chronos-2's recorded errors against the best of the other models, on the same rows."""
+    record, rows = pd.read_csv(Path(__file__).with_name("chronos.csv")), {}
+    for event, card in cards.items():
+        best = card.table["rmse"].reindex(CHOICES).round(12).idxmin()
+        a, b = record[event].dropna().to_numpy(), card.outputs["actual"] - card.outputs[best]
+        rows[event] = (
+            best,
+            np.sqrt((a @ a) / (b @ b)),
+            diebold_mariano(a, b.to_numpy(), lags=5).pvalue,
+        )
+    table = pd.DataFrame.from_dict(rows, "index", columns=["best", "ratio", "p"])
+    return table.assign(p=holm(table["p"]))
 
 
 def contest(

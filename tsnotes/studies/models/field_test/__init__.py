@@ -1,1 +1,1 @@
-"""The field test of `tsnotes.forecast`, on the M3 and Tourism competitions."""
+"""The field test of `tsnotes.forecast`: tasks with inputs and holidays, and three competitions."""

@@ -21,6 +21,12 @@ def collections() -> dict[str, Competition]:
     }
 
 
+def others() -> dict[str, Competition]:
+    """The collections that had no part in choosing our defaults: M3's fourth, and all of M1."""
+    kinds = [("M3", "other"), *(("M1", period) for period in ("yearly", "quarterly", "monthly"))]
+    return {" ".join(kind): datasets.competition(*kind) for kind in kinds}
+
+
 def scores(
     data: Competition, forecasts: Floats, lower: Floats | None = None, upper: Floats | None = None
 ) -> pd.DataFrame:

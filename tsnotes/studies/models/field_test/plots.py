@@ -1,11 +1,16 @@
 """Figures of the field test. Each function returns a matplotlib figure."""
 
+import textwrap
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
+from matplotlib.dates import DateFormatter, DayLocator
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
 from tsnotes.core.figures import fan
-from tsnotes.core.style import ORANGE, styled
+from tsnotes.core.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, styled
 from tsnotes.datasets.benchmarks import Competition
 from tsnotes.studies.models.field_test.measures import LEVEL
 
@@ -32,9 +37,47 @@ def fans(data: Competition, table: pd.DataFrame, errors: pd.Series) -> Figure:
 
 @styled
 def ingredients(table: pd.DataFrame) -> Figure:
-    """The extra error of each lesser version."""
-    figure, axes = style.panels(height=3.0)
-    shown = table.rename(columns=lambda name: name.replace(" ", "\n"))
-    shown = shown.rename_axis(index="version", columns="collection")
+    """The extra error of each lesser version (a row of `table`) on each set of data."""
+    figure, axes = style.panels(height=1.0 + 0.25 * table.shape[1])
+    shown = table.rename(lambda name: textwrap.fill(name, 12)).rename_axis("version").T
+    shown = (shown.round(3) + 0.0).rename(lambda name: name.replace("_", " ")).rename_axis("data")
     style.heatmap(axes, shown, "+.1%", cmap="RdBu_r", vmin=-0.2, vmax=0.2)
+    return figure
+
+
+@styled
+def december(actual: pd.Series, forecasts: Mapping[str, pd.DataFrame], level: float) -> Figure:
+    """Some forecasts of the same days, side by side, with what came before and what happened."""
+    figure, row = style.panels(1, len(forecasts), 3.0, sharey=True)
+    for axes, (title, table) in zip(row, forecasts.items(), strict=True):
+        fan(axes, actual[: table.index[0]].iloc[-22:-1], table, level)
+        axes.plot(actual[table.index], ".", color=ORANGE, label="what happened")
+        axes.xaxis.set_major_locator(DayLocator([1, 15]))
+        axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
+        axes.set(title=title, xlabel="day")
+    row[0].set(ylabel="hires")
+    style.legend_above(figure, row[0])
+    return figure
+
+
+@styled
+def by_task(ratios: pd.DataFrame) -> Figure:
+    """Each model's error over Chronos-2's, on each task; sealed ones first."""
+    figure, axes = style.panels(height=5.2)
+    shown = ratios.loc[["sealed", "tuning"]]
+    rows, own = np.arange(len(shown)), {"tsnotes": "o", "tsnotes with Chronos-2": "|"}
+    marks = own | {"boosted trees": "^", "Prophet": "s", "statsforecast": "x"}
+    for (model, mark), colour in zip(
+        marks.items(), (BLUE, INK, GREEN, ORANGE, PURPLE), strict=True
+    ):
+        axes.plot(shown[model], rows, mark, color=colour, ms=7 if model in own else 5, label=model)
+    axes.axvline(1, color=GREY, lw=1)
+    sealed = len(shown.loc["sealed"])
+    axes.axhspan(-0.5, sealed - 0.5, color=GREY, alpha=0.12, lw=0)
+    axes.set_yticks(rows, [task.replace("_", " ") for _, task in shown.index])
+    axes.set(xscale="log", xlabel="MASE over Chronos-2's", ylabel="task")
+    axes.set(ylim=(len(rows) - 0.5, -0.5))
+    axes.set_xticks(ticks := [0.8, 1, 1.25, 1.5, 2, 3], [f"{tick:g}" for tick in ticks])
+    axes.minorticks_off()
+    style.legend_above(figure, axes, 5)
     return figure

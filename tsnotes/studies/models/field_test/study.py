@@ -1,6 +1,6 @@
 """Our forecasts of the six collections, beside the rivals' record, and taken apart."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,10 @@ import pandas as pd
 from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import Competition
 from tsnotes.evaluation.baselines import seasonal_naive
-from tsnotes.forecasting import rules, windows
-from tsnotes.forecasting.blend import blend, weigh
-from tsnotes.forecasting.shared import forecast_shared
+from tsnotes.forecasting import AutoForecaster
+from tsnotes.forecasting.members import tsk, windows
+from tsnotes.forecasting.members.rules import Rules
+from tsnotes.studies.models.field_test import lesser
 from tsnotes.studies.models.field_test.measures import SAMPLE, scores
 
 _WORDS = {
@@ -68,47 +69,58 @@ def intervals(ours: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     )
 
 
-def ingredients(six: Mapping[str, Competition]) -> pd.DataFrame:
-    """How much more each lesser version errs than the whole blend, as a share."""
+def gain(names: Iterable[str]) -> tuple[float, float]:
+    """Our mean recorded gain on the better of AutoETS and AutoTheta, and its 95% margin.
+
+    The margin takes the series as independent, though many have lived through the same years.
+    """
+    record, ratios, variances = rivals(), [], []
+    for name in names:
+        rows = record.xs(name, level="collection")
+        best = rows.loc[rows.loc[["AutoETS", "AutoTheta"], "MASE"].idxmin()]
+        ratios.append(rows.loc["tsnotes", "MASE"] / best["MASE"])
+        variances.append((best["standard error of gap"] / best["MASE"]) ** 2)
+    return 1 - float(np.mean(ratios)), 1.96 * float(np.sqrt(sum(variances))) / len(ratios)
+
+
+def fitted(data: Competition) -> AutoForecaster:
+    """Our forecaster, fitted to a collection."""
+    return AutoForecaster(data.steps, data.period).fit(data.train)
+
+
+def ingredients(
+    six: Mapping[str, Competition], models: Mapping[str, AutoForecaster] | None = None
+) -> pd.DataFrame:
+    """How much more each lesser version errs than the whole blend, as a share.
+
+    `models` saves time, if they are already `fitted`.
+    """
     table = {}
     for name, data in six.items():
-        series, period, steps = _arrays(data), data.period, data.steps
-        whole = blend(series, period, steps)
-        shared: Any = forecast_shared(series, period, steps)
-        versions = {
-            "one rule, not eight": weigh(series, whole.own, period, 1).forecasts,
-            "no rules: ETS and Theta": weigh(series, whole.own, period, 0).forecasts,
-            "each series on its own": [
-                weigh([y], [own], period).forecasts[0]
-                for y, own in zip(series, whole.own, strict=True)
-            ],
-            "the rules alone": shared.forecasts,
-            "ETS alone": [own.ets for own in whole.own],
-            "Theta alone": [own.theta for own in whole.own],
-        }
-        best = _error(data, whole.forecasts)
-        table[name] = {title: _error(data, found) / best - 1 for title, found in versions.items()}
+        versions = lesser.centres(models[name] if models else fitted(data))
+        errors = pd.Series({version: _error(data, found) for version, found in versions.items()})
+        table[name] = errors.drop(lesser.WHOLE) / errors[lesser.WHOLE] - 1
     return pd.DataFrame(table)
 
 
-def rules_in_words(data: Competition) -> pd.DataFrame:
+def rules_in_words(data: Competition, fit: AutoForecaster | None = None) -> pd.DataFrame:
     """The rules for unadjusted series: when each fires, and what it does with three test windows.
 
     Those are a jump in the last row, a steady trend and a sine wave of one season. The table gives
     the share of each that the forecast keeps over the next season.
     """
     series, period = _arrays(data), data.period
-    shared: Any = forecast_shared(series, period, data.steps)
-    model: rules.Rules = shared.models[0]
+    members = (fit or fitted(data))._fitted().parts[0].blend.members
+    model = next(member.models[0] for member in members if isinstance(member, Rules))
     last = [
         windows.cut(windows.view(y, period, False), np.array([len(y) - 1]), period, 1)
         for y in series
     ]
     traits = np.concatenate([window[1] for window in last])
-    leading = rules.firing(traits, model.centres, model.widths).argmax(axis=1)
+    leading = tsk.firing(traits, model.centres, model.widths).argmax(axis=1)
     back, ahead = np.arange(1, windows.lags_for(period) + 1), np.arange(1, period + 1)
     wave_back, wave = (np.sin(2 * np.pi * k / period) for k in (back, ahead))
-    lines = np.tensordot(rules.firing(model.centres, model.centres, model.widths), model.lines, 1)
+    lines = np.tensordot(tsk.firing(model.centres, model.centres, model.widths), model.lines, 1)
 
     def answer(changes: Any, drift: float) -> Floats:
         return np.asarray(np.append(changes / np.sqrt(back), [drift, 0]) @ lines[:, :, :period])
