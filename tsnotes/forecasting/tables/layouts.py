@@ -288,7 +288,8 @@ def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
         code = frame[name].dtype.kind in "iu" or isinstance(first_text(frame[name]), str)
         if many and code and repeats([*names, name]) < left:
             names.append(name)
-    return names
+    # A series' name has its text first, and then its numbers, each in the columns' order.
+    return sorted(names, key=lambda n: (frame[n].dtype.kind in "iu", frame.columns.get_loc(n)))
 
 
 def true_keys(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
