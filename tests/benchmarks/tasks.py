@@ -47,7 +47,8 @@ def rows():
 
 def judged(found):
     table = found.set_index(["model", "task"])
-    ratios = table[["MASE", "quantile loss"]].div(table.loc[CHRONOS], level="task")
+    errors = table[["MASE", "quantile loss"]]
+    ratios = errors.div(errors.loc[CHRONOS], level="task")
     for measure in ("MASE", "quantile loss"):
         for model, target in ((OURS, 100), (BOTH, 95)):
             mean = 100 * np.exp(np.log(ratios.loc[model, measure]).mean())
