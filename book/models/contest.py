@@ -84,24 +84,16 @@ show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 #
 # ### Is it more accurate?
 #
-# We race nine models on eight series. The first half of each series makes every choice, by the same
+# We race nine models on eight series: three prices, a furnace, electricity, lynx, sunspots and a
+# chaotic equation.
+# The first half of each series makes every choice, by the same
 # automatic rules. On the second half each model forecasts one step ahead, from up to 150 starting
 # points or *origins*, and is fitted four times along the way. Only the furnace has an outside
 # input, which goes to ARX and to the soft models.
 
 # %%
-rates, furnace = datasets.nbp_2015(), datasets.gas_furnace()
-events = {
-    "dollar": {"data": rates["USD"]},
-    "euro": {"data": rates["EUR"]},
-    "Dow": {"data": datasets.futures().loc["2015":"2017", "DM1 Index"]},
-    "furnace": {"data": furnace["co2"], "exog": furnace["gas_rate"]},
-    "electricity": {"data": datasets.electricity()[:2016], "period": 48},
-    "lynx": {"data": lynx},
-    "sunspots": {"data": datasets.sunspots()},
-    "Mackey-Glass": {"data": soft.mackey_glass(3601)[120::6]},
-}
-cards = study.contest(events, origins=150, n_jobs=2)
+events = study.events()
+cards = study.contest(events, origins=study.ORIGINS, n_jobs=2)
 
 # %% tags=["remove-cell"]
 ratios, pvalues = study.column(cards, "ratio"), study.column(cards, "p")
@@ -173,6 +165,29 @@ assert order["Prophet"] < 1 < order["AR"]
 
 # %% [markdown]
 # Now Prophet is far ahead of the autoregression. Yet the same half hour of last week beats both.
+#
+# ### A third family
+#
+# Since the thesis, a new kind of model has come. Chronos-2 is a neural network that was pretrained
+# on a vast stock of series, and is not fitted to ours at all. We recorded its forecasts from the same
+# origins, with `make bench`. Here it meets the best of the nine, which is picked in hindsight.
+
+# %%
+third = study.pretrained(cards)
+named = {"best": "best of the nine", "ratio": "Chronos-2's error over that"}
+show(third, {"ratio": ".1f", "p": p_value}, named)
+
+# %% tags=["remove-cell"]
+assert list(third.index[third["p"] < 0.05]) == ["Dow", "Mackey-Glass"]
+assert list(third.index[third["ratio"] < 1]) == ["electricity"]
+assert (
+    third["ratio"].drop("Mackey-Glass").max() < 1.25 < 10 < third["ratio"].max()
+)
+
+# %% [markdown]
+# With nothing to choose, it comes within a quarter of the best on seven series. It leads only on
+# electricity, and that may be luck; it clearly trails on the Dow. But it cannot learn the equation behind
+# Mackey-Glass from a prompt of past values, as a fitted model can. It may have seen some of these series.
 #
 # ## Which to use when
 #

@@ -12,87 +12,319 @@
 # %% [markdown]
 # # Field test: forecast any table
 #
-# A planner has a table of a thousand monthly series, and needs the next eighteen months of each by
-# lunch. Nobody will choose a thousand models by hand. The [race](contest.ipynb) found that neither
-# family wins everywhere, so our tool uses both.
+# A planner knows more than last year's sales. There is the price, the weather forecast, and
+# Christmas. The [race](contest.ipynb) found that neither family of models wins everywhere,
+# so our tool uses both, and tells them what the planner knows.
 #
-# We try it on two public competitions whose organisers hid the last rows of every series: M3
-# (Makridakis and Hibon, 2000) and Tourism (Athanasopoulos and others, 2011). The rivals come from
-# statsforecast, a leading library for this job.
+# We try it on eighteen public tasks: bike hires, traffic, electricity, shop sales, births and more.
+# The rival to beat is Chronos-2, a neural network that was pretrained on a vast stock of series.
 
 # %%
+import holidays
+import numpy as np
 import pandas as pd
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.linear_model import Ridge
 
-from tsnotes import datasets, forecast, read
+from tsnotes import forecast
 from tsnotes.core.display import span
-from tsnotes.studies.models.field_test import measures, plots, study
+from tsnotes.studies.models.field_test import (
+    measures,
+    plots,
+    record,
+    study,
+    tasks,
+)
 from tsnotes.studies.notebook import figure, quote, show
 
-six, tables, scores = measures.collections(), {}, {}
-for name, data in six.items():
-    tables[name] = forecast(data.train, data.steps, data.period, level=0.95)
-    scores[name] = study.scored(data, tables[name])
+live = tasks.live()
+bikes = live["bikes_daily"].table.set_index("ds").drop(columns="unique_id")
+past, weather = bikes[:"2018-12-07"], bikes["2018-12-08":][["tmax", "rain"]]
 
 # %% tags=["remove-cell"]
-monthly = six["M3 monthly"], tables["M3 monthly"], scores["M3 monthly"]["MASE"]
-figure("fans", plots.fans(*monthly))
+pair = {
+    "From the hires alone": forecast(past["y"], 28, level=0.8),
+    "With the weather and holidays": forecast(
+        past, 28, level=0.8, future=weather, holidays="US"
+    ),
+}
+figure("december", plots.december(bikes["y"], pair, 0.8))
+blind, told = ((t["forecast"] - bikes["y"]).abs().mean() for t in pair.values())
+assert told < 0.75 * blind
 
 # %% [markdown]
-# ```{glue:figure} fans
-# :alt: Four monthly series with forecasts and intervals; in the worst, the values leave the band.
+# ```{glue:figure} december
+# :alt: Two forecasts of December's bike hires. Only the second follows the wet days and Christmas.
 #
-# Four of M3's monthly series, picked by the rank of our error. The misses are turns that the past
-# gave no sign of.
+# Washington's bike hires, four weeks ahead. No history can say which day will be wet. Here the
+# weather is as it turned out, which flatters every method alike.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **It errs {glue:text}`field_gain` less** than the better of AutoETS and AutoTheta, on average over six
-#   collections, and does all of M3 {glue:text}`field_speed` times as fast as AutoETS.
-# - **The fuzzy rules earn their place:** without them the error is {glue:text}`without` higher.
-# - **It loses narrowly on yearly data,** and its intervals are too wide on two collections.
+# - **On six sealed tasks, its error is {glue:text}`sealed_ratio` times Chronos-2's** (95% interval,
+#   {glue:text}`sealed_range`), in {glue:text}`sealed_time` of the time.
+# - **Averaged with Chronos-2, it is safer:** {glue:text}`sealed_both`, with an interval of
+#   {glue:text}`both_range`. Prophet has {glue:text}`sealed_prophet`.
+# - **On short series with no inputs,** it errs {glue:text}`field_gain` less than the better of AutoETS
+#   and AutoTheta, on the sealed M1 competition.
 # ```
 #
 # ## The tool
 #
-# Give it a Series, a wide or long table, or a dict. It finds the season and the future dates, and
-# says what it chose. From a terminal, run `tsnotes forecast FILE --steps 3`;
-# [Your own data](../appendix/own_data.md#forecast-a-table) has the details. Long series with days and
-# weeks in them go to [another model](../predictor/field_test.ipynb).
+# Give it a table, and the inputs of the rows to come. It finds the seasons and the future dates.
+# From a terminal, run `tsnotes forecast FILE --steps 3`;
+# [Your own data](../appendix/own_data.md#forecast-a-table) has the details.
 
 # %%
-furnace = read(datasets.sample_file("gas_furnace"))  # or your own file
-ahead = forecast(furnace, steps=3, level=0.9)
-show(ahead.loc["co2"])
+ahead = forecast(past, steps=3, future=weather, holidays="US", quantiles=[0.99])
+show(ahead.drop(columns="method").round(-2), ",.0f")
 
 # %% [markdown]
-# Half of each forecast is statistical, and sees that series alone.
+# It grows out of both halves of the thesis. From ARX and Prophet comes a **regression** on all that is
+# known ahead. Write $z_t$ for the series, on a scale where effects add:
 #
-# - `ETS` is exponential smoothing. A level, a slope and a season each move a little towards every
-#   new value. Up to fifteen forms are fitted, and AICc picks one.
-# - `Theta` takes out the season, smooths the rest, and adds half of the long-run trend. It weighs
-#   as much as ETS, unless it fits the past far worse.
+# $$z_t = \underbrace{\beta \cdot k_t}_{\text{effects}} + \ell_t + \varepsilon_t .$$
 #
-# The other half is soft: one [TSK model](soft.ipynb), learned from all the series together. A single
-# series is too short to teach many rules, but a table is not. Each window of the past is centred on
-# its last value and divided by its recent mean step, so that a shop and a nation look alike. Rule
-# $r$ fires with a strength $w_r$ on four traits of the series, and has a line for each horizon $h$:
+# The row $k_t$ holds the weekday, waves of the year, holidays and the inputs. The level $\ell_t$
+# wanders. What is not linear is left to **rules**. A regression tree is a [TSK model](soft.ipynb)
+# with crisp sets: "if it is hot, and a weekend, then add so much". Many small trees $g$ learn what the
+# regression would have missed, $h$ steps after each past origin $t$:
 #
-# $$\hat y_h = \frac{\sum_r w_r \,(\beta_h + \delta_{r,h}) \cdot x}{\sum_r w_r}.$$
+# $$\hat z_{t+h} = \beta \cdot k_{t+h} + \ell_t + g(h,\ \text{recent past},\ k_{t+h}) .$$
 #
-# Here $x$ is the window, $\beta_h$ a robust regression shared by all the rules, and $\delta_{r,h}$
-# the rule's own correction, shrunk towards zero. The model is fitted twice, on the values as they
-# are and on their seasonally adjusted logarithms, and the two are averaged. The fewer windows it
-# has had, the less it weighs; below thirty it is left out.
-#
-# ## The rules in words
-#
-# These are the eight rules learned from M3's monthly series as they are. To read a rule's line, we
-# show it a sudden jump, a steady trend and a seasonal wave, and measure how much of each its
-# forecast keeps over the next year.
+# Here is that heart, for one daily series.
+
 
 # %%
-rules = study.rules_in_words(six["M3 monthly"])
+def mean(values, span):
+    return pd.DataFrame(values).ewm(span=span).mean().to_numpy().squeeze()
+
+
+def heart(task, cut):
+    rows, seen = pd.concat(cut).set_index("ds"), len(cut.past)
+    z, day = np.sqrt(rows["y"].to_numpy()), rows.index  # NaN from row `seen` on
+
+    # 1. All that is known ahead: the week, the year, holidays and the inputs.
+    year = 2 * np.pi * np.outer(day.day_of_year / 365.25, range(1, 7))
+    off = pd.Index(day.date).isin(holidays.US(years=set(day.year)))
+    inputs, week = rows[task.inputs].to_numpy(), np.eye(7)[day.day_of_week]
+    k = np.c_[week, np.sin(year), np.cos(year), inputs, np.abs(inputs) ** 0.5]
+    k = np.c_[k, off, np.roll(off, 1), np.roll(off, -1)]
+
+    # 2. Their effects, from each row's departure from the recent mean.
+    line = Ridge().fit((k - mean(k, 56))[:seen], (z - mean(z, 56))[:seen])
+    effect = k @ line.coef_
+    level, lately = mean(z - effect, 56), mean(z - effect, 7)
+
+    # 3. Trees learn what that would have missed, from many origins t.
+    def features(t, h):
+        state = np.c_[h, level[t], lately[t] - level[t]]
+        return np.c_[state, effect[t + h], day.day_of_year[t + h], k[t + h]]
+
+    t = np.arange(seen // 4, seen - task.steps).repeat(4)
+    h = np.random.default_rng(0).integers(1, task.steps + 1, len(t))
+    trees = HistGradientBoostingRegressor(max_iter=60, early_stopping=False)
+    trees.fit(features(t, h), z[t + h] - effect[t + h] - level[t])
+
+    t, h = np.full(task.steps, seen - 1), np.arange(1, task.steps + 1)
+    ahead = effect[t + h] + level[t] + trees.predict(features(t, h))
+    return ahead[:, None] ** 2
+
+
+# %% [markdown]
+# We score it beside the library, from thirteen cut-offs. The measure is MASE: the mean absolute
+# error, over that of repeating the last season in the past rows. Lower is better.
+
+# %%
+ours = tasks.our_scores(live, n_jobs=2)
+results = record.results(ours)
+errors = results["MASE"].xs(("tuning", "bikes_daily"), level=["part", "task"])
+errors["the heart"] = tasks.scores(live["bikes_daily"], heart)["MASE"]
+show(errors[["tsnotes", "the heart", "Chronos-2", "Prophet"]].to_frame().T, ".2f")
+
+# %% tags=["remove-cell"]
+assert (
+    errors["tsnotes"]
+    < errors["the heart"]
+    < errors["Chronos-2"]
+    < errors["Prophet"]
+)
+recorded = record.results()["MASE"].droplevel("part").xs("tsnotes")
+assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
+    "make bench"
+)
+
+# %% [markdown]
+# On this series, which it was written for, the heart is nearly all there is. The library makes it
+# general, in four ways.
+#
+# - **The data sets the regression's knobs:** the scale, how fast the level moves, and how hard each
+#   block of $k$ is shrunk. A holiday or an input that explains nothing vanishes. Hourly data gets a
+#   regression for each hour.
+# - **The trees learn from all the series together.** Each sample is centred on its recent level and
+#   divided by its recent change, so that a shop and a nation look alike.
+# - **Two more members** forecast what the effects leave: exponential smoothing with Theta, and
+#   eight fuzzy rules. On hourly data, [`SeasonalPredictor`](../predictor/field_test.ipynb) stands
+#   in for both.
+# - **A backtest weighs the members,** and its errors give the quantiles, skew and all.
+#
+# ## Against the rivals
+#
+# Every rival is given the same inputs and holidays. Each figure is a geometric mean over the tasks,
+# as a multiple of Chronos-2's. Quantile loss judges the whole distribution as MASE judges its middle.
+
+# %%
+league = record.league(results)
+formats = {"MASE": ".2f", "quantile loss": ".2f", "inside": ".0%", "time": ".1f"}
+named = {"inside": "inside the 80% interval"}
+show(league, formats, named, result="Forecasting tasks, over Chronos-2")
+
+# %% tags=["remove-cell"]
+ratios = record.ratios(results)
+figure("by_task", plots.by_task(ratios))
+sealed, tuning = league.loc["sealed"], league.loc["tuning"]
+versions = results["version"].drop("tsnotes", level="model").unique()
+quote(
+    sealed_ratio=f"{sealed.loc['tsnotes', 'MASE']:.2f}",
+    sealed_range=sealed.loc["tsnotes", "95% interval"],
+    sealed_time=f"{sealed.loc['tsnotes', 'time']:.0%}",
+    sealed_both=f"{sealed.loc['tsnotes with Chronos-2', 'MASE']:.2f}",
+    both_range=sealed.loc["tsnotes with Chronos-2", "95% interval"],
+    sealed_prophet=f"{sealed.loc['Prophet', 'MASE']:.2f}",
+    worst=f"{ratios['tsnotes'].max() - 1:.0%}",
+    versions=", ".join(sorted(v for v in versions if "tsnotes" not in v)),
+    machine=results["machine"].iloc[0],
+)
+lost = ratios["tsnotes"][ratios["tsnotes"] > 1.01].sort_values(ascending=False)
+assert [task for _, task in lost.index] == [
+    "page_views",
+    "prices_de",
+    "gift_shop",
+]
+assert sealed["MASE"].nsmallest(4).index[-1] == "boosted trees"
+assert ratios["tsnotes with Chronos-2"].max() < ratios["tsnotes"].max()
+assert (league.xs("tsnotes", level="model")["inside"] > 0.8).all()
+
+# %% [markdown]
+# Twelve tuning tasks, and the training parts of M3 and Tourism, chose our one set of defaults. The six
+# sealed tasks and M1 were run after those were frozen.
+#
+# Ours runs live on five of the tuning tasks. The rest, and every time, is
+# [recorded](../appendix/speed.md#forecasting-a-table) on one core, with {glue:text}`versions` on
+# {glue:text}`machine`. Only ours and Chronos-2 were timed in turns, so the other times are rough.
+# Prophet and statsforecast each ran two models, and the better on each task is
+# picked in hindsight. "Boosted trees" are scikit-learn's, on lags, the calendar and the inputs. The
+# "usual value" is the median of the last four at that point of the week or the year. Chronos-2 may
+# have been trained on some of these series.
+#
+# ```{glue:figure} by_task
+# :alt: Errors by task. Ours lie near Chronos-2's line, and Prophet's and statsforecast's to its right.
+#
+# Each task on its own; the sealed ones are shaded. Left of the line is better than Chronos-2.
+# ```
+#
+# Six tasks are few, and the interval reaches a tie. So we claim to match Chronos-2, and to be quicker. We
+# lose to it on the gift shop, on German prices, and by {glue:text}`worst` on page views. That task is to foresee half a
+# year of an athlete's fame, which follows the news. Plain boosted trees come closer than either statistical library. Our
+# intervals are a little wide.
+#
+# ## Short series, with no inputs
+#
+# In three competitions the organisers hid the last rows of thousands of short series: M1
+# (Makridakis and others, 1982), M3 (Makridakis and Hibon, 2000) and Tourism (Athanasopoulos and
+# others, 2011). This is the home ground of statsforecast's AutoETS and AutoTheta. The table gives
+# MASE; ours runs live.
+
+# %%
+six = measures.collections()
+ten = measures.others() | six
+models = {name: study.fitted(data) for name, data in ten.items()}
+scores = {
+    k: study.scored(ten[k], m.forecast(level=0.95)) for k, m in models.items()
+}
+table = study.league(ten, scores)
+show(table.sort_index(), ".2f", result="MASE on M1, M3 and Tourism")
+
+# %% tags=["remove-cell"]
+assert np.allclose(
+    table["tsnotes"], study.rivals().loc["tsnotes", "MASE"][table.index], 0.005
+)
+gains = {
+    k: study.gain(table.index[table.index.str.match(k)])
+    for k in ("M1", "M3", "To")
+}
+bands, slow = study.intervals(scores), study.slow_rivals(scores)
+assert slow.min() > 0
+quote(
+    field_gain=f"{gains['M1'][0]:.1%}",
+    **{
+        f"gain_{k}": f"{gain:.1%} ± {margin:.1%}"
+        for k, (gain, margin) in gains.items()
+    },
+    arima=f"{slow['AutoARIMA']:.0%}",
+    prophet=f"{slow['Prophet']:.0%}",
+    held=span(bands["inside, tsnotes"], ".0%"),
+    held_ets=span(bands["inside, AutoETS"], ".0%"),
+)
+rival = table[["AutoETS", "AutoTheta"]].min(axis=1)
+assert set(table.index[table["tsnotes"] > rival]) == {
+    "M3 yearly",
+    "Tourism yearly",
+}
+assert abs(table.loc["M3 other", "tsnotes"] / rival["M3 other"] - 1) < 0.01
+assert all(gain > margin for gain, margin in gains.values())
+
+# %% [markdown]
+# Against the better single rival on each collection, we gain {glue:text}`gain_M1` on M1,
+# {glue:text}`gain_M3` on M3 and {glue:text}`gain_To` on Tourism. Those 95% margins take the series as
+# independent, so they are on the narrow side. We lose to AutoTheta on the yearly series of M3 and
+# Tourism, and only tie with AutoETS on "M3 other".
+# On a tenth of M3 and Tourism, AutoARIMA errs {glue:text}`arima` more than we do, and Prophet {glue:text}`prophet`.
+#
+# Our 95% intervals hold {glue:text}`held` of the values, and those of AutoETS {glue:text}`held_ets`.
+#
+# ## What each ingredient adds
+#
+# We take one thing away at a time, and forecast the tuning data again. The tasks are recorded, and the
+# competitions run here.
+
+# %%
+extra = record.ingredients().join(study.ingredients(six, models))
+
+# %% tags=["remove-cell"]
+figure("ingredients", plots.ingredients(extra))
+one, none = (extra.loc[k, list(six)] for k in ("one rule, not eight", "no rules"))
+quote(one_rule=f"{one.mean():.1%}", without=f"{none.mean():.1%}")
+on_tasks = record.ingredients().mean(axis=1).sort_values(ascending=False)
+assert list(on_tasks.index[:3]) == [
+    "no inputs or holidays",
+    "no trees",
+    "no backtest",
+]
+assert abs(on_tasks["no rules"]) < 0.005 < none.mean() < one.mean()
+assert extra.loc["no smoothing"].idxmax() == "m4_hourly"
+
+# %% [markdown]
+# ```{glue:figure} ingredients
+# :alt: A grid of extra errors. Inputs matter most, trees on the tasks, and rules in the competitions.
+#
+# How much more each lesser version errs than the whole. Red means that the ingredient helps. With "no
+# backtest", the members keep the weights that they start with.
+# ```
+#
+# Knowing the inputs matters more than any model. Then come the trees, and the backtest's weights. No member
+# wins everywhere: `SeasonalPredictor`, which is the smoothing of hourly data, is idle on most tasks and vital on one.
+#
+# The fuzzy rules add nothing on the tasks. They earn their place on short series, and modestly. Without them,
+# the competitions' errors are {glue:text}`without` higher; with one plain regression in their place,
+# {glue:text}`one_rule`.
+#
+# They can also be read. These are the eight learned from M3's monthly series. We show each a sudden
+# jump, a steady trend and a seasonal wave, and measure how much its forecast keeps over the next year.
+
+# %%
+rules = study.rules_in_words(ten["M3 monthly"], models["M3 monthly"])
 show(rules, ".0%")
 
 # %% tags=["remove-cell"]
@@ -110,123 +342,11 @@ assert (rules.loc[rules["season is"] == "strong", "of a season"] > 0.75).all()
 # believe the trend, and take a jump as the start of more. In a noisy one (rule 8), ignore both.
 # Where the season is strong, repeat most of it.
 #
-# ## Against the rivals
-#
-# The measure is MASE: the mean absolute error, divided by that of repeating the last season within
-# the training part. Lower is better. Ours runs live on this page. The rivals, and all the times on
-# one core, are from `make bench`, with {glue:text}`versions` on {glue:text}`machine`. The two slow
-# rivals get every tenth series.
-
-# %%
-league = study.league(six, scores)
-show(
-    league,
-    dict.fromkeys(six, ".3f") | {"ms a series": ".2g"},
-    result="MASE on M3 and Tourism",
-)
-
-# %% tags=["remove-cell"]
-record, errors = study.rivals(), league[list(six)]
-ours = errors.loc["all", "tsnotes"]
-assert (ours - record.loc["tsnotes", "MASE"]).abs().max() < 1e-3, "run make bench"
-ratios = ours / errors.loc["all"].loc[["AutoETS", "AutoTheta"]].min()
-yearly = ["M3 yearly", "Tourism yearly"]
-assert ratios[yearly].between(1, 1.02).all()
-assert (ratios.drop(yearly) < 0.95).all()
-assert (errors.loc["all"].idxmin()[yearly] != "tsnotes").all()
-assert (errors.loc["all"].idxmin().drop(yearly) == "tsnotes").all()
-seconds = record["seconds"].unstack().filter(like="M3").sum(axis=1)
-quote(
-    field_gain=f"{1 - ratios.mean():.1%}",
-    field_speed=f"{seconds['AutoETS'] / seconds['tsnotes']:.0f}",
-    seasonal_gain=span(1 - ratios.drop(yearly), ".0%"),
-    versions=" and ".join(record.loc[["AutoETS", "Prophet"], "version"].unique()),
-    machine=record["machine"].iloc[0],
-)
-
-# %% [markdown]
-# On the four seasonal collections we are first, by {glue:text}`seasonal_gain` over the better single
-# rival. On the two yearly ones we are not.
-#
-# One set of defaults serves every column. They were chosen on the training parts of these six
-# collections, with their last rows held out, so the test values are new but the kind of data is
-# not. The three statsforecast models tune themselves on each series. Prophet gets the kind of
-# season that did better on the same held-out rows.
-#
-# ## What each ingredient adds
-#
-# Here we take one thing away at a time, and forecast the same test values again.
-
-# %%
-extra = study.ingredients(six)
-
-# %% tags=["remove-cell"]
-figure("ingredients", plots.ingredients(extra))
-one, none = extra.loc["one rule, not eight"], extra.loc["no rules: ETS and Theta"]
-alone = extra.loc["each series on its own"]
-assert (pd.concat([one, none, alone]) > 0).all()
-assert one.idxmax() == "M3 monthly"
-assert alone.mean() < none.mean()
-assert (extra.loc["the rules alone"] < 0).sum() == 2
-quote(
-    without=span(none, ".0%"),
-    one_rule=span(one, ".1%"),
-    alone=span(alone, ".0%"),
-)
-
-# %% [markdown]
-# ```{glue:figure} ingredients
-# :alt: A grid of extra errors, nearly all positive, and largest for ETS or Theta alone.
-#
-# How much more each lesser version errs than the whole blend. Red is worse. Only the rules on their
-# own ever match it, and only on monthly data.
-# ```
-#
-# With one rule the model is an ordinary regression across series, and the blend errs
-# {glue:text}`one_rule` more. That much is owed to the fuzzy sets themselves. It is most in M3's
-# monthly collection, which mixes smooth series with very noisy ones. Company helps too: a series
-# that is forecast on its own errs {glue:text}`alone` more, though on average still less than with no
-# rules at all.
-#
-# ## The intervals
-#
-# A model's own intervals assume that the model is right, and so they are too narrow. Ours come from
-# a backtest inside the training data. We cut the series short, forecast them again, and measure each
-# error in its series' expected spread. The pooled errors then say how many spreads are needed.
-#
-# The table gives the share of test values inside the 95% intervals. The interval score adds a
-# penalty for each miss to the width, so lower is better.
-
-# %%
-bands = study.intervals(scores)
-digits = {name: ".1%" if "inside" in name else ".1f" for name in bands}
-named = {
-    n: n.replace("inside", "inside the interval").replace(
-        "score", "interval score"
-    )
-    for n in bands
-}
-show(bands, digits, named, result="95% intervals on M3 and Tourism")
-
-# %% tags=["remove-cell"]
-inside, wide = bands["inside, tsnotes"], ["Tourism quarterly", "Tourism monthly"]
-assert (bands["score, tsnotes"] < bands["score, AutoETS"]).all()
-assert inside.drop(wide).between(0.92, 0.97).all()
-assert (inside[wide] > 0.97).all()
-quote(too_wide=span(inside[wide], ".0%"))
-
-# %% [markdown]
-# Ours score better on all six. But on quarterly and monthly tourism they hold {glue:text}`too_wide`
-# of the values: the test years were calmer than those that the backtest saw. Series share their good
-# and bad years, so expect such swings either way. We revised the backtest once after seeing this
-# table, choosing again on the training parts, and it made those two slightly wider still.
-#
 # ## When to pick something else
 #
 # | Your data | Pick | Why |
 # |---|---|---|
-# | Short yearly series | AutoTheta, or ours | AutoTheta is a little more accurate. Ours has calibrated intervals. |
-# | Driven by prices, weather or holidays | `ARIMAX`, or `Prophet` | `forecast` takes no outside inputs. |
-# | Daily, with a yearly season too | `Prophet` | For daily data, `forecast` follows only the week. |
+# | The last few per cent matter, and time does not | `pretrained="amazon/chronos-2"` | The two err differently, so their average is safer than either. |
+# | Short yearly series | AutoTheta, or ours | AutoTheta is as accurate. Ours has calibrated intervals. |
 # | A long cycle of no fixed length | `AR` or `TAR` | Smoothing has no cycles, and the rules see only a short window. |
-# | To be explained to an auditor | `ETS`, or a seasonal `ARIMA` | One model has parameters that you can read. |
+# | To be explained to an auditor | `ETS`, or `ARIMAX` | One model has parameters that you can read. |

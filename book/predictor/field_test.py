@@ -165,7 +165,7 @@ assert demand.idxmin() == "tsnotes.forecast"
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | A weather forecast, or a list of holidays | A regression that takes them | Ours sees only the series, and learns of a holiday as it happens. |
+# | A weather forecast, or a list of holidays | [`tsnotes.forecast`](../models/field_test.ipynb), which takes them | Ours sees only the series, and learns of a holiday as it happens. |
 # | Under three weeks of data | `tsnotes.forecast`, which falls back on its blend | The weekly guides need a few weeks. |
 # | Prices, or series that lead each other | `TrackingPredictor` | Here each series is alone, which keeps the cost linear. |
 # | A need to show trend and season apart | MSTL | It gives a decomposition, and ours only a forecast. |
