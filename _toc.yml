@@ -25,6 +25,7 @@ parts:
           - file: book/models/soft
           - file: book/models/contest
           - file: book/models/field_test
+          - file: book/models/plan
           - file: book/models/reruns
   - caption: Appendix
     chapters:

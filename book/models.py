@@ -57,10 +57,10 @@ figure("examples", plots.series(examples))
 # - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
 #   its falling errors are errors on the training data.
 # - **Together they beat either.** Our blend errs {glue:text}`models/field_test.ipynb::field_gain:` less than
-#   statsforecast's automatic models on two public competitions.
+#   statsforecast's automatic models, on a competition that had no part in its tuning.
 # ```
 #
-# The chapter has five pages. The first two build their models in NumPy, and the first three each end
+# The chapter has six pages. The first two build their models in NumPy, and the first three each end
 # with their claims and exercises.
 #
 # 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
@@ -69,4 +69,5 @@ figure("examples", plots.series(examples))
 # 3. [Head to head](models/contest.ipynb): where the two are the same, which forecasts better, and
 #    which to use when.
 # 4. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
-# 5. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
+# 5. [From invoices to stock](models/plan.ipynb): that forecaster does a planner's whole job.
+# 6. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
