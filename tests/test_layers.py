@@ -27,6 +27,8 @@ HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.
 DEPTH = {name: height for height, layer in enumerate(GROUND) for name in layer.split()}
 #: The files of a method's package that stand above its algorithm.
 ABOVE = {"simulator", "scoring"}
+#: It only fronts the algorithm, and offers the scorecard as its `backtest`.
+FRONT = Path("forecasting/auto")
 FILES = sorted(path.relative_to(PACKAGE).with_suffix("") for path in PACKAGE.rglob("*.py"))
 
 
@@ -55,7 +57,7 @@ def test_imports_run_downwards(path):
             assert DEPTH[rest[0]] < DEPTH[path.parts[1]], f"{path} imports {rest[0]}"
         if is_method:
             assert other not in ("datasets", "reading"), "no method loads data"
-            if other == own and path.name not in {*ABOVE, "__init__"}:
+            if other == own and path.name not in {*ABOVE, "__init__"} and path != FRONT:
                 assert rest[0] not in ABOVE, f"the algorithm imports {rest[0]}"
 
 

@@ -35,27 +35,25 @@ def scored(data: Competition, table: pd.DataFrame) -> pd.DataFrame:
     return scores(data, *bands)
 
 
-def league(sets: Mapping[str, Competition], ours: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The mean MASE of every model (a column), from our scores and the record."""
-    errors = rivals()["MASE"].unstack("model")
-    columns = {
-        "tsnotes": {name: table["MASE"].mean() for name, table in ours.items()},
-        "AutoETS": errors["AutoETS"],
-        "AutoTheta": errors["AutoTheta"],
-        "mean of the two": errors["mean of AutoETS and AutoTheta"],
-        "last season again": {
-            name: _error(data, [seasonal_naive(y, data.period, data.steps) for y in _arrays(data)])
-            for name, data in sets.items()
-        },
+def league(six: Mapping[str, Competition], ours: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The mean MASE of every model, from our scores and the record; and its recorded time."""
+    record = rivals().query("collection in @six")
+    errors = record["MASE"].unstack()[list(six)]
+    sums = record[["seconds", "series"]].groupby("model").sum()
+    whole, tenth = "all", f"1 in {SAMPLE}"
+    rows: dict[Any, Any] = {(whole, "tsnotes"): {k: s["MASE"].mean() for k, s in ours.items()}}
+    for name in ("AutoETS", "AutoTheta", "mean of AutoETS and AutoTheta"):
+        rows[whole, name] = errors.loc[name].to_dict()
+    rows[whole, "last season again"] = {
+        name: _error(data, [seasonal_naive(y, data.period, data.steps) for y in _arrays(data)])
+        for name, data in six.items()
     }
-    return pd.DataFrame(columns, list(sets))
-
-
-def slow_rivals(ours: Mapping[str, pd.DataFrame]) -> pd.Series:
-    """How much more AutoARIMA and Prophet erred than ours, on the sample that they were given."""
-    errors = rivals()["MASE"].unstack("model")[["AutoARIMA", "Prophet"]].dropna()
-    mine = [ours[name]["MASE"].iloc[::SAMPLE].mean() for name in errors.index]
-    return errors.div(mine, axis=0).mean() - 1
+    rows[tenth, "tsnotes"] = {k: s["MASE"].iloc[::SAMPLE].mean() for k, s in ours.items()}
+    rows |= {(tenth, name): errors.loc[name].to_dict() for name in ("AutoARIMA", "Prophet")}
+    table = pd.DataFrame(rows).T.rename_axis(["series", "model"])
+    pace = 1000 * sums["seconds"] / sums["series"]
+    table["ms a series"] = pace.reindex(table.index.get_level_values("model")).to_numpy()
+    return table.rename({"mean of AutoETS and AutoTheta": "mean of the two"})
 
 
 def intervals(ours: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
