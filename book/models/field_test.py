@@ -243,7 +243,8 @@ models = {name: study.fitted(data) for name, data in ten.items()}
 scores = {
     k: study.scored(ten[k], m.forecast(level=0.95)) for k, m in models.items()
 }
-table = study.league(ten, scores)
+everyone = study.league(ten, scores).drop(columns="ms a series")
+table = everyone.loc["all"].T
 show(table.sort_index(), ".2f", result="MASE on M1, M3 and Tourism")
 
 # %% tags=["remove-cell"]
@@ -254,8 +255,11 @@ gains = {
     k: study.gain(table.index[table.index.str.match(k)])
     for k in ("M1", "M3", "To")
 }
-bands, slow = study.intervals(scores), study.slow_rivals(scores)
+bands, tenth = study.intervals(scores), everyone.loc["1 in 10", list(six)]
+slow = (tenth / tenth.loc["tsnotes"]).mean(axis=1).drop("tsnotes") - 1
 assert slow.min() > 0
+monthly = models["M3 monthly"].forecast(level=0.95), scores["M3 monthly"]["MASE"]
+figure("fans", plots.fans(six["M3 monthly"], *monthly))
 quote(
     field_gain=f"{gains['M1'][0]:.1%}",
     **{
@@ -283,6 +287,13 @@ assert all(gain > margin for gain, margin in gains.values())
 # On a tenth of M3 and Tourism, AutoARIMA errs {glue:text}`arima` more than we do, and Prophet {glue:text}`prophet`.
 #
 # Our 95% intervals hold {glue:text}`held` of the values, and those of AutoETS {glue:text}`held_ets`.
+#
+# ```{glue:figure} fans
+# :alt: Four monthly series with forecasts and intervals; in the worst, the values leave the band.
+#
+# Four of M3's monthly series, picked by the rank of our error. The misses are turns that the past
+# gave no sign of.
+# ```
 #
 # ## What each ingredient adds
 #

@@ -52,7 +52,7 @@ figure("week", plots.last_week(three))
 # ## The tool
 #
 # Give it a table, and it learns each column on its own. `tsnotes.forecast` and the `forecast` command
-# use it by themselves, for series with days and weeks in them.
+# blend it with other models, for series with days and weeks in them.
 
 # %%
 model = SeasonalPredictor(period=24, horizon=24)
