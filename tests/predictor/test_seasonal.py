@@ -133,7 +133,7 @@ def test_forecast_uses_it_for_long_series_with_two_seasons():
     demand, model = datasets.electricity(), SeasonalPredictor(48, 48)
     table = tsnotes.forecast({"long": demand, "short": demand[:500]}, 48)
     model.run(demand)
-    assert_allclose(table.loc["long", "forecast"], model.forecast(), rtol=0.03)  # it is one member
+    assert_allclose(table.loc["long", "forecast"], model.forecast(48), rtol=0.03)  # one member
     method = table.loc["long", "method"].iloc[0]
     assert method.startswith("SeasonalPredictor + ")
     assert method.endswith(", period 48 and period 336")
