@@ -56,7 +56,7 @@ def league(table: pd.DataFrame) -> pd.DataFrame:
             mean, low, high = mean_ratio(errors.loc[part, model])
             rows[part, model] = {
                 "MASE": mean,
-                "95% interval": "" if model == REFERENCE else f"{low:.2f} to {high:.2f}",
+                "95% interval": "reference" if model == REFERENCE else f"{low:.2f} to {high:.2f}",
                 "quantile loss": mean_ratio(losses.loc[part, model])[0],
                 "inside": own.loc[model, "inside"].mean(),
                 "time": own.loc[model, "seconds"].sum() / own.loc[REFERENCE, "seconds"].sum(),
