@@ -336,7 +336,7 @@ assert extra.loc["no smoothing"].idxmax() == "m4_hourly"
 
 # %%
 rules = study.rules_in_words(ten["M3 monthly"], models["M3 monthly"])
-show(rules, ".0%")
+show(rules.drop(columns="series led"), ".0%")
 
 # %% tags=["remove-cell"]
 first, last = rules.iloc[0], rules.iloc[-1]
