@@ -59,13 +59,13 @@ def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
         if (fewer := repeats(trial := more.join(others[column]))) < 0.9 * left:
             more, left = trial, fewer
     # Of a thousand series, no one key explains a tenth of the repeats. Together they fill a grid.
-    every = keys.join(others)
-    fills = len(every.drop_duplicates()) * times.nunique() <= 2 * len(times)
-    if 2 * left >= before and fills and not repeats(every):
-        return every
+    if 2 * left >= before:
+        every = keys.join(others)
+        fills = len(every.drop_duplicates()) * times.nunique() <= 2 * len(times)
+        return every if fills and not repeats(every) else keys
     # The invoices and products of a shop's log tell its rows apart, but are no series.
     cells = len(more.drop_duplicates()) * times.nunique()
-    return more if 2 * left < before and cells < max(100 * len(times), 1e6) else keys
+    return more if cells < max(100 * len(times), 1e6) else keys
 
 
 def with_steps(body: Body) -> Body:
