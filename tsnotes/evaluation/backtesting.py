@@ -196,22 +196,21 @@ def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[An
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            if replays := not isinstance(template, Forecaster):
-                start, bands = (
-                    time.perf_counter(),
-                    template._replay(series, inputs, cuts, int(steps[-1]), level),
-                )
+            if isinstance(template, Forecaster):
+                for block in np.array_split(cuts, min(fits, len(cuts))):
+                    start, cut = time.perf_counter(), block[0]
+                    past = None if inputs is None else inputs.iloc[:cut]
+                    model = deepcopy(template).fit(series.iloc[:cut], past)
+                    clock.append(time.perf_counter() - start)
+                    bands = model._rolling(series, inputs, block, steps[-1], level)
+                    for cut in block:  # noqa: B007  (a failure names it)
+                        rows.append(next(bands)[steps - 1])
+            else:
+                start = time.perf_counter()
+                bands = template._replay(series, inputs, cuts, int(steps[-1]), level)
                 for cut in cuts:  # noqa: B007  (a failure names it)
                     rows.append(next(bands)[steps - 1])
                 clock.append((time.perf_counter() - start) / len(cuts))
-            for block in [] if replays else np.array_split(cuts, min(fits, len(cuts))):
-                start, cut = time.perf_counter(), block[0]
-                past = None if inputs is None else inputs.iloc[:cut]
-                model = deepcopy(template).fit(series.iloc[:cut], past)
-                clock.append(time.perf_counter() - start)
-                bands = model._rolling(series, inputs, block, steps[-1], level)
-                for cut in block:  # noqa: B007  (a failure names it)
-                    rows.append(next(bands)[steps - 1])
     except Exception as error:  # whatever one model raises must not end the others
         failure = f"{type(error).__name__}: {error} (At origin {series.index[cut - 1]}.)"
         return None, np.nan, failure, None
