@@ -54,8 +54,12 @@ class Group:
 
 def is_slow(values: Floats) -> bool:
     """Whether a series is a slow mover: most of its values are 0."""
+    return _rows_a_sale(values) > SETTINGS.sparse
+
+
+def _rows_a_sale(values: Floats) -> float:
     known = values[~np.isnan(values)]
-    return bool(len(known) > SETTINGS.sparse * max(int(np.count_nonzero(known)), 1))
+    return len(known) / max(int(np.count_nonzero(known)), 1)
 
 
 class History(NamedTuple):
@@ -79,8 +83,7 @@ class History(NamedTuple):
 
         Every sale of a slow mover is an outlier, and yet those make its mean.
         """
-        known = self.values[~np.isnan(self.values)]
-        return len(known) / max(int(np.count_nonzero(known)), 1)
+        return _rows_a_sale(self.values)
 
     def power(self) -> int:
         """The power of the errors by which models are compared: 1, or 2 if most values are 0.

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -209,7 +209,7 @@ def _judged(rows: pd.DataFrame, model: Model, level: float, asked: int, whole: i
     rule = table.loc[list(yardsticks.NAMES), "MASE"].round(9).idxmin()
     found = Accuracy(table, "", outputs, FORMATS, by_series, by_step, rule)
     verdict = " ".join(_sentences(found, len(model.series), level, asked, whole))
-    return Accuracy(table, verdict, outputs, FORMATS, by_series, by_step, rule)
+    return replace(found, verdict=verdict)
 
 
 def _sentences(found: Accuracy, count: int, level: float, asked: int, whole: int) -> Iterator[str]:
