@@ -1,6 +1,7 @@
 """All that the methods know of time.
 
 `times` reads labels as instants or by the wall clock, `steps` finds the usual step and the seasons,
-`streams` does that row by row, and `future` continues a calendar. What each method does with a
-repeated time is in the book, under "Your own data".
+`streams` does that row by row, and `future` continues a calendar. `calendar` learns what recurs at
+each minute, `pauses` times a stream's silences, and `periods` are those that a user names. What
+each method does with a repeated time is in the book, under "Your own data".
 """

@@ -13,6 +13,8 @@ DAY = 1440 * MINUTE
 WEEK = 7 * DAY
 YEAR = 1461 * DAY // 4  # on average, and likewise a month
 MONTH = YEAR // 12
+#: In place of the ticks of a row that has no time.
+UNDATED = np.iinfo(np.int64).min
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
