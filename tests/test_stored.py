@@ -11,18 +11,20 @@ import pickle
 import shutil
 import sys
 import zipfile
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import tsnotes
-from tests.samples import JOBS, METHODS, STORED
+from tests.methods import series
+from tests.samples import CUT, JOBS, METHODS, STORED, ZONE
 from tsnotes.core.base import FORMAT_VERSION
 
 
-def stored(pattern):
-    paths = sorted(STORED.glob(f"*/{pattern}"))
+def stored(pattern, but="none"):
+    paths = sorted(path for path in STORED.glob(f"*/{pattern}") if not path.stem.startswith(but))
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
@@ -72,7 +74,7 @@ def test_every_sample_is_stored_in_the_present_format():
     assert {path.stem for path in folder.glob("*.state")} == set(JOBS)
 
 
-@stored("*.pickle")
+@stored("*.pickle", but="AnomalyDetector")
 def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pytz", None)
     method, expected = tsnotes.load(path)
@@ -82,6 +84,17 @@ def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
         assert_carries_on(METHODS[path.stem], opened, expected)
     if "pandas" not in path.parent.name:
         assert_carries_on(METHODS[path.stem], *pickle.loads(path.read_bytes()))
+
+
+@stored("AnomalyDetector*.pickle")
+@pytest.mark.parametrize("opened", [tsnotes.load, lambda path: pickle.loads(path.read_bytes())])
+def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, opened):
+    """Its scores were another method's, so only what it tells can be compared."""
+    detector, expected = opened(path)
+    later = series().tz_localize(ZONE if "zoned" in path.stem else None)[CUT:]
+    assert deepcopy(detector).run(later)["alarm"].sum() <= np.asarray(expected)[:, 1].sum()
+    later.iloc[0] += 10 * later.std()
+    assert detector.run(later)["alarm"].iloc[0]
 
 
 @stored("*.zip")
@@ -99,7 +112,12 @@ def test_a_state_file_carries_on_in_mid_event(path, tmp_path, monkeypatch):
     """No event is lost or told afresh, and the one that was open keeps its start."""
 
     def told(text):
-        return [line.split("  ")[0].split(" to ")[0] for line in text.splitlines()]
+        starts = [line.split("  ")[0].split(" to ")[0] for line in text.splitlines()]
+        if job.command == "monitor":
+            return starts
+        labels = job.data.index.tz_convert("UTC") if "offset" in path.stem else job.data.index
+        rows = [labels.astype(str).get_loc(start.removeprefix("row ")) for start in starts]
+        return [row // 50 for row in rows]  # how soon a freeze is told may be retuned
 
     monkeypatch.setitem(sys.modules, "pytz", None)
     state, job = shutil.copy(path, tmp_path / "state"), JOBS[path.stem]

@@ -2,10 +2,14 @@ import io
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+
+from tsnotes.commands.reports import anomalies
+from tsnotes.wavelets.anomaly_detector import policy
 
 TIMES = pd.date_range("2024-01-01", periods=2000, freq="min", name="time")
 DATA = pd.DataFrame(np.random.default_rng(0).uniform(size=(2000, 2)).round(3), TIMES, ["a", "b"])
@@ -46,7 +50,7 @@ def test_one_line_an_event(run):
     spike, shift, frozen = out.splitlines()
     assert status == 0
     assert spike.startswith("2024-01-01 11:40:00  a  spike  scale 1  peak ")
-    assert spike.endswith("value 9")
+    assert float(spike.partition("  value 9  usual ")[2]) == pytest.approx(0.5, abs=0.15)
     assert shift.startswith("2024-01-01 20:00:00  b  level shift")
     assert "  a  frozen" in frozen
     assert run("detect", "log.csv", "--column", "b")[1] == shift + "\n"
@@ -146,7 +150,9 @@ def test_a_pipe_with_the_newest_rows_first_is_refused(piped):
 def test_an_alarm_is_printed_while_the_pipe_is_open(run):
     lines, pipe = TEXT.splitlines(keepends=True), subprocess.PIPE
     command = [sys.executable, "-m", "tsnotes", "detect", "-", "--state", "state"]
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe) as job:
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, preexec_fn=heed) as job:
         job.stdin.write(b"".join(lines[:702]))
         job.stdin.flush()
         assert job.stdout.readline().startswith(b"2024-01-01 11:40:00  a  spike")
@@ -156,3 +162,114 @@ def test_an_alarm_is_printed_while_the_pipe_is_open(run):
         job.send_signal(signal.SIGINT)
         assert job.wait() == 130
     assert "frozen" in run("detect", "log.csv", "--state", "state")[1]
+
+
+def office(start, days):
+    times = pd.date_range(start, periods=days * 96, freq="15min", tz="Europe/Warsaw", name="time")
+    noise = np.random.default_rng(0).normal(size=len(times))
+    return pd.DataFrame({"load": 100 * times.hour.isin(range(9, 17)) + noise}, times)
+
+
+@pytest.mark.parametrize("start", ["2024-03-10", "2024-10-06"])
+@pytest.mark.parametrize("through", ["file", "pipe", "runs"])
+def test_a_file_with_offsets_keeps_to_its_own_clock(run, piped, start, through):
+    log, out = office(start, 28), ""
+    log.iloc[-150] += 300
+    for part in (log[:1500], log[1500:2100], log[2100:]) if through == "runs" else [log]:
+        part.to_csv("log.csv")
+        text = part.to_csv().encode()
+        out += (piped(text) if through == "pipe" else run("detect", "log.csv", "--state", "s"))[1]
+    later = [when for when, _ in starts(out) if pd.Timestamp(when) > log.index[1000]]
+    assert later == [str(log.index[-150].tz_convert("UTC"))]
+
+
+@pytest.mark.parametrize("how", ["blank", "long", "gone"])
+def test_a_series_that_stops_is_told(run, how):
+    calm = DATA[:690].assign(b=DATA["b"][:600])
+    if how == "gone":
+        calm[:600].to_csv("log.csv")
+        run("detect", "log.csv", "--state", "state")
+        calm = calm[["a"]]
+    long = calm.rename_axis(columns="tag").stack().dropna().rename("value")
+    (long if how == "long" else calm).to_csv("log.csv")
+    status, out, _ = run("detect", "log.csv", "--state", "state", "--exit-code")
+    assert (status, out[:30]) == (3, "2024-01-01 10:08:00  b  silent")
+    assert out.endswith("still unfolding\n")
+
+
+@pytest.mark.parametrize(
+    ("flags", "told"),
+    [
+        (["--direction", "down"], ["frozen"]),
+        (["--direction", "down", "--direction", "b=up"], ["level shift", "frozen"]),
+        (["--min-change", "6"], ["spike", "frozen"]),
+        (["--maintenance", "2024-01-01T11:30", "2024-01-01 11:50"], ["level shift", "frozen"]),
+        (["--wrap", "b=5"], ["spike", "frozen"]),
+    ],
+)
+def test_the_flags_say_what_to_tell_even_to_a_running_job(run, flags, told):
+    DATA[:600].to_csv("first.csv")
+    run("detect", "first.csv", "--state", "state")
+    for more in ([], ["--state", "state"]):
+        out = run("detect", "log.csv", *flags, *more)[1]
+        assert [line.split("  ")[2] for line in out.splitlines()] == told
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        (["--false-alarms", "often"], "--false-alarms needs a number"),
+        (["--false-alarms", "0.5"], "false"),
+        (["--direction", "c=up"], "No single column"),
+        (["--maintenance", "noon", "2024-01-02"], "Give an ISO time"),
+        (["--incidents", "log.csv"], "needs a column start"),
+    ],
+)
+def test_a_bad_flag_is_named(run, flags, named):
+    status, out, err = run("detect", "log.csv", *flags)
+    assert (status, out) == (1, "")
+    assert named in err
+
+
+def test_an_incident_in_many_series_is_one_line(run):
+    many = pd.DataFrame(np.random.default_rng(1).normal(size=(900, 30)), TIMES[:900])
+    many.iloc[800:830, :20] -= 30
+    many.iloc[805:830, 20:] -= 20
+    many.add_prefix("m").to_csv("log.csv")
+    flags = "--false-alarms", "1e-7", "--group"
+    [line] = run("detect", "log.csv", *flags)[1].splitlines()
+    assert line.startswith("2024-01-01 13:20:00")
+    assert "with 29 more series" in line
+    many[:803].add_prefix("m").to_csv("first.csv")
+    first, rest = (run("detect", f, *flags, "--state", "s")[1] for f in ("first.csv", "log.csv"))
+    assert first[:19] == rest[:19] == line[:19]
+    assert "with 9 more series" in rest
+    assert rest.endswith("joins the incident\n")
+
+
+def test_past_incidents_are_found_or_missed(run, tmp_path):
+    (tmp_path / "past.csv").write_text(
+        "Start;End;Series\n2024-01-01 11:38;;a\n2024-01-01 20:00;2024-01-01 21:00;a\n"
+    )
+    out = run("detect", "log.csv", "--incidents", "past.csv")[1].splitlines()
+    assert out[0].split() == ["--false-alarms", "found", "missed", "false", "delay"]
+    assert out[2].split() == ["0.0001", "1", "1", "2", "2", "min"]
+    assert int(out[4].split()[3]) > 2
+
+
+@pytest.mark.slow
+def test_the_report_leads_with_what_is_going_on_and_explains_its_kinds(run, tmp_path):
+    DATA[:1220].assign(c=DATA["a"][:500]).to_csv("log.csv")
+    run("detect", "log.csv", "--out", "out")
+    page = (tmp_path / "out" / "detect.html").read_text("utf-8")
+    assert (
+        page.index("2 events are still going on")
+        < page.index("b: level shift")
+        < page.index("a: spike")
+    )
+    assert [f"<b>{kind}</b>" in page for kind in ("silent", "spike", "frozen")] == [
+        True,
+        True,
+        False,
+    ]
+    assert set(anomalies.KINDS) == set(policy.KINDS)

@@ -69,3 +69,16 @@ def test_no_events_keep_their_types_and_other_tables_are_refused():
     assert [dtype.kind for dtype in events(calm).dtypes] == list("MMfbOi")
     with pytest.raises(ValueError, match="score and alarm"):
         events(test_detect.DATA)
+
+
+def test_events_that_open_together_share_an_incident():
+    def outputs(*spans):
+        alarm = np.isin(np.arange(300), [row for span in spans for row in range(*span)])
+        return pd.DataFrame({"score": 2.0 * alarm, "alarm": alarm})
+
+    found = events({"a": outputs((10, 300)), "b": outputs((20, 25), (100, 110)), "c": outputs()})
+    assert found[["series", "start", "incident"]].to_numpy().tolist() == [
+        ["a", 10, 1],
+        ["b", 20, 1],
+        ["b", 100, 2],
+    ]

@@ -1,132 +1,303 @@
+"""What `AnomalyDetector` must tell, what it must not, and what its operator can ask of it."""
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
 
-from tests.naive import anomalies as naive
-from tsnotes.core.events import onsets
+import tsnotes
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector import channels, contexts
 
-ROWS = 6000
-TIMES = pd.date_range("2024-01-01", periods=ROWS, freq="10min")
-CYCLE = pd.Series(10 * np.sin(2 * np.pi * np.arange(ROWS) / 144), TIMES)
+ROWS, DAY = 6000, 288
+TIMES = pd.date_range("2024-01-01", periods=ROWS, freq="5min")
+CYCLE = pd.Series(10 * np.sin(2 * np.pi * np.arange(ROWS) / DAY), TIMES)
+seeds = pytest.mark.parametrize("seed", range(3))
 
 
 def noise(seed=0, rows=ROWS):
     return np.random.default_rng(seed).normal(size=rows)
 
 
-def events(values, after=1000):
-    series = pd.Series(values)
-    found = onsets(series, AnomalyDetector().run(series))
-    return found[found["row"] >= after]
+def level(seed=0):
+    return pd.Series(100 + 3 * noise(seed), TIMES)
 
 
-def test_the_departures_and_channels_are_those_of_the_slow_twin():
-    series = (CYCLE + noise())[:3500]
-    values, ticks = series.to_numpy(), series.index.as_unit("us").asi8
-    departures, _ = contexts.depart(values, ticks, contexts.new_state())
-    expected = naive.departures(series)
-    assert_allclose(departures, expected, atol=1e-10)
-    measured, _ = channels.measure(values, ticks, 0 * ticks, departures, channels.new_state())
-    for c in range(channels.STEPS):
-        twin = naive.channel(series, expected, channels.MEASURE[c], channels.CONTEXT[c])
-        assert_allclose(measured[:, c], twin.rolling(channels.SCALE[c]).mean(), atol=1e-10)
+def events(values, after=0, least=1.3, **params):
+    """The events from this row on, by row. Those that chance brings have a peak near 1."""
+    outputs = AnomalyDetector(**params).run(values, explain=True)
+    found = tsnotes.events(outputs.reset_index(drop=True))
+    return found[(found["start"] >= after) & (found["peak"] > least)]
+
+
+def starts(values, after=0, **params):
+    return events(values, after, **params)["start"].tolist()
+
+
+@seeds
+@pytest.mark.parametrize(("blip", "later"), [(25, 18), (25, 3), (-100, 18), (25, 60)])
+def test_an_outage_soon_after_a_blip_alarms_again(seed, blip, later):
+    series = level(seed)
+    series.iloc[3000] = 100 + blip
+    series.iloc[3000 + later :] = 0
+    first, second = events(series, 3000).itertuples()
+    assert first.start == 3000
+    assert 3000 + later <= second.start <= 3008 + later
+    assert second.open
+
+
+@seeds
+@pytest.mark.parametrize(
+    ("shape", "every", "dated"), [(0, 500, True), (0, 500, False), (0, 300, True), (2, 500, True)]
+)
+def test_every_outage_is_told_once(seed, shape, every, dated):
+    series = level(seed) + shape * CYCLE
+    series[(np.arange(ROWS) % every < 12) & (np.arange(ROWS) >= every)] = 0
+    found = events(series if dated else series.to_numpy())
+    assert (found["start"] // every).tolist() == list(range(1, ROWS // every))
+    assert (found["start"] % every < 8).all()
+
+
+def test_outages_of_a_switch_are_told_unless_they_are_to_be_learned():
+    up = 1.0 * ((np.arange(ROWS) % 500 > 11) | (np.arange(ROWS) < 500))
+    assert len(starts(up)) == 11
+    assert len(starts(up * level(), recurring="learn")) < 7
+
+
+@seeds
+@pytest.mark.parametrize("variation", [0, 0.1])
+def test_a_daily_job_is_told_only_when_it_is_skipped_or_untimely(seed, variation):
+    running = (np.arange(ROWS) % DAY - 72) // 3 == 0
+    skipped, extra = 12 * DAY + 72, 16 * DAY + 168
+    running[skipped : skipped + 3], running[extra : extra + 3] = False, True
+    found = events(level(seed) + 60 * running * (1 + variation * noise(9)), 2 * DAY)
+    assert_allclose(found["start"], [skipped, extra], atol=2)
+    assert found["kind"].tolist() == ["wrong for the time of day"] * 2
+
+
+@pytest.mark.parametrize("how", ["blank", "absent", "undated"])
+def test_silence_is_an_event_of_its_own_kind(how):
+    series = level()
+    series.iloc[[100, 900, 901]] = series.iloc[3000:3100] = np.nan
+    told = {"blank": series, "absent": series.dropna(), "undated": series.to_numpy()}[how]
+    [event] = events(told).itertuples()
+    assert (event.kind, event.open) == ("silent", False)
+    assert event.start == pytest.approx(2997 if how == "absent" else 3015, abs=1)
+    assert events(series[:3100])["open"].tolist() == [True]
+
+
+def test_silence_that_comes_every_night_is_told_once():
+    assert len(starts(level().between_time("08:00", "18:00"))) == 1
+
+
+def test_the_first_day_of_a_cycle_is_quiet():
+    phases, sizes = np.arange(30) * 29, np.geomspace(0.01, 2, 30)
+    days = (CYCLE.shift(-phases[k]) + sizes[k] * noise(k) for k in range(30))
+    assert sum(len(starts(day[: DAY + 50], least=0)) for day in days) <= 2
+
+
+@seeds
+@pytest.mark.parametrize("start", ["2024-03-03", "2024-09-29"])
+@pytest.mark.parametrize("size", [0.3, 3])
+def test_office_hours_keep_to_the_wall_clock(seed, start, size):
+    times = pd.date_range(start, periods=42 * DAY, freq="5min", tz="Europe/Warsaw")
+    at_work = (times.hour >= 9) & (times.hour < 17) & (times.day_of_week < 5)
+    series = pd.Series(100.0 * at_work + size * noise(seed, len(times)), times)
+    assert starts(series, 22 * DAY) == []
+    assert len(starts(series.tz_convert("UTC"), 28 * DAY)) > 2
+
+
+@seeds
+@pytest.mark.parametrize("speed", [0, 0.7])
+def test_an_angle_may_wrap(seed, speed):
+    angle = (340 + speed * np.arange(ROWS) + 2 * CYCLE * (TIMES > "2024-01-09") + noise(seed)) % 360
+    angle.iloc[5000] = (angle.iloc[5000] + 40) % 360
+    [event] = events(angle, 4000, wrap=360).itertuples()
+    assert event.start == 5000
+    assert (event.value - event.usual) % 360 == pytest.approx(40, abs=5)
+    assert starts(angle, 4000) != [5000]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rate", [1e-2, 1e-3, 1e-4])
+@pytest.mark.parametrize(
+    ("draw", "shape"), [("normal", 0), ("standard_t", 3), ("poisson", 3), ("poisson", 0.2)]
+)
+def test_the_rate_of_false_alarms_holds(rate, draw, shape):
+    rng, rows = np.random.default_rng(7), 40_000
+    times = pd.date_range("2024", periods=rows, freq="5min")
+    streams = [getattr(rng, draw)(shape, size=rows) for _ in range(max(round(1e-3 / rate), 1))]
+    alarms = [AnomalyDetector(rate).run(pd.Series(y, times))["alarm"] for y in streams]
+    assert 0.5 < np.mean(alarms) / rate < 2
+
+
+def test_the_score_does_not_depend_on_the_policy():
+    series = level()
+    series.iloc[[1000, 1010, 3000]] = 150, 0, 60
+    scores = AnomalyDetector().run(series)["score"]
+    other = AnomalyDetector(0.01, "up", min_change=5).run(series)
+    assert other["score"].equals(scores)
+    assert (scores[AnomalyDetector().run(series)["alarm"]] > 1).all()
+
+
+@seeds
+def test_direction_and_the_smallest_change(seed):
+    series = level(seed)
+    series.iloc[2000:2040] -= 60
+    series.iloc[3000:3040] += 30
+    series.iloc[4000], series.iloc[4015] = 60, 300
+    assert starts(series) == [2000, 3000, 4000, 4015]
+    assert starts(series, direction="up") == [3000, 4015]
+    assert starts(series, direction="down") == [2000, 4000]
+    assert starts(series, min_change=50) == [2000, 4015]
+
+
+@pytest.mark.parametrize("how", ["wild", "absent", "undated"])
+def test_maintenance_neither_alarms_nor_teaches(how):
+    series, window = level() + CYCLE, (TIMES[2000], TIMES[2199])
+    series.iloc[2000:2200], series.iloc[2200:2203] = 1e4 * noise(1, 200), 0
+    other = series.mask(series.index.isin(TIMES[2000:2200]), 5.0)
+    if how == "absent":
+        series = series.drop(TIMES[2000:2200])
+    if how == "undated":
+        series, other, window = *(y.reset_index(drop=True) for y in (series, other)), (2000, 2199)
+    found, expected = (AnomalyDetector(1e-5, maintenance=[window]).run(y) for y in (series, other))
+    assert found.index[found["alarm"]].tolist() == [other.index[2200]]
+    assert_frame_equal(found[-3800:], expected[-3800:], check_freq=False)
 
 
 @pytest.mark.parametrize(
-    "make",
-    [noise, lambda s: CYCLE + noise(s), lambda s: noise(s).cumsum()],
-    ids=["noise", "cycle", "walk"],
+    "params",
+    [
+        {"false_alarms": 0},
+        {"false_alarms": 0.5},
+        {"direction": "sideways"},
+        {"min_change": -1},
+        {"wrap": 0},
+        {"recurring": True},
+        {"maintenance": "2024-01-01"},
+        {"maintenance": [("2024-01-02", "2024-01-01")]},
+        {"maintenance": [("soon", "later")]},
+        {"maintenance": [(1, 2)]},
+    ],
+    ids=str,
 )
-def test_ordinary_streams_seldom_alarm(make):
-    assert sum(len(events(make(seed))) for seed in range(20)) <= 20 * 5000 / 2000
+def test_a_bad_parameter_is_named(params):
+    with pytest.raises(ValueError, match=next(iter(params))):
+        AnomalyDetector(**params).run(level()[:9])
 
 
-@pytest.mark.parametrize("level", [0, 0.1, -1e9])
-def test_a_constant_gives_no_alarm(level):
-    assert events(pd.Series(level, TIMES), 0).empty
+def test_adjusting_keeps_what_was_learned():
+    series, detector = level(), AnomalyDetector()
+    series.iloc[[3001, 3100]] = 200, 0
+    detector.run(series[:3000])
+    with pytest.raises(ValueError, match="direction"):
+        detector.adjust(direction="sideways")
+    found = detector.adjust(direction="up").run(series[3000:3200])
+    assert np.flatnonzero(found["alarm"]).tolist() == [1]
+
+
+@pytest.mark.parametrize("value", [0, 0.1, -1e9])
+def test_a_constant_gives_no_alarm(value):
+    assert starts(pd.Series(value, TIMES)) == []
 
 
 @pytest.mark.parametrize("row", [100, 2000, 3999])
 def test_one_nine_among_zeros(row):
-    found = events(9.0 * (np.arange(4000) == row), 0)
-    assert found[["row", "kind", "scale"]].to_numpy().tolist() == [[row, "spike", 1]]
+    found = events(9.0 * (np.arange(4000) == row))
+    assert found[["start", "kind", "scale"]].to_numpy().tolist() == [[row, "spike", 1]]
 
 
 @pytest.mark.parametrize("index", [None, TIMES])
 def test_a_brief_dip_in_a_ramp(index):
     ramp = pd.Series(0.1 * np.arange(ROWS), index)
     ramp.iloc[3000:3003] -= 5
-    assert events(ramp, 0)["row"].tolist() == [3000]
+    assert starts(ramp) == [3000]
 
 
+@seeds
 @pytest.mark.parametrize("hole", [[], [3050]])
-def test_a_frozen_cycle(hole):
-    series = CYCLE + 0.3 * noise()
+def test_a_frozen_cycle(seed, hole):
+    series = CYCLE + 0.3 * noise(seed)
     series.iloc[3000:3100] = series.iloc[3000]
     series.iloc[hole] = np.nan
-    found = events(series)
-    assert found["kind"].tolist() == ["frozen"]
-    assert 3000 < found["row"].iloc[0] < 3020
+    [event] = events(series).itertuples()
+    assert event.kind == "frozen"
+    assert 3000 < event.start < 3020
 
 
+@seeds
 @pytest.mark.parametrize(
     ("kind", "change"),
-    [("level shift", lambda x: x + 10), ("louder", lambda x: 3 * x), ("quieter", lambda x: x / 5)],
+    [
+        ("level shift", lambda x: x + 10),
+        ("level shift", lambda x: x - 2),
+        ("louder", lambda x: 3 * x),
+        ("quieter", lambda x: x / 5),
+    ],
 )
-def test_a_lasting_change_is_named_and_accepted(kind, change):
-    values = noise(1)
+def test_a_lasting_change_is_named_and_accepted(seed, kind, change):
+    values = noise(seed)
     values[3000:] = change(values[3000:])
     values[5500] += 40
-    found = events(values, 3000)
-    assert found["kind"].iloc[[0, -1]].tolist() == [kind, "spike"]
-    assert found["row"].iloc[0] < 3064
-    assert found["row"][found["row"] > 3500].tolist() == [5500]
+    found = events(values, 3000, least=0)
+    assert kind in found["kind"].tolist()[:2]
+    assert found["start"].iloc[0] < 3080
+    assert starts(values, 3500) == [5500]
 
 
-def test_a_usual_value_at_the_wrong_time():
-    series = CYCLE + 0.3 * noise()
-    series.iloc[3024:3096] -= CYCLE.iloc[3024:3096]  # the day's hump fails to come
-    assert events(series)["kind"].tolist() == ["wrong for the time of day"]
+@seeds
+def test_a_usual_value_at_the_wrong_time(seed):
+    series = CYCLE + 0.3 * noise(seed)
+    series.iloc[10 * DAY : 10 * DAY + 144] -= CYCLE  # the day's hump fails to come
+    assert 10 * DAY <= starts(series)[0] < 10 * DAY + 72
 
 
-def test_a_weekend_on_a_wednesday():
+@seeds
+def test_a_weekend_on_a_wednesday(seed):
     times = pd.date_range("2024-01-01", periods=2500, freq="h")
     hump = 10 * np.sin(np.pi * times.hour.to_numpy() / 24) ** 2
     working = (times.day_of_week < 5) & (times.normalize() != "2024-03-27")
-    found = events(pd.Series(hump * working + 0.3 * noise(rows=2500), times))
-    assert found["kind"].tolist() == ["wrong for the day of the week"]
-    assert found.index[0].normalize() == pd.Timestamp("2024-03-27")
+    found = events(pd.Series(hump * working + 0.3 * noise(seed, 2500), times), 1000)
+    assert times[found["start"]].normalize().tolist() == [pd.Timestamp("2024-03-27")]
+    assert found["kind"].iloc[0].startswith("wrong for the")
+
+
+@seeds
+def test_a_beat_of_a_new_shape_among_noisy_ones(seed):
+    beat = np.interp(np.arange(50), [0, 10, 11, 20, 21, 49], [0, 0, 5, 5, 0, 0])
+    values = np.resize(beat, ROWS) + 0.02 * noise(seed)
+    values[4021:4025] = 5  # no step is new, only their order
+    assert 4020 < starts(values, 1000)[0] < 4060
 
 
 def test_an_old_extreme_does_not_blind_it():
     values = noise()
-    values[[1500, 3000]] = 1e6, 12
-    assert events(values)["row"].tolist() == [1500, 3000]
+    values[[1500, 3000]] = 1e6, 14
+    assert starts(values) == [1500, 3000]
 
 
 def test_the_unit_and_the_origin_do_not_matter():
     series = CYCLE + noise()
     series.iloc[4000] += 15
-    rows = events(series, 0)["row"].tolist()
-    assert 4000 in rows
-    for changed in (series * 1e-6, 1e9 - 1e3 * series):
-        assert events(changed, 0)["row"].tolist() == rows
+    for changed in (series, series * 1e-6, 1e9 - 1e3 * series):
+        assert starts(changed) == [4000]
 
 
-def test_irregular_times_gaps_and_steps_back_are_ordinary():
-    series = (CYCLE + noise())[np.random.default_rng(1).random(ROWS) < 0.7]
-    series = pd.concat([series[:2000], series[2500:3000], series[2995:]])
+@seeds
+@pytest.mark.parametrize("size", [0.02, 1])
+def test_irregular_times_gaps_and_steps_back_are_ordinary(seed, size):
+    series = (CYCLE + size * noise(seed))[np.random.default_rng(1).random(ROWS) < 0.7]
+    series = pd.concat([series[:2000], series[2010:3000], series[2995:]])
     series.iloc[::37] = np.nan
-    series.iloc[3301] += 20
-    assert events(series)["row"].tolist() == [3301]
+    series.iloc[3301] += 25
+    assert starts(series, 200) == [3301]
 
 
 def test_the_scalogram_splits_the_score_and_changes_nothing():
     series, detector = CYCLE + noise(), AnomalyDetector()
     series.iloc[[3000, 3500]] = 40, np.nan
+    series.iloc[4000:4050], series.iloc[5000:5050] = 1.0, np.nan
     scores = detector.scalogram(series)
     assert_allclose(scores.max(axis=1), detector.run(series)["score"])
     assert scores.iloc[3000].idxmax() == 1

@@ -51,11 +51,6 @@ def series_of(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame if name in closes or not name.startswith(tickers)]
 
 
-def observed(series: pd.Series) -> pd.Series:
-    """A dated series without its missing rows, which may be only the other series' times."""
-    return series.dropna() if isinstance(series.index, pd.DatetimeIndex) else series
-
-
 def require_even(frame: pd.DataFrame) -> None:
     """Refuse rows that come several times a day at no steady pace, and name a step for them."""
     if not isinstance(frame.index, pd.DatetimeIndex):

@@ -11,18 +11,20 @@ from typing import Any
 import pandas as pd
 
 from tsnotes.commands import arguments as shared
-from tsnotes.commands import columns, state
+from tsnotes.commands import columns, state, watching
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.reports import files
+from tsnotes.commands.watching import Watcher
 from tsnotes.core.display import counted, listing
-from tsnotes.core.events import onsets
+from tsnotes.core.events import NEW, across
 from tsnotes.core.saving.files import write
-from tsnotes.reading import following
+from tsnotes.reading import following, offsets
 from tsnotes.reading.problems import rows, warn
 from tsnotes.reading.reader import Options
-from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.records import WARM_UP
+from tsnotes.wavelets import incidents
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
+WARM_UP = SETTINGS.block
 _SAVE_EVERY = 10  # seconds, while a pipe brings rows but no event
 
 
@@ -31,47 +33,103 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "Examples: tsnotes detect log.csv; tail -n +1 -f log.csv | tsnotes detect -"
     shared.add_files(parser, "a series; repeat it for several; by default all", prices=False)
     shared.add_watching(parser)
+    about = "print one line for the events that open together in several series"
+    parser.add_argument("--group", action="store_true", help=about)
+    about = "print no events, but how several rates do on these: a CSV of start, end and series"
+    parser.add_argument("--incidents", type=Path, metavar="FILE", help=about)
+    watching.add_arguments(parser)
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
     """Print the events as they are found. The state is saved only after they are out."""
+    if arguments.incidents:
+        return _review(arguments)
     paths, piped = state.report_paths(arguments), arguments.files == [Path("-")]
-    count, seen, tables = 0, pd.Series(dtype=float), []
-    with state.kept(arguments.state, "detect") as kept:
+    count, seen, batches = 0, pd.Series(dtype=float), []
+    with state.kept(arguments.state, "detect") as kept, offsets.noted() as clock:
         fresh, saved = kept.method is None, time.monotonic()
-        detectors = kept.method = kept.method or {}
-        before = deepcopy(detectors) if paths else {}
+        kept.method = kept.method or {}
+        watcher = Watcher(kept.method, clock, kept.offset)
+        before = Watcher(deepcopy(kept.method) if paths else {}, clock, kept.offset)
         source = _pipe(arguments, kept) if piped else [kept.unseen(state.whole_rows(arguments))]
         for frame in source:
             table = frame if piped else _chosen(frame, arguments)
+            if not arguments.column:  # a series that has stopped coming is silent
+                table = table.reindex(columns=list(dict.fromkeys([*table, *kept.method])))
             with working("watching"):
-                lines = _lines(table, detectors)
+                watcher.set_up(table, arguments)
+                outputs = watcher.run(table)
+                lines = _grouped(outputs, kept) if arguments.group else _lines(outputs)
             sys.stdout.buffer.write("".join(lines).encode())
             sys.stdout.flush()
             kept.saw(frame)
+            kept.offset = watcher.base
             count, seen = count + len(lines), seen.add(table.count(), fill_value=0)
             if paths and len(table):
-                tables.append(table)
+                before.set_up(table, arguments)
+                batches.append(outputs)
             if piped and arguments.state and (lines or time.monotonic() > saved + _SAVE_EVERY):
                 write(vars(kept), arguments.state)
                 saved = time.monotonic()
         if fresh and (short := list(seen.index[seen <= WARM_UP])):
             warn(f"Too short to judge, as the first {WARM_UP} values only teach: {listing(short)}.")
-        if tables:
+        if batches:
             from tsnotes.commands.reports import anomalies  # matplotlib is slow to import
 
-            origin = shared.origin(arguments, {})
-            files.save(paths, anomalies.report(pd.concat(tables), before, origin + notes))
+            whole = {
+                name: pd.concat(batch[name] for batch in batches if name in batch)
+                for name in batches[-1]
+            }
+            origin = shared.origin(arguments, watching.given(arguments))
+            files.save(paths, anomalies.report(whole, before.scalogram, origin + notes))
             say(f"wrote {paths[0]} and {paths[1]}")
     if arguments.exit_code and count and not arguments.status:
         arguments.status = shared.FOUND
     if sys.stderr.isatty():
-        say(f"{counted(count, 'event')} in {rows(int(max(seen, default=0)))}.")
+        what = counted(count, "incident" if arguments.group else "event")
+        say(f"{what} in {rows(int(max(seen, default=0)))}.")
     return ""
 
 
 def _chosen(frame: pd.DataFrame, arguments: Namespace) -> pd.DataFrame:
     return frame[columns.find_columns(frame, arguments.column) or list(frame)]
+
+
+def _review(arguments: Namespace) -> str:
+    """The table of how several rates would have done on past incidents."""
+    if arguments.state or arguments.out:
+        raise ValueError("--incidents replays the whole file, so leave out --state and --out.")
+    with offsets.noted() as clock:
+        table = _chosen(shared.input_table(arguments), arguments)
+    past, outputs = watching.read_incidents(arguments.incidents.expanduser(), table), {}
+    given = [text for text in arguments.false_alarms if "=" not in text]
+    by_series = [text for text in arguments.false_alarms if "=" in text]
+    with working("replaying"):
+        for rate in given or map(str, incidents.RATES):
+            watcher, flags = (
+                Watcher({}, clock),
+                vars(arguments) | {"false_alarms": [rate, *by_series]},
+            )
+            watcher.set_up(table, Namespace(**flags))
+            outputs[float(rate)] = {n: one[["alarm"]] for n, one in watcher.run(table).items()}
+    found = incidents.tally(outputs, past).rename(index="{:g}".format).rename_axis("--false-alarms")
+    found["delay"] = [_delay(delay) for delay in found["delay"]]
+    return str(found.reset_index().to_string(index=False))
+
+
+def _delay(delay: Any) -> str:
+    if pd.isna(delay):
+        return "-"
+    if not isinstance(delay, pd.Timedelta):
+        return f"{delay:g} rows"
+    unit = (
+        "s"
+        if abs(delay) < pd.Timedelta("2min")
+        else "min"
+        if abs(delay) < pd.Timedelta("3h")
+        else "h"
+    )
+    return f"{delay / pd.Timedelta(f'1{unit}'):.0f} {unit}"
 
 
 def _pipe(arguments: Namespace, kept: state.State) -> Iterator[pd.DataFrame]:
@@ -98,15 +156,53 @@ def _pipe(arguments: Namespace, kept: state.State) -> Iterator[pd.DataFrame]:
         warn(f"The input ended before {kept.label}, which was already seen, so no row was new.")
 
 
-def _lines(table: pd.DataFrame, detectors: dict[str, AnomalyDetector]) -> list[str]:
+def _lines(outputs: dict[str, pd.DataFrame]) -> list[str]:
     """A line for each event that opens in these rows, oldest first."""
-    found = []
-    for name in table:
-        series = columns.observed(table[name])
-        detectors[name] = detectors.get(name) or AnomalyDetector()
-        for event in onsets(series, detectors[name].run(series)).itertuples():
-            when = event.Index if isinstance(event.Index, pd.Timestamp) else f"row {event.Index}"
-            line = f"{when}  {name}  {event.kind}  scale {event.scale}  peak {event.peak:.3g}"
-            ending = "  still unfolding\n" if event.open else "\n"
-            found.append((event.Index, f"{line}  value {event.value:.10g}{ending}"))
-    return [line for _, line in sorted(found, key=lambda pair: pair[0])]
+    return [_line(event) + "\n" for event in _opened(outputs).itertuples()]
+
+
+def _grouped(outputs: dict[str, pd.DataFrame], kept: state.State) -> list[str]:
+    """A line for each incident: its strongest event, and the others' series.
+
+    One that began in earlier rows is printed again, with the same start, if more events join it.
+    """
+    lines: list[str] = []
+    earlier, size = kept.event, len(next(iter(outputs.values())))
+    for _, some in _opened(outputs).groupby("incident"):
+        joins = earlier and not lines and some["row"].iloc[0] <= earlier["until"]
+        start = earlier["start"] if earlier and joins else some["start"].iloc[0]
+        strongest = next(some.assign(start=start).nlargest(1, "peak").itertuples())
+        others = [name for name in some["series"].unique() if name != strongest.series]
+        also = f"  with {len(others):,} more series: {listing(others)}" if others else ""
+        lines.append(f"{_line(strongest)}{also}{'  joins the incident' if joins else ''}\n")
+        earlier = {"start": start, "until": int(some["row"].max()) + NEW}
+    kept.event = earlier and earlier | {"until": earlier["until"] - size}
+    return lines
+
+
+def _opened(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    alarmed = {name: found for name, found in outputs.items() if found["alarm"].any()}
+    if not alarmed:
+        return pd.DataFrame(columns=["incident"])
+    every = across(alarmed)
+    return every[every["alarms"] > 0]
+
+
+def _line(event: Any) -> str:
+    when = event.start if isinstance(event.start, pd.Timestamp) else f"row {event.start}"
+    line = f"{when}  {event.series}  {event.kind}  scale {event.scale}  peak {event.peak:.3g}"
+    line += f"  value {event.value:.10g}  usual {_rounded(event.usual, event.value)}"
+    return line + ("  still unfolding" if event.open else "")
+
+
+def _rounded(usual: float, value: float) -> str:
+    """To three digits, or as many more as tell it from the value."""
+    digits = next(
+        (
+            n
+            for n in range(3, 10)
+            if abs(float(f"{usual:.{n}g}") - usual) <= abs(value - usual) / 50
+        ),
+        3,
+    )
+    return f"{float(f'{usual:.{digits}g}'):.10g}"

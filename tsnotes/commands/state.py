@@ -28,13 +28,17 @@ _TEXT = (".csv", ".tsv", ".txt", ".log", ".dat")
 
 @dataclass
 class State:
-    """A method in mid-stream, the `event` that is still open, and the last row that it saw."""
+    """A method in mid-stream, the `event` that is still open, and the last row that it saw.
+
+    `offset` is the first one that the file's times had, in minutes from UTC.
+    """
 
     command: str
     method: Any = None
     event: dict[str, Any] | None = None
     label: Any = None
     values: dict[Any, float] | None = None
+    offset: int | None = None
 
     def unseen(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows after the last one seen. Without times, the file must have only grown."""

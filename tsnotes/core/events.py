@@ -1,6 +1,7 @@
 """The alarms of any detector or monitor, gathered into events."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -12,6 +13,8 @@ from tsnotes.core import checks
 
 #: The quiet rows that a monitor's event may hold.
 QUIET = 10
+#: The rows for which an event is new, so that others may join its incident.
+NEW = 24
 
 
 @dataclass
@@ -29,6 +32,8 @@ class Event:
     kind: str | None = None
     scale: int | None = None
     fault: str | None = None
+    value: float = np.nan  # this and the next are those of its first row
+    usual: float = np.nan
     votes: dict[Any, float] = field(default_factory=dict)  # 1 for a first place, 1/2 for a second
 
     @property
@@ -38,15 +43,17 @@ class Event:
         return tuple(name for name, votes in best if votes >= best[0][1] / 5)
 
 
-def events(outputs: pd.DataFrame, merge: int | None = None) -> pd.DataFrame:
+def events(
+    outputs: pd.DataFrame | Mapping[Any, pd.DataFrame], merge: int | None = None
+) -> pd.DataFrame:
     """Sum up what any detector or monitor has said, as one row an event.
 
     An event is a run of alarms. If the detector names a ``kind``, it lasts while that is filled.
 
     Parameters
     ----------
-    outputs : DataFrame
-        What ``run`` returned. Rows without a score do not break an event.
+    outputs : DataFrame, or a dict of them
+        What ``run`` returned, for one series or by series. Rows without a score break no event.
     merge : int, optional
         Join events that are at most so many quiet rows apart: by default 10 for a monitor, else 0.
 
@@ -55,7 +62,9 @@ def events(outputs: pd.DataFrame, merge: int | None = None) -> pd.DataFrame:
     DataFrame
         The labels of each event's ``start`` and ``end``, its ``peak`` score, and whether it is
         ``open``, so that the next row could join it. Then, if `outputs` has them, its last ``kind``
-        and ``scale``, or its most blamed ``sensors`` and the last ``fault`` that it was taken for.
+        and ``scale``, or its most blamed ``sensors`` and the last ``fault`` that it was taken for;
+        and the ``value`` and ``usual`` value at its start. Given a dict, each event also has its
+        ``series`` and an ``incident``: a number that events share if they open together.
 
     Examples
     --------
@@ -65,32 +74,46 @@ def events(outputs: pd.DataFrame, merge: int | None = None) -> pd.DataFrame:
     0      1    2     8  False
     1      4    4     7   True
     """
-    found = gather(outputs, merge)
-    details = [name for name in ("kind", "scale", "sensors", "fault") if name in outputs]
-    return table(found, outputs, ["start", "end", "peak", "open", *details])
+    if isinstance(outputs, Mapping) and outputs:
+        return across(outputs, merge).drop(columns=["row", "alarms"])
+    return table(gather(outputs, merge), outputs, _columns(outputs))
 
 
-def onsets(series: pd.Series, outputs: pd.DataFrame) -> pd.DataFrame:
-    """The events that open in a detector's `outputs`, by start, with the series' value there."""
-    found = [event for event in gather(outputs) if event.alarms]
-    rows = table(found, outputs, ["row", "kind", "scale", "peak", "open"])
-    rows.insert(4, "value", series.to_numpy()[rows["row"]])
-    return rows.set_axis(outputs.index[rows["row"]])
+def across(outputs: Mapping[Any, pd.DataFrame], merge: int | None = None) -> pd.DataFrame:
+    """The `events` of several series, by start, with the ``row`` of that and their ``alarms``.
+
+    An event joins an incident if it opens while an earlier one of it is open, and new. So a sensor
+    that has been frozen for a week does not swallow all that happens meanwhile.
+    """
+    tables = []
+    for name, one in outputs.items():
+        found = table(gather(one, merge), one, ["row", "alarms", *_columns(one)])
+        scored = np.flatnonzero(one["score"].notna())
+        later = scored[np.minimum(scored.searchsorted(found["row"]) + NEW, len(scored) - 1)]
+        reach = found["end"].where(found["end"] < one.index[later], one.index[later])
+        tables.append(found.assign(series=name, reach=reach))
+    every = pd.concat(tables).sort_values("start", kind="stable", ignore_index=True)
+    apart = every["start"] > every.pop("reach").cummax().shift()
+    return every.assign(incident=1 + apart.cumsum())
 
 
-def table(found: list[Event], outputs: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+def _columns(outputs: Any) -> list[str]:
+    details = ("kind", "scale", "sensors", "fault", "value", "usual")
+    return ["start", "end", "peak", "open", *(name for name in details if name in outputs)]
+
+
+def table(found: list[Event], outputs: Any, columns: list[str]) -> pd.DataFrame:
     """Some attributes of the events that were `found` in `outputs`, typed even if there is none."""
     types = dict.fromkeys(["start", "end", "peak_at"], outputs.index.dtype)
     types |= {"peak": outputs["score"].dtype, "open": bool, "row": int, "alarms": int, "scale": int}
+    types |= {"value": float, "usual": float}
     values = {name: [getattr(event, name) for event in found] for name in columns}
     return pd.DataFrame(
         {name: pd.Series(values[name], dtype=types.get(name, object)) for name in columns}
     )
 
 
-def gather(
-    outputs: pd.DataFrame, merge: int | None = None, carried: Event | None = None
-) -> list[Event]:
+def gather(outputs: Any, merge: int | None = None, carried: Event | None = None) -> list[Event]:
     """The events in these rows, beginning with one that was `carried` over, still open."""
     if not isinstance(outputs, pd.DataFrame) or not {"score", "alarm"} <= set(outputs):
         raise ValueError("outputs needs the columns score and alarm. Pass what run() returned.")
@@ -112,7 +135,8 @@ def gather(
     labels, found = outputs.index[rows], []
     for place, (first, stop) in enumerate(pairwise(edges)):
         if place:
-            event = Event(labels[first], row=int(rows[first]))
+            opening = {k: columns[k][first] for k in ("value", "usual") if k in columns}
+            event = Event(labels[first], row=int(rows[first]), **opening)
         elif carried:
             event = replace(carried, row=-1, votes=dict(carried.votes))
         else:

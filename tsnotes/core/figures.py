@@ -99,7 +99,7 @@ def marked(axes: Axes, series: pd.Series, rows: Any) -> None:
         places = np.arange(len(stretches)) * size + [stretches.argmin(1), stretches.argmax(1)]
         line = line.iloc[np.unique(places)]
     axes.plot(_times(line.index), line.to_numpy(), color=DATA, lw=0.5)
-    events = series.iloc[rows]
+    events = series.ffill().iloc[rows]  # a silence is ringed at the last value
     axes.plot(_times(events.index), events, "o", ms=7, mew=1.4, mfc="none", c=RED, label="alarm")
 
 
@@ -109,7 +109,9 @@ def close_up(top: Axes, bottom: Axes, series: pd.Series, scores: pd.DataFrame, r
     times = _times(series.index[near])
     times = times if times.is_monotonic_increasing else pd.Series(times).cummax()
     top.plot(times, series.iloc[near].to_numpy(), color=DATA, lw=0.9)
-    top.plot(_times(series.index[[row]]), series.iloc[row], "o", ms=8, mew=1.4, mfc="none", c=RED)
+    top.plot(
+        _times(series.index[[row]]), series.ffill().iloc[row], "o", ms=8, mew=1.4, mfc="none", c=RED
+    )
     places = np.arange(scores.shape[1])
     look: Any = {"cmap": "magma_r", "vmin": 0.5, "vmax": 1.5, "shading": "nearest"}
     mesh = bottom.pcolormesh(times, places, scores.iloc[near].to_numpy().T, **look)

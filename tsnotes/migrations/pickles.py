@@ -11,6 +11,8 @@ from collections.abc import Callable
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from tsnotes.migrations import anomalies
+
 _STATE_FILE = re.compile(rb"tsnotes (\w+) state\n")
 #: The containers of other libraries that a method can hold, as a pattern for ``module.name``.
 _CONTAINERS = re.compile(
@@ -49,6 +51,10 @@ _REPLACED: dict[str, Any] = {
     "pytz._UTC": lambda: datetime.UTC,
     "pytz.FixedOffset": lambda minutes: datetime.timezone(datetime.timedelta(minutes=minutes)),
     "tsnotes.commands.state.State": _Job,
+    **{
+        f"tsnotes.wavelets.anomaly_detector.{name}State": anomalies.State
+        for name in ("alarms.", "channels.", "contexts.", "records.", "detector._")
+    },
 }
 
 

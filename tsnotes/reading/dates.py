@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 
+from tsnotes.reading import offsets
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.spellings import formats, is_date, tidy
 
@@ -77,7 +78,9 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
             )
     if not parts:
         return pd.Series(pd.NaT, cells.index)
-    return parts[0] if len(parts[0]) == len(cells) else pd.concat(parts).reindex(cells.index)
+    times = parts[0] if len(parts[0]) == len(cells) else pd.concat(parts).reindex(cells.index)
+    offsets.note(cells, times)
+    return times
 
 
 def _unknown_month(text: str) -> str | None:

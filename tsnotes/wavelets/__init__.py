@@ -2,11 +2,13 @@
 
 `range_detector` is the paper's method and `context_detector` ours. Both rest on `dwt` and
 `streams`, and are judged on the `moves` that follow. `anomaly_detector` reports the events in any
-stream. The chapter's experiments and figures are in `tsnotes.studies.wavelets`.
+stream, and `incidents` replays it on past ones. The chapter's experiments and figures are in
+`tsnotes.studies.wavelets`.
 """
 
 from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector
 from tsnotes.wavelets.context_detector.detector import ContextDetector, ContextReading
+from tsnotes.wavelets.incidents import review
 from tsnotes.wavelets.moves import next_moves
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score
 from tsnotes.wavelets.range_detector.detector import Reading, WaveletDetector
@@ -25,6 +27,7 @@ __all__ = [
     "anomaly_score",
     "events",
     "next_moves",
+    "review",
     "scan",
     "scorecard",
     "scorecards",

@@ -15,11 +15,11 @@ _PACKAGES = (
 )
 #: The parts of methods, and where each is now. A name on the left never changes.
 PARTS = {
-    "anomaly alarms": "wavelets.anomaly_detector.alarms.State",
-    "anomaly channels": "wavelets.anomaly_detector.channels.State",
-    "anomaly contexts": "wavelets.anomaly_detector.contexts.State",
-    "anomaly records": "wavelets.anomaly_detector.records.State",
-    "anomaly state": "wavelets.anomaly_detector.detector._State",
+    "anomaly limits": "wavelets.anomaly_detector.limits.State",
+    "anomaly measures": "wavelets.anomaly_detector.measures.State",
+    "anomaly predictor": "wavelets.anomaly_detector.predictor.State",
+    "anomaly stages": "wavelets.anomaly_detector.detector.Stages",
+    "calendar": "core.clock.calendar.Calendar",
     "context calendar": "wavelets.context_detector.rhythm.Calendar",
     "context energy": "wavelets.context_detector.energy.State",
     "context fit": "wavelets.context_detector.detector._Model",

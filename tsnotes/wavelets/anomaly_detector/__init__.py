@@ -1,1 +1,1 @@
-"""Our detector for any stream. A row passes `contexts`, `channels`, `records` and `alarms`."""
+"""Our detector for any stream. `predictor`, `measures` and `limits` score; `policy` decides."""

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.clock import pauses, periods
 from tsnotes.core.clock import times as clock
-from tsnotes.core.tables import Bools, Data, Floats, Ints, as_series
-from tsnotes.wavelets.anomaly_detector import alarms, channels, contexts, records
+from tsnotes.core.tables import Data, Floats, as_series
+from tsnotes.migrations.anomalies import State as _State
+from tsnotes.migrations.anomalies import upgrade
+from tsnotes.wavelets.anomaly_detector import limits, measures, policy, predictor
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.streams.base import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
-_KINDS = pd.CategoricalDtype(list(alarms.KINDS))
-_Seen = tuple[Floats, Floats, Ints, Bools, Ints]
+_KINDS, _SIDES = pd.CategoricalDtype(policy.KINDS), {"both": 0, "up": 1, "down": -1}
 
 
 class Finding(NamedTuple):
@@ -27,33 +31,43 @@ class Finding(NamedTuple):
     kind: str | None
 
 
-class _State(NamedTuple):
-    contexts: contexts.State
-    channels: channels.State
-    records: records.State
-    alarms: alarms.State
-    missed: Ints  # the missing rows since the last value
+class Stages(NamedTuple):
+    """The state of each stage that a row passes."""
+
+    pauses: Any
+    predictor: predictor.State
+    measures: measures.State
+    limits: limits.State
+    policy: Any
 
 
 class AnomalyDetector(OnlineMethod):
-    """Report what a stream has not done before, with no labels, no fitting and no settings.
+    """Report what is unusual in a stream, with no labels and no fitting.
 
-    Each value is compared with what is usual: lately, at its time of day, or at its time of the
-    week, whichever has fitted best. Haar sums of the difference, over 1 to 64 rows, are each held
-    against their own past records. For each row it gives:
+    For each row it gives a ``score``, which normal noise seldom lifts above 1; and ``alarm``, true
+    where an event opens or gets much worse. While the event lasts, ``scale`` has the rows over
+    which it stands out most, and ``kind`` is spike, level shift, louder, quieter, new pattern,
+    frozen, silent, wrong for the time of day, or wrong for the day of the week. Both are revised
+    as it unfolds: on its first row, a sudden level shift is a spike.
 
-    - ``score``, which is above 1 while anything is beyond its limit, and 0 in the first 64 rows;
-    - ``alarm``, true on the one row where an event opens;
-    - ``scale``, the rows over which the event stands out most, and ``kind``: spike, level shift,
-      louder, quieter, frozen, wrong for the time of day, or wrong for the day of the week.
+    The first 64 values only teach, and score 0. A missing value scores NaN, until the stream has
+    been silent for four times as long as ever before. Rows are taken in the order given, so times
+    may be irregular, repeat, or step back. Zoned times are read by their wall clock.
 
-    The last two are filled until the event has been quiet for 24 rows, and are 0 and missing
-    otherwise. They are revised as it unfolds: on its first row, a sudden level shift is a spike.
-
-    It remembers about 8,000 rows, or 16 days if that is longer. What has happened three times in
-    that span is becoming normal. A missing value is skipped, and has a score of NaN. Rows are taken
-    in the order given, so times may be irregular, repeat, or step back. Zoned times are read by
-    their wall clock.
+    Parameters
+    ----------
+    false_alarms : float
+        Events a row on a healthy stream, at most 0.01. It does not change the score.
+    direction : {"both", "up", "down"}
+    min_change : float
+        Tell only of values on that side of the usual one, and at least so far from it. A frozen
+        or silent stream is always told.
+    maintenance : list of (start, end)
+        Times, or row numbers, between which rows neither alarm nor teach.
+    wrap : float, optional
+        The full turn of an angle, such as 360.
+    recurring : {"alarm", "learn"}
+        With "learn", whatever has happened a few times becomes normal, even an outage.
 
     Examples
     --------
@@ -61,81 +75,108 @@ class AnomalyDetector(OnlineMethod):
     >>> load = pd.Series(np.where(times.hour < 8, 10.0, 50.0), times)
     >>> load += np.random.default_rng(0).normal(size=1000)
     >>> load["2024-02-05 08:00":"2024-02-05 12:00"] -= 40  # the morning starts late
-    >>> found = AnomalyDetector().run(load)
-    >>> found.loc[found["alarm"], ["scale", "kind"]]
-                         scale                       kind
-    2024-02-05 08:00:00      1  wrong for the time of day
+    >>> found = AnomalyDetector().run(load, explain=True)
+    >>> found.loc[found["alarm"], ["kind", "value", "usual"]].round()
+                                              kind  value  usual
+    2024-02-05 08:00:00  wrong for the time of day   12.0   49.0
     """
 
-    def __init__(self) -> None:
-        parts = contexts.new_state(), channels.new_state(), records.new_state(), alarms.new_state()
-        self._state = _State(*parts, np.zeros(1, np.int64))
+    _settings = SETTINGS
+
+    def __init__(
+        self,
+        false_alarms: float = SETTINGS.false_alarms,
+        direction: str = "both",
+        *,
+        min_change: float = 0.0,
+        maintenance: Any = (),
+        wrap: float | None = None,
+        recurring: str = "alarm",
+    ) -> None:
+        rate = checks.number("false_alarms", false_alarms, strict=True)
+        self.false_alarms = checks.number("false_alarms", rate, 0, 0.01)
+        self.direction = checks.choice("direction", direction, _SIDES)
+        self.min_change = checks.number("min_change", min_change)
+        self.maintenance = periods.checked("maintenance", maintenance)
+        self.wrap = None if wrap is None else checks.number("wrap", wrap, strict=True)
+        self.recurring = checks.choice("recurring", recurring, ("alarm", "learn"))
+        parts = (
+            predictor.new_state(SETTINGS),
+            measures.new_state(SETTINGS),
+            limits.new_state(SETTINGS),
+        )
+        self._stages = Stages(np.zeros(1, pauses.STATE), *parts, np.zeros(1, policy.STATE))
+
+    def adjust(self, **params: Any) -> Self:
+        """Change some parameters. Unlike `set_params`, it keeps all that has been learned."""
+        vars(self).update(deepcopy(self).set_params(**params).get_params())
+        return self
 
     def update(self, row: Any, time: Any = None) -> Finding:
-        """Take one value, and report on it.
+        """Take one value, NaN if it is missing, and the `time` of it if that is known."""
+        score, alarm, scale, kind, _ = self._feed(*one_value(row, time)).item()
+        return Finding(score, alarm, scale, policy.KINDS[kind] if kind >= 0 else None)
 
-        Parameters
-        ----------
-        row : number
-            The value; NaN if it is missing.
-        time : Timestamp, datetime or str, optional
-            When it was observed. By default, the date that names `row` if that is a table's row.
-        """
-        values, index = one_value(row, time)
-        score, alarm, scale, kind = (column.item() for column in self._feed(values, _ticks(index)))
-        return Finding(score, alarm, scale, alarms.KINDS[kind] if kind >= 0 else None)
-
-    def run(self, data: Data) -> pd.DataFrame:
-        """Take many values, and return the report on each."""
+    def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
+        """Take many values, and report on each. `explain` adds ``value`` and ``usual``."""
         series = as_series(data, "data", strays=True)
-        columns = self._feed(series.to_numpy(), _ticks(series.index))
-        columns[-1] = pd.Categorical.from_codes(columns[-1], dtype=_KINDS)
-        named = dict(zip(Finding._fields, columns, strict=True))
-        return pd.DataFrame(named, series.index, copy=False)
+        rows = self._feed(series.to_numpy(), series.index)
+        columns = {name: rows[name] for name in Finding._fields}
+        columns["kind"] = pd.Categorical.from_codes(rows["kind"], dtype=_KINDS)
+        if explain:
+            usual = rows["usual"] % self.wrap if self.wrap else rows["usual"]
+            columns |= {"value": series.to_numpy(), "usual": usual}
+        return pd.DataFrame(columns, series.index)
 
     def scalogram(self, data: Data) -> pd.DataFrame:
-        """The score that `run` would give each row, scale by scale. The detector is not changed.
-
-        There is a column for each scale, from 1 to 64 rows, and a row's score is its largest.
-        """
-        series = as_series(data, "data", strays=True)
-        scales, state = np.unique(channels.SCALE), deepcopy(self._state)
-        out = np.full((len(series), len(scales)), np.nan)
-        for rows, (scores, *_, best) in _stages(series.to_numpy(), _ticks(series.index), state):
-            counted = (channels.CONTEXT == channels.ANY) | (best[:, None] == channels.CONTEXT)
-            sizes = np.abs(scores) * (counted & (channels.MEASURE != channels.VALUE))
-            out[rows] = np.stack([sizes[:, s == channels.SCALE].max(axis=1) for s in scales], 1)
+        """The score that `run` would give each row, scale by scale. The detector is not changed."""
+        series, scales = as_series(data, "data", strays=True), np.unique(measures.SCALE)
+        out = np.empty((len(series), len(scales)))
+        for rows, scores, said in self._pass(
+            series.to_numpy(), series.index, deepcopy(self._stages)
+        ):
+            out[rows] = np.stack([scores[:, s == measures.SCALE].max(axis=1) for s in scales], 1)
+            paused = ~(said["score"] <= out[rows].max(axis=1))
+            out[rows, 0] = np.where(paused, said["score"], out[rows, 0])
+        out[np.isnan(out[:, 0])] = np.nan
         return pd.DataFrame(out, series.index, pd.Index(scales, name="scale"))
 
-    def _feed(self, values: Floats, ticks: Ints) -> list[Any]:
-        blanks = (np.nan, np.float64), (False, bool), (0, np.int16), (-1, np.int8)
-        columns = [np.full(len(values), *blank) for blank in blanks]
+    def _feed(self, values: Floats, index: pd.Index) -> Any:
         # An interruption must not leave the stages at different rows.
-        state = deepcopy(self._state) if len(values) > _BATCH else self._state
-        for rows, seen in _stages(values, ticks, state):
-            for column, found in zip(columns, alarms.follow(*seen, state.alarms), strict=True):
-                column[rows] = found
-        self._state = state
-        return columns
+        stages = deepcopy(self._stages) if len(values) > _BATCH else self._stages
+        out = np.empty(len(values), policy.ROW)
+        for rows, _, said in self._pass(values, index, stages):
+            out[rows] = said
+        self._stages = stages
+        return out
 
+    def _pass(self, values: Floats, index: pd.Index, state: Stages) -> Iterator[Any]:
+        """For each batch: its rows, every channel's score, and what the policy says."""
+        settings, times = self._settings, clock.dates(index)
+        if self.recurring == "learn":
+            settings = settings._replace(ceiling=1e100, tail=3)
+        ticks = walls = np.broadcast_to(clock.UNDATED, len(index))
+        if times is not None:
+            ticks, walls = clock.ticks(times), clock.ticks(clock.wall(times))
+        windows = periods.Bounds.of("maintenance", self.maintenance, times)
+        wrap, wanted = self.wrap or 0.0, (_SIDES[self.direction], self.min_change)
+        for start in range(0, len(values), _BATCH):
+            rows = slice(start, start + _BATCH)
+            gaps = pauses.watch(values[rows], ticks[rows], windows, settings.block, state.pauses)
+            fits = predictor.predict(gaps, walls[rows].copy(), wrap, state.predictor, settings)
+            measured = measures.measure(fits, state.measures, settings)
+            scores, excess = limits.score(
+                measured, fits, gaps, self.false_alarms, state.limits, settings
+            )
+            yield (
+                rows,
+                scores,
+                policy.decide(scores, excess, fits, gaps, wanted, state.policy, settings),
+            )
 
-def _stages(values: Floats, ticks: Ints, state: _State) -> Iterator[tuple[Ints, _Seen]]:
-    """For each batch: its rows that have a value, and all that `alarms` needs to know of them."""
-    for start in range(0, len(values), _BATCH):
-        part = values[start : start + _BATCH]
-        known = np.flatnonzero(~np.isnan(part))
-        edges = np.concatenate([-1 - state.missed, known, [len(part)]])
-        skips, rows = edges[1:] - edges[:-1] - 1, start + known
-        state.missed[0], part, when = skips[-1], part[known], ticks[rows]
-        departures, best = contexts.depart(part, when, state.contexts)
-        measured, repeats = channels.measure(part, when, skips[:-1], departures, state.channels)
-        scores, still = records.score(measured, repeats, when, state.records)
-        yield rows, (scores, measured, repeats, still, best)
-
-
-def _ticks(index: pd.Index) -> Ints:
-    """The wall clock's microseconds."""
-    times = clock.dates(index)
-    if times is None:
-        return np.broadcast_to(contexts.UNDATED, len(index))
-    return clock.ticks(clock.wall(times))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if isinstance(old := vars(self).get("_state"), _State):
+            self.__dict__ = vars(upgrade(old, AnomalyDetector(), measures.CHANNELS))
+            done = self._stages.limits.rows[0] // SETTINGS.block
+            limits.learn(self.false_alarms, done, self._stages.limits, SETTINGS)

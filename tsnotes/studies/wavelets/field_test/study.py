@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.events import onsets
+from tsnotes.core.events import across
 from tsnotes.core.tables import Floats
 from tsnotes.studies.wavelets.field_test import rivals
 from tsnotes.wavelets import AnomalyDetector
@@ -34,7 +34,8 @@ _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 def events(series: pd.Series) -> pd.DataFrame:
     """One row for each event that a new detector finds."""
-    return onsets(series, AnomalyDetector().run(series))
+    found = across({series.name: AnomalyDetector().run(series, explain=True)})
+    return found.set_index("start").rename_axis(series.index.name)
 
 
 def planted(three: Mapping[str, pd.Series], count: int = 40) -> pd.DataFrame:

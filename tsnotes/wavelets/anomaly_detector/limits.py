@@ -1,0 +1,136 @@
+"""Each channel's unit and threshold, learned from its peaks in earlier blocks of rows.
+
+The threshold follows the tail of the highest peaks out to the rate that was asked for. But outages
+that keep coming must not teach it to accept them, so for a lasting departure it has a ceiling that
+only the calmest two thirds of the blocks decide. The unit is the threshold at the default rate, or
+less where the tail is heavy, so that one wild day does not shrink every later score.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnotes.core.clock.times import DAY
+from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.wavelets.anomaly_detector.measures import COUNT, LEVEL, MEASURE, SCALE, SIDE, SPREAD
+from tsnotes.wavelets.anomaly_detector.settings import Settings
+
+_PEAK, _MEAN = range(2)
+_OTHER_SIDE = np.arange(COUNT) + SIDE * (MEASURE < SPREAD)
+_CAPPED = (MEASURE < SPREAD) & (SCALE >= 8)
+_WARM_UP = np.clip(SCALE, np.where(MEASURE, 4, 1), 8)  # in blocks
+
+
+class State(NamedTuple):
+    """The blocks' peaks and means, by channel, in a ring; and what is learned from them."""
+
+    blocks: Floats  # minus infinity where there is none
+    order: Any  # their places, from the highest down
+    filling: Floats  # the present block's peak, total and count
+    centre: Floats
+    unit: Floats
+    threshold: Floats
+    rows: Ints
+
+
+def new_state(settings: Settings) -> State:
+    """The state before any data."""
+    blocks = np.full((2, COUNT, settings.blocks), -np.inf)
+    order = np.tile(np.arange(settings.blocks, dtype=np.int16), (2, COUNT, 1))
+    centre, unit, threshold = (np.full(COUNT, np.inf) for _ in range(3))
+    return State(blocks, order, np.zeros((3, COUNT)), centre, unit, threshold, np.zeros(1, int))
+
+
+@kernel
+def score(
+    measured: Floats, fits: Any, pauses: Any, rate: float, state: State, settings: Settings
+) -> tuple[Floats, Floats]:
+    """How far each channel is above its centre: in its units, and as a share of its threshold."""
+    blocks, _, filling, centre, unit, threshold, rows = state
+    peak, total, count = filling[0], filling[1], filling[2]
+    scores, excess = np.zeros(measured.shape), np.zeros(measured.shape)
+    for t in range(len(measured)):
+        if np.isnan(pauses[t].value):
+            continue
+        first_day = 0 < rows[0] * pauses[t].pace < DAY  # in which the level's range is unknown
+        for c, x in enumerate(measured[t]):
+            if x > centre[c] and not (first_day and MEASURE[c] == LEVEL):
+                least = _least(c, fits[t].least)
+                scores[t, c] = (x - centre[c]) / max(unit[c], least)
+                excess[t, c] = (x - centre[c]) / max(threshold[c], least)
+            if not np.isnan(x):
+                peak[c] = max(peak[c], x) if count[c] else x
+                total[c], count[c] = total[c] + x, count[c] + 1
+        rows[0] += 1
+        if rows[0] % settings.block == 0:
+            done = rows[0] // settings.block
+            for c, known in enumerate(count):
+                blocks[_PEAK, c, done % settings.blocks] = peak[c] if known else -np.inf
+                blocks[_MEAN, c, done % settings.blocks] = total[c] / known if known else -np.inf
+            filling[:] = 0.0
+            if done < 64 or done % 4 == 0:  # among many blocks, one more changes little
+                learn(rate, done, state, settings)
+    return scores, excess
+
+
+@pasted
+def _least(c: int, resolution: float) -> float:
+    """The smallest threshold that means anything, for a stream that has no noise."""
+    if MEASURE[c] < SPREAD:
+        return float(max(resolution / (2 + SCALE[c] / 16), 1e-150))
+    return float(max(np.sqrt(resolution) / 4, 1e-150)) if MEASURE[c] == SPREAD else 0.05
+
+
+@kernel
+def learn(rate: float, done: int, state: State, settings: Settings) -> None:
+    """Set each channel's centre, unit and threshold, now that so many blocks are `done`."""
+    blocks, order, _, centre, unit, threshold, _ = state
+    levels, falling = np.full((4, COUNT), np.inf), np.empty(settings.blocks)
+    default, asked, steady, ceiling = levels[0], levels[1], levels[2], levels[3]
+    for c in range(COUNT):
+        count = _sort(blocks[_MEAN, c], order[_MEAN, c], falling)
+        if count < _WARM_UP[c]:
+            continue
+        centre[c] = 0.0 if MEASURE[c] == LEVEL else falling[count // 2]
+        wander = falling[count // 3] - falling[count - 1 - count // 3]
+        _sort(blocks[_PEAK, c], order[_PEAK, c], falling)
+        peaks, lately = np.maximum(falling[:count] - centre[c], wander), np.inf
+        for back in range(3):  # what each of the last blocks has reached is the new normal
+            lately = min(lately, blocks[_PEAK, c, (done - back) % settings.blocks] - centre[c])
+        caution = settings.caution[MEASURE[c]] * (1 + (1 + SCALE[c] / 16) / count)  # more if young
+        default[c] = max(caution * _tail(peaks, settings.false_alarms, settings), 1.2 * lately)
+        asked[c] = max(caution * _tail(peaks, rate, settings), 1.2 * lately)
+        steady[c] = settings.units[MEASURE[c]] * max(peaks[count // 20], lately)
+        if _CAPPED[c]:
+            ceiling[c] = settings.ceiling * max(peaks[count // 3], lately)
+    for c, other in enumerate(_OTHER_SIDE):
+        threshold[c] = min(max(asked[c], settings.balance * asked[other]), ceiling[c])
+        unit[c] = min(max(default[c], settings.balance * default[other]), ceiling[c])
+        unit[c] = min(unit[c], max(steady[c], steady[other]))
+
+
+@kernel
+def _tail(peaks: Floats, rate: float, settings: Settings) -> float:
+    """The level that one channel passes at its share of `rate`. The `peaks` fall."""
+    share = rate / (settings.chances * -np.log10(10 * rate))
+    due = share * settings.block * (len(peaks) + 1)  # among so many blocks
+    rank = min(max(min(settings.tail, len(peaks) // 6), int(2 * due)), len(peaks) - 1)
+    if peaks[rank] <= 0:
+        return 0.0
+    slopes = np.minimum(peaks[:rank] / peaks[rank] - 1, settings.steepest)
+    slope = (slopes.sum() + 2 * settings.prior) / (rank + 2)
+    # Half way from an exponential tail to a power law.
+    return float(peaks[rank] * (1 + slope * np.log((rank + 1) / due) / 2) ** 2)
+
+
+@kernel
+def _sort(values: Floats, order: Any, out: Floats) -> int:
+    """Sort by insertion, as `order` is nearly right already. Return how many values are finite."""
+    count = 0
+    for k in range(len(order)):
+        place, value, j = order[k], values[order[k]], k
+        while j and out[j - 1] < value:
+            out[j], order[j], j = out[j - 1], order[j - 1], j - 1
+        out[j], order[j], count = value, place, count + (value > -np.inf)
+    return count

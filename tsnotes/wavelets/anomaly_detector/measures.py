@@ -1,0 +1,102 @@
+"""The channels: Haar sums of residuals and of values, and the novelty of sequences of details."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.wavelets.anomaly_detector.settings import Settings
+
+#: What a channel measures. The first three are sums, with a channel for either side: of the
+#: residual, of the value less its seasonal baseline, and of the root of the residual's size.
+RESIDUAL, LEVEL, SPREAD, PATTERN = range(4)
+_SUMS = {RESIDUAL: (1, 2, 4, 8, 16, 32), LEVEL: (1, 16), SPREAD: (64,)}
+_VALUE, _PATTERNS, _DEPTHS, _WIDEST = 3, 4, 7, 64
+CHANNELS = [(m, scale, side) for m, scales in _SUMS.items() for scale in scales for side in (1, -1)]
+CHANNELS += [(PATTERN, 2**depth, 1) for depth in range(_PATTERNS)]
+MEASURE, SCALE, SIDE = (np.array(column) for column in zip(*CHANNELS, strict=True))
+COUNT = len(CHANNELS)
+_DEPTH = np.log2(SCALE).astype(np.int64)
+
+
+class State(NamedTuple):
+    """A ring of the last sums, by row, depth and measure; and what each scale keeps of details."""
+
+    sums: Floats
+    details: Any
+    kept: Ints
+    energy: Floats  # of a usual detail
+    novelty: Floats
+    rows: Ints  # in all, and since one that only the clock could have foreseen
+
+
+def new_state(settings: Settings) -> State:
+    """The state before any data."""
+    details, kept = np.zeros((_PATTERNS, settings.history), np.float32), np.zeros(_PATTERNS, int)
+    patterns = details, kept, np.zeros(_PATTERNS), np.full(_PATTERNS, np.nan)
+    return State(np.zeros((_WIDEST, _DEPTHS, 4)), *patterns, np.array([0, 2**40]))
+
+
+@kernel
+def measure(predicted: Any, state: State, settings: Settings) -> Floats:
+    """Each channel in each row of the predictor's output, or NaN where it is not known."""
+    sums, details, kept, energy, novelty, rows = state
+    out, spare = np.full((len(predicted), COUNT), np.nan), np.empty_like(details[0])
+    for t, row in enumerate(predicted):
+        if np.isnan(row.value):
+            continue
+        seen = rows[0] = rows[0] + 1
+        here = sums[seen % _WIDEST]
+        noise = sums[(seen - 1) % _WIDEST, -1, SPREAD] ** 2
+        rows[1] = 0 if abs(row.daily + row.weekly) > settings.scheduled * noise else rows[1] + 1
+        here[0, RESIDUAL], here[0, LEVEL] = row.residual, row.value - row.mean - row.swing
+        here[0, SPREAD], here[0, _VALUE] = np.sqrt(abs(row.residual)), row.value
+        for depth in range(_DEPTHS - 1):
+            before = (seen - (1 << depth)) % _WIDEST
+            for m in range(4):
+                here[depth + 1, m] = (here[depth, m] + sums[before, depth, m]) / 2
+        for depth in range(_PATTERNS):
+            if seen % (1 << depth) or seen < 2 << depth:
+                continue
+            if kept[depth] == settings.history:  # forget the oldest eighth
+                kept[depth] -= settings.history // 8
+                details[depth, : kept[depth]] = details[depth, -kept[depth] :].copy()
+            detail = here[depth, _VALUE] - here[depth + 1, _VALUE]
+            details[depth, kept[depth]], kept[depth] = detail, kept[depth] + 1
+            energy[depth] += (detail**2 - energy[depth]) / min(kept[depth], settings.horizon)
+            if seen % settings.stride == 0 and kept[depth] >= 2 * settings.sequence:
+                past = details[depth, : kept[depth]]
+                novelty[depth] = _novelty(past, settings.sequence, energy[depth], spare)
+        for c in range(COUNT):
+            if MEASURE[c] == PATTERN:  # what was scheduled is not new
+                if rows[1] > (settings.sequence + 1) * SCALE[c] + settings.stride:
+                    out[t, c] = novelty[_DEPTH[c]]
+            elif seen >= max(SCALE[c], _WIDEST // 2):  # until then, the predictor is not fitted
+                out[t, c] = SIDE[c] * here[_DEPTH[c], MEASURE[c]]
+    return out
+
+
+@kernel
+def _novelty(details: Any, length: int, energy: float, spare: Any) -> float:
+    """The distance of the last sequence from the nearest before it, as a share of its size.
+
+    A share, because one huge value is the residuals' business, and would echo here for long.
+    """
+    latest, squares = details[-length:], spare[: len(details) - 2 * length + 1]
+    squares[:] = 0
+    for k in range(0, length, 4):  # four terms a pass, over a loop that compiles to SIMD
+        a, b, c, d, x = latest[k], latest[k + 1], latest[k + 2], latest[k + 3], details[k:]
+        for j in range(len(squares)):
+            squares[j] += (
+                (x[j] - a) ** 2 + (x[j + 1] - b) ** 2 + ((x[j + 2] - c) ** 2 + (x[j + 3] - d) ** 2)
+            )
+    size = max((latest**2).sum(), length * energy)
+    return float(np.sqrt(_least(squares) / size)) if size else 0.0
+
+
+@pasted
+def _least(squares: Any) -> float:
+    bits = squares.view(np.int32)  # positive floats sort as their bits do, which is faster
+    bits[0] = bits.min()
+    return float(squares[0])

@@ -1,0 +1,127 @@
+"""From scores to events: when one opens, worsens and ends, its kind, and whether it is told."""
+
+from typing import Any
+
+import numpy as np
+
+from tsnotes.core.compiled import kernel
+from tsnotes.core.tables import Floats
+from tsnotes.wavelets.anomaly_detector.measures import LEVEL, MEASURE, PATTERN, SCALE, SIDE, SPREAD
+from tsnotes.wavelets.anomaly_detector.settings import Settings
+
+KINDS = (
+    *("spike", "level shift", "louder", "quieter", "frozen"),
+    *("wrong for the time of day", "wrong for the day of the week", "new pattern", "silent"),
+)
+_SPIKE, _SHIFT, _LOUDER, _QUIETER, _FROZEN, _DAILY, _WEEKLY, _PATTERN, _SILENT = range(9)
+_BRIEF = 8  # rows; a longer departure is no spike
+#: The latest event. It began with a `change` from `usual`, and is `away` until half of that is
+#: undone. `first` is its peak until then. `calm` counts the rows since any threshold was passed,
+#: and `smooth` those since a single row passed one.
+STATE = np.dtype(
+    [(name, "i8") for name in ("age", "calm", "smooth", "kind", "scale")]
+    + [(name, "f8") for name in ("usual", "swing", "change", "peak", "first")]
+    + [(name, "?") for name in ("open", "told", "sudden", "away")]
+)
+ROW = np.dtype([("score", "f8"), ("alarm", "?"), ("scale", "i2"), ("kind", "i1"), ("usual", "f8")])
+
+
+@kernel
+def decide(
+    scores: Floats,
+    excess: Floats,
+    fits: Any,
+    pauses: Any,
+    wanted: Any,
+    state: Any,
+    settings: Settings,
+) -> Any:
+    """A `ROW` for each row. `wanted` has the side to tell, or 0, and the smallest change."""
+    event, out = state[0], np.zeros(len(scores), ROW)
+    for t in range(len(out)):
+        row, fit, pause, blank = out[t], fits[t], pauses[t], np.isnan(fits[t].value)
+        score, lead, sharp = _leader(scores[t], excess[t], event, settings)
+        frozen, silent = pause.frozen > 1, event.open and event.kind == _SILENT
+        row.score = np.nan if blank else max(score, pause.frozen if frozen else 0.0)
+        row.kind, row.usual = -1, fit.usual if not blank else np.nan
+        if pause.silent > 1 and (blank or not silent):  # or the first row after a gap in time
+            row.score, row.alarm = max(score, pause.silent), not silent
+            row.kind, row.scale, event.kind, event.open = _SILENT, 1, _SILENT, blank
+        if blank or row.alarm:
+            continue
+        event.open &= not silent
+        change = fit.value - event.usual - (fit.swing - event.swing)
+        back, beyond = event.away and change / event.change < 0.5, lead >= 0 or frozen
+        if event.away:
+            worse = sharp > 2 and abs(change) > 3 * abs(event.change)
+        else:
+            worse = sharp > 1 and scores[t, lead] > 2 * event.first
+        another = sharp > 1 and event.smooth >= settings.quiet and not back
+        another |= frozen and event.kind != _FROZEN and event.age > pause.repeats + 1
+        if beyond and (worse or another or not event.open):
+            slow = sharp <= 1 and lead >= 0 and MEASURE[lead] == LEVEL
+            event.usual, event.swing = fit.mean + fit.swing if slow else fit.usual, fit.swing
+            event.change = change = fit.value - event.usual
+            event.age, event.kind, event.scale, event.peak, event.first = 0, _SPIKE, 1, 0.0, score
+            event.open, event.told, event.sudden, event.smooth = True, False, sharp > 1, 0
+            event.away, back = (
+                sharp > 1 or (MEASURE[lead] <= LEVEL and SIDE[lead] * change > 0),
+                False,
+            )
+        event.age, event.calm = event.age + 1, 0 if beyond or back else event.calm + 1
+        event.smooth = 0 if sharp > 1 or back else event.smooth + 1
+        event.open &= event.calm <= settings.quiet or (event.away and event.age < settings.hold)
+        event.away &= event.open and not back
+        if event.open:
+            _name(event, lead, scores[t, lead], frozen, fit)
+            if beyond and not event.told:
+                side = SIDE[lead] if MEASURE[lead] <= LEVEL else np.sign(change)
+                right = not wanted[0] or wanted[0] == side == np.sign(change)
+                big = abs(change) >= max(wanted[1], abs(event.change) / 2)
+                row.alarm = event.told = frozen or (right and big)
+            if event.told:
+                row.kind, row.scale, row.usual = event.kind, event.scale, event.usual
+    return out
+
+
+@kernel
+def _leader(
+    scores: Floats, excess: Floats, event: Any, settings: Settings
+) -> tuple[float, int, float]:
+    """The highest score; the highest channel beyond its threshold, or -1; this one row's excess."""
+    lead, sharp, highest = -1, 0.0, 0.0
+    for c, score in enumerate(scores):
+        highest = max(highest, score)
+        if MEASURE[c] <= LEVEL and SCALE[c] == 1:
+            sharp = max(sharp, excess[c])
+        # Any event leaves a new pattern behind, for as long as a sequence holds it.
+        pattern = MEASURE[c] == PATTERN
+        echo = pattern and event.kind != _PATTERN
+        echo &= event.calm < settings.sequence * SCALE[c] + 2 * settings.stride
+        if excess[c] > 1 and not echo and (lead < 0 or (score > scores[lead] and not pattern)):
+            lead = c
+    return highest, lead, sharp
+
+
+@kernel
+def _name(event: Any, lead: int, score: float, frozen: bool, fit: Any) -> None:
+    """Revise the event's kind and scale. The channel that has gone furthest decides."""
+    filling = MEASURE[lead] == SPREAD and event.age < 1.5 * SCALE[lead]  # so it counts double
+    if lead >= 0 and score > event.peak / (2 if filling else 1):
+        event.peak, event.scale = max(score, event.peak), SCALE[lead]
+        if event.kind in (_FROZEN, _DAILY, _WEEKLY):
+            pass
+        elif MEASURE[lead] == PATTERN:
+            event.kind = _PATTERN
+        elif MEASURE[lead] == SPREAD:
+            event.kind = _LOUDER if SIDE[lead] > 0 else _QUIETER
+        elif event.age == 1 and abs(fit.value - fit.mean) < fit.reach:  # usual at another time
+            event.kind = _WEEKLY if abs(fit.weekly) > abs(fit.daily) else _DAILY
+        else:
+            event.kind = _SPIKE if SCALE[lead] < _BRIEF or (event.sudden and event.away) else _SHIFT
+    if event.away and (event.sudden or not frozen):
+        event.first = event.peak
+        if event.age > _BRIEF and event.kind not in (_DAILY, _WEEKLY):
+            event.kind = _SHIFT
+    elif frozen:
+        event.kind = _FROZEN

@@ -1,0 +1,128 @@
+"""The residuals of an adaptive one-step predictor that knows the day and the week.
+
+It regresses each step on the last values and on three slower means, by least squares with
+forgetting. Its errors go into a calendar, so a nightly job is forecast, however brief or large. A
+second calendar holds the seasonal swing of the value round its slowest mean.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnotes.core.clock.calendar import Calendar, expect, new_calendar, note
+from tsnotes.core.clock.times import DAY, MINUTE, UNDATED
+from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.numerics import ridge
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.wavelets.anomaly_detector.settings import Settings
+
+_SPANS, _RECENT, _REFIT = (32, 128, 512), 1024, 32
+_NOW = np.dtype(
+    [(name, "i8") for name in ("rows", "minute", "visits")]
+    + [(name, "f8") for name in ("energy", "reach", "gain")]
+)
+#: Of each row: the value, unwrapped; the forecast, with its daily and weekly parts; the residual;
+#: the slowest mean, the swing round it, and how far swings go; and the least step that counts.
+ROW = np.dtype(
+    [(name, "f8") for name in ("value", "usual", "daily", "weekly", "residual")]
+    + [(name, "f8") for name in ("mean", "swing", "reach", "least")]
+)
+
+
+class State(NamedTuple):
+    """The regression, a ring of recent values, and the two calendars."""
+
+    inputs: Floats  # the last values, newest first, and then the means
+    moments: Floats
+    weights: Floats
+    recent: Floats
+    errors: Calendar
+    swings: Calendar
+    now: Any
+
+
+def new_state(settings: Settings) -> State:
+    """The state before any data."""
+    size = settings.lags + len(_SPANS)
+    regression = np.zeros(size), np.zeros((size, size)), np.zeros(size - 1)
+    return State(*regression, np.zeros(_RECENT), new_calendar(), new_calendar(), np.zeros(1, _NOW))
+
+
+@kernel
+def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Settings) -> Any:
+    """A `ROW` for each row. `walls` are the wall clock's ticks, and `wrap` a full turn, or 0."""
+    inputs, moments, weights, recent, errors, swings, _ = state
+    now, out, size = state.now[0], np.zeros(len(pauses), ROW), len(weights)
+    x, factor, votes = np.empty(size + 1), np.empty_like(moments), np.zeros(8)
+    for t, value in enumerate(pauses["value"]):
+        row, steps, pace = out[t], pauses[t].steps, pauses[t].pace
+        row.value, row.least = value, max(pauses[t].resolution, np.sqrt(now.energy) / 100)
+        if np.isnan(value):
+            continue
+        if not now.rows:
+            inputs[:] = recent[:] = value
+        last, forecast, row.mean = inputs[0], inputs[0], inputs[-1]
+        for k in range(size):
+            x[k] = inputs[k + 1] - last
+            forecast += weights[k] * x[k]
+        minute, length = walls[t] // MINUTE, int(min(pace, DAY) // MINUTE)
+        clocked, daily_swing = walls[t] > UNDATED and 0 < pace < 2 * DAY, 0.0
+        if clocked:  # look in the middle of this row's stretch of time, in case times jitter
+            row.daily, row.weekly = expect(errors, minute - length // 2, votes)
+            daily_swing, weekly_swing = expect(swings, minute - length // 2, votes)
+            row.swing = daily_swing + weekly_swing
+            steps = max(steps, (abs(minute - now.minute) - 1) * MINUTE / pace)
+        row.usual, steps = forecast + row.daily + row.weekly, max(round(min(steps, _RECENT)), 1)
+        if wrap:
+            value = row.value = value - wrap * np.rint((value - row.usual) / wrap)
+        leeway = settings.leeway * abs(row.daily + row.weekly)
+        if steps > 1:  # unseen, it may have moved as far as it lately has
+            seen = recent[(now.rows - 1 - np.arange(min(8 * steps, _RECENT))) % _RECENT]
+            leeway += seen.max() - seen.min()
+        row.residual = np.sign(value - row.usual) * max(abs(value - row.usual) - leeway, 0.0)
+        if clocked:
+            now.visits = now.visits + 1 if minute == now.minute else 1
+            span = minute, now.minute, length, now.visits
+            note(errors, value - forecast if steps == 1 else np.nan, row.daily, span)
+            note(swings, value - row.mean, daily_swing, span)
+            row.reach = 1.25 * now.reach if now.gain > 0 else 0.0  # if swings halve the variance
+            now.reach = max(abs(row.swing), now.reach * (1 - 1 / settings.horizon))
+            gain = (value - row.mean) ** 2 - 2 * (value - row.mean - row.swing) ** 2
+            now.gain += (min(max(gain, -(now.reach**2)), now.reach**2) - now.gain) / _SPANS[-1]
+        if steps == 1:
+            x[size] = value - last - row.daily - row.weekly
+            _learn(moments, x, now, settings.outlier)
+        recent[now.rows % _RECENT], now.rows, now.minute = value, now.rows + 1, minute
+        for step in range(1, steps):  # a straight line bridges a gap
+            _push(inputs, last + (value - row.residual - last) * step / steps, now)
+        _push(inputs, value, now)
+        if now.rows % _REFIT == 0:  # shrinkage is strong while the rows are few
+            ridge(moments, 1.0001 + 0.1 * (size / now.rows) ** 2, 0.0, factor, weights)
+            moments *= 1 - _REFIT / settings.horizon
+    return out
+
+
+@pasted
+def _learn(moments: Floats, x: Floats, now: Any, outlier: float) -> None:
+    """Add a row to the regression. The wilder it is than the median row, the less it counts."""
+    energy = 0.0
+    for k in range(len(x)):
+        energy += x[k] ** 2
+    if energy > 0:
+        rate = 1.02 + 4 / (now.rows + 1)
+        now.energy = now.energy * (rate if energy > now.energy else 1 / rate) or energy
+        weight = min(outlier * now.energy / energy, 1.0) ** 2
+        for j in range(len(x)):
+            weighted = weight * x[j]
+            for k in range(j + 1):
+                moments[j, k] += weighted * x[k]
+
+
+@pasted
+def _push(inputs: Floats, value: float, now: Any) -> None:
+    lags, most = len(inputs) - len(_SPANS), 4 * np.sqrt(now.energy) or np.inf
+    for k in range(lags - 1, 0, -1):
+        inputs[k] = inputs[k - 1]
+    inputs[0] = value
+    for k, span in enumerate(_SPANS):  # a wild value would linger in a mean, so it is clipped
+        inputs[lags + k] += min(max(value - inputs[lags + k], -most), most) / min(now.rows, span)

@@ -1,0 +1,34 @@
+"""The detector's constants. "Tuned" means on the tuning parts of UCR, WSD and NAB together."""
+
+from typing import NamedTuple
+
+
+class Settings(NamedTuple):
+    """Lengths are in rows. One with no origin beside it is a round number, and was not tuned."""
+
+    false_alarms: float = 1e-4  # the default rate; tuned
+    lags: int = 24  # of the predictor: a day of hourly rows
+    horizon: int = 4096  # over which it forgets
+    outlier: float = 16.0  # a row with over so many times the median energy teaches less
+    leeway: float = 0.25  # the share by which what keeps to the clock may vary
+    scheduled: float = 12.0  # times the noise: a step that only the clock could have foreseen
+    sequence: int = 24  # Haar details that are matched at once
+    history: int = 8192  # details kept at each scale; as many as the speed target allows
+    stride: int = 16  # between searches for a match; likewise
+    block: int = 64  # the past is kept as each block's peak and mean; the first is the warm-up
+    blocks: int = 256
+    tail: int = 8  # the highest peaks, to which the tail is fitted; tuned
+    prior: float = 0.12  # a young tail's slope: normal noise has 0.1, and Student's t(3) 0.4
+    steepest: float = 0.75  # the most that one peak adds to the slope; tuned
+    chances: float = 4.0  # channels that act apart at a rate of 0.01, and more at each tenth of it
+    balance: float = 0.6  # a threshold is at least this share of the other side's; tuned
+    # By measure (residual, level, spread, pattern): a factor on the threshold; and the most that
+    # the unit may be, in peaks that one block in twenty reaches. Both tuned.
+    caution: tuple[float, ...] = (1.0, 1.0, 1.2, 1.5)
+    units: tuple[float, ...] = (1.7, 1e9, 1e9, 1.2)
+    ceiling: float = 13.0  # times its usual peak, a lasting departure always alarms; tuned
+    quiet: int = 24  # closes an event
+    hold: int = 256  # for which a value that stays away keeps its event open
+
+
+SETTINGS = Settings()
