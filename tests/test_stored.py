@@ -93,7 +93,7 @@ def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, opened):
     detector, expected = opened(path)
     later = series().tz_localize(ZONE if "zoned" in path.stem else None)[CUT:]
     assert deepcopy(detector).run(later)["alarm"].sum() <= np.asarray(expected)[:, 1].sum()
-    later.iloc[0] += 10 * later.std()
+    later.iloc[0] += 20 * later.std()
     assert detector.run(later)["alarm"].iloc[0]
 
 

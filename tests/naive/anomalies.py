@@ -23,7 +23,7 @@ class Calendar:
 
     def expect(self):
         self.daily = agreed(self.seen, self.day, 7)
-        return self.daily + agreed(self.left, 7 * self.day, 3)
+        return self.daily + agreed(self.left, 7 * self.day, 4)
 
     def note(self, value):
         self.seen.append(value)
@@ -59,7 +59,8 @@ def predict(y, day):
 
 def channel(y, fits, measure, scale, side):
     if measure != PATTERN:
-        signals = {RESIDUAL: fits.residual, LEVEL: fits.level, SPREAD: fits.residual.abs() ** 0.5}
+        signals = {RESIDUAL: fits.residual, SPREAD: fits.residual.abs() ** 0.5}
+        signals[LEVEL] = pd.Series(y) if scale == 1 else fits.level
         return side * signals[measure].rolling(scale).mean()
     means = y[: len(y) // scale * scale].reshape(-1, scale).mean(axis=1)
     details, out = np.diff(means) / 2, pd.Series(np.nan, range(len(y)))
@@ -75,7 +76,7 @@ def limits(x, measure, scale, rate):
     """A channel's centre, its threshold before the other side is heeded, and its ceiling."""
     blocks = pd.Series(x).groupby(np.arange(len(x)) // S.block).agg(["max", "mean"]).dropna()
     means, count = np.sort(blocks["mean"])[::-1], len(blocks)
-    centre = 0 if measure == LEVEL else means[count // 2]
+    centre = 0 if measure == LEVEL and scale > 1 else means[count // 2]
     wander = means[count // 3] - means[-1 - count // 3]
     peaks = np.maximum(np.sort(blocks["max"])[::-1] - centre, wander)
     lately = blocks["max"][-3:].min() - centre

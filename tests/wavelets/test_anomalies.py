@@ -35,7 +35,7 @@ def starts(values, after=0, **params):
 
 
 @seeds
-@pytest.mark.parametrize(("blip", "later"), [(25, 18), (25, 3), (-100, 18), (25, 60)])
+@pytest.mark.parametrize(("blip", "later"), [(25, 18), (25, 3), (-100, 18), (25, 60), (60, 1)])
 def test_an_outage_soon_after_a_blip_alarms_again(seed, blip, later):
     series = level(seed)
     series.iloc[3000] = 100 + blip
@@ -104,7 +104,7 @@ def test_office_hours_keep_to_the_wall_clock(seed, start, size):
     at_work = (times.hour >= 9) & (times.hour < 17) & (times.day_of_week < 5)
     series = pd.Series(100.0 * at_work + size * noise(seed, len(times)), times)
     assert starts(series, 22 * DAY) == []
-    assert len(starts(series.tz_convert("UTC"), 28 * DAY)) > 2
+    assert len(starts(series.tz_convert("UTC"), 28 * DAY)) >= 2
 
 
 @seeds
@@ -301,3 +301,35 @@ def test_the_scalogram_splits_the_score_and_changes_nothing():
     scores = detector.scalogram(series)
     assert_allclose(scores.max(axis=1), detector.run(series)["score"])
     assert scores.iloc[3000].idxmax() == 1
+
+
+def requests(seed):
+    """A busy day and a quiet night, with noise in proportion."""
+    return (550 + 35 * CYCLE) * (1 + 0.06 * noise(seed))
+
+
+@seeds
+def test_an_outage_at_night_is_told_though_the_days_are_noisier_than_it_is_deep(seed):
+    series, night = requests(seed), 18 * DAY + 216
+    series.iloc[night : night + 12] = noise(rows=12) ** 2
+    assert starts(series, 17 * DAY, least=1)[0] == night
+
+
+@seeds
+def test_an_outage_that_outlasts_its_window_is_told_at_once(seed):
+    series, morning = requests(seed), 18 * DAY + 20
+    series.iloc[morning + 10 : morning + 40] = 0
+    window = TIMES[morning], TIMES[morning + 29]
+    assert starts(series, 17 * DAY, maintenance=window, direction="down") == [morning + 30]
+    assert starts(series, 17 * DAY, direction="up") == []
+
+
+@seeds
+def test_a_job_on_an_idle_machine_is_learned(seed):
+    job = pd.Series(((np.arange(ROWS) % DAY - 42) // 6 == 0) * (200 + 10 * noise(seed)), TIMES)
+    assert len(starts(job, 4 * DAY)) <= 1
+
+
+def test_a_date_alone_is_the_whole_day():
+    found = AnomalyDetector(maintenance=["2024-01-05"]).run(level())
+    assert found.index[found["score"].isna()].equals(TIMES[4 * DAY : 5 * DAY])

@@ -25,17 +25,15 @@ def watched(values, times):
 
 @pytest.fixture(scope="module")
 def stages():
-    gaps, settings = watched(Y, ticks(TIMES)), SETTINGS._replace(scheduled=1e9)
-    fits = predictor.predict(
-        gaps, ticks(TIMES).copy(), 0.0, predictor.new_state(settings), settings
-    )
-    return gaps, fits, measures.measure(fits, measures.new_state(settings), settings)
+    gaps = watched(Y, ticks(TIMES))
+    fits = predictor.predict(gaps, ticks(TIMES).copy(), 0.0, predictor.new_state(), SETTINGS)
+    return gaps, fits, measures.measure(fits, measures.new_state(), SETTINGS)
 
 
 def test_the_predictor_and_the_channels(stages):
     (_, fits, measured), twin = stages, naive.predict(Y, DAY)
     assert_allclose(fits["residual"], twin["residual"], atol=1e-4)
-    assert_allclose(fits["daily"] + fits["weekly"], twin["expected"], atol=1e-4)
+    assert_allclose(fits["expected"], twin["expected"], atol=1e-4)
     for c, channel in enumerate(measures.CHANNELS):
         assert_allclose(measured[64:, c], naive.channel(Y, twin, *channel)[64:], atol=1e-3)
 
@@ -43,13 +41,17 @@ def test_the_predictor_and_the_channels(stages):
 @pytest.mark.parametrize("rate", [1e-2, 1e-5])
 def test_the_thresholds(stages, rate):
     gaps, fits, measured = stages
-    limits.score(measured, fits, gaps, rate, state := limits.new_state(SETTINGS), SETTINGS)
+    limits.score(measured, fits, gaps, rate, state := limits.new_state(), SETTINGS)
     twins = {
         (measure, scale, side): naive.limits(measured[:, c], measure, scale, rate)
         for c, (measure, scale, side) in enumerate(measures.CHANNELS)
     }
     for c, ((measure, scale, side), (centre, tail, ceiling)) in enumerate(twins.items()):
-        other = twins[measure, scale, -side][1] if measure < measures.SPREAD else 0
+        other = (
+            twins[measure, scale, -side][1]
+            if measure < measures.SPREAD and not measures.RAW[c]
+            else 0
+        )
         assert state.centre[c] == pytest.approx(centre)
         assert state.threshold[c] == pytest.approx(
             min(max(tail, SETTINGS.balance * other), ceiling)

@@ -100,8 +100,10 @@ def _review(arguments: Namespace) -> str:
     if arguments.state or arguments.out:
         raise ValueError("--incidents replays the whole file, so leave out --state and --out.")
     with offsets.noted() as clock:
-        table = _chosen(shared.input_table(arguments), arguments)
-    past, outputs = watching.read_incidents(arguments.incidents.expanduser(), table), {}
+        table = _chosen(frame := shared.input_table(arguments), arguments)
+    past, outputs = watching.read_incidents(arguments.incidents.expanduser(), frame), {}
+    if "series" in past:
+        past = past[past["series"].isna() | past["series"].isin(list(table))]
     given = [text for text in arguments.false_alarms if "=" not in text]
     by_series = [text for text in arguments.false_alarms if "=" in text]
     with working("replaying"):
@@ -191,7 +193,9 @@ def _opened(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _line(event: Any) -> str:
     when = event.start if isinstance(event.start, pd.Timestamp) else f"row {event.start}"
     line = f"{when}  {event.series}  {event.kind}  scale {event.scale}  peak {event.peak:.3g}"
-    line += f"  value {event.value:.10g}  usual {_rounded(event.usual, event.value)}"
+    line += f"  value {event.value:.10g}"
+    if event.kind != "silent":
+        line += f"  usual {_rounded(event.usual, event.value)}"
     return line + ("  still unfolding" if event.open else "")
 
 

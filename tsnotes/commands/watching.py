@@ -3,7 +3,7 @@
 import datetime
 import io
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.commands.columns import find_column
+from tsnotes.core.clock.periods import is_day, zoned
+from tsnotes.core.clock.times import DAY
 from tsnotes.reading.offsets import Offsets
 from tsnotes.wavelets import AnomalyDetector
 
@@ -62,29 +64,33 @@ def read_incidents(path: Path, table: pd.DataFrame) -> pd.DataFrame:
         raise ValueError(
             f"{path} needs a column start, filled in each row, and may have end and series."
         )
-    for name in past.columns.intersection(["start", "end"]):
-        cells = past[name].fillna(past["start"].astype(str))
-        past[name] = pd.Series(
-            [_moment(cell, table.index, str(path)) for cell in cells], dtype=object
-        )
+    ends = past.get("end", past["start"]).fillna(past["start"])
+    pairs = [
+        _period(pair, table.index, str(path)) for pair in zip(past["start"], ends, strict=True)
+    ]
+    found = pd.DataFrame(pairs, columns=["start", "end"], dtype=object)
     if "series" in past:
-        past["series"] = past["series"].map(lambda name: find_column(table, name), "ignore")
-    return past
+        found["series"] = past["series"].map(lambda name: find_column(table, name), "ignore")
+    return found
 
 
-def _moment(text: str, index: pd.Index, name: str) -> Any:
-    """A row's number or a time, as a user wrote it. By default it is in the index's zone."""
-    try:
-        if not isinstance(index, pd.DatetimeIndex):
-            return int(text)
-        time = pd.to_datetime(text, format="ISO8601")
-    except ValueError:
-        dated = isinstance(index, pd.DatetimeIndex)
-        wanted = "an ISO time, such as 2024-01-05T13:30" if dated else "a row's number"
-        raise ValueError(f"{name} has {text!r}. Give {wanted}.") from None
-    if time.tz is None and index.tz is not None:
-        return time.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
-    return time
+def _period(texts: Sequence[str], index: pd.Index, name: str) -> tuple[Any, Any]:
+    """Two row numbers or times, as a user wrote them. By default, times are in the index's zone."""
+    dated = isinstance(index, pd.DatetimeIndex)
+    edges: list[Any] = []
+    for text in map(str.strip, texts):
+        try:
+            if text.isdigit() == dated:
+                raise ValueError(text)
+            edges.append(pd.to_datetime(text, format="ISO8601") if dated else int(text))
+        except ValueError:
+            wanted = "an ISO time, such as 2024-01-05T13:30" if dated else "a row's number"
+            raise ValueError(f"{name} has {text!r}. Give {wanted}.") from None
+    if is_day(texts[1]):
+        edges[1] += pd.Timedelta(DAY - 1, "us")
+    zone = getattr(index, "tz", None)
+    start, end = (zoned(edge, zone) if zone else edge for edge in edges)
+    return start, end
 
 
 @dataclass
@@ -101,10 +107,7 @@ class Watcher:
 
     def set_up(self, table: pd.DataFrame, arguments: Namespace) -> None:
         """Give each series of `table` a detector, with the parameters that the flags ask for."""
-        windows = [
-            tuple(_moment(text, table.index, "--maintenance") for text in pair)
-            for pair in arguments.maintenance
-        ]
+        windows = [_period(pair, table.index, "--maintenance") for pair in arguments.maintenance]
         shared = AnomalyDetector(maintenance=windows).get_params()
         params = {name: dict(shared) for name in table}
         for key, parse in _BY_SERIES.items():

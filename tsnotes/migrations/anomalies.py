@@ -1,7 +1,7 @@
 """The `AnomalyDetector` of format 2, which held Haar sums against their own records.
 
-It has no predictor to hand over. So a new detector is run over its last 128 values, and is lent
-its records as peaks, until the new one has had the days, or the weeks, to learn the clock itself.
+It has no predictor to hand over. So a new detector is run over its last 128 values, and is given
+its usual days and weeks. Its records are lent as peaks, until the new one has had time to learn.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-_DAY, _SLOTS = 86_400_000_000, 48
-#: The old channels: the first sum of departures from the recent median, at scale 1; and the step.
-_LATELY, _STEP = 0, 29
+_MINUTE, _DAY, _SLOTS, _BLOCK = 60_000_000, 86_400_000_000, 48, 64
+#: The old channels began with so many scales of the departure from each of three contexts: the
+#: recent median, the day and the week. The step and the value came near the end.
+_SCALES, _STEP, _VALUE = 7, 29, 30
 _RESIDUAL, _LEVEL = range(2)
+_Channels = Sequence[tuple[int, int, int]]
 
 
 class State(tuple[Any, ...]):
@@ -24,9 +26,9 @@ class State(tuple[Any, ...]):
         return super().__new__(cls, parts)
 
 
-def upgrade(old: State, new: Any, channels: Sequence[tuple[int, int, int]]) -> Any:
+def upgrade(old: State, new: Any, channels: _Channels) -> Any:
     """Bring a `new` detector to where the `old` state was. `channels` are its measures."""
-    (recent, _, visits, errors, _), (_, _, now), records, (_, event), _ = old
+    (recent, means, visits, errors, _), (_, _, now), records, (_, event), _ = old
     rows, tick, pace = (int(now[name][0]) for name in ("rows", "tick", "pace"))
     dated = tick != np.iinfo(np.int64).min
     values = np.roll(recent, -rows)[len(recent) - min(rows, len(recent)) :]
@@ -40,13 +42,33 @@ def upgrade(old: State, new: Any, channels: Sequence[tuple[int, int, int]]) -> A
         pauses["longest_repeat"] = max(pauses["longest_repeat"], twice / 2)
     if dated:
         pauses["longest_silence"] += _longest_absence(visits) * _DAY / _SLOTS
-    if event["quiet"][0] <= 24:  # it was open, and has been told
-        present["open"], present["told"], present["calm"], present["smooth"] = True, True, 0, 0
-        present["first"] = max(present["first"], event["peak"][0])
+    if (quiet := event["quiet"][0]) <= 24 and not present["open"]:  # it has been told
+        present["open"], present["told"], present["calm"], present["smooth"] = (
+            True,
+            True,
+            quiet,
+            quiet,
+        )
+        present["first"], present["usual"] = event["peak"][0], event["before"][0]
     if rows > len(recent):
-        days = 15 if errors[2] < 0.9 * errors[:2].min() else 4
-        _lend(records, new, channels, days * _DAY // pace if pace else 0)
+        weekly = errors[2] < 0.9 * errors[:2].min()
+        context = 2 if weekly else int(errors[1] < 0.9 * min(errors[0], 0.9 * errors[3]))
+        if dated and context:
+            _seed_swings(means, visits, new._stages.predictor, tick // _MINUTE, weekly)
+        _lend(records, new, channels, context, (15 if weekly else 4) * _DAY // pace if pace else 0)
     return new
+
+
+def _seed_swings(means: Any, visits: Any, predictor: Any, minute: int, weekly: bool) -> None:
+    """Fill the calendar of swings as if each earlier half hour had had its usual mean."""
+    usual = pd.DataFrame(means).where(np.arange(5) < visits[:, None]).median(axis=1).to_numpy()
+    predictor.inputs[-1] = mean = np.nanmean(usual[_SLOTS:] if weekly else usual[:_SLOTS])
+    day, week = usual[:_SLOTS] - mean, usual[_SLOTS:] - np.tile(usual[:_SLOTS], 7)
+    predictor.now["reach"] = reach = np.nanmax(np.abs(day))
+    predictor.now["gain"] = reach**2 / _SLOTS
+    for ring, slots in zip(predictor.swings, (day, week * weekly), strict=True):
+        minutes = minute - np.arange(len(ring))
+        ring[minutes % len(ring)] = slots[minutes // 30 % len(slots)]
 
 
 def _longest_absence(visits: Any) -> int:
@@ -56,18 +78,21 @@ def _longest_absence(visits: Any) -> int:
     return int(np.diff([*seen, seen[0] + len(slots)]).max() - 1) if slots.max() > 1 else 0
 
 
-def _lend(records: State, new: Any, channels: Sequence[tuple[int, int, int]], rows: int) -> None:
+def _lend(records: State, new: Any, channels: _Channels, context: int, rows: int) -> None:
     """Put the old blocks where the ring of new ones will overwrite them after so many `rows`."""
-    highs, lows, limits = records[0], records[1], new._stages.limits
-    used = np.flatnonzero(np.isfinite(highs[:, _LATELY]))
-    size, block = limits.blocks.shape[2], new._settings.block
-    first = min(3 + max(rows // block, 32), size - len(used))
+    (highs, lows, totals, counts, *_), blocks = records, new._stages.limits.blocks
+    used = np.flatnonzero(counts[:, _VALUE])
+    first = min(3 + max(rows // _BLOCK, 32), blocks.shape[2] - len(used))
     for c, (measure, scale, side) in enumerate(channels):
-        if measure <= _LEVEL:
-            old = _LATELY + scale.bit_length() - 1
-            peaks = side * (highs if side > 0 else lows)[used, old]
-            if measure == _RESIDUAL:  # a smooth cycle is far better known than its range says
-                peaks = np.minimum(peaks, np.maximum(highs, -lows)[used, _STEP])
-            known = np.isfinite(peaks)
-            limits.blocks[0, c, first + np.flatnonzero(known)] = peaks[known]
-            limits.blocks[1, c, first + np.flatnonzero(known)] = 0.0
+        if measure > _LEVEL:
+            continue
+        old = scale.bit_length() - 1
+        if measure == _LEVEL:
+            old = _VALUE if scale == 1 else old + _SCALES * context
+        some = used[counts[used, old] > 0]
+        peaks = side * (highs if side > 0 else lows)[some, old]
+        if measure == _RESIDUAL:  # a smooth cycle is far better known than its range says
+            peaks = np.minimum(peaks, np.maximum(highs, -lows)[some, _STEP])
+        places = first + np.arange(len(some))
+        blocks[0, c, places] = np.maximum(peaks, np.roll(peaks, 1))  # a block was half a day
+        blocks[1, c, places] = side * totals[some, old] / counts[some, old] if old == _VALUE else 0

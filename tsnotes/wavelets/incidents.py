@@ -1,5 +1,6 @@
 """How `AnomalyDetector` would have done on past incidents."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -73,7 +74,8 @@ def tally(
     step = np.median(np.abs(np.diff(places))) if len(places) > 1 else 0
     reach = checks.integer("slack", slack, 0) * step
     if (outside := (ends + reach < places.min()) | (starts - reach > places.max())).any():
-        raise ValueError(f"incidents has {listed[outside.argmax()][0]}, which is outside the data.")
+        left = listing([str(listed[k][0]) for k in np.flatnonzero(outside)])
+        warnings.warn(f"Left out the incidents that lie outside the data: {left}.", stacklevel=3)
     concerned, rows = _concerned(incidents, list(by_series), len(listed)), {}
     for rate, found in outputs.items():
         delays, false = np.full(len(listed), np.inf), 0
@@ -86,7 +88,7 @@ def tally(
             false += int((~inside.any(axis=1)).sum())
         hits = pd.Series(delays[np.isfinite(delays)])
         delay = hits.median() if times is None else pd.to_timedelta(hits.median(), "us")
-        rows[rate] = len(hits), len(listed) - len(hits), false, delay
+        rows[rate] = len(hits), int((~outside).sum()) - len(hits), false, delay
     columns = ["found", "missed", "false", "delay"]
     return pd.DataFrame(rows.values(), pd.Index(list(rows), name="false_alarms"), columns)
 

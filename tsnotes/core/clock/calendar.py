@@ -8,7 +8,7 @@ from tsnotes.core.clock.times import DAY, MINUTE
 from tsnotes.core.compiled import pasted
 from tsnotes.core.tables import Floats
 
-_MINUTES, _DAYS, _WEEKS = DAY // MINUTE, 7, 3
+_MINUTES, _DAYS, _WEEKS = DAY // MINUTE, 7, 4
 
 
 class Calendar(NamedTuple):

@@ -12,7 +12,7 @@ from tsnotes.core.tables import Floats, Ints
 
 #: Lengths of time are in microseconds, or in rows if there are no times.
 STATE = np.dtype(
-    [(name, "i8") for name in ("rows", "values", "changes", "tick", "repeats")]
+    [(name, "i8") for name in ("rows", "values", "changes", "negatives", "tick", "repeats")]
     + [(name, "f8") for name in ("value", "resolution", "pace", "gap", "silence")]
     + [("longest_silence", "f8"), ("longest_repeat", "f8")]
 )
@@ -20,6 +20,7 @@ STATE = np.dtype(
 #: if there is none; the steps since a fresh one; the usual step in time, and the least in value.
 ROW = np.dtype(
     [(n, "f8") for n in ("value", "silent", "frozen", "repeats", "steps", "pace", "resolution")]
+    + [("unsigned", "?")]  # no value has been negative
 )
 _PATIENCE = 4  # times the longest pause so far, and one step
 _FADE = 1 / 2**14  # a row; a record also lasts some months, however many rows those hold
@@ -67,5 +68,6 @@ def _watch(values: Floats, ticks: Ints, excused: Floats, warm_up: int, state: An
         now.values, now.repeats = now.values + 1, now.repeats + 1
         row.frozen = now.repeats / allowed if warm and now.changes >= 8 else 0.0
         row.repeats, row.pace, row.resolution = now.repeats, now.pace, now.resolution
-        now.value, now.gap, now.silence = value, 0.0, 0.0
+        now.negatives += value < 0
+        row.unsigned, now.value, now.gap, now.silence = not now.negatives, value, 0.0, 0.0
     return out

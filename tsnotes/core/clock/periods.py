@@ -1,5 +1,7 @@
 """Periods that a user names, such as maintenance windows and past incidents."""
 
+import datetime
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,19 +23,38 @@ def checked(name: str, periods: Any) -> Periods:
         periods = list(zip(periods["start"], ends, strict=True))
     if isinstance(periods, str) or not np.iterable(periods):
         raise ValueError(f"{name} must be a list of pairs (start, end), not {periods!r}.")
+    if isinstance(periods, tuple) and len(periods) == 2 and not any(map(_is_pair, periods)):
+        periods = [periods]
     return tuple(_pair(name, period) for period in periods)
+
+
+def is_day(time: Any) -> bool:
+    """Whether it is a date with no time of day. As an end, that means the whole day."""
+    return type(time) is datetime.date or bool(re.fullmatch(r"\d{4}-\d\d-\d\d", str(time).strip()))
+
+
+def zoned(time: pd.Timestamp, zone: Any) -> pd.Timestamp:
+    """A time that has no zone of its own, taken to be in this one."""
+    return time if time.tz else time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+
+
+def _is_pair(period: Any) -> bool:
+    return isinstance(period, tuple | list | np.ndarray)
 
 
 def _pair(name: str, period: Any) -> tuple[Any, Any]:
     try:
-        start, end = period if isinstance(period, tuple | list | np.ndarray) else (period, period)
-        start, end = (clock.stamp(time).tolist()[0] for time in (start, end))
+        first, last = period if _is_pair(period) else (period, period)
+        start, end = (clock.stamp(time).tolist()[0] for time in (first, last))
+        if is_day(last):
+            end += pd.Timedelta(clock.DAY - 1, "us")
         if start <= end:
             return start, end
     except (TypeError, ValueError):
         pass
+    shown = " to ".join(map(str, period)) if _is_pair(period) else period
     raise ValueError(
-        f"{name} has {period!r}. Give a start and a later end, such as ('2024-01-05 13:30', "
+        f"{name} has {shown}. Give a start and a later end, such as ('2024-01-05 13:30', "
         "'2024-01-05 15:00'), or two row numbers."
     )
 
@@ -70,8 +91,6 @@ def _place(name: str, edge: Any, times: pd.DatetimeIndex | None) -> int:
         raise ValueError(f"{name} has {edge}, but the data has {has}. Give {give}.")
     if times is None:
         return int(edge)
-    if edge.tz is None and times.tz is not None:
-        edge = edge.tz_localize(times.tz, ambiguous=True, nonexistent="shift_forward")
-    elif edge.tz is not None and times.tz is None:
+    if edge.tz is not None and times.tz is None:
         raise ValueError(f"{name} has {edge}, but the data's times have no zone. Leave it out.")
-    return int(clock.ticks(pd.DatetimeIndex([edge]))[0])
+    return int(clock.ticks(pd.DatetimeIndex([zoned(edge, times.tz)]))[0])

@@ -81,8 +81,6 @@ class AnomalyDetector(OnlineMethod):
     2024-02-05 08:00:00  wrong for the time of day   12.0   49.0
     """
 
-    _settings = SETTINGS
-
     def __init__(
         self,
         false_alarms: float = SETTINGS.false_alarms,
@@ -100,11 +98,7 @@ class AnomalyDetector(OnlineMethod):
         self.maintenance = periods.checked("maintenance", maintenance)
         self.wrap = None if wrap is None else checks.number("wrap", wrap, strict=True)
         self.recurring = checks.choice("recurring", recurring, ("alarm", "learn"))
-        parts = (
-            predictor.new_state(SETTINGS),
-            measures.new_state(SETTINGS),
-            limits.new_state(SETTINGS),
-        )
+        parts = predictor.new_state(), measures.new_state(), limits.new_state()
         self._stages = Stages(np.zeros(1, pauses.STATE), *parts, np.zeros(1, policy.STATE))
 
     def adjust(self, **params: Any) -> Self:
@@ -131,10 +125,8 @@ class AnomalyDetector(OnlineMethod):
     def scalogram(self, data: Data) -> pd.DataFrame:
         """The score that `run` would give each row, scale by scale. The detector is not changed."""
         series, scales = as_series(data, "data", strays=True), np.unique(measures.SCALE)
-        out = np.empty((len(series), len(scales)))
-        for rows, scores, said in self._pass(
-            series.to_numpy(), series.index, deepcopy(self._stages)
-        ):
+        out, stages = np.empty((len(series), len(scales))), deepcopy(self._stages)
+        for rows, scores, said in self._pass(series.to_numpy(), series.index, stages):
             out[rows] = np.stack([scores[:, s == measures.SCALE].max(axis=1) for s in scales], 1)
             paused = ~(said["score"] <= out[rows].max(axis=1))
             out[rows, 0] = np.where(paused, said["score"], out[rows, 0])
@@ -152,7 +144,7 @@ class AnomalyDetector(OnlineMethod):
 
     def _pass(self, values: Floats, index: pd.Index, state: Stages) -> Iterator[Any]:
         """For each batch: its rows, every channel's score, and what the policy says."""
-        settings, times = self._settings, clock.dates(index)
+        settings, times = SETTINGS, clock.dates(index)
         if self.recurring == "learn":
             settings = settings._replace(ceiling=1e100, tail=3)
         ticks = walls = np.broadcast_to(clock.UNDATED, len(index))
@@ -165,18 +157,12 @@ class AnomalyDetector(OnlineMethod):
             gaps = pauses.watch(values[rows], ticks[rows], windows, settings.block, state.pauses)
             fits = predictor.predict(gaps, walls[rows].copy(), wrap, state.predictor, settings)
             measured = measures.measure(fits, state.measures, settings)
-            scores, excess = limits.score(
-                measured, fits, gaps, self.false_alarms, state.limits, settings
-            )
-            yield (
-                rows,
-                scores,
-                policy.decide(scores, excess, fits, gaps, wanted, state.policy, settings),
-            )
+            scored = limits.score(measured, fits, gaps, self.false_alarms, state.limits, settings)
+            yield rows, scored[0], policy.decide(scored, fits, gaps, wanted, state.policy, settings)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if isinstance(old := vars(self).get("_state"), _State):
             self.__dict__ = vars(upgrade(old, AnomalyDetector(), measures.CHANNELS))
             done = self._stages.limits.rows[0] // SETTINGS.block
-            limits.learn(self.false_alarms, done, self._stages.limits, SETTINGS)
+            limits.learn(self.false_alarms, done, 0.0, self._stages.limits, SETTINGS)

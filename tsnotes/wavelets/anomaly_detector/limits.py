@@ -13,11 +13,12 @@ import numpy as np
 from tsnotes.core.clock.times import DAY
 from tsnotes.core.compiled import kernel, pasted
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.anomaly_detector.measures import COUNT, LEVEL, MEASURE, SCALE, SIDE, SPREAD
-from tsnotes.wavelets.anomaly_detector.settings import Settings
+from tsnotes.wavelets.anomaly_detector import measures
+from tsnotes.wavelets.anomaly_detector.measures import LEVEL, MEASURE, RAW, SCALE, SIDE, SPREAD
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
-_PEAK, _MEAN = range(2)
-_OTHER_SIDE = np.arange(COUNT) + SIDE * (MEASURE < SPREAD)
+_PEAK, _MEAN, _COUNT = 0, 1, len(MEASURE)
+_OTHER_SIDE = np.arange(_COUNT) + SIDE * ((MEASURE < SPREAD) & ~RAW)
 _CAPPED = (MEASURE < SPREAD) & (SCALE >= 8)
 _WARM_UP = np.clip(SCALE, np.where(MEASURE, 4, 1), 8)  # in blocks
 
@@ -31,15 +32,15 @@ class State(NamedTuple):
     centre: Floats
     unit: Floats
     threshold: Floats
-    rows: Ints
+    rows: Ints  # in all, and since the calendar last forecast a jump
 
 
-def new_state(settings: Settings) -> State:
+def new_state() -> State:
     """The state before any data."""
-    blocks = np.full((2, COUNT, settings.blocks), -np.inf)
-    order = np.tile(np.arange(settings.blocks, dtype=np.int16), (2, COUNT, 1))
-    centre, unit, threshold = (np.full(COUNT, np.inf) for _ in range(3))
-    return State(blocks, order, np.zeros((3, COUNT)), centre, unit, threshold, np.zeros(1, int))
+    blocks = np.full((2, _COUNT, SETTINGS.blocks), -np.inf)
+    order = np.tile(np.arange(SETTINGS.blocks, dtype=np.int16), (2, _COUNT, 1))
+    centre, unit, threshold = (np.full(_COUNT, np.inf) for _ in range(3))
+    return State(blocks, order, np.zeros((3, _COUNT)), centre, unit, threshold, np.zeros(2, int))
 
 
 @kernel
@@ -50,13 +51,13 @@ def score(
     blocks, _, filling, centre, unit, threshold, rows = state
     peak, total, count = filling[0], filling[1], filling[2]
     scores, excess = np.zeros(measured.shape), np.zeros(measured.shape)
-    for t in range(len(measured)):
-        if np.isnan(pauses[t].value):
+    for t, fit in enumerate(fits):
+        if np.isnan(fit.value):
             continue
-        first_day = 0 < rows[0] * pauses[t].pace < DAY  # in which the level's range is unknown
+        rows[1] = 0 if abs(fit.expected) > unit[0] else rows[1] + 1
         for c, x in enumerate(measured[t]):
-            if x > centre[c] and not (first_day and MEASURE[c] == LEVEL):
-                least = _least(c, fits[t].least)
+            if x > centre[c] and not _muted(c, fit, pauses[t].pace, rows, settings):
+                least = _least(c, fit.least)
                 scores[t, c] = (x - centre[c]) / max(unit[c], least)
                 excess[t, c] = (x - centre[c]) / max(threshold[c], least)
             if not np.isnan(x):
@@ -70,8 +71,17 @@ def score(
                 blocks[_MEAN, c, done % settings.blocks] = total[c] / known if known else -np.inf
             filling[:] = 0.0
             if done < 64 or done % 4 == 0:  # among many blocks, one more changes little
-                learn(rate, done, state, settings)
+                learn(rate, done, fit.reach, state, settings)
     return scores, excess
+
+
+@pasted
+def _muted(c: int, fit: Any, pace: float, rows: Ints, settings: Settings) -> bool:
+    """Whether the clock explains this channel. On the first day, any level may be its doing."""
+    if MEASURE[c] == measures.PATTERN:
+        return bool(rows[1] < settings.sequence * (SCALE[c] + 2))
+    foreseen = RAW[c] and SIDE[c] * (fit.value - fit.mean - 1.2 * fit.swing) < 0
+    return bool(MEASURE[c] == LEVEL and (foreseen or 0 < rows[0] * pace < DAY))
 
 
 @pasted
@@ -83,16 +93,16 @@ def _least(c: int, resolution: float) -> float:
 
 
 @kernel
-def learn(rate: float, done: int, state: State, settings: Settings) -> None:
-    """Set each channel's centre, unit and threshold, now that so many blocks are `done`."""
+def learn(rate: float, done: int, reach: float, state: State, settings: Settings) -> None:
+    """Set each channel's centre, unit and threshold, given the blocks `done`, and the swings."""
     blocks, order, _, centre, unit, threshold, _ = state
-    levels, falling = np.full((4, COUNT), np.inf), np.empty(settings.blocks)
+    levels, falling = np.full((4, _COUNT), np.inf), np.empty(settings.blocks)
     default, asked, steady, ceiling = levels[0], levels[1], levels[2], levels[3]
-    for c in range(COUNT):
+    for c in range(_COUNT):
         count = _sort(blocks[_MEAN, c], order[_MEAN, c], falling)
         if count < _WARM_UP[c]:
             continue
-        centre[c] = 0.0 if MEASURE[c] == LEVEL else falling[count // 2]
+        centre[c] = 0.0 if MEASURE[c] == LEVEL and not RAW[c] else falling[count // 2]
         wander = falling[count // 3] - falling[count - 1 - count // 3]
         _sort(blocks[_PEAK, c], order[_PEAK, c], falling)
         peaks, lately = np.maximum(falling[:count] - centre[c], wander), np.inf
@@ -103,7 +113,7 @@ def learn(rate: float, done: int, state: State, settings: Settings) -> None:
         asked[c] = max(caution * _tail(peaks, rate, settings), 1.2 * lately)
         steady[c] = settings.units[MEASURE[c]] * max(peaks[count // 20], lately)
         if _CAPPED[c]:
-            ceiling[c] = settings.ceiling * max(peaks[count // 3], lately)
+            ceiling[c] = settings.ceiling * max(peaks[count // 3], lately, reach / 100)
     for c, other in enumerate(_OTHER_SIDE):
         threshold[c] = min(max(asked[c], settings.balance * asked[other]), ceiling[c])
         unit[c] = min(max(default[c], settings.balance * default[other]), ceiling[c])

@@ -4,20 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.anomaly_detector.settings import Settings
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
 #: What a channel measures. The first three are sums, with a channel for either side: of the
-#: residual, of the value less its seasonal baseline, and of the root of the residual's size.
+#: residual; of the value, less its seasonal baseline at scale 16; and of the residual's root size.
 RESIDUAL, LEVEL, SPREAD, PATTERN = range(4)
 _SUMS = {RESIDUAL: (1, 2, 4, 8, 16, 32), LEVEL: (1, 16), SPREAD: (64,)}
 _VALUE, _PATTERNS, _DEPTHS, _WIDEST = 3, 4, 7, 64
 CHANNELS = [(m, scale, side) for m, scales in _SUMS.items() for scale in scales for side in (1, -1)]
 CHANNELS += [(PATTERN, 2**depth, 1) for depth in range(_PATTERNS)]
 MEASURE, SCALE, SIDE = (np.array(column) for column in zip(*CHANNELS, strict=True))
-COUNT = len(CHANNELS)
-_DEPTH = np.log2(SCALE).astype(np.int64)
+RAW = (MEASURE == LEVEL) & (SCALE == 1)
+_DEPTH, _SIGNAL = np.log2(SCALE).astype(np.int64), np.where(RAW, _VALUE, MEASURE)
 
 
 class State(NamedTuple):
@@ -28,28 +28,26 @@ class State(NamedTuple):
     kept: Ints
     energy: Floats  # of a usual detail
     novelty: Floats
-    rows: Ints  # in all, and since one that only the clock could have foreseen
+    rows: Ints
 
 
-def new_state(settings: Settings) -> State:
+def new_state() -> State:
     """The state before any data."""
-    details, kept = np.zeros((_PATTERNS, settings.history), np.float32), np.zeros(_PATTERNS, int)
+    details, kept = np.zeros((_PATTERNS, SETTINGS.history), np.float32), np.zeros(_PATTERNS, int)
     patterns = details, kept, np.zeros(_PATTERNS), np.full(_PATTERNS, np.nan)
-    return State(np.zeros((_WIDEST, _DEPTHS, 4)), *patterns, np.array([0, 2**40]))
+    return State(np.zeros((_WIDEST, _DEPTHS, 4)), *patterns, np.zeros(1, int))
 
 
 @kernel
 def measure(predicted: Any, state: State, settings: Settings) -> Floats:
     """Each channel in each row of the predictor's output, or NaN where it is not known."""
     sums, details, kept, energy, novelty, rows = state
-    out, spare = np.full((len(predicted), COUNT), np.nan), np.empty_like(details[0])
+    out, spare = np.full((len(predicted), len(SIDE)), np.nan), np.empty_like(details[0])
     for t, row in enumerate(predicted):
         if np.isnan(row.value):
             continue
         seen = rows[0] = rows[0] + 1
         here = sums[seen % _WIDEST]
-        noise = sums[(seen - 1) % _WIDEST, -1, SPREAD] ** 2
-        rows[1] = 0 if abs(row.daily + row.weekly) > settings.scheduled * noise else rows[1] + 1
         here[0, RESIDUAL], here[0, LEVEL] = row.residual, row.value - row.mean - row.swing
         here[0, SPREAD], here[0, _VALUE] = np.sqrt(abs(row.residual)), row.value
         for depth in range(_DEPTHS - 1):
@@ -68,12 +66,11 @@ def measure(predicted: Any, state: State, settings: Settings) -> Floats:
             if seen % settings.stride == 0 and kept[depth] >= 2 * settings.sequence:
                 past = details[depth, : kept[depth]]
                 novelty[depth] = _novelty(past, settings.sequence, energy[depth], spare)
-        for c in range(COUNT):
-            if MEASURE[c] == PATTERN:  # what was scheduled is not new
-                if rows[1] > (settings.sequence + 1) * SCALE[c] + settings.stride:
-                    out[t, c] = novelty[_DEPTH[c]]
+        for c in range(len(SIDE)):
+            if MEASURE[c] == PATTERN:
+                out[t, c] = novelty[_DEPTH[c]]
             elif seen >= max(SCALE[c], _WIDEST // 2):  # until then, the predictor is not fitted
-                out[t, c] = SIDE[c] * here[_DEPTH[c], MEASURE[c]]
+                out[t, c] = SIDE[c] * here[_DEPTH[c], _SIGNAL[c]]
     return out
 
 
@@ -88,15 +85,9 @@ def _novelty(details: Any, length: int, energy: float, spare: Any) -> float:
     for k in range(0, length, 4):  # four terms a pass, over a loop that compiles to SIMD
         a, b, c, d, x = latest[k], latest[k + 1], latest[k + 2], latest[k + 3], details[k:]
         for j in range(len(squares)):
-            squares[j] += (
-                (x[j] - a) ** 2 + (x[j + 1] - b) ** 2 + ((x[j + 2] - c) ** 2 + (x[j + 3] - d) ** 2)
-            )
+            half = (x[j] - a) ** 2 + (x[j + 1] - b) ** 2
+            squares[j] += half + ((x[j + 2] - c) ** 2 + (x[j + 3] - d) ** 2)
     size = max((latest**2).sum(), length * energy)
-    return float(np.sqrt(_least(squares) / size)) if size else 0.0
-
-
-@pasted
-def _least(squares: Any) -> float:
     bits = squares.view(np.int32)  # positive floats sort as their bits do, which is faster
     bits[0] = bits.min()
-    return float(squares[0])
+    return float(np.sqrt(squares[0] / size)) if size else 0.0

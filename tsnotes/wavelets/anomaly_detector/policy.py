@@ -27,17 +27,9 @@ ROW = np.dtype([("score", "f8"), ("alarm", "?"), ("scale", "i2"), ("kind", "i1")
 
 
 @kernel
-def decide(
-    scores: Floats,
-    excess: Floats,
-    fits: Any,
-    pauses: Any,
-    wanted: Any,
-    state: Any,
-    settings: Settings,
-) -> Any:
+def decide(scored: Any, fits: Any, pauses: Any, wanted: Any, state: Any, settings: Settings) -> Any:
     """A `ROW` for each row. `wanted` has the side to tell, or 0, and the smallest change."""
-    event, out = state[0], np.zeros(len(scores), ROW)
+    (scores, excess), event, out = scored, state[0], np.zeros(len(fits), ROW)
     for t in range(len(out)):
         row, fit, pause, blank = out[t], fits[t], pauses[t], np.isnan(fits[t].value)
         score, lead, sharp = _leader(scores[t], excess[t], event, settings)
@@ -52,22 +44,22 @@ def decide(
         event.open &= not silent
         change = fit.value - event.usual - (fit.swing - event.swing)
         back, beyond = event.away and change / event.change < 0.5, lead >= 0 or frozen
-        if event.away:
-            worse = sharp > 2 and abs(change) > 3 * abs(event.change)
+        side = SIDE[lead] if MEASURE[lead] <= LEVEL else 0
+        if event.away:  # much further, or far to the other side
+            worse = sharp > 2 and not -0.5 < change / event.change < 3
         else:
             worse = sharp > 1 and scores[t, lead] > 2 * event.first
         another = sharp > 1 and event.smooth >= settings.quiet and not back
         another |= frozen and event.kind != _FROZEN and event.age > pause.repeats + 1
         if beyond and (worse or another or not event.open):
-            slow = sharp <= 1 and lead >= 0 and MEASURE[lead] == LEVEL
+            # The forecast follows a slow departure, so then the seasonal baseline is what is usual.
+            slow = MEASURE[lead] == LEVEL or (MEASURE[lead] < LEVEL and fit.reach > 0)
+            slow &= side * (fit.value - fit.mean - fit.swing) > 2 * abs(fit.value - fit.usual)
             event.usual, event.swing = fit.mean + fit.swing if slow else fit.usual, fit.swing
             event.change = change = fit.value - event.usual
             event.age, event.kind, event.scale, event.peak, event.first = 0, _SPIKE, 1, 0.0, score
             event.open, event.told, event.sudden, event.smooth = True, False, sharp > 1, 0
-            event.away, back = (
-                sharp > 1 or (MEASURE[lead] <= LEVEL and SIDE[lead] * change > 0),
-                False,
-            )
+            event.away, back = sharp > 1 or side * change > 0, False
         event.age, event.calm = event.age + 1, 0 if beyond or back else event.calm + 1
         event.smooth = 0 if sharp > 1 or back else event.smooth + 1
         event.open &= event.calm <= settings.quiet or (event.away and event.age < settings.hold)
@@ -75,19 +67,19 @@ def decide(
         if event.open:
             _name(event, lead, scores[t, lead], frozen, fit)
             if beyond and not event.told:
-                side = SIDE[lead] if MEASURE[lead] <= LEVEL else np.sign(change)
-                right = not wanted[0] or wanted[0] == side == np.sign(change)
+                right = wanted[0] * side >= 0 and wanted[0] * change >= 0
                 big = abs(change) >= max(wanted[1], abs(event.change) / 2)
-                row.alarm = event.told = frozen or (right and big)
+                row.alarm = event.told = event.kind == _FROZEN or (right and big)
             if event.told:
                 row.kind, row.scale, row.usual = event.kind, event.scale, event.usual
+        row.usual = (
+            max(row.usual, 0.0) if pause.unsigned and fit.value == pause.value else row.usual
+        )
     return out
 
 
 @kernel
-def _leader(
-    scores: Floats, excess: Floats, event: Any, settings: Settings
-) -> tuple[float, int, float]:
+def _leader(scores: Floats, excess: Floats, event: Any, settings: Settings) -> Any:
     """The highest score; the highest channel beyond its threshold, or -1; this one row's excess."""
     lead, sharp, highest = -1, 0.0, 0.0
     for c, score in enumerate(scores):
@@ -106,8 +98,8 @@ def _leader(
 @kernel
 def _name(event: Any, lead: int, score: float, frozen: bool, fit: Any) -> None:
     """Revise the event's kind and scale. The channel that has gone furthest decides."""
-    filling = MEASURE[lead] == SPREAD and event.age < 1.5 * SCALE[lead]  # so it counts double
-    if lead >= 0 and score > event.peak / (2 if filling else 1):
+    filling = MEASURE[lead] == SPREAD and event.age < 1.5 * SCALE[lead]  # so it counts for more
+    if lead >= 0 and score > event.peak / (1.6 if filling else 1):
         event.peak, event.scale = max(score, event.peak), SCALE[lead]
         if event.kind in (_FROZEN, _DAILY, _WEEKLY):
             pass
@@ -116,7 +108,7 @@ def _name(event: Any, lead: int, score: float, frozen: bool, fit: Any) -> None:
         elif MEASURE[lead] == SPREAD:
             event.kind = _LOUDER if SIDE[lead] > 0 else _QUIETER
         elif event.age == 1 and abs(fit.value - fit.mean) < fit.reach:  # usual at another time
-            event.kind = _WEEKLY if abs(fit.weekly) > abs(fit.daily) else _DAILY
+            event.kind = _WEEKLY if fit.weekly / event.change < -0.5 else _DAILY
         else:
             event.kind = _SPIKE if SCALE[lead] < _BRIEF or (event.sudden and event.away) else _SHIFT
     if event.away and (event.sudden or not frozen):

@@ -14,23 +14,23 @@ from tsnotes.core.clock.times import DAY, MINUTE, UNDATED
 from tsnotes.core.compiled import kernel, pasted
 from tsnotes.core.numerics import ridge
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.wavelets.anomaly_detector.settings import Settings
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
 _SPANS, _RECENT, _REFIT = (32, 128, 512), 1024, 32
 _NOW = np.dtype(
     [(name, "i8") for name in ("rows", "minute", "visits")]
-    + [(name, "f8") for name in ("energy", "reach", "gain")]
+    + [(name, "f8") for name in ("energy", "swing", "reach", "gain")]
 )
-#: Of each row: the value, unwrapped; the forecast, with its daily and weekly parts; the residual;
-#: the slowest mean, the swing round it, and how far swings go; and the least step that counts.
+#: Of each row: the value, unwrapped; the forecast, and the calendar's part of it; the residual; the
+#: least step that counts; the slowest mean; the swing round it, its weekly part, and its extent.
 ROW = np.dtype(
-    [(name, "f8") for name in ("value", "usual", "daily", "weekly", "residual")]
-    + [(name, "f8") for name in ("mean", "swing", "reach", "least")]
+    [(name, "f8") for name in ("value", "usual", "expected", "residual", "least")]
+    + [(name, "f8") for name in ("mean", "swing", "weekly", "reach")]
 )
 
 
 class State(NamedTuple):
-    """The regression, a ring of recent values, and the two calendars."""
+    """The regression, a ring of recent values less their swings, and the two calendars."""
 
     inputs: Floats  # the last values, newest first, and then the means
     moments: Floats
@@ -41,9 +41,9 @@ class State(NamedTuple):
     now: Any
 
 
-def new_state(settings: Settings) -> State:
+def new_state() -> State:
     """The state before any data."""
-    size = settings.lags + len(_SPANS)
+    size = SETTINGS.lags + len(_SPANS)
     regression = np.zeros(size), np.zeros((size, size)), np.zeros(size - 1)
     return State(*regression, np.zeros(_RECENT), new_calendar(), new_calendar(), np.zeros(1, _NOW))
 
@@ -66,33 +66,35 @@ def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Setti
             x[k] = inputs[k + 1] - last
             forecast += weights[k] * x[k]
         minute, length = walls[t] // MINUTE, int(min(pace, DAY) // MINUTE)
-        clocked, daily_swing = walls[t] > UNDATED and 0 < pace < 2 * DAY, 0.0
+        clocked, daily_error, daily_swing = walls[t] > UNDATED and 0 < pace < 2 * DAY, 0.0, 0.0
         if clocked:  # look in the middle of this row's stretch of time, in case times jitter
-            row.daily, row.weekly = expect(errors, minute - length // 2, votes)
-            daily_swing, weekly_swing = expect(swings, minute - length // 2, votes)
-            row.swing = daily_swing + weekly_swing
+            daily_error, weekly_error = expect(errors, minute - length // 2, votes)
+            daily_swing, row.weekly = expect(swings, minute - length // 2, votes)
+            row.expected, row.swing = daily_error + weekly_error, daily_swing + row.weekly
             steps = max(steps, (abs(minute - now.minute) - 1) * MINUTE / pace)
-        row.usual, steps = forecast + row.daily + row.weekly, max(round(min(steps, _RECENT)), 1)
+        steps = max(round(min(steps, _RECENT)), 1)
+        row.usual = forecast + (row.expected if steps == 1 else row.swing - now.swing)
         if wrap:
             value = row.value = value - wrap * np.rint((value - row.usual) / wrap)
-        leeway = settings.leeway * abs(row.daily + row.weekly)
-        if steps > 1:  # unseen, it may have moved as far as it lately has
+        leeway = settings.leeway * abs(row.expected)
+        if steps > 1:  # unseen, it may have moved as far from its swing as it lately has
             seen = recent[(now.rows - 1 - np.arange(min(8 * steps, _RECENT))) % _RECENT]
             leeway += seen.max() - seen.min()
         row.residual = np.sign(value - row.usual) * max(abs(value - row.usual) - leeway, 0.0)
         if clocked:
             now.visits = now.visits + 1 if minute == now.minute else 1
             span = minute, now.minute, length, now.visits
-            note(errors, value - forecast if steps == 1 else np.nan, row.daily, span)
+            note(errors, value - forecast if steps == 1 else np.nan, daily_error, span)
             note(swings, value - row.mean, daily_swing, span)
             row.reach = 1.25 * now.reach if now.gain > 0 else 0.0  # if swings halve the variance
             now.reach = max(abs(row.swing), now.reach * (1 - 1 / settings.horizon))
             gain = (value - row.mean) ** 2 - 2 * (value - row.mean - row.swing) ** 2
             now.gain += (min(max(gain, -(now.reach**2)), now.reach**2) - now.gain) / _SPANS[-1]
         if steps == 1:
-            x[size] = value - last - row.daily - row.weekly
+            x[size] = value - last - row.expected
             _learn(moments, x, now, settings.outlier)
-        recent[now.rows % _RECENT], now.rows, now.minute = value, now.rows + 1, minute
+        recent[now.rows % _RECENT] = value - row.swing
+        now.rows, now.minute, now.swing = now.rows + 1, minute, row.swing
         for step in range(1, steps):  # a straight line bridges a gap
             _push(inputs, last + (value - row.residual - last) * step / steps, now)
         _push(inputs, value, now)

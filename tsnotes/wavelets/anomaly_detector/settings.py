@@ -11,7 +11,6 @@ class Settings(NamedTuple):
     horizon: int = 4096  # over which it forgets
     outlier: float = 16.0  # a row with over so many times the median energy teaches less
     leeway: float = 0.25  # the share by which what keeps to the clock may vary
-    scheduled: float = 12.0  # times the noise: a step that only the clock could have foreseen
     sequence: int = 24  # Haar details that are matched at once
     history: int = 8192  # details kept at each scale; as many as the speed target allows
     stride: int = 16  # between searches for a match; likewise
@@ -20,7 +19,7 @@ class Settings(NamedTuple):
     tail: int = 8  # the highest peaks, to which the tail is fitted; tuned
     prior: float = 0.12  # a young tail's slope: normal noise has 0.1, and Student's t(3) 0.4
     steepest: float = 0.75  # the most that one peak adds to the slope; tuned
-    chances: float = 4.0  # channels that act apart at a rate of 0.01, and more at each tenth of it
+    chances: float = 3.6  # channels that act apart at a rate of 0.01, and more at each tenth of it
     balance: float = 0.6  # a threshold is at least this share of the other side's; tuned
     # By measure (residual, level, spread, pattern): a factor on the threshold; and the most that
     # the unit may be, in peaks that one block in twenty reaches. Both tuned.

@@ -3,16 +3,20 @@
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import partial
-from pathlib import Path
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.events import across
 from tsnotes.core.tables import Floats
-from tsnotes.studies.wavelets.field_test import rivals
+from tsnotes.studies.wavelets.field_test import benchmarks, rivals
+from tsnotes.studies.wavelets.field_test.benchmarks import nab_score, right_guesses
 from tsnotes.wavelets import AnomalyDetector
 
+#: The false alarms asked for on hourly rows: about nine a year.
+RATE = 1e-3
 _WEEK, _WARM, _LONGEST = 168, 6 * 168, 72
 #: For each kind: its length in hours, and what it does to a series whose deviation is 1.
 PLANTED: dict[str, tuple[int, Callable[[Floats, slice, np.random.Generator], Floats]]] = {
@@ -34,7 +38,7 @@ _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 def events(series: pd.Series) -> pd.DataFrame:
     """One row for each event that a new detector finds."""
-    found = across({series.name: AnomalyDetector().run(series, explain=True)})
+    found = across({series.name: AnomalyDetector(RATE).run(series, explain=True)})
     return found.set_index("start").rename_axis(series.index.name)
 
 
@@ -47,7 +51,12 @@ def planted(three: Mapping[str, pd.Series], count: int = 40) -> pd.DataFrame:
     rows, rng = [], np.random.default_rng(0)
     for title, series in three.items():
         series = series / series.std()
-        limits, dated, undated, done = _thresholds(series), AnomalyDetector(), AnomalyDetector(), 0
+        limits, dated, undated, done = (
+            _thresholds(series),
+            AnomalyDetector(RATE),
+            AnomalyDetector(RATE),
+            0,
+        )
         for start in np.sort(rng.integers(_WARM, len(series) - _LONGEST, count)):
             dated.run(series[done:start])
             undated.run(series[done:start].to_numpy())
@@ -101,23 +110,39 @@ def _alarms(
     return pd.DataFrame({name: np.asarray(found) for name, found in alarms.items()})
 
 
+def with_planted(series: pd.Series, every: int) -> tuple[pd.Series, list[tuple[int, int]]]:
+    """A series with an event of each kind in turn, and the rows that each takes, and a day more."""
+    values, spans = (series / series.std()).to_numpy().copy(), []
+    starts = range(_WARM, len(series) - 2 * _LONGEST, every + 7)
+    for start, (length, change) in zip(starts, cycle(PLANTED.values())):
+        at = slice(start, start + length)
+        values[at] = change(values, at, np.random.default_rng(start))
+        spans.append((start, start + length + 24))
+    return pd.Series(values, series.index), spans
+
+
+def guesses(
+    three: Mapping[str, pd.Series], scorers: Mapping[str, Callable[[pd.Series], Any]]
+) -> pd.DataFrame:
+    """The share of right guesses that each score makes, in a year of each series `with_planted`."""
+    rows = {}
+    for title, series in three.items():
+        spoiled, spans = with_planted(series[: 52 * _WEEK], 2 * _WEEK)
+        right = {k: right_guesses(score(spoiled), spans, 48, _WARM) for k, score in scorers.items()}
+        rows[title] = pd.Series(right) / len(spans)
+    return pd.DataFrame(rows)
+
+
 def nab_record() -> pd.DataFrame:
-    """Each method's tally on each file of NAB that the benchmark saw."""
-    return pd.read_csv(Path(__file__).with_name("nab.csv"), index_col=["model", "file"])
-
-
-def nab_score(tallies: pd.DataFrame) -> float:
-    """The standard score of these files: 0 for silence, and 100 for perfection."""
-    return float(50 * (tallies["points"].sum() / tallies["windows"].sum() + 1))
+    """Each method's tally on each file of NAB's sealed half."""
+    return benchmarks.record("NAB", "sealed")
 
 
 def nab_table(record: pd.DataFrame, draws: int = 2000) -> pd.DataFrame:
     """Each method's score, with a 90% interval from drawing the files again with replacement."""
     rows = {}
     for model, files in record.groupby("model", sort=False):
-        picks = np.random.default_rng(0).integers(len(files), size=(draws, len(files)))
-        points, windows = (files[c].to_numpy()[picks].sum(axis=1) for c in ("points", "windows"))
-        low, high = np.quantile(50 * (points / windows + 1), [0.05, 0.95])
+        low, high = benchmarks.interval(files, nab_score, draws)
         rows[model] = {
             "score": nab_score(files),
             "90% interval": f"{low:.0f} to {high:.0f}",
