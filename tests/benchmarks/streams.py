@@ -72,6 +72,6 @@ def _correlations(y, mean, scale, window, history):
             sums[j] += a * new[j] - b * old[j]
             found[j] = 2 + (sums[j] / window - m * means[j]) * s * scales[j]
         if t >= history + 3 * window:
-            found.view(np.int64)[0] = found.view(np.int64).max()  # positive floats sort as bits
-            best[t - history - window] = found[0] - 2 if s else 1.0
+            most = np.int64(found.view(np.int64).max())  # positive floats sort as their bits do
+            best[t - history - window] = most.view(np.float64) - 2 if s else 1.0
     return best

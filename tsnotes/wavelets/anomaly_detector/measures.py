@@ -33,7 +33,10 @@ class State(NamedTuple):
 
 def new_state() -> State:
     """The state before any data."""
-    details, kept = np.zeros((_PATTERNS, SETTINGS.history), np.float32), np.zeros(_PATTERNS, int)
+    details, kept = (
+        np.zeros((_PATTERNS, max(SETTINGS.history)), np.float32),
+        np.zeros(_PATTERNS, int),
+    )
     patterns = details, kept, np.zeros(_PATTERNS), np.full(_PATTERNS, np.nan)
     return State(np.zeros((_WIDEST, _DEPTHS, 4)), *patterns, np.zeros(1, int))
 
@@ -57,9 +60,10 @@ def measure(predicted: Any, state: State, settings: Settings) -> Floats:
         for depth in range(_PATTERNS):
             if seen % (1 << depth) or seen < 2 << depth:
                 continue
-            if kept[depth] == settings.history:  # forget the oldest eighth
-                kept[depth] -= settings.history // 8
-                details[depth, : kept[depth]] = details[depth, -kept[depth] :].copy()
+            most = settings.history[depth]
+            if kept[depth] == most:  # forget the oldest eighth
+                kept[depth] -= most // 8
+                details[depth, : kept[depth]] = details[depth, most // 8 : most].copy()
             detail = here[depth, _VALUE] - here[depth + 1, _VALUE]
             details[depth, kept[depth]], kept[depth] = detail, kept[depth] + 1
             energy[depth] += (detail**2 - energy[depth]) / min(kept[depth], settings.horizon)
@@ -85,9 +89,8 @@ def _novelty(details: Any, length: int, energy: float, spare: Any) -> float:
     for k in range(0, length, 4):  # four terms a pass, over a loop that compiles to SIMD
         a, b, c, d, x = latest[k], latest[k + 1], latest[k + 2], latest[k + 3], details[k:]
         for j in range(len(squares)):
-            half = (x[j] - a) ** 2 + (x[j + 1] - b) ** 2
-            squares[j] += half + ((x[j + 2] - c) ** 2 + (x[j + 3] - d) ** 2)
+            p, q, r, s = x[j] - a, x[j + 1] - b, x[j + 2] - c, x[j + 3] - d
+            squares[j] += p * p + q * q + (r * r + s * s)
     size = max((latest**2).sum(), length * energy)
-    bits = squares.view(np.int32)  # positive floats sort as their bits do, which is faster
-    bits[0] = bits.min()
-    return float(np.sqrt(squares[0] / size)) if size else 0.0
+    least = np.int32(squares.view(np.int32).min())  # positive floats sort as their bits do, faster
+    return float(np.sqrt(least.view(np.float32) / size)) if size else 0.0

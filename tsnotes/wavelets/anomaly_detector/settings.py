@@ -12,8 +12,8 @@ class Settings(NamedTuple):
     outlier: float = 16.0  # a row with over so many times the median energy teaches less
     leeway: float = 0.25  # the share by which what keeps to the clock may vary
     sequence: int = 24  # Haar details that are matched at once
-    history: int = 8192  # details kept at each scale; as many as the speed target allows
-    stride: int = 16  # between searches for a match; likewise
+    history: tuple[int, ...] = (8192, 4096, 4096, 4096)  # details by scale; tuned, for speed
+    stride: int = 16  # between searches for a match; as few as the speed target allows
     block: int = 64  # the past is kept as each block's peak and mean; the first is the warm-up
     blocks: int = 256
     tail: int = 8  # the highest peaks, to which the tail is fitted; tuned
