@@ -63,8 +63,9 @@ figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
 #   {glue:text}`long_interval`).
 # ```
 #
-# To find the anomalies in any stream, rather than foretell the moves of a price, go to the
-# [field test](wavelets/field_test.ipynb).
+# The authors leave open whether *sequences* of wavelet coefficients would serve as well as their size.
+# The [field test](wavelets/field_test.ipynb) takes that up, to find the anomalies in any stream rather
+# than foretell the moves of a price.
 #
 # ## The method
 #

@@ -126,3 +126,19 @@ def test_a_state_file_carries_on_in_mid_event(path, tmp_path, monkeypatch):
     assert out.count("fault leak") == expected.count("fault leak")
     assert zipfile.is_zipfile(state)
     assert job.run(state) == ""
+
+
+def test_the_earlier_detector_hands_over_its_days_and_its_open_event():
+    """The sample saw the first 4,000 of these rows, and had told of the outage at their end."""
+    times = pd.date_range("2024-01-01", periods=6000, freq="5min")
+    load = pd.Series(100 + 30 * np.sin(np.arange(6000) * np.pi / 144), times)
+    load += np.random.default_rng(0).normal(size=6000)
+    load.iloc[3995:4010] = 0
+    load.iloc[4350:4460] = load.iloc[4350:4460].clip(upper=100) + np.tile([1.0, -1.0], 55)
+    load.iloc[4700] += 20
+    found = tsnotes.load(STORED / "format-2" / "daily.detector").run(load[4000:])
+    told = 4000 + np.flatnonzero(found["alarm"])
+    assert told.min() >= 4350
+    assert (told < 4460).any()
+    assert 4700 in told
+    assert told.max() == 4700

@@ -12,16 +12,22 @@
 # %% [markdown]
 # # Field test: watch any stream
 #
-# An engineer has a meter, a queue length or a server's load, and no labelled incidents. He wants to
-# hear once when something unusual happens, and otherwise to be left alone. The
-# [paper](../wavelets.ipynb) set out to find such anomalies in their context, and named streams as its
-# next step. `AnomalyDetector` takes that step. Here it is on three hourly series, as published.
+# An engineer has a meter, a queue length or a server's load, and no labelled incidents. She wants to
+# hear once when something unusual happens, every time that it happens, and otherwise to be left alone.
+# The [paper](../wavelets.ipynb) named streams as its next step. `AnomalyDetector` takes that step. Here
+# it is on three hourly series, as published.
 
 # %%
-from tsnotes import datasets
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.spatial.distance import cdist
+
+from tsnotes import datasets, events
 from tsnotes.studies.notebook import figure, quote, show
-from tsnotes.studies.wavelets.field_test import plots, study
+from tsnotes.studies.wavelets.field_test import benchmarks, plots, study
 from tsnotes.wavelets import AnomalyDetector
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 three = {
     name: datasets.hourly(name) for name in ("electricity", "traffic", "solar")
@@ -34,80 +40,231 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 
 # %% [markdown]
 # ```{glue:figure} streams
-# :alt: Three long hourly series, each with a few ringed alarms, most of them well inside the usual range.
+# :alt: Three long hourly series, each with a few ringed alarms, many of them well inside the usual range.
 #
-# A ring marks each alarm: one in about {glue:text}`hours_per_alarm` hours. Most lie well inside the series'
+# A ring marks each alarm: one in about {glue:text}`hours_per_alarm` hours, where one in 1,000 was allowed. Many lie well inside the series'
 # range, where a fixed limit would see nothing.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **It scores {glue:text}`nab_ours` on half of the Numenta benchmark,** level with the leader's 75.1. But
-#   its defaults were chosen on those files.
-# - **It finds {glue:text}`planted_ours` of our planted events,** against {glue:text}`planted_rival` for the
-#   best simple rule with as many alarms.
-# - **It is for rare events.** What keeps happening becomes normal, and it stops reporting it.
+# - **One set of defaults serves unlike streams.** On sealed data it points to {glue:text}`ucr_ours` of the subtle
+#   anomalies in long signals, and to {glue:text}`wsd_ours` of the incidents in web services.
+# - **A specialist does as well or better at home, and fails away.** A matrix profile gets {glue:text}`ucr_profile` and
+#   {glue:text}`wsd_profile`; the size of the last step gets {glue:text}`ucr_step` and {glue:text}`wsd_step`.
+# - **It trails on the Numenta benchmark:** {glue:text}`nab_ours` at its defaults and {glue:text}`nab_eager` at an eager setting,
+#   against the leader's {glue:text}`nab_leader`.
 # ```
 #
 # ## The tool
 #
-# There is nothing to fit and nothing to set. From a terminal, run `tsnotes detect FILE`;
-# [Your own data](../appendix/own_data.md#find-unusual-events) shows how to follow a live log.
+# There is nothing to fit. From a terminal, run `tsnotes detect FILE`;
+# [Your own data](../appendix/own_data.md#find-unusual-events) has the settings, and shows how to follow
+# a live log.
 
 # %%
 load = three["electricity"]
-found = AnomalyDetector().run(load)  # or .update(value, time), as rows arrive
-opened = found[found["alarm"]]
-show(opened.loc["2014", ["score", "scale", "kind"]], ".2f")
+detector = AnomalyDetector(false_alarms=0.001)  # of hourly rows: nine a year
+outputs = detector.run(load, explain=True)  # or .update(value, time)
+found = events(outputs).set_index("start")
+show(found.loc["2014", ["kind", "peak", "value", "usual"]], ".4g")
 
 # %% [markdown]
 # Nobody labelled this series, but the calendar explains most of that list. The clocks went forward on
 # 30 March, and the missing hour was logged as almost nothing. They went back on 26 October, and two
-# hours were logged as one. The last alarm is Christmas. All three are found in each of the three years.
+# hours were logged as one. Both are found in each of the three years, and so is Christmas.
 
 # %% tags=["remove-cell"]
-days = set(opened.index.strftime("%Y-%m-%d"))
+days = set(found.index.strftime("%Y-%m-%d"))
 assert days >= {"2012-03-25", "2013-03-31", "2014-03-30"}
 assert days >= {"2012-10-28", "2013-10-27", "2014-10-26"}
 assert days >= {"2012-12-24", "2013-12-24", "2014-12-25"}
-assert len(opened.loc["2014"]) == 4
+assert len(found.loc["2014"]) < 8
 figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 
 # %% [markdown]
 # ```{glue:figure} close
 # :alt: A one-hour drop that is darkest at the finest scale, and a missing daytime hump that is darkest at coarse scales.
 #
-# Two events over their scalograms. The lost hour shows at once at the finest scale, and lingers
-# in the wide windows that hold it. On Christmas Day no single value is extreme, and the evidence piles up at the coarse scales.
+# Two events over their scalograms. The lost hour shows at once at the finest scale. At Christmas no
+# single value is extreme, and the evidence piles up at the coarse scales.
 # ```
 #
-# ## How it grows out of the paper
+# ## How it works
 #
-# The paper looks at one scale, and holds it against a fixed level. The detector keeps the wavelets
-# and changes what goes in and what they are held against.
+# The paper measures the size of wavelet coefficients, and holds it against a fixed level. It leaves open
+# whether their *sequence* would serve as well. The detector asks both questions of a stream.
 #
-# 1. **Context.** Subtract what is usual: the median of the last 128 rows, or of this half hour on the
-#    last five days, or in the last five weeks. Whichever has fitted best is used.
-# 2. **Scales.** Take causal Haar sums of that departure over 1, 2, 4 and up to 64 rows. Each is the
-#    mean of two from the scale below, $s_{2n}(t) = \big(s_n(t) + s_n(t-n)\big)/2$, so a scale costs
-#    one addition. Sums of its size, and of the size of each step, tell louder from quieter. One more
-#    channel counts equal values.
-# 3. **Records.** No distribution is assumed. A channel's limit is its own record of the last 8,000
-#    rows or so, plus a margin of 15% of its range, and more while it is young. Records fade, and none
-#    counts for much more than the third highest, so one old extreme blinds nothing.
-# 4. **Events.** The first channel to cross its limit opens an event. The one that goes furthest gives
-#    the scale and the kind. After 24 quiet rows the event is closed.
+# **Was this value expected?** A regression on the last 24 values forecasts the next. What it got wrong at
+# this minute on most recent days, and then weeks, is expected again. The residual $r_t$ is averaged at
+# Haar scales, so that a small change shows once it has lasted:
 #
-# ## Planted events
+# $$E_s(t) = \frac{1}{s}\Big|\sum_{k=0}^{s-1} r_{t-k}\Big|, \qquad s = 1, 2, 4, \dots, 32.$$
 #
-# Real events have no labels, so we plant our own, one at a time, at 40 random hours of each series.
-# In units of the series' standard deviation, a spike is 2 high, a level shift is 0.5 for three days,
-# and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and the last two
-# kinds last one. These are hard: real traffic jams are bigger than our spikes.
+# **Has this pattern been seen?** Let $d_t$ be the last 24 Haar details at one scale: the steps between
+# means of $s$ rows. Its novelty is its distance from the nearest earlier sequence, as a share of its size,
+# or of the usual size $\bar d$ if that is more:
 #
-# *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw value*
-# alarms when the value leaves its past range. Each rival gets the threshold that gives it as many
-# alarms as ours on the untouched series. The table gives the share of events found while they last.
+# $$N_s(t) = \frac{\min_u \lVert d_t - d_u \rVert}{\max(\lVert d_t \rVert, \bar d)}, \qquad s = 1, 2, 4, 8.$$
+#
+# Each of these *channels* is measured against its own earlier peaks, and the highest is the score. For
+# hourly rows, that is all of this:
+
+
+# %%
+def residuals(y):
+    lags = np.c_[
+        sliding_window_view(np.r_[[y[0]] * 24, y[:-1]], 24), np.ones(len(y))
+    ]
+    errors = pd.Series(np.nan, range(len(y)))
+    for t in range(168, len(y), 168):  # refit once a week, on the past alone
+        weights = np.linalg.lstsq(lags[:t], y[:t])[0]
+        errors[t : t + 168] = y[t : t + 168] - lags[t : t + 168] @ weights
+    for period, count in ((24, 7), (168, 3)):  # what keeps to the clock
+        earlier = errors.shift([period * k for k in range(1, count + 1)])
+        errors -= earlier.median(axis=1, skipna=False).fillna(0)
+    return errors
+
+
+def novelty(y, s):
+    means = pd.Series(y).rolling(s).mean()[s - 1 :: s]
+    sequences = sliding_window_view(np.diff(means), 24)
+    sizes = pd.Series(np.linalg.norm(sequences, axis=1), means.index[24:])
+    searched = range(24, len(sequences), 16 // s)
+    nearest = [cdist(sequences[[t]], sequences[: t - 23]).min() for t in searched]
+    shares = nearest / np.maximum(sizes, sizes.expanding().mean()).iloc[searched]
+    return shares.reindex(range(len(y))).ffill()
+
+
+def heart(series):
+    y = series.to_numpy()
+    r = residuals(y)
+    channels = [r.rolling(s).mean().abs() for s in (1, 2, 4, 8, 16, 32)]
+    channels += [novelty(y, s) for s in (1, 2, 4, 8)]
+    table = pd.concat(channels, axis=1)
+    past = table.shift(64).expanding(64)
+    return ((table - past.median()) / (past.quantile(0.995) - past.median())).max(
+        axis=1
+    )
+
+
+# %% [markdown]
+# To judge a score, we plant an event every two weeks in a year of each series, and allow as many guesses
+# as there are events. Each guess is the highest score left. The table has the share that are right.
+
+# %%
+scorers = {
+    "the lines above": heart,
+    "AnomalyDetector": lambda series: AnomalyDetector().run(series)["score"],
+    "last step": lambda series: series.diff().abs(),
+}
+right = study.guesses(three, scorers)
+show(right, ".0%")
+
+# %% tags=["remove-cell"]
+mean = right.mean(axis=1)
+assert abs(mean["the lines above"] - mean["AnomalyDetector"]) < 0.1
+assert mean.idxmin() == "last step"
+quote(ceiling=f"{SETTINGS.ceiling:g}")
+
+# %% [markdown]
+# Those lines do about as well as the library. It adds what a live stream needs: it works row by row in
+# fixed memory, at any step, across gaps, and without learning from wild values. It also has channels for the
+# level itself, for the residuals' spread, and for a stream that is frozen or silent.
+#
+# **Then it decides.** A channel's threshold is where the tail of its past peaks reaches the rate of false
+# alarms that you asked for. An outage that kept coming would fatten that tail until it passed as normal, so
+# for departures that last, the threshold has a ceiling: {glue:text}`ceiling` times the peak of an ordinary stretch. An event
+# opens when a channel passes its threshold, alarms again if it gets much worse, and closes after 24 quiet
+# rows. Nothing that is decided changes a later score.
+#
+# ## On other people's data
+#
+# - **UCR** (Wu and Keogh, 2021) has long signals, many of heartbeats and gait, with one subtle anomaly each.
+# - **WSD** (Zhang and others, 2022) has metrics of web services, by the minute, with labelled incidents.
+# - **NAB** (Lavin and Ahmad, 2015) has short streams from servers, roads and Twitter.
+#
+# *Guesses* judge the score, as above. *F1* judges the alarms, by the events found and the false alarms.
+# NAB's score is 0 for silence and 100 for perfection, and one event found outweighs a dozen false alarms.
+# So we also show ours with `false_alarms=0.001, recurring="learn"`, as *eager*.
+#
+# Our defaults were chosen on {glue:text}`tuning_series` series of these sets and on simulated noise. The table is of
+# {glue:text}`sealed_series` others, which were sealed until the defaults were fixed. Each rival has the window,
+# scaling, threshold and rest after an alarm that were best for that set's tuning part. The matrix profile is
+# the distance of each window from the nearest earlier one. All is [recorded by `make bench`](../appendix/data.md),
+# with 90% intervals; NAB's leaders were not rerun.
+
+# %%
+show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
+
+# %% tags=["remove-cell"]
+sealed, tuning = benchmarks.results("sealed"), benchmarks.results("tuning")
+ours, eager = sealed.loc[benchmarks.OURS], sealed.loc[benchmarks.EAGER]
+step, profile = sealed.loc["last step"], sealed.loc["matrix profile"]
+guesses = ["UCR guesses", "WSD guesses"]
+assert ours[guesses].min() > 2 * max(step[guesses].min(), profile[guesses].min())
+assert abs(ours["UCR guesses"] - profile["UCR guesses"]) < 5
+assert step["WSD F1"] > ours["WSD F1"] + 10
+assert step["WSD guesses"] > ours["WSD guesses"]
+assert ours["NAB"] < eager["NAB"] < sealed["NAB"].max()
+assert eager["UCR F1"] < ours["UCR F1"] / 2
+drop = tuning.loc[benchmarks.OURS, guesses] - ours[guesses]
+quote(
+    **{
+        f"{name.lower()}_{model}": f"{row[f'{name} guesses']:.0f}%"
+        for name in ("UCR", "WSD")
+        for model, row in {"ours": ours, "step": step, "profile": profile}.items()
+    },
+    **{
+        f"{part}_series": str(benchmarks.count(part))
+        for part in ("tuning", "sealed")
+    },
+    nab_ours=f"{ours['NAB']:.0f}",
+    nab_eager=f"{eager['NAB']:.0f}",
+    nab_leader=f"{sealed['NAB'].max():.0f}",
+    sealed_drop=f"{drop.min():.0f} to {drop.max():.0f}",
+)
+
+# %% [markdown]
+# On UCR it ties with the matrix profile. On WSD, whose incidents are mostly brief spikes, the last step
+# beats it, most clearly in the alarms. Its guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
+# table and not the next.
+#
+# No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat; on
+# UCR that same setting more than halves F1. The default is the one that keeps telling of outages. It is also
+# [far faster](../appendix/speed.md#wavelets) than river's `HalfSpaceTrees` and stumpy's streaming profile.
+#
+# ## What each part adds
+#
+# On the tuning parts, each row leaves out one ingredient. NAB is at the eager setting.
+
+# %%
+show(benchmarks.ablations(), ".0f", result="Tuning streams, out of 100")
+
+# %% tags=["remove-cell"]
+lost = tuning.loc[benchmarks.OURS].to_dict() | {
+    "NAB": tuning.loc[benchmarks.EAGER, "NAB"]
+}
+lost = pd.Series(lost) - tuning[tuning.index.str.startswith("without")]
+assert lost["UCR guesses"].idxmax() == "without patterns"
+assert lost["WSD guesses"].idxmax() == "without residuals"
+assert set(lost["NAB"].nlargest(2).index) == {
+    "without the level",
+    "without the clock",
+}
+assert lost.loc["without the spread"].abs().max() < 2
+
+# %% [markdown]
+# So the answer to the paper's question is yes, for subtle anomalies: sequences of coefficients are what finds
+# UCR's. Residuals find WSD's, and the level and the clock count on NAB. The spread adds nothing here. It is
+# kept because it alone can say *louder* or *quieter*.
+#
+# The benchmarks have few events of some kinds, so we also plant our own, one at a time, at 40 random hours
+# of each hourly series. In standard deviations of the series, a spike is 2 high, a level shift is 0.5 for
+# three days, and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and the last two
+# kinds last one. *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw
+# value* alarms when the value leaves its past range. Each rival has as many alarms as ours on the untouched
+# series. The table has the share of events found while they last.
 
 # %%
 shares = study.planted(three).groupby("method", sort=False).mean()
@@ -115,84 +272,27 @@ shares["all"] = shares.mean(axis=1)
 show(shares, ".0%", result="Planted events found")
 
 # %% tags=["remove-cell"]
-ours, simple = shares.iloc[0], shares.iloc[2:]
-assert ours["all"] > 1.5 * simple["all"].max()
-assert shares["all"].iloc[1] < 0.8 * ours["all"]
-lost = ours < simple.max()
-assert set(lost.index[lost]) == {"spike", "level shift", "quieter"}
-assert (shares["quieter"] < 0.2).all()
 often, seldom = study.repeated(load, 8), study.repeated(load, 40)
-assert often < 0.5 < seldom
-quote(
-    planted_ours=f"{ours['all']:.0%}",
-    planted_rival=f"{simple['all'].max():.0%}",
-    often=f"{often:.0%}",
-    seldom=f"{seldom:.0%}",
-)
+found_by_us, simple = shares.iloc[0], shares.iloc[2:]
+assert found_by_us["all"] > 1.5 * simple["all"].max()
+assert shares["all"].iloc[1] > found_by_us["all"] - 0.02
+assert (shares["quieter"] < 0.3).all()
+assert often < 0.6 < seldom
+quote(often=f"{often:.0%}", seldom=f"{seldom:.0%}")
 
 # %% [markdown]
-# Each simple rule is good at some kinds and blind to others. Ours is narrowly beaten on spikes, level
-# shifts and quiet spells, by a different rule each time, and wins by having fewer blind spots. The
-# second row shows what the clock adds. Nobody finds many quiet spells.
+# Each simple rule is good at some kinds and blind to others, and ours has fewer blind spots. Nobody finds
+# many quiet spells. The clock does not help here, as 24 lags of hourly rows already hold the day.
 #
-# Repeats are another matter. With a spike every 40 weeks in the electricity series, it
-# finds {glue:text}`seldom`. With one every eight weeks it finds {glue:text}`often`, because by then such spikes are
-# part of how the series behaves.
+# Brief spikes that keep coming do become normal. With one every 40 weeks in the electricity series, it finds
+# {glue:text}`seldom`; with one every eight weeks, {glue:text}`often`.
 #
-# ## The Numenta benchmark
-#
-# NAB (Lavin and Ahmad, 2015) has 58 streams from servers, roads, machines and Twitter, in which Numenta
-# marked a window round each anomaly. Its standard score is 0 for silence and 100 for perfection: it
-# pays for the first alarm in each window, the more the earlier, and charges for misses and false
-# alarms. We had every second file by name, 29 in all.
-#
-# The table is [recorded by `make bench`](../appendix/data.md). Ours runs at its defaults. Each rival
-# has the window, threshold and rest after an alarm that score best on these very files.
-
-# %%
-record = study.nab_record()
-table = study.nab_table(record)
-show(table, ".1f", result="Numenta benchmark, 29 files")
-
-# %% tags=["remove-cell"]
-score = table["score"]
-assert score.idxmax() == "AnomalyDetector"
-assert 74 <= score.max() < 78
-assert record.loc["AnomalyDetector"].shape[0] == 29
-windows = record.loc["AnomalyDetector", "windows"].sum()
-quote(
-    nab_ours=f"{score.max():.1f}",
-    nab_window=f"{100 / windows:.1f}",
-    nab_clock=f"{score.max() - score['without times']:.0f}",
-    nab_wavelets=f"{score['without times'] - score['raw value']:.0f}",
-)
-
-# %% [markdown]
-# The detectors on NAB's own scoreboard were not rerun. These are their published outputs, scored on the
-# same 29 files at their best thresholds:
-#
-# | ARTime, the leader | Numenta HTM | Random Cut Forest | Windowed Gaussian |
-# |---|---|---|---|
-# | 75.1 | 70.7 | 52.0 | 47.4 |
-#
-# Read that as a tie with ARTime. One window is worth {glue:text}`nab_window` points, and our defaults were
-# chosen on these files, on reversed and thinned copies of them, and on simulated noise. Expect a few
-# points less on the other half. Over the raw value, the scales and records add {glue:text}`nab_wavelets` points,
-# and the clock another {glue:text}`nab_clock`. It is also [far faster](../appendix/speed.md#wavelets) than river's
-# `HalfSpaceTrees`.
-#
-# The record names every file that it saw.
-
-# %% mystnb={"code_prompt_hide": "Hide the files", "code_prompt_show": "Show the files"} tags=["hide-cell"]
-show(record.loc["AnomalyDetector", ["windows", "found", "false alarms"]])
-
-# %% [markdown]
 # ## When to pick something else
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | A limit that must never be crossed | That limit | The detector gets used to repeats. |
+# | A limit that must never be crossed | That limit | The detector gets used to a new level, and to brief spikes. |
+# | Only spikes, in one kind of metric, and labels | The last step, with a tuned threshold | It does better there, and anyone can read it. |
 # | Sensors that move together | [`FaultMonitor`](../immune/field_test.ipynb) | It sees a sensor that disagrees with its neighbours; here each series is alone. |
-# | A budget of false alarms | A z-score with a tuned threshold | Ours has no dial, though you can ignore events with a low peak score. |
 # | A price, and want warning of large moves | [`ContextDetector`](../wavelets.ipynb) | It forecasts; this one only reports. |
-# | Labelled incidents | A classifier | Unusual is not the same as important. |
+# | Many labelled incidents | A classifier | Unusual is not the same as important. |

@@ -29,7 +29,7 @@ OURS = {benchmarks.OURS: {}, benchmarks.EAGER: benchmarks.EAGER_PARAMS}
 RIVALS = {
     "last step": {"": lambda y: y.diff().abs()},
     "matrix profile": {
-        f"window {w}, ": partial(streams.matrix_profile, window=w) for w in (8, 16, 32, 64, 128)
+        f"window {w}, ": partial(streams.matrix_profile, window=w) for w in 2 ** np.arange(3, 10)
     },
 }
 WITHOUT = {

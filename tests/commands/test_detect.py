@@ -222,7 +222,7 @@ def test_the_flags_say_what_to_tell_even_to_a_running_job(run, flags, told):
         (["--false-alarms", "0.5"], "false"),
         (["--direction", "c=up"], "No single column"),
         (["--maintenance", "noon", "2024-01-02"], "Give an ISO time"),
-        (["--incidents", "log.csv"], "needs a column start"),
+        (["--incidents", "log.csv"], "a filled column start"),
     ],
 )
 def test_a_bad_flag_is_named(run, flags, named):

@@ -11,12 +11,11 @@ from typing import Any
 import pandas as pd
 
 from tsnotes.commands import arguments as shared
-from tsnotes.commands import columns, state, watching
+from tsnotes.commands import columns, printing, state, watching
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.reports import files
 from tsnotes.commands.watching import Watcher
 from tsnotes.core.display import counted, listing
-from tsnotes.core.events import NEW, across
 from tsnotes.core.saving.files import write
 from tsnotes.reading import following, offsets
 from tsnotes.reading.problems import rows, warn
@@ -45,7 +44,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     if arguments.incidents:
         return _review(arguments)
     paths, piped = state.report_paths(arguments), arguments.files == [Path("-")]
-    count, seen, batches = 0, pd.Series(dtype=float), []
+    count, seen, batches, group = 0, pd.Series(dtype=float), [], arguments.group
     with state.kept(arguments.state, "detect") as kept, offsets.noted() as clock:
         fresh, saved = kept.method is None, time.monotonic()
         kept.method = kept.method or {}
@@ -59,7 +58,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             with working("watching"):
                 watcher.set_up(table, arguments)
                 outputs = watcher.run(table)
-                lines = _grouped(outputs, kept) if arguments.group else _lines(outputs)
+                lines = printing.grouped(outputs, kept) if group else printing.lines(outputs)
             sys.stdout.buffer.write("".join(lines).encode())
             sys.stdout.flush()
             kept.saw(frame)
@@ -86,7 +85,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     if arguments.exit_code and count and not arguments.status:
         arguments.status = shared.FOUND
     if sys.stderr.isatty():
-        what = counted(count, "incident" if arguments.group else "event")
+        what = counted(count, "incident" if group else "event")
         say(f"{what} in {rows(int(max(seen, default=0)))}.")
     return ""
 
@@ -114,24 +113,7 @@ def _review(arguments: Namespace) -> str:
             )
             watcher.set_up(table, Namespace(**flags))
             outputs[float(rate)] = {n: one[["alarm"]] for n, one in watcher.run(table).items()}
-    found = incidents.tally(outputs, past).rename(index="{:g}".format).rename_axis("--false-alarms")
-    found["delay"] = [_delay(delay) for delay in found["delay"]]
-    return str(found.reset_index().to_string(index=False))
-
-
-def _delay(delay: Any) -> str:
-    if pd.isna(delay):
-        return "-"
-    if not isinstance(delay, pd.Timedelta):
-        return f"{delay:g} rows"
-    unit = (
-        "s"
-        if abs(delay) < pd.Timedelta("2min")
-        else "min"
-        if abs(delay) < pd.Timedelta("3h")
-        else "h"
-    )
-    return f"{delay / pd.Timedelta(f'1{unit}'):.0f} {unit}"
+    return printing.replay(incidents.tally(outputs, past))
 
 
 def _pipe(arguments: Namespace, kept: state.State) -> Iterator[pd.DataFrame]:
@@ -156,57 +138,3 @@ def _pipe(arguments: Namespace, kept: state.State) -> Iterator[pd.DataFrame]:
         arguments.status = 130
     if behind:
         warn(f"The input ended before {kept.label}, which was already seen, so no row was new.")
-
-
-def _lines(outputs: dict[str, pd.DataFrame]) -> list[str]:
-    """A line for each event that opens in these rows, oldest first."""
-    return [_line(event) + "\n" for event in _opened(outputs).itertuples()]
-
-
-def _grouped(outputs: dict[str, pd.DataFrame], kept: state.State) -> list[str]:
-    """A line for each incident: its strongest event, and the others' series.
-
-    One that began in earlier rows is printed again, with the same start, if more events join it.
-    """
-    lines: list[str] = []
-    earlier, size = kept.event, len(next(iter(outputs.values())))
-    for _, some in _opened(outputs).groupby("incident"):
-        joins = earlier and not lines and some["row"].iloc[0] <= earlier["until"]
-        start = earlier["start"] if earlier and joins else some["start"].iloc[0]
-        strongest = next(some.assign(start=start).nlargest(1, "peak").itertuples())
-        others = [name for name in some["series"].unique() if name != strongest.series]
-        also = f"  with {len(others):,} more series: {listing(others)}" if others else ""
-        lines.append(f"{_line(strongest)}{also}{'  joins the incident' if joins else ''}\n")
-        earlier = {"start": start, "until": int(some["row"].max()) + NEW}
-    kept.event = earlier and earlier | {"until": earlier["until"] - size}
-    return lines
-
-
-def _opened(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    alarmed = {name: found for name, found in outputs.items() if found["alarm"].any()}
-    if not alarmed:
-        return pd.DataFrame(columns=["incident"])
-    every = across(alarmed)
-    return every[every["alarms"] > 0]
-
-
-def _line(event: Any) -> str:
-    when = event.start if isinstance(event.start, pd.Timestamp) else f"row {event.start}"
-    line = f"{when}  {event.series}  {event.kind}  scale {event.scale}  peak {event.peak:.3g}"
-    line += f"  value {event.value:.10g}"
-    if event.kind != "silent":
-        line += f"  usual {_rounded(event.usual, event.value)}"
-    return line + ("  still unfolding" if event.open else "")
-
-
-def _rounded(usual: float, value: float) -> str:
-    """To three digits, or as many more as tell it from the value."""
-    digits = next(
-        (
-            n
-            for n in range(3, 10)
-            if abs(float(f"{usual:.{n}g}") - usual) <= abs(value - usual) / 50
-        ),
-        3,
-    )
-    return f"{float(f'{usual:.{digits}g}'):.10g}"

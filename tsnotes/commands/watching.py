@@ -58,11 +58,15 @@ def read_incidents(path: Path, table: pd.DataFrame) -> pd.DataFrame:
     """Past incidents, from a CSV file, in the terms of the `table` that they concern."""
     text = path.read_text("utf-8-sig", "replace")
     separator = max(",;\t", key=text.partition("\n")[0].count)
-    past = pd.read_csv(io.StringIO(text or "none"), sep=separator, dtype=str, skipinitialspace=True)
+    try:
+        past = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, skipinitialspace=True)
+    except (pd.errors.EmptyDataError, pd.errors.ParserError):
+        past = pd.DataFrame()
     past = past.rename(columns=lambda name: name.strip().lower())
+    past = past.dropna(how="all").reset_index(drop=True)
     if "start" not in past or past["start"].hasnans:
         raise ValueError(
-            f"{path} needs a column start, filled in each row, and may have end and series."
+            f"{path} must be a CSV table whose first line names a filled column start."
         )
     ends = past.get("end", past["start"]).fillna(past["start"])
     pairs = [

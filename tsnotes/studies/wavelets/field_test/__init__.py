@@ -1,1 +1,1 @@
-"""The field test of `AnomalyDetector`: hourly series, and the Numenta Anomaly Benchmark."""
+"""The field test of `AnomalyDetector`: hourly series, and three labelled benchmarks."""

@@ -98,3 +98,8 @@ def ablations() -> pd.DataFrame:
     table = results("tuning")
     table.loc[OURS, "NAB"] = table.loc[EAGER, "NAB"]
     return table[(table.index == OURS) | table.index.str.startswith("without")]
+
+
+def count(part: str) -> int:
+    """The series in a part, over all three sets."""
+    return sum(len(record(name, part).loc[OURS]) for name in ("UCR", "WSD", "NAB"))

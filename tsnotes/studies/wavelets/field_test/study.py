@@ -1,4 +1,4 @@
-"""Real and planted events in the hourly series, and the recorded scores on NAB."""
+"""Real and planted events in the hourly series, and NAB's table."""
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy

@@ -3,9 +3,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import zscore
 
-from tests.benchmarks import nab
-from tsnotes.studies.wavelets.field_test import rivals, study
+from tests.benchmarks import nab, streams
+from tsnotes.studies.wavelets.field_test import benchmarks, rivals, study
 
 WINDOWS = [(400, 499), (800, 899)]
 
@@ -43,3 +44,20 @@ def test_a_checkout_may_lack_files(tmp_path):
 
 def test_a_rival_rests_after_an_alarm():
     assert np.flatnonzero(rivals.rested([0, 2, 2, 2, 2, 0, 0, 0, 2], 1, 2)).tolist() == [1, 4, 8]
+
+
+def test_guesses_and_event_f1_by_hand():
+    scores = np.zeros(1000)
+    scores[[50, 420, 440, 600, 620, 810]] = 9, 8, 7, 6, 5, 4
+    assert benchmarks.right_guesses(scores, WINDOWS, 10, start=100) == 1
+    assert benchmarks.right_guesses(scores, WINDOWS, 50, start=100) == 2
+    found = streams.tally(streams.Stream(None, 100, WINDOWS, 10), scores > 4.5)
+    assert found == {"events": 2, "found": 1, "false alarms": 2}
+    assert benchmarks.event_f1(pd.DataFrame([found])) == 0.4
+
+
+def test_the_matrix_profile_is_that_of_a_plain_search():
+    y = pd.Series(np.random.default_rng(0).normal(size=400).cumsum())
+    windows = zscore(np.lib.stride_tricks.sliding_window_view(y, 24), axis=1)
+    nearest = np.linalg.norm(windows[-201:-7] - windows[-1], axis=1).min()
+    assert streams.matrix_profile(y, 24, history=200).iloc[-1] == pytest.approx(nearest)
