@@ -113,9 +113,8 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 
 # %%
 def residuals(y):
-    lags = np.c_[
-        sliding_window_view(np.r_[[y[0]] * 24, y[:-1]], 24), np.ones(len(y))
-    ]
+    lags = sliding_window_view(np.r_[[y[0]] * 24, y[:-1]], 24)
+    lags = np.c_[lags, np.ones(len(y))]
     errors = pd.Series(np.nan, range(len(y)))
     for t in range(168, len(y), 168):  # refit once a week, on the past alone
         weights = np.linalg.lstsq(lags[:t], y[:t])[0]
@@ -143,9 +142,8 @@ def heart(series):
     channels += [novelty(y, s) for s in (1, 2, 4, 8)]
     table = pd.concat(channels, axis=1)
     past = table.shift(64).expanding(64)
-    return ((table - past.median()) / (past.quantile(0.995) - past.median())).max(
-        axis=1
-    )
+    centre, peak = past.median(), past.quantile(0.995)
+    return ((table - centre) / (peak - centre)).max(axis=1)
 
 
 # %% [markdown]
@@ -176,7 +174,7 @@ quote(ceiling=f"{SETTINGS.ceiling:g}")
 # alarms that you asked for. An outage that kept coming would fatten that tail until it passed as normal, so
 # for departures that last, the threshold has a ceiling: {glue:text}`ceiling` times the peak of an ordinary stretch. An event
 # opens when a channel passes its threshold, alarms again if it gets much worse, and closes after 24 quiet
-# rows. Nothing that is decided changes a later score.
+# rows. No decision changes a later score.
 #
 # ## On other people's data
 #
@@ -188,11 +186,11 @@ quote(ceiling=f"{SETTINGS.ceiling:g}")
 # NAB's score is 0 for silence and 100 for perfection, and one event found outweighs a dozen false alarms.
 # So we also show ours with `false_alarms=0.001, recurring="learn"`, as *eager*.
 #
-# Our defaults were chosen on {glue:text}`tuning_series` series of these sets and on simulated noise. The table is of
+# Our defaults were chosen on {glue:text}`tuning_series` series of these sets, on simulated ones and on the three above. The table is of
 # {glue:text}`sealed_series` others, which were sealed until the defaults were fixed. Each rival has the window,
 # scaling, threshold and rest after an alarm that were best for that set's tuning part. The matrix profile is
 # the distance of each window from the nearest earlier one. All is [recorded by `make bench`](../appendix/data.md),
-# with 90% intervals; NAB's leaders were not rerun.
+# with 90% intervals; the last two rows are NAB's published leaders, not rerun.
 
 # %%
 show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
@@ -227,11 +225,11 @@ quote(
 
 # %% [markdown]
 # On UCR it ties with the matrix profile. On WSD, whose incidents are mostly brief spikes, the last step
-# beats it, most clearly in the alarms. Its guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
+# beats it, most clearly in the alarms. Our guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
 # table and not the next.
 #
 # No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat; on
-# UCR that same setting more than halves F1. The default is the one that keeps telling of outages. It is also
+# UCR that same setting more than halves F1. The default is the one that keeps telling of outages. The detector is also
 # [far faster](../appendix/speed.md#wavelets) than river's `HalfSpaceTrees` and stumpy's streaming profile.
 #
 # ## What each part adds
@@ -261,15 +259,17 @@ assert lost.loc["without the spread"].abs().max() < 2
 #
 # The benchmarks have few events of some kinds, so we also plant our own, one at a time, at 40 random hours
 # of each hourly series. In standard deviations of the series, a spike is 2 high, a level shift is 0.5 for
-# three days, and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and the last two
-# kinds last one. *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw
+# three days, and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and *frozen* and
+# six hours *late* last one. *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw
 # value* alarms when the value leaves its past range. Each rival has as many alarms as ours on the untouched
 # series. The table has the share of events found while they last.
 
 # %%
 shares = study.planted(three).groupby("method", sort=False).mean()
 shares["all"] = shares.mean(axis=1)
-show(shares, ".0%", result="Planted events found")
+show(
+    shares, ".0%", {"clock six hours late": "late"}, result="Planted events found"
+)
 
 # %% tags=["remove-cell"]
 often, seldom = study.repeated(load, 8), study.repeated(load, 40)
@@ -282,7 +282,7 @@ quote(often=f"{often:.0%}", seldom=f"{seldom:.0%}")
 
 # %% [markdown]
 # Each simple rule is good at some kinds and blind to others, and ours has fewer blind spots. Nobody finds
-# many quiet spells. The clock does not help here, as 24 lags of hourly rows already hold the day.
+# many quiet spells. On these series, ours does as well without the times.
 #
 # Brief spikes that keep coming do become normal. With one every 40 weeks in the electricity series, it finds
 # {glue:text}`seldom`; with one every eight weeks, {glue:text}`often`.

@@ -312,7 +312,8 @@ def requests(seed):
 def test_an_outage_at_night_is_told_though_the_days_are_noisier_than_it_is_deep(seed):
     series, night = requests(seed), 18 * DAY + 216
     series.iloc[night : night + 12] = noise(rows=12) ** 2
-    assert starts(series, 17 * DAY, least=1)[0] == night
+    found = events(series, 17 * DAY, least=1)
+    assert found[["start", "kind"]].iloc[0].tolist() == [night, "level shift"]
 
 
 @seeds

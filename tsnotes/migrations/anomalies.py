@@ -65,7 +65,7 @@ def _seed_swings(means: Any, visits: Any, predictor: Any, minute: int, weekly: b
     predictor.inputs[-1] = mean = np.nanmean(usual[_SLOTS:] if weekly else usual[:_SLOTS])
     day, week = usual[:_SLOTS] - mean, usual[_SLOTS:] - np.tile(usual[:_SLOTS], 7)
     predictor.now["reach"] = reach = np.nanmax(np.abs(day))
-    predictor.now["gain"] = reach**2 / _SLOTS
+    predictor.now["gain"], predictor.now["trough"] = reach**2 / _SLOTS, np.nanmin(day)
     for ring, slots in zip(predictor.swings, (day, week * weekly), strict=True):
         minutes = minute - np.arange(len(ring))
         ring[minutes % len(ring)] = slots[minutes // 30 % len(slots)]

@@ -58,8 +58,7 @@ class AnomalyDetector(OnlineMethod):
     ----------
     false_alarms : float
         Events a row on a healthy stream, at most 0.01. It does not change the score.
-    direction : {"both", "up", "down"}
-    min_change : float
+    direction, min_change : {"both", "up", "down"}, float
         Tell only of values on that side of the usual one, and at least so far from it. A frozen
         or silent stream is always told.
     maintenance : list of (start, end)
@@ -91,8 +90,7 @@ class AnomalyDetector(OnlineMethod):
         wrap: float | None = None,
         recurring: str = "alarm",
     ) -> None:
-        rate = checks.number("false_alarms", false_alarms, strict=True)
-        self.false_alarms = checks.number("false_alarms", rate, 0, 0.01)
+        self.false_alarms = checks.number("false_alarms", false_alarms, 1e-12, 0.01)
         self.direction = checks.choice("direction", direction, _SIDES)
         self.min_change = checks.number("min_change", min_change)
         self.maintenance = periods.checked("maintenance", maintenance)

@@ -101,13 +101,14 @@ def _name(event: Any, lead: int, score: float, frozen: bool, fit: Any) -> None:
     filling = MEASURE[lead] == SPREAD and event.age < 1.5 * SCALE[lead]  # so it counts for more
     if lead >= 0 and score > event.peak / (1.6 if filling else 1):
         event.peak, event.scale = max(score, event.peak), SCALE[lead]
+        usual_at_times = fit.trough - fit.reach / 10 < fit.value - fit.mean < fit.reach
         if event.kind in (_FROZEN, _DAILY, _WEEKLY):
             pass
         elif MEASURE[lead] == PATTERN:
             event.kind = _PATTERN
         elif MEASURE[lead] == SPREAD:
             event.kind = _LOUDER if SIDE[lead] > 0 else _QUIETER
-        elif event.age == 1 and abs(fit.value - fit.mean) < fit.reach:  # usual at another time
+        elif event.age == 1 and fit.reach and usual_at_times:
             event.kind = _WEEKLY if fit.weekly / event.change < -0.5 else _DAILY
         else:
             event.kind = _SPIKE if SCALE[lead] < _BRIEF or (event.sudden and event.away) else _SHIFT

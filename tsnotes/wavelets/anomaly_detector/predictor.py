@@ -19,13 +19,13 @@ from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 _SPANS, _RECENT, _REFIT = (32, 128, 512), 1024, 32
 _NOW = np.dtype(
     [(name, "i8") for name in ("rows", "minute", "visits")]
-    + [(name, "f8") for name in ("energy", "swing", "reach", "gain")]
+    + [(name, "f8") for name in ("energy", "swing", "reach", "trough", "gain")]
 )
 #: Of each row: the value, unwrapped; the forecast, and the calendar's part of it; the residual; the
-#: least step that counts; the slowest mean; the swing round it, its weekly part, and its extent.
+#: least step that counts; the slowest mean; the swing round it, its weekly part, and its extremes.
 ROW = np.dtype(
     [(name, "f8") for name in ("value", "usual", "expected", "residual", "least")]
-    + [(name, "f8") for name in ("mean", "swing", "weekly", "reach")]
+    + [(name, "f8") for name in ("mean", "swing", "weekly", "reach", "trough")]
 )
 
 
@@ -88,6 +88,7 @@ def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Setti
             note(swings, value - row.mean, daily_swing, span)
             row.reach = 1.25 * now.reach if now.gain > 0 else 0.0  # if swings halve the variance
             now.reach = max(abs(row.swing), now.reach * (1 - 1 / settings.horizon))
+            row.trough = now.trough = min(row.swing, now.trough * (1 - 1 / settings.horizon))
             gain = (value - row.mean) ** 2 - 2 * (value - row.mean - row.swing) ** 2
             now.gain += (min(max(gain, -(now.reach**2)), now.reach**2) - now.gain) / _SPANS[-1]
         if steps == 1:

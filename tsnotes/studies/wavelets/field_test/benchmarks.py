@@ -13,7 +13,7 @@ EAGER_PARAMS: dict[str, Any] = {"false_alarms": 1e-3, "recurring": "learn"}
 #: NAB's own published outputs, scored at its thresholds on either half of the files.
 LEADERS = pd.DataFrame(
     {"tuning": [75.0, 70.7], "sealed": [74.7, 69.4]},
-    ["ARTime, published", "Numenta HTM, published"],
+    ["ARTime", "Numenta HTM"],
 )
 
 

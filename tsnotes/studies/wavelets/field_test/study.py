@@ -29,7 +29,7 @@ PLANTED: dict[str, tuple[int, Callable[[Floats, slice, np.random.Generator], Flo
 }
 _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
     "last five weeks": rivals.last_weeks,
-    "last five weeks, smoothed": partial(rivals.last_weeks, smooth=12),
+    "same, smoothed": partial(rivals.last_weeks, smooth=12),
     "moving z-score": rivals.z_score,
     "raw value": rivals.raw_value,
     "the paper's score": rivals.paper,
