@@ -86,8 +86,8 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 # ```{glue:figure} close
 # :alt: A one-hour drop that is darkest at the finest scale, and a missing daytime hump that is darkest at coarse scales.
 #
-# Two events over their scalograms. The lost hour shows at once at the finest scale. At Christmas no
-# single value is extreme, and the evidence piles up at the coarse scales.
+# Two events over their scalograms. The lost hour shows at once, and then as a new pattern for as long as
+# a sequence holds it. At Christmas no single value is extreme, and the evidence piles up at the coarse scales.
 # ```
 #
 # ## How it works

@@ -114,6 +114,7 @@ class _Shown(TextTable):
             (self.result, ", ".join(map(str, row)) if isinstance(row, tuple) else row, column, text)
             for row, texts in self.text.iterrows()
             for column, text in texts.items()
+            if text
         ]
         table = pd.DataFrame(cells, columns=["subject", "row", "column", "result"])
         return {"text/csv": table.to_csv(index=False, lineterminator="\n")}
