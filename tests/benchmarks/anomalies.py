@@ -157,7 +157,7 @@ def rows():
     series = pd.Series(np.random.default_rng(0).random(len(times)), times)
     first, task = series[:100_000], "`AnomalyDetector.run`, 100,000 rows"
     (ours,) = race(lambda: AnomalyDetector().run(first))
-    trees = {"series": [first.tolist()], "lags": 1, "scaled": False, "options": {}}
+    trees = {"series": first.tolist()}
     theirs = min(outside.ask("river", "half_space_trees", trees)["seconds"] for _ in range(2))
     yield speedup(task, "`HalfSpaceTrees`", ours, theirs, 8)
     profile = {"series": first[: 8192 + 10_001].tolist(), "history": 8192, "window": 24}

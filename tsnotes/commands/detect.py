@@ -44,7 +44,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     if arguments.incidents:
         return _review(arguments)
     paths, piped = state.report_paths(arguments), arguments.files == [Path("-")]
-    count, seen, batches, group = 0, pd.Series(dtype=float), [], arguments.group
+    count, seen, batches = 0, pd.Series(dtype=float), []
     with state.kept(arguments.state, "detect") as kept, offsets.noted() as clock:
         fresh, saved = kept.method is None, time.monotonic()
         kept.method = kept.method or {}
@@ -58,7 +58,10 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             with working("watching"):
                 watcher.set_up(table, arguments)
                 outputs = watcher.run(table)
-                lines = printing.grouped(outputs, kept) if group else printing.lines(outputs)
+                if arguments.group:
+                    lines = printing.grouped(outputs, kept)
+                else:
+                    lines = printing.lines(outputs)
             sys.stdout.buffer.write("".join(lines).encode())
             sys.stdout.flush()
             kept.saw(frame)
@@ -85,7 +88,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     if arguments.exit_code and count and not arguments.status:
         arguments.status = shared.FOUND
     if sys.stderr.isatty():
-        what = counted(count, "incident" if group else "event")
+        what = counted(count, "incident" if arguments.group else "event")
         say(f"{what} in {rows(int(max(seen, default=0)))}.")
     return ""
 
@@ -107,10 +110,8 @@ def _review(arguments: Namespace) -> str:
     by_series = [text for text in arguments.false_alarms if "=" in text]
     with working("replaying"):
         for rate in given or map(str, incidents.RATES):
-            watcher, flags = (
-                Watcher({}, clock),
-                vars(arguments) | {"false_alarms": [rate, *by_series]},
-            )
+            flags = vars(arguments) | {"false_alarms": [rate, *by_series]}
+            watcher = Watcher({}, clock)
             watcher.set_up(table, Namespace(**flags))
             outputs[float(rate)] = {n: one[["alarm"]] for n, one in watcher.run(table).items()}
     return printing.replay(incidents.tally(outputs, past))
