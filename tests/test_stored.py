@@ -18,9 +18,10 @@ import pandas as pd
 import pytest
 
 import tsnotes
-from tests.methods import series
-from tests.samples import CUT, JOBS, METHODS, STORED, ZONE
+from tests.methods import panel, series
+from tests.samples import CUT, JOBS, METHODS, STORED, ZONE, numbers
 from tsnotes.core.base import FORMAT_VERSION
+from tsnotes.studies.immune.field_test.study import rig
 
 
 def stored(pattern, but="none"):
@@ -74,7 +75,7 @@ def test_every_sample_is_stored_in_the_present_format():
     assert {path.stem for path in folder.glob("*.state")} == set(JOBS)
 
 
-@stored("*.pickle", but="AnomalyDetector")
+@stored("*.pickle", but=("AnomalyDetector", "FaultMonitor"))
 def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pytz", None)
     method, expected = tsnotes.load(path)
@@ -95,6 +96,18 @@ def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, opened):
     assert deepcopy(detector).run(later)["alarm"].sum() <= np.asarray(expected)[:, 1].sum()
     later.iloc[0] += 20 * later.std()
     assert detector.run(later)["alarm"].iloc[0]
+
+
+@stored("FaultMonitor*.pickle")
+@pytest.mark.parametrize("opened", [tsnotes.load, lambda path: pickle.loads(path.read_bytes())])
+def test_the_earlier_monitor_keeps_its_fit_and_its_faults(path, opened, tmp_path):
+    monitor, expected = opened(path)
+    tsnotes.save(monitor, tmp_path / "again")
+    for one in (tsnotes.load(tmp_path / "again"), monitor):
+        found, before = numbers(one.run(panel()[CUT:])), np.asarray(expected)
+        assert np.corrcoef(found[:, 0], before[:, 0])[0, 1] > 0.9
+        assert np.abs(found - before).mean() < 0.05
+    assert monitor.adjust(false_alarms=0.1).tolerate(panel()[:50]).retire("a").faults_ == ["burst"]
 
 
 @stored("*.zip")
@@ -142,3 +155,15 @@ def test_the_earlier_detector_hands_over_its_days_and_its_open_event():
     assert (told < 4460).any()
     assert 4700 in told
     assert told.max() == 4700
+
+
+def test_the_earlier_monitor_hands_over_its_baselines_and_names_its_fault():
+    """The sample learned from the first 1,000 of these rows, and had watched 500 more."""
+    monitor, data = tsnotes.load(STORED / "format-2" / "leak.monitor"), rig(3000, 3)
+    data.loc[2500:, "s5"] += 3
+    found = monitor.run(data[1500:])
+    assert monitor.creeping_ == ["s0", "s1"]
+    assert found.loc[:2499, "alarm"].mean() < 0.01
+    assert (found.loc[2510:, "fault"] == "leak").all()
+    data["new"] = data["s2"] - data["s3"]
+    assert monitor.add(data[2000:2400]).run(data[2400:])["fault"].iloc[-1] == "leak"

@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 import pytest
 
+import tsnotes
 from tsnotes.studies.immune.field_test.study import rig
 
 DATA = (
@@ -95,9 +96,59 @@ def test_two_runs_at_once_print_each_event_once(whole):
 def test_a_sensor_that_the_file_lacks_is_named(run):
     DATA[400:].drop(columns="s1").assign(new=1).to_csv("later.csv")
     status, out, error = run("monitor", "later.csv", "--healthy", "healthy.csv", *RATE)
-    assert (status, out.count("\n")) == (0, 2)
+    assert (status, out.count("\n")) == (0, 3)
+    assert out.splitlines()[0].endswith("sensors s1  silent")
     assert "No readings of s1" in error
     assert "not watched: new" in error
+
+
+def test_a_file_that_goes_blank_is_an_event(run, tmp_path):
+    DATA[:500].reindex(DATA.index).to_csv("log.csv")
+    flags = "--healthy", "healthy.csv", "--exit-code", "--out", "out"
+    status, out, _ = run("monitor", "log.csv", *flags)
+    assert (status, out.endswith("silent  still open\n")) == (3, True)
+    assert "it has gone blank" in (tmp_path / "out" / "monitor.html").read_text("utf-8")
+
+
+def test_the_report_leads_with_how_things_stand(run, tmp_path):
+    def page(rows):
+        DATA[:rows].to_csv("log.csv")
+        flags = "--exclude", "2024-01-01T01:00", "2024-01-01T01:09", "--out", "out", *RATE
+        run("monitor", "log.csv", "--healthy-until", "2024-01-01T06:39", *flags)
+        return (tmp_path / "out" / "monitor.html").read_text("utf-8")
+
+    assert "In alarm since 2024-01-01 08:20, and still in alarm. Check s3 first." in page(540)
+    assert "<td>still open</td>" in page(540)
+    assert "Not in alarm at 2024-01-01 11:39. The last event ended at 2024-01-01 09:" in page(700)
+    assert "<td>2024-01-01 01:10</td><td>2024-01-01 06:39</td>" in page(700)
+
+
+def test_corrections_keep_the_fit_and_are_made_once(run):
+    def job(rows, *flags):
+        log[:rows].to_csv("log.csv")
+        status, out, _ = run("monitor", "log.csv", "--state", "s", *flags)
+        assert status == 0
+        return out
+
+    log = DATA.assign(on=1)
+    log.iloc[560:700, 3] += 4
+    log.iloc[700:750, [0, -1]] = -99, 0
+    log[490:560].to_csv("leak.csv")
+    fit = "--healthy-until", "2024-01-01T06:39", "--running", "on", "--remember", "leak", "leak.csv"
+    assert "fault leak  still open" in job(540, *fit, *RATE)
+    normal = "--tolerate", "2024-01-01T08:20", "2024-01-01T08:59"
+    assert "08:20:00 to 2024-01-01 08:59:00" in job(600, *normal)
+    modes = tsnotes.load("s").modes_
+    assert job(790, *normal) == ""
+    assert tsnotes.load("s").modes_.equals(modes)
+    log = log.assign(spare=log["s0"] + log["s1"]).drop(columns="s6")
+    log[:400].to_csv("more.csv")
+    for rows in (900, 1000):
+        assert job(rows, "--retire", "s6", "--add", "more.csv", "--setting", "s7") == ""
+    job(1000, "--false-alarms", 0.02)
+    monitor = tsnotes.load("s")
+    assert (monitor.false_alarms, monitor.faults_, monitor.retired_) == (0.02, ["leak"], ["s6"])
+    assert monitor.sensors_[-2:] == ["s5", "spare"]
 
 
 def test_a_half_written_row_waits_and_an_old_file_is_named(run, tmp_path):
@@ -123,6 +174,8 @@ def test_a_rewritten_file_without_times_is_refused(run):
         ("--healthy-until soon", "must be a time"),
         ("--healthy-until 2020-01-01", "0 usable rows"),
         ("--healthy healthy.csv --healthy-until 5", "not allowed"),
+        ("--healthy healthy.csv --setting typo", "typo"),
+        ("--healthy healthy.csv --exclude 5 9", "--exclude has '5'"),
         ("--healthy healthy.csv --false-alarms 5", "--false-alarms"),
         ("--healthy healthy.csv --state all.csv", "will not be replaced"),
         ("--healthy healthy.csv --state .", "is a folder"),

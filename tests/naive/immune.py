@@ -163,11 +163,3 @@ def best_split(segment):
     fits = {k: squares(times >= k, (times >= k) * times) for k in range(10, len(y) - 4)}
     place = min(fits, key=fits.get)
     return (len(y) - 5) * np.log(squares() / fits[place]), place
-
-
-def surprise(covariance, window, sensor):
-    """One sensor's residual from a regression on the window's other known entries; its variance."""
-    others = [j for j in np.flatnonzero(~np.isnan(window)) if j != sensor]
-    slopes = np.linalg.solve(covariance[np.ix_(others, others)], covariance[others, sensor])
-    variance = covariance[sensor, sensor] - covariance[sensor, others] @ slopes
-    return window[sensor] - window[others] @ slopes, variance

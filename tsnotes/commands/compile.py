@@ -27,7 +27,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         for data in (walks, walks[:120], short.to_numpy()):
             forecasting.forecast(data, 2)
         forecasting.AutoForecaster(2).fit(short).totals(over=2)
-        immune.FaultMonitor().fit(walks).remember("drift", walks).run(walks)
+        monitor = immune.FaultMonitor(0.1).fit(walks)
+        monitor.remember("jump", 2 * walks).run(2 * walks, explain=True)
         immune.ImmuneDetector(renewal=20).run(walks)
         immune.PiecewiseTrend().fit(y).one_step(y)
         immune.Distance("U").reference()

@@ -30,7 +30,8 @@ _TEXT = (".csv", ".tsv", ".txt", ".log", ".dat")
 class State:
     """A method in mid-stream, the `event` that is still open, and the last row that it saw.
 
-    `offset` is the first one that the file's times had, in minutes from UTC.
+    `offset` is the first one that the file's times had, in minutes from UTC. `tolerated` has
+    the last row taught of each period that ``--tolerate`` has named.
     """
 
     command: str
@@ -39,6 +40,7 @@ class State:
     label: Any = None
     values: dict[Any, float] | None = None
     offset: int | None = None
+    tolerated: dict[str, Any] | None = None
 
     def unseen(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows after the last one seen. Without times, the file must have only grown."""

@@ -3,7 +3,7 @@
 import datetime
 import io
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.commands.columns import find_column
-from tsnotes.core.clock.periods import is_day, zoned
-from tsnotes.core.clock.times import DAY
+from tsnotes.commands.periods import period
 from tsnotes.reading.offsets import Offsets
 from tsnotes.wavelets import AnomalyDetector
 
@@ -69,32 +68,11 @@ def read_incidents(path: Path, table: pd.DataFrame) -> pd.DataFrame:
             f"{path} must be a CSV table whose first line names a filled column start."
         )
     ends = past.get("end", past["start"]).fillna(past["start"])
-    pairs = [
-        _period(pair, table.index, str(path)) for pair in zip(past["start"], ends, strict=True)
-    ]
+    pairs = [period(pair, table.index, str(path)) for pair in zip(past["start"], ends, strict=True)]
     found = pd.DataFrame(pairs, columns=["start", "end"], dtype=object)
     if "series" in past:
         found["series"] = past["series"].map(lambda name: find_column(table, name), "ignore")
     return found
-
-
-def _period(texts: Sequence[str], index: pd.Index, name: str) -> tuple[Any, Any]:
-    """Two row numbers or times, as a user wrote them. By default, times are in the index's zone."""
-    dated = isinstance(index, pd.DatetimeIndex)
-    edges: list[Any] = []
-    for text in map(str.strip, texts):
-        try:
-            if text.isdigit() == dated:
-                raise ValueError(text)
-            edges.append(pd.to_datetime(text, format="ISO8601") if dated else int(text))
-        except ValueError:
-            wanted = "an ISO time, such as 2024-01-05T13:30" if dated else "a row's number"
-            raise ValueError(f"{name} has {text!r}. Give {wanted}.") from None
-    if is_day(texts[1]):
-        edges[1] += pd.Timedelta(DAY - 1, "us")
-    zone = getattr(index, "tz", None)
-    start, end = (zoned(edge, zone) if zone else edge for edge in edges)
-    return start, end
 
 
 @dataclass
@@ -111,7 +89,7 @@ class Watcher:
 
     def set_up(self, table: pd.DataFrame, arguments: Namespace) -> None:
         """Give each series of `table` a detector, with the parameters that the flags ask for."""
-        windows = [_period(pair, table.index, "--maintenance") for pair in arguments.maintenance]
+        windows = [period(pair, table.index, "--maintenance") for pair in arguments.maintenance]
         shared = AnomalyDetector(maintenance=windows).get_params()
         params = {name: dict(shared) for name in table}
         for key, parse in _BY_SERIES.items():

@@ -62,9 +62,10 @@ def events(
     DataFrame
         The labels of each event's ``start`` and ``end``, its ``peak`` score, and whether it is
         ``open``, so that the next row could join it. Then, if `outputs` has them, its last ``kind``
-        and ``scale``, or its most blamed ``sensors`` and the last ``fault`` that it was taken for;
-        and the ``value`` and ``usual`` value at its start. Given a dict, each event also has its
-        ``series`` and an ``incident``: a number that events share if they open together.
+        and ``scale``; or else its ``kind`` at its peak, its most blamed ``sensors`` and the last
+        ``fault`` that it was taken for. Then the ``value`` and ``usual`` value at its start. Given
+        a dict, each event also has its ``series`` and an ``incident``: a number that events share
+        if they open together.
 
     Examples
     --------
@@ -121,14 +122,14 @@ def gather(outputs: Any, merge: int | None = None, carried: Event | None = None)
         merge = QUIET if "sensors" in outputs else 0
     scored = outputs["score"].notna().to_numpy()
     inside = alarms = outputs["alarm"].to_numpy(bool)
-    if "kind" in outputs:
+    if once := "kind" in outputs and "sensors" not in outputs:  # it alarms once, not throughout
         inside = alarms | outputs["kind"].notna().to_numpy()
     rows = np.flatnonzero(inside & scored)
     # The count of scored rows at the carried event's end, at each row of an event, and after all.
     counts = [-carried.quiet if carried else -np.inf], scored.cumsum()[rows], [scored.sum() + 1]
     quiet = np.diff(np.concatenate(counts)) - 1
     opens = quiet[:-1] > checks.integer("merge", merge, 0)
-    if "kind" in outputs and not merge:
+    if once and not merge:
         opens |= alarms[rows]
     edges = [0, *np.flatnonzero(opens).tolist(), len(rows)]
     columns = {name: part.to_numpy() for name, part in outputs.iloc[rows].items()}
@@ -153,7 +154,9 @@ def _extend(event: Event, labels: pd.Index, rows: dict[Any, Any]) -> None:
     event.end, event.alarms = labels[-1], event.alarms + int(rows["alarm"].sum())
     if rows["score"][top := rows["score"].argmax()] > event.peak:
         event.peak, event.peak_at = rows["score"][top].item(), labels[top]
-    for name in ("kind", "scale", "fault"):
+        if "sensors" in rows and "kind" in rows:
+            event.kind = rows["kind"][top]
+    for name in ("fault",) if "sensors" in rows else ("kind", "scale"):
         if name in rows and len(known := rows[name][pd.notna(rows[name])]):
             setattr(event, name, known[-1:].tolist()[0])
     for sensors in rows.get("sensors", ()):

@@ -77,6 +77,14 @@ def score_line(axes: Axes, scores: pd.Series) -> None:
     axes.set(yscale="log", ylabel="score")
 
 
+def mode_line(axes: Axes, modes: pd.Series) -> None:
+    """Draw the mode that a plant was in."""
+    changes = modes[(modes.diff() != 0).to_numpy() | (np.arange(len(modes)) == len(modes) - 1)]
+    axes.step(_times(changes.index), changes.to_numpy(), where="post", color=DATA, lw=0.8)
+    axes.set(ylabel="mode", ylim=(modes.min() - 0.5, modes.max() + 0.5))
+    axes.locator_params("y", integer=True)
+
+
 def blame_map(axes: Axes, blame: pd.DataFrame, most: int = 15) -> Any:
     """Draw the blame of the `most` blamed sensors over time, and return the mesh."""
     shown = _pooled(blame, 600)

@@ -1,6 +1,7 @@
-"""The report of ``tsnotes monitor``: the score, the blame, and the events close up."""
+"""The report of ``tsnotes monitor``: how things stand, the events, and what they are held to."""
 
 from html import escape
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -8,18 +9,29 @@ from matplotlib.figure import Figure
 from tsnotes.commands.reports import files
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
-from tsnotes.core.events import Event
-from tsnotes.core.figures import blame_map, plain, score_line
+from tsnotes.core.events import QUIET, Event
+from tsnotes.core.figures import blame_map, mode_line, plain, score_line
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows
 
-_MOST_DRAWN, _MOST_LISTED = 12, 100
+_MOST_DRAWN, _MOST_LISTED, _MOST_TELLING = 12, 100, 5
+_ADVICE: dict[str | None, str] = {
+    "frozen": "Check {} first: it is frozen.",
+    "silent": "Check {} first: it has gone blank.",
+    "new mode": "The plant is running in a way not seen before, and {} stands out most. "
+    "If that is normal, teach it with --tolerate.",
+}
 _MEANINGS = {
     "score": "how unlike healthy running a row is; above 1 is an alarm",
     "event": "alarms with at most ten quiet rows between them. Its peak is its highest score",
     "sensors": "those least like what the others predict, the most to blame first. "
     "The cause may lie upstream of them",
-    "blame": "the same measure for every sensor, on a logarithmic scale; dark is unusual",
+    "kind": "disagrees: one or two sensors do not fit the others. New mode: many do not, so the "
+    "plant is running in a way not seen before. Frozen: a sensor repeats itself. Silent: it is "
+    "blank",
+    "mode": "a way of running that was found in the healthy rows, or tolerated since. 0 is between "
+    "modes, and -1 is off",
+    "blame": "how unlike itself each sensor is, on a logarithmic scale; dark is unusual",
 }
 
 
@@ -37,17 +49,18 @@ def page(
         f"{counted(len(events), 'event')}. A healthy plant would give up to "
         f"{100 * monitor.false_alarms:g}%."
     )
-    if creeping := monitor.creeping_:
-        notes = [*notes, f"Measured from a moving baseline: {listing(creeping)}."]
     about = "The score over time, and below it the sensors that were most unusual."
-    body = [f"<p><b>{escape(summary)}</b></p>", files.picture(_overview(reports, blame), about)]
-    largest = sorted(events, key=lambda event: -sum(event.votes.values()))
+    body = [
+        f"<p><b>{escape(_standing(events, readings, reports, monitor))}</b></p><p>{summary}</p>",
+        files.picture(_overview(reports, blame), about),
+    ]
+    largest = sorted(events, key=lambda event: (not event.open, -sum(event.votes.values())))
     if events:
         listed = sorted(largest[:_MOST_LISTED], key=lambda event: event.start)
         table = pd.DataFrame(
-            [(str(e.end), e.peak, listing(list(e.sensors)), e.fault) for e in listed],
-            pd.Index([str(e.start) for e in listed], name="start"),
-            ["end", "peak", "sensors", "fault"],
+            [(_end(e), e.peak, e.kind, listing(list(e.sensors)), e.fault) for e in listed],
+            pd.Index([_when(e.start) for e in listed], name="start"),
+            ["end", "peak", "kind", "sensors", "fault"],
         )
         note = f"These are the {_MOST_LISTED} longest." if len(events) > _MOST_LISTED else ""
         body += [
@@ -56,19 +69,81 @@ def page(
         ]
         body.append("<h2>The longest events, close up</h2>")
     for event in sorted(largest[:_MOST_DRAWN], key=lambda event: event.start):
-        about = (
-            f"{event.start} to {event.end}, peak {event.peak:.2f}: {listing(list(event.sensors))}."
-        )
+        until = "and still open" if event.open else f"to {_end(event)}"
+        about = f"From {_when(event.start)} {until}: {listing(list(event.sensors))}."
         body.append(files.picture(_close_up(readings, event), about))
-    title = f"monitor: {readings.shape[1]:,} sensors, {rows(len(readings))}"
-    return files.page(title, notes, "\n".join(body), _MEANINGS)
+    title = f"monitor: {counted(len(monitor.sensors_), 'sensor')}, {rows(len(readings))}"
+    body += ["<h2>What was taken as healthy</h2>", *_basis(monitor)]
+    body += [f"<p>{escape(note)}</p>" for note in notes]
+    return files.page(title, [], "\n".join(body), _MEANINGS)
+
+
+def _when(label: Any) -> str:
+    if not isinstance(label, pd.Timestamp):
+        return f"row {label}"
+    return f"{label:%Y-%m-%d %H:%M{':%S' if label.second else ''} %Z}".strip()
+
+
+def _end(event: Event) -> str:
+    return "still open" if event.open else _when(event.end)
+
+
+def _standing(
+    events: list[Event], readings: pd.DataFrame, reports: pd.DataFrame, monitor: FaultMonitor
+) -> str:
+    """How things stand at the last row, and what to do first."""
+    last, off = events[-1] if events else None, reports["mode"].iloc[-1] < 0
+    if last and last.open:
+        still = f"but quiet for the last {rows(last.quiet)}" if last.quiet else "and still in alarm"
+        # A long event may have changed its character, so the latest alarm has the say.
+        latest = reports[reports["alarm"]].tail(1)
+        sensor = next((named[0] for named in latest["sensors"]), last.sensors[0])
+        advice = _ADVICE.get(next(iter(latest["kind"]), last.kind), "Check {} first.")
+        words = [f"In alarm since {_when(last.start)}, {still}.", advice.format(sensor)]
+        words += [f"It looks like {last.fault}."] * bool(last.fault)
+    else:
+        words = [f"{'Off' if off else 'Not in alarm'} at {_when(reports.index[-1])}."]
+        words += [f"The last event ended at {_when(last.end)}."] if last else []
+    ending = readings.drop(columns=monitor.unwatched_).tail(QUIET + 1)
+    if not off and (blank := list(ending.columns[ending.count() == 0])):
+        words.append(f"No recent readings of {listing(blank)}.")
+    return " ".join(words)
+
+
+def _basis(monitor: FaultMonitor) -> list[str]:
+    """The healthy stretches, the modes, and the columns that are treated apart."""
+    past, modes, body = monitor.history_, monitor.modes_, []
+    if len(past):
+        past = past.assign(run=past["run"] + 1, start=past["start"].map(_when))
+        past = past.assign(end=past["end"].map(_when)).set_index("run").head(_MOST_LISTED)
+        body.append(TextTable(past.dropna(axis=1, how="all"), {"rows": ",d"})._repr_html_())
+    else:
+        body.append("<p>This monitor comes from an earlier release, which kept no record.</p>")
+    if len(modes) > 1:
+        telling = (modes.std() / (modes.abs().mean() + modes.std())).nlargest(_MOST_TELLING).index
+        table = modes[telling].reset_index(["origin", "rows"])
+        note = "The mean in each mode, of the columns that differ most."
+        body.append(
+            TextTable(table, dict.fromkeys(telling, ".4g") | {"rows": ",d"}, note)._repr_html_()
+        )
+    apart = {
+        "Settings, which never alarm": monitor.settings,
+        "Measured from a moving baseline": monitor.creeping_,
+        "Not watched, for want of healthy readings": monitor.unwatched_,
+        "Retired": monitor.retired_,
+    }
+    lists = (f"{what}: {listing(list(names), 20)}." for what, names in apart.items() if names)
+    return body + [f"<p>{escape(line)}</p>" for line in lists]
 
 
 @style.styled
 def _overview(reports: pd.DataFrame, blame: pd.DataFrame) -> Figure:
     height = 0.6 + 0.17 * min(blame.shape[1], 20)
-    figure = Figure(figsize=(style.WIDTH, 2.4 + height))
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=[1.8, height])
+    heights = [1.8, *[0.9] * (reports["mode"].nunique() > 1), height]
+    figure = Figure(figsize=(style.WIDTH, 0.6 + sum(heights)))
+    top, *middle, bottom = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    for axes in middle:
+        mode_line(axes, reports["mode"])
     score_line(top, reports["score"])
     figure.colorbar(blame_map(bottom, blame.rename(columns=plain), 20), ax=bottom, label="blame")
     bottom.set(xlabel=reports.index.name or "row")

@@ -94,3 +94,10 @@ def _place(name: str, edge: Any, times: pd.DatetimeIndex | None) -> int:
     if edge.tz is not None and times.tz is None:
         raise ValueError(f"{name} has {edge}, but the data's times have no zone. Leave it out.")
     return int(clock.ticks(pd.DatetimeIndex([zoned(edge, times.tz)]))[0])
+
+
+def within(name: str, periods: Periods, index: pd.Index) -> Bools:
+    """Whether each row lies in a period: by its time, its whole-number label, or else its place."""
+    times = clock.dates(index)
+    places = np.asarray(index) if index.dtype.kind in "iu" else np.arange(len(index))
+    return Bounds.of(name, periods, times).hold(places if times is None else clock.ticks(times))

@@ -1,5 +1,8 @@
 """Our improvement: a monitor for plant sensors, which learns "self" from healthy running.
 
-`monitor` is the way in. A row passes through each sensor's `habits`, then the `cells` that predict
-it from its neighbours, then the tests at several `speeds`, and last the `memory` of known faults.
+`monitor` is the way in. To fit, `modes` finds the ways of running, `history` leaves out what looks
+faulty, and `training` gives each sensor in each mode one of the `detectors`. A row then passes the
+checks of single `sensors`, and becomes `residuals`. The `charts` turn those into a score, and an
+alarm gets its `blame`, one of the `kinds`, and a name from the `memory`. `stream` joins those
+stages. `correction` changes a fit without losing it.
 """

@@ -1,9 +1,11 @@
 """The memory of faults: what an event has looked like so far, beside those that were met before.
 
-An event's signature is a running mean, by sensor, of how surprising it is, in which direction, and
-how far it stands from its level. A fault looks different after an hour than after a day, so it is
+An event's signature is a running mean, by sensor, of the size of its residual, its direction, and
+the distance from its mean. A fault looks different after an hour than after a day, so it is
 remembered at several ages. An event takes the name of the nearest, if that is near enough.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,73 +13,105 @@ from tsnotes.core.compiled import kernel
 from tsnotes.core.events import QUIET
 from tsnotes.core.tables import Bools, Floats, Ints
 
+#: A match with an imprint that other detectors made has about this share of its usual cosine.
+STALE = 0.9
 _AGES = (5, 10, 20, 40, 80, 160, 320)
 _YOUNGEST = 5  # rows; a younger event is not named
-_WEIGHTS = 0.5, 0.5  # of the direction and the distance, beside 1 for the surprise
+_WEIGHTS = 0.5, 0.5  # of the direction and the distance, beside 1 for the size
 _USUAL = 0.54  # the mean size of a squashed normal value
 
 
-def new_state(sensors: int) -> Floats:
-    """The event's age, the rows since its last alarm, and its signature."""
-    return np.concatenate([[0, QUIET + 1], np.zeros(3 * sensors)])
+class State(NamedTuple):
+    """The event's `age`, its `quiet` rows since the last alarm, and its `signature`."""
+
+    age: Ints
+    quiet: Ints
+    signature: Floats
 
 
-def imprint(surprises: Floats, departures: Floats, alarms: Bools) -> Floats:
+def new_state(sensors: int) -> State:
+    """With no event open."""
+    return State(np.array([0]), np.array([QUIET + 1]), np.zeros(3 * sensors))
+
+
+def is_lasting(alarms: Bools) -> Bools:
+    """Whether each row is an alarm that several more soon follow."""
+    ahead = np.convolve(alarms, np.ones(2 * _YOUNGEST))[2 * _YOUNGEST - 1 :]
+    return np.asarray(alarms & (ahead >= _YOUNGEST))
+
+
+def of_sensors(signatures: Floats, kept: Bools) -> Floats:
+    """Signatures, one a column, with 0 for each sensor that is new or not `kept`."""
+    parts = signatures.reshape(3, len(signatures) // 3, signatures.shape[1])
+    parts = np.pad(parts, ((0, 0), (0, len(kept) - parts.shape[1]), (0, 0))) * kept[:, None]
+    return np.asarray(parts.reshape(3 * len(kept), signatures.shape[1]))
+
+
+def imprint(residuals: Floats, departures: Floats, alarms: Bools) -> Floats:
     """The signatures of one run of a fault at each age, from its first lasting alarm on.
 
     If it raised no such alarm, all of its rows count.
     """
-    lasting = np.convolve(alarms, np.ones(2 * _YOUNGEST))[2 * _YOUNGEST - 1 :] >= _YOUNGEST
-    start = int((alarms & lasting).argmax())
-    stop = np.flatnonzero(alarms)[-1] + 1 if (alarms & lasting).any() else len(alarms)
-    state, found = new_state(surprises.shape[1]), []
+    lasting = is_lasting(alarms)
+    start = int(lasting.argmax())
+    stop = np.flatnonzero(alarms)[-1] + 1 if lasting.any() else len(alarms)
+    state, found = new_state(residuals.shape[1]), []
     for t in range(start, stop):
-        _add(surprises[t], departures[t], state)
-        if state[0] in _AGES or t % _AGES[-1] == (stop - 1) % _AGES[-1]:
-            found.append(state[2:] / (np.linalg.norm(state[2:]) + 1e-12))
+        _add(residuals[t], departures[t], state)
+        if state.age[0] in _AGES or t % _AGES[-1] == (stop - 1) % _AGES[-1]:
+            found.append(state.signature.copy())
     return np.array(found)
 
 
 @kernel
 def recall(
-    surprises: Floats, departures: Floats, alarms: Bools, imprints: Floats, state: Floats
+    residuals: Floats, departures: Floats, alarms: Bools, imprints: Floats, state: State
 ) -> tuple[Ints, Floats]:
-    """For each alarm, the nearest column of `imprints` and its cosine; else -1 and 0."""
+    """For each alarm, the nearest column of `imprints` and its cosine; else -1 and 0.
+
+    A sensor that an imprint knows nothing of does not count against it.
+    """
     nearest, cosines = np.full(len(alarms), -1), np.zeros(len(alarms))
-    signature, products = state[2:], np.empty(imprints.shape[1])
+    (age, quiet, signature), count = state, imprints.shape[1]
+    lengths, products, sizes = np.zeros(count), np.empty(count), np.empty(count)
+    for j, k in np.ndindex(imprints.shape):
+        lengths[k] += imprints[j, k] ** 2
     for t in range(len(alarms)):
-        if alarms[t] and state[1] > QUIET:
-            state[0] = 0
-        state[1] = 0 if alarms[t] else min(state[1] + 1, QUIET + 1)
-        if state[1] > QUIET or not len(products):
+        if alarms[t] and quiet[0] > QUIET:
+            age[0] = 0
+        quiet[0] = 0 if alarms[t] else min(quiet[0] + 1, QUIET + 1)
+        if quiet[0] > QUIET or not count:
             continue
-        _add(surprises[t], departures[t], state)
-        if alarms[t] and state[0] >= _YOUNGEST:
+        _add(residuals[t], departures[t], state)
+        if alarms[t] and age[0] >= _YOUNGEST:
             products.fill(0.0)
-            size = 1e-24
-            for j in range(len(signature)):
-                size += signature[j] ** 2
-                for k in range(len(products)):
-                    products[k] += signature[j] * imprints[j, k]
-            nearest[t] = products.argmax()
-            cosines[t] = products[nearest[t]] / np.sqrt(size)
+            sizes.fill(0.0)
+            for j, part in enumerate(signature):
+                for k in range(count):
+                    products[k] += part * imprints[j, k]
+                    sizes[k] += part**2 if imprints[j, k] else 0.0
+            for k in range(count):
+                cosine = products[k] / (np.sqrt(sizes[k] * lengths[k]) + 1e-12)
+                if cosine > cosines[t]:
+                    nearest[t], cosines[t] = k, cosine
     return nearest, cosines
 
 
 @kernel
-def _add(surprises: Floats, departures: Floats, state: Floats) -> None:
+def _add(residuals: Floats, departures: Floats, state: State) -> None:
     """Take one row into the signature. Values are squashed, so that no one sensor decides."""
-    state[0] += 1
-    rate, sensors = 1 / min(state[0], _AGES[-1]), len(surprises)
+    state.age[0] += 1
+    signature, rate, sensors = state.signature, 1 / min(state.age[0], _AGES[-1]), len(residuals)
     for i in range(sensors):
         parts = 0.0, 0.0, 0.0
-        if not np.isnan(surprises[i]):
-            surprise = surprises[i] / np.sqrt(1 + abs(surprises[i]))
-            distance = abs(departures[i]) / np.sqrt(1 + abs(departures[i]))
+        if not np.isnan(residuals[i]):
+            residual = residuals[i] / np.sqrt(1 + abs(residuals[i]))
+            away = 0.0 if np.isnan(departures[i]) else abs(departures[i])  # NaN when silent
+            distance = away / np.sqrt(1 + away)
             parts = (
-                abs(surprise) - _USUAL,
-                _WEIGHTS[0] * surprise,
+                abs(residual) - _USUAL,
+                _WEIGHTS[0] * residual,
                 _WEIGHTS[1] * (distance - _USUAL),
             )
         for k in range(3):
-            state[2 + k * sensors + i] += rate * (parts[k] - state[2 + k * sensors + i])
+            signature[k * sensors + i] += rate * (parts[k] - signature[k * sensors + i])

@@ -1,7 +1,9 @@
-"""`FaultMonitor`: it detects a fault, blames a sensor, and remembers."""
+"""`FaultMonitor`: it detects a fault, blames a sensor, remembers, and takes correction."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,11 +11,18 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.display import counted, listing
 from tsnotes.core.tables import Bools, Data, Floats, Table, as_row, as_table, from_arrow, in_parts
-from tsnotes.immune.fault_monitor import blame, cells, habits, memory, speeds
+from tsnotes.immune.fault_monitor import blame, correction, kinds, memory, records, stream, training
+from tsnotes.immune.fault_monitor.settings import SETTINGS
+from tsnotes.immune.fault_monitor.succession import succeed
+from tsnotes.migrations.monitors import _State
 
 _CELLS = 100_000  # readings that are worked on at once
 _FEWEST_ROWS = 30
+#: A new row may pass the highest of n healthy ones on any chart. So n rows vouch for this over n.
+_VOUCHED = 4
+_KINDS = pd.CategoricalDtype(kinds.KINDS)
 
 
 class Report(NamedTuple):
@@ -25,53 +34,38 @@ class Report(NamedTuple):
     fault: str | None
 
 
-class _State(NamedTuple):
-    """Everything that one run carries from row to row."""
-
-    habits: Floats
-    cells: Floats
-    speeds: Floats
-    blame: Floats
-    memory: Floats
-
-
-class _Seen(NamedTuple):
-    """Some rows, after the tests."""
-
-    departures: Floats
-    surprises: Floats
-    charges: Floats
-    scores: Floats
-    alarms: Bools
-
-
 class FaultMonitor(OnlineMethod):
     """Watch a plant's sensors for anything unlike healthy running.
 
-    Each sensor is predicted from the others and from everyone's last two rows, and its surprise is
-    tested at three speeds. For each row it gives:
+    It finds the plant's modes. In each, every sensor is predicted from a few others and from the
+    last two rows, and its residual is charted at three speeds. For each row it gives:
 
-    - ``score``, which is above 1 in an ``alarm``;
+    - ``score``, which is above 1 in an ``alarm``, and seldom above 20;
     - ``sensors``, up to three, the most to blame first; empty without an alarm;
     - ``fault``, the name of the remembered fault that matches, from an event's fifth row on; None
       if the fault is new, or there is no alarm.
 
-    A missing reading blinds only its own sensor. A sensor that repeats one value four times as long
-    as it ever did when healthy is frozen, which is a fault. A sensor with under 25 healthy readings
-    is not watched, and is listed in ``unwatched_``.
+    A missing reading blinds only its own sensor, and a coarser export only widens the tolerances.
+    A sensor is frozen, or silent, once it has repeated a value, or been blank, four times as long
+    as it ever was when healthy. Silence alarms for ten rows, or for as long as it lasts if it takes
+    half the sensors. A sensor with under 25 healthy readings is listed in ``unwatched_``.
 
     Parameters
     ----------
     false_alarms : float
         The share of healthy rows that may be in alarm. It holds as far as the healthy data covers
         the ways in which the plant runs.
+    settings : list of column names
+        Set points and the like, which explain the sensors but never alarm.
+    running : column name, optional
+        A run state. Rows where it is 0 neither teach nor alarm.
     speeds : sequence of float
-        The rows that each test averages over, shortest first.
+        The rows that each chart averages over.
     creep : bool
-        Whether to tolerate slow change. Any sensor may then drift by a few deviations over the
-        length of the healthy data. One that crept or never moved in that data, as listed in
-        ``creeping_``, has a moving baseline: a jump alarms, and a new level is accepted after 30
-        to 300 rows. With False, every lasting change is a lasting alarm.
+        Whether to tolerate slow change. A residual that is in no alarm may then drift by three
+        deviations over the length of the healthy data. A sensor that wandered there, unexplained
+        by its peers, has a moving baseline, and is listed in ``creeping_``: a jump in it alarms,
+        and the new level is accepted after some 60 rows or more.
     likeness : float
         How like a remembered fault an event must be to take its name: the cosine of their
         signatures. Raise it to call more faults new.
@@ -84,12 +78,20 @@ class FaultMonitor(OnlineMethod):
     >>> plant.loc[550:, "b"] += 1  # within its usual range, but not beside the others
     >>> monitor = FaultMonitor().fit(plant[:500])
     >>> monitor.run(plant[500:]).loc[[549, 599], ["alarm", "sensors"]]
-         alarm    sensors
-    549  False         ()
-    599   True  (b, ...)
+         alarm sensors
+    549  False      ()
+    599   True    (b,)
+    >>> bool(monitor.tolerate(plant[550:]).run(plant[550:])["alarm"].any())
+    False
     """
 
-    _model: tuple[habits.Habits, cells.Cells, speeds.Speeds] | None = None
+    settings: tuple[Any, ...] = ()
+    running: Any = None
+    _constants = SETTINGS
+    _model: training.Model | None = None
+    _stretches: Sequence[tuple[Any, ...]] = ()
+    _retired: Sequence[int] = ()
+    _stale = 0  # the first imprints, whose detectors have changed since
     _names: list[str]
     _imprints: Floats
 
@@ -97,51 +99,49 @@ class FaultMonitor(OnlineMethod):
         self,
         false_alarms: float = 0.01,
         *,
+        settings: Sequence[Any] = (),
+        running: Any = None,
         speeds: Sequence[float] = (1, 4, 20),
         creep: bool = True,
-        likeness: float = 0.9,
+        likeness: float = 0.85,
     ) -> None:
         self.false_alarms = checks.number("false_alarms", false_alarms, 0, 0.5, strict=True)
+        self.settings, self.running = _as_names(settings), running
         if np.ndim(speeds) != 1 or not len(speeds):
             raise ValueError(f"speeds must list numbers, such as (1, 4, 20), not {speeds!r}.")
         self.speeds = tuple(sorted(checks.number("speeds", rows, 1) for rows in speeds))
         self.creep = checks.choice("creep", creep, (True, False))
         self.likeness = checks.fraction("likeness", likeness)
 
-    def fit(self, healthy: Data | Sequence[Data]) -> Self:
+    def fit(self, healthy: Data | Sequence[Data], exclude: Any = ()) -> Self:
         """Learn "self" from a table of healthy rows, or a list of separate runs.
 
-        A stray reading far beyond all of its sensor's others is left out.
-
-        It forgets any remembered faults, which were measured against the old fit, and starts a run.
+        `exclude` lists periods to do without, as pairs of times or row labels. Stretches that look
+        faulty are left out too, with a warning; ``history_`` lists them all. It also warns if the
+        rows are too few for `false_alarms`. Remembered faults and corrections are forgotten.
         """
         several = (
             isinstance(healthy, list | tuple)
             and len(healthy)
             and (np.ndim(healthy[0]) == 2 or isinstance(healthy[0], pd.Series))
         )
-        trial, runs = copy(self), []
+        trial, runs, indexes = copy(self), [], []
         trial._width = trial._columns = None
+        trial._retired, trial._stale = [], 0
         parts: Any = healthy if several else [healthy]
         for part in parts:
             runs.append(trial._arranged(table := as_table(part, "healthy"), "healthy"))
+            indexes.append(table.index)
             trial._remember(table)
-        read = sum(int((~np.isnan(run)).any(axis=1).sum()) for run in runs)
-        checks.enough("healthy", read, _FEWEST_ROWS + cells.LAGS * len(runs), "to learn from")
-        runs = habits.without_glitches(runs)
-        usual = habits.learn(runs, creep=self.creep)
-        if np.isnan(usual.scale).all():
-            raise ValueError(
-                f"healthy has no sensor with {habits.FEWEST} readings. Pass more data."
-            )
-        moves = [habits.departures(run, usual, habits.new_state(run.shape[1]))[0] for run in runs]
-        relations, unseen = cells.learn(moves, usual.grain)
-        rates = 1 / np.array(self.speeds)
-        tests = speeds.learn(unseen, self.false_alarms, rates, creep=self.creep)
-        trial._model = usual, relations, tests
-        trial._names = []
-        trial._imprints = np.zeros((3 * len(usual.scale), 0))
-        trial.restart()
+        checks.enough("healthy", sum(map(_rows_read, runs)), _FEWEST_ROWS, "to learn from")
+        past = records.Records.of([trial._while_on(run) for run in runs], indexes, exclude)
+        checks.enough("healthy", _rows_read(past.values), _FEWEST_ROWS, "to learn from")
+        trial._model, faulty = training.fit(
+            past.values, trial._watched(), np.array(self.speeds), self.creep, self._constants
+        )
+        trial._stretches = past.stretches(faulty, trial._labels())
+        trial._names, trial._imprints = [], np.zeros((3 * past.values.shape[1], 0))
+        trial.restart()._warn_of_history()
         vars(self).update(vars(trial))
         return self
 
@@ -152,47 +152,126 @@ class FaultMonitor(OnlineMethod):
         """
         if not isinstance(name, str) or not name:
             raise ValueError(f"name must be some text, not {name!r}.")
-        state = self._new_state()
-        values = self._arranged(as_table(rows, "rows"), "rows")
-        checks.enough("rows", int((~np.isnan(values)).any(axis=1).sum()), 5, "to remember a fault")
-        seen = self._test(values, state)
-        imprints = memory.imprint(seen.surprises, seen.departures, seen.alarms)
+        seen = self._apart(values := self._checked(rows))
+        checks.enough("rows", _rows_read(values), 5, "to remember a fault")
+        if not memory.is_lasting(seen.scores > 1).any():
+            warnings.warn(
+                f"The rows of {name!r} look healthy: they raise no lasting alarm, so that fault is "
+                "unlikely to be found or named. Check that they show it.",
+                stacklevel=2,
+            )
+        imprints = memory.imprint(seen.residuals, seen.judged.departures, seen.scores > 1)
         self._imprints = np.ascontiguousarray(np.hstack([self._imprints, imprints.T]))
         self._names = [*self._names, *[name] * len(imprints)]
         return self
 
+    def tolerate(self, rows: Data) -> Self:
+        """Learn that these consecutive rows were normal after all. The fit and memory are kept.
+
+        They become a mode of their own, so anything else still alarms. Beyond 16 such modes, the
+        nearest is widened instead. A repeat or a gap in the rows is allowed from now on.
+        """
+        trial, values = copy(self), self._checked(rows)
+        checks.enough("rows", len(values), 1, "to tolerate")
+        model = self._fitted()
+        trial._model = model._replace(habits=correction.excusing(model.habits, values))
+        trial._model = correction.tolerating(trial._model, lambda one: trial._apart(values, one))
+        self._model = trial._model
+        # The present alarm ends if it was this one, and a creeping sensor's new level is accepted.
+        self._state.charts.smoothed[:], self._state.residuals.age[:] = 1, np.inf
+        return self
+
+    def add(self, rows: Data) -> Self:
+        """Begin to watch the new columns of these healthy rows, and any retired or unwatched ones.
+
+        The other sensors' detectors are kept. A sensor is watched in the modes that `rows` shows.
+        """
+        trial, table, model = copy(self), as_table(rows, "rows"), self._fitted()
+        count = table.values.shape[1] - len(model.creep)
+        if self._columns is not None and table.columns is not None:
+            trial._columns = list(dict.fromkeys([*self._columns, *table.columns]))
+            count = len(trial._columns) - len(model.creep)
+        elif self._columns is not None and count:
+            raise ValueError("rows needs named columns, as the healthy data had.")
+        trial._width = len(model.creep) + max(count, 0)
+        trial._model = model = correction.widened(model, max(count, 0))
+        values = trial._arranged(table, "rows")
+        on = trial._while_on(values)
+        new = np.isnan(model.habits.scale) & (np.isfinite(on).sum(axis=0) >= _FEWEST_ROWS)
+        if not new.any():
+            raise ValueError(f"rows has no new sensor with {_FEWEST_ROWS} readings.")
+        mode, read = trial._apart(values).judged.suited, np.isfinite(on).any(axis=1)
+        trial._model = correction.including(model, new, on[read], mode[read], self.creep)
+        trial._retired = [i for i in self._retired if not new[i]]
+        trial._imprints = memory.of_sensors(self._imprints, ~new)
+        trial._state = stream.widened(self._state, model)
+        vars(self).update(vars(trial))
+        return self
+
+    def retire(self, sensors: Any) -> Self:
+        """Stop using a sensor, or a list of them. Later data may have its column or not."""
+        model, gone = self._fitted(), self._among("sensors", _as_names(sensors))
+        if (gone & self._among("running", _as_names(self.running))).any():
+            raise ValueError(f"{self.running!r} is the run state, and cannot be retired.")
+        if np.isnan(model.habits.scale[self._watched() & ~gone]).all():
+            raise ValueError("That would leave no sensor to watch.")
+        self._model = correction.without(model, gone)
+        self._retired = sorted({*self._retired, *np.flatnonzero(gone).tolist()})
+        self._imprints, self._stale = memory.of_sensors(self._imprints, ~gone), len(self._names)
+        return self
+
+    def adjust(self, **params: Any) -> Self:
+        """Change `false_alarms`, `settings` or `likeness`, keeping the fit and the memory."""
+        for name in params:
+            checks.choice("What can be adjusted", name, ("false_alarms", "settings", "likeness"))
+        trial = copy(self)
+        vars(trial).update(copy(self).set_params(**params).get_params())
+        if self._model is not None:
+            trial._watched()
+            if "false_alarms" in params:
+                trial._warn_of_rate()
+        vars(self).update(vars(trial))
+        return self
+
     def restart(self) -> Self:
         """Begin a new run, as after a shutdown. The fit and the remembered faults are kept."""
-        self._state = self._new_state()
+        self._state = stream.new_state(self._fitted())
         return self
 
     def update(self, row: Any) -> Report:
         """Take one row (a Series, dict, array or list, with a value a sensor) and report on it."""
-        columns = self._feed(iter([as_row(row)]), "row")
-        return Report(*(column.tolist()[0] for column in columns))
+        columns = self._feed(iter([as_row(row)]), "row", explain=False)
+        return Report(*(column.tolist()[0] for column in columns.values()))
 
-    def run(self, data: Data) -> pd.DataFrame:
-        """Take many rows, and return the report on each."""
+    def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
+        """Take many rows, and return the report on each.
+
+        `explain` adds the ``mode``, as numbered in ``modes_``: 0 is between modes, and -1 is off.
+        It also adds each alarm's ``kind``: a sensor disagrees, is frozen or is silent; or else the
+        plant is in a new mode.
+        """
         data = from_arrow(data, dated=True)
-        columns = self._feed(in_parts(data, _CELLS), "data")
+        columns = self._feed(in_parts(data, _CELLS), "data", explain)
         index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
-        columns[-1] = pd.Series(columns[-1], index, object, copy=False)  # None stays None
-        return pd.DataFrame(dict(zip(Report._fields, columns, strict=True)), copy=False)
+        columns["fault"] = pd.Series(columns["fault"], index, object, copy=False)  # None stays None
+        if explain:
+            columns["kind"] = pd.Categorical.from_codes(columns["kind"], dtype=_KINDS)
+        return pd.DataFrame(columns, copy=False)
 
     def blame(self, data: Data) -> pd.DataFrame:
         """How unlike itself each sensor would be in each of these next rows. Nothing is taken in.
 
         A healthy sensor has about 0.1, and each 1 above 1 is another factor of e.
         """
-        table, state = as_table(data), self._copied_state()
-        charges = self._test(self._arranged(table, "data"), state).charges
-        return pd.DataFrame(charges, table.index, self.sensors_)
+        table, model = as_table(data), self._fitted()
+        seen = self._see(self._arranged(table, "data"), model, stream.copied(self._state))
+        return pd.DataFrame(seen.charges[:, self._watched()], table.index, self.sensors_)
 
     @property
     def sensors_(self) -> list[Any]:
-        """The names of the sensors, or else their positions."""
+        """The columns that may alarm: their names, or else their positions."""
         self._fitted()
-        return list(self._columns or range(self._width or 0))
+        return self._named(self._watched())
 
     @property
     def faults_(self) -> list[str]:
@@ -203,64 +282,147 @@ class FaultMonitor(OnlineMethod):
     @property
     def creeping_(self) -> list[Any]:
         """The sensors that are measured from a moving baseline."""
-        return [self.sensors_[i] for i in np.flatnonzero(self._fitted()[0].creeps)]
+        return self._named(self._fitted().creep > 0)
 
     @property
     def unwatched_(self) -> list[Any]:
         """The sensors that had too few healthy readings."""
-        return [self.sensors_[i] for i in np.flatnonzero(np.isnan(self._fitted()[0].scale))]
+        return self._named(np.isnan(self._fitted().habits.scale) & self._watched())
 
-    def _fitted(self) -> tuple[habits.Habits, cells.Cells, speeds.Speeds]:
+    @property
+    def retired_(self) -> list[Any]:
+        """The sensors that have been retired."""
+        return [self._labels()[i] for i in self._retired]
+
+    @property
+    def modes_(self) -> pd.DataFrame:
+        """Each column's mean in each mode, by the mode's number, its origin and its rows."""
+        model = self._fitted()
+        means = model.detectors.means[:, :, 0] * model.habits.scale + model.habits.centre
+        places = np.arange(len(means))
+        origins = np.where(places < model.found, "healthy", "tolerated")
+        levels = [places + (not model.passage), origins, model.rows]
+        index = pd.MultiIndex.from_arrays(levels, names=["mode", "origin", "rows"])
+        table = pd.DataFrame(means, index, self._labels()).where(model.detectors.spread > 0)
+        return table[bool(model.passage) :].dropna(axis=1, how="all")
+
+    @property
+    def history_(self) -> pd.DataFrame:
+        """The stretches of the fitted runs, each healthy, excluded, or left out for a sensor."""
+        self._fitted()
+        return pd.DataFrame(list(self._stretches), columns=records.COLUMNS)
+
+    def _fitted(self) -> training.Model:
         if self._model is None:
             raise ValueError(f"{self!r} is not fitted. Call fit(healthy) first.")
         return self._model
 
-    def _new_state(self) -> _State:
-        tests = self._fitted()[2]
-        count = len(tests.usual)
-        first = habits.new_state(count), cells.new_state(count), speeds.new_state(tests)
-        return _State(*first, blame.new_state(count), memory.new_state(count))
+    def _labels(self) -> list[Any]:
+        return list(self._columns or range(self._width or 0))
 
-    def _copied_state(self) -> _State:
-        self._fitted()
-        return _State(*(part.copy() for part in self._state))
+    def _named(self, chosen: Bools) -> list[Any]:
+        return [label for label, one in zip(self._labels(), chosen, strict=True) if one]
+
+    def _among(self, argument: str, names: Sequence[Any]) -> Bools:
+        """Which of the columns are these."""
+        labels = self._labels()
+        if unknown := [repr(name) for name in names if name not in labels]:
+            raise ValueError(f"{argument} has {listing(unknown)}, but the data {listing(labels)}.")
+        return np.array([label in names for label in labels] if names else [False] * len(labels))
+
+    def _watched(self) -> Bools:
+        others = self._among("settings", self.settings)
+        others |= self._among("running", _as_names(self.running))
+        others[list(self._retired)] = True
+        if others.all():
+            raise ValueError("Every column is a setting, so none is left to watch.")
+        return ~others
+
+    def _while_on(self, values: Floats) -> Floats:
+        """Blank where the plant is off, and in the run state's own column."""
+        running = self._among("running", _as_names(self.running))
+        if not running.any():
+            return values
+        return np.where(
+            stream.is_off(values[:, running.argmax()])[:, None] | running, np.nan, values
+        )
 
     def _arranged(self, table: Table, name: str) -> Floats:
+        given = self._labels() if table.columns is None else table.columns
+        if absent := [label for label in self.retired_ if label not in given]:
+            blank = np.full((len(table.values), len(absent)), np.nan)
+            columns = pd.Index([*given, *absent])
+            table = replace(table, values=np.hstack([table.values, blank]), columns=columns)
         order = self._order(table, name)
         values = table.values if order is None else table.values[:, order]
         return np.require(values, requirements=["C", "W"])
 
-    def _test(self, values: Floats, state: _State) -> _Seen:
-        usual, relations, tests = self._fitted()
-        departures, frozen = habits.departures(values, usual, state.habits)
-        surprises = cells.watch(departures, relations, state.cells)
-        scores = speeds.test(surprises, frozen, tests, state.speeds)[0]
-        charges = blame.charges(surprises, departures, frozen)
-        return _Seen(departures, surprises, charges, scores, scores > 1)
+    def _checked(self, rows: Data) -> Floats:
+        self._fitted()
+        return self._arranged(as_table(rows, "rows"), "rows")
 
-    def _feed(self, tables: Iterator[Table], name: str) -> list[Any]:
+    def _see(self, values: Floats, model: training.Model, state: stream.State) -> stream.Seen:
+        running = None if self.running is None else self._labels().index(self.running)
+        return stream.see(values, model, self.false_alarms, self._watched(), running, state)
+
+    def _apart(self, values: Floats, model: training.Model | None = None) -> stream.Seen:
+        """The rows as a run of their own."""
+        model = model or self._fitted()
+        return self._see(values, model, stream.new_state(model))
+
+    def _feed(self, tables: Iterator[Table], name: str, explain: bool) -> dict[str, Any]:
         """The report's columns. The state is replaced only once every row has been accepted."""
-        state, parts = self._copied_state(), []
+        model, state, parts = self._fitted(), stream.copied(self._state), []
         for table in tables:
-            seen = self._test(self._arranged(table, name), state)
-            named = blame.rank(seen.charges, seen.alarms, state.blame)
-            found = memory.recall(
-                seen.surprises, seen.departures, seen.alarms, self._imprints, state.memory
+            seen = self._see(self._arranged(table, name), model, state)
+            alarms, judged = seen.scores > 1, seen.judged
+            named = blame.rank(seen.charges, alarms, state.blame)
+            nearest, likeness = memory.recall(
+                seen.residuals, judged.departures, alarms, self._imprints, state.memory
             )
-            parts.append((seen.scores, named, np.where(found[1] >= self.likeness, found[0], -1)))
+            likeness[nearest < self._stale] /= memory.STALE
+            parts.append([seen.scores, named, np.where(likeness >= self.likeness, nearest, -1)])
+            if explain:
+                mode = np.where(seen.off, -1, judged.mode + (not model.passage))
+                parts[-1] += [mode, kinds.of(seen, named[:, 0], model)]
         self._state = state
-        scores, named, faults = map(np.concatenate, zip(*parts, strict=True))
-        return [
-            scores,
-            scores > 1,
-            self._tuples(named),
-            np.array([*self._names, None], object)[faults],
-        ]
+        scores, named, faults, *more = map(np.concatenate, zip(*parts, strict=True))
+        names = np.array([*self._names, None], object)[faults]
+        columns = scores, scores > 1, blame.as_tuples(named, self._labels()), names, *more
+        return dict(zip([*Report._fields, "mode", "kind"], columns, strict=False))
 
-    def _tuples(self, named: Any) -> Any:
-        """The sensors' names. One tuple serves all the rows that blame alike."""
-        names = self.sensors_
-        codes = (named + 1) @ (len(names) + 1) ** np.arange(blame.NAMED)
-        _, firsts, kinds = np.unique(codes, return_index=True, return_inverse=True)
-        tuples = (tuple([names[i] for i in row if i >= 0]) for row in named[firsts].tolist())
-        return np.fromiter(tuples, object)[kinds]
+    def _warn_of_history(self) -> None:
+        if left := [one for one in self._stretches if one[-1] is not None]:
+            where = [f"{start} to {end} ({sensor})" for _, start, end, _, _, sensor in left]
+            warnings.warn(
+                f"Left out {counted(sum(one[3] for one in left), 'row')} of the healthy data that "
+                f"look faulty: {listing(where, 3)}. If they were normal, tolerate them.",
+                stacklevel=3,
+            )
+        self._warn_of_rate(stacklevel=4)
+
+    def _warn_of_rate(self, stacklevel: int = 3) -> None:
+        if 0 < (rows := self._fitted().rows[0]) * self.false_alarms < 0.999 * _VOUCHED:
+            warnings.warn(
+                f"{rows:,} healthy rows are too few to vouch for false alarms in "
+                f"{100 * self.false_alarms:g}% of rows. Expect up to {100 * _VOUCHED / rows:.2g}%, "
+                f"or give {np.ceil(_VOUCHED / self.false_alarms):,.0f} rows.",
+                stacklevel=stacklevel,
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if isinstance(old := vars(self).get("_state"), _State):
+            self._model, self._state = succeed(vars(self)["_model"], old, self.false_alarms)
+            self._stale = len(self._names)
+
+
+def _as_names(names: Any) -> tuple[Any, ...]:
+    """Of no column, one, or several."""
+    if names is None:
+        return ()
+    return (names,) if isinstance(names, str) or not np.iterable(names) else tuple(names)
+
+
+def _rows_read(values: Floats) -> int:
+    return int(np.isfinite(values).any(axis=1).sum())

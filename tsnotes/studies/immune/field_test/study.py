@@ -114,6 +114,23 @@ def rig(rows: int, creep: float = 0.0, seed: int = 0, sensors: int = 8) -> pd.Da
     return pd.DataFrame(values, columns=[f"s{i}" for i in range(sensors)])
 
 
+def switching(
+    rows: int, seed: int = 0, sensors: int = 8, ramp: int = 1, modes: int = 3
+) -> pd.DataFrame:
+    """A plant that moves to its next mode every 200 rows, taking `ramp` rows to get there.
+
+    Each mode has its own levels, and its own response to two slow causes. The noise is 0.2.
+    """
+    rng = np.random.default_rng(seed)
+    responses, levels = np.split(rng.normal(size=(modes, 3, sensors)), [2], axis=1)
+    causes = lfilter([0.6], [1, -0.8], rng.normal(size=(rows + 50, 2)), axis=0)[50:]
+    shares = pd.DataFrame(np.eye(modes)[np.arange(rows) // 200 % modes])
+    mix = shares.rolling(ramp, min_periods=1).mean().to_numpy()
+    values = np.einsum("tm,tc,mcs->ts", mix, causes, responses) + 3 * mix @ levels[:, 0]
+    values += 0.2 * rng.normal(size=(rows, sensors))
+    return pd.DataFrame(values, columns=[f"s{i}" for i in range(sensors)])
+
+
 def creep_table(creeps: tuple[float, ...] = (0, 0.3, 3, 30), rigs: int = 10) -> pd.DataFrame:
     """The share of 3,600 healthy rows in alarm, after learning from the 400 before them."""
     table: dict[Any, Any] = {}

@@ -1,0 +1,162 @@
+"""A plant's ways of running, found by splitting its healthy rows in two for as long as that pays.
+
+A split pays if each row is then far better predicted from the one before. Slow drift does not pass
+that test, though it falls into clusters too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
+
+_FEWEST, _SAMPLE = 30, 2000  # rows on either side of a split; rows in which one is looked for
+_TRIES, _ROUNDS = 2, 10
+
+
+class _Split(NamedTuple):
+    gain: float
+    rows: Ints
+    sides: Bools
+
+
+def find(values: Floats, noise: Floats, settings: Settings) -> tuple[Ints, Bools]:
+    """The mode of each standardised row; and whether it is only a stray, put in the nearest."""
+    # Without their noise, the steps of a coarse sensor would be perfect clusters.
+    jitter = np.sqrt(noise) * (np.ptp(values, axis=0) > 0) + 1e-3
+    values = values + jitter * np.random.default_rng(0).standard_normal(values.shape)
+    groups = [_split(values, np.arange(len(values)))]
+    while len(groups) < settings.modes and max(group.gain for group in groups) > 0:
+        groups.sort(key=lambda group: group.gain)
+        _, rows, sides = groups.pop()
+        groups += [_split(values, rows[sides]), _split(values, rows[~sides])]
+    labels = np.zeros(len(values), np.int64)
+    for label, group in enumerate(groups):
+        labels[group.rows] = label
+    strays = np.zeros(len(values), bool)
+    for label, nearest in _doubtful(values, labels).items():
+        strays |= labels == label
+        labels[labels == label] = nearest
+    return in_order(labels), strays
+
+
+def in_order(labels: Ints) -> Ints:
+    """Numbered from 0, in the order in which they first appear."""
+    _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(firsts))[places]
+
+
+def _doubtful(values: Floats, labels: Ints) -> dict[int, int]:
+    """The groups that are no modes, smallest first, each with the nearest larger one.
+
+    A rare group may be a fault. It is trusted if it recurs and moves many sensors, or if so much
+    of the history is in such groups that they must be the plant's habit.
+    """
+    counts = np.bincount(labels)
+    centres = np.array([np.median(values[labels == m], axis=0) for m in range(len(counts))])
+    scales = np.array([values[labels == m].std(axis=0) for m in range(len(counts))])
+    small, rare = {}, {}
+    for m in np.argsort(counts)[:-1]:
+        gaps = np.abs(centres - centres[m]) / scales
+        distances = np.where(counts > counts[m], np.log1p(gaps**2).sum(axis=1), np.inf)
+        nearest = int(distances.argmin())
+        visits = ndimage.label(ndimage.binary_dilation(labels == m, np.ones(5)))[1]
+        moves_many = (gaps[nearest] > 2).sum() >= min(5, values.shape[1] // 2 + 1)
+        if distances[nearest] == np.inf:
+            continue
+        if counts[m] < min(SETTINGS.smallest, len(values) / 4):
+            small[m] = nearest
+        elif counts[m] < SETTINGS.rare * len(values) and not (visits >= 3 and moves_many):
+            rare[m] = nearest
+    return small | rare if counts[list(rare)].sum() <= SETTINGS.rare * len(values) else small
+
+
+def _split(values: Floats, rows: Ints) -> _Split:
+    """The best way to divide these rows. Its gain is 0 if none pays."""
+    best = _Split(0.0, rows, np.zeros(len(rows), bool))
+    if len(rows) < 2 * _FEWEST or values.shape[1] < 2:
+        return best
+    part = np.clip(values[rows] - values[rows].mean(axis=0), -5, 5)
+    scores, follows = _components(part), np.diff(rows) == 1
+    for guess in _guesses(np.hstack([part, scores])):
+        sides = _refined(scores, guess)
+        if not _FEWEST <= sides.sum() <= len(rows) - _FEWEST:
+            continue
+        # One sensor alone makes no mode, so the split must pay without the one that shows it best.
+        logs = [side.mean() * np.log(part[side].var(axis=0) + 1e-12) for side in (sides, ~sides)]
+        clearest = (sum(logs) - np.log(part.var(axis=0))).argmin()
+        others = _components(np.delete(part, clearest, axis=1))
+        gain = _cost(others, follows, np.zeros_like(sides)) - _cost(others, follows, sides)
+        best = max(best, _Split(gain, rows, sides), key=lambda split: split.gain)
+    return best
+
+
+def _components(part: Floats) -> Floats:
+    """The leading principal components, by subspace iteration."""
+    count = max(min(SETTINGS.components, part.shape[1], len(part) // 40), 1)
+    sample = part[:: -(-len(part) // _SAMPLE)]
+    axes = np.random.default_rng(0).standard_normal((part.shape[1], 2 * SETTINGS.components))
+    for _ in range(2):
+        axes = np.linalg.qr(sample.T @ (sample @ axes))[0]
+    scores = part @ axes
+    return np.asarray(scores @ np.linalg.eigh(scores.T @ scores)[1][:, -count:])
+
+
+def _guesses(columns: Floats) -> list[Bools]:
+    """Unlike splits of the rows, each by a threshold on a column that has two clear humps."""
+    ordered = np.sort(columns[:: -(-len(columns) // _SAMPLE)], axis=0)
+    centred, below = ordered - ordered.mean(axis=0), np.arange(1, len(ordered))[:, None]
+    share = below / len(ordered)
+    explained = centred.cumsum(axis=0)[:-1] ** 2 / (below * below[::-1]) / centred.var(axis=0)
+    gains = -np.log(np.maximum(1 - explained, 1e-9)) / 2
+    gains += share * np.log(share) + (1 - share) * np.log(1 - share)
+    gains[np.minimum(share, 1 - share)[:, 0] * len(columns) < _FEWEST] = -np.inf
+    found: list[Bools] = []
+    for j in np.argsort(-gains.max(axis=0)):
+        sides = columns[:, j] > ordered[gains[:, j].argmax(), j]
+        if all(0.02 < (sides != other).mean() < 0.98 for other in found):
+            found.append(sides)
+        if len(found) == _TRIES:
+            break
+    return found
+
+
+def _refined(scores: Floats, sides: Bools) -> Bools:
+    """Move each row to the side whose normal distribution suits it better, and repeat."""
+    for _ in range(_ROUNDS):
+        if min(sides.sum(), (~sides).sum()) < _FEWEST:
+            break
+        one, other = (_surprise(scores, scores[s]) - np.log(s.mean()) for s in (sides, ~sides))
+        if np.array_equal(one < other, sides):
+            break
+        sides = one < other
+    return sides
+
+
+def _surprise(points: Floats, sample: Floats) -> Floats:
+    """Minus the log-density of the `points`, under a normal distribution fitted to the `sample`."""
+    covariance = np.atleast_2d(np.cov(sample.T, bias=True)) + 1e-9 * np.eye(sample.shape[1])
+    factor = np.linalg.cholesky(covariance)
+    white = (points - sample.mean(axis=0)) @ np.linalg.inv(factor).T
+    return np.asarray((white**2).sum(axis=1) / 2 + np.log(np.diag(factor)).sum())
+
+
+def _cost(scores: Floats, follows: Bools, sides: Bools) -> float:
+    """Half the BIC of a first-order autoregression on each side, and of the changes of side."""
+    total, width = 0.0, scores.shape[1]
+    for side in np.unique(sides):
+        mine = sides == side
+        stays = np.flatnonzero(mine[:-1] & mine[1:] & follows)
+        enters = mine.copy()
+        if len(stays) >= 2 * width + 10:
+            enters[stays + 1] = False
+            before = np.column_stack([scores[stays], np.ones(len(stays))])
+            errors = scores[stays + 1] - before @ np.linalg.lstsq(before, scores[stays + 1])[0]
+            total += _surprise(errors, errors).sum()
+        total += _surprise(scores[enters], scores[mine]).sum() + SETTINGS.gain * len(scores)
+        total += 1.5 * width * (width + 1) * np.log(mine.sum()) / 2
+        moves = np.unique(sides[1:][mine[:-1]], return_counts=True)[1]
+        total -= (moves * np.log(moves / moves.sum())).sum()
+    return total

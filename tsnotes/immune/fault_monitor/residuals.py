@@ -1,0 +1,231 @@
+"""Each row's mode, and its residuals there.
+
+The mode is the one that makes the row most likely. One that has just been entered may ignore the
+rows before. A plant with several modes also has a pooled one, fitted to all rows, for the way from
+one to another. It may be used only about as long as it ever was in the healthy data.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsnotes.core.compiled import inlined, kernel, pasted
+from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, solve
+from tsnotes.immune.fault_monitor.settings import SETTINGS
+
+_FREEDOM = 4  # of the Student's t that is the likelihood, so that no one sensor picks the mode
+_FOLLOW, _LEAP, _SWITCH = SETTINGS.follow, SETTINGS.leap, SETTINGS.switch
+_STALE = _FOLLOW / 2  # rows of absence, after which a baseline starts afresh
+
+
+class State(NamedTuple):
+    """The `window` and its `noise`; each `baseline` and its `age`; the last `modes`, newest first.
+
+    `between` counts the rows on end that the pooled mode has suited best.
+    """
+
+    window: Floats
+    noise: Floats
+    baseline: Floats
+    age: Floats
+    modes: Ints
+    between: Ints
+
+
+class Judged(NamedTuple):
+    """Of each row: `residuals`, and `departures` from the mean, both in deviations.
+
+    Also its `values` less their baselines, the `mode` that judged it, and that which `suited` it.
+    """
+
+    residuals: Floats
+    departures: Floats
+    values: Floats
+    mode: Ints
+    suited: Ints
+
+
+class _Solved(NamedTuple):
+    """The detectors, for the `noise` that the window has now. Way 0 is without the past.
+
+    `weights`, `offsets` and the row's `residuals` go by mode, way and sensor; `log_scales` by mode
+    and way; the rest by mode and sensor. A sensor that some mode lacks has none of the `votes`.
+    """
+
+    weights: Floats
+    offsets: Floats
+    residuals: Floats
+    log_scales: Floats
+    entries: Any
+    sizes: Ints
+    means: Floats
+    scales: Floats
+    votes: Bools
+    noise: Floats
+
+
+def new_state(sensors: int) -> State:
+    """At the start of a run, the earlier rows are missing."""
+    window, baseline = np.zeros(SPAN * sensors), np.zeros(sensors)
+    modes = np.full(SPAN - 1, -1)
+    return State(window, window + np.inf, baseline, baseline + np.inf, modes, np.zeros(1, np.int64))
+
+
+def alone(values: Floats, detectors: Detectors, passage: float = 0.0) -> Judged:
+    """`judge` for a run of its own, at the healthy resolution, with no baselines."""
+    noise, sensors = np.where(np.isnan(values), np.inf, 0.0), values.shape[1]
+    return judge(values, noise, detectors, np.zeros(sensors), passage, new_state(sensors))
+
+
+@inlined
+def _followed(away: float, deviation: float, age: float) -> float:
+    """How far a baseline moves towards a reading, `age` rows after the last one."""
+    if age > _STALE:
+        return away
+    return min(max(away, -_LEAP * deviation), _LEAP * deviation) * (age + 1) / _FOLLOW
+
+
+@kernel
+def baselines(away: Floats, creep: Floats) -> Floats:
+    """Those that `judge` would keep, given each reading's distance from its mode's mean."""
+    out = np.zeros(away.shape)
+    for i in range(len(creep)):
+        baseline, age = 0.0, np.inf
+        for t in range(len(away) if creep[i] else 0):
+            out[t, i], age = baseline, age + 1
+            if not np.isnan(away[t, i]):
+                baseline += _followed(away[t, i] - baseline, creep[i], age - 1)
+                out[t, i], age = baseline if age - 1 > _STALE else out[t, i], 0.0
+    return out
+
+
+def judge(
+    values: Floats, noise: Floats, detectors: Detectors, creep: Floats, passage: float, state: State
+) -> Judged:
+    """Judge standardised rows. Mode 0 is the pooled one if `passage`, its longest use, is not 0.
+
+    A sensor whose `creep`, a deviation, is not 0 is measured from a moving baseline.
+    """
+    modes, sensors, size = detectors.entries.shape
+    solved = _Solved(
+        weights=np.zeros((modes, 2, sensors, size)),
+        offsets=np.empty((modes, 2, sensors)),
+        residuals=np.empty((modes, 2, sensors)),
+        log_scales=np.empty((modes, 2)),
+        entries=np.maximum(detectors.entries, 0).astype(np.uint32),
+        sizes=size - (detectors.entries[:, :, ::-1] >= 0).argmax(axis=2),
+        means=detectors.means[:, :, 0].copy(),
+        scales=np.empty((modes, sensors)),
+        votes=~np.isnan(detectors.spread.sum(axis=0)),
+        noise=np.full(SPAN * sensors, -1.0),
+    )
+    tables, columns = np.empty((2, *values.shape)), np.empty((2, len(values)), np.int64)
+    out = Judged(tables[0], tables[1], np.array(values, order="C"), columns[0], columns[1])
+    _judge(np.ascontiguousarray(noise), detectors, creep, float(passage), state, solved, out)
+    return out
+
+
+@kernel
+def _judge(
+    noise: Floats,
+    detectors: Detectors,
+    creep: Floats,
+    passage: float,
+    state: State,
+    solved: _Solved,
+    out: Judged,
+) -> None:
+    window, window_noise, baseline, age, last, between = state
+    weights, offsets, trial, _, entries, sizes, means, scales, _, solved_noise = solved
+    (residuals, departures, values, used, suited), (modes, sensors) = out, means.shape
+    for t in range(len(values)):
+        changed, blank = False, True
+        for j in range(len(window) - 1, 0, -1):
+            window[j], window_noise[j] = window[j - 1], window_noise[j - 1]
+        for i in range(sensors):
+            own = np.inf if creep[i] and age[i] > _STALE else noise[t, i]
+            values[t, i] -= baseline[i]
+            window[SPAN * i], window_noise[SPAN * i] = values[t, i] if own < np.inf else 0.0, own
+            blank &= own == np.inf
+        for j in range(len(window)):
+            changed |= window_noise[j] != solved_noise[j]
+        if changed:
+            _solve_again(detectors, window_noise, solved)
+        for m in range(modes):
+            for way in range(_first_way(m, modes, last), 2):
+                for i in range(sensors):
+                    total = -offsets[m, way, i]
+                    for k in range(sizes[m, i]):
+                        total += weights[m, way, i, k] * window[entries[m, i, k]]
+                    trial[m, way, i] = total
+        mode, way = max(last[0], 0), 1
+        if modes > 1 and not blank:
+            mode, way = _likeliest(solved, state, passage)
+        for lag in range(len(last) - 1, 0, -1):
+            last[lag] = last[lag - 1]
+        used[t], suited[t], last[0] = mode, 0 if between[0] else mode, mode
+        for i in range(sensors):
+            residuals[t, i] = trial[mode, way, i]
+        for i in range(sensors):
+            departures[t, i] = (values[t, i] - means[mode, i]) / scales[mode, i]
+        for i in range(sensors):
+            if creep[i]:
+                away, age[i] = values[t, i] - means[mode, i], age[i] + 1
+                if not np.isnan(away) and not (passage and mode == 0):
+                    baseline[i] += _followed(away, creep[i], age[i] - 1)
+                    values[t, i], age[i] = values[t, i] - away * (age[i] - 1 > _STALE), 0
+
+
+@pasted
+def _first_way(mode: int, modes: int, last: Ints) -> int:
+    """0 if the mode may do without the past, which it may not once it has settled."""
+    return 1 if modes == 1 or last[0] == last[-1] == mode else 0
+
+
+@kernel
+def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]:
+    """The mode and the way under which this row's residuals and departures are most likely."""
+    (modes, sensors), window, between = solved.means.shape, state.window, state.between
+    _, _, residuals, log_scales, _, _, means, scales, votes, _ = solved
+    best, least, pooled, pooled_way = (0, 1), np.inf, np.inf, 1
+    for m in range(modes):
+        for way in range(_first_way(m, modes, state.modes), 2):
+            logs, product = 0.0, 1.0
+            for i in range(sensors):
+                if votes[i] and not np.isnan(residuals[m, way, i]):
+                    departure = (window[SPAN * i] - means[m, i]) / scales[m, i]
+                    product *= 1 + residuals[m, way, i] ** 2 / _FREEDOM
+                    product *= 1 + departure**2 / _FREEDOM
+                    if product > 1e100:  # a logarithm is slow, so one serves for many factors
+                        logs, product = logs + np.log(product), 1.0
+            cost = (_FREEDOM + 1) / 2 * (logs + np.log(product)) + log_scales[m, way]
+            cost += _SWITCH * (m != state.modes[0])
+            if passage and m == 0:
+                pooled, pooled_way = (cost, way) if cost < pooled else (pooled, pooled_way)
+            elif cost < least:
+                best, least = (m, way), cost
+    between[0] = between[0] + 1 if pooled < least else 0
+    return (0, pooled_way) if 0 < between[0] <= passage else best
+
+
+@kernel
+def _solve_again(detectors: Detectors, noise: Floats, solved: _Solved) -> None:
+    """Bring up to date each detector that has an entry whose noise has changed."""
+    weights, offsets, _, log_scales, entries, sizes, _, scales, votes, before = solved
+    modes, sensors = sizes.shape
+    for m in range(modes):
+        log_scales[m, 0] = log_scales[m, 1] = 0
+        for i in range(sensors):
+            stale = False
+            for k in range(sizes[m, i]):
+                stale |= noise[entries[m, i, k]] != before[entries[m, i, k]]
+            for way in range(int(modes == 1), 2):
+                if stale:
+                    offsets[m, way, i] = solve(detectors, m, i, noise, way == 1, weights[m, way, i])
+                    scale = np.sqrt(detectors.covariance[m, i, 0, 0] + noise[SPAN * i])
+                    scales[m, i] = scale if weights[m, way, i, 0] else np.nan
+                if modes > 1 and votes[i] and weights[m, way, i, 0]:
+                    log_scales[m, way] += np.log(scales[m, i] / weights[m, way, i, 0])
+    for j in range(len(noise)):
+        before[j] = noise[j]

@@ -1,0 +1,180 @@
+"""What each sensor does on its own when healthy, and whether it is coarse, frozen or silent now."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.numerics import is_far
+from tsnotes.core.tables import Bools, Floats
+from tsnotes.immune.fault_monitor import resolution
+from tsnotes.immune.fault_monitor.settings import SETTINGS
+
+FEWEST = 25  # healthy readings; a sensor with fewer is not watched
+FROZEN, SILENT = 1, 2
+PATIENCE = 4  # times the longest healthy repeat or gap
+_TOLD = 10  # rows for which one sensor's silence alarms; also the least gap that is a silence
+_RUNGS = 9  # resolutions: the healthy one, and then 1/128, 1/64… 1 deviation
+_ROUNDING = 1 / 8  # its variance is 1/12 of a squared step, but its errors also persist
+_FURTHEST = 1e6  # deviations
+_STATE = np.dtype(
+    [("value", "f8"), ("resolution", "f8"), ("repeats", "i8"), ("blank", "i8"), *resolution.FIELDS]
+)
+
+
+class Habits(NamedTuple):
+    """One entry a sensor.
+
+    Attributes
+    ----------
+    centre, scale : ndarray
+        Its healthy mean and deviation. NaN if it is not in use.
+    noise : ndarray
+        The least variance that a detector must allow it, in squared deviations.
+    resolution : ndarray
+        That of the healthy data.
+    most_repeats : ndarray
+        The equal readings after which it is frozen, at each resolution.
+    rests : ndarray
+        Its lowest, its highest and its idle value. It may stay near those, as when a flow is off.
+    most_blank : ndarray
+        The missing readings after which it is silent.
+    """
+
+    centre: Floats
+    scale: Floats
+    noise: Floats
+    resolution: Floats
+    most_repeats: Floats
+    rests: Floats
+    most_blank: Floats
+
+    def standardised(self, values: Floats) -> Floats:
+        """In deviations from the healthy mean."""
+        return np.clip((values - self.centre) / self.scale, -_FURTHEST, _FURTHEST)
+
+
+def new_state(sensors: int) -> Any:
+    """A record for each sensor, before its first reading."""
+    state = np.zeros(sensors, _STATE)
+    state["value"], state["decimal"], state["step"] = np.nan, np.inf, np.inf
+    return state
+
+
+def blank_habits(sensors: int) -> Habits:
+    """Those of sensors that are not in use."""
+    centre, scale, finest = np.full((3, sensors), np.nan)
+    repeats, blank = np.full((sensors, _RUNGS), np.inf), np.full(sensors, np.inf)
+    return Habits(
+        centre, scale, np.ones(sensors), finest, repeats, np.full((sensors, 3), np.nan), blank
+    )
+
+
+def without_glitches(values: Floats) -> Floats:
+    """With NaN for a sensor's rare readings far beyond all its others, which would blind it."""
+    table, share = pd.DataFrame(values), 1 / len(values) + 0.0025
+    low = table.quantile(share, interpolation="higher").to_numpy()
+    high = table.quantile(1 - share, interpolation="lower").to_numpy()
+    return np.where(is_far(values, low, high, 1.0) & (high > low), np.nan, values)
+
+
+def learn(values: Floats) -> Habits:
+    """The habits of the sensors in these healthy rows."""
+    habits = blank_habits(values.shape[1])
+    for i, column in enumerate(values.T):
+        rows = np.flatnonzero(~np.isnan(column))
+        if len(rows) < FEWEST:
+            continue
+        read = column[rows]
+        levels, counts = np.unique(read, return_counts=True)
+        # A sensor that never moved may yet show a last digit, taken as a hundredth of its value.
+        scale = read.std() if len(levels) > 1 else abs(read[0]) / 100 or 1e-12
+        habits.centre[i], habits.scale[i] = read.mean(), scale
+        habits.resolution[i] = resolution.last_decimal(read, 1e-4 * scale)
+        habits.most_blank[i] = max(PATIENCE * np.diff(rows).max(), _TOLD)
+        if len(levels) > 1:
+            rounding = SETTINGS.rounding * np.diff(levels).min() / scale
+            habits.noise[i] = SETTINGS.noise**2 + rounding**2
+        if len(levels) > 3:  # a switch is never frozen
+            idles = counts.max() > max(0.05 * len(read), 2 * np.sort(counts)[-2])
+            habits.rests[i] = levels[[0, -1, int(counts.argmax()) if idles else 0]]
+            longest = longest_repeats(read, scale, habits.rests[i])
+            habits.most_repeats[i] = np.where(longest, PATIENCE * (longest + 1), np.inf)
+    # A dead band that the healthy data has too is already in the detectors.
+    noise = inspect(values, np.zeros(len(values), bool), habits, new_state(values.shape[1]))[0]
+    band = np.sqrt(np.quantile(np.where(noise < np.inf, noise, 0), 0.9, axis=0) / _ROUNDING)
+    return habits._replace(resolution=np.maximum(habits.resolution, 2 * band * habits.scale))
+
+
+@inlined
+def _is_resting(value: float, rests: Floats, slack: float) -> bool:
+    nearest = min(abs(value - rests[0]), abs(value - rests[1]), abs(value - rests[2]))
+    return bool(nearest <= slack + 0.02 * (rests[1] - rests[0]))
+
+
+@kernel
+def longest_repeats(read: Floats, scale: float, rests: Floats) -> Floats:
+    """The most equal readings that an export would have shown, at each resolution."""
+    longest = np.zeros(_RUNGS)
+    for rung in range(_RUNGS):
+        band = scale * 2.0 ** (rung + 1 - _RUNGS) if rung else 0.0
+        held, count, longest[rung] = np.nan, 0, longest[rung - 1]
+        for value in read:
+            held, count = (held, count + 1) if abs(value - held) <= band else (value, 1)
+            if count > longest[rung] and not _is_resting(held, rests, band):
+                longest[rung] = count
+    return longest
+
+
+def inspect(values: Floats, off: Bools, habits: Habits, state: Any) -> tuple[Floats, Any]:
+    """The variance that the export adds to each reading; and `FROZEN`, `SILENT` or 0.
+
+    A missing reading has infinite variance. One sensor's silence is told once, so that it hides no
+    later fault. That of half the sensors is told for as long as it lasts.
+    """
+    noise, status = np.zeros(values.shape), np.zeros(values.shape, np.int8)
+    coarser = 10.0 ** (np.floor(np.log10(habits.resolution) + 1e-9) + 1)
+    shared = resolution.of_rows(values, coarser)
+    half = np.isfinite(habits.most_blank).sum() / 2
+    _inspect(values, off, shared, coarser, half, habits, state, noise, status)
+    return noise, status
+
+
+@kernel
+def _inspect(
+    values: Floats,
+    off: Bools,
+    shared: Floats,
+    coarser: Floats,
+    half: float,
+    habits: Habits,
+    state: Any,
+    noise: Floats,
+    status: Any,
+) -> None:
+    _, scale, _, healthy, most_repeats, rests, most_blank = habits
+    for t in range(len(values)):
+        silent = 0
+        for i in range(len(state)):
+            now, value = state[i], values[t, i]
+            if np.isnan(value) or np.isnan(scale[i]):
+                now.blank, now.repeats = (0, 0) if off[t] else (now.blank + 1, now.repeats)
+                noise[t, i], silent = np.inf, silent + (now.blank > most_blank[i])
+                continue
+            if value != now.value:
+                known = max(shared[t], healthy[i])
+                now.resolution = resolution.after_change(now, value, coarser[i], known, scale[i])
+                now.repeats = 0
+            now.value, now.repeats, now.blank = value, now.repeats + 1, 0
+            step = max(now.resolution, shared[t])
+            if step > 1.01 * healthy[i]:
+                noise[t, i] = (step / scale[i]) ** 2 * _ROUNDING
+            if now.repeats > most_repeats[i, 0] and not _is_resting(value, rests[i], step / 2):
+                rung = max(np.ceil(np.log2(step / scale[i])) + _RUNGS - 1, 1) if noise[t, i] else 0
+                if rung < _RUNGS and now.repeats > most_repeats[i, int(rung)]:
+                    status[t, i] = FROZEN
+        for i in range(len(state) if silent else 0):
+            overdue = state[i].blank - most_blank[i]
+            if overdue > 0 and (overdue <= _TOLD or silent >= half):
+                status[t, i] = SILENT
