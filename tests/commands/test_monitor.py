@@ -142,13 +142,17 @@ def test_corrections_keep_the_fit_and_are_made_once(run):
     assert job(790, *normal) == ""
     assert tsnotes.load("s").modes_.equals(modes)
     log = log.assign(spare=log["s0"] + log["s1"]).drop(columns="s6")
+    log["s2"] += 100  # replaced by one with another zero
     log[:400].to_csv("more.csv")
     for rows in (900, 1000):
-        assert job(rows, "--retire", "s6", "--add", "more.csv", "--setting", "s7") == ""
+        assert (
+            job(rows, "--retire", "s6", "--retire", "s2", "--add", "more.csv", "--setting", "s7")
+            == ""
+        )
     job(1000, "--false-alarms", 0.02)
     monitor = tsnotes.load("s")
     assert (monitor.false_alarms, monitor.faults_, monitor.retired_) == (0.02, ["leak"], ["s6"])
-    assert monitor.sensors_[-2:] == ["s5", "spare"]
+    assert monitor.sensors_ == ["s0", "s1", "s2", "s3", "s4", "s5", "spare"]
 
 
 def test_a_half_written_row_waits_and_an_old_file_is_named(run, tmp_path):

@@ -31,7 +31,8 @@ class State:
     """A method in mid-stream, the `event` that is still open, and the last row that it saw.
 
     `offset` is the first one that the file's times had, in minutes from UTC. `tolerated` has
-    the last row taught of each period that ``--tolerate`` has named.
+    the last row taught of each period that ``--tolerate`` has named, and `exchanged` the last run's
+    ``--retire`` and ``--add``.
     """
 
     command: str
@@ -41,6 +42,7 @@ class State:
     values: dict[Any, float] | None = None
     offset: int | None = None
     tolerated: dict[str, Any] | None = None
+    exchanged: list[str] | None = None
 
     def unseen(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows after the last one seen. Without times, the file must have only grown."""

@@ -12,7 +12,7 @@ import pandas as pd
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import periods
 from tsnotes.commands.columns import find_columns
-from tsnotes.commands.progress import working
+from tsnotes.commands.progress import say, working
 from tsnotes.commands.state import State
 from tsnotes.core import checks
 from tsnotes.core.clock.periods import checked, within
@@ -59,14 +59,8 @@ def taught(arguments: Namespace, frame: pd.DataFrame, kept: State) -> FaultMonit
         checks.number("--false-alarms", arguments.false_alarms, 0, 0.5, strict=True)
     runs = [] if kept.method else _fit(arguments, frame, kept)
     monitor: FaultMonitor = kept.method
-    for file in arguments.add:
-        table = shared.input_table(arguments, [file])
-        idle = [*monitor.unwatched_, *monitor.retired_]
-        chosen = _found(list(table), arguments.column) or list(table)
-        new = [name for name in chosen if name in idle or name not in _columns(monitor)]
-        if new := [name for name in new if name not in arguments.retire and table[name].count()]:
-            monitor.add(table.reindex(columns=list(dict.fromkeys([*_columns(monitor), *new]))))
     _adjust(arguments, monitor)
+    _exchange(arguments, kept)
     for pair in arguments.tolerate:
         _tolerate(pair, [frame, *(run for run in runs if run.index.dtype.kind == "M")], kept)
     known = monitor.faults_
@@ -127,7 +121,7 @@ def _fit(arguments: Namespace, frame: pd.DataFrame, kept: State) -> list[pd.Data
     with working("learning"):
         kept.method = monitor.fit([one.reindex(columns=used) for one in runs], exclude)
     if unwatched := monitor.unwatched_:
-        warn(f"Too few healthy readings to watch {listing(unwatched)}.")
+        warn(f"Not watched, as counters or for want of healthy readings: {listing(unwatched)}.")
     return runs
 
 
@@ -141,8 +135,30 @@ def _adjust(arguments: Namespace, monitor: FaultMonitor) -> None:
     if arguments.setting:
         settings = dict.fromkeys([*monitor.settings, *_found(names, arguments.setting)])
         monitor.adjust(settings=list(settings))
-    if arguments.retire:
-        monitor.retire(_found(names, arguments.retire))
+
+
+def _exchange(arguments: Namespace, kept: State) -> None:
+    """Retire sensors, and then add some. Flags that the last run had too have been dealt with."""
+    monitor, done = kept.method, kept.exchanged or []
+    for name in arguments.retire:
+        if f"retire {name}" not in done:
+            monitor.retire(found := _found([*_columns(monitor), *monitor.retired_], [name]))
+            say(f"retired {listing(found)}")
+    for file in arguments.add:
+        if f"add {file}" in done and set(done) >= {f"retire {name}" for name in arguments.retire}:
+            continue
+        table, before = shared.input_table(arguments, [file]), _in_use(monitor)
+        chosen = _found(list(table), arguments.column) or list(table)
+        if new := [name for name in chosen if name not in before and table[name].count()]:
+            monitor.add(table.reindex(columns=list(dict.fromkeys([*_columns(monitor), *new]))))
+        added = [name for name in _in_use(monitor) if name not in before]
+        say(f"added {listing(added) if added else 'no sensor'} from {file}")
+    kept.exchanged = [f"retire {name}" for name in arguments.retire]
+    kept.exchanged += [f"add {file}" for file in arguments.add]
+
+
+def _in_use(monitor: FaultMonitor) -> list[str]:
+    return [name for name in _columns(monitor) if name not in monitor.unwatched_]
 
 
 def _tolerate(pair: list[str], tables: list[pd.DataFrame], kept: State) -> None:
@@ -152,7 +168,8 @@ def _tolerate(pair: list[str], tables: list[pd.DataFrame], kept: State) -> None:
     parts = (table[within("--tolerate", period, table.index)] for table in tables)
     rows = next((part for part in parts if len(part)), None)
     if rows is None and key not in done:
-        warn(f"--tolerate has {key}, but the file has no row in that period.")
+        warn(f"--tolerate has {key}, but this file has no row then. Give the file that has.")
     if rows is not None and (key not in done or rows.index[-1] > done[key]):
         kept.method.tolerate(rows.reindex(columns=_columns(kept.method)))
+        say(f"tolerated {key}")
         kept.tolerated = done | {key: rows.index[-1:].tolist()[0]}

@@ -24,7 +24,7 @@ def test_a_tenth_of_faulty_rows_is_left_out_and_told(faulty, shift, modes):
     left = monitor.history_.query("use == 'left out'")
     out = np.concatenate([ROWS[a : b + 1] for a, b in zip(left["start"], left["end"], strict=True)])
     assert faulty[out].sum() > 190
-    assert len(out) < 330
+    assert len(out) < 400  # each stretch has a margin
     assert set(left["sensor"]) <= {"s0", "s1", "s2"}
     assert monitor.run(data[2000:]).loc[3030:3149, "alarm"].mean() > 0.95
 
@@ -93,3 +93,17 @@ def test_scores_stay_readable():
     data = tight()
     data.loc[3000:, 2] = 1e12
     assert 2 < FaultMonitor().fit(data[:2000]).run(data[2000:])["score"].max() < 100
+
+
+def test_one_bad_stretch_that_stays_in_blinds_nothing():
+    data = rig(3000)
+    data.loc[700:760:10, "s3"] += 12
+    data.loc[2500:, "s6"] += 3
+    assert FaultMonitor().fit(data[:2000]).run(data[2000:]).loc[2510:, "alarm"].all()
+
+
+def test_counters_are_not_watched():
+    data = rig(3000).assign(hours=np.arange(3000) // 3, energy=lambda d: d["s0"].abs().cumsum())
+    monitor = FaultMonitor().fit(data[:1000])
+    assert monitor.unwatched_ == ["hours", "energy"]
+    assert monitor.run(data[1000:])["alarm"].mean() < 0.02

@@ -74,3 +74,28 @@ def test_a_run_state_gates_out_shutdowns():
     assert reports.loc[:2099, "alarm"].mean() < 0.02
     assert reports.loc[2110:2200, "alarm"].all()
     assert (len(monitor.modes_), monitor.unwatched_) == (1, [])
+
+
+def pump(speeds, seed):
+    """Flow, head and power go as the speed, its square and its cube."""
+    load = 1 + 0.03 * rig(len(speeds), seed=seed)["s0"]
+    rows = {"flow": speeds * load, "head": speeds**2 * (4 - load**2), "power": speeds**3 * load}
+    noise = 0.004 * np.random.default_rng(seed).normal(size=(len(speeds), 4))
+    return pd.DataFrame(rows | {"speed": speeds}) + noise
+
+
+def test_a_curve_is_followed_in_pieces_and_is_no_fault():
+    data = pump(0.75 + 0.2 * np.sin(np.arange(5000) / 40), 0)
+    monitor = FaultMonitor().fit(data[:3000])
+    data.loc[4000:, "power"] += 0.03
+    alarms = monitor.run(data[3000:])["alarm"]
+    assert alarms.loc[:3999].mean() < 0.02
+    assert alarms.loc[4000:].mean() > 0.9
+
+
+def test_a_plant_that_ignores_its_set_point_is_in_alarm():
+    points = np.array([0.6, 0.75, 0.9])[np.arange(3000) // 200 % 3]
+    monitor = FaultMonitor(settings="point").fit(pump(points, 0).assign(point=points))
+    later = pump(np.full(300, 0.9), 0)
+    assert monitor.run(later.assign(point=0.9))["alarm"].mean() < 0.03
+    assert monitor.run(later.assign(point=0.75))["alarm"][30:].all()

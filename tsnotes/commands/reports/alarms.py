@@ -14,7 +14,7 @@ from tsnotes.core.figures import blame_map, mode_line, plain, score_line
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows
 
-_MOST_DRAWN, _MOST_LISTED, _MOST_TELLING = 12, 100, 5
+_MOST_DRAWN, _MOST_LISTED, _MOST_TELLING = 12, 100, 8
 _ADVICE: dict[str | None, str] = {
     "frozen": "Check {} first: it is frozen.",
     "silent": "Check {} first: it has gone blank.",
@@ -73,7 +73,7 @@ def page(
         about = f"From {_when(event.start)} {until}: {listing(list(event.sensors))}."
         body.append(files.picture(_close_up(readings, event), about))
     title = f"monitor: {counted(len(monitor.sensors_), 'sensor')}, {rows(len(readings))}"
-    body += ["<h2>What was taken as healthy</h2>", *_basis(monitor)]
+    body += ["<h2>What was taken as healthy</h2>", *_basis(monitor, readings)]
     body += [f"<p>{escape(note)}</p>" for note in notes]
     return files.page(title, [], "\n".join(body), _MEANINGS)
 
@@ -110,7 +110,7 @@ def _standing(
     return " ".join(words)
 
 
-def _basis(monitor: FaultMonitor) -> list[str]:
+def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[str]:
     """The healthy stretches, the modes, and the columns that are treated apart."""
     past, modes, body = monitor.history_, monitor.modes_, []
     if len(past):
@@ -120,7 +120,8 @@ def _basis(monitor: FaultMonitor) -> list[str]:
     else:
         body.append("<p>This monitor comes from an earlier release, which kept no record.</p>")
     if len(modes) > 1:
-        telling = (modes.std() / (modes.abs().mean() + modes.std())).nlargest(_MOST_TELLING).index
+        chosen = (modes.std() / readings.std()).fillna(0).nlargest(_MOST_TELLING).index
+        telling = [name for name in modes if name in chosen]
         table = modes[telling].reset_index(["origin", "rows"])
         note = "The mean in each mode, of the columns that differ most."
         body.append(
@@ -129,7 +130,7 @@ def _basis(monitor: FaultMonitor) -> list[str]:
     apart = {
         "Settings, which never alarm": monitor.settings,
         "Measured from a moving baseline": monitor.creeping_,
-        "Not watched, for want of healthy readings": monitor.unwatched_,
+        "Not watched, as counters or for want of healthy readings": monitor.unwatched_,
         "Retired": monitor.retired_,
     }
     lists = (f"{what}: {listing(list(names), 20)}." for what, names in apart.items() if names)

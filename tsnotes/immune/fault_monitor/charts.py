@@ -67,33 +67,37 @@ def learn(
     fine, never = np.zeros(unseen.shape, np.int8), np.full(len(speeds), np.inf)
     score(unseen.copy(), fine, bare, never, new_state(bare), smoothed)
 
-    tail = 1 - settings.tolerance
-    folds, most = np.unique(fold), int(tail * len(fold)) + 1
-    peaks = {k: np.sort(smoothed[fold == k], axis=0)[-most:] for k in folds}
+    tail, folds = 1 - settings.tolerance, np.unique(fold)
+    ordered = (np.sort(smoothed[fold == k], axis=0) for k in folds)
+    peaks = np.array([one[-int(tail * len(one)) - 1] for one in ordered])
 
     def tolerance(without: int) -> Floats:
-        highest = np.sort(np.concatenate([peaks[k] for k in folds if k != without]), axis=0)
-        usual = highest[-int(tail * (fold != without).sum()) - 1]
-        return np.maximum(usual / normal_level(weights, tail), 1) if tail else bare.tolerance
+        usual = _runner_up(peaks[folds != without]) / normal_level(weights, tail)
+        return np.asarray(np.maximum(usual, 1))
 
     levels = np.empty((len(speeds), len(unseen)))
     for k in folds:
         shares = (smoothed[fold == k] / tolerance(k))[:, :, watched] ** 2
         levels[:, fold == k] = (shares**2).sum(axis=2).T ** 0.25
-    return Charts(weights, tolerance(-1), _thresholds(levels, weights), drift)
+    return Charts(weights, tolerance(-1), _thresholds(levels, fold, weights), drift)
 
 
-def _thresholds(levels: Floats, weights: Floats) -> Floats:
+def _runner_up(by_fold: Floats) -> Floats:
+    """The second highest, so that no one bad stretch of the history sets a limit."""
+    return np.asarray(np.sort(by_fold, axis=0)[-2:][0])
+
+
+def _thresholds(levels: Floats, fold: Ints, weights: Floats) -> Floats:
     """The highest of three: a log-normal prediction, one normal sensor, and the quantile."""
     logs, chances = np.log(np.maximum(levels, 1e-3)), RATES / len(weights)
     # A slow chart has few independent values, and so a threshold that is less sure.
     count = np.maximum(levels.shape[1] / (2 / weights - 1), 3)[:, None]
     reach = -special.stdtrit(count - 1, chances) * np.sqrt((count + 1) / (count - 1))
-    predicted = logs.mean(axis=1, keepdims=True) + logs.std(axis=1, keepdims=True) * reach
-    modelled = softened(
-        np.maximum(np.exp(np.minimum(predicted, 50)), normal_level(weights, chances))
-    )
-    return np.maximum(modelled, np.quantile(levels, 1 - chances, axis=1).T) * (1 + 1 / count)
+    low, middle, high = np.quantile(logs, [0.1, 0.5, 0.9], axis=1, keepdims=True)
+    predicted = np.exp(np.minimum(middle + (high - low) / 2.56 * reach, 50))
+    modelled = softened(np.maximum(predicted, normal_level(weights, chances)))
+    seen = [np.quantile(levels[:, fold == k], 1 - chances, axis=1).T for k in np.unique(fold)]
+    return np.asarray(np.maximum(modelled, _runner_up(np.array(seen))) * (1 + 1 / count))
 
 
 @inlined

@@ -107,7 +107,9 @@ def widened(model: Model, count: int) -> Model:
     )
 
 
-def including(model: Model, new: Bools, values: Floats, mode: Ints, creep: bool) -> Model:
+def including(
+    model: Model, new: Bools, values: Floats, mode: Ints, watched: Bools, creep: bool
+) -> Model:
     """With detectors for the `new` sensors, in each `mode` that has enough of these rows."""
     values = sensors.without_glitches(values)
     habits = _grafted(model.habits, sensors.learn(values), new)
@@ -118,11 +120,11 @@ def including(model: Model, new: Bools, values: Floats, mode: Ints, creep: bool)
         raise ValueError(f"rows needs {sensors.FEWEST} rows in one known mode. Pass more data.")
     known = np.isin(mode, shown)
     strays = np.zeros(known.sum(), bool)
-    seen = history.screen(standard[known], mode[known], strays, habits.noise, SETTINGS)
+    seen = history.screen(standard[known], mode[known], strays, habits.noise, SETTINGS, mode[known])
     creeps = np.where(new, seen.creeps & creep, model.creep > 0)
     groups = [np.ones(len(mode), bool)] * pooled + [mode == m for m in shown]
     size = model.detectors.entries.shape[2]
-    lesson = training.teach(standard, groups, pooled, creeps, habits, size)
+    lesson = training.teach(standard, groups, pooled, creeps, watched, habits, size)
     fitted = deepcopy(model.detectors)
     for part, taught in zip(fitted, lesson.detectors, strict=True):
         part[np.ix_(np.r_[[0] * pooled, shown].astype(int), np.flatnonzero(new))] = taught[:, new]

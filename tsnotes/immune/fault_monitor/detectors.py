@@ -36,7 +36,7 @@ class Detectors(NamedTuple):
     spread: Floats
 
 
-def windows(values: Floats, rows: Ints) -> Floats:
+def windows(values: Any, rows: Ints) -> Any:
     """The window of each of these rows. The first row stands in for any before it."""
     lagged = [values[np.maximum(rows - lag, 0)] for lag in range(SPAN)]
     return np.stack(lagged, axis=2).reshape(len(rows), -1)

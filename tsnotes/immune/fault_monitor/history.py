@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import ndimage
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor import detectors
+from tsnotes.immune.fault_monitor import detectors, modes
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
 _PEERS = 8
@@ -19,14 +19,34 @@ _MOST_LEFT_OUT = 0.25  # of the rows; if more look faulty, that is how the plant
 
 
 class History(NamedTuple):
-    """By row: the sensor for which it is `faulty`, or -1; and whether it is `changing` mode.
+    """By row: its `mode`, the sensor for which it is `faulty` or -1, and if it is `changing` mode.
 
     By sensor: whether it `creeps`, which is to wander in a way that its peers do not explain.
     """
 
+    mode: Ints
     faulty: Ints
     changing: Bools
     creeps: Bools
+
+
+def read(values: Floats, noise: Floats, settings: Settings) -> History:
+    """Find the modes of standardised rows, and `screen` them. A faulty row has the mode -1.
+
+    The coarse modes are screened first, since a fault could fill much of a fine one.
+    """
+    labels, strays = modes.find(bridged(values), noise, True, settings)
+    faulty = np.full(len(values), -1)
+    if labels.any():
+        coarse = modes.find(bridged(values), noise, False, settings)
+        faulty = screen(values, *coarse, noise, settings, labels).faulty
+    if not (kept := faulty < 0).all():
+        labels, strays = modes.find(bridged(values[kept]), noise, True, settings)
+    fine = screen(values[kept], labels, strays, noise, settings, labels)
+    mode, changing = np.full(len(values), -1), np.zeros(len(values), bool)
+    faulty[kept], changing[kept] = fine.faulty, fine.changing
+    mode[faulty < 0] = modes.in_order(labels[fine.faulty < 0])
+    return History(mode, faulty, changing, fine.creeps)
 
 
 def bridged(values: Floats) -> Floats:
@@ -43,25 +63,25 @@ def complete(gaps: Bools) -> Bools:
 
 
 def screen(
-    values: Floats, labels: Ints, strays: Bools, noise: Floats, settings: Settings
+    values: Floats, labels: Ints, strays: Bools, noise: Floats, settings: Settings, fine: Ints
 ) -> History:
-    """Look through standardised rows, given their modes."""
+    """Look through standardised rows, given their modes. A move between `fine` ones is no fault."""
     rows, sensors, span = *values.shape, 2 * SETTINGS.stretch + 1
     trusted = ~strays
     for _ in range(2):
         misfits = _misfits(values, labels, trusted, noise)
-        sizes = np.abs(misfits - np.sort(misfits, axis=0)[rows // 2])
+        misfits -= np.sort(misfits, axis=0)[rows // 2]
+        sizes = np.abs(misfits)
         lasting = ndimage.uniform_filter1d(np.minimum(sizes, 1e3), SETTINGS.stretch, axis=0)
         usual = np.maximum(np.quantile(lasting[:: SETTINGS.stretch // 2], 0.8, axis=0), 0.5)
         worst = (lasting / usual).max(axis=1)
         trusted = worst <= np.quantile(worst, 1 - SETTINGS.rare)
     sizes /= usual
-    outliers = ndimage.uniform_filter1d((sizes > settings.outlier) * 1.0, span, axis=0)
-    faulty = ndimage.binary_dilation((outliers > 0.6).any(axis=1), np.ones(span))
+    faulty = ndimage.binary_dilation(_lasting(misfits / usual, settings.outlier), np.ones(span))
     odd = ndimage.binary_dilation(sizes.max(axis=1) > 1.5 * SETTINGS.outlier, np.ones(3))
     changing = np.zeros(rows, bool)
     for part in stretches(odd | faulty):
-        before, after = labels[max(part.start - 1, 0)], labels[min(part.stop, rows - 1)]
+        before, after = fine[max(part.start - 1, 0)], fine[min(part.stop, rows - 1)]
         changing[part] = before != after and part.stop - part.start < 0.03 * rows + span
     faulty &= ~changing
     blamed = np.full(rows, -1)
@@ -70,7 +90,23 @@ def screen(
     calm = misfits[(blamed < 0) & ~changing, :sensors]
     calm, lag = calm - calm.mean(axis=0), max(len(calm) // 40, 5)
     memory = (calm[lag:] * calm[:-lag]).sum(axis=0) / ((calm[lag:] ** 2).sum(axis=0) + 1e-9)
-    return History(blamed, changing, memory > SETTINGS.wander)
+    return History(labels, blamed, changing, memory > SETTINGS.wander)
+
+
+def _lasting(misfits: Floats, outlier: float) -> Bools:
+    """Whether most rows nearby are outliers, or else their mean is one among such means.
+
+    A fault stands apart. If more rows come halfway to the limit than pass it, they are only the
+    tail of a relation that is not quite straight.
+    """
+    span = 2 * SETTINGS.stretch + 1
+    shares = ndimage.uniform_filter1d((np.abs(misfits) > outlier) / 0.6, span, axis=0)
+    means = np.abs(ndimage.uniform_filter1d(misfits.clip(-outlier, outlier), span, axis=0))
+    usual = np.maximum(np.quantile(means[:: SETTINGS.stretch], 0.8, axis=0), 0.35)
+    levels = np.maximum(shares, means / usual / (outlier + 1))
+    apart = 2 * (levels > 1).sum(axis=0) > (levels > 0.6).sum(axis=0)
+    levels = levels[:, apart].max(axis=1, initial=0)
+    return np.asarray(ndimage.binary_propagation(levels > 1, mask=levels > 0.6))
 
 
 def stretches(flags: Bools) -> list[slice]:

@@ -1,7 +1,8 @@
 """A plant's ways of running, found by splitting its healthy rows in two for as long as that pays.
 
-A split pays if each row is then far better predicted from the one before. Slow drift does not pass
-that test, though it falls into clusters too.
+A split pays if each row is then far better predicted from the one before. A fine split may instead
+let one half of the history explain the other better, and so follow a curve in straight pieces. Slow
+drift passes neither test, though it falls into clusters too.
 """
 
 from typing import NamedTuple
@@ -22,16 +23,16 @@ class _Split(NamedTuple):
     sides: Bools
 
 
-def find(values: Floats, noise: Floats, settings: Settings) -> tuple[Ints, Bools]:
+def find(values: Floats, noise: Floats, fine: bool, settings: Settings) -> tuple[Ints, Bools]:
     """The mode of each standardised row; and whether it is only a stray, put in the nearest."""
     # Without their noise, the steps of a coarse sensor would be perfect clusters.
     jitter = np.sqrt(noise) * (np.ptp(values, axis=0) > 0) + 1e-3
     values = values + jitter * np.random.default_rng(0).standard_normal(values.shape)
-    groups = [_split(values, np.arange(len(values)))]
+    groups = [_split(values, np.arange(len(values)), fine)]
     while len(groups) < settings.modes and max(group.gain for group in groups) > 0:
         groups.sort(key=lambda group: group.gain)
         _, rows, sides = groups.pop()
-        groups += [_split(values, rows[sides]), _split(values, rows[~sides])]
+        groups += [_split(values, rows[sides], fine), _split(values, rows[~sides], fine)]
     labels = np.zeros(len(values), np.int64)
     for label, group in enumerate(groups):
         labels[group.rows] = label
@@ -54,10 +55,10 @@ def _doubtful(values: Floats, labels: Ints) -> dict[int, int]:
     A rare group may be a fault. It is trusted if it recurs and moves many sensors, or if so much
     of the history is in such groups that they must be the plant's habit.
     """
-    counts = np.bincount(labels)
+    counts, most = np.bincount(labels), SETTINGS.rare * len(values)
     centres = np.array([np.median(values[labels == m], axis=0) for m in range(len(counts))])
     scales = np.array([values[labels == m].std(axis=0) for m in range(len(counts))])
-    small, rare = {}, {}
+    small, once, narrow = {}, {}, {}
     for m in np.argsort(counts)[:-1]:
         gaps = np.abs(centres - centres[m]) / scales
         distances = np.where(counts > counts[m], np.log1p(gaps**2).sum(axis=1), np.inf)
@@ -66,29 +67,34 @@ def _doubtful(values: Floats, labels: Ints) -> dict[int, int]:
         moves_many = (gaps[nearest] > 2).sum() >= min(5, values.shape[1] // 2 + 1)
         if distances[nearest] == np.inf:
             continue
-        if counts[m] < min(SETTINGS.smallest, len(values) / 4):
+        if counts[m] < min(SETTINGS.smallest, most):
             small[m] = nearest
-        elif counts[m] < SETTINGS.rare * len(values) and not (visits >= 3 and moves_many):
-            rare[m] = nearest
-    return small | rare if counts[list(rare)].sum() <= SETTINGS.rare * len(values) else small
+        elif counts[m] < most and visits < 3:
+            once[m] = nearest
+        elif counts[m] < most and not moves_many:
+            narrow[m] = nearest
+    for rare in (once, narrow):
+        small |= rare if counts[list(rare)].sum() <= most else {}
+    return dict(sorted(small.items(), key=lambda pair: counts[pair[0]]))
 
 
-def _split(values: Floats, rows: Ints) -> _Split:
+def _split(values: Floats, rows: Ints, fine: bool) -> _Split:
     """The best way to divide these rows. Its gain is 0 if none pays."""
     best = _Split(0.0, rows, np.zeros(len(rows), bool))
     if len(rows) < 2 * _FEWEST or values.shape[1] < 2:
         return best
     part = np.clip(values[rows] - values[rows].mean(axis=0), -5, 5)
     scores, follows = _components(part), np.diff(rows) == 1
-    for guess in _guesses(np.hstack([part, scores])):
+    for guess in [*_guesses(np.hstack([part, scores])), scores[:, -1] > 0]:
         sides = _refined(scores, guess)
         if not _FEWEST <= sides.sum() <= len(rows) - _FEWEST:
             continue
-        # One sensor alone makes no mode, so the split must pay without the one that shows it best.
+        # One sensor's drift makes no mode, so the first test leaves out the one that splits best.
         logs = [side.mean() * np.log(part[side].var(axis=0) + 1e-12) for side in (sides, ~sides)]
         clearest = (sum(logs) - np.log(part.var(axis=0))).argmin()
         others = _components(np.delete(part, clearest, axis=1))
         gain = _cost(others, follows, np.zeros_like(sides)) - _cost(others, follows, sides)
+        gain = max(gain, _unseen_gain(scores, sides)) if fine else gain
         best = max(best, _Split(gain, rows, sides), key=lambda split: split.gain)
     return best
 
@@ -141,6 +147,18 @@ def _surprise(points: Floats, sample: Floats) -> Floats:
     factor = np.linalg.cholesky(covariance)
     white = (points - sample.mean(axis=0)) @ np.linalg.inv(factor).T
     return np.asarray((white**2).sum(axis=1) / 2 + np.log(np.diag(factor)).sum())
+
+
+def _unseen_gain(scores: Floats, sides: Bools) -> float:
+    """The log-likelihood that the split adds, on each half of the rows when fitted to the other."""
+    early, gains = np.arange(len(scores)) < len(scores) / 2, []
+    for half in (early, ~early):
+        parts = [half & sides, half & ~sides]
+        if min(part.sum() for part in parts) < max(_FEWEST, 3 * scores.shape[1]):
+            return 0.0
+        logs = [np.log(p.sum() / half.sum()) - _surprise(scores[~half], scores[p]) for p in parts]
+        gains.append(np.mean(np.logaddexp(*logs) + _surprise(scores[~half], scores[half])))
+    return float((min(gains) - SETTINGS.unseen_gain) * len(scores))
 
 
 def _cost(scores: Floats, follows: Bools, sides: Bools) -> float:

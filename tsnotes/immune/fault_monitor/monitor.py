@@ -48,7 +48,8 @@ class FaultMonitor(OnlineMethod):
     A missing reading blinds only its own sensor, and a coarser export only widens the tolerances.
     A sensor is frozen, or silent, once it has repeated a value, or been blank, four times as long
     as it ever was when healthy. Silence alarms for ten rows, or for as long as it lasts if it takes
-    half the sensors. A sensor with under 25 healthy readings is listed in ``unwatched_``.
+    half the sensors. A sensor with under 25 healthy readings is not used, nor is a counter,
+    which only ever moves one way. Both are listed in ``unwatched_``.
 
     Parameters
     ----------
@@ -56,9 +57,10 @@ class FaultMonitor(OnlineMethod):
         The share of healthy rows that may be in alarm. It holds as far as the healthy data covers
         the ways in which the plant runs.
     settings : list of column names
-        Set points and the like, which explain the sensors but never alarm.
+        Set points and the like, which explain the sensors and pick the mode, but never alarm.
     running : column name, optional
-        A run state. Rows where it is 0 neither teach nor alarm.
+        A run state. Rows where it is 0 neither teach nor alarm. If it is blank, its last value
+        stands, or else the plant is taken to be on.
     speeds : sequence of float
         The rows that each chart averages over.
     creep : bool
@@ -201,7 +203,8 @@ class FaultMonitor(OnlineMethod):
         if not new.any():
             raise ValueError(f"rows has no new sensor with {_FEWEST_ROWS} readings.")
         mode, read = trial._apart(values).judged.suited, np.isfinite(on).any(axis=1)
-        trial._model = correction.including(model, new, on[read], mode[read], self.creep)
+        watched = trial._watched() | new
+        trial._model = correction.including(model, new, on[read], mode[read], watched, self.creep)
         trial._retired = [i for i in self._retired if not new[i]]
         trial._imprints = memory.of_sensors(self._imprints, ~new)
         trial._state = stream.widened(self._state, model)
@@ -286,7 +289,7 @@ class FaultMonitor(OnlineMethod):
 
     @property
     def unwatched_(self) -> list[Any]:
-        """The sensors that had too few healthy readings."""
+        """The sensors that are counters, or had too few healthy readings."""
         return self._named(np.isnan(self._fitted().habits.scale) & self._watched())
 
     @property
@@ -327,7 +330,9 @@ class FaultMonitor(OnlineMethod):
         """Which of the columns are these."""
         labels = self._labels()
         if unknown := [repr(name) for name in names if name not in labels]:
-            raise ValueError(f"{argument} has {listing(unknown)}, but the data {listing(labels)}.")
+            raise ValueError(
+                f"{argument} names {listing(unknown)}, but the columns are {listing(labels, 20)}."
+            )
         return np.array([label in names for label in labels] if names else [False] * len(labels))
 
     def _watched(self) -> Bools:

@@ -1,5 +1,6 @@
 """The healthy runs as one array, and the account of which of their rows were used."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ class Records(NamedTuple):
             excluded.append(periods.within("exclude", checked, index))
             parts += [np.full((BREAK, run.shape[1]), np.nan)]
             parts += [np.where(excluded[-1][:, None], np.nan, run)]
+        if checked and not any(rows.any() for rows in excluded):
+            warnings.warn("No healthy row lies in the periods to exclude.", stacklevel=3)
         return cls(np.concatenate(parts), excluded, indexes)
 
     def stretches(self, faulty: Ints, names: list[Any]) -> list[tuple[Any, ...]]:

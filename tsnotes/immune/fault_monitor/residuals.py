@@ -1,8 +1,9 @@
 """Each row's mode, and its residuals there.
 
-The mode is the one that makes the row most likely. One that has just been entered may ignore the
-rows before. A plant with several modes also has a pooled one, fitted to all rows, for the way from
-one to another. It may be used only about as long as it ever was in the healthy data.
+The mode is the one that makes the row most likely, among those that its settings allow. One that
+has just been entered may ignore the rows before. A plant with several modes also has a pooled one,
+fitted to all rows, for the way from one to another. It may be used only about as long as it ever
+was in the healthy data.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from tsnotes.immune.fault_monitor.settings import SETTINGS
 
 _FREEDOM = 4  # of the Student's t that is the likelihood, so that no one sensor picks the mode
 _FOLLOW, _LEAP, _SWITCH = SETTINGS.follow, SETTINGS.leap, SETTINGS.switch
+_ALLOWED, _VETO = 3.0, 1e6  # deviations that a setting may be from a mode; the cost of more
 _STALE = _FOLLOW / 2  # rows of absence, after which a baseline starts afresh
 
 
@@ -51,6 +53,7 @@ class _Solved(NamedTuple):
 
     `weights`, `offsets` and the row's `residuals` go by mode, way and sensor; `log_scales` by mode
     and way; the rest by mode and sensor. A sensor that some mode lacks has none of the `votes`.
+    A setting has one of the `vetoes`.
     """
 
     weights: Floats
@@ -62,6 +65,7 @@ class _Solved(NamedTuple):
     means: Floats
     scales: Floats
     votes: Bools
+    vetoes: Bools
     noise: Floats
 
 
@@ -72,10 +76,10 @@ def new_state(sensors: int) -> State:
     return State(window, window + np.inf, baseline, baseline + np.inf, modes, np.zeros(1, np.int64))
 
 
-def alone(values: Floats, detectors: Detectors, passage: float = 0.0) -> Judged:
+def alone(values: Floats, detectors: Detectors, settings: Bools) -> Judged:
     """`judge` for a run of its own, at the healthy resolution, with no baselines."""
     noise, sensors = np.where(np.isnan(values), np.inf, 0.0), values.shape[1]
-    return judge(values, noise, detectors, np.zeros(sensors), passage, new_state(sensors))
+    return judge(values, noise, detectors, np.zeros(sensors), 0, new_state(sensors), settings)
 
 
 @inlined
@@ -101,7 +105,13 @@ def baselines(away: Floats, creep: Floats) -> Floats:
 
 
 def judge(
-    values: Floats, noise: Floats, detectors: Detectors, creep: Floats, passage: float, state: State
+    values: Floats,
+    noise: Floats,
+    detectors: Detectors,
+    creep: Floats,
+    passage: float,
+    state: State,
+    settings: Bools | None = None,
 ) -> Judged:
     """Judge standardised rows. Mode 0 is the pooled one if `passage`, its longest use, is not 0.
 
@@ -118,6 +128,7 @@ def judge(
         means=detectors.means[:, :, 0].copy(),
         scales=np.empty((modes, sensors)),
         votes=~np.isnan(detectors.spread.sum(axis=0)),
+        vetoes=np.zeros(sensors, bool) if settings is None else settings,
         noise=np.full(SPAN * sensors, -1.0),
     )
     tables, columns = np.empty((2, *values.shape)), np.empty((2, len(values)), np.int64)
@@ -137,7 +148,7 @@ def _judge(
     out: Judged,
 ) -> None:
     window, window_noise, baseline, age, last, between = state
-    weights, offsets, trial, _, entries, sizes, means, scales, _, solved_noise = solved
+    weights, offsets, trial, _, entries, sizes, means, scales, _, _, solved_noise = solved
     (residuals, departures, values, used, suited), (modes, sensors) = out, means.shape
     for t in range(len(values)):
         changed, blank = False, True
@@ -187,7 +198,7 @@ def _first_way(mode: int, modes: int, last: Ints) -> int:
 def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]:
     """The mode and the way under which this row's residuals and departures are most likely."""
     (modes, sensors), window, between = solved.means.shape, state.window, state.between
-    _, _, residuals, log_scales, _, _, means, scales, votes, _ = solved
+    _, _, residuals, log_scales, _, _, means, scales, votes, vetoes, _ = solved
     best, least, pooled, pooled_way = (0, 1), np.inf, np.inf, 1
     for m in range(modes):
         for way in range(_first_way(m, modes, state.modes), 2):
@@ -197,6 +208,7 @@ def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]
                     departure = (window[SPAN * i] - means[m, i]) / scales[m, i]
                     product *= 1 + residuals[m, way, i] ** 2 / _FREEDOM
                     product *= 1 + departure**2 / _FREEDOM
+                    logs += _VETO if vetoes[i] and abs(departure) > _ALLOWED else 0.0
                     if product > 1e100:  # a logarithm is slow, so one serves for many factors
                         logs, product = logs + np.log(product), 1.0
             cost = (_FREEDOM + 1) / 2 * (logs + np.log(product)) + log_scales[m, way]
@@ -212,7 +224,7 @@ def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]
 @kernel
 def _solve_again(detectors: Detectors, noise: Floats, solved: _Solved) -> None:
     """Bring up to date each detector that has an entry whose noise has changed."""
-    weights, offsets, _, log_scales, entries, sizes, _, scales, votes, before = solved
+    weights, offsets, _, log_scales, entries, sizes, _, scales, votes, _, before = solved
     modes, sensors = sizes.shape
     for m in range(modes):
         log_scales[m, 0] = log_scales[m, 1] = 0

@@ -78,3 +78,12 @@ def after_change(now: Any, value: float, finest: float, known: float, scale: flo
         # A power of two seldom changes, and each change has the detectors solved again.
         return float(scale * 2.0 ** np.ceil(np.log2(1.5 * now.band / scale)))
     return float(found)
+
+
+@inlined
+def may_be_held(state: Any, sensor: int, healthy: Floats) -> bool:
+    """Whether a sensor has yet to show its dead band, in an export where others have one."""
+    banded = 0
+    for i in range(len(state) if state[sensor].changes < _BLOCK else 0):
+        banded += state[i].band > 1.01 * healthy[i]
+    return banded >= 2

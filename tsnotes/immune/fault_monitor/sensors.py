@@ -87,6 +87,9 @@ def learn(values: Floats) -> Habits:
         if len(rows) < FEWEST:
             continue
         read = column[rows]
+        moves = np.sign(np.diff(read))
+        if abs(moves.sum()) >= max(0.95 * np.count_nonzero(moves), 4 * FEWEST):
+            continue  # a counter leaves any range that it is taught
         levels, counts = np.unique(read, return_counts=True)
         # A sensor that never moved may yet show a last digit, taken as a hundredth of its value.
         scale = read.std() if len(levels) > 1 else abs(read[0]) / 100 or 1e-12
@@ -173,7 +176,7 @@ def _inspect(
             if now.repeats > most_repeats[i, 0] and not _is_resting(value, rests[i], step / 2):
                 rung = max(np.ceil(np.log2(step / scale[i])) + _RUNGS - 1, 1) if noise[t, i] else 0
                 if rung < _RUNGS and now.repeats > most_repeats[i, int(rung)]:
-                    status[t, i] = FROZEN
+                    status[t, i] = 0 if resolution.may_be_held(state, i, healthy) else FROZEN
         for i in range(len(state) if silent else 0):
             overdue = state[i].blank - most_blank[i]
             if overdue > 0 and (overdue <= _TOLD or silent >= half):

@@ -19,6 +19,7 @@ class Settings(NamedTuple):
     modes: int = 16  # the most that are found, and the most that are tolerated later
     components: int = 30  # principal components in which a split is judged; tuned
     gain: float = 0.15  # of log-likelihood a row, which a split must bring
+    unseen_gain: float = 0.03  # or else this, on rows that it was not fitted to; tuned
     smallest: int = 100  # a smaller group is no mode; tuned
     rare: float = 0.15  # a group with a smaller share of the rows may be a fault
     switch: float = 5.0  # the log-likelihood that a change of mode costs

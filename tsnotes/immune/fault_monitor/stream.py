@@ -83,6 +83,7 @@ def see(
         model.creep,
         model.passage,
         state.residuals,
+        ~watched,
     )
     left, nowhere = judged.residuals, np.empty((0, 0, 0))
     left[:, ~watched], status[:, ~watched] = np.nan, 0

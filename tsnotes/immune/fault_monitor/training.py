@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor import charts, detectors, history, modes, residuals, sensors
+from tsnotes.immune.fault_monitor import charts, detectors, history, residuals, sensors
 from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
@@ -62,15 +62,19 @@ def fit(
     values[read] = sensors.without_glitches(values[read])
     habits = sensors.learn(values[read])
     if np.isnan(habits.scale[watched]).all():
-        raise ValueError(f"healthy has no sensor with {sensors.FEWEST} readings. Pass more data.")
+        raise ValueError(
+            f"healthy has no sensor with {sensors.FEWEST} readings that is not a counter. Pass "
+            "more data, or a counter's differences."
+        )
     standard = habits.standardised(values)
-    labels, strays = modes.find(history.bridged(standard[read]), habits.noise, settings)
-    seen = history.screen(standard[read], labels, strays, habits.noise, settings)
-    faulty, mode, changing = np.full(len(values), -1), np.full(len(values), -1), seen.changing
-    faulty[read], mode[read] = seen.faulty, labels
-    if len(kept := read[seen.faulty < 0]) < len(read):
-        values[faulty >= 0], mode[faulty >= 0] = np.nan, -1
-        mode[kept], changing = modes.in_order(mode[kept]), changing[seen.faulty < 0]
+    seen = history.read(standard[read], habits.noise, settings)
+    faulty, mode, apart = (
+        np.full(len(values), -1),
+        np.full(len(values), -1),
+        np.zeros(len(values), bool),
+    )
+    faulty[read], mode[read], apart[read] = seen.faulty, seen.mode, seen.changing
+    if len(kept := np.flatnonzero(mode >= 0)) < len(read):
         again = sensors.learn(values[kept])  # a fault may have been a freeze or a silence
         habits = habits._replace(
             most_repeats=again.most_repeats, rests=again.rests, most_blank=again.most_blank
@@ -78,14 +82,13 @@ def fit(
         standard[faulty >= 0] = np.nan
     pooled, creeps = bool(mode.max() > 0), seen.creeps & watched & creep
     groups = [mode >= 0] * int(pooled) + [mode == m for m in range(mode.max() + 1)]
-    if pooled and changing.any():
+    if pooled and apart.any():
         # Rows on the way to another mode would blur their own, unless it is to judge them anyway.
-        apart = np.isin(np.arange(len(mode)), kept[changing])
         steady = [group & ~apart if apart[group].mean() < 0.5 else group for group in groups[1:]]
-        draft = teach(standard, [groups[0], *steady], pooled, creeps, habits)
+        draft = teach(standard, [groups[0], *steady], pooled, creeps, watched, habits)
         mode[kept] = draft.mode
         groups[1:] = [group | apart & (mode == m) for m, group in enumerate(steady, 1)]
-    lesson = teach(standard, groups, pooled, creeps, habits)
+    lesson = teach(standard, groups, pooled, creeps, watched, habits)
     tests = charts.learn(lesson.unseen, lesson.fold, watched, speeds, creep, settings)
     rows = np.array([group.sum() for group in groups])
     return Model(habits, lesson.detectors, tests, *lesson[1:3], rows, len(rows)), faulty
@@ -96,6 +99,7 @@ def teach(
     groups: list[Bools],
     pooled: bool,
     creeps: Bools,
+    watched: Bools,
     habits: sensors.Habits,
     size: int = SETTINGS.inputs + 1,
 ) -> Lesson:
@@ -126,7 +130,7 @@ def teach(
     unseen, mode = np.empty(values.shape), np.empty(len(values), np.int64)
     for k, others in enumerate(folds):
         needed = ndimage.maximum_filter1d(fold == k, SPAN, origin=-(SPAN // 2))
-        judged, own = residuals.alone(values[needed], others), fold[needed] == k
+        judged, own = residuals.alone(values[needed], others, ~watched), fold[needed] == k
         unseen[fold == k], mode[fold == k] = judged.residuals[own], judged.mode[own]
     unseen, mode, fold = unseen[known], mode[known], fold[known]
     spread = _spreads(unseen, mode, fold, len(groups))
