@@ -1,4 +1,4 @@
-"""The standard methods of process monitoring, with scikit-learn's PCA."""
+"""The standard methods of process monitoring, with scikit-learn's PCA and Gaussian mixture."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -7,14 +7,36 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 from sklearn.decomposition import PCA
+from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import StandardScaler
 
 from tsnotes.core.tables import Floats
+from tsnotes.immune.fault_monitor import sensors
+
+_SHARES, _SPEEDS = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999), (1, 4, 20)
+#: Each rival, and the settings of a `Chart` among which it may choose.
+FAMILIES: dict[str, list[dict[str, Any]]] = {
+    "limits on each sensor": [{"variance": 0}],
+    "PCA": [{"variance": share} for share in _SHARES],
+    "dynamic PCA": [{"variance": share, "lags": 2} for share in _SHARES],
+    "Hotelling's T²": [{"variance": 1}],
+    "dynamic PCA, smoothed": [
+        {"variance": share, "lags": 2, "speeds": _SPEEDS} for share in _SHARES
+    ],
+    "Hotelling's T², smoothed": [
+        {"variance": 1, "lags": lags, "speeds": _SPEEDS} for lags in (0, 1, 2)
+    ],
+    "Gaussian mixture, smoothed": [
+        {"variance": 1, "modes": modes, "speeds": _SPEEDS} for modes in (2, 4, 8, 16)
+    ],
+}
 
 
 @dataclass
 class Chart:
     """Hotelling's T² of the principal components and the squared rest Q, each with its limit.
+
+    It has the monitor's rule for frozen sensors.
 
     Parameters
     ----------
@@ -27,12 +49,15 @@ class Chart:
         The rows over which each statistic is smoothed.
     false_alarms : float
         The limits are quantiles of healthy rows, each fifth scored by a fit to the others.
+    modes : int
+        With more than 1, the statistic is minus the log-density of a mixture of so many normals.
     """
 
     variance: float
     lags: int = 0
     speeds: tuple[float, ...] = (1,)
     false_alarms: float = 0.01
+    modes: int = 1
 
     def fit(self, healthy: list[pd.DataFrame]) -> Self:
         """Learn from these runs."""
@@ -43,6 +68,7 @@ class Chart:
                 for fold in np.array_split(np.arange(len(rows)), 5)
             ]
         )
+        self._habits = sensors.learn(np.concatenate(healthy, dtype=float))
         self._model, self._usual = self._learn(rows), unseen.mean(axis=0)
         tests = self._smoothed(unseen)
         self._middle, chance = np.median(tests, axis=0), self.false_alarms / tests.shape[1]
@@ -52,7 +78,10 @@ class Chart:
     def scores(self, run: pd.DataFrame) -> Floats:
         """The score of each row of one run, which alarms above 1."""
         tests = self._smoothed(self._statistics(self._windows(run), self._model))
-        return np.append(np.zeros(self.lags), ((tests - self._middle) / self._limits).max(axis=1))
+        scores = np.r_[np.zeros(self.lags), ((tests - self._middle) / self._limits).max(axis=1)]
+        values, state = np.array(run, float, order="C"), sensors.new_state(run.shape[1])
+        stuck = sensors.inspect(values, np.zeros(len(run), bool), self._habits, state)[1]
+        return np.asarray(np.where(stuck.any(axis=1), np.maximum(scores, 1e3), scores))
 
     def _windows(self, run: pd.DataFrame) -> Floats:
         values = run.to_numpy()
@@ -60,16 +89,21 @@ class Chart:
 
     def _learn(self, rows: Floats) -> Any:
         scaler = StandardScaler().fit(rows)
+        if self.modes > 1:
+            mixture = GaussianMixture(self.modes, reg_covar=1e-4, tol=0.1, random_state=0)
+            return scaler, mixture.fit(scaler.transform(rows))
         pca = PCA(self.variance if 0 < self.variance < 1 else None, svd_solver="full")
         return scaler, pca.fit(scaler.transform(rows))
 
     def _statistics(self, rows: Floats, model: Any) -> Floats:
         scaler, pca = model
         rows = scaler.transform(rows)
+        if self.modes > 1:
+            return np.asarray(-pca.score_samples(rows)[:, None])
         if not self.variance:
             return np.asarray(np.abs(rows).max(axis=1, keepdims=True))
         parts = pca.transform(rows)
-        inside = (parts**2 / pca.explained_variance_).sum(axis=1)
+        inside = (parts**2 / (pca.explained_variance_ + 1e-9)).sum(axis=1)
         if self.variance == 1:
             return np.asarray(inside[:, None])
         return np.column_stack([inside, ((rows - pca.inverse_transform(parts)) ** 2).sum(axis=1)])

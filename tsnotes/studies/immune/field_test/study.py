@@ -1,7 +1,9 @@
-"""Detection, blame and memory on the Tennessee Eastman plant, and creep on a simulated rig."""
+"""What the field test runs live: on Tennessee Eastman, on a real plant, and on made-up ones."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from copy import deepcopy
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,14 +13,42 @@ from scipy.signal import lfilter
 from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import Plant
 from tsnotes.immune import FaultMonitor
-from tsnotes.studies.immune.field_test.rivals import Chart
+from tsnotes.immune.fault_monitor.settings import SETTINGS
+from tsnotes.studies.immune.field_test.rivals import FAMILIES, Chart
 
 #: The faults other than 3, 9 and 15, which are known to be nearly invisible.
 VISIBLE = [k for k in range(1, 22) if k not in (3, 9, 15)]
-_SHARES = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999)
 _SOON = 160  # rows
+#: How each is taken away: by the monitor's parameters, and by its constants.
+INGREDIENTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "modes": ({}, {"modes": 1}),
+    "each detector's tolerance": ({}, {"tolerance": 1.0}),
+    "the slow charts": ({"speeds": [1]}, {}),
+    "creep": ({"creep": False}, {}),
+    "leaving out": ({}, {"outlier": np.inf}),
+    "the resolution": ({}, {}),
+}
+#: The real plant's tags that only ever step or ramp between a few levels. We picked them by eye.
+SETTINGS_TAGS = [f"tag{k}" for k in (3, 44, 46, 48, 55, 56, 57, 63, 64, 93, 94)]
 
 Scorer: TypeAlias = Callable[[pd.DataFrame], Floats]
+
+
+def quietly(monitor: FaultMonitor, healthy: Any) -> FaultMonitor:
+    """Fitted, with no warning that the rows are few or that some were left out."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return monitor.fit(healthy)
+
+
+def lacking(ingredient: str, healthy: Any) -> FaultMonitor:
+    """A monitor without one of the `INGREDIENTS`, or with them all, fitted to these rows."""
+    params, constants = INGREDIENTS.get(ingredient, ({}, {}))
+    monitor = FaultMonitor(**params)
+    monitor._constants = SETTINGS._replace(**constants)
+    quietly(monitor, healthy)
+    if ingredient == "the resolution":
+        monitor._fitted().habits.resolution[:] = 1e9
+    return monitor
 
 
 def ours(plant: Plant, **settings: Any) -> Scorer:
@@ -28,23 +58,22 @@ def ours(plant: Plant, **settings: Any) -> Scorer:
 
 
 def rivals(plant: Plant) -> dict[str, Scorer]:
-    """Each standard chart, with the number of components that detects most in the training runs."""
+    """Each standard chart, with the settings that detect most in the training runs."""
 
-    def tuned(shares: tuple[float, ...], **settings: Any) -> Scorer:
-        charts = (Chart(share, **settings).fit(plant.healthy) for share in shares)
-        return max(
-            charts, key=lambda c: sum((c.scores(plant.train[k]) > 1).sum() for k in VISIBLE)
-        ).scores
+    def detected(chart: Chart) -> int:
+        return sum(int((chart.scores(plant.train[k]) > 1).sum()) for k in VISIBLE)
 
-    speeds = FaultMonitor().speeds
     return {
-        "limits on each sensor": tuned((0,)),
-        "PCA": tuned(_SHARES),
-        "dynamic PCA": tuned(_SHARES, lags=2),
-        "Hotelling's T²": tuned((1,)),
-        "dynamic PCA, smoothed": tuned(_SHARES, lags=2, speeds=speeds),
-        "Hotelling's T², smoothed": tuned((1,), speeds=speeds),
+        name: max((Chart(**one).fit(plant.healthy) for one in options), key=detected).scores
+        for name, options in FAMILIES.items()
     }
+
+
+def detection(plant: Plant, scorer: Scorer, rate: float = 0.02) -> pd.DataFrame:
+    """The share ``detected`` of each fault's rows, at this `rate` of false alarms."""
+    scores = pd.DataFrame({k: scorer(run) for k, run in plant.test.items()})
+    limit = np.quantile(scores[: plant.onset], 1 - rate)
+    return (scores[plant.onset :] > limit).mean().to_frame("detected")
 
 
 def race(plant: Plant, scorers: Mapping[str, Scorer]) -> pd.DataFrame:
@@ -138,7 +167,9 @@ def creep_table(creeps: tuple[float, ...] = (0, 0.3, 3, 30), rigs: int = 10) -> 
         found = []
         for data in (rig(4000, creep, seed) for seed in range(rigs)):
             healthy, later = data[:400], data[400:]
-            ours = (FaultMonitor(creep=on).fit(healthy).run(later)["alarm"] for on in (True, False))
+            ours = (
+                quietly(FaultMonitor(creep=on), healthy).run(later)["alarm"] for on in (True, False)
+            )
             found.append([*map(np.mean, ours), (Chart(1).fit([healthy]).scores(later) > 1).mean()])
         table[f"creep {creep:g}" if creep else "no creep"] = np.mean(found, axis=0)
     return pd.DataFrame(
@@ -151,10 +182,42 @@ def short_lessons(plant: Plant, rows: int = 300) -> pd.Series:
     found = {}
     for number, run in enumerate(plant.healthy):
         for start in range(0, len(run) - rows + 1, rows):
-            monitor = FaultMonitor().fit(run[start : start + rows])
+            monitor = quietly(FaultMonitor(), run[start : start + rows])
             alarms = [monitor.restart().run(t[: plant.onset])["alarm"] for t in plant.test.values()]
             found[number, start] = float(np.mean(alarms))
     return pd.Series(found)
+
+
+def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
+    """The share of a bias's rows in alarm: in one of three modes, and if the history had it."""
+    found: dict[str, list[float]] = {"in one mode": [], "also in the history": []}
+    for seed, (name, shares) in product(range(10, 10 + plants), found.items()):
+        data = switching(2400, seed, modes=3 if name == "in one mode" else 1)
+        data.loc[2030:2199, "s2"] += 0.8
+        data.loc[800:979, "s2"] += 0.8 * (name != "in one mode")
+        reports = lacking(ingredient, data[:1800]).run(data[1800:])
+        shares.append(reports.loc[2030:2199, "alarm"].mean())
+    return {name: float(np.mean(shares)) for name, shares in found.items()}
+
+
+def attended(tags: pd.DataFrame, every: int | None = 12) -> tuple[pd.DataFrame, int]:
+    """The real plant's reports after 1,000 healthy rows, and the corrections that were made.
+
+    An operator looks at `every` so many rows. If three of them were in alarm, and for no frozen or
+    silent sensor, she tolerates them. They still count as alarms.
+    """
+    monitor, parts, corrections = quietly(FaultMonitor(settings=SETTINGS_TAGS), tags[:1000]), [], 0
+    for start in range(1000, len(tags), every or len(tags)):
+        rows = tags[start : start + (every or len(tags))]
+        parts.append(monitor.run(rows, explain=True))
+        if every and parts[-1]["kind"].isin(["disagrees", "new mode"]).sum() >= 3:
+            monitor, corrections = monitor.tolerate(rows), corrections + 1
+    return pd.concat(parts), corrections
+
+
+def before_the_freeze(tags: pd.DataFrame, reports: pd.DataFrame) -> pd.DataFrame:
+    """The reports up to the last change in tag 75."""
+    return reports.loc[: tags.index[np.flatnonzero(np.diff(tags["tag75"]))[-1]]]
 
 
 def _delay(flags: Any) -> int:
