@@ -370,8 +370,8 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # once*, and naming them. The thesis ends by suggesting faults in industrial plant, found from the
 # residuals of process variables. That turns out to be the better home, once the question is turned
 # round. In a market we looked for neighbours that *agree*; in a plant, the news is a sensor that
-# stops agreeing. The [field test](immune/field_test.ipynb) builds that monitor, and it beats the
-# standard charts. For sensors, use `FaultMonitor`, not the detector of this page.
+# stops agreeing. The [field test](immune/field_test.ipynb) builds that monitor. It ties with the
+# standard charts on one steady plant, and beats them on one with many modes. For sensors, use `FaultMonitor`, not the detector of this page.
 #
 # ## On your own data
 #

@@ -15,16 +15,17 @@
 # A process engineer has fifty sensors and a few days of healthy running. When something goes wrong,
 # she wants to know at once, which sensor to look at, and whether it has happened before. The
 # [thesis](../immune.ipynb) ends by suggesting this job for its method, and leaves it untried.
-#
-# The usual benchmark is Downs and Vogel's Tennessee Eastman plant, a simulated chemical works, in
-# the Braatz group's runs. It has 52 sensors, read every three minutes, and 21 faults. Each fault
-# has a training run, and a test run that is healthy for its first 160 rows.
+# `FaultMonitor` takes it up. Here it is on Tennessee Eastman, Downs and Vogel's simulated chemical
+# works, which has 52 sensors and 21 faults.
 
 # %%
-from tsnotes import datasets
+import numpy as np
+import pandas as pd
+
+from tsnotes import datasets, events
 from tsnotes.core.display import span
 from tsnotes.immune import FaultMonitor
-from tsnotes.studies.immune.field_test import plots, study
+from tsnotes.studies.immune.field_test import benchmarks, plots, rivals, study
 from tsnotes.studies.notebook import figure, quote, show
 
 plant = datasets.tennessee_eastman()
@@ -44,203 +45,296 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 #
 # ```{admonition} Result
 # :class: important
-# - **It alarms on {glue:text}`plant_detected` of the faulty rows,** against {glue:text}`plant_rival` for the best
-#   standard chart at the same rate of false alarms.
-# - **It knows {glue:text}`named` of 18 faults again** after one lesson each, and calls
-#   {glue:text}`called_new` of them new if it was never shown them.
-# - **It needs healthy data that covers how the plant runs.** Without that, it cries wolf.
+# - **It scores {glue:text}`plant_sealed` out of 100 on a sealed water network,** against {glue:text}`plant_rival` for the best
+#   standard chart. In the contest on that data, it would have come second of eight.
+# - **On one steady plant it ties with the textbook.** Over Tennessee Eastman's 21 faults it flags
+#   {glue:text}`plant_detected` of the rows, and smoothed T² {glue:text}`plant_textbook`. What it adds there is the blame and the memory.
+# - **A real plant needs an operator.** Alone, it is in alarm for {glue:text}`real_alone` of the rows; after
+#   {glue:text}`real_corrections` corrections, for {glue:text}`real_attended`.
 # ```
 #
 # ## The tool
 #
 # You set a rate of false alarms, not a threshold. From a terminal, run
 # `tsnotes monitor FILE --healthy FILE`; [Your own data](../appendix/own_data.md#watch-a-plant) shows
-# how to schedule it.
+# how to correct it and schedule it.
 
 # %%
 monitor = FaultMonitor(false_alarms=0.01).fit(plant.healthy)  # or one table
 monitor.remember("warm reactor water", plant.train[4])
-reports = monitor.run(plant.test[4])  # or monitor.update(row), as rows arrive
-show(reports.loc[[159, 160, 180]].rename_axis("row"), ".1f")
+reports = monitor.run(plant.test[4], explain=True)  # or .update(row)
+show(events(reports).explode("sensors").set_index("start"), {"peak": ".1f"})
 
 # %% [markdown]
-# Four ideas come from the thesis. None of its distances does, and most of the arithmetic is standard
-# in process monitoring.
+# ## How it works
 #
-# | The thesis's idea | What does it here | Whose |
-# |---|---|---|
-# | Learn "self" | The covariance of healthy windows: this row, and the two before | Standard, as in dynamic PCA |
-# | A cell, watched by its neighbours | Each sensor is predicted from all the rest of the window | Standard regression adjustment |
-# | Several speeds | Squared surprises are averaged over 1, 4 and 20 rows | Standard EWMA charts |
-# | Memory | Each event's signature is compared with known faults at the same ages | Ours |
+# The thesis's idea is a crowd of small detectors, each of which learns what to tolerate. Here every
+# sensor has one. It is a regression on at most twelve readings $N_i$, picked one by one from this row and
+# the two before. Its residual is measured in deviations:
 #
-# The cells cost one matrix inverse. If $Q$ is the inverse covariance of a window $x$, the residual of
-# sensor $i$, regressed on everything else, is
+# $$z_i(t) = \frac{1}{\sigma_i}\Big(x_i(t) - \sum_{j \in N_i} w_{ij}\, x_j\Big).$$
 #
-# $$r_i = \frac{(Qx)_i}{Q_{ii}}.$$
+# The squares are smoothed over $s$ = 1, 4 and 20 rows, so that a loud fault shows at once and a faint one
+# in time. Some detectors are jumpy even when all is well. So each is divided by its *tolerance*
+# $\tau_{is}$, the level that it passes in 1% of healthy rows. Then the crowd is summed:
 #
-# Its *surprise* is that residual over its usual size on healthy rows that were left out of the fit.
-# The same $Q$ gives the regressions without any sensors that are missing, so one that drops out
-# blinds only itself. The rules for blame, creep and frozen sensors are ours.
+# $$e_{is}(t) = e_{is}(t-1) + \frac{z_i(t)^2 - e_{is}(t-1)}{s}, \qquad
+#   L_s(t) = \Big(\sum_i \big(e_{is}(t) / \tau_{is}\big)^4\Big)^{1/4}.$$
 #
-# ## Against the standard charts
-#
-# Every method learns from the two healthy runs, and aims at 1% of false alarms. Each PCA gets the
-# number of components that detects most in the faults' training runs, and *smoothed* means our three
-# speeds. Faults 3, 9 and 15 are known to be nearly invisible, so the table averages the other 18.
-#
-# A method can always buy detections with false alarms. So two columns move every limit until exactly
-# 0.5% or 2% of the test runs' healthy rows alarm. The delay is to the first of three alarms in a row.
+# The fourth power lets one loud sensor stand out among hundreds. The score is the highest $L_s$, each over
+# its threshold. Deviations, tolerances and thresholds all come from healthy rows that the regressions
+# had not seen.
+
+
+# %%
+def windows(run):  # this row, and the two before
+    return (
+        pd.concat([run.shift(lag) for lag in range(3)], axis=1).bfill().to_numpy()
+    )
+
+
+def detectors(rows):  # a column of weights for each sensor
+    whole, weights = np.cov(rows.T), np.eye(rows.shape[1], 52)
+    for i in range(52):
+        left, inputs = whole.copy(), []
+        for _ in range(12):  # add the input that explains most of what is left
+            gains = left[i] ** 2 / (np.diag(left) + 1e-9 * np.diag(whole))
+            gains[[i, *inputs]] = 0
+            inputs.append(j := gains.argmax())
+            left -= np.outer(left[j], left[j] / left[j, j])
+        weights[inputs, i] = -np.linalg.solve(
+            whole[inputs][:, inputs], whole[inputs, i]
+        )
+    return lambda new: (new - rows.mean(axis=0)) @ weights
+
+
+def smoothed(z):  # by speed, row and sensor
+    squares = pd.DataFrame(np.r_[np.ones((1, 52)), z**2])
+    return np.array(
+        [squares.ewm(alpha=1 / s, adjust=False).mean()[1:] for s in (1, 4, 20)]
+    )
+
+
+def heart(healthy):
+    rows = np.concatenate([windows(run) for run in healthy])
+    folds = np.array_split(np.arange(len(rows)), 5)
+    unseen = np.vstack([detectors(np.delete(rows, k, 0))(rows[k]) for k in folds])
+    residuals, sigma = detectors(rows), unseen.std(axis=0)
+    tolerance = np.quantile(smoothed(unseen / sigma), 0.99, axis=1, keepdims=True)
+
+    def levels(errors):
+        return np.linalg.norm(smoothed(errors / sigma) / tolerance, 4, axis=2).T
+
+    thresholds = np.quantile(levels(unseen), 1 - 0.01 / 3, axis=0)
+    return lambda run: (levels(residuals(windows(run))) / thresholds).max(axis=1)
+
 
 # %%
 ours = {"FaultMonitor": study.ours(plant)}
-table = study.race(plant, ours | study.rivals(plant))
-formats = dict.fromkeys(table, ".1%") | {"rows to alarm": ".0f"}
-named = {
-    f"detected at {r}": f"detected, at {r} of false alarms"
-    for r in ("0.5%", "2%")
+taught = study.race(plant, {"these lines": heart(plant.healthy)} | ours)
+columns = {
+    "detected": "faulty rows in alarm, 18 faults",
+    "false alarms": "false alarms",
 }
-show(table, formats, named, result="Tennessee Eastman")
+show(taught[list(columns)], ".1%", columns)
 
 # %% tags=["remove-cell"]
-mine, others = table.loc["FaultMonitor"], table.drop("FaultMonitor")
-equal = ["detected at 0.5%", "detected at 2%"]
-assert (mine[equal] > others[equal].max()).all()
-assert mine["rows to alarm"] < others["rows to alarm"].min()
-assert mine["false alarms"] < 0.02
-assert "smoothed" in others[equal[1]].idxmax()
+assert abs(taught["detected"].diff().iloc[1]) < 0.02
+assert taught["false alarms"].iloc[0] > 0.01 > taught["false alarms"].iloc[1]
+
+# %% [markdown]
+# That finds nearly as much on one steady simulator, but has more false alarms than were asked for. The
+# library takes fewer inputs where more do not pay, and sets its thresholds more cautiously. It also adds
+# what other plants need.
+#
+# **Modes.** A plant that switches between ways of running has different relations in each. The healthy
+# rows are split in two, again and again, for as long as that predicts them better. Each mode gets its own
+# detectors, and each new row is judged by the mode that makes it most likely. `tolerate(rows)` simply
+# adds one more mode.
+
+# %% tags=["remove-cell"]
+switching = study.switching(2600, seed=10, ramp=15)
+switching.loc[2060:2160, "s2"] += 0.8
+past, later = switching[:1800], switching[1800:]
+found = FaultMonitor().fit(past).run(later, explain=True)
+pooled = rivals.Chart(1, speeds=(1, 4, 20)).fit([past]).scores(later)
+assert found.loc[2060:2160, "alarm"].mean() > 0.9
+assert (pooled[260:361] > 1).mean() < 0.1
+figure("modes", plots.by_mode(later["s2"], found, pooled))
+
+# %% [markdown]
+# ```{glue:figure} modes
+# :alt: A sensor that switches between three levels, the mode of each row, and a score that rises for a hundred rows while its rival stays low.
+#
+# A made-up plant with three modes; 0 is on the way between two. From row 2,060 to 2,160, sensor s2 reads
+# a little high. The eye cannot see it, nor can one covariance for all the modes. Its own mode can.
+# ```
+#
+# **A history that is not quite healthy.** A lasting stretch in which a sensor stands apart from its peers
+# is left out of the fit, with a warning.
+#
+# **Coarse and missing readings.** A detector keeps the covariance of its inputs, not its weights. A
+# reading that is rounded more coarsely than before adds to its own variance, and a missing one is struck
+# out. The weights are then solved again.
+#
+# **Creep.** A sensor that wanders on its own, as a bearing's temperature does, is measured from a moving
+# baseline. And any residual may drift as slowly as the healthy rows could have hidden.
+#
+# ## Against the standard charts
+#
+# | Benchmark | Task | Measure, out of 100 |
+# |---|---|---|
+# | BATADAL | Seven attacks on a simulated water network, after a healthy year | Half for accuracy, half for speed |
+# | SKAB | 17 runs of a real pump rig, each after 400 healthy rows | F1 of the rows |
+# | Tennessee Eastman | All 21 faults, of which three are nearly invisible | Faulty rows in alarm, at 2% false alarms |
+#
+# Ours has one set of defaults. They were chosen on SKAB, Tennessee Eastman, BATADAL's training attacks,
+# the real plant below and made-up plants; BATADAL's test file was sealed. Each rival gets its best
+# components, lags and limit on each benchmark. It also gets our rule for frozen sensors, our baselines on
+# SKAB, and healthy data rounded like the later files on BATADAL. *Smoothed* means our three speeds.
+#
+# The brackets are 90% intervals, from drawing the attacks, runs or faults again. An arrow marks a rival
+# that is behind (↓) or ahead (↑) on those same draws; the rest are ties. The last column is run live, and
+# the others are [recorded](../appendix/data.md#cloned-for-the-benchmarks).
+
+# %%
+scorers = ours | study.rivals(plant)
+eastman = {name: study.detection(plant, one) for name, one in scorers.items()}
+table = benchmarks.results(eastman)
+show(table, {"its false alarms": ".1%", "its seconds": ".1f"}, result="Plants")
+
+# %% tags=["remove-cell"]
+sealed = 100 * benchmarks.figures(
+    benchmarks.record("BATADAL, sealed"), benchmarks.contest_score
+)
+rows = benchmarks.figures(eastman, benchmarks.detected)
+behind = table.map(lambda cell: "↓" in str(cell))
+textbook = "Hotelling's T², smoothed"
+assert benchmarks.CONTEST[0] > sealed["FaultMonitor"] > benchmarks.CONTEST[1]
+assert behind["BATADAL, sealed"].drop("FaultMonitor").all()
+assert not behind.loc["dynamic PCA, smoothed", "SKAB"]
+assert not table.loc[textbook, "Tennessee Eastman"].endswith(("↓", "↑"))
+assert table.loc["FaultMonitor", "its false alarms"] > 0.02
 quote(
-    plant_detected=f"{mine[equal[1]]:.1%}",
-    plant_rival=f"{others[equal[1]].max():.1%}",
+    plant_sealed=f"{sealed['FaultMonitor']:.1f}",
+    plant_rival=f"{sealed.drop('FaultMonitor').max():.1f}",
+    plant_detected=f"{rows['FaultMonitor']:.0%}",
+    plant_textbook=f"{rows[textbook]:.0%}",
+    contest_first=f"{benchmarks.CONTEST[0]:.1f}",
+    contest_second=f"{benchmarks.CONTEST[1]:.1f}",
 )
 
 # %% [markdown]
-# Ours is first at both rates, and the quickest. Smoothing brings the charts close, and so does keeping
-# nearly all the components: the faint faults hide in the small ones. On this plant ours also
-# [runs faster](../appendix/speed.md#immune-detection) than dynamic PCA, blame included.
+# On the sealed attacks ours is ahead of every chart, though seven attacks are few. The contest's winner
+# had {glue:text}`contest_first`, with a hydraulic model of the network, and the runner-up {glue:text}`contest_second`. Our false alarms are
+# above the 1% asked for, and the plain charts take a fraction of the time. On SKAB, smoothed dynamic PCA
+# ties with ours, once its limit is set in hindsight.
 #
-# The defaults were chosen on the healthy runs, the faults' training runs and simulated rigs. We also
-# looked at the test runs along the way: our first limits gave 2.2% of false alarms there, and we
-# made them more cautious. So expect a somewhat weaker result on a plant that is new to us.
+# ## What each ingredient adds
 #
-# ## Fault by fault
-#
-# Now the monitor is taught the 18 training runs, each under its fault's number. *Named* is what it
-# most often says in the first 160 faulty rows of the test run. The last column asks the same of a
-# monitor that was taught all the faults but this one, so there the right answer is "new". To see
-# the alarm clear, we join healthy rows on after 200 faulty ones.
+# These are the tuning sets, with each monitor at its own threshold. The last two columns are made-up
+# plants with a small bias in one sensor, and give the share of its rows in alarm.
 
 # %%
-faults = study.by_fault(plant, fitted)
-show(
-    faults,
-    dict.fromkeys(faults, ".0f") | {"detected": ".0%"},
-    {"named": "named as", "if never shown": "named as, if never shown"},
-    result="Tennessee Eastman, by fault",
+parts = study.ablations(plant)
+headings = {
+    "in one mode": "bias in one mode",
+    "also in the history": "bias also in the history",
+}
+show(parts, ".0f", headings, result="Plants, ingredients")
+
+# %% tags=["remove-cell"]
+loss = parts.loc["FaultMonitor"] - parts
+assert loss.loc["without modes", "in one mode"] > 80
+assert loss.loc["without modes", "BATADAL"] > 3
+assert loss.loc["without leaving out", "also in the history"] > 50
+assert loss.loc["without the resolution", "BATADAL"] > 20
+assert (loss.loc["without the slow charts"] > 3).all()
+untolerant = "without each detector's tolerance"
+assert (loss.loc[untolerant].abs() < 1.5).all()
+false = benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.false_alarms)
+assert false[untolerant] > false["FaultMonitor"]
+creep = study.creep_table()
+assert (creep.loc["ours"] < 0.01).all()
+quote(
+    uncrept=span(creep.iloc[1, 1:], ".0%"),
+    untolerant=f"{false[untolerant]:.1%}",
+    tolerant=f"{false['FaultMonitor']:.1%}",
 )
+
+# %% [markdown]
+# Each of modes, leaving out and the resolution decides one kind of plant, and does little elsewhere. The
+# slow charts help everywhere. The detectors' own tolerances add least: they only trim BATADAL's false
+# alarms, from {glue:text}`untolerant` to {glue:text}`tolerant`. Without creep, healthy made-up
+# plants in which two sensors drift are in alarm for {glue:text}`uncrept` of their rows, against under 1%.
+#
+# ## Blame and memory
+#
+# Now the monitor is taught a training run of each of Tennessee Eastman's 18 visible faults. In the test
+# runs, it knows {glue:text}`named` of them again. When each in turn is kept from it, it rightly calls {glue:text}`called_new` new.
+# Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
+# shows where a fault is felt, which may be downstream of its cause.
+
+# %% tags=["hide-output"]
+faults = study.by_fault(plant, fitted)
+formats = dict.fromkeys(faults, ".0f") | {"detected": ".0%"}
+headings = {"named": "named as", "if never shown": "named as, if never shown"}
+show(faults, formats, headings, result="Tennessee Eastman, by fault")
 
 # %% tags=["remove-cell"]
 visible = faults.loc[study.VISIBLE]
-right = visible["named"] == visible.index.astype(str)
-mistaken = visible["if never shown"][visible["if never shown"] != "new"]
-assert list(right.index[~right]) == [13]
-assert mistaken.to_dict() == {1: "8", 5: "18", 18: "5"}
-assert faults.loc[[4, 5, 6, 7], "blamed most"].tolist() == [
-    f"XMV {k}" for k in (10, 11, 3, 4)
-]
+valves = [f"XMV {k}" for k in (10, 11, 3, 4)]
+assert faults.loc[[4, 5, 6, 7], "blamed most"].tolist() == valves
 assert (faults.loc[[3, 9, 15], "detected"] < 0.5).all()
 quote(
-    named=f"{right.sum()}",
-    called_new=f"{18 - len(mistaken)}",
-    clears=span(visible["rows to clear"], ".0f"),
+    named=f"{(visible['named'] == visible.index.astype(str)).sum()}",
+    called_new=f"{(visible['if never shown'] == 'new').sum()}",
 )
 
 # %% [markdown]
-# Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the
-# blame shows where a fault is felt, which may be downstream of its cause. However loud the fault, the
-# alarm clears {glue:text}`clears` rows after it ends.
+# ## A real plant
 #
-# The one fault that it fails to know again, 13, is a slow random drift that takes another course each
-# time. Its three false recognitions are near relatives: 1 and 8 both change the feed's composition,
-# and 5 and 18 both show in the condenser's valve.
-#
-# ## What each ingredient adds
-
-# %%
-lesser = {
-    "only the fast test": study.ours(plant, speeds=[1]),
-    "only the slow test": study.ours(plant, speeds=[20]),
-    "no tolerance of creep": study.ours(plant, creep=False),
-}
-parts = study.race(plant, ours | lesser)
-show(parts, formats, named, result="Tennessee Eastman, ingredients")
-
-# %% tags=["remove-cell"]
-found, delay = parts["detected at 2%"], parts["rows to alarm"]
-assert found["only the fast test"] < found["FaultMonitor"] - 0.02
-assert delay["only the slow test"] > delay["FaultMonitor"]
-assert abs(found["no tolerance of creep"] - found["FaultMonitor"]) < 0.005
-
-# %% [markdown]
-# The slow test finds the faint faults, and the fast one saves a little time. Tolerating creep changes nothing
-# here, because this simulator does not creep. Real temperatures do, for hours.
-#
-# ## Real plants are not simulators
-#
-# A few hundred healthy rows cannot rule out a slow drift, so the monitor lets every cell drift about
-# as fast as they could have hidden. A sensor that plainly crept is measured from a moving baseline.
-# Here two of eight simulated sensors creep, by so many units in 400 rows, where the noise is 0.3. The
-# plant is healthy throughout, and the table gives the share of rows in alarm.
-
-# %%
-creep = study.creep_table()
-show(creep, ".1%", result="False alarms under creep")
-
-# %% tags=["remove-cell"]
-assert (creep.loc["ours"] < 0.01).all()
-assert (creep.iloc[1:, 1:] > 0.4).all(axis=None)
-short = study.short_lessons(plant)
-assert short.min() > 0.01
-quote(short=span(short, ".0%"))
-
-# %% [markdown]
-# The price is that a fault as slow as the creep goes unseen. If that is the fault you fear, pass
-# `creep=False`.
-#
-# Last, a real plant: eleven days of 108 anonymous tags, with no labels. We call the first 1,000 rows
-# healthy, though nobody knows if they were.
+# Last, eleven days of 108 anonymous tags, with no labels. We call the first 1,000 rows healthy, though
+# nobody knows if they were, and name as `settings` the eleven tags that look like set points. Those three
+# days show few of the plant's ways. So we simulate an operator who looks once an hour. If three of its
+# twelve rows were in alarm, and for no frozen or silent sensor, she tolerates that hour.
 
 # %%
 tags = datasets.real_plant()
-watcher = FaultMonitor().fit(tags[:1000])
-later = watcher.run(tags[1000:])
+alone, _ = study.attended(tags, every=None)
+attended, corrections = study.attended(tags, every=12)
 
 # %% tags=["remove-cell"]
-figure("real", plots.watched(watcher, tags[1000:], "tag75"))
-assert later["alarm"].mean() > 0.4
-assert later["sensors"][-300:].map(lambda named: "tag75" in named).mean() > 0.5
-assert tags["tag75"][-400:].nunique() == 1
-assert tags["tag55"][:1000].nunique() == 1
-quote(real_share=f"{round(later['alarm'].mean(), 1):.0%}")
+figure("real", plots.by_mode(tags["tag75"], attended))
+shares = [
+    study.before_the_freeze(tags, one)["alarm"].mean()
+    for one in (alone, attended)
+]
+assert shares[0] > 0.2 > 0.1 > shares[1]
+assert attended["sensors"][-300:].map(lambda named: "tag75" in named).all()
+assert (attended["kind"][-300:] == "frozen").all()
+quote(
+    real_alone=f"{shares[0]:.0%}",
+    real_attended=f"{shares[1]:.0%}",
+    real_corrections=f"{corrections}",
+)
 
 # %% [markdown]
 # ```{glue:figure} real
-# :alt: A tag that goes flat on 2 January, a score that is often in alarm, and bands of blame.
+# :alt: A tag that goes flat on 2 January, a mode that climbs as new ones are tolerated, and a score that is seldom in alarm until then.
 #
-# The real plant. Tag 75 (top) freezes on 2 January, and is blamed from then on. Most other bands
-# begin where a setting, such as tag 55, takes a value that the healthy days never had.
+# The real plant, with its operator. Each correction adds a mode. Tag 75 (top) freezes on 2 January, and is
+# blamed from then on.
 # ```
 #
-# It finds a sensor that has really stuck. But it is in alarm for about {glue:text}`real_share` of the rows,
-# because this plant keeps changing its settings and switching its pumps, and three days showed few of
-# its ways. The same happens on Tennessee Eastman: after only 300 healthy rows, the false alarms are
-# {glue:text}`short`, depending on which 300.
+# The shares at the top of this page are those before the freeze, and count the alarms that led to each
+# correction. A real operator would check that the hour was normal; ours cannot.
 #
 # ## When to pick something else
 #
 # | Your plant | Pick | Why |
 # |---|---|---|
-# | Switches between many modes | One monitor a mode, or healthy runs of each | One covariance describes one way of running. |
-# | Has settings among its tags | Leave them out, with `--column` | A new setting is news to the monitor, but not to you. |
-# | Must be certified or explained | Smoothed Hotelling's T² | It is nearly as good, and is in every textbook. |
-# | Has sensors that share no causes | Limits on each sensor | There are no neighbours to learn from. |
+# | Runs one way, and must be certified or explained | Smoothed Hotelling's T² | It is as good there, and is in every textbook. |
+# | Has a good physical model | That model's residuals | It won BATADAL. Ours follows a curve in straight pieces, and on a wide plant finds too few of them. |
+# | Wears out over months | `creep=False` | Otherwise a fault as slow as the creep goes unseen. |
+# | Has sensors that share no causes | [`AnomalyDetector`](../wavelets/field_test.ipynb) | There are no neighbours to learn from. |

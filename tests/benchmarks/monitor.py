@@ -69,7 +69,7 @@ def accuracy():
     if not (folder := os.environ.get("CLONES")):
         return
     folder = Path(folder).expanduser()
-    water = {"BATADAL": "dataset04.csv"}
+    water = {"BATADAL": "dataset04.csv", "BATADAL, sealed": "test_dataset.zip"}
     water = {name: plants.batadal(folder, file) for name, file in water.items()}
     for sets, measure, least, most, decimals in (
         ({"SKAB": plants.skab(folder)}, benchmarks.f1, 80, 20, None),

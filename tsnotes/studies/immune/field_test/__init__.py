@@ -1,1 +1,1 @@
-"""The field test of `FaultMonitor`, on the Tennessee Eastman plant and a real one."""
+"""The field test of `FaultMonitor`, on three public benchmarks and a real plant."""

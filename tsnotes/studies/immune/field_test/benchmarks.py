@@ -9,6 +9,8 @@ import pandas as pd
 
 OURS = "FaultMonitor"
 RECORD = Path(__file__).with_name("plants.csv")
+#: The scores of the seven teams on BATADAL's test file, out of 100, as the organisers give them.
+CONTEST = 97.0, 94.9, 92.7, 89.4, 80.2, 77.3, 53.4
 
 Measure: TypeAlias = Callable[[Any], Any]
 
@@ -57,6 +59,19 @@ def column(models: Mapping[str, pd.DataFrame], measure: Measure) -> pd.Series:
         texts[name] = f"{100 * measure(tallies.mean()):.1f} ({low:.0f}–{high:.0f})"
         texts[name] += " ↓" * int(behind) + " ↑" * int(ahead)
     return pd.Series(texts)
+
+
+def results(eastman: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The main table, given each model's tallies on Tennessee Eastman."""
+    sealed = record("BATADAL, sealed")
+    columns = {
+        "BATADAL, sealed": column(sealed, contest_score),
+        "its false alarms": figures(sealed, false_alarms),
+        "its seconds": figures(sealed, lambda totals: totals["seconds"]),
+        "SKAB": column(record("SKAB"), f1),
+        "Tennessee Eastman": column(eastman, detected),
+    }
+    return pd.DataFrame(columns, index=pd.Index(sealed, name="method"))
 
 
 def figures(models: Mapping[str, pd.DataFrame], measure: Measure) -> pd.Series:

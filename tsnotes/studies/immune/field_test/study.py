@@ -14,6 +14,7 @@ from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import Plant
 from tsnotes.immune import FaultMonitor
 from tsnotes.immune.fault_monitor.settings import SETTINGS
+from tsnotes.studies.immune.field_test import benchmarks
 from tsnotes.studies.immune.field_test.rivals import FAMILIES, Chart
 
 #: The faults other than 3, 9 and 15, which are known to be nearly invisible.
@@ -198,6 +199,21 @@ def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
         reports = lacking(ingredient, data[:1800]).run(data[1800:])
         shares.append(reports.loc[2030:2199, "alarm"].mean())
     return {name: float(np.mean(shares)) for name, shares in found.items()}
+
+
+def ablations(plant: Plant) -> pd.DataFrame:
+    """The monitor, whole and without each ingredient: on the recorded tuning sets, and live."""
+    names = {benchmarks.OURS: "", **{f"without {one}": one for one in INGREDIENTS}}
+    live = {}
+    for name, ingredient in names.items():
+        monitor = lacking(ingredient, plant.healthy)
+        found = [monitor.restart().run(run)["alarm"][plant.onset :] for run in plant.test.values()]
+        live[name] = {"Tennessee Eastman": np.mean(found), **planted(ingredient)}
+    recorded = {
+        "BATADAL": benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.contest_score),
+        "SKAB": benchmarks.figures(benchmarks.record("SKAB"), benchmarks.f1),
+    }
+    return 100 * pd.DataFrame(recorded, list(names)).join(pd.DataFrame(live).T)
 
 
 def attended(tags: pd.DataFrame, every: int | None = 12) -> tuple[pd.DataFrame, int]:
