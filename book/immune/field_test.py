@@ -88,9 +88,8 @@ show(events(reports).explode("sensors").set_index("start"), {"peak": ".1f"})
 
 # %%
 def windows(run):  # this row, and the two before
-    return (
-        pd.concat([run.shift(lag) for lag in range(3)], axis=1).bfill().to_numpy()
-    )
+    lagged = [run.shift(lag) for lag in range(3)]
+    return pd.concat(lagged, axis=1).bfill().to_numpy()
 
 
 def detectors(rows):  # a column of weights for each sensor
@@ -201,7 +200,7 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 scorers = ours | study.rivals(plant)
 eastman = {name: study.detection(plant, one) for name, one in scorers.items()}
 table = benchmarks.results(eastman)
-show(table, {"its false alarms": ".1%", "its seconds": ".1f"}, result="Plants")
+show(table, ".1f", {"Tennessee Eastman": "Eastman"}, result="Plants")
 
 # %% tags=["remove-cell"]
 sealed = 100 * benchmarks.figures(
@@ -212,10 +211,16 @@ behind = table.map(lambda cell: "↓" in str(cell))
 textbook = "Hotelling's T², smoothed"
 assert benchmarks.CONTEST[0] > sealed["FaultMonitor"] > benchmarks.CONTEST[1]
 assert behind["BATADAL, sealed"].drop("FaultMonitor").all()
-assert not behind.loc["dynamic PCA, smoothed", "SKAB"]
+assert not behind["SKAB"].filter(regex="PCA, smoothed|mixture").any()
 assert not table.loc[textbook, "Tennessee Eastman"].endswith(("↓", "↑"))
-assert table.loc["FaultMonitor", "its false alarms"] > 0.02
+false = benchmarks.figures(
+    benchmarks.record("BATADAL, sealed"), benchmarks.false_alarms
+)
+assert false["FaultMonitor"] > false["dynamic PCA"] > 0.01
+assert sealed.drop("FaultMonitor").idxmax() == "dynamic PCA"
 quote(
+    sealed_false=f"{false['FaultMonitor']:.1%}",
+    rival_false=f"{false['dynamic PCA']:.1%}",
     plant_sealed=f"{sealed['FaultMonitor']:.1f}",
     plant_rival=f"{sealed.drop('FaultMonitor').max():.1f}",
     plant_detected=f"{rows['FaultMonitor']:.0%}",
@@ -226,9 +231,10 @@ quote(
 
 # %% [markdown]
 # On the sealed attacks ours is ahead of every chart, though seven attacks are few. The contest's winner
-# had {glue:text}`contest_first`, with a hydraulic model of the network, and the runner-up {glue:text}`contest_second`. Our false alarms are
-# above the 1% asked for, and the plain charts take a fraction of the time. On SKAB, smoothed dynamic PCA
-# ties with ours, once its limit is set in hindsight.
+# had {glue:text}`contest_first`, with a hydraulic model of the network, and the runner-up {glue:text}`contest_second`. But our false alarms are
+# {glue:text}`sealed_false` where 1% was asked for, against dynamic PCA's {glue:text}`rival_false`, and it takes a fraction of our
+# seconds. On SKAB, smoothed dynamic PCA and the mixture tie with ours, once their limits are set in
+# hindsight.
 #
 # ## What each ingredient adds
 #
@@ -275,7 +281,7 @@ quote(
 # Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
 # shows where a fault is felt, which may be downstream of its cause.
 
-# %% tags=["hide-output"]
+# %%
 faults = study.by_fault(plant, fitted)
 formats = dict.fromkeys(faults, ".0f") | {"detected": ".0%"}
 headings = {"named": "named as", "if never shown": "named as, if never shown"}
@@ -328,7 +334,8 @@ quote(
 # ```
 #
 # The shares at the top of this page are those before the freeze, and count the alarms that led to each
-# correction. A real operator would check that the hour was normal; ours cannot.
+# correction. A real operator would check that the hour was normal; ours cannot. And with no labels, we
+# cannot say how many small faults go unseen: so unruly a history makes for high thresholds.
 #
 # ## When to pick something else
 #

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullLocator
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
@@ -75,6 +76,8 @@ def score_line(axes: Axes, scores: pd.Series) -> None:
     axes.plot(_times(peaks.index), peaks.to_numpy(), color=OURS, lw=0.8, label="score")
     axes.axhline(1, color=RED, ls="--", lw=1, label="alarm above this")
     axes.set(yscale="log", ylabel="score")
+    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def mode_line(axes: Axes, modes: pd.Series) -> None:

@@ -124,6 +124,7 @@ def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[str]:
         telling = [name for name in modes if name in chosen]
         table = modes[telling].reset_index(["origin", "rows"])
         note = "The mean in each mode, of the columns that differ most."
+        body.append("<h2>Modes</h2>")
         body.append(
             TextTable(table, dict.fromkeys(telling, ".4g") | {"rows": ",d"}, note)._repr_html_()
         )

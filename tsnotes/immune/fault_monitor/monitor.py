@@ -407,7 +407,7 @@ class FaultMonitor(OnlineMethod):
         self._warn_of_rate(stacklevel=4)
 
     def _warn_of_rate(self, stacklevel: int = 3) -> None:
-        if 0 < (rows := self._fitted().rows[0]) * self.false_alarms < 0.999 * _VOUCHED:
+        if 0 < (rows := self._fitted().rows[0]) * self.false_alarms < 0.8 * _VOUCHED:
             warnings.warn(
                 f"{rows:,} healthy rows are too few to vouch for false alarms in "
                 f"{100 * self.false_alarms:g}% of rows. Expect up to {100 * _VOUCHED / rows:.2g}%, "

@@ -66,8 +66,7 @@ def results(eastman: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     sealed = record("BATADAL, sealed")
     columns = {
         "BATADAL, sealed": column(sealed, contest_score),
-        "its false alarms": figures(sealed, false_alarms),
-        "its seconds": figures(sealed, lambda totals: totals["seconds"]),
+        "seconds": figures(sealed, lambda totals: totals["seconds"]),
         "SKAB": column(record("SKAB"), f1),
         "Tennessee Eastman": column(eastman, detected),
     }
