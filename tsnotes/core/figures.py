@@ -7,9 +7,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from tsnotes.core.display import shortened
 from tsnotes.core.style import DATA, GREY, OURS, PALETTE, RED, WIDTH, styled
