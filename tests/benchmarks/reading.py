@@ -35,3 +35,13 @@ def rows():
             ours, theirs = race(lambda: read(path), lambda t=told: pd.read_csv(path, **t), rounds=1)
             against = f"`read_csv`: {duration(theirs)}"
             yield Row(f"`read`, {name}", duration(ours), against, ours / theirs, None, 1.3)
+        values = np.random.default_rng(0).normal(50, 9, (120, 20_000)).round(2)
+        pd.DataFrame(values, times[:120].rename("time")).add_prefix("s").to_csv(path)
+        np.testing.assert_allclose(read(path), values)
+        ours, theirs = race(
+            lambda: read(path), lambda: pd.read_csv(path, index_col=0, parse_dates=True), rounds=2
+        )
+        against = f"`read_csv`: {duration(theirs)}"
+        yield Row(
+            "`read`, 20,000 columns of 120 rows", duration(ours), against, ours / theirs, None, 3
+        )

@@ -80,6 +80,8 @@ def spread(
     if times is not None and times.dtype.kind == "M":
         index = pd.DatetimeIndex(clocks.in_zone(name, times, series, zone) if zone else times)
         index = (every.starts(index) if every else index).rename("time")
+        if every:
+            every.refuse_gaps(index, values.shape[1], name, lines)
     elif zone or every:
         raise ReadError(f"{name} has no dates, so {'zone' if zone else 'every'} cannot apply.")
     elif times is None and not keys.shape[1]:

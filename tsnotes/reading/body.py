@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
-from tsnotes.reading import cells, grids, leftovers, names, numerals, words
+from tsnotes.reading import cells, grids, leftovers, names, numerals, outlines, wide, words
 from tsnotes.reading.layout import Layout, find_layout
 from tsnotes.reading.problems import ReadError, rows, warn
 from tsnotes.reading.sources import Source
@@ -50,11 +50,22 @@ class Body(NamedTuple):
 def read_body(source: Source, dialect: Dialect) -> Body:
     """Parse one table, leaving out footers and other rows that are not data."""
     separator = source.separator or dialect.separator
+    if parts := wide.split(source, separator, dialect.decimal, dialect.missing):
+        return _widened(read_body(parts[0], dialect), parts[1], dialect.keys is not None)
     shape = find_layout(source.name, source.data, separator, dialect.missing)
     name, values, times, texts = (_across if shape.across else _down)(source, shape, dialect)
     if times is not None and values.shape[1] and (grid := grids.unfolded(name, values, times)):
         return Body(name, grid[1], grid[2], texts.iloc[grid[0]])
     return Body(name, values, times, texts)
+
+
+def _widened(first: Body, rest: pd.DataFrame, keep_blank: bool) -> Body:
+    rest = _finite(
+        first.name, rest.loc[first.values.index, rest.notna().any().to_numpy() | keep_blank]
+    )
+    block = np.hstack([first.values.to_numpy(), rest.to_numpy()])
+    titles = names.unique([*first.values, *rest])
+    return first._replace(values=pd.DataFrame(block, rest.index, titles))
 
 
 def _across(source: Source, shape: Layout, dialect: Dialect) -> Body:
@@ -105,7 +116,7 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     decimal = dialect.decimal or numerals.evident_mark(sample)
     marked = shape.separator != "," and any("." in cell or "," in cell for cell in sample)
     bulk = decimal or (None if marked else ".")
-    frame = _cells(source, shape, missing, stamped, tickers, bulk)
+    frame = outlines.filled(_cells(source, shape, missing, stamped, tickers, bulk), shape.grouped)
     frame, times = _data_rows(source, frame, shape, dialect.dates)
     if dialect.zoned and times is not None and shape.stamps and shape.stamps.pattern in _UNIX:
         times = times.dt.tz_localize("UTC")
@@ -126,7 +137,7 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     for place, column in columns.items():
         values = None if place in tickers else convert.floats(column, shape.names[place])
         if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):
-            texts[place] = column
+            texts[place] = _single_spaced(column)
         title = shape.names[place]
         kept = dialect.keys is not None and title and not names.is_description(title)
         if values is not None and (values.notna().any() or (kept and not column.count())):
@@ -153,6 +164,12 @@ def _named_keys(shape: Layout, keys: tuple[str, ...]) -> Iterator[int]:
         padded = names.is_name_of_code(title) and any(re.fullmatch(r"0\d+", c) for c in cells)
         if padded or (title and names.key(title) in map(names.key, keys)):
             yield place
+
+
+def _single_spaced(column: pd.Series) -> pd.Series:
+    """So that a no-break space, or two spaces, make no second series of one key."""
+    spelled = {cell: " ".join(str(cell).split()) for cell in column.dropna().unique()}
+    return column if all(a == b for a, b in spelled.items()) else column.map(spelled)
 
 
 def _is_switch(column: pd.Series, values: pd.Series) -> bool:
@@ -242,7 +259,7 @@ def _cells(
         "dtype": dict.fromkeys(stamped + tickers, object) if decimal else object,
         "decimal": decimal or ".",
         "skipinitialspace": True,
-        "na_values": marks,
+        "na_values": marks if tickers else list(missing),
         "keep_default_na": False,
         "skip_blank_lines": False,
     }

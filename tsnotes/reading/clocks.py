@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -21,7 +22,7 @@ _CALENDAR = {
     for name in known.split()
 } | dict.fromkeys(["M", "MS", "ME"], "M")
 _UNITS = {"t": "min", "minute": "min", "hour": "h", "day": "D", "d": "D", "second": "s"}
-_MOST_CELLS = 200_000_000
+_MOST_NEW_ROWS, _MOST_CELLS = 5_000_000, 200_000_000
 
 
 def checked_zone(zone: str | None) -> str | None:
@@ -89,13 +90,29 @@ class Every:
         summer = np.ones(len(cut), bool)
         return cut.as_unit(times.unit).tz_localize(times.tz, summer, "shift_forward")
 
+    def refuse_gaps(
+        self, starts: pd.DatetimeIndex, width: int, name: str = "", lines: Any = ()
+    ) -> None:
+        """Refuse to make too many empty rows, and blame the row beyond the widest gap."""
+        step, most = self.length or _DAY, min(_MOST_NEW_ROWS, _MOST_CELLS // max(width, 1))
+        if len(starts) < 2 or (starts.max() - starts.min()) / step <= most:
+            return
+        times = starts.unique().sort_values()
+        if (times[-1] - times[0]) / step - len(times) > most:
+            gap = int((times[1:] - times[:-1]).argmax())
+            stray = times[gap + (2 * gap + 2 >= len(times))]
+            where = f"{name}, line {lines[(starts == stray).argmax()]}: " if name else ""
+            raise ReadError(
+                f"{where}{stray} is so far from the other rows that every would pass its limit of "
+                f"{most:,} empty rows. Correct that time, or make the step longer."
+            )
+
     def filled(self, frame: pd.DataFrame, zeros: bool) -> pd.DataFrame:
         """A row for every step. With `zeros`, a new row is 0 in each series that has begun."""
         fine = self.length if self.length and self.length <= _HOUR else _HOUR
         fine = _DAY / 2 if not self.length or self.length >= _DAY else fine
         first, last = frame.index[0], frame.index[-1]
-        if (last - first) / (self.length or _DAY) * frame.shape[1] > _MOST_CELLS:
-            raise ReadError(f"From {first} to {last}, every gives too many rows. Make it longer.")
+        self.refuse_gaps(frame.index, frame.shape[1])
         steps = self.starts(pd.date_range(first, last, freq=fine, unit=frame.index.unit)).unique()
         whole = frame.reindex(steps.union(frame.index).rename("time"))
         if not zeros:

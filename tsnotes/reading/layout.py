@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
-from tsnotes.reading import cells, grids, headers, numerals, words
+from tsnotes.reading import cells, grids, headers, numerals, outlines, words
 from tsnotes.reading.names import DATE_WORDS, key
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.spellings import is_clock, is_date
 from tsnotes.reading.stamps import Stamps, find_stamps
 
 _SAMPLE, _SAMPLE_BYTES = 300, 2_000_000
+MOST_COLUMNS = 100_000
 
 Rows = list[list[str]]
 
@@ -23,10 +24,12 @@ class Layout(NamedTuple):
     sample: Rows  # the first rows
     stamps: Stamps | None
     across: bool = False  # the names are dates, and each row is a series
+    grouped: int = 0  # leading columns that are written only on a group's first row
 
 
 def find_layout(name: str, data: bytes, separator: str | None, missing: frozenset[str]) -> Layout:
     """Work out the layout from the first lines."""
+    _refuse_too_wide(name, data)
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
     lines = lines[: -1 if len(data) > _SAMPLE_BYTES else None]
     preamble = next((i for i, line in enumerate(lines) if not line.startswith("#")), 0)
@@ -36,6 +39,7 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
     plain = ["" if _is_comment(line, missing) else line for line in lines]
     separator = separator or cells.find_separator(name, plain, missing)
     rows = [cells.split(line, separator) for line in plain]
+    rows = outlines.filled_rows(rows, grouped := outlines.depth(rows))
     places = [i for i, row in enumerate(rows) if cells.is_data(row, missing)]
     if not places:
         hint = f" If it has an odd separator, pass {option('separator', ':')}."
@@ -77,7 +81,16 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
     names += [""] * (width - len(names))
     sample = [row + [""] * (len(names) - width) for row in sample]
     stamps = find_stamps(names, sample, spelled)
-    return Layout(separator, first, names, sample, stamps)
+    return Layout(separator, first, names, sample, stamps, grouped=grouped)
+
+
+def _refuse_too_wide(name: str, data: bytes) -> None:
+    for number, line in enumerate(data[:_SAMPLE_BYTES].split(b"\n", _SAMPLE)[:_SAMPLE], 1):
+        if max(map(line.count, b",;\t|")) > MOST_COLUMNS:
+            raise ReadError(
+                f"{name}, line {number}: more columns than the limit of {MOST_COLUMNS:,}. Split "
+                "the file, or give each value a row with its time and its name."
+            )
 
 
 def _dated_header(rows: Rows) -> int | None:
@@ -134,9 +147,17 @@ def _start(
         spoiled -= 1
     if any(2 * sum(map(bool, row)) > width for row in rows[max(spoiled - 3, 0) : spoiled]):
         first = spoiled
+    while spelled and first and _is_spoiled(rows[first - 1], width, spelled[0]):
+        first -= 1
     while not spelled and first and rows[first - 1] and {*rows[first - 1]} <= missing:
         first -= 1
     return first, proper
+
+
+def _is_spoiled(row: list[str], width: int, date: int) -> bool:
+    """Whether a row with too few values to be data is still the table's own, and no title."""
+    dated = len(row) == width and is_date(row[date])
+    return dated and all(row) and any(re.match(r"[-+]?\d", cell) for cell in row[date + 1 :])
 
 
 def _numbers_its_columns(row: list[str], below: list[str]) -> bool:

@@ -10,9 +10,8 @@ from tsnotes.reading.sources import Source
 
 
 def _empty(frame: pd.DataFrame) -> pd.Index:
-    for column in reversed(frame.columns):  # each pass looks only at the rows still in doubt
-        frame = frame[frame[column].isna()]
-    return frame.index
+    doubtful = frame[frame.iloc[:, -1].isna()] if frame.shape[1] else frame
+    return doubtful.index[doubtful.isna().all(axis=1)] if len(doubtful) else doubtful.index
 
 
 def _lines(source: Source, numbers: pd.Index) -> dict[int, str]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 
 import pandas as pd
 
@@ -109,14 +110,15 @@ def unique(names: list[str]) -> list[str]:
     """Give every column a name of its own."""
     if names == [""]:
         return ["value"]
-    out: list[str] = []
+    out: dict[str, None] = {}
+    copies: Counter[str] = Counter()
     for place, name in enumerate(names, start=1):
         base = candidate = name or f"x{place}"
-        copies = 1
         while candidate in out:
-            candidate = f"{base} {(copies := copies + 1)}"
-        out.append(candidate)
-    return out
+            copies[base] += 1
+            candidate = f"{base} {copies[base] + 1}"
+        out[candidate] = None
+    return list(out)
 
 
 def as_bars(frame: pd.DataFrame, headed: bool) -> pd.DataFrame:

@@ -1,13 +1,14 @@
-"""JSON and Parquet as CSV text, so that their records go the way of any other file's rows."""
+"""JSON as CSV text, so that its records go the way of any other file's rows."""
 
 import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from tsnotes.core.display import listing
+from tsnotes.reading import metrics
 from tsnotes.reading.problems import ReadError, warn
 
 
@@ -27,7 +28,9 @@ def from_json(name: str, data: bytes) -> bytes:
             place += len(gap.match(text, place)[0])  # type: ignore[index]
         lone = isinstance(found[0], dict) and all(map(_is_plain, _flat(found[0]).values()))
         tables = list(_tables(found[0])) if len(found) == 1 else [found]
-        if lone and not tables:
+        if len(found) == 1 and (series := metrics.from_prometheus(found[0])):
+            tables = [series]
+        elif lone and not tables:
             tables = [found]
         rows = [_flat(row) for row in max(tables, key=len, default=[])]
     except json.JSONDecodeError as error:
@@ -101,36 +104,3 @@ def _flat(row: Any, prefix: str = "") -> dict[str, Any]:
 
 def _cell(value: Any) -> str:
     return "NA" if value is None else " ".join(str(value).split())
-
-
-def from_parquet(name: str, data: bytes, allow: Callable[[int], None]) -> bytes:
-    """A Parquet table. `allow` is told the size as it grows, and may refuse it."""
-    import pyarrow as pa
-    from pyarrow import compute, csv, parquet
-
-    out = io.BytesIO()
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        allow(sum(group.total_byte_size for group in groups))
-        fields = list(file.schema_arrow)
-        odd = [f.name for f in fields if pa.types.is_nested(f.type) or "binary" in str(f.type)]
-        if odd:
-            warn(f"{name}: left out the lists in {listing(odd)}.", "nested")
-        kept = [f.name for f in fields if f.name not in odd]
-        kept.sort(key=lambda title: not title.startswith("__index"))
-        for number, batch in enumerate(file.iter_batches(16_384, columns=kept)):
-            columns = []
-            for column in map(batch.column, kept):
-                if "period" in str(column.type):
-                    column = pa.array(column.to_pandas().dt.start_time)
-                text = column.cast(pa.string()).fill_null("NA")
-                columns.append(compute.replace_substring_regex(text, r"[\r\n]+", " "))
-            titles = [re.sub(r"^__index_level_\d+__$", "", title) for title in kept]
-            csv.write_csv(
-                pa.table(columns, titles), out, csv.WriteOptions(include_header=not number)
-            )
-            allow(out.tell())
-    except (pa.ArrowException, OSError) as error:
-        raise ReadError(f"{name} is not a readable Parquet file ({error}).") from None
-    return out.getvalue()

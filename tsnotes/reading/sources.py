@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from tsnotes.core.display import listing
-from tsnotes.reading import records, spreadsheets
+from tsnotes.reading import metrics, parquet, records, spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
@@ -119,7 +119,7 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
                 allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
             return _unpack(name, _capped(name, opener(io.BytesIO(data))), hints, depth + 1)
     if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
-        return [Source(name, records.from_parquet(name, data, partial(allow, name)), ",", True)]
+        return [Source(name, parquet.as_text(name, data, partial(allow, name)), ",", True)]
     if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         allow(name, sum(member.file_size for member in archive.infolist()))
@@ -133,6 +133,8 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
         text = _as_utf8(name, data, hints.encoding)
         if records.is_json(text):
             return [Source(name, records.from_json(name, text), ",", True)]
+        if metrics.is_influx(text):
+            return [Source(name, metrics.from_influx(text), ",")]
         return [Source(name, text)]
     return [Source(name, *spreadsheets.as_text(name, data, hints.sheet, hints.decimal))]
 
