@@ -1,4 +1,5 @@
 import io
+import os
 import signal
 import subprocess
 import sys
@@ -9,6 +10,8 @@ import pandas as pd
 import pytest
 
 from tsnotes.commands.reports import anomalies
+from tsnotes.commands.watching import Watcher
+from tsnotes.reading import batches
 from tsnotes.wavelets.anomaly_detector import policy
 
 TIMES = pd.date_range("2024-01-01", periods=2000, freq="min", name="time")
@@ -142,8 +145,53 @@ def test_a_bad_line_in_a_pipe_is_named_and_skipped(piped):
     assert "line 901" in err
 
 
-def test_a_pipe_with_the_newest_rows_first_is_refused(piped):
-    assert "from its oldest row" in piped(DATA[::-1].to_csv().encode())[2]
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize("spoil", [lambda line: line + b",7", lambda line: line[:20] + b"1e200,1"])
+def test_no_line_ends_a_pipe(piped, monkeypatch, spoil, quick):
+    lines = TEXT.split(b"\n")
+    lines[500] = spoil(lines[500])
+    if quick:  # all of it has come before the first rows are looked at
+        monkeypatch.setattr(batches, "of", lambda _: iter([(b"\n".join(lines), True)]))
+    status, out, err = piped(b"\n".join(lines))
+    assert (status, starts(out), err.count("Skipped a line")) == (0, starts(piped(TEXT)[1]), 1)
+
+
+def test_a_repeated_header_may_reorder_a_pipes_columns_but_not_a_files(run, piped, tmp_path):
+    text = TEXT.split(b"\n", 601)
+    text = b"\n".join([*text[:601], DATA[600:1000].iloc[:, ::-1].to_csv().encode()])
+    text += DATA[1000:].to_csv().encode()
+    assert starts(piped(text)[1]) == starts(piped(TEXT)[1])
+    (tmp_path / "log.csv").write_bytes(text)
+    assert "line 602: the columns change their order" in run("detect", "log.csv")[2]
+
+
+def test_a_pipe_with_the_newest_rows_first_is_read_whole(run, piped):
+    assert piped(DATA[::-1].to_csv().encode())[:2] == run("detect", "log.csv")[:2]
+
+
+def test_ctrl_c_during_work_finishes_the_batch_and_the_report(piped, monkeypatch, tmp_path):
+    def interrupted(watcher, table):
+        signal.raise_signal(signal.SIGINT)
+        return usual(watcher, table)
+
+    usual, handler = Watcher.run, signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(Watcher, "run", interrupted)
+    try:
+        assert piped(TEXT, "--out", "out", "--state", "s")[0] == 130
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert (tmp_path / "out" / "detect.html").exists()
+    assert (tmp_path / "s").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [["detect"], ["monitor", "--healthy-until", "2024-01-01T09"]])
+def test_the_exit_code_tells_of_an_event_that_nobody_read(command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "tsnotes", *command, "log.csv", "--exit-code"]
+    assert subprocess.run(line, stdout=writer, check=False).returncode == 3
+    os.close(writer)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import glob
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -70,6 +70,12 @@ def add_watching(parser: ArgumentParser) -> None:
     parser.add_argument("--exit-code", action="store_true", help=about)
     parser.set_defaults(duplicates="rare")
     add_out(parser)
+
+
+def note_events(arguments: Namespace, events: Sized) -> None:
+    """Set the status that ``--exit-code`` asks for. Do so before printing, which may fail."""
+    if arguments.exit_code and len(events) and not arguments.status:
+        arguments.status = FOUND
 
 
 def add_workers(parser: ArgumentParser) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns, printing, state, watching
+from tsnotes.commands.interrupts import interruptible
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.reports import files
 from tsnotes.commands.watching import Watcher
@@ -51,7 +52,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         watcher = Watcher(kept.method, clock, kept.offset)
         before = Watcher(deepcopy(kept.method) if paths else {}, clock, kept.offset)
         source = _pipe(arguments, kept) if piped else [kept.unseen(state.whole_rows(arguments))]
-        for frame in source:
+        for frame in interruptible(source, arguments) if piped else source:
             table = frame if piped else _chosen(frame, arguments)
             if not arguments.column:  # a series that has stopped coming is silent
                 table = table.reindex(columns=list(dict.fromkeys([*table, *kept.method])))
@@ -62,6 +63,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
                     lines = printing.grouped(outputs, kept)
                 else:
                     lines = printing.lines(outputs)
+            shared.note_events(arguments, lines)
             sys.stdout.buffer.write("".join(lines).encode())
             sys.stdout.flush()
             kept.saw(frame)
@@ -85,8 +87,6 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             origin = shared.origin(arguments, watching.given(arguments))
             files.save(paths, anomalies.report(whole, before.scalogram, origin + notes))
             say(f"wrote {paths[0]} and {paths[1]}")
-    if arguments.exit_code and count and not arguments.status:
-        arguments.status = shared.FOUND
     if sys.stderr.isatty():
         what = counted(count, "incident" if arguments.group else "event")
         say(f"{what} in {rows(int(max(seen, default=0)))}.")
@@ -118,24 +118,21 @@ def _review(arguments: Namespace) -> str:
 
 
 def _pipe(arguments: Namespace, kept: state.State) -> Iterator[pd.DataFrame]:
-    """The new rows on standard input, until it ends or the user interrupts."""
+    """The new rows on standard input."""
     stdin: Any = sys.stdin.buffer
     options, behind = Options.checked(**shared.reading(arguments)), kept.values is not None
     names, latest, told = None, None, False
-    try:
-        # A new detector raises no alarm while it warms up, so it can wait for a sure layout.
-        for frame in following.follow(stdin, options, 1 if behind else WARM_UP - 1):
-            names = names or columns.find_columns(frame, arguments.column)
-            frame = frame.reindex(columns=names) if names else frame
-            if behind and kept.is_past(frame):
-                continue
-            frame, behind = kept.unseen(frame) if behind else frame, False
-            times = frame.index if latest is None else latest.append(frame.index)
-            if not told and (told := bool((times[1:] < times[:-1]).any())):
-                warn("Some times step back. The rows are taken in the order in which they come.")
-            latest = times[-1:]
-            yield frame
-    except KeyboardInterrupt:
-        arguments.status = 130
+    # A new detector raises no alarm while it warms up, so it can wait for a sure layout.
+    for frame in following.follow(stdin, options, 1 if behind else WARM_UP - 1):
+        names = names or columns.find_columns(frame, arguments.column)
+        frame = frame.reindex(columns=names) if names else frame
+        if behind and kept.is_past(frame):
+            continue
+        frame, behind = kept.unseen(frame) if behind else frame, False
+        times = frame.index if latest is None else latest.append(frame.index)
+        if not told and (told := bool((times[1:] < times[:-1]).any())):
+            warn("Some times step back. The rows are taken in the order in which they come.")
+        latest = times[-1:]
+        yield frame
     if behind:
         warn(f"The input ended before {kept.label}, which was already seen, so no row was new.")

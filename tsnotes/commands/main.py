@@ -62,6 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         notes.append(str(message))
         say(message)
 
+    arguments = argparse.Namespace(status=0)
     try:
         arguments = _parse(sys.argv[1:] if argv is None else argv)
         with warnings.catch_warnings(), first_call.announced():
@@ -72,7 +73,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:  # as in `tsnotes read FILE | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         return 130
     except (ValueError, OSError, MemoryError) as error:

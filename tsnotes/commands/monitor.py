@@ -42,13 +42,12 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             page = alarms.page(readings, reports, blame, events, monitor, origin + notes)
             files.save(paths, [files.as_csv(reports), page])
             say(f"wrote {paths[0]} and {paths[1]}")
+        shared.note_events(arguments, events)
         sys.stdout.buffer.write("".join(f"{_line(event)}\n" for event in events).encode())
         sys.stdout.flush()
         if len(new):
             kept.event = vars(events[-1]) if events and events[-1].open else None
         kept.saw(new)
-    if arguments.exit_code and events:
-        arguments.status = shared.FOUND
     if sys.stderr.isatty():
         say(f"{counted(len(events), 'event')} in {rows(len(new))}.")
     return ""

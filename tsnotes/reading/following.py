@@ -4,26 +4,24 @@ Each batch of lines is parsed beneath a sample of the first ones, so that it is 
 whole file would be. Rows keep the order in which they came.
 """
 
+import csv
+import io
 import re
-import select
-import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from io import BufferedIOBase
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.tables import Bools
-from tsnotes.reading import assembly, clocks, names, sources
+from tsnotes.core.tables import LARGEST, Bools
+from tsnotes.reading import assembly, batches, cells, clocks, names, sources
 from tsnotes.reading.body import Body, read_body
+from tsnotes.reading.layout import find_layout
 from tsnotes.reading.problems import ReadError, gathered, held, renumbered, warn
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sources import STDIN
 from tsnotes.reading.tickers import find_keys, with_steps
 
-# A batch ends at this size, after these idle seconds, or after these seconds in all.
-_BATCH_BYTES, _PAUSE, _LONGEST = 1 << 23, 0.02, 0.25
 _SAMPLE = 64
 
 
@@ -31,49 +29,83 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
     """The rows of `stream`, a table for each batch.
 
     The layout is settled once `patience` rows have come. After that, a bad line is skipped with a
-    warning. Input that has ended by then, is not lines of text, or is to be cut into even steps, is
-    read whole, as a file is.
+    warning. Input that has ended by then is read whole, as a file is, if it can be. So is input
+    that is not lines of text, has its newest rows first, or is to be cut into even steps.
     """
-    pieces, data, ended = _pieces(stream), b"", False
-    while not ended and not (
-        sources.is_lines(data) and not options.every and _rows(data) > patience
-    ):
-        piece, ended = next(pieces)
-        data += piece
-        sources.allow(STDIN, len(data))
-    if ended:
-        with gathered():
-            whole = options.table(sources.unpack(STDIN, data, options.hints))
-        yield whole
-        return
+    pieces, data, ended = batches.of(stream), b"", False
+
+    def fill(enough: Callable[[], bool]) -> None:
+        nonlocal data, ended
+        while not ended and not enough():
+            piece, ended = next(pieces)
+            data += piece
+            sources.allow(STDIN, len(data))
+
+    def is_log() -> bool:
+        return sources.is_lines(data) and not options.every and _rows(data) > patience
+
+    fill(is_log)
+    log = None if ended else _Log(options, data.split(b"\n")[:-1])
+    if log is None or log.backwards:
+        fill(lambda: False)
+        try:
+            with gathered():
+                whole = _bounded(options.table(sources.unpack(STDIN, data, options.hints)))
+        except ReadError as error:
+            # A writer that was quick gets the same patience with a bad line as a slow one.
+            named = re.match(rf"{STDIN}, line (\d+)", str(error))
+            late = "too large" in str(error) or (named and int(named[1]) > _SAMPLE)
+            if not (late and is_log()) or (log := _Log(options, data.split(b"\n"))).backwards:
+                raise
+            data += b"\n"
+        else:
+            yield whole
+            return
     *lines, rest = data.split(b"\n")
-    log = _Log(options, lines)
     yield log.opening
-    yield from log.tables(lines[log.line :])
+    yield from log.tables(log.columns.ordered(lines[log.line :]))
     for piece, ended in pieces:
         *lines, rest = (rest + piece + b"\n" * ended).split(b"\n")
         sources.allow(STDIN, len(rest))
-        yield from log.tables(lines)
+        yield from log.tables(log.columns.ordered(lines))
 
 
-def _pieces(stream: BufferedIOBase) -> Iterator[tuple[bytes, bool]]:
-    """What has arrived so far, and whether that is the end."""
-    while True:
-        parts = [stream.read1(_BATCH_BYTES)]
-        size, deadline = len(parts[0]), time.monotonic() + _LONGEST
-        with suppress(OSError, ValueError):  # not every stream can be asked whether it has more
-            while parts[-1] and size < _BATCH_BYTES and time.monotonic() < deadline:
-                if not select.select([stream], [], [], _PAUSE)[0]:
-                    break
-                parts.append(stream.read1(_BATCH_BYTES))
-                size += len(parts[-1])
-        yield b"".join(parts), not parts[-1]
-        if not parts[-1]:
-            return
+def _bounded(table: pd.DataFrame) -> pd.DataFrame:
+    if (largest := table.abs().max(axis=None)) > LARGEST:
+        raise ReadError(f"{STDIN} has {largest:g}, which is too large to be a reading.")
+    return table
 
 
 def _rows(data: bytes) -> int:
     return len(re.findall(rb"(?m)^(?!#).*\d.*\n", data[:2_000_000]))
+
+
+class _Columns:
+    """The order of a log's columns, which a repeated header may change."""
+
+    def __init__(self, head: list[bytes], options: Options) -> None:
+        (source,) = sources.unpack(STDIN, b"\n".join([*head, b""]), options.hints)
+        dialect = options.dialect
+        shape = find_layout(STDIN, source.data, dialect.separator, dialect.missing)
+        self.separator, self.names = shape.separator, shape.names
+        plain = not source.records and len({*self.names}) == len(self.names) > 1
+        self.clue = max(self.names, key=len).encode() if plain else b"\n"
+        self.order: list[int] | None = None
+
+    def ordered(self, lines: list[bytes]) -> list[bytes]:
+        """The lines, with their cells in the first header's order."""
+        return [self._ordered(one) if self.order or self.clue in one else one for one in lines]
+
+    def _ordered(self, line: bytes) -> bytes:
+        row = cells.split(line.decode("latin-1"), self.separator)
+        titles = [names.clean(cell.encode("latin-1").decode(errors="replace")) for cell in row]
+        if sorted(titles) == sorted(self.names):
+            self.order = None if titles == self.names else list(map(titles.index, self.names))
+        if self.order is None or len(row) != len(self.order):
+            return line
+        writer = csv.writer(text := io.StringIO(), delimiter=self.separator, lineterminator="")
+        writer.writerow(row[place] for place in self.order)
+        return text.getvalue().encode("latin-1")
 
 
 class _Log:
@@ -91,12 +123,11 @@ class _Log:
             self.sample = head
             body = self._parse([])
         back = 0 if body.times is None else (body.times.array[1:] < body.times.array[:-1]).sum()
-        if 2 * back > len(body.values) or (
-            len(body.values) > 2 and body.values.index.nunique() == 1
-        ):
-            raise ReadError(f"{STDIN} does not run down from its oldest row. Pass the file's name.")
+        across = len(body.values) > 2 and body.values.index.nunique() == 1
+        self.backwards = 2 * back > len(body.values) or across
         self.keys = list(find_keys(body))
-        self.opening = self._table(body, body.values.index <= len(head))
+        self.opening = None if self.backwards else self._table(body, body.values.index <= len(head))
+        self.columns = _Columns(head, options)
 
     def tables(self, lines: list[bytes]) -> Iterator[pd.DataFrame]:
         """The rows of these lines. If some are bad, halves are tried until those stand alone."""
@@ -104,7 +135,7 @@ class _Log:
             try:
                 body = self._parse(lines)
                 new = body.values.index > len(self.sample)
-                tables = [self._table(body, new)] if new.any() else []
+                tables = [_bounded(self._table(body, new))] if new.any() else []
             except ReadError as error:
                 if len(lines) > 1:
                     yield from self.tables(lines[: len(lines) // 2])

@@ -78,6 +78,10 @@ def leave_out(source: Source, frame: pd.DataFrame, kept: pd.Series, shape: Layou
     head = b"\n".join(source.data[:2_000_000].split(b"\n")[: shape.skipped]).decode(errors="ignore")
     for line, row in junk.loc[: kept[::-1].idxmax()].iloc[:1000].iterrows():
         titles = [str(cell).strip() for cell in row.dropna()]
+        if titles != shape.names and sorted(titles) == sorted(shape.names):
+            raise ReadError(
+                f"{source.name}, line {line}: the columns change their order. Split the file there."
+            )
         if names_a_date(titles) and head and not all(title in head for title in titles):
             raise ReadError(
                 f"{source.name}, line {line}: another table begins. Give each a file of its own."
