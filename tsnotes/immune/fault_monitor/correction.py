@@ -113,7 +113,8 @@ def including(
     """With detectors for the `new` sensors, in each `mode` that has enough of these rows."""
     values = sensors.without_glitches(values)
     habits = _grafted(model.habits, sensors.learn(values), new)
-    standard, pooled = habits.standardised(values), bool(model.passage)
+    # An old sensor that is far out in these rows would leave their covariance singular.
+    standard, pooled = habits.standardised(values).clip(-1e3, 1e3), bool(model.passage)
     shown = np.flatnonzero(np.bincount(mode) >= sensors.FEWEST)
     shown = shown[shown > 0] if pooled else shown
     if not len(shown):
