@@ -133,7 +133,7 @@ def test_merged_cells_are_filled_down(tmp_path, levels):
     values = {"date": DAYS, "shop": ["north", "south", "west"], "item": ["tea", "jam"]}
     index = pd.MultiIndex.from_product([values[name] for name in levels], names=levels)
     long = pd.DataFrame({"sold": np.arange(len(index)) + 0.5}, index)
-    long.to_excel(tmp_path / "merged.xlsx")
+    long.to_excel(tmp_path / "merged.xlsx", engine="openpyxl")
     long.to_csv(tmp_path / "plain.csv")
     assert read(tmp_path / "merged.xlsx").equals(read(tmp_path / "plain.csv"))
 
