@@ -65,10 +65,9 @@ assert panel.shape[1] == 73
 #   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. Its yardstick of 50% need not be
 #   chance, which depends on the break test. Our fuller system hits {glue:text}`our_hits`, but no
 #   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
-# - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) alarms on
-#   {glue:text}`immune/field_test.ipynb::plant_detected:` of a benchmark's faulty rows, against
-#   {glue:text}`immune/field_test.ipynb::plant_rival:` for the best standard chart at equal false
-#   alarms.
+# - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) scores
+#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100 on a sealed water network, against
+#   {glue:text}`immune/field_test.ipynb::plant_rival:` for the best standard chart. On one steady plant they tie.
 # ```
 #
 # ## The method
