@@ -25,6 +25,10 @@ from tsnotes.reading.tickers import find_keys, with_steps
 _SAMPLE = 64
 
 
+class _TooLargeError(ReadError):
+    """A value that no detector would take."""
+
+
 def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[pd.DataFrame]:
     """The rows of `stream`, a table for each batch.
 
@@ -54,7 +58,7 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
         except ReadError as error:
             # A writer that was quick gets the same patience with a bad line as a slow one.
             named = re.match(rf"{STDIN}, line (\d+)", str(error))
-            late = "too large" in str(error) or (named and int(named[1]) > _SAMPLE)
+            late = isinstance(error, _TooLargeError) or (named and int(named[1]) > _SAMPLE)
             if not (late and is_log()) or (log := _Log(options, data.split(b"\n"))).backwards:
                 raise
             data += b"\n"
@@ -72,7 +76,7 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
 
 def _bounded(table: pd.DataFrame) -> pd.DataFrame:
     if (largest := table.abs().max(axis=None)) > LARGEST:
-        raise ReadError(f"{STDIN} has {largest:g}, which is too large to be a reading.")
+        raise _TooLargeError(f"{STDIN} has {largest:g}, which is too large to be a reading.")
     return table
 
 
