@@ -35,10 +35,11 @@ def read(values: Floats, noise: Floats, settings: Settings) -> History:
 
     The coarse modes are screened first, since a fault could fill much of a fine one.
     """
-    labels, strays = modes.find(bridged(values), noise, True, settings)
+    filled = bridged(values)
+    labels, strays = modes.find(filled, noise, True, settings)
     faulty = np.full(len(values), -1)
     if labels.any():
-        coarse = modes.find(bridged(values), noise, False, settings)
+        coarse = modes.find(filled, noise, False, settings)
         faulty = screen(values, *coarse, noise, settings, labels).faulty
     if not (kept := faulty < 0).all():
         labels, strays = modes.find(bridged(values[kept]), noise, True, settings)

@@ -91,7 +91,8 @@ def fit(
     lesson = teach(standard, groups, pooled, creeps, watched, habits)
     tests = charts.learn(lesson.unseen, lesson.fold, watched, speeds, creep, settings)
     rows = np.array([group.sum() for group in groups])
-    return Model(habits, lesson.detectors, tests, *lesson[1:3], rows, len(rows)), faulty
+    model = Model(habits, lesson.detectors, tests, lesson.creep, lesson.passage, rows, len(rows))
+    return model, faulty
 
 
 def teach(
@@ -118,12 +119,12 @@ def teach(
     filled, known = np.zeros(values.shape), fold >= 0
     filled[known] = history.bridged(values[known])
     whole = ndimage.minimum_filter1d(known, SPAN, origin=SPAN // 2, mode="constant")
-    by_mode = []
+    by_mode, gaps = [], np.isnan(values)
     for group, centre in zip(groups, centres, strict=True):
         rows = np.flatnonzero(group & whole if whole[group].mean() >= 0.5 else group)
-        rows = rows[history.complete(detectors.windows(np.isnan(values), rows))]
+        rows = rows[history.complete(detectors.windows(gaps, rows))]
         fits = _by_fold(filled, rows, fold[rows], centre, creeps, habits.noise, size)
-        unused = np.isnan(habits.scale) | np.isnan(values[group]).all(axis=0)
+        unused = np.isnan(habits.scale) | gaps[group].all(axis=0)
         by_mode.append([one._replace(spread=np.where(unused, np.nan, one.spread)) for one in fits])
     *folds, final = (detectors.joined(list(fits)) for fits in zip(*by_mode, strict=True))
 
