@@ -2,9 +2,9 @@
 
 import glob
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator, Sized
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 import tsnotes
 from tsnotes.commands.progress import working
+from tsnotes.reading.clocks import Every
 
 #: The exit status that means an event; 1 and 2 are errors.
 FOUND = 3
@@ -68,8 +69,20 @@ def add_watching(parser: ArgumentParser) -> None:
     parser.add_argument("--state", type=Path, metavar="FILE", help=about)
     about = f"exit with status {FOUND} if there is an event"
     parser.add_argument("--exit-code", action="store_true", help=about)
+    about = "json and csv print an event again when it worsens or ends (text)"
+    parser.add_argument("--format", choices=["text", "json", "csv"], default="text", help=about)
+    about = "make it an event if the file has had no new row for so long, such as 15min or 2h"
+    parser.add_argument("--stale", type=_duration, metavar="TIME", help=about)
     parser.set_defaults(duplicates="rare")
     add_out(parser)
+
+
+def _duration(text: str) -> float:
+    """In seconds."""
+    with suppress(ValueError):
+        if length := Every.parse(text).length:
+            return float(length.total_seconds())
+    raise ArgumentTypeError(f"give a length of time such as 90s, 15min, 2h or 7D, not {text!r}")
 
 
 def note_events(arguments: Namespace, events: Sized) -> None:

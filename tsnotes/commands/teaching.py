@@ -73,7 +73,7 @@ def taught(arguments: Namespace, frame: pd.DataFrame, kept: State) -> FaultMonit
 
 def readings(frame: pd.DataFrame, monitor: FaultMonitor, name: str, chosen: bool) -> pd.DataFrame:
     """The monitor's columns of `frame`. One that is absent counts as a sensor that is blank."""
-    used = _columns(monitor)
+    used = columns_of(monitor)
     if not any(sensor in frame for sensor in monitor.sensors_):
         sensors = listing(monitor.sensors_)
         raise ValueError(f"None of the healthy data's sensors is in {name}: {sensors}.")
@@ -85,8 +85,8 @@ def readings(frame: pd.DataFrame, monitor: FaultMonitor, name: str, chosen: bool
     return frame.reindex(columns=used)
 
 
-def _columns(monitor: FaultMonitor) -> list[str]:
-    """Those that the monitor reads."""
+def columns_of(monitor: FaultMonitor) -> list[str]:
+    """The columns that the monitor reads."""
     others = [name for name in (*monitor.settings, monitor.running) if name is not None]
     names = dict.fromkeys([*monitor.sensors_, *others])
     return [name for name in names if name not in monitor.retired_]
@@ -102,7 +102,8 @@ def _fit(arguments: Namespace, frame: pd.DataFrame, kept: State) -> list[pd.Data
         runs = [shared.input_table(arguments, [file]) for file in arguments.healthy]
     elif arguments.healthy_until:
         runs = [periods.until(frame, arguments.healthy_until)]
-        kept.saw(runs[0])
+        if len(runs[0]):
+            kept.place.skip(runs[0].index[-1], list(frame))
         if len(runs[0]) == len(frame):
             warn("Every row is within --healthy-until, so none was watched.")
     else:
@@ -126,7 +127,7 @@ def _fit(arguments: Namespace, frame: pd.DataFrame, kept: State) -> list[pd.Data
 
 
 def _adjust(arguments: Namespace, monitor: FaultMonitor) -> None:
-    names = [*_columns(monitor), *monitor.retired_]
+    names = [*columns_of(monitor), *monitor.retired_]
     running = _found(names, [arguments.running]) if arguments.running else [monitor.running]
     if running != [monitor.running] or (arguments.no_creep and monitor.creep):
         warn("The state file was fitted with other flags, and they stand. Delete it to fit again.")
@@ -142,7 +143,7 @@ def _exchange(arguments: Namespace, kept: State) -> None:
     monitor, done = kept.method, kept.exchanged or []
     for name in arguments.retire:
         if f"retire {name}" not in done:
-            monitor.retire(found := _found([*_columns(monitor), *monitor.retired_], [name]))
+            monitor.retire(found := _found([*columns_of(monitor), *monitor.retired_], [name]))
             say(f"retired {listing(found)}")
     for file in arguments.add:
         if f"add {file}" in done and set(done) >= {f"retire {name}" for name in arguments.retire}:
@@ -150,7 +151,7 @@ def _exchange(arguments: Namespace, kept: State) -> None:
         table, before = shared.input_table(arguments, [file]), _in_use(monitor)
         chosen = _found(list(table), arguments.column) or list(table)
         if new := [name for name in chosen if name not in before and table[name].count()]:
-            monitor.add(table.reindex(columns=list(dict.fromkeys([*_columns(monitor), *new]))))
+            monitor.add(table.reindex(columns=list(dict.fromkeys([*columns_of(monitor), *new]))))
         added = [name for name in _in_use(monitor) if name not in before]
         say(f"added {listing(added) if added else 'no sensor'} from {file}")
     kept.exchanged = [f"retire {name}" for name in arguments.retire]
@@ -158,7 +159,7 @@ def _exchange(arguments: Namespace, kept: State) -> None:
 
 
 def _in_use(monitor: FaultMonitor) -> list[str]:
-    return [name for name in _columns(monitor) if name not in monitor.unwatched_]
+    return [name for name in columns_of(monitor) if name not in monitor.unwatched_]
 
 
 def _tolerate(pair: list[str], tables: list[pd.DataFrame], kept: State) -> None:
@@ -170,6 +171,6 @@ def _tolerate(pair: list[str], tables: list[pd.DataFrame], kept: State) -> None:
     if rows is None and key not in done:
         warn(f"--tolerate has {key}, but this file has no row then. Give the file that has.")
     if rows is not None and (key not in done or rows.index[-1] > done[key]):
-        kept.method.tolerate(rows.reindex(columns=_columns(kept.method)))
+        kept.method.tolerate(rows.reindex(columns=columns_of(kept.method)))
         say(f"tolerated {key}")
         kept.tolerated = done | {key: rows.index[-1:].tolist()[0]}

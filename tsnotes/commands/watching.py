@@ -3,7 +3,7 @@
 import datetime
 import io
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import pairwise
@@ -107,13 +107,14 @@ class Watcher:
             elif self.detectors[name].get_params() != own:
                 self.detectors[name].adjust(**own)
 
-    def run(self, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        """Each series' outputs for these rows."""
-        parts = list(self._by_clock(table))
-        return {
-            name: _joined([self.detectors[name].run(p[name], explain=True) for p in parts], table)
-            for name in table
-        }
+    def run(self, table: Mapping[str, pd.Series]) -> dict[str, pd.DataFrame]:
+        """The outputs of each series that has rows."""
+        outputs = {}
+        for name, series in table.items():
+            if len(series):
+                parts = (self.detectors[name].run(p, explain=True) for p in self._by_clock(series))
+                outputs[name] = _joined(list(parts), series)
+        return outputs
 
     def scalogram(self, series: pd.Series) -> pd.DataFrame:
         """The scores that `run` would give, by scale. No detector is changed."""

@@ -17,6 +17,9 @@ from tsnotes.reading.repeats import DUPLICATES as DUPLICATES
 from tsnotes.reading.repeats import RARE, Rows, settled
 from tsnotes.reading.tickers import find_keys
 
+#: For `duplicates`: keep every row, and set those of one time and series a microsecond apart.
+APART = "apart"
+
 
 class Part(NamedTuple):
     """One file's table, its name, and its ticker if it states one."""
@@ -48,7 +51,7 @@ def to_part(
         dropped.remove(timely[0])
     if dropped:
         warn(f"{name}: left out the text in {listing(dropped)}.", "text")
-    if every or duplicates == "sum":
+    if every or duplicates in ("sum", APART):
         serials = [c for c in values if names.is_serial(c) and c not in keys]
         if 0 < len(serials) < values.shape[1]:
             warn(f"{name}: left out {listing(serials)}, which only names the rows.", "serials")
@@ -82,6 +85,9 @@ def spread(
         index = (every.starts(index) if every else index).rename("time")
         if every:
             every.refuse_gaps(index, values.shape[1], name, lines)
+        if duplicates == APART:
+            turns = values.groupby([index, series]).cumcount().to_numpy()
+            index, duplicates = index + turns.astype("timedelta64[us]"), "mean"
     elif zone or every:
         raise ReadError(f"{name} has no dates, so {'zone' if zone else 'every'} cannot apply.")
     elif times is None and not keys.shape[1]:
@@ -92,16 +98,23 @@ def spread(
     values, index, series, _ = settled(name, Rows(values, index, series, lines), duplicates, every)
     if not keys.shape[1]:
         return values.set_axis(index)
-    named = titles(keys)
     places, index = index.factorize(sort=True)
-    wide = np.full((len(index), len(named), values.shape[1]), np.nan)
+    wide = np.full((len(index), series.max(initial=-1) + 1, values.shape[1]), np.nan)
     if every and duplicates == "sum":  # a series that has begun sold nothing where it has no row
         begun = pd.Series(places).groupby(series).min().to_numpy()
         wide[np.arange(len(index))[:, None] >= begun] = 0.0
     wide[places, series] = values
-    labels = [t if values.shape[1] == 1 else f"{t} {c}" for t in named for c in values]
     index = index.rename("time") if index.dtype.kind == "M" else index
-    return pd.DataFrame(wide.reshape(len(index), -1), index, names.unique(labels))
+    return pd.DataFrame(wide.reshape(len(index), -1), index, labels(values, keys))
+
+
+def labels(values: pd.DataFrame, keys: pd.DataFrame) -> list[str]:
+    """The names of the columns that `spread` makes."""
+    measures = [c for c in values if c not in keys]
+    if not keys.shape[1]:
+        return measures
+    alone = len(measures) == 1
+    return names.unique([t if alone else f"{t} {c}" for t in titles(keys) for c in measures])
 
 
 def titles(keys: pd.DataFrame) -> list[str]:
@@ -155,25 +168,25 @@ def combine(
     frames = [_end_to_end(chain, duplicates, dated, every) for chain in chains]
     if len(frames) == 1:
         return frames[0]
-    headers, labels = [column for frame in frames for column in frame], []
-    for label, frame in zip(_labels([chain[0] for chain in chains]), frames, strict=True):
+    headers, titled = [column for frame in frames for column in frame], []
+    for label, frame in zip(_short_names([chain[0] for chain in chains]), frames, strict=True):
         if {*names.PRICES} <= {*frame} or any(headers.count(column) > 1 for column in frame):
-            labels += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
+            titled += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
         else:
-            labels += list(frame)
-    return pd.concat(frames, axis=1, sort=True).set_axis(names.unique(labels), axis=1)
+            titled += list(frame)
+    return pd.concat(frames, axis=1, sort=True).set_axis(names.unique(titled), axis=1)
 
 
-def _labels(parts: list[Part]) -> list[str]:
+def _short_names(parts: list[Part]) -> list[str]:
     """A short name for each file: its ticker, its own name, or else that of its folder."""
     paths = [PurePath(part.name) for part in parts]
     stems = [
         re.sub(r"(\.(\w{3,5}|parquet))?(\.(gz|xz|bz2))?$", "", path.name, count=1) for path in paths
     ]
-    labels = [part.ticker or stem for part, stem in zip(parts, stems, strict=True)]
-    if len({*labels}) < len({path.parent.name for path in paths}) == len(paths):
-        labels = [path.parent.name for path in paths]
-    return [names.clean(label) for label in labels]
+    short = [part.ticker or stem for part, stem in zip(parts, stems, strict=True)]
+    if len({*short}) < len({path.parent.name for path in paths}) == len(paths):
+        short = [path.parent.name for path in paths]
+    return [names.clean(label) for label in short]
 
 
 def _stem(part: Part) -> str:

@@ -18,6 +18,7 @@ class Offsets:
     def __init__(self) -> None:
         self._changes = pd.Series(dtype=np.int64)
         self._mixed = False
+        self.otherwise = 0  # the offset of times that state none
 
     def add(self, cells: pd.Series, times: pd.Series) -> None:
         """Take note of some cells, and the times in UTC that they stand for."""
@@ -33,9 +34,9 @@ class Offsets:
             self._changes = self._changes.iloc[:0]
 
     def at(self, index: pd.Index) -> Ints:
-        """The offset at each of these times, in minutes; 0 if none is known."""
+        """The offset at each of these times, in minutes."""
         if self._changes.empty or not isinstance(index, pd.DatetimeIndex):
-            return np.zeros(len(index), np.int64)
+            return np.full(len(index), self.otherwise)
         places = self._changes.index.searchsorted(ticks(index), "right") - 1
         return np.asarray(self._changes.to_numpy()[np.maximum(places, 0)])
 

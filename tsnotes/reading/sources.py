@@ -53,6 +53,11 @@ class Hints(NamedTuple):
 
 def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:
     """The tables in a file: one, or several if it is an archive. A dash is standard input."""
+    return unpack(*open_bytes(path, hints))
+
+
+def open_bytes(path: Path | IO[Any], hints: Hints) -> tuple[str, bytes, Hints]:
+    """A file's name and contents, and the hints that hold for those."""
     name = str(path) if isinstance(path, Path) else str(getattr(path, "name", "the buffer"))
     if path == Path("-"):
         name, path = STDIN, getattr(sys.stdin, "buffer", sys.stdin)
@@ -67,7 +72,7 @@ def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:
     except (OSError, ValueError, EOFError) as error:
         reason = getattr(error, "strerror", None) or error
         raise ReadError(f"{name} cannot be opened: {str(reason).rstrip('.')}.") from None
-    return unpack(name, data, hints)
+    return name, data, hints
 
 
 def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:

@@ -30,8 +30,8 @@ def warn_of_utc(name: str, times: pd.Series, every: Every) -> None:
         )
 
 
-def unfinished(times: pd.DatetimeIndex, every: Every) -> list[pd.Timestamp]:
-    """The first and the last step, if the rows start or stop well inside it. Each is told of.
+def unfinished(times: pd.DatetimeIndex, every: Every, first: bool = True) -> list[pd.Timestamp]:
+    """The `first` and the last step, if the rows start or stop well inside it. Each is told of.
 
     Nights and weekends are silent too, so a silence is judged by those of the other steps.
     """
@@ -43,6 +43,8 @@ def unfinished(times: pd.DatetimeIndex, every: Every) -> list[pd.Timestamp]:
     ends = starts + every.length if every.length else (starts.to_period(every.unit) + 1).start_time
     silences = {"first": spans["min"] - starts, "last": ends - spans["max"]}
     for place, (which, silence) in zip((0, -1), silences.items(), strict=True):
+        if which == "first" and not first:
+            continue
         # Months differ in length, so it must be long both in time and as a share.
         sizes = np.array([silence / (ends - starts)[0], silence / (ends - starts)])
         if (sizes[:, place] > np.quantile(sizes[:, 1:-1], _USUAL, axis=1) + _SLACK).all():

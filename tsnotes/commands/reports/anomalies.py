@@ -44,7 +44,7 @@ def report(
     notes: list[str],
 ) -> list[str]:
     """The events as CSV, and the page. `scalogram` scores a series as its `outputs` were scored."""
-    index = next(iter(outputs.values())).index
+    index = max((found.index for found in outputs.values()), key=len)
     series = {name: found["value"].rename(name) for name, found in outputs.items()}
     every = across(outputs)
     events = every[every["alarms"] > 0]

@@ -6,6 +6,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -30,8 +31,7 @@ figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9e
 <h1>{title}</h1>
 <p class="notes">{notes}</p>
 {body}
-<h2>How to read this</h2>
-<ul>{meanings}</ul>
+{meanings}
 </html>
 """
 
@@ -73,11 +73,13 @@ def as_html(report: Report, notes: Iterable[str] = ()) -> str:
 
 def page(title: str, notes: Iterable[str], body: str, meanings: Mapping[str, str]) -> str:
     """A whole page round a `body` of HTML, with the `meanings` of its terms at the foot."""
+    made = datetime.now().astimezone()
+    items = "\n".join(f"<li><b>{k}</b>: {escape(text)}.</li>" for k, text in meanings.items())
     return _PAGE.format(
         title=escape(title),
-        notes="<br>".join(map(escape, notes)),
+        notes="<br>".join(map(escape, [f"Made on {made:%Y-%m-%d at %H:%M %Z}.", *notes])),
         body=body,
-        meanings="\n".join(f"<li><b>{k}</b>: {escape(text)}.</li>" for k, text in meanings.items()),
+        meanings=f"<h2>How to read this</h2>\n<ul>{items}</ul>" if items else "",
     )
 
 

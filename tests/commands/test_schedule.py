@@ -1,0 +1,301 @@
+"""However a log is cut into runs, the events are those of one run, or a warning says otherwise."""
+
+import io
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tsnotes.commands import history
+from tsnotes.core.saving import files as saved
+from tsnotes.studies.immune.field_test.study import rig
+
+TIMES = pd.date_range("2024-01-01", periods=1500, freq="min", name="time")
+DATA = (rig(1500).iloc[:, :4] + 50).round(3).set_axis(TIMES).set_axis([*"abcd"], axis=1)
+DATA.iloc[900:903, 1] += 40
+DATA.iloc[1100:1160, 2] += 15
+DATA.iloc[1300:1360, 0] = np.nan
+SPIKE = str(TIMES[900])
+COMMANDS = {
+    "detect": ["detect"],
+    "monitor": ["monitor", "--healthy", "healthy.csv", "--false-alarms", "0.0001"],
+}
+both = pytest.mark.parametrize("command", COMMANDS)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    DATA[:750].to_csv("healthy.csv")
+
+
+def long(table):
+    return table.rename_axis(columns="tag").stack().dropna().rename("value").reset_index()
+
+
+@pytest.fixture
+def job(run):
+    """Run a command on a log with these contents. Its notices pile up in `job.told`."""
+
+    def call(command, log, *flags, state="state", name="log.csv"):
+        if isinstance(log, pd.DataFrame):
+            log = log.to_csv(index="time" not in log)
+        if log is not None:
+            Path(name).write_bytes(log if isinstance(log, bytes) else log.encode())
+        flags += ("--state", state) if state else ()
+        status, out, err = run(*COMMANDS[command], name, "--format", "json", *flags)
+        assert status == 0, err
+        notices = [json.loads(line) for line in out.splitlines()]
+        call.told += notices if state else []
+        return notices, err
+
+    call.told = []
+    return call
+
+
+def last_word(notices):
+    """Each event as it ended, by id. One that is open is told again only if it is much worse."""
+    keys = ("series", "sensors", "start", "end", "kind")
+    found = {
+        one["id"]: "open" if one["open"] else [*map(one.get, keys), round(one["peak"], 4)]
+        for one in notices
+    }
+    assert found
+    return found
+
+
+def as_text(layout):
+    """The header, and the lines."""
+    table = DATA.reset_index() if layout.startswith("wide") else long(DATA)
+    if layout == "long, one tag lags":
+        arrival = table["time"] + pd.to_timedelta(4 * (table["tag"] == "b"), "min")
+        table = table.iloc[np.argsort(arrival.to_numpy(), kind="stable")]
+    if layout.endswith("JSON"):
+        return "", table.to_json(orient="records", lines=True, date_format="iso")
+    header, lines = table.to_csv(index=False, lineterminator="\n").split("\n", 1)
+    return header + "\n", lines
+
+
+@both
+@pytest.mark.parametrize("seed", range(12))
+def test_any_cuts_give_the_events_of_one_run(job, monkeypatch, command, seed):
+    monkeypatch.setattr(history, "_MOST_ROWS", 300)
+    rng = np.random.default_rng(seed)
+    layout = ["wide", "long", "long, one tag lags", "long JSON"][seed % 4]
+    flags = [[], ["sum"], ["mean"]][seed % 3]
+    flags = flags and ["--every", "3min", "--duplicates", *flags]
+    manner = rng.choice(["grows", "rotates", "overlaps"])
+    header, lines = as_text(layout)
+    whole, _ = job(command, header + lines, *flags, state=None, name="log")
+    # Some cuts fall anywhere, and some a few lines into an event.
+    near = [lines.index(f"{when:%H:%M}:00") for when in TIMES[[900, 1101, 1310]]]
+    cuts = [*rng.integers(len(lines) // 2, len(lines), 3), *(near + rng.integers(0, 200, 3))]
+    begin = 0
+    for cut in [*sorted(cuts), len(lines)]:
+        end = lines.rfind("\n", 0, cut) + 1
+        text = lines[:cut] if manner == "grows" else lines[begin:end]
+        _, err = job(command, header + text, *flags, name="log")
+        assert "Skipped" not in err
+        begin = lines.rfind("\n", 0, end - 500) + 1 if manner == "overlaps" else end
+    assert last_word(job.told) == last_word(whole)
+    assert sum(not one["open"] for one in job.told) == sum(not one["open"] for one in whole)
+
+
+@both
+@pytest.mark.parametrize("corrected", [True, False])
+@pytest.mark.parametrize("count", [1, 5])
+def test_a_mistyped_year_costs_only_its_rows(job, command, corrected, count):
+    wrong = DATA.rename(index={when: when.replace(year=2042) for when in TIMES[800 : 800 + count]})
+    assert f"Set aside {count} row" in job(command, wrong[: 800 + count])[1]
+    job(command, DATA if corrected else wrong)
+    log = DATA if corrected else DATA.drop(TIMES[800 : 800 + count])
+    assert last_word(job.told) == last_word(job(command, log, state=None)[0])
+
+
+def test_a_true_leap_is_believed_once_more_rows_come(job):
+    job("detect", DATA[:700])
+    for row in (850, 851):
+        assert job("detect", DATA[row : row + 1])[0] == []
+    assert job("detect", DATA[852:853])[0][0]["start"] == TIMES[850].isoformat()
+
+
+def test_a_released_state_that_took_a_mistyped_year_recovers(job):
+    job("detect", DATA[:700])
+    method = saved.read(Path("state"))["method"]
+    old = {"label": pd.Timestamp("2092-01-01"), "values": DATA.iloc[699].to_dict()}
+    saved.write({"command": "detect", "method": method} | old, Path("state"))
+    assert f"Skipped the rows up to {TIMES[701]}" in job("detect", DATA[:702])[1]
+    assert job("detect", DATA)[0][0]["start"] == TIMES[900].isoformat()
+
+
+@both
+def test_a_late_or_changed_reading_is_named_once(job, command):
+    job(command, DATA[:1000].drop(TIMES[900]))
+    log = DATA[:1050].copy()
+    log.iloc[950, 3] += 1
+    err = job(command, log)[1]
+    assert "Skipped 5 readings" in err
+    assert f"a at {SPIKE}" in err
+    assert f"d from {SPIKE} to {TIMES[950]}" in err
+    assert job(command, log)[1] == ""
+
+
+def test_a_late_row_is_counted_even_where_rows_are_forgotten(job, monkeypatch):
+    monkeypatch.setattr(history, "_MOST_ROWS", 100)
+    job("detect", DATA[:1000].drop(TIMES[300]))
+    assert "Skipped 4 readings that came late" in job("detect", DATA[:1010])[1]
+    assert job("detect", DATA[:1020])[1] == ""
+
+
+@both
+def test_a_long_lag_is_told_once_and_then_awaited(job, command):
+    def lagging(rows):
+        return long(DATA[:rows].assign(b=DATA["b"][: rows - 40]))
+
+    job(command, lagging(780))
+    err = job(command, lagging(830))[1]
+    assert f"b from {TIMES[740]}" in err
+    assert ("Skipped 40 readings" if command == "monitor" else "They are judged now") in err
+    assert job(command, lagging(920)) == ([], "")
+    notices, err = job(command, lagging(1000))
+    assert (notices[0]["start"], err) == (TIMES[900].isoformat(), "")
+
+
+def test_a_finished_step_is_judged_at_once_and_an_unfinished_one_never(job):
+    flags = "--every", "3min", "--duplicates", "sum"
+    assert job("detect", DATA[:902], *flags)[0] == []
+    assert [one["series"] for one in job("detect", DATA[:903], *flags)[0]] == ["b"]
+    notices, err = job("detect", DATA[:800], *flags, state=None)
+    assert (notices, "last step" in err) == ([], True)
+
+
+def test_rows_that_share_a_time_all_count(job):
+    sales = pd.concat([DATA[["b"]]] * 3).sort_index(kind="stable")
+    flags = "--every", "min", "--duplicates", "sum"
+    for rows in (2000, 2701, 2702, 3000):
+        assert job("detect", sales[:rows], *flags)[1] == ""
+    assert last_word(job.told) == last_word(job("detect", sales[:3000], *flags, state=None)[0])
+
+
+@both
+def test_a_file_with_one_tag_keeps_its_name(job, command):
+    rows = long(DATA)
+    first = 1 if command == "detect" else 3300
+    for part in (rows[:first], rows[first:3601], rows[3601:3602], rows[3602:]):
+        assert "Skipped" not in job(command, part)[1]
+    assert last_word(job.told) == last_word(job(command, rows, state=None)[0])
+
+
+def test_a_renamed_series_is_told(job):
+    job("detect", DATA[:700])
+    err = job("detect", DATA[700:705].rename(columns={"b": "bee"}))[1]
+    assert "learning starts afresh: bee. No longer in the file: b." in err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1250"])
+def test_a_half_written_line_waits(job, encoding):
+    text = DATA[:800].rename(columns={"d": "ciśnienie"}).to_csv(lineterminator="\r\n")
+    notices, err = job("detect", text[: text.rindex(",") + 2].encode(encoding), name="log")
+    assert (notices, "mid-line" in err) == ([], True)
+    assert job("detect", text.encode(encoding), name="log") == ([], "")
+
+
+def test_a_finished_file_needs_no_last_newline(job):
+    Path("log.csv").write_text(DATA[:901].to_csv().rstrip())
+    os.utime("log.csv", (0, time.time() - 120))
+    assert job("detect", None)[0][0]["series"] == "b"
+
+
+@both
+@pytest.mark.parametrize("gains", [True, False])
+def test_times_may_gain_or_lose_an_offset(job, command, gains):
+    parts = [DATA[:850], DATA[800:]]
+    parts[gains] = parts[gains].tz_localize("+02:00")
+    job(command, parts[0])
+    notices, err = job(command, parts[1])
+    assert "taken to be in UTC+02:00" in err
+    assert "Skipped" not in err
+    assert notices[0]["start"] == ("2024-01-01T15:00:00" if gains else "2024-01-01T13:00:00+00:00")
+
+
+@both
+@pytest.mark.parametrize("text", ["time,a,b,c,d\n", "time;s1;s2\r\n", "", "[]", "time,a", '{"ti'])
+def test_a_file_with_no_rows_yet_is_no_error(job, command, text):
+    assert "no rows yet" in job(command, text)[1]
+    job(command, DATA[:800])
+    assert "no rows yet" in job(command, text)[1]
+    assert job(command, DATA[800:])[0][0]["start"] == TIMES[900].isoformat()
+
+
+def test_a_file_of_nonsense_is_still_an_error(run):
+    Path("log.csv").write_text("error\nthe\nserver\nis down\n")
+    assert run("detect", "log.csv", "--state", "state")[0] == 1
+
+
+@both
+def test_a_file_that_stops_growing_is_an_event_if_asked(job, run, monkeypatch, command):
+    assert job(command, DATA[:800], "--stale", "10min")[0] == []
+    now = time.time()
+    monkeypatch.setattr(time, "time", lambda: now + 700)
+    assert job(command, DATA[:800])[0] == []
+    line = *COMMANDS[command], "log.csv", "--stale", "10min", "--exit-code"
+    assert run(*line)[0] == 3
+    assert f"{TIMES[799]}  log.csv  stale  no new row for 0 days 00:11" in run(*line)[1]
+    [stale], _ = job(command, DATA[:800], "--stale", "10min")
+    assert (stale["kind"], stale["open"]) == ("stale", True)
+    assert run(*line, "--state", "state")[:2] == (0, "")
+    monkeypatch.setattr(time, "time", lambda: now)
+    [over], _ = job(command, DATA[:810], "--stale", "10min")
+    assert (over["id"], over["open"]) == (stale["id"], False)
+
+
+def test_an_event_keeps_its_id_as_it_worsens_and_ends(job):
+    log = DATA.copy()
+    log.iloc[1000:1020, 3] += 10
+    log.iloc[1010:1020, 3] += 300
+    job("detect", log[:950])
+    runs = [job("detect", log[:rows])[0] for rows in (1005, 1005, 1015, 1500)]
+    first, same, worse, over = ([one for one in run if one["series"] == "d"] for run in runs)
+    assert same == []
+    assert {one["id"] for one in first + worse + over[:1]} == {"d@2024-01-01T16:40:00"}
+    assert worse[-1]["peak"] > 5 * first[-1]["peak"]
+    assert [some[-1]["open"] for some in (first, worse, over)] == [True, True, False]
+
+
+@both
+def test_csv_has_what_json_has(job, run, command):
+    notices, _ = job(command, DATA, state=None)
+    table = pd.read_csv(io.StringIO(run(*COMMANDS[command], "log.csv", "--format", "csv")[1]))
+    assert list(table) == list(notices[0])
+    for key in ("id", "start", "end", "open", "kind", "peak"):
+        assert table[key].tolist() == pytest.approx([one[key] for one in notices])
+
+
+@both
+@pytest.mark.slow
+def test_a_run_with_no_rows_replaces_the_report(job, command):
+    job(command, DATA[:1120], "--out", "out")
+    page = Path("out", f"{command}.html")
+    assert f"Made on {pd.Timestamp.now().year}" in page.read_text("utf-8")
+    job(command, DATA[:1120], "--out", "out")
+    text = page.read_text("utf-8")
+    assert ("No new row" in text, "<img" in text, "Still open" in text) == (True, False, True)
+    assert pd.read_csv(f"out/{command}.csv").empty
+
+
+def test_a_pipe_carries_on_from_each_series_own_place(job, run, monkeypatch):
+    rows = long(DATA)
+    whole, _ = job("detect", rows, state=None)
+    job("detect", rows[:3601])  # between two tags, just before the spike
+    typo = rows[4000:4001].assign(time=pd.Timestamp("2042-01-01"))
+    for part in (pd.concat([rows[:4000], typo]), rows):
+        text = io.BytesIO(part.to_csv(index=False).encode())
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(text))
+        out = run("detect", "-", "--state", "state", "--format", "json")[1]
+        job.told += map(json.loads, out.splitlines())
+    assert last_word(job.told) == last_word(whole)

@@ -1,0 +1,163 @@
+"""The rows that ``detect`` and ``monitor`` are to judge in this run, from files or a pipe."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from tsnotes.commands import arguments as shared
+from tsnotes.commands import columns
+from tsnotes.commands.history import History
+from tsnotes.commands.places import PATIENCE, Place
+from tsnotes.commands.progress import working
+from tsnotes.core.display import listing
+from tsnotes.reading import following, logs
+from tsnotes.reading.offsets import Offsets
+from tsnotes.reading.problems import warn
+from tsnotes.reading.reader import Options
+
+Ready = dict[str, pd.Series]
+
+
+class Feed:
+    """The command's input, against the `place` that earlier runs have reached.
+
+    Without ``--state`` no later run will come, so nothing waits.
+    """
+
+    def __init__(self, arguments: Namespace, place: Place, offsets: Offsets) -> None:
+        self.arguments, self.place, self.offsets = arguments, place, offsets
+        self.options = Options.checked(**shared.reading(arguments))
+        self.log = logs.Log(pd.DataFrame(), False, 0)
+
+    @property
+    def last(self) -> Any:
+        """The label of the last row that has come, or None."""
+        return self.place.history.newest if self.arguments.state else self.log.frame.index[-1]
+
+    def read(self, known: Iterable[str]) -> bool:
+        """Read the files, whose series may be the `known` ones. Return whether they have rows."""
+        paths, place = shared.input_paths(self.arguments), self.place
+        changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
+        place.grown = changed if place.grown is None else place.grown
+        with working("reading"):
+            if not self.arguments.state:
+                self.log = logs.Log(logs.read_finished(paths, self.options), False, len(paths))
+                return True
+            if not (
+                log := logs.read_growing(paths, self.options, {*known, *self.arguments.column})
+            ):
+                return False
+        frame = place.history.on_same_clock(log.frame, self.offsets)
+        self.log = log._replace(frame=frame)
+        self._require_grown(frame)
+        newest = place.history.newest
+        if place.add(frame, self.options):
+            place.grown = changed
+        elif newest is not None and frame.index[-1] < newest:
+            warn(f"The file ends before {newest}, which was already seen, so no row is new.")
+        return True
+
+    def whole(self) -> pd.DataFrame:
+        """All the rows that are at hand, judged or not."""
+        if not self.arguments.state:
+            return self.log.frame
+        frame, recent = self.log.frame, self.place.history.recent
+        rows = pd.concat([frame[frame.index < recent.index[0]], recent])
+        return Place(History(rows)).table(self.options, self.log.long)
+
+    def together(self, names: list[str]) -> pd.DataFrame:
+        """The rows that are ready, for a method that needs all these series at once."""
+        frame, start = self.log.frame, max(self.place.judged.values(), default=None)
+        if not self.arguments.state:
+            return frame if start is None else frame[frame.index > start]
+        # In one wide table a blank cell is meant, but elsewhere the reading may be on its way.
+        patience = PATIENCE if self.log.long or self.log.files > 1 else 0
+        ready = self.place.together(names, self.options, self.log.long, patience)
+        self.place.forget(frame, names)
+        return ready.loc[:, ready.columns.isin(frame.columns) | ready.notna().any()]
+
+    def each(self, known: list[str]) -> Iterator[Ready]:
+        """Each series' rows from the files, if those have any. Some series are `known` already."""
+        if not self.read(known):
+            return
+        frame, names = self.log.frame, self._names(self.log.frame, known)
+        if not self.arguments.state:
+            yield dict(frame[names].items())
+            return
+        ready = self.place.each(names, self.options, self.log.long)
+        self.place.forget(frame, names)
+        yield ready
+
+    def piped(self, known: list[str], warm_up: int) -> Iterator[Ready]:
+        """Each series' rows as they arrive on standard input, after those that were seen."""
+        stdin: Any = sys.stdin.buffer
+        place, newest, latest, told = self.place, self.place.history.newest, None, False
+        names: list[str] = []
+        # A new detector raises no alarm while it warms up, so it can wait for a sure layout.
+        for batch in following.follow(stdin, self.options, warm_up - 1 if newest is None else 1):
+            names = self._names(batch, names or known)
+            if self.arguments.state:
+                batch = place.history.on_same_clock(batch, self.offsets)
+            if newest is not None:  # the input may start with rows that an earlier run has seen
+                old, batch = batch[batch.index <= newest], batch[batch.index > newest]
+                if newest in old.index:
+                    self._require_grown(old)
+                if len(old):
+                    place.add(old.groupby(level=0).last(), self.options)
+                if batch.empty and newest not in old.index:
+                    continue
+                newest = None
+                yield place.each(names, self.options, False, patience=0)
+            if batch.empty:
+                continue
+            times = batch.index if latest is None else latest.append(batch.index)
+            if not told and (told := bool((times[1:] < times[:-1]).any())):
+                warn("Some times step back. The rows are taken in the order in which they come.")
+            latest, batch = times[-1:], batch.reindex(columns=names)
+            if self.arguments.state:
+                batch = place.passed(batch)
+                place.forget(batch.iloc[:0], names)
+            yield dict(batch.items())
+        if newest is not None:
+            warn(f"The input ended before {newest}, which was already seen, so no row was new.")
+
+    def _names(self, frame: pd.DataFrame, known: list[str]) -> list[str]:
+        """The series to watch. One that has stopped coming is among them, as it is silent."""
+        names = list(dict.fromkeys([*frame, *known]))
+        if self.arguments.column:
+            return columns.find_columns(pd.DataFrame(columns=names), self.arguments.column)
+        if self.log.files and known and (new := [name for name in names if name not in known]):
+            gone = [name for name in known if name not in frame]
+            also = f" No longer in the file: {listing(gone)}." if gone else ""
+            warn(f"New to the state file, so learning starts afresh: {listing(new)}.{also}")
+        return names
+
+    def _require_grown(self, frame: pd.DataFrame) -> None:
+        """Without times, rows are known by their number, so the file must only have grown."""
+        history = self.place.history
+        if history.recent is None:
+            return
+        if isinstance(newest := history.newest, pd.Timestamp):
+            tomorrow = pd.Timestamp.now(newest.tz) + pd.Timedelta(days=1)
+            if len(history.recent) == 1 and frame.index[0] < tomorrow < newest:
+                self._go_back(frame[frame.index < tomorrow])
+            return
+        seen = history.recent.iloc[-1].dropna()
+        if not seen.equals(frame.reindex(index=[newest], columns=seen.index).iloc[0]):
+            raise ValueError(
+                f"Row {newest} is not what the state file last saw there, and without "
+                "times the new rows cannot be told. Only append to the file, or add times."
+            )
+
+    def _go_back(self, frame: pd.DataFrame) -> None:
+        """Mend a state of format 1 or 2, whose only position came from a mistyped date."""
+        warn(
+            f"The state file had reached {self.place.history.newest}, which is still to come. "
+            f"Skipped the rows up to {frame.index[-1]}; later ones will be judged."
+        )
+        self.place.history = History(frame.tail(1), since=frame.index[-1])
+        self.place.skip(frame.index[-1], list(self.place.judged))

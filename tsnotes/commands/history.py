@@ -1,0 +1,126 @@
+"""The latest readings of a log, so that a scheduled job can tell which ones are new."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.display import counted
+from tsnotes.reading.offsets import Offsets
+from tsnotes.reading.problems import warn
+
+_MOST_ROWS, _FEWEST_ROWS, _MOST_CELLS = 20_000, 100, 1_000_000
+#: A leap in time is this many times the longest gap before it. It is believed once it has so many
+#: rows beyond it, unless it lands in the future.
+_LEAP, _WITNESSES = 10, 3
+
+
+@dataclass
+class History:
+    """The `recent` readings, which are all that have come `since` a row, or else ever.
+
+    Of earlier rows, `older` has a first and a last one, and each series' count of readings between.
+    Rows beyond a leap in time are set `aside`. `offset` is the log's latest, in minutes from UTC.
+    """
+
+    recent: Any = None
+    since: Any = None
+    older: tuple[Any, Any, pd.Series] | None = None
+    aside: Any = None
+    offset: int | None = None
+
+    @property
+    def newest(self) -> Any:
+        """The label of the last row, or None."""
+        return None if self.recent is None else self.recent.index[-1]
+
+    def on_same_clock(self, frame: pd.DataFrame, offsets: Offsets) -> pd.DataFrame:
+        """The rows, with the kind of times that the earlier ones had."""
+        dated = isinstance(frame.index, pd.DatetimeIndex)
+        if self.recent is not None and dated != isinstance(self.newest, pd.Timestamp):
+            raise ValueError(
+                f"This file has {'times' if dated else 'no times'}, unlike the one that the state "
+                "file has followed. Give it a --state of its own."
+            )
+        if not dated:
+            return frame
+        zone, had = frame.index.tz, (frame.index if self.recent is None else self.newest).tz
+        if zone and had:
+            self.offset = _offset(frame.index[-1:], offsets)
+            return frame.tz_convert(had)
+        if not zone and not had:
+            return frame
+        if self.offset is None:
+            self.offset = _offset(frame.index[:1], offsets) if zone else 0
+        clock = datetime.timezone(datetime.timedelta(minutes=self.offset))
+        which = "earlier" if zone else "new"
+        warn(
+            f"Only the {'new' if zone else 'earlier'} times have an offset, so the {which} ones "
+            f"are taken to be in {clock}. To follow summer time, start a new --state with --zone."
+        )
+        if zone:
+            return frame.tz_convert(clock).tz_localize(None)
+        offsets.otherwise = self.offset
+        return frame.tz_localize(clock).tz_convert(had)
+
+    def add(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Take in some rows, oldest first. Return their readings that are new, or have changed."""
+        frame = self._believed(frame)
+        if self.recent is None:
+            self.recent = frame
+            return frame
+        self._count_older(frame)
+        frame = frame if self.since is None else frame[frame.index >= self.since]
+        before = self.recent.reindex(index=frame.index, columns=frame.columns)
+        both = self.recent.reindex(
+            index=self.recent.index.union(frame.index).rename(frame.index.name),
+            columns=self.recent.columns.union(frame.columns, sort=False),
+        )
+        self.recent = both.mask((now := frame.reindex_like(both)).notna(), now)
+        return frame.mask(frame == before)
+
+    def forget(self, frame: pd.DataFrame, names: list[str], needed: Any) -> None:
+        """Keep the last rows of some series, and all from the `needed` one. `frame` was added."""
+        most = np.clip(_MOST_CELLS // max(len(names), 1), _FEWEST_ROWS, _MOST_ROWS)
+        first = min(len(self.recent) - most, self.recent.index.searchsorted(needed))
+        self.recent = self.recent.iloc[max(first, 0) :].reindex(columns=names)
+        self.since = self.recent.index[0] if first > 0 else self.since
+        if self.since is not None and len(gone := frame[frame.index < self.since]):
+            self.older = gone.index[0], gone.index[-1], gone.reindex(columns=names).count()
+
+    def _count_older(self, frame: pd.DataFrame) -> None:
+        if self.older:
+            first, last, counts = self.older
+            if more := int((frame.loc[first:last].count() - counts).clip(lower=0).sum()):
+                warn(f"Skipped {counted(more, 'reading')} that came late, from {first} to {last}.")
+
+    def _believed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows before a leap in time, which may be a mistyped date. The others wait."""
+        if not isinstance(frame.index, pd.DatetimeIndex):
+            return frame
+        known = frame.index[:0] if self.recent is None else self.recent.index
+        if self.aside is not None and self.aside.index[0] < frame.index[0]:  # the file has moved on
+            frame = frame.combine_first(self.aside)
+        times, self.aside = known.union(frame.index), None
+        gaps = np.diff(times.asi8).astype(float)
+        leaps = np.flatnonzero(gaps[1:] > _LEAP * np.maximum.accumulate(gaps)[:-1]) + 2
+        tomorrow = pd.Timestamp.now(times.tz) + pd.Timedelta(days=1)
+        for row in leaps[leaps > 2 * _WITNESSES]:
+            doubted = len(times) - row < _WITNESSES or times[row - 1] < tomorrow < times[row]
+            if doubted and (self.recent is None or times[row] > self.newest):
+                frame, self.aside = frame[frame.index < times[row]], frame.loc[times[row] :]
+                warn(
+                    f"Set aside {counted(len(self.aside), 'row')} from {times[row]} on, as too far "
+                    f"after {times[row - 1]}. If that time is right, later rows will bear it out."
+                )
+                break
+        return frame
+
+
+def _offset(time: pd.DatetimeIndex, offsets: Offsets) -> int:
+    """In minutes. The reader has turned times into UTC, unless it was given a zone."""
+    if str(time.tz) == "UTC":
+        return int(offsets.at(time)[0])
+    return int(time[0].utcoffset().total_seconds() // 60)
