@@ -27,10 +27,24 @@ parts:
           - file: book/models/field_test
           - file: book/models/plan
           - file: book/models/reruns
+  - caption: Manual
+    chapters:
+      - file: book/appendix/own_data
+        sections:
+          - file: book/appendix/own_data/forecast
+          - file: book/appendix/own_data/plan
+          - file: book/appendix/own_data/backtest
+          - file: book/appendix/own_data/detect
+          - file: book/appendix/own_data/monitor
+          - file: book/appendix/own_data/schedule
+          - file: book/appendix/own_data/save
+          - file: book/appendix/own_data/stream
+          - file: book/appendix/own_data/papers
+          - file: book/appendix/own_data/files
+          - file: book/appendix/own_data/deploy
   - caption: Appendix
     chapters:
       - file: book/appendix/claims
-      - file: book/appendix/own_data
       - file: book/appendix/data
       - file: book/appendix/speed
       - file: book/appendix/api

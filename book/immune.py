@@ -377,7 +377,7 @@ assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all
 # Any table of levels will do, one column a series, with gaps for holidays and late starts. Name
 # your file, or several, in the first line; ours holds a simulated panel. From a terminal,
 # `tsnotes immune FILE --column NAME` prints the scorecard; see [Your own
-# data](appendix/own_data.md).
+# data](appendix/own_data/papers.md).
 
 # %% tags=["remove-cell"]
 scratch = tempfile.TemporaryDirectory()

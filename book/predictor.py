@@ -479,7 +479,7 @@ assert trade.loc["tracking", "after"] > rule.loc[0.8, "after"]
 #
 # Any table of numbers will do. Name your file in the first line, in place of these two exchange
 # rates. From a terminal, `tsnotes predictor FILE` prints the scorecard; see [Your own
-# data](appendix/own_data.md).
+# data](appendix/own_data/papers.md).
 
 # %%
 data = read(datasets.sample_file("nbp_2015"))

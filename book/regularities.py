@@ -433,7 +433,7 @@ assert sign_card.table.loc["commonest symbol", "lead"] < 0.005
 # Start from any table of numbers, or from symbols of your own. Name your file in the first line, in
 # place of this gas furnace, whose carbon dioxide follows its fuel with a delay.
 # From a terminal, `tsnotes regularities FILE --column NAME` prints the scorecard; see
-# [Your own data](appendix/own_data.md).
+# [Your own data](appendix/own_data/papers.md).
 
 # %%
 symbols = regularities.discretise(read(datasets.sample_file("gas_furnace")))

@@ -438,7 +438,7 @@ assert f"{days['surprise'].idxmax():%d %H}" == "13 19"
 #
 # The paper's own decade is in HistData's yearly files of minutes, which `read` joins end to end.
 # From a terminal, `tsnotes wavelets EURUSD_*.zip` prints the scorecard; see
-# [Your own data](appendix/own_data.md).
+# [Your own data](appendix/own_data/papers.md).
 
 # %%
 series = read(datasets.sample_file("electricity"))["demand"]

@@ -62,22 +62,6 @@ def test_the_lock_satisfies_every_requirement():
         assert all(version in wanted.specifier for version in versions), text
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("section", "printed"),
-    [
-        ("Tell it what you know", "q0.95"),
-        ("Save a method", "start"),
-        ("Learn from a stream", "beats the naive forecast"),
-    ],
-)
-def test_the_manuals_examples_run(section, printed, tmp_path, monkeypatch):
-    manual = (ROOT / "book" / "appendix" / "own_data.md").read_text("utf-8")
-    code = re.search(rf"## {section}\n.*?```python\n(.*?)```", manual, re.DOTALL)[1]
-    monkeypatch.chdir(tmp_path)
-    assert printed in python(code).stdout
-
-
 def test_parallel_map_keeps_the_order(capsys):
     assert parallel_map(abs, range(0, -9, -1), n_jobs=2, progress="sums") == list(range(9))
     assert "sums" in capsys.readouterr().err

@@ -56,7 +56,7 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 # ## The tool
 #
 # You set a rate of false alarms, not a threshold. From a terminal, run
-# `tsnotes monitor FILE --healthy FILE`; [Your own data](../appendix/own_data.md#watch-a-plant) shows
+# `tsnotes monitor FILE --healthy FILE`; [Your own data](../appendix/own_data/monitor.md) shows
 # how to correct it and schedule it.
 
 # %%

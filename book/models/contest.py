@@ -205,7 +205,7 @@ assert (
 # ## On your own data
 #
 # Name your file in the first line, and leave out `models` to race them all. From a terminal,
-# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data.md).
+# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data/papers.md).
 
 # %%
 series = np.log10(read(datasets.sample_file("lynx")))

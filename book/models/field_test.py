@@ -74,7 +74,7 @@ assert told < 0.75 * blind
 #
 # Give it a table, and the inputs of the rows to come. It finds the seasons and the future dates.
 # From a terminal, run `tsnotes forecast FILE --steps 3`;
-# [Your own data](../appendix/own_data.md#forecast-a-table) has the details.
+# [Your own data](../appendix/own_data/forecast.md) has the details.
 
 # %%
 ahead = forecast(past, steps=3, future=weather, holidays="US", quantiles=[0.99])

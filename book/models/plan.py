@@ -225,7 +225,7 @@ assert lost.to_dict() == {"state": "MinT, least squares"}
 #
 # One command goes from a file of cleaned lines to a workbook of forecasts, totals, reasons and
 # accuracy. It leaves out the unfinished weeks itself.
-# [Your own data](../appendix/own_data.md#make-a-plan) has the rest.
+# [Your own data](../appendix/own_data/plan.md) has the rest.
 #
 # ```sh
 # tsnotes forecast lines.csv --keys StockCode --column Quantity \

@@ -367,7 +367,7 @@ assert checked.table["coverage"].between(0.7, 0.97).all()
 #
 # Name your file in the first line. All three models are scikit-learn regressors, and print their
 # rules. `soft.read_fis` and `soft.write_fis` exchange them with MATLAB. From a terminal,
-# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data.md).
+# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data/papers.md).
 
 # %%
 series = np.log10(read(datasets.sample_file("lynx")))

@@ -356,7 +356,7 @@ assert raced["rmse"].min() > 0.99 * raced["rmse"]["mean"]
 # ## On your own data
 #
 # Name your file in the first line. From a terminal, `tsnotes models FILE` prints the scorecard; see
-# [Your own data](../appendix/own_data.md).
+# [Your own data](../appendix/own_data/papers.md).
 
 # %%
 series = read(datasets.sample_file("gas_furnace"))["co2"]

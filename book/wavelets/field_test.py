@@ -59,7 +59,7 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 # ## The tool
 #
 # There is nothing to fit. From a terminal, run `tsnotes detect FILE`;
-# [Your own data](../appendix/own_data.md#find-unusual-events) has the settings, and shows how to follow
+# [Your own data](../appendix/own_data/detect.md) has the settings, and shows how to follow
 # a live log.
 
 # %%
