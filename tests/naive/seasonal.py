@@ -16,7 +16,7 @@ def faded(values, rate):
 
 
 def ridge_forecasts(y, period, step):
-    def guide(target, days):
+    def baseline(target, days):
         """What was thought of a row, so many days before it."""
         then = target - days * period
         hours, weeks = (
@@ -25,32 +25,32 @@ def ridge_forecasts(y, period, step):
         )
         daily = [averaged(hours, 0.25), averaged(hours, 0.04)]
         weekly = [averaged(weeks, 0.4), averaged(weeks, 0.1)] if len(weeks) else daily
-        return np.array([y[then], *daily, *weekly, weekly[1] + misses[then, 4]])
+        return np.array([y[then], *daily, *weekly, weekly[1] + residuals[then, 4]])
 
-    misses = np.zeros((len(y), 6))
+    residuals = np.zeros((len(y), 6))
     for t in range(period, len(y)):
-        misses[t] = y[t] - guide(t, 1)
+        residuals[t] = y[t] - baseline(t, 1)
     recent = [slice(max(t - period + 1, 0), t + 1) for t in range(len(y))]
-    means, drifts = (
+    means, biases = (
         np.array([y[r].mean() for r in recent]),
-        np.array([misses[r].mean(0) for r in recent]),
+        np.array([residuals[r].mean(0) for r in recent]),
     )
-    off, rate = misses[:, 1] - drifts[:, 1], 1 / (1 + period / 6)
+    off, rate = residuals[:, 1] - biases[:, 1], 1 / (1 + period / 6)
     shape = y - means - off
 
     def inputs(t):
-        guides, past = guide(t + step, -(-step // period)), slice(t + 1)
+        baselines, past = baseline(t + step, -(-step // period)), slice(t + 1)
         spread = faded(shape[past] ** 2, rate) + 0.2 * faded(shape[past] ** 2, 1 / period)
-        stretch = np.clip(faded((off * shape)[past], rate) / spread, -1, 1)
-        first = np.where(np.arange(6) == 1, guides[1] - means[t], guides - guides[1])
-        own = [stretch * (first[1] + drifts[t, 1]), y[t] - means[t]]
-        slow = [misses[t - 1, 4], faded(misses[past, 4], rate)]
-        return np.concatenate([first, own, misses[t], drifts[t], slow]), guides
+        amplitude = np.clip(faded((off * shape)[past], rate) / spread, -1, 1)
+        first = np.where(np.arange(6) == 1, baselines[1] - means[t], baselines - baselines[1])
+        own = [amplitude * (first[1] + biases[t, 1]), y[t] - means[t]]
+        slow = [residuals[t - 1, 4], faded(residuals[past, 4], rate)]
+        return np.concatenate([first, own, residuals[t], biases[t], slow]), baselines
 
     rows, weights, counts, usual = [], np.zeros(0), np.zeros(0), 0.0
     for t in range(period - 1 + step, len(y)):
-        x, guides = inputs(t - step)
-        rows.append(np.append(x, y[t] - guides[1]))
+        x, baselines = inputs(t - step)
+        rows.append(np.append(x, y[t] - baselines[1]))
         usual += (rows[-1] @ rows[-1] - usual) / min(t - period + 1, 30 * period)
         weights, counts = (
             np.append(weights, 1 / max(usual, rows[-1] @ rows[-1] / 25)),
@@ -62,6 +62,6 @@ def ridge_forecasts(y, period, step):
     table, young = np.array(rows), period / counts.sum()
     sums = (weights * table.T)[:-1] @ table
     ridge = (0.3 * young + (3 * young) ** 2) * sums.diagonal() + 1e-9 * np.trace(sums)
-    x, guides = inputs(len(y) - 1)
-    found = guides[1] + x @ np.linalg.solve(sums[:, :-1] + np.diag(ridge), sums[:, -1])
-    return found, y[-1], guides[0], y[len(y) - 1 + step - 7 * period]
+    x, baselines = inputs(len(y) - 1)
+    found = baselines[1] + x @ np.linalg.solve(sums[:, :-1] + np.diag(ridge), sums[:, -1])
+    return found, y[-1], baselines[0], y[len(y) - 1 + step - 7 * period]

@@ -7,7 +7,7 @@ import tsnotes
 from tests.naive.seasonal import ridge_forecasts
 from tsnotes import datasets
 from tsnotes.predictor import SeasonalPredictor
-from tsnotes.predictor.seasonal import guides, regression
+from tsnotes.predictor.seasonal import baselines, regression
 from tsnotes.studies.predictor.field_test import study
 
 TIMES = pd.date_range("2024-01-01", periods=24 * 140, freq="h")
@@ -28,8 +28,15 @@ def error(series, steps=24, truth=TRUTH, **options):
 def test_the_regression_is_that_of_the_slow_twin(step):
     y, model = LOAD.to_numpy()[::4][:240], SeasonalPredictor(6, 11)
     model.run(y)
-    state, rows, found = model._state, np.zeros((guides.INPUTS + 1, 11)), np.zeros((4, 11))
-    guides.inputs(guides.State(*(a[0] for a in state.guides)), len(y) - 1, False, rows, found)
+    state, rows, found = model._state, np.zeros((baselines.INPUTS + 1, 11)), np.zeros((4, 11))
+    baselines.inputs(
+        baselines.State(*(a[0] for a in state.baselines)),
+        len(y) - 1,
+        False,
+        rows,
+        found,
+        model._settings(),
+    )
     regression.correct(regression.State(*(a[0] for a in state.regression)), rows, found)
     assert_allclose(found[:, step - 1], ridge_forecasts(y, 6, step), rtol=1e-9)
 

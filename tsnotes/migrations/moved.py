@@ -59,6 +59,7 @@ MOVED = {
     "immune.memory": "immune.l3_supervisor.memory",
     "immune.signals": "immune.l1_sentinel.signals",
     "immune.trend": "immune.trends.piecewise",
+    "predictor.seasonal.guides": "predictor.seasonal.baselines",
     "statistical.curves": "statistical.prophet",
     "wavelets.anomaly_detector.alarms": "migrations.anomalies",
     "wavelets.anomaly_detector.channels": "migrations.anomalies",

@@ -50,7 +50,7 @@ PARTS = {
     "regularity counts": "regularities.tracking_kernel.State",
     "regularity vote": "regularities.voting.State",
     "seasonal bands": "predictor.seasonal.bands.State",
-    "seasonal guides": "predictor.seasonal.guides.State",
+    "seasonal baselines": "predictor.seasonal.baselines.State",
     "seasonal regression": "predictor.seasonal.regression.State",
     "seasonal screen": "predictor.seasonal.screen.State",
     "seasonal state": "predictor.seasonal.kernel.State",

@@ -1,1 +1,1 @@
-"""Our predictor for a day ahead. A row passes `screen`, `guides`, `regression` and `bands`."""
+"""Our predictor for a day ahead. A row passes `screen`, `baselines`, `regression` and `bands`."""

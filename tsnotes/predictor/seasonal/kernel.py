@@ -6,63 +6,72 @@ import numpy as np
 
 from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.predictor.seasonal import bands, guides, regression, screen
-from tsnotes.predictor.seasonal.guides import INPUTS
+from tsnotes.predictor.seasonal import bands, baselines, regression, screen
+from tsnotes.predictor.seasonal.baselines import INPUTS
+from tsnotes.predictor.seasonal.settings import Settings
 
+#: The row's number; the rows since the start, since a real value, and of a run of outliers. Then
+#: the last value or its stand-in, and how far those outliers lie from it.
 _NOW = np.dtype(
-    [(name, "i8") for name in ("t", "age", "gap", "held")]
+    [(name, "i8") for name in ("t", "age", "gap", "outliers")]
     + [(name, "f8") for name in ("last", "offset")]
 )
-_PATIENCE = 2  # wild values in a row that are ignored; later ones may be a new level
-
-
-class Settings(NamedTuple):
-    """The periods remembered; the intervals' level, and their normal width in mean errors."""
-
-    memory: float
-    level: float
-    normal: float
 
 
 class State(NamedTuple):
     """Every array begins with the series. `_one` takes out one of them."""
 
-    guides: guides.State
+    baselines: baselines.State
     regression: regression.State
     bands: bands.State
     screen: screen.State
     issued: Floats  # by origin: the forecast and its bounds, at each horizon
-    real: Floats  # whether each origin's value was
-    held: Floats  # a ring of the last period's values, wild or not
+    real: Floats  # 1 for each origin whose value was observed
+    recent: Floats  # a ring of the last period's values, outliers too
     now: Any
 
 
-def shapes(period: int, horizon: int) -> list[list[tuple[int, ...]]]:
-    """Those of one series' arrays, part by part."""
-    own: list[tuple[int, ...]] = [(horizon, 3, horizon), (horizon,), (period,)]
-    parts = guides.shapes(period, horizon), regression.shapes(horizon)
-    return [*parts, bands.shapes(period, horizon), screen.shapes(period), own]
+def layout(period: int, horizon: int) -> list[list[tuple[tuple[int, ...], Any]]]:
+    """The shape and the type of one series' arrays, part by part."""
+    shapes = (horizon, 3, horizon), (horizon,), (period,)
+    parts = baselines.layout(period, horizon), regression.layout(horizon)
+    own = [*((shape, float) for shape in shapes), ((1,), _NOW)]
+    return [*parts, bands.layout(period, horizon), screen.layout(period), own]
 
 
 def new_state(series: int, period: int, horizon: int) -> State:
     """The state before any data."""
-    a, b, c, d, own = ([np.zeros((series, *s)) for s in part] for part in shapes(period, horizon))
-    own[0][:] = np.nan
-    parts = guides.State(*a), regression.State(*b), bands.State(*c), screen.State(*d)
-    return State(*parts, own[0], own[1], own[2], np.zeros((series, 1), _NOW))
+    parts = layout(period, horizon)
+    state = _assembled([[np.zeros((series, *shape), kind) for shape, kind in p] for p in parts])
+    state.issued[:] = np.nan
+    return state
+
+
+def named(state: State, period: int, horizon: int) -> State:
+    """A state of format 2, which has the same bytes, with its fields named."""
+    parts = zip([*state[:4], state[4:]], layout(period, horizon), strict=True)
+    pairs = (zip(arrays, kinds, strict=True) for arrays, kinds in parts)
+    return _assembled([[a.view(kind).reshape(-1, *shape) for a, (shape, kind) in p] for p in pairs])
+
+
+def _assembled(parts: list[list[Any]]) -> State:
+    a, b, c, d, own = parts
+    return State(baselines.State(*a), regression.State(*b), bands.State(*c), screen.State(*d), *own)
 
 
 @inlined
 def _one(state: State, i: int) -> State:
-    a, b, c, d = state.guides, state.regression, state.bands, state.screen
+    a, b, c, d = state.baselines, state.regression, state.bands, state.screen
     return State(
-        guides.State(a[0][i], a[1][i], a[2][i], a[3][i], a[4][i], a[5][i]),
-        regression.State(b[0][i], b[1][i], b[2][i], b[3][i], b[4][i]),
-        bands.State(c[0][i], c[1][i]),
-        screen.State(d[0][i], d[1][i]),
+        baselines.State(
+            a.days[i], a.weeks[i], a.forecasts[i], a.residuals[i], a.summaries[i], a.moments[i]
+        ),
+        regression.State(b.sums[i], b.weights[i], b.errors[i], b.shares[i], b.totals[i]),
+        bands.State(c.slots[i], c.volatility[i]),
+        screen.State(d.bounds[i], d.repeats[i]),
         state.issued[i],
         state.real[i],
-        state.held[i],
+        state.recent[i],
         state.now[i],
     )
 
@@ -94,13 +103,13 @@ def advance(values: Floats, strides: Ints, state: State, settings: Settings, out
 def ahead(state: State) -> Floats:
     """The latest forecasts and their bounds, by layer, horizon and series.
 
-    A run of wild values may be a new level or an outage. The forecast expects it to last about as
+    A run of outliers may be a new level or an outage. The forecast expects it to last about as
     long again, and the bounds hold both.
     """
     now, issued = state.now[:, 0], state.issued
     latest = issued[np.arange(len(now)), (now["t"] - 1) % issued.shape[1]]
     offset, steps = now["offset"], np.arange(issued.shape[1])[:, None]
-    lasting = np.maximum(now["held"], 1) / (np.maximum(now["held"], 1) + steps)
+    lasting = np.maximum(now["outliers"], 1) / (np.maximum(now["outliers"], 1) + steps)
     shifts = np.broadcast_arrays(offset * lasting, np.minimum(offset, 0), np.maximum(offset, 0))
     found = np.moveaxis(latest, 0, 2)
     positive = (offset < 0) & (now["last"] + offset >= 0) & (found >= 0)
@@ -109,74 +118,77 @@ def ahead(state: State) -> Floats:
 
 @inlined
 def _step(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
-    now, period, horizon = one.now[0], len(one.held), len(one.issued)
+    now, period, horizon = one.now[0], len(one.recent), len(one.issued)
     t, real = now.t, not np.isnan(value)
     if not (real or now.age):
         return
-    one.held[t % period] = value
-    wild = real and now.age >= period and screen.is_wild(one.screen, t, value)
-    now.held = now.held + 1 if wild else 0 if real else now.held + (now.held > 0)
-    if real and not wild:
+    one.recent[t % period] = value
+    outlier = real and now.age >= period and screen.is_outlier(one.screen, t, value, settings)
+    now.outliers = now.outliers + 1 if outlier else 0 if real else now.outliers + (now.outliers > 0)
+    if real and not outlier:
         _judge(one, value, settings, rows, found)
-        screen.accept(one.screen, value, now.age == 0)
+        screen.accept(one.screen, value, now.age == 0, settings)
         now.last, now.gap, now.offset = value, 0, 0.0
     else:
         now.gap += 1
         back = min(now.gap, horizon, now.age)
         now.last = screen.within(one.screen, one.issued[(t - back) % horizon, 0, back - 1])
-        now.offset = value - now.last if wild and now.held > _PATIENCE else now.offset
-    guides.take(one.guides, t, now.age, now.last, now.gap == 0)
+        now.offset = (
+            value - now.last if outlier and now.outliers > settings.patience else now.offset
+        )
+    baselines.take(one.baselines, t, now.age, now.last, now.gap == 0, settings)
     one.real[t % horizon], now.age = now.gap == 0, now.age + 1
-    if now.age == period or (wild and now.held >= period):
-        _begin(one)
+    if now.age == period or (outlier and now.outliers >= period):
+        _restart(one, settings)
     elif now.age % period == 0:
-        # Until the weekly guides have had a day of their own, the inputs mean something else.
+        # Until the weekly baselines have had a day of their own, the inputs mean something else.
         keep = 0.05 if now.age == 8 * period else 1 - 1 / min(settings.memory, 2 + now.age / period)
-        regression.refresh(one.regression, period, keep)
+        regression.refresh(one.regression, period, keep, settings)
     _issue(one, settings, rows, found)
     now.t += 1
 
 
 @inlined
-def _begin(one: State) -> None:
-    """Make the guides from the last period alone. What the regression has learned is kept."""
-    now, period = one.now[0], len(one.held)
-    now.last = screen.tame(one.held)
-    one.guides.days[:], one.guides.weeks[:], one.guides.swing[:] = 0.0, 0.0, 0.0
-    one.screen.strikes[:], one.real[:], one.bands.slots[:] = 0.0, 0.0, 0.0
-    now.age, now.held, now.gap, now.offset = period, 0, 0, 0.0
-    screen.accept(one.screen, now.last, True)
+def _restart(one: State, settings: Settings) -> None:
+    """Make the baselines from the last period alone. What the regression has learned is kept."""
+    now, period = one.now[0], len(one.recent)
+    now.last = screen.clean(one.recent)
+    baselines.clear(one.baselines)
+    bands.clear(one.bands)
+    one.screen.repeats[:], one.real[:] = 0.0, 0.0
+    now.age, now.outliers, now.gap, now.offset = period, 0, 0, 0.0
+    screen.accept(one.screen, now.last, True, settings)
     for age in range(period):
         t = now.t - period + 1 + age
-        real = not np.isnan(one.held[t % period])
-        now.last = one.held[t % period] if real else now.last
-        screen.accept(one.screen, now.last, False)
-        guides.take(one.guides, t, age, now.last, real)
+        real = not np.isnan(one.recent[t % period])
+        now.last = one.recent[t % period] if real else now.last
+        screen.accept(one.screen, now.last, False, settings)
+        baselines.take(one.baselines, t, age, now.last, real, settings)
     one.real[now.t % len(one.real)] = 1.0
 
 
 @inlined
 def _judge(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
     """Learn from every forecast of this row."""
-    now, period, horizon = one.now[0], len(one.held), len(one.issued)
-    taught = np.zeros(horizon, np.bool_)
+    now, period, horizon = one.now[0], len(one.recent), len(one.issued)
+    due = np.zeros(horizon, np.bool_)
     for h in range(min(horizon, now.age - period + 1)):
-        taught[h] = one.real[(now.t - h - 1) % horizon]
-    bands.learn(one.bands, now.t, value, one.issued, taught, period, settings.level)
-    guides.inputs(one.guides, now.t, True, rows, found)
+        due[h] = one.real[(now.t - h - 1) % horizon]
+    bands.learn(one.bands, now.t, value, one.issued, due, period, settings)
+    baselines.inputs(one.baselines, now.t, True, rows, found, settings)
     for h in range(horizon):
         rows[INPUTS, h] = value - found[0, h]
     regression.correct(one.regression, rows, found)
     found -= value
-    regression.learn(one.regression, rows, found, taught, period, now.age - period + 1)
+    regression.learn(one.regression, rows, found, due, period, now.age - period + 1, settings)
 
 
 @inlined
 def _issue(one: State, settings: Settings, rows: Floats, found: Floats) -> None:
     """Forecast every horizon from this row."""
-    now, period, shares = one.now[0], len(one.held), one.regression.shares
+    now, period, shares = one.now[0], len(one.recent), one.regression.shares
     issued, floor = one.issued[now.t % len(one.issued)], screen.floor(one.screen)
-    guides.inputs(one.guides, now.t, False, rows, found)
+    baselines.inputs(one.baselines, now.t, False, rows, found, settings)
     regression.correct(one.regression, rows, found)
     bands.widths(one.bands, now.t, now.gap, period, issued[1])
     for h in range(len(one.issued)):

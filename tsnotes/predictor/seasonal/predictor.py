@@ -17,6 +17,7 @@ from tsnotes.core.clock.times import dates, stamp, ticks, wall
 from tsnotes.core.tables import Floats, Ints, as_row
 from tsnotes.predictor.seasonal import kernel
 from tsnotes.predictor.seasonal.regression import CANDIDATES
+from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
 _MOST_BYTES = 2**32
@@ -26,7 +27,7 @@ class SeasonalPredictor(IntervalPredictor):
     """Forecast a day ahead, or any other season, learning from every row, with intervals.
 
     Each horizon has a ridge regression on averages of the same hour in past days and weeks, and on
-    how far off those have just been. It is blended with three naive forecasts by their recent
+    their recent residuals. It is blended with three naive forecasts by their recent
     errors. Each series is learned on its own, so the cost is linear in their number.
 
     Parameters
@@ -103,7 +104,7 @@ class SeasonalPredictor(IntervalPredictor):
 
     @property
     def shares_(self) -> pd.DataFrame:
-        """How much say each candidate (column) has, for each series and horizon."""
+        """The share of each candidate (column) in the blend, for each series and horizon."""
         steps = range(1, self.horizon + 1)
         index = pd.MultiIndex.from_product([self._names(), steps], names=["series", "horizon"])
         shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
@@ -137,13 +138,18 @@ class SeasonalPredictor(IntervalPredictor):
                 blocks.append(kernel.ahead(state)[0])
         return np.concatenate(blocks)[:steps]
 
-    def _settings(self) -> kernel.Settings:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self._state is not None:
+            self._state = kernel.named(self._state, self.period, self.horizon)
+
+    def _settings(self) -> Settings:
         normal = NormalDist().inv_cdf(0.5 + self.level / 2) * sqrt(pi / 2)
-        return kernel.Settings(float(self.memory), float(self.level), normal)
+        return Settings(float(self.memory), float(self.level), normal)
 
     def _new_state(self, series: int) -> kernel.State:
-        parts = kernel.shapes(self.period, self.horizon)
-        needed = 8 * series * sum(prod(shape) for part in parts for shape in part)
+        arrays = (array for part in kernel.layout(self.period, self.horizon) for array in part)
+        needed = series * sum(prod(shape) * np.dtype(kind).itemsize for shape, kind in arrays)
         if needed > _MOST_BYTES:
             raise ValueError(
                 f"data has {series} series, which at horizon {self.horizon} would take "

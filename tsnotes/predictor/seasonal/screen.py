@@ -1,75 +1,76 @@
-"""Which values are too wild to learn from, and where a series' floor is."""
+"""Which values are outliers, not to be learned from, and where a series' floor is."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsnotes.core.compiled import inlined
 from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Floats
+from tsnotes.predictor.seasonal.settings import Settings
 
-_HIGH, _LOW, _LEAST, _TIES, _ROWS = range(5)
-_WILD, _WILD_IF_SPARSE = 1.5, 50.0  # ranges beyond the range
-_SPARSE = 0.8  # the share of its rows that such a series spends at its least value
-_FADING = 60  # periods over which the range shrinks towards the present value
-_STRIKES = 2  # a value that was wild so often at the same hour is a new habit
+#: The fading range; the least value, and how often that has come; and the rows.
+_RANGE = np.dtype([(name, "f8") for name in ("high", "low", "least", "ties", "rows")])
 
 
 class State(NamedTuple):
     """One series."""
 
-    bounds: Floats  # its fading range; its least value, how often that has come; its rows
-    strikes: Floats  # wild values running at each hour of the day, and then of the week
+    bounds: Any
+    repeats: Floats  # outliers running at each time of day, and then at each time of the week
 
 
-def shapes(period: int) -> list[tuple[int, ...]]:
-    """Those of the state's arrays."""
-    return [(5,), (8 * period,)]
+def layout(period: int) -> list[tuple[tuple[int, ...], Any]]:
+    """The shape and the type of each of the state's arrays."""
+    return [((1,), _RANGE), ((8 * period,), float)]
 
 
 @inlined
-def is_wild(state: State, t: int, value: float) -> bool:
-    """Whether to hold this value back. It counts the strikes."""
-    high, low, period = state.bounds[_HIGH], state.bounds[_LOW], len(state.strikes) // 8
-    reach = _WILD_IF_SPARSE if state.bounds[_TIES] > _SPARSE * state.bounds[_ROWS] else _WILD
-    far, habit = is_far(value, low, high, reach), False
-    if high == low:  # a series that has never moved: the next such value will pass
-        state.bounds[_HIGH], state.bounds[_LOW] = max(high, value), min(low, value)
+def is_outlier(state: State, t: int, value: float, settings: Settings) -> bool:
+    """Whether to hold this value back. It counts the repeats."""
+    bounds, period = state.bounds[0], len(state.repeats) // 8
+    sparse = bounds.ties > settings.sparse * bounds.rows
+    far = is_far(
+        value, bounds.low, bounds.high, settings.sparse_reach if sparse else settings.reach
+    )
+    if bounds.high == bounds.low:  # a series that has never moved: the next such value will pass
+        bounds.high, bounds.low = max(bounds.high, value), min(bounds.low, value)
+    regular = False
     for slot in (t % period, period + t % (7 * period)):
-        habit |= state.strikes[slot] >= _STRIKES
-        state.strikes[slot] = state.strikes[slot] + 1 if far else 0
-    return bool(far and not habit)
+        regular |= state.repeats[slot] >= settings.repeats
+        state.repeats[slot] = state.repeats[slot] + 1 if far else 0
+    return bool(far and not regular)
 
 
 @inlined
-def accept(state: State, value: float, first: bool) -> None:
+def accept(state: State, value: float, first: bool, settings: Settings) -> None:
     """Widen the range to hold this value."""
-    bounds, rate = state.bounds, 8 / (_FADING * len(state.strikes))
+    bounds, rate = state.bounds[0], 8 / (settings.range_days * len(state.repeats))
     if first:
-        bounds[:_TIES], bounds[_TIES:] = value, 0
-    bounds[_ROWS] += 1
-    bounds[_HIGH] = max(value, bounds[_HIGH] + rate * (value - bounds[_HIGH]))
-    bounds[_LOW] = min(value, bounds[_LOW] + rate * (value - bounds[_LOW]))
-    bounds[_TIES] = 1 if value < bounds[_LEAST] else bounds[_TIES] + (value == bounds[_LEAST])
-    bounds[_LEAST] = min(value, bounds[_LEAST])
+        bounds.high, bounds.low, bounds.least, bounds.ties, bounds.rows = value, value, value, 0, 0
+    bounds.rows += 1
+    bounds.high = max(value, bounds.high + rate * (value - bounds.high))
+    bounds.low = min(value, bounds.low + rate * (value - bounds.low))
+    bounds.ties = 1 if value < bounds.least else bounds.ties + (value == bounds.least)
+    bounds.least = min(value, bounds.least)
 
 
 @inlined
 def floor(state: State) -> float:
     """The least value, if the series often rests there; else 0 if it has never been negative."""
-    least = state.bounds[_LEAST]
-    resting = state.bounds[_TIES] >= max(len(state.strikes) // 8, 10)
-    return float(least if resting else 0.0 if least >= 0 else -np.inf)
+    bounds = state.bounds[0]
+    resting = bounds.ties >= max(len(state.repeats) // 8, 10)
+    return float(bounds.least if resting else 0.0 if bounds.least >= 0 else -np.inf)
 
 
 @inlined
 def within(state: State, value: float) -> float:
     """The nearest value in the range."""
-    return float(min(max(value, state.bounds[_LOW]), state.bounds[_HIGH]))
+    return float(min(max(value, state.bounds[0].low), state.bounds[0].high))
 
 
 @inlined
-def tame(first: Floats) -> float:
+def clean(first: Floats) -> float:
     """A first period has no past to judge by. Blank what is far from its bulk; give the median."""
     low, high, known = _quantile(first, 0.1), _quantile(first, 0.9), 0
     for value in first:
