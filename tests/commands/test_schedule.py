@@ -112,6 +112,7 @@ def test_any_cuts_give_the_events_of_one_run(job, monkeypatch, command, seed):
 def test_a_mistyped_year_costs_only_its_rows(job, command, corrected, count):
     wrong = DATA.rename(index={when: when.replace(year=2042) for when in TIMES[800 : 800 + count]})
     assert f"Set aside {count} row" in job(command, wrong[: 800 + count])[1]
+    assert job(command, None) == ([], "")
     job(command, DATA if corrected else wrong)
     log = DATA if corrected else DATA.drop(TIMES[800 : 800 + count])
     assert last_word(job.told) == last_word(job(command, log, state=None)[0])
@@ -299,3 +300,94 @@ def test_a_pipe_carries_on_from_each_series_own_place(job, run, monkeypatch):
         out = run("detect", "-", "--state", "state", "--format", "json")[1]
         job.told += map(json.loads, out.splitlines())
     assert last_word(job.told) == last_word(whole)
+
+
+@both
+@pytest.mark.parametrize("corrected", [True, False])
+def test_a_job_comes_back_from_a_leap_that_it_believed(job, command, corrected):
+    wrong = DATA.rename(index={when: when.replace(month=3) for when in TIMES[800:805]})
+    job(command, wrong[:805])
+    log = DATA if corrected else wrong
+    assert "misdated" in job(command, log[:850])[1]
+    notices, err = job(command, log)
+    assert TIMES[900].isoformat() in [one["start"] for one in notices]
+    assert "Skipped" not in err
+
+
+@pytest.mark.parametrize("state", [None, "state"])
+def test_a_year_mistyped_into_the_past_hides_no_outage(job, state):
+    log = DATA[:890].drop(TIMES[700:800]).rename(index={TIMES[300]: TIMES[300].replace(year=2023)})
+    notices, err = job("detect", log, state=state)
+    assert ("too far before" in err, [one["kind"] for one in notices]) == (True, ["silent"] * 4)
+
+
+def test_a_renamed_series_is_known_by_its_readings(job):
+    job("detect", DATA[:700])
+    for rows in (slice(690, 800), slice(800, 950)):
+        notices, err = job("detect", DATA[rows].rename(columns={"b": "bee"}))
+        assert err == ""
+    assert [one["series"] for one in notices] == ["b"]
+
+
+def test_a_metric_is_known_by_its_labels(job):
+    def answer(rows, **hosts):
+        seconds = TIMES[rows].as_unit("s").asi8.tolist()
+        pairs = {name: [*zip(seconds, map(str, DATA[name][rows]), strict=True)] for name in hosts}
+        found = [{"metric": {"host": k, "job": hosts[k]}, "values": v} for k, v in pairs.items()]
+        return json.dumps({"status": "success", "data": {"result": found}})
+
+    job("detect", answer(slice(700), b="web", c="web"))
+    assert "no rows yet" in job("detect", answer(slice(0)))[1]
+    assert job("detect", answer(slice(700, 705), b="web")) == ([], "")
+    notices, err = job("detect", answer(slice(705, 950), b="web", c="web", d="db"))
+    assert ([one["series"] for one in notices], "afresh: d db." in err) == (["b"], True)
+
+
+def test_keys_that_are_numbers_or_several_keep_their_series(job):
+    rows = long(DATA[:950])
+    rows = rows.assign(site=rows["tag"] > "b", tag=rows["tag"].map(ord) % 2 + 101)
+    rows["site"] = rows["site"].map({True: "north", False: "south"})
+    for part in (rows[:3600], rows[3600:3602], rows[3602:3603], rows[3603:]):
+        assert job("detect", part)[1] == ""
+    assert last_word(job.told) == last_word(job("detect", rows, state=None)[0])
+
+
+@pytest.mark.parametrize("cut", [720, 735, 780, 800])
+def test_a_rotated_file_may_begin_in_the_hour_that_comes_twice(job, cut):
+    times = pd.date_range("2025-10-25 14:00", periods=950, freq="min", tz="Europe/Warsaw")
+    log = DATA[:950].set_axis(times.tz_localize(None).rename("time"))
+    for part in (log[:cut], log[cut : cut + 30], log[cut + 25 :]):
+        assert job("detect", part, "--zone", "Europe/Warsaw")[1] == ""
+    assert {one["start"] for one in job.told} == {times[900].isoformat()}
+
+
+def test_rows_that_two_files_share_are_not_added_up(run):
+    DATA[:800].to_csv("log1.csv")
+    DATA[780:890].to_csv("log2.csv")
+    flags = "--every", "3min", "--duplicates", "sum", "--state", "state"
+    assert run("detect", "log?.csv", *flags)[:2] == (0, "")
+
+
+def test_a_file_keeps_its_name_while_its_neighbour_is_empty(run):
+    for rows, other in ((slice(800), slice(800)), (slice(800, 805), slice(0))):
+        DATA["a"][rows].rename("value").to_csv("pump.csv")
+        DATA["b"][other].rename("value").to_csv("fan.csv")
+        status, out, err = run("detect", "pump.csv", "fan.csv", "--state", "state")
+    assert (status, out, "afresh" in err) == (0, "", False)
+
+
+def test_a_job_outlives_a_torn_line_a_change_of_offset_and_a_young_file(job):
+    lines = DATA[:950].to_csv().splitlines(keepends=True)
+    lines[500] = lines[500][:30]
+    lines[600:] = [line.replace(":00,", ":00+01:00,") for line in lines[600:]]
+    notices, err = job("detect", "\0" * 99 + "".join(lines))
+    assert (notices[0]["start"], "line 501" in err) == (TIMES[900].isoformat(), True)
+    young = DATA[1440:].to_csv(date_format="%d.%m.%Y %H:%M")
+    assert job("detect", young)[0][0]["start"] == TIMES[1440].isoformat()
+
+
+def test_a_log_that_ends_its_lines_is_awaited_however_long(job):
+    job("detect", DATA[:700])
+    Path("log.csv").write_text(DATA[:801].to_csv()[:-6])
+    os.utime("log.csv", (0, time.time() - 600))
+    assert job("detect", None)[0] == []

@@ -4,22 +4,24 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns
-from tsnotes.commands.history import History
+from tsnotes.commands.history import History, without_strays
 from tsnotes.commands.places import PATIENCE, Place
 from tsnotes.commands.progress import working
 from tsnotes.core.display import listing
-from tsnotes.reading import following, logs
+from tsnotes.reading import following, logs, metrics
 from tsnotes.reading.offsets import Offsets
-from tsnotes.reading.problems import warn
+from tsnotes.reading.problems import ReadError, warn
 from tsnotes.reading.reader import Options
 
 Ready = dict[str, pd.Series]
+_LATELY = 500  # rows
 
 
 class Feed:
@@ -45,14 +47,16 @@ class Feed:
         place.grown = changed if place.grown is None else place.grown
         with working("reading"):
             if not self.arguments.state:
-                self.log = logs.Log(logs.read_finished(paths, self.options), False, len(paths))
+                frame = without_strays(logs.read_finished(paths, self.options))
+                self.log = logs.Log(frame, False, len(paths))
                 return True
-            if not (
-                log := logs.read_growing(paths, self.options, {*known, *self.arguments.column})
-            ):
-                return False
+            log = self._growing(paths, {*known, *self.arguments.column})
+        if not log:
+            return False
         frame = place.history.on_same_clock(log.frame, self.offsets)
-        self.log = log._replace(frame=frame)
+        frame = without_strays(frame) if place.history.recent is None else frame
+        frame = place.recognised(frame, lasting=len(paths) == 1)
+        self.log, place.ended = log._replace(frame=frame), place.ended or log.ended
         self._require_grown(frame)
         newest = place.history.newest
         if place.add(frame, self.options):
@@ -78,7 +82,9 @@ class Feed:
         patience = PATIENCE if self.log.long or self.log.files > 1 else 0
         ready = self.place.together(names, self.options, self.log.long, patience)
         self.place.forget(frame, names)
-        return ready.loc[:, ready.columns.isin(frame.columns) | ready.notna().any()]
+        # A slow tag need not be in every file.
+        lately = self.place.history.recent.tail(max(len(ready), _LATELY)).dropna(axis=1, how="all")
+        return ready.loc[:, ready.columns.isin([*frame, *lately])]
 
     def each(self, known: list[str]) -> Iterator[Ready]:
         """Each series' rows from the files, if those have any. Some series are `known` already."""
@@ -124,6 +130,26 @@ class Feed:
             yield dict(batch.items())
         if newest is not None:
             warn(f"The input ended before {newest}, which was already seen, so no row was new.")
+
+    def _growing(self, paths: list[Path], known: set[str]) -> logs.Log | None:
+        if self.arguments.stale and not any(path.exists() for path in paths):
+            warn(f"{paths[0]} is not there.")
+            return None
+        place, newest = self.place, self.place.history.newest
+
+        def read(options: Options) -> Any:
+            with metrics.keeping(place.labelled):
+                return logs.read_growing(paths, options, known, place.ended)
+
+        try:
+            return read(self.options)
+        except ReadError as error:
+            if "--dates" not in str(error) or not isinstance(newest, pd.Timestamp):
+                raise
+        # A young file cannot tell days from months, but the log must carry on where it was.
+        flags = shared.reading(self.arguments)
+        both = [read(Options.checked(**flags | {"dates": order})) for order in ("dmy", "mdy")]
+        return min(both, key=lambda log: abs(log.frame.index[-1].value - newest.value))
 
     def _names(self, frame: pd.DataFrame, known: list[str]) -> list[str]:
         """The series to watch. One that has stopped coming is among them, as it is silent."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import counted
+from tsnotes.core.tables import Ints
 from tsnotes.reading.offsets import Offsets
 from tsnotes.reading.problems import warn
 
@@ -15,6 +16,7 @@ _MOST_ROWS, _FEWEST_ROWS, _MOST_CELLS = 20_000, 100, 1_000_000
 #: A leap in time is this many times the longest gap before it. It is believed once it has so many
 #: rows beyond it, unless it lands in the future.
 _LEAP, _WITNESSES = 10, 3
+_MOST_UNDONE = 100  # rows beyond a leap that later ones can still disprove
 
 
 @dataclass
@@ -22,14 +24,17 @@ class History:
     """The `recent` readings, which are all that have come `since` a row, or else ever.
 
     Of earlier rows, `older` has a first and a last one, and each series' count of readings between.
-    Rows beyond a leap in time are set `aside`. `offset` is the log's latest, in minutes from UTC.
+    Rows beyond a leap in time are set `aside`, and those times that the log has come back from are
+    `disproved`. `offset` is the log's latest, in minutes from UTC; it is `mixed` if some lack one.
     """
 
     recent: Any = None
     since: Any = None
     older: tuple[Any, Any, pd.Series] | None = None
     aside: Any = None
+    disproved: Any = None
     offset: int | None = None
+    mixed: bool = False
 
     @property
     def newest(self) -> Any:
@@ -49,21 +54,40 @@ class History:
         zone, had = frame.index.tz, (frame.index if self.recent is None else self.newest).tz
         if zone and had:
             self.offset = _offset(frame.index[-1:], offsets)
-            return frame.tz_convert(had)
+            return self._second_pass(frame.tz_convert(had))
         if not zone and not had:
             return frame
         if self.offset is None:
             self.offset = _offset(frame.index[:1], offsets) if zone else 0
         clock = datetime.timezone(datetime.timedelta(minutes=self.offset))
         which = "earlier" if zone else "new"
-        warn(
-            f"Only the {'new' if zone else 'earlier'} times have an offset, so the {which} ones "
-            f"are taken to be in {clock}. To follow summer time, start a new --state with --zone."
-        )
+        if not self.mixed:
+            warn(
+                f"Only the {'new' if zone else 'earlier'} times have an offset, so the {which} "
+                f"ones are taken to be in {clock}. To follow summer time, start a new --state "
+                "with --zone."
+            )
+        self.mixed = True
         if zone:
             return frame.tz_convert(clock).tz_localize(None)
         offsets.otherwise = self.offset
         return frame.tz_localize(clock).tz_convert(had)
+
+    def go_back(self, frame: pd.DataFrame) -> Any:
+        """Undo a recent leap if these rows carry on from before it. Return the last time kept."""
+        if not isinstance(self.newest, pd.Timestamp):
+            return None
+        known = self.recent.index
+        unseen = frame.index.difference(known)
+        row = known.searchsorted(unseen[-1]) if len(unseen) else 0
+        if row not in _leaps(known) or len(known) - row > _MOST_UNDONE:
+            return None
+        warn(
+            f"The log carries on from {known[row - 1]}, so the rows from {known[row]} on seem to "
+            "have been misdated. Their events stand, and the rows that follow are judged."
+        )
+        self.recent, self.disproved = self.recent.iloc[:row], known[row:]
+        return self.newest
 
     def add(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Take in some rows, oldest first. Return their readings that are new, or have changed."""
@@ -103,20 +127,53 @@ class History:
         known = frame.index[:0] if self.recent is None else self.recent.index
         if self.aside is not None and self.aside.index[0] < frame.index[0]:  # the file has moved on
             frame = frame.combine_first(self.aside)
-        times, self.aside = known.union(frame.index), None
-        gaps = np.diff(times.asi8).astype(float)
-        leaps = np.flatnonzero(gaps[1:] > _LEAP * np.maximum.accumulate(gaps)[:-1]) + 2
+        times, told, self.aside = known.union(frame.index), self.aside, None
+        witnesses = times if self.disproved is None else times[~times.isin(self.disproved)]
         tomorrow = pd.Timestamp.now(times.tz) + pd.Timedelta(days=1)
-        for row in leaps[leaps > 2 * _WITNESSES]:
-            doubted = len(times) - row < _WITNESSES or times[row - 1] < tomorrow < times[row]
+        for row in _leaps(times):
+            few = (witnesses >= times[row]).sum() < _WITNESSES
+            doubted = few or times[row - 1] < tomorrow < times[row]
             if doubted and (self.recent is None or times[row] > self.newest):
                 frame, self.aside = frame[frame.index < times[row]], frame.loc[times[row] :]
-                warn(
-                    f"Set aside {counted(len(self.aside), 'row')} from {times[row]} on, as too far "
-                    f"after {times[row - 1]}. If that time is right, later rows will bear it out."
-                )
+                if told is None or not told.index.equals(self.aside.index):
+                    warn(
+                        f"Set aside {counted(len(self.aside), 'row')} from {times[row]} on, as too "
+                        f"far after {times[row - 1]}. If that time is right, later rows will bear "
+                        "it out."
+                    )
                 break
         return frame
+
+    def _second_pass(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A file that begins in the hour that autumn repeats cannot say in which pass; we can."""
+        later = frame.index + pd.Timedelta(hours=1)
+        twice = later.tz_localize(None) == frame.index.tz_localize(None)
+        if self.recent is None or not twice[0] or frame.index[0] > self.newest:
+            return frame
+        copy = frame[:1].eq(self.recent.reindex_like(frame[:1])).sum(axis=None)
+        if 2 * copy > frame[:1].count().sum() or later[twice].isin(frame.index).any():
+            return frame
+        return frame.set_axis(frame.index.where(~twice, later)).sort_index()
+
+
+def without_strays(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without first rows that lie a leap before the rest. They would make such gaps seem usual."""
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        return frame
+    early = len(frame) - _leaps(frame.index[::-1])
+    if count := int(early[early < _WITNESSES].max(initial=0)):
+        warn(
+            f"Left out {counted(count, 'row')} from {frame.index[0]} on, as too far before "
+            f"{frame.index[count]}. Is that date mistyped?"
+        )
+    return frame.iloc[count:]
+
+
+def _leaps(times: pd.DatetimeIndex) -> Ints:
+    """The rows that come after a leap."""
+    gaps = np.abs(np.diff(times.asi8)).astype(float)
+    rows = np.flatnonzero(gaps[1:] > _LEAP * np.maximum.accumulate(gaps)[:-1]) + 2
+    return rows[rows > 2 * _WITNESSES]
 
 
 def _offset(time: pd.DatetimeIndex, offsets: Offsets) -> int:

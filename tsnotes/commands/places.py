@@ -26,7 +26,8 @@ class Place:
     """For each series, the last row that was `judged`, and the last that is `final`.
 
     The rows between those were blank, so readings may yet be put there. `lags` has the rows by
-    which each series was last behind. The log was last seen to have `grown` at this Unix time.
+    which each series was last behind. The log was last seen to have `grown` at this Unix time, and
+    to have `ended` its last line. `aliases` and `labelled` keep each series under its first name.
     """
 
     history: History = field(default_factory=History)
@@ -34,6 +35,9 @@ class Place:
     final: dict[str, Any] = field(default_factory=dict)
     lags: dict[str, int] = field(default_factory=dict)
     grown: float | None = None
+    ended: bool = False
+    aliases: dict[str, str] = field(default_factory=dict)
+    labelled: dict[str, str] = field(default_factory=dict)
 
     def skip(self, label: Any, names: list[str]) -> None:
         """Take these series as judged up to a row."""
@@ -41,6 +45,9 @@ class Place:
 
     def add(self, frame: pd.DataFrame, options: Options) -> bool:
         """Take in some rows, and tell of readings that come too late. Return whether any is new."""
+        if (back := self.history.go_back(frame)) is not None:
+            for marks in (self.judged, self.final):
+                marks |= {name: min(label, back) for name, label in marks.items()}
         before = (frame[:0] if self.history.recent is None else self.history.recent).notna()
         new = self.history.add(frame)
         new, late = new.loc[:, new.notna().any()], {}
@@ -57,6 +64,27 @@ class Place:
             which = listing([f"{name} {_span(times)}" for name, times in late.items()])
             warn(f"Skipped {count} that came or changed after later ones were judged: {which}.")
         return bool(new.shape[1])
+
+    def recognised(self, frame: pd.DataFrame, lasting: bool) -> pd.DataFrame:
+        """The rows, with each series that has only changed its name under the old one.
+
+        It is known by its readings, where they overlap those remembered. That is `lasting` unless
+        the names come from the files, and so may pass to another series.
+        """
+        recent = self.history.recent
+        frame = frame.rename(columns={k: v for k, v in self.aliases.items() if v not in frame})
+        if recent is None:
+            return frame
+        times = frame.index.intersection(recent.index)
+        old = recent.loc[times, recent.columns.difference(frame.columns)]
+        found = {}
+        for name in frame.columns.difference(recent.columns) if len(old.columns) else ():
+            now = frame.loc[times, name]
+            equal, both = old.eq(now, axis=0).sum(), old[now.notna()].count()
+            if len(same := old.columns[(equal == both) & (both > 0)]) == 1 and now.nunique() > 1:
+                found[name], old = same[0], old.drop(columns=same)
+        self.aliases |= found if lasting else {}
+        return frame.rename(columns=found)
 
     def table(self, options: Options, long: bool, start: Any = None) -> pd.DataFrame:
         """The rows that are remembered, from `start` on, in the steps of ``--every``."""
@@ -81,8 +109,8 @@ class Place:
         for (name, series), stop in zip(table.items(), stops, strict=True):
             first, final = (_after(table, marks.get(name)) for marks in (self.judged, self.final))
             if len(filled := np.flatnonzero(series.iloc[final:first].notna())):
-                first = final + filled[0]
-                resumed.append(f"{name} from {table.index[first]}")
+                first, behind_by = final + filled[0], first - final - filled[0]
+                resumed += [f"{name} from {table.index[first]}"] * int(behind_by > 1)
             ready[name] = rows = series.iloc[first:stop]
             if len(rows):
                 self.judged[name] = rows.index[-1]
@@ -91,7 +119,7 @@ class Place:
         if resumed:
             warn(
                 f"Some readings came after their rows were taken as blank: {listing(resumed)}. "
-                "They are judged now, and a silence that was told there was only a delay."
+                "They are judged now, and any silence that was told there was only a delay."
             )
         return ready
 

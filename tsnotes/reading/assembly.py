@@ -169,7 +169,7 @@ def combine(
     if len(frames) == 1:
         return frames[0]
     headers, titled = [column for frame in frames for column in frame], []
-    for label, frame in zip(_short_names([chain[0] for chain in chains]), frames, strict=True):
+    for label, frame in zip(short_names([chain[0] for chain in chains]), frames, strict=True):
         if {*names.PRICES} <= {*frame} or any(headers.count(column) > 1 for column in frame):
             titled += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
         else:
@@ -177,7 +177,7 @@ def combine(
     return pd.concat(frames, axis=1, sort=True).set_axis(names.unique(titled), axis=1)
 
 
-def _short_names(parts: list[Part]) -> list[str]:
+def short_names(parts: list[Part]) -> list[str]:
     """A short name for each file: its ticker, its own name, or else that of its folder."""
     paths = [PurePath(part.name) for part in parts]
     stems = [

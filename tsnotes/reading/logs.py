@@ -1,9 +1,7 @@
 """A log, read again and again as it grows: it may stop anywhere, or have no rows yet."""
 
-import codecs
-import re
-import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,29 +9,46 @@ import pandas as pd
 
 from tsnotes.reading import assembly, names, sources
 from tsnotes.reading.body import Body
-from tsnotes.reading.problems import ReadError, gathered, held, warn
+from tsnotes.reading.problems import ReadError, gathered, held
 from tsnotes.reading.reader import Options
 from tsnotes.reading.spans import unfinished
-from tsnotes.reading.tickers import find_keys
+from tsnotes.reading.tails import whole_lines
+from tsnotes.reading.tickers import codes, find_keys
 
-_RECENT = 60  # seconds
-_BUFFER = 4096  # a writer that buffers may pause for long, but only after a multiple of these bytes
+_MOST_KEYS = 3  # that are tried together, to find the known series
 
 
 class Log(NamedTuple):
-    """Readings at their own times. Where a row is `long`, it holds one series alone."""
+    """Readings at their own times. Where a row is `long`, it holds one series alone.
+
+    `ended` says whether every file's last line had its end.
+    """
 
     frame: pd.DataFrame
     long: bool
     files: int
+    ended: bool = False
 
 
-def read_growing(paths: list[Path], options: Options, known: Collection[str]) -> Log | None:
-    """The readings so far, or None if there are none. Series keep their `known` names."""
+def read_growing(
+    paths: list[Path], options: Options, known: Collection[str], ended: bool
+) -> Log | None:
+    """The readings so far, or None if there are none. Series keep their `known` names.
+
+    If the log has `ended` its last line before, an unended one is not finished.
+    """
     with gathered():
-        found = [pair for path in paths for pair in _whole_lines(path, options)]
-        keys = [_keys(body, known) for body, _ in found]
-        return _log(found, keys, options) if found else None
+        files = [whole_lines(path, options, ended) for path in paths]
+        found = [pair for pairs, _ in files for pair in pairs]
+        if not found:
+            return None
+        log = _log(found, [_keys(body, known) for body, _ in found], options)
+    if len(found) == 1 and not log.frame.columns.isin(list(known)).any():
+        # The files that stood beside this one, and made it need a name, may be empty now.
+        [name] = assembly.short_names([assembly.Part(found[0][0].name, log.frame, None)])
+        own = {c: n for c in log.frame for n in (name, f"{name} {c}") if n in known}
+        log = log._replace(frame=log.frame.rename(columns=own))
+    return log._replace(ended=all(whole for _, whole in files))
 
 
 def read_finished(paths: list[Path], options: Options) -> pd.DataFrame:
@@ -66,65 +81,25 @@ def _log(found: list[tuple[Body, bool]], keys: list[pd.DataFrame], options: Opti
             else part
             for part in parts
         ]
-    return Log(plain.combined(parts), long, len(parts))
-
-
-def _whole_lines(path: Path, options: Options) -> list[tuple[Body, bool]]:
-    """A file's bodies, without a last line that is still being written."""
-    name, data, hints = sources.open_bytes(path, options.hints)
-
-    def bodies(text: bytes) -> list[tuple[Body, bool]]:
-        if re.fullmatch(rb"[\s\0\[\]\xef\xbb\xbf\xfe\xff]*", text):
-            warn(f"{name} has no rows yet.")
-            return []
-        return [pair for one in sources.unpack(name, text, hints) for pair in _rows(one, options)]
-
-    if not path.is_file() or (end := _end_of_lines(data)) == len(data):
-        return bodies(data)
-    busy = time.time() - path.stat().st_mtime < _RECENT or len(data) % _BUFFER == 0
-    if not busy:
-        try:
-            return bodies(data)
-        except ReadError:
-            if not end:
-                raise
-    warn(f"{name} stops in mid-line, so its last row waits for the next run.")
-    return bodies(data[:end])
-
-
-def _end_of_lines(data: bytes) -> int:
-    """The size without an unfinished line. What is not lines of text has none."""
-    if data.startswith(codecs.BOM_UTF16_LE):
-        return data.rfind(b"\n\0") + 2 if b"\n\0" in data else 0
-    if data.startswith(codecs.BOM_UTF16_BE) or sources.is_lines(data):
-        return data.rfind(b"\n" if b"\n" in data else b"\r") + 1
-    return 0 if data.startswith(b"{") and not re.search(rb"[}\n]", data) else len(data)
-
-
-def _rows(text: sources.Source, options: Options) -> Iterator[tuple[Body, bool]]:
-    try:
-        yield options.body(text), text.records
+    try:  # rows that two files share are copies, if they agree, and must not be added up
+        frame = plain._replace(duplicates=None).combined(parts)
     except ReadError:
-        lines = re.findall(rb"(?m)^(?!#).*\w.*", text.data[:1_000_000])
-        if len(lines) > 3 or any(re.search(rb"\d", line) for line in lines[1:]):
-            raise
-        if lines and re.match(rb'[\s"]*\d', lines[0]):  # not a header, but a bad row
-            raise
-        warn(f"{text.name} has no rows yet.")
+        frame = plain.combined(parts)
+    return Log(frame, long, len(parts))
 
 
 def _keys(body: Body, known: Collection[str]) -> pd.DataFrame:
     """The columns that tell the series apart, though this file may show only one series."""
     found, texts = find_keys(body), body.texts.reset_index(drop=True)
-    codes = [c for c in body.values if names.is_code(c) and (body.values[c] % 1 == 0).all()]
-    codes = codes if len(codes) < body.values.shape[1] else []
-    texts = texts.assign(**{c: body.values[c].to_numpy("int64") for c in codes if c not in texts})
+    numbers = codes(body.values).reset_index(drop=True)
+    texts = texts.assign(**{c: numbers[c] for c in numbers if c not in texts})
     texts = texts.loc[:, texts.notna().all()]
     fixed = [c for c in texts if c in found or texts[c].nunique() == 1]
-    for keys in (found, *(texts[[c]] for c in texts), texts[fixed]) if known else ():
+    several = (c for n in range(2, _MOST_KEYS + 1) for c in permutations(fixed[:6], n))
+    for keys in (found, *(texts[list(c)] for c in (*zip(texts), *several))) if known else ():
         if any(label in known for label in assembly.labels(body.values, keys)):
             return keys
-    if found.shape[1] or body.values.shape[1] > 1:
+    if found.shape[1] or body.values.shape[1] - numbers.shape[1] > 1:
         return found
     words = names.TICKER_WORDS | names.LABEL_WORDS
     tags = [c for c in fixed if names.key(c) in words or names.is_tag(c, list(body.values))]

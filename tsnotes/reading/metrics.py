@@ -2,20 +2,41 @@
 
 import csv
 import io
+import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from tsnotes.reading import names
 
 _BOOKKEEPING = frozenset(["", "result", "table", "_start", "_stop", "_time", "_value"])
+_NAMED: ContextVar[dict[str, str] | None] = ContextVar("named", default=None)
+
+
+@contextmanager
+def keeping(named: dict[str, str]) -> Iterator[None]:
+    """In this block, a set of labels keeps the name that it is `named` by. New ones are added."""
+    token = _NAMED.set(named)
+    try:
+        yield
+    finally:
+        _NAMED.reset(token)
 
 
 def titles(labels: list[dict[str, str]]) -> list[str]:
     """Each series' name: the labels that differ among them; for a lone one, what it measures."""
-    keys = list(dict.fromkeys(key for one in labels for key in one))
-    telling = [key for key in keys if len({one.get(key) for one in labels}) > 1]
+    named = {} if (kept := _NAMED.get()) is None else kept
+    marks = [json.dumps(one, sort_keys=True) for one in labels]
+    every = [*labels, *(json.loads(mark) for mark in named.keys() - set(marks))]
+    keys = list(dict.fromkeys(key for one in every for key in one))
+    telling = [key for key in keys if len({one.get(key) for one in every}) > 1]
     telling = telling or [key for key in keys if key in ("__name__", "_field")] or keys
-    return names.unique([" ".join(str(one[k]) for k in telling if one.get(k)) for one in labels])
+    new = {mark: one for mark, one in zip(marks, labels, strict=True) if mark not in named}
+    fresh = [" ".join(str(one[k]) for k in telling if one.get(k)) for one in new.values()]
+    named |= zip(new, names.unique([*named.values(), *fresh])[len(named) :], strict=True)
+    return names.unique([named[mark] for mark in marks])
 
 
 def from_prometheus(value: Any) -> list[dict[str, Any]] | None:

@@ -37,10 +37,7 @@ def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
     keys = varied[stated[:1]]
     if times is None:
         return keys
-    codes = [
-        c for c in values if names.is_code(c) and values.shape[1] > 1 and (values[c] % 1 == 0).all()
-    ]
-    others = pd.concat([varied.drop(columns=list(keys)), values[codes].astype("int64")], axis=1)
+    others = pd.concat([varied.drop(columns=list(keys)), codes(values)], axis=1)
 
     def repeats(columns: pd.DataFrame) -> int:
         return int(
@@ -66,6 +63,13 @@ def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
     # The invoices and products of a shop's log tell its rows apart, but are no series.
     cells = len(more.drop_duplicates()) * times.nunique()
     return more if cells < max(100 * len(times), 1e6) else keys
+
+
+def codes(values: pd.DataFrame) -> pd.DataFrame:
+    """The columns of whole numbers that may only name a series, as a store's or a tag's do."""
+    titles = list(values) if values.shape[1] > 1 else []
+    named = [c for c in titles if names.is_code(c) or names.is_tag(c, titles)]
+    return values[[c for c in named if (values[c] % 1 == 0).all()]].astype("int64")
 
 
 def with_steps(body: Body) -> Body:
