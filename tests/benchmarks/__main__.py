@@ -16,6 +16,7 @@ SUITES = [
     "anomalies",
     "regularities",
     "rain",
+    "drift",
     "predictor",
     "day_ahead",
     "models",

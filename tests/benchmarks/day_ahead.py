@@ -1,7 +1,7 @@
-"""`SeasonalPredictor` beside river and statsforecast, a day ahead, each on one core.
+"""`SeasonalPredictor` beside river, statsforecast and Chronos-2, a day ahead, on one core.
 
 For each series, river's models get the settings that do best on the very days that are scored. MSTL
-is slow, so its settings are chosen on every twentieth of them.
+and Chronos-2 are slow, so theirs are chosen on every twentieth of them.
 With ``--record``, the scores are written for the field test's page to read.
 """
 
@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import rivals
-from tests.benchmarks.measure import Row, grid, growth, machine, race, speedup
+from tests.benchmarks.measure import Row, grid, growth, race, speedup, update
 from tsnotes.predictor import SeasonalPredictor
 from tsnotes.studies.predictor.field_test import study
 
 PEERS = []
-results = []
+results, by_day = [], {}
 
 #: For each rival: its library, its function, its settings, and the days between trial forecasts.
 RIVALS = {
@@ -50,6 +50,7 @@ RIVALS = {
         grid(weeks=[4, 8, 16], windows=[{}, {"seasonal_deg": 0}]),
         20,
     ),
+    "Chronos-2, pretrained": ("pretrained", "chronos", grid(weeks=[4, 8, 16]), 20),
 }
 
 
@@ -61,24 +62,31 @@ def tried(y, starts, library, model, options):
         return np.nan_to_num(errors.mean(axis=(1, 2)), nan=np.inf), found
 
 
-def contest(name, y):
-    def note(model, error, seconds, about):
-        scores = {"error": round(error, 5), "seconds": round(seconds, 2), "settings": about}
-        results.append({"model": model, "series": name} | scores)
+def note(model, name, error, seconds, about):
+    scores = {"error": round(error, 5), "seconds": round(seconds, 2), "settings": about}
+    results.append({"model": model, "series": name} | scores)
 
+
+def ours(name, y):
     (seconds,) = race(lambda: study.online(SeasonalPredictor(), y), rounds=2)
     error = ((study.online(SeasonalPredictor(), y) - study.days(y)) ** 2).mean()
-    note("SeasonalPredictor", error, seconds, "defaults")
-    starts = study.midnights(y)
-    for title, (library, model, options, every) in RIVALS.items():
-        best = options[tried(y, starts[::every], library, model, options)[0].argmin()]
-        (error,), found = tried(y, starts, library, model, [best])
-        note(title, error, found["seconds"], f"{found['version']}: {best}")
+    note("SeasonalPredictor", name, error, seconds, "defaults")
+
+
+def rival(title, name, y):
+    (library, model, options, every), starts = RIVALS[title], study.midnights(y)
+    best = options[tried(y, starts[::every], library, model, options)[0].argmin()]
+    (error,), found = tried(y, starts, library, model, [best])
+    note(title, name, error, found["seconds"], f"{found['version']}: {best}")
+    if library == "pretrained":  # the strongest rival, so the page tests the difference
+        by_day[name] = pd.Series(((found["forecasts"][0] - study.days(y)) ** 2).mean(axis=1))
 
 
 def rows():
     for name, y in study.standardised().items():
-        contest(name, y)
+        ours(name, y)
+        for title in RIVALS:
+            rival(title, name, y)
     table = pd.DataFrame(results).set_index(["model", "series"])
     seconds, errors = table["seconds"].groupby("model").sum(), table["error"].unstack()
     for title in RIVALS:
@@ -86,13 +94,17 @@ def rows():
         yield speedup(
             "A day ahead, three series", title, seconds["SeasonalPredictor"], seconds[title], target
         )
-    worst = 100 * (errors.loc["SeasonalPredictor"] / errors.loc[list(RIVALS)].min()).max()
-    yield Row("The worst error, in per cent", f"{worst:.1f}", "the best of those", worst, None, 100)
+    online = errors.loc[list(RIVALS)[:-1]].min()
+    worst = 100 * (errors.loc["SeasonalPredictor"] / online).max()
+    against = "the best of river and statsforecast"
+    yield Row("The worst error, in per cent", f"{worst:.1f}", against, worst, None, 100)
     noise = np.random.default_rng(0).normal(size=(672, 1000))
     runs = [lambda n=n: SeasonalPredictor().run(noise[:, :n]) for n in (100, 1000)]
     yield from growth("1,000 series of four weeks", *runs, "100 series")
 
 
 def record():
-    table = pd.DataFrame(results).assign(machine=machine())
-    table.to_csv(study.RECORD, index=False, lineterminator="\n")
+    update(study.RECORD, results, ["model", "series"])
+    pd.DataFrame(by_day).to_csv(
+        study.CHRONOS, index=False, float_format="%.4g", lineterminator="\n"
+    )

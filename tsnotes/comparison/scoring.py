@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tsnotes import soft, statistical
+from tsnotes.comparison.entrants import checked_inputs, lineup
 from tsnotes.core import checks
 from tsnotes.core.display import Formats, listing, p_value
 from tsnotes.core.forecaster import Forecaster
-from tsnotes.core.tables import Data, Floats, as_series, as_table
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.evaluation import Drift, Mean, Naive, Scorecard, backtest, diebold_mariano, holm
-from tsnotes.evaluation.backtesting import aligned, by_name
+from tsnotes.evaluation.backtesting import by_name
 from tsnotes.statistical.model import require_variation
 
 FORMATS: Formats = {
@@ -25,76 +25,7 @@ FORMATS: Formats = {
     "coverage": ".0%",
     "seconds": ".2g",
 }
-STATISTICAL, SOFT = ("AR", "ARIMA", "ARX", "TAR", "STAR", "Prophet"), ("Mamdani", "TSK", "ANFIS")
-_LONGEST_ORDER, _LONGEST_DELAY = 4, 6
 _FEWEST_ROWS, _FEWEST_ORIGINS = 40, 10
-
-
-def lineup(
-    past: Data,
-    exog: Data | None = None,
-    *,
-    order: int | None = None,
-    period: int | None = None,
-    seed: int = 0,
-) -> dict[str, Forecaster]:
-    """One model of each family, with its settings chosen from `past` alone.
-
-    The Box-Jenkins loop gives ARIMA its orders and any drift. The soft models see differences if
-    the autoregression that BIC prefers may have a unit root, by the Dickey-Fuller test. The other
-    models always see levels.
-
-    Parameters
-    ----------
-    past : Series, array or list
-        One series, with no missing values.
-    exog : Series or DataFrame, optional
-        Outside inputs, for ARX and the soft models. BIC picks their delay, up to 6.
-    order : int, optional
-        The lags of every autoregression. By default BIC picks it, up to 4.
-    period : int, optional
-        The length of a season in rows, for Prophet.
-    seed : int
-        Seeds the models that draw anything.
-    """
-    y = as_series(past, "past", missing=False)
-    inputs = None if exog is None else _inputs(exog, past).to_numpy()
-    order = None if order is None else checks.integer("order", order)
-    chosen = statistical.box_jenkins(y, max_d=1).model
-    arima = statistical.ARIMA(chosen.order, constant=chosen.constant)
-    orders = range(1, _LONGEST_ORDER + 1)
-    best = min(orders, key=lambda p: statistical.AR(p).fit(y.iloc[_LONGEST_ORDER - p :]).bic_)
-    # With its own, longer lags the test takes cycles for wandering, and changes hide their level.
-    order, wanders = order or best, statistical.adf(y, best - 1).pvalue >= 0.05
-    models: dict[str, Forecaster] = {"AR": statistical.AR(order), "ARIMA": arima}
-    delay = 1
-    if inputs is not None:
-        delay = _best_delay(y.to_numpy(), inputs, order)
-        models["ARX"] = statistical.ARX(order, 1, delay)
-    models["TAR"] = statistical.TAR(order, None, seed=seed)
-    models["STAR"] = statistical.STAR(order, None, seed=seed)
-    models["Prophet"] = statistical.Prophet(period, seed=seed, inputs=exog is None)
-    regressors = {
-        "Mamdani": soft.Mamdani(output_sets=15),
-        "TSK": soft.TSK(seed=seed),
-        "ANFIS": soft.ANFIS(validation=0.2, seed=seed),
-    }
-    for name, regressor in regressors.items():
-        models[name] = soft.FuzzyAR(regressor, order, delay=delay, differences=wanders)
-    return models
-
-
-def _inputs(exog: Data, data: Data) -> pd.DataFrame:
-    as_table(exog, "exog", missing=False)
-    return aligned(exog, data)
-
-
-def _best_delay(y: Floats, inputs: Floats, order: int) -> int:
-    def bic(delay: int) -> float:
-        same_rows = slice(max(order, _LONGEST_DELAY) - max(order, delay), None)
-        return statistical.ARX(order, 1, delay).fit(y[same_rows], inputs[same_rows]).bic_
-
-    return min(range(1, _LONGEST_DELAY + 1), key=bic)
 
 
 def scorecard(
@@ -144,7 +75,7 @@ def scorecard(
     checks.enough("The first part of data", cut, _FEWEST_ROWS, "to choose the models")
     checks.enough("The second part of data", len(y) - cut, 3 * horizon + 10, "to score them")
     require_variation(y.to_numpy()[:cut], "The first part of data")
-    inputs = None if exog is None else _inputs(exog, data)
+    inputs = None if exog is None else checked_inputs(exog, data)
     past = y.iloc[:cut], None if inputs is None else inputs.iloc[:cut]
     rivals = _entrants(models, partial(lineup, *past, order=order, period=period, seed=seed))
     naive: dict[str, Forecaster] = {"no change": Naive(), "drift": Drift(), "mean": Mean()}

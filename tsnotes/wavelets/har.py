@@ -20,7 +20,14 @@ _SLOPE, _LEVEL = 1.0, 3.0  # prior standard deviations: of a variance's weight, 
 
 
 def chances(
-    close: pd.Series, rows: Ints, *, window: int, cut: int, move: float, relative: bool
+    close: pd.Series,
+    rows: Ints,
+    *,
+    window: int,
+    cut: int,
+    move: float,
+    relative: bool,
+    sizes: bool = False,
 ) -> Floats:
     """The probability that the window after each of `rows` moves more than `move`.
 
@@ -42,6 +49,9 @@ def chances(
         The size *c* that counts as a large move.
     relative : bool
         Whether moves are in percent or in the data's units.
+    sizes : bool
+        Learn from the logarithm of each move, as the context detector does, and not only from
+        whether it was large. The result then ranks the rows, but is no calibrated probability.
 
     Returns
     -------
@@ -61,7 +71,13 @@ def chances(
         columns.append(slots[:, None] == np.unique(slots[:taught]))
     table = np.column_stack(columns)
     spreads = np.where(np.arange(table.shape[1]) < logs.shape[1], _SLOPE, _LEVEL)
-    weights = _logistic(table[:taught], moves > move * (1 + TIE), window / cut / spreads**2)
+    past, penalties = table[:taught], window / cut / spreads**2
+    if sizes:
+        target = np.log(moves / move + 0.1) - np.log(1.1)
+        normal = past.T @ past / taught + np.diag(penalties)
+        weights = np.linalg.solve(normal, target @ past / taught)
+    else:
+        weights = _logistic(past, moves > move * (1 + TIE), penalties)
     return np.asarray(special.expit((table[taught:] * weights).sum(axis=1)))
 
 

@@ -22,6 +22,16 @@ def mstl(weeks, windows):
     ]
 
 
+def chronos(weeks):
+    from chronos import BaseChronosPipeline
+
+    model = BaseChronosPipeline.from_pretrained("amazon/chronos-2", device_map="cpu")
+    pasts = [np.array(y[max(t - 168 * weeks, 0) : t], np.float32) for t in starts]
+    levels = np.linspace(0.05, 0.95, 19).round(2).tolist()
+    quantiles, _ = model.predict_quantiles(pasts, 24, quantile_levels=levels, batch_size=16)
+    return [one[0].mean(-1).tolist() for one in quantiles]  # the mean suits a squared error
+
+
 def holt_winters(**options):
     from river import time_series
 
@@ -51,5 +61,6 @@ for options in task["options"]:
         forecasts.append(globals()[task["model"]](**options))
     except OverflowError:  # it diverged
         forecasts.append([[float("nan")] * 24] * len(starts))
-seconds, about = time.perf_counter() - begun, f"{task['library']} {version(task['library'])}"
+library = {"pretrained": "chronos-forecasting"}.get(task["library"], task["library"])
+seconds, about = time.perf_counter() - begun, f"{library} {version(library)}"
 json.dump({"forecasts": forecasts, "seconds": seconds, "version": about}, sys.stdout)

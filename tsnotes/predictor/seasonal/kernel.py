@@ -35,7 +35,7 @@ def layout(period: int, horizon: int) -> list[list[tuple[tuple[int, ...], Any]]]
     """The shape and the type of one series' arrays, part by part."""
     shapes = (horizon, 3, horizon), (horizon,), (period,)
     parts = baselines.layout(period, horizon), regression.layout(horizon)
-    own = [*((shape, float) for shape in shapes), ((1,), _NOW)]
+    own: list[Any] = [*((shape, float) for shape in shapes), ((1,), _NOW)]
     return [*parts, bands.layout(period, horizon), screen.layout(period), own]
 
 

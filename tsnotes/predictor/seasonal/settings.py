@@ -1,4 +1,4 @@
-"""The predictor's constants. "Tuned" means for the mean error on eleven series of load and the like.
+"""The predictor's constants. "Tuned" means for the mean error on eleven seasonal series.
 
 A period is called a day, and seven of them a week.
 """

@@ -11,10 +11,12 @@ def under_lags(results: pd.DataFrame) -> Claim:
     """Judge `distance_study.run`."""
     late = by(results, "lag")[[3, 5]].mean(axis=1)
     new, classical = late[list(NEW)], late[list(CLASSICAL)]
+    ahead = list(new.index[new > classical.max()])
     return Claim(
         "Under lags, the new distances beat the classical ones.",
         "stated from simulations.",
-        f"At lags 3 and 5 they score {span(new, '.2f')}, against {span(classical, '.2f')}.",
+        f"At lags 3 and 5 they score {span(new, '.2f')}, against {span(classical, '.2f')}, when "
+        f"all may try five lags. Ahead of the best classical one: {listing(ahead) or 'none'}.",
         "each new distance beats the best classical one.",
         judge(*(new > classical.max())),
     )

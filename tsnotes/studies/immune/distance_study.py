@@ -25,9 +25,9 @@ NEW, CLASSICAL = ("Sd", "SF", "W", "U", "Z"), ("Euclidean", "city-block", "Kenda
 
 
 def contestants(unifier: str = "mean/peak") -> dict[str, tuple[Distance, int]]:
-    """Each distance at the thesis's settings, and its lag tolerance; the classical have none."""
-    new = {kind: (Distance(kind, absolute=kind == "W", unifier=unifier), TOLERANCE) for kind in NEW}
-    return new | {kind: (Distance(kind, unifier=unifier), 0) for kind in CLASSICAL}
+    """Each distance at the thesis's settings, and its lag tolerance, which is the same for all."""
+    distances = {k: Distance(k, absolute=k == "W", unifier=unifier) for k in (*NEW, *CLASSICAL)}
+    return {kind: (distance, TOLERANCE) for kind, distance in distances.items()}
 
 
 def backgrounds(trials: int, correlation: float, real: Floats | None, seed: int = 0) -> Floats:

@@ -9,9 +9,13 @@ from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.neural_network import MLPRegressor
 
+from tsnotes import soft, statistical
 from tsnotes.core.tables import Floats
+from tsnotes.evaluation import rmse
 from tsnotes.predictor.filter import FilterPredictor
 from tsnotes.predictor.scoring import better_naive, compare, forecast_errors
+from tsnotes.predictor.tracking import TrackingPredictor
+from tsnotes.studies.predictor.study import ALPHAS, SCORED
 
 
 def fitted_once(bars: pd.DataFrame, depth: int = 5, seed: int = 0) -> pd.DataFrame:
@@ -51,6 +55,41 @@ def fitted_once_scores(bars: pd.DataFrame, forecasts: pd.DataFrame) -> pd.DataFr
         name: compare(own[half:], errors["filter"][half:])["p"] for name, own in errors.items()
     }
     return table.assign(p=pd.Series(tests).drop("filter"))
+
+
+def on_chaos(depth: int = 5) -> pd.DataFrame:
+    """Each method's RMSE on the second half of Mackey-Glass, over that of "no change".
+
+    There is a column for every value of the series, and one for every sixth. The tuned filter has
+    the depth and the α that did best on the first half, on which the last two rows are fitted.
+    """
+    columns = {}
+    for step in (1, 6):
+        x = soft.mackey_glass(120 + 3000 * step).to_numpy()[120::step]
+        half = len(x) // 2
+        grid = (FilterPredictor(d, alpha).run(x) for d in (1, 2, 3, 5, 10, 20) for alpha in ALPHAS)
+        forecasts = {
+            "filter, as in the paper": FilterPredictor(depth).run(x),
+            "filter, tuned": min(grid, key=lambda f: rmse(x[100:half], f[100:half])),
+            "TrackingPredictor": TrackingPredictor().run(x),
+            "least squares": statistical.AR(depth).fit(x[:half]).one_step(x),
+            "perceptron": _fit("perceptron", *_lagged(x, depth), half - depth, 0),
+        }
+        naive = rmse(x[half:], x[half - 1 : -1])
+        columns[step] = {k: rmse(x[half:], f[-half:]) / naive for k, f in forecasts.items()}
+    return pd.DataFrame(columns)
+
+
+def _lagged(x: Floats, depth: int) -> tuple[Floats, Floats]:
+    return np.lib.stride_tricks.sliding_window_view(x[:-1], depth), x[depth:]
+
+
+def usual_offset(bars: pd.DataFrame, span: int = 20) -> pd.Series:
+    """For each price, the error ratio of "the last close, plus the usual distance from it"."""
+    offsets = np.log(bars).sub(np.log(bars["close"].shift()), axis=0)
+    errors = offsets - offsets.ewm(span=span).mean().shift()
+    naive = {name: np.linalg.norm(better_naive(bars, name, SCORED)[1]) for name in bars}
+    return errors.iloc[SCORED].apply(np.linalg.norm) / pd.Series(naive)
 
 
 def _fit(kind: str, inputs: Floats, target: Floats, split: int, seed: int) -> Floats:

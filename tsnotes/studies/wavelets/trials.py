@@ -12,6 +12,7 @@ from tsnotes.core.tables import Floats
 from tsnotes.evaluation import auc, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets.study import WINDOWS, pairs
+from tsnotes.wavelets import har, next_moves
 from tsnotes.wavelets.dwt import tiles, transform
 from tsnotes.wavelets.range_detector.detector import WaveletDetector
 from tsnotes.wavelets.scoring import scorecard
@@ -120,7 +121,7 @@ def forecasts(markets: Mapping[str, pd.DataFrame], window: int) -> pd.DataFrame:
 
 
 def lead_over_har(
-    markets: Mapping[str, pd.DataFrame], windows: Iterable[int] = WINDOWS
+    markets: Mapping[str, pd.DataFrame], windows: Iterable[int] = WINDOWS, sizes: bool = False
 ) -> pd.DataFrame:
     """The context detector's AUC against the HAR model's, averaged over the markets.
 
@@ -132,6 +133,8 @@ def lead_over_har(
         Bars with timestamps.
     windows : iterable of int
         The sizes to score.
+    sizes : bool
+        Whether HAR too learns from the size of each move.
 
     Returns
     -------
@@ -142,6 +145,12 @@ def lead_over_har(
     rows = {}
     for window in windows:
         outputs = [scorecard(bars, window=window).outputs for bars in markets.values()]
+        for table, bars in zip(outputs, markets.values(), strict=True) if sizes else ():
+            close = bars["close"]
+            ends, cut = close.index.get_indexer(table.index), len(close) // 2
+            move = next_moves(close.iloc[:cut], window).abs().median()
+            options: Any = {"window": window, "cut": cut, "move": move, "relative": True}
+            table["har"] = har.chances(close, ends, sizes=True, **options)
         days = pd.concat(outputs).index.normalize().unique().sort_values()
         parts = [
             (

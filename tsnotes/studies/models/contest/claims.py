@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from tsnotes.comparison.scoring import SOFT, STATISTICAL
+from tsnotes.comparison.entrants import SOFT, STATISTICAL
 from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, Scorecard, diebold_mariano, holm, judge
 from tsnotes.studies.models.contest.study import CHOICES

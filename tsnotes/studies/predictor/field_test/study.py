@@ -1,6 +1,6 @@
 """The day-ahead test: forecast 24 hours at each midnight of the last three quarters of a series."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,12 @@ from tsnotes import datasets
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.evaluation import block_bootstrap
 from tsnotes.predictor import SeasonalPredictor, TrackingPredictor
+from tsnotes.predictor.seasonal.baselines import BASELINES
+from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.statistical import Prophet
 
-DAY, WEEK = 24, 168
-RECORD = Path(__file__).with_name("rivals.csv")
+DAY, WEEK, _SPANS = 24, 168, ("daily", "weekly")
+RECORD, CHRONOS = (Path(__file__).with_name(name) for name in ("rivals.csv", "chronos.csv"))
 
 
 def standardised() -> dict[str, Floats]:
@@ -46,20 +48,33 @@ def online(model: Any, y: Floats, ask: str = "forecast") -> Floats:
     return np.array(found)
 
 
-def plain_ridge(y: Floats, penalty: float = 10.0) -> Floats:
-    """One ridge regression from the last week to the next day, less the last day's mean."""
-    windows = sliding_window_view(y, WEEK + DAY)
-    centres = windows[:, WEEK - DAY : WEEK].mean(axis=1)
-    sums, done, found = np.zeros((WEEK, WEEK + DAY)), 0, []
-    for start in midnights(y):
-        rows = windows[done : start - WEEK - DAY + 1] - centres[done : start - WEEK - DAY + 1, None]
-        sums, done = sums + rows[:, :WEEK].T @ rows, done + len(rows)
-        centre = y[start - DAY : start].mean()
-        gains = np.linalg.solve(
-            sums[:, :WEEK] + penalty * np.eye(WEEK), y[start - WEEK : start] - centre
+def ridge(y: Floats, weeks: int, penalties: Iterable[float], every: int = 1) -> Floats:
+    """A ridge regression from the last weeks to the next day, less the last day's mean.
+
+    It is fitted afresh `every` so many days, on all the hours so far. Each penalty has a layer.
+    """
+    lags, starts = weeks * WEEK, midnights(y)
+    windows = sliding_window_view(y, lags + DAY)
+    windows = windows - windows[:, lags - DAY : lags].mean(axis=1, keepdims=True)
+    sums, done, found = np.zeros((lags, lags + DAY)), 0, []
+    for group in np.split(starts, range(every, len(starts), every)):
+        rows = windows[done : group[0] - lags - DAY + 1]
+        sums, done = sums + rows[:, :lags].T @ rows, done + len(rows)
+        inputs = windows[group - lags, :lags]
+        centres = (y[group - 1] - inputs[:, -1])[:, None]
+        fits = (
+            np.linalg.solve(sums[:, :lags] + p * np.eye(lags), sums[:, lags:]) for p in penalties
         )
-        found.append(centre + gains @ sums[:, WEEK:])
-    return np.array(found)
+        found.append([centres + inputs @ weights for weights in fits])
+    return np.concatenate(found, axis=1)
+
+
+def tuned_ridge(y: Floats) -> Floats:
+    """`ridge`, with the weeks and the penalty that do best on the scored days."""
+    penalties = (10, 100, 300, 1000, 3000)
+    errors = [((ridge(y, w, penalties, 28) - days(y)) ** 2).mean(axis=(1, 2)) for w in (1, 2, 3, 4)]
+    row, column = divmod(int(np.argmin(errors)), len(penalties))
+    return np.asarray(ridge(y, row + 1, [penalties[column]])[0])
 
 
 def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
@@ -68,7 +83,8 @@ def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
     for name, y in three.items():
         forecasts = {
             "SeasonalPredictor": online(SeasonalPredictor(), y),
-            "plain ridge on the last week": plain_ridge(y),
+            "ridge, tuned": tuned_ridge(y),
+            "plain ridge on the last week": ridge(y, 1, [10])[0],
             "same hour yesterday": days(y, DAY),
             "same hour last week": days(y, WEEK),
             "TrackingPredictor": online(TrackingPredictor(), y),
@@ -87,6 +103,12 @@ def with_rivals(daily: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat([table, rivals.drop("SeasonalPredictor")])
     table["seconds, all three"] = record.groupby("model")["seconds"].sum()
     return table.iloc[np.argsort(np.log(table[list(daily)]).sum(axis=1))].rename_axis(columns=None)
+
+
+def with_chronos(daily: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The errors of `race`, with those that the benchmark recorded for Chronos-2."""
+    record = pd.read_csv(CHRONOS)
+    return {name: table.assign(**{"Chronos-2": record[name]}) for name, table in daily.items()}
 
 
 def gains(daily: Mapping[str, pd.DataFrame], rival: str) -> pd.DataFrame:
@@ -125,6 +147,30 @@ def spoiled(three: Mapping[str, Floats]) -> pd.DataFrame:
         ):
             rows.setdefault(title, {})[name] = float(((online(model, fed) - days(y)) ** 2).mean())
     return pd.DataFrame(rows).T
+
+
+class _Without(SeasonalPredictor):
+    """The predictor, with the inputs from some of its baselines withheld."""
+
+    used: tuple[float, ...]
+
+    def _settings(self) -> Settings:
+        return super()._settings()._replace(used=self.used)
+
+
+def baselines(three: Mapping[str, Floats]) -> pd.DataFrame:
+    """How much the error grows without each baseline, each pair of averages, and all six."""
+    groups = {name: [name] for name in BASELINES}
+    groups |= {f"both {k} averages": [f"{s} {k} average" for s in ("fast", "slow")] for k in _SPANS}
+    rows: dict[str, dict[str, float]] = {}
+    for title, withheld in {"none": [], **groups, "all six": list(BASELINES)}.items():
+        rows[title] = {}
+        for name, y in three.items():
+            model = _Without()
+            model.used = tuple(float(one not in withheld) for one in BASELINES)
+            rows[title][name] = ((online(model, y) - days(y)) ** 2).mean()
+    table = pd.DataFrame(rows).T.rename_axis("without")
+    return table.drop("none") / table.loc["none"] - 1
 
 
 def half_hourly(demand: pd.Series, count: int = 14) -> pd.Series:

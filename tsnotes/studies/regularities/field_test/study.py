@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from tsnotes.evaluation import block_bootstrap
 from tsnotes.regularities import RegularityTracker, discretise
+from tsnotes.studies.regularities.field_test import streams
 
 RECORD = Path(__file__).with_name("rivals.csv")
 
@@ -28,10 +27,11 @@ def scores(rain: pd.Series, chance: Any) -> dict[str, float]:
     }
 
 
-def table(weather: pd.DataFrame, ours: pd.Series) -> pd.DataFrame:
-    """Ours and always "dry", live, with the rivals that the benchmark recorded."""
+def table(weather: pd.DataFrame, ours: pd.Series, others: Any = None) -> pd.DataFrame:
+    """Ours, some `others` by name and always "dry", live, with the recorded rivals."""
     record, rain = pd.read_csv(RECORD, index_col="model"), weather["rain"]
     live = {"RegularityTracker": scores(rain, ours), 'always "dry"': scores(rain, 0 * ours)}
+    live |= {name: scores(rain, chance) for name, chance in (others or {}).items()}
     rivals = record.drop("RegularityTracker")[["accuracy", "Brier score"]]
     both = pd.concat([pd.DataFrame(live).T, rivals]).assign(seconds=record["seconds"])
     return both.sort_values("accuracy", ascending=False)
@@ -39,9 +39,7 @@ def table(weather: pd.DataFrame, ours: pd.Series) -> pd.DataFrame:
 
 def margin(rain: pd.Series, chance: pd.Series) -> float:
     """Half the width of a 95% block-bootstrap interval for the accuracy."""
-    right = np.asarray((chance > 0.5) == rain, float)
-    found = block_bootstrap(lambda w: right @ w / w.sum(), len(right))
-    return float(found.high - found.low) / 2
+    return streams.margin((chance > 0.5) == rain)
 
 
 def ingredients(weather: pd.DataFrame) -> pd.DataFrame:
