@@ -13,7 +13,7 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, tsnotes.studies.reference, tsnotes.studies.results]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, tsnotes.studies.site]
   config:
     default_role: code
     autodoc_typehints: none
@@ -29,7 +29,7 @@ sphinx:
       use_download_button: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [sliders.js]
+    html_js_files: [page.js, sliders.js]
     nb_execution_raise_on_error: true
     myst_heading_anchors: 3
     nb_merge_streams: true

@@ -48,5 +48,20 @@ parts:
       - file: book/appendix/data
       - file: book/appendix/speed
       - file: book/appendix/api
+        sections:
+          - file: book/appendix/api/methods
+          - file: book/appendix/api/forecasting
+          - file: book/appendix/api/events
+          - file: book/appendix/api/reading
+          - file: book/appendix/api/datasets
+          - file: book/appendix/api/immune
+          - file: book/appendix/api/wavelets
+          - file: book/appendix/api/regularities
+          - file: book/appendix/api/predictor
+          - file: book/appendix/api/statistical
+          - file: book/appendix/api/soft
+          - file: book/appendix/api/comparison
+          - file: book/appendix/api/evaluation
+          - file: book/appendix/api/parallel
       - file: book/appendix/contributing
       - file: book/appendix/bibliography

@@ -30,6 +30,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.stats import t as student
 from scipy.stats import zscore
 
 from tsnotes import datasets, immune, read
@@ -60,7 +61,8 @@ assert panel.shape[1] == 73
 # :class: important
 # - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the bursts
 #   that many series share, against {glue:text}`lone` of those in the watched series alone and
-#   {glue:text}`decoys` of those that miss it. The new distances do forgive lags.
+#   {glue:text}`decoys` of those that miss it. The new distances do forgive lags, but so does
+#   Euclid's, once it may try the same lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
 #   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. Its yardstick of 50% need not be
 #   chance, which depends on the break test. Our fuller system hits {glue:text}`our_hits`, but no
@@ -97,22 +99,29 @@ figure("views", diagrams.views())
 #
 # $$e = x - (\ell + \phi b), \qquad \ell \leftarrow x - (1-\alpha)\,e, \qquad b \leftarrow \phi b + \alpha\beta\, e.$$
 #
-# L1 reports an event when Holt has lately done better, so that $x^2 - e^2$ averages over 1 for four
-# days, or when two steps in a row are too large for Student's test. Here is all of it.
+# The steps are scaled to a deviation of 1. L1 reports an event if either of two tests passes.
+#
+# - **A drift.** Holt has lately done better than zero: $x^2 - e^2$ averages over 1 for four days. We
+#   chose $\alpha = 0.5$, so that the level moves halfway to each new step; $\beta = 0.1$, for a slow
+#   trend; and $\phi = 0.8$, which halves that trend in three days.
+# - **A run.** Two steps in a row lie far from the mean of the last 100 or so. Far is 1.98 deviations,
+#   which Student's $t$ with 100 degrees of freedom passes one time in twenty.
 
 
 # %%
-def l1(steps, alpha=0.5, beta=0.1, phi=0.8):
+def l1(steps, alpha=0.5, beta=0.1, phi=0.8, days=4, memory=100):
     level, trend, mean, saved, sizes = 0, 0, 0, [], [0]
     for x in steps:
         error = x - (level + phi * trend)
         saved.append(x**2 - error**2)
         sizes.append(abs(x - mean))
         level, trend = x - (1 - alpha) * error, phi * trend + alpha * beta * error
-        mean += (np.clip(x, -3, 3) - mean) / 100
-    holt = np.convolve(saved, np.ones(4) / 4)[: len(steps)]
-    run = np.minimum(sizes[1:], sizes[:-1]) / 1.98397  # Student's 5% value
-    return np.maximum(holt, run)  # above 1 is an event
+        mean += (
+            np.clip(x, -3, 3) - mean
+        ) / memory  # clipped, so no crash drags it
+    drift = np.convolve(saved, np.ones(days) / days)[: len(steps)]
+    run = np.minimum(sizes[1:], sizes[:-1]) / student.ppf(0.975, memory)
+    return np.maximum(drift, run)  # above 1 is an event
 
 
 # %% [markdown]
@@ -231,8 +240,9 @@ quote(witnesses=f"{len(witnesses)}")
 # ## The thesis's experiments
 #
 # We [rerun its two studies in full](immune/reruns.ipynb) on a page of their own. In the first, events
-# are planted in pairs of windows. With no lag, plain Euclidean distance wins. From a lag of three days
-# it is useless, while three of the new distances keep part of their skill, just as the thesis says.
+# are planted in pairs of windows. Compared day by day, Euclid's distance is useless from a lag of
+# three, as the thesis says. But the new distances may try five lags and keep the best. Give Euclid the
+# same freedom, and only Sd stays ahead of it.
 #
 # The second asks whether alarms herald breaks. An alarm is a **hit** if it comes between 22 days before
 # a break and that break's detection. The thesis typically finds 57% of hits, on 64 series that we do not
@@ -268,22 +278,33 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 #
 # ## Doing better: the whole system
 #
-# *The thesis describes these parts; their rules are ours.*
+# The thesis ran only L1, L2 and the vote. It describes three more parts, for which *the rules are ours*.
 #
-# - **A calmer L1 and three L2s a cell.** Holt must win by a margin, not by luck.
-# - **Widening.** If only the base or only the neighbours stir, twice as many cells are called,
-#   and most of a cell's detectors must match.
-# - **Memory.** At each detected break it notes the delay, and how the correlation and similarity
-#   with the neighbours changed. A large change renews the neighbours at once, and series that
-#   stirred before past breaks are favoured.
-# - **L3** keeps each detector's record against the breaks detected so far, and replaces those that
-#   do worse than chance. It lowers the break test's threshold after an alarm, by as much as alarms
-#   have earned, and blocks forecasts until the matter is settled.
+# **A wider search.** Normally L2 runs only when L1 has fired both in the base and in enough neighbours.
+# If only one side has fired, we ask 40 neighbours in place of 20. Each cell has three random distances,
+# and then two must confirm, not one.
 #
-# Before blaming the markets, we must show that the machine works. The simulator plants bursts that
-# half of 40 series *share* with the base, at lags of up to five; *decoys* that miss the base; and
-# *lone* bursts in the base only. Here is the share of each that draws an alarm within 12 samples,
-# and the share of quiet samples in alarm.
+# **Memory.** After each break, we count how often every series fired in the 22 days before it. A series
+# that fires then more than usual counts as nearer when neighbours are next chosen. If the break changed
+# the neighbours' correlation with the base by over 0.25, they are chosen at once.
+#
+# **L3, the supervisor.** Each quarter it looks back at which alarms were hits. It replaces any distance
+# that has confirmed ten times and done worse than chance. It also scores the alarms as a whole: with a
+# hit rate $h$ and a chance rate $c$, their skill is
+#
+# $$s = \frac{h - c}{1 - c},$$
+#
+# kept between 0 and 1, and near a half until there is evidence. For 22 days after an alarm, the break
+# test's threshold is multiplied by $1 - 0.4\,s$. So if 60% of alarms hit where 40% would by chance, $s$
+# is a third, and a break needs 13% less evidence. L3 also *blocks* the trend forecast for some days
+# after an alarm or a break.
+#
+# ### Does the machine work?
+#
+# Before blaming the markets, we try data whose truth we know. The simulator makes 40 series, and plants
+# three kinds of burst. *Shared* ones hit the base and half of the others, at lags of up to five; only
+# these should raise an alarm. *Decoys* miss the base, and *lone* ones hit nothing else. The table has
+# the share of each that draws an alarm within 12 samples, and the share of quiet samples in alarm.
 
 # %%
 planted = immune.simulate(rows=10_000, shared=50, decoys=50, lone=50)
@@ -305,24 +326,33 @@ assert rates["full"]["lone"] <= 0.2
 assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
 
 # %% [markdown]
-# It works, though some decoys get through. The original, with L1 taken literally, is in alarm so
-# often that it can hardly mean much. Its author may have had a margin that the summary leaves out,
-# so from here on we also run the original with our calmer L1.
+# The full system works, though some decoys get through. The thesis's version is in alarm even when
+# nothing is happening. Its L1, as the summary has it, fires whenever Holt wins at all, where ours asks
+# for a margin. The author may have had one too, so below we also run his version with our L1.
 #
-# Now the futures, with eight commodities, eight stock indices and eight currencies as bases. The
-# scorecard counts hits as the thesis does. The first row is the full system, and the rows that begin with "no" switch off
-# one part each; the *supervisor* is L3. Two baselines get as many alarms as the full system, from
-# the base alone: the strongest events of L1, and simply the biggest moves. *Thesis, shifted* is a placebo: the same alarms, moved by half the
-# period.
+# ### Does it herald breaks?
+#
+# Now the futures, with eight commodities, eight stock indices and eight currencies as bases. Beside the
+# two systems stand three checks that use no neighbours or no information at all.
+#
+# - **Biggest moves** and **L1 alone** look only at the base, and get as many alarms as the full system.
+# - The **placebo** is the thesis's own alarms, moved by five years.
+#
+# The first p-value asks whether a row beats chance, and the second whether the full system differs
+# from that row.
 
 # %%
-switches = ["widen", "memory", "supervisor"]
-parts = {f"no {part}": {part: False} for part in switches}
-parts["thesis, calm L1"] = dict.fromkeys(switches, False) | {"detectors": 1}
+parts = {
+    "without the wider search": {"widen": False},
+    "without memory": {"memory": False},
+    "without L3": {"supervisor": False},
+}
+off = {"widen": False, "memory": False, "supervisor": False, "detectors": 1}
+parts["thesis, with our L1"] = off
 targets = list(study.choose_bases(info.loc[panel.columns, "asset_class"]).index)
 card = immune.scorecard(panel, targets, start="1999", variants=parts, n_jobs=2)
-heralding = ["alarms", "hits", "chance", "p", "p of gap"]
-show(card.table[heralding], card.formats)
+table = card.table.rename(study.ROWS)
+show(table[["alarms", "hits", "chance", "p", "p of gap"]], card.formats)
 
 # %% tags=["remove-cell"]
 scores = card.table
@@ -334,21 +364,20 @@ assert (
 ).abs().max() < 0.06
 
 # %% [markdown]
-# Our hit rate is well above chance, though its p-value would not survive a correction for nine
-# rows. The big-move rule does better still, and needs no neighbours. The reason
-# is humble: a large move is itself evidence for the break test, so it tends to fall between a break
-# and its detection. None of the three parts changes the hit rate by more than a few points.
+# The full system is well above chance, though its p-value would not survive a correction for nine
+# rows. But the biggest moves do better still. A large move is itself evidence for the break test, so
+# it tends to fall between a break and its detection, which counts as a hit. None of our three parts
+# changes the hit rate by more than a few points.
 #
 # ### Do the forecasts improve?
 #
-# That is the main thesis. The summary says that they did, but prints no forecast errors.
-# The forecaster extends the present line by 22 days, and after an alarm it
-# accepts a break on less evidence. The table gives the days that this gains, and what it does to the
-# RMSE. While an alarm blocks forecasts, "no change" is used in their place.
+# That is the main thesis. The summary says that they did, but prints no forecast errors. Our forecaster
+# extends the present trend by 22 days. After an alarm it accepts a break on less evidence, and so starts
+# a new trend sooner. The table gives the days gained, and then ratios of RMSE, where below 1 is better.
 
 # %%
 forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
-show(card.table[forecasting], card.formats)
+show(table[forecasting], card.formats)
 
 # %% tags=["remove-cell"]
 assert (scores["sooner"] > 0).all()
@@ -358,19 +387,17 @@ assert (scores["if blocked"] < 1).all()
 assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all()
 
 # %% [markdown]
-# Alarms do shorten adaptation, and so do alarms at the wrong times: any excuse to lower the
-# threshold would. The forecasts get *worse*, because a young line has an uncertain slope. Blocking
-# helps, but only because a blocked forecast falls back on "no change", which beats the trend by a
-# wide margin all the time.
+# Breaks are indeed seen sooner. But the placebo gains days too, since any lowering of the threshold
+# would. And the forecasts get *worse*: a trend that has just begun has few points, and an uncertain
+# slope. Blocking seems to help, but a blocked forecast is replaced by "no change". The last column shows
+# that "no change" beats the trend anyway, with or without alarms.
 #
 # The [years after 2008](immune/reruns.ipynb), which nothing here has touched, give the same ranking.
 #
-# So use the detector for what it is good at: saying that *something has just hit many series at
-# once*, and naming them. The thesis ends by suggesting faults in industrial plant, found from the
-# residuals of process variables. That turns out to be the better home, once the question is turned
-# round. In a market we looked for neighbours that *agree*; in a plant, the news is a sensor that
-# stops agreeing. The [field test](immune/field_test.ipynb) builds that monitor. It ties with the
-# standard charts on one steady plant, and beats them on one with many modes. For sensors, use `FaultMonitor`, not the detector of this page.
+# What the detector does well is to say that *something has just hit many series at once*, and to name
+# them. The thesis ends by suggesting another use: faults in industrial plant. There the question is
+# turned round. In a market we looked for neighbours that agree, but a fault is a sensor that *stops*
+# agreeing. The [field test](immune/field_test.ipynb) builds that monitor, `FaultMonitor`.
 #
 # ## On your own data
 #
@@ -399,7 +426,7 @@ show(alarms[["score", "situation", "blocked"]].head(3), ".2f")
 # the author's data nor his full definitions, so a failure here may be one of our reading.
 
 # %% tags=["remove-input"]
-ClaimsTable([claims.main_thesis(scores)])
+ClaimsTable({"Do the forecasts improve?": [claims.main_thesis(scores)]})
 
 # %% [markdown]
 # ### Where we depart from the printed text
@@ -408,8 +435,8 @@ ClaimsTable([claims.main_thesis(scores)])
 #   random ones. We use $\exp(-D/D_0)$ in equation 5, and read max for min in equation 6.
 # - **Tables 1 to 4** have slipped labels. We read the second header as $\rho_D$, and the first
 #   column as $\rho_m$, or in table 4 as $n_K$.
-# - **L1** uses Holt's damped trend with parameters 0.5, 0.1 and 0.8, compared over four days.
-#   "Hold" keeps the level, so it forecasts a step of zero. An event keeps L1 awake for a week.
+# - **L1** has our own constants, and a margin that Holt must win by. The thesis's
+#   "hold" keeps the level, so it forecasts a step of zero. An event keeps L1 awake for a week.
 # - **W** cuts the base into pieces that do not overlap. **U** is 0 if neither window has a run.
 #   **Z** averages over the whole window.
 # - **The signals** are all steps, each divided by its recent deviation. The long trend needs 2,088

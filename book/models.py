@@ -51,7 +51,7 @@ figure("examples", plots.series(examples))
 # ```{admonition} Verdict
 # :class: important
 # - **The families are more than alike.** AR, TAR and STAR *are* fuzzy models, with particular sets.
-# - **Soft models win where the pattern is curved and the noise is low:** on Mackey-Glass, ANFIS has
+# - **Soft models clearly win on one series of eight,** which is curved and free of noise. On Mackey-Glass, ANFIS has
 #   {glue:text}`models/contest.ipynb::chaos:` of the best statistical model's error. They ask more
 #   of their user, not less.
 # - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
@@ -71,3 +71,7 @@ figure("examples", plots.series(examples))
 # 4. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
 # 5. [From invoices to stock](models/plan.ipynb): that forecaster does a planner's whole job.
 # 6. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
+#
+# The thesis ends with four directions for future work: fuzzy knowledge bases for stochastic systems, Monte Carlo
+# computation, Bayesian methods, and functional data analysis. The book leaves all four alone, but for
+# simulating where a test or an interval needs it.

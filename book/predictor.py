@@ -32,10 +32,11 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, predictor, read
+from tsnotes.core.display import span
 from tsnotes.evaluation import rmse
 from tsnotes.studies import sliders
 from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
-from tsnotes.studies.predictor import claims, diagrams, plots, study
+from tsnotes.studies.predictor import claims, diagrams, plots, rivals, study
 
 apple = study.as_quoted(datasets.apple())  # daily open, low, high and close
 bars = apple.loc["1998":"2008"]
@@ -62,9 +63,11 @@ assert round(bars["open"].max(), -1) == 200
 # - **Its price forecasts do not.** Their error is {glue:text}`worst_range` times that of repeating
 #   yesterday's prices, and the errors are not white noise.
 # - **Forecasting changes instead of prices does better:** {glue:text}`gain` less error than the
-#   naive forecast for the day's high and low, and a tie for the open and close.
+#   naive forecast for the day's high and low, and a tie for the open and close. A one-line rule
+#   gets most of that gain too.
 # - **Its many outputs suit another job:** one for each hour of tomorrow. In the
-#   [field test](predictor/field_test.ipynb), that beats river and statsforecast on three meters.
+#   [field test](predictor/field_test.ipynb), that beats river and statsforecast on three meters, but
+#   not a pretrained network.
 # ```
 #
 # ## The method
@@ -365,10 +368,11 @@ assert (
 # It is not chance. The printed form does less badly here, because it divides by a total that is
 # about five times too small, which turns $\alpha = 0.8$ back into a full Kaczmarz step.
 #
-# Three more questions have [a page of their own](predictor/reruns.ipynb). No other depth or $\alpha$ beats
+# Four more questions have [a page of their own](predictor/reruns.ipynb). No other depth or $\alpha$ beats
 # the naive forecast, and the result even depends on the unit of the prices. Forecasting the four prices
 # together does help the open, as the authors argue. And networks that are fitted once do fail on raw
 # prices, but plain least squares, frozen in 2003, beats the adaptive filter. What needs fixing is the input.
+# On a chaotic series, too, it loses to least squares.
 #
 # ## Doing better: the tracking predictor
 #
@@ -411,6 +415,9 @@ quote(
     gain=f"{1 - extremes['ratio'].max():.0%} to {1 - extremes['ratio'].min():.0%}",
     coverage=f"{ours['coverage'].min():.1%} to {ours['coverage'].max():.1%}",
 )
+offsets = [rivals.usual_offset(one)[["low", "high"]] for one in (bars, later)]
+quote(offset_gain=span(1 - np.array(offsets), ".0%"))
+assert abs(np.mean(offsets) - extremes["ratio"].mean()) < 0.02
 assert later.index[-1].year == 2026
 assert (ours["ratio"] <= 1.02).all()
 assert (extremes["ratio"] <= 0.92).all()
@@ -429,7 +436,8 @@ assert (study.method_rows(periods)["ci_low"] > 1).all()
 #
 # This is no way to get rich. The close is as unpredictable as ever, and the open is the last
 # close. The gain comes from knowing that tomorrow's high will lie somewhat above today's close,
-# and its low somewhat below, by amounts that recent ranges reveal. That is useful for judging
+# and its low somewhat below, by amounts that recent ranges reveal. Just adding the last month's usual
+# distance to the last close saves {glue:text}`offset_gain`, so ours adds little to that. It is useful for judging
 # risk, and it is not special to Apple. Here are the ratios on hourly bars of five currency pairs.
 
 # %%
@@ -492,14 +500,16 @@ show(live.forecast(steps=3), ".3f")
 # ## The claims
 #
 # Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
-# [Three more](predictor/reruns.ipynb) stand with their experiments.
+# [Four more](predictor/reruns.ipynb) stand with their experiments.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.kaczmarz({form: study.kaczmarz_gap(bars, form) for form in cards}),
-    claims.trade_off(trade),
-    claims.accurate(verdicts),
-]
+judged = {
+    "Tracking against filtering": [
+        claims.kaczmarz({form: study.kaczmarz_gap(bars, form) for form in cards}),
+        claims.trade_off(trade),
+    ],
+    "Against the naive forecasts": [claims.accurate(verdicts)],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

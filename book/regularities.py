@@ -60,8 +60,8 @@ figure("days", plots.days(volatility))
 # - **A causal tracker passes the fair test** where a rule really changes, by {glue:text}`lead`
 #   points over a fixed rule, though refitting on a sliding window does about as well. It cannot
 #   forecast the direction of the S&P 500.
-# - **With its tables voting, it holds its own on real drift:** see the
-#   [field test](regularities/field_test.ipynb) on fifty years of rain.
+# - **Rules earn their place where causes interact.** Elsewhere a drifting logistic regression is as good:
+#   see the [field test](regularities/field_test.ipynb).
 # ```
 #
 # ## The method
@@ -140,29 +140,26 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # %%
 small = volatility.dropna().to_frame("volatility")
 small["hour"] = small.index.hour
-hour = small["hour"].to_numpy()[:-1]
-actual = small["volatility"].cat.codes.to_numpy()[1:]
+cases = pd.DataFrame(
+    {"hour": small["hour"].shift(), "actual": small["volatility"].cat.codes}
+).dropna()
+cases["stretch"] = np.arange(len(cases)) * 7 // len(cases)
 
-
-def commonest(rows):
-    counts = np.zeros((24, 3))
-    np.add.at(counts, (hour[rows], actual[rows]), 1)
-    return counts.argmax(axis=1)
-
-
-tables = np.array([commonest(r) for r in np.array_split(np.arange(len(hour)), 7)])
-losses = ((tables[:, hour] - actual).T / 3) ** 2  # 1 - eff, by step and candidate
-rho = (tables[:, None] != tables).mean(axis=2) / 2
+# One candidate a stretch (column): the commonest class after each hour (row).
+tables = cases.pivot_table("actual", "hour", "stretch", lambda c: c.mode()[0])
+forecasts = tables.loc[cases["hour"]].set_axis(cases.index)
+losses = (forecasts.sub(cases["actual"], axis=0) / 3) ** 2  # 1 - eff
+rho = tables.apply(lambda one: tables.ne(one, axis=0).mean() / 2)
 
 # %% [markdown]
 # The recursion keeps, for each candidate, its cost and the candidate that it came from. Then it walks back.
 
 
 # %%
-def viterbi(losses, tolls):
+def viterbi(losses, switching):
     costs, sources = losses[0], []
     for loss in losses[1:]:
-        offers = costs[:, None] + tolls  # from i to j
+        offers = costs[:, None] + switching  # from row i to column j
         sources.append(offers.argmin(axis=0))
         costs = offers.min(axis=0) + loss
     path = [costs.argmin()]
@@ -176,12 +173,15 @@ def viterbi(losses, tolls):
 # same lowest cost.
 
 # %%
-choice, cost = viterbi(losses, 16 * rho)
-print(*small.index[2:][np.diff(choice) != 0].strftime("%d %B"), sep=", ")
-alphabets = regularities.mine(small, "volatility", depth=1)[0].alphabets
-own = [regularities.Regularity(alphabets, ((1, 1),), tuple(t)) for t in tables]
-same = regularities.best_path(small, "volatility", 1, penalty=16, candidates=own)
-assert np.isclose(cost, (1 - same.efficiency) * len(hour) + 16 * same.length)
+choice, cost = viterbi(losses.to_numpy(), 16 * rho.to_numpy())
+changes = cases.index[1:][np.diff(choice) != 0]
+print(*changes.strftime("%d %B"), sep=", ")
+
+candidates = study.as_rules(tables, small)
+same = regularities.best_path(
+    small, "volatility", 1, penalty=16, candidates=candidates
+)
+assert np.isclose(cost, (1 - same.efficiency) * len(cases) + 16 * same.length)
 
 # %% [markdown]
 # ## Experiments
@@ -216,7 +216,7 @@ assert path.stretches["rule"][0] == planted.rules[0]
 # The note improves on an earlier approach, which takes one rule from each segment and *glues*
 # those that are nearest each other. We compare the two on three kinds of change: a drift, a swap
 # of one input, and a jump to a new rule. The table gives the share of rows on which each agrees
-# with the planted rule, over eight runs.
+# with the planted rule, over eight runs. Gluing gets the best of four lengths of segment, in hindsight.
 
 # %%
 recovered = study.recovery(noises=[0.1, 0.5], runs=8, n_jobs=2)
@@ -230,7 +230,7 @@ assert (means["best path"].xs(0.5, level="noise") < 0.4).all()
 assert (means["our default"] > means["glued"]).all()
 
 # %% [markdown]
-# With light noise the best path wins. Gluing can switch only where two segments meet, while the
+# With light noise the best path wins, though barely on a slow drift. Gluing can switch only where two segments meet, while the
 # path switches at any row.
 #
 # With heavy noise the path collapses, and the fault is in the criterion. Efficiency charges four
@@ -248,8 +248,13 @@ assert (means["our default"] > means["glued"]).all()
 # %%
 euro = pd.DataFrame({"volatility": volatility, "hour": volatility.index.hour})
 front = regularities.pareto_front(euro, "volatility", depth=1)
-shown = front.loc[[(0, 0), front["chosen"].idxmax(), (1e6, 0)]]
-shown.index = ["no penalty", "chosen", "no change allowed"]
+chosen_weights = front["chosen"].idxmax()  # a pair: the penalty p, and w
+weights = {
+    "no penalty": (0, 0),
+    "chosen": chosen_weights,
+    "no change allowed": (1e6, 0),
+}
+shown = front.loc[list(weights.values())].set_axis(list(weights))
 shown["stretches"] = [len(one.stretches) for one in shown["path"]]
 show(shown.drop(columns=["path", "chosen", "accuracy"]), ".3f")
 
@@ -449,11 +454,13 @@ live.rule_
 # [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.conflict(front),
-    claims.beats_gluing(recovered),
-    claims.drift_recovered(recovered),
-]
+judged = {
+    "The euro, and the Pareto front": [claims.conflict(front)],
+    "A planted rule": [
+        claims.beats_gluing(recovered),
+        claims.drift_recovered(recovered),
+    ],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

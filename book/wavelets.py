@@ -59,8 +59,8 @@ figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
 # - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
 #   every window, where 0.5 is chance.
 # - **But so does a standard model.** A HAR regression with the hour ties with ours up to 256
-#   minutes. Only at 512 do we lead, by {glue:text}`long_lead` in AUC (95% interval
-#   {glue:text}`long_interval`).
+#   minutes. At 512 we lead by {glue:text}`long_lead` in AUC (95% interval
+#   {glue:text}`long_interval`), which may be luck among five windows.
 # ```
 #
 # The authors leave open whether *sequences* of wavelet coefficients would serve as well as their size.
@@ -194,7 +194,6 @@ slider("sizes", "Window, minutes", draw, [16, 32, 64, 128, 256, 512], start=32)
 # As the authors found, a high score says nothing of the move's direction.
 #
 # ### As a stream
-#
 #
 # The paper leaves a streaming form to future work. `WaveletDetector` is one: it scores the latest
 # window at every sample, at a [cost](appendix/speed.md) that does not grow with the window. We set
@@ -373,10 +372,12 @@ assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
 # Its AUC is {glue:text}`har_auc`, and it too beats realised volatility in all 25 cases. The 95%
 # interval of our *lead* over it lies above zero in {glue:text}`ahead` of them and below zero in
 # {glue:text}`behind`, before any correction for looking 25 times. Averaging over the five pairs
-# gives a sharper answer. They move together, so we resample the same days for all.
+# gives a sharper answer. They move together, so we resample the same days for all. And we remove one
+# advantage: ours learns from the size of each move, and the scorecard's HAR only from whether it was large.
+# Here it too is a regression on $\log m$.
 
 # %%
-leads = trials.lead_over_har(markets)
+leads = trials.lead_over_har(markets, sizes=True)
 named = {"context": "our AUC", "har": "HAR's AUC", "lead": "our lead"}
 show(leads, {**card.formats, "context": ".3f", "har": ".3f"}, named)
 
@@ -391,27 +392,23 @@ quote(
 )
 assert ((tied["lead_low"] < 0) & (tied["lead_high"] > 0)).all()
 assert longest["lead_low"] > 0
-assert longest["p"] < 0.05
-clock_wins = (area["time of day"] > area["har"]).xs(512, level="window")
-assert clock_wins.index[~clock_wins].tolist() == ["USDJPY"]
+assert longest["p"] > 0.05
 
 # %% [markdown]
 # **Up to 256 minutes, nothing remains of our lead.** It is {glue:text}`tied_lead`, every interval
 # includes zero, and none leaves room for much more than {glue:text}`tied_most`. So the gain over
 # volatility needs no wavelets: the clock and a longer memory are enough.
 #
-# At 512 minutes we lead by {glue:text}`long_lead`, which survives the correction for five windows.
-# Do not lean on it. The first half holds only {glue:text}`long_windows` such windows, and HAR seems
-# short of data: for every pair but the yen, the clock alone has the higher AUC. With years to learn
-# from, it may catch up. If you already run a HAR model with the hour, keep it. What
-# `ContextDetector` adds is a form that takes one value at a time, and the surprise described below.
+# At 512 minutes we lead by {glue:text}`long_lead`, which does not survive the correction for five windows.
+# The first half holds only {glue:text}`long_windows` such windows, so HAR may just be short of data. If you
+# already run a HAR model with the hour, keep it. What `ContextDetector` adds is a form that takes one value
+# at a time, and a measure of surprise.
 #
 # ### Surprises
 #
-# Its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But
-# a busy afternoon is likely to move, but it is no anomaly. So the detector also reports a
-# **surprise**: how far the latest window's energy is from the usual *for its time*, in standard
-# deviations.
+# Its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But a likely move
+# is not an anomaly: prices move every afternoon. So the detector also reports a **surprise**: how far the
+# latest window's energy is from the usual *for its time of day*, in standard deviations.
 
 # %%
 context = wavelets.ContextDetector(window=32).fit(past).run(later)
@@ -455,11 +452,11 @@ show(readings.tail(3), ".2f")
 # ten years.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.accurate(cards),
-    claims.none_in_between(cards),
-    claims.real_time(trials.headroom(euro[:2000])),
-]
+judged = {
+    "Is it better than something simpler?": [claims.accurate(cards)],
+    "Doing better: the context detector": [claims.none_in_between(cards)],
+    "As a stream": [claims.real_time(trials.headroom(euro[:2000]))],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

@@ -7,7 +7,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const stops = rest.split(" | ");
     const image = figure.querySelector("img");
     const control = document.createElement("label");
-    control.innerHTML = '<span></span><input type="range" min="0"><output aria-hidden="true"></output>';
+    control.innerHTML = '<span></span><input type="range" min="0" autocomplete="off"><output aria-hidden="true"></output>';
     const [name, range, shown] = control.children;
     name.textContent = title;
     range.max = stops.length - 1;
@@ -23,6 +23,7 @@ document.addEventListener("DOMContentLoaded", () => {
     };
     image.complete ? crop() : image.addEventListener("load", crop);
     range.addEventListener("input", move);
+    addEventListener("pageshow", () => setTimeout(move)); // Back may have restored the thumb
     move();
     listing.remove();
     figure.querySelector("figcaption").before(control);

@@ -13,8 +13,8 @@
 # # All the claims
 #
 # Every claim of every chapter, gathered from the chapters' own tables. Each
-# [verdict](../index.md#how-to-read-it) follows from the rule printed beside it, and each heading
-# leads to the experiments behind it.
+# [verdict](../index.md#how-to-read-it) follows from the rule printed beside it, and each claim
+# links to its evidence.
 #
 # <a href="results.csv" download>Download as CSV</a> these claims, and every result of the field tests.
 

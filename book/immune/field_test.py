@@ -45,8 +45,8 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 #
 # ```{admonition} Result
 # :class: important
-# - **It scores {glue:text}`plant_sealed` out of 100 on a sealed water network,** against {glue:text}`plant_rival` for the best
-#   standard chart. In the contest on that data, it would have come second of eight.
+# - **It scores {glue:text}`plant_sealed` out of 100 on a sealed water network** (90% interval,
+#   {glue:text}`plant_range`), against {glue:text}`plant_rival` ({glue:text}`plant_rival_range`) for the best standard chart. In the contest on that data, it would have come second of eight.
 # - **On one steady plant it ties with the textbook.** Over Tennessee Eastman's 21 faults it flags
 #   {glue:text}`plant_detected` of the rows, and smoothed T² {glue:text}`plant_textbook`. What it adds there is the blame and the memory.
 # - **A real plant needs an operator.** Alone, it is in alarm for {glue:text}`real_alone` of the rows; after
@@ -177,7 +177,7 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 # out. The weights are then solved again.
 #
 # **Creep.** A sensor that wanders on its own, as a bearing's temperature does, is measured from a moving
-# baseline. And any residual may drift as slowly as the healthy rows could have hidden.
+# baseline. Every residual is also allowed a drift that is too slow to have shown in the healthy rows.
 #
 # ## Against the standard charts
 #
@@ -218,6 +218,10 @@ false = benchmarks.figures(
 )
 assert false["FaultMonitor"] > false["dynamic PCA"] > 0.01
 assert sealed.drop("FaultMonitor").idxmax() == "dynamic PCA"
+ranges = (
+    table["BATADAL, sealed"].str.extract(r"\((.*)\)")[0].str.replace("–", " to ")
+)
+quote(plant_range=ranges["FaultMonitor"], plant_rival_range=ranges["dynamic PCA"])
 quote(
     sealed_false=f"{false['FaultMonitor']:.1%}",
     rival_false=f"{false['dynamic PCA']:.1%}",
@@ -269,8 +273,9 @@ quote(
 )
 
 # %% [markdown]
-# Each of modes, leaving out and the resolution decides one kind of plant, and does little elsewhere. The
-# slow charts help everywhere. The detectors' own tolerances add least: they only trim BATADAL's false
+# Three ingredients each matter for one kind of plant, and little elsewhere: the modes, leaving out faulty
+# stretches of the history, and allowing for coarse rounding (*the resolution*). Smoothing over 4 and 20 rows
+# (*the slow charts*) helps everywhere. The detectors' own tolerances add least: they only trim BATADAL's false
 # alarms, from {glue:text}`untolerant` to {glue:text}`tolerant`. Without creep, healthy made-up
 # plants in which two sensors drift are in alarm for {glue:text}`uncrept` of their rows, against under 1%.
 #

@@ -33,6 +33,9 @@ dow = panel["DM1 Index"]
 # good distance calls the first pair similar and the second not. Equations 5 to 7 turn that into an
 # *effectiveness* from 0 to 1, which we average over the two cases: a distance that always gives
 # the same answer scores 0.5. The background is Gaussian noise, or real steps of the Dow.
+#
+# The new distances may slide the neighbour's window by up to five days, and keep the best match. So we
+# give the classical ones the same tolerance.
 
 # %%
 contestants = distance_study.contestants()
@@ -61,30 +64,35 @@ figure(
 )
 figure("parameters", plots.parameters(parameters))
 areas = by(in_noise, "lag", "auc")[5]
+rigid = distance_study.run({"E": (contestants["Euclidean"][0], 0)})
 quote(
-    area_w=f"{areas['W']:.0%}",
+    area_sd=f"{areas['Sd']:.0%}",
     area_euclid=f"{areas['Euclidean']:.0%}",
-    area_tolerant=f"{by(distance_study.run({'E': (contestants['Euclidean'][0], 5)}), 'lag', 'auc').loc['E', 5]:.0%}",
+    rigid=f"{by(rigid, 'lag').loc['E', 3]:.2f}",
 )
+late = maps["lag"][[3, 5]].mean(axis=1)
+assert set(late.nlargest(3).index) == {"Sd", "Euclidean", "city-block"}
+assert areas.idxmax() == "Euclidean"
+assert by(rigid, "lag").loc["E", 3] < 0.52
 assert maps["lag"][0].idxmax() == "Euclidean"
-assert maps["lag"][5].idxmax() == maps["lag, in the Dow"][5].idxmax() == "Sd"
+assert late.idxmax() == "Sd"
 assert transforms.mean().idxmax() == "mean/peak"
 assert transforms.loc["U"].idxmax() == "mean/constant"
 
 # %% [markdown]
 # ```{glue:figure} distances
-# :alt: Classical distances win at lag 0 and fall to a half as the lag grows; the new ones hold up.
+# :alt: Euclid wins at lag 0. At longer lags it is just behind Sd, and ahead of the other four new distances.
 #
-# Effectiveness, averaged over all else. With no lag, Euclid wins. From a lag of three the classical
-# distances are useless, while Sd, SF and W keep part of their skill. Real backgrounds change
-# little.
+# Effectiveness, averaged over all else. With no lag, Euclid wins. At longer lags Sd is narrowly first,
+# and Euclid and city-block beat the other four new distances. Real backgrounds change little.
 # ```
 #
-# These scores look low because equation 7 is stern: only a distance far below that of noise counts
+# Without its tolerance, Euclid scores {glue:text}`rigid` at a lag of three, which is useless. So what
+# forgives a lag is mostly the sliding, not the new distances.
+#
+# All these scores look low because equation 7 is stern: only a distance far below that of noise counts
 # as "similar". A kinder question is how often the shared event gets the smaller distance. At a lag
-# of five that is {glue:text}`area_w` for W and {glue:text}`area_euclid` for Euclid. In fairness to
-# Euclid, letting it try each lag and keep the best, as the new distances may, gives
-# {glue:text}`area_tolerant`.
+# of five that is {glue:text}`area_sd` for Sd, and {glue:text}`area_euclid` for Euclid, the best of all.
 #
 # ```{glue:figure} transforms
 # :alt: Dividing by the peak suits most distances, and no secondary transform improves on it.
@@ -166,10 +174,10 @@ assert (strictness["if shuffled"] > strictness["breaks"]).all()
 # We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
 # Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
 #
-# For a p-value, we turn all the alarms round the calendar by the same amount, a thousand ways. That
+# For a p-value, we shift all the alarms by the same number of days, wrapping round at the end, in a thousand ways. That
 # keeps their number and their clusters, and cuts their tie to the breaks. The best of the 90
 # settings has {glue:text}`best_p`. But the best of 90 is often that good by luck: compared with the
-# best setting at each turn, it has {glue:text}`corrected`.
+# best setting at each shift, it has {glue:text}`corrected`.
 #
 # ```{glue:figure} funnel
 # :alt: Hit rates spread widely for settings with few alarms, and narrow to chance with many.
@@ -199,7 +207,7 @@ assert (
 assert not (groups["p"] < 0.05).any()
 
 # %% [markdown]
-# Commodities do have the most hits, just as the thesis says. They also have the most shaded time.
+# Commodities do have the most hits, just as the thesis says. But they also have the most days near a break.
 #
 # ## The years after 2008
 #
@@ -212,7 +220,7 @@ fresh = immune.scorecard(
     markets.loc["2000":], list(bases.index), start="2009", n_jobs=2
 )
 show(
-    fresh.table[
+    fresh.table.rename(study.ROWS)[
         ["alarms", "hits", "chance", "p", "p of gap", "error", "vs no change"]
     ],
     fresh.formats,
@@ -232,24 +240,28 @@ assert (later["vs no change"] > 1.2).all()
 # the author's data nor his full definitions, so a failure here may be one of our reading.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.under_lags(in_noise),
-    claims.complementary(in_noise),
-    claims.low_orders(parameters),
-    claims.blocking(parameters),
-    claims.low_thresholds(parameters),
-    claims.secondary(transforms),
-    claims.heralds(table, corrected),
-    claims.better_group(
-        "More cells help.", "up to 72% with 30 cells.", groups.loc["cells"]
-    ),
-    claims.better_group(
-        "A shift of 5 or more helps.", "tables 1 to 3.", groups.loc["shift"]
-    ),
-    claims.better_group(
-        "Commodities do better than indices and currencies.",
-        "up to 100%, against about 30%.",
-        groups.loc["base"].iloc[:2],
-    ),
-]
+judged = {
+    "Which distance works?": [
+        claims.under_lags(in_noise),
+        claims.complementary(in_noise),
+        claims.low_orders(parameters),
+        claims.blocking(parameters),
+        claims.low_thresholds(parameters),
+        claims.secondary(transforms),
+    ],
+    "Against chance": [
+        claims.heralds(table, corrected),
+        claims.better_group(
+            "More cells help.", "up to 72% with 30 cells.", groups.loc["cells"]
+        ),
+        claims.better_group(
+            "A shift of 5 or more helps.", "tables 1 to 3.", groups.loc["shift"]
+        ),
+        claims.better_group(
+            "Commodities do better than indices and currencies.",
+            "up to 100%, against about 30%.",
+            groups.loc["base"].iloc[:2],
+        ),
+    ],
+}
 ClaimsTable(judged)

@@ -87,7 +87,9 @@ show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 # We race nine models on eight series: three prices, a furnace, electricity, lynx, sunspots and a
 # chaotic equation.
 # The first half of each series makes every choice, by the same
-# automatic rules. On the second half each model forecasts one step ahead, from up to 150 starting
+# automatic rules. BIC proposes a short order, of up to four lags, and a long one of up to 60, which can
+# reach a season. Every autoregression, statistical or soft, takes the one that forecasts better there.
+# On the second half each model forecasts one step ahead, from up to 150 starting
 # points or *origins*, and is fitted four times along the way. Only the furnace has an outside
 # input, which goes to ARX and to the soft models.
 
@@ -122,10 +124,8 @@ show(finals, {"soft's error": ".1f", "p": p_value}, named)
 # %% tags=["remove-cell"]
 quote(chaos=f"{finals.loc['Mackey-Glass'].iloc[2]:.1f}")
 clear = finals[finals["p"] < 0.05]
-assert (clear["soft's error"] < 1).to_dict() == {
-    "electricity": True,
-    "Mackey-Glass": True,
-}
+assert (clear["soft's error"] < 1).to_dict() == {"Mackey-Glass": True}
+assert finals.loc["electricity", "soft's error"] > 1
 assert finals.loc["Mackey-Glass", "soft"] == "ANFIS"
 assert (ratios.loc["Mamdani"] > ratios.loc["TSK"]).drop(markets).all()
 coverage = study.column(cards, "coverage")
@@ -136,13 +136,14 @@ quote(
 )
 
 # %% [markdown]
-# On most series we cannot tell them apart. Where the data is plentiful, curved and nearly free of
-# noise, the soft models win, though there they have many rules against the two regimes of TAR and
-# STAR. They lose clearly nowhere.
+# On seven series we cannot tell them apart. Electricity needs a day of lags more than it needs curves, and with
+# those the statistical models are level or ahead. Only on Mackey-Glass, which is curved and free of noise, do the soft models
+# win. There they have many rules against the two regimes of TAR and STAR. They lose clearly nowhere.
 #
 # Their ties on the markets are owed to [our guards](soft.ipynb): without them, in our reading of
 # the thesis's settings, ANFIS loses even to "no change". One guard is to forecast changes. AR, TAR
-# and STAR are given levels, which is the likely reason that they trail a little there.
+# and STAR are given levels, which is the likely reason that they trail a little there. But ARIMA takes
+# changes too, and stands for its family in the table.
 #
 # The 95% intervals of TSK and ANFIS cover {glue:text}`conformal` of the values across the series,
 # against {glue:text}`normal` for the linear models. The worst is ARX, on the furnace that changed
@@ -150,21 +151,22 @@ quote(
 #
 # This race is unkind to Prophet, which by design ignores every value since its last fit. Its ground
 # is the far horizon of a calendar series. So here is electricity a whole day ahead, with each error
-# divided by that of repeating yesterday.
+# divided by that of repeating yesterday. The autoregression gets a week of lags, as Prophet knows the week.
 
 # %%
-entrants = {"AR": st.AR(4), "Prophet": st.Prophet(), "last week": Naive(336)}
+entrants = {"AR": st.AR(340), "Prophet": st.Prophet(), "last week": Naive(336)}
 demand = events["electricity"]["data"]
 daily = comparison.scorecard(demand, horizon=48, period=48, models=entrants)
 show(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
 
 # %% tags=["remove-cell"]
 order = daily.table.loc[list(entrants), "ratio"].sort_values()
-assert list(order.index) == ["last week", "Prophet", "AR"]
-assert order["Prophet"] < 1 < order["AR"]
+assert list(order.index) == ["last week", "AR", "Prophet"]
+assert order["Prophet"] < 1
 
 # %% [markdown]
-# Now Prophet is far ahead of the autoregression. Yet the same half hour of last week beats both.
+# Now Prophet beats the naive forecast. But the long autoregression beats Prophet, and the same half hour of
+# last week beats both.
 #
 # ### A third family
 #
@@ -186,7 +188,7 @@ assert (
 
 # %% [markdown]
 # With nothing to choose, it comes within a quarter of the best on seven series. It leads only on
-# electricity, and that may be luck; it clearly trails on the Dow. But it cannot learn the equation behind
+# electricity, by a hair; it clearly trails on the Dow. But it cannot learn the equation behind
 # Mackey-Glass from a prompt of past values, as a fitted model can. It may have seen some of these series.
 #
 # ## Which to use when
@@ -199,7 +201,7 @@ assert (
 # | Driven by a known input | ARX | It is as good as the soft models, and simpler. Check its intervals in a backtest. |
 # | Lopsided cycles, or two regimes | TAR or STAR | Two lines are easy to read, and `linearity_test` says if you need them. |
 # | Long, clean and curved | TSK, then ANFIS | Many rules pay off. |
-# | Ruled by the calendar, far ahead | Last week again, then Prophet | The last value no longer helps. |
+# | Ruled by the calendar, far ahead | Last week again, or `forecast` | The last value no longer helps. |
 # | Little data, but an expert | Mamdani | The rules can be dictated. It is the least accurate of the soft models. |
 #
 # ## On your own data
@@ -220,11 +222,11 @@ show(card.table.drop(columns="seconds"), card.formats)
 # no such comparison, so the rules and the choice of series are ours.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.built_alike(gaps),
-    claims.higher_generation(finals),
-    claims.prophet(ratios),
-]
+judged = {
+    "The first thesis, made exact": [claims.built_alike(gaps)],
+    "The second thesis": [claims.higher_generation(finals)],
+    "Is it more accurate?": [claims.prophet(ratios)],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

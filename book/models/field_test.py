@@ -63,7 +63,7 @@ assert told < 0.75 * blind
 # ```{admonition} Result
 # :class: important
 # - **On six sealed tasks, its error is {glue:text}`sealed_ratio` times Chronos-2's** (95% interval,
-#   {glue:text}`sealed_range`), in {glue:text}`sealed_time` of the time.
+#   {glue:text}`sealed_range`), in {glue:text}`sealed_time` of the time. These are recorded.
 # - **Averaged with Chronos-2, it is safer:** {glue:text}`sealed_both`, with an interval of
 #   {glue:text}`both_range`. Prophet has {glue:text}`sealed_prophet`.
 # - **On short series with no inputs,** it errs {glue:text}`field_gain` less than the better of AutoETS
@@ -159,15 +159,15 @@ assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
 # On this series, which it was written for, the heart is nearly all there is. The library makes it
 # general, in four ways.
 #
-# - **The data sets the regression's knobs:** the scale, how fast the level moves, and how hard each
+# - **The regression's settings come from the data:** the scale, how fast the level moves, and how hard each
 #   block of $k$ is shrunk. A holiday or an input that explains nothing vanishes. Hourly data gets a
 #   regression for each hour.
 # - **The trees learn from all the series together.** Each sample is centred on its recent level and
 #   divided by its recent change, so that a shop and a nation look alike.
-# - **Two more members** forecast what the effects leave: exponential smoothing with Theta, and
+# - **Two more models** forecast the series less its effects: exponential smoothing with Theta, and
 #   eight fuzzy rules. On hourly data, [`SeasonalPredictor`](../predictor/field_test.ipynb) stands
 #   in for both.
-# - **A backtest weighs the members,** and its errors give the quantiles, skew and all.
+# - **A backtest weighs these forecasts.** The spread of its errors gives the quantiles.
 #
 # ## Against the rivals
 #
@@ -325,7 +325,7 @@ assert extra.loc["no smoothing"].idxmax() == "m4_hourly"
 # ```
 #
 # Knowing the inputs matters more than any model. Then come the trees, and the backtest's weights. No member
-# wins everywhere: `SeasonalPredictor`, which is the smoothing of hourly data, is idle on most tasks and vital on one.
+# wins everywhere: `SeasonalPredictor`, which is the smoothing of hourly data, adds little on most tasks, and much on one.
 #
 # The fuzzy rules add nothing on the tasks. They earn their place on short series, and modestly. Without them,
 # the competitions' errors are {glue:text}`without` higher; with one plain regression in their place,

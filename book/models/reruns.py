@@ -131,4 +131,8 @@ assert exact.params_["high: y[t-2]"] < 2 * exact.params_["low: y[t-2]"] < 0
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
-ClaimsTable([claims.private(), claims.regimes(routes)])
+judged = {
+    "An industrial process": [claims.private()],
+    "Finding a threshold": [claims.regimes(routes)],
+}
+ClaimsTable(judged)

@@ -21,6 +21,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import approx_fprime
 
 from tsnotes import datasets, read, soft
 from tsnotes.core.display import span
@@ -191,6 +192,35 @@ assert np.allclose(design @ lines, library.predict(last))
 # and then nudges the sets one step down the gradient of the error. The step grows while the error
 # keeps falling, and shrinks when it swings.
 #
+# Here is one epoch, on a bent line that two rules could follow. Each set is a bell curve with a width
+# and a centre, and they start at the two ends. We find the gradient by nudging each number in turn.
+
+# %%
+u = np.linspace(0, 1, 101)[:, None]
+bent = abs(u[:, 0] - 0.3)
+
+
+def errors(sets, lines=None):
+    """The errors, and the lines: those given, or else the best for these sets."""
+    widths, centres = sets.reshape(2, 2)
+    firing = np.exp(-(((u - centres) / widths) ** 2) / 2)
+    shares = firing / firing.sum(axis=1, keepdims=True)
+    design = np.hstack([shares, shares * u])
+    lines = np.linalg.lstsq(design, bent)[0] if lines is None else lines
+    return design @ lines - bent, lines
+
+
+sets = np.array([0.4247, 0.4247, 0, 1])  # widths that make them cross at a half
+before, lines = errors(sets)  # first, the lines
+gradient = approx_fprime(sets, lambda moved: (errors(moved, lines)[0] ** 2).sum())
+sets -= 0.2 * u.std() * gradient / np.linalg.norm(gradient)  # then, the sets
+by_hand = [np.sqrt((e**2).mean()) for e in (before, errors(sets)[0])]
+print("RMSE {:.4f}, then {:.4f}".format(*by_hand), "with sets", sets.round(2) + 0)
+
+library = soft.ANFIS(2, "gaussian", epochs=2, step=0.2, ridge=0).fit(u, bent)
+assert np.allclose(by_hand, library.curve_["training"], rtol=0.01)
+
+# %% [markdown]
 # The showpiece is the chaotic Mackey-Glass series, forecast six steps ahead from four past values.
 # Two sets an input make 16 rules.
 
@@ -278,7 +308,7 @@ slider(
     "counts",
     "Sets",
     partial(sliders.sets, rates["USD"]),
-    [1, 2, 3, 5, 7, 9],
+    study.SETS,
     start=3,
 )
 
@@ -287,7 +317,7 @@ slider(
 # :alt: With more sets, the fitted curve bends more, and swings wildly beyond the rates that it was fitted on.
 # :figclass: slider
 #
-# Why, on the dollar. Each set lets the curve bend towards a few more of the grey days, and the red days
+# The table's first row, drawn. Each set lets the curve bend towards a few more of the grey days, and the red days
 # pay for it. {glue:text}`counts_stops`
 # ```
 #
@@ -381,12 +411,14 @@ show(model.forecast_interval(steps=2), ".1f")
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.linear(ramp),
-    claims.table(training),
-    claims.more_sets(training, later),
-    claims.collapse(noise, guesses["noise"]),
-]
+judged = {
+    "The thesis's experiments": [
+        claims.linear(ramp),
+        claims.table(training),
+        claims.collapse(noise, guesses["noise"]),
+    ],
+    "The fair test": [claims.more_sets(training, later)],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

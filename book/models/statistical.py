@@ -370,11 +370,10 @@ show(model.forecast_interval(steps=3), ".1f")
 # [Two more](reruns.ipynb) stand with their experiments.
 
 # %% tags=["remove-input"]
-judged = [
-    *claims.stationarity(tests),
-    *claims.fits(fits),
-    claims.prophet(prophet),
-]
+judged = {
+    "The dollar in 2015": [*claims.stationarity(tests), *claims.fits(fits)],
+    "Prophet": [claims.prophet(prophet)],
+}
 ClaimsTable(judged)
 
 # %% [markdown]

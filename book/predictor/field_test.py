@@ -21,6 +21,9 @@
 # archive.
 
 # %%
+import numpy as np
+import pandas as pd
+
 from tsnotes import datasets
 from tsnotes.core.display import span
 from tsnotes.predictor import SeasonalPredictor
@@ -43,10 +46,11 @@ figure("week", plots.last_week(three))
 #
 # ```{admonition} Result
 # :class: important
-# - **Its error is {glue:text}`day_gain` below the best of river and statsforecast,** after they were tuned
-#   for each series and it was not.
-# - **Its 90% intervals hold {glue:text}`day_coverage`** of the values, at every horizon.
-# - **A plain ridge regression is the rival to respect.** We save only {glue:text}`ridge_gain` of its error.
+# - **Its error is {glue:text}`day_gain` below the best of river and statsforecast,** and {glue:text}`ridge_gain` below a ridge
+#   regression, after they were tuned for each series and it was not.
+# - **The pretrained Chronos-2 is more accurate.** Our error is {glue:text}`chronos_loss` higher (95% intervals,
+#   {glue:text}`chronos_range`), but it takes hundreds of times as long, and may have been trained on these series.
+# - **Our 90% intervals hold {glue:text}`day_coverage`** of the values, at every horizon.
 # ```
 #
 # ## The tool
@@ -64,62 +68,121 @@ show(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
 # | The paper has | Here it becomes | Why |
 # |---|---|---|
 # | One output a series | One output a horizon | Feeding one-step forecasts back in compounds their errors. |
-# | The last few values as inputs | Six *guides* to the hour in question, and how far off each has just been | Twenty inputs reach back for months, where a week of lags needs 168. |
+# | The last few values as inputs | Six baseline forecasts, and their recent residuals | Twenty inputs reach back for months, where a week of lags needs 168. |
 # | A gradient step | A ridge regression that forgets over 200 days, solved once a day | The inputs are nearly equal, and a gradient moves them as one. |
 # | Division by the history's norm | The same, for a row that is unusually large | One wild day cannot take over. |
 #
-# The guides are the same hour yesterday; a fast and a slow average of that hour over the days; the same
-# two over the weeks; and the slow weekly one plus its miss yesterday. The regression is then blended with
-# the last value, yesterday and last week, by their recent errors, so it is never much worse than they are.
+# ## How it works
+#
+# Say that it is Monday midnight, and we want Tuesday at 9:00. Six *baselines* each offer a forecast. Four are
+# exponential averages, which move a share $a$ of the way to each new value: $b \leftarrow b + a\,(y - b)$.
+#
+# | Baseline | Is made from | $a$ |
+# |---|---|--:|
+# | Yesterday | Monday at 9:00 | |
+# | Fast and slow daily average | Every day at 9:00 | 0.25 and 0.04 |
+# | Fast and slow weekly average | Tuesdays at 9:00 | 0.4 and 0.1 |
+# | Corrected weekly average | The slow weekly one, plus its residual on Monday at 9:00 | |
+#
+# A *residual* is a value less its baseline. If this evening ran high, tomorrow morning may too. So the
+# forecast $h$ hours ahead starts from the fast daily average $d$, and adds a regression with weights for that horizon:
+#
+# $$\hat y_{t+h} = d_{t+h} + \sum_{j=1}^{6} \Bigl[ u_{hj}\,(b_{j,t+h} - d_{t+h}) + v_{hj}\, r_{j,t} + w_{hj}\, \bar r_{j,t} \Bigr].$$
+#
+# Here $r$ is a baseline's latest residual, and $\bar r$ its mean over the last day.
+
+
+# %%
+def baselines(y):
+    def average(period, a):  # of the same hour in earlier periods
+        same = y.groupby(y.index % period)
+        return same.transform(lambda values: values.ewm(alpha=a).mean().shift())
+
+    found = {"yesterday": y.shift(24), "daily": average(24, 0.25)}
+    found |= {"slow daily": average(24, 0.04), "weekly": average(168, 0.4)}
+    slow = found["slow weekly"] = average(168, 0.1)
+    return pd.DataFrame(found | {"corrected": slow + (y - slow).shift(24)})
+
+
+def heart(values, midnights):
+    y = pd.Series(values)
+    b = baselines(y)
+    r, d = b.rsub(y, axis=0), b["daily"].to_numpy()
+    forecasts = np.zeros((len(midnights), 24))
+    for h in range(1, 25):
+        known = [
+            r.shift(h),
+            r.rolling(24).mean().shift(h),
+        ]  # h hours before each row
+        x = np.nan_to_num(np.hstack([b.sub(d, axis=0), *known]))
+        for start in range(0, len(midnights), 28):  # refit monthly, on the past
+            now, rows = midnights[start], midnights[start : start + 28] + h - 1
+            past, target = x[192:now], (values - d)[192:now]
+            weights = np.linalg.solve(past.T @ past + np.eye(18), past.T @ target)
+            forecasts[start : start + 28, h - 1] = d[rows] + x[rows] @ weights
+    return forecasts
+
+
+# %% [markdown]
+# The library learns row by row, and has a few more inputs, such as how the day's swing has grown. Last, it blends
+# the regression with the last value, yesterday and last week, by their recent errors, so that it is never much worse than they are.
 #
 # ## Against the rivals
 #
 # Each series is standardised by its first quarter. On the other three, every method forecasts the next
-# 24 hours at each midnight, and the table gives the mean squared error. Ours has one set of defaults.
-# They were chosen for the mean error on eleven other series, from bicycles to air quality, though we
-# watched these three as we went, and tuned the intervals on the solar one.
+# 24 hours at each midnight, and the table gives the mean squared error. Ours has one set of defaults, chosen on
+# eleven other series. These three are not sealed: they were in view, and the intervals were tuned on the solar one.
 #
-# river's two models and statsforecast's MSTL are [recorded by `make bench`](../appendix/speed.md#filter-predictor).
-# Each has, for each series, the best of 72, 24 and 6 settings, chosen in hindsight on the scored days (for
-# MSTL, on every twentieth).
+# Each rival has its best settings for each series, chosen in hindsight on the scored days. The ridge regression
+# goes from one to four weeks of lags to the next 24 hours, and has 20 settings. river's two models have 72 and 24, MSTL
+# 6, and Chronos-2 three lengths of history. Those four are [recorded by `make bench`](../appendix/speed.md#filter-predictor),
+# and the last two were tuned on every twentieth day.
 
 # %%
 standard = study.standardised()
 daily = study.race(standard)
+for name, y in standard.items():
+    misses = heart(y, study.midnights(y)) - study.days(y)
+    daily[name]["the lines above"] = (misses**2).mean(axis=1)
 table = study.with_rivals(daily)
-show(
-    table,
-    dict.fromkeys(names, ".4f") | {"seconds, all three": ".1f"},
-    result="Day-ahead mean squared error",
-)
+formats = dict.fromkeys(names, ".4f") | {"seconds, all three": ".1f"}
+show(table, formats, result="Day-ahead mean squared error")
 
 # %% tags=["remove-cell"]
-errors = table[list(names)]
+errors, seconds = table[list(names)], table["seconds, all three"]
 outside = errors.loc[errors.index.str.contains("river|statsforecast")]
 saved = 1 - errors.loc["SeasonalPredictor"] / outside.min()
-gains = study.gains(daily, "plain ridge on the last week")
+gains = study.gains(daily, "ridge, tuned")
+losses = -study.gains(study.with_chronos(daily), "Chronos-2")
 assert len(outside) == 3
-assert (errors.idxmin() == "SeasonalPredictor").all()
+assert (errors.idxmin() == "Chronos-2, pretrained").all()
 assert (
-    errors.drop("SeasonalPredictor").idxmin() == "plain ridge on the last week"
+    errors.drop("Chronos-2, pretrained").idxmin() == "SeasonalPredictor"
+).all()
+assert (errors.loc["ridge, tuned"] < outside.min()).all()
+assert (
+    errors.loc["the lines above"] < 1.3 * errors.loc["SeasonalPredictor"]
 ).all()
 assert (errors.loc["TrackingPredictor"] > errors.loc["same hour yesterday"]).all()
-assert (gains["low"] > 0).all()
+assert (
+    200 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1000
+)
 shares = study.coverage(standard)
 assert shares.stack().between(0.87, 0.93).all()
 figure("held", plots.coverage(shares))
 quote(
     day_gain=span(saved, ".0%"),
     ridge_gain=span(gains["gain"], ".0%"),
-    ridge_least=f"{gains['low'].min():.0%}",
+    ridge_range=span(gains[["low", "high"]], "z.0%"),
+    chronos_loss=span(losses["gain"], ".0%"),
+    chronos_range=span(losses[["low", "high"]], "z.0%"),
     day_coverage=span(shares, ".0%"),
 )
 
 # %% [markdown]
-# Ours is first on all three. Second, ahead of both libraries, is a few lines of NumPy: one ridge
-# regression from the last 168 hours to the next 24. So most of the gain comes from forecasting each
-# horizon directly. The rest is small but real: resampling blocks of days, no 95% interval for it reaches
-# below {glue:text}`ridge_least`.
+# Chronos-2 is first on all three, and ours second. The tuned ridge is ahead of both libraries, so most of our gain
+# over them comes from forecasting each horizon directly. The rest is small: resampling blocks of days, the 95% intervals of our
+# lead over that ridge span {glue:text}`ridge_range`.
 #
 # Each horizon and hour of the day has its own interval, which widens after a miss and narrows after a
 # hit. That makes the long-run share right whatever the errors look like.
@@ -131,9 +194,30 @@ quote(
 # still come in clusters.
 # ```
 #
+# ## What each baseline adds
+#
+# We withhold a baseline's inputs from the library's regression, and measure how much the error grows. The
+# fast daily average remains the starting point throughout.
+
+# %%
+added = study.baselines(standard)
+show(added, "+.0%", result="Day-ahead error, without a baseline")
+
+# %% tags=["remove-cell"]
+single = added.iloc[:6]
+assert single.idxmax().str.startswith("fast").all()
+idle = ["yesterday", "slow daily average", "slow weekly average"]
+assert (single.loc[idle].abs() < 0.01).all(axis=None)
+assert added.loc["both weekly averages", "traffic"] > 2 * single["traffic"].max()
+
+# %% [markdown]
+# The fast daily average matters for electricity and sun, and the weekly ones for traffic. Yesterday and the two slow
+# averages add nothing while the rest remain. Yet the baselines stand in for each other: on traffic, losing both weekly
+# averages costs far more than losing either. We keep all six, since saved models and the sealed tests of `forecast` rest on them.
+#
 # ## Dirty data, and a short memory
 #
-# The plain regression would not survive a real meter: one missing hour blanks a week of inputs, and one
+# The ridge regression would not survive a real meter: one missing hour blanks a week of inputs, and one
 # wild value stays in its sums for ever. Here ours is fed spoiled copies, and scored on the true values.
 
 # %%
@@ -147,11 +231,11 @@ assert (harm.iloc[3] > 0).all()
 quote(dirt=f"{harm.iloc[1:3].max(axis=None):.0%}")
 
 # %% [markdown]
-# Neither kind of dirt costs more than {glue:text}`dirt`. Forgetting quickly does harm on all three: the guides
+# Neither kind of dirt costs more than {glue:text}`dirt`. Forgetting quickly does harm on all three: the baselines
 # already follow the seasons, and the weights need not.
 #
 # Last, `tsnotes.forecast` on twelve weeks of half-hourly demand in England and Wales. This is the mean
-# absolute error in MW, a day ahead, over the last two weeks. The series was among the eleven.
+# absolute error in MW, a day ahead, over the last two weeks. The series was among the eleven, and Prophet is not tuned.
 
 # %%
 demand = study.half_hourly(datasets.electricity())
@@ -165,7 +249,8 @@ assert demand.idxmin() == "tsnotes.forecast"
 #
 # | You have | Pick | Why |
 # |---|---|---|
+# | Few series, and a second to spare for each forecast | Chronos-2, or `forecast(..., pretrained=...)` | It was more accurate here. |
 # | A weather forecast, or a list of holidays | [`tsnotes.forecast`](../models/field_test.ipynb), which takes them | Ours sees only the series, and learns of a holiday as it happens. |
-# | Under three weeks of data | `tsnotes.forecast`, which falls back on its blend | The weekly guides need a few weeks. |
+# | Under three weeks of data | `tsnotes.forecast`, which falls back on its blend | The weekly averages need a few weeks. |
 # | Prices, or series that lead each other | `TrackingPredictor` | Here each series is alone, which keeps the cost linear. |
 # | A need to show trend and season apart | MSTL | It gives a decomposition, and ours only a forecast. |

@@ -195,14 +195,39 @@ assert (afterwards.iloc[2:4] < afterwards["filter"]).all()
 # filter, and so does the same perceptron once it is given returns. What needed fixing was the
 # input.
 #
+# ## Does it suit chaos?
+#
+# The paper ends by offering its method for chaotic series, and tries none. We take the standard one,
+# Mackey-Glass, which has no noise. It is smooth from one value to the next, so we also forecast every sixth.
+# Each method has five lags, but the tuned filter has the depth and $\alpha$ that did best on the first half.
+# The table gives the RMSE on the second half, over that of "no change".
+
+# %%
+chaos = rivals.on_chaos()
+show(chaos, ".2f", {1: "every value", 6: "every sixth"})
+
+# %% tags=["remove-cell"]
+assert chaos.iloc[0, 0] > 1 > chaos.iloc[0, 1]
+assert (chaos.loc["least squares"] < chaos.iloc[:2].min()).all()
+assert (chaos.iloc[1] < 1).all()
+assert chaos.loc["perceptron", 6] < chaos.iloc[1, 1] / 5
+
+# %% [markdown]
+# Once tuned, the filter does beat "no change". But least squares, fitted once, beats the filter: chaos follows a
+# fixed law, so there is nothing to adapt to. And that law is curved. Six steps ahead, the very kind of network
+# that the paper dismisses has a small fraction of the error of any linear method.
+#
 # ## The claims
 #
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
-judged = [
-    claims.white(white),
-    claims.together(joint),
-    claims.fitted_once_fail(frozen_scores),
-]
+judged = {
+    "The errors": [claims.white(white)],
+    "Do several series help?": [claims.together(joint)],
+    "Do models that are fitted once fail?": [
+        claims.fitted_once_fail(frozen_scores)
+    ],
+    "Does it suit chaos?": [claims.chaotic(chaos)],
+}
 ClaimsTable(judged)

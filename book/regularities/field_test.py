@@ -18,10 +18,13 @@
 # Elwell and Polikar (2011). Given a day's eight readings, say whether it rained, and then learn the answer.
 
 # %%
+import numpy as np
+from scipy.special import expit
+
 from tsnotes import datasets
 from tsnotes.regularities import RegularityTracker, discretise
 from tsnotes.studies.notebook import figure, quote, show
-from tsnotes.studies.regularities.field_test import plots, study
+from tsnotes.studies.regularities.field_test import plots, streams, study
 
 weather = datasets.rain()
 
@@ -45,10 +48,11 @@ assert bins.abs().mean() < 0.02
 #
 # ```{admonition} Result
 # :class: important
-# - **It is right on {glue:text}`rain_ours` of the days,** against {glue:text}`rain_forest` for river's adaptive forest, and
-#   {glue:text}`rain_tuned` for the best of river's models once tuned, which is a tie.
-# - **It is over {glue:text}`rain_faster` times as fast as that tuned model,** and still shows its leading rule.
-# - **The rules add little here.** Most of the skill is a drifting logistic regression inside the vote.
+# - **On rain, it only ties.** It is right on {glue:text}`rain_ours` of the days, give or take {glue:text}`rain_margin` points. A
+#   drifting logistic regression of a few lines gets {glue:text}`rain_kalman`, and river's tuned forest {glue:text}`rain_tuned`.
+# - **Rules earn their place where causes interact.** On a drifting table it gets {glue:text}`table_ours`, against that
+#   regression's {glue:text}`table_kalman`. On STAGGER and on real bike hires, it has no clear lead.
+# - **It is over {glue:text}`rain_faster` times as fast as the forest,** and its leading rule can be read.
 # ```
 #
 # ## The tool
@@ -60,32 +64,62 @@ readings = weather.drop(columns="rain")
 symbols = discretise(readings, symbols=10).assign(rain=weather["rain"])
 tracker = RegularityTracker("rain", depth=1, known=list(readings), vote=True)
 chances = tracker.run_probabilities(symbols)  # or run, for the likeliest symbol
-print(tracker.rule_)
+print(tracker.rule_.inputs)
 
 # %% tags=["remove-cell"]
 assert chances[1].fillna(0).equals(chance)
 assert tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"]
+figure("leading", plots.rule(tracker.rule_))
 
 # %% [markdown]
-# That is the leading table at the end: the single rule with the best recent record, where `q1` is the
-# lowest tenth of a reading and `q10` the highest. Fewer symbols make a shorter rule. For a new day, call `tracker.forecast(known)`.
+# ```{glue:figure} leading
+# :alt: A grid of temperature against wind, in which most cells say dry, and the windy ones more often say rain.
 #
-# In a vote, each entry of each table on one or two inputs has a weight. The weights of today's entries
-# add up to the log-odds of rain. So do a few *trends*: a slope for each input, which uses the order of
-# its symbols, and one for the leading rule's own odds. A Kalman filter moves all the weights after each
-# answer. An entry that has been seen often moves less, and none is ever quite sure, so the weights can
-# drift as smoothly as the note's regularities do.
+# The single rule with the best recent record, on the last day. `q1` is the lowest tenth of a reading, and `q10`
+# the highest. For a new day, call `tracker.forecast(known)`.
+# ```
 #
-# ## Against river
+# ## How the vote works
 #
-# Each of river's classifiers gets the raw readings. It runs at its defaults, and again with the best of
-# 16 to 40 settings, which may also give it yesterday's row. Those were chosen on these very days, as
-# were our vote's few constants and the ten symbols. river's rows are
-# [recorded by `make bench`](../appendix/speed.md#regularities). The Brier score is the mean squared error
-# of the chances, so lower is better.
+# Start with a logistic regression, whose chance of rain is $p = 1/(1 + e^{-w \cdot x})$. Let its weights $w$
+# wander, and follow them with a Kalman filter. That keeps their uncertainty $P$, which grows by a *drift* $q$
+# each day, and shrinks with each answer $y$:
+#
+# $$P \leftarrow P + qI, \qquad g = \frac{Px}{1 + p(1-p)\,x^\top P x},$$
+#
+# $$w \leftarrow w + g\,(y - p), \qquad P \leftarrow P - p(1-p)\,g\,(Px)^\top.$$
+
 
 # %%
-table = study.table(weather, chance)
+def kalman_logistic(inputs, answers, drift):
+    w, P = np.zeros(inputs.shape[1]), np.eye(inputs.shape[1])
+    for x, y in zip(inputs, answers, strict=True):
+        yield (p := expit(w @ x))  # the forecast, before y is seen
+        P.flat[:: len(P) + 1] += drift  # its diagonal
+        gain = P @ x / (1 + p * (1 - p) * x @ P @ x)
+        w, P = w + gain * (y - p), P - p * (1 - p) * np.outer(gain, P @ x)
+
+
+# %% [markdown]
+# The vote is this regression with more inputs. Each entry of each table on one or two readings gets a weight,
+# such as "temperature in `q3` and wind in `q9`". So do a slope for each reading, and the leading rule's own odds.
+#
+# ## Against the rivals
+#
+# The simplest rival is those few lines, on today's and yesterday's row. Symbols protect ours from a few
+# wild pressures, so its readings are clipped at four deviations. Each of river's classifiers runs at its
+# defaults, and again with the best of 16 to 40 settings, which may also give it yesterday's row; they are
+# [recorded by `make bench`](../appendix/speed.md#regularities). The Brier score is the mean squared error
+# of the chances, so lower is better.
+#
+# No data is sealed here: every method's settings, ours too, were chosen on these very days.
+
+# %%
+rows = np.c_[readings, weather.shift(fill_value=0), np.ones(len(weather))].clip(
+    -4, 4
+)
+simple = np.array(list(kalman_logistic(rows, weather["rain"], drift=3e-4)))
+table = study.table(weather, chance, {"Kalman logistic regression": simple})
 show(
     table,
     {"accuracy": ".1%", "Brier score": ".3f", "seconds": ".2f"},
@@ -94,14 +128,16 @@ show(
 
 # %% tags=["remove-cell"]
 right, margin = table["accuracy"], study.margin(weather["rain"], chance)
-best = right.drop("RegularityTracker").idxmax()
+best = right.filter(like="river").idxmax()
+kalman = right["Kalman logistic regression"]
+assert 0 < kalman - right["RegularityTracker"] < margin
 assert right["RegularityTracker"] > right["river's adaptive forest"] + margin
 assert abs(right["RegularityTracker"] - right[best]) < margin
-assert table["Brier score"].idxmin() == "RegularityTracker"
+assert table["Brier score"].idxmin() == "Kalman logistic regression"
 faster = table.loc[best, "seconds"] / table.loc["RegularityTracker", "seconds"]
 quote(
     rain_ours=f"{right['RegularityTracker']:.1%}",
-    rain_forest=format(right["river's adaptive forest"], ".1%"),
+    rain_kalman=f"{kalman:.1%}",
     rain_tuned=f"{right[best]:.1%}",
     rain_margin=f"{100 * margin:.1f}",
     rain_faster=f"{faster // 10 * 10:.0f}",
@@ -109,8 +145,7 @@ quote(
 
 # %% [markdown]
 # An accuracy here is uncertain by about {glue:text}`rain_margin` points either way, from resampling blocks of days.
-# So ours passes the forest as it comes, and ties with it after tuning. Ours has the best chances, and its
-# time includes making the symbols.
+# So the top three tie, and the plain regression has the best chances. Here the tables add nothing to it.
 #
 # ## What each ingredient adds
 #
@@ -136,10 +171,48 @@ assert lost.idxmax() == "only yesterday's readings"
 # of error: this weather is nearly linear. And coarse symbols cost dearly. With five, the forest is
 # ahead again, and three throw away most of what the vote gained.
 #
+# ## Where do rules earn their place?
+#
+# A regression adds up its causes, so it should fail where the effect of one depends on another. We try
+# three drifting streams whose causes are categories. Ours keeps its defaults, and had seen only the second.
+#
+# - **STAGGER** is the classic test of Schlimmer and Granger. Things have a size, a colour and a shape. The
+#   answer is *small and red*, then *green or round*, then *not small*, changing every 300 rows. A tenth is noise.
+# - **The planted table** is the chapter's: two of eight inputs pick an entry, and one entry changes at a time.
+# - **Bike hires** are real: from the hour, the weekday and the rain, is this a busy hour in Washington? Eight
+#   in the morning is busy on a Monday and not on a Sunday, and the seasons move the rule.
+#
+# The regression has a weight for each category. It and river get their best settings on each stream, in
+# hindsight, and may use the row before, as ours does. river is recorded.
+
+# %%
+hits = streams.race(streams.three(), kalman_logistic)
+accuracy = streams.table(hits)
+show(accuracy, ".1%", result="Drifting categorical streams")
+
+# %% tags=["remove-cell"]
+margins = {name: streams.margin(one.iloc[:, 0]) for name, one in hits.items()}
+voted, linear = accuracy.iloc[0], accuracy.iloc[2]
+quote(
+    table_ours=f"{voted['planted table']:.0%}",
+    table_kalman=f"{linear['planted table']:.0%}",
+    stream_margin=f"{100 * max(margins.values()):.0f}",
+)
+assert voted["planted table"] > linear["planted table"] + 0.03
+assert linear["STAGGER"] > voted["STAGGER"]
+assert abs(voted - linear)["bike hires"] < margins["bike hires"]
+
+# %% [markdown]
+# Each figure is uncertain by up to {glue:text}`stream_margin` points. Rules clearly beat the regression only on the
+# planted table, which no sum can express, and which was made for them. STAGGER's concepts sound like rules,
+# but each is also a weighted sum above a threshold, and a regression tuned to their pace follows them faster. On
+# the bikes, the last hour's answer already tells a regression most of what the interaction would.
+#
 # ## When to pick something else
 #
 # | You have | Pick | Why |
 # |---|---|---|
+# | Many weak causes that add up | The regression above | It is as accurate, and far simpler. |
 # | One crisp rule, which you want to read | The tracker without `vote` | Then the printed rule *is* the forecast. |
 # | Hundreds of inputs, or deep interactions | river's adaptive forest | Our tables grow with the square of the inputs, and hold two at a time. |
 # | A real-valued target | [`SeasonalPredictor`](../predictor/field_test.ipynb), or a regression | Symbols would waste its detail. |

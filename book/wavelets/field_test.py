@@ -49,7 +49,8 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 # ```{admonition} Result
 # :class: important
 # - **One set of defaults serves unlike streams.** On sealed data it points to {glue:text}`ucr_ours` of the subtle
-#   anomalies in long signals, and to {glue:text}`wsd_ours` of the incidents in web services.
+#   anomalies in long signals (90% interval, {glue:text}`ucr_range`), and to {glue:text}`wsd_ours` of the incidents in web
+#   services ({glue:text}`wsd_range`).
 # - **A specialist does as well or better at home, and fails away.** A matrix profile gets {glue:text}`ucr_profile` and
 #   {glue:text}`wsd_profile`; the size of the last step gets {glue:text}`ucr_step` and {glue:text}`wsd_step`.
 # - **It trails on the Numenta benchmark:** {glue:text}`nab_ours` at its defaults and {glue:text}`nab_eager` at an eager setting,
@@ -95,9 +96,10 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 # The paper measures the size of wavelet coefficients, and holds it against a fixed level. It leaves open
 # whether their *sequence* would serve as well. The detector asks both questions of a stream.
 #
-# **Was this value expected?** A regression on the last 24 values forecasts the next. What it got wrong at
-# this minute on most recent days, and then weeks, is expected again. The residual $r_t$ is averaged at
-# Haar scales, so that a small change shows once it has lasted:
+# **Was this value expected?** A regression on the last 24 values forecasts the next. Some errors recur, as when
+# a job runs each midnight. So we subtract the median error at this time of day over the last seven days, and then
+# at this time of the week over the last three. What is left is the residual $r_t$. It is averaged over $s$ rows,
+# so that a small change shows once it has lasted:
 #
 # $$E_s(t) = \frac{1}{s}\Big|\sum_{k=0}^{s-1} r_{t-k}\Big|, \qquad s = 1, 2, 4, \dots, 32.$$
 #
@@ -170,11 +172,11 @@ quote(ceiling=f"{SETTINGS.ceiling:g}")
 # fixed memory, at any step, across gaps, and without learning from wild values. It also has channels for the
 # level itself, for the residuals' spread, and for a stream that is frozen or silent.
 #
-# **Then it decides.** A channel's threshold is where the tail of its past peaks reaches the rate of false
-# alarms that you asked for. An outage that kept coming would fatten that tail until it passed as normal, so
-# for departures that last, the threshold has a ceiling: {glue:text}`ceiling` times the peak of an ordinary stretch. An event
-# opens when a channel passes its threshold, alarms again if it gets much worse, and closes after 24 quiet
-# rows. No decision changes a later score.
+# **Then it decides.** Each channel keeps its highest value in every 64 rows. A curve is fitted to the tail of
+# those peaks, and the threshold is the level that this curve passes at your rate of false alarms. Repeated outages
+# would raise that level until they passed as normal. So for departures that last, the threshold is at most
+# {glue:text}`ceiling` times an ordinary peak. An event opens when a channel passes its threshold, alarms again if
+# it gets much worse, and closes after 24 quiet rows. No decision changes a later score.
 #
 # ## On other people's data
 #
@@ -207,6 +209,10 @@ assert step["WSD guesses"] > ours["WSD guesses"]
 assert ours["NAB"] < eager["NAB"] < sealed["NAB"].max()
 assert eager["UCR F1"] < ours["UCR F1"] / 2
 drop = tuning.loc[benchmarks.OURS, guesses] - ours[guesses]
+ranges = benchmarks.with_intervals("sealed")[guesses].map(
+    lambda text: text.partition("(")[2].strip(")").replace("–", " to ")
+)
+quote(ucr_range=ranges.iloc[0, 0], wsd_range=ranges.iloc[0, 1])
 quote(
     **{
         f"{name.lower()}_{model}": f"{row[f'{name} guesses']:.0f}%"

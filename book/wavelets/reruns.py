@@ -60,6 +60,8 @@ assert 1 < then / now < factor.min() / 2
 # months, while a random walk would need {glue:text}`implied` to match their first row. We cannot
 # explain the rest. It does not affect what follows, since we take the median of our own data.
 #
+# ### Every wavelet and level
+#
 # Next comes the sweep: 15 wavelets, 5 windows, and every level from a cell's lowest score (0%) to
 # its highest (100%).
 
@@ -104,6 +106,8 @@ assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
 # windows raise an alarm, so even if every alarm came true, accuracy could not pass
 # {glue:text}`ceiling`. But the description fits the middle panel well: {glue:text}`sure_20` of
 # those alarms *do* come true. The authors may have plotted the chance of a move at a given score.
+#
+# ### Which way does it run?
 #
 # They also say that the implication runs one way only: in short windows an anomaly foretells a
 # move, and in long ones its absence foretells calm. So we look at both ends, the fifth of windows
@@ -184,8 +188,8 @@ assert rules.loc["zero", "with level"] > 0.99
 # ## Our detector's probabilities
 #
 # Can those of `ContextDetector` be taken at their word? We pool the five pairs, and sort the forecasts
-# into ten bins. This is not a blind test: we added a last step, which stretches and shifts the odds
-# to suit the first half, after we had looked at the second. That step cannot change an AUC.
+# into ten bins. This is not a blind test: the second half had been seen when the detector's last step was
+# designed. That step rescales the odds to suit the first half, and cannot change an AUC.
 
 # %%
 chances = {window: trials.forecasts(markets, window) for window in (32, 128, 512)}
@@ -221,12 +225,16 @@ assert (null["real"] > null["shuffled, high"]).loc[:256].all()
 assert null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03
 
 # %% tags=["remove-input"]
-judged = [
-    claims.worse_than_chance(curves),
-    claims.one_way(ways),
-    claims.levels(curves),
-    claims.any_wavelet(best, moves),
-    claims.no_direction(direction),
-    claims.typical_moves(moves),
-]
+judged = {
+    "The sweep": [claims.typical_moves(moves)],
+    "Every wavelet and level": [
+        claims.worse_than_chance(curves),
+        claims.levels(curves),
+        claims.any_wavelet(best, moves),
+    ],
+    "Which way does it run?": [
+        claims.one_way(ways),
+        claims.no_direction(direction),
+    ],
+}
 ClaimsTable(judged)

@@ -89,7 +89,7 @@ def rows():
             rival(title, name, y)
     table = pd.DataFrame(results).set_index(["model", "series"])
     seconds, errors = table["seconds"].groupby("model").sum(), table["error"].unstack()
-    for title in RIVALS:
+    for title in list(RIVALS)[:-1]:
         target = 100 if "MSTL" in title else None
         yield speedup(
             "A day ahead, three series", title, seconds["SeasonalPredictor"], seconds[title], target

@@ -1,7 +1,10 @@
 """The built book in a real browser that can reach nothing but the book."""
 
 import os
+import re
 import shutil
+import subprocess
+import sys
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -12,10 +15,24 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tsnotes import datasets
+from tsnotes.commands.main import main
+
 HTML = Path(__file__).parents[2] / "_build" / "html"
 PAGES = sorted(path.relative_to(HTML).as_posix() for path in (HTML / "book").rglob("*.html"))
 BASE = "/tsnotes/"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+#: Each table or equation that is cut off, and whether a hint says so and its row names stay.
+CLIPPED = """() => [...document.querySelectorAll("article :is(table, div.math)")].flatMap(one => {
+    const box = one.matches("table") ? one.parentElement : one, name = one.querySelector("td");
+    const edge = box.closest("article").getBoundingClientRect().right;
+    if (box.scrollWidth <= box.clientWidth + 1 && one.getBoundingClientRect().right <= edge + 1)
+        return [];
+    const hint = box.previousElementSibling;
+    const told = !!hint?.matches(".scroll-hint:not([hidden])")
+        && (!name || getComputedStyle(name).position == "sticky");
+    return [{told, text: one.innerText.slice(0, 60), over: box.scrollWidth - box.clientWidth}];
+})"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -48,7 +65,7 @@ def browser():
 
 @pytest.fixture
 def page(browser, site):
-    """A page that blocks every outside request, and fails if one was made or a file was missing."""
+    """A page that blocks every outside request, and fails on one, a missing file or an error."""
     page, problems = browser.new_page(has_touch=True), []
 
     def only_the_site(route):
@@ -60,6 +77,7 @@ def page(browser, site):
 
     page.route("**/*", only_the_site)
     page.on("response", lambda response: response.status >= 400 and problems.append(response.url))
+    page.on("pageerror", lambda error: problems.append(error.message))
     yield page
     page.close()
     assert not [url for url in problems if not url.endswith("favicon.ico")]
@@ -94,14 +112,77 @@ def test_a_page_is_whole(page, site, name):
             path = path.removeprefix(BASE)
             assert (HTML / path).is_file(), link
             assert not anchor or f'id="{anchor}"' in text_of(path), link
-    for width in (1300, 390):
+    assert page.evaluate("document.documentElement.scrollHeight") < 30_000
+    for width in (1280, 390):
         page.set_viewport_size({"width": width, "height": 900})
         page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=15_000)
+        page.wait_for_timeout(100)  # for the hints, which follow the new layout
+        clipped = page.evaluate(CLIPPED)
+        assert not [one for one in clipped if width > 1000 or not one["told"]], width
 
 
-def test_search_finds_a_term(page, site):
-    page.goto(site + "search.html?q=Kaczmarz")
-    page.locator("#search-results a[href*='predictor.html']").first.wait_for()
+@pytest.mark.parametrize(
+    ("words", "wanted"),
+    [
+        ("Kaczmarz", "predictor.html"),
+        ("forecast my own file", "own_data/forecast.html"),
+        ("forecast excel", "own_data/forecast.html"),
+        ("cron webhook", "own_data/schedule.html"),
+    ],
+)
+def test_search_puts_the_right_page_near_the_top(page, site, words, wanted):
+    page.goto(f"{site}search.html?q={words}")
+    page.get_by_text("Search finished").wait_for()
+    links = page.eval_on_selector_all("#search-results li > a", "l => l.map(e => e.href)")
+    assert any(wanted in link for link in links[:3]), links[:5]
+
+
+def test_the_front_page_leads_with_the_verdicts(page, site):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(site + "book/index.html")
+    assert page.locator("article table").bounding_box()["y"] < 400
+    assert page.locator("article img").count() == page.locator("article figcaption").count()
+    for answer in page.locator("article td:not(:first-child)").all_inner_texts():
+        assert re.match(r"(Yes|No|In part|It ties|It claims nothing)\b", answer), answer
+
+
+def test_the_command_on_the_front_page_installs_the_wheel(page, site, tmp_path):
+    page.goto(site + "book/index.html")
+    command = page.locator("div.install pre").inner_text().split()
+    assert command[-1].startswith(site)
+    wheel = tmp_path / command[-1].rpartition("/")[2]
+    wheel.write_bytes(page.request.get(command[-1]).body())
+    flags = ["--quiet", "--no-deps", "--no-index", "--target", tmp_path / "lib"]
+    subprocess.run([sys.executable, "-m", *command[:2], wheel, *flags], check=True)
+    program = "import tsnotes; print(tsnotes.__file__, len(tsnotes.datasets.lynx()))"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", program], cwd=tmp_path / "lib", text=True
+    )
+    assert printed.split() == [str(tmp_path / "lib" / "tsnotes" / "__init__.py"), "114"]
+    assert (tmp_path / "lib" / "tsnotes" / "_book" / "book" / "index.md").is_file()
+
+
+def test_a_figure_enlarges_on_a_tap(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(site + "book/predictor.html")
+    page.locator("article figure img").first.tap()
+    assert page.locator("dialog.enlarged img").bounding_box()["width"] > 700
+    page.touchscreen.tap(200, 400)
+    assert not page.locator("dialog.enlarged").is_visible()
+
+
+def test_a_report_reads_on_a_phone(page, tmp_path):
+    datasets.hourly("electricity")["2013-10":].round().to_csv(log := tmp_path / "log.csv")
+    assert main(["detect", str(log), "--false-alarms", "0.001", "--out", str(tmp_path)]) == 0
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.set_content((tmp_path / "detect.html").read_text("utf-8"))
+    image, name = page.locator("img").first, page.locator("td").first
+    image.tap()
+    assert image.bounding_box()["width"] > 700
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    before = name.bounding_box()["x"]
+    assert page.locator("div.results").evaluate("e => (e.scrollLeft = 999, e.scrollLeft)") > 0
+    assert name.bounding_box()["x"] == pytest.approx(before, abs=1)
 
 
 def test_a_chapter_and_the_claims_download(page, site):
@@ -114,6 +195,7 @@ def test_a_chapter_and_the_claims_download(page, site):
     results = pd.read_csv(download.value.path())
     kinds = results.groupby("kind")
     assert kinds.size()["claim"] == page.locator(".verdict").count() > 40
+    assert page.locator("a.evidence").count() == page.locator(".verdict").count()
     assert kinds["chapter"].nunique().to_dict() == {"claim": 5, "field test": 5}
     assert results["result"].notna().all()
 
@@ -134,6 +216,13 @@ def test_a_slider_moves_by_key_and_by_touch_on_a_phone(page, site, name):
     assert control.get_attribute("aria-valuetext") != first[1]
     control.tap(position={"x": control.bounding_box()["width"] - 3, "y": 15})
     assert control.input_value() == control.get_attribute("max")
+    last = control.input_value(), control.get_attribute("aria-valuetext")
+    page.goto(site + "book/index.html")
+    page.go_back()
+    page.wait_for_timeout(200)
+    assert (control.input_value() == last[0]) == (
+        control.get_attribute("aria-valuetext") == last[1]
+    )
 
 
 def test_figures_are_numbered_by_chapter():

@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.rcsetup import cycler
@@ -45,13 +46,36 @@ _SETTINGS: Any = {
 }
 
 
+class _Dates(ConciseDateFormatter):
+    """Its corner names the first tick's year or month as well as the last one's."""
+
+    corner = ""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        shown = [value for value in values if low <= value <= high] or list(values)
+        corners = []
+        for ticks in (shown[::-1], shown):
+            super().format_ticks(ticks)
+            corners.append(super().get_offset())
+        self.corner = " to ".join(dict.fromkeys(corners))
+        return list(super().format_ticks(values))
+
+    def get_offset(self) -> str:
+        return self.corner
+
+
 def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
     """Run a function that draws a figure under the book's style."""
 
     @wraps(draw)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> Figure:
         with plt.rc_context(_SETTINGS):
-            return draw(*args, **kwargs)
+            figure = draw(*args, **kwargs)
+        for axis in (axes.xaxis for axes in figure.axes):
+            if type(axis.get_major_formatter()) is ConciseDateFormatter:
+                axis.set_major_formatter(_Dates(axis.get_major_locator(), axis.get_units()))
+        return figure
 
     return wrapper
 

@@ -11,6 +11,7 @@ import matplotlib.pyplot as plt
 import myst_nb
 import numpy as np
 import pandas as pd
+from docutils.nodes import make_id
 from IPython import display
 from matplotlib.figure import Figure
 from PIL import Image
@@ -121,25 +122,41 @@ class _Shown(TextTable):
 
 
 class ClaimsTable:
-    """A chapter's table of claims, laid out so that its long cells stay readable."""
+    """A chapter's table of claims, laid out so that its long cells stay readable.
 
-    def __init__(self, claims: Iterable[Claim]) -> None:
-        self.claims = list(claims)
+    Parameters
+    ----------
+    claims : list, or dict of lists
+        By the heading of the section that holds their evidence, to which they then link.
+    page : str
+        The address of that section's page, if it is another.
+    """
+
+    def __init__(self, claims: Iterable[Claim] | Mapping[str, list[Claim]], page: str = "") -> None:
+        sections = claims if isinstance(claims, Mapping) else {"": list(claims)}
+        self.claims = [claim for some in sections.values() for claim in some]
+        self.evidence = [heading for heading, some in sections.items() for _ in some]
+        self.page = page
 
     def __repr__(self) -> str:
-        return str(claims_table(self.claims).to_csv(index=False, lineterminator="\n"))
+        table = claims_table(self.claims).assign(evidence=self.evidence)
+        return str(table.to_csv(index=False, lineterminator="\n"))
 
     def _repr_html_(self) -> str:
         rows = "\n".join(
             f"<tr><td><b>{escape(claim.statement)}</b><br><i>Paper:</i> {escape(claim.paper)}</td>"
-            f"<td>{escape(claim.ours)}<br><i>Rule:</i> {escape(claim.rule)}</td>"
+            f"<td>{escape(claim.ours)}<br><i>Rule:</i> {escape(claim.rule)}{self._link(where)}</td>"
             f'<td><span class="verdict {claim.verdict.name.lower()}">{claim.verdict}</span>'
             "</td></tr>"
-            for claim in self.claims
+            for claim, where in zip(self.claims, self.evidence, strict=True)
         )
         head = "<thead><tr><th>Claim</th><th>Our result</th><th>Verdict</th></tr></thead>"
         table = f'<table class="results claims">\n{head}\n<tbody>\n{rows}\n</tbody>\n</table>'
         return f'<div class="results">{table}</div>'
+
+    def _link(self, heading: str) -> str:
+        link = f'<a class="evidence" href="{self.page}#{make_id(heading)}">{escape(heading)}</a>'
+        return f"<br><i>Evidence:</i> {link}" if heading else ""
 
 
 class AllClaims:
@@ -158,8 +175,8 @@ class AllClaims:
             outputs = (output for cell in cells for output in cell.get("outputs", []))
             texts = ("".join(output.get("data", {}).get("text/plain", "")) for output in outputs)
             (text,) = (text for text in texts if text.startswith("statement,paper,"))
-            link = path.removesuffix(".ipynb") + ".html#the-claims"
-            parts[title] = pd.read_csv(io.StringIO(text), dtype=str).assign(link=link)
+            table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
+            parts[title] = table.assign(page=path.removesuffix(".ipynb") + ".html")
         self.table = pd.concat(parts, names=["chapter"]).droplevel(1)
 
     def __repr__(self) -> str:
@@ -168,10 +185,10 @@ class AllClaims:
     def _repr_html_(self) -> str:
         html = []
         for title, rows in self.table.groupby("chapter", sort=False):
-            claims = [
-                Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))
-                for row in rows.itertuples()
-            ]
-            html.append(f'<h2><a href="{rows["link"].iloc[0]}">{escape(title)}</a></h2>')
-            html.append(ClaimsTable(claims)._repr_html_())
+            sections, page = dict[str, list[Claim]](), rows["page"].iloc[0]
+            for row in rows.itertuples():
+                claim = Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))
+                sections.setdefault(getattr(row, "evidence", ""), []).append(claim)
+            html.append(f'<h2><a href="{page}">{escape(title)}</a></h2>')
+            html.append(ClaimsTable(sections, page)._repr_html_())
         return f'<div class="results">{"".join(html)}</div>'

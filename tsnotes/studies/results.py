@@ -1,13 +1,9 @@
-"""Every claim and field-test result of the book, gathered from its notebooks into one table.
-
-It is also a Sphinx extension, which writes that table beside the page of claims.
-"""
+"""Every claim and field-test result of the book, gathered from its notebooks into one table."""
 
 import io
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -29,6 +25,7 @@ COLUMNS = [
     "paper",
     "rule",
     "verdict",
+    "evidence",
 ]
 
 
@@ -53,14 +50,6 @@ def _tables(path: Path) -> Iterator[pd.DataFrame]:
                 yield cells.assign(kind="field test")
 
 
-def setup(app: Any) -> dict[str, bool]:
-    """Register the writer. Sphinx calls this."""
-    app.connect("build-finished", _write)
-    return {"parallel_read_safe": True}
-
-
-def _write(app: Any, error: Exception | None) -> None:
-    if error is None and app.builder.format == "html":
-        table = gather(Path(app.env.mystnb_config.output_folder, "book"))  # as just executed
-        target = Path(app.outdir, "book", "appendix", "results.csv")
-        table.to_csv(target, index=False, encoding="utf-8-sig", lineterminator="\n")
+def write(book: Path, target: Path) -> None:
+    """Write the table as CSV that a spreadsheet opens."""
+    gather(book).to_csv(target, index=False, encoding="utf-8-sig", lineterminator="\n")

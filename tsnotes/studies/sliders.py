@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes import evaluation, regularities, soft, statistical, wavelets
+from tsnotes import evaluation, regularities, statistical, wavelets
 from tsnotes.core.display import counted
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, panels, styled
 from tsnotes.immune.trends import hits
 from tsnotes.predictor import FilterPredictor
+from tsnotes.studies.models.soft.study import plain
 from tsnotes.studies.regularities.plots import histories
 
 
@@ -102,18 +103,18 @@ def threshold(series: pd.Series, cut: float) -> Figure:
 
 @styled
 def sets(series: pd.Series, count: int) -> Figure:
-    """A plain TSK model of each day's change, fitted to the first half of a series."""
-    x, change, half = series.to_numpy()[:-1, None], np.diff(series), len(series) // 2
-    model = soft.TSK(count, "gaussian", ridge=0).fit(x[:half], change[:half])
+    """The thesis's ANFIS, fitted to the first half of a series, and drawn as each day's change."""
+    values, half = series.to_numpy(), len(series) // 2 - 1
+    x, change = values[:-1, None], np.diff(values)
+    model = plain(count).fit(x[:half], values[1 : half + 1])
+    errors = values[1:] - model.predict(x)
     figure, axes = panels(height=3.0)
     ratios = []
     for rows, colour, name in ((np.s_[:half], BASELINE, "fitted"), (np.s_[half:], PAPER, "later")):
         axes.plot(x[rows], change[rows], "o", color=colour, ms=3, label=f"{name} days")
-        ratios.append(
-            np.linalg.norm(change[rows] - model.predict(x[rows])) / np.linalg.norm(change[rows])
-        )
-    grid = np.linspace(x.min(), x.max(), 400)[:, None]
-    axes.plot(grid, model.predict(grid), color=OURS, lw=1.8, label="model")
+        ratios.append(np.linalg.norm(errors[rows]) / np.linalg.norm(change[rows]))
+    grid = np.linspace(x.min(), x.max(), 400)
+    axes.plot(grid, model.predict(grid[:, None]) - grid, color=OURS, lw=1.8, label="model")
     axes.set(xlabel="yesterday's rate", ylabel="today's change", ylim=(-0.16, 0.16))
     title = f'{ratios[0]:.2f} of the error of "no change" when fitted, and {ratios[1]:,.1f} later'
     axes.set(title=f"{counted(count, 'set')}: {title}")

@@ -23,7 +23,11 @@ _PAGE = """<!doctype html>
 <title>{title}</title>
 <style>
 body {{ font: 16px/1.5 sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; }}
-img {{ max-width: 100%; }} div {{ overflow-x: auto; }} table {{ border-collapse: collapse; }}
+img {{ max-width: 100%; cursor: zoom-in; }} img:focus {{ max-width: none; cursor: auto; }}
+div {{ overflow-x: auto; background: linear-gradient(to left, white, white) right/2em 100% no-repeat
+  local, linear-gradient(to left, #0005, #0000) right/1em 100% no-repeat; }}
+table {{ border-collapse: collapse; }}
+tr > :first-child {{ position: sticky; left: 0; background: white; }}
 th, td {{ padding: 0.2em 0.6em; border-bottom: 1px solid #ddd; text-align: left; }}
 .number {{ text-align: right; }} h1 {{ font-size: 1.5em; }} h1, p, li {{ overflow-wrap: anywhere; }}
 figure {{ margin: 1.5em 0; }} figcaption, .notes {{ color: #555; font-size: 0.9em; }}
@@ -84,13 +88,13 @@ def page(title: str, notes: Iterable[str], body: str, meanings: Mapping[str, str
 
 
 def picture(figure: Any, caption: str) -> str:
-    """A matplotlib figure and its caption, as HTML that holds the image."""
+    """A matplotlib figure and its caption, as HTML that holds the image. A tap enlarges it."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(image := io.BytesIO(), format="png")
     data, text = base64.b64encode(image.getvalue()).decode(), escape(caption)
     return (
-        f'<figure><img alt="{text}" src="data:image/png;base64,{data}">'
+        f'<figure><div><img alt="{text}" tabindex="0" src="data:image/png;base64,{data}"></div>'
         f"<figcaption>{text}</figcaption></figure>"
     )
 

@@ -13,6 +13,8 @@ from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.l1_sentinel.environment import View
 from tsnotes.immune.trends import breaks, hits
 
+#: The scorecard's rows, as the book calls them.
+ROWS = {"immune": "full system", "big move": "biggest moves", "thesis, shifted": "placebo"}
 CELLS, SHIFTS, QUORUMS, SIMILARITIES = (10, 20, 30), (0, 5, 10, 15, 20), (0.3, 0.4, 0.5), (0.1, 0.5)
 SETTINGS = pd.MultiIndex.from_product(
     [CELLS, QUORUMS, SHIFTS, SIMILARITIES], names=["cells", "quorum", "shift", "similarity"]

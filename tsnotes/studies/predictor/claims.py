@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tsnotes.core.display import listing, p_phrase
+from tsnotes.core.display import listing, p_phrase, span
 from tsnotes.evaluation import Claim, judge
 from tsnotes.predictor.filter import NORMALISERS
 
@@ -91,4 +91,17 @@ def fitted_once_fail(scores: pd.DataFrame) -> Claim:
         f"Later error over the naive forecast's: {', '.join(results)}.",
         "each rival is significantly worse than the filter on the second half.",
         judge(*((rivals["second half"] > later["filter"]) & (rivals["p"] < 0.05))),
+    )
+
+
+def chaotic(ratios: pd.DataFrame) -> Claim:
+    """Judge `rivals.on_chaos`."""
+    tuned, fixed = ratios.loc["filter, tuned"], ratios.loc[["least squares", "perceptron"]].min()
+    return Claim(
+        "The method suits chaotic series.",
+        "suggested in its conclusion, not tried.",
+        f"On Mackey-Glass the tuned filter has {span(tuned, '.2f')} times the naive error, and the "
+        f"better model that is fitted once {span(fixed, '.2f')}.",
+        "at both spacings, it beats the naive forecast, and the models that are fitted once.",
+        judge(*(tuned < 1), *(tuned < fixed)),
     )

@@ -6,11 +6,18 @@ from itertools import product
 import pandas as pd
 
 from tsnotes.core.parallel import parallel_map
+from tsnotes.regularities import Regularity, mine
 from tsnotes.regularities.search import best_path, glued_path
 from tsnotes.regularities.simulator import simulate
 from tsnotes.regularities.tracker import RegularityTracker
 
 CHANGES, SEGMENTS = ("drift", "mask", "jump"), (50, 100, 150, 300)
+
+
+def as_rules(tables: pd.DataFrame, symbols: pd.DataFrame) -> list[Regularity]:
+    """Each column as a rule, which gives the first series from the second one's last symbol."""
+    alphabets, mask = mine(symbols, symbols.columns[0], depth=1)[0].alphabets, ((1, 1),)
+    return [Regularity(alphabets, mask, tuple(table.astype(int))) for _, table in tables.items()]
 
 
 def recovery(noises: Iterable[float] = (0.1, 0.5), runs: int = 8, n_jobs: int = 1) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
+from threadpoolctl import threadpool_limits
 
 import tsnotes
 from tsnotes import datasets
@@ -48,6 +49,7 @@ def online(model: Any, y: Floats, ask: str = "forecast") -> Floats:
     return np.array(found)
 
 
+@threadpool_limits.wrap(1)  # threads that share such small sums mostly wait for each other
 def ridge(y: Floats, weeks: int, penalties: Iterable[float], every: int = 1) -> Floats:
     """A ridge regression from the last weeks to the next day, less the last day's mean.
 
