@@ -144,8 +144,9 @@ figure("step", diagrams.fastest_step())
 # Kaczmarz's rule fits the latest observation exactly, noise and all. To calm it, the authors
 # divide by a running total $r$ in place of the latest $\lVert X\rVert^2$:
 #
-# $$r(k) = \alpha\, r(k-1) + \lVert X(k)\rVert^2, \qquad
-#   W(k) = W(k-1) + \frac{e(k) X(k)^\top}{r(k)}. \tag{12}$$
+# $$r(k) = \alpha\, r(k-1) + \lVert X(k)\rVert^2,$$
+#
+# $$W(k) = W(k-1) + \frac{e(k) X(k)^\top}{r(k)}. \tag{12}$$
 #
 # At $\alpha = 0$ this is Kaczmarz's rule. At $\alpha = 0.8$ the total settles near five times
 # $\lVert X\rVert^2$, so each step is a fifth of Kaczmarz's. At $\alpha = 1$ the total grows for

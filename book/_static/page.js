@@ -1,5 +1,5 @@
-// What is too wide says that it scrolls, a figure enlarges on a tap, and the command that installs
-// the wheel gets this site's address.
+// What is too wide says that it scrolls, a figure enlarges on a tap, the command that installs
+// the wheel gets this site's address, and a search prefers titles that hold more of its words.
 document.addEventListener("DOMContentLoaded", () => {
   const boxes = [...document.querySelectorAll("article table")].map((table) => table.parentElement);
   for (const box of [...boxes, ...document.querySelectorAll("article div.math")]) {
@@ -36,5 +36,12 @@ document.addEventListener("DOMContentLoaded", () => {
   for (const block of document.querySelectorAll("div.install")) {
     const address = block.querySelector("a[download]").href;
     if (address.startsWith("http")) block.querySelector("pre span").textContent = address;
+  }
+
+  if (window.Scorer) {
+    const words = (new URLSearchParams(location.search).get("q") ?? "").toLowerCase().split(/\s+/);
+    Scorer.score = ([page, title, , , score]) =>
+      score + 5 * words.filter((word) => title.toLowerCase().split(/\W+/).includes(word)).length +
+      page.includes("own_data");
   }
 });

@@ -44,5 +44,5 @@ def _write_files(app: Any, error: Exception | None) -> None:
         site = Path(app.outdir)
         executed = Path(app.env.mystnb_config.output_folder, "book")
         results.write(executed, site / "book" / "appendix" / "results.csv")
-        downloads.write(executed, site / "_sources" / "book")
+        downloads.write(Path(app.srcdir, "book"), executed, site / "_sources" / "book")
         wheel.write(Path(app.srcdir), site)

@@ -18,11 +18,12 @@ _QUOTE = re.compile(r"\{glue:text\}`(?:(.*?)::)?(\w+):?`")
 _BLOCK = re.compile(r"^```\{(glue:figure|admonition|note)\} ?([^\n]*)\n(.*?)^```", re.M | re.S)
 
 
-def write(executed: Path, folder: Path) -> None:
-    """Put the `executed` notebooks into the `folder` of downloads."""
+def write(sources: Path, executed: Path, folder: Path) -> None:
+    """Put the notebooks of `sources` into the `folder`, with the numbers of the `executed` ones."""
     paths = {path.relative_to(executed).as_posix(): path for path in executed.rglob("*.ipynb")}
-    books = {name: json.loads(path.read_text("utf-8")) for name, path in paths.items()}
-    quotes = {paths[name].resolve(): _quotes(book) for name, book in books.items()}
+    paths = {name: path for name, path in paths.items() if (sources / name).exists()}
+    books = {name: json.loads((sources / name).read_text("utf-8")) for name in paths}
+    quotes = {path.resolve(): _quotes(path.with_suffix(".glue.json")) for path in paths.values()}
     for name, book in books.items():
         for cell in (cell for cell in book["cells"] if cell["cell_type"] == "markdown"):
             text = _QUOTE.sub(partial(_quoted, quotes, paths[name]), "".join(cell["source"]))
@@ -35,13 +36,10 @@ def write(executed: Path, folder: Path) -> None:
             (folder / name).write_text(json.dumps(book | {"cells": cells}, indent=1), "utf-8")
 
 
-def _quotes(book: dict[str, Any]) -> dict[str, str]:
-    outputs = (output for cell in book["cells"] for output in cell.get("outputs", []))
-    return {
-        output["metadata"]["scrapbook"]["name"]: "".join(text)[1:-1]  # without repr's quotes
-        for output in outputs
-        if (text := output.get("data", {}).get("application/papermill.record/text/plain"))
-    }
+def _quotes(path: Path) -> dict[str, str]:
+    """The texts that a notebook has offered, without the quotation marks of their repr."""
+    glued = json.loads(path.read_text("utf-8")) if path.exists() else {}
+    return {name: output["data"].get("text/plain", "")[1:-1] for name, output in glued.items()}
 
 
 def _quoted(quotes: dict[Path, dict[str, str]], page: Path, found: re.Match[str]) -> str:
