@@ -7,6 +7,7 @@ import json
 import logging
 import sys
 import time
+from datetime import timedelta
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import product
@@ -47,13 +48,25 @@ def pipeline():
     return BaseChronosPipeline.from_pretrained(CHRONOS, device_map="cpu")
 
 
-def chronos(task, one):
-    """It sees 2,048 rows; or 4,096 of a lone series, far ahead. Only days get the holiday flag."""
+def named_days(task, one, times):
+    """The holiday that each time is on, or is a day before or after."""
+    named = holidays_of(task, pd.concat(one))
+    days = {d + timedelta(k): f"{name} {k:+}" for k in (-1, 1, 0) for d, name in named.items()}
+    return np.array([days.get(day, "none") for day in times.date])
+
+
+def chronos(task, one, everything=False):
+    """It sees 2,048 rows; or 4,096 of a lone series, far ahead. Only days get the holiday flag.
+
+    With `everything` it sees the 8,192 rows that it can take, and each holiday by name.
+    """
     flagged = task if task.season in (7, 24) else task._replace(holidays=None)
     parts, steps = list(series(flagged, one)), task.steps
-    rows, asked = 4096 if len(parts) == 1 and steps > 24 else 2048, []
+    rows, asked = 8192 if everything else 4096 if len(parts) == 1 and steps > 24 else 2048, []
     for y, known in parts:
         columns = {name: known[name].to_numpy().copy() for name in known}
+        if everything and flagged.holidays:
+            columns["which"] = named_days(task, one, known.index)
         past = {name: x[:-steps][-rows:] for name, x in columns.items()}
         future = {name: x[-steps:] for name, x in columns.items()}
         asked.append(
@@ -175,6 +188,7 @@ ENTRANTS = {
     "tsnotes": ours,
     "tsnotes with Chronos-2": partial(ours, pretrained=CHRONOS),
     "Chronos-2": chronos,
+    "Chronos-2, given all": partial(chronos, everything=True),
     "usual value": usual_value,
     "boosted trees": trees,
     "Prophet: additive": partial(prophet, mode="additive"),

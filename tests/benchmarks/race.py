@@ -18,6 +18,7 @@ if __name__ == "__main__":
             asked.append({"target": y[:row].copy()})
             if "exog" in event:  # its past alone, which is all that the others see
                 asked[-1]["past_covariates"] = {"input": event["exog"].to_numpy()[:row].copy()}
-        medians = pipeline().predict_quantiles(asked, 1, [0.5], batch_size=16)[0]
-        errors[name] = pd.Series(y[rows] - np.ravel(medians))
+        levels = np.linspace(0.05, 0.95, 19).round(2).tolist()
+        quantiles = pipeline().predict_quantiles(asked, 1, levels, batch_size=16)[0]
+        errors[name] = pd.Series(y[rows] - [float(one.mean()) for one in quantiles])  # for an RMSE
     pd.DataFrame(errors).to_csv(sys.stdout, index=False, float_format="%.4g")

@@ -18,6 +18,7 @@ from tsnotes.studies.models.field_test import tasks as book
 PEERS = []
 RECORD = Path(book.__file__).with_name("tasks.csv")
 OURS, BOTH, CHRONOS = "tsnotes", "tsnotes with Chronos-2", "Chronos-2"
+FULLER = "Chronos-2, given all"  # slow, so it runs only where the headline comes from
 results = []
 
 
@@ -41,7 +42,8 @@ def run(models, tasks, library=None):
 
 def rows():
     for part, tasks in parts().items():
-        results.extend({"part": part} | r for r in run([OURS, CHRONOS, BOTH], tasks, "pretrained"))
+        models = [OURS, CHRONOS, BOTH, *[FULLER] * (part == "sealed")]
+        results.extend({"part": part} | row for row in run(models, tasks, "pretrained"))
     yield from judged(pd.DataFrame(results).query("part == 'tuning'"))
 
 
