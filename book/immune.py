@@ -64,8 +64,8 @@ assert panel.shape[1] == 73
 #   {glue:text}`decoys` of those that miss it. The new distances do forgive lags, but so does
 #   Euclid's, once it may try the same lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
-#   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. Its yardstick of 50% need not be
-#   chance, which depends on the break test. Our fuller system hits {glue:text}`our_hits`, but no
+#   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. The thesis takes 50% for
+#   chance, but chance depends on how many breaks are found. Our fuller system hits {glue:text}`our_hits`, but no
 #   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
 # - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) scores
 #   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100 on a sealed water network, against
@@ -73,6 +73,9 @@ assert panel.shape[1] == 73
 # ```
 #
 # ## The method
+#
+# A **break** is a change in a price's straight-line trend. Each day, the **break test** asks whether two
+# lines fit the present trend much better than one. A threshold says how much.
 #
 # The series that we care about is the **base**, B. A **cell** pairs its last 22 samples with those
 # of one **neighbour**, K. The neighbours are the $n_K$ series whose daily steps have lately been
@@ -155,10 +158,12 @@ assert strength["2007-02-27":"2007-03-02"].max() > 1
 # common. Each of the other five views makes them nearly equal.
 # ```
 #
+# Two of them treat a window as a sum of waves, its *harmonics*. Each has a height $A$ and a timing, or *phase*.
+#
 # | Distance | What it compares |
 # |---|---|
 # | **SF** | The power of the lowest $k$ harmonics, $\sum_i \lvert A_{xi}^2 - A_{yi}^2\rvert$ (equation 1). A spectrum does not know when things happened. |
-# | **Sd** | The first $k$ samples of the signal rebuilt from its amplitudes alone, which gathers any burst at the start. |
+# | **Sd** | The first $k$ samples, after every wave is slid to peak at the start. That moves any burst there. |
 # | **W** | Each short piece of the base with its nearest match in the neighbour, up to five days away. *Blocking* forbids using a sample twice. |
 # | **U** | How many runs of large steps there are, of each length and sign (equations 2 and 3). |
 # | **Z** | The mean size of the large steps, up and down. |
@@ -211,8 +216,8 @@ assert (index < 0.5).iloc[[0, 1, 4]].tolist() == [True, False, True]
 # ### One real alarm
 #
 # Here is the strongest alarm for the Dow, from our full detector, and five of the series that
-# confirmed it. A detector's name gives its distance and parameter, how it centres and scales the
-# window, any secondary transform, and its signal.
+# confirmed it. A name such as `Sd(5) trend/deviation round of low-pass` means: take the smoothed steps,
+# subtract the window's trend, divide by its deviation, round, and compare by Sd with $k = 5$. *Increments* are plain steps.
 
 # %%
 outputs = immune.ImmuneDetector(target=dow.name).run(panel)
@@ -271,7 +276,7 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 # change. Make the break test laxer, and watch the hit rate follow the shade. {glue:text}`zones_stops`
 # ```
 #
-# The summary calls its break test strict, but gives no threshold. Over the whole grid, five thresholds
+# We had only the thesis's summary, which calls its break test strict but gives no threshold. Over the whole grid, five thresholds
 # give us any hit rate from {glue:text}`immune/reruns.ipynb::any_rate:`, and each time chance has the same.
 # The best of the 90 settings does look significant, but [no more so than the best of 90 usually
 # does](immune/reruns.ipynb).
@@ -296,8 +301,8 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 #
 # kept between 0 and 1, and near a half until there is evidence. For 22 days after an alarm, the break
 # test's threshold is multiplied by $1 - 0.4\,s$. So if 60% of alarms hit where 40% would by chance, $s$
-# is a third, and a break needs 13% less evidence. L3 also *blocks* the trend forecast for some days
-# after an alarm or a break.
+# is a third, and a break needs 13% less evidence. For some days after an alarm or a break, L3
+# also *blocks* the trend forecast, and gives "no change" instead.
 #
 # ### Does the machine work?
 #
@@ -338,8 +343,8 @@ assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
 # - **Biggest moves** and **L1 alone** look only at the base, and get as many alarms as the full system.
 # - The **placebo** is the thesis's own alarms, moved by five years.
 #
-# The first p-value asks whether a row beats chance, and the second whether the full system differs
-# from that row.
+# The first p-value asks whether a row beats chance, and the second whether the full system beats a rule that
+# looks only at the base.
 
 # %%
 parts = {
@@ -371,7 +376,7 @@ assert (
 #
 # ### Do the forecasts improve?
 #
-# That is the main thesis. The summary says that they did, but prints no forecast errors. Our forecaster
+# That is the main thesis. The summary argues that they should, and prints no forecast errors. Our forecaster
 # extends the present trend by 22 days. After an alarm it accepts a break on less evidence, and so starts
 # a new trend sooner. The table gives the days gained, and then ratios of RMSE, where below 1 is better.
 

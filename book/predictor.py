@@ -391,8 +391,8 @@ assert (
 # $$\sum_{s \le k} \Bigl(1 - \frac1M\Bigr)^{k-s}\,
 #   \frac{\bigl(x(s) - x(s-1) - w^\top z(s)\bigr)^2}{\sigma^2} \;+\; \text{a small penalty on } w .$$
 #
-# The long memory takes the $\sigma$ of each day, which mutes outliers. The short one takes today's
-# for all days, so that the calm before a jump cannot outvote what came after. An error of over 100
+# The long memory divides each error by that day's $\sigma$, so wild days count less. The short one uses
+# today's $\sigma$ throughout; otherwise calm days, with their small $\sigma$, would outweigh those after a jump. An error of over 100
 # usual changes is taken for a bad value or a break, and teaches neither. The defaults were chosen
 # on the simulator and on Apple's prices before 1998. Here is the scorecard of the years after the
 # paper.

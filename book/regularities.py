@@ -52,15 +52,15 @@ figure("days", plots.days(volatility))
 # ```{admonition} Verdict
 # :class: important
 # - **Over a list of candidate rules, the problem has an exact, fast solution.** Under light noise
-#   it recovers {glue:text}`recovered` of a planted drift, and sees the end of summer time in the
-#   euro.
+#   it recovers {glue:text}`recovered` of a planted drift, and at one setting it dates the end of summer time
+#   in the euro.
 # - **A score in hindsight proves nothing.** With no penalty on change, the path reaches
 #   {glue:text}`flattered` accuracy on pure noise, and under heavy noise its measure of efficiency
 #   scores a constant as highly as the truth.
 # - **A causal tracker passes the fair test** where a rule really changes, by {glue:text}`lead`
 #   points over a fixed rule, though refitting on a sliding window does about as well. It cannot
 #   forecast the direction of the S&P 500.
-# - **Rules earn their place where causes interact.** Elsewhere a drifting logistic regression is as good:
+# - **It beats a drifting logistic regression only on our planted table.** On real streams they tie:
 #   see the [field test](regularities/field_test.ipynb).
 # ```
 #
@@ -104,7 +104,7 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 #   \Bigl(\frac{\hat a(t+i) - a(t+i)}{k}\Bigr)^2 .$$
 #
 # Our rule is never wrong, so its mean efficiency is 1. One miss in the eleven forecasts would make
-# that $1 - \frac{1}{11}\bigl(\frac12\bigr)^2 \approx 0.98$. Keep in mind how little that is.
+# that $1 - \frac{1}{11}\bigl(\frac12\bigr)^2 \approx 0.98$. So a miss barely lowers the score, which will matter later.
 #
 # ### A changing one
 #
@@ -117,8 +117,8 @@ assert regularities.local_efficiency(rule, spoiled).mean().round(9) == round(
 # solver. So *these three are ours*.
 #
 # 1. **Candidates.** We cut the bundle into overlapping segments of many lengths. In each we try
-#    every small mask, and keep those with the best *evidence*, a Bayesian score that a larger mask
-#    wins only by predicting better than luck would. An entry is the commonest target after its
+#    every small mask, and keep those with the best *evidence*: how well the mask forecasts each target
+#    from counts of the earlier ones. A needless input spreads those counts thin, and lowers it. An entry is the commonest target after its
 #    inputs, or a hole if they were seen fewer than three times. A hole costs as much as a blind
 #    guess.
 # 2. **The dissimilarity.** Our $\rho$ is half the share of inputs that the two masks do not have in
@@ -293,7 +293,7 @@ assert {tuple(rule.inputs) for rule in rules} == {("hour[t-1]",)}
 # the hour (the first is printed above), and change an entry or two at a time.
 # ```
 #
-# If we stop caring for full tables, the same procedure picks another point of the front: larger
+# If we stop caring for full tables ($w = 0$, or `coverage=0` in the code), the same procedure picks another point of the front: larger
 # rules with holes, and a single change.
 
 # %%
@@ -362,7 +362,7 @@ assert on_noise["held out"].max() < middle + 0.003
 # margin to take over.
 #
 # The scorecard runs it on the second half of the data, against five baselines. The *constant rule*
-# and the tree are fitted once, and the *sliding rule* is refitted on recent rows. First,
+# and the tree are fitted once, and the *sliding rule* is refitted on recent rows, as many as did best on the first half. First,
 # the planted drift.
 
 # %%
@@ -376,6 +376,7 @@ quote(
     oracle=f"{oracle:.1%}",
     after_jumps=f"{means.loc[('jump', 0.1), 'tracker']:.0%}",
 )
+assert drift_card.table.loc["sliding rule", "lead"] < 0.02
 assert oracle - drift_card.table.loc["tracker", "accuracy"] < 0.08
 assert means.loc[("jump", 0.1), "tracker"] < means.loc[("drift", 0.1), "tracker"]
 
@@ -396,8 +397,8 @@ assert (
 assert euro_card.table.loc["sliding rule", "p"] > 0.05
 
 # %% [markdown]
-# The change is real, and following it pays. Simply refitting on a sliding window does about as
-# well here, though it needs its window chosen.
+# The change is real, and following it pays. Simply refitting on a sliding window does about as well, here
+# and on the planted drift, once its window is chosen.
 #
 # ### Where there may be no rule
 #

@@ -304,8 +304,8 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 #
 # - **The calendar.** It learns the usual energy (squared return) of every five minutes of the
 #   week, and so knows $U$, the energy that is usual for the *next* window.
-# - **Several scales.** It takes Haar details that span 2, 8 and 32 samples, and sums their squares,
-#   which wastes less than a range does. One change counts as at most 200 typical ones, so that a
+# - **Several scales.** It takes D2 (or *Haar*) details that span 2, 8 and 32 samples, and sums their squares,
+#   so that every detail counts, not just the two extremes. One change counts as at most 200 typical ones, so that a
 #   bad price does not linger.
 # - **Slow memory.** It averages those energies over a quarter of a window, and over 1, 4 and 32
 #   windows. Each average is divided by what was usual for those times, giving ratios $R_j$.
@@ -364,7 +364,7 @@ assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
 #
 # ### Against what a quant would use
 #
-# Nor need the standard tool. A *heterogeneous autoregression* (HAR) forecasts volatility from that
+# The standard tool can use the clock too. A *heterogeneous autoregression* (HAR) forecasts volatility from that
 # of the last day, week and month. The scorecard's `har` row is a logistic regression on the
 # logarithms of those three variances and the window's own, with one term for each hour of the day.
 # It has no wavelet, and it learns from the same windows of the first half as our detector.

@@ -92,15 +92,19 @@ def windows(run):  # this row, and the two before
     return pd.concat(lagged, axis=1).bfill().to_numpy()
 
 
-def detectors(rows):  # a column of weights for each sensor
+def detectors(rows):
+    """Weights that give each sensor's residual: 1 for itself, less its inputs'."""
     whole, weights = np.cov(rows.T), np.eye(rows.shape[1], 52)
     for i in range(52):
-        left, inputs = whole.copy(), []
+        left, inputs = (
+            whole.copy(),
+            [],
+        )  # the covariance that is still unexplained
         for _ in range(12):  # add the input that explains most of what is left
             gains = left[i] ** 2 / (np.diag(left) + 1e-9 * np.diag(whole))
             gains[[i, *inputs]] = 0
             inputs.append(j := gains.argmax())
-            left -= np.outer(left[j], left[j] / left[j, j])
+            left -= np.outer(left[j], left[j] / left[j, j])  # regress j out
         weights[inputs, i] = -np.linalg.solve(
             whole[inputs][:, inputs], whole[inputs, i]
         )
@@ -187,10 +191,13 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 # | SKAB | 17 runs of a real pump rig, each after 400 healthy rows | F1 of the rows |
 # | Tennessee Eastman | All 21 faults, of which three are nearly invisible | Faulty rows in alarm, at 2% false alarms |
 #
+# A *chart* is a score with an alarm limit. Hotelling's T² is a row's distance from the healthy mean, allowing for
+# correlations. PCA measures that along and off the main directions of variation, and dynamic PCA adds earlier rows.
+#
 # Ours has one set of defaults. They were chosen on SKAB, Tennessee Eastman, BATADAL's training attacks,
-# the real plant below and made-up plants; BATADAL's test file was sealed. Each rival gets its best
-# components, lags and limit on each benchmark. It also gets our rule for frozen sensors, our baselines on
-# SKAB, and healthy data rounded like the later files on BATADAL. *Smoothed* means our three speeds.
+# the real plant below and made-up plants; BATADAL's test file was sealed. The rivals get their best
+# components, lags and limit: on SKAB in hindsight, on Tennessee Eastman's training runs, and on BATADAL's training attacks,
+# with up to 2% false alarms. They also get our rule for frozen sensors, our moving baselines on SKAB, and healthy data rounded like the later files on BATADAL. *Smoothed* means our three speeds.
 #
 # The brackets are 90% intervals, from drawing the attacks, runs or faults again. An arrow marks a rival
 # that is behind (↓) or ahead (↑) on those same draws; the rest are ties. The last column is run live, and

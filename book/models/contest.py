@@ -113,7 +113,7 @@ assert not any("failed" in card.verdict for card in cards.values())
 # ```
 #
 # Beating a naive forecast is not beating each other. So we set the best of each family side by
-# side. Each is picked in hindsight, which flatters both.
+# side. Each is picked in hindsight, which flatters both, and the larger statistical family more.
 
 # %%
 finals = claims.families(cards)
@@ -171,7 +171,7 @@ assert order["Prophet"] < 1
 # ### A third family
 #
 # Since the thesis, a new kind of model has come. Chronos-2 is a neural network that was pretrained
-# on a vast stock of series, and is not fitted to ours at all. We recorded its forecasts from the same
+# on a vast stock of series, and is not fitted to ours at all. We recorded its mean forecasts from the same
 # origins, with `make bench`. Here it meets the best of the nine, which is picked in hindsight.
 
 # %%
@@ -225,7 +225,7 @@ show(card.table.drop(columns="seconds"), card.formats)
 judged = {
     "The first thesis, made exact": [claims.built_alike(gaps)],
     "The second thesis": [claims.higher_generation(finals)],
-    "Is it more accurate?": [claims.prophet(ratios)],
+    "Is it more accurate?": [claims.prophet(ratios, order)],
 }
 ClaimsTable(judged)
 

@@ -93,7 +93,7 @@ show(ahead.drop(columns="method").round(-2), ",.0f")
 #
 # $$\hat z_{t+h} = \beta \cdot k_{t+h} + \ell_t + g(h,\ \text{recent past},\ k_{t+h}) .$$
 #
-# Here is that heart, for one daily series.
+# Here are those two equations in code, for one daily series.
 
 
 # %%
@@ -140,13 +140,16 @@ def heart(task, cut):
 ours = tasks.our_scores(live, n_jobs=2)
 results = record.results(ours)
 errors = results["MASE"].xs(("tuning", "bikes_daily"), level=["part", "task"])
-errors["the heart"] = tasks.scores(live["bikes_daily"], heart)["MASE"]
-show(errors[["tsnotes", "the heart", "Chronos-2", "Prophet"]].to_frame().T, ".2f")
+errors["the lines above"] = tasks.scores(live["bikes_daily"], heart)["MASE"]
+show(
+    errors[["tsnotes", "the lines above", "Chronos-2", "Prophet"]].to_frame().T,
+    ".2f",
+)
 
 # %% tags=["remove-cell"]
 assert (
     errors["tsnotes"]
-    < errors["the heart"]
+    < errors["the lines above"]
     < errors["Chronos-2"]
     < errors["Prophet"]
 )
@@ -156,7 +159,7 @@ assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
 )
 
 # %% [markdown]
-# On this series, which it was written for, the heart is nearly all there is. The library makes it
+# On this series, which they were written for, those lines nearly match the library. It makes them
 # general, in four ways.
 #
 # - **The regression's settings come from the data:** the scale, how fast the level moves, and how hard each
@@ -164,8 +167,8 @@ assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
 #   regression for each hour.
 # - **The trees learn from all the series together.** Each sample is centred on its recent level and
 #   divided by its recent change, so that a shop and a nation look alike.
-# - **Two more models** forecast the series less its effects: exponential smoothing with Theta, and
-#   eight fuzzy rules. On hourly data, [`SeasonalPredictor`](../predictor/field_test.ipynb) stands
+# - **Two more models** forecast $z_t - \beta \cdot k_t$. One averages exponential smoothing (ETS: a running level, trend
+#   and season) with Theta (a running level, plus half the long-run slope). The other is eight fuzzy rules. On hourly data, [`SeasonalPredictor`](../predictor/field_test.ipynb) stands
 #   in for both.
 # - **A backtest weighs these forecasts.** The spread of its errors gives the quantiles.
 #

@@ -170,9 +170,10 @@ assert worst.idxmin().month in (7, 8, 9)
 #
 # ## How totals are made
 #
-# **The expected value.** Each series is forecast robustly, so all of them miss the rare large orders
-# that make up much of a total. The total is smooth, and shows them. So the total of each key is forecast too,
-# and averaged with the sum by their errors in the backtest. The gap is shared among the series.
+# **The expected value.** Each series' forecast ignores outliers, so their sum misses the rare large orders. In a
+# total, such orders are routine. So we also forecast each product's total, each market's and the grand total
+# directly. We average each with the sum, favouring whichever erred less in the backtest, and adjust the series to
+# add up to that. This is *reconciling*.
 #
 # **The quantiles.** We draw a thousand futures, in which each forecast keeps its own quantiles. Their
 # errors move together as they did in the backtest: within a series, within a week, and across the whole.

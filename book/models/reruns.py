@@ -81,7 +81,7 @@ figure("route", plots.route(one))
 # One run (the thesis's figures 4.18 to 4.22). The tree splits the wide gap between the clusters.
 # ```
 #
-# One run can be lucky, so we repeat it on 200 seeds. Here is table 4.8 beside our medians, and the
+# One run can be lucky, so we repeat it on 200 seeds, and keep the {glue:text}`kept` that leave ten rows in each regime. Here is table 4.8 beside our medians, and the
 # mean number of rows put in the wrong regime. The last row is our alternative to the tree: a
 # *search* that tries every threshold, and keeps the one with the least squared error.
 
@@ -97,7 +97,7 @@ show(
 # %% [markdown]
 # Both routes recover the slopes as well as so few points allow. But this example is kind to
 # clustering, because its regimes lie far apart. The yearly catch of Canadian lynx
-# is not. There the search does better, and it is fast enough to repeat on a thousand
+# is not. There the search finds a closer fit, as it must, and it is fast enough to repeat on a thousand
 # simulated linear series, which tests whether any threshold is needed.
 
 # %%
@@ -110,6 +110,7 @@ exact.summary()
 assert medians.loc["search", "misplaced"] < medians.loc["tree", "misplaced"]
 star = st.STAR(2, delay=2).fit(lynx)
 quote(
+    kept=str(len(routes.xs("tree"))),
     tree_at=f"{by_tree.thresholds_[0]:.2f}",
     worse=f"{(by_tree.sigma_ / exact.sigma_) ** 2 - 1:.0%}",
     linear=p_phrase(linear.pvalue),
@@ -122,7 +123,7 @@ assert exact.params_["high: y[t-2]"] < 2 * exact.params_["low: y[t-2]"] < 0
 # %% [markdown]
 # Two years after a peak the pull downwards is more than twice as strong, which is why the cycle
 # rises slowly and falls fast. Clustering just cuts the cloud in half, at {glue:text}`tree_at`, and
-# leaves {glue:text}`worse` more squared error. The threshold is no accident of searching: against
+# leaves {glue:text}`worse` more squared error on these rows. The threshold is no accident of searching: against
 # 1,000 searches on linear series, {glue:text}`linear`. A STAR model puts its bend in the same
 # place, at {glue:text}`centre`, and is not worth its extra parameter.
 #

@@ -116,9 +116,9 @@ assert np.allclose(by_hand, one_lag(dollar[:, None]), atol=1e-4)
 # min(0.7, 0.4).
 # ```
 #
-# The input may itself be vague. Section 5.1 treats a rule as a table of degrees, an *implication*,
-# and pushes a fuzzy premise through it, forwards (*modus ponens*) or backwards (*modus tollens*).
-# Here "if low then low" meets the premise "medium". Mamdani's implication stays silent about what
+# The input may itself be vague. Suppose that we know only that yesterday was "medium", and the rule is
+# "if low then low". The table says how possible each of today's rates then is, under two readings of
+# "if … then", which section 5.1 calls *implications*. Mamdani's implication stays silent about what
 # the rule does not cover; that of Kleene and Dienes answers that anything is possible.
 
 # %%

@@ -134,7 +134,8 @@ def squared_error(threshold):
     return sum(((target[rows] - fitted(rows)) ** 2).sum() for rows in regimes)
 
 
-threshold = min(np.sort(switch)[16:-17], key=squared_error)
+candidates = np.sort(switch)[16:-17]  # leaves 17 of 112 rows on each side
+threshold = min(candidates, key=squared_error)
 assert np.isclose(threshold, st.TAR(order=2, delay=2).fit(lynx).thresholds_[0])
 print(f"threshold {threshold:.2f}, squared error {squared_error(threshold):.2f}")
 
@@ -273,7 +274,7 @@ quote(
 # ```
 #
 # Its experiments with an outside input, and its way of finding a threshold, have
-# [a page of their own](reruns.ipynb). There the exact search that we built above beats its decision tree.
+# [a page of their own](reruns.ipynb). There we set its decision tree beside the exact search that we built above.
 #
 # ### Prophet
 #

@@ -23,6 +23,7 @@
 # %%
 import numpy as np
 import pandas as pd
+from sklearn.linear_model import Ridge
 
 from tsnotes import datasets
 from tsnotes.core.display import span
@@ -46,7 +47,7 @@ figure("week", plots.last_week(three))
 #
 # ```{admonition} Result
 # :class: important
-# - **Its error is {glue:text}`day_gain` below the best of river and statsforecast,** and {glue:text}`ridge_gain` below a ridge
+# - **Its mean squared error is {glue:text}`day_gain` below the best of river and statsforecast,** and {glue:text}`ridge_gain` below a ridge
 #   regression, after they were tuned for each series and it was not.
 # - **The pretrained Chronos-2 is more accurate.** Our error is {glue:text}`chronos_loss` higher (95% intervals,
 #   {glue:text}`chronos_range`), but it takes hundreds of times as long, and may have been trained on these series.
@@ -89,7 +90,8 @@ show(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
 #
 # $$\hat y_{t+h} = d_{t+h} + \sum_{j=1}^{6} \Bigl[ u_{hj}\,(b_{j,t+h} - d_{t+h}) + v_{hj}\, r_{j,t} + w_{hj}\, \bar r_{j,t} \Bigr].$$
 #
-# Here $r$ is a baseline's latest residual, and $\bar r$ its mean over the last day.
+# Here $r$ is a baseline's latest residual, and $\bar r$ its mean over the last day. The fit is a *ridge* regression:
+# least squares, with the weights shrunk towards zero.
 
 
 # %%
@@ -107,20 +109,18 @@ def baselines(y):
 def heart(values, midnights):
     y = pd.Series(values)
     b = baselines(y)
-    r, d = b.rsub(y, axis=0), b["daily"].to_numpy()
-    forecasts = np.zeros((len(midnights), 24))
+    d, r = b["daily"].to_numpy(), b.rsub(y, axis=0)
+    forecasts = pd.Series(np.nan, y.index)
     for h in range(1, 25):
-        known = [
-            r.shift(h),
-            r.rolling(24).mean().shift(h),
-        ]  # h hours before each row
-        x = np.nan_to_num(np.hstack([b.sub(d, axis=0), *known]))
-        for start in range(0, len(midnights), 28):  # refit monthly, on the past
-            now, rows = midnights[start], midnights[start : start + 28] + h - 1
-            past, target = x[192:now], (values - d)[192:now]
-            weights = np.linalg.solve(past.T @ past + np.eye(18), past.T @ target)
-            forecasts[start : start + 28, h - 1] = d[rows] + x[rows] @ weights
-    return forecasts
+        # A row's inputs: its baselines, and the residuals h hours before it.
+        inputs = [b.sub(d, axis=0), r.shift(h), r.rolling(24).mean().shift(h)]
+        x = np.nan_to_num(np.hstack(inputs))
+        for nights in np.array_split(midnights, len(midnights) // 28):
+            past = slice(8 * 24, nights[0])  # refit monthly; 8 days fill b
+            ridge = Ridge(fit_intercept=False).fit(x[past], (values - d)[past])
+            rows = nights + h - 1
+            forecasts[rows] = d[rows] + ridge.predict(x[rows])
+    return forecasts.dropna().to_numpy().reshape(-1, 24)
 
 
 # %% [markdown]
@@ -180,9 +180,8 @@ quote(
 )
 
 # %% [markdown]
-# Chronos-2 is first on all three, and ours second. The tuned ridge is ahead of both libraries, so most of our gain
-# over them comes from forecasting each horizon directly. The rest is small: resampling blocks of days, the 95% intervals of our
-# lead over that ridge span {glue:text}`ridge_range`.
+# Chronos-2 is first on all three, and ours second. The tuned ridge, which also forecasts each horizon directly, is ahead of
+# both libraries. Resampling blocks of days, the 95% intervals of our lead over it span {glue:text}`ridge_range`.
 #
 # Each horizon and hour of the day has its own interval, which widens after a miss and narrows after a
 # hit. That makes the long-run share right whatever the errors look like.
@@ -201,7 +200,7 @@ quote(
 
 # %%
 added = study.baselines(standard)
-show(added, "+.0%", result="Day-ahead error, without a baseline")
+show(added, ".1%", result="Day-ahead error, without a baseline")
 
 # %% tags=["remove-cell"]
 single = added.iloc[:6]

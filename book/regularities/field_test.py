@@ -50,8 +50,8 @@ assert bins.abs().mean() < 0.02
 # :class: important
 # - **On rain, it only ties.** It is right on {glue:text}`rain_ours` of the days, give or take {glue:text}`rain_margin` points. A
 #   drifting logistic regression of a few lines gets {glue:text}`rain_kalman`, and river's tuned forest {glue:text}`rain_tuned`.
-# - **Rules earn their place where causes interact.** On a drifting table it gets {glue:text}`table_ours`, against that
-#   regression's {glue:text}`table_kalman`. On STAGGER and on real bike hires, it has no clear lead.
+# - **Its rules win only on a drifting table that we planted,** with {glue:text}`table_ours`, against that
+#   regression's {glue:text}`table_kalman`. It ties on real bike hires, and trails on STAGGER.
 # - **It is over {glue:text}`rain_faster` times as fast as the forest,** and its leading rule can be read.
 # ```
 #
@@ -73,9 +73,9 @@ figure("leading", plots.rule(tracker.rule_))
 
 # %% [markdown]
 # ```{glue:figure} leading
-# :alt: A grid of temperature against wind, in which most cells say dry, and the windy ones more often say rain.
+# :alt: A grid of temperature against wind, in which a rising diagonal band says rain, and most other cells say dry.
 #
-# The single rule with the best recent record, on the last day. `q1` is the lowest tenth of a reading, and `q10`
+# The single rule with the best recent record, on the last day: the warmer the day, the more wind goes with rain. `q1` is the lowest tenth of a reading, and `q10`
 # the highest. For a new day, call `tracker.forecast(known)`.
 # ```
 #
@@ -101,13 +101,13 @@ def kalman_logistic(inputs, answers, drift):
 
 
 # %% [markdown]
-# The vote is this regression with more inputs. Each entry of each table on one or two readings gets a weight,
-# such as "temperature in `q3` and wind in `q9`". So do a slope for each reading, and the leading rule's own odds.
+# The vote is this regression with more inputs. Each case of one or two readings, such as "temperature in `q3` and
+# wind in `q9`", is an input that is 0 or 1. Each reading is also an input as a number, and so is the leading rule's forecast.
 #
 # ## Against the rivals
 #
-# The simplest rival is those few lines, on today's and yesterday's row. Symbols protect ours from a few
-# wild pressures, so its readings are clipped at four deviations. Each of river's classifiers runs at its
+# The simplest rival is those few lines, on today's and yesterday's row. A few pressures are wild. Symbols hide
+# that from our tracker, so we clip the regression's inputs at four deviations. Each of river's classifiers runs at its
 # defaults, and again with the best of 16 to 40 settings, which may also give it yesterday's row; they are
 # [recorded by `make bench`](../appendix/speed.md#regularities). The Brier score is the mean squared error
 # of the chances, so lower is better.
@@ -115,10 +115,9 @@ def kalman_logistic(inputs, answers, drift):
 # No data is sealed here: every method's settings, ours too, were chosen on these very days.
 
 # %%
-rows = np.c_[readings, weather.shift(fill_value=0), np.ones(len(weather))].clip(
-    -4, 4
-)
-simple = np.array(list(kalman_logistic(rows, weather["rain"], drift=3e-4)))
+rows = np.c_[readings, weather.shift(fill_value=0), np.ones(len(weather))]
+simple = kalman_logistic(rows.clip(-4, 4), weather["rain"], drift=3e-4)
+simple = np.fromiter(simple, float)
 table = study.table(weather, chance, {"Kalman logistic regression": simple})
 show(
     table,

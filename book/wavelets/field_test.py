@@ -48,7 +48,7 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 #
 # ```{admonition} Result
 # :class: important
-# - **One set of defaults serves unlike streams.** On sealed data it points to {glue:text}`ucr_ours` of the subtle
+# - **One set of defaults serves unlike streams.** On sealed data its highest scores point to {glue:text}`ucr_ours` of the subtle
 #   anomalies in long signals (90% interval, {glue:text}`ucr_range`), and to {glue:text}`wsd_ours` of the incidents in web
 #   services ({glue:text}`wsd_range`).
 # - **A specialist does as well or better at home, and fails away.** A matrix profile gets {glue:text}`ucr_profile` and
@@ -109,7 +109,8 @@ figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 #
 # $$N_s(t) = \frac{\min_u \lVert d_t - d_u \rVert}{\max(\lVert d_t \rVert, \bar d)}, \qquad s = 1, 2, 4, 8.$$
 #
-# Each of these *channels* is measured against its own earlier peaks, and the highest is the score. For
+# These ten numbers are the *channels*. Each is rescaled so that its past median is 0 and its past 99.5th
+# percentile is 1, and the highest is the score. For
 # hourly rows, that is all of this:
 
 
@@ -131,7 +132,8 @@ def novelty(y, s):
     means = pd.Series(y).rolling(s).mean()[s - 1 :: s]
     sequences = sliding_window_view(np.diff(means), 24)
     sizes = pd.Series(np.linalg.norm(sequences, axis=1), means.index[24:])
-    searched = range(24, len(sequences), 16 // s)
+    searched = range(24, len(sequences), 16 // s)  # once every 16 rows
+    # Each is held against the earlier sequences that do not overlap it.
     nearest = [cdist(sequences[[t]], sequences[: t - 23]).min() for t in searched]
     shares = nearest / np.maximum(sizes, sizes.expanding().mean()).iloc[searched]
     return shares.reindex(range(len(y))).ffill()
@@ -204,6 +206,8 @@ step, profile = sealed.loc["last step"], sealed.loc["matrix profile"]
 guesses = ["UCR guesses", "WSD guesses"]
 assert ours[guesses].min() > 2 * max(step[guesses].min(), profile[guesses].min())
 assert abs(ours["UCR guesses"] - profile["UCR guesses"]) < 5
+alarmed = ["UCR F1", "WSD F1", "NAB"]
+assert abs(ours[alarmed].mean() - step[alarmed].mean()) < 3
 assert step["WSD F1"] > ours["WSD F1"] + 10
 assert step["WSD guesses"] > ours["WSD guesses"]
 assert ours["NAB"] < eager["NAB"] < sealed["NAB"].max()
@@ -231,7 +235,7 @@ quote(
 
 # %% [markdown]
 # On UCR it ties with the matrix profile. On WSD, whose incidents are mostly brief spikes, the last step
-# beats it, most clearly in the alarms. Our guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
+# beats it, most clearly in the alarms. Averaged over the three measures of alarms, those two tie. Our guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
 # table and not the next.
 #
 # No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat; on
@@ -251,6 +255,8 @@ lost = tuning.loc[benchmarks.OURS].to_dict() | {
 }
 lost = pd.Series(lost) - tuning[tuning.index.str.startswith("without")]
 assert lost["UCR guesses"].idxmax() == "without patterns"
+assert lost.loc["without patterns", "UCR F1"] <= 0
+quote(pattern_gain=f"{lost['UCR guesses'].max():.0f}")
 assert lost["WSD guesses"].idxmax() == "without residuals"
 assert set(lost["NAB"].nlargest(2).index) == {
     "without the level",
@@ -259,8 +265,8 @@ assert set(lost["NAB"].nlargest(2).index) == {
 assert lost.loc["without the spread"].abs().max() < 2
 
 # %% [markdown]
-# So the answer to the paper's question is yes, for subtle anomalies: sequences of coefficients are what finds
-# UCR's. Residuals find WSD's, and the level and the clock count on NAB. The spread adds nothing here. It is
+# So sequences of coefficients do help with subtle anomalies: they add {glue:text}`pattern_gain` points to UCR's guesses,
+# though nothing to its alarms. Residuals find WSD's incidents, and the level and the clock count on NAB. The spread adds nothing here. It is
 # kept because it alone can say *louder* or *quieter*.
 #
 # The benchmarks have few events of some kinds, so we also plant our own, one at a time, at 40 random hours

@@ -20,6 +20,7 @@ FORMATS: Formats = {
     **dict.fromkeys(["lead", "ci_low", "ci_high"], "+.1%"),
     "p": p_value,
 }
+_WINDOWS = (800, 400, 200, 100, 50)
 _FEWEST_ROWS = 30
 
 
@@ -29,7 +30,7 @@ def scorecard(
     depth: int = 2,
     *,
     split: float = 0.5,
-    window: int = 300,
+    window: int | None = None,
     seed: int = 0,
     **settings: Any,
 ) -> Scorecard:
@@ -48,9 +49,9 @@ def scorecard(
         use its `known` series too.
     split : float
         The share of the rows that comes before those that are scored.
-    window : int
-        The length of the sliding window. It moves by a tenth of that, or by a thousandth of a
-        longer bundle.
+    window : int, optional
+        The length of the sliding window. By default it is the one from 50 to 800 that does best on
+        the first part. It moves by a tenth of that, or by a thousandth of a longer bundle.
     seed : int
         Seeds the tree and the bootstrap.
 
@@ -62,7 +63,7 @@ def scorecard(
     """
     bundle = as_bundle(data, target, depth, "data")
     actual, cut = bundle.target, int(checks.fraction("split", split) * len(bundle.codes))
-    window = checks.integer("window", window, 10)
+    window = None if window is None else checks.integer("window", window, 10)
     for part in (actual[depth:cut], actual[cut:]):
         checks.enough("Each part of data", int((part >= 0).sum()), _FEWEST_ROWS, "to score it")
     names, place = list(bundle.alphabets.names), bundle.alphabets.target
@@ -85,7 +86,7 @@ def scorecard(
         .fillna(-1)
         .to_numpy(int),
         "constant rule": miner.mine(0, cut)[0].codes(bundle),
-        "sliding rule": _sliding(miner, cut, window),
+        "sliding rule": _sliding(miner, cut, len(actual), window or _best_window(miner, cut)),
         "decision tree": _tree(bundle, depth, cut, seed),
     }
     forecasts = {name: np.where(codes < 0, usual, codes) for name, codes in forecasts.items()}
@@ -129,11 +130,19 @@ def _with_early_copies(bundle: Bundle, known: list[int]) -> Bundle:
     return Bundle(np.hstack([bundle.codes, early]), bundle.index, Alphabets(names, symbols, 0))
 
 
-def _sliding(miner: Miner, cut: int, window: int) -> Ints:
+def _best_window(miner: Miner, cut: int) -> int:
+    def right(window: int) -> int:
+        codes = _sliding(miner, cut // 2, cut, window)[:cut]
+        return int(((codes == miner.bundle.target[:cut]) & (codes >= 0)).sum())
+
+    return max(_WINDOWS, key=right)
+
+
+def _sliding(miner: Miner, cut: int, stop: int, window: int) -> Ints:
     bundle = miner.bundle
     out = np.full(len(bundle.codes), -1)
     stride = max(window // 10, len(out) // 1000)
-    for start in range(cut, len(out), stride):
+    for start in range(cut, stop, stride):
         near = slice(start - miner.depth, start + stride)
         rule = miner.mine(max(start - window, 0), start, keep=1)[0]
         part = Bundle(bundle.codes[near], bundle.index[near], bundle.alphabets)

@@ -102,13 +102,17 @@ def heralds(table: pd.DataFrame, corrected: float) -> Claim:
 
 def better_group(statement: str, paper: str, groups: pd.DataFrame) -> Claim:
     """Judge `study.by_group`, for a claim that the later groups beat the first."""
-    leads = [f"{100 * lead:+z.1f} for {name}" for name, lead in groups["lead"].items()]
+    results = [
+        f"{row['hits']:.0%} ({row['chance']:.0%}) for {name}" for name, row in groups.iterrows()
+    ]
+    higher = groups["hits"].iloc[1:] > groups["hits"].iloc[0] + 0.02
     return Claim(
         statement,
         paper,
-        f"Points above chance: {listing(leads)}.",
-        f"significantly further above chance than for {groups.index[0]}.",
-        judge(*(groups["p"].iloc[1:] < 0.05)),
+        f"Hits, with chance in brackets: {listing(results)}.",
+        f"over two points more hits than for {groups.index[0]}; and significantly further above "
+        "chance.",
+        judge(*higher, *(groups["p"].iloc[1:] < 0.05)),
     )
 
 

@@ -4,7 +4,6 @@ import json
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from tsnotes.studies.site.wheel import NAME
 

@@ -29,7 +29,7 @@ class Install(SphinxDirective):
         options, top = self.config.html_theme_options, "../" * self.env.docname.count("/")
         html = (
             f'<div class="install"><div class="highlight"><pre>pip install <span>{NAME}</span>'
-            f'</pre></div><p>Or <a href="{top}{NAME}" download>download the wheel</a>.'
+            f'</pre></div><p>That installs <a href="{top}{NAME}" download>this wheel</a>.'
         )
         if options.get("use_repository_button"):
             address = escape(options["repository_url"])

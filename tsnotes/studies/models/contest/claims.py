@@ -59,14 +59,19 @@ def higher_generation(table: pd.DataFrame) -> Claim:
     )
 
 
-def prophet(ratios: pd.DataFrame) -> Claim:
-    """Judge `study.column` of the ratios."""
+def prophet(ratios: pd.DataFrame, far: pd.Series | None = None) -> Claim:
+    """Judge `study.column` of the ratios; and those of a race `far` ahead, on its own ground."""
     behind = ratios.loc["Prophet"] > ratios.drop("Prophet").median()
+    fewest = min(CHOICES, key=lambda name: len(CHOICES[name])) == "Prophet"
+    later = [] if far is None else [far["Prophet"] > far["AR"]]
     return Claim(
         "Prophet is the easiest to use, and less accurate.",
         "stated, not measured.",
         f"It needs no choice, and one step ahead trails the median model on {behind.sum()} of "
-        f"{len(behind)} series.",
-        "it has the fewest choices, and trails on most series.",
-        judge(min(CHOICES, key=lambda name: len(CHOICES[name])) == "Prophet", behind.mean() > 0.5),
+        f"{len(behind)} series."
+        + "".join(f" A day ahead it {'trails' if one else 'leads'} a long AR." for one in later),
+        "it has the fewest choices, and trails on most series"
+        + " and a day ahead" * len(later)
+        + ".",
+        judge(fewest, behind.mean() > 0.5, *later),
     )
