@@ -174,7 +174,7 @@ assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
 #
 # ## Against the rivals
 #
-# Every rival is given the same inputs and holidays. Each figure is a geometric mean over the tasks,
+# The rivals get the same inputs and holidays, within limits that follow the table. Each figure is a geometric mean over the tasks,
 # as a multiple of Chronos-2's. Quantile loss judges the whole distribution as MASE judges its middle.
 
 # %%
@@ -187,6 +187,9 @@ show(league, formats, named, result="Forecasting tasks, over Chronos-2")
 ratios = record.ratios(results)
 figure("by_task", plots.by_task(ratios))
 sealed, tuning = league.loc["sealed"], league.loc["tuning"]
+by_model = results.loc["sealed", "MASE"]
+fuller = record.mean_ratio(by_model["tsnotes"] / by_model["Chronos-2, given all"])
+assert abs(fuller[0] - sealed.loc["tsnotes", "MASE"]) < 0.02
 versions = results["version"].drop("tsnotes", level="model").unique()
 quote(
     sealed_ratio=f"{sealed.loc['tsnotes', 'MASE']:.2f}",
@@ -195,6 +198,8 @@ quote(
     sealed_both=f"{sealed.loc['tsnotes with Chronos-2', 'MASE']:.2f}",
     both_range=sealed.loc["tsnotes with Chronos-2", "95% interval"],
     sealed_prophet=f"{sealed.loc['Prophet', 'MASE']:.2f}",
+    fuller=f"{fuller[0]:.2f}",
+    fuller_range=span(fuller[1:], ".2f"),
     worst=f"{ratios['tsnotes'].max() - 1:.0%}",
     versions=", ".join(sorted(v for v in versions if "tsnotes" not in v)),
     machine=results["machine"].iloc[0],
@@ -220,6 +225,11 @@ assert (league.xs("tsnotes", level="model")["inside"] > 0.8).all()
 # picked in hindsight. "Boosted trees" are scikit-learn's, on lags, the calendar and the inputs. The
 # "usual value" is the median of the last four at that point of the week or the year. Chronos-2 may
 # have been trained on some of these series.
+#
+# Ours sees the whole past, and each holiday by name. For speed, Prophet sees 2,688 rows, statsforecast about 1,400,
+# and Chronos-2 2,048 or 4,096. Only Prophet has the holidays' names, and ETS takes no inputs. Does that decide it? We ran
+# Chronos-2 again on the sealed tasks, with all the 8,192 rows that it takes, the names, and the days beside them. Our
+# error is {glue:text}`fuller` times that one's (95% interval, {glue:text}`fuller_range`), so it does not.
 #
 # ```{glue:figure} by_task
 # :alt: Errors by task. Ours lie near Chronos-2's line, and Prophet's and statsforecast's to its right.
