@@ -187,7 +187,7 @@ show(league, formats, named, result="Forecasting tasks, over Chronos-2")
 ratios = record.ratios(results)
 figure("by_task", plots.by_task(ratios))
 sealed, tuning = league.loc["sealed"], league.loc["tuning"]
-by_model = results.loc["sealed", "MASE"]
+by_model = results["MASE"].xs("sealed").unstack("model")
 fuller = record.mean_ratio(by_model["tsnotes"] / by_model["Chronos-2, given all"])
 assert abs(fuller[0] - sealed.loc["tsnotes", "MASE"]) < 0.02
 versions = results["version"].drop("tsnotes", level="model").unique()

@@ -64,7 +64,7 @@ readings = weather.drop(columns="rain")
 symbols = discretise(readings, symbols=10).assign(rain=weather["rain"])
 tracker = RegularityTracker("rain", depth=1, known=list(readings), vote=True)
 chances = tracker.run_probabilities(symbols)  # or run, for the likeliest symbol
-print(tracker.rule_.inputs)
+print(chances.tail(2).round(2))  # of 0, dry, and of 1, rain
 
 # %% tags=["remove-cell"]
 assert chances[1].fillna(0).equals(chance)

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 from numpy.testing import assert_allclose
 
 from tsnotes import comparison, datasets
@@ -87,3 +88,12 @@ def test_models_may_be_mixed_but_not_take_a_baseline_s_name():
 def test_soft_models_see_the_changes_of_a_price_but_the_level_of_a_cycle():
     for y, wanders in ((datasets.nbp_2015()["USD"], True), (datasets.sunspots(), False)):
         assert comparison.lineup(y.iloc[: len(y) // 2])["TSK"].differences == wanders
+
+
+@pytest.mark.slow
+def test_both_families_may_reach_a_season():
+    noise = np.random.default_rng(0).normal(size=600)
+    y = signal.lfilter([1], [1, *[0] * 11, -0.9], noise)  # only the twelfth lag matters
+    models = comparison.lineup(y)
+    assert [models[name].order for name in ("AR", "TAR", "TSK", "ANFIS")] == [12] * 4
+    assert comparison.lineup(y, order=2)["TSK"].order == 2
