@@ -314,6 +314,14 @@ def test_a_job_comes_back_from_a_leap_that_it_believed(job, command, corrected):
     assert "Skipped" not in err
 
 
+@both
+def test_a_corrected_leap_costs_nothing_though_the_log_has_passed_it(job, command):
+    job(command, DATA[:805].rename(index={t: t + pd.Timedelta("3h") for t in TIMES[800:805]}))
+    notices, err = job(command, DATA)
+    assert TIMES[900].isoformat() in [one["start"] for one in notices]
+    assert "Skipped" not in err
+
+
 @pytest.mark.parametrize("state", [None, "state"])
 def test_a_year_mistyped_into_the_past_hides_no_outage(job, state):
     log = DATA[:890].drop(TIMES[700:800]).rename(index={TIMES[300]: TIMES[300].replace(year=2023)})

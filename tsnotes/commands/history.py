@@ -74,17 +74,19 @@ class History:
         return frame.tz_localize(clock).tz_convert(had)
 
     def go_back(self, frame: pd.DataFrame) -> Any:
-        """Undo a recent leap if these rows carry on from before it. Return the last time kept."""
+        """Undo a recent leap if some of these rows fall within it. Return the last time kept."""
         if not isinstance(self.newest, pd.Timestamp):
             return None
         known = self.recent.index
-        unseen = frame.index.difference(known)
-        row = known.searchsorted(unseen[-1]) if len(unseen) else 0
-        if row not in _leaps(known) or len(known) - row > _MOST_UNDONE:
+        leaps = _leaps(known)
+        unseen = known.searchsorted(frame.index.difference(known))
+        filled = leaps[np.isin(leaps, unseen) & (len(known) - leaps <= _MOST_UNDONE)]
+        if not len(filled):
             return None
+        row = filled[0]
         warn(
-            f"The log carries on from {known[row - 1]}, so the rows from {known[row]} on seem to "
-            "have been misdated. Their events stand, and the rows that follow are judged."
+            f"Rows have come for the gap after {known[row - 1]}, so the job goes back there. Those "
+            f"from {known[row]} on may have been misdated; if not, they may be judged twice."
         )
         self.recent, self.disproved = self.recent.iloc[:row], known[row:]
         return self.newest
