@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
 from numpy.testing import assert_allclose
+from scipy import signal
 
 from tsnotes import comparison, datasets
 from tsnotes import statistical as st
