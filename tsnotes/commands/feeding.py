@@ -11,7 +11,7 @@ import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns
-from tsnotes.commands.history import History, without_strays
+from tsnotes.commands.history import History, tomorrow, without_strays
 from tsnotes.commands.places import PATIENCE, Place
 from tsnotes.commands.progress import working
 from tsnotes.core.display import listing
@@ -58,6 +58,7 @@ class Feed:
         frame = place.recognised(frame, lasting=len(paths) == 1)
         self.log, place.ended = log._replace(frame=frame), place.ended or log.ended
         self._require_grown(frame)
+        self._mend_released(frame)
         newest = place.history.newest
         if place.add(frame, self.options):
             place.grown = changed
@@ -112,6 +113,7 @@ class Feed:
                 old, batch = batch[batch.index <= newest], batch[batch.index > newest]
                 if newest in old.index:
                     self._require_grown(old)
+                    self._mend_released(old)
                 if len(old):
                     place.add(old.groupby(level=0).last(), self.options)
                 if batch.empty and newest not in old.index:
@@ -165,12 +167,7 @@ class Feed:
     def _require_grown(self, frame: pd.DataFrame) -> None:
         """Without times, rows are known by their number, so the file must only have grown."""
         history = self.place.history
-        if history.recent is None:
-            return
-        if isinstance(newest := history.newest, pd.Timestamp):
-            tomorrow = pd.Timestamp.now(newest.tz) + pd.Timedelta(days=1)
-            if len(history.recent) == 1 and frame.index[0] < tomorrow < newest:
-                self._go_back(frame[frame.index < tomorrow])
+        if (newest := history.newest) is None or isinstance(newest, pd.Timestamp):
             return
         seen = history.recent.iloc[-1].dropna()
         if not seen.equals(frame.reindex(index=[newest], columns=seen.index).iloc[0]):
@@ -179,11 +176,16 @@ class Feed:
                 "times the new rows cannot be told. Only append to the file, or add times."
             )
 
-    def _go_back(self, frame: pd.DataFrame) -> None:
-        """Mend a state of format 1 or 2, whose only position came from a mistyped date."""
-        warn(
-            f"The state file had reached {self.place.history.newest}, which is still to come. "
-            f"Skipped the rows up to {frame.index[-1]}; later ones will be judged."
-        )
-        self.place.history = History(frame.tail(1), since=frame.index[-1])
-        self.place.skip(frame.index[-1], list(self.place.judged))
+    def _mend_released(self, frame: pd.DataFrame) -> None:
+        """Mend a state of format 1 or 2, if its only position came from a mistyped date."""
+        history = self.place.history
+        if not isinstance(newest := history.newest, pd.Timestamp) or len(history.recent) > 1:
+            return
+        if frame.index[0] < (future := tomorrow(newest.tz)) < newest:
+            last = frame[frame.index < future].tail(1)
+            warn(
+                f"The state file had reached {newest}, which is still to come. "
+                f"Skipped the rows up to {last.index[0]}; later ones will be judged."
+            )
+            self.place.history = History(last, since=last.index[0])
+            self.place.skip(last.index[0], list(self.place.judged))

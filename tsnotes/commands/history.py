@@ -131,10 +131,10 @@ class History:
             frame = frame.combine_first(self.aside)
         times, told, self.aside = known.union(frame.index), self.aside, None
         witnesses = times if self.disproved is None else times[~times.isin(self.disproved)]
-        tomorrow = pd.Timestamp.now(times.tz) + pd.Timedelta(days=1)
+        future = tomorrow(times.tz)
         for row in _leaps(times):
             few = (witnesses >= times[row]).sum() < _WITNESSES
-            doubted = few or times[row - 1] < tomorrow < times[row]
+            doubted = few or times[row - 1] < future < times[row]
             if doubted and (self.recent is None or times[row] > self.newest):
                 frame, self.aside = frame[frame.index < times[row]], frame.loc[times[row] :]
                 if told is None or not told.index.equals(self.aside.index):
@@ -169,6 +169,11 @@ def without_strays(frame: pd.DataFrame) -> pd.DataFrame:
             f"{frame.index[count]}. Is that date mistyped?"
         )
     return frame.iloc[count:]
+
+
+def tomorrow(zone: Any) -> pd.Timestamp:
+    """A time that no reading can have yet, whatever clock the log keeps."""
+    return pd.Timestamp.now(zone) + pd.Timedelta(days=1)
 
 
 def _leaps(times: pd.DatetimeIndex) -> Ints:

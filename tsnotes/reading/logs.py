@@ -42,7 +42,12 @@ def read_growing(
         found = [pair for pairs, _ in files for pair in pairs]
         if not found:
             return None
-        log = _log(found, [_keys(body, known) for body, _ in found], options)
+        keys = [_keys(body, known) for body, _ in found]
+        if options.every:
+            with held():  # cut into steps only for the errors, which name the line
+                for pair, own in zip(found, keys, strict=True):
+                    options.part(*pair, own)
+        log = _log(found, keys, options)
     if len(found) == 1 and not log.frame.columns.isin(list(known)).any():
         # The files that stood beside this one, and made it need a name, may be empty now.
         [name] = assembly.short_names([assembly.Part(found[0][0].name, log.frame, None)])
@@ -68,10 +73,6 @@ def _log(found: list[tuple[Body, bool]], keys: list[pd.DataFrame], options: Opti
     """The bodies as one table, not yet cut into steps."""
     plain = options._replace(every=None)
     each = plain._replace(duplicates=assembly.APART) if options.every else plain
-    if options.every:
-        with held():  # for its errors, which name the line
-            for pair, own in zip(found, keys, strict=True):
-                options.part(*pair, own)
     parts = [each.part(*pair, own) for pair, own in zip(found, keys, strict=True)]
     if long := all(own.shape[1] for own in keys):  # a file that was just begun lacks some series
         widest = max((part.frame.columns for part in parts), key=len)
