@@ -119,9 +119,7 @@ def l1(steps, alpha=0.5, beta=0.1, phi=0.8, days=4, memory=100):
         saved.append(x**2 - error**2)
         sizes.append(abs(x - mean))
         level, trend = x - (1 - alpha) * error, phi * trend + alpha * beta * error
-        mean += (
-            np.clip(x, -3, 3) - mean
-        ) / memory  # clipped, so no crash drags it
+        mean += (np.clip(x, -3, 3) - mean) / memory  # no crash may drag it
     drift = np.convolve(saved, np.ones(days) / days)[: len(steps)]
     run = np.minimum(sizes[1:], sizes[:-1]) / student.ppf(0.975, memory)
     return np.maximum(drift, run)  # above 1 is an event

@@ -57,7 +57,8 @@ figure("examples", plots.series(examples))
 # - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
 #   its falling errors are errors on the training data.
 # - **Our blend of both errs {glue:text}`models/field_test.ipynb::field_gain:` less than statsforecast's automatic models,** on a competition
-#   that had no part in its tuning. But leaving out its fuzzy rules costs only {glue:text}`models/field_test.ipynb::without:`.
+#   that had no part in its tuning. But leaving out its fuzzy rules costs only {glue:text}`models/field_test.ipynb::without:`,
+#   on the two competitions that tuned it.
 # ```
 #
 # The chapter has six pages. The first two build their models in NumPy, and the first three each end

@@ -438,7 +438,7 @@ assert (study.method_rows(periods)["ci_low"] > 1).all()
 # This is no way to get rich. The close is as unpredictable as ever, and the open is the last
 # close. The gain comes from knowing that tomorrow's high will lie somewhat above today's close,
 # and its low somewhat below, by amounts that recent ranges reveal. Just adding the last month's usual
-# distance to the last close saves {glue:text}`offset_gain`, so ours adds little to that. It is useful for judging
+# distance to the last close saves {glue:text}`offset_gain`, so ours adds little to that. The gain is useful for judging
 # risk, and it is not special to Apple. Here are the ratios on hourly bars of five currency pairs.
 
 # %%

@@ -96,10 +96,8 @@ def detectors(rows):
     """Weights that give each sensor's residual: 1 for itself, less its inputs'."""
     whole, weights = np.cov(rows.T), np.eye(rows.shape[1], 52)
     for i in range(52):
-        left, inputs = (
-            whole.copy(),
-            [],
-        )  # the covariance that is still unexplained
+        left = whole.copy()  # the covariance that is still unexplained
+        inputs = []
         for _ in range(12):  # add the input that explains most of what is left
             gains = left[i] ** 2 / (np.diag(left) + 1e-9 * np.diag(whole))
             gains[[i, *inputs]] = 0
