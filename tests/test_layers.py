@@ -13,7 +13,8 @@ LAYERS = [
     "evaluation datasets reading",
     METHODS,
     "comparison forecasting",
-    "commands studies",
+    "studies",
+    "commands",
     "__main__ __init__",
 ]
 GROUND = [

@@ -10,6 +10,7 @@ import pytest
 from tsnotes import datasets, immune, predictor, read
 from tsnotes.commands import book, columns, progress
 from tsnotes.commands.reports import files
+from tsnotes.reading.names import find_column
 
 
 @pytest.fixture
@@ -132,8 +133,8 @@ def test_bars_beside_another_series_make_a_panel(tmp_path):
     (tmp_path / "b.csv").write_text("date,rate\n2020-01-01,3")
     frame = read(tmp_path / "DAT_GOLD_M1.csv", tmp_path / "b.csv")
     assert columns.series_of(frame) == ["DAT_GOLD_M1 close", "rate"]
-    assert columns.find_column(frame, "gold") == "DAT_GOLD_M1 close"
-    assert columns.find_column(read(tmp_path / "DAT_GOLD_M1.csv"), "Zamknięcie") == "close"
+    assert find_column(frame, "gold") == "DAT_GOLD_M1 close"
+    assert find_column(read(tmp_path / "DAT_GOLD_M1.csv"), "Zamknięcie") == "close"
 
 
 @pytest.mark.parametrize("terminal", [True, False])

@@ -1,45 +1,18 @@
 """Which columns of a user's table are meant, and whether their prices can be right."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock.steps import is_steady
-from tsnotes.core.display import listing
 from tsnotes.reading import names, suspect_rows
 from tsnotes.reading.problems import rows, warn
 
 _STEPS = ("1s", "10s", "1min", "5min", "15min", "30min", "1h", "3h", "6h", "12h", "1D")
 
 
-def find_column(frame: pd.DataFrame, wanted: str) -> str:
-    """The column of that name; or else the only one that has it as a word, in any case.
-
-    A ticker finds the close of its bars, and a header such as Zamknięcie the name it was given.
-    """
-    text, columns = re.escape(wanted.strip()), list(frame)
-    word = rf"(.*[\W_])?{text}([\W_].*)?"
-    renamed = [bar for bar, known in names.BARS.items() if names.key(wanted) in known.split()]
-    for pattern in (
-        text,
-        f"(?i){text}",
-        f"(?i){text} close",
-        f"(?i){word}",
-        f"(?i){word} close",
-        *renamed,
-    ):
-        if len(found := [name for name in columns if re.fullmatch(pattern, name)]) == 1:
-            return str(found[0])
-    close = [name for name in columns if wanted.lower() in name.lower()]
-    raise ValueError(
-        f"No single column is called {wanted!r}. There are: {listing(close or columns, 20)}."
-    )
-
-
 def find_columns(frame: pd.DataFrame, wanted: list[str]) -> list[str]:
     """`find_column` for each name, without repeats."""
-    return list(dict.fromkeys(find_column(frame, name) for name in wanted))
+    return list(dict.fromkeys(names.find_column(frame, name) for name in wanted))
 
 
 def series_of(frame: pd.DataFrame) -> list[str]:

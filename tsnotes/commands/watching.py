@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.commands.columns import find_column
 from tsnotes.commands.periods import period
+from tsnotes.reading.names import find_column
 from tsnotes.reading.offsets import Offsets
 from tsnotes.wavelets import AnomalyDetector
 

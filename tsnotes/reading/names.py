@@ -6,6 +6,8 @@ from collections import Counter
 
 import pandas as pd
 
+from tsnotes.core.display import listing
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -153,3 +155,27 @@ def _are_prices(frame: pd.DataFrame) -> bool:
         return False
     # Four series at different levels keep that order too, but never meet.
     return bool(len(frame) < 20 or high.min() <= low.max() or (first == high).any())
+
+
+def find_column(frame: pd.DataFrame, wanted: str) -> str:
+    """The column of that name; or else the only one that has it as a word, in any case.
+
+    A ticker finds the close of its bars, and a header such as Zamknięcie the name it was given.
+    """
+    text, columns = re.escape(wanted.strip()), list(frame)
+    word = rf"(.*[\W_])?{text}([\W_].*)?"
+    renamed = [bar for bar, known in BARS.items() if key(wanted) in known.split()]
+    for pattern in (
+        text,
+        f"(?i){text}",
+        f"(?i){text} close",
+        f"(?i){word}",
+        f"(?i){word} close",
+        *renamed,
+    ):
+        if len(found := [name for name in columns if re.fullmatch(pattern, name)]) == 1:
+            return str(found[0])
+    close = [name for name in columns if wanted.lower() in name.lower()]
+    raise ValueError(
+        f"No single column is called {wanted!r}. There are: {listing(close or columns, 20)}."
+    )

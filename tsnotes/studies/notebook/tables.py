@@ -1,25 +1,19 @@
-"""Carry a chapter's results into its prose. Needs the ``book`` extra."""
+"""A page's tables: of results, and of claims."""
 
 import io
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
 
-import matplotlib.pyplot as plt
-import myst_nb
-import numpy as np
 import pandas as pd
-from docutils.nodes import make_id
-from IPython import display
-from matplotlib.figure import Figure
-from PIL import Image
+from IPython.display import display
 
 from tsnotes.core.display import Format, Formats, TextTable
 from tsnotes.evaluation import Claim, Scorecard, Verdict, claims_table
-
-__all__ = ["AllClaims", "ClaimsTable", "figure", "quote", "show", "slider"]
+from tsnotes.studies.notebook.run import RUN
 
 #: The library's short names for columns, as headings that stand alone.
 _HEADINGS = {
@@ -50,40 +44,15 @@ _HEADINGS = {
 }
 
 
-def quote(**texts: str) -> None:
-    """Offer formatted results to the prose, which cites each as ``{glue:text}`name```.
+def anchor(heading: str) -> str:
+    """The name by which a link reaches a section, as Sphinx makes it.
 
-    Only text is taken: nbval compares it exactly, so the caller must choose its digits.
+    Examples
+    --------
+    >>> anchor("Is it better than something simpler?")
+    'is-it-better-than-something-simpler'
     """
-    for name, text in texts.items():
-        if not isinstance(text, str):
-            raise ValueError(f'{name} must be formatted first, as in f"{{value:.2f}}".')
-        myst_nb.glue(name, text, display=False)
-
-
-def figure(name: str, drawn: Figure) -> None:
-    """Show a figure, and offer it to the ``{glue:figure}`` directive that gives its caption."""
-    myst_nb.glue(name, drawn)
-    plt.close(drawn)
-
-
-def slider(
-    name: str, title: str, draw: Callable[[Any], Figure], stops: Sequence[Any], start: Any
-) -> None:
-    """Like `figure`, with a frame for each of the `stops`, all in one light image.
-
-    The directive needs ``:figclass: slider``, and a caption that ends with the text ``NAME_stops``.
-    """
-    frames = []
-    for stop in stops:
-        (drawn := draw(stop)).savefig(file := io.BytesIO(), format="png", dpi=120)
-        frames.append(np.asarray(Image.open(file).convert("RGB")))
-        plt.close(drawn)
-    whole = Image.fromarray(np.vstack(frames)).quantize(96, Image.Quantize.MAXCOVERAGE)
-    whole.save(file := io.BytesIO(), "png", optimize=True)
-    myst_nb.glue(name, display.Image(file.getvalue()))
-    listed = " | ".join(f"[{stop:g}]" if stop == start else f"{stop:g}" for stop in stops)
-    quote(**{f"{name}_stops": f"{title}: {listed}"})
+    return "-".join(re.findall("[a-z0-9]+", heading.lower()))
 
 
 def show(
@@ -92,8 +61,8 @@ def show(
     headings: Mapping[Any, str] | None = None,
     *,
     result: str | None = None,
-) -> TextTable:
-    """A table or a scorecard, rounded, and with `headings` in place of its columns' short names.
+) -> None:
+    """Show a table or a scorecard, rounded, with `headings` in place of its columns' short names.
 
     A table that is given a title as a field test's `result` also goes into the book's CSV.
     """
@@ -102,7 +71,7 @@ def show(
         table, formats, note = table.table, table.formats, table.verdict
     shown = _Shown(table, formats, note)
     shown.text, shown.result = shown.text.rename(columns=_HEADINGS | dict(headings or {})), result
-    return shown
+    display(shown)
 
 
 class _Shown(TextTable):
@@ -155,7 +124,7 @@ class ClaimsTable:
         return f'<div class="results">{table}</div>'
 
     def _link(self, heading: str) -> str:
-        link = f'<a class="evidence" href="{self.page}#{make_id(heading)}">{escape(heading)}</a>'
+        link = f'<a class="evidence" href="{self.page}#{anchor(heading)}">{escape(heading)}</a>'
         return f"<br><i>Evidence:</i> {link}" if heading else ""
 
 
@@ -176,7 +145,9 @@ class AllClaims:
             texts = ("".join(output.get("data", {}).get("text/plain", "")) for output in outputs)
             (text,) = (text for text in texts if text.startswith("statement,paper,"))
             table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
-            parts[title] = table.assign(page=path.removesuffix(".ipynb") + ".html")
+            parts[title] = table.assign(
+                page=path if RUN.is_copy else path.replace(".ipynb", ".html")
+            )
         self.table = pd.concat(parts, names=["chapter"]).droplevel(1)
 
     def __repr__(self) -> str:
