@@ -6,16 +6,20 @@ BIN := .venv/bin
 READY := .venv/.ready
 LOWEST := .venv/lowest
 PRETRAINED := .venv/pretrained
+FOLDER := lab
 # A worker a core, so one thread each.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
-.PHONY: book pages lint quick test site wheel lowest pretrained notebooks bench data clean
+.PHONY: book pages lab lint quick test reruns site wheel lowest pretrained notebooks bench data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 pages: $(READY)  ## Build the HTML from the stored results, with no download
 	$(BIN)/tsnotes book . --no-run
+
+lab: $(READY)  ## Write your own copy of the notebooks into FOLDER, and open JupyterLab on it
+	$(BIN)/tsnotes lab "$(FOLDER)"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,6 +31,9 @@ quick: lint data  ## Lint, check types, and run the tests that are not marked sl
 
 test: lint data  ## Lint, check types, and run the unit tests, the doctests and nbval
 	$(PYTEST) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env book tests tsnotes
+
+reruns: data  ## Rerun the reader's copies on other settings and made-up files, and one in JupyterLab
+	$(PYTEST) tests/lab/reruns.py tests/lab/in_jupyterlab.py
 
 site: data  ## Check the built pages in Chromium, and rerun the downloaded notebooks
 	$(PYTEST) tests/site/pages.py tests/site/downloads.py

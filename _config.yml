@@ -2,7 +2,7 @@ title: tsnotes
 author: The tsnotes contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**/.ipynb_checkpoints", "**/__pycache__", build, dist, tests, tsnotes]
+exclude_patterns: [_build, ".*", "**/.ipynb_checkpoints", "**/__pycache__", build, dist, lab, tests, tsnotes]
 
 execute:
   execute_notebooks: force

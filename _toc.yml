@@ -29,6 +29,7 @@ parts:
           - file: book/models/reruns
   - caption: Manual
     chapters:
+      - file: book/appendix/lab
       - file: book/appendix/own_data
         sections:
           - file: book/appendix/own_data/forecast
@@ -44,6 +45,9 @@ parts:
           - file: book/appendix/own_data/deploy
   - caption: Appendix
     chapters:
+      - file: book/appendix/judging
+        sections:
+          - file: book/appendix/referee
       - file: book/appendix/claims
       - file: book/appendix/data
       - file: book/appendix/speed
@@ -63,5 +67,6 @@ parts:
           - file: book/appendix/api/comparison
           - file: book/appendix/api/evaluation
           - file: book/appendix/api/parallel
+      - file: book/appendix/changelog
       - file: book/appendix/contributing
       - file: book/appendix/bibliography

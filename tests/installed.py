@@ -49,6 +49,11 @@ def main(source=None):
         run(tsnotes, "backtest", "sales.csv", "--steps", "3", "--out", "scores.xlsx")
         run(tsnotes, "read", "demand.csv", "--every", "M", "--duplicates", "mean")
         assert len(list(Path(folder, "results").iterdir())) == 21
+        run(tsnotes, "lab", "mine", "--no-open")
+        run(*install, f"tsnotes[lab] @ {source}")
+        jupyter = Path(folder, "env/bin/jupyter")
+        run(jupyter, "lab", "--version")
+        run(jupyter, "execute", "mine/predictor.ipynb")
         run(*install, f"tsnotes[book] @ {source}")
         run(tsnotes, "book", "copy", "--no-run")
         assert Path(folder, "copy/_build/html/book/models/contest.html").is_file()

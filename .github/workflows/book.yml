@@ -12,7 +12,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
@@ -29,6 +29,7 @@ jobs:
           key: data-${{ hashFiles('tsnotes/datasets/*.py') }}
       - run: make pages PYTHON=python
       - run: make test  # this runs the README's three examples too
+      - run: make reruns
       - run: make book
       - run: make site
       - run: make wheel SOURCE="git+file://$PWD"

@@ -1,7 +1,9 @@
 """The committed notebooks are whole, in sync, and really checked by nbval."""
 
+import ast
 import re
 import subprocess
+import symtable
 import sys
 
 import jupytext
@@ -9,6 +11,7 @@ import nbformat
 import pytest
 
 from tests.book.refresh import BOOK, front_pictures, scripts
+from tests.lab.running import SECOND_SETTINGS
 from tsnotes.studies.results import CHAPTERS
 
 each = pytest.mark.parametrize("script", scripts(), ids=lambda path: path.stem)
@@ -81,6 +84,34 @@ def test_a_chapter_is_a_twenty_minute_read_with_something_to_move(chapter):
     assert sum(len(c.source.split()) for c in cells if c.cell_type == "markdown") < 3000
     pages = [BOOK / f"{chapter}.py", *(BOOK / chapter).glob("*.py")]
     assert any(":figclass: slider" in page.read_text("utf-8") for page in pages)
+
+
+def calls(tree, name):
+    found = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [call for call in found if ast.unparse(call.func) == name]
+
+
+@each
+def test_every_check_states_its_conclusion(script):
+    tree = ast.parse(script.read_text("utf-8"))
+    assert not [node.lineno for node in ast.walk(tree) if isinstance(node, ast.Assert)]
+    for call in calls(tree, "check"):
+        assert re.search(r"\w \w.* .*\.['\"]$", ast.unparse(call.args[1])), call.lineno
+
+
+@pytest.mark.parametrize("page", SECOND_SETTINGS)
+def test_one_cell_holds_the_settings_and_they_are_the_books(page):
+    script = BOOK / f"{page}.py"
+    first, *later = code_cells(script)
+    assert first.metadata.tags == ["parameters"]
+    assert not any("parameters" in cell.metadata.get("tags", []) for cell in later)
+    exec(first.source, {}, settings := {})
+    assert settings["source"] is None
+    tree = ast.parse("\n".join(cell.source for cell in later))
+    (record,) = calls(tree, "book_settings")
+    assert settings == {word.arg: ast.literal_eval(word.value) for word in record.keywords}
+    top = symtable.symtable(ast.unparse(tree), page, "exec")
+    assert not [name for name in settings if top.lookup(name).is_assigned()]
 
 
 def test_the_front_pages_pictures_are_the_chapters_own():

@@ -1,8 +1,6 @@
 """The built book in a real browser that can reach nothing but the book."""
 
-import os
 import re
-import shutil
 import subprocess
 import sys
 from functools import cache, partial
@@ -13,7 +11,6 @@ from urllib.parse import unquote, urlsplit
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tsnotes import datasets
 from tsnotes.commands.main import main
@@ -21,7 +18,6 @@ from tsnotes.commands.main import main
 HTML = Path(__file__).parents[2] / "_build" / "html"
 PAGES = sorted(path.relative_to(HTML).as_posix() for path in (HTML / "book").rglob("*.html"))
 BASE = "/tsnotes/"
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 #: Each table or equation that is cut off, and whether a hint says so and its row names stay.
 CLIPPED = """() => [...document.querySelectorAll("article :is(table, div.math)")].flatMap(one => {
     const box = one.matches("table") ? one.parentElement : one, name = one.querySelector("td");
@@ -51,16 +47,6 @@ def site():
         Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}{BASE}"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = (
-        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    )
-    assert program, "Install Chromium, or name it in CHROMIUM."
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program, args=FLAGS)
 
 
 @pytest.fixture
@@ -223,6 +209,13 @@ def test_a_slider_moves_by_key_and_by_touch_on_a_phone(page, site, name):
     assert (control.input_value() == last[0]) == (
         control.get_attribute("aria-valuetext") == last[1]
     )
+
+
+def test_a_cell_links_to_the_source_of_what_it_calls(page, site):
+    page.goto(site + "book/predictor/reruns.html")
+    page.locator("p.source a", has_text="rivals.on_chaos").click()
+    line = page.locator(f"#{urlsplit(page.url).fragment}")
+    assert line.evaluate("e => e.nextElementSibling.nextElementSibling.innerText") == "on_chaos"
 
 
 def test_figures_are_numbered_by_chapter():

@@ -31,6 +31,7 @@ _COMMANDS = {
     "read": ("read", "print files as they are understood, as CSV"),
     "sample": ("sample", "print a data set to try the commands on, as CSV"),
     "compile": ("compile", "compile every method now, as for an image, so that none starts slowly"),
+    "lab": ("lab", "write your own copy of the book's notebooks, and open them in JupyterLab"),
     "book": ("book", "write the book's sources into a folder, and build them there"),
 }
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from tsnotes.core.display import listing
 from tsnotes.studies.notebook.notices import note
-from tsnotes.studies.notebook.run import RUN
+from tsnotes.studies.run import RUN
 
 
 class UnsuitableError(ValueError):
@@ -28,7 +28,7 @@ def book_settings(variables: Mapping[str, Any], /, **settings: Any) -> None:
     if changed := RUN.changed_settings():
         note(
             f"You have changed {listing(changed)}. The numbers and figures below follow your run. "
-            "The words were written for the book's, so a yellow box marks each conclusion that no "
+            "The words were written for the book's, so an orange box marks each conclusion that no "
             "longer holds."
         )
 

@@ -12,7 +12,7 @@ from IPython.display import Image as Png
 from matplotlib.figure import Figure
 from PIL import Image
 
-from tsnotes.studies.notebook.run import RUN
+from tsnotes.studies.run import RUN
 
 
 def quote(**texts: str) -> None:

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
@@ -13,7 +12,8 @@ from IPython.display import display
 
 from tsnotes.core.display import Format, Formats, TextTable
 from tsnotes.evaluation import Claim, Scorecard, Verdict, claims_table
-from tsnotes.studies.notebook.run import RUN
+from tsnotes.studies.lab.markdown import anchor
+from tsnotes.studies.run import RUN
 
 #: The library's short names for columns, as headings that stand alone.
 _HEADINGS = {
@@ -42,17 +42,6 @@ _HEADINGS = {
     "gain": "AUC less volatility's",
     "held out": "efficiency on hidden rows",
 }
-
-
-def anchor(heading: str) -> str:
-    """The name by which a link reaches a section, as Sphinx makes it.
-
-    Examples
-    --------
-    >>> anchor("Is it better than something simpler?")
-    'is-it-better-than-something-simpler'
-    """
-    return "-".join(re.findall("[a-z0-9]+", heading.lower()))
 
 
 def show(

@@ -1,11 +1,12 @@
-"""The Sphinx extension that finishes the site: its API pages, its wheel and its downloads."""
+"""The Sphinx extension that finishes the site: its API and source pages, wheel and downloads."""
 
 import os
 from pathlib import Path
 from typing import Any
 
 from tsnotes.studies import results
-from tsnotes.studies.site import downloads, wheel
+from tsnotes.studies.lab.copies import copies
+from tsnotes.studies.site import sources, wheel
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -13,6 +14,8 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_directive("install", wheel.Install)
     app.connect("config-inited", _link_repository)
     app.connect("autodoc-skip-member", _skip_generated)
+    app.connect("source-read", sources.add_links)
+    app.connect("html-collect-pages", sources.pages)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _write_files)
     return {"parallel_read_safe": True}
@@ -44,5 +47,7 @@ def _write_files(app: Any, error: Exception | None) -> None:
         site = Path(app.outdir)
         executed = Path(app.env.mystnb_config.output_folder, "book")
         results.write(executed, site / "book" / "appendix" / "results.csv")
-        downloads.write(Path(app.srcdir, "book"), executed, site / "_sources" / "book")
+        for name, text in copies(Path(app.srcdir, "book")).items():
+            if (download := site / "_sources" / "book" / name).exists():
+                download.write_text(text, "utf-8", newline="\n")
         wheel.write(Path(app.srcdir), site)
