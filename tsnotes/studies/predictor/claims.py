@@ -25,28 +25,36 @@ def kaczmarz(gaps: Mapping[str, float]) -> Claim:
     )
 
 
-def trade_off(table: pd.DataFrame) -> Claim:
-    """Judge `study.trade_off`."""
-    fast, slow = table.loc[0.0], table.loc[0.9]
+def trade_off(table: pd.DataFrame, alpha: float) -> Claim:
+    """Judge `study.trade_off`, and report it at the page's `alpha` too."""
+    fast, slow, chosen = table.loc[0.0], table.loc[0.9], table.loc[alpha]
     return Claim(
         "α trades tracking for filtering.",
         "argued, not measured.",
         f"From α = 0 to 0.9, the error before a jump goes from {fast['before']:.3f} to "
-        f"{slow['before']:.3f}, and just after it from {fast['after']:.2f} to {slow['after']:.2f}.",
+        f"{slow['before']:.3f}, and just after it from {fast['after']:.2f} to {slow['after']:.2f}. "
+        f"At α = {alpha:g} they are {chosen['before']:.3f} and {chosen['after']:.2f}.",
         "on planted jumps, the first falls and the second rises.",
         judge(slow["before"] < fast["before"], slow["after"] > fast["after"]),
     )
 
 
 def accurate(scores: pd.DataFrame) -> Claim:
-    """Judge `study.method_rows` of a scorecard for each normaliser."""
+    """Judge the ``ratio`` and ``p`` of each form and series. A form that is missing diverged."""
+    forms, series = (scores.index.unique(level) for level in (0, 1))
+    diverged = [form for form in NORMALISERS if form not in forms]
+    tested = f"the {forms[0]} form" if diverged else "both forms"
+    ours = (
+        f"The RMSE is {span(scores['ratio'], ',.2f')} times the naive forecast's, over {tested} "
+        f"and {len(series)} series."
+    )
+    no_worse = (scores["ratio"] <= 1) | (scores["p"] >= 0.05)
     return Claim(
         "The forecasts are accurate.",
         "figures 3 to 5; no baseline.",
-        f"The RMSE is {scores['ratio'].min():.2f} to {scores['ratio'].max():.2f} times the naive "
-        "forecast's, over both forms and all four prices.",
-        "for each form and price, not significantly worse than the naive forecast.",
-        judge(*((scores["ratio"] <= 1) | (scores["p"] >= 0.05))),
+        " ".join([ours, *(f"The {form} form diverges." for form in diverged)]),
+        "for each form and series, not significantly worse than the naive forecast.",
+        judge(*no_worse, *[False] * len(diverged)),
     )
 
 

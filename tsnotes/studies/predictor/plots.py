@@ -9,32 +9,35 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
+from tsnotes.core.display import shortened
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
 from tsnotes.evaluation import Scorecard
 from tsnotes.predictor.diagnostics import error_autocovariance, running_mape, running_mse
 from tsnotes.predictor.tracking import Intervals
-from tsnotes.studies.predictor.study import SCORED, delay_profile
+from tsnotes.studies.predictor.study import SCORED
 
 _COLOURS = {"corrected": PAPER, "printed": style.GREEN, "filter": PAPER, "tracking": OURS}
+_MOST_BARS = 80  # more weights than this are drawn as lines
 
 
 @styled
-def prices(series: pd.Series, label: str) -> Figure:
+def series(actual: pd.Series, label: str) -> Figure:
     """One series over time (the paper's figure 1)."""
     figure, axes = panels(height=2.7)
-    axes.plot(series, color=DATA, lw=0.9)
-    axes.set(xlabel="date", ylabel=label, ylim=(0, None))
+    axes.plot(_times(actual), actual, color=DATA, lw=0.9)
+    _label(axes, actual, label)
     return figure
 
 
 @styled
-def overlay(actual: pd.Series, forecast: pd.Series, label: str) -> Figure:
-    """A forecast drawn over its series (the paper's figure 3)."""
+def overlay(actual: pd.Series, forecast: pd.Series, label: str, warmup: int) -> Figure:
+    """A forecast drawn over its series (the paper's figure 3). Its `warmup` may leave the chart."""
     figure, axes = panels(height=2.9)
-    axes.plot(actual, color=DATA, lw=1.6, label="actual")
-    axes.plot(forecast, color=PAPER, lw=0.8, label="forecast")
-    axes.set(xlabel="date", ylabel=label)
-    axes.legend()
+    axes.plot(_times(actual), actual, color=DATA, lw=1.6, label="actual")
+    axes.plot(_times(actual), forecast, color=PAPER, lw=0.8, label="forecast")
+    axes.set_ylim(_limits(actual, forecast.iloc[warmup:]))
+    _label(axes, actual, label)
+    legend_above(figure, axes)
     return figure
 
 
@@ -71,33 +74,54 @@ def autocorrelations(actual: pd.Series, forecasts: Mapping[str, pd.Series]) -> F
 
 
 @styled
-def lagging(actual: pd.Series, forecast: pd.Series, span: slice) -> Figure:
-    """A forecast close up, and how well it matches the values of earlier days."""
+def lagging(
+    actual: pd.Series, forecast: pd.Series, label: str, delays: pd.Series, measure: str
+) -> Figure:
+    """A few rows of a forecast, and its `study.delay_profile` in the named `measure`."""
     figure, (near, profile) = panels(1, 2, width_ratios=(2, 1))
-    near.plot(actual.loc[span], "o-", color=DATA, label="actual", ms=3)
-    near.plot(forecast.loc[span], "o-", color=PAPER, label="forecast", ms=3)
-    near.set(xlabel="date", ylabel=f"{actual.name} ($)")
+    near.plot(_times(actual), actual, "o-", color=DATA, label="actual", ms=3)
+    near.plot(_times(actual), forecast, "o-", color=PAPER, label="forecast", ms=3)
+    _label(near, actual, label)
     near.legend()
-    errors = delay_profile(actual, forecast)
-    profile.bar(errors.index, errors, color=[PAPER, *[BASELINE] * (len(errors) - 1)])
-    profile.set(xlabel="against the price of … days before", ylabel="MAPE (%)", xticks=errors.index)
+    profile.bar(delays.index, delays, color=[PAPER, *[BASELINE] * (len(delays) - 1)])
+    profile.set(xlabel="against the value … rows before", ylabel=measure, xticks=delays.index)
+    return figure
+
+
+@styled
+def alpha_frame(
+    actual: pd.Series, forecasts: pd.DataFrame, label: str, ratios: pd.Series, alpha: float
+) -> Figure:
+    """One frame of the slider: the forecast at this α, on axes that hold those at every α."""
+    figure, axes = panels(height=2.8)
+    axes.plot(_times(actual), actual, color=DATA, marker=".", label="actual")
+    axes.plot(_times(actual), forecasts[alpha], color=PAPER, marker=".", label="forecast")
+    axes.set_ylim(_limits(actual, forecasts))
+    axes.set_title(f"α = {alpha:g}: {ratios.loc[alpha]:.2f} times the error of the last value")
+    _label(axes, actual, label)
+    axes.legend(loc="upper right")
     return figure
 
 
 @styled
 def weights(table: pd.DataFrame, series: str) -> Figure:
     """The weights of one series' forecast, by input series and lag."""
-    names = list(table.index)
+    names = [_plain(name).lstrip("_") for name in table.index]  # a legend would skip "_name"
     grid = table.loc[series].drop("bias").to_numpy().reshape(len(names), -1)
-    figure, axes = panels(height=2.4)
+    figure, axes = panels(height=2.4 + 0.2 * (len(names) // 5))
     lags = np.arange(1, grid.shape[1] + 1)
     for place, (name, row) in enumerate(zip(names, grid, strict=True)):
-        axes.bar(
-            lags + 0.8 * ((place + 0.5) / len(names) - 0.5), row, 0.75 / len(names), label=name
-        )
+        lap = place // len(style.PALETTE)  # once the colours run out, they return paler
+        look = {"label": name, "alpha": 0.45**lap}
+        if grid.size > _MOST_BARS:
+            axes.plot(lags, row, **look)
+        else:
+            shift = 0.8 * ((place + 0.5) / len(names) - 0.5)
+            axes.bar(lags + shift, row, 0.75 / len(names), **look)
     axes.axhline(1 / grid.size, color=DATA, ls="--", lw=1, label="plain average")
-    axes.set(xlabel="days ago", ylabel="weight", xticks=lags)
-    legend_above(figure, axes, 5)
+    axes.set(xlabel="rows ago", ylabel="weight")
+    axes.locator_params("x", integer=True, min_n_ticks=1)
+    legend_above(figure, axes, 5 if max(map(len, names)) < 16 else 2)
     return figure
 
 
@@ -115,11 +139,12 @@ def weight_paths(paths: pd.DataFrame, truth: pd.Series) -> Figure:
 
 
 @styled
-def trade_off(table: pd.DataFrame) -> Figure:
-    """The error before a jump against the error just after it, as α goes from 0 to 1."""
+def trade_off(table: pd.DataFrame, chosen: float) -> Figure:
+    """The error before a jump against the error just after it, with a ring round the `chosen` α."""
     figure, axes = panels(height=3.0)
     rule = table.drop("tracking")
     axes.plot(rule["before"], rule["after"], "o-", color=PAPER)
+    axes.plot(*rule.loc[chosen], "o", color=DATA, mfc="none", ms=10)
     for alpha, point in rule.iterrows():
         axes.annotate(f"α = {alpha:g}", tuple(point), (4, 5), textcoords="offset points", size=8.5)
     axes.set(
@@ -191,25 +216,57 @@ def scores(cards: Mapping[str, Scorecard]) -> Figure:
     for axes, (title, card) in zip(grid[0], cards.items(), strict=True):
         _ratios(axes, card.table)
         axes.set(title=title, xlabel="RMSE ÷ naive RMSE")
+    if max(card.table["ratio"].max() for card in cards.values()) > 10:
+        grid[0, 0].set_xscale("log")
     grid[0, 0].invert_yaxis()
     legend_above(figure, grid[0, 0])
     return figure
 
 
 @styled
-def intervals(actual: pd.Series, result: Intervals, span: slice) -> Figure:
-    """One column's prediction intervals, and the values that fell outside them."""
-    forecast, lower, upper = (part.loc[span, actual.name] for part in result)
-    actual = actual.loc[span]
+def intervals(actual: pd.Series, result: Intervals, label: str, rows: slice) -> Figure:
+    """One column's prediction intervals on some `rows`, and the values that fell outside them."""
+    forecast, lower, upper = (part[actual.name].to_numpy()[rows] for part in result)
+    times, values = _times(actual)[rows], actual.to_numpy()[rows]
     figure, axes = panels()
-    axes.fill_between(actual.index, lower, upper, color=OURS, alpha=0.2, lw=0, label="interval")
-    axes.plot(forecast, color=OURS, lw=1, label="forecast")
-    missed = (actual < lower) | (actual > upper)
-    axes.plot(actual[~missed], ".", color=DATA, label="actual")
-    axes.plot(actual[missed], "x", color=style.RED, ms=6, label="outside the interval")
-    axes.set(xlabel="date", ylabel=f"{actual.name} ($)")
+    axes.fill_between(times, lower, upper, color=OURS, alpha=0.2, lw=0, label="interval")
+    axes.plot(times, forecast, color=OURS, lw=1, label="forecast")
+    missed = (values < lower) | (values > upper)
+    axes.plot(times[~missed], values[~missed], ".", color=DATA, label="actual")
+    axes.plot(
+        times[missed], values[missed], "x", color=style.RED, ms=6, label="outside the interval"
+    )
+    _label(axes, actual, label)
     legend_above(figure, axes)
     return figure
+
+
+def _times(series: pd.Series) -> pd.Index:
+    """Where to draw a series: at its times or numbers, or else at its rows' positions."""
+    index = series.index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None)
+    return index if pd.api.types.is_numeric_dtype(index) else pd.RangeIndex(len(index))
+
+
+def _label(axes: Axes, series: pd.Series, label: str) -> None:
+    is_dated = isinstance(_times(series), pd.DatetimeIndex)
+    axes.set(xlabel="date" if is_dated else "row", ylabel=_plain(label))
+
+
+def _plain(name: str) -> str:
+    """A user's name, which matplotlib must not take for mathematics."""
+    return shortened(name).replace("$", r"\$")
+
+
+def _limits(*drawn: pd.Series | pd.DataFrame) -> tuple[float, float]:
+    """The range of all these values, with a margin."""
+    values = np.concatenate([part.to_numpy().ravel() for part in drawn])
+    low, high = np.nanmin(values), np.nanmax(values)
+    margin = 0.06 * (high - low) or 1.0
+    return low - margin, high + margin
 
 
 def _ratios(axes: Axes, table: pd.DataFrame) -> None:
@@ -218,5 +275,5 @@ def _ratios(axes: Axes, table: pd.DataFrame) -> None:
         places = np.arange(len(own))
         axes.hlines(places + shift, own["ci_low"], own["ci_high"], color=_COLOURS[method])
         axes.plot(own["ratio"], places + shift, marker, color=_COLOURS[method], label=method)
-    axes.set_yticks(places, [str(name) for name in own.index], parse_math=False)
+    axes.set_yticks(places, [shortened(name) for name in own.index], parse_math=False)
     axes.axvline(1, color=BASELINE, ls="--", label="naive forecast")

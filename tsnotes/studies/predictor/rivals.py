@@ -15,7 +15,7 @@ from tsnotes.evaluation import rmse
 from tsnotes.predictor.filter import FilterPredictor
 from tsnotes.predictor.scoring import better_naive, compare, forecast_errors
 from tsnotes.predictor.tracking import TrackingPredictor
-from tsnotes.studies.predictor.study import ALPHAS, SCORED
+from tsnotes.studies.predictor.study import ALPHAS
 
 
 def fitted_once(bars: pd.DataFrame, depth: int = 5, seed: int = 0) -> pd.DataFrame:
@@ -84,12 +84,13 @@ def _lagged(x: Floats, depth: int) -> tuple[Floats, Floats]:
     return np.lib.stride_tricks.sliding_window_view(x[:-1], depth), x[depth:]
 
 
-def usual_offset(bars: pd.DataFrame, span: int = 20) -> pd.Series:
+def usual_offset(bars: pd.DataFrame, warmup: int, span: int = 20) -> pd.Series:
     """For each price, the error ratio of "the last close, plus the usual distance from it"."""
     offsets = np.log(bars).sub(np.log(bars["close"].shift()), axis=0)
     errors = offsets - offsets.ewm(span=span).mean().shift()
-    naive = {name: np.linalg.norm(better_naive(bars, name, SCORED)[1]) for name in bars}
-    return errors.iloc[SCORED].apply(np.linalg.norm) / pd.Series(naive)
+    scored = slice(warmup, None)
+    naive = {name: np.linalg.norm(better_naive(bars, name, scored)[1]) for name in bars}
+    return errors.iloc[scored].apply(np.linalg.norm) / pd.Series(naive)
 
 
 def _fit(kind: str, inputs: Floats, target: Floats, split: int, seed: int) -> Floats:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from tsnotes.evaluation import Scorecard, holm, mape, whiteness
+from tsnotes.evaluation import Scorecard, holm, whiteness
 from tsnotes.predictor.diagnostics import error_autocovariance
-from tsnotes.predictor.filter import NORMALISERS, DivergenceError, FilterPredictor
+from tsnotes.predictor.filter import DivergenceError, FilterPredictor
 from tsnotes.predictor.scoring import better_naive, compare, forecast_errors
 from tsnotes.predictor.simulator import simulate
 from tsnotes.predictor.stream import StreamPredictor
@@ -18,7 +18,7 @@ WARMUP = 100
 SCORED = slice(WARMUP, None)
 ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99, 1.0)
 
-#: The three predictors that the chapter compares, at their default settings.
+#: The three predictors that the page of reruns compares, at the paper's settings and our defaults.
 PREDICTORS: Mapping[str, Callable[[], StreamPredictor]] = {
     "corrected": FilterPredictor,
     "printed": lambda: FilterPredictor(normaliser="printed"),
@@ -36,17 +36,28 @@ def as_quoted(adjusted: pd.DataFrame) -> pd.DataFrame:
     return adjusted[["open", "low", "high", "close"]] * factor
 
 
-def error_ratio(model: StreamPredictor, bars: pd.DataFrame) -> pd.Series:
+def error_ratio(model: StreamPredictor, bars: pd.DataFrame, warmup: int = WARMUP) -> pd.Series:
     """Each column's RMSE in logarithms over the better naive forecast's; NaN if it diverges."""
     try:
         forecasts = model.run(bars)
     except DivergenceError:
         return pd.Series(np.nan, bars.columns)
-    ratios = {}
+    ratios, scored = {}, slice(warmup, None)
     for name in bars:
-        errors = forecast_errors(bars[name], forecasts[name])[SCORED]
-        ratios[name] = np.linalg.norm(errors) / np.linalg.norm(better_naive(bars, name, SCORED)[1])
+        errors = forecast_errors(bars[name], forecasts[name])[scored]
+        ratios[name] = np.linalg.norm(errors) / np.linalg.norm(better_naive(bars, name, scored)[1])
     return pd.Series(ratios)
+
+
+def over_last_value(
+    actual: pd.Series, forecasts: pd.DataFrame, warmup: int, *, log: bool
+) -> pd.Series:
+    """The RMSE of each forecast (column) of one series, over that of repeating its last value."""
+
+    def size(forecast: pd.Series) -> float:
+        return float(np.linalg.norm(forecast_errors(actual, forecast, log=log)[warmup:]))
+
+    return forecasts.apply(size) / size(actual.shift())
 
 
 def method_rows(cards: Mapping[str, Scorecard], method: str = "filter") -> pd.DataFrame:
@@ -55,20 +66,15 @@ def method_rows(cards: Mapping[str, Scorecard], method: str = "filter") -> pd.Da
     return pd.concat(rows).dropna(axis="columns", how="all")
 
 
-def accuracy(bars: pd.DataFrame) -> pd.DataFrame:
-    """The MAPE, in percent, of both forms of the filter and of the naive forecasts."""
-    forecasts = {form: FilterPredictor(normaliser=form).run(bars) for form in NORMALISERS}
-    forecasts["own last value"] = bars.shift()
-    forecasts["last close"] = bars.apply(lambda _: bars["close"].shift())
-    scores = {name: mape(bars.iloc[SCORED], f.iloc[SCORED]) for name, f in forecasts.items()}
-    return pd.DataFrame(scores).T.rename_axis("forecast")
-
-
-def delay_profile(actual: pd.Series, forecast: pd.Series, days: int = 6) -> pd.Series:
-    """The MAPE of the forecast against the actual value of 0, 1, 2, ... days earlier."""
-    scored = forecast.iloc[SCORED]
-    scores = [mape(actual.shift(day).iloc[SCORED], scored) for day in range(days + 1)]
-    return pd.Series(scores).rename_axis("days")
+def delay_profile(
+    actual: pd.Series,
+    forecast: pd.Series,
+    measure: Callable[[pd.Series, pd.Series], float],
+    warmup: int,
+) -> pd.Series:
+    """A `measure` of the forecast's error against the actual value of 0 to 6 rows earlier."""
+    scored = forecast.iloc[warmup:]
+    return pd.Series([measure(actual.shift(lag).iloc[warmup:], scored) for lag in range(7)])
 
 
 def whiteness_table(bars: pd.DataFrame) -> pd.DataFrame:
@@ -121,8 +127,10 @@ def together_or_alone(bars: pd.DataFrame) -> pd.DataFrame:
     return table.assign(p=holm(table["p"]))
 
 
-def jump_response(alphas: Sequence[float] = ALPHAS, runs: int = 100) -> pd.DataFrame:
+def jump_response(alphas: Sequence[float], depth: int, runs: int) -> pd.DataFrame:
     """The error that is left after the noise, before and after the true weights jump.
+
+    The planted weights and the filter have the same `depth`.
 
     Returns
     -------
@@ -133,8 +141,8 @@ def jump_response(alphas: Sequence[float] = ALPHAS, runs: int = 100) -> pd.DataF
     """
     excess = np.zeros((1200, len(alphas) + 1))
     for seed in range(runs):
-        truth = simulate(1200, jumps=1, seed=seed)
-        models = [*(FilterPredictor(2, alpha) for alpha in alphas), TrackingPredictor()]
+        truth = simulate(1200, depth=depth, jumps=1, seed=seed)
+        models = [*(FilterPredictor(depth, alpha) for alpha in alphas), TrackingPredictor()]
         forecasts = np.column_stack([model.run(truth.data.to_numpy())[:, 0] for model in models])
         excess += (forecasts - truth.signal.to_numpy()[:, None]) ** 2 / runs
     return pd.DataFrame(excess, pd.RangeIndex(-600, 600, name="row"), [*alphas, "tracking"])
@@ -146,21 +154,17 @@ def trade_off(response: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(table).rename_axis("α")
 
 
-def weight_paths(data: pd.DataFrame, weight: str, alphas: Sequence[float]) -> pd.DataFrame:
-    """One weight of x1 after each row of simulated `data`, for each α, at depth 2."""
+def weight_paths(
+    data: pd.DataFrame, weight: str, alphas: Sequence[float], depth: int
+) -> pd.DataFrame:
+    """One weight of x1 after each row of simulated `data`, for each α."""
     paths: dict[float, list[float]] = {alpha: [] for alpha in alphas}
     for alpha, path in paths.items():
-        model = FilterPredictor(2, alpha)
+        model = FilterPredictor(depth, alpha)
         for row in data.to_numpy():
             model.update(row)
             path.append(model.weights_.loc["x1", weight])
     return pd.DataFrame(paths, data.index)
-
-
-def other_markets(markets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The tracking predictor's error ratios (columns) on the bars of several markets (rows)."""
-    ratios = {name: error_ratio(TrackingPredictor(), bars) for name, bars in markets.items()}
-    return pd.DataFrame(ratios).T.rename_axis("market")
 
 
 def resample_bars(bars: pd.DataFrame, rule: str) -> pd.DataFrame:
@@ -169,12 +173,13 @@ def resample_bars(bars: pd.DataFrame, rule: str) -> pd.DataFrame:
     return bars.resample(rule).agg(merge).dropna()
 
 
-def kaczmarz_gap(bars: pd.DataFrame, normaliser: str, depth: int = 5) -> float:
-    """How far the forecasts at α = 0 stray from equation 11's, relative to the prices.
+def kaczmarz_gap(data: pd.DataFrame, normaliser: str, depth: int) -> float:
+    """How far the forecasts at α = 0 stray from equation 11's, relative to each series' size.
 
     Equation 11 is written out here with a pseudo-inverse. Infinity means divergence.
     """
-    values = bars.to_numpy()
+    values = data.to_numpy()
+    sizes = np.abs(values).mean(axis=0)
     try:
         forecasts = FilterPredictor(depth, 0, normaliser).run(values)
     except DivergenceError:
@@ -182,6 +187,6 @@ def kaczmarz_gap(bars: pd.DataFrame, normaliser: str, depth: int = 5) -> float:
     weights, gap = np.zeros((values.shape[1], 1 + values.shape[1] * depth)), 0.0
     for k in range(depth, len(values)):
         history = np.append(1, values[k - depth : k])
-        gap = max(gap, np.abs((weights @ history - forecasts[k]) / values[k]).max())
+        gap = max(gap, np.abs((weights @ history - forecasts[k]) / sizes).max())
         weights += (values[k] - weights @ history)[:, None] @ np.linalg.pinv(history[:, None])
     return gap
