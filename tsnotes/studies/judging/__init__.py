@@ -1,0 +1,1 @@
+"""The figures of "How to judge a method" and "Referee your own method"."""
