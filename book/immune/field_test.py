@@ -26,7 +26,7 @@ from tsnotes import datasets, events
 from tsnotes.core.display import span
 from tsnotes.immune import FaultMonitor
 from tsnotes.studies.immune.field_test import benchmarks, plots, rivals, study
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 
 plant = datasets.tennessee_eastman()
 
@@ -45,8 +45,10 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 #
 # ```{admonition} Result
 # :class: important
-# - **It scores {glue:text}`plant_sealed` out of 100 on a sealed water network** (90% interval,
-#   {glue:text}`plant_range`), against {glue:text}`plant_rival` ({glue:text}`plant_rival_range`) for the best standard chart. In the contest on that data, it would have come second of eight.
+# - **On a sealed water network it beats the standard charts, but not the contest's winner.** It scores
+#   {glue:text}`plant_sealed` out of 100 (90% interval, {glue:text}`plant_range`). The winner had {glue:text}`plant_winner`, so ours would have come second of
+#   eight. The best chart, dynamic PCA, scores {glue:text}`plant_rival` ({glue:text}`plant_rival_range`), but **ours raises twice as many
+#   false alarms:** {glue:text}`plant_false` against {glue:text}`plant_rival_false`.
 # - **On one steady plant it ties with the textbook.** Over Tennessee Eastman's 21 faults it flags
 #   {glue:text}`plant_detected` of the rows, and smoothed T² {glue:text}`plant_textbook`. What it adds there is the blame and the memory.
 # - **A real plant needs an operator.** Alone, it is in alarm for {glue:text}`real_alone` of the rows; after
@@ -140,8 +142,14 @@ columns = {
 show(taught[list(columns)], ".1%", columns)
 
 # %% tags=["remove-cell"]
-assert abs(taught["detected"].diff().iloc[1]) < 0.02
-assert taught["false alarms"].iloc[0] > 0.01 > taught["false alarms"].iloc[1]
+check(
+    abs(taught["detected"].diff().iloc[1]) < 0.02,
+    "These lines find nearly as much as the library does.",
+)
+check(
+    taught["false alarms"].iloc[0] > 0.01 > taught["false alarms"].iloc[1],
+    "These lines have more false alarms than were asked for, and the library has fewer.",
+)
 
 # %% [markdown]
 # That finds nearly as much on one steady simulator, but has more false alarms than were asked for. The
@@ -159,8 +167,11 @@ switching.loc[2060:2160, "s2"] += 0.8
 past, later = switching[:1800], switching[1800:]
 found = FaultMonitor().fit(past).run(later, explain=True)
 pooled = rivals.Chart(1, speeds=(1, 4, 20)).fit([past]).scores(later)
-assert found.loc[2060:2160, "alarm"].mean() > 0.9
-assert (pooled[260:361] > 1).mean() < 0.1
+check(
+    found.loc[2060:2160, "alarm"].mean() > 0.9
+    and (pooled[260:361] > 1).mean() < 0.1,
+    "The sensor's own mode sees the bias, and one covariance for all the modes does not.",
+)
 figure("modes", plots.by_mode(later["s2"], found, pooled))
 
 # %% [markdown]
@@ -214,36 +225,54 @@ sealed = 100 * benchmarks.figures(
 rows = benchmarks.figures(eastman, benchmarks.detected)
 behind = table.map(lambda cell: "↓" in str(cell))
 textbook = "Hotelling's T², smoothed"
-assert benchmarks.CONTEST[0] > sealed["FaultMonitor"] > benchmarks.CONTEST[1]
-assert behind["BATADAL, sealed"].drop("FaultMonitor").all()
-assert not behind["SKAB"].filter(regex="PCA, smoothed|mixture").any()
-assert not table.loc[textbook, "Tennessee Eastman"].endswith(("↓", "↑"))
 false = benchmarks.figures(
     benchmarks.record("BATADAL, sealed"), benchmarks.false_alarms
 )
-assert false["FaultMonitor"] > false["dynamic PCA"] > 0.01
-assert sealed.drop("FaultMonitor").idxmax() == "dynamic PCA"
+check(
+    behind["BATADAL, sealed"].drop("FaultMonitor").all()
+    and sealed.drop("FaultMonitor").idxmax() == "dynamic PCA",
+    "On the sealed attacks ours is ahead of every chart, of which dynamic PCA is the best.",
+)
+check(
+    benchmarks.CONTEST[0] > sealed["FaultMonitor"] > benchmarks.CONTEST[1],
+    "Ours is behind the contest's winner, and ahead of the runner-up.",
+)
+check(
+    false["dynamic PCA"] > 0.01
+    and 1.8 < false["FaultMonitor"] / false["dynamic PCA"] < 2.2,
+    "Our false alarms are more than was asked for, and twice those of dynamic PCA.",
+)
+check(
+    not behind["SKAB"].filter(regex="PCA, smoothed|mixture").any(),
+    "On SKAB, smoothed dynamic PCA and the mixture tie with ours.",
+)
+check(
+    not table.loc[textbook, "Tennessee Eastman"].endswith(("↓", "↑")),
+    "On Tennessee Eastman, ours ties with smoothed T².",
+)
 ranges = (
     table["BATADAL, sealed"].str.extract(r"\((.*)\)")[0].str.replace("–", " to ")
 )
 quote(plant_range=ranges["FaultMonitor"], plant_rival_range=ranges["dynamic PCA"])
 quote(
-    sealed_false=f"{false['FaultMonitor']:.1%}",
-    rival_false=f"{false['dynamic PCA']:.1%}",
+    plant_false=f"{false['FaultMonitor']:.1%}",
+    plant_rival_false=f"{false['dynamic PCA']:.1%}",
     plant_sealed=f"{sealed['FaultMonitor']:.1f}",
     plant_rival=f"{sealed.drop('FaultMonitor').max():.1f}",
     plant_detected=f"{rows['FaultMonitor']:.0%}",
     plant_textbook=f"{rows[textbook]:.0%}",
-    contest_first=f"{benchmarks.CONTEST[0]:.1f}",
+    plant_winner=f"{benchmarks.CONTEST[0]:.1f}",
     contest_second=f"{benchmarks.CONTEST[1]:.1f}",
 )
 
 # %% [markdown]
-# On the sealed attacks ours is ahead of every chart, though seven attacks are few. The contest's winner
-# had {glue:text}`contest_first`, with a hydraulic model of the network, and the runner-up {glue:text}`contest_second`. But our false alarms are
-# {glue:text}`sealed_false` where 1% was asked for, against dynamic PCA's {glue:text}`rival_false`, and it takes a fraction of our
+# On the sealed attacks ours is ahead of every chart, though seven attacks are few. It is behind the contest's winner, who
+# had {glue:text}`plant_winner` with a hydraulic model of the network, and ahead of the runner-up's {glue:text}`contest_second`.[^contest] Our false alarms are
+# {glue:text}`plant_false` where 1% was asked for. That is twice dynamic PCA's {glue:text}`plant_rival_false`, and dynamic PCA takes a fraction of our
 # seconds. On SKAB, smoothed dynamic PCA and the mixture tie with ours, once their limits are set in
 # hindsight.
+#
+# [^contest]: The teams' scores are from the organisers' [table of results](https://www.batadal.net/results.html).
 #
 # ## What each ingredient adds
 #
@@ -260,17 +289,29 @@ show(parts, ".0f", headings, result="Plants, ingredients")
 
 # %% tags=["remove-cell"]
 loss = parts.loc["FaultMonitor"] - parts
-assert loss.loc["without modes", "in one mode"] > 80
-assert loss.loc["without modes", "BATADAL"] > 3
-assert loss.loc["without leaving out", "also in the history"] > 50
-assert loss.loc["without the resolution", "BATADAL"] > 20
-assert (loss.loc["without the slow charts"] > 3).all()
+check(
+    loss.loc["without modes", "in one mode"] > 80
+    and loss.loc["without modes", "BATADAL"] > 3
+    and loss.loc["without leaving out", "also in the history"] > 50
+    and loss.loc["without the resolution", "BATADAL"] > 20,
+    "The modes, leaving out and the resolution each matter for one kind of plant.",
+)
+check(
+    (loss.loc["without the slow charts"] > 3).all(),
+    "The slow charts help everywhere.",
+)
 untolerant = "without each detector's tolerance"
-assert (loss.loc[untolerant].abs() < 1.5).all()
 false = benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.false_alarms)
-assert false[untolerant] > false["FaultMonitor"]
+check(
+    (loss.loc[untolerant].abs() < 1.5).all()
+    and false[untolerant] > false["FaultMonitor"],
+    "The detectors' own tolerances only trim BATADAL's false alarms.",
+)
 creep = study.creep_table()
-assert (creep.loc["ours"] < 0.01).all()
+check(
+    (creep.loc["ours"] < 0.01).all(),
+    "With creep, healthy plants that drift are in alarm for under 1% of their rows.",
+)
 quote(
     uncrept=span(creep.iloc[1, 1:], ".0%"),
     untolerant=f"{false[untolerant]:.1%}",
@@ -286,10 +327,8 @@ quote(
 #
 # ## Blame and memory
 #
-# Now the monitor is taught a training run of each of Tennessee Eastman's 18 visible faults. In the test
-# runs, it knows {glue:text}`named` of them again. When each in turn is kept from it, it rightly calls {glue:text}`called_new` new.
-# Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
-# shows where a fault is felt, which may be downstream of its cause.
+# Now the monitor is taught a training run of each of Tennessee Eastman's 18 visible faults, and asked to
+# name the test runs. For the last column, each fault in turn is kept from it.
 
 # %%
 faults = study.by_fault(plant, fitted)
@@ -300,14 +339,24 @@ show(faults, formats, headings, result="Tennessee Eastman, by fault")
 # %% tags=["remove-cell"]
 visible = faults.loc[study.VISIBLE]
 valves = [f"XMV {k}" for k in (10, 11, 3, 4)]
-assert faults.loc[[4, 5, 6, 7], "blamed most"].tolist() == valves
-assert (faults.loc[[3, 9, 15], "detected"] < 0.5).all()
+check(
+    faults.loc[[4, 5, 6, 7], "blamed most"].tolist() == valves,
+    "Faults 4 to 7 are each blamed on their stream's valve.",
+)
+check(
+    (faults.loc[[3, 9, 15], "detected"] < 0.5).all(),
+    "Faults 3, 9 and 15 are nearly invisible.",
+)
 quote(
     named=f"{(visible['named'] == visible.index.astype(str)).sum()}",
     called_new=f"{(visible['if never shown'] == 'new').sum()}",
 )
 
 # %% [markdown]
+# It knows {glue:text}`named` of the 18 again, and rightly calls {glue:text}`called_new` new when it was never shown them.
+# Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
+# shows where a fault is felt, which may be downstream of its cause.
+#
 # ## A real plant
 #
 # Last, eleven days of 108 anonymous tags, with no labels. We call the first 1,000 rows healthy, though
@@ -326,9 +375,15 @@ shares = [
     study.before_the_freeze(tags, one)["alarm"].mean()
     for one in (alone, attended)
 ]
-assert shares[0] > 0.2 > 0.1 > shares[1]
-assert attended["sensors"][-300:].map(lambda named: "tag75" in named).all()
-assert (attended["kind"][-300:] == "frozen").all()
+check(
+    shares[0] > 0.2 > 0.1 > shares[1],
+    "Alone, the monitor is often in alarm; with an operator, it seldom is.",
+)
+check(
+    attended["sensors"][-300:].map(lambda named: "tag75" in named).all()
+    and (attended["kind"][-300:] == "frozen").all(),
+    "Tag 75 freezes, and is blamed from then on.",
+)
 quote(
     real_alone=f"{shares[0]:.0%}",
     real_attended=f"{shares[1]:.0%}",
