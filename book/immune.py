@@ -24,39 +24,7 @@
 #     of a doctoral thesis supervised by J. T. Duda. In Polish. AGH, Kraków. We had the summary, not
 #     the thesis itself. Equation numbers in this chapter are the summary's.
 
-# %%
-import tempfile
-from functools import partial
-
-import numpy as np
-import pandas as pd
-from scipy.stats import t as student
-from scipy.stats import zscore
-
-from tsnotes import datasets, immune, read
-from tsnotes.studies import sliders
-from tsnotes.studies.immune import claims, diagrams, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
-
-futures, info = datasets.futures(), datasets.futures_info()
-markets = futures.loc["1990":, futures.loc["1999":].notna().all()]
-panel = markets.loc[:"2008"]  # the years before 1999 only warm the detectors up
-dow = panel["DM1 Index"]
-
-# %% tags=["remove-cell"]
-figure("trend", plots.trend(dow, slice("2000-07", "2003-12")))
-found = immune.trend_breaks(dow).query("detected >= '1999'")
-quote(delay=f"{(found['detected'] - found['at']).dt.days.median() / 7:.0f}")
-assert panel.shape[1] == 73
-
 # %% [markdown]
-# ```{glue:figure} trend
-# :alt: The Dow future with its trend breaks, each detected some time after it happened.
-#
-# The Dow future, and a forecaster that extends its present trend. From 1999 to 2008 a typical
-# break was detected {glue:text}`delay` weeks after it happened.
-# ```
-#
 # ```{admonition} Verdict
 # :class: important
 # - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the bursts
@@ -65,17 +33,109 @@ assert panel.shape[1] == 73
 #   Euclid's, once it may try the same lags.
 # - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
 #   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. The thesis takes 50% for
-#   chance, but chance depends on how many breaks are found. Our fuller system hits {glue:text}`our_hits`, but no
+#   chance, but chance depends on how many breaks are found. Our fuller system hits {glue:text}`immune/reruns.ipynb::our_hits:`, but no
 #   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
-# - **Its ideas do better in a factory.** Our [plant monitor](immune/field_test.ipynb) scores
-#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100 on a sealed water network, against
-#   {glue:text}`immune/field_test.ipynb::plant_rival:` for the best standard chart. On one steady plant they tie.
+# - **Its ideas do better in a factory, but do not win.** On a sealed water network our [plant monitor](immune/field_test.ipynb) scores
+#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100, behind the contest's winner at {glue:text}`immune/field_test.ipynb::plant_winner:`.
+#   It beats the best standard chart's {glue:text}`immune/field_test.ipynb::plant_rival:`, but with twice the false alarms:
+#   {glue:text}`immune/field_test.ipynb::plant_false:` against {glue:text}`immune/field_test.ipynb::plant_rival_false:`. On one steady plant they tie.
 # ```
+#
+# Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your own file.
+
+# %% tags=["parameters"]
+source = None  # or a file such as "mine.csv", with two or more series
+target = None  # the series to watch, such as "Gold"; else the Dow, or the first
+years = (1999, 2008)  # the first and last that are scored, in the book's data
+cells = 20  # how many neighbours vote
+quorum = 0.3  # the share of them that must confirm an event
+similarity = 0.5  # a neighbour confirms if equation 4 is below this
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+from scipy.stats import zscore
+
+from tsnotes import immune
+from tsnotes.core.display import counted, p_value
+from tsnotes.studies.immune import claims, diagrams, plots, study
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    check,
+    figure,
+    note,
+    quote,
+    read_table,
+    require,
+    show,
+    slider,
+)
+
+if source is None:
+    panel, name, start = study.markets(target, years)  # with nine years' warm-up
+    unit = "trading days"
+else:
+    panel = read_table(
+        source, target, rows=(288, 20_000), columns=(2, 80), fill=False
+    )
+    name, start, unit = panel.columns[0], study.WARM_UP, "rows"
+base = panel[name]  # its rows before `start` only warm the detectors up
+settings = {"cells": cells, "quorum": quorum, "similarity": similarity}
+detector = immune.ImmuneDetector(name, **settings)
+
+# %% tags=["remove-cell"]
+book_settings(
+    globals(),
+    source=None,
+    target=None,
+    years=(1999, 2008),
+    cells=20,
+    quorum=0.3,
+    similarity=0.5,
+)
+require(
+    panel.index.is_unique,
+    "Some rows of source have the same label. Keep one of each.",
+)
+require(
+    base.iloc[start:].count() >= 222 and base.iloc[start:].diff(22).notna().any(),
+    f"After the warm-up it needs 222 values of {name}, some of them 22 rows apart, "
+    f"and has {base.iloc[start:].count()}. Choose more years or rows, or another target.",
+)
+require(
+    immune.signal(base, scaled=True)[name].iloc[start:].std() > 1e-6,
+    f"{name} changes too seldom, or always by the same step. Name another target.",
+)
+if cells >= panel.shape[1]:
+    others = counted(panel.shape[1] - 1, "neighbour")
+    note(
+        f"With only {others} in the data, a larger value of cells changes nothing there."
+    )
+if source is None:
+    check(panel.shape[1] == 73, "There are 73 futures markets.")
+figure("trend", plots.trend(base, start))
+found = immune.trend_breaks(base.to_numpy()).query("detected >= @start")
+check(len(found), "The test finds breaks for the alarms to herald.")
+delay = (found["detected"] - found["at"]).median()
+late = f", typically {delay:.0f} {unit} late" if len(found) else ""
+quote(base=name, breaks=counted(len(found), "break") + late)
+
+# %% [markdown]
+# ```{glue:figure} trend
+# :alt: The Dow future with its trend breaks, each detected some time after it happened.
+#
+# The watched series, and a forecaster that extends its present trend.
+# ```
+#
+# We watch the {glue:text}`base` series. In the whole scored period, a test finds {glue:text}`breaks`.
 #
 # ## The method
 #
 # A **break** is a change in a price's straight-line trend. Each day, the **break test** asks whether two
-# lines fit the present trend much better than one. A threshold says how much.
+# lines fit the present trend much better than one. A threshold says how much. The thesis's
+# samples are days; for other data, read rows.
 #
 # The series that we care about is the **base**, B. A **cell** pairs its last 22 samples with those
 # of one **neighbour**, K. The neighbours are the $n_K$ series whose daily steps have lately been
@@ -126,21 +186,33 @@ def l1(steps, alpha=0.5, beta=0.1, phi=0.8, days=4, memory=100):
 
 
 # %% [markdown]
-# We feed it the Dow's daily steps, each divided by their recent size, leaving out holidays. It finds
-# the fall of late February 2007, and the library agrees on every day.
+# We feed it the base's steps, each divided by their recent size, leaving out holidays. The library
+# agrees on every day. Here are the days around the largest step.
 
 # %%
-scaled = immune.signal(panel, scaled=True)
-steps = scaled[dow.name][lambda x: x.abs() > 0]
+scaled = immune.signal(panel, scaled=True).fillna(0)
+steps = scaled[name][scaled[name] != 0]
 strength = pd.Series(l1(steps), steps.index)
-library = immune.l1_strength(dow)[dow.name][steps.index]
-assert np.allclose(strength, library, rtol=1e-5)
+library = immune.l1_strength(base)[name].loc[steps.index]
+check(
+    np.allclose(strength, library, rtol=1e-5),
+    "The library's L1 agrees with ours.",
+)
+shock = scaled[name].iloc[start:].abs().idxmax()
+place = steps.index.get_loc(shock)
 days = pd.DataFrame({"step": steps, "strength": strength})
-show(days["2007-02-22":"2007-03-02"], ".1f")
+show(days.iloc[max(place - 3, 0) : place + 4], ".1f")
 
 # %% tags=["remove-cell"]
-assert strength["2007-02-22":"2007-02-26"].max() < 1
-assert strength["2007-02-27":"2007-03-02"].max() > 1
+if source is None:
+    check(
+        shock == pd.Timestamp("2007-02-27")
+        and strength.iloc[place - 3 : place].max() < 1 < strength[shock],
+        "The largest step is the fall of 27 February 2007, and L1 fires on the day.",
+    )
+
+# %% [markdown] tags=["book-run"]
+# That is the fall of 27 February 2007, and L1 fires on the day.
 
 # %% [markdown]
 # ### L2: is it the same thing in both?
@@ -189,55 +261,66 @@ def sd(base, other, order=4):
 
 
 # %% [markdown]
-# Now one vote, by hand. We take the 22 days to 9 March 2007, find $D_0$ from pure noise, and ask five
-# markets whether they saw what the Dow saw. A cell confirms below 0.5.
+# Now one vote, by hand. We take 22 days around that largest step, find $D_0$ from pure noise, and ask up to five
+# other series whether they saw what the base saw. A cell confirms below `similarity`.
 
 # %%
-asked = ["ES1 Index", "GX1 Index", "NO1 Index", "GC1 Comdty", "C 1 Comdty"]
-recent = scaled[:"2007-03-09"].tail(22)
+end = panel.index.get_loc(shock) + 9
+recent = scaled.iloc[:end].tail(22)
+if source is None:
+    recent = recent.filter([name, "S&p 500", "Dax", "Nikkei225", "Gold", "Corn"])
+asked = recent.columns[recent.std() > 1e-6].difference([name], sort=False)[:5]
 pairs = np.random.default_rng(0).normal(size=(2000, 2, 22))
 usual = np.mean([sd(*pair) for pair in pairs])
-cells = recent[asked].apply(sd, other=recent[dow.name])
-library = recent[asked].apply(immune.Distance("Sd"), other=recent[dow.name])
-assert np.allclose(cells, library)
-index = np.exp(-usual / (2 * cells)).rename(info["name"])
-show(pd.DataFrame({"index, equation 4": index, "confirms": index < 0.5}), ".2f")
+distances = pd.Series([sd(recent[name], recent[k]) for k in asked], asked, float)
+index = np.exp(-usual / (2 * distances))
+confirms = index < similarity
+show(pd.DataFrame({"index, equation 4": index, "confirms": confirms}), ".2f")
 
 # %% tags=["remove-cell"]
-assert (index < 0.5).iloc[[0, 1, 4]].tolist() == [True, False, True]
+library = [immune.Distance("Sd")(recent[name], recent[k]) for k in asked]
+check(np.allclose(distances, library), "The library's Sd agrees with ours.")
+if source is None:
+    check(
+        confirms.filter(["S&p 500", "Dax", "Corn"]).tolist()
+        == [True, False, True],
+        "The S&P 500 and corn confirm, and the DAX does not.",
+    )
+
+# %% [markdown] tags=["book-run"]
+# The S&P 500 confirms, as it should. But so does corn, and the DAX does not.
 
 # %% [markdown]
-# The S&P 500 confirms, as it should. But so does corn, and the DAX does not: one distance is a poor
-# witness. That is why the full detector asks only where L1 has fired, and lets twenty cells vote, each
-# with several random distances.
+# One distance is a poor witness. That is why the full detector asks only where L1 has fired, and lets many
+# cells vote, each with several random distances.
 #
 # ### One real alarm
 #
-# Here is the strongest alarm for the Dow, from our full detector, and five of the series that
+# Here is the strongest alarm for the base, from our full detector, and up to five of the series that
 # confirmed it. A name such as `Sd(5) trend/deviation round of low-pass` means: take the smoothed steps,
 # subtract the window's trend, divide by its deviation, round, and compare by Sd with $k = 5$. *Increments* are plain steps.
 
 # %%
-outputs = immune.ImmuneDetector(target=dow.name).run(panel)
-day = outputs.loc["1999":, "score"].idxmax()
+outputs = detector.run(panel)  # on a live stream: detector.update(row)
+day = outputs["score"].iloc[start:].idxmax()
 witnesses = pd.DataFrame(outputs.loc[day, ["series", "detectors"]].to_dict())
-show(witnesses.set_index("series").rename(info["name"]).head(5))
+show(witnesses.set_index("series").head(5))
 
 # %% tags=["remove-cell"]
-then = immune.ImmuneDetector(target=dow.name)
-then.run(panel.loc[:day].iloc[:-1])
-names = info["name"][[dow.name, *then.neighbours_]].to_dict()
-figure("alarm", plots.alarm(panel, outputs, day, names, then.quorum))
-quote(witnesses=f"{len(witnesses)}")
+check(outputs.loc[day, "alarm"], "The strongest vote reaches the quorum.")
+then = immune.ImmuneDetector(name, **settings)
+then.run(panel.iloc[: max(panel.index.get_loc(day), 1)])
+voters = panel[[name, *then.neighbours_]]
+figure("alarm", plots.alarm(voters, outputs, day, quorum, unit))
+quote(witnesses=counted(len(witnesses), "cell"))
 
 # %% [markdown]
 # ```{glue:figure} alarm
 # :alt: Stock indices move together, L1 fires in most of them, and the vote passes the quorum.
 #
-# From prices to a vote. Top: the Dow (black) and its twenty neighbours. Middle: their scaled
-# steps, with a dot where L1 fired, and a tick for the {glue:text}`witnesses` cells that L2
-# confirmed. Bottom: the share of cells that confirm, and the quorum. The Dow has fewer than twenty
-# close relatives, so currencies and commodities make up the number.
+# From prices to a vote. Top: the base (black) and its neighbours, however distant. Middle: their scaled
+# steps, with a dot where L1 fired, and a tick for the {glue:text}`witnesses` that L2
+# confirmed. Bottom: the share of cells that confirm, and the quorum.
 # ```
 #
 # ## The thesis's experiments
@@ -256,23 +339,98 @@ quote(witnesses=f"{len(witnesses)}")
 #
 # It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our
 # {glue:text}`immune/reruns.ipynb::grid_hits:` as worse. But no coin is being tossed. An alarm raised at random is a hit
-# whenever it lands in the shaded time below, so *chance is the share of time that is shaded*.
+# whenever it lands near a break. Let us shade those days: *chance is the share of time that is shaded*.
+# Long spells without a change can hold no break, so they are not scored.
+
+# %%
+changed = base.ffill().diff().abs() > 0
+spell = changed.groupby(changed.cumsum()).transform("size")
+scored = changed | (spell <= 23)
+scored.iloc[:start] = False
+
+
+def shaded(every=250):  # under a test with one false break in so many days
+    zone = np.zeros(len(base), bool)
+    for at, detected in immune.trend_breaks(
+        base.to_numpy(), 1 / every
+    ).to_numpy():
+        zone[max(at - 22, 0) : detected + 1] = True
+    return zone[scored]
+
+
+# %% [markdown]
+# Next, the alarms of the thesis's own system. One event rings for days, so we keep the first row of each cluster.
+
+
+# %%
+def onsets(alarm):
+    rows = np.flatnonzero(alarm)
+    return rows[np.diff(rows, prepend=-np.inf) > 7]
+
+
+thesis = immune.ImmuneDetector.thesis(name, **settings)
+raised = thesis.run(panel)["alarm"][scored]
+
 
 # %% tags=["remove-cell"]
-plain = immune.ImmuneDetector.thesis(dow.name).run(panel)
-raised = plain.loc["1999":, "alarm"]
+def frame(every):
+    return plots.break_test(
+        base[scored], shaded(every), onsets(raised), every, unit
+    )
+
+
 stops = [2000, 1000, 500, 250, 125, 60]
-draw = partial(sliders.break_test, dow, raised)
-slider("zones", "Days to a false break", draw, stops, start=250)
+slider("zones", f"{unit.capitalize()} to a false break", frame, stops, start=250)
 
 # %% [markdown]
 # ```{glue:figure} zones
 # :alt: Shaded stretches cover more of the decade as the break test gets laxer, and alarms fall evenly in and out of them.
 # :figclass: slider
 #
-# The Dow, the stretches that count as hits (blue), and the thesis's alarms (red). The alarms never
+# The base, the stretches that count as hits (blue), and the thesis's alarms (red). The alarms never
 # change. Make the break test laxer, and watch the hit rate follow the shade. {glue:text}`zones_stops`
 # ```
+#
+# Alarms and shade both come in clumps, so a binomial test would mislead (see
+# [How to judge a method](appendix/judging.ipynb#serial-dependence)). Instead we move all the alarms
+# together, wrapping round at the end, in a thousand ways. The p-value is the share of moves that beat the
+# real timing. The **placebo** is one such move, by half of the period.
+
+
+# %%
+def against_chance(alarm):
+    rows, zone = onsets(alarm), shaded()
+    result = {
+        "alarms": len(rows),
+        "hits": np.nan,
+        "chance": zone.mean(),
+        "p": np.nan,
+    }
+    if len(rows):
+        moves = np.arange(1000) * len(zone) // 1000
+        rates = np.array(
+            [zone[(rows + move) % len(zone)].mean() for move in moves]
+        )
+        result["hits"] = rates[0]
+        result["p"] = np.mean(rates > rates[0]) + np.mean(rates == rates[0]) / 2
+    return pd.Series(result)
+
+
+alarms = pd.DataFrame(
+    {"thesis": raised, "placebo": np.roll(raised, len(raised) // 2)}
+)
+digits = {"alarms": ",.0f", "hits": ".0%", "chance": ".0%", "p": p_value}
+tested = alarms.apply(against_chance).T
+show(tested, digits)
+
+# %% tags=["remove-cell"]
+check(
+    not tested.loc["thesis", "p"] < 0.05,
+    "The thesis's alarms hit no more often than chance could explain.",
+)
+
+# %% [markdown]
+# The thesis's alarms hit no more often than chance could explain.
 #
 # We had only the thesis's summary, which calls its break test strict but gives no threshold. Over the whole grid, five thresholds
 # give us any hit rate from {glue:text}`immune/reruns.ipynb::any_rate:`, and each time chance has the same.
@@ -284,7 +442,7 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 # The thesis ran only L1, L2 and the vote. It describes three more parts, for which *the rules are ours*.
 #
 # **A wider search.** Normally L2 runs only when L1 has fired both in the base and in enough neighbours.
-# If only one side has fired, we ask 40 neighbours in place of 20. Each cell has three random distances,
+# If only one side has fired, we ask twice as many neighbours. Each cell has three random distances,
 # and then two must confirm, not one.
 #
 # **Memory.** After each break, we count how often every series fired in the 22 days before it. A series
@@ -311,8 +469,8 @@ slider("zones", "Days to a false break", draw, stops, start=250)
 
 # %%
 planted = immune.simulate(rows=10_000, shared=50, decoys=50, lone=50)
-full = immune.ImmuneDetector("base").run(planted.panel)
-original = immune.ImmuneDetector.thesis("base").run(planted.panel)
+full = immune.ImmuneDetector("base", **settings).run(planted.panel)
+original = immune.ImmuneDetector.thesis("base", **settings).run(planted.panel)
 rates = {
     "full": immune.flagged(planted, full["alarm"]),
     "thesis": immune.flagged(planted, original["alarm"]),
@@ -324,104 +482,105 @@ show(pd.DataFrame(rates).T[list(kinds)], ".1%", kinds)
 # %% tags=["remove-cell"]
 quote(caught=f"{rates['full']['shared']:.0%}")
 quote(decoys=f"{rates['full']['decoy']:.0%}", lone=f"{rates['full']['lone']:.0%}")
-assert rates["full"]["shared"] >= 0.8
-assert rates["full"]["lone"] <= 0.2
-assert rates["full"]["quiet"] <= 0.02 < rates["thesis"]["quiet"]
+check(
+    rates["full"]["shared"] >= 0.8
+    and rates["full"]["lone"] <= 0.2
+    and rates["full"]["quiet"] <= 0.02,
+    "The full system flags shared bursts, and ignores lone ones and quiet samples.",
+)
+check(
+    rates["thesis"]["quiet"] > 0.02,
+    "The thesis's version is in alarm even when nothing is happening.",
+)
 
 # %% [markdown]
 # The full system works, though some decoys get through. The thesis's version is in alarm even when
 # nothing is happening. Its L1, as the summary has it, fires whenever Holt wins at all, where ours asks
-# for a margin. The author may have had one too, so below we also run his version with our L1.
+# for a margin. The author may have had one too, so the [reruns](immune/reruns.ipynb) also try his version with our L1.
 #
 # ### Does it herald breaks?
 #
-# Now the futures, with eight commodities, eight stock indices and eight currencies as bases. Beside the
-# two systems stand three checks that use no neighbours or no information at all.
-#
-# - **Biggest moves** and **L1 alone** look only at the base, and get as many alarms as the full system.
-# - The **placebo** is the thesis's own alarms, moved by five years.
-#
-# The first p-value asks whether a row beats chance, and the second whether the full system beats a rule that
-# looks only at the base.
+# Back to the real series, and the same test. Beating chance is not enough, for the neighbours should add something
+# to the base. So the rival is a rule that rings on the base's **biggest moves**, as often as the full system does.
 
 # %%
-parts = {
-    "without the wider search": {"widen": False},
-    "without memory": {"memory": False},
-    "without L3": {"supervisor": False},
-}
-off = {"widen": False, "memory": False, "supervisor": False, "detectors": 1}
-parts["thesis, with our L1"] = off
-targets = list(study.choose_bases(info.loc[panel.columns, "asset_class"]).index)
-card = immune.scorecard(panel, targets, start="1999", variants=parts, n_jobs=2)
-table = card.table.rename(study.ROWS)
-show(table[["alarms", "hits", "chance", "p", "p of gap"]], card.formats)
+alarms["full system"] = outputs["alarm"][scored]
+wanted = len(onsets(alarms["full system"]))
+sizes = scaled[name][scored].abs()
+ranks = sizes.rank(ascending=False, method="min").to_numpy()
+gaps = [abs(len(onsets(ranks <= n)) - wanted) for n in range(10 * wanted + 1)]
+alarms["biggest moves"] = ranks <= np.argmin(gaps)
+tested = alarms.apply(against_chance).T
+show(tested, digits)
 
 # %% tags=["remove-cell"]
-scores = card.table
-quote(our_hits=f"{scores.loc['immune', 'hits']:.0%}")
-assert scores.loc["immune", "p"] < 0.05 < scores.loc["thesis", "p"]
-assert scores.loc["big move", "hits"] > scores.loc["immune", "hits"]
-assert (
-    scores.loc[list(parts)[:3], "hits"] - scores.loc["immune", "hits"]
-).abs().max() < 0.06
+check(
+    not tested.loc["full system", "hits"] > tested.loc["biggest moves", "hits"],
+    "The full system hits no more often than the biggest moves do.",
+)
 
 # %% [markdown]
-# The full system is well above chance, though its p-value would not survive a correction for nine
-# rows. But the biggest moves do better still. A large move is itself evidence for the break test, so
-# it tends to fall between a break and its detection, which counts as a hit. None of our three parts
-# changes the hit rate by more than a few points.
+# The full system hits no more often than the biggest moves do. A large move is itself evidence for the break test, so
+# it tends to fall between a break and its detection, which counts as a hit.
+#
+# One series gives few alarms, so we [pool 24 markets](immune/reruns.ipynb). There the full system hits
+# {glue:text}`immune/reruns.ipynb::our_hits:`, where chance has {glue:text}`immune/reruns.ipynb::our_chance:` and the biggest moves
+# {glue:text}`immune/reruns.ipynb::big_hits:`. None of our three parts changes that by more than a few points.
 #
 # ### Do the forecasts improve?
 #
 # That is the main thesis. The summary argues that they should, and prints no forecast errors. Our forecaster
 # extends the present trend by 22 days. After an alarm it accepts a break on less evidence, and so starts
-# a new trend sooner. The table gives the days gained, and then ratios of RMSE, where below 1 is better.
+# a new trend sooner. The library's `scorecard` repeats the test above, and adds the days gained and ratios of RMSE,
+# where below 1 is better. From a terminal, it is [`tsnotes immune FILE --column NAME`](appendix/own_data/papers.md).
 
 # %%
+card = immune.scorecard(panel, name, start=panel.index[start], **settings)
+scores = card.table.rename(study.ROWS).loc[tested.index]
 forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
-show(table[forecasting], card.formats)
+show(scores[forecasting], card.formats, {"sooner": f"{unit} gained on a break"})
 
 # %% tags=["remove-cell"]
-assert (scores["sooner"] > 0).all()
-assert (scores["error"] > 1).all()
-assert (scores["vs no change"] > 1.2).all()
-assert (scores["if blocked"] < 1).all()
-assert (scores["if blocked"] * scores["vs no change"] / scores["error"] > 1).all()
+# The library finds its clusters before it cuts long spells out, so those may differ.
+if scored.iloc[start:].all():
+    both = [table[["alarms", "hits"]] for table in (tested, scores)]
+    check(
+        np.allclose(*both, equal_nan=True),
+        "The scorecard repeats the test above.",
+    )
+check(
+    (scores["sooner"] > 0).all(),
+    "Breaks are seen sooner with any alarms, even the placebo's.",
+)
+check(
+    not ((scores["error"] < 1) & (scores["p of error"] < 0.05)).any(),
+    "No alarms clearly improve the forecasts.",
+)
+check(
+    scores.loc["thesis", "error"] > 1,
+    "The thesis's alarms make the forecasts worse.",
+)
+check((scores["if blocked"] < 1).all(), "Blocking seems to help.")
+blocked = scores["if blocked"] * scores["vs no change"] / scores["error"]
+check(
+    (scores["vs no change"] > 1).all() and (blocked > 1).all(),
+    '"No change" beats the trend, even if alarms block it.',
+)
 
 # %% [markdown]
 # Breaks are indeed seen sooner. But the placebo gains days too, since any lowering of the threshold
-# would. And the forecasts get *worse*: a trend that has just begun has few points, and an uncertain
+# would. No alarms clearly improve the forecasts, and the thesis's make them *worse*: a trend that has just begun has few points, and an uncertain
 # slope. Blocking seems to help, but a blocked forecast is replaced by "no change". The last column shows
-# that "no change" beats the trend anyway, with or without alarms.
+# that "no change" beats the trend anyway.
 #
-# The [years after 2008](immune/reruns.ipynb), which nothing here has touched, give the same ranking.
+# Over [all 24 markets](immune/reruns.ipynb), the thesis's alarms multiply the error by
+# {glue:text}`immune/reruns.ipynb::thesis_error:`. The years after 2008, which no choice of ours touched, give the same ranking.
 #
 # What the detector does well is to say that *something has just hit many series at once*, and to name
 # them. The thesis ends by suggesting another use: faults in industrial plant. There the question is
 # turned round. In a market we looked for neighbours that agree, but a fault is a sensor that *stops*
 # agreeing. The [field test](immune/field_test.ipynb) builds that monitor, `FaultMonitor`.
 #
-# ## On your own data
-#
-# Any table of levels will do, one column a series, with gaps for holidays and late starts. Name
-# your file, or several, in the first line; ours holds a simulated panel. From a terminal,
-# `tsnotes immune FILE --column NAME` prints the scorecard; see [Your own
-# data](appendix/own_data/papers.md).
-
-# %% tags=["remove-cell"]
-scratch = tempfile.TemporaryDirectory()
-my_file = f"{scratch.name}/panel.csv"
-immune.simulate(rows=4000, shared=20, slope=1).panel.to_csv(my_file, index=False)
-
-# %%
-data = read(my_file)
-print(immune.scorecard(data, target="base").verdict)
-live = immune.ImmuneDetector(target="base")
-alarms = live.run(data).query("alarm")  # from here on: live.update(new_row)
-show(alarms[["score", "situation", "blocked"]].head(3), ".2f")
-
-# %% [markdown]
 # ## The claims
 #
 # This is the main one; [ten more](immune/reruns.ipynb) stand with their experiments. Each
@@ -429,7 +588,9 @@ show(alarms[["score", "situation", "blocked"]].head(3), ".2f")
 # the author's data nor his full definitions, so a failure here may be one of our reading.
 
 # %% tags=["remove-input"]
-ClaimsTable({"Do the forecasts improve?": [claims.main_thesis(scores)]})
+ClaimsTable(
+    {"Do the forecasts improve?": [claims.main_thesis(card.table, name, unit)]}
+)
 
 # %% [markdown]
 # ### Where we depart from the printed text
@@ -457,8 +618,8 @@ ClaimsTable({"Do the forecasts improve?": [claims.main_thesis(scores)]})
 # %% tags=["hide-cell"]
 for size in (4, 3, 2, 1):
     faint = immune.simulate(size=size, shared=25, decoys=0, lone=0)
-    alarms = immune.ImmuneDetector("base").run(faint.panel)["alarm"]
-    share = immune.flagged(faint, alarms)["shared"]
+    alarm = immune.ImmuneDetector("base", **settings).run(faint.panel)["alarm"]
+    share = immune.flagged(faint, alarm)["shared"]
     print(f"bursts of size {size}: {share:.0%} flagged")
 
 # %% [markdown]
@@ -475,7 +636,13 @@ print(f"expected {25_000 / 250:.0f}, found {len(immune.trend_breaks(walk))}")
 
 # %% tags=["hide-cell"]
 trending = immune.simulate(6000, shared=24, slope=1).panel
-drifting = immune.scorecard(trending, "base")
-assert drifting.table.loc["immune", "vs no change"] < 0.9  # the trend helps
-assert drifting.table.loc["immune", "p of error"] > 0.05  # the alarms do not
-show(drifting.table.loc[["immune", "thesis"], forecasting], drifting.formats)
+drifting = immune.scorecard(trending, "base", **settings)
+table = drifting.table.rename(study.ROWS).loc[
+    ["full system", "thesis"], forecasting
+]
+show(table, drifting.formats, {"sooner": "samples gained on a break"})
+ours = table.loc["full system"]
+check(ours["vs no change"] < 0.9, 'Extending a true trend beats "no change".')
+check(
+    not ours["p of error"] <= 0.05, "The alarms make no clear difference to it."
+)

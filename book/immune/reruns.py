@@ -13,13 +13,14 @@
 # # The thesis's tables, rerun
 #
 # The [chapter](../immune.ipynb) explains the method and sums up these results. Here are the thesis's two
-# studies in full, on 73 futures markets.
+# studies in full, on 73 futures markets, and the chapter's fair test pooled over 24 of them.
 
 # %%
 from tsnotes import datasets, immune
 from tsnotes.core.display import p_phrase, p_value, span
+from tsnotes.evaluation import Verdict
 from tsnotes.studies.immune import claims, distance_study, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+from tsnotes.studies.notebook import ClaimsTable, check, figure, quote, show
 
 futures, info = datasets.futures(), datasets.futures_info()
 markets = futures.loc["1990":, futures.loc["1999":].notna().all()]
@@ -71,13 +72,28 @@ quote(
     rigid=f"{by(rigid, 'lag').loc['E', 3]:.2f}",
 )
 late = maps["lag"][[3, 5]].mean(axis=1)
-assert set(late.nlargest(3).index) == {"Sd", "Euclidean", "city-block"}
-assert areas.idxmax() == "Euclidean"
-assert by(rigid, "lag").loc["E", 3] < 0.52
-assert maps["lag"][0].idxmax() == "Euclidean"
-assert late.idxmax() == "Sd"
-assert transforms.mean().idxmax() == "mean/peak"
-assert transforms.loc["U"].idxmax() == "mean/constant"
+check(maps["lag"][0].idxmax() == "Euclidean", "With no lag, Euclid wins.")
+check(
+    late.idxmax() == "Sd"
+    and set(late.nlargest(3).index) == {"Sd", "Euclidean", "city-block"},
+    "At longer lags Sd is first, and Euclid and city-block beat the other new distances.",
+)
+check(
+    by(rigid, "lag").loc["E", 3] < 0.52,
+    "Without its tolerance, Euclid is useless at a lag of three.",
+)
+check(
+    areas.idxmax() == "Euclidean",
+    "At a lag of five, Euclid most often gives the shared event the smaller distance.",
+)
+check(
+    transforms.mean().idxmax() == "mean/peak",
+    "Dividing by the peak is best on average.",
+)
+check(
+    transforms.loc["U"].idxmax() == "mean/constant",
+    "U wants the true size of a step.",
+)
 
 # %% [markdown]
 # ```{glue:figure} distances
@@ -135,9 +151,10 @@ quote(
     cost=f"{grid.comparisons[30] / grid.comparisons[10]:.1f}",
     their_cost=f"{study.PRINTED_SECONDS[30] / study.PRINTED_SECONDS[10]:.1f}",
 )
-assert abs(grid_hits - grid_chance) < 0.01
-assert table["p"].min() < 0.05 < corrected
-assert table.loc[table["hits"].idxmax(), "alarms"] < 30
+check(
+    abs(grid_hits - grid_chance) < 0.01,
+    "Over the grid, alarms herald breaks at the rate of chance.",
+)
 
 # %% [markdown]
 # ```{glue:figure} grid
@@ -166,15 +183,32 @@ show(strictness.rename_axis("false breaks a day"), digits, named)
 
 # %% tags=["remove-cell"]
 quote(any_rate=span(strictness["hits"], ".0%"))
-assert strictness["hits"].iloc[-1] > 0.55
-assert ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all()
-assert (strictness["if shuffled"] > strictness["breaks"]).all()
+check(
+    strictness["hits"].iloc[-1] > 0.55,
+    "A lax break test gives a hit rate as high as the thesis's.",
+)
+check(
+    ((strictness["hits"] - strictness["chance"]).abs() < 0.015).all(),
+    "Under every break test, chance has the same hit rate as the alarms.",
+)
+check(
+    (strictness["if shuffled"] > strictness["breaks"]).all(),
+    "Shuffled steps give more breaks than the real ones.",
+)
+check(
+    table["p"].min() < 0.05 < corrected,
+    "The best of the 90 settings looks significant, but only until that is corrected for.",
+)
+check(
+    table.loc[table["hits"].idxmax(), "alarms"] < 30,
+    "The highest hit rate belongs to a setting with a handful of alarms.",
+)
 
 # %% [markdown]
 # We can have any hit rate from {glue:text}`any_rate`, and each time chance has the same.
 # Note also that shuffled steps, which have no trends at all, give more "breaks" than the real ones.
 #
-# For a p-value, we shift all the alarms by the same number of days, wrapping round at the end, in a thousand ways. That
+# For a p-value (see [How to judge a method](../appendix/judging.ipynb#many-comparisons)), we shift all the alarms by the same number of days, wrapping round at the end, in a thousand ways. That
 # keeps their number and their clusters, and cuts their tie to the breaks. The best of the 90
 # settings has {glue:text}`best_p`. But the best of 90 is often that good by luck: compared with the
 # best setting at each shift, it has {glue:text}`corrected`.
@@ -199,19 +233,101 @@ show(
 )
 
 # %% tags=["remove-cell"]
-assert (
-    groups.loc["base", "hits"].idxmax()
-    == groups.loc["base", "chance"].idxmax()
-    == "commodities"
+check(
+    (groups.loc["base", ["hits", "chance"]].idxmax() == "commodities").all(),
+    "Commodities have the most hits, and also the most days near a break.",
 )
-assert not (groups["p"] < 0.05).any()
+check(
+    not (groups["p"] < 0.05).any(),
+    "No group beats chance by clearly more than the first of its kind.",
+)
 
 # %% [markdown]
 # Commodities do have the most hits, just as the thesis says. But they also have the most days near a break.
 #
+# ## The whole system, on 24 markets
+#
+# The chapter tests one base. Here the library's scorecard pools the same test over all 24, and also
+# takes out each of our three parts in turn. Beside the systems stand three checks that use no neighbours
+# or no information at all.
+#
+# - **Biggest moves** and **L1 alone** look only at the base, and get as many alarms as the full system.
+# - The **placebo** is the thesis's own alarms, moved by five years.
+#
+# The first p-value asks whether a row beats chance, and the second whether the full system beats a rule that
+# looks only at the base.
+
+# %%
+parts = {
+    "without the wider search": {"widen": False},
+    "without memory": {"memory": False},
+    "without L3": {"supervisor": False},
+}
+off = {"widen": False, "memory": False, "supervisor": False, "detectors": 1}
+variants = parts | {"thesis, with our L1": off}
+card = immune.scorecard(
+    panel, bases.index, start="1999", variants=variants, n_jobs=2
+)
+scores = card.table.rename(study.ROWS)
+show(scores[["alarms", "hits", "chance", "p", "p of gap"]], card.formats)
+
+# %% tags=["remove-cell"]
+full, biggest = scores.loc["full system"], scores.loc["biggest moves"]
+quote(
+    our_hits=f"{full['hits']:.0%}",
+    our_chance=f"{full['chance']:.0%}",
+    big_hits=f"{biggest['hits']:.0%}",
+)
+check(
+    full["p"] < 0.05 < scores.loc["thesis", "p"],
+    "The full system is above chance, and the thesis's is not.",
+)
+check(
+    biggest["hits"] > full["hits"],
+    "The biggest moves do better than the full system.",
+)
+check(
+    (scores.loc[list(parts), "hits"] - full["hits"]).abs().max() < 0.06,
+    "None of our three parts changes the hit rate by more than a few points.",
+)
+
+# %% [markdown]
+# The full system is well above chance, though its p-value would not survive a correction for nine
+# rows. But the biggest moves do better still, and none of our three parts changes the hit rate by more
+# than a few points.
+#
+# Now the forecasts. The table gives the days gained on a break, and then ratios of RMSE, where below 1 is better.
+
+# %%
+forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
+show(scores[forecasting], card.formats)
+
+# %% tags=["remove-cell"]
+quote(thesis_error=f"{scores.loc['thesis', 'error']:.2f}")
+check((scores["sooner"] > 0).all(), "Every kind of alarm finds breaks sooner.")
+check(
+    (scores["error"] > 1).all(), "Every kind of alarm makes the forecasts worse."
+)
+check((scores["if blocked"] < 1).all(), "Blocking seems to help.")
+blocked = scores["if blocked"] * scores["vs no change"] / scores["error"]
+check(
+    (scores["vs no change"] > 1.2).all() and (blocked > 1).all(),
+    '"No change" beats the trend, even if alarms block it.',
+)
+check(
+    claims.main_thesis(card.table, "24 markets", "days").verdict
+    == Verdict.NOT_REPRODUCED,
+    "The main thesis fails on the 24 markets, as it does on the Dow.",
+)
+
+# %% [markdown]
+# Every kind of alarm finds breaks sooner, even the placebo, and every kind makes the forecasts worse.
+# Blocking seems to help, but "no change" beats the trend even then. So the main thesis fails on the 24
+# markets, as it does on the Dow.
+#
 # ## The years after 2008
 #
-# No choice of ours touched them. The chapter's scorecard, run on the same 24 bases, gives the same
+# No choice of ours touched them. The scorecard, run on the same 24 bases, gives the same
 # ranking as before. Even the placebo gets a
 # small p-value there, on a lead of one point: a warning against trusting any one row.
 
@@ -228,10 +344,16 @@ show(
 
 # %% tags=["remove-cell"]
 later = fresh.table
-assert later.loc[["immune", "thesis, shifted"], "p"].max() < 0.05
-assert (later["p of gap"].dropna() > 0.05).all()
-assert abs(later.loc["thesis", "hits"] - later.loc["thesis", "chance"]) < 0.02
-assert (later["vs no change"] > 1.2).all()
+check(
+    later.loc[["immune", "thesis, shifted"], "p"].max() < 0.05,
+    "After 2008 the full system gets a small p-value, and so does the placebo.",
+)
+check(
+    (later["p of gap"].dropna() > 0.05).all()
+    and abs(later.loc["thesis", "hits"] - later.loc["thesis", "chance"]) < 0.02
+    and (later["vs no change"] > 1.2).all(),
+    "The years after 2008 give the same ranking as before.",
+)
 
 # %% [markdown]
 # ## The claims

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tsnotes.core.display import listing, p_phrase, span
-from tsnotes.evaluation import Claim, judge
+from tsnotes.evaluation import Claim, Verdict, judge
 from tsnotes.studies.immune.distance_study import CLASSICAL, NEW, by
 
 
@@ -116,16 +116,21 @@ def better_group(statement: str, paper: str, groups: pd.DataFrame) -> Claim:
     )
 
 
-def main_thesis(table: pd.DataFrame) -> Claim:
-    """Judge a `scorecard` that has a row "thesis, shifted"."""
+def main_thesis(table: pd.DataFrame, bases: str, unit: str) -> Claim:
+    """Judge the table of a `scorecard` of these `bases`, whose rows are counted in `unit`."""
     own, control = table.loc["thesis"], table.loc["thesis, shifted"]
+    testable = own["alarms"] > 0 and pd.notna(own["sooner"])
+    ours = (
+        f"For {bases}, breaks are seen {own['sooner']:.0f} {unit} sooner ({control['sooner']:.0f} "
+        f"with the alarms at the wrong times), and the forecast error is multiplied by "
+        f"{own['error']:.2f}."
+    )
+    gains_time = own["sooner"] > 1.25 * control["sooner"]
+    error_falls = own["error"] < 1 and own["p of error"] < 0.05
     return Claim(
         "Alarms shorten adaptation, and so improve medium-term forecasts.",
         "the main thesis; the summary gives no forecast errors.",
-        f"Breaks are seen {own['sooner']:.0f} days sooner ({control['sooner']:.0f} with the alarms "
-        f"at the wrong times), and the forecast error is multiplied by {own['error']:.2f}.",
+        ours if testable else f"For {bases}, there is no alarm or no break to judge.",
         "the time gained is a quarter above that of shifted alarms; the error clearly falls.",
-        judge(
-            own["sooner"] > 1.25 * control["sooner"], own["error"] < 1 and own["p of error"] < 0.05
-        ),
+        judge(gains_time, error_falls) if testable else Verdict.NOT_TESTABLE,
     )

@@ -5,66 +5,86 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from tsnotes.core import style
+from tsnotes.core.display import shortened
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, heatmap, legend_above, panels, styled
+from tsnotes.core.tables import Bools, Ints
 from tsnotes.immune.l1_sentinel.sentinel import l1_strength
 from tsnotes.immune.l1_sentinel.signals import signal
-from tsnotes.immune.trends import hits
 from tsnotes.immune.trends.breaks import trend_breaks
 from tsnotes.immune.trends.piecewise import PiecewiseTrend
 
 
 @styled
-def trend(series: pd.Series, period: slice, horizon: int = 22) -> Figure:
-    """A series with its breaks, their detections, and a few extrapolations of the trend."""
+def trend(series: pd.Series, start: int, rows: int = 1000, horizon: int = 22) -> Figure:
+    """Some `rows` from `start` on, with their breaks, the detections, and trend forecasts."""
     figure, axes = panels(height=3.1)
-    shown, found = series[period], trend_breaks(series)
+    shown, found = series.iloc[start:].dropna().head(rows), trend_breaks(series)
     found = found[found["at"].isin(shown.index) & found["detected"].isin(shown.index)]
-    ahead = PiecewiseTrend().ahead(series, horizon)["forecast"][period]
+    ahead = PiecewiseTrend().ahead(series, horizon)["forecast"]
     axes.plot(shown, color=DATA, lw=0.9)
-    for row in range(0, len(shown) - horizon, horizon):
-        ends, label = [shown.iloc[row], ahead.iloc[row]], None if row else "forecast, a month ahead"
-        axes.plot(shown.index[[row, row + horizon]], ends, color=PAPER, label=label)
-    axes.plot(shown[found["at"]], "o", color=OURS, ms=7, label="break")
-    axes.plot(shown[found["detected"]], "X", color=style.GREEN, ms=8, label="detected")
-    axes.set(xlabel="date", ylabel="price")
+    label: str | None = f"forecast, {horizon} steps ahead"
+    for row in series.index.get_indexer(shown.index[:-horizon:horizon]):
+        ends = [series.iloc[row], ahead.iloc[row]]
+        axes.plot(series.index[[row, row + horizon]], ends, color=PAPER, label=label)
+        label = None
+    axes.plot(shown.loc[found["at"]], "o", color=OURS, ms=7, label="break")
+    axes.plot(shown.loc[found["detected"]], "X", color=style.GREEN, ms=8, label="detected")
+    _name_axes(axes, series)
     legend_above(figure, axes)
     return figure
 
 
+def _name_axes(axes: Axes, series: pd.Series) -> None:
+    axes.set_xlabel("date" if isinstance(series.index, pd.DatetimeIndex) else "row")
+    axes.set_ylabel(shortened(series.name), parse_math=False)
+
+
 @styled
 def alarm(
-    panel: pd.DataFrame, outputs: pd.DataFrame, day: Any, names: Mapping[Any, str], quorum: float
+    voters: pd.DataFrame, outputs: pd.DataFrame, day: Any, quorum: float, unit: str
 ) -> Figure:
-    """One alarm: the prices, L1's events and the vote. `names` holds the base, then its cells."""
-    figure, (prices, events, vote) = panels(3, height=6.6, sharex=True, height_ratios=[2, 4, 1.3])
-    row, (base, *others) = panel.index.get_loc(day), names
-    near, days, agreed = slice(row - 21, row + 6), np.arange(-21, 6), outputs["series"][day]
+    """One alarm: the levels, L1's events and the vote. `voters` holds the base, then its cells."""
+    heights = [2, max(4 * voters.shape[1] / 21, 1.8), 1.3]
+    figure, (levels, events, vote) = panels(
+        3, height=0.9 * sum(heights), sharex=True, height_ratios=heights
+    )
+    row, (base, *others) = voters.index.get_loc(day), voters.columns
+    near = np.arange(max(row - 21, 0), min(row + 6, len(voters)))
+    days, agreed = near - row, outputs["series"].iloc[row]
+    steps, paths = signal(voters, scaled=True).iloc[near], voters.ffill().iloc[near]
+    if (voters.min() > 0).all():
+        paths, label = 100 * (paths / paths.iloc[0] - 1), "change (%)"
+    else:
+        paths, label = steps.cumsum(), "sum of scaled steps"
     for name in [*others, base]:
         colour = DATA if name == base else OURS if name in agreed else BASELINE
-        path = panel[name].iloc[near]
-        prices.plot(
-            days, 100 * (path / path.iloc[0] - 1), color=colour, lw=2 if name == base else 0.6
-        )
-    prices.set(ylabel="price change (%)")
-    steps = signal(panel[list(names)], scaled=True).iloc[near].T
-    cells = events.pcolormesh(days, range(len(names)), steps, cmap="RdBu", vmin=-5, vmax=5)
-    when, who = np.nonzero(l1_strength(panel[list(names)]).iloc[near].to_numpy() > 1)
+        levels.plot(days, paths[name], color=colour, lw=2 if name == base else 0.6)
+    levels.set(ylabel=label)
+    places = np.arange(voters.shape[1])
+    edges = np.append(days, days[-1] + 1) - 0.5, np.append(places, len(places)) - 0.5
+    cells = events.pcolormesh(*edges, steps.T, cmap="RdBu", vmin=-5, vmax=5)
+    when, who = np.nonzero(l1_strength(voters).iloc[near].to_numpy() > 1)
     events.plot(days[when], who, "o", mfc="white", mec=DATA)
-    events.set_yticks(
-        range(len(names)),
-        [f"{text} ✓" if n in agreed else text for n, text in names.items()],
-        size=8,
-    )
+    names = [shortened(name, 24) + " ✓" * (name in agreed) for name in voters]
+    events.set_yticks(places, names, size=8, parse_math=False)
     events.invert_yaxis()
-    figure.colorbar(cells, ax=events, label="step (standard deviations)")
+    figure.colorbar(cells, ax=events, label="step (deviations)")
     vote.bar(days, outputs["score"].iloc[near], color=OURS)
     vote.axhline(quorum, color=DATA, ls="--", lw=0.8)
-    vote.set(xlabel=f"trading days from {day.day} {day:%B %Y}", ylabel="vote")
+    vote.set(xlabel=f"{unit} from {_moment(day)}", ylabel="vote", ylim=(0, None))
     return figure
+
+
+def _moment(label: Any) -> str:
+    if not isinstance(label, pd.Timestamp):
+        return f"row {label}"
+    date = f"{label.day} {label:%B %Y}"
+    return date if label == label.normalize() else f"{date}, {label:%H:%M}"
 
 
 @styled
@@ -120,19 +140,17 @@ def grid(table: pd.DataFrame) -> Figure:
 
 
 @styled
-def zones(series: pd.Series, alarms: pd.Series) -> Figure:
-    """The stretches in which an alarm counts as a hit, and the alarms."""
-    figure, axes = panels(height=2.9)
-    marked, shown = hits.zones(series.to_numpy())[-len(alarms) :], series[alarms.index]
+def break_test(series: pd.Series, shaded: Bools, alarms: Ints, every: int, unit: str) -> Figure:
+    """A slider's frame: the rows `shaded` by a test with one false break in `every`, and alarms."""
+    figure, axes = panels(height=2.8)
     whole = axes.get_xaxis_transform()
-    axes.fill_between(
-        shown.index, 0, 1, marked, transform=whole, fc=(OURS, 0.18), label="counts as a hit"
-    )
-    axes.plot(shown, color=DATA, lw=0.8)
-    starts = shown.index[hits.onsets(alarms.to_numpy())]
-    axes.vlines(starts, 0, 0.08, transform=whole, color=PAPER, lw=1, label="alarm")
-    axes.set(xlabel="date", ylabel="price")
-    legend_above(figure, axes)
+    axes.fill_between(series.index, 0, 1, shaded, transform=whole, fc=(OURS, 0.18))
+    axes.plot(series.dropna(), color=DATA, lw=0.8)
+    axes.vlines(series.index[alarms], 0, 0.08, transform=whole, color=PAPER, lw=1)
+    hit = f"{shaded[alarms].mean():.0%} of the alarms hit" if len(alarms) else "there is no alarm"
+    share = f"{shaded.mean():.0%} of the time is shaded"
+    axes.set_title(f"A false break in {every:,} {unit}: {hit}, and {share}")
+    _name_axes(axes, series)
     return figure
 
 

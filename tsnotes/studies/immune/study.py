@@ -7,14 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes import datasets
+from tsnotes.core.display import listing
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Floats, as_table
 from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.l1_sentinel.environment import View
 from tsnotes.immune.trends import breaks, hits
+from tsnotes.studies.notebook import require
 
 #: The scorecard's rows, as the book calls them.
 ROWS = {"immune": "full system", "big move": "biggest moves", "thesis, shifted": "placebo"}
+#: The rows before a detector first chooses its neighbours. They cannot hold an alarm.
+WARM_UP = 66
 CELLS, SHIFTS, QUORUMS, SIMILARITIES = (10, 20, 30), (0, 5, 10, 15, 20), (0.3, 0.4, 0.5), (0.1, 0.5)
 SETTINGS = pd.MultiIndex.from_product(
     [CELLS, QUORUMS, SHIFTS, SIMILARITIES], names=["cells", "quorum", "shift", "similarity"]
@@ -59,6 +64,45 @@ class Grid(NamedTuple):
     onsets: dict[Any, Bools]
     zones: dict[Any, Bools]
     comparisons: pd.Series
+
+
+def markets(target: str | None, years: Sequence[int]) -> tuple[pd.DataFrame, str, int]:
+    """The futures that have traded since 1999, by name, with up to nine years before `years`.
+
+    Parameters
+    ----------
+    target : str or None
+        A market's name or ticker, in any case. None means the Dow.
+    years : pair of int
+        The first and the last that are scored.
+
+    Returns
+    -------
+    tuple
+        The panel, the target's column, and the position of the first scored row.
+    """
+    futures = datasets.futures()
+    futures = futures.loc[:, futures.loc["1999":].notna().all()]
+    names = datasets.futures_info()["name"][futures.columns].replace("Djia", "Dow")
+    wanted = str(target or "Dow").lower()
+    matches = names[(names.str.lower() == wanted) | (names.index.str.lower() == wanted)]
+    require(
+        len(matches),
+        f"No market is called {target!r}. There are: {listing(sorted(names), len(names))}.",
+    )
+    require(
+        np.shape(years) == (2,) and all(isinstance(year, int) for year in years),
+        f"years must be a first and a last year, such as (1999, 2008), not {years!r}.",
+    )
+    first, last = years
+    held = pd.DatetimeIndex(futures.index).year
+    require(
+        held[0] <= first <= min(last, held[-1]),
+        f"The futures run from {held[0]} to {held[-1]}. Give years among those, the earlier first.",
+    )
+    kept = (held >= first - 9) & (held <= last)
+    start = max(int((held[kept] < first).sum()), WARM_UP)
+    return futures[kept].rename(columns=names), matches.iloc[0], start
 
 
 def choose_bases(asset_classes: pd.Series, each: int = 8) -> pd.Series:
