@@ -79,10 +79,10 @@ fewest = warmup + 30
 
 if source is None:
     apple = study.as_quoted(datasets.apple())  # daily open, low, high and close
-    data = apple.loc[str(first_year) : str(last_year)]
+    data = apple[apple.index.year.isin(range(first_year, last_year + 1))]
     shown = column or "open"
     require(shown in data, "column must be open, low, high or close.")
-    require(len(data) >= fewest, f"Choose years with {fewest} days of prices.")
+    require(len(data) >= fewest, f"Choose years with {fewest} days or more.")
 else:
     data = read_table(source, column, rows=(fewest, 20_000), columns=(1, 12))
     shown = data.columns[0]
@@ -303,7 +303,7 @@ check(
 # ```{glue:figure} trade
 # :alt: As alpha grows the error before a jump falls and the error after it rises, until 0.95.
 #
-# The trade-off is real; the lower left corner is best, and the ring marks our setting. From $\alpha = 0.99$ the curve turns back,
+# The trade-off is real; the lower left corner is best, and the ring marks the chosen $\alpha$. From $\alpha = 0.99$ the curve turns back,
 # because after 600 rows the rule has not finished learning even the first weights.
 # ```
 #
@@ -427,12 +427,12 @@ if source is None:
 
 # %%
 forms = ["corrected", "printed"]
-filters = {}
+filters, diverged = {}, []
 for form in forms:
     try:
         filters[form] = predictor.FilterPredictor(depth, alpha, form).run(data)
     except predictor.DivergenceError:
-        print(f"The {form} form diverges: its forecasts grow without bound.")
+        diverged.append(form)  # its forecasts grow without bound
 
 naive = {"own last value": data.shift()}
 for close in data.columns[data.columns.str.lower() == "close"]:
@@ -449,13 +449,13 @@ for name, predicted in (filters | naive).items():
     if positive:
         misses = 100 * misses / scored
     mean_errors[name] = misses.mean()
-accuracy = pd.DataFrame(mean_errors, columns=[*forms, *naive]).T.astype(float)
+accuracy = pd.DataFrame(mean_errors).T
 accuracy.index.name = "MAPE (%)" if positive else "mean absolute error"
-show(accuracy.fillna("diverges"), "#.3g")
+show(study.with_diverged(accuracy, diverged), "#.3g")
 
 # %% tags=["remove-cell"]
 check(
-    (accuracy.loc[forms].min() > accuracy.loc[list(naive)].min()).all(),
+    (accuracy.loc[list(filters)].min() > accuracy.loc[list(naive)].min()).all(),
     "Both forms lose in every column.",
 )
 
@@ -507,12 +507,14 @@ for form, predicted in filters.items():
     for series in data:
         baselines = {name: errors_of(naive[name], series) for name in naive}
         best = min(baselines, key=lambda name: np.sum(baselines[name] ** 2))
-        result = compare(errors_of(predicted, series), baselines[best])
-        tests[form, series] = {"baseline": best} | result
+        if baselines[best].any():  # a perfect baseline leaves no ratio
+            result = compare(errors_of(predicted, series), baselines[best])
+            tests[form, series] = {"baseline": best} | result
 verdicts = pd.DataFrame.from_dict(tests, orient="index")
+verdicts.index.names = ["form", "series"]
 verdicts["p"] = evaluation.holm(verdicts["p"])
 digits = {"rmse": "#.3g", "ratio": ".3f", "ci_low": ".2f", "ci_high": ".2f"}
-show(verdicts.rename_axis(["form", "series"]), digits | {"p": p_value})
+show(study.with_diverged(verdicts, diverged), digits | {"p": p_value})
 
 # %% tags=["remove-cell"]
 quote(worst_range=span(verdicts["ratio"], ",.1f"))
@@ -528,7 +530,8 @@ if source is None:
     )
 
 # %% [markdown]
-# It is not chance. The filter has {glue:text}`worst_range` times the error of the naive forecast.
+# It is not chance. The filter has {glue:text}`worst_range` times the error of the naive forecast. Read the interval
+# as well as the p-value, since a few huge errors can blind the test.
 
 # %% [markdown] tags=["book-run"]
 # The printed form does less badly here, because it divides by a total that is

@@ -28,7 +28,7 @@ from sklearn.linear_model import Ridge
 from tsnotes import datasets
 from tsnotes.core.display import span
 from tsnotes.predictor import SeasonalPredictor
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 from tsnotes.studies.predictor.field_test import plots, study
 
 names = "electricity", "traffic", "solar"
@@ -154,21 +154,34 @@ outside = errors.loc[errors.index.str.contains("river|statsforecast")]
 saved = 1 - errors.loc["SeasonalPredictor"] / outside.min()
 gains = study.gains(daily, "ridge, tuned")
 losses = -study.gains(study.with_chronos(daily), "Chronos-2")
-assert len(outside) == 3
-assert (errors.idxmin() == "Chronos-2, pretrained").all()
-assert (
-    errors.drop("Chronos-2, pretrained").idxmin() == "SeasonalPredictor"
-).all()
-assert (errors.loc["ridge, tuned"] < outside.min()).all()
-assert (
-    errors.loc["the lines above"] < 1.3 * errors.loc["SeasonalPredictor"]
-).all()
-assert (errors.loc["TrackingPredictor"] > errors.loc["same hour yesterday"]).all()
-assert (
-    200 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1000
+check(
+    (errors.idxmin() == "Chronos-2, pretrained").all()
+    and (
+        errors.drop("Chronos-2, pretrained").idxmin() == "SeasonalPredictor"
+    ).all(),
+    "Chronos-2 is first on all three series, and ours second.",
+)
+check(
+    len(outside) == 3 and (errors.loc["ridge, tuned"] < outside.min()).all(),
+    "The tuned ridge is ahead of all three models from river and statsforecast.",
+)
+check(
+    (errors.loc["the lines above"] < 1.3 * errors.loc["SeasonalPredictor"]).all(),
+    "The lines above come close to the library's error.",
+)
+check(
+    (errors.loc["TrackingPredictor"] > errors.loc["same hour yesterday"]).all(),
+    "The chapter's tracking predictor loses even to the same hour yesterday.",
+)
+check(
+    200 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1000,
+    "Chronos-2 takes hundreds of times as long as ours.",
 )
 shares = study.coverage(standard)
-assert shares.stack().between(0.87, 0.93).all()
+check(
+    shares.stack().between(0.87, 0.93).all(),
+    "The 90% intervals hold about 90% of the values, at every horizon.",
+)
 figure("held", plots.coverage(shares))
 quote(
     day_gain=span(saved, ".0%"),
@@ -181,7 +194,7 @@ quote(
 
 # %% [markdown]
 # Chronos-2 is first on all three, and ours second. The tuned ridge, which also forecasts each horizon directly, is ahead of
-# both libraries. Resampling blocks of days, the 95% intervals of our lead over it span {glue:text}`ridge_range`.
+# both libraries. [Resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap), the 95% intervals of our lead over it span {glue:text}`ridge_range`.
 #
 # Each horizon and hour of the day has its own interval, which widens after a miss and narrows after a
 # hit. That makes the long-run share right whatever the errors look like.
@@ -204,10 +217,19 @@ show(added, ".1%", result="Day-ahead error, without a baseline")
 
 # %% tags=["remove-cell"]
 single = added.iloc[:6]
-assert single.idxmax().str.startswith("fast").all()
+check(
+    single.idxmax().str.startswith("fast").all(),
+    "On each series, a fast average matters most.",
+)
 idle = ["yesterday", "slow daily average", "slow weekly average"]
-assert (single.loc[idle].abs() < 0.01).all(axis=None)
-assert added.loc["both weekly averages", "traffic"] > 2 * single["traffic"].max()
+check(
+    (single.loc[idle].abs() < 0.01).all(axis=None),
+    "Yesterday and the two slow averages add nothing while the rest remain.",
+)
+check(
+    added.loc["both weekly averages", "traffic"] > 2 * single["traffic"].max(),
+    "On traffic, losing both weekly averages costs far more than losing either.",
+)
 
 # %% [markdown]
 # The fast daily average matters for electricity and sun, and the weekly ones for traffic. Yesterday and the two slow
@@ -225,8 +247,10 @@ show(dirty, ".4f", result="Day-ahead error on dirty data")
 
 # %% tags=["remove-cell"]
 harm = dirty / dirty.iloc[0] - 1
-assert (harm.iloc[1:3] < 0.15).all(axis=None)
-assert (harm.iloc[3] > 0).all()
+check((harm.iloc[1:3] < 0.15).all(axis=None), "Neither kind of dirt costs much.")
+check(
+    (harm.iloc[3] > 0).all(), "Forgetting quickly does harm on all three series."
+)
 quote(dirt=f"{harm.iloc[1:3].max(axis=None):.0%}")
 
 # %% [markdown]
@@ -241,7 +265,10 @@ demand = study.half_hourly(datasets.electricity())
 show(demand.round(-1).to_frame("error, MW"), ",.0f", result="Half-hourly demand")
 
 # %% tags=["remove-cell"]
-assert demand.idxmin() == "tsnotes.forecast"
+check(
+    demand.idxmin() == "tsnotes.forecast",
+    "Our forecast has the least error on half-hourly demand.",
+)
 
 # %% [markdown]
 # ## When to pick something else

@@ -20,7 +20,7 @@
 from tsnotes import datasets, predictor
 from tsnotes.core.display import p_value
 from tsnotes.predictor.scoring import FORMATS
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+from tsnotes.studies.notebook import ClaimsTable, check, figure, quote, show
 from tsnotes.studies.predictor import claims, plots, rivals, study
 
 apple = study.as_quoted(datasets.apple())  # in the dollars of 2008
@@ -66,14 +66,18 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # grey band in which white noise would stay 95% of the time.
 # ```
 #
-# The table gives each form's first autocorrelation, and a test of whiteness.
+# The table gives each form's first autocorrelation, and a test of whiteness. [How to judge a method](../appendix/judging.ipynb#serial-dependence)
+# explains why such dependence matters to a p-value.
 
 # %%
 white = study.whiteness_table(bars)
 show(white.loc[["corrected", "printed"]], {"lag 1": ".2f", "p": p_value})
 
 # %% tags=["remove-cell"]
-assert (white.loc[["corrected", "printed"], "p"] < 0.01).all()
+check(
+    (white.loc[["corrected", "printed"], "p"] < 0.01).all(),
+    "Neither form has white errors.",
+)
 
 # %% [markdown]
 # The p-values test 20 lags together, and allow for calm and wild periods. Neither form has white
@@ -99,9 +103,12 @@ quote(
     best_ratio=f"{maps['corrected'].min(axis=None):.2f}",
     tuned=f"{tuned.mean():.2f}",
 )
-assert min(table.min(axis=None) for table in maps.values()) > 1
-assert best_depth == 1
-assert tuned.mean() > 1
+check(
+    min(table.min(axis=None) for table in maps.values()) > 1,
+    "No depth or α beats the naive forecast.",
+)
+check(best_depth == 1, "The best setting uses as little history as it can.")
+check(tuned.mean() > 1, "The best setting also loses in the years after 2008.")
 
 # %% [markdown]
 # ```{glue:figure} maps
@@ -126,9 +133,18 @@ sweep = study.scale_sweep(bars)
 figure("scales", plots.scales(sweep))
 adjusted = datasets.apple().loc["1998":"2008"]
 quote(factor=f"{adjusted['close'].iloc[0] / bars['close'].iloc[0]:.2f}")
-assert study.error_ratio(study.PREDICTORS["printed"](), adjusted).isna().all()
-assert sweep["tracking"].max() - sweep["tracking"].min() < 1e-6
-assert sweep.loc[0.001, "corrected"] > 1.2 * sweep.loc[1, "corrected"]
+check(
+    study.error_ratio(study.PREDICTORS["printed"](), adjusted).isna().all(),
+    "The printed form diverges on the adjusted prices.",
+)
+check(
+    sweep["tracking"].max() - sweep["tracking"].min() < 1e-6,
+    "The tracking predictor's error does not depend on the unit.",
+)
+check(
+    sweep.loc[0.001, "corrected"] > 1.2 * sweep.loc[1, "corrected"],
+    "The filter's error depends on the unit of the prices.",
+)
 
 # %% [markdown]
 # ```{glue:figure} scales
@@ -151,9 +167,12 @@ show(joint, FORMATS, {"ratio": "error together, over alone"})
 
 # %% tags=["remove-cell"]
 helped = joint[(joint["ratio"] < 1) & (joint["p"] < 0.05)].index
-assert set(helped) == {("corrected", "open"), ("printed", "open")} | {
-    ("tracking", name) for name in ("open", "low", "high")
-}
+expected = {("corrected", "open"), ("printed", "open")}
+expected |= {("tracking", name) for name in ("open", "low", "high")}
+check(
+    set(helped) == expected,
+    "The open gains from the other prices, and the high and low gain only with the tracking predictor.",
+)
 
 # %% [markdown]
 # The idea is sound: the open gains clearly, because yesterday's close is fresher news than
@@ -179,8 +198,14 @@ show(frozen_scores, digits, named)
 # %% tags=["remove-cell"]
 figure("rivals", plots.rivals(bars["open"], frozen))
 afterwards = frozen_scores["second half"]
-assert (afterwards.iloc[:2] > 10).all()
-assert (afterwards.iloc[2:4] < afterwards["filter"]).all()
+check(
+    (afterwards.iloc[:2] > 10).all(),
+    "Networks that are fitted once to raw prices fail.",
+)
+check(
+    (afterwards.iloc[2:4] < afterwards["filter"]).all(),
+    "Frozen least squares beats the adaptive filter, and so does a perceptron on returns.",
+)
 
 # %% [markdown]
 # ```{glue:figure} rivals
@@ -207,10 +232,19 @@ chaos = rivals.on_chaos()
 show(chaos, ".2f", {1: "every value", 6: "every sixth"})
 
 # %% tags=["remove-cell"]
-assert chaos.iloc[0, 0] > 1 > chaos.iloc[0, 1]
-assert (chaos.loc["least squares"] < chaos.iloc[:2].min()).all()
-assert (chaos.iloc[1] < 1).all()
-assert chaos.loc["perceptron", 6] < chaos.iloc[1, 1] / 5
+check(
+    chaos.iloc[0, 0] > 1 > chaos.iloc[0, 1],
+    "At the paper's settings, the filter beats no change only on every sixth value.",
+)
+check((chaos.iloc[1] < 1).all(), "Once tuned, the filter beats no change.")
+check(
+    (chaos.loc["least squares"] < chaos.iloc[:2].min()).all(),
+    "Least squares, fitted once, beats the filter.",
+)
+check(
+    chaos.loc["perceptron", 6] < chaos.iloc[1, 1] / 5,
+    "Six steps ahead, the network has a small fraction of the tuned filter's error.",
+)
 
 # %% [markdown]
 # Once tuned, the filter does beat "no change". But least squares, fitted once, beats the filter: chaos follows a

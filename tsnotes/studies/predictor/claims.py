@@ -40,7 +40,7 @@ def trade_off(table: pd.DataFrame, alpha: float) -> Claim:
 
 
 def accurate(scores: pd.DataFrame) -> Claim:
-    """Judge the ``ratio`` and ``p`` of each form and series. A form that is missing diverged."""
+    """Judge the page's tests, by form and series. A form that is missing diverged."""
     forms, series = (scores.index.unique(level) for level in (0, 1))
     diverged = [form for form in NORMALISERS if form not in forms]
     tested = f"the {forms[0]} form" if diverged else "both forms"
@@ -48,13 +48,15 @@ def accurate(scores: pd.DataFrame) -> Claim:
         f"The RMSE is {span(scores['ratio'], ',.2f')} times the naive forecast's, over {tested} "
         f"and {len(series)} series."
     )
-    no_worse = (scores["ratio"] <= 1) | (scores["p"] >= 0.05)
+    # A few huge errors can blind the test, so the interval has a say too.
+    worse = (scores["ratio"] > 1) & ((scores["p"] < 0.05) | (scores["ci_low"] > 1))
     return Claim(
         "The forecasts are accurate.",
         "figures 3 to 5; no baseline.",
         " ".join([ours, *(f"The {form} form diverges." for form in diverged)]),
-        "for each form and series, not significantly worse than the naive forecast.",
-        judge(*no_worse, *[False] * len(diverged)),
+        "for each form and series, not significantly worse than the naive forecast, by the test or "
+        "by the interval.",
+        judge(*~worse, *[False] * len(diverged)),
     )
 
 

@@ -82,6 +82,7 @@ def lagging(
     near.plot(_times(actual), actual, "o-", color=DATA, label="actual", ms=3)
     near.plot(_times(actual), forecast, "o-", color=PAPER, label="forecast", ms=3)
     _label(near, actual, label)
+    near.set_xlabel(near.get_xlabel(), loc="left")  # clear of a long range of dates
     near.legend()
     profile.bar(delays.index, delays, color=[PAPER, *[BASELINE] * (len(delays) - 1)])
     profile.set(xlabel="against the value … rows before", ylabel=measure, xticks=delays.index)
@@ -99,7 +100,7 @@ def alpha_frame(
     axes.set_ylim(_limits(actual, forecasts))
     axes.set_title(f"α = {alpha:g}: {ratios.loc[alpha]:.2f} times the error of the last value")
     _label(axes, actual, label)
-    axes.legend(loc="upper right")
+    legend_above(figure, axes)
     return figure
 
 

@@ -66,6 +66,15 @@ def method_rows(cards: Mapping[str, Scorecard], method: str = "filter") -> pd.Da
     return pd.concat(rows).dropna(axis="columns", how="all")
 
 
+def with_diverged(table: pd.DataFrame, forms: Sequence[str]) -> pd.DataFrame:
+    """A table of results by form, with a row that says so for each of the `forms` that diverged."""
+    if not forms:
+        return table
+    labels = forms if table.index.nlevels == 1 else [(form, "all") for form in forms]
+    rows = pd.DataFrame("diverges", pd.Index(labels), table.columns)
+    return pd.concat([table, rows]).rename_axis(table.index.names)
+
+
 def delay_profile(
     actual: pd.Series,
     forecast: pd.Series,
