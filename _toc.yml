@@ -24,6 +24,7 @@ parts:
           - file: book/models/statistical
           - file: book/models/soft
           - file: book/models/contest
+          - file: book/models/race
           - file: book/models/field_test
           - file: book/models/plan
           - file: book/models/reruns

@@ -40,6 +40,7 @@ everything = AllClaims(
         "Statistical models, the reruns": "../models/reruns.ipynb",
         "Soft models": "../models/soft.ipynb",
         "Head to head": "../models/contest.ipynb",
+        "The race on eight series": "../models/race.ipynb",
     }
 )
 claims = gather(Path("..")).query("kind == 'claim'")
