@@ -23,7 +23,8 @@ def page(browser, tmp_path):
 
 
 def assert_reads_well(notebook):
-    assert not re.search(r"\{glue|```|\[\[\w+\]\]|\\(frac|alpha)|\*\*\w", notebook.inner_text())
+    prose = "\n".join(notebook.locator(".jp-RenderedMarkdown").all_inner_texts())
+    assert not re.search(r"\{glue|```|\[\[|\\(frac|alpha)|\*\*", prose)
     assert notebook.locator("mjx-container").count() > 20
     assert not notebook.locator("mjx-merror, [data-mime-type$=stderr]").count()
     assert notebook.locator(".jp-OutputArea img").count() == notebook.locator(".caption").count()
@@ -45,7 +46,7 @@ def test_a_student_changes_a_setting_and_runs_all(page):
     page.keyboard.press("Control+End")
     page.keyboard.insert_text("\ndepth, alpha = 2, 0.3")
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     notebook.get_by_text("You have changed depth and alpha").wait_for()
     notebook.locator("table.claims").wait_for()
     page.get_by_text("| Idle").wait_for()

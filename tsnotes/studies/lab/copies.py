@@ -78,7 +78,8 @@ class _Copier:
         setup = _folded_cell(_SETUP, _displayed(self.outputs.style()))
         cells.insert(next(n for n, cell in enumerate(cells) if _computes(cell)), setup)
         _number(cells)
-        metadata = {key: notebook["metadata"][key] for key in ("kernelspec", "language_info")}
+        # A copy has no script to be paired with.
+        metadata = {key: value for key, value in notebook["metadata"].items() if key != "jupytext"}
         copy = notebook | {"cells": cells, "metadata": metadata}
         metadata["tsnotes_digest"] = _digest(copy)
         return json.dumps(copy, indent=1, ensure_ascii=False) + "\n"
@@ -142,7 +143,7 @@ class _Copier:
 
     def _book_number(self, role: re.Match[str]) -> str:
         page = (self.path.parent / role["page"]).resolve() if role["page"] else self.path
-        return "" if _lists_stops(role) else markdown.literal(self.runs[page].texts[role["name"]])
+        return "" if _lists_stops(role) else Outputs(self.runs[page]).result(role["name"])
 
 
 def _stored_run(notebook: Json) -> Run:

@@ -18,7 +18,8 @@ Bundle = dict[str, str]
 SLOT = re.compile(r"\[\[(\w+)\]\]")
 
 # The frames stand one above another in the image, which is cropped to the chosen one.
-_SLIDER = """<div class="slider">
+# JupyterLab would take the arrow keys for its shortcuts.
+_SLIDER = """<div class="slider" onkeydown="if (event.key.startsWith('Arrow')) event.stopPropagation()">
 <img src="data:image/png;base64,{png}" alt="{alt}"
  style="aspect-ratio: {aspect}; object-position: 0 {position}%">
 <label>{title} <input type="range" max="{last}" value="{start}" data-stops="{stops}" oninput="
@@ -44,7 +45,7 @@ class Outputs:
 
     def text(self, passage: str) -> list[Bundle]:
         """Markdown, with each slot filled."""
-        text = SLOT.sub(lambda slot: self._result(slot[1]), passage.strip())
+        text = SLOT.sub(lambda slot: self.result(slot[1]), passage.strip())
         return [{"text/markdown": text, "text/plain": text}]
 
     def figure(self, name: str, alt: str, caption: str) -> list[Bundle]:
@@ -57,7 +58,8 @@ class Outputs:
             picture = {"image/png": self.run.pictures[name]}
         return [picture | {"text/plain": alt}, *self.text(boxed(caption.strip(), "caption"))]
 
-    def _result(self, name: str) -> str:
+    def result(self, name: str) -> str:
+        """One quoted result, as Markdown."""
         return literal(self.run.texts.get(name, "(not computed in your run)"))
 
     def _slider(self, name: str, alt: str) -> str:
