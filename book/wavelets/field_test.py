@@ -24,7 +24,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import cdist
 
 from tsnotes import datasets, events
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 from tsnotes.studies.wavelets.field_test import benchmarks, plots, study
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
@@ -48,13 +48,15 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 #
 # ```{admonition} Result
 # :class: important
-# - **One set of defaults serves unlike streams.** On sealed data its highest scores point to {glue:text}`ucr_ours` of the subtle
-#   anomalies in long signals (90% interval, {glue:text}`ucr_range`), and to {glue:text}`wsd_ours` of the incidents in web
-#   services ({glue:text}`wsd_range`).
-# - **A specialist does as well or better at home, and fails away.** A matrix profile gets {glue:text}`ucr_profile` and
-#   {glue:text}`wsd_profile`; the size of the last step gets {glue:text}`ucr_step` and {glue:text}`wsd_step`.
-# - **It trails on the Numenta benchmark:** {glue:text}`nab_ours` at its defaults and {glue:text}`nab_eager` at an eager setting,
-#   against the leader's {glue:text}`nab_leader`.
+# - **Its default alarms lose to the best rival on all three sealed sets.** Out of 100, they score {glue:text}`ucr_alarms` on
+#   subtle anomalies (UCR) against a matrix profile's {glue:text}`ucr_rival`; {glue:text}`wsd_alarms` on web incidents (WSD) against
+#   {glue:text}`wsd_rival` for the size of the last step; and {glue:text}`nab_ours` on the Numenta benchmark (NAB) against
+#   {glue:text}`nab_rival` for ARTime, its published leader. Each rival was tuned for its set, and ours has one setting for all.
+# - **Its scores rank well on unlike streams.** Told how many events there are, its highest scores point to {glue:text}`ucr_ours` of the
+#   subtle anomalies (90% interval, {glue:text}`ucr_range`), and to {glue:text}`wsd_ours` of the web incidents
+#   ({glue:text}`wsd_range`). A live stream does not tell you that number.
+# - **A specialist ranks as well or better at home, and fails away.** The matrix profile gets {glue:text}`ucr_profile` and
+#   {glue:text}`wsd_profile`; the last step gets {glue:text}`ucr_step` and {glue:text}`wsd_step`.
 # ```
 #
 # ## The tool
@@ -77,10 +79,13 @@ show(found.loc["2014", ["kind", "peak", "value", "usual"]], ".4g")
 
 # %% tags=["remove-cell"]
 days = set(found.index.strftime("%Y-%m-%d"))
-assert days >= {"2012-03-25", "2013-03-31", "2014-03-30"}
-assert days >= {"2012-10-28", "2013-10-27", "2014-10-26"}
-assert days >= {"2012-12-24", "2013-12-24", "2014-12-25"}
-assert len(found.loc["2014"]) < 8
+check(
+    days >= {"2012-03-25", "2013-03-31", "2014-03-30"}
+    and days >= {"2012-10-28", "2013-10-27", "2014-10-26"}
+    and days >= {"2012-12-24", "2013-12-24", "2014-12-25"},
+    "Both changes of the clocks, and Christmas, are found in each of the years.",
+)
+check(len(found.loc["2014"]) < 8, "The calendar explains most of 2014's events.")
 figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
 
 # %% [markdown]
@@ -165,9 +170,16 @@ show(right, ".0%")
 
 # %% tags=["remove-cell"]
 mean = right.mean(axis=1)
-assert abs(mean["the lines above"] - mean["AnomalyDetector"]) < 0.1
-assert mean.idxmin() == "last step"
-quote(ceiling=f"{SETTINGS.ceiling:g}")
+check(
+    abs(mean["the lines above"] - mean["AnomalyDetector"]) < 0.1
+    and mean.idxmin() == "last step",
+    "Those lines do about as well as the library, and better than the last step.",
+)
+quote(
+    ceiling=f"{SETTINGS.ceiling:g}",
+    tuning_series=f"{benchmarks.count('tuning')}",
+    sealed_series=f"{benchmarks.count('sealed')}",
+)
 
 # %% [markdown]
 # Those lines do about as well as the library. It adds what a live stream needs: it works row by row in
@@ -194,7 +206,7 @@ quote(ceiling=f"{SETTINGS.ceiling:g}")
 # {glue:text}`sealed_series` others, which were sealed until the defaults were fixed. Each rival has the window,
 # scaling, threshold and rest after an alarm that were best for that set's tuning part. The matrix profile is
 # the distance of each window from the nearest earlier one. All is [recorded by `make bench`](../appendix/data.md),
-# with 90% intervals; the last two rows are NAB's published leaders, not rerun.
+# with 90% intervals; the last two rows are NAB's leaders: their published outputs, at NAB's thresholds for them, scored on our sealed files.
 
 # %%
 show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
@@ -204,14 +216,39 @@ sealed, tuning = benchmarks.results("sealed"), benchmarks.results("tuning")
 ours, eager = sealed.loc[benchmarks.OURS], sealed.loc[benchmarks.EAGER]
 step, profile = sealed.loc["last step"], sealed.loc["matrix profile"]
 guesses = ["UCR guesses", "WSD guesses"]
-assert ours[guesses].min() > 2 * max(step[guesses].min(), profile[guesses].min())
-assert abs(ours["UCR guesses"] - profile["UCR guesses"]) < 5
 alarmed = ["UCR F1", "WSD F1", "NAB"]
-assert abs(ours[alarmed].mean() - step[alarmed].mean()) < 3
-assert step["WSD F1"] > ours["WSD F1"] + 10
-assert step["WSD guesses"] > ours["WSD guesses"]
-assert ours["NAB"] < eager["NAB"] < sealed["NAB"].max()
-assert eager["UCR F1"] < ours["UCR F1"] / 2
+rivals = sealed.drop([benchmarks.OURS, benchmarks.EAGER])[alarmed]
+check(
+    (ours[alarmed] < rivals.max()).all()
+    and rivals.idxmax().tolist() == ["matrix profile", "last step", "ARTime"],
+    "The default alarms lose to the matrix profile on UCR, to the last step on "
+    "WSD, and to ARTime on NAB.",
+)
+check(
+    ours[guesses].min() > 2 * max(step[guesses].min(), profile[guesses].min()),
+    "Our scores rank well on both sets, and each specialist fails on one.",
+)
+check(
+    abs(ours["UCR guesses"] - profile["UCR guesses"]) < 5,
+    "On UCR our guesses tie with the matrix profile's.",
+)
+check(
+    step["WSD F1"] > ours["WSD F1"] + 10
+    and step["WSD guesses"] > ours["WSD guesses"],
+    "On WSD the last step beats us, most clearly in the alarms.",
+)
+check(
+    abs(ours[alarmed].mean() - step[alarmed].mean()) < 3,
+    "Averaged over the three measures of alarms, we tie with the last step.",
+)
+check(
+    ours["NAB"] < eager["NAB"] < sealed["NAB"].max(),
+    "On NAB the eager setting beats the default, and still trails the leader.",
+)
+check(
+    eager["UCR F1"] < ours["UCR F1"] / 2,
+    "On UCR the eager setting more than halves F1.",
+)
 drop = tuning.loc[benchmarks.OURS, guesses] - ours[guesses]
 ranges = benchmarks.with_intervals("sealed")[guesses].map(
     lambda text: text.partition("(")[2].strip(")").replace("–", " to ")
@@ -223,23 +260,24 @@ quote(
         for name in ("UCR", "WSD")
         for model, row in {"ours": ours, "step": step, "profile": profile}.items()
     },
-    **{
-        f"{part}_series": str(benchmarks.count(part))
-        for part in ("tuning", "sealed")
-    },
+    ucr_alarms=f"{ours['UCR F1']:.0f}",
+    ucr_rival=f"{profile['UCR F1']:.0f}",
+    wsd_alarms=f"{ours['WSD F1']:.0f}",
+    wsd_rival=f"{step['WSD F1']:.0f}",
     nab_ours=f"{ours['NAB']:.0f}",
     nab_eager=f"{eager['NAB']:.0f}",
-    nab_leader=f"{sealed['NAB'].max():.0f}",
+    nab_rival=f"{rivals['NAB'].max():.0f}",
     sealed_drop=f"{drop.min():.0f} to {drop.max():.0f}",
 )
 
 # %% [markdown]
-# On UCR it ties with the matrix profile. On WSD, whose incidents are mostly brief spikes, the last step
+# The default alarms have the best figure on no set. On UCR our guesses tie with the matrix profile's, and our alarms trail
+# its alarms, though the intervals overlap widely. On WSD, whose incidents are mostly brief spikes, the last step
 # beats it, most clearly in the alarms. Averaged over the three measures of alarms, those two tie. Our guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
 # table and not the next.
 #
-# No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat; on
-# UCR that same setting more than halves F1. The default is the one that keeps telling of outages. The detector is also
+# No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat, so the
+# eager setting lifts our {glue:text}`nab_ours` to {glue:text}`nab_eager`. On UCR that same setting more than halves F1. The default is the one that keeps telling of outages. The detector is also
 # [far faster](../appendix/speed.md#wavelets) than river's `HalfSpaceTrees` and stumpy's streaming profile.
 #
 # ## What each part adds
@@ -254,15 +292,25 @@ lost = tuning.loc[benchmarks.OURS].to_dict() | {
     "NAB": tuning.loc[benchmarks.EAGER, "NAB"]
 }
 lost = pd.Series(lost) - tuning[tuning.index.str.startswith("without")]
-assert lost["UCR guesses"].idxmax() == "without patterns"
-assert lost.loc["without patterns", "UCR F1"] <= 0
 quote(pattern_gain=f"{lost['UCR guesses'].max():.0f}")
-assert lost["WSD guesses"].idxmax() == "without residuals"
-assert set(lost["NAB"].nlargest(2).index) == {
-    "without the level",
-    "without the clock",
-}
-assert lost.loc["without the spread"].abs().max() < 2
+check(
+    lost["UCR guesses"].idxmax() == "without patterns"
+    and lost.loc["without patterns", "UCR F1"] <= 0,
+    "Sequences of coefficients add most to UCR's guesses, and nothing to its F1.",
+)
+check(
+    lost["WSD guesses"].idxmax() == "without residuals",
+    "Residuals find WSD's incidents.",
+)
+check(
+    set(lost["NAB"].nlargest(2).index)
+    == {"without the level", "without the clock"},
+    "The level and the clock count most on NAB.",
+)
+check(
+    lost.loc["without the spread"].abs().max() < 2,
+    "The spread adds nothing on these sets.",
+)
 
 # %% [markdown]
 # So sequences of coefficients do help with subtle anomalies: they add {glue:text}`pattern_gain` points to UCR's guesses,
@@ -286,10 +334,16 @@ show(
 # %% tags=["remove-cell"]
 often, seldom = study.repeated(load, 8), study.repeated(load, 40)
 found_by_us, simple = shares.iloc[0], shares.iloc[2:]
-assert found_by_us["all"] > 1.5 * simple["all"].max()
-assert shares["all"].iloc[1] > found_by_us["all"] - 0.02
-assert (shares["quieter"] < 0.3).all()
-assert often < 0.6 < seldom
+check(
+    found_by_us["all"] > 1.5 * simple["all"].max(),
+    "Ours has fewer blind spots than any simple rule.",
+)
+check(
+    shares["all"].iloc[1] > found_by_us["all"] - 0.02,
+    "On these series, ours does as well without the times.",
+)
+check((shares["quieter"] < 0.3).all(), "Nobody finds many quiet spells.")
+check(often < 0.6 < seldom, "Brief spikes that keep coming become normal.")
 quote(often=f"{often:.0%}", seldom=f"{seldom:.0%}")
 
 # %% [markdown]
