@@ -23,32 +23,6 @@
 # [^paper]: K. Drelczuk and J. Korczak. *Unsupervised detection of contextual anomalies in highly
 #     frequent time series using Daubechies wavelets.* In Polish. Wrocław University of Economics.
 #     Equation numbers in this chapter are theirs.
-
-# %%
-from functools import partial
-
-import numpy as np
-import pywt
-
-from tsnotes import datasets, read, wavelets
-from tsnotes.core.display import span
-from tsnotes.studies import sliders
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show, slider
-from tsnotes.studies.wavelets import claims, diagrams, plots, study, trials
-
-markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
-euro = markets["EURUSD"]["close"]  # one price a minute
-
-# %% tags=["remove-cell"]
-figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
-
-# %% [markdown]
-# ```{glue:figure} prices
-# :alt: Three days of the euro: quiet nights, busy afternoons and one sudden leap.
-#
-# Three days of EUR/USD. Quiet stretches alternate with busy ones, and the leap on the evening of
-# 13 December came out of a calm.
-# ```
 #
 # ```{admonition} Verdict
 # :class: important
@@ -59,14 +33,106 @@ figure("prices", plots.prices(euro["2023-12-12":"2023-12-14"]))
 # - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
 #   every window, where 0.5 is chance.
 # - **But so does a standard model.** A HAR regression with the hour ties with ours up to 256
-#   minutes. At 512 we lead by {glue:text}`long_lead` in AUC (95% interval
-#   {glue:text}`long_interval`), which may be luck among five windows.
+#   minutes. At 512 we lead by {glue:text}`wavelets/reruns.ipynb::long_lead:` in AUC (95% interval
+#   {glue:text}`wavelets/reruns.ipynb::long_interval:`), which may be luck among five windows.
 # ```
 #
 # The authors leave open whether *sequences* of wavelet coefficients would serve as well as their size.
 # The [field test](wavelets/field_test.ipynb) takes that up, to find the anomalies in any stream rather
 # than foretell the moves of a price.
 #
+# Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your
+# own file, at any step.
+
+# %% tags=["parameters"]
+source = None  # the book's five currency pairs, or a path such as "mine.csv"
+column = None  # EURUSD or the file's first column; or a name, such as "USDJPY"
+window = 32  # rows in a window
+wavelet = "db2"  # the paper's D4; try "haar", "db8" or "sym5"
+
+# %%
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pywt
+
+from tsnotes import datasets, evaluation, wavelets
+from tsnotes.core.display import counted, span
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    check,
+    figure,
+    note,
+    quote,
+    read_series,
+    require,
+    show,
+    skip,
+    slider,
+)
+from tsnotes.studies.wavelets import claims, diagrams, plots, study, timing
+from tsnotes.wavelets.dwt.transform import resolve
+
+if source is None:
+    name = column or "EURUSD"
+    require(name in datasets.PAIRS, f"Set column to one of {datasets.PAIRS}.")
+    markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
+    closes = {pair: bars["close"] for pair, bars in markets.items()}
+    series = closes[name].rename(name).rename_axis("time (UTC)")
+else:
+    series = read_series(source, column, rows=(128, 500_000))
+    name = series.name
+    markets = closes = {name: series}
+
+# %% [markdown]
+# The first half of the series is for learning, and the second for scoring. Moves are in percent,
+# unless the series has zeros or negative values.
+
+# %%
+detector = wavelets.WaveletDetector(window, wavelet)
+filters = resolve(wavelet)  # a pywt.Wavelet; the paper's names work too
+longest = len(series) // timing.FEWEST_WINDOWS
+require(
+    window <= longest,
+    f"{name} has {len(series):,} rows, too few to test windows of {window}. "
+    f"Set window to {longest} or less.",
+)
+require(
+    all(timing.can_score(close, window) for close in closes.values()),
+    "In one half of the data the moves are all large or all small, so there is "
+    "nothing to tell apart. Try a shorter window, or another column.",
+)
+half = len(series) // 2
+past, later = series.iloc[:half], series.iloc[half:]
+in_percent = bool((series > 0).all())
+
+# %% tags=["remove-cell"]
+book_settings(globals(), source=None, column=None, window=32, wavelet="db2")
+clock = timing.clock_of(series)
+if source is None:
+    shown = series.index.slice_indexer("2023-12-12", "2023-12-14")
+    example = series["2023-10-03 07:00":]
+else:
+    shown = slice(-min(max(3 * clock.rows, 10 * window), half), None)
+    example = series.iloc[shown]
+windows = timing.windows_to_score(closes.values(), window)
+figure("prices", plots.stretch(series.iloc[shown]))
+quote(series=name, window=f"{window} {clock.unit}", wavelet=filters.name)
+
+# %% [markdown]
+# ```{glue:figure} prices
+# :alt: Three days of the euro: quiet nights, busy afternoons and one sudden leap.
+#
+# A stretch of {glue:text}`series`. Look for quiet spells, busy ones and sudden leaps.
+# ```
+
+# %% [markdown] tags=["book-run"]
+# The euro's nights are quiet and its afternoons busy, and the leap on the evening of 13 December
+# came out of a calm.
+
+# %% [markdown]
 # ## The method
 #
 # ### Averages and differences
@@ -110,17 +176,22 @@ print(detail.round(2) + 0)
 print(wavelets.anomaly_score(toy, window=8, wavelet="D2").round(2).tolist())
 
 # %% tags=["remove-cell"]
-assert approximation.round(2).tolist() == [7.07, 7.78, 9.9, 12.02]
-assert detail.round(2).tolist() == [0, 0.71, -2.83, 0.71]
-figure("details", plots.details(euro["2023-12-13 17:50":].iloc[:128]))
-figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
+check(
+    approximation.round(2).tolist() == [7.07, 7.78, 9.9, 12.02]
+    and detail.round(2).tolist() == [0, 0.71, -2.83, 0.71],
+    "PyWavelets gives the sums and differences in the table.",
+)
+leap = range(len(series))[shown][series.diff().iloc[shown].abs().argmax()]
+around = series.iloc[max(leap - 2 * window, 0) : leap + 2 * window]
+figure("details", plots.details(around, filters))
+figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 
 # %% [markdown]
 # ```{glue:figure} details
 # :alt: The price leaps at 19:00, and the details, tiny until then, leap with it.
 #
-# A real window of 128 minutes and its D4 details (the paper's figure 4). They are blind to the
-# level of the price, and loud where it breaks.
+# The largest leap of the opening picture, and its {glue:text}`wavelet` details (the paper's figure 4).
+# They are blind to the level of the series, and loud where it breaks.
 # ```
 #
 # ### From a score to a forecast
@@ -132,7 +203,7 @@ figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
 # ```{glue:figure} windows
 # :alt: A code window, the control window after it, and an arrow that marks the largest move.
 #
-# Two windows of 32 minutes (the paper's figure 3). The move is measured from the last price that
+# Two windows of {glue:text}`window` (the paper's figure 3). The move is measured from the last price that
 # the detector has seen.
 # ```
 #
@@ -144,159 +215,263 @@ figure("windows", diagrams.two_windows(euro["2023-10-03 07:00":].iloc[:64]))
 # Its *accuracy* is the mean of $f$. The authors wisely set $c$ to the median move, so that
 # tossing a coin, always alarming and never alarming all score 50%.
 #
-# That is the whole method, and it fits in two cells. First the score. D4's four weights come from
-# $\sqrt 3$, and the window is mirrored at its ends so that the filter has something to read there.
+# That is the whole method, and it fits in two cells. First the score. PyWavelets knows each wavelet's
+# weights $h$: for D4, which it calls `db2`, they are
+# $(-1-\sqrt 3,\ 3+\sqrt 3,\ \sqrt 3-3,\ 1-\sqrt 3)/4\sqrt 2$. The window is mirrored at its ends, so
+# that the filter has something to read there.
+
 
 # %%
-root = np.sqrt(3)
-h = np.array([-1 - root, 3 + root, root - 3, 1 - root]) / (4 * np.sqrt(2))
-
-
-def score(window):
-    mirrored = np.pad(window, len(h) - 1, "symmetric")
+def score(values):
+    h = filters.dec_hi
+    mirrored = np.pad(values, len(h) - 1, "symmetric")
     details = np.convolve(mirrored, h, "valid")[1::2]  # equation 1
     return details.max() - details.min()
 
 
+first = np.array(series.iloc[:window])
+_, details = pywt.dwt(first, filters, "symmetric")
+print(f"by hand {score(first):.4g}; by PyWavelets {np.ptp(details):.4g}")
+
 # %% [markdown]
-# Then the test, on the euro's first thousand windows of 32 minutes. For now $\lambda$ is the median score.
+# Then the test, on the first thousand windows at most. For now $\lambda$ is the median score.
 
 # %%
-windows = euro.to_numpy()[:32_000].reshape(-1, 32)
-code, control = windows[:-1], windows[1:]
-scores = np.array([score(window) for window in code])
-moves = 100 * abs(control / code[:, -1:] - 1).max(axis=1)
-assert np.allclose(scores, wavelets.anomaly_score(euro, 32, "D4")[:999])
-assert np.allclose(moves, abs(wavelets.next_moves(euro, 32)[:999]))
+count = min(len(series) // window, 1000)
+stack = series.to_numpy()[: count * window].reshape(count, window)
+code, control = stack[:-1], stack[1:]
+scores = np.array([score(values) for values in code])
+last = code[:, -1:]
+moves = abs(control - last).max(axis=1)
+if in_percent:
+    moves = 100 * moves / last[:, 0]
 agree = (scores > np.median(scores)) == (moves > np.median(moves))  # equation 2
 print(f"accuracy {agree.mean():.0%}")
 
 # %% tags=["remove-cell"]
-draw = partial(sliders.window, euro)
-slider("sizes", "Window, minutes", draw, [16, 32, 64, 128, 256, 512], start=32)
+rounding = 1e-10 * series.abs().max()
+its_scores = wavelets.anomaly_score(series, window, wavelet).iloc[: count - 1]
+its_moves = wavelets.next_moves(series, window).abs().iloc[: count - 1]
+check(
+    np.allclose(scores, its_scores, atol=rounding)
+    and np.isclose(scores[0], np.ptp(details), atol=rounding)
+    and np.allclose(moves, its_moves),
+    "These lines, PyWavelets and the library give the same scores and moves.",
+)
+draw = partial(plots.cloud, series, wavelet, clock.unit)
+slider("sizes", f"Window, {clock.unit}", draw, sorted({16, *windows}), window)
 
 # %% [markdown]
 # ## The paper's experiment
 #
 # The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have seven months, for each of five
-# pairs. They tried 15 wavelets, 5 windows and every level, and [so do we](wavelets/reruns.ipynb). The
-# wavelet turns out not to matter at all. The window does.
+# pairs. They tried 15 wavelets, 5 windows and every level, and [so do we](wavelets/reruns.ipynb). On the
+# euro the wavelet turns out not to matter at all. The window does.
 #
 # ```{glue:figure} sizes
 # :alt: A cloud of scores against next moves, which slopes upwards for short windows and downwards at 512 minutes.
 # :figclass: slider
 #
-# Each dot is a window of the euro. Blue dots are successes: both the score and the next move are above
-# their medians, or both below. Lengthen the window, and the cloud loses its slope, and then tips the
-# wrong way. {glue:text}`sizes_stops`
+# Each dot is a window of {glue:text}`series`. Blue dots are successes: both the score and the next move
+# are above their medians, or both below. The method works where the cloud slopes upwards.
+# {glue:text}`sizes_stops`
 # ```
-#
-# As the authors found, a high score says nothing of the move's direction.
-#
+
+# %% [markdown] tags=["book-run"]
+# Lengthen the window, and the euro's cloud loses its slope, and then tips the wrong way. As the
+# authors found, a high score says nothing of the move's direction.
+
+# %% [markdown]
 # ### As a stream
 #
 # The paper leaves a streaming form to future work. `WaveletDetector` is one: it scores the latest
 # window at every sample, at a [cost](appendix/speed.md) that does not grow with the window. We set
-# its level so that one minute in 500 of the first half is in alarm, run it on the second half, and
-# merge runs of alarms into events.
+# its level so that one row in 500 of the first half is in alarm, or one window's worth if that is more.
+# Then we run it on the second half, and merge runs of alarms into events.
 
 # %%
-past, later = euro.iloc[:100_000], euro.iloc[100_000:]
-detector = wavelets.WaveletDetector(window=32, alarm_rate=0.002).fit(past)
-outputs = detector.run(later)
-events = wavelets.events(outputs, merge=32)
+detector.set_params(alarm_rate=max(0.002, window / half))
+outputs = detector.fit(past).run(later)  # live: detector.update(value, time)
+events = wavelets.events(outputs, merge=window)
 largest = events.nlargest(4, "score").sort_index()
-show(largest.set_index("start")[["end", "score"]], ".4f", {"score": "peak score"})
+print(counted(len(events), "event"))
+if len(events):
+    table = largest.set_index("start")[["end", "score"]].astype({"end": str})
+    show(table, headings={"score": "peak score"})
 
 # %% tags=["remove-cell"]
-figure(
-    "events", plots.close_ups(euro, outputs, detector.threshold_, largest["peak"])
-)
-punctual = events["start"].dt.minute % 30 == 0
-quote(event_count=f"{len(events)}", punctual=f"{punctual.sum()}")
-assert punctual.mean() > 0.5
+level, peaks = detector.threshold_, largest["peak"]
+drawn = plots.close_ups(later, outputs["score"], level, peaks, window, clock.unit)
+figure("events", drawn)
+if source is None:
+    punctual = events["start"].dt.minute % 30 == 0
+    quote(event_count=f"{len(events)}", punctual=f"{punctual.sum()}")
+    check(
+        punctual.mean() > 0.5, "Most events begin on the hour or the half hour."
+    )
 
 # %% [markdown]
 # ```{glue:figure} events
 # :alt: Four sudden jumps of the price, each on the hour or half hour, and the score leaping too.
 #
-# The four largest events; the dashed line is λ. The score stays up for as long as the jump is in
+# The highest scores; the dashed line is λ. The score stays up for as long as a jump is in
 # the window. It flickers because the transform keeps every second detail, so the same jump looks
-# different on odd and even minutes.
+# different on odd and even rows.
 # ```
-#
+
+# %% [markdown] tags=["book-run"]
 # Look at the times. Of {glue:text}`event_count` events, {glue:text}`punctual` begin exactly on the
 # hour or the half hour, when statistics and central banks' decisions are published. Remember that
 # clue.
-#
+
+# %% [markdown]
 # ## The fair test
 #
 # It is tempting to report the peak of the sweep, {glue:text}`wavelets/reruns.ipynb::tempting:`. But that peak is the best
 # of many levels, chosen on the data that scores it, and it is compared with a coin. To be rid of
 # the level, we use the **AUC**: the chance that a window before a large move outscores a window
 # before a small one. A useless score has 0.5.
-#
+
+# %% [markdown] tags=["book-run"]
 # [Shuffled prices](wavelets/reruns.ipynb) show that neither the skill nor the failure at 512 is luck.
-#
+
+# %% [markdown]
 # ### Is it better than something simpler?
 #
 # Large moves cluster in every market, so any measure of recent turmoil should foretell them. The
 # scorecard adds three that need no wavelet: *realised volatility* (the root of the window's summed
 # squared returns), the window's high minus its low, and the time of day, which does not look at
-# the window at all. The first half of the data sets $c$ and every level; the second is scored.
-# Intervals come from resampling whole blocks of windows.
+# the window at all. (On daily data that is the day of the week; slower or undated data has none.)
+# The first half of the data sets $c$ and every level; the second is scored. Intervals and p-values
+# come from resampling whole blocks of windows, as
+# [How to judge a method](appendix/judging.ipynb#the-block-bootstrap) explains.
 
 # %%
-card = wavelets.scorecard(markets["EURUSD"], window=32)
+card = wavelets.scorecard(markets[name], window=window, wavelet=wavelet)
 simple = card.table.drop(["context", "har"]).loc[:, :"p"]  # the rest comes later
 show(simple, card.formats)
 
 # %% tags=["remove-cell"]
-assert card.table["auc"].idxmin() == "wavelet"
-assert card.table.loc["wavelet", "p"] < 0.05
-quote(honest=f"{card.table.loc['wavelet', 'accuracy']:.0%}")
+papers = card.table.loc["wavelet"]
+quote(honest=f"{papers['accuracy']:.0%}")
+check(
+    papers["accuracy"] > 0.6 and papers["ci_low"] > 0.5,
+    "The paper's claim of more than 60% survives on unseen data.",
+)
+check(
+    card.table["auc"].idxmin() == "wavelet" and papers["p"] < 0.05,
+    "The wavelet comes last, significantly behind volatility.",
+)
+if "time of day" in simple.index:
+    check(
+        simple.loc["time of day", "ci_high"] >= simple["auc"].max(),
+        "The clock, alone, is about as good as any of the simple scores.",
+    )
 
 # %% [markdown]
 # The paper's claim survives: {glue:text}`honest` on unseen data. Yet the wavelet comes last. Its
-# score rests on the two most extreme details, while volatility uses every minute of the window.
-# The clock, alone, is as good as any.
+# score rests on the two most extreme details, while volatility uses every row of the window.
+# The clock, alone, is about as good as any.
 #
 # ### Why long windows point the wrong way
 #
 # The authors too saw accuracy fall in long windows, as low as 30%, and judged them of little use.
 # A window of 512 minutes is eight and a half hours. If it covers the busy European day, the next
 # covers the quiet night, and the other way round. To test that suspicion we make two altered
-# series. In one, returns are shuffled *within each hour of the day*, so that only the daily rhythm
-# is left. In the other, every hour is rescaled to be equally busy, so that only the rhythm is gone.
+# series from the changes between rows. In one, they are shuffled *within each hour of the day*, so
+# that only the daily rhythm is left. In the other, every hour loses its usual change and is rescaled
+# to be equally busy, so that only the rhythm is gone.
+#
+# `clock.slots` holds each row's hour of the day. For months of hourly rows it holds the hour of the
+# week, for daily rows the day of the week, and for slower ones the month.
 
 # %%
-hours = [32, 64, 128, 256, 384, 512, 640, 768, 896, 1024, 1152, 1280, 1408]
-effect = trials.clock_effect(euro, windows=hours)
+changes = (np.log(series) if in_percent else series).diff().fillna(0)
+by_slot = changes.groupby(clock.slots)
+
+rhythm_only = []
+for seed in range(10):  # ten shuffles, to average out their luck
+    rng = np.random.default_rng(seed)
+    rhythm_only.append(by_slot.transform(rng.permutation))
+
+unusual = changes - by_slot.transform("mean")
+usual_size = unusual.abs().groupby(clock.slots).transform("mean")
+rhythm_removed = (unusual / usual_size).fillna(0)  # 0 in a slot that never varies
+
+# %% [markdown]
+# We add up each set of changes to a series again, and take the AUC of the paper's score on it.
+
+
+# %%
+def area(changes, size):
+    path = changes.cumsum()
+    moves = wavelets.next_moves(path, size, relative=False).abs()
+    scores = wavelets.anomaly_score(path, size, wavelet).iloc[: len(moves)]
+    large = moves > moves.median()
+    return evaluation.auc(large, scores) if large.any() else np.nan
+
+
+# %% [markdown]
+# The windows run from a few rows to a whole day, or to a few dozen rows of slower data, as far as
+# the length allows. The fewer windows a series holds, the noisier is its AUC.
+
+# %%
+rows = {}
+for size in timing.windows_round(clock, window, windows):
+    rows[size] = {
+        "real": area(changes, size),
+        "rhythm only": np.mean([area(copy, size) for copy in rhythm_only]),
+        "rhythm removed": area(rhythm_removed, size),
+    }
+effect = pd.DataFrame(rows).T.rename_axis("window")
+show(effect, ".2f")
 
 # %% tags=["remove-cell"]
-figure("clock", plots.clock(trials.daily_rhythm(euro), effect))
-quote(
-    real_32=f"{effect.loc[32, 'real']:.2f}",
-    rhythm_32=f"{effect.loc[32, 'rhythm only']:.2f}",
-    removed_32=f"{effect.loc[32, 'rhythm removed']:.2f}",
+figure("clock", plots.rhythm(changes, clock, effect))
+real, only, removed = effect.loc[window]
+quote(real=f"{real:.2f}", only=f"{only:.2f}", removed=f"{removed:.2f}")
+if clock.cycle is None:
+    note(
+        "Your series has no timestamps, or none that go round a clock three times. "
+        "So all its rows share one slot: “rhythm only” is a plain shuffle, and "
+        "“rhythm removed” is the series without its drift."
+    )
+lowest = effect.min()
+check(
+    lowest["real"] < 0.45
+    and lowest["rhythm only"] < 0.4
+    and lowest["rhythm removed"] > 0.45,
+    "The rhythm alone makes the score point the wrong way at some windows, and "
+    "without the rhythm that dip is gone.",
 )
-assert (
-    effect.loc[512, "rhythm only"] < 0.4 < 0.5 < effect.loc[512, "rhythm removed"]
+check(
+    real > 0.5 and only > max(removed, 0.5) + 0.1,
+    f"The rhythm explains most of the score's success at {window} {clock.unit}.",
 )
-assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
+if source is None:
+    check(
+        effect.loc[512, "rhythm only"] < 0.4
+        and effect.loc[512, "rhythm removed"] > 0.5,
+        "The daily rhythm explains the failure at 512 minutes.",
+    )
 
 # %% [markdown]
 # ```{glue:figure} clock
-# :alt: Returns are largest in the afternoon. The rhythm alone reproduces the dip of the AUC.
+# :alt: Changes are largest in the afternoon. The rhythm alone reproduces the dip of the AUC.
 #
-# Left: the euro's day. Right: the rhythm alone reproduces the whole curve, with its dip where the
-# two windows lie about half a day apart. Without the rhythm, the dip is gone.
+# Left: the rhythm of {glue:text}`series`. Right: where the green curve follows the red one, the rhythm
+# alone is enough to explain the score. The blue curve is the skill that is left without it.
 # ```
 #
-# That explains the failure, and most of the success too. At 32 minutes the real AUC is
-# {glue:text}`real_32`. The rhythm alone gives {glue:text}`rhythm_32`, and what is left without it
-# gives {glue:text}`removed_32`. Mostly, a high score says that it is the afternoon.
-#
+# The rhythm alone makes the score point the wrong way, and without the rhythm that dip is gone. It
+# explains most of the success too. At {glue:text}`window` the real AUC is {glue:text}`real`. The rhythm
+# alone gives {glue:text}`only`, and what is left without it gives {glue:text}`removed`.
+
+# %% [markdown] tags=["book-run"]
+# The dip comes where the two windows lie about half a day apart. Mostly, a high score says that it
+# is the afternoon.
+
+# %% [markdown]
 # ## Doing better: the context detector
 #
 # *This section is ours, not the paper's.* The paper looks for *contextual* anomalies, but its only
@@ -315,147 +490,160 @@ assert effect.loc[32, "rhythm only"] > effect.loc[32, "rhythm removed"] + 0.1
 # $$\log m = a + b \log U + \sum_j w_j \log R_j + \text{error}.$$
 #
 # The spread of the errors turns the forecast into the probability that $m > c$. The inputs and the
-# regression were fixed on the first half of the data. Here is the second half, for every pair: the
-# gain in AUC over realised volatility.
+# regression were fixed on the first half of the book's data. Here is the second half, for every series
+# and several windows: the gain in AUC over realised volatility.
 
 # %%
-cards = wavelets.scorecards(markets, study.WINDOWS, n_jobs=2)
-gains = cards.xs("context", level="method")["gain"].unstack()
+cards = wavelets.scorecards(markets, windows, wavelet=wavelet)
+ours = cards.xs("context", level="method")
+gains = ours["gain"].unstack()
 show(gains, "+.3f")
 
 # %% tags=["remove-cell"]
-figure("areas", plots.areas(cards))
-area = cards["auc"].unstack("method")
-over_clock = area["context"] - area["time of day"]
-short = cards.query("method == 'wavelet' and window <= 64")
-rival = cards.xs("har", level="method")
+figure("areas", plots.areas(cards, clock.unit))
+areas = cards["auc"].unstack("method")
 quote(
-    ahead=f"{(rival['lead_low'] > 0).sum()}",
-    behind=f"{(rival['lead_high'] < 0).sum()}",
-    har_auc=span(area["har"], ".2f"),
-    short_accuracy=span(short["accuracy"], ".0%"),
-    our_auc=span(area["context"], ".2f"),
-    clear=f"{(cards.xs('context', level='method')['p'] < 0.05).sum()}",
-    over_clock=span(over_clock.drop("USDJPY"), "+.2f"),
-    over_yen=span(over_clock["USDJPY"], "+.2f"),
+    cases=f"{gains.size}",
+    wins=f"{(gains > 0).sum(axis=None)}",
+    clear=f"{((ours['gain'] > 0) & (ours['p'] < 0.05)).sum()}",
 )
-assert (gains > 0).all(axis=None)
-assert (gains.loc[:, 128:] >= 0.05).all(axis=None)
-assert (short["gain"] < 0).all()
-assert (rival["gain"] > 0).all()
-assert ((rival["lead_low"] < 0) & (rival["lead_high"] > 0)).mean() > 0.75
-assert over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max()
+check(
+    (gains > 0).all(axis=None),
+    "The context detector beats realised volatility in every case.",
+)
+if source is None:
+    short = cards.query("method == 'wavelet' and window in (32, 64)")
+    over_clock = areas["context"] - areas["time of day"]
+    quote(
+        short_accuracy=span(short["accuracy"], ".0%"),
+        our_auc=span(areas["context"], ".2f"),
+        over_clock=span(over_clock.drop("USDJPY"), "+.2f"),
+        over_yen=span(over_clock["USDJPY"], "+.2f"),
+    )
+    check(
+        (short["gain"] < 0).all(),
+        "At 32 and 64 minutes, volatility beats the paper's score on every pair.",
+    )
+    check(
+        (gains.loc[:, 128:] >= 0.05).all(axis=None),
+        "In long windows volatility falls well behind the context detector.",
+    )
+    check(
+        over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max(),
+        "The clock alone says far less for the yen than for the other pairs.",
+    )
 
 # %% [markdown]
-# It beats realised volatility in all 25 cases, {glue:text}`clear` of them significantly. But
-# volatility does not know the time, so that is an easy win.
+# It beats realised volatility in {glue:text}`wins` of the {glue:text}`cases` cases, {glue:text}`clear` of
+# them significantly. But volatility does not know the time, so it is an easy rival.
 #
 # ```{glue:figure} areas
 # :alt: For five pairs, the context detector and HAR stay near 0.8 as the paper's score falls.
 #
-# The AUC by window, with 95% bands for the two detectors. The paper's score and volatility fall
-# together. The context detector does not. The HAR model of the next section, in yellow, keeps up
-# with it until the longest window.
+# The AUC by window, with 95% bands for the two detectors. Compare the paper's score with volatility,
+# and the context detector with the HAR model of the next section, in yellow.
 # ```
+
+# %% [markdown] tags=["book-run"]
+# The paper's score and volatility fall together. The context detector does not, and HAR keeps up with
+# it until the longest window.
 #
 # The green line keeps us modest. For four of the pairs, the clock alone comes close: our AUC
 # differs from it by {glue:text}`over_clock`. For the yen the clock says far less, and recent energy
 # adds {glue:text}`over_yen`. The detector need not be told which case it is in.
-#
+
+# %% [markdown]
 # ### Against what a quant would use
 #
 # The standard tool can use the clock too. A *heterogeneous autoregression* (HAR) forecasts volatility from that
 # of the last day, week and month. The scorecard's `har` row is a logistic regression on the
 # logarithms of those three variances and the window's own, with one term for each hour of the day.
 # It has no wavelet, and it learns from the same windows of the first half as our detector.
-#
-# Its AUC is {glue:text}`har_auc`, and it too beats realised volatility in all 25 cases. The 95%
-# interval of our *lead* over it lies above zero in {glue:text}`ahead` of them and below zero in
-# {glue:text}`behind`, before any correction for looking 25 times. Averaging over the five pairs
-# gives a sharper answer. They move together, so we resample the same days for all. And we remove one
-# advantage: ours learns from the size of each move, and the scorecard's HAR only from whether it was large.
-# Here it too is a regression on $\log m$.
-
-# %%
-leads = trials.lead_over_har(markets, sizes=True)
-named = {"context": "our AUC", "har": "HAR's AUC", "lead": "our lead"}
-show(leads, {**card.formats, "context": ".3f", "har": ".3f"}, named)
 
 # %% tags=["remove-cell"]
-tied, longest = leads.loc[:256], leads.loc[512]
+rival = cards.xs("har", level="method")
+ahead, behind = rival["lead_low"] > 0, rival["lead_high"] < 0
 quote(
-    tied_lead=span(tied["lead"], "+.3f"),
-    tied_most=f"{tied['lead_high'].max():.2f}",
-    long_lead=f"{longest['lead']:.3f}",
-    long_interval=span(longest[["lead_low", "lead_high"]], ".3f"),
-    long_windows=f"{len(euro) // 2 // 512}",
+    har_auc=span(rival["auc"], ".2f"),
+    ahead=f"{ahead.sum()}",
+    behind=f"{behind.sum()}",
+    summary=card.verdict,
 )
-assert ((tied["lead_low"] < 0) & (tied["lead_high"] > 0)).all()
-assert longest["lead_low"] > 0
-assert longest["p"] > 0.05
+check(
+    (rival["gain"] > 0).all(), "HAR too beats realised volatility in every case."
+)
+check(
+    (ahead | behind).mean() < 0.25,
+    "In most cases the context detector cannot be told from HAR.",
+)
 
 # %% [markdown]
-# **Up to 256 minutes, nothing remains of our lead.** It is {glue:text}`tied_lead`, every interval
-# includes zero, and none leaves room for much more than {glue:text}`tied_most`. So the gain over
-# volatility needs no wavelets: the clock and a longer memory are enough.
+# Its AUC is {glue:text}`har_auc`, and it too beats realised volatility in every case. Mostly it cannot
+# be told from our detector. The 95% interval of our *lead* over it lies above zero in {glue:text}`ahead`
+# of the {glue:text}`cases` cases and below zero in {glue:text}`behind`, before any correction for
+# [looking so many times](appendix/judging.ipynb#many-comparisons).
 #
-# At 512 minutes we lead by {glue:text}`long_lead`, which does not survive the correction for five windows.
-# The first half holds only {glue:text}`long_windows` such windows, so HAR may just be short of data. If you
-# already run a HAR model with the hour, keep it. What `ContextDetector` adds is a form that takes one value
-# at a time, and a measure of surprise.
+# For {glue:text}`series` at {glue:text}`window`, the scorecard sums up in its own words.
+# “{glue:text}`summary`”
+
+# %% [markdown] tags=["book-run"]
+# [Averaging over the five pairs](wavelets/reruns.ipynb#our-lead-over-har) gives a sharper answer, with a
+# HAR that also learns from the size of each move, as ours does. **Up to 256 minutes, nothing remains of
+# our lead:** it is {glue:text}`wavelets/reruns.ipynb::tied_lead:`. So the gain over volatility needs no
+# wavelets: the clock and a longer memory are enough. At 512 minutes we lead by
+# {glue:text}`wavelets/reruns.ipynb::long_lead:`, which does not survive the correction for five windows.
+
+# %% [markdown]
+# If you already run a HAR model with the hour, keep it. What `ContextDetector` adds is a form that takes
+# one value at a time, and a measure of surprise.
 #
 # ### Surprises
 #
-# Its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But a likely move
+# On the five pairs, its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But a likely move
 # is not an anomaly: prices move every afternoon. So the detector also reports a **surprise**: how far the
 # latest window's energy is from the usual *for its time of day*, in standard deviations.
 
 # %%
-context = wavelets.ContextDetector(window=32).fit(past).run(later)
+live = wavelets.ContextDetector(window, relative=in_percent).fit(past)
+context = live.run(later)  # from here on: live.update(value, time=now)
 
 # %% tags=["remove-cell"]
-days = context.loc["2023-12-12":"2023-12-14"]
-figure("context", plots.context(euro, days))
-assert f"{days['surprise'].idxmax():%d %H}" == "13 19"
+stretch = series.iloc[shown]
+readings = context.loc[stretch.index[0] : stretch.index[-1]]
+figure("context", plots.context(stretch, readings))
+if source is None:
+    check(
+        f"{readings['surprise'].idxmax():%d %H}" == "13 19",
+        "The surprise peaks at the leap on the evening of 13 December.",
+    )
 
 # %% [markdown]
 # ```{glue:figure} context
 # :alt: The chance of a move rises every morning; the surprise peaks on the evening of 13 December.
 #
-# The three days that opened the chapter. The chance of a move rises each morning, before the
-# market does. The surprise peaks at the evening leap, which came at an hour that is usually calm.
+# The stretch that opened the chapter. The chance of a move looks ahead, and the surprise looks back.
 # The grey band is two standard deviations wide on each side.
 # ```
-#
-# ## On your own data
-#
-# Any one series will do, hourly or daily too; without timestamps the calendar is left out. Name
-# your file in the first line, in place of this electricity demand. `wavelets.scan` runs a detector
-# on many markets at once.
-#
-# The paper's own decade is in HistData's yearly files of minutes, which `read` joins end to end.
-# From a terminal, `tsnotes wavelets EURUSD_*.zip` prints the scorecard; see
-# [Your own data](appendix/own_data/papers.md).
 
-# %%
-series = read(datasets.sample_file("electricity"))["demand"]
-print(wavelets.scorecard(series, window=8).verdict)
-live = wavelets.ContextDetector(window=8).fit(series[:-48])
-readings = live.run(series[-48:])  # from here on: live.update(value, time=now)
-show(readings.tail(3), ".2f")
+# %% [markdown] tags=["book-run"]
+# The chance of a move rises each morning, before the market does. The surprise peaks at the evening
+# leap, which came at an hour that is usually calm.
 
 # %% [markdown]
+# `wavelets.scan` runs a detector on many markets at once. The paper's own decade is in HistData's
+# yearly files of minutes, which `read` joins end to end. From a terminal,
+# `tsnotes wavelets EURUSD_*.zip` prints the scorecard; see [Your own data](appendix/own_data/papers.md).
+#
 # ## The claims
 #
 # Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
-# [Six more](wavelets/reruns.ipynb) stand with their experiments. Our seven months are not the authors'
+# [Seven more](wavelets/reruns.ipynb) stand with their experiments. Our data is not the authors'
 # ten years.
 
 # %% tags=["remove-input"]
 judged = {
     "Is it better than something simpler?": [claims.accurate(cards)],
     "Doing better: the context detector": [claims.none_in_between(cards)],
-    "As a stream": [claims.real_time(trials.headroom(euro[:2000]))],
 }
 ClaimsTable(judged)
 
@@ -480,27 +668,36 @@ ClaimsTable(judged)
 
 # %% tags=["hide-cell"]
 planted = wavelets.simulate(days=40, bursts=20, rhythm=1)
-alarms = wavelets.WaveletDetector(alarm_rate=0.02).run(planted.prices)
+watcher = wavelets.WaveletDetector(window, wavelet, alarm_rate=0.02)
+alarms = watcher.run(planted.prices)
 caught = [alarms["alarm"][start:].iloc[:5].any() for start in planted.bursts]
-starts = wavelets.events(alarms, merge=32)["start"]
+starts = wavelets.events(alarms, merge=window)["start"]
 false = planted.volatility[starts] < 1.05 * planted.volatility.min()
 print(f"caught {sum(caught) / len(caught):.0%}; false events {false.mean():.0%}")
 
 # %% [markdown]
-# **2. Whose clock?** Summer time ended just before our second half began, so in UTC the market's
+# **2. Whose clock?** Summer time ended just before the second half of the book's data began, so in UTC the market's
 # day moved by an hour. Does the context detector gain from reading the clock in New York?
 
 # %% tags=["hide-cell"]
-new_york = euro.tz_localize("UTC").tz_convert("America/New_York")
-zones = {"UTC": euro, "New York": new_york}
-clocks = wavelets.scorecards(zones, windows=[32, 128])
-show(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
+if source is None:
+    new_york = series.tz_localize("UTC").tz_convert("America/New_York")
+    zones = {"UTC": series, "New York": new_york}
+    clocks = wavelets.scorecards(zones, sorted({window, 128}), wavelet=wavelet)
+    show(clocks.xs("context", level="method")["auc"].unstack(), ".3f")
+else:
+    skip("This exercise is about the hours of the currency market.")
 
 # %% [markdown]
 # **3. Blame the weekend?** A window that spans a weekend holds a large jump. Leave those out. Does
 # the score still point the wrong way at 512 minutes?
 
 # %% tags=["hide-cell"]
-open_only = study.sweep(euro, ["D4"], [512], max_gap="1h")
-assert open_only["accuracy"].min() < 0.45  # it does
-print(f"lowest accuracy: {open_only['accuracy'].min():.0%}")
+if source is None:
+    accuracy = study.sweep(series, [wavelet], [512], max_gap="1h")["accuracy"]
+    print(f"lowest accuracy: {accuracy.min():.0%}")
+    check(
+        accuracy.min() < 0.45, "Without weekends it still points the wrong way."
+    )
+else:
+    skip("This exercise is about the weekends of the currency market.")

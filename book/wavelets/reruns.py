@@ -17,12 +17,15 @@
 
 # %%
 from tsnotes import datasets
-from tsnotes.core.display import span
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+from tsnotes.core.display import p_value, span
+from tsnotes.studies.notebook import ClaimsTable, check, figure, quote, show
 from tsnotes.studies.wavelets import claims, plots, study, trials
 
 markets = {pair: datasets.fx_minutes(pair) for pair in datasets.PAIRS}
 euro = markets["EURUSD"]["close"]  # one price a minute
+
+# %% tags=["remove-cell"]
+quote(minutes=f"{len(euro):,}")
 
 # %% [markdown]
 # ## The sweep
@@ -46,13 +49,15 @@ then = 100 * decade.pct_change().std() * 260**0.5
 now = 100 * euro.pct_change().std() * (260 * 1440) ** 0.5
 factor = moves["paper's c (%)"] / moves["c (%)"]
 quote(
-    minutes=f"{len(euro):,}",
     factor=span(factor, ".0f"),
     then=f"{then:.0f}%",
     now=f"{now:.0f}%",
     implied=f"{study.implied_volatility(study.PRINTED_MOVES[32], 32):.0f}%",
 )
-assert 1 < then / now < factor.min() / 2
+check(
+    1 < then / now < factor.min() / 2,
+    "The authors' decade was wilder, but not by enough to explain their moves.",
+)
 
 # %% [markdown]
 # Theirs are {glue:text}`factor` times ours. Their decade was wilder, but not that much: the
@@ -80,9 +85,15 @@ quote(
     ceiling=f"{0.5 + at_20['alarms']:.1%}",
     tempting=f"{best.loc[32].max():.0%}",
 )
-assert best.mean(axis=1).is_monotonic_decreasing
-assert curves.loc[512, "accuracy"].min() < 0.45
-assert ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all()
+check(
+    best.mean(axis=1).is_monotonic_decreasing
+    and curves.loc[512, "accuracy"].min() < 0.45,
+    "The skill fades as the window grows, and at 512 it changes sign.",
+)
+check(
+    ((swept["accuracy"] - 0.5).abs() <= swept["alarms"] + 0.002).all(),
+    "Accuracy cannot pass a half by more than the share of windows in alarm.",
+)
 
 # %% [markdown]
 # ```{glue:figure} surfaces
@@ -124,20 +135,32 @@ named |= {
 show(ends, ".0%", named)
 
 # %% tags=["remove-cell"]
-assert (ways.loc[:128, ["moves, low", "calm, low"]] > 0.5).all(axis=None)
-assert (ends.loc[512].iloc[:2] < 0.5).all()
-assert (direction[["p of up", "p of continues"]] > 0.05).all(axis=None)
+check(
+    (ways.loc[:128, ["moves, low", "calm, low"]] > 0.5).all(axis=None)
+    and (ends.loc[512].iloc[:2] < 0.5).all(),
+    "The implication runs both ways in short windows, and neither in the longest.",
+)
+check(
+    (direction[["p of up", "p of continues"]] > 0.05).all(axis=None),
+    "A high score says nothing significant of the move's direction.",
+)
 
 # %% [markdown]
 # On our data it runs both ways in short windows, and neither way in the longest. On direction the
 # authors are right: after a high score, neither "up" nor "continues as the window went" differs
-# significantly from a half. The other pairs tell much the same story as the euro. Here is the
+# [significantly](../appendix/judging.ipynb#the-block-bootstrap) from a half. The other pairs tell much the same story as the euro. Here is the
 # accuracy at the best level, averaged over the wavelets.
 
 # %%
 closes = {pair: bars["close"] for pair, bars in markets.items()}
 replicated = study.replicate(closes)
 show(replicated, ".0%")
+
+# %% tags=["remove-cell"]
+check(
+    (replicated[32] > 0.6).all() and (replicated[512] < 0.6).all(),
+    "Every pair passes 60% at 32 minutes, and none does at 512.",
+)
 
 # %% [markdown]
 # ## Is it luck?
@@ -149,6 +172,13 @@ show(replicated, ".0%")
 null = trials.null(euro)
 named = {"shuffled, low": "shuffled, from", "shuffled, high": "shuffled, to"}
 show(null, ".2f", named | {"real": "real AUC"})
+
+# %% tags=["remove-cell"]
+check(
+    (null["real"] > null["shuffled, high"]).loc[:256].all()
+    and null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03,
+    "Neither the skill up to 256 minutes nor the failure at 512 is luck.",
+)
 
 # %% [markdown]
 # It is not luck, and nor is the failure at 512, which lies well *below* the shuffles.
@@ -163,6 +193,12 @@ show(null, ".2f", named | {"real": "real AUC"})
 leak = trials.leak(euro)
 show(leak, ".2f")
 
+# %% tags=["remove-cell"]
+check(
+    (leak.loc["as printed"] > leak.loc["as in the prose"] + 0.03).all(),
+    "The printed score flatters every window.",
+)
+
 # %% [markdown]
 # Half of the printed score is a peek at the answer, and it flatters every window. The second
 # detail is unstated. Near a window's ends the filter needs values from outside, and a *boundary
@@ -175,15 +211,73 @@ named = {"with drift": "correlation with the drift"}
 show(rules, ".2f", named | {"with level": "correlation with the price"})
 
 # %% tags=["remove-cell"]
-assert (leak.loc["as printed"] > leak.loc["as in the prose"] + 0.03).all()
-assert (rules.iloc[:3, :3].max() - rules.iloc[:3, :3].min()).max() < 0.01
-assert rules["with drift"].idxmax() == "periodic"
-assert rules.loc["zero", "with level"] > 0.99
+check(
+    (rules.iloc[:3, :3].max() - rules.iloc[:3, :3].min()).max() < 0.01,
+    "The first three boundary rules agree.",
+)
+check(
+    rules["with drift"].idxmax() == "periodic",
+    "Wrapping round makes the window's drift look like a jump.",
+)
+check(
+    rules.loc["zero", "with level"] > 0.99,
+    "With zeros at the ends, the score just measures the price.",
+)
 
 # %% [markdown]
 # The first three agree. The last two columns, rank correlations of the score, show what ails the
 # others. Wrapping round joins the last price to the first, so the window's drift looks like a
 # jump. Zeros put a cliff at each end, and the score just measures the price.
+#
+# ## In real time
+#
+# The authors argue that the method could keep up with a live market. We feed the streaming detector
+# single prices, at the heaviest of their settings: D30, with a window of 512.
+
+# %%
+headroom = trials.headroom(euro[:2000])
+print("over a thousand times as fast as they arrive:", headroom > 1000)
+
+# %% [markdown]
+# ## Our lead over HAR
+#
+# The chapter holds `ContextDetector` against a HAR model, one pair at a time. Averaging over the five
+# pairs gives a sharper answer. They move together, so we resample the same days for all. And we remove
+# one advantage: ours learns from the size of each move, and the scorecard's HAR only from whether it was
+# large. Here it too is a regression on the logarithm of the move.
+
+# %%
+leads = trials.lead_over_har(markets, sizes=True)
+formats = dict.fromkeys(["lead", "lead_low", "lead_high"], "+.3f")
+formats |= {"context": ".3f", "har": ".3f", "p": p_value}
+named = {"context": "our AUC", "har": "HAR's AUC", "lead": "our lead"}
+show(leads, formats, named)
+
+# %% tags=["remove-cell"]
+tied, longest = leads.loc[:256], leads.loc[512]
+quote(
+    tied_lead=span(tied["lead"], "+.3f"),
+    tied_most=f"{tied['lead_high'].max():.2f}",
+    long_lead=f"{longest['lead']:.3f}",
+    long_interval=span(longest[["lead_low", "lead_high"]], ".3f"),
+    long_windows=f"{len(euro) // 2 // 512}",
+)
+check(
+    ((tied["lead_low"] < 0) & (tied["lead_high"] > 0)).all(),
+    "Up to 256 minutes, nothing remains of our lead over HAR.",
+)
+check(
+    longest["lead_low"] > 0 and longest["p"] > 0.05,
+    "At 512 minutes we lead, but not after the correction for five windows.",
+)
+
+# %% [markdown]
+# **Up to 256 minutes, nothing remains of our lead.** It is {glue:text}`tied_lead`, every interval
+# includes zero, and none leaves room for much more than {glue:text}`tied_most`.
+#
+# At 512 minutes we lead by {glue:text}`long_lead` (95% interval {glue:text}`long_interval`), which does not
+# survive the [correction](../appendix/judging.ipynb#many-comparisons) for five windows. The first half
+# holds only {glue:text}`long_windows` such windows, so HAR may just be short of data.
 #
 # ## Our detector's probabilities
 #
@@ -203,7 +297,7 @@ for table in chances.values():
     bins = table.groupby((10 * table["forecast"]).astype(int)).transform("mean")
     misses.append(100 * (bins["forecast"] - bins["observed"]).abs().mean())
 quote(bias=f"{bias.max():.0f}", miss=span(misses, ".0f"))
-assert max(misses) < 5
+check(max(misses) < 5, "The probabilities are right to within a few points.")
 
 # %% [markdown]
 # ```{glue:figure} calibration
@@ -218,12 +312,6 @@ assert max(misses) < 5
 #
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it, on the euro.
 
-# %% tags=["remove-cell"]
-assert (replicated[32] > 0.6).all()
-assert (replicated[512] < 0.6).all()
-assert (null["real"] > null["shuffled, high"]).loc[:256].all()
-assert null.loc[512, "real"] < null.loc[512, "shuffled, low"] - 0.03
-
 # %% tags=["remove-input"]
 judged = {
     "The sweep": [claims.typical_moves(moves)],
@@ -236,5 +324,6 @@ judged = {
         claims.one_way(ways),
         claims.no_direction(direction),
     ],
+    "In real time": [claims.real_time(headroom)],
 }
 ClaimsTable(judged)

@@ -7,6 +7,7 @@ from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, judge
 
 SHORT, LONG = [32, 64], [256, 512]
+_TOO_SHORT = "The series has too few such windows to score."
 
 
 def _paper_rows(cards: pd.DataFrame, windows: list[int]) -> pd.DataFrame:
@@ -18,11 +19,14 @@ def accurate(cards: pd.DataFrame) -> Claim:
     """Judge `scorecards` at the short windows."""
     rows = _paper_rows(cards, SHORT)
     accuracy = rows["accuracy"]
+    ours = _TOO_SHORT if rows.empty else f"{span(accuracy, '.0%')}, with λ chosen on the past."
+    if len(scored := rows.index.unique("window")) == 1:
+        ours += f" Only window {scored[0]} could be scored."
     return Claim(
         "At windows 32 and 64, anomalies foretell large moves.",
         "accuracy above 60%.",
-        f"{span(accuracy, '.0%')}, with λ chosen on the past.",
-        "for each pair and both windows, above 60%, with an AUC significantly above 0.5.",
+        ours,
+        "for each series and both windows, above 60%, with an AUC significantly above 0.5.",
         judge(*((accuracy > 0.6) & (rows["ci_low"] > 0.5))),
     )
 
@@ -30,11 +34,14 @@ def accurate(cards: pd.DataFrame) -> Claim:
 def none_in_between(cards: pd.DataFrame) -> Claim:
     """Judge `scorecards` at window 128."""
     rows = _paper_rows(cards, [128])
+    ours = _TOO_SHORT if rows.empty else f"Its AUC is {span(rows['auc'], '.2f')}."
+    if not rows.empty and (rows["ci_low"] > 0.5).all():
+        ours = f"The method still works: its AUC is {span(rows['auc'], '.2f')}."
     return Claim(
         "At window 128 they foretell nothing.",
         "accuracy near 50%.",
-        f"The method still works: its AUC is {span(rows['auc'], '.2f')}.",
-        "for each pair, the AUC's interval includes 0.5.",
+        ours,
+        "for each series, the AUC's interval includes 0.5.",
         judge(*((rows["ci_low"] <= 0.5) & (rows["ci_high"] >= 0.5))),
     )
 

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from tsnotes.core import style
 from tsnotes.core.style import DATA, OURS, PAPER, arrow, box, canvas, panels, styled
+from tsnotes.studies.wavelets.plots import label_times, label_values
 
 
 @styled
@@ -33,7 +34,8 @@ def two_windows(series: pd.Series) -> Figure:
     figure, axes = panels(height=2.7)
     half = len(series) // 2
     last, control = series.iloc[half - 1], series.iloc[half:]
-    farthest = (control - last).abs().idxmax()
+    place = (control - last).abs().argmax()
+    when, farthest = control.index[place], control.iloc[place]
     for part, colour, name in (
         (series.iloc[:half], PAPER, "code window $W_1$: scored"),
         (series.iloc[half - 1 :], OURS, "control window $W_2$: what happens next"),
@@ -42,9 +44,9 @@ def two_windows(series: pd.Series) -> Figure:
     axes.plot(series, color=DATA, marker=".")
     axes.hlines(last, series.index[half - 1], series.index[-1], color=DATA, ls="--", lw=0.8)
     ends = {"arrowstyle": "<->", "color": OURS, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", (farthest, control[farthest]), (farthest, last), arrowprops=ends)
-    axes.text(farthest, (last + control[farthest]) / 2, "$m$ ", color=OURS, ha="right", size=12)
-    axes.set(xlabel="time (UTC)", ylabel="dollars a euro")
-    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.annotate("", (when, farthest), (when, last), arrowprops=ends)
+    axes.text(when, (last + farthest) / 2, "$m$ ", color=OURS, ha="right", size=12)
+    label_times(axes, series)
+    label_values(axes, series)
     style.legend_above(figure, axes)
     return figure

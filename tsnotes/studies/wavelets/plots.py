@@ -1,17 +1,20 @@
 """Figures of the detectors' results. Each function returns a matplotlib figure."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pywt
-from matplotlib.dates import DateFormatter, MinuteLocator
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from tsnotes.core import style
+from tsnotes.core.display import shortened
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
-from tsnotes.wavelets.dwt.transform import resolve
+from tsnotes.studies.wavelets.study import pairs
+from tsnotes.studies.wavelets.timing import Clock
 
 _METHODS = {
     "wavelet": (PAPER, "o"),
@@ -20,32 +23,72 @@ _METHODS = {
     "time of day": (style.GREEN, "v"),
     "har": (style.ORANGE, "D"),
 }
-_PRICE = "dollars a euro"
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def label_times(axes: Axes, series: pd.Series) -> None:
+    """Name the horizontal axis after the index of `series`."""
+    unnamed = "time" if isinstance(series.index, pd.DatetimeIndex) else "row"
+    axes.set_xlabel(shortened(series.index.name or unnamed), parse_math=False)
+
+
+def label_values(axes: Axes, series: pd.Series) -> None:
+    """Name the vertical axis after `series`."""
+    axes.set_ylabel(shortened(series.name, 24), parse_math=False)
+    axes.ticklabel_format(axis="y", useOffset=False)
 
 
 @styled
-def prices(series: pd.Series) -> Figure:
-    """A stretch of minute prices."""
+def stretch(series: pd.Series) -> Figure:
+    """A stretch of the data."""
     figure, axes = panels(height=2.6)
     axes.plot(series, color=DATA, lw=0.8)
-    axes.set(xlabel="time (UTC)", ylabel=_PRICE)
+    label_times(axes, series)
+    label_values(axes, series)
     return figure
 
 
 @styled
-def details(series: pd.Series, wavelet: str = "D4") -> Figure:
+def details(series: pd.Series, wavelet: pywt.Wavelet) -> Figure:
     """One window and its first-level details (the paper's figure 4)."""
     figure, (top, bottom) = panels(2, height=3.6, sharex=True)
-    values = 1e4 * pywt.dwt(series.to_numpy().copy(), resolve(wavelet), "symmetric")[1]
-    times = series.index[np.minimum(2 * np.arange(len(values)), len(series) - 1)]
+    values = pywt.dwt(series.to_numpy().copy(), wavelet, "symmetric")[1]
+    middles = 2 * np.arange(len(values)) + 2 - wavelet.dec_len // 2  # of the filter
+    times = series.index[middles.clip(0, len(series) - 1)]
     top.plot(series, color=DATA)
-    top.set(ylabel=_PRICE)
+    label_values(top, series)
     bottom.vlines(times, 0, values, color=PAPER, lw=2)
     ends = {"arrowstyle": "<->", "color": DATA, "shrinkA": 0, "shrinkB": 0}
     bottom.hlines([values.min(), values.max()], times[0], times[-1], color=DATA, ls=":", lw=0.8)
-    bottom.annotate("", (times[2], values.min()), (times[2], values.max()), arrowprops=ends)
-    bottom.text(times[3], 0.5 * max(values, key=abs), "score", va="center")
-    bottom.set(xlabel="time (UTC)", ylabel="details (0.0001 $)")
+    left = series.index[len(series) // 30]
+    bottom.annotate("", (left, values.min()), (left, values.max()), arrowprops=ends)
+    bottom.text(left, 0.5 * max(values, key=abs), "  score", va="center")
+    bottom.set(ylabel=f"{wavelet.name} details")
+    label_times(bottom, series)
+    return figure
+
+
+@styled
+def cloud(series: pd.Series, wavelet: Any, unit: str, window: int) -> Figure:
+    """A slider's frame: each window's score against the move that followed, over their medians."""
+    both = pairs(series, window, wavelet)[["score", "move"]].abs()
+    high = both > both.median()
+    agree = high["score"] == high["move"]
+    scale = both.median().where(both.median() > 0, both[both > 0].min() / 2)
+    places = (both / scale).fillna(0).clip(0.125, 7.7)  # what lies beyond is drawn at the edge
+    size = min(44 / len(both) ** 0.4, 4.5)
+    figure, axes = panels(height=3.2)
+    for chosen, colour in ((places[agree], OURS), (places[~agree], PAPER)):
+        axes.plot(chosen["score"], chosen["move"], "o", color=colour, ms=size, mew=0)
+    axes.set(xscale="log", yscale="log", xlim=(0.12, 8), ylim=(0.12, 8))
+    axes.axvline(1, color=DATA, lw=0.8)
+    axes.axhline(1, color=DATA, lw=0.8)
+    ticks = [0.2, 0.5, 1, 2, 5]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_yticks(ticks, map(str, ticks))
+    axes.minorticks_off()
+    axes.set(xlabel="score, over its median", ylabel="next move, over its median")
+    axes.set(title=f"{window} {unit}: {agree.mean():.0%} agree")
     return figure
 
 
@@ -88,56 +131,76 @@ def curves(averaged: pd.DataFrame, widest: float = 40) -> Figure:
 
 
 @styled
-def close_ups(series: pd.Series, outputs: pd.DataFrame, level: float, peaks: Iterable) -> Figure:
-    """The price and the score round each of a few events."""
-    peaks = list(peaks)
+def close_ups(
+    series: pd.Series, scores: pd.Series, level: float, peaks: Iterable, window: int, unit: str
+) -> Figure:
+    """The series and its `scores` round the peaks of a few events, or else the highest score."""
+    peaks = list(peaks) or [scores.idxmax()]
     figure, grid = panels(2, len(peaks), 3.8, sharex="col", sharey="row", squeeze=False)
     for (top, bottom), peak in zip(grid.T, peaks, strict=True):
-        near = slice(peak - pd.Timedelta("45min"), peak + pd.Timedelta("75min"))
-        top.plot(100 * (series[near] / series[:peak].iloc[-2] - 1), color=DATA)
-        top.set(title=f"{peak.day} {peak:%b %Y, %H:%M}")
-        bottom.plot(1e4 * outputs["score"][near], color=PAPER, lw=0.8)
-        bottom.axhline(1e4 * level, color=DATA, ls="--", lw=0.8)
-        bottom.xaxis.set(major_locator=MinuteLocator(0), major_formatter=DateFormatter("%H:%M"))
-        bottom.set(xlabel="time (UTC)")
-    grid[0, 0].set(ylabel="price change (%)")
-    grid[1, 0].set(ylabel="score (0.0001 $)")
+        place = series.index.searchsorted(peak)
+        near = np.arange(max(place - 3 * window // 2, 0), min(place + 5 * window // 2, len(series)))
+        top.plot(near - place, series.iloc[near] - series.iloc[near].median(), color=DATA)
+        top.set(title=_moment(peak))
+        bottom.plot(near - place, scores.iloc[near], color=PAPER, lw=0.8)
+        bottom.axhline(level, color=DATA, ls="--", lw=0.8)
+        bottom.set(xlabel=f"{unit} from the peak")
+    grid[0, 0].set_ylabel(f"{shortened(series.name, 24)},\nless its median", parse_math=False)
+    grid[1, 0].set(ylabel="score")
     return figure
 
 
+def _moment(label: Any) -> str:
+    if not isinstance(label, pd.Timestamp):
+        return f"row {label}"
+    day = f"{label.day} {label:%b %Y}"
+    return day if label == label.normalize() else f"{day}, {label:%H:%M}"
+
+
 @styled
-def clock(rhythm: pd.Series, effect: pd.DataFrame) -> Figure:
-    """The daily rhythm, and what it does to the AUC of each window."""
-    figure, (day, areas) = panels(1, 2, 3.1)
-    day.plot(rhythm, color=DATA)
-    day.set(xlabel="hour of day (UTC)", ylabel="size of returns (average = 1)", ylim=(0, None))
-    day.set(xticks=range(0, 25, 6))
+def rhythm(changes: pd.Series, clock: Clock, effect: pd.DataFrame) -> Figure:
+    """The size of the `changes` in each slot, and what that does to the AUC of each window."""
+    figure, (usual, areas) = panels(1, 2, 3.1)
+    sizes = changes.abs().groupby(clock.slots).mean() / changes.abs().mean()
+    usual.bar(sizes.index, sizes, color=BASELINE)
+    usual.set(xlabel=clock.name, ylabel="size of changes (average = 1)")
+    usual.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 3, 6, 10]))
+    if clock.cycle is None:
+        usual.set(xticks=[], xlim=(-3, 3))
+    elif clock.cycle.name == "week":
+        slots_a_day = pd.Timedelta(days=1) // clock.cycle.slot_length
+        usual.set_xticks(slots_a_day * np.arange(len(_WEEKDAYS)), _WEEKDAYS)
+    lengths = effect.index * clock.slots_a_row
     for (name, column), colour in zip(effect.items(), (PAPER, style.GREEN, OURS), strict=True):
-        areas.plot(effect.index / 60, column, color=colour, marker="o", label=name)
+        areas.plot(lengths, column, color=colour, marker="o", label=name)
     areas.axhline(0.5, color=DATA, ls="--", lw=0.8)
-    areas.set(xlabel="window (hours)", ylabel="AUC of the paper's score", xticks=range(0, 25, 6))
-    areas.legend()
+    unit = f"{clock.cycle.slot}s" if clock.cycle else clock.unit
+    areas.set(xlabel=f"window ({unit})", ylabel="AUC of the paper's score", xlim=(0, None))
+    areas.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 6, 10]))
+    legend_above(figure, areas)
     return figure
 
 
 @styled
-def areas(cards: pd.DataFrame) -> Figure:
+def areas(cards: pd.DataFrame, unit: str) -> Figure:
     """The AUC of each method by window, one panel a market, from `scorecards`."""
-    markets = cards.index.unique("market")
-    figure, row = panels(1, len(markets), 3.3, sharey=True)
+    markets, windows = cards.index.unique("market"), cards.index.unique("window")
+    figure, (row,) = panels(1, len(markets), 3.3, sharey=True, squeeze=False)
+    methods = [name for name in _METHODS if name in cards.index.unique("method")]
+    places, every = np.arange(len(windows)), 2 if len(markets) > 1 else 1
     for axes, market in zip(row, markets, strict=True):
-        for method, (colour, marker) in _METHODS.items():
-            rows = cards.loc[market].xs(method, level="method")
-            places = np.arange(len(rows))
+        for method in methods:
+            colour, marker = _METHODS[method]
+            rows = cards.loc[market].xs(method, level="method").reindex(windows)
             axes.plot(places, rows["auc"], color=colour, marker=marker, label=method)
             if method in ("wavelet", "context"):
                 axes.fill_between(places, rows["ci_low"], rows["ci_high"], fc=(colour, 0.15))
         axes.axhline(0.5, color=DATA, ls="--", lw=0.8)
-        axes.set(title=market)
-        axes.set_xticks(places[::2], rows.index[::2])
+        axes.set_title(shortened(market), parse_math=False)
+        axes.set_xticks(places[::every], windows[::every])
     row[0].set(ylabel="AUC on the second half")
-    row[len(row) // 2].set(xlabel="window (minutes)")
-    legend_above(figure, row[0], len(_METHODS))
+    row[len(row) // 2].set(xlabel=f"window ({unit})")
+    legend_above(figure, row[0], len(methods))
     return figure
 
 
@@ -156,13 +219,14 @@ def calibration(tables: dict[int, pd.DataFrame]) -> Figure:
 
 @styled
 def context(series: pd.Series, outputs: pd.DataFrame) -> Figure:
-    """The price, the probability of a move and the surprise, over the rows of `outputs`."""
-    figure, (price, chance, surprise) = panels(3, height=4.8, sharex=True)
-    price.plot(series[outputs.index], color=DATA, lw=0.8)
-    price.set(ylabel=_PRICE)
+    """A stretch of the series, over the probability of a move and the surprise in its rows."""
+    figure, (values, chance, surprise) = panels(3, height=4.8, sharex=True)
+    values.plot(series, color=DATA, lw=0.8)
+    label_values(values, series)
     chance.plot(outputs["score"], color=OURS, lw=0.9)
     chance.set(ylabel="chance of a move", ylim=(0, 1.02))
     surprise.plot(outputs["surprise"], color=OURS, lw=0.9)
     surprise.axhspan(-2, 2, color=BASELINE, alpha=0.15, lw=0)
-    surprise.set(xlabel="time (UTC)", ylabel="surprise")
+    surprise.set(ylabel="surprise")
+    label_times(surprise, series)
     return figure

@@ -1,4 +1,4 @@
-"""Experiments that the paper did not run: the null, the leak, the boundary, the clock and HAR."""
+"""Experiments that the paper did not run: the null, the leak, the boundary and HAR."""
 
 import time
 from collections.abc import Iterable, Mapping
@@ -26,20 +26,10 @@ def area(series: pd.Series, window: int, wavelet: str = "db2", mode: str = "symm
     return auc(table["large"], table["score"])
 
 
-def shuffled(series: pd.Series, seed: int, *, keep_clock: bool = False) -> pd.Series:
-    """The same returns in random order; with `keep_clock`, each stays in its hour of the day."""
-    returns, rng = np.log(series).diff().fillna(0).to_numpy().copy(), np.random.default_rng(seed)
-    groups = series.index.hour.to_numpy() if keep_clock else np.zeros(len(series))
-    for group in np.unique(groups):
-        returns[groups == group] = rng.permutation(returns[groups == group])
+def shuffled(series: pd.Series, seed: int) -> pd.Series:
+    """The same returns in random order."""
+    returns = np.random.default_rng(seed).permutation(np.log(series).diff().fillna(0))
     return pd.Series(series.iloc[0] * np.exp(returns.cumsum()), series.index)
-
-
-def without_rhythm(series: pd.Series) -> pd.Series:
-    """In hindsight, the series with its returns rescaled so that every hour is equally busy."""
-    returns = np.log(series).diff().fillna(0)
-    usual = returns.abs().groupby(series.index.hour).transform("mean")
-    return series.iloc[0] * np.exp((returns / usual * usual.mean()).cumsum())
 
 
 def null(series: pd.Series, windows: Iterable[int] = WINDOWS, shuffles: int = 200) -> pd.DataFrame:
@@ -89,28 +79,6 @@ def boundaries(
             "with level": score.corr(series, "spearman"),
         }
     return pd.DataFrame(rows).T.rename_axis("mode")
-
-
-def daily_rhythm(series: pd.Series) -> pd.Series:
-    """The mean absolute return in each quarter of an hour, over the overall mean."""
-    sizes = np.log(series).diff().abs()
-    hours = series.index.hour + series.index.minute // 15 / 4
-    return (sizes.groupby(hours).mean() / sizes.mean()).rename_axis("hour")
-
-
-def clock_effect(series: pd.Series, windows: Iterable[int], shuffles: int = 10) -> pd.DataFrame:
-    """The AUC by window: on the series, with only its daily rhythm left, and with that removed."""
-    flattened = without_rhythm(series)
-    copies = [shuffled(series, seed, keep_clock=True) for seed in range(shuffles)]
-    rows = {
-        window: {
-            "real": area(series, window),
-            "rhythm only": np.mean([area(copy, window) for copy in copies]),
-            "rhythm removed": area(flattened, window),
-        }
-        for window in windows
-    }
-    return pd.DataFrame(rows).T.rename_axis("window")
 
 
 def forecasts(markets: Mapping[str, pd.DataFrame], window: int) -> pd.DataFrame:
