@@ -52,7 +52,7 @@ figure("examples", plots.series(examples))
 # :class: important
 # - **The families are more than alike.** AR, TAR and STAR *are* fuzzy models, with particular sets.
 # - **Soft models clearly win on one series of eight,** which is curved and free of noise. On Mackey-Glass, ANFIS has
-#   {glue:text}`models/contest.ipynb::chaos:` of the best statistical model's error. They ask more
+#   {glue:text}`models/race.ipynb::chaos:` of the best statistical model's error. They ask more
 #   of their user, not less.
 # - **On exchange rates nothing beats "no change".** The thesis's tables on them reproduce well, but
 #   its falling errors are errors on the training data.
@@ -61,17 +61,17 @@ figure("examples", plots.series(examples))
 #   on the two competitions that tuned it.
 # ```
 #
-# The chapter has six pages. The first two build their models in NumPy, and the first three each end
-# with their claims and exercises.
+# The chapter has seven pages. The first two build their models in NumPy. The first three have settings,
+# so that you can [rerun them](appendix/lab.md) with your own, or on your own file.
 #
 # 1. [Statistical models](models/statistical.ipynb): from AR to STAR, the Box-Jenkins loop, and
 #    Prophet.
 # 2. [Soft models](models/soft.ipynb): fuzzy sets, Mamdani, TSK and ANFIS.
-# 3. [Head to head](models/contest.ipynb): where the two are the same, which forecasts better, and
-#    which to use when.
-# 4. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
-# 5. [From invoices to stock](models/plan.ipynb): that forecaster does a planner's whole job.
-# 6. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
+# 3. [Head to head](models/contest.ipynb): where the two are the same, and a race on one series.
+# 4. [The race on eight series](models/race.ipynb): which forecasts better, and which to use when.
+# 5. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
+# 6. [From invoices to stock](models/plan.ipynb): that forecaster does a planner's whole job.
+# 7. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
 #
 # The thesis ends with four directions for future work: fuzzy knowledge bases for stochastic systems, Monte Carlo
 # computation, Bayesian methods, and functional data analysis. The book leaves all four alone, but for

@@ -15,20 +15,97 @@
 # [The thesis](../models.ipynb) ends with two theses: that soft and statistical models are built
 # alike, and that the soft ones are the higher generation. It argues both in words, and notes how
 # close TSK is to STAR. Here we make the first exact, and put the second to a race.
+#
+# This page races the models on one series, and [the next](race.ipynb) on eight. Everything below
+# follows these settings. [Rerun the page](../appendix/lab.md) with your own, or on your own file.
+# The book's series are `"lynx"` (in logarithms), `"dollar"`, `"euro"`, `"Dow"`, `"furnace"`, `"electricity"`,
+# `"sunspots"` and `"Mackey-Glass"`.
+
+# %% tags=["parameters"]
+source = None  # None for the book's data, or a file such as "mine.csv"
+column = (
+    None  # a column of the file, or one of the book's series; None is the lynx
+)
+order = None  # the lags of every autoregression; None lets the first half choose
+horizon = 1  # how many steps ahead the race forecasts
+origins = 150  # the most points that it forecasts from
 
 # %%
-import numpy as np
+from math import ceil
+
 import pandas as pd
 from sklearn.neighbors import KNeighborsRegressor
 
-from tsnotes import comparison, datasets, read, soft
+from tsnotes import comparison, soft
 from tsnotes import statistical as st
-from tsnotes.core.display import p_value, span
-from tsnotes.evaluation import Naive
+from tsnotes.core.display import counted, p_phrase, p_value
+from tsnotes.evaluation import diebold_mariano, rmse
 from tsnotes.studies.models.contest import claims, plots, study
-from tsnotes.studies.notebook import ClaimsTable, figure, quote, show
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    check,
+    figure,
+    note,
+    quote,
+    read_series,
+    require,
+    show,
+)
 
-lynx = np.log10(datasets.lynx())
+study.require_settings(order, horizon, origins)
+lags = order or 2  # where the page builds a model of its own
+fewest = max(80, 10 * lags + 20, 6 * horizon + 20)
+if source is None:
+    events = study.events()
+    name = "lynx" if column is None else column
+    require(name in list(events), f"column must be one of {', '.join(events)}.")
+    event = events[name]  # the series, with any outside input and any season
+    require(
+        len(event["data"]) >= fewest,
+        f"These settings need {fewest} values, and {name} has {len(event['data'])}. "
+        "Lower order or horizon, or name a longer series.",
+    )
+else:
+    event = {"data": read_series(source, column, rows=(fewest, 1500))}
+    name = event["data"].name
+series = event["data"]
+
+# %% [markdown]
+# Two groups of models follow from the settings. Three statistical ones are fitted to the whole series, for the
+# first thesis. The entrants of the race are chosen on its first half alone, for the second.
+
+# %%
+half = len(series) // 2
+past = series.iloc[:half]
+past_input = event["exog"].iloc[:half] if "exog" in event else None
+delay = min(lags, 2)  # the lag that switches between the regimes
+with study.refusing(name):
+    originals = {
+        "AR": st.AR(lags).fit(series),
+        "TAR": st.TAR(lags, delay).fit(series),
+        "STAR": st.STAR(lags, delay).fit(series),
+    }
+    entrants = comparison.lineup(
+        past, past_input, order=order, period=event.get("period")
+    )
+    if lags > 4:  # TAR picks the switch, which would take STAR minutes
+        entrants["STAR"] = st.STAR(lags, st.TAR(lags, None).fit(past).delay_)
+
+# %% tags=["remove-cell"]
+book_settings(
+    globals(), source=None, column=None, order=None, horizon=1, origins=150
+)
+figure("series", plots.halves(series, name))
+quote(name=name)
+
+# %% [markdown]
+# ```{glue:figure} series
+# :alt: The logarithm of the yearly catch of lynx rises slowly and falls fast, about every ten years.
+#
+# The series that this page follows: {glue:text}`name`. The race makes its choices to the left of
+# the line, and is scored to the right.
+# ```
 
 # %% [markdown]
 # ## The first thesis, made exact
@@ -40,20 +117,25 @@ lynx = np.log10(datasets.lynx())
 #
 # which is the logistic STAR model, term for term. Make the sets crisp, and it is a TAR. Keep one
 # rule, and it is an AR. `as_tsk` copies only the sets from a fitted model, and lets the fuzzy model
-# find its own lines. We try it on the lynx, and print the threshold model's twin in words.
+# find its own lines. We try it on our series, and print the threshold model's twin in words.
 
 # %%
 twins, gaps = {}, {}
-for model in st.AR(2), st.TAR(2, delay=2), st.STAR(2, delay=2):
-    name = type(model).__name__
-    twins[name] = comparison.as_tsk(model.fit(lynx)).fit(lynx)
-    gaps[name] = (twins[name].one_step(lynx) - model.one_step(lynx)).abs().max()
-    print(f"{name} and its twin differ by at most {gaps[name]:.6f}")
+for kind, model in originals.items():
+    twins[kind] = comparison.as_tsk(model).fit(series)
+    difference = twins[kind].one_step(series) - model.one_step(series)
+    gaps[kind] = difference.abs().max() / series.std()
+    print(
+        f"{kind} and its twin differ by at most {gaps[kind]:.6f} standard deviations"
+    )
 twins["TAR"].regressor_.system_
 
 # %% tags=["remove-cell"]
-figure("twins", plots.twin_sets(twins, lynx))
-assert max(gaps.values()) < 1e-6
+figure("twins", plots.twin_sets(twins, series, delay))
+check(
+    max(gaps.values()) < 1e-6,
+    "AR, TAR and STAR each give the forecasts of a TSK model.",
+)
 
 # %% [markdown]
 # ```{glue:figure} twins
@@ -74,7 +156,7 @@ assert max(gaps.values()) < 1e-6
 
 # %% tags=["remove-input"]
 choices = {
-    name: ", ".join(items) or "none" for name, items in study.CHOICES.items()
+    kind: ", ".join(items) or "none" for kind, items in study.CHOICES.items()
 }
 show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 
@@ -84,169 +166,132 @@ show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 #
 # ### Is it more accurate?
 #
-# We race nine models on eight series: three prices, a furnace, electricity, lynx, sunspots and a
-# chaotic equation.
-# The first half of each series makes every choice, by the same
-# automatic rules. BIC proposes a short order, of up to four lags, and a long one of up to 60, which can
-# reach a season. Every autoregression, statistical or soft, takes the one that forecasts better there.
-# On the second half each model forecasts one step ahead, from up to 150 starting
-# points or *origins*, and is fitted four times along the way. Only the furnace has an outside
-# input, which goes to ARX and to the soft models.
+# We race six statistical models against three soft ones. The first half of the series makes every
+# choice, by the same automatic rules. Unless `order` is set, BIC proposes a short order, of up to four lags, and a
+# long one of up to 60, which can reach a season. Every autoregression, statistical or soft, takes the
+# one that forecasts better there. ARX enters only if there is an outside input, as the furnace has.
+#
+# On the second half each model forecasts from many starting points, or *origins*, and is fitted four
+# times along the way. Naive forecasts run beside them. [How to judge a method](../appendix/judging.ipynb#the-diebold-mariano-test)
+# explains the p-values.
 
 # %%
-events = study.events()
-cards = study.contest(events, origins=study.ORIGINS, n_jobs=2)
+# Far forecasts are slow, as they are made step by step.
+affordable = max(1200 // horizon, 20)
+if origins > affordable:
+    note(
+        f"To stay quick at this horizon, the race uses at most {affordable} origins."
+    )
+card = comparison.scorecard(
+    **event, models=entrants, horizon=horizon, origins=min(origins, affordable)
+)
+print(card.verdict)
+show(card.table.drop(columns="seconds"), card.formats)
 
 # %% tags=["remove-cell"]
-ratios, pvalues = study.column(cards, "ratio"), study.column(cards, "p")
+ratios, pvalues = (study.column({name: card}, key) for key in ("ratio", "p"))
 figure("ratios", plots.ratios(ratios, pvalues))
-markets = ["dollar", "euro", "Dow"]
-assert not ((ratios < 1) & (pvalues < 0.05))[markets].any(axis=None)
-assert not any("failed" in card.verdict for card in cards.values())
+quote(steps=counted(horizon, "step"))
+check(set(entrants) <= set(ratios.index), "Every model finishes the race.")
 
 # %% [markdown]
 # ```{glue:figure} ratios
-# :alt: A grid of error ratios: near 1 for markets, well below 1 for the rest, and red for Prophet.
+# :alt: A row of error ratios on the lynx: below 1 for every model but Prophet.
 #
-# Each model's RMSE over that of the best naive forecast; blue is better. A star marks a significant
-# difference, corrected for the number of models. The first three columns have nothing to forecast.
+# Each model's RMSE {glue:text}`steps` ahead, over that of the best naive forecast; blue is better. A star marks a
+# significant difference, corrected for the number of models.
 # ```
 #
 # Beating a naive forecast is not beating each other. So we set the best of each family side by
 # side. Each is picked in hindsight, which flatters both, and the larger statistical family more.
 
 # %%
-finals = claims.families(cards)
-named = {"statistical": "best statistical model", "soft": "best soft model"}
-named |= {"soft's error": "soft model's error over the statistical one's"}
-show(finals, {"soft's error": ".1f", "p": p_value}, named)
+scores = card.table["rmse"].round(12)  # so that a tie goes to the simpler model
+best_statistical = scores.reindex(
+    ["AR", "ARIMA", "ARX", "TAR", "STAR", "Prophet"]
+).idxmin()
+best_soft = scores.reindex(["Mamdani", "TSK", "ANFIS"]).idxmin()
+
+actual = card.outputs["actual"]
+statistical_forecast = card.outputs[best_statistical]
+soft_forecast = card.outputs[best_soft]
+ratio = rmse(actual, soft_forecast) / rmse(actual, statistical_forecast)
+
+# %% [markdown]
+# Could that ratio be luck? Diebold and Mariano's test asks whether the two forecasts' squared errors
+# differ on average. Errors at neighbouring origins are related, the more so if their forecasts span the
+# same rows, and the test must allow for that.
+
+# %%
+rows_apart = (len(series) - half - horizon) / (len(actual) - 1)
+overlap = ceil(horizon / rows_apart)  # forecasts in a row that share rows
+test = diebold_mariano(
+    actual - soft_forecast,
+    actual - statistical_forecast,
+    overlap,
+    lags=overlap + 4,
+)
+result = [best_statistical, best_soft, ratio, test.pvalue]
+final = pd.DataFrame(
+    [result], [name], ["statistical", "soft", "soft's error", "p"]
+)
+show(
+    final,
+    {"soft's error": ".1f" if source is None else ".2f", "p": p_value},
+    study.HEADINGS,
+)
 
 # %% tags=["remove-cell"]
-quote(chaos=f"{finals.loc['Mackey-Glass'].iloc[2]:.1f}")
-clear = finals[finals["p"] < 0.05]
-assert (clear["soft's error"] < 1).to_dict() == {"Mackey-Glass": True}
-assert finals.loc["electricity", "soft's error"] > 1
-assert finals.loc["Mackey-Glass", "soft"] == "ANFIS"
-assert (ratios.loc["Mamdani"] > ratios.loc["TSK"]).drop(markets).all()
-coverage = study.column(cards, "coverage")
-assert coverage.loc[["AR", "ARIMA", "ARX"]].stack().idxmin() == ("ARX", "furnace")
 quote(
-    conformal=span(coverage.loc[["TSK", "ANFIS"]], ".0%"),
-    normal=span(coverage.loc[["AR", "ARIMA", "ARX"]], ".0%"),
+    best_soft=best_soft,
+    best_statistical=best_statistical,
+    p=p_phrase(test.pvalue),
+)
+winner = best_soft if ratio < 1 else best_statistical
+clear = test.pvalue < 0.05
+quote(
+    finding=f"finds {winner} clearly better"
+    if clear
+    else "cannot tell them apart"
 )
 
 # %% [markdown]
-# On seven series we cannot tell them apart. Electricity needs a day of lags more than it needs curves, and with
-# those the statistical models are level or ahead. Only on Mackey-Glass, which is curved and free of noise, do the soft models
-# win. There they have many rules against the two regimes of TAR and STAR. They lose clearly nowhere.
+# The best soft model is {glue:text}`best_soft`, and the best statistical one is
+# {glue:text}`best_statistical`. The test {glue:text}`finding` ({glue:text}`p`).
 #
-# Their ties on the markets are owed to [our guards](soft.ipynb): without them, in our reading of
-# the thesis's settings, ANFIS loses even to "no change". One guard is to forecast changes. AR, TAR
-# and STAR are given levels, which is the likely reason that they trail a little there. But ARIMA takes
-# changes too, and stands for its family in the table.
+# One series cannot settle a thesis, so [the next page](race.ipynb) holds the same race on eight, and says
+# which model to use when. From a terminal, `tsnotes models FILE` prints the scorecard; see
+# [Your own data](../appendix/own_data/papers.md).
 #
-# The 95% intervals of TSK and ANFIS cover {glue:text}`conformal` of the values across the series,
-# against {glue:text}`normal` for the linear models. The worst is ARX, on the furnace that changed
-# its ways.
-#
-# This race is unkind to Prophet, which by design ignores every value since its last fit. Its ground
-# is the far horizon of a calendar series. So here is electricity a whole day ahead, with each error
-# divided by that of repeating yesterday. The autoregression gets a week of lags, as Prophet knows the week.
-
-# %%
-entrants = {"AR": st.AR(340), "Prophet": st.Prophet(), "last week": Naive(336)}
-demand = events["electricity"]["data"]
-daily = comparison.scorecard(demand, horizon=48, period=48, models=entrants)
-show(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
-
-# %% tags=["remove-cell"]
-order = daily.table.loc[list(entrants), "ratio"].sort_values()
-assert list(order.index) == ["last week", "AR", "Prophet"]
-assert order["Prophet"] < 1
-
-# %% [markdown]
-# Now Prophet beats the naive forecast. But the long autoregression beats Prophet, and the same half hour of
-# last week beats both.
-#
-# ### A third family
-#
-# Since the thesis, a new kind of model has come. Chronos-2 is a neural network that was pretrained
-# on a vast stock of series, and is not fitted to ours at all. We recorded its mean forecasts from the same
-# origins, with `make bench`. Here it meets the best of the nine, which is picked in hindsight.
-
-# %%
-third = study.pretrained(cards)
-named = {"best": "best of the nine", "ratio": "Chronos-2's error over that"}
-show(third, {"ratio": ".1f", "p": p_value}, named)
-
-# %% tags=["remove-cell"]
-assert list(third.index[third["p"] < 0.05]) == ["Dow", "Mackey-Glass"]
-assert list(third.index[third["ratio"] < 1]) == ["electricity"]
-assert (
-    third["ratio"].drop("Mackey-Glass").max() < 1.25 < 10 < third["ratio"].max()
-)
-
-# %% [markdown]
-# With nothing to choose, it comes within a quarter of the best on seven series. It leads only on
-# electricity, by a hair; it clearly trails on the Dow. But it cannot learn the equation behind
-# Mackey-Glass from a prompt of past values, as a fitted model can. It may have seen some of these series.
-#
-# ## Which to use when
-#
-# | Your series | Start with | Why |
-# |---|---|---|
-# | Sales, visits or demand; above all, many of them | [`forecast`](field_test.ipynb) | It blends both families, and asks you nothing. |
-# | A price or an exchange rate | "No change" | Nothing here beat it. |
-# | Short or noisy | AR, or `box_jenkins` | There is too little evidence for a curve. |
-# | Driven by a known input | ARX | It is as good as the soft models, and simpler. Check its intervals in a backtest. |
-# | Lopsided cycles, or two regimes | TAR or STAR | Two lines are easy to read, and `linearity_test` says if you need them. |
-# | Long, clean and curved | TSK, then ANFIS | Many rules pay off. |
-# | Ruled by the calendar, far ahead | Last week again, or `forecast` | The last value no longer helps. |
-# | Little data, but an expert | Mamdani | The rules can be dictated. It is the least accurate of the soft models. |
-#
-# ## On your own data
-#
-# Name your file in the first line, and leave out `models` to race them all. From a terminal,
-# `tsnotes models FILE` prints the scorecard; see [Your own data](../appendix/own_data/papers.md).
-
-# %%
-series = np.log10(read(datasets.sample_file("lynx")))
-card = comparison.scorecard(series, models=["AR", "TAR", "TSK"])
-print(card.verdict)
-show(card.table.drop(columns="seconds"), card.formats)
-
-# %% [markdown]
 # ## The claims
 #
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The thesis ran
-# no such comparison, so the rules and the choice of series are ours.
+# no such comparison, so the rules are ours. The book judges the second thesis, and the thesis's view
+# of Prophet, on [all eight series](race.ipynb#the-claims). A race with your own settings or data is judged here.
 
 # %% tags=["remove-input"]
-judged = {
-    "The first thesis, made exact": [claims.built_alike(gaps)],
-    "The second thesis": [claims.higher_generation(finals)],
-    "Is it more accurate?": [claims.prophet(ratios, order)],
-}
+judged = {"The first thesis, made exact": [claims.built_alike(gaps)]}
+books_race = source is None and (column, order, horizon, origins) == (
+    None,
+    None,
+    1,
+    150,
+)
+if not books_race:
+    judged["The second thesis"] = [claims.higher_generation(final)]
+    judged["Is it more accurate?"] = [claims.prophet(ratios, horizon=horizon)]
 ClaimsTable(judged)
 
 # %% [markdown]
 # ## Exercises
 #
-# **1. Spoil the chaos.** Add noise to Mackey-Glass, with a deviation of 0.05. How much of the lead
-# of ANFIS over STAR is left?
+# **1. Any regressor will do.** `FuzzyAR` takes any scikit-learn model. Enter ten nearest neighbours,
+# beside an AR with the same lags.
 
 # %% tags=["hide-cell"]
-clean = events["Mackey-Glass"]["data"]
-noisy = clean + np.random.default_rng(0).normal(0, 0.05, len(clean))
-errors = comparison.scorecard(noisy, models=["STAR", "ANFIS"]).table["rmse"]
-print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} of the error of STAR")
-
-# %% [markdown]
-# **2. Any regressor will do.** `FuzzyAR` takes any scikit-learn model. Enter ten nearest neighbours
-# for the sunspots.
-
-# %% tags=["hide-cell"]
-neighbours = soft.FuzzyAR(KNeighborsRegressor(10), order=3)
-entrant = {"neighbours": neighbours, "AR": st.AR(3)}
-mine = comparison.scorecard(datasets.sunspots(), models=entrant)
-show(mine.table.loc[list(entrant), ["ratio"]], ".2f")
+neighbours = soft.FuzzyAR(KNeighborsRegressor(10), order=lags)
+pair = {"neighbours": neighbours, "AR": st.AR(lags)}
+mine = comparison.scorecard(
+    series, models=pair, horizon=horizon, origins=len(actual)
+)
+show(mine.table.reindex(list(pair))[["ratio"]], ".2f")

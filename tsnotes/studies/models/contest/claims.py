@@ -2,48 +2,32 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from tsnotes.comparison.entrants import SOFT, STATISTICAL
 from tsnotes.core.display import span
-from tsnotes.evaluation import Claim, Scorecard, diebold_mariano, holm, judge
+from tsnotes.evaluation import Claim, judge
 from tsnotes.studies.models.contest.study import CHOICES
 
 
 def built_alike(gaps: Mapping[str, float]) -> Claim:
-    """Judge the largest difference between each model's forecasts and its TSK's."""
+    """Judge the largest difference between each model's forecasts and its TSK's.
+
+    The `gaps` are in standard deviations of the series.
+    """
     same = [name for name, gap in gaps.items() if gap < 1e-6]
     return Claim(
         "First thesis: soft and statistical models are built alike.",
         "argued by analogy.",
         f"{len(same)} of {len(gaps)} models equal a TSK with suitable sets.",
-        "AR, TAR and STAR each give the forecasts of a TSK, to six decimals.",
+        "AR, TAR and STAR each give the forecasts of a TSK, to a millionth of a standard "
+        "deviation.",
         judge(*(name in same for name in gaps)),
     )
 
 
-def families(cards: Mapping[str, Scorecard]) -> pd.DataFrame:
-    """On each series, the best model of each family, their ratio of errors, and its p-value.
-
-    Each best is picked in hindsight, which flatters both, and the larger family more.
-    """
-    rows = {}
-    for event, card in cards.items():
-        plain, fuzzy = (
-            card.table["rmse"].reindex(family).round(12).idxmin() for family in (STATISTICAL, SOFT)
-        )
-        a, b = ((card.outputs["actual"] - card.outputs[name]).to_numpy() for name in (fuzzy, plain))
-        ratio = np.sqrt((a @ a) / (b @ b))
-        rows[event] = plain, fuzzy, ratio, diebold_mariano(a, b, lags=5).pvalue
-    table = pd.DataFrame.from_dict(
-        rows, "index", columns=["statistical", "soft", "soft's error", "p"]
-    )
-    return table.assign(p=holm(table["p"]))
-
-
 def higher_generation(table: pd.DataFrame) -> Claim:
-    """Judge `families`."""
+    """Judge the best of each family: one row a series, with the ``soft's error`` and its ``p``."""
     clear = table["p"] < 0.05
     wins, losses = (
         int((clear & side).sum()) for side in (table["soft's error"] < 1, table["soft's error"] > 1)
@@ -59,15 +43,17 @@ def higher_generation(table: pd.DataFrame) -> Claim:
     )
 
 
-def prophet(ratios: pd.DataFrame, far: pd.Series | None = None) -> Claim:
-    """Judge `study.column` of the ratios; and those of a race `far` ahead, on its own ground."""
-    behind = ratios.loc["Prophet"] > ratios.drop("Prophet").median()
+def prophet(ratios: pd.DataFrame, far: pd.Series | None = None, horizon: int = 1) -> Claim:
+    """Judge `study.column` of the ratios at a `horizon`; and those of a race `far` ahead."""
+    own = ratios.reindex(["Prophet"]).iloc[0].fillna(float("inf"))  # to fail is to trail
+    behind = own > ratios.drop("Prophet", errors="ignore").median()
     fewest = min(CHOICES, key=lambda name: len(CHOICES[name])) == "Prophet"
     later = [] if far is None else [far["Prophet"] > far["AR"]]
+    steps = "one step" if horizon == 1 else f"{horizon} steps"
     return Claim(
         "Prophet is the easiest to use, and less accurate.",
         "stated, not measured.",
-        f"It needs no choice, and one step ahead trails the median model on {behind.sum()} of "
+        f"It needs no choice, and {steps} ahead trails the median model on {behind.sum()} of "
         f"{len(behind)} series."
         + "".join(f" A day ahead it {'trails' if one else 'leads'} a long AR." for one in later),
         "it has the fewest choices, and trails on most series"

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from tsnotes.core.style import DATA, heatmap, panels, styled
+from tsnotes.core.display import shortened
+from tsnotes.core.style import BASELINE, DATA, heatmap, panels, styled
 from tsnotes.soft import FuzzyAR
 
 
@@ -22,7 +23,18 @@ def series(named: Mapping[str, pd.Series]) -> Figure:
 
 
 @styled
-def twin_sets(twins: Mapping[str, FuzzyAR], y: pd.Series, lag: int = 2) -> Figure:
+def halves(y: pd.Series, name: str) -> Figure:
+    """A series, with a line between its halves."""
+    figure, axes = panels(height=2.3)
+    axes.plot(y, color=DATA, lw=0.8)
+    axes.axvline(y.index[len(y) // 2], color=BASELINE, ls="--", lw=1)
+    axes.set_xlabel(shortened(y.index.name or "time"), parse_math=False)
+    axes.set_ylabel(shortened(name, 24), parse_math=False)
+    return figure
+
+
+@styled
+def twin_sets(twins: Mapping[str, FuzzyAR], y: pd.Series, lag: int) -> Figure:
     """The sets of one lag, in each fitted twin from `as_tsk`, over the range of `y`."""
     figure, row = panels(1, len(twins), 2.0, sharey=True)
     for axes, (name, twin) in zip(row, twins.items(), strict=True):
@@ -36,17 +48,15 @@ def twin_sets(twins: Mapping[str, FuzzyAR], y: pd.Series, lag: int = 2) -> Figur
 
 @styled
 def ratios(table: pd.DataFrame, pvalues: pd.DataFrame) -> Figure:
-    """Error ratios by model and series, starred where significant."""
+    """Error ratios by model and series, starred where significant. A lone series lies flat."""
+    table = table.rename_axis(columns="series").rename(columns=lambda name: shortened(name, 24))
+    if table.shape[1] == 1:
+        table, pvalues = table.T, pvalues.T
     figure, axes = panels(height=0.36 * len(table) + 0.8)
-    heatmap(
-        axes,
-        table.rename_axis(columns="series"),
-        ".2f",
-        cmap="RdBu_r",
-        norm=LogNorm(0.15, 1 / 0.15),
-    )
+    heatmap(axes, table, ".2f", cmap="RdBu_r", norm=LogNorm(0.15, 1 / 0.15))
     for text, p in zip(axes.texts, pvalues.to_numpy().ravel(), strict=True):
         if p < 0.05:
             text.set_text(f"{text.get_text()}*")
-    axes.set_xticks(axes.get_xticks(), [str(name).replace("-", "-\n") for name in table.columns])
+    axes.set_xticks(axes.get_xticks(), [name.replace("-", "-\n") for name in table.columns])
+    axes.set_yticks(axes.get_yticks(), list(table.index), parse_math=False)
     return figure

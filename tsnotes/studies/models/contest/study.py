@@ -1,7 +1,8 @@
-"""The head-to-head that the thesis never ran, and the count of each model's choices."""
+"""What the head-to-head needs: its series, a rival's record, and each model's choices."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, soft
-from tsnotes.comparison.scoring import scorecard
-from tsnotes.core.parallel import parallel_map
-from tsnotes.evaluation import Scorecard, diebold_mariano, holm
+from tsnotes.evaluation import Scorecard
+from tsnotes.studies.notebook import require
 
 #: What a user must decide before each textbook model can be fitted. This list is our judgement.
 CHOICES = {
@@ -25,7 +25,14 @@ CHOICES = {
     "TSK": ["lags", "differences", "sets", "shape", "order", "t-norm"],
     "ANFIS": ["lags", "differences", "sets", "shape", "order", "t-norm", "epochs", "step"],
 }
+#: The origins of the race on eight series, which Chronos-2's record shares.
 ORIGINS = 150
+#: The headings of a table of the best of each family.
+HEADINGS = {
+    "statistical": "best statistical model",
+    "soft": "best soft model",
+    "soft's error": "soft model's error over the statistical one's",
+}
 
 
 def events() -> dict[str, dict[str, Any]]:
@@ -43,36 +50,35 @@ def events() -> dict[str, dict[str, Any]]:
     }
 
 
-def pretrained(cards: Mapping[str, Scorecard]) -> pd.DataFrame:
-    """Chronos-2's recorded errors against the best of the other models, on the same rows."""
-    record, rows = pd.read_csv(Path(__file__).with_name("chronos.csv")), {}
-    for event, card in cards.items():
-        best = card.table["rmse"].reindex(CHOICES).round(12).idxmin()
-        a, b = record[event].dropna().to_numpy(), card.outputs["actual"] - card.outputs[best]
-        rows[event] = (
-            best,
-            np.sqrt((a @ a) / (b @ b)),
-            diebold_mariano(a, b.to_numpy(), lags=5).pvalue,
+def require_settings(order: int | None, horizon: int, origins: int) -> None:
+    """Refuse settings that the race cannot take, or with which the page would run for minutes."""
+    limits = {"horizon": (horizon, 1, 48), "origins": (origins, 20, 1000)}
+    if order is not None:
+        limits["order"] = (order, 1, 48)
+    for name, (value, least, most) in limits.items():
+        require(
+            isinstance(value, Integral) and least <= value <= most,
+            f"{name} must be a whole number from {least} to {most:,}, not {value!r}.",
         )
-    table = pd.DataFrame.from_dict(rows, "index", columns=["best", "ratio", "p"])
-    return table.assign(p=holm(table["p"]))
 
 
-def contest(
-    events: Mapping[str, Mapping[str, Any]], n_jobs: int = 1, progress: bool = False, **shared: Any
-) -> dict[str, Scorecard]:
-    """One `scorecard` for each event, which is a dict of its keywords."""
-    cards = parallel_map(
-        partial(_one, shared), events.values(), n_jobs, "series" if progress else None
-    )
-    return dict(zip(events, cards, strict=True))
+@contextmanager
+def refusing(name: str) -> Iterator[None]:
+    """Turn a model's objection to the series called `name` into the page's refusal."""
+    try:
+        yield
+    except ValueError as error:
+        require(
+            False, f"The models cannot be fitted to {name}. Try another column or order. {error}"
+        )
+
+
+def chronos_errors() -> pd.DataFrame:
+    """Chronos-2's recorded errors: one column a series, one row an origin, and then blanks."""
+    return pd.read_csv(Path(__file__).with_name("chronos.csv"))
 
 
 def column(cards: Mapping[str, Scorecard], name: str) -> pd.DataFrame:
     """One column of every scorecard: one row a model, one column a series."""
     table = pd.DataFrame({event: card.table[name] for event, card in cards.items()})
     return table.reindex([model for model in CHOICES if model in table.index]).rename_axis("model")
-
-
-def _one(shared: dict[str, Any], event: Mapping[str, Any]) -> Scorecard:
-    return scorecard(**{**shared, **event})

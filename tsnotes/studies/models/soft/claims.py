@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsnotes.core.display import span
+from tsnotes.core.display import listing, span
 from tsnotes.evaluation import Claim, judge
 from tsnotes.studies.models.soft.study import PRINTED
 
@@ -20,27 +20,30 @@ def linear(errors: pd.Series) -> Claim:
 
 
 def table(training: pd.DataFrame) -> Claim:
-    """Judge `study.training_table` on the two exchange rates."""
-    ratios = training.loc[PRINTED.index, PRINTED.columns] / PRINTED
+    """Judge the training errors of the two exchange rates, where the thesis has as many sets."""
+    shared = [count for count in PRINTED.columns if count in training.columns]
+    ratios = training.loc[PRINTED.index, shared] / PRINTED[shared]
     return Claim(
         "Table 5.1: the errors for the dollar and the euro.",
         f"{span(PRINTED.loc['USD'], '.4f')} and {span(PRINTED.loc['EUR'], '.4f')}.",
         f"Our training errors are {span(ratios, '.2f')} times those. The other rows use data that "
-        "we do not have.",
+        "we do not have."
+        if shared
+        else "This run has none of the table's numbers of sets.",
         "each within 5%.",
-        judge(*ratios.stack().between(0.95, 1.05)),
+        judge(*((ratios >= 0.95) & (ratios <= 1.05)).to_numpy().ravel()),
     )
 
 
-def more_sets(training: pd.DataFrame, later: pd.DataFrame) -> Claim:
-    """Judge `study.training_table` and `study.later_table` on the two exchange rates."""
-    early, late = ((t[7] / t[3])[PRINTED.index] for t in (training, later))
+def more_sets(training: pd.DataFrame, later: pd.DataFrame, few: int, many: int) -> Claim:
+    """Judge the errors of some series, one a row, as the sets go from `few` to `many`."""
+    early, late = (errors[many] / errors[few] for errors in (training, later))
     return Claim(
         "More sets give less error.",
         "table 5.1.",
-        f"Going from 3 sets to 7 multiplies the error by {span(early, '.2f')} in training, and by "
-        f"{span(late, '.1f')} on new data.",
-        "below 1 for both rates, in training and on new data.",
+        f"Going from {few} sets to {many} multiplies the error by {span(early, '.2f')} in "
+        f"training, and by {span(late, '.2f' if late.max() < 1.1 else '.1f')} on new data.",
+        f"below 1 for {listing(list(training.index))}, in training and on new data.",
         judge(*(early < 1), *(late < 1)),
     )
 

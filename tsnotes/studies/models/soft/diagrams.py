@@ -1,6 +1,7 @@
 """Fuzzy inference step by step, and the layers of ANFIS."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import cast
 
 import numpy as np
@@ -36,7 +37,7 @@ def patches(system: System, before: Floats, after: Floats) -> Figure:
     draw_sets(sets, variable)
     sets.set(ylabel="degree")
     grid = np.linspace(variable.low, variable.high, 200)
-    for rule, colour in zip(system.rules, PALETTE, strict=False):
+    for rule, colour in zip(system.rules, cycle(PALETTE)):
         both = np.minimum.outer(
             output.sets[cast(int, rule.conclusion) - 1](grid),
             variable.sets[rule.premise[0] - 1](grid),
@@ -45,7 +46,7 @@ def patches(system: System, before: Floats, after: Floats) -> Figure:
     plane.plot(before, after, ".", color=BASELINE, ms=3)
     plane.plot(grid, system(grid[:, None]), color=DATA)
     plane.set(xlabel=variable.name, ylabel=output.name)
-    style.legend_above(figure, sets)
+    style.legend_above(figure, sets, 5)
     return figure
 
 

@@ -4,11 +4,23 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tsnotes.core.display import counted, shortened
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
-from tsnotes.soft.anfis import ANFIS
-from tsnotes.soft.sets import partition
+from tsnotes.evaluation import rmse
+from tsnotes.soft import ANFIS, FuzzyAR, partition
+
+
+@styled
+def series(values: pd.Series) -> Figure:
+    """A series, with a line between its halves."""
+    figure, axes = panels(height=2.3)
+    axes.plot(values, color=DATA, lw=0.8)
+    axes.axvline(values.index[len(values) // 2], color=BASELINE, ls="--", lw=1)
+    _label(axes, values, str(values.name))
+    return figure
 
 
 @styled
@@ -28,14 +40,17 @@ def training(model: ANFIS, shape: str = "bell") -> Figure:
 
 
 @styled
-def learning(models: Mapping[tuple[str, int], ANFIS], names: list[str]) -> Figure:
+def learning(models: Mapping[tuple[str, int], FuzzyAR], names: list[str]) -> Figure:
     """The training error by epoch, one panel a series and one line a number of sets."""
-    figure, row = panels(1, len(names), 2.8)
+    figure, (row,) = panels(1, len(names), 2.8, squeeze=False)
     for (name, sets), model in models.items():
         if name in names:
-            row[names.index(name)].plot(model.curve_["training"], label=f"{sets} sets")
+            errors = model.regressor_.curve_["training"]
+            marker = "o" if len(errors) == 1 else ""
+            row[names.index(name)].plot(errors, marker=marker, label=f"{sets} sets")
     for axes, name in zip(row, names, strict=True):
-        axes.set(title=name, xlabel="epoch")
+        axes.set_title(shortened(name, 28), parse_math=False)
+        axes.set(xlabel="epoch")
     row[0].set(ylabel="training RMSE")
     legend_above(figure, row[0], 5)
     return figure
@@ -48,7 +63,7 @@ def fits(pairs: Mapping[str, tuple[pd.Series, pd.Series]]) -> Figure:
     for axes, (name, (actual, forecast)) in zip(grid[:, 0], pairs.items(), strict=True):
         axes.plot(actual, color=DATA, lw=0.8, label="actual")
         axes.plot(forecast, color=PAPER, lw=1, label="forecast")
-        axes.set(xlabel=actual.index.name or "time", ylabel=name)
+        _label(axes, actual, name)
     legend_above(figure, grid[0, 0])
     return figure
 
@@ -62,6 +77,46 @@ def band(actual: pd.Series, bands: pd.DataFrame, label: str) -> Figure:
     )
     axes.plot(bands["forecast"], color=PAPER, label="forecast")
     axes.plot(actual, color=DATA, label="actual")
-    axes.set(xlabel=actual.index.name, ylabel=label)
+    _label(axes, actual, label)
     legend_above(figure, axes)
     return figure
+
+
+@styled
+def halves(series: pd.Series, models: Mapping[tuple[str, int], FuzzyAR], sets: int) -> Figure:
+    """A frame of the slider: a model of the first half of a series, drawn as each step's change.
+
+    The `models` are fitted, and are found by the series' name and the number of `sets`.
+    """
+    model = models[str(series.name), sets]
+    last, change, half = series.shift(), series.diff(), len(series) // 2
+    forecast = model.one_step(series)
+    figure, axes = panels(height=3.0)
+    ratios = []
+    for rows, colour, name in (
+        (slice(model.order, half), BASELINE, "fitted half"),
+        (slice(half, None), PAPER, "later half"),
+    ):
+        axes.plot(last.iloc[rows], change.iloc[rows], "o", color=colour, ms=3, label=name)
+        actual = series.iloc[rows]
+        ratios.append(rmse(actual, forecast.iloc[rows]) / rmse(actual, last.iloc[rows]))
+    if model.order == 1:
+        grid = np.linspace(last.min(), last.max(), 400)
+        curve = model.regressor_.system_(grid[:, None])
+        axes.plot(grid, curve - grid, color=OURS, lw=1.8, label="model")
+    else:  # the forecast depends on older values too, so it is no curve of the last one
+        axes.plot(last, forecast - last, ".", color=OURS, ms=3, label="model")
+    reach = 1.5 * change.abs().max()
+    axes.set_xlabel(f"last value of {shortened(series.name)}", parse_math=False)
+    axes.set(ylabel="next change", ylim=(-reach, reach))
+    later = f"{ratios[1]:.2f}" if ratios[1] < 10 else "over 10"
+    title = f'{ratios[0]:.2f} of the error of "no change" when fitted, and {later} later'
+    axes.set(title=f"{counted(sets, 'set')}: {title}")
+    axes.legend(loc="lower left", ncols=3)
+    return figure
+
+
+def _label(axes: Axes, series: pd.Series, name: str) -> None:
+    """Label the axes of a series against time. Names are a reader's text, and not mathematics."""
+    axes.set_xlabel(shortened(series.index.name or "time"), parse_math=False)
+    axes.set_ylabel(shortened(name, 24), parse_math=False)
