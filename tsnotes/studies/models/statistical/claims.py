@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.evaluation import Claim, judge
-from tsnotes.studies.models.statistical.study import PRINTED_REGIMES
+from tsnotes.studies.models.statistical.study import PRINTED_ADF, PRINTED_FITS, PRINTED_REGIMES
 
 
 def stationarity(table: pd.DataFrame) -> list[Claim]:
-    """Judge `study.adf_table`."""
+    """Judge `study.beside_printed_tests`."""
     return [
         Claim(
             f"Table {number}: the ADF test of the dollar's {name}.",
@@ -17,8 +17,12 @@ def stationarity(table: pd.DataFrame) -> list[Claim]:
             "the statistic and its p-value agree to five decimals.",
             judge(np.allclose(row.iloc[:2], row.iloc[2:], 0, 1e-5)),
         )
-        for (name, row), number, reading in zip(
-            table.iterrows(), ("4.1", "4.2"), ("stationary", "not stationary"), strict=True
+        for (_, row), name, number, reading in zip(
+            table.iterrows(),
+            PRINTED_ADF,
+            ("4.1", "4.2"),
+            ("stationary", "not stationary"),
+            strict=True,
         )
     ]
 
@@ -26,8 +30,8 @@ def stationarity(table: pd.DataFrame) -> list[Claim]:
 def fits(table: pd.DataFrame) -> list[Claim]:
     """Judge `study.fit_table`."""
     claims = []
-    for order, number in zip(table.index.unique("order"), ("4.3", "4.4", "4.4"), strict=True):
-        printed, one, many = table.xs(order)["loglik"]
+    for order, number in zip(PRINTED_FITS, ("4.3", "4.4", "4.4"), strict=True):
+        printed, one, many = table.xs(str(order))["loglik"]
         claims.append(
             Claim(
                 f"Table {number}: the fit of ARIMA{order} to the returns.",
@@ -66,13 +70,13 @@ def regimes(routes: pd.DataFrame) -> Claim:
 
 
 def prophet(scores: pd.DataFrame) -> Claim:
-    """Judge `study.prophet_scores`."""
-    power, energy = scores["coverage"]
+    """Judge the ``coverage`` of the values and of their running total."""
+    values, total = scores["coverage"]
     return Claim(
         "Most points fall inside Prophet's intervals.",
         "judged by eye, on a private meter.",
-        f"A week ahead, 80% intervals hold {power:.0%} of the power and {energy:.0%} of the "
-        "energy.",
+        f"A season ahead, 80% intervals hold {values:.0%} of the values and {total:.0%} of their "
+        "running totals.",
         "more than half, for each.",
-        judge(power > 0.5, energy > 0.5),
+        judge(values > 0.5, total > 0.5),
     )

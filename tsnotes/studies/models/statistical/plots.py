@@ -1,13 +1,16 @@
 """Figures of the statistical models. Each function returns a matplotlib figure."""
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
+from tsnotes.core.display import counted
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.style import (
     BASELINE,
@@ -26,6 +29,16 @@ from tsnotes.statistical.identification import correlogram
 from tsnotes.statistical.tar import TAR
 
 
+def _label(text: object, width: int = 18) -> str:
+    """A reader's text, wrapped, with its dollar signs kept from starting a formula."""
+    return textwrap.fill(str(text), width, max_lines=3, placeholder="…").replace("$", r"\$")
+
+
+def _time(index: pd.Index) -> str:
+    """The label of an axis of time."""
+    return _label(index.name or ("time" if isinstance(index, pd.DatetimeIndex) else "row"), 40)
+
+
 def _bars(axes: Axes, table: pd.DataFrame, column: str) -> None:
     axes.axhspan(-table["band"].iloc[0], table["band"].iloc[0], color=BASELINE, alpha=0.2, lw=0)
     axes.bar(table.index, table[column], color=OURS)
@@ -40,17 +53,28 @@ def _band(axes: Axes, bands: pd.DataFrame) -> None:
 
 
 @styled
-def correlograms(series: Mapping[str, pd.Series], label: str = "time") -> Figure:
+def opening(*series: pd.Series) -> Figure:
+    """Each of the series that have different names, one above the other."""
+    named = {y.name: y for y in series}
+    figure, grid = panels(len(named), height=1.2 * len(named) + 1.0, squeeze=False)
+    for (axes,), (name, y) in zip(grid, named.items(), strict=True):
+        axes.plot(y, color=DATA, lw=0.8)
+        axes.set(xlabel=_time(y.index), ylabel=_label(name))
+    return figure
+
+
+@styled
+def correlograms(series: Mapping[str, pd.Series]) -> Figure:
     """Each series, with its ACF and its PACF."""
     figure, grid = panels(
         len(series), 3, 1.45 * len(series) + 0.5, width_ratios=[2.6, 1, 1], squeeze=False
     )
     for (line, *others), (name, y) in zip(grid, series.items(), strict=True):
         line.plot(y, color=DATA, lw=0.8)
-        line.set(ylabel=name)
+        line.set(ylabel=_label(name))
         for axes, column in zip(others, ("acf", "pacf"), strict=True):
             _bars(axes, correlogram(y), column)
-    for axes, text in zip(grid[-1], (label, "lag", "lag"), strict=True):
+    for axes, text in zip(grid[-1], (_time(y.index), "lag", "lag"), strict=True):
         axes.set(xlabel=text)
     return figure
 
@@ -65,6 +89,29 @@ def curves(fitted: Mapping[str, tuple[Forecaster, pd.Series]]) -> Figure:
         axes.plot(grid, model.one_step(np.append(grid, 0))[1:], ".", color=PAPER, ms=2)
         axes.set(title=name, xlabel="$y_{t-1}$")
     row[0].set(ylabel="$y_t$")
+    return figure
+
+
+@styled
+def threshold(series: pd.Series, lags: int, delay: int, cut: float) -> Figure:
+    """A slider's frame: a TAR's fit to each row's change, with its threshold at `cut`."""
+    fitted = TAR(lags, delay, thresholds=cut).fit(series).one_step(series)
+    before, last = series.shift(delay).where(fitted.notna()), series.shift(1)
+    change, size = series - last, 3 if len(series) < 300 else 2
+    figure, axes = panels(height=3.2)
+    axes.plot(before, change, "o", color=BASELINE, ms=size, label="what happened")
+    for side, colour, name in ((before <= cut, OURS, "low"), (before > cut, PAPER, "high")):
+        expected = (fitted - last)[side]
+        axes.plot(before[side], expected, "x", color=colour, ms=size + 1, label=f"{name} regime")
+    axes.axvline(cut, color=DATA, ls="--", lw=1)
+    margin = 0.08 * (change.max() - change.min())
+    axes.set(
+        title=f"Threshold {cut:g}: squared error {((series - fitted) ** 2).sum():.4g}",
+        xlabel=f"{_label(series.name, 50)}, {counted(delay, 'row')} before",
+        ylabel="change since the last row",
+        ylim=(change.min() - margin, change.max() + margin),
+    )
+    legend_above(figure, axes)
     return figure
 
 
@@ -119,7 +166,9 @@ def forecasts(y: pd.Series, bands: Mapping[str, pd.DataFrame], label: str) -> Fi
         _band(axes, own)
         axes.set(title=name)
     for axes in grid[-1]:
-        axes.set(xlabel=y.index.name)
+        axes.set_xlabel(_time(y.index), loc="left")  # the dates' corner may reach the middle
+    if isinstance(locator := grid[0, 0].xaxis.get_major_locator(), AutoDateLocator):
+        locator.minticks, locator.maxticks = 3, dict.fromkeys(locator.maxticks, 7)
     for axes in grid[:, 0]:
         axes.set(ylabel=label)
     legend_above(figure, grid[0, 0])
@@ -148,26 +197,27 @@ def route(y: pd.Series) -> Figure:
 
 
 @styled
-def parts(table: pd.DataFrame, unit: str) -> Figure:
+def parts(table: pd.DataFrame, title: str) -> Figure:
     """The columns of a table, one above the other."""
     figure, column = panels(table.shape[1], height=1.0 * table.shape[1] + 0.5, sharex=True)
     for axes, (name, series) in zip(column, table.items(), strict=True):
         axes.plot(series, color=DATA, lw=0.8)
-        axes.set(ylabel=f"{name}\n({unit})")
-    column[-1].set(xlabel=table.index.name)
+        axes.set(ylabel=name)
+    column[0].set(title=_label(title, 80))
+    column[-1].set(xlabel=_time(table.index))
     return figure
 
 
 @styled
-def prophet(weeks: pd.DataFrame, week: int = 0) -> Figure:
-    """One week of `study.prophet_weeks` (figures 4.24 and 4.25); of energy, only the errors."""
+def prophet(ahead: pd.DataFrame, name: str, total_name: str) -> Figure:
+    """The first season of `study.seasons_ahead` (figures 4.24 and 4.25); of totals, the errors."""
     figure, (top, bottom) = panels(2, height=4.4, sharex=True)
-    power, energy = weeks.loc[("power", week)] / 1000, weeks.loc[("energy", week)]
-    for axes, table in ((top, power), (bottom, energy.sub(energy["actual"], axis=0))):
+    values, total = (ahead.xs(kind).xs(0) for kind in ("values", "running total"))
+    for axes, table in ((top, values), (bottom, total.sub(total["actual"], axis=0))):
         _band(axes, table)
         axes.plot(table["actual"], color=DATA, lw=1, label="actual")
-        axes.plot(table["naive"], color=OURS, lw=0.8, label="last week again")
-    top.set(ylabel="power (GW)")
-    bottom.set(xlabel="date", ylabel="energy, less the\nactual (GWh)")
+        axes.plot(table["naive"], color=OURS, lw=0.8, label="last season again")
+    top.set(ylabel=_label(name))
+    bottom.set(xlabel=_time(values.index), ylabel=f"{total_name},\nless the actual")
     legend_above(figure, top)
     return figure

@@ -1,20 +1,24 @@
 """The experiments of the thesis's chapter 4."""
 
-from collections.abc import Iterable, Mapping
+import logging
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
 from math import nan
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 from scipy.signal import lfilter
 
 from tsnotes.core.forecaster import Forecaster
-from tsnotes.core.parallel import parallel_map
-from tsnotes.evaluation import Naive, grade, mape, residual_autocorrelation, rmse
-from tsnotes.statistical.arima import ARIMA, ARMA, MA
-from tsnotes.statistical.identification import adf
+from tsnotes.core.tables import Floats
+from tsnotes.evaluation import Naive, backtest, grade, mape, residual_autocorrelation, rmse
+from tsnotes.statistical.arima import MA
 from tsnotes.statistical.linear import AR
-from tsnotes.statistical.prophet import Prophet
+from tsnotes.statistical.model import Model
 from tsnotes.statistical.simulator import simulate_arima, simulate_regimes
 from tsnotes.statistical.star import STAR
 from tsnotes.statistical.tar import TAR
@@ -87,33 +91,54 @@ def estimators(rows: int = 60, runs: int = 200) -> pd.DataFrame:
     return pd.DataFrame(table).T.rename_axis(["truth", "estimator"])
 
 
-def adf_table(rate: pd.Series) -> pd.DataFrame:
-    """Tables 4.1 and 4.2."""
-    tests = {"rate": adf(rate), "returns": adf(rate.pct_change().dropna())}
-    rows = {name: (*test, *PRINTED_ADF[name]) for name, test in tests.items()}
-    return pd.DataFrame(rows, ["statistic", "p", "thesis's statistic", "thesis's p"]).T
+def slider_stops(switch: Floats, candidates: Floats, best: float) -> list[float]:
+    """Round thresholds across the candidates, and the best one in few digits, in order."""
+    low, high = candidates[0], candidates[-1]
+    round_ones = [float(cut) for cut in MaxNLocator(7).tick_values(low, high) if low <= cut <= high]
+    return sorted({*round_ones, _rounded_up(best, switch)})
 
 
-def fit_table(returns: pd.Series) -> pd.DataFrame:
-    """Tables 4.3 and 4.4, beside a plain search from one start and our search from many."""
-    names, rows = ["loglik", "aic", "bic", "hqic", "ar1", "ar2", "ar3", "ma1", "ma2"], {}
-    for order, printed in PRINTED_FITS.items():
-        rows[str(order), "thesis"] = printed
-        for label, starts in (("one start", 1), ("many starts", None)):
-            model = ARIMA(order, constant=True, starts=starts).fit(returns)
-            criteria = [getattr(model, f"{name}_") for name in names[:4]]
-            rows[str(order), label] = [*criteria, *model.params_.reindex(names[4:])]
-    return pd.DataFrame(rows, names).T.rename_axis(["order", "fit"])
+def _rounded_up(threshold: float, switch: Floats) -> float:
+    """The shortest number that splits the values of `switch` as the threshold does."""
+    following = switch[switch > threshold].min()
+    for digits in count(-int(np.log10(np.ptp(switch))) - 1):
+        short = round(float(threshold), digits)
+        if short < threshold:
+            short = round(short + 10.0**-digits, digits)
+        if threshold <= short < following:
+            break
+    return short
 
 
-def free_gain(rows: int, runs: int = 60, n_jobs: int = 1) -> pd.Series:
-    """What ARMA(3, 2) gains in log-likelihood over a constant, on series of pure noise."""
-    noises = [simulate_arima(rows, seed=seed) for seed in range(runs)]
-    return pd.Series(parallel_map(_gain, noises, n_jobs))
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Hold back what statsmodels and Prophet say about their progress."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(before)
 
 
-def _gain(y: pd.Series) -> float:
-    return ARMA((3, 2)).fit(y).loglik_ - ARMA((0, 0)).fit(y).loglik_
+def beside_printed_tests(tests: pd.DataFrame) -> pd.DataFrame:
+    """The ADF tests of the rate and of its returns, with tables 4.1 and 4.2."""
+    names = ["thesis's statistic", "thesis's p"]
+    return tests.join(pd.DataFrame(PRINTED_ADF.values(), tests.index, names))
+
+
+def fit_table(fits: Mapping[tuple[Any, str], Model], printed: bool) -> pd.DataFrame:
+    """Each fit's criteria and coefficients; if `printed`, under those of tables 4.3 and 4.4."""
+    criteria, rows = ["loglik", "aic", "bic", "hqic"], {}
+    for (order, search), model in fits.items():
+        if printed and order in PRINTED_FITS:
+            names = [*criteria, "ar1", "ar2", "ar3", "ma1", "ma2"]
+            rows[str(order), "thesis"] = dict(zip(names, PRINTED_FITS[order], strict=True))
+        rows[str(order), search] = {name: getattr(model, f"{name}_") for name in criteria}
+        rows[str(order), search] |= model.params_.to_dict()
+    table = pd.DataFrame(rows).T.rename_axis(["order", "fit"])
+    return table[[*criteria[:3], *table.filter(regex=r"^ar\d"), *table.filter(regex=r"^ma\d")]]
 
 
 def later_errors(
@@ -161,33 +186,31 @@ def route_table(routes: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([known, ours])
 
 
-def prophet_weeks(power: pd.Series, days: int = 31, weeks: int = 7) -> pd.DataFrame:
-    """Section 4.12 on half-hourly power: fit a month, forecast the next week, and move on a week.
+def seasons_ahead(
+    model: Forecaster, series: pd.Series, total: pd.Series, window: int, season: int
+) -> pd.DataFrame:
+    """Section 4.12: fit `window` rows, forecast the next season, and move on by a season.
 
-    Energy is the running total. Its seasonal naive forecast adds up that of the power.
+    It does so for the values and for their running `total`. The naive forecast of the values
+    repeats the last season, and that of the total repeats the last season's growth.
     """
-    week, parts, energy = 7 * 48, {}, power.cumsum() / 2000
-    for turn in range(weeks):
-        stop = days * 48 + turn * week
-        past, later = slice(turn * week, stop), slice(stop, stop + week)
-        naive = Naive(week).fit(power.iloc[past]).forecast(week)
-        for name, series, plain in (
-            ("power", power, naive),
-            ("energy", energy, energy.iloc[stop - 1] + naive.cumsum() / 2000),
+    parts, values, sums = {}, series.to_numpy(), total.to_numpy()
+    for turn, stop in enumerate(range(window, len(series), season)):
+        rows, last = slice(stop - window, stop + season), slice(stop - season, stop)
+        growth = sums[last] - sums[last.start - 1]
+        for name, whole, naive in (
+            ("values", series, values[last]),
+            ("running total", total, sums[stop - 1] + growth),
         ):
-            bands = Prophet().fit(series.iloc[past]).forecast_interval(week, level=0.8)
-            parts[name, turn] = bands.assign(actual=series.iloc[later], naive=plain)
-    return pd.concat(parts, names=["series", "week"]).sort_index()
+            parts[name, turn] = _last_season(model, whole.iloc[rows], season).assign(naive=naive)
+    return pd.concat(parts, names=["series", "turn"])
 
 
-def prophet_scores(weeks: pd.DataFrame) -> pd.DataFrame:
-    """From `prophet_weeks`: the RMSE over the seasonal naive one, and the intervals' coverage."""
-    rows = {
-        name: {
-            "error over naive": rmse(part["actual"], part["forecast"])
-            / rmse(part["actual"], part["naive"]),
-            "coverage": part["actual"].between(part["lower"], part["upper"]).mean(),
-        }
-        for name, part in weeks.groupby("series")
-    }
-    return pd.DataFrame(rows).T.loc[["power", "energy"]]
+def _last_season(model: Forecaster, series: pd.Series, season: int) -> pd.DataFrame:
+    """Its forecast from the rows before, with 80% bands, at its own dates even across gaps."""
+    split = 1 - (season - 0.5) / len(series)
+    result = backtest(model, series, range(1, season + 1), split=split, origins=1, level=0.8)
+    if len(result.failures):
+        raise ValueError(result.failures.iloc[0])
+    columns = ["actual", "forecast", "lower", "upper"]
+    return result.forecasts[columns].set_axis(series.index[-season:])
