@@ -35,7 +35,7 @@ from tsnotes.studies.models.field_test import (
     study,
     tasks,
 )
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 
 live = tasks.live()
 bikes = live["bikes_daily"].table.set_index("ds").drop(columns="unique_id")
@@ -50,7 +50,10 @@ pair = {
 }
 figure("december", plots.december(bikes["y"], pair, 0.8))
 blind, told = ((t["forecast"] - bikes["y"]).abs().mean() for t in pair.values())
-assert told < 0.75 * blind
+check(
+    told < 0.75 * blind,
+    "The weather and the holidays make the forecast much better.",
+)
 
 # %% [markdown]
 # ```{glue:figure} december
@@ -147,15 +150,17 @@ show(
 )
 
 # %% tags=["remove-cell"]
-assert (
+check(
     errors["tsnotes"]
     < errors["the lines above"]
     < errors["Chronos-2"]
-    < errors["Prophet"]
+    < errors["Prophet"],
+    "On this series, those lines come between the library and Chronos-2, and Prophet is last.",
 )
 recorded = record.results()["MASE"].droplevel("part").xs("tsnotes")
-assert all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours), (
-    "make bench"
+check(
+    all(abs(ours[k]["MASE"] / recorded[k] - 1) < 0.01 for k in ours),
+    "Our live scores match those that `make bench` recorded.",
 )
 
 # %% [markdown]
@@ -189,7 +194,10 @@ figure("by_task", plots.by_task(ratios))
 sealed, tuning = league.loc["sealed"], league.loc["tuning"]
 by_model = results["MASE"].xs("sealed").unstack("model")
 fuller = record.mean_ratio(by_model["tsnotes"] / by_model["Chronos-2, given all"])
-assert abs(fuller[0] - sealed.loc["tsnotes", "MASE"]) < 0.02
+check(
+    abs(fuller[0] - sealed.loc["tsnotes", "MASE"]) < 0.02,
+    "Giving Chronos-2 its whole context and the holidays' names does not decide the result.",
+)
 versions = results["version"].drop("tsnotes", level="model").unique()
 quote(
     sealed_ratio=f"{sealed.loc['tsnotes', 'MASE']:.2f}",
@@ -205,14 +213,22 @@ quote(
     machine=results["machine"].iloc[0],
 )
 lost = ratios["tsnotes"][ratios["tsnotes"] > 1.01].sort_values(ascending=False)
-assert [task for _, task in lost.index] == [
-    "page_views",
-    "prices_de",
-    "gift_shop",
-]
-assert sealed["MASE"].nsmallest(4).index[-1] == "boosted trees"
-assert ratios["tsnotes with Chronos-2"].max() < ratios["tsnotes"].max()
-assert (league.xs("tsnotes", level="model")["inside"] > 0.8).all()
+check(
+    [task for _, task in lost.index] == ["page_views", "prices_de", "gift_shop"],
+    "We lose to Chronos-2 on the gift shop, on German prices, and most on page views.",
+)
+check(
+    sealed["MASE"].nsmallest(4).index[-1] == "boosted trees",
+    "Plain boosted trees come closer than either statistical library.",
+)
+check(
+    ratios["tsnotes with Chronos-2"].max() < ratios["tsnotes"].max(),
+    "Averaged with Chronos-2, our forecast is safer.",
+)
+check(
+    (league.xs("tsnotes", level="model")["inside"] > 0.8).all(),
+    "Our intervals are a little wide.",
+)
 
 # %% [markdown]
 # Twelve tuning tasks, and the training parts of M3 and Tourism, chose our one set of defaults. The six
@@ -261,8 +277,13 @@ table = everyone.loc["all"].T
 show(table.sort_index(), ".2f", result="MASE on M1, M3 and Tourism")
 
 # %% tags=["remove-cell"]
-assert np.allclose(
-    table["tsnotes"], study.rivals().loc["tsnotes", "MASE"][table.index], 0.005
+check(
+    np.allclose(
+        table["tsnotes"],
+        study.rivals().loc["tsnotes", "MASE"][table.index],
+        0.005,
+    ),
+    "Our live scores in the competitions match those that `make bench` recorded.",
 )
 gains = {
     k: study.gain(table.index[table.index.str.match(k)])
@@ -270,7 +291,10 @@ gains = {
 }
 bands, tenth = study.intervals(scores), everyone.loc["1 in 10", list(six)]
 slow = (tenth / tenth.loc["tsnotes"]).mean(axis=1).drop("tsnotes") - 1
-assert slow.min() > 0
+check(
+    slow.min() > 0,
+    "On a tenth of M3 and Tourism, every rival errs more than we do.",
+)
 monthly = models["M3 monthly"].forecast(level=0.95), scores["M3 monthly"]["MASE"]
 figure("fans", plots.fans(six["M3 monthly"], *monthly))
 quote(
@@ -285,12 +309,18 @@ quote(
     held_ets=span(bands["inside, AutoETS"], ".0%"),
 )
 rival = table[["AutoETS", "AutoTheta"]].min(axis=1)
-assert set(table.index[table["tsnotes"] > rival]) == {
-    "M3 yearly",
-    "Tourism yearly",
-}
-assert abs(table.loc["M3 other", "tsnotes"] / rival["M3 other"] - 1) < 0.01
-assert all(gain > margin for gain, margin in gains.values())
+check(
+    set(table.index[table["tsnotes"] > rival]) == {"M3 yearly", "Tourism yearly"},
+    "We lose only on the yearly series of M3 and Tourism.",
+)
+check(
+    abs(table.loc["M3 other", "tsnotes"] / rival["M3 other"] - 1) < 0.01,
+    "We only tie on the other series of M3.",
+)
+check(
+    all(gain > margin for gain, margin in gains.values()),
+    "In each competition, our gain is larger than its margin.",
+)
 
 # %% [markdown]
 # Against the better single rival on each collection, we gain {glue:text}`gain_M1` on M1,
@@ -321,13 +351,19 @@ figure("ingredients", plots.ingredients(extra))
 one, none = (extra.loc[k, list(six)] for k in ("one rule, not eight", "no rules"))
 quote(one_rule=f"{one.mean():.1%}", without=f"{none.mean():.1%}")
 on_tasks = record.ingredients().mean(axis=1).sort_values(ascending=False)
-assert list(on_tasks.index[:3]) == [
-    "no inputs or holidays",
-    "no trees",
-    "no backtest",
-]
-assert abs(on_tasks["no rules"]) < 0.005 < none.mean() < one.mean()
-assert extra.loc["no smoothing"].idxmax() == "m4_hourly"
+check(
+    list(on_tasks.index[:3])
+    == ["no inputs or holidays", "no trees", "no backtest"],
+    "The inputs matter most, then the trees, and then the backtest's weights.",
+)
+check(
+    abs(on_tasks["no rules"]) < 0.005 < none.mean() < one.mean(),
+    "The fuzzy rules add nothing on the tasks, and earn their place on short series.",
+)
+check(
+    extra.loc["no smoothing"].idxmax() == "m4_hourly",
+    "The smoothing adds most on the hourly series of M4.",
+)
 
 # %% [markdown]
 # ```{glue:figure} ingredients
@@ -353,13 +389,22 @@ show(rules.drop(columns="series led"), ".0%")
 
 # %% tags=["remove-cell"]
 first, last = rules.iloc[0], rules.iloc[-1]
-assert first.iloc[[0, 1, 3]].tolist() == ["low", "strong", "persist"]
-assert first["then keep of a jump"] > 1
-assert first["of a trend"] > 0.6
-assert last["if noise is"] == "high"
-assert last["then keep of a jump"] < 0.2
-assert last["of a trend"] < 0.1
-assert (rules.loc[rules["season is"] == "strong", "of a season"] > 0.75).all()
+check(
+    first.iloc[[0, 1, 3]].tolist() == ["low", "strong", "persist"]
+    and first["then keep of a jump"] > 1
+    and first["of a trend"] > 0.6,
+    "In a smooth, trending series, rule 1 believes the trend and takes a jump as the start of more.",
+)
+check(
+    last["if noise is"] == "high"
+    and last["then keep of a jump"] < 0.2
+    and last["of a trend"] < 0.1,
+    "In a noisy series, rule 8 ignores both a jump and a trend.",
+)
+check(
+    (rules.loc[rules["season is"] == "strong", "of a season"] > 0.75).all(),
+    "Where the season is strong, the rules repeat most of it.",
+)
 
 # %% [markdown]
 # Nobody told it this, yet it is what a forecaster would say. In a smooth, trending series (rule 1),

@@ -36,7 +36,7 @@ import pandas as pd
 
 from tsnotes import AutoForecaster
 from tsnotes.studies.models.plan import plots, stock, totals
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 
 lines = stock.invoices().drop_duplicates().query("Quantity > 0 and Price > 0")
 lines = lines[lines["StockCode"].str.match(r"\d{5}")]
@@ -90,8 +90,14 @@ sums = pd.DataFrame({k: t[["forecast", "q0.9"]].sum() for k, t in both.items()})
 show(sums.T.astype(float).round(-3), ",.0f", {"forecast": "expected"})
 
 # %% tags=["remove-cell"]
-assert np.isclose(plan["forecast"].sum(), whole["forecast"])
-assert whole["q0.9"] < 0.9 * plan["q0.9"].sum()
+check(
+    np.isclose(plan["forecast"].sum(), whole["forecast"]),
+    "Expected values add up exactly.",
+)
+check(
+    whole["q0.9"] < 0.9 * plan["q0.9"].sum(),
+    "Quantiles do not add up: the total's is well below the sum of the products'.",
+)
 figure("stock_parts", model.plot(("22086", "home")))
 
 # %% [markdown]
@@ -112,9 +118,18 @@ show(card.table, card.formats | dict.fromkeys(["error share", "bias"], ".0%"))
 
 # %% tags=["remove-cell"]
 ours, recent = card.table.loc["tsnotes"], card.table.loc["recent mean"]
-assert abs(ours["MASE"] / recent["MASE"] - 1) < 0.03
-assert recent["bias"] < -0.15 < -0.07 < ours["bias"]
-assert ours["error share"] > 0.5
+check(
+    abs(ours["MASE"] / recent["MASE"] - 1) < 0.03,
+    "A recent mean is as close as we are.",
+)
+check(
+    recent["bias"] < -0.15 < -0.07 < ours["bias"],
+    "The recent mean lags the autumn rush far more than we do.",
+)
+check(
+    ours["error share"] > 0.5,
+    "On one product's week, even our forecast misses by over half.",
+)
 
 # %% [markdown]
 # One product's week is mostly luck: every rule misses by over half, and a recent mean is as close as we
@@ -147,11 +162,14 @@ quote(
     stock_worst=f"{worst.min():.0%}",
     stock_wins=f"{(dates['cost', stock.OURS] < dates['cost', rival]).sum()}",
 )
-assert table["cost"].idxmin() == stock.OURS
-assert table.loc[rival, "cost"] < 1.2 * own["cost"]
-assert added["lasted"] > 0.9
-assert 0.87 < own["lasted"] < 0.93
-assert worst.idxmin().month in (7, 8, 9)
+check(
+    table["cost"].idxmin() == stock.OURS
+    and table.loc[rival, "cost"] < 1.2 * own["cost"],
+    "Our stock costs least, and the cheapest textbook rule costs a little more.",
+)
+check(added["lasted"] > 0.9, "Adding weekly quantiles overshoots.")
+check(0.87 < own["lasted"] < 0.93, "Our stocks last about nine times in ten.")
+check(worst.idxmin().month in (7, 8, 9), "Our service level dips in late summer.")
 
 # %% [markdown]
 # Stock and cost are in units for each one demanded. The cost counts a unit short as nine times a unit over,
@@ -190,6 +208,16 @@ named |= {
 }
 show(record[list(named)], ".1%", named, result="Totals, on the tuning tasks")
 
+# %% tags=["remove-cell"]
+quote(mint=totals.recorded("trips")["version"].dropna().iloc[0])
+ours, summed, direct = (record[f"grand total, {way}"] for way in totals.WAYS)
+quote(direct_gain=f"{1 - np.exp(np.log(direct / ours).mean()):.0%}")
+check((ours < summed).all(), "Reconciling beats summing on all four tasks.")
+check(
+    np.log(direct / ours).mean() < 0,
+    "A grand total that is forecast directly errs less on average.",
+)
+
 # %% [markdown]
 # Reconciling beats summing on all four, and by far where sales are lumpy. But if one grand total is all
 # that you need, forecast it directly: on average that errs {glue:text}`direct_gain` less.
@@ -210,13 +238,11 @@ levels = trips.select_dtypes("number")
 show(levels, ".2f", result="MASE on the sealed hierarchy of trips")
 
 # %% tags=["remove-cell"]
-quote(mint=trips["version"].dropna().iloc[0])
-ours, summed, direct = (record[f"grand total, {way}"] for way in totals.WAYS)
-quote(direct_gain=f"{1 - np.exp(np.log(direct / ours).mean()):.0%}")
-assert (ours < summed).all()
-assert np.log(direct / ours).mean() < 0
 lost = levels.idxmin()[levels.idxmin() != "tsnotes"]
-assert lost.to_dict() == {"state": "MinT, least squares"}
+check(
+    lost.to_dict() == {"state": "MinT, least squares"},
+    "Ours is best at every level but the states.",
+)
 
 # %% [markdown]
 # Ours is best at every level but the states. That is one cut-off, and the first column is one series, so
