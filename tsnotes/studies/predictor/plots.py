@@ -219,7 +219,7 @@ def scores(cards: Mapping[str, Scorecard]) -> Figure:
         axes.set(title=title, xlabel="RMSE ÷ naive RMSE")
     if max(card.table["ratio"].max() for card in cards.values()) > 10:
         grid[0, 0].set_xscale("log")
-    grid[0, 0].invert_yaxis()
+    grid[0, 0].set_ylim(len(grid[0, 0].get_yticks()) - 0.5, -0.5)
     legend_above(figure, grid[0, 0])
     return figure
 
