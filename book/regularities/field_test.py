@@ -19,11 +19,12 @@
 
 # %%
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 
 from tsnotes import datasets
 from tsnotes.regularities import RegularityTracker, discretise
-from tsnotes.studies.notebook import figure, quote, show
+from tsnotes.studies.notebook import check, figure, quote, show
 from tsnotes.studies.regularities.field_test import plots, streams, study
 
 weather = datasets.rain()
@@ -37,19 +38,23 @@ bins = (
     .groupby((10 * chance).astype(int))
     .transform("mean")
 )
-assert bins.abs().mean() < 0.02
+check(bins.abs().mean() < 0.02, "The chances can be taken at their word.")
 
 # %% [markdown]
 # ```{glue:figure} rainy
 # :alt: A forecast chance that rises on most rainy days, and a calibration curve on the diagonal.
 #
-# Left: the last four months. Right: over all the days, the chances can be taken at their word.
+# The tuned tracker's chances. Left: the last four months. Right: over all the days, the chances can be taken at their word.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **On rain, it only ties.** It is right on {glue:text}`rain_ours` of the days, give or take {glue:text}`rain_margin` points. A
-#   drifting logistic regression of a few lines gets {glue:text}`rain_kalman`, and river's tuned forest {glue:text}`rain_tuned`.
+# - **At its defaults, it loses on rain.** Given the day's readings (`known`), the tracker is right on {glue:text}`rain_default` of
+#   the days, and river's forest at its own defaults on {glue:text}`rain_forest`. Without those readings it gets
+#   {glue:text}`rain_blind`. Always saying "dry" gets {glue:text}`rain_dry`.
+# - **Tuned on the very days that are scored, it only ties.** With ten symbols, a depth of 1 and a vote, it gets
+#   {glue:text}`rain_ours`. Tuned on those days too, a drifting logistic regression of a few lines gets
+#   {glue:text}`rain_kalman`, and the forest {glue:text}`rain_tuned`. No data was sealed, so all three figures may flatter.
 # - **Its rules win only on a drifting table that we planted,** with {glue:text}`table_ours`, against that
 #   regression's {glue:text}`table_kalman`. It ties on real bike hires, and trails on STAGGER.
 # - **It is over {glue:text}`rain_faster` times as fast as the forest,** and its leading rule can be read.
@@ -57,18 +62,35 @@ assert bins.abs().mean() < 0.02
 #
 # ## The tool
 #
-# `known` names the series that may be used in the target's own row, and `vote` lets every table have a say.
+# `known` names the series that may be used in the target's own row. Here is the tracker at the library's defaults, which
+# are three symbols, a depth of 2 and one rule at a time. We run it with the day's readings, and without.
 
 # %%
 readings = weather.drop(columns="rain")
+coarse = discretise(readings).assign(rain=weather["rain"])
+default = RegularityTracker("rain", known=list(readings))
+default_chances = default.run_probabilities(coarse)
+blind_chances = RegularityTracker("rain").run_probabilities(coarse)
+
+# %% [markdown]
+# The tuned tracker has ten symbols and a depth of 1, and `vote` lets every table have a say. We chose those
+# settings by how well they did on these same days.
+
+# %%
 symbols = discretise(readings, symbols=10).assign(rain=weather["rain"])
 tracker = RegularityTracker("rain", depth=1, known=list(readings), vote=True)
 chances = tracker.run_probabilities(symbols)  # or run, for the likeliest symbol
 print(chances.tail(2).round(2))  # of 0, dry, and of 1, rain
 
 # %% tags=["remove-cell"]
-assert chances[1].fillna(0).equals(chance)
-assert tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"]
+check(
+    chances[1].fillna(0).equals(chance),
+    "The opening picture shows the tuned tracker's chances.",
+)
+check(
+    tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"],
+    "The leading rule uses the day's temperature and wind.",
+)
 figure("leading", plots.rule(tracker.rule_))
 
 # %% [markdown]
@@ -112,43 +134,96 @@ def kalman_logistic(inputs, answers, drift):
 # [recorded by `make bench`](../appendix/speed.md#regularities). The Brier score is the mean squared error
 # of the chances, so lower is better.
 #
-# No data is sealed here: every method's settings, ours too, were chosen on these very days.
+# No data is sealed here. The upper rows of the table involve no tuning. In the lower rows, every method's settings
+# were chosen on the days that are scored: our symbols, depth and vote, the regression's drift and clipping, and river's options.
+# The regression has no defaults, so we try several drifts and keep the best.
 
 # %%
+rain = weather["rain"]
 rows = np.c_[readings, weather.shift(fill_value=0), np.ones(len(weather))]
-simple = kalman_logistic(rows.clip(-4, 4), weather["rain"], drift=3e-4)
-simple = np.fromiter(simple, float)
-table = study.table(weather, chance, {"Kalman logistic regression": simple})
-show(
-    table,
-    {"accuracy": ".1%", "Brier score": ".3f", "seconds": ".2f"},
-    result="NOAA rain",
-)
+by_drift = pd.DataFrame()
+for drift in [0, 1e-5, 1e-4, 3e-4, 1e-2]:
+    by_drift[drift] = list(kalman_logistic(rows.clip(-4, 4), rain, drift))
+drift_accuracy = (by_drift > 0.5).eq(rain.to_numpy(), axis=0).mean()
+simple = by_drift[drift_accuracy.idxmax()].to_numpy()
+
+# %% [markdown]
+# Now we score every method on all the days.
+
+# %%
+untuned = {
+    "RegularityTracker": default_chances[1].fillna(0),
+    "RegularityTracker, without known": blind_chances[1].fillna(0),
+    'always "dry"': 0 * rain,
+}
+tuned = {
+    "RegularityTracker": chances[1].fillna(0),
+    "Kalman logistic regression": simple,
+}
+table = study.table(rain, untuned, tuned)
+formats = {"accuracy": ".1%", "Brier score": ".3f", "seconds": ".2f"}
+show(table, formats, result="NOAA rain")
 
 # %% tags=["remove-cell"]
-right, margin = table["accuracy"], study.margin(weather["rain"], chance)
-best = right.filter(like="river").idxmax()
+plain, right = table.loc["defaults", "accuracy"], table.loc["tuned", "accuracy"]
+margin = study.margin(rain, chance)
+blind, dry = plain["RegularityTracker, without known"], plain['always "dry"']
+forest = "river's adaptive forest"
 kalman = right["Kalman logistic regression"]
-assert 0 < kalman - right["RegularityTracker"] < margin
-assert right["RegularityTracker"] > right["river's adaptive forest"] + margin
-assert abs(right["RegularityTracker"] - right[best]) < margin
-assert table["Brier score"].idxmin() == "Kalman logistic regression"
-faster = table.loc[best, "seconds"] / table.loc["RegularityTracker", "seconds"]
+check(
+    dry + margin < plain["RegularityTracker"] < plain.filter(like="river").min(),
+    'At its defaults the tracker beats "dry", but none of river\'s classifiers.',
+)
+check(
+    plain["RegularityTracker"] < plain[forest] - margin
+    and plain["RegularityTracker"] < drift_accuracy.min() - margin,
+    "At its defaults it clearly loses to the forest, and to the regression at any drift.",
+)
+check(
+    abs(blind - dry) < margin,
+    'Without the day\'s readings, the tracker is no better than "dry".',
+)
+check(
+    0 < kalman - right["RegularityTracker"] < margin
+    and right.filter(like="river").idxmax() == forest
+    and abs(right["RegularityTracker"] - right[forest]) < margin,
+    "Once tuned, the regression, the tracker and the forest tie.",
+)
+check(
+    right["RegularityTracker"] > plain[forest] + margin,
+    "The tuned tracker beats the untuned forest.",
+)
+check(
+    table["Brier score"].idxmin() == ("tuned", "Kalman logistic regression"),
+    "The plain regression has the best chances.",
+)
+seconds = table.loc["tuned", "seconds"]
+faster = seconds[forest] / seconds["RegularityTracker"]
 quote(
+    rain_default=f"{plain['RegularityTracker']:.1%}",
+    rain_blind=f"{blind:.1%}",
+    rain_dry=f"{dry:.1%}",
+    rain_forest=f"{plain[forest]:.1%}",
     rain_ours=f"{right['RegularityTracker']:.1%}",
     rain_kalman=f"{kalman:.1%}",
-    rain_tuned=f"{right[best]:.1%}",
+    rain_kalman_worst=f"{drift_accuracy.min():.1%}",
+    rain_tuned=f"{right[forest]:.1%}",
     rain_margin=f"{100 * margin:.1f}",
     rain_faster=f"{faster // 10 * 10:.0f}",
 )
 
 # %% [markdown]
-# An accuracy here is uncertain by about {glue:text}`rain_margin` points either way, from resampling blocks of days.
-# So the top three tie, and the plain regression has the best chances. Here the tables add nothing to it.
+# An accuracy here is uncertain by about {glue:text}`rain_margin` points either way, from
+# [resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap). That does not allow for the tuning.
+# At its defaults the tracker beats "dry" only if it has the day's readings. It beats none of river's
+# classifiers, and it trails the regression, whose worst drift still gets {glue:text}`rain_kalman_worst`.
+#
+# Once tuned, the tracker passes the untuned forest, and ties with the tuned forest and the regression. The plain
+# regression has the best chances. Here the tables add nothing to it.
 #
 # ## What each ingredient adds
 #
-# We run the same test again, changing one thing at a time.
+# We run the tuned tracker again, changing one thing at a time.
 
 # %%
 parts = study.ingredients(weather)
@@ -160,10 +235,18 @@ show(
 
 # %% tags=["remove-cell"]
 lost = parts["accuracy"].iloc[0] - parts["accuracy"]
-assert lost["no vote"] > 0.03
-assert 0 < lost["no pairs of inputs"] < margin
-assert lost["three symbols"] > lost["five symbols"] > 0.015
-assert lost.idxmax() == "only yesterday's readings"
+check(
+    lost.idxmax() == "only yesterday's readings" and lost["no vote"] > 0.03,
+    "Today's readings matter most, and then the vote.",
+)
+check(
+    0 < lost["no pairs of inputs"] < margin,
+    "Tables on pairs of inputs add less than the margin of error.",
+)
+check(
+    lost["three symbols"] > lost["five symbols"] > 0.015,
+    "Coarse symbols cost dearly.",
+)
 
 # %% [markdown]
 # Today's readings matter most, and then the vote. Tables on pairs of inputs add less than the margin
@@ -173,7 +256,7 @@ assert lost.idxmax() == "only yesterday's readings"
 # ## Where do rules earn their place?
 #
 # A regression adds up its causes, so it should fail where the effect of one depends on another. We try
-# three drifting streams whose causes are categories. Ours keeps its defaults, and had seen only the second.
+# three drifting streams whose causes are categories. Ours keeps the depth of 1 that it had for rain, with a vote and without. It is not tuned again, and had seen only the second stream.
 #
 # - **STAGGER** is the classic test of Schlimmer and Granger. Things have a size, a colour and a shape. The
 #   answer is *small and red*, then *green or round*, then *not small*, changing every 300 rows. A tenth is noise.
@@ -197,9 +280,15 @@ quote(
     table_kalman=f"{linear['planted table']:.0%}",
     stream_margin=f"{100 * max(margins.values()):.0f}",
 )
-assert voted["planted table"] > linear["planted table"] + 0.03
-assert linear["STAGGER"] > voted["STAGGER"]
-assert abs(voted - linear)["bike hires"] < margins["bike hires"]
+check(
+    voted["planted table"] > linear["planted table"] + 0.03,
+    "Rules clearly beat the regression on the planted table.",
+)
+check(linear["STAGGER"] > voted["STAGGER"], "The regression wins on STAGGER.")
+check(
+    abs(voted - linear)["bike hires"] < margins["bike hires"],
+    "Rules and the regression tie on the bike hires.",
+)
 
 # %% [markdown]
 # Each figure is uncertain by up to {glue:text}`stream_margin` points. Rules clearly beat the regression only on the
@@ -211,7 +300,7 @@ assert abs(voted - linear)["bike hires"] < margins["bike hires"]
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | Many weak causes that add up | The regression above | It is as accurate, and far simpler. |
+# | Many weak causes that add up | The regression above | It is at least as accurate, and far simpler. |
 # | One crisp rule, which you want to read | The tracker without `vote` | Then the printed rule *is* the forecast. |
 # | Hundreds of inputs, or deep interactions | river's adaptive forest | Our tables grow with the square of the inputs, and hold two at a time. |
 # | A real-valued target | [`SeasonalPredictor`](../predictor/field_test.ipynb), or a regression | Symbols would waste its detail. |

@@ -1,5 +1,6 @@
 """The rain test: forecast each day, and then learn from it."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ RECORD = Path(__file__).with_name("rivals.csv")
 
 
 def chances(weather: pd.DataFrame, symbols: int = 10, **changes: Any) -> pd.Series:
-    """The chance of rain that the field test's tracker gives each day, with these `changes`."""
+    """The chance of rain that the tuned tracker gives each day, with these `changes`."""
     readings = weather.drop(columns="rain")
     table = discretise(readings, symbols=symbols).assign(rain=weather["rain"])
     settings: dict[str, Any] = {"known": list(readings), "vote": True} | changes
@@ -27,14 +28,20 @@ def scores(rain: pd.Series, chance: Any) -> dict[str, float]:
     }
 
 
-def table(weather: pd.DataFrame, ours: pd.Series, others: Any = None) -> pd.DataFrame:
-    """Ours, some `others` by name and always "dry", live, with the recorded rivals."""
-    record, rain = pd.read_csv(RECORD, index_col="model"), weather["rain"]
-    live = {"RegularityTracker": scores(rain, ours), 'always "dry"': scores(rain, 0 * ours)}
-    live |= {name: scores(rain, chance) for name, chance in (others or {}).items()}
-    rivals = record.drop("RegularityTracker")[["accuracy", "Brier score"]]
-    both = pd.concat([pd.DataFrame(live).T, rivals]).assign(seconds=record["seconds"])
-    return both.sort_values("accuracy", ascending=False)
+def table(rain: pd.Series, untuned: Mapping[str, Any], tuned: Mapping[str, Any]) -> pd.DataFrame:
+    """The scores of these chances, by name, and river's recorded ones; the defaults come first."""
+    record = pd.read_csv(RECORD, index_col="model")[["accuracy", "Brier score", "seconds"]]
+    rivals = record.drop("RegularityTracker")
+    is_tuned = rivals.index.str.endswith(", tuned")
+    rivals.index = rivals.index.str.removesuffix(", tuned")
+
+    def part(live: Mapping[str, Any], recorded: pd.DataFrame) -> pd.DataFrame:
+        scored = pd.DataFrame({name: scores(rain, chance) for name, chance in live.items()}).T
+        return pd.concat([scored, recorded.sort_values("accuracy", ascending=False)])
+
+    parts = {"defaults": part(untuned, rivals[~is_tuned]), "tuned": part(tuned, rivals[is_tuned])}
+    parts["tuned"].loc["RegularityTracker", "seconds"] = record.loc["RegularityTracker", "seconds"]
+    return pd.concat(parts, names=["settings", "method"])
 
 
 def margin(rain: pd.Series, chance: pd.Series) -> float:
@@ -45,7 +52,7 @@ def margin(rain: pd.Series, chance: pd.Series) -> float:
 def ingredients(weather: pd.DataFrame) -> pd.DataFrame:
     """The scores with one thing changed at a time."""
     variants: dict[str, dict[str, Any]] = {
-        "as above": {},
+        "tuned, as above": {},
         "no vote": {"vote": False, "max_inputs": 2},
         "no pairs of inputs": {"max_inputs": 1},
         "five symbols": {"symbols": 5},
