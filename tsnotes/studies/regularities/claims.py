@@ -19,7 +19,7 @@ def conflict(front: pd.DataFrame) -> Claim:
         f"{free['efficiency'].iloc[-1]:.3f}. With no change, representativeness of "
         f"{span(row['representativeness'], '.2f')} goes with efficiency of "
         f"{row['efficiency'].iloc[0]:.3f} to {row['efficiency'].iloc[-1]:.3f}.",
-        "on the euro, a shorter path and a more representative one each cost efficiency.",
+        "on the real data, a shorter path and a more representative one each cost efficiency.",
         judge(
             free["efficiency"].iloc[-1] < free["efficiency"].iloc[0],
             row["efficiency"].iloc[-1] < row["efficiency"].iloc[0],
@@ -28,9 +28,9 @@ def conflict(front: pd.DataFrame) -> Claim:
 
 
 def beats_gluing(recovered: pd.DataFrame) -> Claim:
-    """Judge `study.recovery`."""
+    """Judge each method's agreement with a planted rule, by change, noise and seed."""
     gains = (recovered["best path"] - recovered["glued"]).groupby(["change", "noise"])
-    significant = holm([stats.ttest_1samp(runs, 0).pvalue for _, runs in gains]) < 0.05
+    significant = holm([_p_of_gain(runs) for _, runs in gains]) < 0.05
     by_noise = [
         f"{span(100 * part, '+.0f')} at {noise:.0%} noise"
         for noise, part in gains.mean().groupby("noise")
@@ -45,7 +45,7 @@ def beats_gluing(recovered: pd.DataFrame) -> Claim:
 
 
 def drift_recovered(recovered: pd.DataFrame) -> Claim:
-    """Judge `study.recovery`."""
+    """Judge each method's agreement with a planted rule, by change, noise and seed."""
     shares = recovered["best path"].xs("drift").groupby("noise").mean()
     results = [f"{share:.1%} at {noise:.0%} noise" for noise, share in shares.items()]
     return Claim(
@@ -55,3 +55,10 @@ def drift_recovered(recovered: pd.DataFrame) -> Claim:
         "on at least 90% of the rows, at each level of noise.",
         judge(*(shares >= 0.9)),
     )
+
+
+def _p_of_gain(gains: pd.Series) -> float:
+    """A t-test of independent runs. It is undefined if all gain the same, so that is set apart."""
+    if gains.round(9).nunique() == 1:
+        return float(gains.iloc[0] == 0)
+    return float(stats.ttest_1samp(gains, 0).pvalue)

@@ -1,47 +1,94 @@
 """Figures of regularities and paths. Each function returns a matplotlib figure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from tsnotes.core import style
+from tsnotes.core.display import counted
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, legend_above, panels, styled
-from tsnotes.regularities.rules import Regularity
+from tsnotes.regularities import Regularity, Simulation, best_path
 
-_SYMBOLS = ListedColormap(["#DCEBF5", style.SKY, "#004C78"]).with_extremes(bad="white")
+_SHADES = ["#DCEBF5", style.SKY, "#004C78"]
+#: For each reading of the clock: the period that makes a column, and its name.
+_CYCLES = {"hour": ("D", "day"), "weekday": ("W", "week"), "month": ("Y", "year")}
+_FOLD = 20  # rows to a column, where there is no clock
 
 
-def _paint(axes: Axes, codes: Any, **options: Any) -> None:
+def _colours(symbols: Sequence[Any]) -> Colormap:
+    shades = LinearSegmentedColormap.from_list("symbols", _SHADES, len(symbols))
+    return shades.with_extremes(bad="white")
+
+
+def _paint(axes: Axes, codes: Any, symbols: Sequence[Any], **options: Any) -> None:
     known = np.ma.masked_less(np.nan_to_num(np.asarray(codes, float), nan=-1), 0)
-    axes.imshow(known, _SYMBOLS, vmin=0, vmax=2, aspect="auto", interpolation="nearest", **options)
+    limits: dict[str, Any] = {"vmin": -0.5, "vmax": len(symbols) - 0.5}
+    axes.imshow(
+        known, _colours(symbols), aspect="auto", interpolation="nearest", **limits, **options
+    )
     axes.grid(False)
 
 
-def _key(figure: Figure, symbols: Any) -> None:
-    patches = [Patch(fc=_SYMBOLS(i), label=str(symbol)) for i, symbol in enumerate(symbols)]
+def _key(figure: Figure, symbols: Sequence[Any]) -> None:
+    colours = _colours(symbols)
+    patches = [Patch(fc=colours(i), label=str(symbol)) for i, symbol in enumerate(symbols)]
     patches.append(Patch(fc="white", ec=BASELINE, label="none"))
-    figure.legend(handles=patches, loc="outside upper center", ncols=4)
+    figure.legend(handles=patches, loc="outside upper center", ncols=6)
+
+
+def _ticks(labels: Sequence[Any], most: int) -> tuple[range, list[str]]:
+    """The places and texts of evenly spaced labels, no more than `most`."""
+    places = range(0, len(labels), -(-len(labels) // most))
+    return places, [str(labels[place]) for place in places]
+
+
+def _date_ticks(dates: pd.DatetimeIndex) -> tuple[Sequence[int], list[str]]:
+    """Like `_ticks`, at the starts of years or else of months, if there are enough of those."""
+    for parts, form in ((dates.year, "%Y"), (dates.month, "%b %Y")):
+        starts = np.flatnonzero(np.diff(parts)) + 1
+        if len(starts) >= 3:
+            places, texts = _ticks(dates[starts].strftime(form), 7)
+            return starts[places].tolist(), texts
+    return _ticks(dates.strftime("%d %b %Y"), 6)
+
+
+def _cases(alphabets: Sequence[Sequence[Any]]) -> list[str]:
+    """Every combination of some inputs' symbols, in the order of a rule's table."""
+    return [", ".join(map(str, case)) for case in product(*alphabets)]
 
 
 @styled
-def days(symbols: pd.Series) -> Figure:
-    """Three hourly categories, one column a day."""
+def calendar(symbols: pd.Series, clock: pd.DataFrame) -> Figure:
+    """Categories folded into columns: one for each cycle of `study.clock`, if that found one.
+
+    Where several rows share a reading of the clock, the first is shown.
+    """
     figure, axes = panels(height=3.1)
-    codes = symbols.dropna().cat.codes
-    table = codes.groupby([codes.index.hour, codes.index.normalize()]).first().unstack()
-    table = table.loc[:, table.count() > 12]
-    _paint(axes, table, origin="lower")
-    months = np.flatnonzero(np.diff(table.columns.month)) + 1
-    axes.set_xticks(months, table.columns[months].strftime("%b %Y"))
-    axes.set(xlabel="trading day", ylabel="hour (UTC)", yticks=range(0, 24, 6))
+    codes = symbols.cat.codes.loc[symbols.first_valid_index() :]
+    if clock.columns.empty:
+        rows = np.arange(len(symbols))[-len(codes) :]
+        table = codes.groupby([rows % _FOLD, rows // _FOLD * _FOLD]).first().unstack()
+        axes.set_xticks(*_ticks(table.columns, 6))
+        axes.set(xlabel="row at the foot of the column", ylabel="rows after it")
+    else:
+        reading, zone = clock.columns[0], codes.index.tz
+        period, cycle = _CYCLES[reading.lower()]
+        starts = codes.index.tz_localize(None).to_period(period).start_time
+        readings = clock[reading].array[-len(codes) :]
+        table = codes.groupby([readings, starts], observed=True).first().unstack()
+        table = table.loc[:, table.count() > table.count().median() / 2]
+        axes.set_xticks(*_date_ticks(table.columns))
+        axes.set(xlabel=cycle, ylabel=f"{reading} ({zone})" if zone else reading)
+    _paint(axes, table, symbols.cat.categories, origin="lower")
+    axes.set_yticks(*_ticks(table.index, 8))
     _key(figure, symbols.cat.categories)
     return figure
 
@@ -71,50 +118,57 @@ def histories(rules: Mapping[str, pd.Series]) -> Figure:
     """Each entry of a table over time. The first rule of all fixes the mask that is shown."""
     figure, column = panels(len(rules), height=1.5 * len(rules) + 0.6, sharex=True)
     true = next(iter(rules.values())).iloc[0]
-    tuples = list(product(*(true.alphabets.symbols[series] for series, _ in true.mask)))
+    cases = _cases([true.alphabets.symbols[series] for series, _ in true.mask])
+    symbols = true.alphabets.symbols[true.alphabets.target]
     for axes, (title, series) in zip(column, rules.items(), strict=True):
-        tables = [rule.table if rule.mask == true.mask else [-1] * len(tuples) for rule in series]
-        _paint(
-            axes,
-            np.transpose(tables),
-            extent=(series.index[0], series.index[-1], len(tuples) - 0.5, -0.5),
-        )
-        axes.set_yticks(range(len(tuples)), [", ".join(map(str, t)) for t in tuples], size=7.5)
+        tables = [rule.table if rule.mask == true.mask else [-1] * len(cases) for rule in series]
+        extent = (series.index[0], series.index[-1], len(cases) - 0.5, -0.5)
+        _paint(axes, np.transpose(tables), symbols, extent=extent)
+        axes.set_yticks(*_ticks(cases, 9), size=7.5)
         axes.set(title=title, ylabel="inputs")
     column[-1].set(xlabel="row")
-    _key(figure, true.alphabets.symbols[true.alphabets.target])
+    _key(figure, symbols)
     return figure
 
 
-@styled
-def hours(rules: pd.Series) -> Figure:
-    """A dated series of rules whose one input is the last hour, drawn like `days`."""
-    tables = np.array([rule.table for rule in rules])
-    codes = tables[np.arange(len(rules)), rules.index.hour - 1]
-    own = rules.iloc[0].alphabets
-    return days(pd.Series(pd.Categorical.from_codes(codes, own.symbols[own.target]), rules.index))
+def at_penalty(planted: Simulation, rules: list[Regularity], depth: int, penalty: float) -> Figure:
+    """A frame of the slider: the planted rule, over the best path at this penalty."""
+    path = best_path(planted.symbols, "y", depth, penalty=penalty, candidates=rules)
+    right = (path.forecast == planted.truth).mean()
+    count = counted(len(path.stretches), "stretch", "es")
+    title = f"recovered at a penalty of {penalty:g}: {count}, and {right:.1%} of the truth"
+    return histories({"planted": planted.rules, title: path.choice.map(rules.__getitem__)})
 
 
 @styled
-def tables(rules: Mapping[str, Regularity]) -> Figure:
-    """Rules on two inputs, as grids."""
-    figure, column = panels(len(rules), height=1.3 * len(rules) + 0.7, sharex=True)
-    for axes, (title, rule) in zip(column, rules.items(), strict=True):
-        first, second = (rule.alphabets.symbols[series] for series, _ in rule.mask)
-        _paint(axes, np.reshape(rule.table, (len(first), -1)), origin="lower")
-        axes.set_yticks(range(len(first)), first)
-        axes.set_xticks(range(len(second)), second)
-        axes.set(title=title, ylabel=rule.inputs[0])
-    column[-1].set(xlabel=rule.inputs[1])
-    _key(figure, rule.alphabets.symbols[rule.alphabets.target])
+def tables(stretches: pd.DataFrame) -> Figure:
+    """The rules of some of a path's stretches, as grids. The last input runs across."""
+    figure, column = panels(len(stretches), height=1.7 * len(stretches) + 0.5, squeeze=False)
+    for axes, stretch in zip(column[:, 0], stretches.itertuples(), strict=True):
+        rule, own = stretch.rule, stretch.rule.alphabets
+        alphabets, symbols = [own.symbols[i] for i, _ in rule.mask], own.symbols[own.target]
+        down, across = _cases(alphabets[:-1]), _cases(alphabets[-1:])
+        _paint(axes, np.reshape(rule.table, (len(down), -1)), symbols, origin="lower")
+        axes.set_yticks(*_ticks(down, 5))
+        axes.set_xticks(*_ticks(across, 24))
+        axes.set_title(f"{_when(stretch.start)} to {_when(stretch.end)}")
+        axes.set_xlabel(rule.inputs[-1] if rule.mask else "no inputs", parse_math=False)
+        axes.set_ylabel(",\n".join(rule.inputs[:-1]), parse_math=False)
+    _key(figure, symbols)
     return figure
 
 
+def _when(label: Any) -> str:
+    if not isinstance(label, pd.Timestamp):
+        return f"row {label}"
+    return f"{label.day} {label:%B %Y}" + (f", {label:%H:%M}" if label != label.normalize() else "")
+
+
 @styled
-def front(table: pd.DataFrame) -> Figure:
-    """`pareto_front`: efficiency against length, and against representativeness."""
+def front(table: pd.DataFrame, weights: tuple[float, float]) -> Figure:
+    """`pareto_front`: efficiency against length and representativeness, with `weights` ringed."""
     figure, (length, share) = panels(1, 2, 3.2, width_ratios=[3, 2])
-    free, chosen = table.xs(0.0, level="coverage"), table[table["chosen"]]
+    free, chosen = table.xs(0.0, level="coverage"), table.loc[[weights]]
     length.plot(free["length"], free["efficiency"], color=PAPER, marker="o", label="in hindsight")
     length.plot(free["length"], free["held out"], color=OURS, marker="s", label="on held-out rows")
     length.set_xscale("symlog", linthresh=0.1)

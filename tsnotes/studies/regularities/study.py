@@ -1,46 +1,66 @@
-"""Our experiments. The note has none of its own."""
+"""What the chapter's experiments need beside the library. Their own code is on the page."""
 
-from collections.abc import Iterable
-from itertools import product
+import calendar
 
 import pandas as pd
 
-from tsnotes.core.parallel import parallel_map
+from tsnotes.core import checks
 from tsnotes.regularities import Regularity, mine
-from tsnotes.regularities.search import best_path, glued_path
-from tsnotes.regularities.simulator import simulate
-from tsnotes.regularities.tracker import RegularityTracker
+from tsnotes.studies.notebook import require
 
-CHANGES, SEGMENTS = ("drift", "mask", "jump"), (50, 100, 150, 300)
+_DAY = pd.Timedelta(days=1)
+#: For each reading of the clock: the longest step that it suits, and the length of its cycle.
+_CLOCKS = {
+    "hour": (_DAY / 2, _DAY),
+    "weekday": (_DAY, 7 * _DAY),
+    "month": (31 * _DAY, 365 * _DAY),
+}
+_FEWEST_CYCLES = 5
+#: Beyond these, the page would outlast its minute.
+_DEEPEST, _MOST_SYMBOLS, _MOST_WORK = 12, 10, 110
 
 
-def as_rules(tables: pd.DataFrame, symbols: pd.DataFrame) -> list[Regularity]:
-    """Each column as a rule, which gives the first series from the second one's last symbol."""
-    alphabets, mask = mine(symbols, symbols.columns[0], depth=1)[0].alphabets, ((1, 1),)
-    return [Regularity(alphabets, mask, tuple(table.astype(int))) for _, table in tables.items()]
+def require_settings(depth: int, symbols: int, method: str, penalty: float | None) -> None:
+    """Stop the page, with one message, unless it can run on these settings."""
+    try:
+        checks.integer("depth", depth, 1, _DEEPEST)
+        checks.integer("symbols", symbols, 2, _MOST_SYMBOLS)
+        checks.choice("method", method, ("quantiles", "direction"))
+        checks.number("penalty", 0 if penalty is None else penalty, 0, 1e6)
+    except ValueError as error:
+        require(False, str(error))
+    require(
+        method == "quantiles" or symbols == 3,
+        'The method "direction" gives down, flat and up. Set symbols = 3, or use "quantiles".',
+    )
+    require(
+        depth * symbols**2 <= _MOST_WORK,
+        f"The page would be too slow. With {symbols} symbols, keep depth to "
+        f"{_MOST_WORK // symbols**2} or less, or else use fewer symbols.",
+    )
 
 
-def recovery(noises: Iterable[float] = (0.1, 0.5), runs: int = 8, n_jobs: int = 1) -> pd.DataFrame:
-    """The share of rows on which each method gives what the planted rule gave, for each run.
+def clock(data: pd.DataFrame) -> pd.DataFrame:
+    """The hour, weekday or month of each row, as symbols: the first that the rows often go round.
 
-    The rule changes every 330 rows, so that its changes do not line up with the segments. Gluing
-    gets whichever length of segment does best, in hindsight, for each kind of change and noise.
+    The table has no column if there are no dates, or if they suit none of the three. The column's
+    name is capitalised if `data` has already taken it.
     """
-    keys = list(product(CHANGES, noises, range(runs)))
-    index = pd.MultiIndex.from_tuples(keys, names=["change", "noise", "seed"])
-    table = pd.DataFrame(parallel_map(_recover, keys, n_jobs), index)
-    glued = table[list(SEGMENTS)]
-    best = glued.groupby(["change", "noise"]).transform("mean").to_numpy().argmax(axis=1)
-    table["glued"] = glued.to_numpy()[range(len(glued)), best]
-    return table[["best path", "our default", "glued", "tracker"]]
+    index, table = data.index, pd.DataFrame(index=data.index)
+    if not isinstance(index, pd.DatetimeIndex):
+        return table
+    step, span = index.to_series().diff().median(), index[-1] - index[0]
+    for name, (longest, cycle) in _CLOCKS.items():
+        if step <= longest and span >= _FEWEST_CYCLES * cycle:
+            readings = pd.Categorical(getattr(index, name), ordered=True)
+            if name == "weekday":
+                readings = readings.rename_categories(calendar.day_abbr.__getitem__)
+            return table.assign(**{name.upper() if name in data else name: readings})
+    return table
 
 
-def _recover(key: tuple[str, float, int]) -> dict[str | int, float]:
-    planted = simulate(3000, change=key[0], every=330, noise=key[1], seed=key[2])
-    forecasts: dict[str | int, pd.Series] = {
-        "best path": best_path(planted.symbols, "y", criterion="efficiency").forecast,
-        "our default": best_path(planted.symbols, "y").forecast,
-        **{rows: glued_path(planted.symbols, "y", segment=rows).forecast for rows in SEGMENTS},
-        "tracker": RegularityTracker("y").run(planted.symbols),
-    }
-    return {name: (forecast == planted.truth)[2:].mean() for name, forecast in forecasts.items()}
+def as_rules(tables: pd.DataFrame, bundle: pd.DataFrame, cue: str) -> list[Regularity]:
+    """Each column as a rule, which gives the bundle's first series from the `cue` a step before."""
+    alphabets = mine(bundle, bundle.columns[0], depth=1)[0].alphabets
+    mask = ((list(bundle).index(cue), 1),)
+    return [Regularity(alphabets, mask, tuple(table.astype(int))) for _, table in tables.items()]
