@@ -58,20 +58,9 @@ from scipy.stats import t as student
 from scipy.stats import zscore
 
 from tsnotes import immune
-from tsnotes.core.display import counted, p_value
-from tsnotes.studies.immune import claims, diagrams, plots, study
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    note,
-    quote,
-    read_table,
-    require,
-    show,
-    slider,
-)
+from tsnotes.core.display import p_value
+from tsnotes.studies.immune import study
+from tsnotes.studies.notebook import check, read_table, show
 
 if source is None:
     panel, name, start = study.markets(target, years)  # with nine years' warm-up
@@ -86,6 +75,18 @@ settings = {"cells": cells, "quorum": quorum, "similarity": similarity}
 detector = immune.ImmuneDetector(name, **settings)
 
 # %% tags=["remove-cell"]
+from tsnotes.core.display import counted
+from tsnotes.studies.immune import claims, diagrams, plots
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    note,
+    quote,
+    require,
+    slider,
+)
+
 book_settings(
     globals(),
     source=None,

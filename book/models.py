@@ -71,7 +71,7 @@ figure("examples", plots.series(examples))
 # 4. [The race on eight series](models/race.ipynb): which forecasts better, and which to use when.
 # 5. [Field test](models/field_test.ipynb): one forecaster made of both, beside the best of today.
 # 6. [From invoices to stock](models/plan.ipynb): that forecaster does a planner's whole job.
-# 7. [Inputs and thresholds, rerun](models/reruns.ipynb): two more of the thesis's experiments.
+# 7. [Inputs and thresholds, rerun](models/reruns.ipynb): more of the thesis's experiments, and its estimators.
 #
 # The thesis ends with four directions for future work: fuzzy knowledge bases for stochastic systems, Monte Carlo
 # computation, Bayesian methods, and functional data analysis. The book leaves all four alone, but for

@@ -50,7 +50,6 @@ first_year = 1998  # the years of Apple's prices; a file is not cut to them
 last_year = 2008
 
 # %%
-from functools import partial
 from math import isqrt
 
 import numpy as np
@@ -58,19 +57,8 @@ import pandas as pd
 
 from tsnotes import datasets, evaluation, predictor
 from tsnotes.core.display import p_value, span
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    quote,
-    read_table,
-    require,
-    show,
-    skip,
-    slider,
-)
-from tsnotes.studies.predictor import claims, diagrams, plots, rivals, study
+from tsnotes.studies.notebook import check, read_table, require, show, skip
+from tsnotes.studies.predictor import study
 
 model = predictor.FilterPredictor(depth, alpha)
 require(depth <= 200, "To stay quick, it needs a depth of 200 or less.")
@@ -91,6 +79,17 @@ require(moves, f"{shown} never changes after row {warmup}. Name another column."
 positive = (data > 0).all(axis=None)  # percentages and logarithms need this
 
 # %% tags=["remove-cell"]
+from functools import partial
+
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    quote,
+    slider,
+)
+from tsnotes.studies.predictor import claims, diagrams, plots, rivals
+
 book_settings(
     globals(),
     source=None,

@@ -60,20 +60,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, regularities
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    note,
-    quote,
-    read_table,
-    require,
-    show,
-    skip,
-    slider,
-)
-from tsnotes.studies.regularities import claims, plots, study
+from tsnotes.studies.notebook import check, read_table, require, show, skip
+from tsnotes.studies.regularities import study
 
 study.require_settings(depth, symbols, method, penalty)
 if source is None:
@@ -98,6 +86,16 @@ clock = study.clock(data)
 bundle = classes.join(clock)
 
 # %% tags=["remove-cell"]
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    note,
+    quote,
+    slider,
+)
+from tsnotes.studies.regularities import claims, plots
+
 book_settings(
     globals(),
     source=None,

@@ -51,28 +51,14 @@ window = 32  # rows in a window
 wavelet = "db2"  # the paper's D4; try "haar", "db8" or "sym5"
 
 # %%
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pywt
 
 from tsnotes import datasets, evaluation, wavelets
-from tsnotes.core.display import counted, span
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    note,
-    quote,
-    read_series,
-    require,
-    show,
-    skip,
-    slider,
-)
-from tsnotes.studies.wavelets import claims, diagrams, plots, study, timing
+from tsnotes.core.display import counted
+from tsnotes.studies.notebook import check, read_series, require, show, skip
+from tsnotes.studies.wavelets import study, timing
 from tsnotes.wavelets.dwt.transform import resolve
 
 if source is None:
@@ -109,6 +95,19 @@ past, later = series.iloc[:half], series.iloc[half:]
 in_percent = bool((series > 0).all())
 
 # %% tags=["remove-cell"]
+from functools import partial
+
+from tsnotes.core.display import span
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    note,
+    quote,
+    slider,
+)
+from tsnotes.studies.wavelets import claims, diagrams, plots
+
 book_settings(globals(), source=None, column=None, window=32, wavelet="db2")
 clock = timing.clock_of(series)
 if source is None:

@@ -54,9 +54,8 @@ quote(
 # the tables give the share of the runs that are won.
 
 # %%
-walks = pd.DataFrame(
-    rng.normal(size=(ROWS, RUNS)).cumsum(axis=0)
-)  # a run a column
+steps = rng.normal(size=(ROWS, RUNS))  # a run a column
+walks = pd.DataFrame(steps.cumsum(axis=0))
 noisy = walks + rng.normal(scale=3, size=walks.shape)
 
 
@@ -143,9 +142,8 @@ def rolling(method, y):
     return pd.DataFrame(forecasts).T.reindex(y.index)
 
 
-def repaired(
-    y,
-):  # the last value of the same smoother, when it sees only the past
+def repaired(y):
+    """The last value of the same smoother, when it sees only the past."""
     return rolling(lambda past: past.to_numpy()[-3:].mean(axis=0), y)
 
 

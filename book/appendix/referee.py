@@ -43,16 +43,7 @@ from tsnotes import datasets
 from tsnotes.core.clock.steps import seasons
 from tsnotes.core.display import p_phrase, p_value
 from tsnotes.evaluation import block_bootstrap, diebold_mariano, holm
-from tsnotes.studies.judging import plots
-from tsnotes.studies.notebook import (
-    book_settings,
-    check,
-    figure,
-    quote,
-    read_series,
-    require,
-    show,
-)
+from tsnotes.studies.notebook import read_series, require, show
 
 
 def require_whole(name, value, least):
@@ -81,6 +72,9 @@ require(
 )
 
 # %% tags=["remove-cell"]
+from tsnotes.studies.judging import plots
+from tsnotes.studies.notebook import book_settings, check, figure, quote
+
 book_settings(
     globals(),
     source=None,

@@ -38,20 +38,10 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from tsnotes import comparison, soft
 from tsnotes import statistical as st
-from tsnotes.core.display import counted, p_phrase, p_value
+from tsnotes.core.display import p_value
 from tsnotes.evaluation import diebold_mariano, rmse
-from tsnotes.studies.models.contest import claims, plots, study
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    note,
-    quote,
-    read_series,
-    require,
-    show,
-)
+from tsnotes.studies.models.contest import study
+from tsnotes.studies.notebook import note, read_series, require, show
 
 study.require_settings(order, horizon, origins)
 lags = order or 2  # where the page builds a model of its own
@@ -93,6 +83,16 @@ with study.refusing(name):
         entrants["STAR"] = st.STAR(lags, st.TAR(lags, None).fit(past).delay_)
 
 # %% tags=["remove-cell"]
+from tsnotes.core.display import counted, p_phrase
+from tsnotes.studies.models.contest import claims, plots
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    check,
+    figure,
+    quote,
+)
+
 book_settings(
     globals(), source=None, column=None, order=None, horizon=1, origins=150
 )

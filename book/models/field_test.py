@@ -13,7 +13,7 @@
 # # Field test: forecast any table
 #
 # A planner knows more than last year's sales. There is the price, the weather forecast, and
-# Christmas. The [race](contest.ipynb) found that neither family of models wins everywhere,
+# Christmas. The [race](race.ipynb) found that neither family of models wins everywhere,
 # so our tool uses both, and tells them what the planner knows.
 #
 # We try it on eighteen public tasks: bike hires, traffic, electricity, shop sales, births and more.

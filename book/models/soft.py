@@ -30,29 +30,15 @@ shape = "gaussian"  # or "triangle", "trapezoid", "bell" or "sigmoid"
 epochs = 150  # rounds of training
 
 # %%
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import skfuzzy
 from scipy.optimize import approx_fprime
 
 from tsnotes import datasets, soft, statistical
-from tsnotes.core.display import span
 from tsnotes.evaluation import backtest, rmse
-from tsnotes.studies.models.soft import claims, diagrams, plots, study
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    quote,
-    read_table,
-    require,
-    show,
-    skip,
-    slider,
-)
+from tsnotes.studies.models.soft import study
+from tsnotes.studies.notebook import check, read_table, require, show
 
 study.require_settings(order, sets, shape, epochs)
 if source is None:
@@ -77,6 +63,19 @@ require(
 )
 
 # %% tags=["remove-cell"]
+from functools import partial
+
+from tsnotes.core.display import span
+from tsnotes.studies.models.soft import claims, diagrams, plots
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    quote,
+    skip,
+    slider,
+)
+
 book_settings(
     globals(),
     source=None,

@@ -33,7 +33,6 @@ period = None  # rows in a season; None takes it from the data
 
 # %%
 import warnings
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -42,20 +41,9 @@ from statsmodels.tsa.stattools import adfuller
 
 from tsnotes import datasets, evaluation
 from tsnotes import statistical as st
-from tsnotes.core.display import counted, p_phrase, span
-from tsnotes.studies.models.statistical import claims, plots, settings, study
-from tsnotes.studies.notebook import (
-    ClaimsTable,
-    book_settings,
-    check,
-    figure,
-    note,
-    quote,
-    read_series,
-    show,
-    skip,
-    slider,
-)
+from tsnotes.core.display import p_phrase
+from tsnotes.studies.models.statistical import settings, study
+from tsnotes.studies.notebook import check, read_series, show, skip
 
 p, d, q = settings.full_order(order)
 limits = settings.row_limits((p, d, q), lags, delay)
@@ -74,6 +62,19 @@ settings.require_threshold(cycle, lags, delay)
 is_thesis_data = source is None and series.name == "USD"
 
 # %% tags=["remove-cell"]
+from functools import partial
+
+from tsnotes.core.display import counted, span
+from tsnotes.studies.models.statistical import claims, plots
+from tsnotes.studies.notebook import (
+    ClaimsTable,
+    book_settings,
+    figure,
+    note,
+    quote,
+    slider,
+)
+
 book_settings(
     globals(),
     source=None,

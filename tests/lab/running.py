@@ -20,12 +20,12 @@ ONE_CORE = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_CPU_C
 #: Each page that has settings, and a change to them that a student might try.
 SECOND_SETTINGS = {
     "immune": ['target = "Gold"', "quorum = 0.2"],
-    "wavelets": ["window = 64", 'wavelet = "db4"'],
+    "wavelets": ["window = 64", 'wavelet = "sym5"'],
     "regularities": ["depth = 2"],
     "predictor": ["depth = 2", "alpha = 0.3"],
-    "models/statistical": [],
+    "models/statistical": ['column = "EUR"', "order = (1, 0, 1)"],
     "models/soft": ["sets = 4"],
-    "models/contest": ["order = 3"],
+    "models/contest": ["order = 3", "horizon = 2"],
     "appendix/referee": ["horizon = 48", "period = 336", "walks = 4"],
 }
 

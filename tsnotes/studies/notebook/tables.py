@@ -66,6 +66,10 @@ def show(
 class _Shown(TextTable):
     result: str | None
 
+    def _repr_html_(self) -> str:
+        # Two dollar signs in a reader's column names are no equation.
+        return f'<div class="mathjax_ignore">{super()._repr_html_()}</div>'
+
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         if self.result is None:
             return {}
