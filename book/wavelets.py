@@ -93,6 +93,8 @@ require(
 half = len(series) // 2
 past, later = series.iloc[:half], series.iloc[half:]
 in_percent = bool((series > 0).all())
+clock = timing.clock_of(series)  # the step, and each row's place in the day
+windows = timing.windows_to_score(closes.values(), window)  # yours, and others
 
 # %% tags=["remove-cell"]
 from functools import partial
@@ -109,14 +111,12 @@ from tsnotes.studies.notebook import (
 from tsnotes.studies.wavelets import claims, diagrams, plots
 
 book_settings(globals(), source=None, column=None, window=32, wavelet="db2")
-clock = timing.clock_of(series)
 if source is None:
     shown = series.index.slice_indexer("2023-12-12", "2023-12-14")
     example = series["2023-10-03 07:00":]
 else:
     shown = slice(-min(max(3 * clock.rows, 10 * window), half), None)
     example = series.iloc[shown]
-windows = timing.windows_to_score(closes.values(), window)
 figure("prices", plots.stretch(series.iloc[shown]))
 quote(series=name, window=f"{window} {clock.unit}", wavelet=filters.name)
 

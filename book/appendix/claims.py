@@ -24,7 +24,7 @@ from pathlib import Path
 import pandas as pd
 
 from tsnotes.evaluation import Verdict
-from tsnotes.studies.notebook import AllClaims, quote, show
+from tsnotes.studies.notebook import AllClaims, check, quote, show
 from tsnotes.studies.results import CHAPTERS, gather
 
 everything = AllClaims(
@@ -46,7 +46,10 @@ everything = AllClaims(
 claims = gather(Path("..")).query("kind == 'claim'")
 counts = pd.crosstab(claims["chapter"], claims["verdict"])
 counts = counts.reindex(index=CHAPTERS.values(), columns=list(map(str, Verdict)))
-assert counts.sum(axis=None) == len(everything.table)
+check(
+    counts.sum(axis=None) == len(everything.table),
+    "This page lists every claim of every chapter.",
+)
 show(counts.rename_axis(columns=None))
 
 # %% tags=["remove-cell"]

@@ -108,9 +108,8 @@ quote(
 # random numbers there, and keep nothing between calls. Leave every attempt in `methods`, so that
 # the correction for many comparisons counts it. Each method is called about {glue:text}`calls` times.
 
+
 # %%
-
-
 def my_method(past):
     """The last value, plus the change that followed it a season ago."""
     return past.iloc[-1] + past.iloc[horizon - lag - 1] - past.iloc[-lag - 1]
@@ -319,7 +318,7 @@ figure("ratios", plots.ratios(card, on_walks))
 def verdict(name):
     row = card.loc[name]
     if leaks.loc[name, "uses the future"]:
-        return "is disqualified: it sees the future, or does not repeat its forecasts"
+        return "is disqualified: it sees the future, or is not repeatable"
     if null.loc[name, "suspect"]:
         return "is disqualified: it wins on random walks, where nothing should"
     if row["wins"] and not leaks.loc[name, "uses the past"]:

@@ -23,9 +23,7 @@
 
 # %% tags=["parameters"]
 source = None  # None for the book's data, or a file such as "mine.csv"
-column = (
-    None  # a column of the file, or one of the book's series; None is the lynx
-)
+column = None  # of the file, or one of the book's series; None is the lynx
 order = None  # the lags of every autoregression; None lets the first half choose
 horizon = 1  # how many steps ahead the race forecasts
 origins = 150  # the most points that it forecasts from
@@ -53,7 +51,7 @@ if source is None:
     event = events[name]  # the series, with any outside input and any season
     require(
         len(event["data"]) >= fewest,
-        f"These settings need {fewest} values, and {name} has {len(event['data'])}. "
+        f"These settings need {fewest} values, which {name} lacks. "
         "Lower order or horizon, or name a longer series.",
     )
 else:
@@ -125,9 +123,7 @@ for kind, model in originals.items():
     twins[kind] = comparison.as_tsk(model).fit(series)
     difference = twins[kind].one_step(series) - model.one_step(series)
     gaps[kind] = difference.abs().max() / series.std()
-    print(
-        f"{kind} and its twin differ by at most {gaps[kind]:.6f} standard deviations"
-    )
+    print(f"{kind} and its twin differ by at most {gaps[kind]:.6f} deviations")
 twins["TAR"].regressor_.system_
 
 # %% tags=["remove-cell"]
@@ -179,9 +175,7 @@ show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 # Far forecasts are slow, as they are made step by step.
 affordable = max(1200 // horizon, 20)
 if origins > affordable:
-    note(
-        f"To stay quick at this horizon, the race uses at most {affordable} origins."
-    )
+    note(f"To stay quick, the race uses at most {affordable} origins.")
 card = comparison.scorecard(
     **event, models=entrants, horizon=horizon, origins=min(origins, affordable)
 )

@@ -21,9 +21,7 @@
 
 # %% tags=["parameters"]
 source = None  # None for the book's data, or a file such as "mine.csv"
-column = (
-    None  # a column of the file, or "USD" (the book's), "EUR", "Dow" or "DAX"
-)
+column = None  # of the file; or "USD" (the book's), "EUR", "Dow" or "DAX"
 order = 1  # how many past values each rule's line reads
 sets = 3  # fuzzy sets on the last value; the tables also try 1, 2, 4 and 6 more
 shape = "gaussian"  # or "triangle", "trapezoid", "bell" or "sigmoid"

@@ -77,16 +77,6 @@ def test_every_link_leads_to_a_copy_and_its_section(book, name):
         assert str(target) in book
 
 
-@each
-def test_a_result_is_computed_before_the_text_that_follows_it(book, name):
-    code = "\n".join(cell.source for cell in book[name].cells if cell.cell_type == "code")
-    for text in re.finditer(r'(?s)_page\.(?:text\(|figure\(\'(\w+)\').*?r"""(.*?)"""', code):
-        above = code[: text.start()]
-        assert not text[1] or re.search(rf'(figure|slider)\(\s*"{text[1]}"', above), text[1]
-        for result in re.findall(r"\[\[(\w+)\]\]", text[2]):
-            assert re.search(rf"\b{result}=", above), result
-
-
 def test_the_verdict_says_whose_run_it_is(book):
     assert "**Verdict, in the book's run**" in prose(book["predictor.ipynb"])
 

@@ -19,7 +19,8 @@ SLOT = re.compile(r"\[\[(\w+)\]\]")
 
 # The frames stand one above another in the image, which is cropped to the chosen one.
 # JupyterLab would take the arrow keys for its shortcuts.
-_SLIDER = """<div class="slider" onkeydown="if (event.key.startsWith('Arrow')) event.stopPropagation()">
+_SLIDER = """<div class="slider"
+ onkeydown="if (event.key.startsWith('Arrow')) event.stopPropagation()">
 <img src="data:image/png;base64,{png}" alt="{alt}"
  style="aspect-ratio: {aspect}; object-position: 0 {position}%">
 <label>{title} <input type="range" max="{last}" value="{start}" data-stops="{stops}" oninput="
