@@ -50,6 +50,7 @@ years = (1999, 2008)  # the first and last that are scored, in the book's data
 cells = 20  # how many neighbours vote
 quorum = 0.3  # the share of them that must confirm an event
 similarity = 0.5  # a neighbour confirms if equation 4 is below this
+false_alarms = 0.004  # the break test's false breaks a row: one in 250
 
 # %%
 import numpy as np
@@ -60,7 +61,7 @@ from scipy.stats import zscore
 from tsnotes import immune
 from tsnotes.core.display import p_value
 from tsnotes.studies.immune import study
-from tsnotes.studies.notebook import check, read_table, show
+from tsnotes.studies.notebook import check, read_table, refusing, show
 
 if source is None:
     panel, name, start = study.markets(target, years)  # with nine years' warm-up
@@ -72,7 +73,9 @@ else:
     name, start, unit = panel.columns[0], study.WARM_UP, "rows"
 base = panel[name]  # its rows before `start` only warm the detectors up
 settings = {"cells": cells, "quorum": quorum, "similarity": similarity}
-detector = immune.ImmuneDetector(name, **settings)
+settings["false_alarms"] = false_alarms
+with refusing():  # a bad setting stops the page here
+    detector = immune.ImmuneDetector(name, **settings)
 
 # %% tags=["remove-cell"]
 from tsnotes.core.display import counted
@@ -95,6 +98,7 @@ book_settings(
     cells=20,
     quorum=0.3,
     similarity=0.5,
+    false_alarms=0.004,
 )
 require(
     panel.index.is_unique,
@@ -116,9 +120,15 @@ if cells >= panel.shape[1]:
     )
 if source is None:
     check(panel.shape[1] == 73, "There are 73 futures markets.")
-figure("trend", plots.trend(base, start))
-found = immune.trend_breaks(base.to_numpy()).query("detected >= @start")
+figure("trend", plots.trend(base, start, false_alarms))
+found = immune.trend_breaks(base.to_numpy(), false_alarms)
+found = found.query("detected >= @start")
 check(len(found), "The test finds breaks for the alarms to herald.")
+if found.empty:
+    note(
+        "With no breaks, no alarm can hit, and the hit rates have no p-value. Raise "
+        "false_alarms for a laxer break test, or name a target that has trends."
+    )
 delay = (found["detected"] - found["at"]).median()
 late = f", typically {delay:.0f} {unit} late" if len(found) else ""
 quote(base=name, breaks=counted(len(found), "break") + late)
@@ -313,15 +323,14 @@ then = immune.ImmuneDetector(name, **settings)
 then.run(panel.iloc[: max(panel.index.get_loc(day), 1)])
 voters = panel[[name, *then.neighbours_]]
 figure("alarm", plots.alarm(voters, outputs, day, quorum, unit))
-quote(witnesses=counted(len(witnesses), "cell"))
 
 # %% [markdown]
 # ```{glue:figure} alarm
 # :alt: Stock indices move together, L1 fires in most of them, and the vote passes the quorum.
 #
-# From prices to a vote. Top: the base (black) and its neighbours, however distant. Middle: their scaled
-# steps, with a dot where L1 fired, and a tick for the {glue:text}`witnesses` that L2
-# confirmed. Bottom: the share of cells that confirm, and the quorum.
+# From the series to a vote. Top: the base (black) and its neighbours, however distant. Middle: their scaled
+# steps, with a dot where L1 fired, and a tick for each cell that confirmed the
+# alarm. Bottom: the share of cells that confirm, and the quorum.
 # ```
 #
 # ## The thesis's experiments
@@ -350,11 +359,9 @@ scored = changed | (spell <= 23)
 scored.iloc[:start] = False
 
 
-def shaded(every=250):  # under a test with one false break in so many days
+def shaded(rate=false_alarms):
     zone = np.zeros(len(base), bool)
-    for at, detected in immune.trend_breaks(
-        base.to_numpy(), 1 / every
-    ).to_numpy():
+    for at, detected in immune.trend_breaks(base.to_numpy(), rate).to_numpy():
         zone[max(at - 22, 0) : detected + 1] = True
     return zone[scored]
 
@@ -376,12 +383,18 @@ raised = thesis.run(panel)["alarm"][scored]
 # %% tags=["remove-cell"]
 def frame(every):
     return plots.break_test(
-        base[scored], shaded(every), onsets(raised), every, unit
+        base[scored], shaded(1 / every), onsets(raised), every, unit
     )
 
 
 stops = [2000, 1000, 500, 250, 125, 60]
-slider("zones", f"{unit.capitalize()} to a false break", frame, stops, start=250)
+slider(
+    "zones",
+    f"{unit.capitalize()} to a false break",
+    frame,
+    stops,
+    start=round(1 / false_alarms),
+)
 
 # %% [markdown]
 # ```{glue:figure} zones
@@ -407,7 +420,7 @@ def against_chance(alarm):
         "chance": zone.mean(),
         "p": np.nan,
     }
-    if len(rows):
+    if len(rows) and zone.any():
         moves = np.arange(1000) * len(zone) // 1000
         rates = np.array(
             [zone[(rows + move) % len(zone)].mean() for move in moves]
@@ -543,7 +556,7 @@ show(scores[forecasting], card.formats, {"sooner": f"{unit} gained on a break"})
 
 # %% tags=["remove-cell"]
 # The library finds its clusters before it cuts long spells out, so those may differ.
-if scored.iloc[start:].all():
+if scored.iloc[start:].all() and shaded().any():
     both = [table[["alarms", "hits"]] for table in (tested, scores)]
     check(
         np.allclose(*both, equal_nan=True),

@@ -57,10 +57,18 @@ import pandas as pd
 
 from tsnotes import datasets, evaluation, predictor
 from tsnotes.core.display import p_value, span
-from tsnotes.studies.notebook import check, read_table, require, show, skip
+from tsnotes.studies.notebook import (
+    check,
+    read_table,
+    refusing,
+    require,
+    show,
+    skip,
+)
 from tsnotes.studies.predictor import study
 
-model = predictor.FilterPredictor(depth, alpha)
+with refusing():  # a bad setting stops the page here
+    model = predictor.FilterPredictor(depth, alpha)
 require(depth <= 200, "To stay quick, it needs a depth of 200 or less.")
 warmup = max(100, 2 * depth)  # rows that are learned from, but not scored
 fewest = warmup + 30
@@ -368,6 +376,7 @@ figure("weights", plots.weights(model.weights_, shown))
 
 copied = actual.iloc[warmup:].corr(actual.shift().iloc[warmup:]) ** 2
 quote(r2=f"{r2:.4f}", r2_copy=f"{copied:.4f}")
+check(r2 > 0.9, "From a distance, the forecast looks perfect.")
 check(copied > r2, "Simply copying the last value has a higher R².")
 check(
     max(delays[1], delays[2]) < delays[0],
@@ -455,11 +464,11 @@ show(study.with_diverged(accuracy, diverged), "#.3g")
 # %% tags=["remove-cell"]
 check(
     (accuracy.loc[list(filters)].min() > accuracy.loc[list(naive)].min()).all(),
-    "Both forms lose in every column.",
+    "By the mean absolute error, both forms lose in every column.",
 )
 
 # %% [markdown]
-# Both forms lose in every column. Could that be chance? We divide each root mean
+# By that measure, both forms lose in every column. Could it be chance? We divide each root mean
 # squared error (RMSE) by that of the better naive forecast, so a **ratio** below 1
 # is a win. Its 95% interval comes from [resampling whole blocks of rows](appendix/judging.ipynb#the-block-bootstrap), and its p-value from a
 # [Diebold-Mariano test](appendix/judging.ipynb#the-diebold-mariano-test) of equal accuracy.
@@ -754,7 +763,8 @@ if source is None:
 
 # %% [markdown]
 # **2. Find the edge.** The printed form's step is about $d\,(1-\alpha)$ times Kaczmarz's. Predict
-# the $\alpha$ below which it diverges at $d$ = {glue:text}`depth`, and check.
+# the $\alpha$ below which it diverges at $d$ = {glue:text}`depth`, and check. (On a series that swings
+# widely, single steps are longer than that, and it diverges sooner.)
 
 # %% tags=["hide-cell"]
 edge = max(1 - 2 / depth, 0)  # where the step is twice Kaczmarz's

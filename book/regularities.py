@@ -433,7 +433,8 @@ if source is None:
 # %%
 holed = regularities.best_path(bundle, name, depth, penalty=penalty, coverage=0)
 longest = holed.stretches.nlargest(5, "rows")
-show(longest.sort_index().set_index("start")[["end", "rows"]])
+longest = longest.sort_index().astype({"start": str, "end": str})
+show(longest.set_index("start")[["end", "rows"]])
 
 # %% tags=["remove-cell"]
 figure("tables", plots.tables(longest.head(2).sort_index()))
@@ -636,6 +637,12 @@ if source is None:
         not sign_rule.mask
         and sign_card.table.loc["commonest symbol", "lead"] < 0.005,
         "The best rule for the sign has no inputs, and tracking cannot improve on it.",
+    )
+elif sign_card.table.loc["commonest symbol", "ci_low"] > 0:
+    note(
+        f"The sign of {first} can be forecast. Before you call that an edge, read the rule: "
+        "a season does this, and so does a column that is known sooner, as the close is "
+        "before the next open."
     )
 
 # %% [markdown] tags=["book-run"]

@@ -57,7 +57,14 @@ import pywt
 
 from tsnotes import datasets, evaluation, wavelets
 from tsnotes.core.display import counted
-from tsnotes.studies.notebook import check, read_series, require, show, skip
+from tsnotes.studies.notebook import (
+    check,
+    read_series,
+    refusing,
+    require,
+    show,
+    skip,
+)
 from tsnotes.studies.wavelets import study, timing
 from tsnotes.wavelets.dwt.transform import resolve
 
@@ -77,8 +84,9 @@ else:
 # unless the series has zeros or negative values.
 
 # %%
-detector = wavelets.WaveletDetector(window, wavelet)
-filters = resolve(wavelet)  # a pywt.Wavelet; the paper's names work too
+with refusing():  # a bad setting stops the page here
+    detector = wavelets.WaveletDetector(window, wavelet)
+    filters = resolve(wavelet)  # a pywt.Wavelet; the paper's names work too
 longest = len(series) // timing.FEWEST_WINDOWS
 require(
     window <= longest,
@@ -202,7 +210,7 @@ figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 # ```{glue:figure} windows
 # :alt: A code window, the control window after it, and an arrow that marks the largest move.
 #
-# Two windows of {glue:text}`window` (the paper's figure 3). The move is measured from the last price that
+# Two windows of {glue:text}`window` (the paper's figure 3). The move is measured from the last value that
 # the detector has seen.
 # ```
 #
@@ -362,8 +370,12 @@ check(
     "The wavelet comes last, significantly behind volatility.",
 )
 if "time of day" in simple.index:
+    by_clock, others = (
+        simple.loc["time of day"],
+        simple["auc"].drop("time of day"),
+    )
     check(
-        simple.loc["time of day", "ci_high"] >= simple["auc"].max(),
+        by_clock["ci_low"] <= others.max() <= by_clock["ci_high"],
         "The clock, alone, is about as good as any of the simple scores.",
     )
 

@@ -60,7 +60,8 @@ require_whole("walks", walks, 2)
 
 data = datasets.electricity() if source is None else source
 needed = max(2 * fewest, 4 * (period or 1))
-series = read_series(data, column, rows=(needed, max(5000, needed, 2 * scored)))
+most = max(5000, needed, 2 * scored)
+series = read_series(data, column, rows=(needed, most), seasonal=True)
 series = series.astype(float).copy()
 count = min(scored, len(series) // 2)
 periods = [rows for rows in seasons(series.index) if 4 * rows <= len(series)]

@@ -39,7 +39,7 @@ from tsnotes import statistical as st
 from tsnotes.core.display import p_value
 from tsnotes.evaluation import diebold_mariano, rmse
 from tsnotes.studies.models.contest import study
-from tsnotes.studies.notebook import note, read_series, require, show
+from tsnotes.studies.notebook import note, read_series, refusing, require, show
 
 study.require_settings(order, horizon, origins)
 lags = order or 2  # where the page builds a model of its own
@@ -55,8 +55,9 @@ if source is None:
         "Lower order or horizon, or name a longer series.",
     )
 else:
-    event = {"data": read_series(source, column, rows=(fewest, 1500))}
-    name = event["data"].name
+    own = read_series(source, column, rows=(fewest, 1500), seasonal=True)
+    event = {"data": own}
+    name = own.name
 series = event["data"]
 
 # %% [markdown]
@@ -68,7 +69,7 @@ half = len(series) // 2
 past = series.iloc[:half]
 past_input = event["exog"].iloc[:half] if "exog" in event else None
 delay = min(lags, 2)  # the lag that switches between the regimes
-with study.refusing(name):
+with refusing("Try another column or order."):
     originals = {
         "AR": st.AR(lags).fit(series),
         "TAR": st.TAR(lags, delay).fit(series),

@@ -477,7 +477,7 @@ slider(
 real = later.drop("simulated noise")
 check(
     (real[counts[-1]] > real[sets]).all(),
-    "On new data, the gain from more sets is gone.",
+    "On new data, the most sets err more than the fewest, on every series.",
 )
 check(
     (real[counts] > 1).all(axis=None),

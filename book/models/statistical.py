@@ -54,7 +54,8 @@ if source is None:
         datasets.electricity().rename("demand (MW)").head(80 * 48)
     )  # 80 days
 else:
-    series = cycle = seasonal = read_series(source, column, rows=limits)
+    series = read_series(source, column, rows=limits, seasonal=True)
+    cycle = seasonal = series
 
 season = settings.season_of(seasonal, period)
 settings.require_movement(seasonal, season)

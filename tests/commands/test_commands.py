@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from tsnotes import datasets, immune, predictor, read
-from tsnotes.commands import book, columns, progress
+from tsnotes.commands import book, progress
 from tsnotes.commands.reports import files
-from tsnotes.reading.names import find_column
+from tsnotes.reading.names import find_column, series_of
 
 
 @pytest.fixture
@@ -132,7 +132,7 @@ def test_bars_beside_another_series_make_a_panel(tmp_path):
     (tmp_path / "DAT_GOLD_M1.csv").write_text("date,open,high,low,close,vol\n2020-01-01,1,2,1,2,9")
     (tmp_path / "b.csv").write_text("date,rate\n2020-01-01,3")
     frame = read(tmp_path / "DAT_GOLD_M1.csv", tmp_path / "b.csv")
-    assert columns.series_of(frame) == ["DAT_GOLD_M1 close", "rate"]
+    assert series_of(frame) == ["DAT_GOLD_M1 close", "rate"]
     assert find_column(frame, "gold") == "DAT_GOLD_M1 close"
     assert find_column(read(tmp_path / "DAT_GOLD_M1.csv"), "Zamknięcie") == "close"
 

@@ -126,6 +126,16 @@ def test_the_scorecard_finds_planted_precursors():
     assert abs(table.loc["big move", "alarms"] - table.loc["immune", "alarms"]) <= 1
 
 
+@pytest.mark.slow
+def test_no_alarms_gain_no_time():
+    """Some breaks are dated before the last one was detected, and that is no earlier warning."""
+    panel = pd.DataFrame(np.random.default_rng(0).normal(size=(8000, 4)).cumsum(axis=0))
+    found = trend_breaks(panel[0])
+    assert (found["at"] < found["detected"].shift()).any()
+    row = scorecard(panel, 0, quorum=1, similarity=0.01).table.loc["immune"]
+    assert (row["alarms"], row["sooner"]) == (0, 0)
+
+
 def test_refusals():
     with pytest.raises(ValueError, match="target 'bass' is not in data, which has base"):
         ImmuneDetector("bass").run(PLANTED.panel)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tsnotes.predictor import FilterPredictor
 from tsnotes.studies import notebook
 from tsnotes.studies.lab.outputs import Outputs
 from tsnotes.studies.notebook import book_settings, check, read_series, read_table
@@ -69,11 +70,29 @@ def test_all_that_is_done_to_a_table_is_told(walks, notices):
     table = read_table(walks, rows=(50, 300), columns=(1, 3))
     assert table.index.equals(walks.index[103:])
     assert table.equals(walks[["a", "b", "c"]].ffill()[103:])
-    for part in ("last 300 of the 400", "flat (never", "rare (is blank", "first 3 of the 4"):
+    for part in ("last 300 of the 400", "flat (never", "rare (is blank", "and not d."):
         assert part in said(notices)
     assert "starts 3 rows in" in said(notices)
     assert "fills 2 blanks" in said(notices)
     assert read_table(walks, **LIMITS, fill=False)["rare"].equals(walks["rare"])
+
+
+def test_the_volume_of_bars_is_left_out_unless_it_is_named(walks):
+    bars = walks.set_axis(["high", "low", "close"], axis=1).assign(volume=1e6 * walks["a"])
+    assert list(read_table(bars, **LIMITS)) == ["high", "low", "close"]
+    assert list(read_table(bars, "volume", **LIMITS)) == ["volume", "high", "low", "close"]
+
+
+def test_absent_rows_do_not_shorten_the_season(notices):
+    weeks = pd.Series(np.arange(600.0), pd.date_range("2010-01-03", periods=600, freq="W"))
+    series = read_series(weeks.drop(weeks.index[300:312]), rows=(50, 1000), seasonal=True)
+    assert series.index.equals(weeks.index)
+    assert "skip 12 rows" in said(notices)
+
+
+def test_a_bad_setting_gets_one_message():
+    with pytest.raises(UnsuitableError, match="alpha"), notebook.refusing():
+        FilterPredictor(alpha=2)
 
 
 @pytest.mark.parametrize(

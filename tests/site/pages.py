@@ -215,7 +215,7 @@ def test_a_cell_links_to_the_source_of_what_it_calls(page, site):
     page.goto(site + "book/predictor/reruns.html")
     page.locator("p.source a", has_text="rivals.on_chaos").click()
     line = page.locator(f"#{urlsplit(page.url).fragment}")
-    assert line.evaluate("e => e.nextElementSibling.nextElementSibling.innerText") == "on_chaos"
+    assert line.locator("xpath=following-sibling::*[@class='nf']").first.inner_text() == "on_chaos"
 
 
 def test_figures_are_numbered_by_chapter():

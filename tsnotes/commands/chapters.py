@@ -7,11 +7,12 @@ import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import immune, models, predictor, regularities, wavelets
-from tsnotes.commands.columns import find_columns, screened, series_of
+from tsnotes.commands.columns import find_columns, screened
 from tsnotes.commands.progress import say, working
 from tsnotes.commands.recipes import Recipe, Report
 from tsnotes.commands.reports import files
 from tsnotes.core.display import listing
+from tsnotes.reading.names import series_of
 
 _CHAPTERS = {
     "immune": immune.CHAPTER,

@@ -15,15 +15,6 @@ def find_columns(frame: pd.DataFrame, wanted: list[str]) -> list[str]:
     return list(dict.fromkeys(names.find_column(frame, name) for name in wanted))
 
 
-def series_of(frame: pd.DataFrame) -> list[str]:
-    """Of bars, the prices without the volume. Of a panel, every series; its bars by their close."""
-    if {"high", "low", "close"} <= set(frame):
-        return [name for name in names.PRICES if name in frame]
-    tickers = tuple(name.removesuffix("close") for name in frame if name.endswith(" close"))
-    closes = {f"{ticker}close" for ticker in tickers if not ticker.endswith(" adj ")}
-    return [name for name in frame if name in closes or not name.startswith(tickers)]
-
-
 def require_even(frame: pd.DataFrame) -> None:
     """Refuse rows that come several times a day at no steady pace, and name a step for them."""
     if not isinstance(frame.index, pd.DatetimeIndex):

@@ -6,9 +6,8 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import series_of
 from tsnotes.commands.recipes import Chapter, Recipe
-from tsnotes.reading.names import PRICES
+from tsnotes.reading.names import PRICES, series_of
 
 
 def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> Recipe:

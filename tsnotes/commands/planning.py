@@ -12,6 +12,7 @@ from tsnotes.commands.progress import working
 from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.forecasting import AutoForecaster
+from tsnotes.reading.names import series_of
 from tsnotes.reading.panels import read_names
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sales import Sales, Wanted, read_sales
@@ -78,7 +79,7 @@ def data(arguments: Namespace) -> Sales:
         sales = read_sales(shared.input_paths(arguments), wanted, options)
     measures = sales.frame.drop(columns=sales.inputs)
     used = [] if sales.picked else columns.find_columns(measures, arguments.column)
-    used = used or (list(measures) if sales.inputs else columns.series_of(measures))
+    used = used or (list(measures) if sales.inputs else series_of(measures))
     columns.require_even(measures[used])
     if sales.inputs:
         keys = sales.keys

@@ -6,9 +6,9 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import series_of
 from tsnotes.commands.recipes import Chapter, Recipe
 from tsnotes.core.display import listing
+from tsnotes.reading.names import series_of
 
 _MOST_PREDICTED = 40  # series; the tracking predictor's cost grows steeply with them
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import find_columns, series_of
+from tsnotes.commands.columns import find_columns
 from tsnotes.commands.recipes import Chapter, Recipe
 from tsnotes.core import checks
 from tsnotes.evaluation import Scorecard
+from tsnotes.reading.names import series_of
 
 _TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
 _CLASSES = 5

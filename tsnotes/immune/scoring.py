@@ -173,12 +173,19 @@ def _squares(values: Floats, first: int, horizon: int, forecast: Floats) -> Floa
 
 
 def _sooner(plain: Any, alarmed: Any, first: int) -> Floats:
-    """For each plain break: how much earlier the alarmed test first found one after it."""
-    found, gains = np.append(np.flatnonzero(alarmed), len(alarmed)), []
-    for detected in first + np.flatnonzero(plain[first:]):
-        earliest = found[found.searchsorted(detected - plain[detected], "right")]
-        gains.append(max(detected - earliest, 0))
-    return np.array(gains, float)
+    """For each plain break: how much earlier the alarmed test first found one after it.
+
+    Both tests are timed to their first detection after the break, even if that was of an earlier
+    break. So two tests that agree gain nothing.
+    """
+    detected = first + np.flatnonzero(plain[first:])
+    happened = detected - plain[detected]
+
+    def next_detection(delays: Any) -> Any:
+        detections = np.append(np.flatnonzero(delays), len(delays))
+        return detections[detections.searchsorted(happened, "right")]
+
+    return np.maximum(next_detection(plain) - next_detection(alarmed), 0.0)
 
 
 def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:

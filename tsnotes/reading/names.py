@@ -179,3 +179,12 @@ def find_column(frame: pd.DataFrame, wanted: str) -> str:
     raise ValueError(
         f"No single column is called {wanted!r}. There are: {listing(close or columns, 20)}."
     )
+
+
+def series_of(frame: pd.DataFrame) -> list[str]:
+    """Of bars, the prices without the volume. Of a panel, every series; its bars by their close."""
+    if {"high", "low", "close"} <= set(frame):
+        return [name for name in PRICES if name in frame]
+    tickers = tuple(name.removesuffix("close") for name in frame if name.endswith(" close"))
+    closes = {f"{ticker}close" for ticker in tickers if not ticker.endswith(" adj ")}
+    return [name for name in frame if name in closes or not name.startswith(tickers)]

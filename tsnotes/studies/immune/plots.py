@@ -20,12 +20,14 @@ from tsnotes.immune.trends.piecewise import PiecewiseTrend
 
 
 @styled
-def trend(series: pd.Series, start: int, rows: int = 1000, horizon: int = 22) -> Figure:
+def trend(
+    series: pd.Series, start: int, false_alarms: float, rows: int = 1000, horizon: int = 22
+) -> Figure:
     """Some `rows` from `start` on, with their breaks, the detections, and trend forecasts."""
     figure, axes = panels(height=3.1)
-    shown, found = series.iloc[start:].dropna().head(rows), trend_breaks(series)
+    shown, found = series.iloc[start:].dropna().head(rows), trend_breaks(series, false_alarms)
     found = found[found["at"].isin(shown.index) & found["detected"].isin(shown.index)]
-    ahead = PiecewiseTrend().ahead(series, horizon)["forecast"]
+    ahead = PiecewiseTrend(false_alarms).ahead(series, horizon)["forecast"]
     axes.plot(shown, color=DATA, lw=0.9)
     label: str | None = f"forecast, {horizon} steps ahead"
     for row in series.index.get_indexer(shown.index[:-horizon:horizon]):

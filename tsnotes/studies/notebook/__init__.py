@@ -1,6 +1,6 @@
 """What a page of the book calls: to take a reader's data, show results, and check its prose."""
 
-from tsnotes.studies.notebook.checks import book_settings, check, require
+from tsnotes.studies.notebook.checks import book_settings, check, refusing, require
 from tsnotes.studies.notebook.glue import figure, quote, slider
 from tsnotes.studies.notebook.notices import note, skip
 from tsnotes.studies.notebook.own_data import read_series, read_table
@@ -16,6 +16,7 @@ __all__ = [
     "quote",
     "read_series",
     "read_table",
+    "refusing",
     "require",
     "show",
     "skip",

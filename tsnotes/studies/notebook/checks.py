@@ -1,6 +1,7 @@
 """Guard the prose against its numbers, and a page against data that does not suit it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from tsnotes.core.display import listing
@@ -52,3 +53,12 @@ def require(suits: Any, message: str) -> None:
     """Stop the run unless the data or the settings suit the page. The `message` says what to do."""
     if not suits:
         raise UnsuitableError(message)
+
+
+@contextmanager
+def refusing(advice: str = "") -> Iterator[None]:
+    """Inside this block, the library's objection to a setting stops the run with one message."""
+    try:
+        yield
+    except ValueError as error:
+        raise UnsuitableError(f"{error} {advice}".strip()) from None

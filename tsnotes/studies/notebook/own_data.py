@@ -8,8 +8,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from tsnotes.core.display import counted, listing
+from tsnotes.forecasting.tables.timelines import grid
 from tsnotes.reading import ReadWarning, read
-from tsnotes.reading.names import find_column
+from tsnotes.reading.names import find_column, series_of
 from tsnotes.studies.notebook.checks import UnsuitableError, require
 from tsnotes.studies.notebook.notices import note
 
@@ -19,16 +20,22 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 _MOST_BLANK = 0.2
 
 
-def read_series(source: Source, column: str | None = None, *, rows: tuple[int, int]) -> pd.Series:
+def read_series(
+    source: Source, column: str | None = None, *, rows: tuple[int, int], seasonal: bool = False
+) -> pd.Series:
     """One series of a reader's file: the first column, unless `column` names another.
 
-    See `read_table` for what is done to it.
+    See `read_table` for what is done to it. A page that counts rows to find last season passes
+    `seasonal`, which also restores the rows that are absent from the calendar.
     """
     table = _read(source)
     name = _chosen(table, column)
     if column is None and table.shape[1] > 1:
         note(f"The page uses the first column, {name}, and not {listing(list(table)[1:])}.")
-    return read_table(table[[name]], rows=rows, columns=(1, 1))[name]
+    table = table[[name]]
+    if seasonal:
+        table = _on_calendar(table)
+    return read_table(table, rows=rows, columns=(1, 1))[name]
 
 
 def read_table(
@@ -104,6 +111,18 @@ def _chosen(table: pd.DataFrame, wanted: str | None) -> str:
         raise UnsuitableError(str(error)) from None
 
 
+def _on_calendar(table: pd.DataFrame) -> pd.DataFrame:
+    """With a blank row for each absent one. Rows that are mostly absent keep no calendar."""
+    if not isinstance(table.index, pd.DatetimeIndex) or not table.index.is_unique or len(table) < 3:
+        return table
+    labels = grid(table.index)
+    absent = len(labels) - len(table)
+    if not 0 < absent <= _MOST_BLANK * len(labels):
+        return table
+    note(f"The dates skip {counted(absent, 'row')}, which the page takes as blank.")
+    return table.reindex(labels).rename_axis(table.index.name)
+
+
 def _last_rows(table: pd.DataFrame, name: str, most: int) -> pd.DataFrame:
     known = table[name].notna()
     started, not_ended = known.cummax(), known[::-1].cummax()[::-1]
@@ -129,6 +148,8 @@ def _usable_columns(
     faults = pd.Series("", table.columns)
     if fill:
         faults[blank > _MOST_BLANK] = f"is blank in over {_MOST_BLANK:.0%} of the rows"
+    extras = table.columns.difference([name, *series_of(table)])
+    faults[extras] = "only goes with the prices"
     faults[table.nunique() < 2] = "never changes"
     require(not faults[name], f"The column {name} {faults[name]}. Name another in the settings.")
     usable = [name, *faults.index[faults == ""].drop(name)]
@@ -140,7 +161,7 @@ def _usable_columns(
     if left_out := [f"{column} ({fault})" for column, fault in faults.items() if fault]:
         note(f"Left out: {listing(left_out)}.")
     if len(usable) > most:
-        note(f"To stay quick, the page uses the first {most} of the {len(usable):,} columns.")
+        note(f"To stay quick, the page uses {most} columns, and not {listing(usable[most:])}.")
     return usable[:most]
 
 

@@ -144,7 +144,7 @@ class AllClaims:
         self.table = pd.concat(parts, names=["chapter"]).droplevel(1)
 
     def __repr__(self) -> str:
-        return str(self.table.to_csv(lineterminator="\n"))
+        return str(self.table.drop(columns="page").to_csv(lineterminator="\n"))
 
     def _repr_html_(self) -> str:
         html = []

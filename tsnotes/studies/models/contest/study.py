@@ -1,7 +1,6 @@
 """What the head-to-head needs: its series, a rival's record, and each model's choices."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -59,17 +58,6 @@ def require_settings(order: int | None, horizon: int, origins: int) -> None:
         require(
             isinstance(value, Integral) and least <= value <= most,
             f"{name} must be a whole number from {least} to {most:,}, not {value!r}.",
-        )
-
-
-@contextmanager
-def refusing(name: str) -> Iterator[None]:
-    """Turn a model's objection to the series called `name` into the page's refusal."""
-    try:
-        yield
-    except ValueError as error:
-        require(
-            False, f"The models cannot be fitted to {name}. Try another column or order. {error}"
         )
 
 

@@ -37,7 +37,8 @@ def table(training: pd.DataFrame) -> Claim:
 
 def more_sets(training: pd.DataFrame, later: pd.DataFrame, few: int, many: int) -> Claim:
     """Judge the errors of some series, one a row, as the sets go from `few` to `many`."""
-    early, late = (errors[many] / errors[few] for errors in (training, later))
+    # A gain that the two printed digits cannot show is none.
+    early, late = ((errors[many] / errors[few]).round(2) for errors in (training, later))
     return Claim(
         "More sets give less error.",
         "table 5.1.",
