@@ -370,8 +370,8 @@ check(
 )
 
 # %% [markdown]
-# We measure the size of all three tests; the bootstrap finds a difference when its interval excludes
-# 1. Then we measure their power at $\phi = 0.5$, by shrinking one forecast's errors.
+# We measure the size of all three tests; the bootstrap finds a difference when its interval
+# excludes 1. Then we measure their power at $\phi = 0.5$, by shrinking one forecast's errors.
 
 
 # %%

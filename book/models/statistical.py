@@ -50,9 +50,8 @@ limits = settings.row_limits((p, d, q), lags, delay)
 if source is None:
     series = read_series(datasets.nbp_2015(), column or "USD", rows=limits)
     cycle = np.log10(datasets.lynx()).rename("log catch of lynx")
-    seasonal = (
-        datasets.electricity().rename("demand (MW)").head(80 * 48)
-    )  # 80 days
+    demand = datasets.electricity().rename("demand (MW)")
+    seasonal = demand.head(80 * 48)  # 80 days
 else:
     series = read_series(source, column, rows=limits, seasonal=True)
     cycle = seasonal = series
