@@ -49,6 +49,7 @@ def main(source=None):
         run(tsnotes, "backtest", "sales.csv", "--steps", "3", "--out", "scores.xlsx")
         run(tsnotes, "read", "demand.csv", "--every", "M", "--duplicates", "mean")
         assert len(list(Path(folder, "results").iterdir())) == 21
+        assert "<h1>detect: " in Path(folder, "results/detect.html").read_text("utf-8")
         run(tsnotes, "lab", "mine", "--no-open")
         run(*install, f"tsnotes[lab] @ {source}")
         jupyter = Path(folder, "env/bin/jupyter")

@@ -13,12 +13,12 @@ LAYERS = [
     "evaluation datasets reading",
     METHODS,
     "comparison forecasting",
-    "studies",
+    "studies jobs reports",
     "commands",
     "__main__ __init__",
 ]
 GROUND = [
-    "checks display style first_call",
+    "checks display style first_call files progress",
     "tables parallel kernel_cache figures events",
     "base lags compiled",
     "clock numerics saving",

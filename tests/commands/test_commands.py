@@ -1,15 +1,18 @@
 import os
+import re
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.test_package import python
 from tsnotes import datasets, immune, predictor, read
-from tsnotes.commands import book, progress
-from tsnotes.commands.reports import files
+from tsnotes.commands import book
+from tsnotes.core import progress
 from tsnotes.reading.names import find_column, series_of
 
 
@@ -91,8 +94,10 @@ def test_the_input_is_never_overwritten_and_a_failure_leaves_nothing(
     before = source.read_bytes()
     assert run("predictor", source, "--out", tmp_path)[0] == 1
     assert source.read_bytes() == before
-    monkeypatch.setattr(files, "as_html", lambda *_: "\ud800")  # cannot be written
-    assert run("predictor", source, "--out", tmp_path / "out")[0] == 1
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[None, OSError(28, "Disk full")]))
+    status, _, error = run("predictor", source, "--out", tmp_path / "out")
+    assert status == 1
+    assert "predictor.html cannot be written: Disk full." in error
     assert not list((tmp_path / "out").iterdir())
 
 
@@ -181,3 +186,18 @@ def test_regularities_takes_known_inputs_and_a_vote(run, tmp_path):
     pd.DataFrame({"wind": wind, "rain": 1 * (wind > 0.85)}).to_csv(tmp_path / "a.csv", index=False)
     flags = "--column", "rain", "--known", "wind", "--vote", "--depth", 1
     assert "right on 9" in run("regularities", tmp_path / "a.csv", *flags)[1]
+
+
+def test_help_imports_nothing_that_is_slow(run):
+    commands = re.findall(r"(?m)^    (\w+)", run("--help")[1])
+    assert {"forecast", "regularities", "compile", "book"} < set(commands)
+    printed = python(
+        "import contextlib, sys\n"
+        "from tsnotes.commands.main import main\n"
+        f"for command in {commands}:\n"
+        "    with contextlib.suppress(SystemExit): main([command, '--help'])\n"
+        "print(*sys.modules)"
+    ).stdout
+    assert printed.count("usage: tsnotes") == len(commands)
+    loaded = set(printed.splitlines()[-1].split())
+    assert not loaded & {"numpy", "pandas", "numba", "matplotlib", "jinja2"}

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes.commands.reports import anomalies
-from tsnotes.commands.watching import Watcher
+from tsnotes.jobs.watching import Watcher
 from tsnotes.reading import batches
+from tsnotes.reports import anomalies
 from tsnotes.wavelets.anomaly_detector import policy
 
 TIMES = pd.date_range("2024-01-01", periods=2000, freq="min", name="time")

@@ -125,6 +125,13 @@ def test_the_backtest_compares_with_the_users_own(run, export):
     assert len(sheet("b.xlsx", "Backtest")) == 28
 
 
+def test_the_users_own_must_have_one_forecast_a_date(run, export):
+    old = export[-28:].rename(columns={"Sales": "forecast"}).drop(columns="Revenue")
+    pd.concat([old, old.assign(forecast=0.5)]).to_csv("old.csv", index=False)
+    line = "backtest sales.csv --steps 7 --column Sales --against old.csv"
+    assert "several forecasts of one series and date" in run(*line.split())[2]
+
+
 @pytest.mark.parametrize(("pace", "size"), [("D", 3100), ("B", 2200)])
 def test_unfinished_steps_are_left_out(run, pace, size):
     def monthly(first, last):

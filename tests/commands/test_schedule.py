@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes.commands import history
 from tsnotes.core.saving import files as saved
+from tsnotes.jobs import history
 from tsnotes.studies.immune.field_test.study import rig
 
 TIMES = pd.date_range("2024-01-01", periods=1500, freq="min", name="time")
@@ -399,3 +399,12 @@ def test_a_log_that_ends_its_lines_is_awaited_however_long(job):
     Path("log.csv").write_text(DATA[:801].to_csv()[:-6])
     os.utime("log.csv", (0, time.time() - 600))
     assert job("detect", None)[0] == []
+
+
+def test_a_bad_line_is_skipped_whatever_its_words(run):
+    days = pd.date_range("2024-01-01", periods=200)
+    lines = [f"{day:%F},{row % 7}\n" for row, day in enumerate(days)]
+    lines[100] = "2024-04-10,1.2.3 Pass it\n"
+    Path("log.csv").write_text("day,level\n" + "".join(lines))
+    status, _, error = run("detect", "log.csv", "--state", "s")
+    assert (status, "Skipped a line. log.csv, line 102" in error) == (0, True)

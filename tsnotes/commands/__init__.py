@@ -1,1 +1,4 @@
-"""The ``tsnotes`` command. `main` starts it, and each command has a file of its name."""
+"""The ``tsnotes`` command: flags in, text out.
+
+`main` starts it, `flags` declares the arguments, and each command runs in a file of its name.
+"""

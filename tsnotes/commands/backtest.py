@@ -1,44 +1,25 @@
 """``tsnotes backtest``: how well the last rows of a table would have been forecast."""
 
-from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from argparse import Namespace
 
 import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import planning
-from tsnotes.commands.progress import say, working
-from tsnotes.commands.reports import handover
 from tsnotes.core import checks
-from tsnotes.core.display import listing
-from tsnotes.reading.problems import ReadError
+from tsnotes.core.progress import working
+from tsnotes.reading.problems import RepeatedTimeError
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sales import Sales, Wanted, read_sales
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.epilog = "Example: tsnotes backtest sales.csv --steps 4 --windows 6 --against old.csv"
-    planning.add_arguments(parser)
-    about = "how many stretches to hide in turn (3)"
-    parser.add_argument("--windows", type=int, default=3, metavar="N", help=about)
-    about = "rows from one window to the next; by default --steps"
-    parser.add_argument("--spacing", type=int, metavar="N", help=about)
-    about = "your own past forecasts, laid out like the data, to compare with"
-    parser.add_argument("--against", type=Path, metavar="FILE", help=about)
-    about = "write the scores in full, to a .xlsx or .parquet file or a folder"
-    parser.add_argument("--out", type=Path, metavar="PATH", help=about)
+from tsnotes.reports import plans
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
     """The scores of each model, and a verdict."""
-    model, windows = planning.unfitted(arguments), checks.integer("--windows", arguments.windows)
-    spacing = (
-        arguments.spacing
-        if arguments.spacing is None
-        else checks.integer("--spacing", arguments.spacing)
-    )
-    out = arguments.out and handover.Target(arguments.out, "backtest", planning.sources(arguments))
+    model = planning.unfitted(arguments)
+    windows = checks.integer("--windows", arguments.windows)
+    spacing = None if arguments.spacing is None else checks.integer("--spacing", arguments.spacing)
+    out = planning.target(arguments)
     sales = planning.data(arguments)
     against = arguments.against and _against(arguments, sales)
     with shared.workers(arguments) as spread, working("forecasting"):
@@ -48,9 +29,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         raise ValueError("The data is too short for a backtest. A series needs eight rows or more.")
     if out:
         about = planning.origin(arguments, sales.inputs) + notes
-        tables = {"backtest": card.outputs} | handover.accuracy(card)
-        written = out.write(tables, planning.keys_of(model, sales), [*about, card.verdict])
-        say(f"wrote {listing(written)}")
+        tables = {"backtest": card.outputs} | plans.accuracy(card)
+        plans.write(out, tables, planning.keys_of(model, sales), [*about, card.verdict])
     return f"{card!r}\n"
 
 
@@ -62,9 +42,7 @@ def _against(arguments: Namespace, sales: Sales) -> dict[str, pd.Series]:
     wanted = Wanted(["forecast"], planning.items(arguments.keys))
     try:
         theirs = read_sales([arguments.against.expanduser()], wanted, Options.checked(**flags))
-    except ReadError as error:
-        if "repeat a time" not in str(error):
-            raise
+    except RepeatedTimeError:
         raise ValueError(
             f"{arguments.against} has several forecasts of one series and date. Keep one of each, "
             "such as the one made a lead time ahead."

@@ -6,24 +6,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from tsnotes import datasets
-from tsnotes.commands.progress import working
 from tsnotes.core import first_call
+from tsnotes.core.progress import working
 
 _PARTS = ("_config.yml", "_toc.yml", "book")
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="new, empty, or holding an earlier copy"
-    )
-    parser.add_argument(
-        "--no-run", action="store_true", help="use the stored results; takes seconds, not minutes"
-    )
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:

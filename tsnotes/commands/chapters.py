@@ -1,18 +1,21 @@
 """What the five chapters' commands share: a table in, a scorecard and its report out."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
 import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import immune, models, predictor, regularities, wavelets
-from tsnotes.commands.columns import find_columns, screened
-from tsnotes.commands.progress import say, working
-from tsnotes.commands.recipes import Recipe, Report
-from tsnotes.commands.reports import files
+from tsnotes.commands.columns import screened
+from tsnotes.commands.flags import chapters as flags
+from tsnotes.commands.recipes import Recipe
 from tsnotes.core.display import listing
-from tsnotes.reading.names import series_of
+from tsnotes.core.progress import working
+from tsnotes.reading.names import find_columns, series_of
+from tsnotes.reports.tables import as_csv, labelled
+from tsnotes.reports.targets import Target
+from tsnotes.reports.trials import Trial
 
 _CHAPTERS = {
     "immune": immune.CHAPTER,
@@ -21,57 +24,36 @@ _CHAPTERS = {
     "predictor": predictor.CHAPTER,
     "models": models.CHAPTER,
 }
-_SEED = {"seed": (int, "of the random draws (0)")}
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the arguments of the chapter that `parser` stands for."""
-    name = parser.get_default("command")
-    chapter = _CHAPTERS[name]
-    parser.epilog = f"Example: tsnotes {name} {chapter.usage}"
-    shared.add_files(parser, chapter.column, optional=True)
-    shared.add_out(parser)
-    for flag, (kind, text) in (chapter.flags | _SEED).items():
-        if kind is list:
-            parser.add_argument(f"--{flag}", action="append", metavar="NAME", help=text)
-        elif kind is bool:
-            parser.add_argument(f"--{flag}", action="store_true", default=None, help=text)
-        else:
-            parser.add_argument(
-                f"--{flag}", type=kind, metavar="N" if kind is int else None, help=text
-            )
-    if chapter.parallel:
-        shared.add_workers(parser)
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
     """The scorecard as text. With ``--out``, the report is written too."""
-    name, inputs, out = arguments.command, shared.input_paths(arguments), arguments.out
-    paths = files.targets(out.expanduser(), name, inputs) if out else []
-    frame, columns = (shared.input_table(arguments), []) if inputs else example(name)
-    options = shared.given(arguments, _CHAPTERS[name].flags | _SEED)
+    name = arguments.command
+    files = shared.files(arguments)
+    out = Target.folder(arguments.out, name) if arguments.out else None
+    if out:
+        out.require_free(files.paths())
+    frame, columns = (files.table(), []) if files.names else _CHAPTERS[name].example()
+    options = shared.given(arguments, flags.options(name))
     with shared.workers(arguments) as spread, working("scoring"):
-        report = run_chapter(
-            name, frame, arguments.column or columns, arguments.suspects, **options, **spread
+        trial = _score(
+            name, frame, arguments.column or columns, arguments.suspects, options | spread
         )
-    if paths:
-        files.write(report, paths, shared.origin(arguments, options) + notes)
-        say(f"wrote {paths[0]} and {paths[1]}")
-    return f"{report.title}\n\n{report.card}\n"
+    if out:
+        from tsnotes.reports import scorecards  # matplotlib is slow to import
+
+        report = scorecards.report(trial, shared.origin(arguments, options) + notes)
+        out.write({name: as_csv(labelled(trial.outputs))}, report)
+    return f"{trial.title}\n\n{trial.card}\n"
 
 
-def example(chapter: str) -> tuple[pd.DataFrame, list[str]]:
-    """The book's data for a chapter, and the columns to score."""
-    return _CHAPTERS[chapter].example()
-
-
-def run_chapter(
+def _score(
     chapter: str,
     frame: pd.DataFrame,
     columns: list[str],
-    suspects: str | None = None,
-    **options: Any,
-) -> Report:
+    suspects: str | None,
+    options: dict[str, Any],
+) -> Trial:
     """Run a chapter's scorecard on the named columns, or on the obvious one."""
     chosen = find_columns(frame, columns)
     if len(chosen) > 1 and not _CHAPTERS[chapter].several:
@@ -87,4 +69,4 @@ def run_chapter(
     for name in chosen:
         if data[name].min() == data[name].max():
             raise ValueError(f"{name} never changes, so there is nothing to score.")
-    return Report(chapter, data[chosen or recipe.used], recipe.score(data))
+    return Trial(chapter, data[chosen or recipe.used], recipe.score(data))

@@ -1,18 +1,13 @@
-"""Which columns of a user's table are meant, and whether their prices can be right."""
+"""Refuse a table whose times or prices cannot be used, and name the flag that settles it."""
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock.steps import is_steady
-from tsnotes.reading import names, suspect_rows
+from tsnotes.reading import suspect_rows
 from tsnotes.reading.problems import rows, warn
 
 _STEPS = ("1s", "10s", "1min", "5min", "15min", "30min", "1h", "3h", "6h", "12h", "1D")
-
-
-def find_columns(frame: pd.DataFrame, wanted: list[str]) -> list[str]:
-    """`find_column` for each name, without repeats."""
-    return list(dict.fromkeys(names.find_column(frame, name) for name in wanted))
 
 
 def require_even(frame: pd.DataFrame) -> None:

@@ -21,13 +21,5 @@ def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> R
 CHAPTER = Chapter(
     recipe,
     example=lambda: (datasets.futures().loc["1999":"2008"].dropna(axis=1), ["DM1 Index"]),
-    usage="*.csv --column gold",
-    column="the base, among the other series; repeat it for several",
-    flags={
-        "horizon": (int, "rows ahead that the trend is extended (22)"),
-        "cells": (int, "neighbours that vote (20)"),
-        "quorum": (float, "share of them that must confirm (0.3)"),
-    },
     several=True,
-    parallel=True,
 )

@@ -1,21 +1,12 @@
 """``tsnotes lab``: write a reader's copy of every notebook, and open JupyterLab on them."""
 
 import importlib.util
-from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from argparse import Namespace
 
 from tsnotes.commands.book import sources
-from tsnotes.commands.progress import say
 from tsnotes.core.display import counted, listing
+from tsnotes.core.progress import say
 from tsnotes.studies.lab import folder as lab
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="for the copies; edited ones are kept"
-    )
-    parser.add_argument("--no-open", action="store_true", help="only write the copies")
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:

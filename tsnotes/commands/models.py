@@ -6,10 +6,10 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import find_columns
 from tsnotes.commands.recipes import Chapter, Recipe
 from tsnotes.core import checks
 from tsnotes.evaluation import Scorecard
+from tsnotes.reading.names import find_columns
 from tsnotes.reading.problems import rows, warn
 
 _LAST = 5000  # rows that the models see
@@ -46,14 +46,4 @@ def _last_known(data: pd.DataFrame, last: int, *, seasonal: bool) -> pd.DataFram
 CHAPTER = Chapter(
     recipe,
     example=lambda: (datasets.nbp_2015(), ["USD"]),
-    usage="sales.xlsx --period 12",
-    column="the series; by default the close, or the only one",
-    flags={
-        "horizon": (int, "rows ahead to forecast (1)"),
-        "period": (int, "rows in a season"),
-        "order": (int, "lags; by default BIC chooses"),
-        "last": (int, "use only so many of the last rows (5000)"),
-        "input": (list, "a column that drives the series"),
-    },
-    parallel=True,
 )

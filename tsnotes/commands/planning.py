@@ -1,6 +1,6 @@
-"""What ``tsnotes forecast`` and ``tsnotes backtest`` share: their flags, and a fitted model."""
+"""What ``tsnotes forecast`` and ``tsnotes backtest`` share: the model, the data and the target."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
@@ -8,46 +8,16 @@ import pandas as pd
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import columns
-from tsnotes.commands.progress import working
 from tsnotes.core import checks
 from tsnotes.core.display import listing
+from tsnotes.core.progress import working
 from tsnotes.forecasting import AutoForecaster
-from tsnotes.reading.names import series_of
+from tsnotes.reading.names import find_columns, series_of
 from tsnotes.reading.panels import read_names
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sales import Sales, Wanted, read_sales
-
-#: For a flag whose values may be repeated, or parted by spaces or commas.
-SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the flags that say what to forecast, and how."""
-    shared.add_files(parser, "a measure or a series; repeat it for several; by default all")
-    parser.add_argument("--steps", type=int, required=True, metavar="N", help="rows to forecast")
-    about = "rows in a season, or 1 for none; by default it is found"
-    parser.add_argument("--period", type=int, metavar="N", help=about)
-    about = "the share of values that the intervals should hold (0.9)"
-    parser.add_argument("--level", type=float, default=0.9, help=about)
-    about = "the columns that tell the series apart; by default they are found"
-    parser.add_argument("--keys", metavar="NAME", help=about, **SEVERAL)
-    about = "a date with no row had no sales; every series then runs to the file's end"
-    parser.add_argument("--zeros", action="store_true", help=about)
-    about = "forecast every series from the file's last date, and not from its own"
-    parser.add_argument("--align", action="store_true", help=about)
-    about = "the least and most that a value can be, such as 0,100 or 0,none"
-    parser.add_argument("--limits", nargs="+", metavar="LOW,HIGH", help=about)
-    about = "columns that are known ahead; last rows with a blank target give their coming values"
-    parser.add_argument("--inputs", metavar="NAME", help=about, **SEVERAL)
-    about = "the dates, keys and inputs of the rows to come"
-    parser.add_argument("--future", type=Path, metavar="FILE", help=about)
-    about = (
-        "a country or region, such as US or DE-BY, or a file of dates and names; may be repeated"
-    )
-    parser.add_argument("--holidays", action="append", default=[], metavar="WHERE", help=about)
-    about = "average with this Chronos model or folder, such as amazon/chronos-2"
-    parser.add_argument("--pretrained", metavar="MODEL", help=about)
-    shared.add_workers(parser)
+from tsnotes.reports import plans
+from tsnotes.reports.targets import Target
 
 
 def unfitted(arguments: Namespace) -> AutoForecaster:
@@ -64,21 +34,26 @@ def unfitted(arguments: Namespace) -> AutoForecaster:
     )
 
 
-def sources(arguments: Namespace) -> list[Path]:
-    """Every file that is read, and so must not be written."""
+def target(arguments: Namespace) -> Target | None:
+    """Where ``--out`` points, if it is given. No file that is read may be written."""
+    if not arguments.out:
+        return None
     others = (arguments.future, getattr(arguments, "against", None), *arguments.holidays)
-    return shared.input_paths(arguments, [*arguments.files, *(Path(n) for n in others if n)])
+    inputs = shared.files(arguments).others([*arguments.files, *filter(None, others)])
+    out = Target.named(arguments.out, arguments.command)
+    out.require_free(inputs.paths(), plans.TABLES)
+    return out
 
 
 def data(arguments: Namespace) -> Sales:
     """The table to forecast, with just the columns that are used."""
     future = arguments.future and arguments.future.expanduser()
     wanted = Wanted(arguments.column, items(arguments.keys), items(arguments.inputs), future)
+    files = shared.files(arguments)
     with working("reading"):
-        options = Options.checked(**shared.reading(arguments))
-        sales = read_sales(shared.input_paths(arguments), wanted, options)
+        sales = read_sales(files.paths(), wanted, files.options())
     measures = sales.frame.drop(columns=sales.inputs)
-    used = [] if sales.picked else columns.find_columns(measures, arguments.column)
+    used = [] if sales.picked else find_columns(measures, arguments.column)
     used = used or (list(measures) if sales.inputs else series_of(measures))
     columns.require_even(measures[used])
     if sales.inputs:
@@ -109,7 +84,7 @@ def origin(arguments: Namespace, inputs: list[str]) -> list[str]:
 
 
 def items(values: list[str]) -> list[str]:
-    """The values of a flag that takes `SEVERAL`."""
+    """The values of a flag that takes several, parted by spaces or commas."""
     return [item.strip() for value in values for item in value.split(",")]
 
 

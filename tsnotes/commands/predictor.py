@@ -26,11 +26,5 @@ def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> R
 CHAPTER = Chapter(
     recipe,
     example=lambda: (datasets.apple().loc["1998":"2008"], []),
-    usage="prices.csv --out report",
-    column="a series; repeat it for several; by default all",
-    flags={
-        "depth": (int, "lags of the paper's filter (5)"),
-        "alpha": (float, "its smoothing (0.8)"),
-    },
     several=True,
 )

@@ -7,11 +7,10 @@ import pandas as pd
 
 import tsnotes
 from tsnotes import datasets
-from tsnotes.commands.columns import find_columns
 from tsnotes.commands.recipes import Chapter, Recipe
 from tsnotes.core import checks
 from tsnotes.evaluation import Scorecard
-from tsnotes.reading.names import series_of
+from tsnotes.reading.names import find_columns, series_of
 
 _TO_DISCRETISE = 110  # rows: the warmup of the symbols, and then two parts to score
 _CLASSES = 5
@@ -43,12 +42,4 @@ def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> R
 CHAPTER = Chapter(
     recipe,
     example=lambda: (datasets.gas_furnace(), ["co2"]),
-    usage="plant.csv --column co2",
-    column="the target; the other series are its inputs",
-    flags={
-        "depth": (int, "the longest lag (2)"),
-        "symbols": (str, "how values become symbols: direction (the default) or quantiles"),
-        "known": (list, "a series that is known before the target in the same row; repeat it"),
-        "vote": (bool, "let all the tables vote"),
-    },
 )

@@ -1,11 +1,11 @@
 """``tsnotes sample``: print one of the book's data sets, to try the other commands on."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 import pandas as pd
 
 from tsnotes import datasets
-from tsnotes.commands.reports.files import as_csv
+from tsnotes.reports.tables import as_csv, labelled
 
 
 def _plant() -> pd.DataFrame:
@@ -20,16 +20,6 @@ _SAMPLES = {
 }
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.epilog = "Example: tsnotes sample demand | tsnotes forecast - --steps 48"
-    about = (
-        "demand: twelve weeks of half-hourly electricity; meter: three years of hourly; "
-        "plant: 52 sensors of a simulated plant, whose fault begins in row 1120"
-    )
-    parser.add_argument("name", choices=list(_SAMPLES), help=about)
-
-
 def run(arguments: Namespace, notes: list[str]) -> str:
     """The data as CSV."""
-    return as_csv(_SAMPLES[arguments.name]())
+    return as_csv(labelled(_SAMPLES[arguments.name]()))

@@ -36,11 +36,4 @@ def recipe(frame: pd.DataFrame, chosen: list[str], options: dict[str, Any]) -> R
 CHAPTER = Chapter(
     recipe,
     example=lambda: (datasets.fx_minutes(), []),
-    usage="bars.zip --window 64",
-    column="the series; by default the close, or the only one",
-    flags={
-        "window": (int, "rows in a window (32, or fewer in a short file)"),
-        "wavelet": (str, "a name such as db2 or D4"),
-        "max-gap": (str, "leave out windows that span a longer pause, such as 1h"),
-    },
 )

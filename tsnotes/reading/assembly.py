@@ -76,7 +76,7 @@ def spread(
     for label, column in keys.items():
         if column.hasnans:
             line = lines[column.isna().argmax()]
-            raise ReadError(f"{name}, line {line}: the row has no {label}. Fill or remove it.")
+            raise ReadError.at(name, line, f"the row has no {label}. Fill or remove it.")
     if keys.shape[1]:
         series = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
         values = values.drop(columns=[c for c in keys if c in values])

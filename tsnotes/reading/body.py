@@ -195,9 +195,10 @@ def _data_rows(
         leftovers.leave_out(source, frame, kept, shape)
         frame, times = frame[kept], None if times is None else times[kept]
     if (long := overflow.dropna().index.intersection(frame.index)).size:
-        raise ReadError(
-            f"{source.name}, line {long[0]}: more cells than the other rows have. Quote or remove "
-            "the extra separator."
+        raise ReadError.at(
+            source.name,
+            long[0],
+            "more cells than the other rows have. Quote or remove the extra separator.",
         )
     if shape.separator == cells.SPACES:
         leftovers.refuse_short_rows(source, frame, shape)

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from tsnotes.reading import spellings, words
-from tsnotes.reading.problems import ReadError
+from tsnotes.reading.problems import AmbiguityError
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -81,9 +81,11 @@ def find_separator(name: str, lines: list[str], missing: frozenset[str]) -> str:
         return ","  # what follows a time's comma is a value, and not a fraction of a second
     if tied and bare and all(len(row) < 2 for row in tried[chosen]):
         line = next(i for i, row in enumerate(tried[","]) if len(row) > 1)
-        raise ReadError(
-            f"{name}, line {line + 1}: {lines[line].strip()!r} could be one number or two. "
-            "Pass separator=',' for two, or ';' for one (--separator)."
+        raise AmbiguityError.at(
+            name,
+            line + 1,
+            f"{lines[line].strip()!r} could be one number or two. "
+            "Pass separator=',' for two, or ';' for one (--separator).",
         )
     return chosen
 

@@ -45,9 +45,11 @@ def in_zone(name: str, times: pd.Series, series: np.ndarray, zone: str) -> pd.Se
         for summer in (True, False)
     )
     if len(lost := times[first.isna().to_numpy()]):
-        raise ReadError(
-            f"{name}, line {lost.index[0]}: {lost.iloc[0]} never happened in {zone}, as the clocks "
-            "went forward. Remove the row, or check that the file follows that zone."
+        raise ReadError.at(
+            name,
+            lost.index[0],
+            f"{lost.iloc[0]} never happened in {zone}, as the clocks "
+            "went forward. Remove the row, or check that the file follows that zone.",
         )
     steps = np.diff(times.to_numpy())[series[1:] == series[:-1] if series.any() else slice(None)]
     steps = steps if len(steps) else np.diff(times.to_numpy())
@@ -101,11 +103,13 @@ class Every:
         if (times[-1] - times[0]) / step - len(times) > most:
             gap = int((times[1:] - times[:-1]).argmax())
             stray = times[gap + (2 * gap + 2 >= len(times))]
-            where = f"{name}, line {lines[(starts == stray).argmax()]}: " if name else ""
-            raise ReadError(
-                f"{where}{stray} is so far from the other rows that every would pass its limit of "
+            problem = (
+                f"{stray} is so far from the other rows that every would pass its limit of "
                 f"{most:,} empty rows. Correct that time, or make the step longer."
             )
+            if not name:
+                raise ReadError(problem)
+            raise ReadError.at(name, lines[(starts == stray).argmax()], problem)
 
     def filled(self, frame: pd.DataFrame, zeros: bool) -> pd.DataFrame:
         """A row for every step. With `zeros`, a new row is 0 in each series that has begun."""

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from tsnotes.reading import offsets
-from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.problems import DateOrderError, MixedOffsetsError, ReadError, option, warn
 from tsnotes.reading.spellings import formats, is_date, tidy
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -23,9 +23,7 @@ _YEARS_AHEAD = 15  # a two-digit year later than this lies in the last century
 def invalid(name: str, line: int, text: str, order: str | None = None) -> ReadError:
     """The error for a cell that should be a date."""
     how = f" in the order {order}" if order else ""
-    return ReadError(
-        f"{name}, line {line}: {text!r} is not a valid date{how}. Correct or remove it."
-    )
+    return ReadError.at(name, line, f"{text!r} is not a valid date{how}. Correct or remove it.")
 
 
 def from_numbers(cells: pd.Series, pattern: str) -> pd.Series:
@@ -65,16 +63,19 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
         if is_date(text) or re.match(r"\d+[-/.]\d+[-/.]\d", text):
             raise invalid(name, line, cells[line], order)
         if named and (word := _unknown_month(text)):
-            raise ReadError(
-                f"{name}, line {line}: {word!r} in {cells[line]!r} is not a known month. Correct "
-                "it, or write the dates as 2020-12-31."
+            raise ReadError.at(
+                name,
+                line,
+                f"{word!r} in {cells[line]!r} is not a known month. Correct "
+                "it, or write the dates as 2020-12-31.",
             )
     parts = [part for part in parts if len(part)]
     for part in parts[1:]:
         if (parts[0].dt.tz is None) != (part.dt.tz is None):
-            raise ReadError(
-                f"{name}, line {part.index[0]}: only some times have an offset. Give all of them "
-                "one, or none."
+            raise MixedOffsetsError.at(
+                name,
+                part.index[0],
+                "only some times have an offset. Give all of them one, or none.",
             )
     if not parts:
         return pd.Series(pd.NaT, cells.index)
@@ -146,9 +147,8 @@ def _evident_order(name: str, cells: pd.Series, choices: dict[str, str]) -> str:
         if differ.any():
             line, words = differ.idxmax(), {"d": "day", "m": "month", "y": "year"}
             ways = " or ".join(f"the {words[order[0]]} first" for order in best)
-            raise ReadError(
-                f"{name}, line {line}: {cells[line]!r} could have {ways}. "
-                f"Pass {option('dates', *best)}."
+            raise DateOrderError.at(
+                name, line, f"{cells[line]!r} could have {ways}. Pass {option('dates', *best)}."
             )
     return first
 

@@ -57,8 +57,7 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
                 whole = _bounded(options.table(sources.unpack(STDIN, data, options.hints)))
         except ReadError as error:
             # A writer that was quick gets the same patience with a bad line as a slow one.
-            named = re.match(rf"{STDIN}, line (\d+)", str(error))
-            late = isinstance(error, _TooLargeError) or (named and int(named[1]) > _SAMPLE)
+            late = isinstance(error, _TooLargeError) or (error.line or 0) > _SAMPLE
             if not (late and is_log()) or (log := _Log(options, data.split(b"\n"))).backwards:
                 raise
             data += b"\n"
@@ -154,8 +153,8 @@ class _Log:
         """The body of the sample and these lines, with each kind of warning given only once."""
         size, text = len(self.sample), b"\n".join([*self.sample, *lines, b""])
 
-        def place(line: int) -> str:
-            return f"line {line + self.line - size if line > size else line}"
+        def place(line: int) -> int:
+            return line + self.line - size if line > size else line
 
         with held() as found:
             with renumbered(place):

@@ -44,7 +44,7 @@ def header_times(name: str, header: list[str], line: int, order: str | None) -> 
     places = dated_places(header)
     if all(years := [_YEAR.fullmatch(header[c]) for c in places]):
         return pd.Series(pd.to_datetime([y[1] for y in years if y], format="%Y"), places)
-    with renumbered(lambda _: f"line {line}"):
+    with renumbered(lambda _: line):
         return dates.from_text(name, pd.Series([_dashed(header[c]) for c in places], places), order)
 
 

@@ -77,7 +77,7 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
                 "so these are numbered.",
                 "unmatched",
             )
-    names = _aligned(f"{name}, line {first + 1}", names, sample[0], used, separator)
+    names = _aligned(name, first + 1, names, sample[0], used, separator)
     names += [""] * (width - len(names))
     sample = [row + [""] * (len(names) - width) for row in sample]
     stamps = find_stamps(names, sample, spelled)
@@ -87,9 +87,11 @@ def find_layout(name: str, data: bytes, separator: str | None, missing: frozense
 def _refuse_too_wide(name: str, data: bytes) -> None:
     for number, line in enumerate(data[:_SAMPLE_BYTES].split(b"\n", _SAMPLE)[:_SAMPLE], 1):
         if max(map(line.count, b",;\t|")) > MOST_COLUMNS:
-            raise ReadError(
-                f"{name}, line {number}: more columns than the limit of {MOST_COLUMNS:,}. Split "
-                "the file, or give each value a row with its time and its name."
+            raise ReadError.at(
+                name,
+                number,
+                f"more columns than the limit of {MOST_COLUMNS:,}. Split "
+                "the file, or give each value a row with its time and its name.",
             )
 
 
@@ -168,13 +170,17 @@ def _numbers_its_columns(row: list[str], below: list[str]) -> bool:
     return len(row) > 1 and row == counted and all("." in cell for cell in below)
 
 
-def _aligned(where: str, names: list[str], row: list[str], used: int, separator: str) -> list[str]:
+def _aligned(
+    name: str, line: int, names: list[str], row: list[str], used: int, separator: str
+) -> list[str]:
     """A header that is too short lacks the name of the row labels, as R writes it."""
     if not names or len(names) >= used:
         return names
     if key(names[0]) in DATE_WORDS and separator != cells.SPACES and not is_clock(row[1]):
-        raise ReadError(
-            f"{where}: {used} cells stand under {len(names)} names. Name every column, and quote "
-            "numbers that hold the separator."
+        raise ReadError.at(
+            name,
+            line,
+            f"{used} cells stand under {len(names)} names. Name every column, and quote "
+            "numbers that hold the separator.",
         )
     return [""] * (used - len(names)) + names

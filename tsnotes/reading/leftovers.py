@@ -79,12 +79,12 @@ def leave_out(source: Source, frame: pd.DataFrame, kept: pd.Series, shape: Layou
     for line, row in junk.loc[: kept[::-1].idxmax()].iloc[:1000].iterrows():
         titles = [str(cell).strip() for cell in row.dropna()]
         if titles != shape.names and sorted(titles) == sorted(shape.names):
-            raise ReadError(
-                f"{source.name}, line {line}: the columns change their order. Split the file there."
+            raise ReadError.at(
+                source.name, line, "the columns change their order. Split the file there."
             )
         if names_a_date(titles) and head and not all(title in head for title in titles):
-            raise ReadError(
-                f"{source.name}, line {line}: another table begins. Give each a file of its own."
+            raise ReadError.at(
+                source.name, line, "another table begins. Give each a file of its own."
             )
     start = " ".join(junk.iloc[0].dropna().astype(str))[:40]
     warn(
@@ -102,7 +102,6 @@ def refuse_short_rows(source: Source, frame: pd.DataFrame, shape: Layout) -> Non
     dated = len(shape.stamps.columns) if shape.stamps else 0
     for line, text in _lines(source, frame.index[frame[width - 1].isna()]).items():
         if dated < len(cells.split(text, cells.SPACES)) < width:
-            raise ReadError(
-                f"{source.name}, line {line}: a cell is empty, and spaces do not show which. "
-                "Write NA in it."
+            raise ReadError.at(
+                source.name, line, "a cell is empty, and spaces do not show which. Write NA in it."
             )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -157,7 +158,7 @@ def _are_prices(frame: pd.DataFrame) -> bool:
     return bool(len(frame) < 20 or high.min() <= low.max() or (first == high).any())
 
 
-def find_column(frame: pd.DataFrame, wanted: str) -> str:
+def find_column(frame: pd.DataFrame | list[str], wanted: str) -> str:
     """The column of that name; or else the only one that has it as a word, in any case.
 
     A ticker finds the close of its bars, and a header such as Zamknięcie the name it was given.
@@ -188,3 +189,8 @@ def series_of(frame: pd.DataFrame) -> list[str]:
     tickers = tuple(name.removesuffix("close") for name in frame if name.endswith(" close"))
     closes = {f"{ticker}close" for ticker in tickers if not ticker.endswith(" adj ")}
     return [name for name in frame if name in closes or not name.startswith(tickers)]
+
+
+def find_columns(frame: pd.DataFrame | list[str], wanted: Iterable[str]) -> list[str]:
+    """`find_column` for each wanted name, without repeats."""
+    return list(dict.fromkeys(find_column(frame, name) for name in wanted))

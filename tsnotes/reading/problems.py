@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Self
 
 from tsnotes.core.display import counted
 
@@ -14,6 +15,38 @@ _HELD: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=Non
 
 class ReadError(ValueError):
     """A file cannot be read without guessing. The message names the line and the way out."""
+
+    #: The number of the line that is at fault, if it is one line of a text.
+    line: int | None = None
+
+    @classmethod
+    def at(cls, name: str, line: int, problem: str) -> Self:
+        """The error for a `problem` in one line of the file of that `name`."""
+        error = cls(f"{name}, line {line}: {problem}")
+        error.line = int(line)
+        return error
+
+    def reworded(self, message: str, line: int | None) -> Self:
+        """An error of the same class, with another message and line."""
+        error = type(self)(message)
+        error.line = line
+        return error
+
+
+class AmbiguityError(ReadError):
+    """A sound line can be read in two ways, and an option must say which."""
+
+
+class DateOrderError(AmbiguityError):
+    """The dates do not show whether the day or the month comes first."""
+
+
+class MixedOffsetsError(ReadError):
+    """Some times have an offset from UTC, and others have none."""
+
+
+class RepeatedTimeError(ReadError):
+    """A time comes with different values, and no change of the clocks explains that."""
 
 
 class ReadWarning(UserWarning):
@@ -63,17 +96,18 @@ def gathered() -> Iterator[None]:
 
 
 @contextmanager
-def renumbered(place: Callable[[int], str]) -> Iterator[None]:
-    """In errors and warnings, say where each line of a made-up text really is."""
+def renumbered(place: Callable[[int], int], noun: str = "line") -> Iterator[None]:
+    """In errors and warnings, say which line, or other `noun`, each line of a made-up text is."""
 
     def true(text: object) -> str:
-        return re.sub(r"\bline (\d+)", lambda found: place(int(found[1])), str(text))
+        return re.sub(r"\bline (\d+)", lambda match: f"{noun} {place(int(match[1]))}", str(text))
 
     try:
         with held() as found:
             yield
     except ReadError as error:
-        raise ReadError(true(error)) from None
+        line = place(error.line) if error.line is not None and noun == "line" else None
+        raise error.reworded(true(error), line) from None
     for kind, text in found:
         warn(true(text), kind)
 

@@ -173,7 +173,7 @@ def read(
 
 
 def _places(records: bool) -> Any:
-    return renumbered(lambda n: f"record {n - 1}") if records else nullcontext()
+    return renumbered(lambda line: line - 1, "record") if records else nullcontext()
 
 
 def _is_file(one: Any) -> bool:

@@ -34,7 +34,7 @@ def from_json(name: str, data: bytes) -> bytes:
             tables = [found]
         rows = [_flat(row) for row in max(tables, key=len, default=[])]
     except json.JSONDecodeError as error:
-        raise ReadError(f"{name}, line {error.lineno}: this is not JSON ({error.msg}).") from None
+        raise ReadError.at(name, error.lineno, f"this is not JSON ({error.msg}).") from None
     except RecursionError:
         raise ReadError(f"{name} is JSON that is nested too deeply to be a table.") from None
     if not rows:

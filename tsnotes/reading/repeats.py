@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.reading.clocks import Every
-from tsnotes.reading.problems import ReadError, option, rows, warn
+from tsnotes.reading.problems import ReadError, RepeatedTimeError, option, rows, warn
 
 DUPLICATES = ("first", "last", "mean", "sum", "rare")
 #: The share of the rows that may repeat a time, for `duplicates="rare"`.
@@ -41,7 +41,7 @@ def settled(name: str, table: Rows, duplicates: str | None, every: Every | None 
     if duplicates == "rare":
         duplicates = "mean" if len(differ) <= RARE * len(times) and not every else None
     if duplicates is None and (len(differ) or every):
-        raise ReadError(_advice(name, table, differ if len(differ) else later, len(later), every))
+        raise _refusal(name, table, differ if len(differ) else later, len(later), every)
     if not every:
         done = {"mean": "averaged", "sum": "added up"}.get(duplicates or "", "left out")
         cause = f" {_ZONE}" if _is_clock_change(table, later) else ""
@@ -65,18 +65,34 @@ _ZONE = (
 )
 
 
-def _advice(name: str, table: Rows, differ: np.ndarray, repeats: int, every: Every | None) -> str:
-    """The likely cause of the repeats, and the way out that loses nothing."""
-    row, count = differ[table.places[differ].argmin()], len(table.times)
-    here, there = _place(table.places[row]), _place(table.places[row - 1])
+def _refusal(
+    name: str, table: Rows, differ: np.ndarray, repeats: int, every: Every | None
+) -> ReadError:
+    """The error that names the first repeat, its likely cause, and the way out."""
+    row = differ[table.places[differ].argmin()]
+    time = table.times[row]
+    here = table.places[row]
+    there = _place(table.places[row - 1])
+    clash = f"{time} is also in {there}, with other values."
+    kind = ReadError
     if every:
-        return (
-            f"{name}, {here}: the step that starts at {table.times[row]} also holds {there}. Say "
-            f"how to combine them, with {option('duplicates', 'sum', 'mean', 'last')}."
+        problem = (
+            f"the step that starts at {time} also holds {there}. Say how to combine them, with "
+            f"{option('duplicates', 'sum', 'mean', 'last')}."
         )
-    found = f"{name}, {here}: {table.times[row]} is also in {there}, with other values."
-    if _is_clock_change(table, differ):
-        return f"{found} {_ZONE}"
+    elif _is_clock_change(table, differ):
+        problem = f"{clash} {_ZONE}"
+    else:
+        kind = RepeatedTimeError
+        problem = f"{clash} {_advice(table, differ, repeats)}"
+    if isinstance(here, str):
+        return kind(f"{name}, {here}: {problem}")
+    return kind.at(name, here, problem)
+
+
+def _advice(table: Rows, differ: np.ndarray, repeats: int) -> str:
+    """The way to keep the repeats that loses nothing."""
+    count = len(table.times)
     if repeats > 1 and len(differ) > 2 * RARE * count and isinstance(table.times, pd.DatetimeIndex):
         step = (
             "h"
@@ -85,12 +101,12 @@ def _advice(name: str, table: Rows, differ: np.ndarray, repeats: int, every: Eve
             else "D"
         )
         return (
-            f"{found} {repeats:,} of {count:,} rows repeat a time, as transactions do. To add them "
+            f"{repeats:,} of {count:,} rows repeat a time, as transactions do. To add them "
             f"up, pass every={step!r} and duplicates='sum' (--every {step} --duplicates sum); for "
             "readings, use 'mean'."
         )
     return (
-        f"{found} To average the {rows(repeats)} that repeat a time, pass "
+        f"To average the {rows(repeats)} that repeat a time, pass "
         f"{option('duplicates', 'mean')}; 'sum' adds them, and 'first' or 'last' drops them."
     )
 

@@ -16,9 +16,10 @@ def refuse_strays(name: str, times: pd.Series, early: bool) -> None:
     sides = strays(distinct.asi8)
     if len(far := distinct[(sides > 0) | ((sides < 0) & early)]):
         row = times[times.isin(far)]
-        raise ReadError(
-            f"{name}, line {row.index[0]}: {row.iloc[0]} is far from all the other dates. "
-            "Correct it, or remove the row."
+        raise ReadError.at(
+            name,
+            row.index[0],
+            f"{row.iloc[0]} is far from all the other dates. Correct it, or remove the row.",
         )
 
 

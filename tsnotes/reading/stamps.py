@@ -263,7 +263,7 @@ def _with_clock(name: str, days: pd.Series, cells: pd.Series) -> pd.Series:
         moments = dates.from_text(name, f"{origin:%F} " + clock, None)
     except ReadError as error:
         text = str(error).replace(f"'{origin:%F} ", "'").replace("valid date", "valid time")
-        raise ReadError(text) from None
+        raise error.reworded(text, error.line) from None
     zone = moments.dt.tz
     spans = pd.Series((moments.dt.tz_localize(None) - origin).to_numpy(), written)
     times = days + cells.map(spans)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tsnotes.reading import sources
 from tsnotes.reading.body import Body
-from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.problems import AmbiguityError, MixedOffsetsError, ReadError, warn
 from tsnotes.reading.reader import Options
 
 _RECENT = 60  # seconds
@@ -66,23 +66,23 @@ def _is_header(text: sources.Source) -> bool:
 
 def _body(text: sources.Source, options: Options) -> Body:
     """A job must go on, so a few lines that cannot be read are skipped, each with a warning."""
-    errors: list[str] = []
+    errors: list[ReadError] = []
     for _ in range(_MOST_BAD_LINES + 1):
         try:
             body = options.body(text)
         except ReadError as error:
-            if "only some times have an offset" in str(error) and _OFFSET.search(text.data):
+            if isinstance(error, MixedOffsetsError) and _OFFSET.search(text.data):
                 warn(f"{text.name}: only some times have an offset, so all are taken as written.")
                 text = text._replace(data=_OFFSET.sub(rb"\1", text.data))
                 continue
-            errors.append(str(error))
-            if "Pass " in errors[-1] or not (named := re.search(r", line (\d+):", errors[-1])):
+            errors.append(error)
+            if error.line is None or isinstance(error, AmbiguityError):
                 break
             lines = text.data.split(b"\n")
-            lines[int(named[1]) - 1] = b""
+            lines[error.line - 1] = b""
             text = text._replace(data=b"\n".join(lines))
         else:
             for skipped in errors:
                 warn(f"Skipped a line. {skipped}")
             return body
-    raise ReadError(errors[0])
+    raise errors[0]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsnotes.core.display import listing
 from tsnotes.reading import names, numerals, words
-from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.problems import AmbiguityError, ReadError, option, warn
 
 _STATUS, _FLAG = "words read as missing values", "flags ignored after numbers"
 
@@ -74,9 +74,11 @@ class Columns:
         if odd.any() or decimal != tried:
             values = numerals.to_floats(column, decimal)
         if len(bad := column[(values.isna() & column.notna()).to_numpy()]):
-            raise ReadError(
-                f"{self.name}, line {bad.index[0]}: {bad.iloc[0]!r} is not a number with the "
-                f"decimal mark {decimal!r}. Correct it, or pass {option('missing', bad.iloc[0])}."
+            raise ReadError.at(
+                self.name,
+                bad.index[0],
+                f"{bad.iloc[0]!r} is not a number with the "
+                f"decimal mark {decimal!r}. Correct it, or pass {option('missing', bad.iloc[0])}.",
             )
         return values
 
@@ -170,16 +172,20 @@ class Columns:
         firsts = units.groupby(tags, dropna=False).transform("first")
         if self.one_unit and len(other := cells[units.to_numpy() != firsts.to_numpy()]):
             cells = cells[tags == tags[(units.to_numpy() != firsts.to_numpy()).argmax()]]
-            raise ReadError(
-                f"{self.name}, line {other.index[0]}: {other.iloc[0]!r} is not in the unit of "
-                f"{cells.iloc[0]!r}, in line {cells.index[0]}. Give the column one unit."
+            raise ReadError.at(
+                self.name,
+                other.index[0],
+                f"{other.iloc[0]!r} is not in the unit of "
+                f"{cells.iloc[0]!r}, in line {cells.index[0]}. Give the column one unit.",
             )
 
     def _own_mark(self, known: pd.Series) -> str:
         decimal = numerals.evident_mark(known.unique())
         if decimal is None and len(unclear := known[known.str.contains(r"\d[.,]\d{3}")]):
-            raise ReadError(
-                f"{self.name}, line {unclear.index[0]}: the mark in {unclear.iloc[0]!r} could set "
-                f"off decimals or thousands. Pass {option('decimal', '.', ',')}."
+            raise AmbiguityError.at(
+                self.name,
+                unclear.index[0],
+                f"the mark in {unclear.iloc[0]!r} could set "
+                f"off decimals or thousands. Pass {option('decimal', '.', ',')}.",
             )
         return decimal or "."

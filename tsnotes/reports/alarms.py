@@ -1,18 +1,17 @@
 """The report of ``tsnotes monitor``: how things stand, the events, and what they are held to."""
 
-from html import escape
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes.commands.reports import files
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
 from tsnotes.core.events import QUIET, Event
 from tsnotes.core.figures import blame_map, mode_line, plain, score_line
 from tsnotes.immune import FaultMonitor
 from tsnotes.reading.problems import rows
+from tsnotes.reports.page import Block, Heading, Paragraph, Picture, Report
 
 _MOST_DRAWN, _MOST_LISTED, _MOST_TELLING = 12, 100, 8
 _ADVICE: dict[str | None, str] = {
@@ -35,47 +34,56 @@ _MEANINGS = {
 }
 
 
-def page(
+def report(
     readings: pd.DataFrame,
-    reports: pd.DataFrame,
+    outputs: pd.DataFrame,
     blame: pd.DataFrame,
     events: list[Event],
     monitor: FaultMonitor,
     notes: list[str],
-) -> str:
-    """The report as one HTML page. Of many events, it shows those that were blamed for longest."""
+) -> Report:
+    """The report. Of many events, it shows those that were blamed for longest."""
     summary = (
-        f"{reports['alarm'].mean():.1%} of the rows are in alarm, in "
+        f"{outputs['alarm'].mean():.1%} of the rows are in alarm, in "
         f"{counted(len(events), 'event')}. A healthy plant would give up to "
         f"{100 * monitor.false_alarms:g}%."
     )
     about = "The score over time, and below it the sensors that were most unusual."
-    body = [
-        f"<p><b>{escape(_standing(events, readings, reports, monitor))}</b></p><p>{summary}</p>",
-        files.picture(_overview(reports, blame), about),
+    blocks: list[Block] = [
+        Paragraph(lead=_standing(events, readings, outputs, monitor)),
+        Paragraph(summary),
+        Picture(_overview(outputs, blame), about),
+        *_longest(events, readings),
+        Heading("What was taken as healthy"),
+        *_basis(monitor, readings),
+        *map(Paragraph, notes),
     ]
-    largest = sorted(events, key=lambda event: (not event.open, -sum(event.votes.values())))
-    if events:
-        listed = sorted(largest[:_MOST_LISTED], key=lambda event: event.start)
-        table = pd.DataFrame(
-            [(_end(e), e.peak, e.kind, listing(list(e.sensors)), e.fault) for e in listed],
-            pd.Index([_when(e.start) for e in listed], name="start"),
-            ["end", "peak", "kind", "sensors", "fault"],
-        )
-        note = f"These are the {_MOST_LISTED} longest." if len(events) > _MOST_LISTED else ""
-        body += [
-            "<h2>Events</h2>",
-            TextTable(table.dropna(axis=1, how="all"), note=note)._repr_html_(),
-        ]
-        body.append("<h2>The longest events, close up</h2>")
-    for event in sorted(largest[:_MOST_DRAWN], key=lambda event: event.start):
+    title = f"monitor: {counted(len(monitor.sensors_), 'sensor')}, {rows(len(readings))}"
+    return Report(title, [], blocks, _MEANINGS)
+
+
+def _longest(events: list[Event], readings: pd.DataFrame) -> list[Block]:
+    """A table of the longest events, and a picture of each of the very longest."""
+    if not events:
+        return []
+    longest = sorted(events, key=lambda event: (not event.open, -sum(event.votes.values())))
+    listed = sorted(longest[:_MOST_LISTED], key=lambda event: event.start)
+    table = pd.DataFrame(
+        [(_end(e), e.peak, e.kind, listing(list(e.sensors)), e.fault) for e in listed],
+        pd.Index([_when(e.start) for e in listed], name="start"),
+        ["end", "peak", "kind", "sensors", "fault"],
+    )
+    note = f"These are the {_MOST_LISTED} longest." if len(events) > _MOST_LISTED else ""
+    blocks: list[Block] = [
+        Heading("Events"),
+        TextTable(table.dropna(axis=1, how="all"), note=note),
+        Heading("The longest events, close up"),
+    ]
+    for event in sorted(longest[:_MOST_DRAWN], key=lambda event: event.start):
         until = "and still open" if event.open else f"to {_end(event)}"
         about = f"From {_when(event.start)} {until}: {listing(list(event.sensors))}."
-        body.append(files.picture(_close_up(readings, event), about))
-    title = f"monitor: {counted(len(monitor.sensors_), 'sensor')}, {rows(len(readings))}"
-    body += ["<h2>What was taken as healthy</h2>", *_basis(monitor, readings)]
-    body += [f"<p>{escape(note)}</p>" for note in notes]
-    return files.page(title, [], "\n".join(body), _MEANINGS)
+        blocks.append(Picture(_close_up(readings, event), about))
+    return blocks
 
 
 def _when(label: Any) -> str:
@@ -89,20 +97,21 @@ def _end(event: Event) -> str:
 
 
 def _standing(
-    events: list[Event], readings: pd.DataFrame, reports: pd.DataFrame, monitor: FaultMonitor
+    events: list[Event], readings: pd.DataFrame, outputs: pd.DataFrame, monitor: FaultMonitor
 ) -> str:
     """How things stand at the last row, and what to do first."""
-    last, off = events[-1] if events else None, reports["mode"].iloc[-1] < 0
+    last, off = events[-1] if events else None, outputs["mode"].iloc[-1] < 0
     if last and last.open:
         still = f"but quiet for the last {rows(last.quiet)}" if last.quiet else "and still in alarm"
         # A long event may have changed its character, so the latest alarm has the say.
-        latest = reports[reports["alarm"]].tail(1)
+        latest = outputs[outputs["alarm"]].tail(1)
         sensor = next((named[0] for named in latest["sensors"]), last.sensors[0])
         advice = _ADVICE.get(next(iter(latest["kind"]), last.kind), "Check {} first.")
         words = [f"In alarm since {_when(last.start)}, {still}.", advice.format(sensor)]
-        words += [f"It looks like {last.fault}."] * bool(last.fault)
+        if last.fault:
+            words.append(f"It looks like {last.fault}.")
     else:
-        words = [f"{'Off' if off else 'Not in alarm'} at {_when(reports.index[-1])}."]
+        words = [f"{'Off' if off else 'Not in alarm'} at {_when(outputs.index[-1])}."]
         words += [f"The last event ended at {_when(last.end)}."] if last else []
     ending = readings.drop(columns=monitor.unwatched_).tail(QUIET + 1)
     if not off and (blank := list(ending.columns[ending.count() == 0])):
@@ -110,24 +119,26 @@ def _standing(
     return " ".join(words)
 
 
-def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[str]:
+def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[Block]:
     """The healthy stretches, the modes, and the columns that are treated apart."""
-    past, modes, body = monitor.history_, monitor.modes_, []
+    past = monitor.history_
+    modes = monitor.modes_
+    blocks: list[Block] = []
     if len(past):
         past = past.assign(run=past["run"] + 1, start=past["start"].map(_when))
         past = past.assign(end=past["end"].map(_when)).set_index("run").head(_MOST_LISTED)
-        body.append(TextTable(past.dropna(axis=1, how="all"), {"rows": ",d"})._repr_html_())
+        blocks.append(TextTable(past.dropna(axis=1, how="all"), {"rows": ",d"}))
     else:
-        body.append("<p>This monitor comes from an earlier release, which kept no record.</p>")
+        blocks.append(
+            Paragraph("This monitor comes from an earlier release, which kept no record.")
+        )
     if len(modes) > 1:
         chosen = (modes.std() / readings.std()).fillna(0).nlargest(_MOST_TELLING).index
         telling = [name for name in modes if name in chosen]
         table = modes[telling].reset_index(["origin", "rows"])
         note = "The mean in each mode, of the columns that differ most."
-        body.append("<h2>Modes</h2>")
-        body.append(
-            TextTable(table, dict.fromkeys(telling, ".4g") | {"rows": ",d"}, note)._repr_html_()
-        )
+        blocks.append(Heading("Modes"))
+        blocks.append(TextTable(table, dict.fromkeys(telling, ".4g") | {"rows": ",d"}, note))
     apart = {
         "Settings, which never alarm": monitor.settings,
         "Measured from a moving baseline": monitor.creeping_,
@@ -135,20 +146,20 @@ def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[str]:
         "Retired": monitor.retired_,
     }
     lists = (f"{what}: {listing(list(names), 20)}." for what, names in apart.items() if names)
-    return body + [f"<p>{escape(line)}</p>" for line in lists]
+    return [*blocks, *map(Paragraph, lists)]
 
 
 @style.styled
-def _overview(reports: pd.DataFrame, blame: pd.DataFrame) -> Figure:
+def _overview(outputs: pd.DataFrame, blame: pd.DataFrame) -> Figure:
     height = 0.6 + 0.17 * min(blame.shape[1], 20)
-    heights = [1.8, *[0.9] * (reports["mode"].nunique() > 1), height]
+    heights = [1.8, *[0.9] * (outputs["mode"].nunique() > 1), height]
     figure = Figure(figsize=(style.WIDTH, 0.6 + sum(heights)))
     top, *middle, bottom = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     for axes in middle:
-        mode_line(axes, reports["mode"])
-    score_line(top, reports["score"])
+        mode_line(axes, outputs["mode"])
+    score_line(top, outputs["score"])
     figure.colorbar(blame_map(bottom, blame.rename(columns=plain), 20), ax=bottom, label="blame")
-    bottom.set(xlabel=reports.index.name or "row")
+    bottom.set(xlabel=outputs.index.name or "row")
     style.legend_above(figure, top)
     return figure
 

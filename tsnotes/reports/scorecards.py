@@ -1,4 +1,4 @@
-"""The two figures of a report: the scores, and the outputs over the series."""
+"""The report of a chapter's command: the scorecard, its main score, and the outputs."""
 
 from typing import Any
 
@@ -6,10 +6,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsnotes.commands.recipes import Report
 from tsnotes.core import style
+from tsnotes.core.display import TextTable
 from tsnotes.core.figures import plain
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, styled
+from tsnotes.reports.glossary import MEANINGS
+from tsnotes.reports.page import Block, Picture, Report
+from tsnotes.reports.trials import Trial
 
 #: Each chapter's main column, what it means, and the value that means no skill.
 _MEASURES: dict[str, tuple[str, str, Any]] = {
@@ -20,7 +23,7 @@ _MEASURES: dict[str, tuple[str, str, Any]] = {
     "models": ("ratio", "error over the naive forecast's; lower is better", 1.0),
 }
 #: What to see in the second figure.
-CAPTIONS = {
+_CAPTIONS = {
     "immune": "The series and its alarms. Useful alarms fall where the trend turns.",
     "wavelets": "The last scored windows. A useful alarm is followed by a large move.",
     "regularities": "Accuracy over time. Where the rule changes, the tracker should pull ahead.",
@@ -31,20 +34,32 @@ _WINDOWS = 60
 _RECENT = 150
 
 
+def report(trial: Trial, notes: list[str]) -> Report:
+    """The scorecard and its two figures."""
+    card = trial.card
+    about = "The table's main score, with its 95% interval where it has one."
+    blocks: list[Block] = [
+        TextTable(card.table, card.formats, note=card.verdict),
+        Picture(_scores(trial), about),
+        Picture(_outputs(trial), _CAPTIONS[trial.chapter]),
+    ]
+    return Report(trial.title, notes, blocks, MEANINGS[trial.chapter])
+
+
 def _axes(height: float) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(style.WIDTH, height))  # no pyplot, so no window and no backend
     return figure, figure.subplots()
 
 
 @styled
-def scores(report: Report) -> Figure:
+def _scores(trial: Trial) -> Figure:
     """The scorecard's main column, as dots; with lines where it has intervals."""
-    table, (column, label, neutral) = report.card.table, _MEASURES[report.chapter]
+    table, (column, label, neutral) = trial.card.table, _MEASURES[trial.chapter]
     figure, axes = _axes(0.8 + 0.26 * len(table))
     names = [", ".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
     places, values = range(len(table)), table[column]
     axes.plot(values, places, "o", color=OURS, ms=6, clip_on=False)
-    if report.chapter in ("wavelets", "predictor"):
+    if trial.chapter in ("wavelets", "predictor"):
         axes.hlines(places, table["ci_low"], table["ci_high"], color=OURS)
     axes.set_yticks(places, [plain(name) for name in names])
     if neutral is not None:
@@ -62,31 +77,34 @@ def scores(report: Report) -> Figure:
 
 
 @styled
-def outputs(report: Report) -> Figure:
+def _outputs(trial: Trial) -> Figure:
     """The series with its alarms, or its last stretch with the forecasts."""
     figure, axes = _axes(3.0)
-    series, found = report.series.dropna(), report.card.outputs
-    if report.chapter in ("immune", "wavelets"):
-        alarms, label = found.get("alarm"), "alarm"
-        if report.chapter == "wavelets":
-            alarms, label = found["context alarm"].iloc[-_WINDOWS:], "alarm of the context detector"
+    series, outputs = trial.series.dropna(), trial.card.outputs
+    if trial.chapter in ("immune", "wavelets"):
+        alarms, label = outputs.get("alarm"), "alarm"
+        if trial.chapter == "wavelets":
+            alarms, label = (
+                outputs["context alarm"].iloc[-_WINDOWS:],
+                "alarm of the context detector",
+            )
             series = series.loc[alarms.index[0] :]
         axes.plot(series.iloc[:: max(len(series) // 5000, 1)], color=DATA, lw=0.8, label="series")
         marks = series.reindex(alarms.index[alarms], method="ffill")
         axes.plot(marks.index, marks.to_numpy(), "o", color=PAPER, label=label)
-    elif report.chapter == "regularities":
-        right = found.drop(columns="actual").eq(found["actual"], axis=0)
+    elif trial.chapter == "regularities":
+        right = outputs.drop(columns="actual").eq(outputs["actual"], axis=0)
         smooth = right.rolling(max(len(right) // 10, 1)).mean()
         axes.plot(smooth["tracker"], color=OURS, label="tracker")
         axes.plot(smooth["constant rule"], color=BASELINE, label="constant rule")
     else:
-        if report.chapter == "predictor":
-            shown = pd.DataFrame({"actual": series, "tracking": found["tracking"][series.name]})
+        if trial.chapter == "predictor":
+            shown = pd.DataFrame({"actual": series, "tracking": outputs["tracking"][series.name]})
         else:
-            shown = found[["actual", report.card.table["rmse"].idxmin()]]
+            shown = outputs[["actual", trial.card.table["rmse"].idxmin()]]
         for (name, column), colour in zip(shown.iloc[-_RECENT:].items(), (DATA, OURS), strict=True):
             axes.plot(column, color=colour, label=name)
-    measure = "recent accuracy" if report.chapter == "regularities" else plain(series.name)
+    measure = "recent accuracy" if trial.chapter == "regularities" else plain(series.name)
     axes.set(xlabel=series.index.name or "row", ylabel=measure)
     style.legend_above(figure, axes)
     return figure

@@ -4,9 +4,7 @@ A run holds a lock from reading the file to replacing it, and replaces it only a
 out. So a run that is killed is simply done again: an event may be printed twice, but none is lost.
 """
 
-import glob
-from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,12 +13,11 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from tsnotes.commands import arguments as shared
-from tsnotes.commands.history import History
-from tsnotes.commands.places import Place
-from tsnotes.commands.progress import say
-from tsnotes.commands.reports import files
+from tsnotes.core.files import remove_drafts
+from tsnotes.core.progress import say
 from tsnotes.core.saving import files as saved
+from tsnotes.jobs.history import History
+from tsnotes.jobs.places import Place
 
 
 @dataclass
@@ -49,17 +46,6 @@ class State:
         saved.write(vars(self) | {"place": place}, path.expanduser().resolve())
 
 
-def report_paths(arguments: Namespace, others: Iterable[Path] = ()) -> list[Path]:
-    """The files that ``--out`` asks for, which may be neither an input nor the state."""
-    if not arguments.out:
-        return []
-    inputs = shared.input_paths(arguments, [*arguments.files, *others])
-    paths = files.targets(arguments.out.expanduser(), arguments.command, inputs)
-    if arguments.state and arguments.state.expanduser().resolve() in [p.resolve() for p in paths]:
-        raise ValueError("--state names a file of the report. Give it another name.")
-    return paths
-
-
 @contextmanager
 def kept(path: Path | None, command: str) -> Iterator[State]:
     """The state at `path`, or a new one. It is saved if the block ends well."""
@@ -77,8 +63,7 @@ def kept(path: Path | None, command: str) -> Iterator[State]:
         say(f"waiting for another run that is using {path}")
         lock.acquire()
     try:
-        for draft in path.parent.glob(f"{glob.escape(path.name)}.*.draft"):  # of a killed run
-            draft.unlink()
+        remove_drafts(path)
         yield (state := _load(path, command))
         state.save(path)
     finally:

@@ -1,18 +1,18 @@
 """The report of ``tsnotes detect``: what is going on, what mattered most, and each event."""
 
 from collections.abc import Callable, Mapping
-from html import escape
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes.commands.reports import files
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
 from tsnotes.core.events import across
 from tsnotes.core.figures import close_up, marked, plain
 from tsnotes.reading.problems import rows
+from tsnotes.reports.lines import when
+from tsnotes.reports.page import Block, Bullets, Heading, Paragraph, Picture, Report
 
 _MOST_TOLD, _MOST_SERIES, _MOST_DRAWN, _MOST_LISTED = 5, 12, 40, 200
 _COLUMNS = ["series", "kind", "scale", "peak", "value", "usual", "end", "open", "incident"]
@@ -42,74 +42,94 @@ def report(
     outputs: Mapping[str, pd.DataFrame],
     scalogram: Callable[[pd.Series], pd.DataFrame],
     notes: list[str],
-) -> list[str]:
-    """The events as CSV, and the page. `scalogram` scores a series as its `outputs` were scored."""
-    index = max((found.index for found in outputs.values()), key=len)
-    series = {name: found["value"].rename(name) for name, found in outputs.items()}
+) -> tuple[pd.DataFrame, Report]:
+    """The table of events, and the report. `scalogram` scores a series as its `outputs` were."""
+    index = max((scored.index for scored in outputs.values()), key=len)
+    series = {name: scored["value"].rename(name) for name, scored in outputs.items()}
     every = across(outputs)
     events = every[every["alarms"] > 0]
     counts = events["series"].value_counts().reindex(list(series), fill_value=0)
-    body = _summary(every, events, counts)
-    ranked = events.sort_values("peak", ascending=False, kind="stable")["series"]
-    busy = list(dict.fromkeys([*every["series"][every["open"]], *ranked, *series]))
-    body.append("<h2>The series</h2>")
-    for name in busy[:_MOST_SERIES]:
-        about = f"{name}, with a ring where each event opens ({counts[name]:,})."
-        drawn = _overview(series[name], events["row"][events["series"] == name])
-        body.append(files.picture(drawn, about))
-    if len(busy) > _MOST_SERIES:
-        body.append(f"<p>Not drawn: {escape(listing(busy[_MOST_SERIES:], 20))}.</p>")
     table = events.set_index("start").rename_axis(index.name or "row")[_COLUMNS]
+    blocks = [*_summary(every, events, counts), *_overviews(series, every, events)]
     if len(events):
-        note = f"These are the {_MOST_LISTED} strongest." if len(events) > _MOST_LISTED else ""
-        listed = _strongest(table, _MOST_LISTED).drop(columns=["end", "open"])
-        formats = {"value": ".6g", "usual": ".4g"}
-        body += ["<h2>Events</h2>", TextTable(listed, formats, note)._repr_html_()]
-        which = f"The {_MOST_DRAWN} strongest" if len(events) > _MOST_DRAWN else "Each event"
-        body.append(f"<h2>{which}, close up</h2>")
-    pictures = {}
-    for name, some in _strongest(events, _MOST_DRAWN).groupby("series"):
-        scores = scalogram(series[name])
-        for event in some.itertuples():
-            about = f"{name}, {event.start}: {event.kind}, at scale {event.scale}."
-            pictures[event.Index] = files.picture(_close_up(series[name], scores, event.row), about)
-    body += [pictures[key] for key in sorted(pictures)]
+        blocks += [Heading("Events"), _listed(table), *_close_ups(series, events, scalogram)]
     title = f"detect: {len(series):,} series, {rows(len(index))}"
     used = {kind: text for kind, text in KINDS.items() if kind in set(every["kind"])}
-    return [files.as_csv(table), files.page(title, notes, "\n".join(body), used | _TERMS)]
+    return table, Report(title, notes, blocks, used | _TERMS)
 
 
-def _summary(every: pd.DataFrame, events: pd.DataFrame, counts: pd.Series) -> list[str]:
+def _summary(every: pd.DataFrame, events: pd.DataFrame, counts: pd.Series) -> list[Block]:
     """What is still going on, even from before these rows; then the strongest of the rest."""
     going = every[every["open"]]
     verb = "is" if len(going) == 1 else "are"
-    lead = f"{counted(len(going), 'event')} {verb}" if len(going) else "Nothing is"
-    body = [f"<p><b>{lead} still going on.</b></p>", _told(going)]
+    subject = f"{counted(len(going), 'event')} {verb}" if len(going) else "Nothing is"
     total = counted(len(events), "event")
     if len(counts) > 1 and len(events):
         incidents = counted(events["incident"].nunique(), "incident")
         total += f", in {(counts > 0).sum():,} of {len(counts):,} series; {incidents}"
     over = events[~events["open"]]
-    body.append(
-        f"<p><b>In all, {total}.</b>{' The strongest that are over:' if len(over) else ''}</p>"
-    )
-    return [*body, _told(over)]
+    return [
+        Paragraph(lead=f"{subject} still going on."),
+        _incidents(going),
+        Paragraph("The strongest that are over:" if len(over) else "", lead=f"In all, {total}."),
+        _incidents(over),
+    ]
 
 
-def _told(events: pd.DataFrame) -> str:
+def _incidents(events: pd.DataFrame) -> Bullets:
     """A sentence for each of the strongest incidents."""
-    ranked, items = events.sort_values("peak", ascending=False, kind="stable"), []
-    for _, some in list(ranked.groupby("incident", sort=False))[:_MOST_TOLD]:
-        first: Any = next(some.itertuples())
-        when = first.start if isinstance(first.start, pd.Timestamp) else f"row {first.start}"
-        text = f"{first.series}: {first.kind}, {'from' if first.alarms else 'since before'} {when}"
+    ranked = events.sort_values("peak", ascending=False, kind="stable")
+    items = []
+    for _, incident in list(ranked.groupby("incident", sort=False))[:_MOST_TOLD]:
+        first: Any = next(incident.itertuples())
+        since = "from" if first.alarms else "since before"
+        text = f"{first.series}: {first.kind}, {since} {when(first.start)}."
         if first.alarms and first.kind not in ("silent", "frozen"):
-            text += f". It was {first.value:.6g}, where {first.usual:.4g} is usual"
-        others = [name for name in some["series"].unique() if name != first.series]
-        items.append(f"{text}." + (f" Also in {listing(others)}." if others else ""))
+            text += f" It was {first.value:.6g}, where {first.usual:.4g} is usual."
+        if others := [name for name in incident["series"].unique() if name != first.series]:
+            text += f" Also in {listing(others)}."
+        items.append(text)
     if (left := events["incident"].nunique() - _MOST_TOLD) > 0:
         items.append(f"And {left:,} more.")
-    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>" if items else ""
+    return Bullets(items)
+
+
+def _overviews(
+    series: Mapping[str, pd.Series], every: pd.DataFrame, events: pd.DataFrame
+) -> list[Block]:
+    """A picture of each series: first those with an open event, then those with strong ones."""
+    ranked = events.sort_values("peak", ascending=False, kind="stable")["series"]
+    busiest = list(dict.fromkeys([*every["series"][every["open"]], *ranked, *series]))
+    blocks: list[Block] = [Heading("The series")]
+    for name in busiest[:_MOST_SERIES]:
+        opened = events["row"][events["series"] == name]
+        about = f"{name}, with a ring where each event opens ({len(opened):,})."
+        blocks.append(Picture(_overview(series[name], opened), about))
+    if len(busiest) > _MOST_SERIES:
+        blocks.append(Paragraph(f"Not drawn: {listing(busiest[_MOST_SERIES:], 20)}."))
+    return blocks
+
+
+def _listed(table: pd.DataFrame) -> TextTable:
+    note = f"These are the {_MOST_LISTED} strongest." if len(table) > _MOST_LISTED else ""
+    listed = _strongest(table, _MOST_LISTED).drop(columns=["end", "open"])
+    return TextTable(listed, {"value": ".6g", "usual": ".4g"}, note)
+
+
+def _close_ups(
+    series: Mapping[str, pd.Series],
+    events: pd.DataFrame,
+    scalogram: Callable[[pd.Series], pd.DataFrame],
+) -> list[Block]:
+    """A picture of each of the strongest events, oldest first."""
+    pictures = {}
+    for name, own_events in _strongest(events, _MOST_DRAWN).groupby("series"):
+        scores = scalogram(series[name])
+        for event in own_events.itertuples():
+            about = f"{name}, {event.start}: {event.kind}, at scale {event.scale}."
+            pictures[event.Index] = Picture(_close_up(series[name], scores, event.row), about)
+    which = f"The {_MOST_DRAWN} strongest" if len(events) > _MOST_DRAWN else "Each event"
+    return [Heading(f"{which}, close up"), *(pictures[key] for key in sorted(pictures))]
 
 
 def _strongest(events: pd.DataFrame, most: int) -> pd.DataFrame:

@@ -2,15 +2,11 @@
 
 import textwrap
 from collections.abc import Mapping
-from html import escape
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tsnotes.commands.reports import files
-from tsnotes.commands.reports.handover import Target
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing, shortened
 from tsnotes.core.figures import fan, forecast_in_parts, plain
@@ -19,8 +15,14 @@ from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.forecasting.scoring import OURS, Accuracy
 from tsnotes.forecasting.tables.layouts import MEASURE
+from tsnotes.reports.page import Block, Bullets, Heading, Links, Paragraph, Picture, Report
+from tsnotes.reports.targets import Target
 
 _MOST_DRAWN, _MOST_LISTED = 8, 15
+#: A series is to be checked if we erred so many times as much as the rule, or if its intervals
+#: held so much less than they should.
+_DOUBTFUL_RATIO = 1.2
+_COVERAGE_SHORTFALL = 0.25
 _BANDS = ["forecast", "lower", "upper"]
 _SCORES = {
     "backtest": "the last stretches of each series were hidden in turn, and forecast afresh",
@@ -43,7 +45,7 @@ _MODELS = {
 }
 
 
-def page(
+def report(
     plan: Plan,
     tables: Mapping[str, pd.DataFrame],
     totals: pd.DataFrame | None,
@@ -51,8 +53,8 @@ def page(
     level: float,
     notes: list[str],
     out: Target,
-) -> str:
-    """The report as one HTML page. Of a large table, it shows the largest and the worst series.
+) -> Report:
+    """The report. Of a large table, it shows the largest and the worst series.
 
     `totals` are those by key that the user asked for, if any.
     """
@@ -61,37 +63,38 @@ def page(
     rows = [
         row for row in np.argsort(-sizes, kind="stable").tolist() if len(model.series[row].values)
     ]
-    links = (f'<a href="{quote(out.path(name).name)}">{name}</a>' for name in tables)
     caption = (
         "Each series" if len(rows) <= _MOST_DRAWN else f"Each of the {_MOST_DRAWN} largest series"
     )
     past, (ahead, parts) = plan.shown(rows[0], table, tables["reasons"])
-    body = [
-        *_opening(plan, table, rows, level),
-        *([] if totals is None else [_listed(totals, "The totals that you asked for.")]),
-        f"<p>All the figures, as CSV: {', '.join(links)}.</p>",
-        files.picture(
-            _fans(plan, table, rows[:_MOST_DRAWN], level), f"{caption}, with its forecast."
-        ),
-        "<h2>How far to trust it</h2>",
-        f"<p>{escape(card.verdict)}</p>",
-        *([TextTable(card.table, card.formats)._repr_html_()] if len(card.table) else []),
-        *_to_check(plan.model, card, level),
-        "<h2>Why</h2>",
-        files.picture(
+    blocks = _opening(plan, table, rows, level)
+    if totals is not None:
+        blocks.append(_listed(totals, "The totals that you asked for."))
+    blocks += [
+        Links("All the figures, as CSV", {title: out.path(title).name for title in tables}),
+        Picture(_fans(plan, table, rows[:_MOST_DRAWN], level), f"{caption}, with its forecast."),
+        Heading("How far to trust it"),
+        Paragraph(card.verdict),
+    ]
+    if len(card.table):
+        blocks.append(TextTable(card.table, card.formats))
+    blocks += [
+        *_to_check(model, card, level),
+        Heading("Why"),
+        Picture(
             forecast_in_parts(past, ahead, parts, level, Figure(figsize=(style.WIDTH, 5))),
             f"The forecast of {shortened(past.name)}, in parts. The bars stand on its level.",
         ),
     ]
     methods = " ".join(table["method"].unique())
     used = {name: text for name, text in _MODELS.items() if name in methods}
-    names = listing([shortened(one.name) for one in model.series], 3)
+    names = listing([shortened(series.name) for series in model.series], 3)
     title = f"forecast: {names if len(model.series) <= 3 else f'{len(model.series):,} series'}"
     meanings = (_SCORES if len(card.table) else {}) | used
-    return files.page(f"{title}, {model.options.steps:,} ahead", notes, "\n".join(body), meanings)
+    return Report(f"{title}, {model.options.steps:,} ahead", notes, blocks, meanings)
 
 
-def _opening(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> list[str]:
+def _opening(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> list[Block]:
     """The forecast in a sentence, and a table."""
     model, steps, keys = plan.model, plan.model.options.steps, plan.model.keys
     times = model.futures[rows[0]][0].astype(str)
@@ -112,10 +115,10 @@ def _opening(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> 
         shown = _listed(
             sums, f"Each series' total over {counted(steps, 'step')}; the largest first."
         )
-    return [f"<p><b>{escape(sentence)}</b></p>", shown]
+    return [Paragraph(lead=sentence), shown]
 
 
-def _listed(table: pd.DataFrame, note: str, most: int = _MOST_LISTED) -> str:
+def _listed(table: pd.DataFrame, note: str, most: int = _MOST_LISTED) -> TextTable:
     """The first rows of a table of forecasts, all to the same decimal place."""
     shown = table.drop(columns="method").iloc[:most]
     if len(table) > most:
@@ -123,30 +126,30 @@ def _listed(table: pd.DataFrame, note: str, most: int = _MOST_LISTED) -> str:
     size = min(shown.abs().max(axis=None), 100 * (shown["upper"] - shown["lower"]).max() or np.inf)
     places = int(np.clip(3 - np.floor(np.log10(size or 1)), 0, 12))
     named = shown.rename(lambda name: shortened(name, 100).removesuffix(" 00:00:00"))
-    return TextTable(named, f",.{places}f", note.strip())._repr_html_()
+    return TextTable(named, f",.{places}f", note.strip())
 
 
-def _to_check(model: Model, card: Accuracy, level: float) -> list[str]:
+def _to_check(model: Model, card: Accuracy, level: float) -> list[Block]:
     """The series that a planner should look at, and why."""
     reasons = dict.fromkeys(model.silent(), "it is lately 0, which is unlike it")
     if len(card.table):
         for name, ratio in card.doubtful().items():
-            if ratio > 1.2:
+            if ratio > _DOUBTFUL_RATIO:
                 reasons.setdefault(name, f"we erred {ratio:.1f} times as much as the {card.rule}")
         for name, held in card.by_series.xs(OURS, level="model")["coverage"].sort_values().items():
-            if held < level - 0.25:
+            if held < level - _COVERAGE_SHORTFALL:
                 reasons.setdefault(name, f"its intervals held only {held:.0%}")
     cleaned = {r: c.remarks for p in model.parts for r, c in zip(p.rows, p.cleaned, strict=True)}
-    for row, (one, status) in enumerate(zip(model.series, model.status, strict=True)):
+    for row, (series, status) in enumerate(zip(model.series, model.status, strict=True)):
         plain_only = [str(status)] if status in (Status.SHORT, Status.EMPTY) else []
-        if remarks := [*plain_only, *one.remarks, *cleaned.get(row, ())]:
-            reasons.setdefault(one.name, "; ".join(remarks))
+        if remarks := [*plain_only, *series.remarks, *cleaned.get(row, ())]:
+            reasons.setdefault(series.name, "; ".join(remarks))
     if not reasons:
         return []
-    shown = list(reasons.items())[:_MOST_LISTED]
-    items = (f"<li>{escape(shortened(name, 100))}: {escape(why)}.</li>" for name, why in shown)
-    more = f"<li>And {len(reasons) - len(shown):,} more.</li>" if len(reasons) > len(shown) else ""
-    return ["<h2>Series to check</h2>", f"<ul>{''.join(items)}{more}</ul>"]
+    items = [f"{shortened(name, 100)}: {why}." for name, why in reasons.items()][:_MOST_LISTED]
+    if len(reasons) > _MOST_LISTED:
+        items.append(f"And {len(reasons) - _MOST_LISTED:,} more.")
+    return [Heading("Series to check"), Bullets(items)]
 
 
 def _number(value: float) -> str:

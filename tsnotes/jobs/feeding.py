@@ -2,55 +2,76 @@
 
 import sys
 import time
-from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from tsnotes.commands import arguments as shared
-from tsnotes.commands import columns
-from tsnotes.commands.history import History, tomorrow, without_strays
-from tsnotes.commands.places import PATIENCE, Place
-from tsnotes.commands.progress import working
 from tsnotes.core.display import listing
+from tsnotes.core.progress import working
+from tsnotes.jobs.history import History, tomorrow, without_strays
+from tsnotes.jobs.places import PATIENCE, Place
 from tsnotes.reading import following, logs, metrics
+from tsnotes.reading.inputs import Files
+from tsnotes.reading.names import find_columns
 from tsnotes.reading.offsets import Offsets
-from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.problems import DateOrderError, warn
 from tsnotes.reading.reader import Options
 
 Ready = dict[str, pd.Series]
 _LATELY = 500  # rows
 
 
-class Feed:
-    """The command's input, against the `place` that earlier runs have reached.
+@dataclass(frozen=True)
+class Job:
+    """What a job watches, and where it keeps its place.
 
-    Without ``--state`` no later run will come, so nothing waits.
+    Attributes
+    ----------
+    files : Files
+        The log.
+    columns : list of str
+        The series to watch, as the user names them; or none, for all.
+    state : Path or None
+        The state file. Without one no later run will come, so no row waits.
+    stale : float or None
+        The seconds without a new row that make an event.
     """
 
-    def __init__(self, arguments: Namespace, place: Place, offsets: Offsets) -> None:
-        self.arguments, self.place, self.offsets = arguments, place, offsets
-        self.options = Options.checked(**shared.reading(arguments))
+    files: Files
+    columns: list[str]
+    state: Path | None
+    stale: float | None
+
+
+class Feed:
+    """A job's input, against the `place` that earlier runs have reached."""
+
+    def __init__(self, job: Job, place: Place, offsets: Offsets) -> None:
+        self.job = job
+        self.place = place
+        self.offsets = offsets
+        self.options = job.files.options()
         self.log = logs.Log(pd.DataFrame(), False, 0)
 
     @property
     def last(self) -> Any:
         """The label of the last row that has come, or None."""
-        return self.place.history.newest if self.arguments.state else self.log.frame.index[-1]
+        return self.place.history.newest if self.job.state else self.log.frame.index[-1]
 
     def read(self, known: Iterable[str]) -> bool:
         """Read the files, whose series may be the `known` ones. Return whether they have rows."""
-        paths, place = shared.input_paths(self.arguments), self.place
+        paths, place = self.job.files.paths(), self.place
         changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
         place.grown = changed if place.grown is None else place.grown
         with working("reading"):
-            if not self.arguments.state:
+            if not self.job.state:
                 frame = without_strays(logs.read_finished(paths, self.options))
                 self.log = logs.Log(frame, False, len(paths))
                 return True
-            log = self._growing(paths, {*known, *self.arguments.column})
+            log = self._growing(paths, {*known, *self.job.columns})
         if not log:
             return False
         frame = place.history.on_same_clock(log.frame, self.offsets)
@@ -68,7 +89,7 @@ class Feed:
 
     def whole(self) -> pd.DataFrame:
         """All the rows that are at hand, judged or not."""
-        if not self.arguments.state:
+        if not self.job.state:
             return self.log.frame
         frame, recent = self.log.frame, self.place.history.recent
         rows = pd.concat([frame[frame.index < recent.index[0]], recent])
@@ -77,7 +98,7 @@ class Feed:
     def together(self, names: list[str]) -> pd.DataFrame:
         """The rows that are ready, for a method that needs all these series at once."""
         frame, start = self.log.frame, max(self.place.judged.values(), default=None)
-        if not self.arguments.state:
+        if not self.job.state:
             return frame if start is None else frame[frame.index > start]
         # In one wide table a blank cell is meant, but elsewhere the reading may be on its way.
         patience = PATIENCE if self.log.long or self.log.files > 1 else 0
@@ -92,7 +113,7 @@ class Feed:
         if not self.read(known):
             return
         frame, names = self.log.frame, self._names(self.log.frame, known)
-        if not self.arguments.state:
+        if not self.job.state:
             yield dict(frame[names].items())
             return
         ready = self.place.each(names, self.options, self.log.long)
@@ -107,7 +128,7 @@ class Feed:
         # A new detector raises no alarm while it warms up, so it can wait for a sure layout.
         for batch in following.follow(stdin, self.options, warm_up - 1 if newest is None else 1):
             names = self._names(batch, names or known)
-            if self.arguments.state:
+            if self.job.state:
                 batch = place.history.on_same_clock(batch, self.offsets)
             if newest is not None:  # the input may start with rows that an earlier run has seen
                 old, batch = batch[batch.index <= newest], batch[batch.index > newest]
@@ -126,7 +147,7 @@ class Feed:
             if not told and (told := bool((times[1:] < times[:-1]).any())):
                 warn("Some times step back. The rows are taken in the order in which they come.")
             latest, batch = times[-1:], batch.reindex(columns=names)
-            if self.arguments.state:
+            if self.job.state:
                 batch = place.passed(batch)
                 place.forget(batch.iloc[:0], names)
             yield dict(batch.items())
@@ -134,7 +155,7 @@ class Feed:
             warn(f"The input ended before {newest}, which was already seen, so no row was new.")
 
     def _growing(self, paths: list[Path], known: set[str]) -> logs.Log | None:
-        if self.arguments.stale and not any(path.exists() for path in paths):
+        if self.job.stale and not any(path.exists() for path in paths):
             warn(f"{paths[0]} is not there.")
             return None
         place, newest = self.place, self.place.history.newest
@@ -145,19 +166,18 @@ class Feed:
 
         try:
             return read(self.options)
-        except ReadError as error:
-            if "--dates" not in str(error) or not isinstance(newest, pd.Timestamp):
+        except DateOrderError:
+            if not isinstance(newest, pd.Timestamp):
                 raise
         # A young file cannot tell days from months, but the log must carry on where it was.
-        flags = shared.reading(self.arguments)
-        both = [read(Options.checked(**flags | {"dates": order})) for order in ("dmy", "mdy")]
+        both = [read(self.job.files.options(dates=order)) for order in ("dmy", "mdy")]
         return min(both, key=lambda log: abs(log.frame.index[-1].value - newest.value))
 
     def _names(self, frame: pd.DataFrame, known: list[str]) -> list[str]:
         """The series to watch. One that has stopped coming is among them, as it is silent."""
         names = list(dict.fromkeys([*frame, *known]))
-        if self.arguments.column:
-            return columns.find_columns(pd.DataFrame(columns=names), self.arguments.column)
+        if self.job.columns:
+            return find_columns(names, self.job.columns)
         if self.log.files and known and (new := [name for name in names if name not in known]):
             gone = [name for name in known if name not in frame]
             also = f" No longer in the file: {listing(gone)}." if gone else ""

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.commands.history import History
 from tsnotes.core.display import counted, listing
 from tsnotes.core.tables import Ints
+from tsnotes.jobs.history import History
 from tsnotes.reading.problems import warn
 from tsnotes.reading.reader import Options
 

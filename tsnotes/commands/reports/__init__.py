@@ -1,1 +1,0 @@
-"""What ``--out`` writes: a CSV, and a page with figures."""

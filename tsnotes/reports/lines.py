@@ -1,0 +1,114 @@
+"""Events as lines: of text for people, and of JSON or CSV for other programs."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.display import listing
+from tsnotes.core.events import Event
+from tsnotes.reports.tables import as_csv
+
+
+def when(label: Any) -> str:
+    """A row's time, or else its number."""
+    return str(label) if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def json_line(record: Mapping[str, Any]) -> str:
+    """A record as one line of JSON."""
+    fields = {key: _plain(value) for key, value in record.items()}
+    return json.dumps(fields, ensure_ascii=False) + "\n"
+
+
+def csv_line(record: Mapping[str, Any]) -> str:
+    """A record as one row of CSV, without a heading."""
+    cells = [tuple(cell) if isinstance(cell, list) else _plain(cell) for cell in record.values()]
+    return as_csv(pd.DataFrame([cells]).infer_objects()).partition("\n")[2]
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat()
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if np.isfinite(value) else None
+    return value
+
+
+def stale_line(file: str, last: Any, seconds: float) -> str:
+    """The event of a file that has had no row after its `last`."""
+    return f"{when(last)}  {file}  stale  no new row for {pd.Timedelta(seconds=round(seconds))}\n"
+
+
+def fault_line(event: Event) -> str:
+    """An event of the monitor."""
+    sensors = ", ".join(" ".join(str(sensor).split()) for sensor in event.sensors)
+    line = f"{event.start} to {event.end}  peak {event.peak:.2f}  sensors {sensors}"
+    if event.fault:
+        line += f"  fault {event.fault}"
+    if event.kind not in (None, "disagrees"):
+        line += f"  {event.kind}"
+    if event.open:
+        line += "  still open"
+    return line + "\n"
+
+
+def event_lines(events: pd.DataFrame) -> list[str]:
+    """A line for each of the detectors' events."""
+    return [_line(event) + "\n" for event in events.itertuples()]
+
+
+def incident_lines(events: pd.DataFrame) -> list[str]:
+    """A line for each incident: its strongest event, and the others' series.
+
+    One that began in earlier rows is printed again, with the same start, if more events join it.
+    """
+    lines = []
+    for _, incident in events.groupby("incident"):
+        strongest = next(incident.assign(start=incident["since"]).nlargest(1, "peak").itertuples())
+        line = _line(strongest)
+        if others := [name for name in incident["series"].unique() if name != strongest.series]:
+            line += f"  with {len(others):,} more series: {listing(others)}"
+        if strongest.joins:
+            line += "  joins the incident"
+        lines.append(line + "\n")
+    return lines
+
+
+def _line(event: Any) -> str:
+    line = f"{when(event.start)}  {event.series}  {event.kind}  scale {event.scale}"
+    line += f"  peak {event.peak:.3g}  value {event.value:.10g}"
+    if event.kind != "silent":
+        line += f"  usual {_rounded(event.usual, event.value)}"
+    return line + ("  still unfolding" if event.open else "")
+
+
+def _rounded(usual: float, value: float) -> str:
+    """To three digits, or as many more as show how far it is from the value."""
+    for digits in range(3, 11):
+        rounded = float(f"{usual:.{digits}g}")
+        if abs(rounded - usual) <= abs(value - usual) / 50:
+            break
+    return f"{rounded:.10g}"
+
+
+def replay_table(tally: pd.DataFrame) -> str:
+    """The table of `wavelets.review`, in the command's terms."""
+    table = tally.assign(delay=[_delay(delay) for delay in tally["delay"]])
+    table = table.rename(index="{:g}".format).rename_axis("--false-alarms")
+    return str(table.reset_index().to_string(index=False))
+
+
+def _delay(delay: Any) -> str:
+    if pd.isna(delay):
+        return "-"
+    if not isinstance(delay, pd.Timedelta):
+        return f"{delay:g} rows"
+    for unit in ("h", "min"):
+        if abs(count := delay / pd.Timedelta(f"1{unit}")) >= 2:
+            return f"{count:.0f} {unit}"
+    return f"{delay.total_seconds():g} s"
