@@ -13,9 +13,9 @@ from tsnotes.commands.recipes import Recipe
 from tsnotes.core.display import listing
 from tsnotes.core.progress import working
 from tsnotes.reading.names import find_columns, series_of
+from tsnotes.reports.scored import Scored
 from tsnotes.reports.tables import as_csv, labelled
 from tsnotes.reports.targets import Target
-from tsnotes.reports.trials import Trial
 
 _CHAPTERS = {
     "immune": immune.CHAPTER,
@@ -36,15 +36,15 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     frame, columns = (files.table(), []) if files.names else _CHAPTERS[name].example()
     options = shared.given(arguments, flags.options(name))
     with shared.workers(arguments) as spread, working("scoring"):
-        trial = _score(
+        scored = _score(
             name, frame, arguments.column or columns, arguments.suspects, options | spread
         )
     if out:
         from tsnotes.reports import scorecards  # matplotlib is slow to import
 
-        report = scorecards.report(trial, shared.origin(arguments, options) + notes)
-        out.write({name: as_csv(labelled(trial.outputs))}, report)
-    return f"{trial.title}\n\n{trial.card}\n"
+        report = scorecards.report(scored, shared.origin(arguments, options) + notes)
+        out.write({name: as_csv(labelled(scored.outputs))}, report)
+    return f"{scored.title}\n\n{scored.card}\n"
 
 
 def _score(
@@ -53,7 +53,7 @@ def _score(
     columns: list[str],
     suspects: str | None,
     options: dict[str, Any],
-) -> Trial:
+) -> Scored:
     """Run a chapter's scorecard on the named columns, or on the obvious one."""
     chosen = find_columns(frame, columns)
     if len(chosen) > 1 and not _CHAPTERS[chapter].several:
@@ -69,4 +69,4 @@ def _score(
     for name in chosen:
         if data[name].min() == data[name].max():
             raise ValueError(f"{name} never changes, so there is nothing to score.")
-    return Trial(chapter, data[chosen or recipe.used], recipe.score(data))
+    return Scored(chapter, data[chosen or recipe.used], recipe.score(data))

@@ -12,7 +12,7 @@ from tsnotes.core.figures import plain
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, styled
 from tsnotes.reports.glossary import MEANINGS
 from tsnotes.reports.page import Block, Picture, Report
-from tsnotes.reports.trials import Trial
+from tsnotes.reports.scored import Scored
 
 #: Each chapter's main column, what it means, and the value that means no skill.
 _MEASURES: dict[str, tuple[str, str, Any]] = {
@@ -34,16 +34,16 @@ _WINDOWS = 60
 _RECENT = 150
 
 
-def report(trial: Trial, notes: list[str]) -> Report:
+def report(scored: Scored, notes: list[str]) -> Report:
     """The scorecard and its two figures."""
-    card = trial.card
+    card = scored.card
     about = "The table's main score, with its 95% interval where it has one."
     blocks: list[Block] = [
         TextTable(card.table, card.formats, note=card.verdict),
-        Picture(_scores(trial), about),
-        Picture(_outputs(trial), _CAPTIONS[trial.chapter]),
+        Picture(_scores(scored), about),
+        Picture(_outputs(scored), _CAPTIONS[scored.chapter]),
     ]
-    return Report(trial.title, notes, blocks, MEANINGS[trial.chapter])
+    return Report(scored.title, notes, blocks, MEANINGS[scored.chapter])
 
 
 def _axes(height: float) -> tuple[Figure, Axes]:
@@ -52,14 +52,14 @@ def _axes(height: float) -> tuple[Figure, Axes]:
 
 
 @styled
-def _scores(trial: Trial) -> Figure:
+def _scores(scored: Scored) -> Figure:
     """The scorecard's main column, as dots; with lines where it has intervals."""
-    table, (column, label, neutral) = trial.card.table, _MEASURES[trial.chapter]
+    table, (column, label, neutral) = scored.card.table, _MEASURES[scored.chapter]
     figure, axes = _axes(0.8 + 0.26 * len(table))
     names = [", ".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
     places, values = range(len(table)), table[column]
     axes.plot(values, places, "o", color=OURS, ms=6, clip_on=False)
-    if trial.chapter in ("wavelets", "predictor"):
+    if scored.chapter in ("wavelets", "predictor"):
         axes.hlines(places, table["ci_low"], table["ci_high"], color=OURS)
     axes.set_yticks(places, [plain(name) for name in names])
     if neutral is not None:
@@ -77,13 +77,13 @@ def _scores(trial: Trial) -> Figure:
 
 
 @styled
-def _outputs(trial: Trial) -> Figure:
+def _outputs(scored: Scored) -> Figure:
     """The series with its alarms, or its last stretch with the forecasts."""
     figure, axes = _axes(3.0)
-    series, outputs = trial.series.dropna(), trial.card.outputs
-    if trial.chapter in ("immune", "wavelets"):
+    series, outputs = scored.series.dropna(), scored.card.outputs
+    if scored.chapter in ("immune", "wavelets"):
         alarms, label = outputs.get("alarm"), "alarm"
-        if trial.chapter == "wavelets":
+        if scored.chapter == "wavelets":
             alarms, label = (
                 outputs["context alarm"].iloc[-_WINDOWS:],
                 "alarm of the context detector",
@@ -92,19 +92,19 @@ def _outputs(trial: Trial) -> Figure:
         axes.plot(series.iloc[:: max(len(series) // 5000, 1)], color=DATA, lw=0.8, label="series")
         marks = series.reindex(alarms.index[alarms], method="ffill")
         axes.plot(marks.index, marks.to_numpy(), "o", color=PAPER, label=label)
-    elif trial.chapter == "regularities":
+    elif scored.chapter == "regularities":
         right = outputs.drop(columns="actual").eq(outputs["actual"], axis=0)
         smooth = right.rolling(max(len(right) // 10, 1)).mean()
         axes.plot(smooth["tracker"], color=OURS, label="tracker")
         axes.plot(smooth["constant rule"], color=BASELINE, label="constant rule")
     else:
-        if trial.chapter == "predictor":
+        if scored.chapter == "predictor":
             shown = pd.DataFrame({"actual": series, "tracking": outputs["tracking"][series.name]})
         else:
-            shown = outputs[["actual", trial.card.table["rmse"].idxmin()]]
+            shown = outputs[["actual", scored.card.table["rmse"].idxmin()]]
         for (name, column), colour in zip(shown.iloc[-_RECENT:].items(), (DATA, OURS), strict=True):
             axes.plot(column, color=colour, label=name)
-    measure = "recent accuracy" if trial.chapter == "regularities" else plain(series.name)
+    measure = "recent accuracy" if scored.chapter == "regularities" else plain(series.name)
     axes.set(xlabel=series.index.name or "row", ylabel=measure)
     style.legend_above(figure, axes)
     return figure
