@@ -1,6 +1,6 @@
 """The fair test of the immune detector, on any panel."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -24,8 +24,13 @@ FORMATS: Formats = {
     **dict.fromkeys(["error", "if blocked", "vs no change"], ".2f"),
     "sooner": ".1f",
 }
-_FEWEST_ROWS, _FEWEST_ALARMS = 200, 3
-_ROWS = ("immune", "thesis", "L1 alone", "big move", "thesis, shifted")
+_FEWEST_ROWS = 200
+_FEWEST_ALARMS = 3
+_SIGNIFICANCE = 0.05
+_BASELINES = ("L1 alone", "big move")
+_ROWS = ("immune", "thesis", *_BASELINES, "thesis, shifted")
+#: For each row of the table that is a detector: how to make one for a base.
+_Makers = dict[str, Callable[[Any], ImmuneDetector]]
 
 
 class _Trial(NamedTuple):
@@ -95,81 +100,113 @@ def scorecard(
     panel = as_table(data).frame()
     several = isinstance(target, list | np.ndarray | pd.Index | pd.Series)
     targets = list(target) if several else [target]
-    try:
-        first = 0 if start is None else int(panel.index.slice_indexer(start).start or 0)
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(f"start must be a row label of data, not {start!r}.") from None
+    first = _first_scored(panel, start)
     horizon = checks.integer("horizon", horizon)
     checks.enough("data", len(panel) - first, _FEWEST_ROWS + horizon, "to score the alarms")
     if not targets:
         raise ValueError("target is an empty list. Name at least one base.")
-    makers: dict[str, Callable[[Any], ImmuneDetector]] = {
+    try_base = partial(_trials, panel, _makers(settings, variants or {}), first, horizon)
+    results = parallel_map(try_base, targets, n_jobs, "bases" if progress else None)
+    trials_by_base, outputs_by_base = zip(*results, strict=True)
+    table = _table(trials_by_base, horizon)
+    return Scorecard(table, _verdict(table, targets), outputs_by_base[0], FORMATS)
+
+
+def _first_scored(panel: pd.DataFrame, start: Any) -> int:
+    if start is None:
+        return 0
+    try:
+        return int(panel.index.slice_indexer(start).start or 0)
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(f"start must be a row label of data, not {start!r}.") from None
+
+
+def _makers(settings: Mapping[str, Any], variants: Mapping[str, Mapping[str, Any]]) -> _Makers:
+    makers: _Makers = {
         "immune": partial(ImmuneDetector, **settings),
         "thesis": partial(ImmuneDetector.thesis, **settings),
     }
-    for name, changes in (variants or {}).items():
+    for name, changes in variants.items():
         if name in _ROWS:
             raise ValueError(f"variants has {name!r}, which is already a row. Rename it.")
         makers[name] = partial(ImmuneDetector, **{**settings, **changes})
-    one = partial(_trials, panel, makers, first, horizon)
-    results = parallel_map(one, targets, n_jobs, "bases" if progress else None)
-    pooled = {name: [trials[name] for trials, _ in results] for name in results[0][0]}
-    counts = {
-        name: hits.shifted_hits([t.onsets for t in trials], [t.zones for t in trials])
-        for name, trials in pooled.items()
-    }
-    rows = {name: _row(trials, counts[name], horizon) for name, trials in pooled.items()}
-    table = pd.DataFrame.from_dict(rows, "index").rename_axis("method")
-    gaps = {name: counts["immune"] - counts[name] for name in ("L1 alone", "big move")}
-    table.insert(4, "p of gap", pd.Series({name: hits.p_value(gap) for name, gap in gaps.items()}))
-    return Scorecard(table, _verdict(table, targets), results[0][1], FORMATS)
+    return makers
 
 
 def _trials(
-    panel: pd.DataFrame, makers: Mapping[str, Callable], first: int, horizon: int, target: Any
+    panel: pd.DataFrame, makers: _Makers, first: int, horizon: int, target: Any
 ) -> tuple[dict[str, _Trial], pd.DataFrame]:
-    outputs = {name: make(target).run(panel).iloc[first:] for name, make in makers.items()}
-    rate = makers["immune"](target).false_alarms
+    """Try every row of the table on one base. Also return the immune detector's outputs."""
+    detectors = {name: make(target) for name, make in makers.items()}
+    outputs = {name: detector.run(panel).iloc[first:] for name, detector in detectors.items()}
+    base = _checked_base(panel, target, first, horizon)
+    values = base.to_numpy()
+    observed = hits.observed(values)[first:]
+    alarms = {name: output["alarm"].to_numpy() & observed for name, output in outputs.items()}
+    alarms |= _baseline_alarms(base, first, count=int(hits.onsets(alarms["immune"]).sum()))
+    alarms["thesis, shifted"] = _half_turned(alarms["thesis"], observed)
+
+    false_alarms = detectors["immune"].false_alarms
+    zones = hits.zones(values, false_alarms)[first:]
+    forecaster = PiecewiseTrend(false_alarms)
+    plain = forecaster.ahead(values, horizon)
+    squares = partial(_squares, values, first, horizon)
+    trials = {}
+    for name, raised in alarms.items():
+        if name in detectors and detectors[name].supervisor:
+            weights = raised * outputs[name]["trust"].to_numpy()
+            blocked = outputs[name]["blocked"].to_numpy()
+        else:
+            weights = raised.astype(float)
+            blocked = lingering(weights, breaks.LEAD) > 0
+        alarmed = forecaster.ahead(values, horizon, np.append(np.zeros(first), weights))
+        forecast = alarmed["forecast"].to_numpy()[first:]
+        trials[name] = _Trial(
+            onsets=hits.onsets(raised)[observed],
+            zones=zones[observed],
+            sooner=_sooner(plain["delay"].to_numpy(), alarmed["delay"].to_numpy(), first),
+            squares=squares(forecast),
+            unalarmed=squares(plain["forecast"].to_numpy()[first:]),
+            guarded=squares(np.where(blocked, values[first:], forecast)),
+        )
+    return trials, outputs["immune"]
+
+
+def _checked_base(panel: pd.DataFrame, target: Any, first: int, horizon: int) -> pd.Series:
     base = panel[target] if target in panel else panel.iloc[:, target]
-    checks.enough(
-        f"Column {target} of data", base.iloc[first:].count(), _FEWEST_ROWS, "to score it"
-    )
-    values, forecaster = base.to_numpy(), PiecewiseTrend(rate)
-    if np.isnan(values[first:-horizon] + values[first + horizon :]).all():
+    scored = base.iloc[first:]
+    checks.enough(f"Column {target} of data", scored.count(), _FEWEST_ROWS, "to score it")
+    if scored.diff(horizon).isna().all():
         raise ValueError(
             f"Column {target} of data has no two values {horizon} rows apart. Change horizon, or "
             "drop the rows where it is missing."
         )
-    live = hits.observed(values)[first:]
-    alarms = {name: output["alarm"].to_numpy() & live for name, output in outputs.items()}
-    count = int(hits.onsets(alarms["immune"]).sum())
-    steps = signal(base, scaled=True).abs().fillna(0)
-    for name, strength in (("L1 alone", l1_strength(base)), ("big move", steps)):
-        alarms[name] = hits.as_often(strength.to_numpy()[first:, 0], count)
-    alarms["thesis, shifted"] = np.zeros(len(live), bool)
-    alarms["thesis, shifted"][live] = np.roll(alarms["thesis"][live], live.sum() // 2)
+    return base
 
-    marked = hits.zones(values, rate)[first:][live]
-    plain, trials = forecaster.ahead(values, horizon), {}
-    squares = partial(_squares, values, first, horizon)
-    for name, own in alarms.items():
-        weights, blocked = own, lingering(own, breaks.LEAD) > 0
-        if name in makers and makers[name](target).supervisor:
-            weights, blocked = own * outputs[name]["trust"], outputs[name]["blocked"].to_numpy()
-        lines = forecaster.ahead(values, horizon, np.append(np.zeros(first), weights))
-        sooner = _sooner(plain["delay"].to_numpy(), lines["delay"].to_numpy(), first)
-        forecasts = [table["forecast"].to_numpy()[first:] for table in (lines, plain)]
-        forecasts.append(np.where(blocked, values[first:], forecasts[0]))
-        trials[name] = _Trial(hits.onsets(own)[live], marked, sooner, *map(squares, forecasts))
-    return trials, outputs["immune"]
+
+def _baseline_alarms(base: pd.Series, first: int, count: int) -> dict[str, Bools]:
+    """About `count` clusters of alarms for each baseline, from the base alone."""
+    strengths = l1_strength(base), signal(base, scaled=True).abs().fillna(0)
+    return {
+        name: hits.as_often(strength.to_numpy()[first:, 0], count)
+        for name, strength in zip(_BASELINES, strengths, strict=True)
+    }
+
+
+def _half_turned(alarms: Bools, observed: Bools) -> Bools:
+    """The same alarms at the wrong times: half way round the observed rows."""
+    turned = np.zeros(len(alarms), bool)
+    turned[observed] = np.roll(alarms[observed], observed.sum() // 2)
+    return turned
 
 
 def _squares(values: Floats, first: int, horizon: int, forecast: Floats) -> Floats:
     """Squared errors, relative to the price if all are positive; "no change" would average 1."""
-    now, then = values[first:-horizon], values[first + horizon :]
-    unit = np.abs(now) if np.nanmin(values) > 0 else 1 + 0 * now
-    squares = ((then - forecast[:-horizon]) / unit) ** 2
-    return np.asarray(squares / (np.nanmean(((then - now) / unit) ** 2) or 1))
+    now, later = values[first:-horizon], values[first + horizon :]
+    unit = now if np.nanmin(values) > 0 else 1.0
+    errors = np.where(np.isnan(now), np.nan, later - forecast[:-horizon]) / unit
+    no_change = np.nanmean(((later - now) / unit) ** 2)
+    return np.asarray(errors**2 / (no_change or 1))
 
 
 def _sooner(plain: Any, alarmed: Any, first: int) -> Floats:
@@ -188,7 +225,21 @@ def _sooner(plain: Any, alarmed: Any, first: int) -> Floats:
     return np.maximum(next_detection(plain) - next_detection(alarmed), 0.0)
 
 
+def _table(trials_by_base: Sequence[dict[str, _Trial]], horizon: int) -> pd.DataFrame:
+    """One row for each way of raising alarms, with the bases pooled."""
+    counts, rows = {}, {}
+    for name in trials_by_base[0]:
+        trials = [by_name[name] for by_name in trials_by_base]
+        counts[name] = hits.shifted_hits([t.onsets for t in trials], [t.zones for t in trials])
+        rows[name] = _row(trials, counts[name], horizon)
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("method")
+    p_of_gap = {name: hits.p_value(counts["immune"] - counts[name]) for name in _BASELINES}
+    table.insert(table.columns.get_loc("p") + 1, "p of gap", pd.Series(p_of_gap))
+    return table
+
+
 def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:
+    """`counts` holds the hits at each shift of the alarms, the real number first."""
     count = sum(int(trial.onsets.sum()) for trial in trials)
     guarded = pd.DataFrame([trial.guarded for trial in trials]).mean()
     ours = pd.DataFrame([trial.squares for trial in trials]).mean()
@@ -198,7 +249,7 @@ def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:
     covered = np.mean([trial.zones.sum() / max(len(trial.zones), 1) for trial in trials])
     return {
         "alarms": count,
-        "hits": counts[0] / (count or np.nan),
+        "hits": counts[0] / count if count else np.nan,
         "chance": counts.mean() / count if count else covered,
         "p": hits.p_value(counts),
         "sooner": sooner.mean(),
@@ -211,25 +262,24 @@ def _row(trials: list[_Trial], counts: Floats, horizon: int) -> dict[str, Any]:
 
 def _verdict(table: pd.DataFrame, targets: list[Any]) -> str:
     row = table.loc["immune"]
-    if not row["alarms"]:
-        return f"No alarm was raised for {listing(targets)}: no event was shared by enough series."
-    beats = (
-        "more often than chance" if row["p"] < 0.05 else "no more often than chance could explain"
-    )
-    beaten = (table["p of gap"].dropna() < 0.05).all()
-    adds = "They do better than" if beaten else "They do no better than"
-    effect = "make no detectable difference to"
-    if row["p of error"] < 0.05:
-        effect = "improve" if row["error"] < 1 else "worsen"
     alarms = int(row["alarms"])
+    if not alarms:
+        return f"No alarm was raised for {listing(targets)}: no event was shared by enough series."
     if alarms < _FEWEST_ALARMS:
         return (
             f"Too few alarms to judge: {alarms}, with {round(row['hits'] * alarms)} near a break. "
             "Pass more rows or more bases, or lower the quorum."
         )
+    beats_chance = row["p"] < _SIGNIFICANCE
+    often = "more often than chance" if beats_chance else "no more often than chance could explain"
+    beats_baselines = (table["p of gap"].dropna() < _SIGNIFICANCE).all()
+    better = "better" if beats_baselines else "no better"
+    effect = "make no detectable difference to"
+    if row["p of error"] < _SIGNIFICANCE:
+        effect = "improve" if row["error"] < 1 else "worsen"
     return (
-        f"{row['hits']:.0%} of {alarms:,} alarms fall near a break, {beats} "
-        f"({row['chance']:.0%}, {p_phrase(row['p'])}). {adds} alarms from the base "
+        f"{row['hits']:.0%} of {alarms:,} alarms fall near a break, {often} "
+        f"({row['chance']:.0%}, {p_phrase(row['p'])}). They do {better} than alarms from the base "
         f"alone. The alarms {effect} the trend forecast, whose "
         f'error is {row["vs no change"]:.2f} times that of "no change".'
     )

@@ -4,18 +4,21 @@ A heterogeneous autoregression (HAR) forecasts from the variances of the last da
 Here those and the window's own enter a logistic regression, in logarithms, beside one term an hour.
 """
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
 from tsnotes.core.clock import times as clock
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.wavelets.moves import TIE, next_moves
+from tsnotes.wavelets.moves import is_large, next_moves, window_ends
 
 _WEEK, _MONTH = 5, 22  # in trading days
 _MOST_ROWS = 50_000  # training rows, as for the context detector
 _FEWEST_DAYS = 3  # for a daily rhythm, likewise
 _FLOOR = 0.01  # of a typical squared change; keeps the logarithm of a flat stretch finite
+_MOVE_FLOOR = 0.1  # of a large move; likewise, for the logarithm of a move
 _SLOPE, _LEVEL = 1.0, 3.0  # prior standard deviations: of a variance's weight, and of an hour's
 
 
@@ -58,27 +61,28 @@ def chances(
     ndarray
         One probability a row. From `cut` on, none depends on a later sample.
     """
-    step = -(-cut // _MOST_ROWS)
+    step = math.ceil(cut / _MOST_ROWS)
     moves = next_moves(close.iloc[:cut], window, step, relative=relative).abs().to_numpy()
-    taught = len(moves)
-    places = np.concatenate([window - 1 + step * np.arange(taught), rows])
+    training = len(moves)  # the table's first rows; `rows` follow them
+    places = np.concatenate([window_ends(training, window, step), rows])
     times = clock.dates(close.index)
     day = None if times is None else int(times[:cut].normalize().value_counts().median())
     logs = _log_variances(np.log(close) if relative else close, horizons(window, day), cut, places)
-    columns = [logs - logs[:taught].mean(axis=0), np.ones(len(places))]
+    levels = np.ones((len(places), 1))
     if times is not None and (times[cut - 1] - times[0]).days >= _FEWEST_DAYS:
         slots = (times[places].day_of_week if day == 1 else times[places].hour).to_numpy()
-        columns.append(slots[:, None] == np.unique(slots[:taught]))
-    table = np.column_stack(columns)
-    spreads = np.where(np.arange(table.shape[1]) < logs.shape[1], _SLOPE, _LEVEL)
-    past, penalties = table[:taught], window / cut / spreads**2
+        in_slot = slots[:, None] == np.unique(slots[:training])
+        levels = np.column_stack([levels, in_slot])
+    table = np.column_stack([logs - logs[:training].mean(axis=0), levels])
+
+    prior_deviations = np.repeat([_SLOPE, _LEVEL], [logs.shape[1], levels.shape[1]])
+    penalties = window / cut / prior_deviations**2  # there are cut / window separate windows
     if sizes:
-        target = np.log(moves / move + 0.1) - np.log(1.1)
-        normal = past.T @ past / taught + np.diag(penalties)
-        weights = np.linalg.solve(normal, target @ past / taught)
+        log_excess = np.log(moves / move + _MOVE_FLOOR) - np.log(1 + _MOVE_FLOOR)
+        weights = _ridge(table[:training], log_excess, penalties)
     else:
-        weights = _logistic(past, moves > move * (1 + TIE), penalties)
-    return np.asarray(special.expit((table[taught:] * weights).sum(axis=1)))
+        weights = _logistic(table[:training], is_large(moves, move), penalties)
+    return np.asarray(special.expit((table[training:] * weights).sum(axis=1)))
 
 
 def horizons(window: int, day: int | None) -> list[int]:
@@ -102,7 +106,12 @@ def horizons(window: int, day: int | None) -> list[int]:
     >>> horizons(32, day=1440), horizons(10, day=None)
     ([32, 1440, 7200, 31680], [10, 50, 220])
     """
-    units = [window] if day is None else [day] if day > window else [day, window]
+    if day is None:
+        units = [window]
+    elif day > window:
+        units = [day]
+    else:
+        units = [day, window]
     return sorted({window, *(unit * count for unit in units for count in (1, _WEEK, _MONTH))})
 
 
@@ -115,14 +124,20 @@ def _log_variances(path: pd.Series, spans: list[int], cut: int, places: Ints) ->
     return np.asarray(np.log(np.column_stack(means) + floor))
 
 
+def _ridge(table: Floats, target: Floats, penalties: Floats) -> Floats:
+    """The weights that minimise the mean squared error, plus `penalties` times their squares."""
+    gram = table.T @ table / len(table) + np.diag(penalties)
+    return np.asarray(np.linalg.solve(gram, target @ table / len(table)), float)
+
+
 def _logistic(table: Floats, large: Bools, penalties: Floats) -> Floats:
     """The weights that minimise the mean log loss, plus half of `penalties` times their squares."""
 
     def loss(weights: Floats) -> tuple[float, Floats]:
-        odds = table @ weights
-        misfit = np.logaddexp(0, np.where(large, -odds, odds)).mean()
-        slope = (special.expit(odds) - large) @ table / len(table)
-        return misfit + penalties @ weights**2 / 2, slope + penalties * weights
+        log_odds = table @ weights
+        misfit = np.logaddexp(0, np.where(large, -log_odds, log_odds)).mean()
+        gradient = (special.expit(log_odds) - large) @ table / len(table)
+        return misfit + penalties @ weights**2 / 2, gradient + penalties * weights
 
     def curvature(weights: Floats) -> Floats:
         chance = special.expit(table @ weights)

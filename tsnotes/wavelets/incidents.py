@@ -11,10 +11,11 @@ from tsnotes.core import checks
 from tsnotes.core.clock import periods
 from tsnotes.core.clock import times as clock
 from tsnotes.core.display import listing
-from tsnotes.core.tables import Data
+from tsnotes.core.tables import Bools, Data
 from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector
 
-RATES, SLACK = (1e-5, 1e-4, 1e-3, 3e-3), 12
+RATES = (1e-5, 1e-4, 1e-3, 3e-3)
+SLACK = 12
 
 
 def review(
@@ -66,38 +67,47 @@ def tally(
     outputs: Mapping[float, Mapping[Any, pd.DataFrame]], incidents: Any, slack: int = SLACK
 ) -> pd.DataFrame:
     """The table of `review`, from each rate's outputs by series. All have the same rows."""
-    by_series = next(iter(outputs.values()))
-    index = next(iter(by_series.values())).index
-    times, listed = clock.dates(index), periods.checked("incidents", incidents)
+    any_rate = next(iter(outputs.values()))
+    index = next(iter(any_rate.values())).index
+    times = clock.dates(index)
     places = np.arange(len(index)) if times is None else clock.ticks(times)
+    listed = periods.checked("incidents", incidents)
     starts, ends = periods.Bounds.of("incidents", listed, times)
     step = np.median(np.abs(np.diff(places))) if len(places) > 1 else 0
     reach = checks.integer("slack", slack, 0) * step
-    if (outside := (ends + reach < places.min()) | (starts - reach > places.max())).any():
-        left = listing([str(listed[k][0]) for k in np.flatnonzero(outside)])
-        warnings.warn(f"Left out the incidents that lie outside the data: {left}.", stacklevel=3)
-    concerned, rows = _concerned(incidents, list(by_series), len(listed)), {}
-    for rate, found in outputs.items():
-        delays, false = np.full(len(listed), np.inf), 0
-        for name, one in found.items():
-            alarms = places[one["alarm"].to_numpy()][:, None]
-            inside = (starts - reach <= alarms) & (alarms <= ends + reach) & concerned[name]
-            delays = np.minimum(
-                delays, np.where(inside, alarms - starts, np.inf).min(0, initial=np.inf)
-            )
-            false += int((~inside.any(axis=1)).sum())
-        hits = pd.Series(delays[np.isfinite(delays)])
-        delay = hits.median() if times is None else pd.to_timedelta(hits.median(), "us")
-        rows[rate] = len(hits), int((~outside).sum()) - len(hits), false, delay
+    earliest, latest = starts - reach, ends + reach
+    outside = (latest < places.min()) | (earliest > places.max())
+    if outside.any():
+        left_out = listing([str(listed[k][0]) for k in np.flatnonzero(outside)])
+        message = f"Left out the incidents that lie outside the data: {left_out}."
+        warnings.warn(message, stacklevel=3)
+    concerned = _concerned(incidents, list(any_rate), len(listed))
+
+    rows = []
+    for by_series in outputs.values():
+        delays = np.full(len(listed), np.inf)  # of each incident's first alarm, in any series
+        false_alarms = 0
+        for name, output in by_series.items():
+            alarms = places[output["alarm"].to_numpy()][:, None]
+            # These two have a row for each alarm, and a column for each incident.
+            catches = (earliest <= alarms) & (alarms <= latest) & concerned[name]
+            lateness = np.where(catches, alarms - starts, np.inf)
+            delays = np.minimum(delays, lateness.min(axis=0, initial=np.inf))
+            false_alarms += int((~catches.any(axis=1)).sum())
+        caught = pd.Series(delays[np.isfinite(delays)])
+        missed = np.count_nonzero(~outside) - len(caught)
+        delay = caught.median() if times is None else pd.to_timedelta(caught.median(), "us")
+        rows.append((len(caught), missed, false_alarms, delay))
     columns = ["found", "missed", "false", "delay"]
-    return pd.DataFrame(rows.values(), pd.Index(list(rows), name="false_alarms"), columns)
+    return pd.DataFrame(rows, pd.Index(list(outputs), name="false_alarms"), columns)
 
 
-def _concerned(incidents: Any, names: list[Any], count: int) -> dict[Any, Any]:
+def _concerned(incidents: Any, names: list[Any], count: int) -> dict[Any, Bools]:
     """For each series, which incidents concern it."""
     if not isinstance(incidents, pd.DataFrame) or "series" not in incidents:
         return dict.fromkeys(names, np.ones(count, bool))
     named = incidents["series"]
-    if len(unknown := named[named.notna() & ~named.isin(names)]):
+    unknown = named[named.notna() & ~named.isin(names)]
+    if len(unknown):
         raise ValueError(f"incidents names {unknown.iloc[0]!r}. The series are: {listing(names)}.")
     return {name: (named.isna() | (named == name)).to_numpy() for name in names}

@@ -9,7 +9,8 @@ from scipy import ndimage
 from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.compiled import kernel
-from tsnotes.core.tables import Data, Floats
+from tsnotes.core.tables import Data, Floats, Ints
+from tsnotes.wavelets.dwt.transform import count_windows
 from tsnotes.wavelets.range_detector.detail_range import known_values
 
 #: A move within this share of *c* equals it: on a grid of ticks, many differ only by rounding.
@@ -49,11 +50,21 @@ def next_moves(
     """
     window = checks.integer("window", window, 2)
     step = window if step is None else checks.integer("step", step)
-    known = known_values(series)
-    moves = farthest(known.to_numpy(), window, step, is_relative(known, relative))
-    last = window - 1 + step * np.arange(len(moves))
-    kept = clock.unbroken(known.index, last - window + 1, last + window, max_gap)
-    return pd.Series(moves[kept], known.index[last[kept]], name="move")
+    series = known_values(series)
+    moves = farthest(series.to_numpy(), window, step, is_relative(series, relative))
+    ends = window_ends(len(moves), window, step)
+    kept = clock.unbroken(series.index, ends - window + 1, ends + window, max_gap)
+    return pd.Series(moves[kept], series.index[ends[kept]], name="move")
+
+
+def window_ends(count: int, window: int, step: int) -> Ints:
+    """The position of the last sample in each of the first `count` windows."""
+    return window - 1 + step * np.arange(count)
+
+
+def is_large(moves: Any, limit: float) -> Any:
+    """Whether each move, up or down, is more than *c* and not merely tied with it."""
+    return abs(moves) > limit * (1 + TIE)
 
 
 def farthest(values: Floats, window: int, step: int, relative: bool) -> Floats:
@@ -67,10 +78,11 @@ def farthest(values: Floats, window: int, step: int, relative: bool) -> Floats:
 
 def window_extremes(values: Floats, window: int, step: int) -> tuple[Floats, Floats]:
     """The highest and the lowest value of every `step`-th window."""
-    count = max(0, (len(values) - window) // step + 1)
+    count = count_windows(len(values), window, step)
     if step == window:
         return _side_by_side(values, window, count)
-    origin, starts = -(window // 2), step * np.arange(count)
+    origin = -(window // 2)  # label each window by its first sample, not its middle
+    starts = step * np.arange(count)
     return (
         ndimage.maximum_filter1d(values, window, origin=origin)[starts],
         ndimage.minimum_filter1d(values, window, origin=origin)[starts],
@@ -84,7 +96,7 @@ def _side_by_side(values: Floats, window: int, count: int) -> tuple[Floats, Floa
     for row in range(count):
         top, bottom = -np.inf, np.inf
         for place in range(row * window, (row + 1) * window):
-            value = values[np.uint64(place)]
+            value = values[np.uint64(place)]  # an unsigned index needs no check for wrapping
             top, bottom = max(top, value), min(bottom, value)
         highest[row], lowest[row] = top, bottom
     return highest, lowest

@@ -11,13 +11,14 @@ from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.display import Formats, p_value
 from tsnotes.core.parallel import parallel_map
-from tsnotes.core.tables import Bools, Data, Floats, as_table
+from tsnotes.core.tables import Bools, Data, Floats, Ints, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.wavelets import har
 from tsnotes.wavelets.context_detector.detector import ContextDetector
-from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_extremes
+from tsnotes.wavelets.moves import is_large, is_relative, next_moves, window_ends, window_extremes
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
+from tsnotes.wavelets.streams.scan import naming_market
 
 FORMATS: Formats = {
     **dict.fromkeys(["accuracy", "moves if alarm", "calm if none"], ".1%"),
@@ -25,7 +26,13 @@ FORMATS: Formats = {
     **dict.fromkeys(["gain", "lead", "lead_low", "lead_high"], "+.3f"),
     "p": p_value,
 }
-_FEWEST_WINDOWS, _FEW_WINDOWS = 10, 50
+_METHODS = ("wavelet", "context", "volatility", "range", "time of day", "har")
+_FEWEST_WINDOWS = 10  # in each part of the data
+_FEWEST_SAMPLES = 64  # likewise; the context detector needs them
+_FEW_WINDOWS = 50  # with fewer to score, the verdict warns
+_SIGNIFICANCE = 0.05
+_CHANCE = 0.5  # the AUC of a coin
+_AUC, _GAIN, _LEAD = range(3)  # the statistics that are bootstrapped for each method
 
 
 def scorecard(
@@ -77,40 +84,35 @@ def scorecard(
     close, high, low = _bars(data)
     window = checks.integer("window", window, 2)
     cut = int(checks.fraction("split", split) * len(close))
-    needed = max((_FEWEST_WINDOWS + 2) * window, 64) / min(split, 1 - split)
+    # Each part loses a window at either end.
+    needed = max((_FEWEST_WINDOWS + 2) * window, _FEWEST_SAMPLES) / min(split, 1 - split)
     checks.enough("data", len(close), int(np.ceil(needed)), f"to score windows of {window}")
     relative = is_relative(close, None)
-    table = _methods(close, high, low, window, relative)
+    table = _baselines(close, high, low, window, relative)
     path = np.log(close) if relative else close
     table["wavelet"] = anomaly_score(path, window, wavelet, mode=mode).to_numpy()[: len(table)]
     table["move"] = next_moves(close, window, relative=relative).to_numpy()
-    last = window - 1 + window * np.arange(len(table))
-    kept = clock.unbroken(close.index, last - window + 1, last + window, max_gap)
-    early, late = kept & (last + window < cut), kept & (last >= cut)
-    if min(early.sum(), late.sum()) < _FEWEST_WINDOWS:
-        raise ValueError(f"max_gap={max_gap!r} leaves too few windows to score. Raise it.")
-    move = float(table["move"][early].abs().median())
-    table["large"] = table["move"].abs() > move * (1 + TIE)
-    for part, name in ((early, "first"), (late, "second")):
-        if table["large"][part].nunique() < 2:
-            raise ValueError(
-                f"The moves in the {name} part of data all fall on one side of {move:g}, so there "
-                "is nothing to tell apart. Try another window, or more data."
-            )
+    ends = window_ends(len(table), window, step=window)
+    training, scored = _split_windows(close.index, ends, window, cut, max_gap)
+    move = float(table["move"][training].abs().median())
+    table["large"] = is_large(table["move"], move)
+    _check_both_outcomes(table["large"][training], "first", move)
+    _check_both_outcomes(table["large"][scored], "second", move)
 
     detector = ContextDetector(window, move=move or None, relative=relative).fit(close.iloc[:cut])
     detector.restart()
-    context = detector.run(close).iloc[last]
+    context = detector.run(close).iloc[ends]
     table["context"] = context["score"].to_numpy()
-    if context["usual"].nunique() > 1:
+    has_rhythm = context["usual"].nunique() > 1
+    if has_rhythm:
         table["time of day"] = context["usual"].to_numpy()
-    table["har"] = har.chances(close, last, window=window, cut=cut, move=move, relative=relative)
-    order = ("wavelet", "context", "volatility", "range", "time of day", "har")
-    names = [name for name in order if name in table]
-    large = table["large"].to_numpy()
-    levels = {name: best_level(table[name].to_numpy()[early], large[early]) for name in names}
+    table["har"] = har.chances(close, ends, window=window, cut=cut, move=move, relative=relative)
+
+    names = [name for name in _METHODS if name in table]
+    past = table[training]
+    levels = {name: best_level(past[name].to_numpy(), past["large"].to_numpy()) for name in names}
     levels["context"] = levels["har"] = detector.threshold
-    outputs = table.loc[late, ["move", "large", *names]]
+    outputs = table.loc[scored, ["move", "large", *names]]
     alarms = outputs[names] > pd.Series(levels)
     scores = _scores(outputs, alarms, seed)
     outputs[["wavelet alarm", "context alarm"]] = alarms[["wavelet", "context"]]
@@ -141,7 +143,9 @@ def scorecards(
 def best_level(score: Floats, large: Bools) -> float:
     """The level above which an alarm would have been right most often."""
     levels, ranks = np.unique(score, return_inverse=True)
-    return float(levels[np.bincount(ranks, np.where(large, -1, 1)).cumsum().argmax()])
+    # Raising the level to a score silences its alarm: one fewer right if it was large, or one more.
+    gains = np.bincount(ranks, np.where(large, -1, 1)).cumsum()
+    return float(levels[gains.argmax()])
 
 
 def realised_volatility(values: Floats, window: int) -> Floats:
@@ -152,10 +156,8 @@ def realised_volatility(values: Floats, window: int) -> Floats:
 
 def _table(options: dict[str, Any], task: tuple[Any, Data, int]) -> pd.DataFrame:
     name, data, window = task
-    try:
+    with naming_market(name):
         return scorecard(data, window=window, **options).table
-    except ValueError as error:
-        raise ValueError(f"In market {name}: {error}") from None
 
 
 def _bars(data: Data) -> tuple[pd.Series, Floats, Floats]:
@@ -169,44 +171,76 @@ def _bars(data: Data) -> tuple[pd.Series, Floats, Floats]:
     return close, close.to_numpy(), close.to_numpy()
 
 
-def _methods(
+def _split_windows(
+    index: pd.Index, ends: Ints, window: int, cut: int, max_gap: Any
+) -> tuple[Bools, Bools]:
+    """The windows to learn from, whose moves are over by the cut, and the windows to score."""
+    unbroken = clock.unbroken(index, ends - window + 1, ends + window, max_gap)
+    training = unbroken & (ends + window < cut)
+    scored = unbroken & (ends >= cut)
+    if min(training.sum(), scored.sum()) < _FEWEST_WINDOWS:
+        raise ValueError(f"max_gap={max_gap!r} leaves too few windows to score. Raise it.")
+    return training, scored
+
+
+def _check_both_outcomes(large: pd.Series, part: str, move: float) -> None:
+    if large.all() or not large.any():
+        raise ValueError(
+            f"The moves in the {part} part of data all fall on one side of {move:g}, so there "
+            "is nothing to tell apart. Try another window, or more data."
+        )
+
+
+def _baselines(
     close: pd.Series, high: Floats, low: Floats, window: int, relative: bool
 ) -> pd.DataFrame:
     """The two baselines that need no fitting, for each window that has a next."""
     ends = close.iloc[window - 1 : len(close) - window : window]
-    spread = window_extremes(high, window, window)[0] - window_extremes(low, window, window)[1]
+    highest, _ = window_extremes(high, window, window)
+    _, lowest = window_extremes(low, window, window)
+    spread = (highest - lowest)[: len(ends)]
+    if relative:
+        spread /= ends.to_numpy()
     volatility = realised_volatility((np.log(close) if relative else close).to_numpy(), window)
-    spread = spread[: len(ends)] / (ends.to_numpy() if relative else 1)
     return pd.DataFrame({"volatility": volatility[: len(ends)], "range": spread}, ends.index)
 
 
 def _scores(outputs: pd.DataFrame, alarms: pd.DataFrame, seed: int) -> pd.DataFrame:
     large = outputs["large"]
-    areas = [weighted_auc(large.to_numpy(), outputs[name].to_numpy()) for name in alarms]
-    reference, ours = (list(alarms).index(name) for name in ("volatility", "context"))
+    names = alarms.columns.rename("method")
+    auc_functions = [weighted_auc(large.to_numpy(), outputs[name].to_numpy()) for name in names]
+    volatility, context = names.get_loc("volatility"), names.get_loc("context")
 
-    def areas_and_gains(weights: Floats) -> Floats:
-        values = np.array([area(weights) for area in areas])
-        return np.array([values, values - values[reference], values[ours] - values])
+    def aucs_gains_and_leads(weights: Floats) -> Floats:
+        aucs = np.array([auc(weights) for auc in auc_functions])
+        return np.array([aucs, aucs - aucs[volatility], aucs[context] - aucs])
 
-    estimate = block_bootstrap(areas_and_gains, len(outputs), seed=seed)
-    others = np.where(np.arange(len(areas)) == reference, np.nan, 1)
-    rivals = np.where(np.arange(len(areas)) == ours, np.nan, 1)
-    pvalues = estimate.pvalue[1] * others
+    estimate = block_bootstrap(aucs_gains_and_leads, len(outputs), seed=seed)
+    pvalues = np.where(names == "volatility", np.nan, estimate.pvalue[_GAIN])
     columns = {
-        "accuracy": [(alarm == large).mean() for _, alarm in alarms.items()],
-        "moves if alarm": [large[alarm].mean() for _, alarm in alarms.items()],
-        "calm if none": [1 - large[~alarm].mean() for _, alarm in alarms.items()],
-        "auc": estimate.value[0],
-        "ci_low": estimate.low[0].clip(0),
-        "ci_high": estimate.high[0].clip(max=1),
-        "gain": estimate.value[1] * others,
-        "p": np.append(holm(pvalues[:-1]), holm(pvalues)[-1]),
-        "lead": estimate.value[2] * rivals,
-        "lead_low": estimate.low[2] * rivals,
-        "lead_high": estimate.high[2] * rivals,
+        "accuracy": [(alarms[name] == large).mean() for name in names],
+        "moves if alarm": [large[alarms[name]].mean() for name in names],
+        "calm if none": [1 - large[~alarms[name]].mean() for name in names],
+        "auc": estimate.value[_AUC],
+        "ci_low": estimate.low[_AUC].clip(min=0),
+        "ci_high": estimate.high[_AUC].clip(max=1),
+        "gain": estimate.value[_GAIN],
+        "p": np.append(holm(pvalues[:-1]), holm(pvalues)[-1]),  # "har" is the last
+        "lead": estimate.value[_LEAD],
+        "lead_low": estimate.low[_LEAD],
+        "lead_high": estimate.high[_LEAD],
     }
-    return pd.DataFrame(columns, alarms.columns.rename("method"))
+    scores = pd.DataFrame(columns, names)
+    # No method is compared with itself.
+    scores.loc["volatility", "gain"] = np.nan
+    scores.loc["context", ["lead", "lead_low", "lead_high"]] = np.nan
+    return scores
+
+
+def _comparison(difference: float, is_significant: bool) -> str:
+    if not is_significant:
+        return "cannot be told from"
+    return "beats" if difference > 0 else "is worse than"
 
 
 def _verdict(scores: pd.DataFrame, outputs: pd.DataFrame, move: str) -> str:
@@ -215,17 +249,14 @@ def _verdict(scores: pd.DataFrame, outputs: pd.DataFrame, move: str) -> str:
     ]
     for name, title in (("wavelet", "The paper's score"), ("context", "The context detector")):
         row = scores.loc[name]
-        chance = "cannot be told from chance"
-        if row["ci_low"] > 0.5 or row["ci_high"] < 0.5:
-            chance = "beats chance" if row["auc"] > 0.5 else "is worse than chance"
-        rival = "cannot be told from"
-        if row["p"] < 0.05:
-            rival = "beats" if row["gain"] > 0 else "is worse than"
-        sentences.append(f"{title} {chance}, and {rival} realised volatility.")
+        excludes_chance = row["ci_low"] > _CHANCE or row["ci_high"] < _CHANCE
+        to_chance = _comparison(row["auc"] - _CHANCE, excludes_chance)
+        to_volatility = _comparison(row["gain"], row["p"] < _SIGNIFICANCE)
+        sentences.append(f"{title} {to_chance} chance, and {to_volatility} realised volatility.")
     lead, low, high = scores.loc["har", ["lead", "lead_low", "lead_high"]]
-    rival = "beats" if low > 0 else "is worse than" if high < 0 else "cannot be told from"
+    to_har = _comparison(lead, low > 0 or high < 0)
     sentences.append(
-        f"It {rival} the HAR model: its AUC differs by {lead:+.3f} ({low:+.3f} to {high:+.3f})."
+        f"It {to_har} the HAR model: its AUC differs by {lead:+.3f} ({low:+.3f} to {high:+.3f})."
     )
     if len(outputs) < _FEW_WINDOWS:
         sentences.append("So few windows make this rough: only a large difference would show.")

@@ -7,7 +7,9 @@ import pandas as pd
 
 from tsnotes.core import checks
 
-_MINUTES = 1440
+_MINUTES = 1440  # in a day
+_BUSIEST = 13 / 24  # the time of day
+_BURST_LIFE = 20  # decay times, after which a burst is over
 _CALM = 1e-4  # the standard deviation of a minute's return, before rhythm and bursts
 
 
@@ -57,17 +59,19 @@ def simulate(
     """
     days = checks.integer("days", days)
     bursts = checks.integer("bursts", bursts, 0, days * _MINUTES)
-    strength, rhythm = checks.number("strength", strength, 1), checks.number("rhythm", rhythm, 1)
+    strength = checks.number("strength", strength, 1)
+    rhythm = checks.number("rhythm", rhythm, 1)
     decay = checks.number("decay", decay, strict=True)
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
     minute = np.tile(np.arange(_MINUTES), days)
     midnights = pd.bdate_range("2024-01-01", periods=days).repeat(_MINUTES)
     index = (midnights + pd.to_timedelta(minute, "min")).rename("time")
-    excess, starts = np.zeros(len(index)), np.sort(rng.choice(len(index), bursts, replace=False))
-    shape = (strength - 1) * np.exp(-np.arange(min(20 * decay, len(index))) / decay)
+    starts = np.sort(rng.choice(len(index), bursts, replace=False))
+    shape = (strength - 1) * np.exp(-np.arange(min(_BURST_LIFE * decay, len(index))) / decay)
+    excess = np.zeros(len(index))
     for start in starts:
         excess[start : start + len(shape)] += shape[: len(index) - start]
-    daily = rhythm ** (np.cos(2 * np.pi * (minute / _MINUTES - 13 / 24)) / 2)
+    daily = rhythm ** (np.cos(2 * np.pi * (minute / _MINUTES - _BUSIEST)) / 2)
     volatility = _CALM * daily * (1 + excess)
     prices = np.exp(np.cumsum(volatility * rng.standard_normal(len(index))))
     return Simulation(

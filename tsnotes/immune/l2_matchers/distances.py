@@ -13,10 +13,13 @@ from tsnotes.immune.l1_sentinel.signals import LOW_PASS
 from tsnotes.immune.l2_matchers.distance_kernels import MEASURES, measure
 from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS, prepare
 
-_DRAWS = 200
+_DRAWS = 200  # pairs of random windows behind a reference
+_SHORTEST = 3  # samples in a window
 #: A window divided by its peak has about this deviation, so thresholds shrink by as much.
 PEAK_DEVIATION = 0.45
 _DEFAULT_SIZES = {"Sd": 4, "SF": 2, "W": 4, "U": 2.0, "Z": 2.0}
+# The places in a `Distance.code`.
+_KIND, _UNIFIER, _SECONDARY, _SIZE, _ABSOLUTE, _BLOCKING = range(6)
 
 
 @dataclass(frozen=True)
@@ -83,36 +86,43 @@ class Distance:
 
     def code(self, window: int) -> Floats:
         """The settings as numbers for the kernels, checked against the window's length."""
-        size, unifier = self.size or 0, UNIFIERS.index(self.unifier)
-        shortest = {"Sd": size, "SF": 2 * size, "W": size}.get(self.kind, 3)
-        checks.enough("The window", window, max(int(shortest), 3), f"for {self}")
-        if self.kind in ("U", "Z") and unifier % 3 == 1 and self.secondary in ("none", "absolute"):
+        size = self.size or 0
+        needed = {"Sd": size, "SF": 2 * size, "W": size}.get(self.kind, 0)
+        checks.enough("The window", window, max(int(needed), _SHORTEST), f"for {self}")
+        is_threshold = self.kind in ("U", "Z")
+        in_peaks = self.unifier.endswith("/peak") and self.secondary in ("none", "absolute")
+        if is_threshold and in_peaks:
             size *= PEAK_DEVIATION
-        choices = MEASURES.index(self.kind), unifier, SECONDARIES.index(self.secondary)
-        return np.array([*choices, size, self.absolute, self.blocking], float)
+        kind = MEASURES.index(self.kind)
+        unifier = UNIFIERS.index(self.unifier)
+        secondary = SECONDARIES.index(self.secondary)
+        return np.array([kind, unifier, secondary, size, self.absolute, self.blocking], float)
 
     def reference(self, window: int = 22, tolerance: int = 5, *, low_pass: bool = False) -> float:
         """The mean distance between independent Gaussian windows, smoothed first if `low_pass`."""
-        window = checks.integer("window", window, 3)
+        window = checks.integer("window", window, _SHORTEST)
         y, x = _noise(window, checks.integer("tolerance", tolerance, 0), low_pass)
         return float(compare_many(y, x, self.code(window)).mean())
 
 
 @lru_cache(maxsize=16)
 def _noise(window: int, tolerance: int, low_pass: bool) -> tuple[Floats, Floats]:
-    draws = np.random.default_rng(0).standard_normal((2, _DRAWS, window + tolerance + 4))
-    taps = np.array(LOW_PASS if low_pass else (1, 0, 0, 0, 0))
-    y, x = np.lib.stride_tricks.sliding_window_view(draws, 5, 2) @ (
-        taps[::-1] / np.hypot.reduce(taps)
-    )
+    """Random windows of unit variance, one a row: the base's, and the neighbour's longer ones."""
+    length = len(LOW_PASS)
+    taps = np.array(LOW_PASS) if low_pass else np.eye(length)[0]
+    unit_taps = taps[::-1] / np.hypot.reduce(taps)  # oldest first
+    draws = np.random.default_rng(0).standard_normal((2, _DRAWS, window + tolerance + length - 1))
+    y, x = np.lib.stride_tricks.sliding_window_view(draws, length, axis=-1) @ unit_taps
     return np.ascontiguousarray(y[:, tolerance:]), x
 
 
 @kernel
 def compare(y: Floats, x: Floats, code: Floats) -> float:
     """Unify two windows and measure their distance, by a `Distance.code`."""
-    y, x = prepare(y, int(code[1]), int(code[2])), prepare(x, int(code[1]), int(code[2]))
-    return measure(y, x, int(code[0]), code[3], bool(code[4]), int(code[5]))
+    unifier, secondary = int(code[_UNIFIER]), int(code[_SECONDARY])
+    y = prepare(y, unifier, secondary)
+    x = prepare(x, unifier, secondary)
+    return measure(y, x, int(code[_KIND]), code[_SIZE], bool(code[_ABSOLUTE]), int(code[_BLOCKING]))
 
 
 @kernel

@@ -13,6 +13,7 @@ from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 #: The detector space: each of the thesis's distances, and the sizes that it may take.
 SIZES = {"Sd": (3, 4, 5), "SF": (2, 3), "W": (3, 4, 5), "U": (1.5, 2.0), "Z": (1.5, 2.0)}
 _POOL = 256
+_BLIND = 0.01  # a detector whose random reference is no larger can tell no windows apart
 
 
 class Pool(NamedTuple):
@@ -30,24 +31,26 @@ def draw(rng: np.random.Generator) -> tuple[Distance, str]:
         return options[rng.integers(len(options))]
 
     kind = pick(list(SIZES))
-    absolute, blocking = (pick([False, True]), pick([0, -1, 1])) if kind == "W" else (False, 0)
-    return Distance(
-        kind, pick(SIZES[kind]), absolute, blocking, pick(UNIFIERS), pick(SECONDARIES)
-    ), pick(SIGNALS)
+    absolute = pick([False, True]) if kind == "W" else False
+    blocking = pick([0, -1, 1]) if kind == "W" else 0
+    size = pick(SIZES[kind])
+    distance = Distance(kind, size, absolute, blocking, pick(UNIFIERS), pick(SECONDARIES))
+    return distance, pick(SIGNALS)
 
 
 @lru_cache(maxsize=32)
 def stock(seed: int, window: int, tolerance: int) -> tuple[Pool, tuple[str, ...]]:
     """Draw a pool, and name its detectors. One that can tell no windows apart is drawn again."""
-    rng, rows = np.random.default_rng(seed), list[Any]()
+    rng = np.random.default_rng(seed)
+    rows: list[Any] = []
     while len(rows) < _POOL:
         distance, signal = draw(rng)
-        plain = distance.reference(window, tolerance)
-        own = (
-            distance.reference(window, tolerance, low_pass=True) if signal == "low-pass" else plain
-        )
-        if min(plain, own) > 0.01:
+        on_increments = on_signal = distance.reference(window, tolerance)
+        if signal == "low-pass":
+            on_signal = distance.reference(window, tolerance, low_pass=True)
+        references = on_signal, on_increments
+        if min(references) > _BLIND:
             name = f"{distance} of {signal}"
-            rows.append((distance.code(window), SIGNALS.index(signal), (own, plain), name))
+            rows.append((distance.code(window), SIGNALS.index(signal), references, name))
     codes, kinds, references, names = zip(*rows, strict=True)
     return Pool(np.array(codes), np.array(kinds), np.array(references)), names

@@ -5,8 +5,11 @@ import numpy as np
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
 
-MEMORY = 250
+MEMORY = 250  # days
+#: One day counts as so many deviations at most.
+FARTHEST = 10.0
 _FEWEST = 20  # days with news in both series, before a distance is trusted
+_DISTANCE, _DAYS, _IDLE = range(3)  # the columns of the state
 
 
 def new_state(series: int) -> Floats:
@@ -20,12 +23,14 @@ def advance(increments: Floats, base: int, state: Floats) -> None:
     for i in range(len(increments)):
         distance, days, idle = state[i]
         for row in range(increments.shape[1]):
-            own, other = increments[base, row], increments[i, row]
-            idle = 0.0 if abs(other) > 0 else idle + 1
-            if abs(own) > 0 and abs(other) > 0:
+            base_step, step = increments[base, row], increments[i, row]
+            has_news = abs(step) > 0  # NaN has none
+            idle = 0.0 if has_news else idle + 1
+            if has_news and abs(base_step) > 0:
                 days += 1
-                distance += (min(abs(own - other), 10.0) - distance) / min(days, MEMORY)
-        state[i, 0], state[i, 1], state[i, 2] = distance, days, idle
+                gap = min(abs(base_step - step), FARTHEST)
+                distance += (gap - distance) / min(days, MEMORY)
+        state[i, _DISTANCE], state[i, _DAYS], state[i, _IDLE] = distance, days, idle
 
 
 def nearest(state: Floats, base: int, count: int, window: int, favour: Floats | float) -> Ints:
@@ -34,5 +39,7 @@ def nearest(state: Floats, base: int, count: int, window: int, favour: Floats | 
     Each distance is first divided by the series' `favour`.
     """
     distance, days, idle = state.T
-    usable = np.flatnonzero((days >= _FEWEST) & (idle < window) & (np.arange(len(state)) != base))
-    return usable[np.argsort((distance / favour)[usable], kind="stable")[:count]]
+    is_other = np.arange(len(state)) != base
+    usable = np.flatnonzero(is_other & (days >= _FEWEST) & (idle < window))
+    order = np.argsort((distance / favour)[usable], kind="stable")
+    return usable[order[:count]]

@@ -3,17 +3,19 @@
 import numpy as np
 
 from tsnotes.core import checks
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Data, Floats, as_series
 
 #: What is taken out, and what the rest is divided by: its own deviation, its largest absolute
 #: value, or a constant. The detector's constant is the deviation of the time before the window.
-UNIFIERS = tuple(
-    f"{centre}/{divisor}"
-    for centre in ("mean", "trend")
-    for divisor in ("deviation", "peak", "constant")
-)
+CENTRES = ("mean", "trend")
+DIVISORS = ("deviation", "peak", "constant")
+UNIFIERS = tuple(f"{centre}/{divisor}" for centre in CENTRES for divisor in DIVISORS)
 SECONDARIES = ("none", "round", "absolute", "rank")
+_MEAN, _TREND = range(len(CENTRES))
+_DEVIATION, _PEAK, _CONSTANT = range(len(DIVISORS))
+_NONE, _ROUND, _ABSOLUTE, _RANK = range(len(SECONDARIES))
+_ROUNDING = 1e-12  # a window is flat if centring leaves less than this share of it
 
 
 def unify(
@@ -47,24 +49,48 @@ def unify(
 @kernel
 def prepare(values: Floats, unifier: int, secondary: int) -> Floats:
     """`unify`, with the choices given by their places in the lists."""
-    count = len(values)
-    out, middle = values - values.mean(), (count - 1) / 2
-    if unifier >= 3:
-        slope = 0.0
-        for i in range(count):
-            slope += out[i] * (i - middle) * 12 / (count * (count**2 - 1))
-        for i in range(count):
-            out[i] -= slope * (i - middle)
-    deviation, peak = np.sqrt((out**2).mean()), np.abs(out).max()
-    if peak <= 1e-12 * np.abs(values).max():
-        return np.zeros(count)
-    if secondary == 1:
-        return np.rint(out / deviation)
-    if secondary == 3:
-        ranks = np.zeros(count)
-        for i in range(count):
-            for j in range(count):
-                ranks[i] += np.sign(out[i] - out[j])
-        return np.asarray(ranks / np.sqrt((ranks**2).mean()))
-    out /= (deviation, peak, 1.0)[unifier % 3]
-    return np.abs(out) if secondary == 2 else out
+    centre = unifier // len(DIVISORS)
+    divisor = unifier % len(DIVISORS)
+    centred = values - values.mean()
+    if centre == _TREND:
+        _remove_slope(centred)
+    deviation = _root_mean_square(centred)
+    peak = np.abs(centred).max()
+    if peak <= _ROUNDING * np.abs(values).max():
+        return np.zeros(len(values))
+    if secondary == _ROUND:
+        return np.rint(centred / deviation)
+    if secondary == _RANK:
+        return _standard_ranks(centred)
+    if divisor == _DEVIATION:
+        centred /= deviation
+    elif divisor == _PEAK:
+        centred /= peak
+    return np.abs(centred) if secondary == _ABSOLUTE else centred
+
+
+@inlined
+def _remove_slope(centred: Floats) -> None:
+    """Subtract the least-squares line, in place, from values whose mean is 0."""
+    count = len(centred)
+    middle = (count - 1) / 2
+    slope = 0.0
+    for i in range(count):  # the squares of i - middle add up to N (N² - 1) / 12
+        slope += centred[i] * (i - middle) * 12 / (count * (count**2 - 1))
+    for i in range(count):
+        centred[i] -= slope * (i - middle)
+
+
+@inlined
+def _standard_ranks(values: Floats) -> Floats:
+    """How many values lie below each one, less those above it, scaled to deviation 1."""
+    ranks = np.zeros(len(values))
+    for i in range(len(values)):
+        for j in range(len(values)):
+            ranks[i] += np.sign(values[i] - values[j])
+    return ranks / _root_mean_square(ranks)
+
+
+@inlined
+def _root_mean_square(values: Floats) -> float:
+    return float(np.sqrt((values**2).mean()))

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Data, Floats, Ints, as_series
 
 LONGEST = 250  # a longer segment forgets its start
@@ -28,7 +28,11 @@ FALSE_ALARMS = 0.004
 _PARAMETERS = 5  # of the two-line model; subtracted so that short segments are no jumpier
 # For n samples: one over the sum of squares of a constant, and of the centred times.
 _SIZES = np.maximum(np.arange(LONGEST + 1.0), 2)
-_MEAN, _SLOPE = 1 / _SIZES, 12 / (_SIZES**3 - _SIZES)
+_MEAN = 1 / _SIZES
+_SLOPE = 12 / (_SIZES**3 - _SIZES)
+_ROUNDING, _TINY = 1e-12, 1e-300
+#: The places in `State.marks`.
+LENGTH, ROWS_SEEN, GAP = range(3)
 
 
 class State(NamedTuple):
@@ -70,8 +74,8 @@ def trend_breaks(series: Data, false_alarms: float = FALSE_ALARMS) -> pd.DataFra
     Examples
     --------
     >>> noise = np.random.default_rng(0).normal(0, 0.3, 100)
-    >>> (found,) = trend_breaks(abs(np.arange(100) - 60) + noise).itertuples()
-    >>> found.at, found.detected
+    >>> (turn,) = trend_breaks(abs(np.arange(100) - 60) + noise).itertuples()
+    >>> turn.at, turn.detected
     (59, 66)
     """
     checked = as_series(series)
@@ -100,75 +104,111 @@ def step(value: float, threshold: float, state: State) -> int:
     """`advance`, for one value."""
     values, rows, marks = state
     length, row, gap = marks
-    marks[1] += 1
+    marks[ROWS_SEEN] += 1
     if np.isnan(value):
-        marks[2] += length > 0
+        if length > 0:
+            marks[GAP] += 1
         return 0
-    if length and value == values[length - 1]:
+    is_stale = length > 0 and value == values[length - 1]
+    if is_stale:
         return 0
-    if gap:
-        drift, marks[2] = gap * (value - values[0]) / (length + gap), 0
+    if gap > 0:  # move the segment by the drift that the gap hid
+        drift = gap * (value - values[0]) / (length + gap)
         for i in range(length):
             values[i] += drift
+        marks[GAP] = 0
     if length == LONGEST:
         _drop(state, 1)
-        length -= 1
-    values[length], rows[length], marks[0] = value, row, length + 1
-    ratio, place = best_split(values[: length + 1])
+    newest = marks[LENGTH]
+    values[newest] = value
+    rows[newest] = row
+    marks[LENGTH] += 1
+
+    ratio, split = best_split(values[: newest + 1])
     # While the latest allowed moment is the best, the break may be later still: wait and see.
-    if ratio <= threshold or place == length - NEW_LINE:
+    may_be_later = split == newest - NEW_LINE
+    if ratio <= threshold or may_be_later:
         return 0
-    _drop(state, place)
+    _drop(state, split)
     return int(row - rows[0])
 
 
 @kernel
 def _drop(state: State, count: int) -> None:
+    """Forget the segment's first `count` values."""
     values, rows, marks = state
-    marks[0] -= count
-    for i in range(np.uint64(marks[0])):
-        values[i], rows[i] = values[i + np.uint64(count)], rows[i + np.uint64(count)]
+    marks[LENGTH] -= count
+    for i in range(np.uint64(marks[LENGTH])):  # an unsigned index needs no check for wrapping
+        values[i] = values[i + np.uint64(count)]
+        rows[i] = rows[i + np.uint64(count)]
 
 
 @kernel
 def without_line(values: Floats) -> Floats:
     """The residuals about the least-squares line."""
-    count, total, tilt = len(values), 0.0, 0.0
-    middle, out = (count - 1) / 2, np.empty(count)
+    count = len(values)
+    middle = (count - 1) / 2
+    residuals = np.empty(count)
+    total = moment = 0.0
     for i in range(count):
-        out[i] = values[i] - values[0]
-        total, tilt = total + out[i], tilt + (i - middle) * out[i]
+        residuals[i] = values[i] - values[0]
+        total += residuals[i]
+        moment += (i - middle) * residuals[i]
     for i in range(count):
-        out[i] -= total * _MEAN[count] + (i - middle) * tilt * _SLOPE[count]
-    return out
+        residuals[i] -= total * _MEAN[count] + (i - middle) * moment * _SLOPE[count]
+    return residuals
 
 
 @kernel
 def best_split(segment: Floats) -> tuple[float, int]:
-    """Twice the largest log likelihood ratio, and the last sample on the old line there."""
+    """Twice the largest log likelihood ratio, and the last sample on the old line there.
+
+    `y` is each value and `x` the one before it. A model's error is what remains of the squares of
+    `y` when its lines are taken out of both, and `y` is then regressed on `x`. What a line takes
+    out follows from two running sums: of the values, and of the values times time (the moment).
+    """
     count = len(segment) - 1
     if count < OLD_LINE + NEW_LINE:
         return 0.0, 0
-    # Taking out one line changes no fit, and makes each of the four running sums end at zero.
+    # Taking out one line changes no fit, and makes each of the four running sums end at zero. So
+    # the sums over the new line are those over the old one, with the sign changed.
     y, x = without_line(segment[1:]), without_line(segment[:-1])
     yy = xy = xx = 0.0
     for i in range(count):
-        yy, xy, xx = yy + y[i] * y[i], xy + x[i] * y[i], xx + x[i] * x[i]
-    floor = count * (1e-12 * max(abs(segment[0]), abs(segment[-1]))) ** 2 + 1e-12 * yy + 1e-300
-    one_line = yy - xy * (xy / (xx + floor))
-    sum_y = sum_x = tilt_y = tilt_x = 0.0
-    best, place = one_line, 0
-    for i in range(count - NEW_LINE):
-        sum_y, tilt_y = sum_y + y[i], tilt_y + i * y[i]
-        sum_x, tilt_x = sum_x + x[i], tilt_x + i * x[i]
-        old, new = np.uint64(i + 1), np.uint64(count - i - 1)
-        means, first, second = _MEAN[old] + _MEAN[new], _SLOPE[old], _SLOPE[new]
-        a, b = tilt_y - i / 2 * sum_y, tilt_x - i / 2 * sum_x
-        c, d = a - count / 2 * sum_y, b - count / 2 * sum_x
-        left_yy = yy - means * sum_y * sum_y - first * a * a - second * c * c
-        left_xy = xy - means * sum_x * sum_y - first * a * b - second * c * d
-        left_xx = xx - means * sum_x * sum_x - first * b * b - second * d * d
-        two_lines = left_yy - left_xy * (left_xy / (max(left_xx, 0.0) + floor))
-        if two_lines < best and i + 1 >= OLD_LINE:
-            best, place = two_lines, i + 1
-    return (count - _PARAMETERS) * np.log(max(one_line, floor) / max(best, floor)), place
+        yy += y[i] * y[i]
+        xy += x[i] * y[i]
+        xx += x[i] * x[i]
+    level = max(abs(segment[0]), abs(segment[-1]))
+    floor = count * (_ROUNDING * level) ** 2 + _ROUNDING * yy + _TINY  # less is rounding error
+    one_line_error = _unexplained(yy, xy, xx, floor)
+
+    least_error = one_line_error
+    split = 0
+    sum_y = sum_x = moment_y = moment_x = 0.0
+    for i in range(count - NEW_LINE):  # the old line ends at sample i
+        sum_y += y[i]
+        sum_x += x[i]
+        moment_y += i * y[i]
+        moment_x += i * x[i]
+        # Each line's moments about its own middle. The two middles are count / 2 apart.
+        old_y, old_x = moment_y - i / 2 * sum_y, moment_x - i / 2 * sum_x
+        new_y, new_x = old_y - count / 2 * sum_y, old_x - count / 2 * sum_x
+        old_size, new_size = np.uint64(i + 1), np.uint64(count - i - 1)
+        means = _MEAN[old_size] + _MEAN[new_size]
+        old_slope, new_slope = _SLOPE[old_size], _SLOPE[new_size]
+        # The sums of products that remain without both means, the old slope and the new slope.
+        rest_yy = yy - means * sum_y * sum_y - old_slope * old_y * old_y - new_slope * new_y * new_y
+        rest_xy = xy - means * sum_x * sum_y - old_slope * old_y * old_x - new_slope * new_y * new_x
+        rest_xx = xx - means * sum_x * sum_x - old_slope * old_x * old_x - new_slope * new_x * new_x
+        error = _unexplained(rest_yy, rest_xy, rest_xx, floor)
+        if error < least_error and i + 1 >= OLD_LINE:
+            least_error = error
+            split = i + 1
+    ratio = max(one_line_error, floor) / max(least_error, floor)
+    return (count - _PARAMETERS) * np.log(ratio), split
+
+
+@inlined
+def _unexplained(yy: float, xy: float, xx: float, floor: float) -> float:
+    """The squared error of regressing y on x, from their sums of products."""
+    return yy - xy * (xy / (max(xx, 0.0) + floor))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats, Ints
 
 #: Haar details span twice this many samples: levels 1, 3 and 5 of the undecimated transform.
@@ -16,7 +16,11 @@ FEATURES = len(HALVES) * len(MEMORIES) + 2
 _FLOOR = 0.01  # added to each ratio, so that a flat stretch has a logarithm
 #: A change counts as at most this many typical ones, or one bad value would linger for weeks.
 WILD = 200.0
-_PATH = 2 * max(HALVES)
+_PATH = 2 * max(HALVES)  # the values that the widest detail spans
+_DECAYED = 1e-200  # a smaller average is taken as 0, which keeps it out of the slow denormal range
+_AHEAD, _LATEST = FEATURES - 2, FEATURES - 1  # the last two features
+_FINEST, _USUAL = 0, len(HALVES)  # places among a sample's energies
+_RING_OWN, _RING_USUAL = range(2)  # the columns of `State.ring`, and the places in `State.sums`
 
 
 class State(NamedTuple):
@@ -46,52 +50,87 @@ def features(
     `values` are in units of a typical change, so that every feature is near 0 in usual times.
     """
     seen, path, averages, ring, sums = state
-    window, out, filled = len(ring), np.empty((len(rows), FEATURES)), 0
+    window = len(ring)
+    out = np.empty((len(rows), FEATURES))
     energies = np.empty(len(HALVES) + 1)
+    filled = 0
     for row, value in enumerate(values):
-        if seen[0] and abs(value - path[0]) > WILD:
+        if seen[0] == 0:
+            path[:] = value
+        if abs(value - path[0]) > WILD:
             _shorten(path, value)
-        for lag in range(_PATH - 1, 0, -1):
-            path[lag] = path[lag - 1] if seen[0] else value
-        path[0] = value
+        _push(path, value)
         for scale, half in enumerate(HALVES):
-            detail = 0.0
-            for lag in range(half):
-                detail += path[lag] - path[lag + half]
-            energies[scale] = detail**2 * 3 / (half * (2 * half**2 + 1))  # 1 for a random walk
-        energies[-1] = now[slots[row]]
-        for memory, length in enumerate(MEMORIES):
-            rate = 1 / (1 + length * window)
-            for scale in range(len(energies)):
-                # Rounding a decayed energy to zero keeps it out of the slow denormal range.
-                kept = averages[memory, scale] if averages[memory, scale] > 1e-200 else 0.0
-                averages[memory, scale] = kept + rate * (energies[scale] - kept)
-        place = seen[0] % window
-        sums[0] += energies[0] - ring[place, 0]
-        sums[1] += energies[-1] - ring[place, 1]
-        ring[place, 0], ring[place, 1] = energies[0], energies[-1]
-        if place == window - 1:  # shed the rounding errors
-            sums[0], sums[1] = ring[:, 0].sum(), ring[:, 1].sum()
+            energies[scale] = _haar_energy(path, half)
+        energies[_USUAL] = now[slots[row]]
+        _update_averages(averages, energies, window)
+        _update_window(ring, sums, seen[0] % window, energies[_FINEST], energies[_USUAL])
         seen[0] += 1
-        if filled < len(rows) and row == rows[filled]:
-            for memory in range(len(MEMORIES)):
-                for scale in range(len(HALVES)):
-                    ratio = averages[memory, scale] / averages[memory, -1]
-                    out[filled, memory * len(HALVES) + scale] = np.log(ratio + _FLOOR)
-            out[filled, -2] = np.log(ahead[slots[row]])
-            out[filled, -1] = np.log(max(sums[0], 0.0) / sums[1] + _FLOOR)
+        is_wanted = filled < len(rows) and row == rows[filled]
+        if is_wanted:
+            _write_features(averages, sums, ahead[slots[row]], out[filled])
             filled += 1
     return out
 
 
-@kernel
+@inlined
 def _shorten(path: Floats, value: float) -> None:
     """Shift `path` towards a wild `value`. The limit rises once most changes are that large."""
-    limit = WILD * max(1.0, np.sort(np.abs(path[1:] - path[:-1]))[_PATH // 2])
+    median_change = np.sort(np.abs(path[1:] - path[:-1]))[_PATH // 2]
+    limit = WILD * max(1.0, median_change)
     last = path[0]
     if abs(value - last) > limit:
+        moved_last = value - np.sign(value - last) * limit
         for lag in range(_PATH):
-            path[lag] = path[lag] - last + (value - np.sign(value - last) * limit)
+            path[lag] = path[lag] - last + moved_last
+
+
+@inlined
+def _push(path: Floats, value: float) -> None:
+    for lag in range(_PATH - 1, 0, -1):
+        path[lag] = path[lag - 1]
+    path[0] = value
+
+
+@inlined
+def _haar_energy(path: Floats, half: int) -> float:
+    """The latest Haar detail, squared, and scaled so that a random walk's is 1 on average."""
+    detail = 0.0
+    for lag in range(half):
+        detail += path[lag] - path[lag + half]
+    return detail**2 * 3 / (half * (2 * half**2 + 1))
+
+
+@inlined
+def _update_averages(averages: Floats, energies: Floats, window: int) -> None:
+    """Move each exponential average towards the latest sample's energy."""
+    for memory, length in enumerate(MEMORIES):
+        rate = 1 / (1 + length * window)
+        for scale in range(len(energies)):
+            average = averages[memory, scale] if averages[memory, scale] > _DECAYED else 0.0
+            averages[memory, scale] = average + rate * (energies[scale] - average)
+
+
+@inlined
+def _update_window(ring: Floats, sums: Floats, place: int, energy: float, usual: float) -> None:
+    """Put the latest sample in the `place` of the window's oldest, and keep the sums."""
+    sums[_RING_OWN] += energy - ring[place, _RING_OWN]
+    sums[_RING_USUAL] += usual - ring[place, _RING_USUAL]
+    ring[place, _RING_OWN] = energy
+    ring[place, _RING_USUAL] = usual
+    if place == len(ring) - 1:  # once a lap, shed the rounding errors
+        sums[_RING_OWN] = ring[:, _RING_OWN].sum()
+        sums[_RING_USUAL] = ring[:, _RING_USUAL].sum()
+
+
+@inlined
+def _write_features(averages: Floats, sums: Floats, usual_ahead: float, out: Floats) -> None:
+    for memory in range(len(MEMORIES)):
+        for scale in range(len(HALVES)):
+            ratio = averages[memory, scale] / averages[memory, _USUAL]
+            out[memory * len(HALVES) + scale] = np.log(ratio + _FLOOR)
+    out[_AHEAD] = np.log(usual_ahead)
+    out[_LATEST] = np.log(max(sums[_RING_OWN], 0.0) / sums[_RING_USUAL] + _FLOOR)
 
 
 @kernel

@@ -9,9 +9,14 @@ from tsnotes.core.clock.steps import usual_step
 from tsnotes.core.clock.times import DAY, MINUTE
 from tsnotes.core.tables import Bools, Floats, Ints
 
-_FINEST = 5 * MINUTE
+_FINEST = 5 * MINUTE  # the shortest slot
+_COARSEST = 1.5 * DAY  # samples farther apart than this have no calendar
+_FEWEST_CYCLES = 3  # days or weeks, before their rhythm is used
+_WEEK = 7
 _SHRINK = 8.0  # a slot's own average counts as much as its prior after this many days or weeks
 _CAP = 99.9  # the percentile at which squared changes are capped
+_BROAD_SHRINK = 0.1  # the share of `_SHRINK` that pulls the day's broad shape towards flat
+_DAY_SMOOTHING, _WEEK_SMOOTHING = 0.5, 1.5  # standard deviations of Gaussian kernels, in hours
 
 
 class Calendar(NamedTuple):
@@ -39,10 +44,14 @@ FLAT = Rhythm(np.ones(1), np.ones(1))
 def find_calendar(wall: Ints) -> Calendar | None:
     """The finest calendar that the timestamps support: a week needs three, and so does a day."""
     span = (wall[-1] - wall[0]) / DAY
-    if span < 3 or (pace := usual_step(wall)) > 1.5 * DAY:
+    if span < _FEWEST_CYCLES:
         return None
-    calendar = Calendar(7 if span >= 21 else 1, max(1, round(DAY / max(pace, _FINEST))))
-    return None if calendar == (1, 1) else calendar
+    step = usual_step(wall)
+    if step > _COARSEST:
+        return None
+    days = _WEEK if span >= _FEWEST_CYCLES * _WEEK else 1
+    slots_a_day = max(1, round(DAY / max(step, _FINEST)))
+    return Calendar(days, slots_a_day) if days * slots_a_day > 1 else None
 
 
 def estimate(calendar: Calendar, slots: Ints, squares: Floats, used: Bools, window: int) -> Rhythm:
@@ -50,38 +59,69 @@ def estimate(calendar: Calendar, slots: Ints, squares: Floats, used: Bools, wind
 
     The hours of business are read from all the `slots`.
     """
-    days, width = calendar
-    traffic = np.bincount(slots, minlength=days * width).astype(float)
-    cycles = max(1, np.count_nonzero(np.diff(slots) < 0)) * used.mean()
-    slots, squares = slots[used], np.minimum(squares[used], np.percentile(squares, _CAP))
-    if not squares.any():
-        return Rhythm(np.ones(days * width), np.ones(days * width))
-    counts = np.bincount(slots, minlength=days * width).reshape(days, width)
-    sums = np.bincount(slots, squares / squares.mean(), days * width).reshape(days, width)
-    a_visit = counts.max() / cycles  # the samples that one pass through a slot brings
+    size = calendar.days * calendar.slots_a_day
+    capped = np.minimum(squares[used], np.percentile(squares, _CAP))
+    if not capped.any():
+        return Rhythm(np.ones(size), np.ones(size))
+    new_cycles = np.count_nonzero(np.diff(slots) < 0)  # each day or week starts the slots anew
+    used_cycles = max(1, new_cycles) * used.mean()
+    all_cycles = max(used_cycles / used.mean(), 1)
+    counts = np.bincount(slots[used], minlength=size).reshape(calendar)
+    sums = np.bincount(slots[used], capped / capped.mean(), size).reshape(calendar)
+    samples_a_visit = counts.max() / used_cycles  # of one pass through a busy slot
+    now = _usual_squares(sums, counts, prior_samples=_SHRINK * samples_a_visit)
+    samples_a_slot = np.bincount(slots, minlength=size) / all_cycles
+    return Rhythm(now, _ahead(now, samples_a_slot, window))
 
-    def blend(total: Floats, weight: Floats, prior: Floats | float, visits: float) -> Floats:
-        strength = _SHRINK * a_visit * visits
-        return (total + strength * prior) / (weight + strength)
+
+def _usual_squares(sums: Floats, counts: Ints, prior_samples: float) -> Floats:
+    """Each slot's mean square, from the sums and counts by day and slot, in three stages.
+
+    The day's broad shape is shrunk towards flat, and each slot of the day towards that shape. Each
+    weekday's departure from the result is smoothed, and shrunk towards none.
+    """
+    days, slots_a_day = sums.shape
 
     def smooth(values: Floats | Ints, hours: float) -> Floats:
-        spread = hours * width / 24
-        return np.asarray(ndimage.gaussian_filter1d(values.ravel() * 1.0, spread, mode="wrap"))
+        spread = hours * slots_a_day / 24
+        flat = values.ravel().astype(float)
+        return np.asarray(ndimage.gaussian_filter1d(flat, spread, mode="wrap"))
 
-    broad = blend(smooth(sums.sum(0), 0.5), smooth(counts.sum(0), 0.5), 1.0, 0.1)
-    daily = np.tile(blend(sums.sum(0), counts.sum(0), broad, 1.0), days)
-    weekly = blend(smooth(sums.ravel() / daily, 1.5), smooth(counts, 1.5), 1.0, 1.0)
-    now = daily * weekly
-    return Rhythm(now, _ahead(now, traffic / max(cycles / used.mean(), 1), window))
+    day_sums, day_counts = sums.sum(axis=0), counts.sum(axis=0)
+    broad = _shrunk_mean(
+        smooth(day_sums, _DAY_SMOOTHING),
+        smooth(day_counts, _DAY_SMOOTHING),
+        prior=1.0,
+        prior_samples=prior_samples * _BROAD_SHRINK,
+    )
+    daily = np.tile(_shrunk_mean(day_sums, day_counts, broad, prior_samples), days)
+    weekly = _shrunk_mean(
+        smooth(sums.ravel() / daily, _WEEK_SMOOTHING),
+        smooth(counts, _WEEK_SMOOTHING),
+        prior=1.0,
+        prior_samples=prior_samples,
+    )
+    return daily * weekly
 
 
-def _ahead(now: Floats, traffic: Floats, window: int) -> Floats:
-    """The mean of `now` over the next `window` samples, with `traffic` of them in each slot."""
-    samples, energy = np.cumsum([0, *traffic]), np.cumsum([0, *(traffic * now)])
+def _shrunk_mean(
+    sums: Floats, counts: Floats, prior: Floats | float, prior_samples: float
+) -> Floats:
+    """The mean, as if there had also been `prior_samples` at the `prior`."""
+    return (sums + prior_samples * prior) / (counts + prior_samples)
 
-    def reached(position: Floats) -> Floats:
-        laps, rest = np.divmod(position, samples[-1])
-        return np.asarray(laps * energy[-1] + np.interp(rest, samples, energy))
 
-    start = samples[:-1] + (traffic + np.minimum(traffic, 1)) / 2
-    return (reached(start + window) - reached(start)) / window
+def _ahead(now: Floats, samples_a_slot: Floats, window: int) -> Floats:
+    """For each slot, the mean of `now` over the `window` samples after its middle one."""
+    samples_before = np.cumsum([0, *samples_a_slot])
+    energy_before = np.cumsum([0, *(samples_a_slot * now)])
+
+    def energy_until(samples: Floats) -> Floats:
+        cycles, rest = np.divmod(samples, samples_before[-1])
+        in_last_cycle = np.interp(rest, samples_before, energy_before)
+        return np.asarray(cycles * energy_before[-1] + in_last_cycle)
+
+    # Of n samples, the middle one is number (n + 1) / 2. A slot with less than one is passed whole.
+    middle = (samples_a_slot + np.minimum(samples_a_slot, 1)) / 2
+    start = samples_before[:-1] + middle
+    return (energy_until(start + window) - energy_until(start)) / window

@@ -13,6 +13,7 @@ from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.wavelets.dwt import sliding, tiles, transform
 
 _LARGEST_TILED = 4096  # the tile of a longer window would not fit in the cache
+_MOST_OVERLAP = 4  # windows that share a sample; with more, sliding is faster than tiles
 
 
 def anomaly_score(
@@ -57,13 +58,13 @@ def anomaly_score(
     """
     plan = transform.plan(window, wavelet, mode)
     step = window if step is None else checks.integer("step", step)
-    known = known_values(series)
-    values = scores(known.to_numpy(), [plan], step)[0]
-    result = pd.Series(values, known.index[window - 1 :: step], name="score", copy=False)
+    series = known_values(series)
+    values = scores(series.to_numpy(), [plan], step)[0]
+    result = pd.Series(values, series.index[window - 1 :: step], name="score", copy=False)
     if max_gap is None:
         return result
     first = step * np.arange(len(values))
-    return result[clock.unbroken(known.index, first, first + window - 1, max_gap)]
+    return result[clock.unbroken(series.index, first, first + window - 1, max_gap)]
 
 
 def known_values(series: Data, name: str = "series") -> pd.Series:
@@ -76,9 +77,9 @@ def known_values(series: Data, name: str = "series") -> pd.Series:
 def scores(values: Floats, plans: Sequence[transform.Plan], step: int) -> Floats:
     """The scores of plain values: one row a plan, one column a window. Plans share one window."""
     window = plans[0].window
-    if window <= min(4 * step, _LARGEST_TILED):
+    if window <= min(_MOST_OVERLAP * step, _LARGEST_TILED):
         return tiles.ranges(values, plans, step)
-    out = np.empty((len(plans), max(0, (len(values) - window) // step + 1)))
+    out = np.empty((len(plans), transform.count_windows(len(values), window, step)))
     for plan, row in zip(plans, out, strict=True):
         if len(row):
             sliding.slide(values, plan, sliding.new_state(plan), step, row)

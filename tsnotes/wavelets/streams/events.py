@@ -11,5 +11,6 @@ def events(outputs: pd.DataFrame, merge: int = 0) -> pd.DataFrame:
     They are the labels of each event's ``start``, its ``end`` and its first ``peak``; the peak's
     ``score``; and the number of ``alarms`` in it.
     """
-    found = table(gather(outputs, merge), outputs, ["start", "end", "peak_at", "peak", "alarms"])
-    return found.rename(columns={"peak_at": "peak", "peak": "score"})
+    columns = ["start", "end", "peak_at", "peak", "alarms"]
+    listed = table(gather(outputs, merge), outputs, columns)
+    return listed.rename(columns={"peak_at": "peak", "peak": "score"})

@@ -1,6 +1,7 @@
 """One detector on many markets at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any, TypeAlias
 
@@ -44,14 +45,23 @@ def scan(
     tasks = [
         (name, detector, markets[name], None if past is None else past[name]) for name in markets
     ]
-    outputs = parallel_map(_scan_one, tasks, n_jobs, "markets" if progress else None)
+    outputs = parallel_map(_scan_market, tasks, n_jobs, "markets" if progress else None)
     return dict(zip(markets, outputs, strict=True))
 
 
-def _scan_one(task: tuple[Any, Any, Data, Data | None]) -> pd.DataFrame:
+def _scan_market(task: tuple[Any, Any, Data, Data | None]) -> pd.DataFrame:
     name, detector, series, past = task
     detector = deepcopy(detector)
+    with naming_market(name):
+        if past is not None:
+            detector.fit(past)
+        return detector.run(series)
+
+
+@contextmanager
+def naming_market(name: Any) -> Iterator[None]:
+    """Add the market's name to a refusal of its data."""
     try:
-        return (detector if past is None else detector.fit(past)).run(series)
+        yield
     except ValueError as error:
         raise ValueError(f"In market {name}: {error}") from None
