@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined
+from tsnotes.core.compiled import inlined, pasted
 from tsnotes.core.tables import Bools, Floats
 
 MEASURES = ("Sd", "SF", "W", "U", "Z", "Euclidean", "city-block", "Kendall")
@@ -10,6 +10,7 @@ SD, SF, W, U, Z, EUCLIDEAN, CITY_BLOCK, KENDALL = range(len(MEASURES))
 #: W's blocking, *Bw*: samples may be reused; or may not, and these patterns choose first.
 REUSE, OLDEST_FIRST, NEWEST_FIRST = 0, -1, 1
 _NOWHERE = -1
+_UPWARD, _DOWNWARD = range(2)  # the places in Z's summary
 
 
 @inlined
@@ -23,8 +24,7 @@ def measure(y: Floats, x: Floats, kind: int, size: float, absolute: bool, blocki
             y, x = np.abs(y), np.abs(x)
         return _pattern_distance(y, x, int(size), blocking)
     count = len(y)
-    is_spectral = kind in (SD, SF)
-    cosines, sines = _unit_circle(count) if is_spectral else (np.empty(0), np.empty(0))
+    cosines, sines = _unit_circle(count, kind)
     base = summary(y, kind, size, cosines, sines)
     least = np.inf
     for start in range(len(x) - count + 1):
@@ -47,7 +47,7 @@ def summary(window: Floats, kind: int, size: float, cosines: Floats, sines: Floa
     return window
 
 
-@inlined
+@pasted
 def _difference(base: Floats, neighbour: Floats, kind: int) -> float:
     """How far apart two summaries are."""
     if kind == U:
@@ -55,14 +55,23 @@ def _difference(base: Floats, neighbour: Floats, kind: int) -> float:
     if kind == KENDALL:
         return _discordance(base, neighbour)
     if kind in (SF, CITY_BLOCK):
-        return float(np.abs(base - neighbour).sum())
-    return float(np.sqrt(((base - neighbour) ** 2).sum()))  # Sd, Z and Euclidean
+        return _city_block(base, neighbour)
+    return float(np.sqrt(_squared_distance(base, neighbour, 0)))  # Sd, Z and Euclidean
 
 
 @inlined
-def _unit_circle(count: int) -> tuple[Floats, Floats]:
-    """The cosines and sines of `count` equal steps round the circle."""
-    angles = 2 * np.pi / count * np.arange(count)
+def _city_block(base: Floats, neighbour: Floats) -> float:
+    total = 0.0
+    for i in range(len(base)):
+        total += abs(base[i] - neighbour[i])
+    return total
+
+
+@pasted
+def _unit_circle(count: int, kind: int) -> tuple[Floats, Floats]:
+    """The cosines and sines of `count` equal steps round the circle. Only Sd and SF need any."""
+    needed = count if kind in (SD, SF) else 0
+    angles = 2 * np.pi / count * np.arange(needed)
     return np.cos(angles), np.sin(angles)
 
 
@@ -128,13 +137,13 @@ def _side(value: float, threshold: float) -> int:
 @inlined
 def _excursions(window: Floats, threshold: float) -> Floats:
     """The means over the window of the deviations beyond the threshold, upward and downward."""
-    upward = downward = 0.0
+    means = np.zeros(2)
     for value in window:
         if value > threshold:
-            upward += value / len(window)
+            means[_UPWARD] += value / len(window)
         elif value < -threshold:
-            downward += -value / len(window)
-    return np.array((upward, downward))
+            means[_DOWNWARD] += -value / len(window)
+    return means
 
 
 @inlined
@@ -178,7 +187,7 @@ def _pattern_distance(y: Floats, x: Floats, length: int, blocking: int) -> float
     return total / patterns
 
 
-@inlined
+@pasted
 def _nearest_free(pattern: Floats, x: Floats, blocked: Bools, first: int, last: int) -> int:
     """The place from `first` to `last` where `pattern` fits best, and covers no blocked sample."""
     nearest = _NOWHERE
@@ -191,7 +200,7 @@ def _nearest_free(pattern: Floats, x: Floats, blocked: Bools, first: int, last: 
     return nearest
 
 
-@inlined
+@pasted
 def _is_free(blocked: Bools, place: int, length: int) -> bool:
     """Every blocked stretch is `length` long too, so one that overlaps covers an end."""
     return not (blocked[place] or blocked[place + length - 1])
@@ -199,6 +208,7 @@ def _is_free(blocked: Bools, place: int, length: int) -> bool:
 
 @inlined
 def _squared_distance(pattern: Floats, x: Floats, place: int) -> float:
+    """Between `pattern` and the stretch of `x` that starts at `place`."""
     squares = 0.0
     for i in range(len(pattern)):
         squares += (pattern[i] - x[place + i]) ** 2

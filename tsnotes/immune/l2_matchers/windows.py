@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsnotes.core import checks
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import inlined, kernel, pasted
 from tsnotes.core.tables import Data, Floats, as_series
 
 #: What is taken out, and what the rest is divided by: its own deviation, its largest absolute
@@ -55,21 +55,20 @@ def prepare(values: Floats, unifier: int, secondary: int) -> Floats:
     if centre == _TREND:
         _remove_slope(centred)
     deviation = _root_mean_square(centred)
-    peak = np.abs(centred).max()
-    if peak <= _ROUNDING * np.abs(values).max():
+    peak = _peak(centred)
+    if peak <= _ROUNDING * _peak(values):
         return np.zeros(len(values))
-    if secondary == _ROUND:
-        return np.rint(centred / deviation)
     if secondary == _RANK:
-        return _standard_ranks(centred)
-    if divisor == _DEVIATION:
-        centred /= deviation
-    elif divisor == _PEAK:
-        centred /= peak
+        ranks = _centred_ranks(centred)
+        return _divide(ranks, _root_mean_square(ranks))
+    if secondary == _ROUND:
+        return np.rint(_divide(centred, deviation))
+    if divisor != _CONSTANT:  # the caller has divided by a constant already
+        _divide(centred, deviation if divisor == _DEVIATION else peak)
     return np.abs(centred) if secondary == _ABSOLUTE else centred
 
 
-@inlined
+@pasted
 def _remove_slope(centred: Floats) -> None:
     """Subtract the least-squares line, in place, from values whose mean is 0."""
     count = len(centred)
@@ -81,16 +80,38 @@ def _remove_slope(centred: Floats) -> None:
         centred[i] -= slope * (i - middle)
 
 
-@inlined
-def _standard_ranks(values: Floats) -> Floats:
-    """How many values lie below each one, less those above it, scaled to deviation 1."""
+@pasted
+def _centred_ranks(values: Floats) -> Floats:
+    """How many values lie below each one, less those above it."""
     ranks = np.zeros(len(values))
     for i in range(len(values)):
         for j in range(len(values)):
             ranks[i] += np.sign(values[i] - values[j])
-    return ranks / _root_mean_square(ranks)
+    return ranks
+
+
+# These three are loops because NumPy's expressions take numba several times as long to compile.
 
 
 @inlined
 def _root_mean_square(values: Floats) -> float:
-    return float(np.sqrt((values**2).mean()))
+    squares = 0.0
+    for value in values:
+        squares += value**2
+    return float(np.sqrt(squares / len(values)))
+
+
+@inlined
+def _peak(values: Floats) -> float:
+    peak = 0.0
+    for value in values:
+        peak = max(peak, abs(value))
+    return peak
+
+
+@inlined
+def _divide(values: Floats, divisor: float) -> Floats:
+    """Divide in place, and return the same array."""
+    for i in range(len(values)):
+        values[i] /= divisor
+    return values

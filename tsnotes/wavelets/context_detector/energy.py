@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import inlined, kernel, pasted
 from tsnotes.core.tables import Floats, Ints
 
 #: Haar details span twice this many samples: levels 1, 3 and 5 of the undecimated transform.
@@ -85,14 +85,14 @@ def _shorten(path: Floats, value: float) -> None:
             path[lag] = path[lag] - last + moved_last
 
 
-@inlined
+@pasted
 def _push(path: Floats, value: float) -> None:
     for lag in range(_PATH - 1, 0, -1):
         path[lag] = path[lag - 1]
     path[0] = value
 
 
-@inlined
+@pasted
 def _haar_energy(path: Floats, half: int) -> float:
     """The latest Haar detail, squared, and scaled so that a random walk's is 1 on average."""
     detail = 0.0
@@ -101,7 +101,7 @@ def _haar_energy(path: Floats, half: int) -> float:
     return detail**2 * 3 / (half * (2 * half**2 + 1))
 
 
-@inlined
+@pasted
 def _update_averages(averages: Floats, energies: Floats, window: int) -> None:
     """Move each exponential average towards the latest sample's energy."""
     for memory, length in enumerate(MEMORIES):
@@ -111,7 +111,7 @@ def _update_averages(averages: Floats, energies: Floats, window: int) -> None:
             averages[memory, scale] = average + rate * (energies[scale] - average)
 
 
-@inlined
+@pasted
 def _update_window(ring: Floats, sums: Floats, place: int, energy: float, usual: float) -> None:
     """Put the latest sample in the `place` of the window's oldest, and keep the sums."""
     sums[_RING_OWN] += energy - ring[place, _RING_OWN]
@@ -123,7 +123,7 @@ def _update_window(ring: Floats, sums: Floats, place: int, energy: float, usual:
         sums[_RING_USUAL] = ring[:, _RING_USUAL].sum()
 
 
-@inlined
+@pasted
 def _write_features(averages: Floats, sums: Floats, usual_ahead: float, out: Floats) -> None:
     for memory in range(len(MEMORIES)):
         for scale in range(len(HALVES)):

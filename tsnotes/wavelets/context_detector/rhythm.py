@@ -69,7 +69,7 @@ def estimate(calendar: Calendar, slots: Ints, squares: Floats, used: Bools, wind
     counts = np.bincount(slots[used], minlength=size).reshape(calendar)
     sums = np.bincount(slots[used], capped / capped.mean(), size).reshape(calendar)
     samples_a_visit = counts.max() / used_cycles  # of one pass through a busy slot
-    now = _usual_squares(sums, counts, prior_samples=_SHRINK * samples_a_visit)
+    now = _usual_squares(sums.astype(float), counts, prior_samples=_SHRINK * samples_a_visit)
     samples_a_slot = np.bincount(slots, minlength=size) / all_cycles
     return Rhythm(now, _ahead(now, samples_a_slot, window))
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import inlined, kernel, pasted
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.dwt.transform import Plan
 
@@ -60,7 +60,7 @@ def slide(values: Floats, plan: Plan, state: State, step: int, out: Floats) -> N
         state.marks[SEEN] += count
 
 
-@inlined
+@pasted
 def _record(batch: Floats, window: int, state: State) -> Floats:
     """Append to the tape. The window that ends at `batch[i]` starts at place i of the result."""
     tape = state.tape
@@ -73,14 +73,14 @@ def _record(batch: Floats, window: int, state: State) -> Floats:
     return tape[end - window + 1 :]
 
 
-@inlined
+@pasted
 def _inner_extremes(
     windows: Floats, plan: Plan, state: State, details: Floats, high: Floats, low: Floats
 ) -> None:
     """Set `high` and `low` to each window's extreme inner details. `details` is scratch space."""
     if plan.inner == 0:
-        high[:] = -np.inf
-        low[:] = np.inf
+        high.fill(-np.inf)
+        low.fill(np.inf)
         return
     newest_start = plan.first + 2 * (plan.inner - 1)
     _filter(windows, np.arange(newest_start, newest_start + len(plan.taps)), plan.taps, details)
@@ -88,7 +88,7 @@ def _inner_extremes(
         _running_extremes(details, offset, state.marks[SEEN] + offset, state, high, low)
 
 
-@inlined
+@pasted
 def _include_ends(windows: Floats, plan: Plan, details: Floats, high: Floats, low: Floats) -> None:
     """Widen `high` and `low` by the details at each window's ends. `details` is scratch space."""
     for row in range(len(plan.pointers) - 1):
@@ -140,7 +140,7 @@ def _running_extremes(
     state.heads[_HIGH, parity], state.heads[_LOW, parity] = head_high, head_low
 
 
-@inlined
+@pasted
 def _turn_into_tails(highs: Floats, lows: Floats, inner: int) -> None:
     """Replace each detail of a full block by the extreme from there to the block's end."""
     high, low = -np.inf, np.inf

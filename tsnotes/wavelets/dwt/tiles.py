@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import kernel, pasted
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.dwt.lanes import WIDTH, add_product, full, higher, load, lower, store
 from tsnotes.wavelets.dwt.transform import Plan, count_windows
@@ -91,7 +91,7 @@ def _fill(values: Floats, window: int, step: int, bank: _Bank, out: Floats) -> N
                     out[0, plan, column], out[1, plan, column] = highs[lane], lows[lane]
 
 
-@inlined
+@pasted
 def _inner_extremes(tile: Floats, bank: _Bank, plan: int) -> tuple[Any, Any]:
     """The highest and the lowest inner detail of each window of the tile.
 
@@ -113,7 +113,7 @@ def _inner_extremes(tile: Floats, bank: _Bank, plan: int) -> tuple[Any, Any]:
     return high, low
 
 
-@inlined
+@pasted
 def _end_detail(tile: Floats, bank: _Bank, end: int) -> Any:
     """One detail that depends on the boundary rule, for each window of the tile."""
     detail = full(0.0)
