@@ -35,9 +35,9 @@ def test_rounding_error_is_no_news():
     flat.iloc[:100] = PANEL.iloc[100].to_numpy()
     jitter = np.ones(flat.shape)
     jitter[:100] += 2e-16 * np.random.default_rng(0).integers(3, size=(100, 12))
-    expected, found = (ImmuneDetector("base").run(p)["alarm"] for p in (flat, flat * jitter))
+    expected, jittered = (ImmuneDetector("base").run(p)["alarm"] for p in (flat, flat * jitter))
     assert 0 < expected.sum() < 40
-    assert found.equals(expected)
+    assert jittered.equals(expected)
 
 
 def test_an_empty_chunk_keeps_the_types():

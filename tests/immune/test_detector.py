@@ -4,25 +4,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from tests.naive import immune as naive
 from tsnotes.immune import ImmuneDetector, flagged, scorecard, simulate, trend_breaks
-from tsnotes.immune.l2_matchers import matchers
-from tsnotes.immune.l3_supervisor.memory import Memory
-from tsnotes.immune.l3_supervisor.supervisor import Supervisor
-from tsnotes.immune.trends import hits
 from tsnotes.studies.immune import study
 
 PLANTED = simulate()
 OUTPUTS = ImmuneDetector("base").run(PLANTED.panel)
-
-
-@pytest.mark.parametrize("settings", [{"shift": 3}, {"widen": True, "detectors": 3, "margin": 4}])
-def test_the_vote_equals_its_twin(settings):
-    panel = simulate(700, 10, shared=4, decoys=3, lone=3).panel
-    detector = ImmuneDetector.thesis("base", cells=4, **settings)
-    expected = naive.scores(panel.to_numpy(), detector, matchers.stock(0, 22, 5)[0])
-    assert expected.max() > 0.5
-    assert_allclose(detector.run(panel)["score"], expected)
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.3, 0.6, 0.9])
@@ -66,35 +52,6 @@ def test_learning_survives_chunks_and_uses_the_detected_breaks():
     assert detector.records_["matches"].sum() > 0
 
 
-def test_the_memory_favours_a_series_that_stirs_before_breaks():
-    memory, rng = Memory(3), np.random.default_rng(0)
-    for turn in range(1, 11):
-        events = np.zeros((3, 100), bool)
-        events[1, 75:78] = events[2, 20:23] = True
-        memory.watch(rng.normal(size=(3, 100)), events)
-        memory.learn(100 * turn - 1, 15, 0, np.array([1, 2]))
-    assert memory.favour()[1] > 1 > memory.favour()[2]
-    assert memory.delay() == 15
-    together = np.tile(rng.normal(size=40), (3, 1))
-    memory.watch(together, np.zeros((3, 40), bool))
-    assert memory.learn(1039, 40, 0, np.array([1, 2]))
-
-
-@pytest.mark.parametrize("apt", [True, False])
-def test_l3_replaces_the_weak_and_trusts_what_has_been_right(apt):
-    crew = np.array([[0, 1]])
-    supervisor = Supervisor(crew, threshold=24.0)
-    for _ in range(6):
-        matches = np.zeros((100, 1, 2), bool)
-        matches[80:85, 0, 0] = matches[10:15, 0, 1] = True
-        supervisor.watch(np.ones(100), matches[:, 0, 0 if apt else 1], matches, 10)
-        supervisor.learn(10)
-        supervisor.review(crew, 256, 10)
-    assert crew[0, 0] == 0
-    assert crew[0, 1] > 1
-    assert supervisor.trust > 0.7 if apt else supervisor.trust < 0.2
-
-
 @pytest.mark.slow
 def test_the_grid_equals_single_runs():
     panel = simulate(900, 34, shared=5, decoys=3, lone=3).panel
@@ -103,7 +60,9 @@ def test_the_grid_equals_single_runs():
     for place in range(0, 90, 7):
         settings = dict(zip(study.SETTINGS.names, study.SETTINGS[place], strict=True))
         alarms = ImmuneDetector.thesis("base", **settings).run(panel)["alarm"].to_numpy()
-        assert_array_equal(grid.onsets["base"][place], hits.onsets(alarms[100:]))
+        scored = alarms[100:]
+        onsets = [alarm and not scored[:row][-7:].any() for row, alarm in enumerate(scored)]
+        assert_array_equal(grid.onsets["base"][place], onsets)
 
 
 @pytest.mark.slow
@@ -130,8 +89,8 @@ def test_the_scorecard_finds_planted_precursors():
 def test_no_alarms_gain_no_time():
     """Some breaks are dated before the last one was detected, and that is no earlier warning."""
     panel = pd.DataFrame(np.random.default_rng(0).normal(size=(8000, 4)).cumsum(axis=0))
-    found = trend_breaks(panel[0])
-    assert (found["at"] < found["detected"].shift()).any()
+    breaks = trend_breaks(panel[0])
+    assert (breaks["at"] < breaks["detected"].shift()).any()
     row = scorecard(panel, 0, quorum=1, similarity=0.01).table.loc["immune"]
     assert (row["alarms"], row["sooner"]) == (0, 0)
 

@@ -9,10 +9,11 @@ from scipy import stats
 from tests.naive import immune as naive
 from tsnotes import immune
 from tsnotes.immune import Distance
-from tsnotes.immune.l1_sentinel.signals import SIGNALS
-from tsnotes.immune.l2_matchers.distance_kernels import MEASURES
-from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 
+SIGNALS = ["increments", "log increments", "low-pass", "trend errors"]
+MEASURES = ["Sd", "SF", "W", "U", "Z", "Euclidean", "city-block", "Kendall"]
+UNIFIERS = [f"{a}/{b}" for a in ("mean", "trend") for b in ("deviation", "peak", "constant")]
+SECONDARIES = ["none", "round", "absolute", "rank"]
 LEVELS = immune.simulate(2300, 3).panel.to_numpy()
 
 

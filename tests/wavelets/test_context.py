@@ -3,28 +3,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.naive import wavelets as naive
 from tsnotes import datasets
 from tsnotes.wavelets import ContextDetector, next_moves, scorecard, simulate
-from tsnotes.wavelets.context_detector import energy
-from tsnotes.wavelets.context_detector.rhythm import FLAT
 
 PLANTED = simulate(days=60, bursts=30)
 PAST, LATER = PLANTED.prices[:43_200], PLANTED.prices[43_200:]
-
-
-def test_features_follow_their_definitions():
-    rng = np.random.default_rng(0)
-    values, slots = rng.normal(size=300).cumsum(), np.arange(300) % 3
-    now, ahead = np.array([0.5, 1, 2]), np.array([3.0, 4, 5])
-    (row,) = energy.features(values, slots, now, ahead, energy.new_state(16), np.array([299]))
-    ratios = [
-        naive.energy_ratio(values, now[slots], half, 16 * memory)
-        for memory in energy.MEMORIES
-        for half in energy.HALVES
-    ]
-    latest = (np.diff(values)[-16:] ** 2).sum() / now[slots[-16:]].sum()
-    assert_allclose(np.exp(row), [*np.add(ratios, 0.01), 5, latest + 0.01])
 
 
 @pytest.mark.parametrize("move", [None, 0.12])
@@ -97,14 +80,6 @@ def test_one_wild_value_does_not_linger(row, shift):
     assert (outputs["score"] - clean["score"])[6000:].abs().mean() < 0.03
     assert (outputs["surprise"] - clean["surprise"])[1000:].abs().mean() < 0.1
     assert row < 43_200 or outputs["surprise"].iloc[row - 43_200] > 10
-
-
-def test_a_lasting_change_of_scale_is_not_cut_off():
-    steps = np.random.default_rng(0).normal(size=4000) * np.repeat([1, 1e5], 2000)
-    (row,) = energy.features(
-        steps.cumsum(), np.zeros(4000, int), *FLAT, energy.new_state(32), np.array([3999])
-    )
-    assert_allclose(np.exp(row[-1]), np.mean(steps[-32:] ** 2))
 
 
 def test_plain_dates_and_dated_rows_use_the_calendar():

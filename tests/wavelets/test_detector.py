@@ -47,9 +47,11 @@ def test_time_cannot_go_back():
 
 def test_planted_bursts_become_events():
     planted = simulate(days=20, bursts=8, strength=15, rhythm=1)
-    found = events(WaveletDetector(threshold=8e-4).run(planted.prices), merge=32)
-    assert len(found) == len(planted.bursts)
-    assert (found["start"] - planted.bursts).between(pd.Timedelta(0), pd.Timedelta("10min")).all()
+    reported = events(WaveletDetector(threshold=8e-4).run(planted.prices), merge=32)
+    assert len(reported) == len(planted.bursts)
+    assert (
+        (reported["start"] - planted.bursts).between(pd.Timedelta(0), pd.Timedelta("10min")).all()
+    )
     assert events(WaveletDetector(threshold=8e-4).run(CALM)).empty
 
 

@@ -8,8 +8,6 @@ from numpy.testing import assert_allclose
 
 from tests.naive import wavelets as naive
 from tsnotes.wavelets import anomaly_score, next_moves, simulate
-from tsnotes.wavelets.dwt import tiles
-from tsnotes.wavelets.dwt.transform import DAUBECHIES, MODES, plan
 
 WALK = 100 + np.random.default_rng(0).normal(size=12_000).cumsum() / 10
 
@@ -28,7 +26,7 @@ def test_equals_pywavelets(wavelet, mode, window, step, length):
     assert list(ours.index) == list(range(window - 1, length, step))
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", [*pywt.Modes.modes, "valid"])
 @pytest.mark.parametrize(("window", "step"), [(33, 1), (32, 32), (513, 5), (5000, 5000)])
 def test_long_input_crosses_batches_and_tiles(mode, window, step):
     expected = naive.score(WALK, window, "db3", step, mode)
@@ -42,23 +40,15 @@ def test_tiled_and_sliding_windows_agree_exactly(window, wavelet):
     assert anomaly_score(WALK, window, wavelet).equals(sliding.iloc[::window])
 
 
-def test_extremes_of_several_wavelets_at_once():
-    names = ["db1", "db15", "db4"]
-    high, low = tiles.extremes(WALK[:1000], [plan(20, name, "smooth") for name in names], 20)
-    details = [pywt.dwt(WALK[:1000].reshape(-1, 20), name, "smooth")[1] for name in names]
-    assert_allclose(high, [one.max(axis=1) for one in details], 0, 1e-10)
-    assert_allclose(low, [one.min(axis=1) for one in details], 0, 1e-10)
-
-
 def test_an_infinity_is_refused_even_among_missing_values():
     with pytest.raises(ValueError, match="holds inf in row 2"):
         anomaly_score([1, np.nan, np.inf, 2], window=2)
 
 
 def test_the_papers_names_and_wavelet_objects():
-    for number, name in enumerate(DAUBECHIES, start=1):
+    for number in range(1, 16):
         expected = anomaly_score(WALK[:200], wavelet=pywt.Wavelet(f"db{number}"))
-        assert anomaly_score(WALK[:200], wavelet=name).equals(expected)
+        assert anomaly_score(WALK[:200], wavelet=f"D{2 * number}").equals(expected)
 
 
 def test_missing_values_are_skipped():

@@ -8,8 +8,7 @@ from sklearn.metrics import roc_auc_score
 from tests.naive import wavelets as naive
 from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets import study, trials
-from tsnotes.wavelets import har, scorecard, scorecards, simulate
-from tsnotes.wavelets.scoring import best_level
+from tsnotes.wavelets import anomaly_score, next_moves, scorecard, scorecards, simulate
 
 PRICES = simulate(days=30).prices
 
@@ -47,15 +46,27 @@ def test_a_daily_rhythm_alone_misleads_long_windows():
     assert abs(trials.area(trials.shuffled(prices, 0), 32) - 0.5) < 0.03
 
 
-def test_auc_and_best_level():
+def test_the_weighted_auc_is_scikit_learns():
     rng = np.random.default_rng(0)
     large, weights = rng.random(200) < 0.4, rng.integers(0, 4, 200)
     score = rng.integers(0, 9, 200) + 2.0 * large
     assert_allclose(
         weighted_auc(large, score)(weights), roc_auc_score(large, score, sample_weight=weights)
     )
-    best = max(((score > level) == large).mean() for level in score)
-    assert ((score > best_level(score, large)) == large).mean() == best
+
+
+def test_the_alarm_level_is_the_most_accurate_on_the_first_part():
+    rng = np.random.default_rng(0)
+    sizes = np.repeat(rng.integers(1, 4, 50), 80)
+    ticks = (sizes * rng.integers(-1, 2, 4000)).cumsum()
+    ticks -= ticks.max()  # not positive, so the scores are of whole ticks, and many are tied
+    moves = next_moves(ticks[:2000], 8).abs()
+    score, large = anomaly_score(ticks, 8, "D2")[moves.index], moves > moves.median()
+    assert score.duplicated().any()
+    best = max(sorted(score), key=lambda level: ((score > level) == large).sum())
+    outputs = scorecard(ticks, window=8, wavelet="D2").outputs
+    assert 0 < outputs["wavelet alarm"].mean() < 1
+    assert outputs["wavelet alarm"].equals(outputs["wavelet"] > best)
 
 
 @pytest.mark.slow
@@ -126,10 +137,10 @@ def test_har_is_scikit_learns_regression_on_variances_worked_out_one_by_one(pace
     model = LogisticRegression(
         C=cut / 8 / taught, fit_intercept=False, solver="newton-cholesky", tol=1e-10
     )
-    c = np.median(moves[::8]) * 1.001
+    c = np.median(moves[::8]) * (1 + 1e-9)  # the median move itself is not large
     expected = model.fit(table[:taught], moves > c).predict_proba(table)[:, 1]
-    found = har.chances(series, ends, window=8, cut=cut, move=c, relative=True)
-    assert_allclose(found, expected, atol=1e-6)
+    scored = scorecard(series, window=8).outputs["har"]
+    assert_allclose(scored, pd.Series(expected, series.index[ends])[scored.index], atol=1e-6)
 
 
 def test_har_learns_the_hour_and_the_lead_is_a_difference_of_areas():
@@ -153,6 +164,8 @@ def test_har_bears_flat_stretches_and_a_glitch_at_any_scale(scale):
 
 
 def test_copies_of_a_market_do_not_narrow_the_interval_of_the_lead():
-    one, two = (trials.lead_over_har(dict.fromkeys(names, PRICES), [128]) for names in ("a", "ab"))
-    assert_allclose(one, two)
-    assert_allclose(one["lead"], scorecard(PRICES, window=128).table.loc["har", "lead"])
+    single, copied = (
+        trials.lead_over_har(dict.fromkeys(names, PRICES), [128]) for names in ("a", "ab")
+    )
+    assert_allclose(single, copied)
+    assert_allclose(single["lead"], scorecard(PRICES, window=128).table.loc["har", "lead"])
