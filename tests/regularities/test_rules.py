@@ -16,10 +16,8 @@ from tsnotes.regularities import (
     mine,
     simulate,
 )
-from tsnotes.regularities.bundle import Alphabets, as_bundle
-from tsnotes.regularities.mining import Miner
 
-ALPHABETS = Alphabets(("y", "x"), ((0, 1, 2), (0, 1)), 0)
+ALPHABETS = mine(pd.DataFrame({"y": [0, 1, 2, 0], "x": [0, 1, 0, 1]}), "y")[0].alphabets
 
 
 @st.composite
@@ -55,7 +53,8 @@ def test_the_notes_definitions_by_hand():
 def test_mining_equals_its_twin(inputs, noise):
     symbols = simulate(600, inputs=inputs, noise=noise).symbols
     for start, stop in [(0, 150), (100, 140), (200, 600)]:
-        best = Miner(as_bundle(symbols, "y", 2), 2).mine(start, stop)[0]
+        with_its_past = symbols[max(start - 2, 0) : stop]
+        best = mine(with_its_past, "y", 2, segment=len(with_its_past))[0]
         assert (best.mask, best.table) == naive.mine(symbols.to_numpy(), 2, start, stop, 3)
 
 

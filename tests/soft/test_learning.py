@@ -10,9 +10,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from tsnotes import datasets, soft
 from tsnotes.evaluation import backtest, rmse
 from tsnotes.soft import network
-from tsnotes.soft.sets import LEARNABLE
 from tsnotes.statistical import simulate_arima
 
+LEARNABLE = "triangle", "trapezoid", "gaussian", "bell", "sigmoid"
 RNG = np.random.default_rng(0)
 X = RNG.uniform(-1, 1, (200, 2))
 Y = np.sin(3 * X[:, 0]) * X[:, 1]

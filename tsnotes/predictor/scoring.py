@@ -22,7 +22,10 @@ FORMATS: Formats = {
     "p": p_value,
     "coverage": ".1%",
 }
+_TITLES = {"filter": "The paper's filter", "tracking": "The tracking predictor"}
 _FEWEST_ROWS = 30
+_SIGNIFICANT = 0.05
+_MOST_SHORTFALL = 1000  # in logarithms, a forecast is at most this many times too small
 _SWAMPING = 1000  # a series this many times another's size leaves the filter blind to the other
 
 
@@ -81,7 +84,8 @@ def scorecard(
     elif log:
         table.refuse("data", table.values <= 0, "It has no logarithm; pass log=False.")
 
-    counts, purpose = frame.count(), f"to score {_FEWEST_ROWS} after a warmup of {warmup}"
+    counts = frame.count()
+    purpose = f"to score {_FEWEST_ROWS} after a warmup of {warmup}"
     checks.enough(f"Column {counts.idxmax()} of data", counts.max(), warmup + _FEWEST_ROWS, purpose)
     short = list(counts.index[counts < warmup + _FEWEST_ROWS])
 
@@ -90,7 +94,8 @@ def scorecard(
         "filter": FilterPredictor(depth, alpha, normaliser).run(frame),
         "tracking": tracked.forecast,
     }
-    covered = (tracked.lower <= frame) & (frame <= tracked.upper) | (frame == tracked.forecast)
+    within_bounds = (tracked.lower <= frame) & (frame <= tracked.upper)
+    covered = within_bounds | (frame == tracked.forecast)  # a series that never moved has no bounds
     rows = {}
     for name, actual in frame.drop(columns=short).items():
         scored = (actual.notna() & (actual.notna().cumsum() > warmup)).to_numpy()
@@ -111,7 +116,7 @@ def forecast_errors(actual: pd.Series, forecast: pd.Series, *, log: bool = True)
     """Actual minus forecast; in logarithms, a forecast counts as at least 0.1% of the actual."""
     values, forecasts = actual.to_numpy(), forecast.to_numpy()
     if log:
-        return np.asarray(np.log(values / np.maximum(forecasts, values / 1000)))
+        return np.asarray(np.log(values / np.maximum(forecasts, values / _MOST_SHORTFALL)))
     return np.asarray(values - forecasts)
 
 
@@ -125,7 +130,8 @@ def better_naive(
         errors = forecast_errors(frame[name], frame[source].ffill().shift(), log=log)[scored]
         if not np.isnan(errors).any():
             candidates[f"last {source}"] = errors
-    return min(candidates.items(), key=lambda item: item[1] @ item[1])
+    best = min(candidates, key=lambda label: candidates[label] @ candidates[label])
+    return best, candidates[best]
 
 
 def compare(errors: Floats, baseline: Floats, seed: int = 0) -> dict[str, Any]:
@@ -141,16 +147,21 @@ def compare(errors: Floats, baseline: Floats, seed: int = 0) -> dict[str, Any]:
 
     ratio, low, high = 0.0, 0.0, 0.0
     if squares.any():
-        ratio, low, high = np.exp(block_bootstrap(log_ratio, len(errors), seed=seed)[:3])
+        estimate = block_bootstrap(log_ratio, len(errors), seed=seed)
+        ratio, low, high = np.exp([estimate.value, estimate.low, estimate.high])
     test = diebold_mariano(errors, baseline, lags=isqrt(len(errors)) // 2)
     return {"rmse": rmse, "ratio": ratio, "ci_low": low, "ci_high": high, "p": test.pvalue}
 
 
 def _is_close_of(column: Any, name: Any) -> bool:
     """Whether `column` is `name` with "close" in place of one part of the label."""
-    parts, own = (label if isinstance(label, tuple) else (label,) for label in (column, name))
-    others = [str(part).lower() for part, mine in zip(parts, own, strict=False) if part != mine]
-    return others == ["close"]
+    pairs = zip(_parts(column), _parts(name), strict=False)
+    differences = [str(part).lower() for part, own_part in pairs if part != own_part]
+    return differences == ["close"]
+
+
+def _parts(label: Any) -> tuple[Any, ...]:
+    return label if isinstance(label, tuple) else (label,)
 
 
 def _caveat(frame: pd.DataFrame) -> str:
@@ -167,19 +178,21 @@ def _caveat(frame: pd.DataFrame) -> str:
 
 def _verdict(scores: pd.DataFrame, log: bool) -> str:
     sentences = []
-    for method, title in zip(
-        METHODS, ("The paper's filter", "The tracking predictor"), strict=True
-    ):
-        own = scores.xs(method, level="method")
-        clear = (own["p"] < 0.05) & ~((own["ci_low"] <= 1) & (own["ci_high"] >= 1))
+    for method, title in _TITLES.items():
+        rows = scores.xs(method, level="method")
+        interval_holds_one = (rows["ci_low"] <= 1) & (rows["ci_high"] >= 1)
+        clear = (rows["p"] < _SIGNIFICANT) & ~interval_holds_one
         outcomes = {
-            "beats the naive forecast": clear & (own["ratio"] < 1),
-            "is worse than the naive forecast": clear & (own["ratio"] > 1),
-            "cannot be told from the naive forecast": ~clear & own["p"].notna(),
-            "has nothing to forecast": own["p"].isna(),
+            "beats the naive forecast": clear & (rows["ratio"] < 1),
+            "is worse than the naive forecast": clear & (rows["ratio"] > 1),
+            "cannot be told from the naive forecast": ~clear & rows["p"].notna(),
+            "has nothing to forecast": rows["p"].isna(),
         }
-        parts = [f"{k} in {listing(list(own.index[v]))}" for k, v in outcomes.items() if v.any()]
+        parts = [
+            f"{outcome} in {listing(list(rows.index[holds]))}"
+            for outcome, holds in outcomes.items()
+            if holds.any()
+        ]
         sentences.append(f"{title} {'; it '.join(parts)}.")
-    return " ".join(
-        [*sentences, f"Errors are in {'logarithms' if log else 'the units of the data'}."]
-    )
+    sentences.append(f"Errors are in {'logarithms' if log else 'the units of the data'}.")
+    return " ".join(sentences)

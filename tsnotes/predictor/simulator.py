@@ -59,8 +59,10 @@ def simulate(
     seed : int
         Seeds the weights and the noise.
     """
-    rows, depth = checks.integer("rows", rows), checks.integer("depth", depth)
-    series, noise = checks.integer("series", series, 2), checks.number("noise", noise)
+    rows = checks.integer("rows", rows)
+    depth = checks.integer("depth", depth)
+    series = checks.integer("series", series, 2)
+    noise = checks.number("noise", noise)
     regimes = checks.integer("jumps", jumps, 0, rows - 1) + 1
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
 
@@ -73,7 +75,8 @@ def simulate(
     values = np.vstack([np.zeros((depth, series)), rng.normal(size=(rows, series))])
     signal = np.empty(rows)
     for t in range(rows):
-        signal[t] = weights[t, 1:] @ values[t : t + depth][::-1].T.ravel()
+        past = values[t : t + depth][::-1].T.ravel()  # series by series, newest first
+        signal[t] = weights[t, 1:] @ past
         values[t + depth, 0] = signal[t] + noise * values[t + depth, 0]
 
     names = [f"x{i + 1}" for i in range(series)]

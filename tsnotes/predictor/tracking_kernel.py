@@ -4,19 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.numerics import adapted, ridge
 from tsnotes.core.tables import Floats, Ints
 
 SPREAD_MEMORY = 20.0  # rows over which the size of the errors is averaged
 SHORT_MEMORY = 100.0  # regressions with no more than this weigh calm and wild rows alike
 RECORD_MEMORY = 100.0  # rows over which the candidates' errors are compared
-SHARPNESS = 50  # a candidate with 1% more squared error gets 1.01 ** -50 = 0.6 of the say
+SHARPNESS = 50  # a candidate with 1% more squared error gets 1.01 ** -50 = 0.6 of the weight
 RIDGE = 5.0  # an input is expected to explain up to about 1/5 of the variance of a change
 COVERAGE_RATE = 0.02  # how fast the interval's width answers hits and misses
 WILD = 100.0  # an error of this many usual changes is a bad value or a break, not a lesson
 # Errors count as at least 1e-4 of the changes, so noise-free data stays solvable.
 _NOISE_FLOOR = 1e-8
+_LARGE_MISS = 8  # standard errors, which is what a wild value counts as
+_MOST_STRETCH = np.log(1e3)  # an interval's half-width is from 1/1000 to 1000 standard errors
+_LEAST_RIDGE = 1e-10  # keeps the regression solvable when two inputs are the same
+_LEAST_VARIANCE = 1e-200  # these three keep quotients finite
+_LEAST_MOMENT = 1e-100
+_MOST_LOSS = 1e100
+_FORECAST, _LOWER, _UPPER = range(3)  # the layers of the output
+_NEWEST = 0  # in a series' history
 
 
 class State(NamedTuple):
@@ -59,40 +67,49 @@ def new_state(series: int, depth: int, memories: int, width: float) -> State:
 def learn(values: Floats, state: State, memories: Floats, level: float, out: Floats) -> None:
     """Forecast each row into `out` (with its bounds, if `out` has three layers), then learn it."""
     series, depth = state.history.shape
-    inputs = np.empty(state.moments.shape[2])
-    candidates = np.empty(state.record.shape[1])
+    learned, variance, record = state.learned, state.variance, state.record
+    inputs = np.empty(state.moments.shape[2])  # and last, the change that they are to explain
+    candidates = np.empty(record.shape[1])
     scratch = np.empty((len(inputs), len(inputs)))
-    record, learned, shaken, longest = state.record, state.learned, state.shaken[0], memories.max()
+    longest_memory = memories.max()
+    shaken = state.shaken[0]
     for t in range(len(values)):
-        steady, shaken = shaken == 0, max(shaken - 1, 0)
+        history_is_sound = shaken == 0
+        shaken = max(shaken - 1, 0)
         for i in range(series):
             if state.age[i] < depth:
-                out[:, t, i] = np.nan
+                for layer in range(len(out)):
+                    out[layer, t, i] = np.nan
                 continue
-            last = state.history[i, 0]
+
+            last = state.history[i, _NEWEST]
             expected = _predict(state, i, inputs, candidates)
-            out[0, t, i] = last + expected
-            if len(out) == 3:
-                half = state.width[i] * np.sqrt(state.variance[i]) if state.learned[i] else np.nan
-                out[1, t, i], out[2, t, i] = out[0, t, i] - half, out[0, t, i] + half
+            out[_FORECAST, t, i] = last + expected
+            if len(out) > _UPPER:
+                half_width = state.width[i] * np.sqrt(variance[i]) if learned[i] else np.nan
+                out[_LOWER, t, i] = last + expected - half_width
+                out[_UPPER, t, i] = last + expected + half_width
+
             change = values[t, i] - last
-            asleep = change == 0 and (state.stale[i] >= depth or not state.learned[i])
-            if not np.isnan(change) and not asleep:
-                before, trusted = state.variance[i], steady
-                # The record of "no change" measures the usual squared change, in variances.
-                usual = before * max(record[i, i], 1.0)
-                error = change - expected
-                if (learned[i] >= SPREAD_MEMORY) & (error**2 > WILD**2 * usual):
-                    # It counts as a large miss, so if such errors go on they soon stop being wild.
-                    change = expected + np.copysign(8 * np.sqrt(before), error)
-                    shaken, trusted = depth, False
-                _score(state, i, change, expected, candidates, level)
+            stands_still = change == 0 and (state.stale[i] >= depth or not learned[i])
+            if np.isnan(change) or stands_still:
+                continue
+            old_variance = variance[i]
+            wild = _is_wild(change - expected, old_variance, record[i, i], learned[i])
+            if wild:
+                # It counts as a large miss, so if such errors go on they soon stop being wild.
+                large_miss = _LARGE_MISS * np.sqrt(old_variance)
+                change = expected + np.copysign(large_miss, change - expected)
+                shaken = depth
+            _score(state, i, change, expected, candidates, level)
+
+            if history_is_sound and not wild:
                 inputs[-1] = change
-                for k in range(0 if trusted else len(inputs)):
-                    inputs[k] = 0.0  # the regressions age by a row, and learn nothing
-                _regress(state, i, inputs, before, memories, scratch)
-                pace = trusted / min(learned[i] + 1, longest)
+                pace = 1 / min(learned[i] + 1, longest_memory)
                 state.mean[i] += pace * (values[t, i] - state.mean[i])
+            else:
+                inputs.fill(0.0)  # the regressions age by a row, and learn nothing
+            _regress(state, i, inputs, old_variance, memories, scratch)
         _push(state, values[t])
     state.shaken[0] = shaken
 
@@ -108,112 +125,143 @@ def project(state: State, steps: int) -> Floats:
     for t in range(steps):
         for i in range(series):
             if ready[i]:
-                out[t, i] = state.history[i, 0] + _predict(state, i, inputs, candidates)
+                out[t, i] = state.history[i, _NEWEST] + _predict(state, i, inputs, candidates)
         _push(state, out[t])
     return out
 
 
 @kernel
 def shares(record: Floats) -> Floats:
-    """Each candidate's say in the blend, from its record."""
-    say = np.empty(len(record))
+    """Each candidate's share of the blend, from its record."""
+    weights = np.empty(len(record))
     best = record.min()
     for k in range(len(record)):
-        say[k] = _say(record[k], best)
-    return say / say.sum()
+        weights[k] = _blend_weight(record[k], best)
+    return weights / weights.sum()
 
 
-@kernel
-def _say(record: float, best: float) -> float:
+@inlined
+def _blend_weight(record: float, best: float) -> float:
+    """A candidate's weight, where the one with the `best` record has 1."""
     return 1.0 if record == best else (best / record) ** SHARPNESS
 
 
-@kernel
+@inlined
+def _is_wild(error: float, variance: float, no_change_record: float, learned: float) -> bool:
+    """Whether an error is far beyond the usual change, once that is known.
+
+    The record of the forecast "no change" measures the usual squared change, in variances.
+    """
+    usual_square = variance * max(no_change_record, 1.0)
+    return learned >= SPREAD_MEMORY and error**2 > WILD**2 * usual_square
+
+
+@inlined
 def _predict(state: State, i: int, inputs: Floats, candidates: Floats) -> float:
     """Fill in the inputs and the candidates' forecasts of series `i`'s change; blend them."""
     history, record = state.history, state.record
     series, depth = history.shape
+    last = history[i, _NEWEST]
+
+    # After a constant, each series gives its gap to this one, and then its recent changes.
+    # The gap is also a naive candidate: the change that would lead to that series' last value.
     inputs[0] = 1.0
     for j in range(series):
+        gap = history[j, _NEWEST] - last if state.age[j] else 0.0
+        candidates[j] = gap
         first = 1 + j * depth
-        inputs[first] = candidates[j] = history[j, 0] - history[i, 0] if state.age[j] else 0.0
+        inputs[first] = gap
         for lag in range(1, depth):
             inputs[first + lag] = history[j, lag - 1] - history[j, lag]
-    inputs[1 + i * depth] = state.mean[i] - history[i, 0]
-    for m in range(state.weights.shape[1]):
-        total = 0.0
+    inputs[1 + i * depth] = state.mean[i] - last  # in place of its gap to itself
+
+    # The other candidates are the regressions. An input that has barely moved has an unreliable
+    # weight, so it is not trusted beyond all that it has shown so far.
+    for memory in range(state.weights.shape[1]):
+        change = 0.0
         for k in range(len(inputs) - 1):
-            # An input that has barely moved has an unreliable weight, so it is not trusted
-            # beyond all that it has shown so far.
-            reach = np.sqrt(state.reach[i, m, k])
-            total += state.weights[i, m, k] * min(max(inputs[k], -reach), reach)
-        candidates[series + m] = total
-    if state.stale[i] > depth or not state.learned[i]:
+            reach = np.sqrt(state.reach[i, memory, k])
+            change += state.weights[i, memory, k] * min(max(inputs[k], -reach), reach)
+        candidates[series + memory] = change
+
+    stands_still = state.stale[i] > depth or not state.learned[i]
+    if stands_still:
         return 0.0
-    best, blend, say = record[i].min(), 0.0, 0.0
+    best = record[i].min()
+    weighted_sum = 0.0
+    total_weight = 0.0
     for k in range(len(candidates)):
-        share = _say(record[i, k], best)
-        blend += share * candidates[k]
-        say += share
-    return blend / say
+        weight = _blend_weight(record[i, k], best)
+        weighted_sum += weight * candidates[k]
+        total_weight += weight
+    return weighted_sum / total_weight
 
 
-@kernel
+@inlined
 def _score(
     state: State, i: int, change: float, expected: float, candidates: Floats, level: float
 ) -> None:
     """Update the interval, the variance of the errors, and the candidates' records."""
-    squared = (change - expected) ** 2
+    squared_error = (change - expected) ** 2
     if state.learned[i]:
-        missed = squared > state.width[i] ** 2 * state.variance[i]
-        stretch = adapted(np.log(state.width[i]), missed, level, COVERAGE_RATE, np.log(1e3))
+        missed = squared_error > state.width[i] ** 2 * state.variance[i]
+        stretch = adapted(np.log(state.width[i]), missed, level, COVERAGE_RATE, _MOST_STRETCH)
         state.width[i] = np.exp(stretch)
     state.learned[i] += 1
-    size = max(squared, _NOISE_FLOOR * change**2, 1e-200)
-    state.variance[i] += (size - state.variance[i]) / min(state.learned[i], SPREAD_MEMORY)
+    squared_error = max(squared_error, _NOISE_FLOOR * change**2, _LEAST_VARIANCE)
+    state.variance[i] += (squared_error - state.variance[i]) / min(state.learned[i], SPREAD_MEMORY)
     for k in range(len(candidates)):
-        loss = min((change - candidates[k]) ** 2 / state.variance[i], 1e100)
+        loss = min((change - candidates[k]) ** 2 / state.variance[i], _MOST_LOSS)
         state.record[i, k] += (loss - state.record[i, k]) / RECORD_MEMORY
 
 
-@kernel
+@inlined
 def _regress(
-    state: State, i: int, row: Floats, old_variance: float, memories: Floats, factor: Floats
+    state: State, i: int, row: Floats, old_variance: float, memories: Floats, scratch: Floats
 ) -> None:
     """Add `row` (the inputs, then the change) to each regression, and solve it again."""
     inputs = len(row) - 1
     # The variance includes this row's error, so one outlier cannot take over a long memory.
     weight = 1 / state.variance[i]
-    for m in range(len(memories)):
-        moments, solution = state.moments[i, m], state.weights[i, m]
-        keep = 1 - 1 / memories[m]
+    for memory in range(len(memories)):
+        moments = state.moments[i, memory]
+        keep = 1 - 1 / memories[memory]
         for j in range(inputs):
-            state.reach[i, m, j] = keep * state.reach[i, m, j] + row[j] ** 2
-        if memories[m] <= SHORT_MEMORY:
+            state.reach[i, memory, j] = keep * state.reach[i, memory, j] + row[j] ** 2
+        if memories[memory] <= SHORT_MEMORY:
             # Restate the past in today's variance, or the calm before a jump would outvote it.
             keep *= old_variance * weight
         for j in range(inputs + 1):
             weighted = weight * row[j]
             for k in range(j + 1):
                 moments[j, k] = keep * moments[j, k] + weighted * row[k]
-        inflation = 1 + 1e-10 + RIDGE / max(moments[inputs, inputs], 1e-100)
-        ridge(moments, inflation, 0.0, factor, solution)
+        squared_changes = max(moments[inputs, inputs], _LEAST_MOMENT)
+        inflation = 1 + _LEAST_RIDGE + RIDGE / squared_changes
+        ridge(moments, inflation, 0.0, scratch, state.weights[i, memory])
 
 
-@kernel
+@inlined
 def _push(state: State, row: Floats) -> None:
     """Move the history on by one row; a missing value repeats the last one."""
     series, depth = state.history.shape
     for i in range(series):
+        value = row[i]
+        missing = np.isnan(value)
         if not state.age[i]:
-            if not np.isnan(row[i]):
-                state.history[i] = state.mean[i] = row[i]
+            if not missing:  # the series starts, as if it had always had this value
+                for lag in range(depth):
+                    state.history[i, lag] = value
+                state.mean[i] = value
                 state.age[i] = 1
             continue
-        last = state.history[i, 0]
-        if not np.isnan(row[i]):
-            state.stale[i] = min(state.stale[i] + 1, depth + 1) if row[i] == last else 0
+        last = state.history[i, _NEWEST]
+        if missing:
+            value = last
+        elif value == last:
+            state.stale[i] = min(state.stale[i] + 1, depth + 1)
+        else:
+            state.stale[i] = 0
         for lag in range(depth - 1, 0, -1):
             state.history[i, lag] = state.history[i, lag - 1]
-        state.history[i, 0] = last if np.isnan(row[i]) else row[i]
+        state.history[i, _NEWEST] = value
         state.age[i] = min(state.age[i] + 1, depth)

@@ -64,69 +64,81 @@ class Bundle:
         """Codes of the target as its symbols."""
         symbols = self.alphabets.symbols[self.alphabets.target]
         name = self.alphabets.names[self.alphabets.target]
-        if all(isinstance(symbol, int) for symbol in symbols):
+        if _are_numbers(symbols):
             return pd.Series(np.append(symbols, np.nan)[codes], self.index, name=name)
         return pd.Series(pd.Categorical.from_codes(codes, symbols, True), self.index, name=name)
 
 
 def whole_numbers(data: Data, name: str) -> tuple[Table, dict[Any, tuple[Any, ...]]]:
     """Check symbols. Return them as numbers, and the categories of the series that had any."""
-    categories = {}
-    if isinstance(data, pd.Categorical):
-        data = pd.Series(data)
-    if isinstance(data, pd.Series) and isinstance(data.dtype, pd.CategoricalDtype):
-        data = data.to_frame()
-    if isinstance(data, pd.DataFrame) and data.columns.is_unique:
-        frame = data.copy(deep=False)
-        for label, column in data.items():
-            if isinstance(column.dtype, pd.CategoricalDtype):
-                if not column.cat.ordered:
-                    raise ValueError(
-                        f"Column {label} of {name} has unordered categories, but symbols are "
-                        "subtracted. Order them with .cat.reorder_categories(..., ordered=True)."
-                    )
-                categories[label] = tuple(column.cat.categories.tolist())
-                frame[label] = np.where(column.cat.codes < 0, np.nan, column.cat.codes)
-        data = frame
+    data, categories = _categories_as_numbers(data, name)
     try:
         table = as_table(data, name)
     except ValueError as error:
         words = "Words must come as ordered categories." if "real number" in str(error) else ""
         raise ValueError(f"{error} {words}".strip()) from None
-    table.refuse(
-        name, np.floor(table.values) < table.values, f"Symbols are whole numbers. {DISCRETISE}"
-    )
+    fractional = np.floor(table.values) < table.values
+    table.refuse(name, fractional, f"Symbols are whole numbers. {DISCRETISE}")
     return table, categories
+
+
+def _categories_as_numbers(data: Data, name: str) -> tuple[Data, dict[Any, tuple[Any, ...]]]:
+    """The data with each category replaced by its place, and the categories by series."""
+    if isinstance(data, pd.Categorical):
+        data = pd.Series(data)
+    if isinstance(data, pd.Series) and isinstance(data.dtype, pd.CategoricalDtype):
+        data = data.to_frame()
+    if not isinstance(data, pd.DataFrame) or not data.columns.is_unique:
+        return data, {}
+    frame = data.copy(deep=False)
+    categories = {}
+    for label, column in data.items():
+        if not isinstance(column.dtype, pd.CategoricalDtype):
+            continue
+        if not column.cat.ordered:
+            raise ValueError(
+                f"Column {label} of {name} has unordered categories, but symbols are "
+                "subtracted. Order them with .cat.reorder_categories(..., ordered=True)."
+            )
+        categories[label] = tuple(column.cat.categories.tolist())
+        frame[label] = np.where(column.cat.codes < 0, np.nan, column.cat.codes)
+    return frame, categories
 
 
 def as_bundle(data: Data, target: Any, depth: int, name: str = "symbols") -> Bundle:
     """Check a bundle. The alphabet of whole numbers runs from a series' lowest to its highest."""
     table, categories = whole_numbers(data, name)
     names = list(range(table.values.shape[1]) if table.columns is None else table.columns)
-    place, depth = target_place(target, names, name), checks.integer("depth", depth)
-    known = ~np.isnan(table.values)
-    checks.enough(name, int(known[depth:, place].sum()), 2, f"after the first {depth}")
-    codes, symbols = np.full(known.shape, -1), []
+    place = target_place(target, names, name)
+    depth = checks.integer("depth", depth)
+    present = ~np.isnan(table.values)
+    checks.enough(name, int(present[depth:, place].sum()), 2, f"after the first {depth}")
+    codes = np.full(present.shape, -1)
+    symbols = []
     for i, label in enumerate(names):
-        values = table.values[known[:, i], i]
-        low, high = (int(values.min()), int(values.max())) if len(values) else (0, 0)
+        values = table.values[present[:, i], i]
         if label in categories:
             low, high = 0, len(categories[label]) - 1
+        elif len(values):
+            low, high = int(values.min()), int(values.max())
+        else:
+            low, high = 0, 0
         if high - low >= MOST_SYMBOLS:
             raise ValueError(
                 f"Column {label} of {name} spans {high - low + 1:,} symbols, and the limit is "
                 f"{MOST_SYMBOLS}. {DISCRETISE}"
             )
-        codes[known[:, i], i] = values - low
+        codes[present[:, i], i] = values - low
         symbols.append(categories.get(label, tuple(range(low, high + 1))))
     return Bundle(codes, table.index, Alphabets(tuple(names), tuple(symbols), place))
 
 
 def places(column: pd.Series, symbols: tuple[Any, ...]) -> Ints:
     """Each value's place among the symbols; -1 if it is missing, or not one of them."""
-    found, distinct = pd.factorize(column)
-    known = {symbol: place for place, symbol in enumerate(symbols)}
-    return np.asarray(np.array([*(known.get(value, -1) for value in distinct), -1])[found])
+    factors, distinct = pd.factorize(column)  # a missing value has the factor -1
+    place_of = {symbol: place for place, symbol in enumerate(symbols)}
+    by_factor = np.array([place_of.get(value, -1) for value in distinct] + [-1])
+    return np.asarray(by_factor[factors])
 
 
 def refuse_strangers(column: pd.Series, codes: Ints, symbols: tuple[Any, ...], name: str) -> None:
@@ -143,9 +155,12 @@ def refuse_strangers(column: pd.Series, codes: Ints, symbols: tuple[Any, ...], n
 def as_frame(data: Data, names: Iterable[Any], name: str) -> pd.DataFrame:
     """Symbols of any type as a frame. Columns that have no labels take the `names` in order."""
     data = from_arrow(data, dated=True)
-    if isinstance(data, pd.DataFrame) or (isinstance(data, pd.Series) and data.name is not None):
-        return data if isinstance(data, pd.DataFrame) else data.to_frame()
-    frame, names = pd.DataFrame(data), list(names)
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series) and data.name is not None:
+        return data.to_frame()
+    frame = pd.DataFrame(data)
+    names = list(names)
     if frame.shape == (0, 0):
         return pd.DataFrame(columns=names)
     if frame.shape[1] != len(names):
@@ -162,30 +177,39 @@ def recode(data: Data, alphabets: Alphabets, inputs: Iterable[int], scored: bool
     An input's unknown symbol counts as missing. An unknown target is refused, and so is an input
     that is not even of the right kind, such as prices, or numbers in place of words.
     """
-    frame, strict = as_frame(data, alphabets.names, "symbols"), [alphabets.target] if scored else []
+    frame = as_frame(data, alphabets.names, "symbols")
+    wanted = {*inputs, alphabets.target} if scored else set(inputs)
     codes = np.full((len(frame), len(alphabets.names)), -1)
-    for series in {*inputs, *strict}:
+    for series in wanted:
         label, symbols = alphabets.names[series], alphabets.symbols[series]
         if list(frame.columns).count(label) != 1:
             raise ValueError(f"symbols needs one series called {label!r}. Add it, or rename it.")
         column = frame[label]
-        codes[:, series] = found = places(column, symbols)
-        if series in strict or not all(isinstance(symbol, int) for symbol in symbols):
-            if series in strict or (found < 0).all():
-                refuse_strangers(column, found, symbols, "symbols")
-        else:
-            whole_numbers(column.astype(object), "symbols")
+        codes[:, series] = places(column, symbols)
+        if scored and series == alphabets.target:
+            refuse_strangers(column, codes[:, series], symbols, "symbols")
+        elif _are_numbers(symbols):
+            whole_numbers(column.astype(object), "symbols")  # refuses any other kind
+        elif (codes[:, series] < 0).all():  # not one of the words occurs
+            refuse_strangers(column, codes[:, series], symbols, "symbols")
     as_table(pd.Series(0.0, frame.index), "symbols")  # refuses dates out of order
     return Bundle(codes, frame.index, alphabets)
 
 
+def _are_numbers(symbols: tuple[Any, ...]) -> bool:
+    return all(isinstance(symbol, int) for symbol in symbols)
+
+
 def known_places(known: Iterable[Any], target: Any, names: list[Any]) -> list[int]:
     """Where the series stand that are `known` before the target. Each is a name or a position."""
-    found = []
-    for one in known:
-        if one not in names and not (isinstance(one, int) and 0 <= one < len(names)):
-            raise ValueError(f"known names {one!r}, but the data has {listing(names)}.")
-        found.append(names.index(one) if one in names else one)
-    if found and target_place(target, names, "data") in found:
+    positions = set()
+    for series in known:
+        if series in names:
+            positions.add(names.index(series))
+        elif isinstance(series, int) and 0 <= series < len(names):
+            positions.add(series)
+        else:
+            raise ValueError(f"known names {series!r}, but the data has {listing(names)}.")
+    if positions and target_place(target, names, "data") in positions:
         raise ValueError(f"known holds the target, {target!r}, which would give it away. Drop it.")
-    return sorted(set(found))
+    return sorted(positions)

@@ -24,7 +24,8 @@ def losses(size: int, criterion: str = "efficiency") -> Floats:
     table = np.zeros((size + 1, size + 1))
     table[:-1, :-1] = (np.subtract.outer(np.arange(size), np.arange(size)) / size) ** 2
     if checks.choice("criterion", criterion, ("efficiency", "accuracy")) == "accuracy":
-        table[table > 0] = table.sum() / max(size * (size - 1), 1)
+        possible_misses = max(size * (size - 1), 1)
+        table[table > 0] = table.sum() / possible_misses
     table[-1] = table[:-1].mean(axis=0)
     return table
 
@@ -35,9 +36,11 @@ def local_efficiency(rule: Regularity, symbols: Data, radius: int = 0) -> pd.Ser
     Rows that lack the target, or come before the rule's longest lag, are left out of the mean.
     A target that is not in the rule's alphabet is refused.
     """
-    radius, own = checks.integer("radius", radius, 0), rule.alphabets
-    given = recode(symbols, own, (series for series, _ in rule.mask), scored=True)
-    actual, forecast = given.target.copy(), rule.codes(given)
-    actual[: max((lag for _, lag in rule.mask), default=0)] = -1
-    pointwise = pd.Series(1 - losses(own.size)[forecast, actual], given.index).where(actual >= 0)
+    radius = checks.integer("radius", radius, 0)
+    bundle = recode(symbols, rule.alphabets, (series for series, _ in rule.mask), scored=True)
+    longest_lag = max((lag for _, lag in rule.mask), default=0)
+    actual = bundle.target.copy()
+    actual[:longest_lag] = -1
+    row_losses = losses(rule.alphabets.size)[rule.codes(bundle), actual]
+    pointwise = pd.Series(1 - row_losses, bundle.index).where(actual >= 0)
     return pointwise.rolling(2 * radius + 1, min_periods=1, center=True).mean().rename("efficiency")

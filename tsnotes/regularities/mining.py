@@ -18,7 +18,7 @@ import numpy as np
 from scipy import special
 
 from tsnotes.core import checks
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.regularities.bundle import Bundle, Mask
 from tsnotes.regularities.rules import Regularity
@@ -30,6 +30,9 @@ _MOST_VALUES = 100_000_000  # inputs times rows, at 16 bytes each while they are
 _LARGEST_TABLE = 10_000  # tuples under one mask
 _FEW_SYMBOLS = 3  # up to here, the prior on the masks outweighs what the empty one pays
 _CLOSE = 3.0  # a mask is kept if its log evidence is this near the best: odds of 1 to 20
+_JEFFREYS = 0.5  # the prior count of each symbol under each tuple
+_DECIMALS = 9  # of the log evidence, so that ties fall alike on every machine
+_OF_SYMBOL, _OF_TUPLE = range(2)  # the rows of `_gammas`
 
 
 class Miner:
@@ -75,40 +78,59 @@ class Miner:
         self._sizes = np.array(bundle.alphabets.shape(tuple(self._entries)))
         self._target = np.array(bundle.target if target is None else target)
         self._target[:depth] = -1
-        self._all: dict[int, Ints] = {}
+        self._every_mask: dict[int, Ints] = {}  # by size
 
     def mine(self, start: int, stop: int, keep: int = 3) -> list[Regularity]:
         """The best regularities of rows `start` to `stop`, best first."""
         rows = start + np.flatnonzero(self._target[start:stop] >= 0)
-        target, count = self._target[rows], len(self._entries)
-        series, lags = np.divmod(np.arange(count), self.depth)
+        series, lags = np.divmod(np.arange(len(self._entries)), self.depth)
         inputs = self.bundle.codes[rows - 1 - lags[:, None], series[:, None]]
-        size = self.bundle.alphabets.size
-        gammas, blind = _gammas(len(rows), size), -len(rows) * math.log(size)
-        found: list[tuple[float, Ints]] = []
+        target = self._target[rows]
+        finalists = self._finalists(inputs, target, keep)
+        finalists.sort(key=lambda finalist: -finalist[0])
+        return [
+            self._fit(mask, inputs[mask], target)
+            for score, mask in finalists[:keep]
+            if score >= finalists[0][0] - _CLOSE
+        ]
+
+    def _finalists(self, inputs: Ints, target: Ints, keep: int) -> list[tuple[float, Ints]]:
+        """The `keep` best masks of each size, each after its score: log evidence plus log prior."""
+        rows = len(target)
+        symbols = self.bundle.alphabets.size
+        gammas = _gammas(rows, symbols)
+        blind_guess = -rows * math.log(symbols)
+        finalists = []
         beam = np.zeros((1, 0), np.int64)
-        for order in range(min(self.max_inputs, count) + 1):
+        for order in range(min(self.max_inputs, len(inputs)) + 1):
             masks = self._masks(order, beam)
-            prior = -math.log(math.comb(count, order))  # each size of mask is as likely as another
-            scores = _rounded(evidence(inputs, target, self._sizes, masks, size, gammas), prior)
+            prior = -math.log(math.comb(len(inputs), order))  # each size is as likely as another
+            scores = evidence(inputs, target, self._sizes, masks, symbols, gammas) + prior
+            scores = scores.round(_DECIMALS)
             ranking = (-scores).argsort(kind="stable")
             beam = masks[ranking[:_BEAM]]
-            if order and size > _FEW_SYMBOLS and scores[ranking[:keep]].min() <= blind:
-                sparse = (size - 1) * self._sizes[masks].prod(axis=1, dtype=float) > len(rows)
-                ranking = ranking[~(sparse & (scores <= blind))[ranking]]
-            found += [(scores.item(i), masks[i]) for i in ranking[:keep].tolist()]
-        found.sort(key=lambda item: -item[0])
-        close = (mask for score, mask in found[:keep] if score >= found[0][0] - _CLOSE)
-        return [self._fit(mask, inputs[mask], target) for mask in close]
+            must_beat_guess = order > 0 and symbols > _FEW_SYMBOLS
+            if must_beat_guess and scores[ranking[:keep]].min() <= blind_guess:
+                odds_to_estimate = (symbols - 1) * self._sizes[masks].prod(axis=1, dtype=float)
+                uninformed = (odds_to_estimate > rows) & (scores <= blind_guess)
+                ranking = ranking[~uninformed[ranking]]
+            finalists += [(scores.item(i), masks[i]) for i in ranking[:keep].tolist()]
+        return finalists
 
     def _masks(self, order: int, beam: Ints) -> Ints:
-        count = len(self._entries)
-        if math.comb(count, order) > _EXHAUSTIVE:
-            grown = ({*mask, extra} for mask in beam.tolist() for extra in range(count))
-            return _array(sorted({tuple(sorted(m)) for m in grown if len(m) == order}), order)
-        if order not in self._all:
-            self._all[order] = _array(combinations(range(count), order), order)
-        return self._all[order]
+        """The masks of `order` inputs to try: all, or those of the `beam` with one more input."""
+        inputs = range(len(self._entries))
+        if math.comb(len(inputs), order) > _EXHAUSTIVE:
+            extended = {
+                tuple(sorted([*mask, extra]))
+                for mask in beam.tolist()
+                for extra in inputs
+                if extra not in mask
+            }
+            return _array(sorted(extended), order)
+        if order not in self._every_mask:
+            self._every_mask[order] = _array(combinations(inputs, order), order)
+        return self._every_mask[order]
 
     def _fit(self, places: Ints, inputs: Ints, target: Ints) -> Regularity:
         mask: Mask = tuple(self._entries[place] for place in places)
@@ -122,7 +144,7 @@ class Miner:
 def _gammas(rows: int, size: int) -> Floats:
     """The two terms of `evidence`, for each count up to `rows`."""
     terms = np.arange(rows + 1)
-    gammas = special.gammaln([terms + 0.5, terms + size / 2])
+    gammas = special.gammaln([terms + _JEFFREYS, terms + size * _JEFFREYS])
     return np.asarray(gammas - gammas[:, :1])
 
 
@@ -131,21 +153,18 @@ def _array(masks: Iterable[tuple[int, ...]], order: int) -> Ints:
     return np.array(listed, np.int64).reshape(len(listed), order)
 
 
-@kernel
-def _rounded(scores: Floats, prior: float) -> Floats:
-    """The sum, to nine places so that ties fall alike on every machine."""
-    return np.rint((scores + prior) * 1e9) / 1e9
-
-
-@kernel
+@inlined
 def _count(inputs: Ints, target: Ints, sizes: Ints, mask: Ints, size: int) -> Ints:
     """Each target symbol's count under each tuple. The last row is for tuples with a gap."""
-    tuples, cells = 1, np.zeros(len(target), np.int64)
+    tuples = 1
+    cells = np.zeros(len(target), np.int64)  # each row's tuple, with a digit for each input
     for place in mask:
-        column, width = inputs[place], sizes[place]
-        tuples *= width
+        column = inputs[place]
+        base = sizes[place]
+        tuples *= base
         for row in range(len(cells)):
-            cells[row] = -1 if (cells[row] | column[row]) < 0 else cells[row] * width + column[row]
+            has_gap = (cells[row] | column[row]) < 0  # the sign bit of either
+            cells[row] = -1 if has_gap else cells[row] * base + column[row]
     counts = np.zeros((tuples + 1, size), np.int64)
     for row in range(len(cells)):
         counts[cells[row], np.uint64(target[row])] += 1
@@ -169,9 +188,9 @@ def evidence(
         for cell in range(len(counts)):
             total = 0
             for symbol in range(size):
-                out[m] += gammas[0, counts[cell, symbol]]
+                out[m] += gammas[_OF_SYMBOL, counts[cell, symbol]]
                 total += counts[cell, symbol]
-            out[m] -= gammas[1, total]
+            out[m] -= gammas[_OF_TUPLE, total]
     return out
 
 
@@ -181,11 +200,18 @@ def commonest(inputs: Ints, target: Ints, sizes: Ints, size: int, min_support: i
     counts = _count(inputs, target, sizes, np.arange(len(sizes)), size)
     table = np.full(len(counts) - 1, -1)
     for cell in range(len(table)):
-        total, moment, best = 0, 0, (-1, 0)
+        support = 0
+        sum_of_targets = 0
         for symbol in range(size):
-            total, moment = total + counts[cell, symbol], moment + symbol * counts[cell, symbol]
-        for symbol in range(size if total >= min_support else 0):
-            merit = counts[cell, symbol], -abs(symbol * total - moment)
-            if merit > best:
-                table[cell], best = symbol, merit
+            support += counts[cell, symbol]
+            sum_of_targets += symbol * counts[cell, symbol]
+        if support < min_support:
+            continue
+        best_merit = (-1, 0)
+        for symbol in range(size):
+            distance = abs(symbol * support - sum_of_targets)  # from the mean, times the support
+            merit = (counts[cell, symbol], -distance)
+            if merit > best_merit:
+                best_merit = merit
+                table[cell] = symbol
     return table

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import cache
+from itertools import combinations_with_replacement, product
 from math import prod
 
 import numpy as np
@@ -32,27 +33,33 @@ class Regularity:
     table: tuple[int, ...]
 
     def __post_init__(self) -> None:
-        own, mask, table = self.alphabets, self.mask, self.table
-        if list(mask) != sorted(set(mask)) or not all(
-            0 <= series < len(own.names) and lag >= (series == own.target) for series, lag in mask
-        ):
+        alphabets, mask, table = self.alphabets, self.mask, self.table
+        ascending = list(mask) == sorted(set(mask))
+        if not ascending or not all(self._may_read(series, lag) for series, lag in mask):
             raise ValueError(
                 f"mask must hold distinct (series, lag) pairs in ascending order, with series from "
-                f"0 to {len(own.names) - 1} and lags of at least 1, or 0 off the target, "
+                f"0 to {len(alphabets.names) - 1} and lags of at least 1, or 0 off the target, "
                 f"not {mask}."
             )
-        tuples = prod(own.shape(mask))
-        if len(table) != tuples or not tuples or min(table) < -1 or max(table) >= own.size:
+        tuples = prod(alphabets.shape(mask))
+        if len(table) != tuples or not tuples or min(table) < -1 or max(table) >= alphabets.size:
             raise ValueError(
-                f"table must hold {tuples} codes from -1 to {own.size - 1}, one for each tuple of "
-                "inputs."
+                f"table must hold {tuples} codes from -1 to {alphabets.size - 1}, one for each "
+                "tuple of inputs."
             )
+
+    def _may_read(self, series: int, lag: int) -> bool:
+        shortest_lag = 1 if series == self.alphabets.target else 0
+        return 0 <= series < len(self.alphabets.names) and lag >= shortest_lag
 
     @property
     def inputs(self) -> list[str]:
         """The inputs' names, such as ``x[t-1]``."""
         names = self.alphabets.names
-        return [f"{names[series]}[t{f'-{lag}' if lag else ''}]" for series, lag in self.mask]
+        return [
+            f"{names[series]}[t-{lag}]" if lag else f"{names[series]}[t]"
+            for series, lag in self.mask
+        ]
 
     @property
     def representativeness(self) -> float:
@@ -72,28 +79,31 @@ class Regularity:
         return bundle.labelled(self.codes(bundle))
 
     def __repr__(self) -> str:
-        own = self.alphabets
-        name, values = own.names[own.target], own.symbols[own.target]
+        name = self.alphabets.names[self.alphabets.target]
+        symbols = self.alphabets.symbols[self.alphabets.target]
         if max(self.table) < 0:
             return f"{name}[t] is undefined"
         if not self.mask:
-            return f"{name}[t] is always {values[self.table[0]]}"
-        *first, last = (own.symbols[series] for series, _ in self.mask)
-        rows, lines = np.reshape(self.table, (-1, len(last))), []
-        for code, value in enumerate(values):
-            cases = [
-                ", ".join(
-                    [*map(str, head), "|".join(str(last[i]) for i in np.flatnonzero(row == code))]
-                )
-                for head, row in zip(product(*first), rows, strict=True)
-                if code in row
-            ]
-            if cases:
-                lines.append(
-                    f"  {value} after " + " or ".join(f"({c})" if first else c for c in cases)
-                )
-        rest = ["  otherwise undefined"] if -1 in self.table else []
-        return "\n".join([f"{name}[t] from {', '.join(self.inputs)}:", *lines, *rest])
+            return f"{name}[t] is always {symbols[self.table[0]]}"
+        lines = [f"{name}[t] from {', '.join(self.inputs)}:"]
+        for code, symbol in enumerate(symbols):
+            if code in self.table:
+                lines.append(f"  {symbol} after {' or '.join(self._cases(code))}")
+        if -1 in self.table:
+            lines.append("  otherwise undefined")
+        return "\n".join(lines)
+
+    def _cases(self, code: int) -> list[str]:
+        """The inputs that give a code. "(0, 1|2)" joins two that differ only in the last input."""
+        *leading, last = (self.alphabets.symbols[series] for series, _ in self.mask)
+        rows = np.reshape(self.table, (-1, len(last)))
+        cases = []
+        for leading_symbols, row in zip(product(*leading), rows, strict=True):
+            if code in row:
+                last_symbols = "|".join(str(last[i]) for i in np.flatnonzero(row == code))
+                case = ", ".join([*map(str, leading_symbols), last_symbols])
+                cases.append(f"({case})" if leading else case)
+        return cases
 
 
 def dissimilarity(first: Regularity, second: Regularity) -> float:
@@ -108,35 +118,49 @@ def dissimilarity(first: Regularity, second: Regularity) -> float:
     return float(dissimilarities([first, second])[0, 1])
 
 
-def dissimilarities(rules: Sequence[Regularity]) -> Floats:
-    """`dissimilarity` for every pair, a pair of masks at a time."""
-    alphabets, out = rules[0].alphabets, np.zeros((len(rules), len(rules)))
+def by_mask(rules: Sequence[Regularity]) -> dict[Mask, list[int]]:
+    """The places of the rules that have each mask."""
     groups: dict[Mask, list[int]] = {}
     for place, rule in enumerate(rules):
         groups.setdefault(rule.mask, []).append(place)
-    values = {
-        mask: np.eye(alphabets.size + 1)[np.array([rules[i].table for i in places])]
-        for mask, places in groups.items()
-    }
-    seen: dict[tuple[Mask, Mask], Floats] = {}
+    return groups
 
-    def given(mask: Mask, shared: Mask) -> Floats:
+
+def dissimilarities(rules: Sequence[Regularity]) -> Floats:
+    """`dissimilarity` for every pair, a pair of masks at a time.
+
+    Once the inputs that two masks share are fixed, the rules' values are independent. So they agree
+    on a value as often as the product of how often each gives it.
+    """
+    alphabets = rules[0].alphabets
+    groups = by_mask(rules)
+    one_hot = np.eye(alphabets.size + 1)  # the last value is "undefined"
+    tables = {
+        mask: one_hot[np.array([rules[i].table for i in places])] for mask, places in groups.items()
+    }
+
+    @cache
+    def frequencies(mask: Mask, shared: Mask) -> Floats:
         """How often each rule gives each value, for each tuple of the shared inputs."""
-        if (mask, shared) not in seen:
-            cube = values[mask].reshape(len(groups[mask]), *alphabets.shape(mask), -1)
-            private = tuple(1 + i for i, entry in enumerate(mask) if entry not in shared)
-            seen[mask, shared] = cube.mean(axis=private).reshape(len(cube), -1)
-        return seen[mask, shared]
+        cube = tables[mask].reshape(len(groups[mask]), *alphabets.shape(mask), -1)
+        unshared_axes = tuple(1 + i for i, entry in enumerate(mask) if entry not in shared)
+        return cube.mean(axis=unshared_axes).reshape(len(cube), -1)
 
     # The table is filled in blocks, with the rules of each mask together, and then put in order.
-    masks, ends = list(groups), np.cumsum([len(places) for places in groups.values()])
-    spans = {m: slice(end - len(groups[m]), end) for m, end in zip(masks, ends, strict=True)}
-    for place, a in enumerate(masks):
-        for b in masks[place:]:
-            shared = tuple(entry for entry in a if entry in b)
-            agreement = given(a, shared) @ given(b, shared).T / prod(alphabets.shape(shared))
-            apart = 1 - len(shared) / (len(a) + len(b) - len(shared)) if a or b else 0.0
-            out[spans[a], spans[b]] = block = (apart + 1 - agreement) / 2
-            out[spans[b], spans[a]] = block.T
+    blocks = {}
+    start = 0
+    for mask, places in groups.items():
+        blocks[mask] = slice(start, start + len(places))
+        start += len(places)
+    out = np.zeros((len(rules), len(rules)))
+    for a, b in combinations_with_replacement(groups, 2):
+        shared = tuple(entry for entry in a if entry in b)
+        in_either = len(a) + len(b) - len(shared)
+        unshared = 1 - len(shared) / in_either if in_either else 0.0
+        tuples = prod(alphabets.shape(shared))
+        agreement = frequencies(a, shared) @ frequencies(b, shared).T / tuples
+        distances = (unshared + 1 - agreement) / 2
+        out[blocks[a], blocks[b]] = distances
+        out[blocks[b], blocks[a]] = distances.T
     order = np.argsort(np.concatenate(list(groups.values())))
     return out.clip(0, 1, out).take(order, axis=0).take(order, axis=1)

@@ -22,6 +22,10 @@ FORMATS: Formats = {
 }
 _WINDOWS = (800, 400, 200, 100, 50)
 _FEWEST_ROWS = 30
+_MOVES_A_WINDOW = 10  # the sliding rule is refitted so often while its window turns over
+_MOST_MOVES = 1000  # but no more often over the whole bundle
+_LEAF_SIZES = [300, 100, 30, 10, 3]
+_SIGNIFICANT = 0.05
 
 
 def scorecard(
@@ -62,86 +66,112 @@ def scorecard(
         accuracy over it, with a 95% block-bootstrap interval and a Holm-corrected ``p``.
     """
     bundle = as_bundle(data, target, depth, "data")
-    actual, cut = bundle.target, int(checks.fraction("split", split) * len(bundle.codes))
-    window = None if window is None else checks.integer("window", window, 10)
+    actual = bundle.target
+    cut = int(checks.fraction("split", split) * len(actual))
+    if window is not None:
+        window = checks.integer("window", window, _MOVES_A_WINDOW)
     for part in (actual[depth:cut], actual[cut:]):
         checks.enough("Each part of data", int((part >= 0).sum()), _FEWEST_ROWS, "to score it")
-    names, place = list(bundle.alphabets.names), bundle.alphabets.target
-    known = known_places(RegularityTracker(**settings).known, names[place], names)
+    names = list(bundle.alphabets.names)
+    known = known_places(RegularityTracker(**settings).known, names[bundle.alphabets.target], names)
     bundle, known = _in_fixed_order(bundle, known)
+
     settings["known"] = known
     tracker = RegularityTracker(bundle.alphabets.target, depth, **settings)
     tracked = tracker.run(np.where(bundle.codes < 0, np.nan, bundle.codes))
+
     bundle = _with_early_copies(bundle, known)
-    counts = (actual[:, None] == np.arange(bundle.alphabets.size)).cumsum(axis=0)
-    usual = np.append(0, counts.argmax(axis=1)[:-1])
     miner = Miner(bundle, depth, tracker.max_inputs or 3)
+    commonest = _commonest_so_far(actual, bundle.alphabets.size)
     forecasts = {
         "tracker": tracked.fillna(-1).to_numpy(int),
-        "commonest symbol": usual,
-        "last symbol": pd.Series(actual)
-        .where(actual >= 0)
-        .ffill()
-        .shift()
-        .fillna(-1)
-        .to_numpy(int),
+        "commonest symbol": commonest,
+        "last symbol": _last_symbol(actual),
         "constant rule": miner.mine(0, cut)[0].codes(bundle),
         "sliding rule": _sliding(miner, cut, len(actual), window or _best_window(miner, cut)),
         "decision tree": _tree(bundle, depth, cut, seed),
     }
-    forecasts = {name: np.where(codes < 0, usual, codes) for name, codes in forecasts.items()}
+    forecasts = {name: np.where(codes < 0, commonest, codes) for name, codes in forecasts.items()}
+
     scored = (np.arange(len(actual)) >= cut) & (actual >= 0)
+    table = _scores(forecasts, bundle, scored, seed)
+    columns = {"actual": actual, **forecasts}
+    outputs = {name: bundle.labelled(codes)[scored] for name, codes in columns.items()}
+    return Scorecard(table, _verdict(table, int(scored.sum())), pd.DataFrame(outputs), FORMATS)
+
+
+def _scores(forecasts: dict[str, Ints], bundle: Bundle, scored: Any, seed: int) -> pd.DataFrame:
+    """Each method's scores, and the lead of the first over each of the others."""
+    actual = bundle.target[scored]
     codes = np.array(list(forecasts.values()))[:, scored]
-    right = codes == actual[scored]
-    gaps = right[0] * 1.0 - right[1:]
-    lead = block_bootstrap(lambda w: gaps @ w / w.sum(), gaps.shape[1], seed=seed)
-    columns = {"lead": lead.value, "ci_low": lead.low, "ci_high": lead.high, "p": holm(lead.pvalue)}
-    table = pd.DataFrame(
+    hits = (codes == actual).astype(float)
+    gains = hits[0] - hits[1:]
+    lead = block_bootstrap(lambda weights: gains @ weights / weights.sum(), len(actual), seed=seed)
+    leads = {"lead": lead.value, "ci_low": lead.low, "ci_high": lead.high, "p": holm(lead.pvalue)}
+    return pd.DataFrame(
         {
-            "accuracy": right.mean(axis=1),
-            "efficiency": 1 - losses(bundle.alphabets.size)[codes, actual[scored]].mean(axis=1),
-            **{name: np.append(np.nan, values) for name, values in columns.items()},
+            "accuracy": hits.mean(axis=1),
+            "efficiency": 1 - losses(bundle.alphabets.size)[codes, actual].mean(axis=1),
+            **{name: np.append(np.nan, values) for name, values in leads.items()},
         },
         pd.Index(list(forecasts), name="method"),
     )
-    outputs = {
-        name: bundle.labelled(c)[scored] for name, c in {"actual": actual, **forecasts}.items()
-    }
-    return Scorecard(table, _verdict(table, int(scored.sum())), pd.DataFrame(outputs), FORMATS)
+
+
+def _commonest_so_far(actual: Ints, symbols: int) -> Ints:
+    """For each row, the commonest of the codes before it."""
+    counts = (actual[:, None] == np.arange(symbols)).cumsum(axis=0)
+    return np.append(0, counts.argmax(axis=1)[:-1])
+
+
+def _last_symbol(actual: Ints) -> Ints:
+    """For each row, the last code before it that is not missing."""
+    latest = pd.Series(actual).where(actual >= 0).ffill()
+    return np.asarray(latest.shift().fillna(-1), int)
 
 
 def _in_fixed_order(bundle: Bundle, known: list[int]) -> tuple[Bundle, list[int]]:
     """The series sorted by their contents, so that ties do not fall by the order of the columns."""
-    own, codes = bundle.alphabets, bundle.codes
-    order = sorted(
-        range(codes.shape[1]), key=lambda i: (i != own.target, i in known, codes[:, i].tobytes())
-    )
-    names, symbols = (tuple(part[i] for i in order) for part in (own.names, own.symbols))
-    return Bundle(codes[:, order], bundle.index, Alphabets(names, symbols, 0)), [
-        order.index(i) for i in known
-    ]
+
+    def rank(series: int) -> tuple[bool, bool, bytes]:
+        return series != bundle.alphabets.target, series in known, bundle.codes[:, series].tobytes()
+
+    order = sorted(range(bundle.codes.shape[1]), key=rank)
+    return _select(bundle, order), [order.index(series) for series in known]
 
 
 def _with_early_copies(bundle: Bundle, known: list[int]) -> Bundle:
     """For the baselines: each known series again, a row early, so that lag 1 is the same row."""
-    own, known = bundle.alphabets, sorted(known)
-    early = np.vstack([bundle.codes[1:, known], np.full(len(known), -1)])
-    names, symbols = (part + tuple(part[i] for i in known) for part in (own.names, own.symbols))
-    return Bundle(np.hstack([bundle.codes, early]), bundle.index, Alphabets(names, symbols, 0))
+    count = bundle.codes.shape[1]
+    bundle = _select(bundle, [*range(count), *sorted(known)])
+    copies = bundle.codes[:, count:]
+    copies[:-1] = copies[1:]
+    copies[-1] = -1
+    return bundle
+
+
+def _select(bundle: Bundle, series: list[int]) -> Bundle:
+    """A new bundle of these series, of which the first is the target."""
+    names = tuple(bundle.alphabets.names[i] for i in series)
+    symbols = tuple(bundle.alphabets.symbols[i] for i in series)
+    return Bundle(bundle.codes[:, series], bundle.index, Alphabets(names, symbols, 0))
 
 
 def _best_window(miner: Miner, cut: int) -> int:
-    def right(window: int) -> int:
+    """The window that is most often right in the second half of the first `cut` rows."""
+
+    def hits(window: int) -> int:
         codes = _sliding(miner, cut // 2, cut, window)[:cut]
         return int(((codes == miner.bundle.target[:cut]) & (codes >= 0)).sum())
 
-    return max(_WINDOWS, key=right)
+    return max(_WINDOWS, key=hits)
 
 
 def _sliding(miner: Miner, cut: int, stop: int, window: int) -> Ints:
+    """Forecast rows `cut` to `stop`, a few at a time, by the best rule of the rows just before."""
     bundle = miner.bundle
     out = np.full(len(bundle.codes), -1)
-    stride = max(window // 10, len(out) // 1000)
+    stride = max(window // _MOVES_A_WINDOW, len(out) // _MOST_MOVES)
     for start in range(cut, stop, stride):
         near = slice(start - miner.depth, start + stride)
         rule = miner.mine(max(start - window, 0), start, keep=1)[0]
@@ -158,21 +188,23 @@ def _tree(bundle: Bundle, depth: int, cut: int, seed: int) -> Ints:
     series = range(bundle.codes.shape[1])
     inputs = np.column_stack([bundle.lagged(i, lag + 1) for i in series for lag in range(depth)])
     rows = depth + np.flatnonzero(bundle.target[depth:cut] >= 0)
-    sizes = {"min_samples_leaf": [300, 100, 30, 10, 3]}
+    sizes = {"min_samples_leaf": _LEAF_SIZES}
     search = GridSearchCV(DecisionTreeClassifier(random_state=seed), sizes, cv=TimeSeriesSplit(3))
     return np.asarray(search.fit(inputs[rows], bundle.target[rows]).predict(inputs))
 
 
 def _verdict(table: pd.DataFrame, rows: int) -> str:
     rivals = table.drop("tracker")
-    clear = rivals["p"] < 0.05
+    clear = rivals["p"] < _SIGNIFICANT
     outcomes = {
         "beats": clear & (rivals["lead"] > 0),
         "cannot be told from": ~clear,
         "loses to": clear & (rivals["lead"] < 0),
     }
     parts = [
-        f"It {k} the {listing(list(rivals.index[v]))}." for k, v in outcomes.items() if v.any()
+        f"It {outcome} the {listing(list(rivals.index[holds]))}."
+        for outcome, holds in outcomes.items()
+        if holds.any()
     ]
     share = table.loc["tracker", "accuracy"]
     return " ".join([f"The tracker is right on {share:.1%} of {rows:,} rows.", *parts])

@@ -1,8 +1,9 @@
 """From symbols to a changing regularity: candidates, the best path, the Pareto front, gluing."""
 
+import math
 from collections.abc import Iterable, Sequence
-from itertools import pairwise, product
-from typing import Any
+from itertools import chain, pairwise, product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,9 @@ from tsnotes.regularities.rules import Regularity
 PENALTIES = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 1e6)
 COVERAGES = (0.0, 0.03, 1.0)
 _CLEAR = 2.0  # standard errors
-_SEGMENT, _MOST_SEGMENTS = 150, 100
+_SEGMENT = 150  # rows
+_MOST_SEGMENTS = 100
+_DECIMALS = 12  # of a mean loss; the rest is rounding
 
 
 def mine(
@@ -103,20 +106,21 @@ def best_path(
       1 after 2
       2 after 0
     """
-    bundle, used = as_bundle(symbols, target, depth), criterion or "efficiency"
-    search = _Search(bundle, depth, candidates, dissimilarity, used, **mining)
+    bundle = as_bundle(symbols, target, depth)
+    search = _Search(bundle, depth, candidates, dissimilarity, **mining)
+    used = criterion or "efficiency"
     if penalty is None:
         weights = list(product(PENALTIES, COVERAGES if coverage is None else [coverage]))
-        _, place, right = search.held_out(weights)
-        if criterion is None and bundle.alphabets.size > 2:  # with two symbols they are the same
-            search.criterion = "accuracy"
-            _, other, also_right = search.held_out(weights)
-            gains = also_right - right
-            if gains.mean() > _CLEAR * gains.std() / np.sqrt(len(gains)):
-                place, used = other, "accuracy"
-            search.criterion = used
-        penalty, coverage = weights[place]
-    problem, coverage = search.problem(), coverage or 0.0
+        trial = search.held_out(weights, used)
+        criteria_differ = bundle.alphabets.size > 2
+        if criterion is None and criteria_differ:
+            by_accuracy = search.held_out(weights, "accuracy")
+            if by_accuracy.clearly_beats(trial):
+                trial = by_accuracy
+                used = "accuracy"
+        penalty, coverage = weights[trial.chosen]
+    coverage = coverage or 0.0
+    problem = search.problem(used)
     return problem.path(problem.choose(penalty, coverage), penalty, coverage)
 
 
@@ -142,16 +146,19 @@ def pareto_front(
         row has known neighbours, so where symbols come in long runs this can favour too much
         change.
     """
+    criterion = options.pop("criterion", "efficiency")
     search = _Search(as_bundle(symbols, target, depth), depth, **options)
-    weights, problem = list(product(sorted(penalties), sorted(coverages))), search.problem()
+    weights = list(product(sorted(penalties), sorted(coverages)))
+    problem = search.problem(criterion)
     if not weights:
         raise ValueError("penalties and coverages must each hold at least one weight.")
     paths = [problem.path(problem.choose(*pair), *pair) for pair in weights]
     names = ["representativeness", "efficiency", "length", "accuracy"]
     index = pd.MultiIndex.from_tuples(weights, names=["penalty", "coverage"])
     table = pd.DataFrame([[getattr(path, name) for name in names] for path in paths], index, names)
-    table["held out"], chosen, _ = search.held_out(weights)
-    return table.assign(chosen=np.arange(len(table)) == chosen, path=paths)
+    trial = search.held_out(weights, criterion)
+    table["held out"] = trial.scores
+    return table.assign(chosen=np.arange(len(table)) == trial.chosen, path=paths)
 
 
 def glued_path(
@@ -162,34 +169,63 @@ def glued_path(
     The keywords are those of `mine`. Of all chains of the segments' best rules, it is the shortest.
     """
     bundle = as_bundle(symbols, target, depth)
-    miner, rows = Miner(bundle, depth, **mining), len(bundle.codes)
-    count = max(round((rows - depth) / checks.integer("segment", segment, 2)), 1)
-    edges = np.linspace(depth, rows, count + 1).astype(int)
-    layers = [miner.mine(start, stop) for start, stop in pairwise(edges)]
-    places = {rule: i for i, rule in enumerate(dict.fromkeys(r for one in layers for r in one))}
-    problem = Problem(bundle, depth, list(places))
-    chains = {places[rule]: (0.0, [places[rule]]) for rule in layers[0]}
-    for layer in layers[1:]:
-        chains = {
-            j: min(
-                (total + problem.distances[i, j], [*chain, j])
-                for i, (total, chain) in chains.items()
-            )
-            for j in map(places.__getitem__, layer)
-        }
-    return problem.path(np.repeat(min(chains.values())[1], np.diff(edges)))
+    miner = Miner(bundle, depth, **mining)
+    rows = len(bundle.codes)
+    segments = max(round((rows - depth) / checks.integer("segment", segment, 2)), 1)
+    edges = np.linspace(depth, rows, segments + 1).astype(int)
+    best_rules = [miner.mine(start, stop) for start, stop in pairwise(edges)]
+    candidates = list(dict.fromkeys(chain.from_iterable(best_rules)))
+    problem = Problem(bundle, depth, candidates)
+    places = {rule: place for place, rule in enumerate(candidates)}
+    options = [[places[rule] for rule in rules] for rules in best_rules]
+    choice = _shortest_chain(options, problem.distances)
+    return problem.path(np.repeat(choice, np.diff(edges)))
+
+
+def _shortest_chain(options: list[list[int]], distances: Floats) -> list[int]:
+    """One of each segment's options, so that the distances between neighbours sum to the least."""
+    # For each option of the latest segment: the length of the shortest chain to it, and that chain.
+    chains = [(0.0, [option]) for option in options[0]]
+    for next_options in options[1:]:
+        extended = []
+        for option in next_options:
+            ways = [
+                (length + distances[links[-1], option], [*links, option])
+                for length, links in chains
+            ]
+            extended.append(min(ways))
+        chains = extended
+    _, links = min(chains)
+    return links
 
 
 def _candidates(miner: Miner, segment: int | None) -> list[Regularity]:
-    rows, alphabets = len(miner.bundle.codes), miner.bundle.alphabets
-    length = max(_SEGMENT, rows // _MOST_SEGMENTS) if segment is None else segment
-    length, found = checks.integer("segment", length, 2), miner.mine(0, rows)
+    """The best rules of all the rows and of each segment, and the rules that give one symbol."""
+    rows = len(miner.bundle.codes)
+    if segment is None:
+        segment = max(_SEGMENT, rows // _MOST_SEGMENTS)
+    length = checks.integer("segment", segment, 2)
+    rules = miner.mine(0, rows)
     while length < rows:
-        for start in np.linspace(0, rows - length, -(-2 * rows // length) - 1).astype(int):
-            found += miner.mine(start, start + length)
+        segments = math.ceil(2 * rows / length) - 1  # so many overlap by half
+        for start in np.linspace(0, rows - length, segments).astype(int):
+            rules += miner.mine(start, start + length)
         length *= 2
-    found += [Regularity(alphabets, (), (code,)) for code in range(alphabets.size)]
-    return list(dict.fromkeys(found))
+    alphabets = miner.bundle.alphabets
+    rules += [Regularity(alphabets, (), (code,)) for code in range(alphabets.size)]
+    return list(dict.fromkeys(rules))
+
+
+class _Trial(NamedTuple):
+    """How the paths under several pairs of weights did on hidden rows."""
+
+    scores: Floats  # of each pair: one less its mean loss
+    chosen: int  # the place of the pair to use
+    hits: Floats  # for each hidden row: 1 if that pair's path is right, or else 0
+
+    def clearly_beats(self, other: "_Trial") -> bool:
+        gains = self.hits - other.hits
+        return bool(gains.mean() > _CLEAR * gains.std() / np.sqrt(len(gains)))
 
 
 class _Search:
@@ -201,38 +237,55 @@ class _Search:
         depth: int,
         candidates: Sequence[Regularity] | None = None,
         dissimilarity: Dissimilarity | None = None,
-        criterion: str = "efficiency",
         segment: int | None = None,
         max_inputs: int = 3,
         min_support: int = 3,
     ) -> None:
-        self.bundle, self.depth, self.segment = bundle, depth, segment
+        self.bundle = bundle
+        self.depth = depth
         self.candidates = None if candidates is None else list(candidates)
-        self.dissimilarity, self.criterion = dissimilarity, criterion
-        self.limits = max_inputs, min_support
+        self.dissimilarity = dissimilarity
+        self.segment = segment
+        self.max_inputs = max_inputs
+        self.min_support = min_support
         self._half: Problem | None = None
 
-    def problem(self, target: Ints | None = None) -> Problem:
+    def problem(self, criterion: str, target: Ints | None = None) -> Problem:
+        """The problem, with any candidates that must be mined taken from this `target`."""
         rules = self.candidates
         if rules is None:
-            rules = _candidates(Miner(self.bundle, self.depth, *self.limits, target), self.segment)
-        return Problem(self.bundle, self.depth, rules, self.dissimilarity, self.criterion)
+            miner = Miner(self.bundle, self.depth, self.max_inputs, self.min_support, target)
+            rules = _candidates(miner, self.segment)
+        return Problem(self.bundle, self.depth, rules, self.dissimilarity, criterion)
 
-    def held_out(self, weights: list[tuple[float, float]]) -> tuple[list[float], int, Floats]:
-        """Each pair's held-out efficiency; the place of the pair to use; and where that is right.
+    def held_out(self, weights: list[tuple[float, float]], criterion: str) -> _Trial:
+        """Find each pair's path from half of the targets, and score it on the other half.
 
-        Rows are dealt in a fixed, irregular order, so that no cycle of the data lines up with it.
+        The chosen pair is the last, and so the largest, within a standard error of the best.
         """
-        target = self.bundle.target
-        known = self.depth + np.flatnonzero(target[self.depth :] >= 0)
-        pairs = known[: len(known) // 2 * 2].reshape(-1, 2)
-        hidden = pairs[np.arange(len(pairs)), np.random.default_rng(0).integers(2, size=len(pairs))]
-        seen, unseen = target.copy(), np.full(len(target), -1)
-        seen[hidden], unseen[hidden] = -1, target[hidden]
-        problem = self._half = self._half or self.problem(seen)
-        problem.judge_by(self.criterion)
-        losses = np.array([problem.row_losses(problem.choose(*w, seen), unseen) for w in weights])
-        gaps = losses - losses[losses.mean(axis=1).round(12).argmin()]
-        near = gaps.mean(axis=1) <= gaps.std(axis=1) / np.sqrt(gaps.shape[1]) + 1e-12
-        place = int(np.flatnonzero(near)[-1])
-        return (1 - losses.mean(axis=1)).tolist(), place, 1.0 * (losses[place] == 0)
+        shown, hidden = _split_in_half(self.bundle.target, self.depth)
+        if self._half is None:
+            self._half = self.problem(criterion, shown)
+        problem = self._half
+        problem.judge_by(criterion)
+        choices = (problem.choose(penalty, coverage, shown) for penalty, coverage in weights)
+        losses = np.array([problem.row_losses(choice, hidden) for choice in choices])
+        mean_losses = losses.mean(axis=1)
+        excess = losses - losses[mean_losses.round(_DECIMALS).argmin()]
+        standard_errors = excess.std(axis=1) / np.sqrt(excess.shape[1])
+        near_best = excess.mean(axis=1) <= standard_errors + 10.0**-_DECIMALS
+        chosen = int(np.flatnonzero(near_best)[-1])
+        return _Trial(1 - mean_losses, chosen, (losses[chosen] == 0).astype(float))
+
+
+def _split_in_half(target: Ints, depth: int) -> tuple[Ints, Ints]:
+    """The target with one of every two rows hidden as -1; and with only those rows left.
+
+    Which of the two is hidden is fixed but irregular, so that no cycle of the data lines up.
+    """
+    rows = depth + np.flatnonzero(target[depth:] >= 0)
+    pairs = len(rows) // 2
+    first_or_second = np.random.default_rng(0).integers(2, size=pairs)
+    is_hidden = np.zeros(len(target), bool)
+    is_hidden[rows[2 * np.arange(pairs) + first_or_second]] = True
+    return np.where(is_hidden, -1, target), np.where(is_hidden, target, -1)

@@ -9,6 +9,8 @@ from tsnotes.core import checks
 from tsnotes.regularities.bundle import MOST_SYMBOLS, Alphabets
 from tsnotes.regularities.rules import Regularity
 
+_LARGEST_MASK = 3
+
 
 class Simulation(NamedTuple):
     """Simulated symbols, and the truth behind them.
@@ -58,34 +60,38 @@ def simulate(
     seed : int
         Seeds the draws.
     """
-    rows, series = checks.integer("rows", rows), checks.integer("series", series, 2)
-    symbols, depth = (
-        checks.integer("symbols", symbols, 2, MOST_SYMBOLS),
-        checks.integer("depth", depth),
-    )
+    rows = checks.integer("rows", rows)
+    series = checks.integer("series", series, 2)
+    symbols = checks.integer("symbols", symbols, 2, MOST_SYMBOLS)
+    depth = checks.integer("depth", depth)
     checks.choice("change", change, ("drift", "mask", "jump", "none"))
     entries = [(i, lag) for i in range(1, series) for lag in range(1, depth + 1)]
-    inputs = checks.integer("inputs", inputs, 1, min(len(entries) - (change == "mask"), 3))
-    every, noise = checks.integer("every", every), checks.number("noise", noise, 0, 1)
+    spare = 1 if change == "mask" else 0  # a swap needs an input that is not in use
+    inputs = checks.integer("inputs", inputs, 1, min(len(entries) - spare, _LARGEST_MASK))
+    every = checks.integer("every", every)
+    noise = checks.number("noise", noise, 0, 1)
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
+
     names = ("y", *(f"x{i}" for i in range(1, series)))
     alphabets = Alphabets(names, (tuple(range(symbols)),) * series, 0)
     codes = rng.integers(symbols, size=(rows + depth, series))
-    truth, rules = np.empty(rows, np.int64), []
+    truth = np.empty(rows, np.int64)
+    rules = []
     for start in range(0, rows, every):
-        if not start or change == "jump":
-            order = rng.permutation(len(entries))
+        if start == 0 or change == "jump":
+            order = rng.permutation(len(entries))  # the first of them are the mask
             table = rng.permutation(np.arange(symbols**inputs) % symbols)
         elif change == "drift":
-            entry = rng.integers(len(table))
-            table[entry] = (table[entry] + rng.integers(1, symbols)) % symbols
+            cell = rng.integers(len(table))
+            table[cell] = (table[cell] + rng.integers(1, symbols)) % symbols
         elif change == "mask":
-            swap = [rng.integers(inputs), rng.integers(inputs, len(entries))]
-            order[swap] = order[swap[::-1]]
+            used = rng.integers(inputs)
+            unused = rng.integers(inputs, len(entries))
+            order[used], order[unused] = order[unused], order[used]
         mask = tuple(sorted(entries[i] for i in order[:inputs]))
         times = np.arange(start, min(start + every, rows))
-        seen = tuple(codes[times + depth - lag, i] for i, lag in mask)
-        truth[times] = table.reshape(alphabets.shape(mask))[seen]
+        input_codes = tuple(codes[times + depth - lag, i] for i, lag in mask)
+        truth[times] = table.reshape(alphabets.shape(mask))[input_codes]
         rules += [Regularity(alphabets, mask, tuple(table.tolist()))] * len(times)
     frame = pd.DataFrame(codes[depth:], columns=names)
     frame["y"] = np.where(rng.random(rows) < noise, frame["y"], truth)

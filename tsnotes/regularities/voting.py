@@ -9,13 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.compiled import inlined, pasted
 from tsnotes.core.tables import Floats, Ints
 
-# Variances of log-odds: at first, of all the tables of one size, and of one trend; and the drift of
-# all the trends in a row.
-_TABLES, _TREND, _DRIFT = 0.05, 0.15, 5e-4
-_DOUBT = 0.003  # the share of its certainty that an entry loses at each visit
+_TABLE_VARIANCE = 0.05  # of the log-odds at first, from all the tables of one size
+_TREND_VARIANCE = 0.15  # likewise, from one trend
+_DRIFT = 5e-4  # the variance that all the trends together gain in a row
+_FORGETTING = 0.003  # the share of its certainty that an entry loses at each visit
+_MOST_DEVIATIONS = 4  # a standardised input is clipped here
+_TINY = 1e-300  # lets a variance of 0 be divided by
+_EXTRA_TRENDS = 2  # after the inputs: a constant, and the leader's log-odds
+
+# The slots of `State.entries` and of `State.moments`, and the rows of the scratch space.
+_WEIGHT, _CERTAINTY = range(2)
+_COUNT, _MEAN, _VARIANCE = range(3)
+SCRATCH_ROWS = 5
+_INPUTS, _GAINS, _LOG_ODDS, _ODDS_VARIANCES, _LEADER_ODDS = range(SCRATCH_ROWS)
 
 
 class State(NamedTuple):
@@ -24,117 +33,204 @@ class State(NamedTuple):
     entries: Floats  # by tuple: each symbol's weight, and the share of its variance that is gone
     priors: Floats  # the first variance of each mask's entries
     trends: Floats  # by symbol: the weights of the inputs, a constant, and the leader
-    covariances: Floats
+    covariances: Floats  # by symbol: of those weights
     levels: Floats  # each input, standardised; 0 if it is missing
     moments: Floats  # each series' count, mean and variance
 
 
 def new_state(masks: Ints, inputs: int, series: int) -> State:
     """The state before any symbol."""
-    sizes, width = (masks >= 0).sum(axis=1), inputs + 2
+    mask_sizes = (masks >= 0).sum(axis=1)
+    width = inputs + _EXTRA_TRENDS
     return State(
-        np.zeros((len(masks), 2, 0)),
-        _TABLES / np.bincount(sizes)[sizes],
-        np.zeros((0, width)),
-        np.zeros((0, width, width)),
-        np.zeros(inputs),
-        np.zeros((series, 3)),
+        entries=np.zeros((len(masks), 2, 0)),
+        priors=_TABLE_VARIANCE / np.bincount(mask_sizes)[mask_sizes],
+        trends=np.zeros((0, width)),
+        covariances=np.zeros((0, width, width)),
+        levels=np.zeros(inputs),
+        moments=np.zeros((series, 3)),
     )
 
 
 def widened(state: State, entries: Floats) -> State:
     """The state with these larger `entries`, and fresh trends for any new symbols."""
-    more, width = entries.shape[2] - len(state.trends), state.trends.shape[1]
-    if more and len(state.trends) == 2:  # of two symbols, `vote` has learned only the first
-        entries[:, :, 1] = entries[:, :, 0] * [-1, 1]
-        state = state._replace(
-            trends=state.trends[:1] * [[1], [-1]], covariances=state.covariances[[0, 0]]
-        )
-    fresh = np.tile(_TREND * np.eye(width), (more, 1, 1))
+    trends, covariances = state.trends, state.covariances
+    symbols, width = trends.shape
+    new_symbols = entries.shape[2] - symbols
+    if new_symbols and symbols == 2:  # only the first has learned; the second is its mirror image
+        entries[:, _WEIGHT, 1] = -entries[:, _WEIGHT, 0]
+        entries[:, _CERTAINTY, 1] = entries[:, _CERTAINTY, 0]
+        trends = np.array([trends[0], -trends[0]])
+        covariances = np.array([covariances[0], covariances[0]])
+    fresh = np.tile(_TREND_VARIANCE * np.eye(width), (new_symbols, 1, 1))
     return state._replace(
         entries=entries,
-        trends=np.vstack([state.trends, np.zeros((more, width))]),
-        covariances=np.vstack([state.covariances, fresh]),
+        trends=np.vstack([trends, np.zeros((new_symbols, width))]),
+        covariances=np.vstack([covariances, fresh]),
     )
 
 
-@kernel
+@inlined
+def scratch_width(symbols: int, inputs: int) -> int:
+    """How long each row of the scratch space of `vote` must be."""
+    return max(symbols, inputs + _EXTRA_TRENDS)
+
+
+@inlined
 def standardise(moments: Floats, values: Floats, out: Floats) -> None:
     """Learn one row, and put it into `out` in standard deviations from each series' mean."""
     for i, value in enumerate(values):
-        out[i] = 0.0
-        if not np.isnan(value):
-            moments[i, 0] += 1
-            away = value - moments[i, 1]
-            moments[i, 1] += away / moments[i, 0]
-            moments[i, 2] += (away * (value - moments[i, 1]) - moments[i, 2]) / moments[i, 0]
-            out[i] = min(max((value - moments[i, 1]) / np.sqrt(moments[i, 2] + 1e-300), -4), 4)
+        if np.isnan(value):
+            out[i] = 0.0
+            continue
+        # Welford's update of a mean and a variance.
+        moments[i, _COUNT] += 1
+        count = moments[i, _COUNT]
+        from_old_mean = value - moments[i, _MEAN]
+        moments[i, _MEAN] += from_old_mean / count
+        from_mean = value - moments[i, _MEAN]
+        moments[i, _VARIANCE] += (from_old_mean * from_mean - moments[i, _VARIANCE]) / count
+        deviations = from_mean / np.sqrt(moments[i, _VARIANCE] + _TINY)
+        out[i] = min(max(deviations, -_MOST_DEVIATIONS), _MOST_DEVIATIONS)
 
 
 @pasted
-def vote(state: State, cells: Ints, chances: Floats, actual: int, spare: Floats) -> None:
+def vote(state: State, cells: Ints, chances: Floats, actual: int, scratch: Floats) -> None:
     """Replace the leader's `chances` by the vote's. Then learn the `actual` symbol, if it is known.
 
-    A symbol to which the leader gives no chance has not been seen, and takes no part. `spare` has
-    five rows, each long enough for the symbols and for the trends.
+    A symbol to which the leader gives no chance has not been seen, and takes no part.
     """
     entries, priors, trends, covariances, levels, _ = state
-    width, size, seen, middle = len(levels) + 2, len(trends), 0, 0.0
-    inputs, gains, odds, doubts, leads = spare[0], spare[1], spare[2], spare[3], spare[4]
-    for s in range(size):
-        if chances[s]:
-            seen, middle = seen + 1, middle + np.log(chances[s])
+    symbols = len(trends)
+    seen = _gather_inputs(levels, chances, symbols, scratch)
     if seen < 2:
         return
-    for i in range(width - 1):
-        inputs[i] = levels[i] if i < len(levels) else 1.0
-    voters = 1 if size == 2 else size  # of two, each mirrors the other
-    for s in range(voters):
-        leads[s], odd, doubt = np.log(chances[s]) - middle / seen, 0.0, 0.0
-        if chances[s]:
-            inputs[width - 1] = leads[s]
-            _times(covariances, s, inputs, gains)
-            for i in range(width):
-                odd, doubt = odd + trends[s, i] * inputs[i], doubt + gains[i] * inputs[i]
-            for mask in range(len(cells)):
-                if cells[mask] >= 0:
-                    cell = np.uint64(cells[mask])
-                    odd += entries[cell, 0, s]
-                    doubt += priors[mask] * (1 - entries[cell, 1, s])
-        odds[s], doubts[s] = odd if chances[s] else -np.inf, doubt
-    if size == 2:
-        odds[1], doubts[1] = -odds[0], doubts[0]
-    top, softer = odds[:size].max(), np.sqrt(1 + np.pi / 4 * doubts[:size].sum() / seen)
-    for s in range(size):
-        chances[s] = np.exp((odds[s] - top) / softer)
-    chances /= chances.sum()
-    for s in range(voters if actual >= 0 else 0):
-        if np.isfinite(leads[s]):
-            slope = chances[s] * (1 - chances[s]) * seen / (seen - 1)
-            caution, inputs[width - 1] = 1 + slope * doubts[s], leads[s]
-            step, shrink = ((s == actual) - chances[s]) / caution, slope / caution
-            if voters > 1:
-                _times(covariances, s, inputs, gains)
-            for i in range(width):
-                trends[s, i] += step * gains[i]
-                for j in range(width):
-                    covariances[s, i, j] -= shrink * (gains[i] * gains[j])
-                covariances[s, i, i] += _DRIFT / width * (covariances[s, i, i] < _TREND)
-            for mask in range(len(cells)):
-                if cells[mask] >= 0:
-                    cell = np.uint64(cells[mask])
-                    left = 1 - entries[cell, 1, s]
-                    entries[cell, 0, s] += step * priors[mask] * left
-                    entries[cell, 1, s] = (1 - left + shrink * priors[mask] * left**2) * (
-                        1 - _DOUBT
-                    )
+
+    binary = symbols == 2  # then the second symbol mirrors the first, and is not modelled
+    modelled = 1 if binary else symbols
+    for symbol in range(modelled):
+        if chances[symbol]:
+            _find_gains(covariances, symbol, scratch)
+            _predict(trends, entries, priors, cells, symbol, scratch)
+        else:
+            scratch[_LOG_ODDS, symbol] = -np.inf
+            scratch[_ODDS_VARIANCES, symbol] = 0.0
+    if binary:
+        scratch[_LOG_ODDS, 1] = -scratch[_LOG_ODDS, 0]
+        scratch[_ODDS_VARIANCES, 1] = scratch[_ODDS_VARIANCES, 0]
+    _softmax(scratch, symbols, seen, chances)
+
+    if actual < 0:
+        return
+    for symbol in range(modelled):
+        if not np.isfinite(scratch[_LEADER_ODDS, symbol]):  # it has not been seen
+            continue
+        # An extended Kalman step: the softmax is taken as a line with this slope.
+        chance = chances[symbol]
+        slope = chance * (1 - chance) * seen / (seen - 1)
+        damping = 1 + slope * scratch[_ODDS_VARIANCES, symbol]
+        outcome = 1.0 if symbol == actual else 0.0
+        step = (outcome - chance) / damping
+        shrinkage = slope / damping
+        if not binary:  # the gains are those of the last symbol that was predicted
+            _find_gains(covariances, symbol, scratch)
+        _learn_trends(trends, covariances, symbol, step, shrinkage, scratch)
+        _learn_entries(entries, priors, cells, symbol, step, shrinkage)
 
 
-@pasted
-def _times(covariances: Floats, s: int, inputs: Floats, out: Floats) -> None:
-    """One symbol's covariance times the inputs; by columns, which needs no sums in order."""
+@inlined
+def _gather_inputs(levels: Floats, chances: Floats, symbols: int, scratch: Floats) -> int:
+    """Fill in the trends' inputs and the leader's centred log-odds. Count the symbols seen."""
+    for i in range(len(levels)):
+        scratch[_INPUTS, i] = levels[i]
+    scratch[_INPUTS, len(levels)] = 1.0
+    seen = 0
+    total = 0.0
+    for symbol in range(symbols):
+        scratch[_LEADER_ODDS, symbol] = np.log(chances[symbol])
+        if chances[symbol]:
+            seen += 1
+            total += scratch[_LEADER_ODDS, symbol]
+    for symbol in range(symbols):
+        scratch[_LEADER_ODDS, symbol] -= total / seen
+    return seen
+
+
+@inlined
+def _find_gains(covariances: Floats, symbol: int, scratch: Floats) -> None:
+    """Make the leader's log-odds of a symbol the last input, and multiply by its covariance."""
     width = covariances.shape[1]
-    out[:width] = 0.0
-    for i in range(width):
+    inputs = scratch[_INPUTS]
+    gains = scratch[_GAINS]
+    inputs[width - 1] = scratch[_LEADER_ODDS, symbol]
+    for j in range(width):
+        gains[j] = 0.0
+    for i in range(width):  # by columns, which compiles to SIMD
         for j in range(width):
-            out[j] += covariances[s, i, j] * inputs[i]
+            gains[j] += covariances[symbol, i, j] * inputs[i]
+
+
+@inlined
+def _predict(
+    trends: Floats, entries: Floats, priors: Floats, cells: Ints, symbol: int, scratch: Floats
+) -> None:
+    """Sum a symbol's log-odds, and their variance, over the trends and the tables."""
+    log_odds = 0.0
+    variance = 0.0
+    for i in range(trends.shape[1]):
+        log_odds += trends[symbol, i] * scratch[_INPUTS, i]
+        variance += scratch[_GAINS, i] * scratch[_INPUTS, i]
+    for mask in range(len(cells)):
+        if cells[mask] >= 0:
+            cell = np.uint64(cells[mask])
+            log_odds += entries[cell, _WEIGHT, symbol]
+            variance += priors[mask] * (1 - entries[cell, _CERTAINTY, symbol])
+    scratch[_LOG_ODDS, symbol] = log_odds
+    scratch[_ODDS_VARIANCES, symbol] = variance
+
+
+@inlined
+def _softmax(scratch: Floats, symbols: int, seen: int, chances: Floats) -> None:
+    """Turn the log-odds into chances, which are the more even the less certain the log-odds are."""
+    highest = -np.inf
+    variance = 0.0
+    for symbol in range(symbols):
+        highest = max(highest, scratch[_LOG_ODDS, symbol])
+        variance += scratch[_ODDS_VARIANCES, symbol]
+    # The probit approximation, sqrt(1 + π v / 8), where a difference of log-odds has variance v.
+    temperature = np.sqrt(1 + np.pi / 4 * variance / seen)
+    total = 0.0
+    for symbol in range(symbols):
+        chances[symbol] = np.exp((scratch[_LOG_ODDS, symbol] - highest) / temperature)
+        total += chances[symbol]
+    for symbol in range(symbols):
+        chances[symbol] /= total
+
+
+@inlined
+def _learn_trends(
+    trends: Floats, covariances: Floats, symbol: int, step: float, shrinkage: float, scratch: Floats
+) -> None:
+    """Move a symbol's trends along the gains, shrink their covariance, and let them drift."""
+    width = trends.shape[1]
+    gains = scratch[_GAINS]
+    for i in range(width):
+        trends[symbol, i] += step * gains[i]
+        for j in range(width):
+            covariances[symbol, i, j] -= shrinkage * (gains[i] * gains[j])
+        if covariances[symbol, i, i] < _TREND_VARIANCE:
+            covariances[symbol, i, i] += _DRIFT / width
+
+
+@inlined
+def _learn_entries(
+    entries: Floats, priors: Floats, cells: Ints, symbol: int, step: float, shrinkage: float
+) -> None:
+    """The same for the entry in use of each table, whose gain is its own variance."""
+    for mask in range(len(cells)):
+        if cells[mask] >= 0:
+            cell = np.uint64(cells[mask])
+            uncertainty = 1 - entries[cell, _CERTAINTY, symbol]
+            entries[cell, _WEIGHT, symbol] += step * priors[mask] * uncertainty
+            certainty = 1 - uncertainty + shrinkage * priors[mask] * uncertainty**2
+            entries[cell, _CERTAINTY, symbol] = certainty * (1 - _FORGETTING)

@@ -6,10 +6,16 @@ from typing import Any
 
 from tsnotes.core.display import listing
 from tsnotes.soft.sets import Variable
-from tsnotes.soft.system import Rule, System
+from tsnotes.soft.system import UNMENTIONED, Rule, System
 
-_SENTENCE = re.compile(r"(?:if (.+) then|always) (.+?)(?: \(weight ([\d.e-]+)\))?", re.IGNORECASE)
-_TERM = re.compile(r"\s*([+-]?)\s*(\d*\.?\d+(?:e[+-]?\d+)?)?\s*\*?\s*", re.IGNORECASE)
+_SENTENCE = re.compile(
+    r"(?:if (?P<premise>.+) then|always) (?P<conclusion>.+?)(?: \(weight (?P<weight>[\d.e-]+)\))?",
+    re.IGNORECASE,
+)
+#: What may stand before an input's name in a sum, such as "- 0.5 *". All of it is optional.
+_FACTOR = re.compile(
+    r"\s*(?P<sign>[+-]?)\s*(?P<number>\d*\.?\d+(?:e[+-]?\d+)?)?\s*\*?\s*", re.IGNORECASE
+)
 
 
 def system_from_rules(
@@ -41,45 +47,74 @@ def system_from_rules(
 
 
 def _rule(sentence: str, inputs: Sequence[Variable], output: Variable) -> Rule:
-    if (match := _SENTENCE.fullmatch(sentence)) is None:
+    match = _SENTENCE.fullmatch(sentence)
+    if match is None:
         raise ValueError("write it as 'if ... then ...'.")
-    pieces = re.split(r" (and|or) ", match[1], flags=re.IGNORECASE) if match[1] else []
-    joins, premise = {word.lower() for word in pieces[1::2]}, [0] * len(inputs)
-    if len(joins) > 1:
+    premise, either = _premise(match["premise"], inputs)
+    conclusion: int | tuple[float, ...]
+    if output.sets:
+        _, conclusion = _clause(match["conclusion"], [output])
+    else:
+        conclusion = _line(match["conclusion"], inputs, output)
+    return Rule(premise, conclusion, float(match["weight"] or 1), either)
+
+
+def _premise(text: str | None, inputs: Sequence[Variable]) -> tuple[tuple[int, ...], bool]:
+    """The number of each input's set, and whether the clauses are joined by "or"."""
+    pieces = re.split(r" (and|or) ", text, flags=re.IGNORECASE) if text else []
+    clauses = pieces[::2]
+    joints = {word.lower() for word in pieces[1::2]}
+    if len(joints) > 1:
         raise ValueError("it mixes 'and' with 'or'. Split it into two rules.")
-    for clause in pieces[::2]:
+    numbers = [UNMENTIONED] * len(inputs)
+    for clause in clauses:
         place, number = _clause(clause, inputs)
-        if premise[place]:
+        if numbers[place] != UNMENTIONED:
             raise ValueError(f"it names {inputs[place].name} twice. Split it into two rules.")
-        premise[place] = number
-    conclusion = _clause(match[2], [output])[1] if output.sets else _line(match[2], inputs, output)
-    return Rule(tuple(premise), conclusion, float(match[3] or 1), "or" in joins)
+        numbers[place] = number
+    return tuple(numbers), "or" in joints
 
 
 def _clause(text: str, variables: Sequence[Variable]) -> tuple[int, int]:
-    name, _, word = re.sub(r" IS( NOT)? ", lambda m: m[0].lower(), text).partition(" is ")
+    """The place of the variable that a clause names, and its set's number as in a `Rule`."""
+    text = re.sub(r" IS( NOT)? ", lambda verb: verb[0].lower(), text)
+    name, _, word = text.partition(" is ")
     names = [variable.name for variable in variables]
     if name not in names:
         raise ValueError(f"{name!r} is not one of {listing(names)}.")
-    words = [one.name for one in variables[names.index(name)].sets]
-    negated = word not in words and word.startswith("not ")
-    if (word := word[4 * negated :]) not in words:
+    place = names.index(name)
+    words = [fuzzy_set.name for fuzzy_set in variables[place].sets]
+    negated = word.startswith("not ") and word not in words
+    if negated:
+        word = word.removeprefix("not ")
+    if word not in words:
         raise ValueError(f"{name} has no set {word!r}, only {listing(words, 9)}.")
-    return names.index(name), (words.index(word) + 1) * (-1 if negated else 1)
+    number = words.index(word) + 1
+    return place, -number if negated else number
 
 
 def _line(text: str, inputs: Sequence[Variable], output: Variable) -> tuple[float, ...]:
-    name, _, rest = text.partition("=")
-    if name.strip() != output.name or not rest.strip():
+    """The slopes and then the constant of a conclusion such as "y = 2 + 0.5 x"."""
+    left_side, _, unread = text.partition("=")
+    if left_side.strip() != output.name or not unread.strip():
         raise ValueError(f"the conclusion must be '{output.name} = ...'.")
-    line, names = [0.0] * (len(inputs) + 1), [variable.name for variable in inputs]
-    while rest.strip():
-        term: Any = _TERM.match(rest)
-        named = max((n for n in names if rest.startswith(n, term.end())), key=len, default="")
-        rest = rest[term.end() + len(named) :]
-        if not (named or term[2]) or rest.strip()[:1] not in ("", "+", "-"):
+    names = [variable.name for variable in inputs]
+    slopes = [0.0] * len(inputs)
+    constant = 0.0
+    while unread.strip():
+        factor: Any = _FACTOR.match(unread)
+        unread = unread[factor.end() :]
+        name = max(filter(unread.startswith, names), key=len, default="")
+        unread = unread.removeprefix(name)
+        is_term = name or factor["number"]
+        term_ends = unread.strip()[:1] in ("", "+", "-")
+        if not is_term or not term_ends:
             raise ValueError(
                 f"the conclusion must be a sum of numbers and multiples of {listing(names)}."
             )
-        line[names.index(named) if named else -1] += float(term[1] + (term[2] or "1"))
-    return tuple(line)
+        value = float(factor["sign"] + (factor["number"] or "1"))
+        if name:
+            slopes[names.index(name)] += value
+        else:
+            constant += value
+    return (*slopes, constant)

@@ -14,7 +14,8 @@ def implication(a: ArrayLike, b: ArrayLike, kind: str = "mamdani") -> Floats:
 
     "mamdani" is min(A, B), and "kleene-dienes" is max(1 - A, B).
     """
-    rows, columns = _degrees("a", a, 1)[:, None], _degrees("b", b, 1)
+    rows = _degrees("a", a, 1)[:, None]
+    columns = _degrees("b", b, 1)
     if checks.choice("kind", kind, ("mamdani", "kleene-dienes")) == "mamdani":
         return np.minimum(rows, columns)
     return np.maximum(1 - rows, columns)
@@ -28,14 +29,14 @@ def modus_ponens(premise: ArrayLike, relation: ArrayLike, t_norm: str = "minimum
     >>> modus_ponens([0, 0.7, 0.2], implication([0, 1, 0.5], [0.3, 1]))
     array([0.3, 0.7])
     """
-    given, table = _degrees("premise", premise, 1), _degrees("relation", relation, 2)
+    given = _degrees("premise", premise, 1)
+    table = _degrees("relation", relation, 2)
     if len(given) != len(table):
         raise ValueError(
             f"premise has {len(given)} points, but that side of relation has {len(table)}."
         )
-    return np.asarray(
-        T_NORMS[checks.choice("t_norm", t_norm, T_NORMS)](given[:, None], table).max(axis=0)
-    )
+    conjunction = T_NORMS[checks.choice("t_norm", t_norm, T_NORMS)]
+    return np.asarray(conjunction(given[:, None], table).max(axis=0))
 
 
 def modus_tollens(premise: ArrayLike, relation: ArrayLike, t_norm: str = "minimum") -> Floats:

@@ -1,6 +1,7 @@
 """Where TSK rules start: on a grid of sets, or round clusters of the data."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 from typing import Any
@@ -10,8 +11,16 @@ import numpy as np
 from tsnotes.core import checks
 from tsnotes.core.tables import Floats
 from tsnotes.soft.sets import FuzzySet, Variable, partition, place
+from tsnotes.soft.system import UNMENTIONED
 
 _ROWS_A_PARAMETER = 10
+_ROUNDING = 1e-12  # of a column's largest value
+_TINY = 1e-300  # lets a spread of 0 be divided by
+_FUZZINESS = 1.3  # of c-means; a low one keeps the centres apart when there are many inputs
+_TOLERANCE = 1e-6
+_MOST_ITERATIONS = 200
+_REACH = 1.5  # a cluster's set falls to a half at so many of the cluster's standard deviations
+_LEAST_SPREAD = 0.3  # a cluster's standard deviation, as a share of the input's
 
 
 def grid(
@@ -21,22 +30,23 @@ def grid(
     variables = []
     for name, column, given, shape in zip(names, values.T, sets, shapes, strict=True):
         if isinstance(given, Sequence):
-            if not given or not all(isinstance(one, FuzzySet) for one in given):
+            if not given or not all(isinstance(item, FuzzySet) for item in given):
                 raise ValueError(
                     f"sets for {name} must be a number or a list of FuzzySet, not {given!r}."
                 )
             variables.append(Variable(name, -np.inf, np.inf, given))
         else:
             low, high = float(column.min()), float(column.max())
-            spread = partition(name, low, high, given, shape)
-            plain = len(spread.sets) == 1 or is_flat(column)
-            variables.append(Variable(name, low, high) if plain else spread)
+            variable = partition(name, low, high, given, shape)
+            if len(variable.sets) == 1 or is_flat(column):
+                variable = Variable(name, low, high)
+            variables.append(variable)
     return variables
 
 
 def is_flat(values: Floats) -> Any:
     """Whether each column varies by no more than rounding."""
-    return np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)
+    return np.ptp(values, axis=0) <= _ROUNDING * np.abs(values).max(axis=0)
 
 
 def grid_size(variables: Sequence[Variable]) -> int:
@@ -46,33 +56,49 @@ def grid_size(variables: Sequence[Variable]) -> int:
 
 def grid_premises(variables: Sequence[Variable]) -> list[tuple[int, ...]]:
     """Every combination of one set an input."""
-    return list(product(*(range(1, len(v.sets) + 1) or [0] for v in variables)))
+    choices = [
+        range(1, len(variable.sets) + 1) if variable.sets else [UNMENTIONED]
+        for variable in variables
+    ]
+    return list(product(*choices))
 
 
 def clustered(
     variables: Sequence[Variable], values: Floats, shapes: Sequence[str], budget: int, seed: int
 ) -> tuple[list[Variable], list[tuple[int, ...]]]:
     """One rule for each fuzzy c-means cluster, with ten rows a parameter if the budget allows."""
+    used = [i for i, variable in enumerate(variables) if variable.sets]
+    affordable = len(values) // (_ROWS_A_PARAMETER * (len(variables) + 1))
+    count = min(budget, max(2, affordable))
+    centres, reaches = _clusters(values[:, used], count, seed)
+    variables = list(variables)
+    for column, i in enumerate(used):
+        sets = []
+        for cluster in range(count):
+            parameters = place(shapes[i], centres[cluster, column], reaches[cluster, column])
+            sets.append(FuzzySet(f"as in group {cluster + 1}", shapes[i], parameters))
+        variables[i] = replace(variables[i], sets=sets)
+    premises = [
+        tuple(number if variable.sets else UNMENTIONED for variable in variables)
+        for number in range(1, count + 1)
+    ]
+    return variables, premises
+
+
+def _clusters(points: Floats, count: int, seed: int) -> tuple[Floats, Floats]:
+    """The centre and the reach of each cluster (row) in each input, in order of the first input."""
     from skfuzzy.cluster import cmeans
 
-    used = [i for i, variable in enumerate(variables) if variable.sets]
-    count = min(budget, max(2, len(values) // (_ROWS_A_PARAMETER * (len(variables) + 1))))
-    points, rng = values[:, used], np.random.default_rng(checks.integer("seed", seed, 0))
-    mean, scale = points.mean(axis=0), points.std(axis=0) + 1e-300
-    # A low fuzziness keeps the centres apart when there are many inputs.
+    rng = np.random.default_rng(checks.integer("seed", seed, 0))
+    mean = points.mean(axis=0)
+    scale = points.std(axis=0) + _TINY
     start = rng.dirichlet(np.ones(count), len(points)).T
-    centres, shares = cmeans(((points - mean) / scale).T, count, 1.3, 1e-6, 200, init=start)[:2]
+    centres, degrees, *_ = cmeans(
+        ((points - mean) / scale).T, count, _FUZZINESS, _TOLERANCE, _MOST_ITERATIONS, init=start
+    )
     order = centres[:, 0].argsort()
-    centres, shares = mean + scale * centres[order], shares[order]
-    squares = (shares[:, :, None] * (points - centres[:, None]) ** 2).sum(axis=1)
-    reaches = 1.5 * np.maximum(np.sqrt(squares / shares.sum(axis=1)[:, None]), 0.3 * scale)
-    out = list(variables)
-    for k, i in enumerate(used):
-        sets = [
-            FuzzySet(
-                f"as in group {r + 1}", shapes[i], place(shapes[i], centres[r, k], reaches[r, k])
-            )
-            for r in range(count)
-        ]
-        out[i] = Variable(variables[i].name, variables[i].low, variables[i].high, sets)
-    return out, [tuple(r + 1 if i in used else 0 for i in range(len(out))) for r in range(count)]
+    centres = mean + scale * centres[order]
+    degrees = degrees[order]
+    squares = (degrees[:, :, None] * (points - centres[:, None]) ** 2).sum(axis=1)
+    spreads = np.sqrt(squares / degrees.sum(axis=1)[:, None])
+    return centres, _REACH * np.maximum(spreads, _LEAST_SPREAD * scale)

@@ -65,43 +65,58 @@ class FuzzySet:
 
     def __post_init__(self) -> None:
         wanted = SHAPES[checks.choice("shape", self.shape, SHAPES)][1].split(", ")
-        values = tuple(checks.number("parameters", p, -np.inf) for p in self.parameters)
+        values = tuple(checks.number("parameters", value, -np.inf) for value in self.parameters)
         object.__setattr__(self, "parameters", values)
         if len(values) != len(wanted):
             raise ValueError(f"A {self.shape} needs ({', '.join(wanted)}), not {values}.")
         sides = (values[:2], values[2:]) if len(values) == 4 else (values,)
         if self.shape in _SIDED and any(list(side) != sorted(side) for side in sides):
             raise ValueError(f"The parameters of a {self.shape} must not decrease: {values}.")
-        if any("width" in word and not value for word, value in zip(wanted, values, strict=True)):
+        widths = [value for word, value in zip(wanted, values, strict=True) if "width" in word]
+        if 0 in widths:
             raise ValueError(f"The width of a {self.shape} must not be 0: {values}.")
 
     def __call__(self, values: ArrayLike) -> Floats:
         """The degree to which each value belongs."""
-        x, p = np.array(values, float).ravel(), self.parameters
-        function: Any = getattr(membership, SHAPES[self.shape][0], None)
+        x = np.array(values, float).ravel()
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             if self.shape in _SIDED:
                 degrees = self._sides(x)
             elif self.shape == "two gaussians":
-                left, right = np.minimum(x - p[1], 0) / p[0], np.maximum(x - p[3], 0) / p[2]
-                degrees = np.exp(-(left**2 + right**2) / 2)
+                degrees = _two_gaussians(x, *self.parameters)
             elif self.shape == "bell":
-                degrees = function(x, *p)
-            else:  # scikit-fuzzy puts each centre first
-                degrees = function(x, *np.reshape(p, (-1, 2))[:, ::-1].ravel())
+                degrees = membership.gbellmf(x, *self.parameters)
+            else:  # pairs of a width or slope and a centre, which scikit-fuzzy takes centre first
+                matlab_name, _ = SHAPES[self.shape]
+                centres_first = np.reshape(self.parameters, (-1, 2))[:, ::-1].ravel()
+                degrees = getattr(membership, matlab_name)(x, *centres_first)
         return np.asarray(degrees.clip(0, 1)).reshape(np.shape(values))
 
     def _sides(self, x: Floats) -> Floats:
         """As scikit-fuzzy has them, but a side may be vertical, and the two may cross."""
-        p, straight = self.parameters, self.shape not in ("s", "z", "pi")
-        up = 1.0 if self.shape in ("z", "falling line") else _side(x, p[0], p[1], straight)
-        down = 1.0 if self.shape in ("s", "rising line") else _side(-x, -p[-1], -p[-2], straight)
-        return np.asarray(np.minimum(up, down) if straight else up * down)
+        straight = self.shape not in ("s", "z", "pi")
+        rising = falling = np.ones(len(x))
+        if self.shape not in ("z", "falling line"):
+            foot, top = self.parameters[:2]
+            rising = _rise(x, foot, top, straight)
+        if self.shape not in ("s", "rising line"):
+            top, foot = self.parameters[-2:]
+            falling = _rise(-x, -foot, -top, straight)
+        return np.asarray(np.minimum(rising, falling) if straight else rising * falling)
 
 
-def _side(x: Floats, foot: float, top: float, straight: bool) -> Floats:
+def _rise(x: Floats, foot: float, top: float, straight: bool) -> Floats:
+    """From 0 at the foot to 1 at the top, along a line or else along two parabolas."""
     line = ((x - foot) / (top - foot)).clip(0, 1) if foot < top else np.heaviside(x - top, 1)
     return line if straight else np.where(line < 0.5, 2 * line**2, 1 - 2 * (1 - line) ** 2)
+
+
+def _two_gaussians(x: Floats, *parameters: float) -> Floats:
+    """The left half of one Gaussian and the right half of another, with 1 between them."""
+    left_width, left_centre, right_width, right_centre = parameters
+    left = np.minimum(x - left_centre, 0) / left_width
+    right = np.maximum(x - right_centre, 0) / right_width
+    return np.exp(-(left**2 + right**2) / 2)
 
 
 @dataclass(frozen=True)
@@ -126,7 +141,8 @@ class Variable:
     def degrees(self, values: Floats) -> Floats:
         """One row a set, one column a value."""
         inside = np.clip(values, self.low, self.high)
-        return np.reshape([one(inside) for one in self.sets], (len(self.sets), len(values)))
+        degrees = [fuzzy_set(inside) for fuzzy_set in self.sets]
+        return np.reshape(degrees, (len(self.sets), len(values)))
 
 
 def place(shape: str, centre: float, reach: float) -> Any:
@@ -149,20 +165,20 @@ def partition(
 
     Examples
     --------
-    >>> [(one.name, one.parameters) for one in partition("x", 0, 10, 2).sets]
+    >>> [(fuzzy_set.name, fuzzy_set.parameters) for fuzzy_set in partition("x", 0, 10, 2).sets]
     [('low', (-10.0, 0.0, 10.0)), ('high', (0.0, 10.0, 20.0))]
     """
     checks.choice("shape", shape, LEARNABLE)
     low, high = checks.number("low", low, -np.inf), checks.number("high", high, low)
     if checks.integer("sets", sets) == 1 or low == high:
-        return Variable(
-            name, low, high, [FuzzySet("anything", "trapezoid", (low, low, high, high))]
-        )
+        anything = FuzzySet("anything", "trapezoid", (low, low, high, high))
+        return Variable(name, low, high, [anything])
     reach = (high - low) / (sets - 1) / 2
     parameters = [place(shape, centre, reach) for centre in np.linspace(low, high, sets)]
-    if shape == "sigmoid":
-        parameters[0] = -parameters[1][0], parameters[1][1]
+    if shape == "sigmoid":  # the first is the mirror image of the second
+        slope, centre = parameters[1]
+        parameters[0] = -slope, centre
     words = _WORDS.get(sets, [f"level {i + 1}" for i in range(sets)])
     return Variable(
-        name, low, high, [FuzzySet(w, shape, p) for w, p in zip(words, parameters, strict=True)]
+        name, low, high, [FuzzySet(words[i], shape, parameters[i]) for i in range(sets)]
     )

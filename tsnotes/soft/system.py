@@ -9,7 +9,7 @@ import numpy as np
 
 from tsnotes.core import checks
 from tsnotes.core.compiled import kernel
-from tsnotes.core.tables import Data, Floats, as_table
+from tsnotes.core.tables import Data, Floats, Ints, as_table
 from tsnotes.soft.sets import Variable
 
 #: The choices of each operator, with their names in MATLAB.
@@ -28,6 +28,14 @@ OPERATORS = {
         "sum": "wtsum",
     },
 }
+UNMENTIONED = 0  # in a premise, in place of a set's number
+_MAXIMUM, _SUM, _PROBABILISTIC = range(3)  # the aggregations, in the order of `OPERATORS`
+_OF_MAXIMUM: dict[str, Any] = {
+    "middle of maximum": np.nanmean,
+    "smallest of maximum": np.nanmin,
+    "largest of maximum": np.nanmax,
+}
+_ROUNDING = 1e-12  # degrees that differ by a smaller share are equal
 _POINTS = 1001  # of the output's range
 _CELLS = 1 << 20  # rows times rules in memory at once
 
@@ -85,7 +93,9 @@ class System:
     def __post_init__(self) -> None:
         for name, options in OPERATORS.items():
             checks.choice(name, getattr(self, name), options)
-        if (self.defuzzifier in ("average", "sum")) == bool(self.output.sets):
+        is_tsk = not self.output.sets
+        defuzzifier_is_for_tsk = self.defuzzifier in ("average", "sum")
+        if defuzzifier_is_for_tsk != is_tsk:
             raise ValueError(
                 f"The defuzzifier {self.defuzzifier!r} is for the other kind of system."
             )
@@ -123,51 +133,61 @@ class System:
         premises = np.array([rule.premise for rule in self.rules])
         either = np.array([rule.either for rule in self.rules])[:, None]
         # "Or" is "not (not A and not B)", under the t-norm that is dual to the s-norm.
-        signed = np.where(either, -premises, premises)
-        product = np.where(either, self.s_norm == "probabilistic", self.t_norm == "product")
+        premises = np.where(either, -premises, premises)
+        multiplies = np.where(either, self.s_norm == "probabilistic", self.t_norm == "product")
         joined = np.ones((len(self.rules), len(inputs)))
-        for variable, values, chosen in zip(self.inputs, inputs.T, signed.T, strict=True):
-            degrees = variable.degrees(values)
-            terms = np.vstack([np.ones(len(values)), degrees, 1 - degrees[::-1]])[chosen]
-            joined = np.where(product, joined * terms, np.minimum(joined, terms))
+        for variable, values, numbers in zip(self.inputs, inputs.T, premises.T, strict=True):
+            clauses = _clause_degrees(variable, values, numbers)
+            joined = np.where(multiplies, joined * clauses, np.minimum(joined, clauses))
         weights = np.array([rule.weight for rule in self.rules])
         return np.asarray(np.where(either, 1 - joined, joined).T * weights)
 
     def _conclusion(self, inputs: Floats) -> tuple[Floats, Floats]:
         grid = np.linspace(self.output.low, self.output.high, _POINTS)
-        degrees, firing = self.output.degrees(grid), self._firing(inputs)
-        chosen = np.array([rule.conclusion for rule in self.rules])
+        firing = self._firing(inputs)
+        conclusions = np.array([rule.conclusion for rule in self.rules])
         if self.aggregation == "maximum":  # rules with one conclusion act as their strongest
-            firing = np.column_stack(
-                [firing[:, chosen == c].max(axis=1) for c in np.unique(chosen)]
-            )
-            chosen = np.unique(chosen)
-        shapes = np.vstack([0 * grid, degrees, 1 - degrees[::-1]])[chosen]
-        how = self.implication == "product", list(OPERATORS["aggregation"]).index(self.aggregation)
-        return grid, _aggregate(np.ascontiguousarray(firing), shapes, *how)
+            distinct = np.unique(conclusions)
+            strongest = [firing[:, conclusions == number].max(axis=1) for number in distinct]
+            firing = np.column_stack(strongest)
+            conclusions = distinct
+        shapes = _clause_degrees(self.output, grid, conclusions)
+        scaled = self.implication == "product"
+        aggregation = list(OPERATORS["aggregation"]).index(self.aggregation)
+        return grid, _aggregate(np.ascontiguousarray(firing), shapes, scaled, aggregation)
 
     def _infer(self, inputs: Floats) -> Floats:
-        size = max(_CELLS // max(len(self.rules), _POINTS if self.output.sets else 0), 1)
-        infer = self._mamdani if self.output.sets else self._tsk
+        if self.output.sets:
+            infer = self._mamdani
+            cells_a_row = max(len(self.rules), _POINTS)
+        else:
+            infer = self._tsk
+            cells_a_row = len(self.rules)
+        batch = max(_CELLS // cells_a_row, 1)
+        out = np.empty(len(inputs))
         with np.errstate(invalid="ignore"):  # 0 / 0 where nothing fires
-            out = np.concatenate(
-                [[], *(infer(inputs[i : i + size]) for i in range(0, len(inputs), size))]
-            )
-        default = self.default or (0,) * len(self.inputs) + (
-            (self.output.low + self.output.high) / 2,
-        )
-        return np.where(np.isnan(out), (inputs * default[:-1]).sum(axis=1) + default[-1], out)
+            for start in range(0, len(inputs), batch):
+                out[start : start + batch] = infer(inputs[start : start + batch])
+        return np.where(np.isnan(out), self._where_nothing_fires(inputs), out)
+
+    def _where_nothing_fires(self, inputs: Floats) -> Floats | float:
+        if not self.default:
+            return (self.output.low + self.output.high) / 2
+        *slopes, constant = self.default
+        return np.asarray((inputs * slopes).sum(axis=1) + constant)
 
     def _tsk(self, inputs: Floats) -> Floats:
-        lines, firing = np.array([rule.conclusion for rule in self.rules]), self._firing(inputs)
-        firing = np.ascontiguousarray(firing)  # so that a row is summed alike in any batch
-        values = (
-            sum(column[:, None] * slopes for column, slopes in zip(inputs.T, lines.T, strict=False))
-            + lines[:, -1]
-        )
+        lines = np.array([rule.conclusion for rule in self.rules])
+        slopes, constants = lines[:, :-1], lines[:, -1]
+        # A loop and a contiguous array, so that a row is summed alike in any batch.
+        outputs = np.zeros((len(inputs), len(self.rules)))
+        for i in range(len(self.inputs)):
+            outputs += inputs[:, i, None] * slopes[:, i]
+        outputs += constants
+        firing = np.ascontiguousarray(self._firing(inputs))
         if self.defuzzifier == "average":
             firing /= firing.sum(axis=1, keepdims=True)
-        return np.asarray((firing * values).sum(axis=1))
+        return np.asarray((firing * outputs).sum(axis=1))
 
     def _mamdani(self, inputs: Floats) -> Floats:
         grid, fuzzy = self._conclusion(inputs)
@@ -176,27 +196,40 @@ class System:
         heights = fuzzy.max(axis=1, keepdims=True)
         if self.defuzzifier == "bisector":
             areas = fuzzy.cumsum(axis=1)
-            out = grid[(areas < areas[:, -1:] / 2).sum(axis=1)]
+            left_of_half = areas < areas[:, -1:] / 2
+            out = grid[left_of_half.sum(axis=1)]
         else:
-            pick: Any = {"m": np.nanmean, "s": np.nanmin, "l": np.nanmax}[self.defuzzifier[0]]
-            out = pick(np.where(fuzzy >= heights * (1 - 1e-12), grid, np.nan), axis=1)
+            at_maximum = fuzzy >= heights * (1 - _ROUNDING)
+            out = _OF_MAXIMUM[self.defuzzifier](np.where(at_maximum, grid, np.nan), axis=1)
         return np.where(heights[:, 0] > 0, out, np.nan)
 
     def __repr__(self) -> str:
         return "\n".join(map(self._sentence, self.rules))
 
     def _sentence(self, rule: Rule) -> str:
-        parts = [_clause(v, i) for v, i in zip(self.inputs, rule.premise, strict=True) if i]
+        clauses = [
+            _clause(variable, number)
+            for variable, number in zip(self.inputs, rule.premise, strict=True)
+            if number != UNMENTIONED
+        ]
+        joint = " or " if rule.either else " and "
+        words = [f"if {joint.join(clauses)} then" if clauses else "always"]
         if isinstance(rule.conclusion, tuple):
-            slopes = zip(rule.conclusion, self.inputs, strict=False)
-            terms = [f"{'-' if a < 0 else '+'} {abs(a):.3g} {v.name}" for a, v in slopes if a]
-            then = " ".join([f"{self.output.name} = {rule.conclusion[-1]:.3g}", *terms])
+            words.append(self._equation(rule.conclusion))
         else:
-            then = _clause(self.output, rule.conclusion)
-        condition = (
-            f"if {(' or ' if rule.either else ' and ').join(parts)} then" if parts else "always"
-        )
-        return f"{condition} {then}" + (f" (weight {rule.weight:g})" if rule.weight != 1 else "")
+            words.append(_clause(self.output, rule.conclusion))
+        if rule.weight != 1:
+            words.append(f"(weight {rule.weight:g})")
+        return " ".join(words)
+
+    def _equation(self, line: tuple[float, ...]) -> str:
+        *slopes, constant = line
+        terms = [f"{self.output.name} = {constant:.3g}"]
+        for slope, variable in zip(slopes, self.inputs, strict=True):
+            if slope:
+                sign = "-" if slope < 0 else "+"
+                terms.append(f"{sign} {abs(slope):.3g} {variable.name}")
+        return " ".join(terms)
 
 
 def check_rule(rule: Rule, inputs: Sequence[Variable], output: Variable) -> None:
@@ -226,30 +259,51 @@ def _clause(variable: Variable, number: int) -> str:
     return f"{variable.name} {verb} {variable.sets[abs(number) - 1].name}"
 
 
+def _clause_degrees(variable: Variable, values: Floats, numbers: Ints) -> Floats:
+    """How true each clause (row) is of each value. Clauses are numbered as in a `Rule`."""
+    degrees = variable.degrees(values)
+    unmentioned = np.ones(len(values))
+    negations = 1 - degrees[::-1]  # reversed, because negative numbers index from the end
+    return np.vstack([unmentioned, degrees, negations])[numbers]
+
+
 @kernel
 def _aggregate(firing: Floats, shapes: Floats, scaled: bool, aggregation: int) -> Floats:
+    """For each row, cut or scale each rule's set by its firing strength, and join the results."""
     out = np.zeros((len(firing), shapes.shape[1]))
     for row in range(len(firing)):
-        total = out[row]
+        joined = out[row]
         for rule in range(len(shapes)):
-            level, shape = firing[row, rule], shapes[rule]
-            for i in range(len(total) if level else 0):
-                cut = level * shape[i] if scaled else min(level, shape[i])
-                if aggregation == 0:
-                    total[i] = max(total[i], cut)
+            strength = firing[row, rule]
+            if strength == 0:
+                continue
+            shape = shapes[rule]
+            for i in range(len(joined)):
+                implied = strength * shape[i] if scaled else min(strength, shape[i])
+                if aggregation == _MAXIMUM:
+                    joined[i] = max(joined[i], implied)
+                elif aggregation == _SUM:
+                    joined[i] += implied
                 else:
-                    total[i] += cut if aggregation == 1 else cut * (1 - total[i])
+                    joined[i] += implied * (1 - joined[i])
     return out
 
 
 @kernel
 def _centroids(fuzzy: Floats) -> Floats:
-    """Of each row, joined by straight lines, in steps of the grid."""
-    out, last = np.empty(len(fuzzy)), fuzzy.shape[1] - 1
+    """The centroid of each row's points, joined by straight lines, in steps of the grid.
+
+    That shape is a sum of triangles, one under each point, with a base of two steps. At the two
+    ends only half a triangle is left, whose centroid lies a third of a step inwards.
+    """
+    out = np.empty(len(fuzzy))
+    last = fuzzy.shape[1] - 1
     for row in range(len(fuzzy)):
-        first, end = fuzzy[row, 0], fuzzy[row, last]
-        area, moment = (first + end) / 2, (first + (3 * last - 1) * end) / 6
+        left, right = fuzzy[row, 0], fuzzy[row, last]
+        area = (left + right) / 2
+        moment = (left + (3 * last - 1) * right) / 6
         for i in range(1, last):
-            area, moment = area + fuzzy[row, i], moment + i * fuzzy[row, i]
+            area += fuzzy[row, i]
+            moment += i * fuzzy[row, i]
         out[row] = moment / area
     return out

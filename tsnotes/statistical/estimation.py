@@ -1,6 +1,7 @@
 """Estimators of an ARMA model's coefficients. Each works on data of unit size."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import scipy  # its parts load on first use
@@ -11,7 +12,19 @@ from tsnotes.statistical.likelihood import NO_SEASON, Seasonal
 
 METHODS = ("mle", "hannan-rissanen", "innovations")
 _EDGE = 1 - 1e-6  # of the partials
+_ROUGH, _FINE = 1e-9, 1e-15  # the tolerances of the cost: from every start, and from the best
+_FLAT = 1e-8  # a gradient that ends a search
+_NO_GAIN = 1e-4  # in the cost, from the rough search to the fine one
+_CONVERGED, _LINE_SEARCH_STALLED = 0, 2  # statuses of L-BFGS-B
+_CURVATURE_STEP = 1e-4
+_INNOVATIONS_ORDER = 20
+
+# Where the searches start.
+_MOST_CORRELATION = 0.99
+_REAL_ROOTS = (0.9, 0.98), (0.95, 0.7)  # inverse roots that nearly cancel: AR, MA
+_AR_RADIUS, _MA_RADIUS = 0.9, 0.96  # of complex ones
 _ANGLES = 16
+_SEASONAL_AR, _SEASONAL_MA = 0.9, 0.6
 
 
 def starts(p: int, q: int, columns: Floats) -> list[Floats]:
@@ -20,21 +33,50 @@ def starts(p: int, q: int, columns: Floats) -> list[Floats]:
     The likelihood has a local maximum wherever a pair of AR roots and a pair of MA roots almost
     cancel and fit one bump of the spectrum. Starts spread round the unit circle find those.
     """
-    series = columns[0] - columns[0].mean() if len(columns) > 1 else columns[0]
-    first = np.clip(series[1:] @ series[:-1] / (series @ series), -0.99, 0.99)
-    found = [np.zeros(p + q), np.eye(1, p + q)[0] * (first if p else -first)]
-    pairs: list[tuple[list[float], list[float]]] = []
+    has_regression = len(columns) > 1
+    series = columns[0] - columns[0].mean() if has_regression else columns[0]
+    correlation = series[1:] @ series[:-1] / (series @ series)
+    correlation = np.clip(correlation, -_MOST_CORRELATION, _MOST_CORRELATION)
+    first_partial = correlation if p else -correlation  # those of an MA have the other sign
+    partials = [np.zeros(p + q), _padded([first_partial], p + q)]
+
+    models: list[tuple[list[float], list[float]]] = []
     if min(p, q) >= 1:
-        pairs += [
-            ([sign * a], [sign * b]) for sign in (1, -1) for a, b in ((0.9, 0.98), (0.95, 0.7))
-        ]
+        for sign in (1, -1):
+            models += [([sign * ar_root], [sign * ma_root]) for ar_root, ma_root in _REAL_ROOTS]
     if min(p, q) >= 2:
         for cosine in np.cos(np.pi * (np.arange(_ANGLES) + 0.5) / _ANGLES):
-            pairs.append(([2 * 0.9 * cosine, -(0.9**2)], [2 * 0.96 * cosine, -(0.96**2)]))
-    for ar, ma in pairs:
-        sides = (np.pad(side, (0, n - len(side))) for side, n in ((ar, p), (ma, q)))
-        found.append(np.concatenate([likelihood.to_partials(side) for side in sides]))
-    return found
+            models.append((_complex_pair(_AR_RADIUS, cosine), _complex_pair(_MA_RADIUS, cosine)))
+    for ar, ma in models:
+        ar_partials = likelihood.to_partials(_padded(ar, p))
+        ma_partials = likelihood.to_partials(_padded(ma, q))
+        partials.append(np.concatenate([ar_partials, ma_partials]))
+    return partials
+
+
+def _complex_pair(radius: float, cosine: float) -> list[float]:
+    """The AR(2) whose inverse roots have this radius, and an angle with this cosine."""
+    return [2 * radius * cosine, -(radius**2)]
+
+
+def _padded(values: Sequence[float], length: int) -> Floats:
+    """The values, cut or filled with zeros to this length."""
+    return np.append(values, np.zeros(length))[:length]
+
+
+def _seasonal_starts(p: int, q: int, columns: Floats, seasonal: Seasonal) -> list[Floats]:
+    """Each of the `starts` with no season; and then, if the model has one, a season alone."""
+    seasonal_p, seasonal_q, _ = seasonal
+
+    def with_season(plain: Floats, ar: float, ma: float) -> Floats:
+        parts = plain[:p], _padded([ar], seasonal_p), plain[p:], _padded([ma], seasonal_q)
+        return np.concatenate(parts)
+
+    plain_starts = starts(p, q, columns) if p + q else [np.zeros(0)]
+    partials = [with_season(plain, 0, 0) for plain in plain_starts]
+    if seasonal_p or seasonal_q:
+        partials.append(with_season(np.zeros(p + q), _SEASONAL_AR, _SEASONAL_MA))
+    return partials
 
 
 def maximise(
@@ -49,8 +91,8 @@ def maximise(
 
     Seasonal coefficients follow the plain ones of their side.
     """
-    lags, errors, _ = seasonal
-    if not p + q + lags + errors:
+    seasonal_p, seasonal_q, _ = seasonal
+    if p + q + seasonal_p + seasonal_q == 0:
         return np.zeros(0), np.zeros(0), True
 
     def search(start: Floats, tolerance: float) -> scipy.optimize.OptimizeResult:
@@ -61,21 +103,17 @@ def maximise(
             jac=True,
             method="L-BFGS-B",
             bounds=[(-_EDGE, _EDGE)] * len(start),
-            options={"maxiter": iterations, "ftol": tolerance, "gtol": 1e-8},
+            options={"maxiter": iterations, "ftol": tolerance, "gtol": _FLAT},
         )
 
-    plain = starts(p, q, columns) if p + q else [np.zeros(0)]
-    guesses = [
-        np.concatenate([start[:p], np.eye(1, lags)[0] * a, start[p:], np.eye(1, errors)[0] * b])
-        for start, a, b in [(start, 0, 0) for start in plain]
-        + ([(plain[0], 0.9, 0.6)] if lags + errors else [])
-    ]
-    rough = min((search(start, 1e-9) for start in guesses[:most]), key=lambda r: r.fun)
-    best = search(rough.x, 1e-15)
-    # Status 2 is a line search that can improve no further, as happens at this tolerance.
-    settled = best.status == 0 or (best.status == 2 and rough.fun - best.fun < 1e-4)
+    results = [search(start, _ROUGH) for start in _seasonal_starts(p, q, columns, seasonal)[:most]]
+    rough = min(results, key=lambda result: result.fun)
+    best = search(rough.x, _FINE)
+    # At so fine a tolerance, a line search often stalls because it is already at the optimum.
+    stalled_at_optimum = best.status == _LINE_SEARCH_STALLED and rough.fun - best.fun < _NO_GAIN
+    settled = best.status == _CONVERGED or stalled_at_optimum
     ar, ma = likelihood.coefficients(best.x, p, seasonal)
-    return ar, ma, bool(settled and best.fun < 1e3)
+    return ar, ma, bool(settled and best.fun < likelihood.IMPOSSIBLE)
 
 
 def by_moments(series: Floats, p: int, q: int, method: str) -> tuple[Floats, Floats]:
@@ -85,7 +123,7 @@ def by_moments(series: Floats, p: int, q: int, method: str) -> tuple[Floats, Flo
 
     if method == "innovations":
         # The estimates settle only at an order well above q.
-        order = max(q, min(20, len(series) // 4))
+        order = max(q, min(_INNOVATIONS_ORDER, len(series) // 4))
         fit = innovations.innovations(series, order, demean=False)[0][-1]
         return np.zeros(0), _invertible(fit.ma_params[:q])
     with warnings.catch_warnings():
@@ -113,19 +151,16 @@ def covariance(
     """The inverse curvature of the log-likelihood in (slopes, AR, MA); NaN where it has none."""
     from statsmodels.tools.numdiff import approx_hess3  # slow to import
 
-    count = len(columns) - 1
+    regressors = len(columns) - 1
+    seasonal_p, _, _ = seasonal
 
     def loglik(values: Floats) -> float:
-        rest = columns[:1] - values[:count] @ columns[1:]
-        ar, ma = np.split(values[count:], [p + seasonal[0]])
-        return likelihood.profile(rest, *likelihood.polynomials(ar, ma, seasonal))[0]
+        slopes, ar, ma = np.split(values, [regressors, regressors + p + seasonal_p])
+        residuals = columns[:1] - slopes @ columns[1:]
+        return likelihood.profile(residuals, *likelihood.polynomials(ar, ma, seasonal))[0]
 
-    unknown = np.full((len(estimates),) * 2, np.nan)
-    curvature = -approx_hess3(estimates, loglik, epsilon=1e-4) if len(estimates) else unknown
-    if (
-        not len(estimates)
-        or not np.isfinite(curvature).all()
-        or np.linalg.eigvalsh(curvature)[0] <= 0
-    ):
-        return unknown
-    return np.linalg.inv(curvature)
+    if not len(estimates):
+        return np.empty((0, 0))
+    curvature = -approx_hess3(estimates, loglik, epsilon=_CURVATURE_STEP)
+    at_maximum = np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature).min() > 0
+    return np.linalg.inv(curvature) if at_maximum else np.full(curvature.shape, np.nan)

@@ -17,7 +17,12 @@ from tsnotes.evaluation import Significance
 from tsnotes.statistical.arima import ARIMA
 from tsnotes.statistical.model import ConvergenceWarning, require_variation
 
-_SHOWN = 5
+_SHOWN = 5  # candidates
+_SIGNIFICANT = 0.05
+_BAND = 1.96  # standard errors, which hold 95%
+_MOST_LAGS = 20  # of the correlogram and the Ljung-Box test in `box_jenkins`
+_FEWEST_TO_TEST = 12  # rows
+_FEWEST_TO_CHOOSE = 30
 
 
 def adf(y: Data, lags: int | None = None) -> Significance:
@@ -30,7 +35,7 @@ def adf(y: Data, lags: int | None = None) -> Significance:
     from statsmodels.tsa.stattools import adfuller  # slow to import
 
     fixed = {} if lags is None else {"maxlag": checks.integer("lags", lags, 0), "autolag": None}
-    values = _standardised(y, 12 + 2 * (lags or 0))
+    values = _standardised(y, _FEWEST_TO_TEST + 2 * (lags or 0))
     require_variation(np.diff(values), "The step of y", "Drift")
     # A noiseless series makes the longer regressions singular, and each of them would warn.
     with warnings.catch_warnings(), np.errstate(divide="ignore"):
@@ -45,9 +50,8 @@ def correlogram(y: Data, lags: int = 20) -> pd.DataFrame:
 
     values = _standardised(y, 2 * checks.integer("lags", lags) + 2)
     columns = {"acf": acf(values, nlags=lags)[1:], "pacf": pacf(values, lags, "ywm")[1:]}
-    return pd.DataFrame(columns, pd.RangeIndex(1, lags + 1, name="lag")).assign(
-        band=1.96 / len(values) ** 0.5
-    )
+    table = pd.DataFrame(columns, pd.RangeIndex(1, lags + 1, name="lag"))
+    return table.assign(band=_BAND / len(values) ** 0.5)
 
 
 def decompose(y: Data, period: int, kind: str = "additive") -> pd.DataFrame:
@@ -58,12 +62,11 @@ def decompose(y: Data, period: int, kind: str = "additive") -> pd.DataFrame:
     """
     from statsmodels.tsa.seasonal import seasonal_decompose  # slow to import
 
-    series, period = as_series(y, "y", missing=False), checks.integer("period", period, 2)
+    series = as_series(y, "y", missing=False)
+    period = checks.integer("period", period, 2)
     checks.enough("y", len(series), 2 * period + 1, "for two seasons")
-    if (
-        checks.choice("kind", kind, ("additive", "multiplicative")) != "additive"
-        and series.min() <= 0
-    ):
+    checks.choice("kind", kind, ("additive", "multiplicative"))
+    if kind == "multiplicative" and series.min() <= 0:
         raise ValueError(f"y holds {series.min():g} in row {series.idxmin()}. Use kind='additive'.")
     parts = seasonal_decompose(series.to_numpy(), kind, period=period, extrapolate_trend=period - 1)
     return pd.DataFrame(
@@ -97,18 +100,17 @@ class BoxJenkins:
     normality: Significance
 
     def _steps(self) -> list[tuple[str, TextTable | None]]:
-        outside = self.correlations[["acf", "pacf"]].abs().gt(self.correlations["band"], axis=0)
-        lags = {name: ", ".join(map(str, c.index[c])) or "none" for name, c in outside.items()}
-        white, normal = (
-            "pass" if p >= 0.05 else "fail"
-            for p in (self.candidates.loc[self.model.order, "white"], self.normality.pvalue)
-        )
+        """Each step's sentence, and its table if it has one."""
+        _, differences, _ = self.model.order
+        lags = {name: self._lags_outside_band(name) for name in ("acf", "pacf")}
+        white = _pass_or_fail(self.candidates.loc[self.model.order, "white"])
+        normal = _pass_or_fail(self.normality.pvalue)
         formats: Any = {**dict.fromkeys(self.candidates, ".1f"), "white": p_value}
-        doubt = "" if self.stationarity["p"].iloc[-1] < 0.05 else " None is, up to max_d."
+        doubt = "" if self.stationarity["p"].iloc[-1] < _SIGNIFICANT else " None is, up to max_d."
         drift = " with a drift" if "drift" in self.model.params_ else ""
         return [
             (
-                f"1. Differences: {self.model.order[1]}. A small p means stationary.{doubt}",
+                f"1. Differences: {differences}. A small p means stationary.{doubt}",
                 TextTable(self.stationarity, {"statistic": ".3f", "p": p_value}),
             ),
             (f"2. Lags outside the band: ACF {lags['acf']}; PACF {lags['pacf']}.", None),
@@ -123,13 +125,21 @@ class BoxJenkins:
             ),
         ]
 
+    def _lags_outside_band(self, name: str) -> str:
+        outside = self.correlations[name].abs() > self.correlations["band"]
+        return ", ".join(map(str, self.correlations.index[outside])) or "none"
+
     def __repr__(self) -> str:
         return "\n".join(text + (f"\n{table!r}" if table else "") for text, table in self._steps())
 
     def _repr_html_(self) -> str:
         return "\n".join(
-            f"<p>{text}</p>{t._repr_html_() if t else ''}" for text, t in self._steps()
+            f"<p>{text}</p>{table._repr_html_() if table else ''}" for text, table in self._steps()
         )
+
+
+def _pass_or_fail(p: float) -> str:
+    return "pass" if p >= _SIGNIFICANT else "fail"
 
 
 def box_jenkins(
@@ -162,48 +172,60 @@ def box_jenkins(
 
     series = as_series(y, "y", missing=False)
     checks.choice("criterion", criterion, ("aic", "bic", "hqic"))
-    max_p, max_q = checks.integer("max_p", max_p, 0), checks.integer("max_q", max_q, 0)
-    checks.enough("y", len(series), max(30, 3 * (max_p + max_q) + 8), "to choose a model")
+    max_p = checks.integer("max_p", max_p, 0)
+    max_q = checks.integer("max_q", max_q, 0)
+    shortest = max(_FEWEST_TO_CHOOSE, 3 * (max_p + max_q) + 8)
+    checks.enough("y", len(series), shortest, "to choose a model")
+
     tests = []
     for d in range(checks.integer("max_d", max_d, 0) + 1):
-        tests.append(adf(changes := np.diff(series, d)))
-        if tests[-1].pvalue < 0.05:
+        differenced = np.diff(series, d)
+        tests.append(adf(differenced))
+        if tests[-1].pvalue < _SIGNIFICANT:
             break
+
     orders = list(product(range(max_p + 1), [d], range(max_q + 1)))
-    models, rows = zip(
-        *parallel_map(partial(_candidate, y, criterion), orders, n_jobs), strict=True
-    )
-    table = pd.DataFrame(
-        rows, pd.MultiIndex.from_tuples(orders, names=["p", "d", "q"])
-    ).sort_values(criterion)
-    sound = (table["white"] >= 0.05) & table["converged"]
-    model = models[orders.index(sound.idxmax())]
+    fits = parallel_map(partial(_candidate, y, criterion), orders, n_jobs)
+    models, rows = zip(*fits, strict=True)
+    index = pd.MultiIndex.from_tuples(orders, names=["p", "d", "q"])
+    candidates = pd.DataFrame(rows, index).sort_values(criterion)
+    sound = (candidates["white"] >= _SIGNIFICANT) & candidates["converged"]
+    best_order = sound.idxmax()  # the first that is sound, or else the first
+    model = models[orders.index(best_order)]
+
+    statistic, pvalue, *_ = jarque_bera(model._shocks())
     return BoxJenkins(
-        pd.DataFrame(tests, columns=["statistic", "p"]).rename_axis("differences"),
-        correlogram(changes, min(20, len(changes) // 3)),
-        table,
-        model,
-        Significance(*map(float, jarque_bera(model._shocks())[:2])),
+        stationarity=pd.DataFrame(tests, columns=["statistic", "p"]).rename_axis("differences"),
+        correlations=correlogram(differenced, min(_MOST_LAGS, len(differenced) // 3)),
+        candidates=candidates,
+        model=model,
+        normality=Significance(float(statistic), float(pvalue)),
     )
 
 
 def _candidate(
     y: Data, criterion: str, order: tuple[int, int, int]
 ) -> tuple[ARIMA, dict[str, Any]]:
+    """The fitted model of one order, and its row in the table of candidates."""
     from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import
 
+    p, d, q = order
+    may_drift = d == 1
+    constants = [None, True] if may_drift else [None]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the table says so
-        fits = [
-            ARIMA(order, constant=c).fit(y) for c in ((None, True) if order[1] == 1 else [None])
-        ]
+        fits = [ARIMA(order, constant=constant).fit(y) for constant in constants]
     model = min(fits, key=lambda fit: getattr(fit, f"{criterion}_"))
-    used, shocks = order[0] + order[2], model._shocks()
-    lags = max(min(20, len(shocks) // 5), used + 3)
-    white = acorr_ljungbox(shocks, [lags], model_df=used)["lb_pvalue"].item()
-    criteria = {name: getattr(model, f"{name}_") for name in ("loglik", "aic", "bic", "hqic")}
-    drift = {"drift": bool(model.constant)} if order[1] == 1 else {}
-    return model, {**criteria, **drift, "white": white, "converged": model.converged_}
+
+    row = {name: getattr(model, f"{name}_") for name in ("loglik", "aic", "bic", "hqic")}
+    if may_drift:
+        row["drift"] = bool(model.constant)
+    shocks = model._shocks()
+    fewest_lags = p + q + 3  # which leaves the test three degrees of freedom
+    lags = max(min(_MOST_LAGS, len(shocks) // 5), fewest_lags)
+    row["white"] = acorr_ljungbox(shocks, [lags], model_df=p + q)["lb_pvalue"].item()
+    row["converged"] = model.converged_
+    return model, row
 
 
 def _standardised(y: Data, shortest: int) -> Any:

@@ -3,26 +3,33 @@
 import numpy as np
 from scipy import special
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats
 
 _CHANCE = 0.01  # of finding a season where there is none
+_LOST_ROWS = 3  # degrees of freedom: the first row, and the slopes on time and on the last value
+_NOTHING = 1e-11  # a smaller share of the variance is only rounding
+_LEAST_LEFT = 1e-12  # the share that a perfect season is taken to leave, so that F is finite
+_TIME, _LAST, _NOW = range(3)  # the variables of the regression
 
 
 def shape(y: Floats, period: int, ratios: bool) -> Floats | None:
     """The `pattern`, shrunk by the share of it that is noise; None if there is no clear season."""
-    ratio, p_value = significance(y, period, ratios)
+    f_ratio, p_value = significance(y, period, ratios)
     if p_value >= _CHANCE:
         return None
-    return np.asarray(ratios + (pattern(y, period, ratios) - ratios) * (1 - 1 / ratio))
+    neutral = 1.0 if ratios else 0.0
+    signal_share = 1 - 1 / f_ratio
+    return np.asarray(neutral + (pattern(y, period, ratios) - neutral) * signal_share)
 
 
 def significance(y: Floats, period: int, logs: bool) -> tuple[float, float]:
     """The `evidence` for a season and its p-value, which is 1 for less than two seasons."""
-    if period < 2 or len(y) < max(2 * period, period + 4):
+    freedom = len(y) - period - _LOST_ROWS
+    if period < 2 or len(y) < 2 * period or freedom < 1:
         return 0.0, 1.0
-    ratio = evidence(np.log(y) if logs else y, period)
-    return ratio, float(special.fdtrc(period - 1, len(y) - period - 3, ratio))
+    f_ratio = evidence(np.log(y) if logs else y, period)
+    return f_ratio, float(special.fdtrc(period - 1, freedom, f_ratio))
 
 
 @kernel
@@ -31,20 +38,25 @@ def pattern(y: Floats, period: int, ratios: bool) -> Floats:
 
     They are `ratios` that average 1, or else differences that average 0.
     """
-    half, sums, counts = period // 2, np.zeros(period), np.zeros(period)
+    half = period // 2
+    departures = np.zeros(period)
+    counts = np.zeros(period)
     for t in range(half, len(y) - half):
-        total = -(y[t - half] + y[t + half]) / 2 if period % 2 == 0 else 0.0
+        total = 0.0  # of the season that is centred on t
+        if period % 2 == 0:  # its two ends are the same place, and so count by half
+            total = -(y[t - half] + y[t + half]) / 2
         for k in range(t - half, t + half + 1):
             total += y[k]
-        sums[t % period] += y[t] * period / total if ratios else y[t] - total / period
-        counts[t % period] += 1
+        place = t % period
+        departures[place] += y[t] * period / total if ratios else y[t] - total / period
+        counts[place] += 1
     mean = 0.0
-    for k in range(period):
-        sums[k] /= counts[k]
-        mean += sums[k] / period
-    for k in range(period):
-        sums[k] = sums[k] / mean if ratios else sums[k] - mean
-    return sums
+    for place in range(period):
+        departures[place] /= counts[place]
+        mean += departures[place] / period
+    for place in range(period):
+        departures[place] = departures[place] / mean if ratios else departures[place] - mean
+    return departures
 
 
 @kernel
@@ -53,29 +65,50 @@ def evidence(y: Floats, period: int) -> float:
 
     Unlike the autocorrelation at `period`, it sees a clean season in two cycles, and under a trend.
     """
-    spare = len(y) - period - 3
-    without, within = _unexplained(y, 1), _unexplained(y, period)
-    if spare < 1 or without <= 1e-11 * len(y):
+    freedom = len(y) - period - _LOST_ROWS
+    without_season = _unexplained(y, np.int64(1))  # a plain 1 would be compiled separately
+    with_season = _unexplained(y, period)
+    if freedom < 1 or without_season <= _NOTHING * len(y):
         return 0.0
-    return float(max(without - within, 0.0) / (period - 1) / (max(within, 1e-12 * without) / spare))
+    explained = max(without_season - with_season, 0.0) / (period - 1)
+    noise = max(with_season, _LEAST_LEFT * without_season) / freedom
+    return float(explained / noise)
 
 
-@kernel
-def _unexplained(y: Floats, period: int) -> float:
-    """The sum of squared residuals of that regression, for `y` scaled to variance 1."""
-    means, counts = np.zeros((period, 3)), np.zeros(period)
-    for t in range(1, len(y)):
-        counts[t % period] += 1
-        for k, value in enumerate((float(t), y[t - 1], y[t])):
-            means[t % period, k] += (value - means[t % period, k]) / counts[t % period]
-    tt = tx = ty = xx = xy = yy = 0.0
-    for t in range(1, len(y)):
-        mean = means[t % period]
-        time, last, now = t - mean[0], y[t - 1] - mean[1], y[t] - mean[2]
-        tt, tx, ty = tt + time * time, tx + time * last, ty + time * now
-        xx, xy, yy = xx + last * last, xy + last * now, yy + now * now
-    xx, xy, yy = xx - tx * tx / tt, xy - tx * ty / tt, yy - ty * ty / tt
+@inlined
+def _unexplained(y: Floats, period: int | np.int64) -> float:
+    """The sum of squared residuals of that regression, for `y` scaled to variance 1.
+
+    Each place's mean is taken out of the three variables; then time; and then the last value.
+    """
     variance = y.var()
     if not variance > 0:
         return 0.0
-    return float((yy - xy * xy / xx if xx > 1e-11 * variance * len(y) else yy) / variance)
+    means = np.zeros((period, 3))
+    counts = np.zeros(period)
+    for t in range(1, len(y)):
+        place = t % period
+        counts[place] += 1
+        means[place, _TIME] += (t - means[place, _TIME]) / counts[place]
+        means[place, _LAST] += (y[t - 1] - means[place, _LAST]) / counts[place]
+        means[place, _NOW] += (y[t] - means[place, _NOW]) / counts[place]
+
+    time_time = time_last = time_now = last_last = last_now = now_now = 0.0  # sums of products
+    for t in range(1, len(y)):
+        place = t % period
+        time = t - means[place, _TIME]
+        last = y[t - 1] - means[place, _LAST]
+        now = y[t] - means[place, _NOW]
+        time_time += time * time
+        time_last += time * last
+        time_now += time * now
+        last_last += last * last
+        last_now += last * now
+        now_now += now * now
+
+    last_last -= time_last * time_last / time_time
+    last_now -= time_last * time_now / time_time
+    now_now -= time_now * time_now / time_time
+    if last_last > _NOTHING * variance * len(y):
+        now_now -= last_now * last_now / last_last
+    return float(now_now / variance)

@@ -10,7 +10,8 @@ from scipy import special
 from tsnotes.core import checks
 from tsnotes.core.tables import LARGEST
 
-_BURN = 200
+_BURN = 200  # rows that are dropped, so that the series has forgotten its start
+_UNIT_ROOT = 1 - 1e-9  # an inverse root beyond this is on the unit circle, or outside it
 
 
 def simulate_arima(
@@ -19,7 +20,7 @@ def simulate_arima(
     """Draw an ARIMA series with unit noise and no mean, in the signs of `ARIMA`."""
     noise = _noise(checks.integer("rows", rows) + _BURN, seed)
     values = scipy.signal.lfilter([1, *ma], [1, *np.negative(ar)], noise)[_BURN:]
-    if (np.abs(np.roots([1, *np.negative(ar)])) > 1 - 1e-9).any():
+    if (np.abs(np.roots([1, *np.negative(ar)])) > _UNIT_ROOT).any():
         raise ValueError(f"ar={list(ar)} is not stationary. For a unit root, raise d instead.")
     for _ in range(checks.integer("d", d, 0)):
         values = values.cumsum()
@@ -47,17 +48,17 @@ def simulate_regimes(
         raise ValueError("low and high must each hold a constant and the same number of lags.")
     checks.choice("transition", transition, ("logistic", "exponential"))
     gamma = None if gamma is None else checks.number("gamma", gamma, strict=True)
-    values = [float(start)] * max(len(low) - 1, checks.integer("delay", delay))
+    lags = len(low) - 1
+    values = [float(start)] * max(lags, checks.integer("delay", delay))
     for shock in _noise(checks.integer("rows", rows) - 1, seed):
-        gap, past = values[-delay] - threshold, [1, *values[: -len(low) : -1]]
+        gap = values[-delay] - threshold
         if gamma is None:
-            weight = float(gap > 0)
+            weight = 1.0 if gap > 0 else 0.0
+        elif transition == "logistic":
+            weight = special.expit(gamma * gap)
         else:
-            weight = (
-                special.expit(gamma * gap)
-                if transition == "logistic"
-                else -np.expm1(-gamma * gap**2)
-            )
+            weight = -np.expm1(-gamma * gap**2)
+        past = [1, *reversed(values[-lags:])]
         values.append((1 - weight) * np.dot(low, past) + weight * np.dot(high, past) + shock)
         if abs(values[-1]) > LARGEST:
             raise ValueError("The series explodes. Give low and high smaller slopes.")
