@@ -80,13 +80,12 @@ def _origins_and_units(network: Network, mean: Floats, scale: Floats) -> tuple[F
     return origins, units
 
 
-@kernel
 def repair(shapes: Ints, parameters: Floats) -> None:
     """After a step, put the corners back in order and keep the widths positive."""
-    for s, shape in enumerate(shapes):
+    for s, shape in enumerate(shapes.tolist()):
         if shape in (_TRIANGLE, _TRAPEZOID):
             corners = 3 if shape == _TRIANGLE else 4
-            parameters[s][:corners].sort()
+            parameters[s, :corners].sort()
         if shape in (_GAUSSIAN, _BELL):
             parameters[s, _WIDTH] = max(parameters[s, _WIDTH], _NARROWEST)
         if shape == _BELL:

@@ -20,8 +20,8 @@ def search(
     table = np.column_stack([design, target])[order]
     scale = target.std() or 1.0
     table[:, 1:] = (table[:, 1:] - target.mean()) / scale
-    cuts, squares = best_cuts(table, switch[order], regimes, fewest)
-    return switch[order][cuts - 1], squares * scale**2
+    cuts, least_squares = best_cuts(table, switch[order], regimes, fewest)
+    return switch[order][cuts - 1], least_squares * scale**2
 
 
 @kernel
@@ -45,7 +45,7 @@ def best_cuts(table: Floats, switch: Floats, regimes: int, fewest: int) -> tuple
             for start in range(latest_start + 1):
                 before = best[regime - 1, start]
                 if before < best[regime, stop]:  # or else it cannot win, and needs no regression
-                    total = before + _residual_squares(sums, start, stop, scratch)
+                    total = before + squares(sums, start, stop, scratch)
                     if total < best[regime, stop]:
                         best[regime, stop] = total
                         starts[regime, stop] = start
@@ -71,7 +71,7 @@ def _running_products(table: Floats) -> Floats:
 
 
 @inlined
-def _residual_squares(sums: Floats, start: int, stop: int, products: Floats) -> float:
+def squares(sums: Floats, start: int, stop: int, products: Floats) -> float:
     """The residual sum of squares of some rows, with `products` as scratch space.
 
     Eliminating each input from the rows' products leaves that sum in the target's own place.
