@@ -21,6 +21,7 @@ from tests.methods import FORECASTERS, ONLINE, earlier, panel
 from tsnotes.commands.main import main
 from tsnotes.core.base import FORMAT_VERSION, OnlineMethod
 from tsnotes.soft import ANFIS, TSK, Mamdani
+from tsnotes.wavelets import WaveletDetector
 
 STORED = Path(__file__).parent / "stored"
 CUT, ZONE = 250, "America/New_York"
@@ -30,6 +31,14 @@ class Sample(NamedTuple):
     make: Callable  # the method as it is stored
     carry_on: Callable  # its next outputs, as numbers
     stranger: Callable  # the same method, with another past
+
+
+class Tagged(WaveletDetector):
+    """A user's own class, with a constructor and attributes of its own. Stored pickles name it."""
+
+    def __init__(self, tag):
+        super().__init__(alarm_rate=0.05)
+        self.tag, self._notes = tag, []
 
 
 def numbers(output):

@@ -5,13 +5,15 @@ followed them in that release. The present code need not say exactly the same, a
 have been retuned. It must say something much nearer to that than a method with another past does.
 """
 
-import io
 import json
+import operator
 import pickle
+import re
 import shutil
 import sys
 import zipfile
 from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,45 +21,52 @@ import pytest
 
 import tsnotes
 from tests.methods import panel, series
-from tests.samples import CUT, JOBS, METHODS, STORED, ZONE, numbers
+from tests.samples import CUT, JOBS, METHODS, STORED, ZONE, Tagged, numbers
 from tsnotes.core.base import FORMAT_VERSION
+from tsnotes.core.stored import Fields, Part
 from tsnotes.studies.immune.field_test.study import rig
+from tsnotes.wavelets import WaveletDetector
+
+#: The two methods of format 2 that others have succeeded.
+DETECTORS, MONITORS = "format-2*/AnomalyDetector*.pickle", "format-2*/FaultMonitor*.pickle"
 
 
-def stored(pattern, but="none"):
-    paths = sorted(path for path in STORED.glob(f"*/{pattern}") if not path.stem.startswith(but))
+def stored(*patterns, but=()):
+    paths = {path for pattern in patterns for path in STORED.glob(pattern)}
+    paths = sorted(paths - {path for pattern in but for path in STORED.glob(pattern)})
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
-class Bag:
-    """Stands for any of our classes, so that a pickle can be seen as it was written."""
-
-    def __new__(cls, *parts):
-        bag = super().__new__(cls)
-        bag.parts = parts
-        return bag
-
-    def __setstate__(self, state):
-        self.parts = state.get("attributes", state)
+def saved_again(method, folder):
+    """The method after a passage through the present format, in which all of it is declared."""
+    stored = method.__getstate__()
+    assert (stored["others"], stored["parameters"] is None) == ({}, False)
+    tsnotes.save(method, folder / "again")
+    return tsnotes.load(folder / "again")
 
 
-class Raw(pickle.Unpickler):
-    def find_class(self, module, name):
-        if module == "pytz":
-            return lambda key, *_: key
-        return Bag if module.startswith("tsnotes") else super().find_class(module, name)
+def assert_same(first, second):
+    """Equal all the way down, with the same classes, attributes and dtypes."""
+    assert type(first) is type(second)
+    if isinstance(first, np.ndarray) and not first.dtype.hasobject:
+        assert (first.dtype, first.shape) == (second.dtype, second.shape)
+        assert first.tobytes() == second.tobytes()
+    elif isinstance(first, pd.Index | pd.Series | pd.DataFrame):
+        assert first.equals(second)
+    elif isinstance(first, list | tuple | np.ndarray):
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
+    elif isinstance(first, dict):
+        assert first.keys() == second.keys()
+        for key in first:
+            assert_same(first[key], second[key])
+    elif type(first).__module__.startswith("tsnotes"):
+        assert_same(vars(first), vars(second))
+    else:
+        assert repr(first) == repr(second)
 
 
-def arrays(value):
-    """The bytes of every array in something, however deep."""
-    if isinstance(value, np.ndarray | pd.Series):
-        value = np.asarray(value)
-        return set() if value.dtype.hasobject else {value.tobytes()}
-    if isinstance(value, Bag) or type(value).__module__.startswith("tsnotes"):
-        value = value if isinstance(value, tuple) else vars(value)
-    if isinstance(value, dict | list | tuple):
-        return set().union(*map(arrays, value.values() if isinstance(value, dict) else value))
-    return set()
+either_trust = pytest.mark.parametrize("trust", [False, True])
 
 
 def assert_carries_on(sample, method, expected):
@@ -75,33 +84,86 @@ def test_every_sample_is_stored_in_the_present_format():
     assert {path.stem for path in folder.glob("*.state")} == set(JOBS)
 
 
-@stored("*.pickle", but=("AnomalyDetector", "FaultMonitor"))
+@stored("*/*.pickle", but=[DETECTORS, MONITORS])
 def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pytz", None)
     method, expected = tsnotes.load(path)
-    assert arrays(Raw(io.BytesIO(path.read_bytes())).load()[0]) <= arrays(method)
-    tsnotes.save(method, tmp_path / "again")
-    for opened in (method, tsnotes.load(tmp_path / "again")):
+    trusted, _ = tsnotes.load(path, trust=True)
+    assert_same(method, trusted)
+    for opened in (saved_again(method, tmp_path), method, trusted):
         assert_carries_on(METHODS[path.stem], opened, expected)
-    if "pandas" not in path.parent.name:
-        assert_carries_on(METHODS[path.stem], *pickle.loads(path.read_bytes()))
 
 
-@stored("AnomalyDetector*.pickle")
-@pytest.mark.parametrize("opened", [tsnotes.load, lambda path: pickle.loads(path.read_bytes())])
-def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, opened):
+@stored("*/*.trusted")
+def test_a_pickle_of_other_peoples_classes_opens_with_trust(path):
+    with pytest.raises(ValueError, match=r"samples\.Tagged.*trust=True") as refusal:
+        tsnotes.load(path)
+    assert "delete" not in str(refusal.value)
+    sample = tsnotes.load(path, trust=True)
+    detector, walk = sample["detector"], np.random.default_rng(0).normal(size=300).cumsum()
+    assert (type(detector), detector.tag, detector._notes) == (Tagged, "pump", ["serviced"])
+    np.testing.assert_allclose(detector.run(walk[CUT:])["score"], sample["scores"])
+    np.testing.assert_allclose(sample["model"].forecast(3), sample["forecast"])
+
+
+def test_python_alone_refuses_an_old_pickle_and_says_what_opens_it():
+    with pytest.raises(ValueError, match=r"earlier tsnotes.*tsnotes\.load"):
+        pickle.loads((STORED / "format-2" / "Naive.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_comes_back_the_same_and_names_nothing_internal(name, tmp_path):
+    method = METHODS[name].make()
+    (path := tmp_path / "pickle").write_bytes(data := pickle.dumps(method))
+    assert set(re.findall(rb"tsnotes[a-z_.]*", data)) == {b"tsnotes.core.base"}
+    twins = [saved_again(method, tmp_path), pickle.loads(data), tsnotes.load(path)]
+    for twin in (*twins, deepcopy(method)):
+        assert_same(twin, method)
+    with zipfile.ZipFile(tmp_path / "again") as archive:
+        contents = archive.read("contents.json").decode()
+    for public in re.findall(r'"class": "(.*?)"', contents):
+        assert hasattr(operator.attrgetter(public)(tsnotes), "get_params")
+    assert not re.findall(r'"_\w+": ', contents)
+
+
+@stored("*/WaveletDetector.zip", "*/WaveletDetector.pickle")
+def test_an_attribute_a_class_and_a_field_can_be_renamed_with_no_migration(path, monkeypatch):
+    class Tally(NamedTuple):
+        bins: np.ndarray
+        marks: np.ndarray
+
+    def opened():
+        return tsnotes.load(path) if path.suffix == ".zip" else tsnotes.load(path)[0]
+
+    before, fields = opened(), deepcopy(WaveletDetector._stored)
+    renamed = Fields(histogram=("_tally", Part(Tally, "marks", counts="bins")))
+    fields.attributes |= renamed.attributes
+    fields.parts |= renamed.parts
+    monkeypatch.setattr(WaveletDetector, "_stored", fields)
+    after = opened()
+    assert after._tally.bins.any()
+    assert not after._histogram.counts.any()  # only the constructor has not been changed
+    assert_same(after._tally, Tally(*before._histogram))
+    stored_after = after.__getstate__()
+    monkeypatch.undo()
+    assert_same(stored_after, before.__getstate__())
+
+
+@stored(DETECTORS)
+@either_trust
+def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, trust):
     """Its scores were another method's, so only what it tells can be compared."""
-    detector, expected = opened(path)
+    detector, expected = tsnotes.load(path, trust=trust)
     later = series().tz_localize(ZONE if "zoned" in path.stem else None)[CUT:]
     assert deepcopy(detector).run(later)["alarm"].sum() <= np.asarray(expected)[:, 1].sum()
     later.iloc[0] += 20 * later.std()
     assert detector.run(later)["alarm"].iloc[0]
 
 
-@stored("FaultMonitor*.pickle")
-@pytest.mark.parametrize("opened", [tsnotes.load, lambda path: pickle.loads(path.read_bytes())])
-def test_the_earlier_monitor_keeps_its_fit_and_its_faults(path, opened, tmp_path):
-    monitor, expected = opened(path)
+@stored(MONITORS)
+@either_trust
+def test_the_earlier_monitor_keeps_its_fit_and_its_faults(path, trust, tmp_path):
+    monitor, expected = tsnotes.load(path, trust=trust)
     tsnotes.save(monitor, tmp_path / "again")
     for one in (tsnotes.load(tmp_path / "again"), monitor):
         found, before = numbers(one.run(panel()[CUT:])), np.asarray(expected)
@@ -110,17 +172,15 @@ def test_the_earlier_monitor_keeps_its_fit_and_its_faults(path, opened, tmp_path
     assert monitor.adjust(false_alarms=0.1).tolerate(panel()[:50]).retire("a").faults_ == ["burst"]
 
 
-@stored("*.zip")
+@stored("*/*.zip")
 def test_a_saved_file_opens_whole_and_carries_on(path, tmp_path):
-    tsnotes.save(method := tsnotes.load(path), tmp_path / "again")
-    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "again") as new:
-        before, after = ({z.read(n) for n in z.namelist() if "npy" in n} for z in (old, new))
-    assert before <= after
+    method = tsnotes.load(path)
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
-    assert_carries_on(METHODS[path.stem], method, expected)
+    for opened in (saved_again(method, tmp_path), method):
+        assert_carries_on(METHODS[path.stem], opened, expected)
 
 
-@stored("*.state")
+@stored("*/*.state")
 def test_a_state_file_carries_on_in_mid_event(path, tmp_path, monkeypatch):
     """No event is lost or told afresh, and the one that was open keeps its start."""
 

@@ -6,8 +6,6 @@ Packages load on first use, so ``import tsnotes`` itself costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tsnotes.migrations import moved
-
 if TYPE_CHECKING:
     from tsnotes import (
         comparison,
@@ -22,9 +20,9 @@ if TYPE_CHECKING:
         wavelets,
     )
     from tsnotes.core.events import events
-    from tsnotes.core.saving.files import load, save
     from tsnotes.forecasting import AutoForecaster, forecast
     from tsnotes.reading import read
+    from tsnotes.saving.files import load, save
 
 __all__ = [
     "AutoForecaster",
@@ -48,18 +46,16 @@ _HOMES = {
     "AutoForecaster": "forecasting",
     "events": "core.events",
     "forecast": "forecasting",
-    "load": "core.saving.files",
+    "load": "saving.files",
     "read": "reading",
-    "save": "core.saving.files",
+    "save": "saving.files",
 }
-
-moved.install()
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"tsnotes.{_HOMES[name]}"), name)
-    if name in __all__ or name in moved.MOVED:
+    if name in __all__:
         return import_module(f"tsnotes.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("tsnotes")

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from tsnotes.commands import history
-from tsnotes.core.saving import files as saved
+from tsnotes.saving import files as saved
 from tsnotes.studies.immune.field_test.study import rig
 
 TIMES = pd.date_range("2024-01-01", periods=1500, freq="min", name="time")

@@ -6,14 +6,14 @@ import pytest
 from scipy.stats import zscore
 
 from tests.benchmarks import nab, streams
-from tsnotes.studies.wavelets.field_test import benchmarks, rivals, study
+from tsnotes.studies.wavelets.field_test import benchmarks, rivals
 
 WINDOWS = [(400, 499), (800, 899)]
 
 
 def score(*rows):
     alarms = np.isin(np.arange(1000), rows)
-    return study.nab_score(pd.DataFrame([nab.tally(alarms, WINDOWS)]))
+    return benchmarks.nab_score(pd.DataFrame([nab.tally(alarms, WINDOWS)]))
 
 
 def test_the_standard_score_by_hand():

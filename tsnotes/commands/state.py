@@ -20,7 +20,7 @@ from tsnotes.commands.history import History
 from tsnotes.commands.places import Place
 from tsnotes.commands.progress import say
 from tsnotes.commands.reports import files
-from tsnotes.core.saving import files as saved
+from tsnotes.saving import files as saved
 
 
 @dataclass

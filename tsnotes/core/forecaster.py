@@ -12,6 +12,7 @@ from scipy import special
 from tsnotes.core import checks
 from tsnotes.core.base import Method
 from tsnotes.core.clock.future import future_index
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats, Ints, Table, as_series, as_table
 
 
@@ -29,6 +30,12 @@ class Forecaster(Method, ABC):
     _past_inputs: Floats | None = None
     _input_names: tuple[Any, ...] = ()
     _labelled = False
+    _stored = Fields(
+        history="_history",
+        past_inputs="_past_inputs",
+        input_names="_input_names",
+        labelled="_labelled",
+    )
 
     def fit(self, y: Data, exog: Data | None = None) -> Self:
         """Estimate the model from `y`, which must have no missing values."""

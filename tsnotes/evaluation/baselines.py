@@ -4,6 +4,7 @@ import numpy as np
 
 from tsnotes.core import checks
 from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 
 
@@ -48,6 +49,8 @@ class Naive(Forecaster):
 class Drift(Forecaster):
     """The last value plus the average change of the fitted series, ``slope_``."""
 
+    _stored = Fields("slope_")
+
     def _shortest(self) -> int:
         return 2
 
@@ -63,6 +66,8 @@ class Drift(Forecaster):
 
 class Mean(Forecaster):
     """The average of the fitted series, ``mean_``."""
+
+    _stored = Fields("mean_")
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         self.mean_ = float(y.mean())

@@ -12,6 +12,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import Method
 from tsnotes.core.display import listing
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints, from_arrow
 from tsnotes.forecasting import scoring
 from tsnotes.forecasting.holidays import checked
@@ -72,9 +73,10 @@ class AutoForecaster(Method):
     __slots__ = ("_model",)  # so that it is not saved, and is free to change between releases
     _model: Model
     _data: Any = None
-    _keys: pd.DataFrame | None = None
-    zeros = align = False
+    _keys: pd.DataFrame | None
     takes_exog = "optional"
+    _shown_if_set = ("zeros", "align")
+    _stored = Fields(data="_data", inputs="_inputs", keys="_keys")
 
     def __init__(
         self,

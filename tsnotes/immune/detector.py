@@ -8,12 +8,14 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Table, as_row, as_table, target_place
 from tsnotes.immune.l1_sentinel import sentinel
 from tsnotes.immune.l1_sentinel.environment import Environment
 from tsnotes.immune.l2_matchers import cells
 from tsnotes.immune.l3_supervisor.memory import Break
 from tsnotes.immune.organism import Organism, Stretch
+from tsnotes.immune.stored import ENVIRONMENT, ORGANISM
 from tsnotes.immune.trends import breaks
 
 _CHUNK = 1024  # rows whose signals are in memory at once
@@ -48,6 +50,11 @@ class Diagnosis(NamedTuple):
     trust: float
     trend_break: bool
     blocked: bool
+
+
+class _Parts(NamedTuple):
+    environment: Environment
+    organism: Organism
 
 
 class ImmuneDetector(OnlineMethod):
@@ -100,7 +107,8 @@ class ImmuneDetector(OnlineMethod):
     True
     """
 
-    _parts: tuple[Environment, Organism] | None = None
+    _parts: _Parts | None = None
+    _stored = Fields(parts=("_parts", Part(_Parts, environment=ENVIRONMENT, organism=ORGANISM)))
 
     def __init__(
         self,
@@ -204,7 +212,7 @@ class ImmuneDetector(OnlineMethod):
     def _feed(self, table: Table, name: str) -> Iterator[Stretch]:
         order = self._order(table, name)
         if self._parts is None:
-            self._parts = self.new_environment(table), self.new_organism(table, name)
+            self._parts = _Parts(self.new_environment(table), self.new_organism(table, name))
         self._remember(table)
         environment, organism = self._parts
         for start in range(0, len(table.values), _CHUNK):
@@ -241,7 +249,7 @@ class ImmuneDetector(OnlineMethod):
     def _organism(self) -> Organism:
         if self._parts is None:
             raise ValueError(f"{self!r} has seen no data. Call run() or update() first.")
-        return self._parts[1]
+        return self._parts.organism
 
     def _name(self, column: int) -> Any:
         return int(column) if self._columns is None else self._columns[column]

@@ -18,6 +18,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.compiled import inlined, vector_kernel
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 from tsnotes.predictor.stream import StreamPredictor
 
@@ -65,6 +66,8 @@ class FilterPredictor(StreamPredictor):
     >>> model.forecast(1)
     array([5.14])
     """
+
+    _stored = Fields(state="_state")
 
     def __init__(self, depth: int = 5, alpha: float = 0.8, normaliser: str = "corrected") -> None:
         self.depth = checks.integer("depth", depth)

@@ -9,6 +9,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.clock.future import future_index
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, is_plain
 
 _REMEMBERED_LABELS = 32  # enough to tell trading days from calendar days
@@ -27,6 +28,7 @@ class StreamPredictor(OnlineMethod):
 
     _recent: pd.Index | None = None
     _flat = False
+    _stored = Fields(recent="_recent", flat="_flat")
 
     def update(self, row: Any) -> Any:
         """Take one row, and return the forecast of it that was made before it was seen.

@@ -25,11 +25,17 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Floats
 from tsnotes.predictor import tracking_kernel
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
 _MOST_BYTES = 2**30
+
+_STORED_STATE = Part(
+    tracking_kernel.State,
+    "history age stale learned mean variance width record moments reach weights shaken",
+)
 
 
 class TrackingPredictor(IntervalPredictor):
@@ -62,6 +68,8 @@ class TrackingPredictor(IntervalPredictor):
     >>> model.forecast(3).round(2)
     array([100., 101., 102.])
     """
+
+    _stored = Fields(state=("_state", _STORED_STATE))
 
     def __init__(
         self, depth: int = 2, memories: Sequence[float] = (50, 1000), level: float = 0.9

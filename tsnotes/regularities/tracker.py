@@ -11,6 +11,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.display import listing
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Floats, Ints, Table, as_row, target_place
 from tsnotes.regularities import tracking_kernel, tracking_tables, voting
 from tsnotes.regularities.bundle import (
@@ -66,8 +67,14 @@ class RegularityTracker(OnlineMethod):
     _state: State | None = None
     _vote: voting.State | None = None
     _place = 0  # of the target
-    known: tuple[Any, ...] = ()
-    vote = False
+    _shown_if_set = ("known", "vote")
+    _stored = Fields(
+        state=("_state", Part(State, "masks history sizes starts counts record leader")),
+        vote=("_vote", Part(voting.State, "entries priors trends covariances levels moments")),
+        place="_place",
+        seen="_seen",
+        categories="_categories",
+    )
 
     def __init__(
         self,

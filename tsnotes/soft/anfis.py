@@ -10,6 +10,7 @@ from sklearn.exceptions import NotFittedError
 from threadpoolctl import ThreadpoolController
 
 from tsnotes.core import checks
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data
 from tsnotes.soft import network
 from tsnotes.soft.consequents import Consequents
@@ -44,6 +45,8 @@ class ANFIS(TSK):
     epoch_ : int
         The epoch that was kept.
     """
+
+    _stored = Fields("epoch_", curve="_curve")
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.lags import input_names, lag_names, lagged
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 from tsnotes.soft.anfis import ANFIS
 
@@ -54,6 +55,7 @@ class FuzzyAR(Forecaster):
     """
 
     takes_exog = "optional"
+    _stored = Fields("regressor_", bounds="_bounds", errors="_errors")
 
     def __init__(
         self,

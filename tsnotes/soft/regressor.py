@@ -8,21 +8,30 @@ import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from tsnotes.core.base import Method
+from tsnotes.core.base import Stored
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Floats
-from tsnotes.soft.system import System
+from tsnotes.soft.sets import FuzzySet, Variable
+from tsnotes.soft.system import Rule, System
 
 _READ: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False}
+_VARIABLE = Part(Variable, "name low high", sets=Part(FuzzySet, "name shape parameters"))
+_SYSTEM = Part(
+    System,
+    "t_norm s_norm implication aggregation defuzzifier default",
+    inputs=_VARIABLE,
+    output=_VARIABLE,
+    rules=Part(Rule, "premise conclusion weight either"),
+)
 
 
-class FuzzyRegressor(RegressorMixin, BaseEstimator):
+class FuzzyRegressor(Stored, RegressorMixin, BaseEstimator):
     """A regressor whose fit is a `System`, ``system_``, which prints as rules in words."""
 
     system_: System
     #: Whether ``system_`` came ready-made, and not from `fit`.
     _ready_made = False
-    __getstate__ = Method.__getstate__
-    __setstate__ = Method.__setstate__
+    _stored = Fields("n_features_in_ feature_names_in_", system_=_SYSTEM, ready_made="_ready_made")
 
     @classmethod
     def from_system(cls, system: System) -> Self:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from tsnotes.core import checks
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats
 from tsnotes.soft import premises
 from tsnotes.soft.consequents import Consequents
@@ -52,6 +53,8 @@ class TSK(FuzzyRegressor):
     >>> TSK(sets=2, shape="triangle").fit(x[:, None], x**2).predict([[0.5]]).round(3)
     array([0.25])
     """
+
+    _stored = Fields("ridge_")
 
     def __init__(
         self,

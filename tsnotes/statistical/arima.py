@@ -8,6 +8,7 @@ import scipy  # its parts load on first use
 
 from tsnotes.core import checks
 from tsnotes.core.lags import input_names, lagged
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 from tsnotes.statistical import estimation, likelihood
 from tsnotes.statistical.linear import spread
@@ -47,7 +48,8 @@ class ARIMA(Model):
     True
     """
 
-    seasonal_order: tuple[int, ...] | None = None
+    _shown_if_set = ("seasonal_order",)
+    _stored = Fields(ar="_ar", ma="_ma", slopes="_slopes")
 
     def __init__(
         self,
@@ -66,6 +68,7 @@ class ARIMA(Model):
         self.method = checks.choice("method", method, estimation.METHODS)
         if method == "innovations" and self._p:
             raise ValueError("method='innovations' is for p = 0. Use 'hannan-rissanen' or 'mle'.")
+        self.seasonal_order: tuple[int, ...] | None = None
         if seasonal_order is not None:
             self.seasonal_order = _checked_season(seasonal_order, method)
         self.constant = checks.choice("constant", constant, (None, True, False))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tsnotes.core.display import TextTable
 from tsnotes.core.forecaster import Forecaster
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 
 
@@ -49,6 +50,9 @@ class Model(Forecaster):
     """
 
     converged_ = True
+    _stored = Fields(
+        "params_ standard_errors_ sigma_ loglik_ aic_ bic_ hqic_ residuals_ converged_"
+    )
 
     def summary(self) -> Summary:
         """The parameters with their standard errors, and the fit."""

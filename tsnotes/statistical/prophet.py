@@ -15,6 +15,7 @@ from tsnotes.core import checks
 from tsnotes.core.clock.future import future_index
 from tsnotes.core.clock.times import dates, wall
 from tsnotes.core.lags import input_names
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
 
@@ -60,10 +61,18 @@ class Prophet(Model):
     """
 
     takes_exog = "optional"
-    capacity: float | None = None
-    inputs = True
-    _shift = 0  # years
-    _squeezed = False
+    _shift: int  # years
+    _squeezed: bool
+    _shown_if_set = ("capacity", "inputs")
+    _stored = Fields(
+        saved="_saved",
+        end="_end",
+        dated="_dated",
+        shift="_shift",
+        squeezed="_squeezed",
+        origin="_origin",
+        pace="_pace",
+    )
 
     def __init__(
         self,

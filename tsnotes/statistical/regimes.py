@@ -7,6 +7,7 @@ import numpy as np
 
 from tsnotes.core import checks
 from tsnotes.core.lags import lag_names, lagged
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.statistical.model import Model, require_variation
 
@@ -22,6 +23,8 @@ class RegimeModel(Model):
     range of the fitted series is replaced by one that has not. Paths may go below zero; to
     prevent that, fit the logarithm.
     """
+
+    _stored = Fields("delay_", range="_range")
 
     def __init__(self, order: int, delay: int | Iterable[int] | None, seed: int) -> None:
         self.order, self.seed = checks.integer("order", order), checks.integer("seed", seed, 0)

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from tsnotes.core import checks
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 from tsnotes.statistical import smoothing_fit
 from tsnotes.statistical.model import Model, require_variation
@@ -23,6 +24,14 @@ class Smoothing(Model):
     """
 
     period: int
+    _stored = Fields(
+        form="_form",
+        values="_values",
+        scale="_scale",
+        noise="_noise",
+        slope="_slope",
+        opening="_opening",
+    )
 
     @abstractmethod
     def _estimate(self, y: Floats) -> tuple[Fit, float | None, int]:
@@ -106,6 +115,8 @@ class ETS(Smoothing):
     >>> model.form_, model.forecast(4).round(3)
     ('ETS(A,A,A)', array([34., 55., 46., 67.]))
     """
+
+    _stored = Fields("form_ aicc_")
 
     def __init__(
         self, period: int = 1, *, error: str = "auto", trend: str = "auto", season: str = "auto"

@@ -10,6 +10,7 @@ import scipy  # its parts load on first use
 from scipy import special
 
 from tsnotes.core import checks
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats
 from tsnotes.statistical.model import ConvergenceWarning, least_squares, standard_errors
 from tsnotes.statistical.regimes import RegimeModel
@@ -43,6 +44,8 @@ class STAR(RegimeModel):
     delay_ : int
         The delay in use.
     """
+
+    _stored = Fields("gamma_ centre_", coefficients="_coefficients")
 
     def __init__(
         self,

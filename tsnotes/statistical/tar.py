@@ -7,6 +7,7 @@ import numpy as np
 
 from tsnotes.core import checks
 from tsnotes.core.compiled import kernel
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.evaluation import Significance
 from tsnotes.statistical import thresholds as finder
@@ -52,6 +53,8 @@ class TAR(RegimeModel):
     >>> TAR(order=2, delay=2).fit(np.log10(datasets.lynx())).thresholds_.round(2)
     array([3.31])
     """
+
+    _stored = Fields("thresholds_ counts_", regime="_regime", table="_table")
 
     def __init__(
         self,

@@ -12,11 +12,11 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.display import counted, listing
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Bools, Data, Floats, Table, as_row, as_table, from_arrow, in_parts
 from tsnotes.immune.fault_monitor import blame, correction, kinds, memory, records, stream, training
 from tsnotes.immune.fault_monitor.settings import SETTINGS
-from tsnotes.immune.fault_monitor.succession import succeed
-from tsnotes.migrations.monitors import _State
+from tsnotes.immune.fault_monitor.stored import MODEL, RUN
 
 _CELLS = 100_000  # readings that are worked on at once
 _FEWEST_ROWS = 30
@@ -87,15 +87,23 @@ class FaultMonitor(OnlineMethod):
     False
     """
 
-    settings: tuple[Any, ...] = ()
-    running: Any = None
     _constants = SETTINGS
     _model: training.Model | None = None
-    _stretches: Sequence[tuple[Any, ...]] = ()
+    _stretches: Sequence[tuple[Any, ...]]
     _retired: Sequence[int] = ()
-    _stale = 0  # the first imprints, whose detectors have changed since
+    _stale: int  # the first imprints, whose detectors have changed since
     _names: list[str]
     _imprints: Floats
+    _shown_if_set = ("settings", "running")
+    _stored = Fields(
+        model=("_model", MODEL),
+        state=("_state", RUN),
+        stretches="_stretches",
+        retired="_retired",
+        stale="_stale",
+        names="_names",
+        imprints="_imprints",
+    )
 
     def __init__(
         self,
@@ -414,12 +422,6 @@ class FaultMonitor(OnlineMethod):
                 f"or give {np.ceil(_VOUCHED / self.false_alarms):,.0f} rows.",
                 stacklevel=stacklevel,
             )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if isinstance(old := vars(self).get("_state"), _State):
-            self._model, self._state = succeed(vars(self)["_model"], old, self.false_alarms)
-            self._stale = len(self._names)
 
 
 def _as_names(names: Any) -> tuple[Any, ...]:

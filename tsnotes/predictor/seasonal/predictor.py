@@ -14,13 +14,30 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import streams
 from tsnotes.core.clock.times import dates, stamp, ticks, wall
+from tsnotes.core.stored import Columns, Fields, Part
 from tsnotes.core.tables import Floats, Ints, as_row
-from tsnotes.predictor.seasonal import kernel
-from tsnotes.predictor.seasonal.regression import CANDIDATES
+from tsnotes.predictor.seasonal import bands, baselines, kernel, regression, screen
 from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
 _MOST_BYTES = 2**32
+_STORED_STATE = Part(
+    kernel.State,
+    "issued real recent",
+    baselines=Part(
+        baselines.State,
+        "forecasts residuals summaries",
+        days=Columns("fast slow count"),
+        weeks=Columns("fast slow count last"),
+        moments=Columns("covariance variance slow_variance"),
+    ),
+    regression=Part(regression.State, "sums weights errors shares totals"),
+    bands=Part(
+        bands.State, slots=Columns("error count log_factor"), volatility=Columns("recent usual")
+    ),
+    screen=Part(screen.State, "repeats", bounds=Columns("high low least ties rows")),
+    now=Columns("t age gap outliers last offset"),
+)
 
 
 class SeasonalPredictor(IntervalPredictor):
@@ -62,6 +79,7 @@ class SeasonalPredictor(IntervalPredictor):
     """
 
     takes_exog = "no"
+    _stored = Fields(state=("_state", _STORED_STATE), clock="_clock")
 
     def __init__(
         self, period: int = 24, horizon: int = 24, *, memory: float = 200.0, level: float = 0.9
@@ -109,7 +127,7 @@ class SeasonalPredictor(IntervalPredictor):
         index = pd.MultiIndex.from_product([self._names(), steps], names=["series", "horizon"])
         shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
         shares[shares.sum(axis=1) == 0, 2] = 1
-        return pd.DataFrame(shares, index, CANDIDATES)
+        return pd.DataFrame(shares, index, regression.CANDIDATES)
 
     def _replay(
         self, series: pd.Series, inputs: None, cuts: Ints, steps: int, level: float
@@ -137,11 +155,6 @@ class SeasonalPredictor(IntervalPredictor):
                 kernel.advance(gap, strides, state, self._settings(), unused)
                 blocks.append(kernel.ahead(state)[0])
         return np.concatenate(blocks)[:steps]
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if self._state is not None:
-            self._state = kernel.named(self._state, self.period, self.horizon)
 
     def _settings(self) -> Settings:
         normal = NormalDist().inv_cdf(0.5 + self.level / 2) * sqrt(pi / 2)

@@ -11,9 +11,9 @@ from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.clock import pauses, periods
 from tsnotes.core.clock import times as clock
+from tsnotes.core.clock.calendar import Calendar
+from tsnotes.core.stored import Columns, Fields, Part
 from tsnotes.core.tables import Data, Floats, as_series
-from tsnotes.migrations.anomalies import State as _State
-from tsnotes.migrations.anomalies import upgrade
 from tsnotes.wavelets.anomaly_detector import limits, measures, policy, predictor
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.streams.base import one_value
@@ -39,6 +39,28 @@ class Stages(NamedTuple):
     measures: measures.State
     limits: limits.State
     policy: Any
+
+
+_STORED_CALENDAR = Part(Calendar, "daily weekly")
+_STORED_STAGES = Part(
+    Stages,
+    pauses=Columns(
+        "rows values changes negatives tick repeats value resolution pace gap silence "
+        "longest_silence longest_repeat"
+    ),
+    predictor=Part(
+        predictor.State,
+        "inputs moments weights recent",
+        errors=_STORED_CALENDAR,
+        swings=_STORED_CALENDAR,
+        now=Columns("rows minute visits energy swing reach trough gain"),
+    ),
+    measures=Part(measures.State, "sums details kept energy novelty rows"),
+    limits=Part(limits.State, "blocks order filling centre unit threshold rows"),
+    policy=Columns(
+        "age calm smooth kind scale usual swing change peak first open told sudden away"
+    ),
+)
 
 
 class AnomalyDetector(OnlineMethod):
@@ -79,6 +101,8 @@ class AnomalyDetector(OnlineMethod):
                                               kind  value  usual
     2024-02-05 08:00:00  wrong for the time of day   12.0   49.0
     """
+
+    _stored = Fields(stages=("_stages", _STORED_STAGES))
 
     def __init__(
         self,
@@ -157,10 +181,3 @@ class AnomalyDetector(OnlineMethod):
             measured = measures.measure(fits, state.measures, settings)
             scored = limits.score(measured, fits, gaps, self.false_alarms, state.limits, settings)
             yield rows, scored[0], policy.decide(scored, fits, gaps, wanted, state.policy, settings)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if isinstance(old := vars(self).get("_state"), _State):
-            self.__dict__ = vars(upgrade(old, AnomalyDetector(), measures.CHANNELS))
-            done = self._stages.limits.rows[0] // SETTINGS.block
-            limits.learn(self.false_alarms, done, 0.0, self._stages.limits, SETTINGS)

@@ -13,6 +13,7 @@ from scipy import optimize, special
 
 from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.wavelets.context_detector import energy, rhythm
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves
@@ -59,6 +60,14 @@ class _Model(NamedTuple):
     surprise: tuple[float, float]  # the centre and spread of the latest window's energy
 
 
+_STORED_MODEL = Part(
+    _Model,
+    "relative unit move zone weights bias surprise",
+    calendar=Part(rhythm.Calendar, "days slots_a_day"),
+    rhythm=Part(rhythm.Rhythm, "now ahead"),
+)
+
+
 class ContextDetector(StreamDetector):
     """Forecast whether the next window will move more than *c*. Call `fit` first.
 
@@ -98,6 +107,10 @@ class ContextDetector(StreamDetector):
 
     _reading = ContextReading
     _model: _Model | None = None
+    _stored = Fields(
+        model=("_model", _STORED_MODEL),
+        state=("_state", Part(energy.State, "seen path averages ring sums")),
+    )
 
     def __init__(
         self,

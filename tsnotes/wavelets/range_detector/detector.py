@@ -8,6 +8,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
+from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Floats
 from tsnotes.wavelets.dwt import sliding, transform
 from tsnotes.wavelets.range_detector import running_quantile
@@ -54,6 +55,12 @@ class WaveletDetector(StreamDetector):
     """
 
     _reading = Reading
+    _stored = Fields(
+        state=("_state", Part(sliding.State, "marks tape blocks heads")),
+        histogram=("_histogram", Part(running_quantile.Histogram, "counts marks")),
+        level="_level",
+        opened="_opened",
+    )
 
     def __init__(
         self,

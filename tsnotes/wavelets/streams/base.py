@@ -9,6 +9,7 @@ import pandas as pd
 
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.clock import times as clock
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats, as_row, as_series
 
 
@@ -19,6 +20,7 @@ class StreamDetector(OnlineMethod):
     _latest: int | None = None  # when the last sample came, if it had a timestamp
     _zoned: bool | None = None  # whether that timestamp had a time zone
     _just_fitted = False
+    _stored = Fields(latest="_latest", zoned="_zoned", just_fitted="_just_fitted")
 
     def update(self, row: Any, time: Any = None) -> Any:
         """Take one value, and return its outputs as a named tuple.

@@ -1,4 +1,4 @@
-"""Real and planted events in the hourly series, and NAB's table."""
+"""Real and planted events in the hourly series."""
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -11,8 +11,8 @@ import pandas as pd
 
 from tsnotes.core.events import across
 from tsnotes.core.tables import Floats
-from tsnotes.studies.wavelets.field_test import benchmarks, rivals
-from tsnotes.studies.wavelets.field_test.benchmarks import nab_score, right_guesses
+from tsnotes.studies.wavelets.field_test import rivals
+from tsnotes.studies.wavelets.field_test.benchmarks import right_guesses
 from tsnotes.wavelets import AnomalyDetector
 
 #: The false alarms asked for on hourly rows: about nine a year.
@@ -131,22 +131,3 @@ def guesses(
         right = {k: right_guesses(score(spoiled), spans, 48, _WARM) for k, score in scorers.items()}
         rows[title] = pd.Series(right) / len(spans)
     return pd.DataFrame(rows)
-
-
-def nab_record() -> pd.DataFrame:
-    """Each method's tally on each file of NAB's sealed half."""
-    return benchmarks.record("NAB", "sealed")
-
-
-def nab_table(record: pd.DataFrame, draws: int = 2000) -> pd.DataFrame:
-    """Each method's score, with a 90% interval from drawing the files again with replacement."""
-    rows = {}
-    for model, files in record.groupby("model", sort=False):
-        low, high = benchmarks.interval(files, nab_score, draws)
-        rows[model] = {
-            "score": nab_score(files),
-            "90% interval": f"{low:.0f} to {high:.0f}",
-            "windows found": int(files["found"].sum()),
-            "false alarms": int(files["false alarms"].sum()),
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")

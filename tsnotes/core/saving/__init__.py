@@ -1,1 +1,0 @@
-"""The saved form of a method: a zip of JSON and named arrays."""

@@ -1,1 +1,0 @@
-"""All that exists only for earlier releases: their module names, and their pickles."""

@@ -1,0 +1,105 @@
+"""Write a method to a file, and read it back."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from tsnotes.core.base import NewerFormatError
+from tsnotes.saving import archives, pickles
+from tsnotes.saving.errors import DamageError, UntrustedError
+from tsnotes.saving.migrations import jobs
+
+
+def save(method: Any, path: str | os.PathLike[str]) -> None:
+    """Save a method, with all that it has learned, as a zip of JSON and NumPy arrays.
+
+    Every later tsnotes opens it, under any version of pandas. A file at `path` is replaced in one
+    step, and keeps its permissions. `method` may also be a dict of methods.
+    """
+    methods = method.values() if isinstance(method, dict) else [method]
+    if not all(hasattr(each, "get_params") for each in methods):
+        raise ValueError(f"method is a {type(method).__name__}. Call save(method, path).")
+    write({"method": method}, Path(path))
+
+
+def load(path: str | os.PathLike[str], *, trust: bool = False) -> Any:
+    """Open a method that was saved or pickled by any release, or the one in a state file.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. It is never changed.
+    trust : bool
+        By default no code from the file runs, and a pickle is refused if it names anything that
+        methods are not made of, such as a class of your own. With True, a pickle may run any code,
+        as with ``pickle.load``.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, needs `trust`, or is from a newer tsnotes.
+    MemoryError
+        If there is too little memory to open it.
+    """
+    return read(Path(path), trust=trust)["method"]
+
+
+def write(contents: dict[str, Any], path: Path) -> None:
+    """Replace the file by these named values, or else leave it as it was."""
+    _replace(path, archives.pack(contents))
+
+
+def read(path: Path, *, trust: bool = False) -> dict[str, Any]:
+    """The named values in a file of any format, as the present format would have them."""
+    try:
+        return _contents(path, path.expanduser().read_bytes(), trust)
+    except MemoryError:
+        raise MemoryError(
+            f"There is too little memory to open {path}. Keep the file, and try again with more."
+        ) from None
+
+
+def _contents(path: Path, data: bytes, trust: bool) -> dict[str, Any]:
+    is_archive = archives.is_archive(data)
+    if not is_archive and not pickles.is_pickle(data):
+        raise ValueError(f"{path} was not saved by tsnotes, and will not be replaced or opened.")
+    try:
+        contents = archives.unpack(data, str(path)) if is_archive else pickles.read(data, trust)
+        return jobs.upgrade(contents)
+    except (MemoryError, NewerFormatError):
+        raise
+    except DamageError as error:
+        raise ValueError(
+            f"{path} cannot be opened ({error}). Restore it, or delete it to start afresh."
+        ) from None
+    except UntrustedError as error:
+        raise ValueError(
+            f"{path} is a pickle that would call {error}. If you trust it, open it with "
+            "tsnotes.load(path, trust=True)."
+        ) from None
+    except Exception as error:  # such as a library that is missing: the file may well be sound
+        raise ValueError(f"{path} cannot be opened ({error}).") from error
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """Put the data in the file in one step, keeping its permissions and its owner."""
+    path = path.expanduser().resolve()
+    draft = path.with_name(f"{path.name}.{uuid4().hex[:8]}.draft")
+    try:
+        with draft.open("xb") as file:
+            if path.exists():
+                draft.chmod((before := path.stat()).st_mode)
+                with suppress(OSError, AttributeError):  # only root may, and Windows cannot
+                    os.chown(draft, -1, before.st_gid)
+                    os.chown(draft, before.st_uid, -1)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    except OSError as error:
+        raise type(error)(f"{path} cannot be written: {error.strerror or error}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
