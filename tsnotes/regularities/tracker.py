@@ -267,34 +267,53 @@ class RegularityTracker(OnlineMethod):
             range(values.shape[1]) if table.columns is None else table.columns
         )
         place = self._place if self._state else target_place(self.target, names, name)
-        seen = [copy(known) for known in self._seen] or [[] for _ in names]
+        seen = [copy(symbols) for symbols in self._seen] or [[] for _ in names]
         codes = np.empty(values.shape, np.int64)
-        for i, known in enumerate(seen):
-            firsts, found = pd.factorize(values[:, i])
-            known += [v for v in found[: 2 * MOST_SYMBOLS].tolist() if v not in known]
-            if len(known) > MOST_SYMBOLS:
-                raise ValueError(
-                    f"Column {names[i]} of {name} has over {MOST_SYMBOLS} symbols. {DISCRETISE}"
-                )
-            codes[:, i] = np.array([*map(known.index, found), -1])[firsts]
-        owners = np.array([series for series, _ in self._entries(names)])
+        for series, symbols in enumerate(seen):
+            title = f"Column {names[series]} of {name}"
+            codes[:, series] = _encode(values[:, series], symbols, title)
+        chances = self._learn(values, codes, names, place, seen)
+        self._seen = seen
+        self._place = place
+        self._remember(table)
+        return chances
+
+    def _learn(
+        self, values: Floats, codes: Ints, names: list[Any], place: int, seen: list[list[float]]
+    ) -> Floats:
+        """Advance the state over rows that have been coded. The target is the series at `place`."""
+        owners = np.array([series for series, _ in self._entries(names)])  # of each input
         state, vote = self._state, self._vote
         if state is None:
             state = tracking_tables.new_state(len(owners), self.max_inputs, self.vote)
             vote = voting.new_state(state.masks, len(owners), len(names)) if self.vote else None
-        counts = np.array([max(len(known), 1) for known in seen])
-        tracking_tables.starts_for(state, counts[owners], counts[place])
+        alphabet_sizes = np.array([max(len(symbols), 1) for symbols in seen])
+        input_sizes = alphabet_sizes[owners]
+        tracking_tables.starts_for(state, input_sizes, alphabet_sizes[place])
         lagged = len(names) * self.depth
         settings = Settings(place, owners[lagged:], float(self.memory), float(self.penalty))
 
         # The target's alphabet grows at the row that brings a new symbol, so no chunk sees ahead.
-        sizes = np.maximum.accumulate(np.append(state.counts.shape[2], codes[:, place] + 1))
-        chances, values = np.zeros((len(codes), counts[place])), np.array(values, order="C")
-        for start, stop in pairwise(np.union1d(np.flatnonzero(np.diff(sizes)), [0, len(codes)])):
-            if sizes[start + 1] > sizes[start] or (state.sizes != counts[owners]).any():
-                state, vote = tracking_tables.grow(state, vote, counts[owners], sizes[start + 1])
+        target_sizes = np.maximum.accumulate(np.append(state.counts.shape[2], codes[:, place] + 1))
+        edges = np.union1d(np.flatnonzero(np.diff(target_sizes)), [0, len(codes)])
+        chances = np.zeros((len(codes), alphabet_sizes[place]))
+        values = np.array(values, order="C")
+        for start, stop in pairwise(edges):
+            target_size = target_sizes[start + 1]
+            has_grown = target_size > target_sizes[start] or (state.sizes != input_sizes).any()
+            if has_grown:
+                state, vote = tracking_tables.grow(state, vote, input_sizes, target_size)
             part = slice(start, stop)
             tracking_kernel.advance(codes[part], values[part], settings, state, vote, chances[part])
-        self._state, self._vote, self._seen, self._place = state, vote, seen, place
-        self._remember(table)
+        self._state = state
+        self._vote = vote
         return chances
+
+
+def _encode(values: Floats, symbols: list[float], title: str) -> Ints:
+    """Each value's place among the `symbols`, which gain any new ones; -1 if it is missing."""
+    places_in_distinct, distinct = pd.factorize(values)
+    symbols += [value for value in distinct[: 2 * MOST_SYMBOLS].tolist() if value not in symbols]
+    if len(symbols) > MOST_SYMBOLS:
+        raise ValueError(f"{title} has over {MOST_SYMBOLS} symbols. {DISCRETISE}")
+    return np.array([*map(symbols.index, distinct), -1])[places_in_distinct]

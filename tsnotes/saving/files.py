@@ -11,6 +11,8 @@ from tsnotes.saving import archives, pickles
 from tsnotes.saving.errors import DamageError, UntrustedError
 from tsnotes.saving.migrations import jobs
 
+_TRUST = "If you trust it, open it with tsnotes.load(path, trust=True)."
+
 
 def save(method: Any, path: str | os.PathLike[str]) -> None:
     """Save a method, with all that it has learned, as a zip of JSON and NumPy arrays.
@@ -75,12 +77,10 @@ def _contents(path: Path, data: bytes, trust: bool) -> dict[str, Any]:
             f"{path} cannot be opened ({error}). Restore it, or delete it to start afresh."
         ) from None
     except UntrustedError as error:
-        raise ValueError(
-            f"{path} is a pickle that would call {error}. If you trust it, open it with "
-            "tsnotes.load(path, trust=True)."
-        ) from None
+        raise ValueError(f"{path} is a pickle that would call {error}. {_TRUST}") from None
     except Exception as error:  # such as a library that is missing: the file may well be sound
-        raise ValueError(f"{path} cannot be opened ({error}).") from error
+        hint = "" if is_archive or trust else f" {_TRUST}"
+        raise ValueError(f"{path} cannot be opened ({error}).{hint}") from error
 
 
 def _replace(path: Path, data: bytes) -> None:

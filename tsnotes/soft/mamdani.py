@@ -106,7 +106,8 @@ def _two_sided(name: str, low: float, high: float, count: int, shape: str) -> Va
     """A `partition` whose inner sets fall again, or "medium" would hold wherever "high" does."""
     variable = partition(name, low, high, count, shape)
     sets = list(variable.sets)
-    for i in range(1, len(sets) - 1) if shape == "sigmoid" else ():
-        sides = *sets[i].parameters, *sets[i + 1].parameters
-        sets[i] = FuzzySet(sets[i].name, "sigmoid difference", sides)
+    if shape == "sigmoid":
+        for i in range(1, len(sets) - 1):
+            sides = *sets[i].parameters, *sets[i + 1].parameters
+            sets[i] = FuzzySet(sets[i].name, "sigmoid difference", sides)
     return replace(variable, sets=sets)

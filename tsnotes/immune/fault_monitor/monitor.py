@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -185,10 +186,11 @@ class FaultMonitor(OnlineMethod):
         checks.enough("rows", len(values), 1, "to tolerate")
         model = self._fitted()
         trial._model = model._replace(habits=correction.excusing(model.habits, values))
-        trial._model = correction.tolerating(trial._model, lambda one: trial._apart(values, one))
+        trial._model = correction.tolerating(trial._model, partial(trial._apart, values))
         self._model = trial._model
         # The present alarm ends if it was this one, and a creeping sensor's new level is accepted.
-        self._state.charts.smoothed[:], self._state.residuals.age[:] = 1, np.inf
+        self._state.charts.smoothed[:] = 1
+        self._state.residuals.age[:] = np.inf
         return self
 
     def add(self, rows: Data) -> Self:
@@ -228,7 +230,8 @@ class FaultMonitor(OnlineMethod):
             raise ValueError("That would leave no sensor to watch.")
         self._model = correction.without(model, gone)
         self._retired = sorted({*self._retired, *np.flatnonzero(gone).tolist()})
-        self._imprints, self._stale = memory.of_sensors(self._imprints, ~gone), len(self._names)
+        self._imprints = memory.of_sensors(self._imprints, ~gone)
+        self._stale = len(self._names)
         return self
 
     def adjust(self, **params: Any) -> Self:
@@ -332,7 +335,7 @@ class FaultMonitor(OnlineMethod):
         return list(self._columns or range(self._width or 0))
 
     def _named(self, chosen: Bools) -> list[Any]:
-        return [label for label, one in zip(self._labels(), chosen, strict=True) if one]
+        return [self._labels()[place] for place in np.flatnonzero(chosen)]
 
     def _among(self, argument: str, names: Sequence[Any]) -> Bools:
         """Which of the columns are these."""
@@ -405,17 +408,21 @@ class FaultMonitor(OnlineMethod):
         return dict(zip([*Report._fields, "mode", "kind"], columns, strict=False))
 
     def _warn_of_history(self) -> None:
-        if left := [one for one in self._stretches if one[-1] is not None]:
-            where = [f"{start} to {end} ({sensor})" for _, start, end, _, _, sensor in left]
+        left_out = [stretch for stretch in self._stretches if stretch[-1] is not None]
+        if left_out:
+            where = [f"{start} to {end} ({sensor})" for _, start, end, _, _, sensor in left_out]
+            count = sum(rows for _, _, _, rows, _, _ in left_out)
             warnings.warn(
-                f"Left out {counted(sum(one[3] for one in left), 'row')} of the healthy data that "
-                f"look faulty: {listing(where, 3)}. If they were normal, tolerate them.",
+                f"Left out {counted(count, 'row')} of the healthy data that look faulty: "
+                f"{listing(where, 3)}. If they were normal, tolerate them.",
                 stacklevel=3,
             )
         self._warn_of_rate(stacklevel=4)
 
     def _warn_of_rate(self, stacklevel: int = 3) -> None:
-        if 0 < (rows := self._fitted().rows[0]) * self.false_alarms < 0.8 * _VOUCHED:
+        rows = self._fitted().rows[0]
+        expected_alarms = rows * self.false_alarms
+        if 0 < expected_alarms < 0.8 * _VOUCHED:
             warnings.warn(
                 f"{rows:,} healthy rows are too few to vouch for false alarms in "
                 f"{100 * self.false_alarms:g}% of rows. Expect up to {100 * _VOUCHED / rows:.2g}%, "

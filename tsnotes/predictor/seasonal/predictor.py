@@ -14,30 +14,14 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import streams
 from tsnotes.core.clock.times import dates, stamp, ticks, wall
-from tsnotes.core.stored import Columns, Fields, Part
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints, as_row
-from tsnotes.predictor.seasonal import bands, baselines, kernel, regression, screen
+from tsnotes.predictor.seasonal import kernel, stored
+from tsnotes.predictor.seasonal.regression import CANDIDATES
 from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
 
 _MOST_BYTES = 2**32
-_STORED_STATE = Part(
-    kernel.State,
-    "issued real recent",
-    baselines=Part(
-        baselines.State,
-        "forecasts residuals summaries",
-        days=Columns("fast slow count"),
-        weeks=Columns("fast slow count last"),
-        moments=Columns("covariance variance slow_variance"),
-    ),
-    regression=Part(regression.State, "sums weights errors shares totals"),
-    bands=Part(
-        bands.State, slots=Columns("error count log_factor"), volatility=Columns("recent usual")
-    ),
-    screen=Part(screen.State, "repeats", bounds=Columns("high low least ties rows")),
-    now=Columns("t age gap outliers last offset"),
-)
 
 
 class SeasonalPredictor(IntervalPredictor):
@@ -79,7 +63,7 @@ class SeasonalPredictor(IntervalPredictor):
     """
 
     takes_exog = "no"
-    _stored = Fields(state=("_state", _STORED_STATE), clock="_clock")
+    _stored = Fields(state=("_state", stored.STATE), clock="_clock")
 
     def __init__(
         self, period: int = 24, horizon: int = 24, *, memory: float = 200.0, level: float = 0.9
@@ -127,7 +111,7 @@ class SeasonalPredictor(IntervalPredictor):
         index = pd.MultiIndex.from_product([self._names(), steps], names=["series", "horizon"])
         shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
         shares[shares.sum(axis=1) == 0, 2] = 1
-        return pd.DataFrame(shares, index, regression.CANDIDATES)
+        return pd.DataFrame(shares, index, CANDIDATES)
 
     def _replay(
         self, series: pd.Series, inputs: None, cuts: Ints, steps: int, level: float
@@ -147,10 +131,12 @@ class SeasonalPredictor(IntervalPredictor):
         return out
 
     def _project(self, steps: int) -> Floats:
-        state, blocks = self._state, [kernel.ahead(self._state)[0]]
+        blocks = [kernel.ahead(self._state)[0]]
         if steps > self.horizon:  # the rows of each horizon are bridged as a gap would be
-            state, gap = deepcopy(state), np.full(blocks[0].shape, np.nan)
-            strides, unused = np.ones(self.horizon, np.int64), np.empty((1, *gap.shape))
+            state = deepcopy(self._state)
+            gap = np.full(blocks[0].shape, np.nan)
+            strides = np.ones(self.horizon, np.int64)
+            unused = np.empty((1, *gap.shape))
             for _ in range((steps - 1) // self.horizon):
                 kernel.advance(gap, strides, state, self._settings(), unused)
                 blocks.append(kernel.ahead(state)[0])

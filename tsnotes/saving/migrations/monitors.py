@@ -1,8 +1,8 @@
 """The `FaultMonitor` of format 2, which regressed each sensor on all the others.
 
-It becomes a monitor with a single mode.
-Its inverse covariance holds all that the detectors need. Its thresholds, its baselines and its open
-event carry over. It knew nothing of gaps, so a sensor is silent after 300 blank rows.
+It becomes a monitor with a single mode. Its inverse covariance holds all that the detectors need.
+Its thresholds, its baselines and its open event carry over. It knew nothing of gaps, so a sensor is
+silent after 300 blank rows.
 """
 
 from typing import Any, NamedTuple
