@@ -135,7 +135,7 @@ def _series(*, state: dict[str, Any]) -> pd.Series:
 
 def _table(*, state: dict[str, Any]) -> pd.DataFrame:
     blocks, (names, index) = state["_mgr"]
-    columns = {}
+    columns: dict[int, pd.Index] = {}
     for values, placement, _ in blocks:
         places = np.arange(len(names))[placement].tolist()
         block = [values] if isinstance(values, pd.Index) else values
