@@ -10,14 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from filelock import FileLock, Timeout
 
 from tsnotes.core.files import remove_drafts
 from tsnotes.core.progress import say
-from tsnotes.core.saving import files as saved
 from tsnotes.jobs.history import History
 from tsnotes.jobs.places import Place
+from tsnotes.saving import files as saved
 
 
 @dataclass
@@ -79,13 +78,6 @@ def _load(path: Path, command: str) -> State:
             f"{path} is not a state file of this command, and will not be replaced. Give "
             "--state another name."
         )
-    if place := contents.pop("place", None):
-        return State(**contents, place=Place(**place | {"history": History(**place["history"])}))
-    # Formats 1 and 2 kept one position for all series: the last row seen, and its values.
-    label, values = contents.pop("label", None), contents.pop("values", None)
-    if values is None:
-        return State(**contents)
-    last = pd.DataFrame([values], [label], dtype=float)
-    place = Place(History(last, since=label))
-    place.skip(label, list(values))
-    return State(**contents, place=place)
+    place = contents.pop("place")
+    place["history"] = History(**place["history"])
+    return State(**contents, place=Place(**place))

@@ -14,8 +14,9 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import streams
 from tsnotes.core.clock.times import dates, stamp, ticks, wall
+from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints, as_row
-from tsnotes.predictor.seasonal import kernel
+from tsnotes.predictor.seasonal import kernel, stored
 from tsnotes.predictor.seasonal.regression import CANDIDATES
 from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.predictor.stream import IntervalPredictor, Intervals
@@ -62,6 +63,7 @@ class SeasonalPredictor(IntervalPredictor):
     """
 
     takes_exog = "no"
+    _stored = Fields(state=("_state", stored.STATE), clock="_clock")
 
     def __init__(
         self, period: int = 24, horizon: int = 24, *, memory: float = 200.0, level: float = 0.9
@@ -129,19 +131,16 @@ class SeasonalPredictor(IntervalPredictor):
         return out
 
     def _project(self, steps: int) -> Floats:
-        state, blocks = self._state, [kernel.ahead(self._state)[0]]
+        blocks = [kernel.ahead(self._state)[0]]
         if steps > self.horizon:  # the rows of each horizon are bridged as a gap would be
-            state, gap = deepcopy(state), np.full(blocks[0].shape, np.nan)
-            strides, unused = np.ones(self.horizon, np.int64), np.empty((1, *gap.shape))
+            state = deepcopy(self._state)
+            gap = np.full(blocks[0].shape, np.nan)
+            strides = np.ones(self.horizon, np.int64)
+            unused = np.empty((1, *gap.shape))
             for _ in range((steps - 1) // self.horizon):
                 kernel.advance(gap, strides, state, self._settings(), unused)
                 blocks.append(kernel.ahead(state)[0])
         return np.concatenate(blocks)[:steps]
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if self._state is not None:
-            self._state = kernel.named(self._state, self.period, self.horizon)
 
     def _settings(self) -> Settings:
         normal = NormalDist().inv_cdf(0.5 + self.level / 2) * sqrt(pi / 2)
