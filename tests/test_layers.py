@@ -8,20 +8,20 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "tsnotes"
 METHODS = "immune wavelets regularities predictor statistical soft"
 LAYERS = [
-    "migrations",
     "core",
     "evaluation datasets reading",
     METHODS,
     "comparison forecasting",
+    "saving",
     "studies jobs reports",
     "commands",
     "__main__ __init__",
 ]
 GROUND = [
-    "checks display style first_call files progress",
+    "checks display style first_call files progress stored",
     "tables parallel kernel_cache figures events",
     "base lags compiled",
-    "clock numerics saving",
+    "clock numerics",
     "forecaster __init__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}

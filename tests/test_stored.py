@@ -106,6 +106,14 @@ def test_a_pickle_of_other_peoples_classes_opens_with_trust(path):
     np.testing.assert_allclose(sample["model"].forecast(3), sample["forecast"])
 
 
+@stored("*/*.dump")
+def test_a_dump_by_joblib_or_an_early_protocol_opens_with_trust(path):
+    with pytest.raises(ValueError, match=r"trust=True|not saved by") as refusal:
+        tsnotes.load(path)
+    assert "delete" not in str(refusal.value)
+    assert_carries_on(METHODS[path.name.partition(".")[0]], *tsnotes.load(path, trust=True))
+
+
 def test_python_alone_refuses_an_old_pickle_and_says_what_opens_it():
     with pytest.raises(ValueError, match=r"earlier tsnotes.*tsnotes\.load"):
         pickle.loads((STORED / "format-2" / "Naive.pickle").read_bytes())

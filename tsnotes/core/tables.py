@@ -183,6 +183,10 @@ def is_plain(values: Floats) -> bool:
         return bool(np.einsum("i,i", flat, flat) <= LARGEST**2)
 
 
+class NotNumberError(ValueError):
+    """A column holds words, dates or anything else that is not a real number."""
+
+
 def _floats(data: Any, name: str) -> Floats:
     """Convert to floats, refusing what NumPy would convert silently but wrongly."""
     if not isinstance(data, pd.Series | pd.DataFrame):
@@ -213,7 +217,7 @@ def _numbers(column: pd.Series, name: str) -> Floats:
         bad = (numbers.isna() & column.notna()).to_numpy()
     if bad.any():
         row = int(bad.argmax())
-        raise ValueError(
+        raise NotNumberError(
             f"{name} holds {column.iloc[row]!r} in row {column.index[row]}, column {column.name}, "
             "which is not a real number. Drop that column, or make it the index if it holds dates."
         )

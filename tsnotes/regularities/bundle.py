@@ -9,7 +9,15 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.display import listing
-from tsnotes.core.tables import Data, Ints, Table, as_table, from_arrow, target_place
+from tsnotes.core.tables import (
+    Data,
+    Ints,
+    NotNumberError,
+    Table,
+    as_table,
+    from_arrow,
+    target_place,
+)
 
 #: A mask: the (series, lag) of each input, in ascending order. Series are counted from 0.
 Mask: TypeAlias = tuple[tuple[int, int], ...]
@@ -74,9 +82,8 @@ def whole_numbers(data: Data, name: str) -> tuple[Table, dict[Any, tuple[Any, ..
     data, categories = _categories_as_numbers(data, name)
     try:
         table = as_table(data, name)
-    except ValueError as error:
-        words = "Words must come as ordered categories." if "real number" in str(error) else ""
-        raise ValueError(f"{error} {words}".strip()) from None
+    except NotNumberError as error:
+        raise ValueError(f"{error} Words must come as ordered categories.") from None
     fractional = np.floor(table.values) < table.values
     table.refuse(name, fractional, f"Symbols are whole numbers. {DISCRETISE}")
     return table, categories

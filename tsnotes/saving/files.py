@@ -35,7 +35,8 @@ def load(path: str | os.PathLike[str], *, trust: bool = False) -> Any:
     trust : bool
         By default no code from the file runs, and a pickle is refused if it names anything that
         methods are not made of, such as a class of your own. With True, a pickle may run any code,
-        as with ``pickle.load``.
+        as with ``pickle.load``. Only then does a file of ``joblib.dump`` open, or one of pickle's
+        protocols 0 and 1.
 
     Raises
     ------
@@ -64,7 +65,7 @@ def read(path: Path, *, trust: bool = False) -> dict[str, Any]:
 
 def _contents(path: Path, data: bytes, trust: bool) -> dict[str, Any]:
     is_archive = archives.is_archive(data)
-    if not is_archive and not pickles.is_pickle(data):
+    if not (is_archive or trust or pickles.is_pickle(data)):
         raise ValueError(f"{path} was not saved by tsnotes, and will not be replaced or opened.")
     try:
         contents = archives.unpack(data, str(path)) if is_archive else pickles.read(data, trust)

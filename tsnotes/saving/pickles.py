@@ -4,6 +4,7 @@ Unless it is trusted, a pickle calls nothing. It is read into inert notes of wha
 the values are then built from those notes by the checked functions of `containers`.
 """
 
+import copyreg
 import io
 import pickle
 import re
@@ -32,7 +33,7 @@ def read(data: bytes, trust: bool) -> dict[str, Any]:
     stream = io.BytesIO(data[header.end() :] if header else data)
     token = base.migration.set(methods.upgrade)
     try:
-        value = _Trusting(stream).load() if trust else _read_safely(stream)
+        value = _read_trusted(stream) if trust else _read_safely(stream)
     finally:
         base.migration.reset(token)
     if header:
@@ -48,12 +49,29 @@ def _our_class(name: str) -> type | None:
     return public_class(f"{words[1]}.{words[-1]}") if words[0] == "tsnotes" else None
 
 
-class _Trusting(pickle.Unpickler):
-    """Python's own reader, which also knows the names that have gone."""
+def _read_trusted(stream: io.BytesIO) -> Any:
+    """Read what ``pickle.dump`` or ``joblib.dump`` wrote, knowing the names that have gone.
 
-    def find_class(self, module: str, name: str) -> Any:
-        full = f"{module}.{name}"
-        return _our_class(full) or containers.PYTZ.get(full) or super().find_class(module, name)
+    ``joblib.load`` takes no reader of ours, so its two steps are called here.
+    """
+    from joblib.numpy_pickle import NumpyUnpickler, _validate_fileobject_and_memmap
+
+    class Trusting(NumpyUnpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            full = f"{module}.{name}"
+            if full == "copy_reg._reconstructor":
+                return _reconstruct
+            return _our_class(full) or containers.PYTZ.get(full) or super().find_class(module, name)
+
+    with _validate_fileobject_and_memmap(stream, "") as (unpacked, _):
+        return Trusting("", unpacked, ensure_native_byte_order=True).load()
+
+
+def _reconstruct(cls: type, parent: Any, values: Any) -> Any:
+    """How protocols 0 and 1 make an object. A part that was a named tuple is now its record."""
+    if issubclass(cls, parts.Record):
+        return cls(*(values or ()))
+    return copyreg._reconstructor(cls, parent, values)  # type: ignore[attr-defined]
 
 
 class _Note:

@@ -95,8 +95,8 @@ def _read(source: Source) -> pd.DataFrame:
         with warnings.catch_warnings(record=True, action="always", category=ReadWarning) as caught:
             table = read(path)
     except (ValueError, OSError) as error:
-        hint = f"To pass an option, set source = tsnotes.read({str(source)!r}, ...)."
-        raise UnsuitableError(f"{error} {hint}" if "(--" in str(error) else str(error)) from None
+        hint = f"For the reader's options, set source = tsnotes.read({str(source)!r}, ...)."
+        raise UnsuitableError(f"{error} {hint}") from None
     for warning in caught or []:
         note(str(warning.message))
     return table
