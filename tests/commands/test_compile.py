@@ -23,6 +23,12 @@ HELPER = "from tsnotes.core.compiled import kernel\n\n@kernel\ndef amount():\n  
 RUN = "from tsnotes.core.caller import added; print(added(1), len(added.stats.cache_hits))"
 # Root writes through any permission, so the refusal is put where the folder is probed.
 READ_ONLY = "import tempfile; tempfile.TemporaryFile = lambda **_: open('/', 'w');"
+READ_ONLY_PACKAGE = """
+import tempfile
+probe = tempfile.TemporaryFile
+tempfile.TemporaryFile = lambda dir: open("/", "w") if "__pycache__" in str(dir) else probe(dir=dir)
+"""
+OWN = "import numba\n\n@numba.njit(cache=True)\ndef doubled(x):\n    return 2 * x\n"
 
 
 @pytest.fixture
@@ -68,6 +74,25 @@ def test_a_cache_is_read_where_it_cannot_be_written_and_damage_is_harmless(insta
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:40])
     assert installed(RUN) == ("2 0", "")
+
+
+def test_what_a_read_only_cache_lacks_is_compiled_with_a_notice(installed):
+    installed(RUN)
+    out, err = installed(READ_ONLY + RUN.replace("added(1)", "added(1), added(0.5)"))
+    assert (out, err.count("NUMBA_CACHE_DIR"), err.count("\n")) == ("2 1.5 1", 1, 1)
+
+
+def test_the_users_folder_adds_to_a_read_only_installation(installed):
+    installed(RUN)
+    both = READ_ONLY_PACKAGE + RUN.replace("added(1)", "added(1), added(0.5)")
+    assert [installed(both), installed(both)] == [("2 1.5 1", ""), ("2 1.5 2", "")]
+
+
+def test_the_users_own_numba_code_is_left_alone(installed, tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    out, err = installed(RUN + "; import gc, own; print(own.doubled(2), gc.isenabled())")
+    assert (out, err) == ("2 0\n4 True", "")
+    assert len(list(tmp_path.glob("__pycache__/own.doubled-*.nbi"))) == 1
 
 
 def test_the_command_reaches_every_kernel():

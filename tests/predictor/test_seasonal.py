@@ -37,7 +37,7 @@ def test_the_regression_is_that_of_the_slow_twin(step):
         found,
         model._settings(),
     )
-    regression.correct(regression.State(*(a[0] for a in state.regression)), rows, found)
+    regression.correct(state.regression.weights[0], rows, found)
     assert_allclose(found[:, step - 1], ridge_forecasts(y, 6, step), rtol=1e-9)
 
 

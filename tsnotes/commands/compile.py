@@ -28,6 +28,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             forecasting.forecast(data, 2)
         forecasting.AutoForecaster(2).fit(short).totals(over=2)
         monitor = immune.FaultMonitor(0.1).fit(walks)
+        monitor.run(walks)
         monitor.remember("jump", 2 * walks).run(2 * walks, explain=True)
         immune.ImmuneDetector(renewal=20).run(walks)
         immune.PiecewiseTrend().fit(y).one_step(y)

@@ -9,6 +9,13 @@ from tsnotes.core.tables import Floats
 
 
 @inlined
+def fill(values: Any, value: float) -> None:
+    """Set every element of a vector. A slice assignment takes longer to compile."""
+    for i in range(len(values)):
+        values[i] = value
+
+
+@inlined
 def ridge(moments: Floats, inflation: float, floor: float, factor: Floats, weights: Floats) -> None:
     """Solve a regression into `weights`, by Cholesky's method, with `factor` as scratch space.
 

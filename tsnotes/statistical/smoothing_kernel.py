@@ -12,7 +12,7 @@ its own derivatives, so a Levenberg-Marquardt search needs about ten passes, not
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.tables import Floats
 
 ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE, SEASON = range(7)
@@ -129,7 +129,7 @@ def search(
     return values, best
 
 
-@kernel
+@inlined
 def _cost(y: Floats, forecasts: Floats, relative: bool) -> tuple[float, float]:
     """The mean squared error, whose log is the likelihood's only free term; and a size.
 
@@ -149,7 +149,7 @@ def _cost(y: Floats, forecasts: Floats, relative: bool) -> tuple[float, float]:
     return total * size * size / len(y), size
 
 
-@kernel
+@inlined
 def _normal_equations(
     y: Floats, forecasts: Floats, slopes: Floats, relative: bool, size: float
 ) -> Floats:
@@ -184,7 +184,7 @@ def _normal_equations(
     return system
 
 
-@kernel
+@inlined
 def _step(system: Floats, values: Floats, low: Floats, high: Floats, damping: float) -> Floats:
     """The values after a damped step. Those that press against a bound stay there."""
     free, work, out = len(system), system.copy(), values.copy()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.clock.times import DAY, MINUTE
-from tsnotes.core.compiled import pasted
+from tsnotes.core.compiled import inlined, pasted
 from tsnotes.core.tables import Floats
 
 _MINUTES, _DAYS, _WEEKS = DAY // MINUTE, 7, 4
@@ -34,15 +34,20 @@ def expect(calendar: Calendar, minute: int, votes: Floats) -> tuple[float, float
 @pasted
 def note(calendar: Calendar, signal: float, daily: float, span: tuple[int, int, int, int]) -> None:
     """Record a row, given its minute, the last row's, its usual length, and its minute's rows."""
+    _record(calendar.daily, signal, span)
+    _record(calendar.weekly, signal - daily, span)
+
+
+@inlined
+def _record(ring: Any, value: float, span: tuple[int, int, int, int]) -> None:
     minute, last, length, rows = span
-    for ring, value in ((calendar.daily, signal), (calendar.weekly, signal - daily)):
-        if rows > 1:
-            ring[minute % len(ring)] += (value - ring[minute % len(ring)]) / rows
-        for back in range(min(minute - last, len(ring))):
-            ring[(minute - back) % len(ring)] = value if back <= 2 * length else np.nan
+    if rows > 1:
+        ring[minute % len(ring)] += (value - ring[minute % len(ring)]) / rows
+    for back in range(min(minute - last, len(ring))):
+        ring[(minute - back) % len(ring)] = value if back <= 2 * length else np.nan
 
 
-@pasted
+@inlined
 def _agreed(ring: Any, minute: int, period: int, periods: int, votes: Floats) -> float:
     """How far from 0 about two thirds of the earlier periods went, and at least two of them."""
     count = 0
@@ -53,4 +58,5 @@ def _agreed(ring: Any, minute: int, period: int, periods: int, votes: Floats) ->
                 votes[place], place = votes[place - 1], place - 1
             votes[place], count = value, count + 1
     low, high = votes[count // 3], votes[count - 1 - count // 3]
-    return float(min(max(0.0, low), high)) if count > 1 else 0.0
+    agreed: float = min(max(0.0, low), high)
+    return agreed if count > 1 else 0.0

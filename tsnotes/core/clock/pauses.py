@@ -7,7 +7,7 @@ import numpy as np
 from tsnotes.core.clock.periods import Bounds
 from tsnotes.core.clock.streams import spanned
 from tsnotes.core.clock.times import MONTH, UNDATED
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Floats, Ints
 
 #: Lengths of time are in microseconds, or in rows if there are no times.
@@ -35,12 +35,16 @@ def watch(values: Floats, ticks: Ints, excused: Bounds, warm_up: int, state: Any
             places = state["rows"] + np.arange(-1, len(values))
         shares = excused.share(places[:-1], places[1:])
         values[excused.hold(places[1:])] = np.nan
-    return _watch(values, ticks, shares, warm_up, state)
+    out = np.zeros(len(values), ROW)
+    _watch(values, ticks, shares, warm_up, state, out)
+    return out
 
 
-@kernel
-def _watch(values: Floats, ticks: Ints, excused: Floats, warm_up: int, state: Any) -> Any:
-    now, out = state[0], np.zeros(len(values), ROW)
+@in_place_kernel
+def _watch(
+    values: Floats, ticks: Ints, excused: Floats, warm_up: int, state: Any, out: Any
+) -> None:
+    now = state[0]
     for t, value in enumerate(values):
         row, dated = out[t], now.values > 0 and min(ticks[t], now.tick) > UNDATED
         elapsed = max(ticks[t] - now.tick, 0) if dated else now.pace or 1.0
@@ -70,4 +74,3 @@ def _watch(values: Floats, ticks: Ints, excused: Floats, warm_up: int, state: An
         row.repeats, row.pace, row.resolution = now.repeats, now.pace, now.resolution
         now.negatives += value < 0
         row.unsigned, now.value, now.gap, now.silence = not now.negatives, value, 0.0, 0.0
-    return out

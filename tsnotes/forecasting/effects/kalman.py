@@ -8,24 +8,35 @@ series and every column alike leaves independent errors, on which a plain regres
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Floats
 
-LEVEL, ECHO, LEVEL_VARIANCE, COVARIANCE, ECHO_VARIANCE, VARIANCE = range(6)
+_FIELDS = 6
+LEVEL, ECHO, LEVEL_VARIANCE, COVARIANCE, ECHO_VARIANCE, VARIANCE = range(_FIELDS)
 _TINY = 1e-100  # a fading dummy must reach 0, since arithmetic on denormal numbers is slow
 _UNKNOWN = 1e9  # the variance of the level before any row
 
 
-@kernel
 def innovations(columns: Floats, weights: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Each row's standardised surprise; and the last column's state after each row.
 
     A row of weight 0 is missing, and one of a weight below 1 moves the state that much less.
     """
+    out = np.empty(columns.shape)
+    states = np.empty((len(columns), _FIELDS))
+    _filter(columns, weights, noise, np.empty((2, columns.shape[1])), out, states)
+    return out, states
+
+
+@in_place_kernel
+def _filter(
+    columns: Floats, weights: Floats, noise: Floats, scratch: Floats, out: Floats, states: Floats
+) -> None:
     step, persistence, size = noise[0], noise[1], noise[2]
     rows, count = columns.shape
-    out, states = np.zeros((rows, count)), np.zeros((rows, 6))
-    level, echo = np.zeros(count), np.zeros(count)
+    level, echo = scratch[LEVEL], scratch[ECHO]
+    for j in range(count):
+        level[j] = echo[j] = 0.0
     ll, le, ee = _UNKNOWN, 0.0, size
     for t in range(rows):
         ll, le, ee = ll + step, le * persistence, size + persistence**2 * (ee - size)
@@ -46,20 +57,31 @@ def innovations(columns: Floats, weights: Floats, noise: Floats) -> tuple[Floats
             level[j] += to_level * surprise
             echo[j] = persistence * echo[j] + to_echo * surprise
             echo[j] = echo[j] if abs(echo[j]) > _TINY else 0.0
-        for j, value in enumerate((level[-1], echo[-1], ll, le, ee, variance)):
-            states[t, j] = value
-    return out, states
+        states[t, LEVEL] = level[-1]
+        states[t, ECHO] = echo[-1]
+        states[t, LEVEL_VARIANCE] = ll
+        states[t, COVARIANCE] = le
+        states[t, ECHO_VARIANCE] = ee
+        states[t, VARIANCE] = variance
 
 
-@kernel
 def likeliest(errors: Floats, known: Floats, options: Floats, power: int) -> int:
     """The row of `options` under which one column of errors is likeliest.
 
     Their tails are Laplace's for a `power` of 1, and normal for 2.
     """
+    room = np.empty((2, 1)), np.empty(errors.shape), np.empty((len(errors), _FIELDS))
+    return _likeliest(errors, known, options, power, room)
+
+
+@in_place_kernel
+def _likeliest(
+    errors: Floats, known: Floats, options: Floats, power: int, room: tuple[Floats, Floats, Floats]
+) -> int:
+    scratch, surprises, states = room
     best, lowest = 0, np.inf
     for option in range(len(options)):
-        surprises, states = innovations(errors, known, options[option])
+        _filter(errors, known, options[option], scratch, surprises, states)
         total, product, count = 1e-300, 1.0, -1.0
         cost = 1.5 if options[option, 2] else 0.0  # for the echo's parameters
         for t in range(len(errors)):

@@ -5,18 +5,19 @@ combination of answers is a rule with a constant conclusion. Such trees overfit 
 times as fast as scikit-learn's, and need no second of importing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.settings import SETTINGS
 
 Bytes = NDArray[np.uint8]
 _BINS = 32
 _CUTS = np.r_[0.01, np.linspace(0.03, 0.97, _BINS - 3), 0.99]  # as quantiles
+_CELL = np.dtype([("pull", "f8"), ("count", "f8")], align=True)  # the totals of some samples
 
 
 class Forest(NamedTuple):
@@ -36,6 +37,16 @@ class Forest(NamedTuple):
         return total
 
 
+class _Scratch(NamedTuple):
+    """Room for growing a forest."""
+
+    leaf: Bytes  # of each sample
+    pulls: Floats  # each sample's residual, cut off at the knee
+    sizes: Floats  # the samples, by tree and leaf
+    cells: Any  # by leaf and bin
+    gains: Floats  # of a cut after each bin
+
+
 class Grower:
     """Samples that are shuffled and cut into bins once, for any number of forests.
 
@@ -47,7 +58,8 @@ class Grower:
         self._order = self._rng.permutation(len(samples))  # so that any stretch is a fair sample
         columns = np.ascontiguousarray(samples[self._order].T)
         self._cuts = np.array([_cuts(column[:2000]) for column in columns])
-        self._bins = _binned(columns, self._cuts)
+        self._bins = np.zeros(columns.shape, np.uint8)
+        _bin(columns, self._cuts, self._bins)
 
     def grow(self, targets: Floats, trees: int, knee: float) -> Forest:
         """Fit so many trees, under Huber's loss with this `knee`."""
@@ -56,9 +68,17 @@ class Grower:
         shape = trees, SETTINGS.depth, SETTINGS.split_features
         offers = self._rng.integers(len(self._bins), size=shape)
         rates = SETTINGS.rate, knee, SETTINGS.leaf_shrinkage
-        features, places, leaves = _grow(
-            self._bins, targets[self._order], starts, rows, offers, rates
+        features, places = np.zeros((2, trees, SETTINGS.depth), np.int64)
+        leaves = np.zeros((trees, 2**SETTINGS.depth))
+        scratch = _Scratch(
+            leaf=np.empty(len(targets), np.uint8),
+            pulls=np.empty(len(targets)),
+            sizes=np.zeros(leaves.shape),
+            cells=np.empty(_BINS * leaves.shape[1], _CELL),
+            gains=np.empty(_BINS),
         )
+        out = features, places, leaves
+        _grow(self._bins, targets[self._order], starts, rows, offers, rates, scratch, out)
         return Forest(features, self._cuts[features, places], leaves)
 
 
@@ -72,18 +92,18 @@ def _cuts(values: Floats) -> Floats:
     return np.append(middles[middles.searchsorted(below)], np.inf)
 
 
-@kernel
-def _binned(columns: Floats, cuts: Floats) -> Bytes:
-    bins = np.zeros(columns.shape, np.uint8)
+@in_place_kernel
+def _bin(columns: Floats, cuts: Floats, bins: Bytes) -> None:
+    """Add to `bins` the number of its feature's cuts that each value is above."""
     for feature in range(len(columns)):
         values, counts = columns[feature], bins[feature]
-        for cut in cuts[feature]:
+        for k in range(_BINS):
+            cut = cuts[feature, k]
             for i in range(len(values)):
                 counts[i] += np.uint8(values[i] > cut)
-    return bins
 
 
-@kernel
+@in_place_kernel
 def _grow(
     bins: Bytes,
     residuals: Floats,
@@ -91,12 +111,14 @@ def _grow(
     rows: int,
     offers: Ints,
     rates: tuple[float, float, float],
-) -> tuple[Ints, Ints, Floats]:
+    scratch: _Scratch,
+    out: tuple[Ints, Ints, Floats],
+) -> None:
     """Each tree picks its questions on some rows, from the features on offer, and fits them all."""
     rate, knee, shrinkage = rates
     trees, depth, count = offers.shape[0], offers.shape[1], len(residuals)
-    features, places = np.zeros((trees, depth), np.int64), np.zeros((trees, depth), np.int64)
-    leaves, leaf, pulls = np.zeros((trees, 1 << depth)), np.zeros(count, np.uint8), np.zeros(count)
+    features, places, leaves = out
+    leaf, pulls, sizes, cells, gains = scratch
     for tree in range(trees):
         for i in range(count):
             pulls[i], leaf[i] = min(max(residuals[i], -knee), knee), 0
@@ -104,40 +126,60 @@ def _grow(
         for level in range(depth):
             best = -1.0
             for feature in offers[tree, level]:
-                gain, place = _split(bins[feature][some], leaf[some], pulls[some], level, shrinkage)
+                _tally(bins[feature][some], leaf[some], pulls[some], level, cells)
+                gain, place = _split(cells, level, shrinkage, gains)
                 if gain > best * (1 + 1e-9):
                     best, features[tree, level], places[tree, level] = gain, feature, place
             chosen, last = bins[features[tree, level]], np.uint8(places[tree, level])
             for i in range(count):
                 leaf[i] = 2 * leaf[i] + (chosen[i] > last)
-        sizes = np.zeros(1 << depth)
-        for i in range(count):
-            leaves[tree, leaf[i]] += pulls[i]
-            sizes[leaf[i]] += 1
-        for k in range(1 << depth):
-            leaves[tree, k] *= rate / (sizes[k] + shrinkage)
-        for i in range(count):
-            residuals[i] -= leaves[tree, leaf[i]]
-    return features, places, leaves
+        _conclude(leaf, pulls, rate, shrinkage, sizes[tree], leaves[tree], residuals)
 
 
-@kernel
-def _split(
-    bins: Bytes, leaf: Bytes, pulls: Floats, level: int, shrinkage: float
-) -> tuple[float, int]:
-    """The most that one cut of this feature, made in every leaf, gains; and the last bin below."""
-    sums, gains = np.zeros((_BINS << level, 2)), np.zeros(_BINS)
+@inlined
+def _conclude(
+    leaf: Bytes,
+    pulls: Floats,
+    rate: float,
+    shrinkage: float,
+    sizes: Floats,
+    leaves: Floats,
+    residuals: Floats,
+) -> None:
+    """Give each of a tree's leaves its shrunken mean pull, and take that from the residuals."""
+    for i in range(len(leaf)):
+        own = leaf[i]
+        leaves[own] += pulls[i]
+        sizes[own] += 1
+    for k in range(len(leaves)):
+        leaves[k] *= rate / (sizes[k] + shrinkage)
+    for i in range(len(leaf)):
+        residuals[i] -= leaves[leaf[i]]
+
+
+@inlined
+def _tally(bins: Bytes, leaf: Bytes, pulls: Floats, level: int, cells: Any) -> None:
+    """Sum the pulls, and count the samples, in each bin of each leaf at this level."""
+    for cell in range(_BINS << level):
+        cells[cell].pull = cells[cell].count = 0.0
     for i in range(len(bins)):
-        cell = np.uint32(leaf[i]) * np.uint32(_BINS) + np.uint32(bins[i])
-        sums[cell, 0] += pulls[i]
-        sums[cell, 1] += 1
-    for first in range(0, len(sums), _BINS):
+        own = np.uint32(leaf[i]) * np.uint32(_BINS) + np.uint32(bins[i])
+        cells[own].pull += pulls[i]
+        cells[own].count += 1
+
+
+@inlined
+def _split(cells: Any, level: int, shrinkage: float, gains: Floats) -> tuple[float, int]:
+    """The most that one cut of a feature, made in every leaf, gains; and the last bin below."""
+    for place in range(_BINS):
+        gains[place] = 0.0
+    for first in range(0, _BINS << level, _BINS):
         for k in range(first + 1, first + _BINS):
-            sums[k, 0] += sums[k - 1, 0]
-            sums[k, 1] += sums[k - 1, 1]
-        total, size = sums[first + _BINS - 1, 0], sums[first + _BINS - 1, 1]
+            cells[k].pull += cells[k - 1].pull
+            cells[k].count += cells[k - 1].count
+        total, size = cells[first + _BINS - 1].pull, cells[first + _BINS - 1].count
         for place in range(_BINS):
-            left, count = sums[first + place, 0], sums[first + place, 1]
+            left, count = cells[first + place].pull, cells[first + place].count
             gains[place] += left**2 / (count + shrinkage)
             gains[place] += (total - left) ** 2 / (size - count + shrinkage)
     best = 0

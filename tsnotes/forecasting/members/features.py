@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.clock.times import date_parts
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group
@@ -34,14 +34,20 @@ class Samples(NamedTuple):
     target: Floats
 
 
-@kernel
 def smoothed(values: Floats, ages: Ints, memory: float, lag: int) -> Floats:
     """The exponential mean of the values at every `lag`-th row, up to and including each.
 
     It skips NaN, and starts afresh where a series does: `ages` counts the rows of each.
     """
-    means, weights = np.empty(len(values)), np.empty(len(values))
-    keep = 1 - 1 / memory + 1e-12
+    means = np.empty(len(values))
+    _smooth(values, ages, 1 - 1 / memory + 1e-12, lag, means, np.empty(len(values)))
+    return means
+
+
+@in_place_kernel
+def _smooth(
+    values: Floats, ages: Ints, keep: float, lag: int, means: Floats, weights: Floats
+) -> None:
     for t in range(len(values)):
         mean, weight = np.nan, 0.0
         if ages[t] >= lag:
@@ -50,7 +56,6 @@ def smoothed(values: Floats, ages: Ints, memory: float, lag: int) -> Floats:
             mean = mean + (values[t] - mean) / (weight + 1) if weight else values[t]
             weight += 1
         means[t], weights[t] = mean, weight
-    return means
 
 
 class _Stack:
@@ -64,7 +69,7 @@ class _Stack:
         self.then = self.now + steps
 
     def mean(self, values: Floats, memory: float, lag: int = 1) -> Floats:
-        return smoothed(values, self.ages, float(memory), lag)
+        return smoothed(values, self.ages, memory, lag)
 
     def before(self, values: Floats, rows: Ints, back: Ints | int) -> Floats:
         return np.where(self.ages[rows] >= back, values[np.maximum(rows - back, 0)], np.nan)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Bools, Floats, Ints
 
 NAMED = 3  # sensors, at most
@@ -29,10 +29,15 @@ def new_state(sensors: int) -> State:
     return State(np.zeros(sensors), np.zeros(sensors))
 
 
-@kernel
 def charges(residuals: Floats, departures: Floats, status: Any) -> Floats:
     """Each sensor's charge in each row. It is about 0.1 when healthy, and NaN when missing."""
     out = np.empty(residuals.shape)
+    _charge(residuals, departures, status, out)
+    return out
+
+
+@in_place_kernel
+def _charge(residuals: Floats, departures: Floats, status: Any, out: Floats) -> None:
     for t in range(len(out)):
         most = 0.0
         for i in range(residuals.shape[1]):
@@ -44,13 +49,18 @@ def charges(residuals: Floats, departures: Floats, status: Any) -> Floats:
             most = out[t, i] if out[t, i] > most else most
         for i in range(residuals.shape[1]):  # nothing outranks a frozen or silent sensor
             out[t, i] = most + 1 if status[t, i] else out[t, i]
-    return out
 
 
-@kernel
 def rank(charged: Floats, alarms: Bools, state: State) -> Ints:
     """For each alarm, the sensor with most blame, then the loudest lately; -1 for no more."""
-    named, (recent, total) = np.full((len(charged), NAMED), -1), state
+    named = np.full((len(charged), NAMED), -1)
+    _rank(charged, alarms, state, named)
+    return named
+
+
+@in_place_kernel
+def _rank(charged: Floats, alarms: Bools, state: State, named: Ints) -> None:
+    recent, total = state
     for t in range(len(charged)):
         for i in range(len(recent)):
             faded = (1 - _FADE) * recent[i] + charged[t, i]
@@ -74,7 +84,6 @@ def rank(charged: Floats, alarms: Bools, state: State) -> Ints:
                 third, less = (second, loud) if recent[i] > loud else (i, recent[i])
                 second, loud = (i, recent[i]) if recent[i] > loud else (second, loud)
         named[t, 0], named[t, 1], named[t, 2] = first, second, third
-    return named
 
 
 def as_tuples(named: Ints, names: list[Any]) -> Any:

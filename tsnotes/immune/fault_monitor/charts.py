@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
@@ -111,7 +111,6 @@ def _towards(gap: float, most: float) -> float:
     return min(max(gap * _FOLLOW, -most), most)
 
 
-@kernel
 def score(
     residuals: Floats, status: Any, charts: Charts, thresholds: Floats, state: State, kept: Floats
 ) -> Floats:
@@ -119,10 +118,27 @@ def score(
 
     `kept` gets the smoothed squares of as many rows as it has room for.
     """
+    scores = np.zeros(len(residuals))
+    scratch = np.empty((3, residuals.shape[1]))
+    _score(residuals, status, charts, thresholds, state, kept, scratch, scores)
+    return scores
+
+
+@in_place_kernel
+def _score(
+    residuals: Floats,
+    status: Any,
+    charts: Charts,
+    thresholds: Floats,
+    state: State,
+    kept: Floats,
+    scratch: Floats,
+    scores: Floats,
+) -> None:
     (rows, sensors), (smoothed, drift, calm) = residuals.shape, state
-    scores, raw, squares = np.zeros(rows), np.empty(sensors), np.empty(sensors)
+    raw, squares, fourths = scratch[0], scratch[1], scratch[2]
     tolerance, near = charts.tolerance, _NEAR * thresholds[-1]
-    weights, most, slowest, fourths = charts.weights, charts.drift, smoothed[-1], np.empty(sensors)
+    weights, most, slowest = charts.weights, charts.drift, smoothed[-1]
     for t in range(rows):
         for i in range(sensors):
             raw[i] = residuals[t, i]
@@ -158,4 +174,3 @@ def score(
         for i in range(sensors if scores[t] <= 1 else 0):
             free = (slowest[i] < near * tolerance[-1, i]) & ~np.isnan(raw[i])
             calm[i] += _towards(raw[i] - calm[i], most) if free else 0.0
-    return scores

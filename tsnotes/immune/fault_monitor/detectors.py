@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 
@@ -66,17 +66,31 @@ def joined(parts: list[Detectors]) -> Detectors:
     return Detectors(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-@kernel
 def _choose(covariance: Floats, near: Ints, least_gain: float, size: int) -> Ints:
     """Forward selection: a few peers in the same row, the sensor's own past, then anything else.
 
     The peers come first since they must do alone after a gap or a change of mode. A `covariance`
     of single rows, not windows, gives only peers.
     """
+    count = near.shape[1] * (len(covariance) // len(near))
+    chosen = np.full((len(near), size), -1)
+    scratch = np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty((size, count))
+    _select(covariance, near, least_gain, scratch, chosen)
+    return chosen
+
+
+@in_place_kernel
+def _select(
+    covariance: Floats,
+    near: Ints,
+    least_gain: float,
+    scratch: tuple[Ints, Floats, Floats, Floats],
+    chosen: Ints,
+) -> None:
     (sensors, width), span = near.shape, len(covariance) // len(near)
-    chosen, count = np.full((sensors, size), -1), width * span
-    entry, left, link = np.empty(count, np.int64), np.empty(count), np.empty(count)
-    factor, peers = np.empty((size, count)), SETTINGS.peers if span > 1 else size
+    entry, left, link, factor = scratch
+    size, count = factor.shape
+    peers = SETTINGS.peers if span > 1 else size
     for i in range(sensors):
         for a in range(count):  # the same row first, then each lag
             entry[a] = j = near[i, a % width] * span + a // width
@@ -111,10 +125,9 @@ def _choose(covariance: Floats, near: Ints, least_gain: float, size: int) -> Int
                 factor[k, a] /= root
                 left[a], link[a] = left[a] - factor[k, a] ** 2, link[a] - slope * factor[k, a]
             chosen[i, k], left[best], unexplained = entry[best], 0.0, unexplained - slope**2
-    return chosen
 
 
-@kernel
+@inlined
 def _most_useful(link: Floats, left: Floats, gain: float) -> int:
     """The candidate that would explain most variance, if that is more than `gain`; or else -1."""
     best = -1
@@ -124,9 +137,21 @@ def _most_useful(link: Floats, left: Floats, gain: float) -> int:
     return best
 
 
-@kernel
+def room_to_solve(detectors: Detectors) -> tuple[Ints, Floats]:
+    """The scratch space of `solve`."""
+    size = detectors.entries.shape[2]
+    return np.empty(size, np.int64), np.empty((size, size))
+
+
+@inlined
 def solve(
-    detectors: Detectors, mode: int, sensor: int, noise: Floats, past: bool, weights: Floats
+    detectors: Detectors,
+    mode: int,
+    sensor: int,
+    noise: Floats,
+    past: bool,
+    weights: Floats,
+    room: tuple[Ints, Floats],
 ) -> Any:
     """Fill in the `weights` that turn a window into a residual of variance 1. Give its offset.
 
@@ -134,15 +159,17 @@ def solve(
     offset is NaN if the sensor itself is missing.
     """
     entries, spread = detectors.entries[mode, sensor], detectors.spread[mode, sensor]
-    weights.fill(0.0)
+    for k in range(len(weights)):
+        weights[k] = 0.0
     if noise[entries[0]] == np.inf or np.isnan(spread):
         return np.nan
-    used, count = np.empty(len(entries), np.int64), 0
+    used, factor = room
+    count = 0
     for k in range(len(entries) - 1, -1, -1):
         if entries[k] >= 0 and noise[entries[k]] < np.inf and (past or entries[k] % SPAN == 0):
             used[count], count = k, count + 1
     # With the sensor last, the last row of the inverse Cholesky factor gives its residual.
-    factor, offset = np.empty((count, count)), 0.0
+    offset = 0.0
     for a in range(count):
         for b in range(a + 1):
             rest = detectors.covariance[mode, sensor, used[a], used[b]]

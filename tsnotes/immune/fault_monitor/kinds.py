@@ -6,9 +6,9 @@ sensor disagrees. If not, the plant is running in a new way.
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, solve
+from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
 from tsnotes.immune.fault_monitor.stream import Seen
 from tsnotes.immune.fault_monitor.training import Model
 
@@ -22,14 +22,16 @@ def of(seen: Seen, first: Ints, model: Model) -> Ints:
     out = np.where(first < 0, -1, seen.status.max(axis=1)).astype(int)
     several = min(3, max(2, int(np.isfinite(model.habits.scale).sum()) // 2))
     suspects = seen.residuals**2 > _LOUD**2 * model.charts.tolerance[0]
+    weights = np.empty(model.detectors.entries.shape[2])
+    room = room_to_solve(model.detectors)
     for t in np.flatnonzero((out == _DISAGREES) & (suspects.sum(axis=1) >= several)):
         row = seen.judged.values[t], np.repeat(seen.noise[t], SPAN), seen.judged.mode[t], first[t]
-        if _misfits(*row, model.detectors, suspects[t], several) == several:
+        if _misfits(*row, model.detectors, suspects[t], several, weights, room) == several:
             out[t] = _NEW_MODE
     return out
 
 
-@kernel
+@in_place_kernel
 def _misfits(
     row: Floats,
     noise: Floats,
@@ -38,15 +40,16 @@ def _misfits(
     detectors: Detectors,
     suspects: Bools,
     most: int,
+    weights: Floats,
+    room: tuple[Ints, Floats],
 ) -> int:
     """How many sensors must be set aside, up to `most`. The `first` goes first, if it misfits."""
-    weights = np.empty(detectors.entries.shape[2])
     for count in range(most):
         worst, largest = -1, _MISFIT
         for i in range(len(row)):
             if not suspects[i]:
                 continue
-            residual = -solve(detectors, mode, i, noise, False, weights)
+            residual = -solve(detectors, mode, i, noise, False, weights, room)
             for k, weight in enumerate(weights):
                 residual += weight * row[detectors.entries[mode, i, k] // SPAN] if weight else 0.0
             size = np.inf if i == first and abs(residual) > _MISFIT else abs(residual)

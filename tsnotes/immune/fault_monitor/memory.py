@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel, pasted
 from tsnotes.core.events import QUIET
 from tsnotes.core.tables import Bools, Floats, Ints
 
@@ -63,7 +63,6 @@ def imprint(residuals: Floats, departures: Floats, alarms: Bools) -> Floats:
     return np.array(found)
 
 
-@kernel
 def recall(
     residuals: Floats, departures: Floats, alarms: Bools, imprints: Floats, state: State
 ) -> tuple[Ints, Floats]:
@@ -72,20 +71,53 @@ def recall(
     A sensor that an imprint knows nothing of does not count against it.
     """
     nearest, cosines = np.full(len(alarms), -1), np.zeros(len(alarms))
-    (age, quiet, signature), count = state, imprints.shape[1]
-    lengths, products, sizes = np.zeros(count), np.empty(count), np.empty(count)
-    for j, k in np.ndindex(imprints.shape):
-        lengths[k] += imprints[j, k] ** 2
+    if imprints.shape[1] == 0:
+        _follow(alarms, state.age, state.quiet)
+    else:
+        scratch = np.zeros((3, imprints.shape[1]))
+        _recall(residuals, departures, alarms, imprints, state, scratch, nearest, cosines)
+    return nearest, cosines
+
+
+@in_place_kernel
+def _follow(alarms: Bools, age: Ints, quiet: Ints) -> None:
+    """With nothing to recall, only keep track of whether an event is open."""
     for t in range(len(alarms)):
-        if alarms[t] and quiet[0] > QUIET:
-            age[0] = 0
-        quiet[0] = 0 if alarms[t] else min(quiet[0] + 1, QUIET + 1)
-        if quiet[0] > QUIET or not count:
+        _count_quiet(alarms[t], age, quiet)
+
+
+@pasted
+def _count_quiet(alarm: bool, age: Ints, quiet: Ints) -> None:
+    """Count the rows since an alarm. One that comes after a long quiet opens a new event."""
+    if alarm and quiet[0] > QUIET:
+        age[0] = 0
+    quiet[0] = 0 if alarm else min(quiet[0] + 1, QUIET + 1)
+
+
+@in_place_kernel
+def _recall(
+    residuals: Floats,
+    departures: Floats,
+    alarms: Bools,
+    imprints: Floats,
+    state: State,
+    scratch: Floats,
+    nearest: Ints,
+    cosines: Floats,
+) -> None:
+    (age, quiet, signature), count = state, imprints.shape[1]
+    lengths, products, sizes = scratch[0], scratch[1], scratch[2]
+    for j in range(len(imprints)):
+        for k in range(count):
+            lengths[k] += imprints[j, k] ** 2
+    for t in range(len(alarms)):
+        _count_quiet(alarms[t], age, quiet)
+        if quiet[0] > QUIET:
             continue
         _add(residuals[t], departures[t], state)
         if alarms[t] and age[0] >= _YOUNGEST:
-            products.fill(0.0)
-            sizes.fill(0.0)
+            for k in range(count):
+                products[k] = sizes[k] = 0.0
             for j, part in enumerate(signature):
                 for k in range(count):
                     products[k] += part * imprints[j, k]
@@ -94,10 +126,9 @@ def recall(
                 cosine = products[k] / (np.sqrt(sizes[k] * lengths[k]) + 1e-12)
                 if cosine > cosines[t]:
                     nearest[t], cosines[t] = k, cosine
-    return nearest, cosines
 
 
-@kernel
+@in_place_kernel
 def _add(residuals: Floats, departures: Floats, state: State) -> None:
     """Take one row into the signature. Values are squashed, so that no one sensor decides."""
     state.age[0] += 1

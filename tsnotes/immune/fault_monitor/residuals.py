@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel, pasted
+from tsnotes.core.compiled import in_place_kernel, inlined, kernel, pasted
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, solve
+from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 
 _FREEDOM = 4  # of the Student's t that is the likelihood, so that no one sensor picks the mode
@@ -133,11 +133,12 @@ def judge(
     )
     tables, columns = np.empty((2, *values.shape)), np.empty((2, len(values)), np.int64)
     out = Judged(tables[0], tables[1], np.array(values, order="C"), columns[0], columns[1])
-    _judge(np.ascontiguousarray(noise), detectors, creep, float(passage), state, solved, out)
+    noise, room = np.ascontiguousarray(noise), room_to_solve(detectors)
+    _judge(noise, detectors, creep, float(passage), state, solved, room, out)
     return out
 
 
-@kernel
+@in_place_kernel
 def _judge(
     noise: Floats,
     detectors: Detectors,
@@ -145,6 +146,7 @@ def _judge(
     passage: float,
     state: State,
     solved: _Solved,
+    room: tuple[Ints, Floats],
     out: Judged,
 ) -> None:
     window, window_noise, baseline, age, last, between = state
@@ -162,7 +164,7 @@ def _judge(
         for j in range(len(window)):
             changed |= window_noise[j] != solved_noise[j]
         if changed:
-            _solve_again(detectors, window_noise, solved)
+            _solve_again(detectors, window_noise, solved, room)
         for m in range(modes):
             for way in range(_first_way(m, modes, last), 2):
                 for i in range(sensors):
@@ -194,7 +196,7 @@ def _first_way(mode: int, modes: int, last: Ints) -> int:
     return 1 if modes == 1 or last[0] == last[-1] == mode else 0
 
 
-@kernel
+@inlined
 def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]:
     """The mode and the way under which this row's residuals and departures are most likely."""
     (modes, sensors), window, between = solved.means.shape, state.window, state.between
@@ -221,8 +223,10 @@ def _likeliest(solved: _Solved, state: State, passage: float) -> tuple[int, int]
     return (0, pooled_way) if 0 < between[0] <= passage else best
 
 
-@kernel
-def _solve_again(detectors: Detectors, noise: Floats, solved: _Solved) -> None:
+@pasted
+def _solve_again(
+    detectors: Detectors, noise: Floats, solved: _Solved, room: tuple[Ints, Floats]
+) -> None:
     """Bring up to date each detector that has an entry whose noise has changed."""
     weights, offsets, _, log_scales, entries, sizes, _, scales, votes, _, before = solved
     modes, sensors = sizes.shape
@@ -232,9 +236,11 @@ def _solve_again(detectors: Detectors, noise: Floats, solved: _Solved) -> None:
             stale = False
             for k in range(sizes[m, i]):
                 stale |= noise[entries[m, i, k]] != before[entries[m, i, k]]
-            for way in range(int(modes == 1), 2):
+            for way in range(1 if modes == 1 else 0, 2):
                 if stale:
-                    offsets[m, way, i] = solve(detectors, m, i, noise, way == 1, weights[m, way, i])
+                    offsets[m, way, i] = solve(
+                        detectors, m, i, noise, way == 1, weights[m, way, i], room
+                    )
                     scale = np.sqrt(detectors.covariance[m, i, 0, 0] + noise[SPAN * i])
                     scales[m, i] = scale if weights[m, way, i, 0] else np.nan
                 if modes > 1 and votes[i] and weights[m, way, i, 0]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel, pasted
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
 from tsnotes.core.tables import Floats
 
 #: The evidence of a sensor's latest changes, in the present block of them and the one before: the
@@ -23,7 +23,7 @@ def _is_multiple(value: float, step: float) -> bool:
     return value == 0 or (abs(count) > 0.5 and abs(count - np.rint(count)) < 1e-3)
 
 
-@kernel
+@in_place_kernel
 def last_decimal(values: Floats, finest: float) -> float:
     """The largest of 1, 0.1, 0.01… of which all are multiples; or the first one below `finest`."""
     step = 1.0
@@ -35,13 +35,19 @@ def last_decimal(values: Floats, finest: float) -> float:
     return step
 
 
-@kernel
 def of_rows(values: Floats, coarser: Floats) -> Floats:
     """The decimal to which each whole row is rounded, if that is `coarser` for two sensors; or 0.
 
     A row shows this at once, where one sensor needs several changes.
     """
-    out, finest = np.zeros(len(values)), 1.0
+    out = np.zeros(len(values))
+    _of_rows(values, coarser, out)
+    return out
+
+
+@in_place_kernel
+def _of_rows(values: Floats, coarser: Floats, out: Floats) -> None:
+    finest = 1.0
     for step in coarser:
         finest = step if step < finest else finest
     for t in range(len(values)):
@@ -49,7 +55,6 @@ def of_rows(values: Floats, coarser: Floats) -> Floats:
         for i in range(len(coarser) if step >= finest else 0):
             witnesses += abs(values[t, i]) > 0 and coarser[i] < 1.01 * step
         out[t] = step if witnesses >= 2 else 0.0
-    return out
 
 
 @pasted

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Bools, Floats
 from tsnotes.immune.fault_monitor import resolution
@@ -116,10 +116,15 @@ def _is_resting(value: float, rests: Floats, slack: float) -> bool:
     return bool(nearest <= slack + 0.02 * (rests[1] - rests[0]))
 
 
-@kernel
 def longest_repeats(read: Floats, scale: float, rests: Floats) -> Floats:
     """The most equal readings that an export would have shown, at each resolution."""
     longest = np.zeros(_RUNGS)
+    _count_repeats(read, scale, rests, longest)
+    return longest
+
+
+@in_place_kernel
+def _count_repeats(read: Floats, scale: float, rests: Floats, longest: Floats) -> None:
     for rung in range(_RUNGS):
         band = scale * 2.0 ** (rung + 1 - _RUNGS) if rung else 0.0
         held, count, longest[rung] = np.nan, 0, longest[rung - 1]
@@ -127,7 +132,6 @@ def longest_repeats(read: Floats, scale: float, rests: Floats) -> Floats:
             held, count = (held, count + 1) if abs(value - held) <= band else (value, 1)
             if count > longest[rung] and not _is_resting(held, rests, band):
                 longest[rung] = count
-    return longest
 
 
 def inspect(values: Floats, off: Bools, habits: Habits, state: Any) -> tuple[Floats, Any]:
@@ -144,7 +148,7 @@ def inspect(values: Floats, off: Bools, habits: Habits, state: Any) -> tuple[Flo
     return noise, status
 
 
-@kernel
+@in_place_kernel
 def _inspect(
     values: Floats,
     off: Bools,

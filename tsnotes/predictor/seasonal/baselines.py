@@ -5,11 +5,12 @@ exponential average of all days at 9:00; a fast and a slow one of Tuesdays at 9:
 weekly average plus its residual on Monday at 9:00.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined
+from tsnotes.core.compiled import inlined, pasted
 from tsnotes.core.tables import Floats
 from tsnotes.predictor.seasonal.settings import Settings
 
@@ -21,6 +22,9 @@ BASELINES = (
     "slow weekly average",
     "corrected weekly average",
 )
+DAYS_A_WEEK = 7
+#: The rows of the candidates: the regression's forecast, and the three naive ones.
+REGRESSION, LAST_VALUE, YESTERDAY, LAST_WEEK = range(4)
 _COUNT = len(BASELINES)
 _YESTERDAY, _DAILY, _SLOW_DAILY, _WEEKLY, _SLOW_WEEKLY, _CORRECTED = range(_COUNT)
 _LAST_WEEK = _VALUE = _COUNT  # the extra column of `forecasts`, and that of `residuals`
@@ -30,7 +34,16 @@ _LAST_WEEK = _VALUE = _COUNT  # the extra column of `forecasts`, and that of `re
 _MEAN, _AMPLITUDE, _LAST, _RESIDUALS = range(4)
 _BIASES = _RESIDUALS + _COUNT
 _PREVIOUS, _SMOOTHED, _SUMMARY = range(_BIASES + _COUNT, _BIASES + _COUNT + 3)
-INPUTS = _COUNT + 1 + _SUMMARY - _LAST
+# The inputs are the baselines, the rescaled daily profile, and then that part of the summary.
+_PROFILE = _COUNT
+_SHARED = _PROFILE + 1 - _LAST  # from a summary's column to its row of inputs
+INPUTS = _SHARED + _SUMMARY
+#: The baseline that each input comes from, or -1 for none.
+_SOURCES = np.r_[:_COUNT, _DAILY, -1, :_COUNT, :_COUNT, _SLOW_WEEKLY, _SLOW_WEEKLY]
+
+_SMOOTHINGS_A_DAY = 6  # so recent residuals are smoothed over four hours
+_PROFILE_SHRINKAGE = 0.2  # of the profile's slow variance, in the regression for its amplitude
+_TINY = 1e-300  # keeps 0 / 0 away
 
 _DAY = np.dtype([(name, "f8") for name in ("fast", "slow", "count")])
 _WEEK = np.dtype([(name, "f8") for name in ("fast", "slow", "count", "last")])
@@ -50,42 +63,45 @@ class State(NamedTuple):
 
 def layout(period: int, horizon: int) -> list[tuple[tuple[int, ...], Any]]:
     """The shape and the type of each of the state's arrays."""
-    days = -(-horizon // period)
-    rings = (days * period, days, _COUNT + 1), (period, _COUNT + 1), (horizon + 1, _SUMMARY)
-    averages = ((period,), _DAY), ((7 * period,), _WEEK)
-    return [*averages, *((shape, float) for shape in rings), ((1,), _MOMENTS)]
+    days = math.ceil(horizon / period)
+    return [
+        ((period,), _DAY),
+        ((DAYS_A_WEEK * period,), _WEEK),
+        ((days * period, days, _COUNT + 1), float),
+        ((period, _COUNT + 1), float),
+        ((horizon + 1, _SUMMARY), float),
+        ((1,), _MOMENTS),
+    ]
 
 
 @inlined
 def clear(state: State) -> None:
     """Forget the averages. With a count of 0, the next value replaces each."""
-    for day in state.days:
-        day.count = 0.0
-    for week in state.weeks:
-        week.count = 0.0
+    for time in range(len(state.days)):
+        state.days[time].count = 0.0
+    for time in range(len(state.weeks)):
+        state.weeks[time].count = 0.0
     moments = state.moments[0]
-    moments.covariance, moments.variance, moments.slow_variance = 0.0, 0.0, 0.0
+    moments.covariance = 0.0
+    moments.variance = 0.0
+    moments.slow_variance = 0.0
 
 
 @inlined
 def take(state: State, t: int, age: int, value: float, real: bool, settings: Settings) -> None:
     """Take row `t`, which is row `age` since the start. A filled-in value enters no average."""
-    period, forecasts = len(state.days), state.forecasts
-    day, week = state.days[t % period], state.weeks[t % len(state.weeks)]
-    residual = state.residuals[t % period]
-    for b in range(_COUNT):
-        residual[b] = value - forecasts[t % len(forecasts), 0, b] if age >= period else 0.0
-    residual[_VALUE], week.last = value, value
+    period = len(state.days)
+    day = state.days[t % period]
+    week = state.weeks[t % len(state.weeks)]
+    residuals = state.residuals[t % period]
+    forecasts = state.forecasts[t % len(state.forecasts), 0]
+    for baseline in range(_COUNT):
+        residuals[baseline] = value - forecasts[baseline] if age >= period else 0.0
+    residuals[_VALUE] = value
+    week.last = value
     _average(day, value, real, settings.daily_rates)
     _average(week, value, real, settings.weekly_rates)
-    for k in range(forecasts.shape[1]):
-        then = t + (k + 1) * period
-        made, same = forecasts[then % len(forecasts), k], state.weeks[then % len(state.weeks)]
-        made[_YESTERDAY], made[_DAILY], made[_SLOW_DAILY] = value, day.fast, day.slow
-        made[_WEEKLY] = same.fast if same.count else day.fast
-        made[_SLOW_WEEKLY] = same.slow if same.count else day.slow
-        made[_CORRECTED] = made[_SLOW_WEEKLY] + residual[_SLOW_WEEKLY]
-        made[_LAST_WEEK] = same.last if same.count else value
+    _forecast_later_days(state, t, day, value, residuals[_SLOW_WEEKLY])
     _summarise(state, t, age, value)
 
 
@@ -93,67 +109,112 @@ def take(state: State, t: int, age: int, value: float, real: bool, settings: Set
 def _average(slot: Any, value: float, real: bool, rates: tuple[float, float]) -> None:
     """Exponential averages, which are plain ones while the values are few."""
     slot.count += real
-    if real or not slot.count:
-        plain = 1 / max(slot.count, 1)
-        fast, slow = max(rates[0], plain), max(rates[1], plain)
-        slot.fast = value if plain == 1 else slot.fast + fast * (value - slot.fast)
-        slot.slow = value if plain == 1 else slot.slow + slow * (value - slot.slow)
+    if slot.count == 0 or (real and slot.count == 1):
+        slot.fast = value
+        slot.slow = value
+    elif real:
+        plain = 1 / slot.count
+        slot.fast += max(rates[0], plain) * (value - slot.fast)
+        slot.slow += max(rates[1], plain) * (value - slot.slow)
 
 
 @inlined
+def _forecast_later_days(state: State, t: int, day: Any, value: float, correction: float) -> None:
+    """Make the baselines for the time of row `t` on each day within the horizon."""
+    for days_between in range(state.forecasts.shape[1]):
+        then = t + (days_between + 1) * len(state.days)
+        forecasts = state.forecasts[then % len(state.forecasts), days_between]
+        week = state.weeks[then % len(state.weeks)]
+        forecasts[_YESTERDAY] = value
+        forecasts[_DAILY] = day.fast
+        forecasts[_SLOW_DAILY] = day.slow
+        if week.count:
+            forecasts[_WEEKLY] = week.fast
+            forecasts[_SLOW_WEEKLY] = week.slow
+            forecasts[_LAST_WEEK] = week.last
+        else:
+            forecasts[_WEEKLY] = day.fast
+            forecasts[_SLOW_WEEKLY] = day.slow
+            forecasts[_LAST_WEEK] = value
+        forecasts[_CORRECTED] = forecasts[_SLOW_WEEKLY] + correction
+
+
+@pasted
 def _summarise(state: State, t: int, age: int, value: float) -> None:
-    period, residuals, summaries = len(state.days), state.residuals, state.summaries
-    now, before = summaries[t % len(summaries)], summaries[(t - 1) % len(summaries)]
-    residual, rows = residuals[t % period], min(age + 1, period)
-    now[_MEAN] = 0.0
-    for b in range(_COUNT):
-        now[_RESIDUALS + b], now[_BIASES + b] = residual[b], 0.0
+    """Write the summary of row `t`, from the last day's residuals."""
+    period = len(state.days)
+    summary = state.summaries[t % len(state.summaries)]
+    before = state.summaries[(t - 1) % len(state.summaries)]
+    residuals = state.residuals[t % period]
+    for baseline in range(_COUNT):
+        summary[_RESIDUALS + baseline] = residuals[baseline]
+        summary[_BIASES + baseline] = 0.0
+
+    rows = min(age + 1, period)
+    mean_less_value = 0.0
     for back in range(rows):
-        row = (t - back) % period
-        now[_MEAN] += (residuals[row, _VALUE] - value) / rows
-        for b in range(_COUNT):
-            now[_BIASES + b] += residuals[row, b] / rows
-    now[_LAST], now[_MEAN] = -now[_MEAN], now[_MEAN] + value
-    rate = 1 / (1 + period / 6)
-    now[_PREVIOUS] = before[_RESIDUALS + _SLOW_WEEKLY] if age else 0.0
-    now[_SMOOTHED] = (1 - rate) * before[_SMOOTHED] + rate * residual[_SLOW_WEEKLY] if age else 0.0
-    # A cloud or a holiday scales the daily profile, which no sum of the other inputs can do. So
-    # the recent residuals are regressed on the profile.
-    centred, moments = residual[_DAILY] - now[_BIASES + _DAILY], state.moments[0]
-    profile = now[_LAST] - centred
-    moments.covariance += rate * (centred * profile - moments.covariance)
+        earlier = state.residuals[(t - back) % period]
+        mean_less_value += (earlier[_VALUE] - value) / rows
+        for baseline in range(_COUNT):
+            summary[_BIASES + baseline] += earlier[baseline] / rows
+    summary[_LAST] = -mean_less_value
+    summary[_MEAN] = mean_less_value + value
+
+    rate = 1 / (1 + period / _SMOOTHINGS_A_DAY)
+    if age == 0:
+        summary[_PREVIOUS] = 0.0
+        summary[_SMOOTHED] = 0.0
+    else:
+        summary[_PREVIOUS] = before[_RESIDUALS + _SLOW_WEEKLY]
+        summary[_SMOOTHED] = (1 - rate) * before[_SMOOTHED] + rate * residuals[_SLOW_WEEKLY]
+    centred = residuals[_DAILY] - summary[_BIASES + _DAILY]
+    profile = summary[_LAST] - centred
+    summary[_AMPLITUDE] = _amplitude(state.moments[0], centred, profile, rate, period)
+
+
+@inlined
+def _amplitude(moments: Any, residual: float, profile: float, rate: float, period: int) -> float:
+    """The share by which the daily profile has lately been larger than usual, from -1 to 1.
+
+    A cloud or a holiday scales the profile, which no sum of the other inputs can do. So the recent
+    residuals are regressed on it.
+    """
+    moments.covariance += rate * (residual * profile - moments.covariance)
     moments.variance += rate * (profile * profile - moments.variance)
     moments.slow_variance += (profile * profile - moments.slow_variance) / period
-    slope = moments.covariance / (moments.variance + 0.2 * moments.slow_variance + 1e-300)
-    now[_AMPLITUDE] = min(max(slope, -1), 1)
+    variance = moments.variance + _PROFILE_SHRINKAGE * moments.slow_variance + _TINY
+    slope: float = moments.covariance / variance
+    return min(max(slope, -1.0), 1.0)
 
 
 @inlined
 def inputs(
-    state: State, t: int, due: bool, rows: Floats, naive: Floats, settings: Settings
+    state: State, t: int, due: bool, out: Floats, candidates: Floats, settings: Settings
 ) -> None:
-    """Fill in each horizon's (column's) inputs, and the forecasts that need no regression.
+    """Fill in each horizon's (column's) inputs, and the candidates that need no regression.
 
-    They are for the forecasts made at row `t`, or else for those of it that are `due`. Row 0 of
-    `naive` is the fast daily average, which the regression corrects.
+    They are for the forecasts made at row `t`, or else for those of it that are `due`. The
+    regression's own candidate gets the fast daily average, which it then corrects.
     """
-    forecasts, summaries, period = state.forecasts, state.summaries, len(state.days)
-    shared = _COUNT + 1 - _LAST  # from a summary's column to its row of inputs
-    for h in range(rows.shape[1]):
+    period = len(state.days)
+    for h in range(out.shape[1]):
         origin = t - h - 1 if due else t
-        o, a, k = origin % len(summaries), (origin + h + 1) % len(forecasts), h // period
-        mean, daily = summaries[o, _MEAN], forecasts[a, k, _DAILY]
-        for b in range(_COUNT):
-            rows[b, h] = daily - mean if b == _DAILY else forecasts[a, k, b] - daily
-        rows[_COUNT, h] = summaries[o, _AMPLITUDE] * (daily - mean + summaries[o, _BIASES + _DAILY])
-        for s in range(_LAST, _SUMMARY):
-            rows[shared + s, h] = summaries[o, s]
-        naive[0, h], naive[1, h] = daily, mean + summaries[o, _LAST]
-        naive[2, h], naive[3, h] = forecasts[a, k, _YESTERDAY], forecasts[a, k, _LAST_WEEK]
-    for b in range(_COUNT):
-        if not settings.used[b]:
-            rows[b], rows[shared + _RESIDUALS + b], rows[shared + _BIASES + b] = 0.0, 0.0, 0.0
-            if b == _DAILY:
-                rows[_COUNT] = 0.0
-            if b == _SLOW_WEEKLY:
-                rows[shared + _PREVIOUS], rows[shared + _SMOOTHED] = 0.0, 0.0
+        summary = state.summaries[origin % len(state.summaries)]
+        forecasts = state.forecasts[(origin + h + 1) % len(state.forecasts), h // period]
+        daily = forecasts[_DAILY]
+        profile = daily - summary[_MEAN]
+        for baseline in range(_COUNT):
+            out[baseline, h] = forecasts[baseline] - daily
+        out[_DAILY, h] = profile
+        out[_PROFILE, h] = summary[_AMPLITUDE] * (profile + summary[_BIASES + _DAILY])
+        for column in range(_LAST, _SUMMARY):
+            out[_SHARED + column, h] = summary[column]
+        candidates[REGRESSION, h] = daily
+        candidates[LAST_VALUE, h] = summary[_MEAN] + summary[_LAST]
+        candidates[YESTERDAY, h] = forecasts[_YESTERDAY]
+        candidates[LAST_WEEK, h] = forecasts[_LAST_WEEK]
+    for row in range(INPUTS):
+        is_withheld = _SOURCES[row] >= 0 and not settings.used[_SOURCES[row]]
+        if is_withheld:
+            for h in range(out.shape[1]):
+                out[row, h] = 0.0

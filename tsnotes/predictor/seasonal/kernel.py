@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import inlined, kernel
-from tsnotes.core.tables import Floats, Ints
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.predictor.seasonal import bands, baselines, regression, screen
-from tsnotes.predictor.seasonal.baselines import INPUTS
+from tsnotes.predictor.seasonal.baselines import DAYS_A_WEEK, INPUTS, REGRESSION, YESTERDAY
 from tsnotes.predictor.seasonal.settings import Settings
 
 #: The row's number; the rows since the start, since a real value, and of a run of outliers. Then
@@ -16,10 +16,12 @@ _NOW = np.dtype(
     [(name, "i8") for name in ("t", "age", "gap", "outliers")]
     + [(name, "f8") for name in ("last", "offset")]
 )
+_FORECAST, _LOWER, _UPPER = range(3)  # the layers of what is issued
+_KEPT_OF_FIRST_WEEK = 0.05  # of the regressions' sums
 
 
 class State(NamedTuple):
-    """Every array begins with the series. `_one` takes out one of them."""
+    """Every array begins with the series. `_of_series` takes out one of them."""
 
     baselines: baselines.State
     regression: regression.State
@@ -29,6 +31,17 @@ class State(NamedTuple):
     real: Floats  # 1 for each origin whose value was observed
     recent: Floats  # a ring of the last period's values, outliers too
     now: Any
+
+
+class _Scratch(NamedTuple):
+    """Room for one row's work. But for the last two, the last axis is the horizon."""
+
+    inputs: Floats  # of the regressions, and then their target
+    candidates: Floats  # their forecasts, or their errors
+    due: Bools  # whether a forecast of this row was made from an observed value
+    weights: Floats  # of this row in each regression
+    factor: Floats  # Cholesky's
+    ordered: Floats  # a period's values
 
 
 def layout(period: int, horizon: int) -> list[list[tuple[tuple[int, ...], Any]]]:
@@ -41,8 +54,11 @@ def layout(period: int, horizon: int) -> list[list[tuple[tuple[int, ...], Any]]]
 
 def new_state(series: int, period: int, horizon: int) -> State:
     """The state before any data."""
-    parts = layout(period, horizon)
-    state = _assembled([[np.zeros((series, *shape), kind) for shape, kind in p] for p in parts])
+    parts = [
+        [np.zeros((series, *shape), kind) for shape, kind in part]
+        for part in layout(period, horizon)
+    ]
+    state = _assembled(parts)
     state.issued[:] = np.nan
     return state
 
@@ -55,49 +71,14 @@ def named(state: State, period: int, horizon: int) -> State:
 
 
 def _assembled(parts: list[list[Any]]) -> State:
-    a, b, c, d, own = parts
-    return State(baselines.State(*a), regression.State(*b), bands.State(*c), screen.State(*d), *own)
-
-
-@inlined
-def _one(state: State, i: int) -> State:
-    a, b, c, d = state.baselines, state.regression, state.bands, state.screen
+    of_baselines, of_regression, of_bands, of_screen, own = parts
     return State(
-        baselines.State(
-            a.days[i], a.weeks[i], a.forecasts[i], a.residuals[i], a.summaries[i], a.moments[i]
-        ),
-        regression.State(b.sums[i], b.weights[i], b.errors[i], b.shares[i], b.totals[i]),
-        bands.State(c.slots[i], c.volatility[i]),
-        screen.State(d.bounds[i], d.repeats[i]),
-        state.issued[i],
-        state.real[i],
-        state.recent[i],
-        state.now[i],
+        baselines.State(*of_baselines),
+        regression.State(*of_regression),
+        bands.State(*of_bands),
+        screen.State(*of_screen),
+        *own,
     )
-
-
-@kernel
-def advance(values: Floats, strides: Ints, state: State, settings: Settings, out: Floats) -> None:
-    """Forecast and learn each row, which lies `strides` places after the one before.
-
-    The layers of `out` get the forecast, and its bounds if there is room. A stride of 0 is a time
-    that has come before, and is not learned.
-    """
-    horizon = state.issued.shape[1]
-    rows, found = np.zeros((INPUTS + 1, horizon)), np.zeros((len(regression.CANDIDATES), horizon))
-    for i in range(values.shape[1]):
-        one = _one(state, i)
-        for r in range(len(values)):
-            for _ in range(strides[r] - 1):
-                _step(one, np.nan, settings, rows, found)
-            latest = one.issued[(one.now[0].t - 1) % horizon, :, 0]
-            for layer in range(len(out)):
-                offset = one.now[0].offset
-                out[layer, r, i] = (
-                    latest[layer] + (offset, min(offset, 0.0), max(offset, 0.0))[layer]
-                )
-            if strides[r]:
-                _step(one, values[r, i], settings, rows, found)
 
 
 def ahead(state: State) -> Floats:
@@ -106,95 +87,228 @@ def ahead(state: State) -> Floats:
     A run of outliers may be a new level or an outage. The forecast expects it to last about as
     long again, and the bounds hold both.
     """
-    now, issued = state.now[:, 0], state.issued
-    latest = issued[np.arange(len(now)), (now["t"] - 1) % issued.shape[1]]
-    offset, steps = now["offset"], np.arange(issued.shape[1])[:, None]
-    lasting = np.maximum(now["outliers"], 1) / (np.maximum(now["outliers"], 1) + steps)
+    now = state.now[:, 0]
+    horizon = state.issued.shape[1]
+    by_series = state.issued[np.arange(len(now)), (now["t"] - 1) % horizon]
+    latest = np.moveaxis(by_series, 0, 2)
+
+    offset = now["offset"]
+    run = np.maximum(now["outliers"], 1)
+    lasting = run / (run + np.arange(horizon)[:, None])
     shifts = np.broadcast_arrays(offset * lasting, np.minimum(offset, 0), np.maximum(offset, 0))
-    found = np.moveaxis(latest, 0, 2)
-    positive = (offset < 0) & (now["last"] + offset >= 0) & (found >= 0)
-    return np.maximum(found + shifts, np.where(positive, 0, -np.inf))
+    stays_positive = (offset < 0) & (now["last"] + offset >= 0) & (latest >= 0)
+    return np.maximum(latest + shifts, np.where(stays_positive, 0, -np.inf))
+
+
+def advance(values: Floats, strides: Ints, state: State, settings: Settings, out: Floats) -> None:
+    """Forecast and learn each row, which lies `strides` places after the one before.
+
+    The layers of `out` get the forecast, and its bounds if there is room. A stride of 0 is a time
+    that has come before, and is not learned.
+    """
+    horizon = state.issued.shape[1]
+    scratch = _Scratch(
+        inputs=np.zeros((INPUTS + 1, horizon)),
+        candidates=np.zeros((len(regression.CANDIDATES), horizon)),
+        due=np.empty(horizon, bool),
+        weights=np.empty(horizon),
+        factor=np.empty((INPUTS + 1, INPUTS + 1)),
+        ordered=np.empty(state.recent.shape[1]),
+    )
+    _advance(values, strides, state, settings, scratch, out)
+
+
+@in_place_kernel
+def _advance(
+    values: Floats, strides: Ints, state: State, settings: Settings, scratch: _Scratch, out: Floats
+) -> None:
+    for column in range(values.shape[1]):
+        series = _of_series(state, column)
+        for row in range(len(values)):
+            if strides[row] == 0:
+                _report(series.issued, series.now[0], out, row, column)
+            for place in range(strides[row]):
+                value = np.nan  # of a skipped place
+                if place == strides[row] - 1:
+                    _report(series.issued, series.now[0], out, row, column)
+                    value = values[row, column]
+                has_begun = series.now[0].age > 0 or not np.isnan(value)
+                if has_begun:
+                    _step(series, value, settings, scratch)
+
+
+@pasted
+def _of_series(state: State, i: int) -> State:
+    """The state of series `i`, as views."""
+    days, weeks, forecasts, residuals, summaries, moments = state.baselines
+    sums, weights, errors, shares, totals = state.regression
+    return State(
+        baselines.State(days[i], weeks[i], forecasts[i], residuals[i], summaries[i], moments[i]),
+        regression.State(sums[i], weights[i], errors[i], shares[i], totals[i]),
+        bands.State(state.bands.slots[i], state.bands.volatility[i]),
+        screen.State(state.screen.bounds[i], state.screen.repeats[i]),
+        state.issued[i],
+        state.real[i],
+        state.recent[i],
+        state.now[i],
+    )
 
 
 @inlined
-def _step(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
-    now, period, horizon = one.now[0], len(one.recent), len(one.issued)
-    t, real = now.t, not np.isnan(value)
-    if not (real or now.age):
-        return
-    one.recent[t % period] = value
-    outlier = real and now.age >= period and screen.is_outlier(one.screen, t, value, settings)
-    now.outliers = now.outliers + 1 if outlier else 0 if real else now.outliers + (now.outliers > 0)
-    if real and not outlier:
-        _judge(one, value, settings, rows, found)
-        screen.accept(one.screen, value, now.age == 0, settings)
-        now.last, now.gap, now.offset = value, 0, 0.0
+def _report(issued: Floats, now: Any, out: Floats, row: int, column: int) -> None:
+    """Write the forecast of the next row. It follows a run of outliers; the bounds hold both."""
+    origin = (now.t - 1) % len(issued)
+    out[_FORECAST, row, column] = issued[origin, _FORECAST, 0] + now.offset
+    if len(out) > 1:
+        out[_LOWER, row, column] = issued[origin, _LOWER, 0] + min(now.offset, 0.0)
+        out[_UPPER, row, column] = issued[origin, _UPPER, 0] + max(now.offset, 0.0)
+
+
+@pasted
+def _step(series: State, value: float, settings: Settings, scratch: _Scratch) -> None:
+    """Take one value, which is NaN if it is missing, and forecast from it."""
+    now = series.now[0]
+    period = len(series.recent)
+    series.recent[now.t % period] = value
+
+    observed = not np.isnan(value)
+    outlier = False
+    if observed and now.age >= period:
+        outlier = screen.is_outlier(series.screen, now.t, value, settings)
+    trusted = observed and not outlier
+    if trusted:
+        _judge(series, value, settings, scratch)
+        screen.accept(series.screen, value, now.age == 0, settings)
+        _stand_at(now, value)
     else:
-        now.gap += 1
-        back = min(now.gap, horizon, now.age)
-        now.last = screen.within(one.screen, one.issued[(t - back) % horizon, 0, back - 1])
-        now.offset = (
-            value - now.last if outlier and now.outliers > settings.patience else now.offset
-        )
-    baselines.take(one.baselines, t, now.age, now.last, now.gap == 0, settings)
-    one.real[t % horizon], now.age = now.gap == 0, now.age + 1
-    if now.age == period or (outlier and now.outliers >= period):
-        _restart(one, settings)
+        _bridge(series, value, outlier, settings)
+    baselines.take(series.baselines, now.t, now.age, now.last, trusted, settings)
+    series.real[now.t % len(series.real)] = trusted
+    now.age += 1
+
+    is_new_level = outlier and now.outliers >= period
+    if now.age == period or is_new_level:
+        _restart(series, settings, scratch.ordered)
     elif now.age % period == 0:
-        # Until the weekly baselines have had a day of their own, the inputs mean something else.
-        keep = 0.05 if now.age == 8 * period else 1 - 1 / min(settings.memory, 2 + now.age / period)
-        regression.refresh(one.regression, period, keep, settings)
-    _issue(one, settings, rows, found)
+        keep = _share_to_keep(now.age, period, settings.memory)
+        regression.refresh(series.regression, period, keep, settings, scratch.factor)
+    _issue(series, settings, scratch)
     now.t += 1
 
 
 @inlined
-def _restart(one: State, settings: Settings) -> None:
+def _stand_at(now: Any, value: float) -> None:
+    """Take a value as the last, which ends any gap and any run of outliers."""
+    now.last = value
+    now.gap = 0
+    now.outliers = 0
+    now.offset = 0.0
+
+
+@pasted
+def _bridge(series: State, value: float, outlier: bool, settings: Settings) -> None:
+    """Let its forecast stand in for a value that is missing or an outlier."""
+    now = series.now[0]
+    horizon = len(series.issued)
+    now.gap += 1
+    if outlier or now.outliers > 0:  # a missing value prolongs a run of outliers
+        now.outliers += 1
+    back = min(min(now.gap, horizon), now.age)
+    forecast = series.issued[(now.t - back) % horizon, _FORECAST, back - 1]
+    now.last = screen.within(series.screen, forecast)
+    if outlier and now.outliers > settings.patience:
+        now.offset = value - now.last
+
+
+@inlined
+def _share_to_keep(age: int, period: int, memory: float) -> float:
+    """How much of their sums the regressions keep at the end of a period."""
+    # Until the weekly baselines have had a day of their own, the inputs mean something else.
+    if age == (DAYS_A_WEEK + 1) * period:
+        return _KEPT_OF_FIRST_WEEK
+    return 1 - 1 / min(memory, 2 + age / period)
+
+
+@pasted
+def _restart(series: State, settings: Settings, ordered: Floats) -> None:
     """Make the baselines from the last period alone. What the regression has learned is kept."""
-    now, period = one.now[0], len(one.recent)
-    now.last = screen.clean(one.recent)
-    baselines.clear(one.baselines)
-    bands.clear(one.bands)
-    one.screen.repeats[:], one.real[:] = 0.0, 0.0
-    now.age, now.outliers, now.gap, now.offset = period, 0, 0, 0.0
-    screen.accept(one.screen, now.last, True, settings)
+    now = series.now[0]
+    period = len(series.recent)
+    _stand_at(now, screen.clean(series.recent, ordered))
+    now.age = period
+    baselines.clear(series.baselines)
+    bands.clear(series.bands)
+    screen.clear(series.screen)
+    screen.accept(series.screen, now.last, True, settings)
     for age in range(period):
         t = now.t - period + 1 + age
-        real = not np.isnan(one.recent[t % period])
-        now.last = one.recent[t % period] if real else now.last
-        screen.accept(one.screen, now.last, False, settings)
-        baselines.take(one.baselines, t, age, now.last, real, settings)
-    one.real[now.t % len(one.real)] = 1.0
+        value = series.recent[t % period]
+        observed = not np.isnan(value)
+        if observed:
+            now.last = value
+        screen.accept(series.screen, now.last, False, settings)
+        baselines.take(series.baselines, t, age, now.last, observed, settings)
+    for origin in range(len(series.real)):
+        series.real[origin] = 0.0
+    series.real[now.t % len(series.real)] = 1.0
 
 
-@inlined
-def _judge(one: State, value: float, settings: Settings, rows: Floats, found: Floats) -> None:
+@pasted
+def _judge(series: State, value: float, settings: Settings, scratch: _Scratch) -> None:
     """Learn from every forecast of this row."""
-    now, period, horizon = one.now[0], len(one.recent), len(one.issued)
-    due = np.zeros(horizon, np.bool_)
-    for h in range(min(horizon, now.age - period + 1)):
-        due[h] = one.real[(now.t - h - 1) % horizon]
-    bands.learn(one.bands, now.t, value, one.issued, due, period, settings)
-    baselines.inputs(one.baselines, now.t, True, rows, found, settings)
+    now = series.now[0]
+    period = len(series.recent)
+    horizon = len(series.issued)
+    inputs, candidates, due, weights, _, _ = scratch
+    origins = now.age - period + 1  # since the first period
+
+    baselines.inputs(series.baselines, now.t, True, inputs, candidates, settings)
     for h in range(horizon):
-        rows[INPUTS, h] = value - found[0, h]
-    regression.correct(one.regression, rows, found)
-    found -= value
-    regression.learn(one.regression, rows, found, due, period, now.age - period + 1, settings)
+        due[h] = h < origins and series.real[(now.t - h - 1) % horizon] > 0
+        inputs[INPUTS, h] = value - candidates[REGRESSION, h]
+    bands.learn(series.bands, now.t, value, series.issued, due, period, settings)
+    regression.correct(series.regression.weights, inputs, candidates)
+    for h in range(horizon):
+        weights[h] = 0.0
+        if due[h]:
+            regression.score(series.regression, h, candidates, value, period, origins, settings)
+            weights[h] = regression.weigh(series.regression, h, inputs, period, origins, settings)
+    regression.accumulate(series.regression.sums, inputs, weights)
+
+
+@pasted
+def _issue(series: State, settings: Settings, scratch: _Scratch) -> None:
+    """Forecast every horizon from this row."""
+    now = series.now[0]
+    period = len(series.recent)
+    issued = series.issued[now.t % len(series.issued)]
+    floor = screen.floor(series.screen)
+    candidates = scratch.candidates
+
+    baselines.inputs(series.baselines, now.t, False, scratch.inputs, candidates, settings)
+    regression.correct(series.regression.weights, scratch.inputs, candidates)
+    errors = issued[_LOWER]  # each is read before its place is written
+    bands.widths(series.bands, now.t, now.gap, period, errors)
+    for h in range(len(errors)):
+        forecast = now.last
+        if now.age >= period:
+            forecast = _blend(candidates, series.regression.shares, h)
+        half_width = settings.normal * errors[h]
+        issued[_FORECAST, h] = _at_least(forecast, floor)
+        issued[_LOWER, h] = _at_least(forecast - half_width, floor)
+        issued[_UPPER, h] = _at_least(forecast + half_width, floor)
 
 
 @inlined
-def _issue(one: State, settings: Settings, rows: Floats, found: Floats) -> None:
-    """Forecast every horizon from this row."""
-    now, period, shares = one.now[0], len(one.recent), one.regression.shares
-    issued, floor = one.issued[now.t % len(one.issued)], screen.floor(one.screen)
-    baselines.inputs(one.baselines, now.t, False, rows, found, settings)
-    regression.correct(one.regression, rows, found)
-    bands.widths(one.bands, now.t, now.gap, period, issued[1])
-    for h in range(len(one.issued)):
-        forecast, half = found[2, h], settings.normal * issued[1, h]
-        for c in range(len(found)):
-            forecast += shares[c, h] * (found[c, h] - found[2, h])
-        forecast = now.last if now.age < period else forecast
-        for layer, bound in enumerate((forecast, forecast - half, forecast + half)):
-            issued[layer, h] = floor if bound < floor else bound
+def _blend(candidates: Floats, shares: Floats, h: int) -> float:
+    """The candidates' weighted mean. Until they have shares, it is the value one period ago."""
+    forecast: float = candidates[YESTERDAY, h]
+    for candidate in range(len(candidates)):
+        forecast += shares[candidate, h] * (candidates[candidate, h] - candidates[YESTERDAY, h])
+    return forecast
+
+
+@inlined
+def _at_least(value: float, floor: float) -> float:
+    """The larger of the two, but NaN stays NaN."""
+    return floor if value < floor else value

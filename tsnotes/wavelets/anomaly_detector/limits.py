@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.clock.times import DAY
-from tsnotes.core.compiled import kernel, pasted
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector import measures
 from tsnotes.wavelets.anomaly_detector.measures import LEVEL, MEASURE, RAW, SCALE, SIDE, SPREAD
@@ -43,19 +43,46 @@ def new_state() -> State:
     return State(blocks, order, np.zeros((3, _COUNT)), centre, unit, threshold, np.zeros(2, int))
 
 
-@kernel
 def score(
     measured: Floats, fits: Any, pauses: Any, rate: float, state: State, settings: Settings
 ) -> tuple[Floats, Floats]:
     """How far each channel is above its centre: in its units, and as a share of its threshold."""
+    out = np.zeros(measured.shape), np.zeros(measured.shape)
+    _score(measured, fits, pauses, rate, state, settings, _new_scratch(settings), out)
+    return out
+
+
+def learn(rate: float, done: int, reach: float, state: State, settings: Settings) -> None:
+    """Set each channel's centre, unit and threshold, given the blocks `done`, and the swings."""
+    _learn(rate, done, reach, state, settings, _new_scratch(settings))
+
+
+def _new_scratch(settings: Settings) -> tuple[Floats, Floats]:
+    """Room for four levels of each channel, and for one channel's blocks."""
+    return np.empty((4, _COUNT)), np.empty(settings.blocks)
+
+
+@in_place_kernel
+def _score(
+    measured: Floats,
+    fits: Any,
+    pauses: Any,
+    rate: float,
+    state: State,
+    settings: Settings,
+    scratch: tuple[Floats, Floats],
+    out: tuple[Floats, Floats],
+) -> None:
     blocks, _, filling, centre, unit, threshold, rows = state
     peak, total, count = filling[0], filling[1], filling[2]
-    scores, excess = np.zeros(measured.shape), np.zeros(measured.shape)
-    for t, fit in enumerate(fits):
+    scores, excess = out
+    for t in range(len(fits)):
+        fit = fits[t]
         if np.isnan(fit.value):
             continue
         rows[1] = 0 if abs(fit.expected) > unit[0] else rows[1] + 1
-        for c, x in enumerate(measured[t]):
+        for c in range(_COUNT):
+            x = measured[t, c]
             if x > centre[c] and not _muted(c, fit, pauses[t].pace, rows, settings):
                 least = _least(c, fit.least)
                 scores[t, c] = (x - centre[c]) / max(unit[c], least)
@@ -66,13 +93,13 @@ def score(
         rows[0] += 1
         if rows[0] % settings.block == 0:
             done = rows[0] // settings.block
-            for c, known in enumerate(count):
+            for c in range(_COUNT):
+                known = count[c]
                 blocks[_PEAK, c, done % settings.blocks] = peak[c] if known else -np.inf
                 blocks[_MEAN, c, done % settings.blocks] = total[c] / known if known else -np.inf
-            filling[:] = 0.0
+                peak[c] = total[c] = count[c] = 0.0
             if done < 64 or done % 4 == 0:  # among many blocks, one more changes little
-                learn(rate, done, fit.reach, state, settings)
-    return scores, excess
+                _learn(rate, done, fit.reach, state, settings, scratch)
 
 
 @pasted
@@ -92,20 +119,29 @@ def _least(c: int, resolution: float) -> float:
     return float(max(np.sqrt(resolution) / 4, 1e-150)) if MEASURE[c] == SPREAD else 0.05
 
 
-@kernel
-def learn(rate: float, done: int, reach: float, state: State, settings: Settings) -> None:
-    """Set each channel's centre, unit and threshold, given the blocks `done`, and the swings."""
+@pasted
+def _learn(
+    rate: float,
+    done: int,
+    reach: float,
+    state: State,
+    settings: Settings,
+    scratch: tuple[Floats, Floats],
+) -> None:
     blocks, order, _, centre, unit, threshold, _ = state
-    levels, falling = np.full((4, _COUNT), np.inf), np.empty(settings.blocks)
+    levels, falling = scratch
     default, asked, steady, ceiling = levels[0], levels[1], levels[2], levels[3]
     for c in range(_COUNT):
+        default[c] = asked[c] = steady[c] = ceiling[c] = np.inf
         count = _sort(blocks[_MEAN, c], order[_MEAN, c], falling)
         if count < _WARM_UP[c]:
             continue
         centre[c] = 0.0 if MEASURE[c] == LEVEL and not RAW[c] else falling[count // 2]
         wander = falling[count // 3] - falling[count - 1 - count // 3]
         _sort(blocks[_PEAK, c], order[_PEAK, c], falling)
-        peaks, lately = np.maximum(falling[:count] - centre[c], wander), np.inf
+        peaks, lately = falling[:count], np.inf
+        for k in range(count):
+            peaks[k] = np.maximum(peaks[k] - centre[c], wander)
         for back in range(3):  # what each of the last blocks has reached is the new normal
             lately = min(lately, blocks[_PEAK, c, (done - back) % settings.blocks] - centre[c])
         caution = settings.caution[MEASURE[c]] * (1 + (1 + SCALE[c] / 16) / count)  # more if young
@@ -114,13 +150,14 @@ def learn(rate: float, done: int, reach: float, state: State, settings: Settings
         steady[c] = settings.units[MEASURE[c]] * max(peaks[count // 20], lately)
         if _CAPPED[c]:
             ceiling[c] = settings.ceiling * max(peaks[count // 3], lately, reach / 100)
-    for c, other in enumerate(_OTHER_SIDE):
+    for c in range(_COUNT):
+        other = _OTHER_SIDE[c]
         threshold[c] = min(max(asked[c], settings.balance * asked[other]), ceiling[c])
         unit[c] = min(max(default[c], settings.balance * default[other]), ceiling[c])
         unit[c] = min(unit[c], max(steady[c], steady[other]))
 
 
-@kernel
+@inlined
 def _tail(peaks: Floats, rate: float, settings: Settings) -> float:
     """The level that one channel passes at its share of `rate`. The `peaks` fall."""
     share = rate / (settings.chances * -np.log10(10 * rate))
@@ -128,13 +165,15 @@ def _tail(peaks: Floats, rate: float, settings: Settings) -> float:
     rank = min(max(min(settings.tail, len(peaks) // 6), int(2 * due)), len(peaks) - 1)
     if peaks[rank] <= 0:
         return 0.0
-    slopes = np.minimum(peaks[:rank] / peaks[rank] - 1, settings.steepest)
-    slope = (slopes.sum() + 2 * settings.prior) / (rank + 2)
+    slopes = 0.0
+    for k in range(rank):
+        slopes += np.minimum(peaks[k] / peaks[rank] - 1, settings.steepest)
+    slope = (slopes + 2 * settings.prior) / (rank + 2)
     # Half way from an exponential tail to a power law.
     return float(peaks[rank] * (1 + slope * np.log((rank + 1) / due) / 2) ** 2)
 
 
-@kernel
+@inlined
 def _sort(values: Floats, order: Any, out: Floats) -> int:
     """Sort by insertion, as `order` is nearly right already. Return how many values are finite."""
     count = 0

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel, pasted
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
@@ -41,12 +41,21 @@ def new_state() -> State:
     return State(np.zeros((_WIDEST, _DEPTHS, 4)), *patterns, np.zeros(1, int))
 
 
-@kernel
 def measure(predicted: Any, state: State, settings: Settings) -> Floats:
     """Each channel in each row of the predictor's output, or NaN where it is not known."""
+    out = np.full((len(predicted), len(SIDE)), np.nan)
+    spare = np.empty(state.details.shape[1], np.float32)
+    _measure(predicted, state, settings, spare, spare.view(np.int32), out)
+    return out
+
+
+@in_place_kernel
+def _measure(
+    predicted: Any, state: State, settings: Settings, spare: Any, spare_bits: Any, out: Floats
+) -> None:
     sums, details, kept, energy, novelty, rows = state
-    out, spare = np.full((len(predicted), len(SIDE)), np.nan), np.empty_like(details[0])
-    for t, row in enumerate(predicted):
+    for t in range(len(predicted)):
+        row = predicted[t]
         if np.isnan(row.value):
             continue
         seen = rows[0] = rows[0] + 1
@@ -63,34 +72,42 @@ def measure(predicted: Any, state: State, settings: Settings) -> Floats:
             most = settings.history[depth]
             if kept[depth] == most:  # forget the oldest eighth
                 kept[depth] -= most // 8
-                details[depth, : kept[depth]] = details[depth, most // 8 : most].copy()
+                for k in range(kept[depth]):
+                    details[depth, k] = details[depth, k + most // 8]
             detail = here[depth, _VALUE] - here[depth + 1, _VALUE]
             details[depth, kept[depth]], kept[depth] = detail, kept[depth] + 1
             energy[depth] += (detail**2 - energy[depth]) / min(kept[depth], settings.horizon)
             if seen % settings.stride == 0 and kept[depth] >= 2 * settings.sequence:
                 past = details[depth, : kept[depth]]
-                novelty[depth] = _novelty(past, settings.sequence, energy[depth], spare)
+                novelty[depth] = _novelty(past, settings.sequence, energy[depth], spare, spare_bits)
         for c in range(len(SIDE)):
             if MEASURE[c] == PATTERN:
                 out[t, c] = novelty[_DEPTH[c]]
             elif seen >= max(SCALE[c], _WIDEST // 2):  # until then, the predictor is not fitted
                 out[t, c] = SIDE[c] * here[_DEPTH[c], _SIGNAL[c]]
-    return out
 
 
-@kernel
-def _novelty(details: Any, length: int, energy: float, spare: Any) -> float:
+@pasted
+def _novelty(details: Any, length: int, energy: float, squares: Any, bits: Any) -> float:
     """The distance of the last sequence from the nearest before it, as a share of its size.
 
     A share, because one huge value is the residuals' business, and would echo here for long.
+    `squares` is scratch space, and `bits` is the same memory as integers.
     """
-    latest, squares = details[-length:], spare[: len(details) - 2 * length + 1]
-    squares[:] = 0
+    latest, count = details[-length:], len(details) - 2 * length + 1
+    for j in range(count):
+        squares[j] = 0
     for k in range(0, length, 4):  # four terms a pass, over a loop that compiles to SIMD
         a, b, c, d, x = latest[k], latest[k + 1], latest[k + 2], latest[k + 3], details[k:]
-        for j in range(len(squares)):
+        for j in range(count):
             p, q, r, s = x[j] - a, x[j + 1] - b, x[j + 2] - c, x[j + 3] - d
             squares[j] += p * p + q * q + (r * r + s * s)
-    size = max((latest**2).sum(), length * energy)
-    least = np.int32(squares.view(np.int32).min())  # positive floats sort as their bits do, faster
-    return float(np.sqrt(least.view(np.float32) / size)) if size else 0.0
+    own = np.float32(0)
+    for k in range(length):
+        own += latest[k] * latest[k]
+    least = bits[0]
+    for j in range(count):  # positive floats sort as their bits do, faster
+        least = min(least, bits[j])
+    bits[0] = least
+    size = max(own, length * energy)
+    return np.sqrt(squares[0] / size) if size else 0.0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.tables import Floats
 from tsnotes.wavelets.anomaly_detector.measures import LEVEL, MEASURE, PATTERN, SCALE, SIDE, SPREAD
 from tsnotes.wavelets.anomaly_detector.settings import Settings
@@ -26,10 +26,18 @@ STATE = np.dtype(
 ROW = np.dtype([("score", "f8"), ("alarm", "?"), ("scale", "i2"), ("kind", "i1"), ("usual", "f8")])
 
 
-@kernel
 def decide(scored: Any, fits: Any, pauses: Any, wanted: Any, state: Any, settings: Settings) -> Any:
     """A `ROW` for each row. `wanted` has the side to tell, or 0, and the smallest change."""
-    (scores, excess), event, out = scored, state[0], np.zeros(len(fits), ROW)
+    out = np.zeros(len(fits), ROW)
+    _decide(scored, fits, pauses, wanted, state, settings, out)
+    return out
+
+
+@in_place_kernel
+def _decide(
+    scored: Any, fits: Any, pauses: Any, wanted: Any, state: Any, settings: Settings, out: Any
+) -> None:
+    (scores, excess), event = scored, state[0]
     for t in range(len(out)):
         row, fit, pause, blank = out[t], fits[t], pauses[t], np.isnan(fits[t].value)
         score, lead, sharp = _leader(scores[t], excess[t], event, settings)
@@ -75,14 +83,14 @@ def decide(scored: Any, fits: Any, pauses: Any, wanted: Any, state: Any, setting
         row.usual = (
             max(row.usual, 0.0) if pause.unsigned and fit.value == pause.value else row.usual
         )
-    return out
 
 
-@kernel
+@inlined
 def _leader(scores: Floats, excess: Floats, event: Any, settings: Settings) -> Any:
     """The highest score; the highest channel beyond its threshold, or -1; this one row's excess."""
     lead, sharp, highest = -1, 0.0, 0.0
-    for c, score in enumerate(scores):
+    for c in range(len(scores)):
+        score = scores[c]
         highest = max(highest, score)
         if MEASURE[c] <= LEVEL and SCALE[c] == 1:
             sharp = max(sharp, excess[c])
@@ -95,7 +103,7 @@ def _leader(scores: Floats, excess: Floats, event: Any, settings: Settings) -> A
     return highest, lead, sharp
 
 
-@kernel
+@inlined
 def _name(event: Any, lead: int, score: float, frozen: bool, fit: Any) -> None:
     """Revise the event's kind and scale. The channel that has gone furthest decides."""
     filling = MEASURE[lead] == SPREAD and event.age < 1.5 * SCALE[lead]  # so it counts for more

@@ -11,8 +11,8 @@ import numpy as np
 
 from tsnotes.core.clock.calendar import Calendar, expect, new_calendar, note
 from tsnotes.core.clock.times import DAY, MINUTE, UNDATED
-from tsnotes.core.compiled import kernel, pasted
-from tsnotes.core.numerics import ridge
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
+from tsnotes.core.numerics import fill, ridge
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
@@ -48,19 +48,36 @@ def new_state() -> State:
     return State(*regression, np.zeros(_RECENT), new_calendar(), new_calendar(), np.zeros(1, _NOW))
 
 
-@kernel
 def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Settings) -> Any:
     """A `ROW` for each row. `walls` are the wall clock's ticks, and `wrap` a full turn, or 0."""
+    out = np.zeros(len(pauses), ROW)
+    scratch = np.empty(len(state.inputs)), np.empty(state.moments.shape), np.zeros(8)
+    _predict(pauses, walls, wrap, state, settings, scratch, out)
+    return out
+
+
+@in_place_kernel
+def _predict(
+    pauses: Any,
+    walls: Ints,
+    wrap: float,
+    state: State,
+    settings: Settings,
+    scratch: tuple[Floats, Floats, Floats],
+    out: Any,
+) -> None:
     inputs, moments, weights, recent, errors, swings, _ = state
-    now, out, size = state.now[0], np.zeros(len(pauses), ROW), len(weights)
-    x, factor, votes = np.empty(size + 1), np.empty_like(moments), np.zeros(8)
-    for t, value in enumerate(pauses["value"]):
+    x, factor, votes = scratch
+    now, size = state.now[0], len(weights)
+    for t in range(len(pauses)):
+        value = pauses[t].value
         row, steps, pace = out[t], pauses[t].steps, pauses[t].pace
         row.value, row.least = value, max(pauses[t].resolution, np.sqrt(now.energy) / 100)
         if np.isnan(value):
             continue
         if not now.rows:
-            inputs[:] = recent[:] = value
+            fill(inputs, value)
+            fill(recent, value)
         last, forecast, row.mean = inputs[0], inputs[0], inputs[-1]
         for k in range(size):
             x[k] = inputs[k + 1] - last
@@ -78,8 +95,7 @@ def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Setti
             value = row.value = value - wrap * np.rint((value - row.usual) / wrap)
         leeway = settings.leeway * abs(row.expected)
         if steps > 1:  # unseen, it may have moved as far from its swing as it lately has
-            seen = recent[(now.rows - 1 - np.arange(min(8 * steps, _RECENT))) % _RECENT]
-            leeway += seen.max() - seen.min()
+            leeway += _range(recent, now.rows, min(8 * steps, _RECENT))
         row.residual = np.sign(value - row.usual) * max(abs(value - row.usual) - leeway, 0.0)
         if clocked:
             now.visits = now.visits + 1 if minute == now.minute else 1
@@ -101,8 +117,25 @@ def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Setti
         _push(inputs, value, now)
         if now.rows % _REFIT == 0:  # shrinkage is strong while the rows are few
             ridge(moments, 1.0001 + 0.1 * (size / now.rows) ** 2, 0.0, factor, weights)
-            moments *= 1 - _REFIT / settings.horizon
-    return out
+            _fade(moments, 1 - _REFIT / settings.horizon)
+
+
+@pasted
+def _range(ring: Floats, rows: int, count: int) -> float:
+    """Of the last `count` values in a ring that has taken so many `rows`."""
+    low, high = np.inf, -np.inf
+    for back in range(1, count + 1):
+        value = ring[(rows - back) % _RECENT]
+        low = min(low, value)
+        high = max(high, value)
+    return high - low
+
+
+@pasted
+def _fade(moments: Floats, keep: float) -> None:
+    for j in range(len(moments)):
+        for k in range(j + 1):
+            moments[j, k] *= keep
 
 
 @pasted
@@ -121,7 +154,7 @@ def _learn(moments: Floats, x: Floats, now: Any, outlier: float) -> None:
                 moments[j, k] += weighted * x[k]
 
 
-@pasted
+@inlined
 def _push(inputs: Floats, value: float, now: Any) -> None:
     lags, most = len(inputs) - len(_SPANS), 4 * np.sqrt(now.energy) or np.inf
     for k in range(lags - 1, 0, -1):
