@@ -90,7 +90,8 @@ def concrete(base):
     while queue:
         cls = queue.pop()
         queue += cls.__subclasses__()
-        if not inspect.isabstract(cls) and cls.__module__.startswith("tsnotes."):
+        is_ours = cls.__module__.startswith("tsnotes.") and "studies" not in cls.__module__
+        if is_ours and not inspect.isabstract(cls):
             found.add(cls)
     return sorted(found, key=lambda cls: cls.__name__)
 

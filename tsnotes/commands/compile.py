@@ -1,19 +1,14 @@
 """``tsnotes compile``: compile every kernel now, so that no later run has to."""
 
 import operator
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 import numpy as np
 import pandas as pd
 
 from tsnotes import forecasting, immune, predictor, regularities, soft, statistical, wavelets
-from tsnotes.commands.progress import working
 from tsnotes.core.kernel_cache import writable_folder
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    """Declare the command's arguments: it has none."""
-    parser.epilog = "For an image that will run on other processors, set NUMBA_CPU_NAME=generic."
+from tsnotes.core.progress import working
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:

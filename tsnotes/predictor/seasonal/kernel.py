@@ -63,13 +63,6 @@ def new_state(series: int, period: int, horizon: int) -> State:
     return state
 
 
-def named(state: State, period: int, horizon: int) -> State:
-    """A state of format 2, which has the same bytes, with its fields named."""
-    parts = zip([*state[:4], state[4:]], layout(period, horizon), strict=True)
-    pairs = (zip(arrays, kinds, strict=True) for arrays, kinds in parts)
-    return _assembled([[a.view(kind).reshape(-1, *shape) for a, (shape, kind) in p] for p in pairs])
-
-
 def _assembled(parts: list[list[Any]]) -> State:
     of_baselines, of_regression, of_bands, of_screen, own = parts
     return State(
