@@ -69,7 +69,7 @@ def note(model, name, error, seconds, about):
 
 def ours(name, y):
     (seconds,) = race(lambda: study.online(SeasonalPredictor(), y), rounds=2)
-    error = ((study.online(SeasonalPredictor(), y) - study.days(y)) ** 2).mean()
+    error = study.error(y, study.online(SeasonalPredictor(), y))
     note("SeasonalPredictor", name, error, seconds, "defaults")
 
 
@@ -79,7 +79,7 @@ def rival(title, name, y):
     (error,), found = tried(y, starts, library, model, [best])
     note(title, name, error, found["seconds"], f"{found['version']}: {best}")
     if library == "pretrained":  # the strongest rival, so the page tests the difference
-        by_day[name] = pd.Series(((found["forecasts"][0] - study.days(y)) ** 2).mean(axis=1))
+        by_day[name] = pd.Series(study.daily_errors(y, found["forecasts"][0]))
 
 
 def rows():

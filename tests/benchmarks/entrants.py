@@ -18,6 +18,7 @@ import pandas as pd
 from scipy import special
 
 from tests.benchmarks import rivals
+from tsnotes.evaluation.losses import seasonal_change
 from tsnotes.studies.models.field_test.tasks import LEVELS, ours, scores, usual_value
 
 CHRONOS = "amazon/chronos-2"
@@ -149,7 +150,7 @@ def _lagged(task, y, known, origins, rows):
     periods = {24: (24, 168, 8736), 7: (7, 364), 1: (1, 52)}.get(task.season, (task.season,))
     values, times = pd.Series(y).ffill(), known.index[rows]
     means = [values.rolling(n * max(task.season, 4), 1).mean().to_numpy() for n in (4, 1, 12)]
-    scale = np.nanmean(np.abs(y[task.season :] - y[: -task.season])) or 1.0
+    scale = seasonal_change(y, task.season) or 1.0
     level, values = means[0][origins - 1], values.to_numpy()
     lags = [origins - k for k in range(1, 8)]
     lags += [rows - p * ((rows - origins) // p + k) for p in periods for k in (1, 2, 3)]

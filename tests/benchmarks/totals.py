@@ -12,6 +12,7 @@ import pandas as pd
 from tests.benchmarks import rivals, tasks
 from tests.benchmarks.measure import update
 from tsnotes import AutoForecaster
+from tsnotes.evaluation import mase
 from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.studies.models.plan import totals
 
@@ -83,9 +84,8 @@ def trips(task):
         "tsnotes, summed": matrix @ plan.outlook.layers(Bands().levels)[0][bottom],
         **answer["forecasts"],
     }
-    scales = np.abs(past[:, 4:] - past[:, :-4]).mean(axis=1)
-    for model, found in forecasts.items():
-        errors = pd.Series(np.abs(actual - found).mean(axis=1) / scales)
+    for model, forecast in forecasts.items():
+        errors = pd.Series(mase(actual.T, np.transpose(forecast), past.T, period=4))
         version = "" if "tsnotes" in model else answer["version"]
         yield {
             "model": model,

@@ -96,3 +96,9 @@ def test_the_true_model_s_intervals_cover_at_every_horizon(model, truth):
     y = simulate_arima(8000, **truth)
     table = ev.backtest(model, y, [1, 3, 9], origins=400, fits=1, level=0.8).table
     assert_allclose(table["coverage"], 0.8, atol=0.06)
+
+
+def test_a_series_may_be_named_by_a_tuple(walks):
+    result = ev.backtest(ev.Naive(), {("north", "tea"): walks["a"]}, origins=2)
+    assert result.forecasts["series"].tolist() == [("north", "tea")] * 2
+    assert len(result.table) == 1

@@ -45,12 +45,12 @@ def test_block_bootstrap_covers_where_single_rows_do_not():
     series = lfilter([1], [1, -0.7], np.random.default_rng(0).normal(size=(200, 900)))
 
     def coverage(block):
-        found = [
+        estimates = [
             block_bootstrap(lambda w, x=x: w @ x / w.sum(), 900, block=block, draws=100)
             for x in series
         ]
-        assert all((e.low < 0 < e.high) == (e.pvalue > 0.05) for e in found)
-        return np.mean([e.low < 0 < e.high for e in found])
+        assert all((e.low < 0 < e.high) == (e.pvalue > 0.05) for e in estimates)
+        return np.mean([e.low < 0 < e.high for e in estimates])
 
     assert coverage(None) > 0.9
     assert coverage(1) < 0.7

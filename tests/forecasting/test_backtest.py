@@ -40,6 +40,28 @@ def test_each_window_is_a_forecast_from_the_earlier_rows_alone(model):
     assert card.rule == "seasonal mean"
 
 
+def test_a_window_s_scores_are_the_public_measures_of_its_forecasts(model):
+    scores = model.backtest(windows=1).by_series.loc["b", "tsnotes"]
+    past = SALES["b"][:-7]
+    actual = SALES["b"][-7:].to_numpy()
+    deciles = np.arange(1, 10) / 10
+    ours = forecast(SALES[:-7], 7, quantiles=deciles).loc["b"]
+    pinball = np.mean([evaluation.pinball_loss(actual, ours[f"q{q}"], q) for q in deciles])
+    assert_allclose(scores["quantile loss"], 2 * pinball / past.diff(7).abs().mean())
+    assert_allclose(scores["MASE"], evaluation.mase(actual, ours["forecast"], past, period=7))
+    assert_allclose(100 * scores["error share"], evaluation.wape(actual, ours["forecast"]))
+    assert scores["coverage"] == evaluation.coverage(actual, ours["lower"], ours["upper"])
+
+
+def test_both_backtests_agree_on_the_same_origin():
+    y = SALES["a"]
+    window = AutoForecaster(7).fit(y).backtest(windows=1).outputs
+    models = {"tsnotes": AutoForecaster(7), "seasonal naive": evaluation.Naive(7)}
+    test = evaluation.backtest(models, y, range(1, 8), split=77.5 / 84, origins=1)
+    for name, rows in test.forecasts.groupby("model"):
+        assert_allclose(rows[["actual", "forecast"]], window[["actual", name]])
+
+
 def test_the_users_forecasts_are_scored_on_their_own_rows(model):
     card = model.backtest(2, against=SALES[-10:] * 1.1)
     assert_allclose(card.table.loc["yours", ["error share", "bias"]], 0.1)

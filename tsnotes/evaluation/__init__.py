@@ -4,7 +4,20 @@ from tsnotes.evaluation.backtesting import Backtest, backtest
 from tsnotes.evaluation.baselines import Drift, Mean, Naive
 from tsnotes.evaluation.bootstrap import Estimate, block_bootstrap
 from tsnotes.evaluation.claims import Claim, Verdict, claims_table, judge
-from tsnotes.evaluation.errors import grade, mad, mape, mse, rmse, rmspe, smape
+from tsnotes.evaluation.errors import (
+    coverage,
+    grade,
+    interval_score,
+    mad,
+    mape,
+    mase,
+    mse,
+    pinball_loss,
+    rmse,
+    rmspe,
+    smape,
+    wape,
+)
 from tsnotes.evaluation.fit import information_criteria, residual_autocorrelation
 from tsnotes.evaluation.ranking import auc
 from tsnotes.evaluation.scorecard import Scorecard
@@ -24,17 +37,22 @@ __all__ = [
     "backtest",
     "block_bootstrap",
     "claims_table",
+    "coverage",
     "diebold_mariano",
     "grade",
     "holm",
     "information_criteria",
+    "interval_score",
     "judge",
     "mad",
     "mape",
+    "mase",
     "mse",
+    "pinball_loss",
     "residual_autocorrelation",
     "rmse",
     "rmspe",
     "smape",
+    "wape",
     "whiteness",
 ]

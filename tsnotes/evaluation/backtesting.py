@@ -2,11 +2,11 @@
 
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,8 @@ from tsnotes.core import checks
 from tsnotes.core.display import TextTable
 from tsnotes.core.forecaster import Forecaster, require_same_rows
 from tsnotes.core.parallel import parallel_map
-from tsnotes.core.tables import Data, as_series, as_table
+from tsnotes.core.tables import Data, Floats, Ints, as_series, as_table
+from tsnotes.evaluation import replay
 
 _COLUMNS = [
     "series",
@@ -54,14 +55,8 @@ class Backtest:
     @property
     def table(self) -> pd.DataFrame:
         """The ``rmse``, ``mad`` and intervals' ``coverage``, by series, horizon and model."""
-        rows = self.forecasts
-        errors = rows["actual"] - rows["forecast"]
-        covered = rows["actual"].between(rows["lower"], rows["upper"])
-        losses = rows.assign(rmse=errors**2, mad=errors.abs(), coverage=covered)
-        table = losses.groupby(["series", "horizon", "model"], sort=False)[
-            ["rmse", "mad", "coverage"]
-        ].mean()
-        return table.assign(rmse=table["rmse"] ** 0.5)
+        rows = self.forecasts.fillna({"lower": np.inf, "upper": np.inf})  # no interval is a miss
+        return replay.scores(rows, ["series", "horizon"])[["rmse", "mad", "coverage"]]
 
     def _problems(self) -> list[str]:
         return [
@@ -76,6 +71,24 @@ class Backtest:
 
     def _repr_html_(self) -> str:
         return TextTable(self.table, note=" ".join(self._problems()))._repr_html_()
+
+
+class _Course(NamedTuple):
+    """One series that every model runs through: its `inputs`, its `cuts`, and what those hide."""
+
+    series: pd.Series
+    inputs: pd.DataFrame | None
+    cuts: Ints
+    hidden: pd.DataFrame
+
+
+class _Run(NamedTuple):
+    """One model on one course: its forecasts and bounds as three `layers`, unless it failed."""
+
+    layers: Floats | None = None
+    seconds: float = np.nan
+    failure: str | None = None
+    note: str | None = None
 
 
 def backtest(
@@ -126,39 +139,26 @@ def backtest(
     >>> backtest([Naive(), Drift()], np.arange(20), horizons=3).table["rmse"].tolist()
     [3.0, 0.0]
     """
-    named = by_name(models)
-    listed: Any = horizons if isinstance(horizons, Iterable) else [horizons]
-    steps = sorted({checks.integer("horizons", step) for step in list(listed) or [horizons]})
-    columns = data if isinstance(data, Mapping) else _columns(data)
-    if not columns:
-        raise ValueError("data holds no series. Pass one or more.")
-    split, level = checks.fraction("split", split), checks.fraction("level", level)
-    origins, fits = checks.integer("origins", origins), checks.integer("fits", fits)
-    tasks = {}
-    for name in columns:
-        whole = as_series(columns[name], f"Series {name}")
-        known = np.flatnonzero(whole.notna())
-        span = slice(known[0], known[-1] + 1) if len(known) else slice(0)
-        series = as_series(whole.iloc[span], f"Series {name}", missing=False)
-        inputs = None if exog is None else aligned(exog, columns[name]).iloc[span]
-        first, last = max(int(split * len(series)), 1), len(series) - steps[-1]
-        checks.enough(f"Series {name}", len(series), first + steps[-1], "to reach the horizon")
-        cuts = np.unique(np.linspace(first, last, origins).round().astype(int))
-        for label, model in named.items():
-            tasks[name, label] = model, series, None if model.takes_exog == "no" else inputs, cuts
-    one = partial(_run, np.array(steps), fits, level)
-    results = parallel_map(one, tasks.values(), n_jobs, "models" if progress else None)
-    index = pd.MultiIndex.from_tuples(tasks, names=["series", "model"])
-    extras = pd.DataFrame([result[1:] for result in results], index, ["seconds", "failure", "note"])
-    frames = [
-        r[0].assign(series=k[0], model=k[1])
-        for k, r in zip(tasks, results, strict=True)
-        if r[0] is not None
-    ]
-    forecasts = (
-        pd.concat(frames, ignore_index=True)[_COLUMNS] if frames else pd.DataFrame(columns=_COLUMNS)
-    )
-    return Backtest(forecasts, *(column.dropna() for _, column in extras.items()))
+    models = by_name(models)
+    steps = _steps(horizons)
+    columns = _series_by_name(data)
+    split = checks.fraction("split", split)
+    level = checks.fraction("level", level)
+    origins = checks.integer("origins", origins)
+    fits = checks.integer("fits", fits)
+
+    courses = {
+        name: _course(f"Series {name}", columns[name], exog, steps, split, origins)
+        for name in columns
+    }
+    entries = {
+        (name, label): (model, course)
+        for name, course in courses.items()
+        for label, model in models.items()
+    }
+    run = partial(_run, steps=steps, fits=fits, level=level)
+    runs = parallel_map(run, entries.values(), n_jobs, "models" if progress else None)
+    return _gathered(dict(zip(entries, runs, strict=True)), courses)
 
 
 def by_name(models: Any) -> dict[str, Forecaster]:
@@ -179,44 +179,108 @@ def _can_enter(model: Any) -> bool:
 
 def aligned(exog: Data, series: Data) -> pd.DataFrame:
     """The outside inputs, checked against one series and labelled like it."""
-    table, target = as_table(exog, "exog"), as_table(series)
+    table = as_table(exog, "exog")
+    target = as_table(series)
     require_same_rows(table, target, "data")
     return table.frame().set_axis(target.index)
 
 
-def _columns(data: Data) -> dict[Any, Data]:
+def _steps(horizons: Any) -> Ints:
+    """The horizons, checked and in order."""
+    listed = list(horizons) if isinstance(horizons, Iterable) else []
+    return np.unique([checks.integer("horizons", step) for step in listed or [horizons]])
+
+
+def _series_by_name(data: Data | Mapping[Any, Data]) -> Mapping[Any, Data]:
+    if isinstance(data, Mapping):
+        if not data:
+            raise ValueError("data holds no series. Pass one or more.")
+        return data
     table = as_table(data)
-    return {k: c if table.labelled else c.to_numpy() for k, c in table.frame().items()}
+    return {
+        name: column if table.labelled else column.to_numpy()
+        for name, column in table.frame().items()
+    }
 
 
-def _run(steps: Any, fits: int, level: float, task: tuple[Any, ...]) -> tuple[Any, ...]:
-    """One model on one series: its forecasts, its time, its failure and its first warning."""
-    template, series, inputs, cuts = task
-    rows, clock, cut = [], [], cuts[0]
+def _course(
+    title: str, data: Data, exog: Data | None, steps: Ints, split: float, origins: int
+) -> _Course:
+    """Trim a series to the span of its values, and cut that."""
+    whole = as_series(data, title)
+    present = np.flatnonzero(whole.notna())
+    span = slice(present[0], present[-1] + 1) if len(present) else slice(0)
+    series = as_series(whole.iloc[span], title, missing=False)
+    inputs = None if exog is None else aligned(exog, data).iloc[span]
+
+    first = max(int(split * len(series)), 1)
+    checks.enough(title, len(series), first + steps[-1], "to reach the horizon")
+    cuts = replay.even_cuts(first, len(series) - steps[-1], origins)
+    values = series.to_numpy()
+    hidden = replay.hidden_values(
+        [replay.Origin(values, cut) for cut in cuts],
+        steps,
+        targets=series.index[(cuts[:, None] + steps - 1).ravel()],
+        labels={"origin": series.index[cuts - 1]},
+    )
+    return _Course(series, inputs, cuts, hidden)
+
+
+def _run(entry: tuple[Any, _Course], steps: Ints, fits: int, level: float) -> _Run:
+    """Take one model through one course, and catch whatever it raises or warns of."""
+    model, course = entry
+    if model.takes_exog == "no":
+        course = course._replace(inputs=None)
+    reach = int(steps[-1])
+    seconds: list[float] = []
+    if isinstance(model, Forecaster):
+        forecasts = _refitted(model, course, reach, level, fits, seconds)
+    else:
+        forecasts = _self_driven(model, course, reach, level, seconds)
+    bands = []
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            if isinstance(template, Forecaster):
-                for block in np.array_split(cuts, min(fits, len(cuts))):
-                    start, cut = time.perf_counter(), block[0]
-                    past = None if inputs is None else inputs.iloc[:cut]
-                    model = deepcopy(template).fit(series.iloc[:cut], past)
-                    clock.append(time.perf_counter() - start)
-                    bands = model._rolling(series, inputs, block, steps[-1], level)
-                    for cut in block:  # noqa: B007  (a failure names it)
-                        rows.append(next(bands)[steps - 1])
-            else:
-                start = time.perf_counter()
-                bands = template._replay(series, inputs, cuts, int(steps[-1]), level)
-                for cut in cuts:  # noqa: B007  (a failure names it)
-                    rows.append(next(bands)[steps - 1])
-                clock.append((time.perf_counter() - start) / len(cuts))
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            for band in forecasts:
+                bands.append(band[steps - 1])
     except Exception as error:  # whatever one model raises must not end the others
-        failure = f"{type(error).__name__}: {error} (At origin {series.index[cut - 1]}.)"
-        return None, np.nan, failure, None
-    table = pd.DataFrame(np.concatenate(rows), columns=["forecast", "lower", "upper"])
-    targets = series.iloc[(cuts[:, None] + steps - 1).ravel()]
-    table["horizon"] = np.tile(steps, len(cuts))
-    table["origin"] = series.index[cuts - 1].repeat(len(steps))
-    table["target"], table["actual"] = targets.index, targets.to_numpy()
-    return table, float(np.mean(clock)), None, str(caught[0].message) if caught else None
+        origin = course.series.index[course.cuts[len(bands)] - 1]
+        return _Run(failure=f"{type(error).__name__}: {error} (At origin {origin}.)")
+    note = str(caught[0].message) if caught else None
+    return _Run(np.concatenate(bands).T, float(np.mean(seconds)), note=note)
+
+
+def _refitted(
+    model: Forecaster, course: _Course, reach: int, level: float, fits: int, seconds: list[float]
+) -> Iterator[Floats]:
+    """The forecast and bounds from each cut. The time of each fit is added to `seconds`."""
+    series, inputs, cuts, _ = course
+    for block in np.array_split(cuts, min(fits, len(cuts))):
+        start = time.perf_counter()
+        past_inputs = None if inputs is None else inputs.iloc[: block[0]]
+        fitted = deepcopy(model).fit(series.iloc[: block[0]], past_inputs)
+        seconds.append(time.perf_counter() - start)
+        yield from fitted._rolling(series, inputs, block, reach, level)
+
+
+def _self_driven(
+    model: Any, course: _Course, reach: int, level: float, seconds: list[float]
+) -> Iterator[Floats]:
+    """The same of a tool that decides for itself when to learn. Each cut counts as one fit."""
+    series, inputs, cuts, _ = course
+    start = time.perf_counter()
+    yield from model._replay(series, inputs, cuts, reach, level)
+    seconds.append((time.perf_counter() - start) / len(cuts))
+
+
+def _gathered(runs: dict[tuple[Any, Any], _Run], courses: dict[Any, _Course]) -> Backtest:
+    """The result, from the runs by series and model."""
+    tables = []
+    for (name, label), run in runs.items():
+        if run.layers is not None:
+            table = replay.with_forecasts(courses[name].hidden, label, run.layers)
+            tables.append(table.assign(series=[name] * len(table)))  # a name may be a tuple
+    forecasts = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_COLUMNS)
+    index = pd.MultiIndex.from_tuples(runs, names=["series", "model"])
+    facts = pd.DataFrame(list(runs.values()), index)
+    seconds, failures, notes = (facts[name].dropna() for name in ("seconds", "failure", "note"))
+    return Backtest(forecasts[_COLUMNS], seconds, failures, notes)

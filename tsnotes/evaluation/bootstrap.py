@@ -64,7 +64,8 @@ def block_bootstrap(
     """
     rows = checks.integer("rows", rows, 2)
     block = isqrt(rows) if block is None else checks.integer("block", block, 1, rows // 2)
-    draws, level = checks.integer("draws", draws, 2), checks.fraction("level", level)
+    draws = checks.integer("draws", draws, 2)
+    level = checks.fraction("level", level)
     blocks = rows // block
     membership = np.arange(rows) * blocks // rows
     rng = np.random.default_rng(checks.integer("seed", seed, 0))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.tables import Data, as_series
+from tsnotes.core.tables import Data, Floats, as_series
 
 
 def information_criteria(residuals: Data, parameters: int) -> pd.Series:
@@ -13,7 +13,8 @@ def information_criteria(residuals: Data, parameters: int) -> pd.Series:
     Lower is better. They rank least-squares fits to the same rows as the usual forms do.
     """
     errors = as_series(residuals, "residuals").dropna()
-    count, parameters = len(errors), checks.integer("parameters", parameters, 0)
+    count = len(errors)
+    parameters = checks.integer("parameters", parameters, 0)
     if not errors.any():
         raise ValueError("residuals are all zero or missing, so their logarithm is undefined.")
     fit = np.log((errors**2).mean())
@@ -28,9 +29,13 @@ def residual_autocorrelation(residuals: Data, lags: int | None = None) -> pd.Ser
     errors = as_series(residuals, "residuals")
     checks.enough("residuals", errors.count(), 3, "for a correlation")
     lags = errors.count() // 3 if lags is None else checks.integer("lags", lags, 0, len(errors) - 2)
-    centred, values = (errors - errors.mean()).to_numpy(), []
-    for lag in range(lags + 1):
-        pairs = np.array([centred[: len(centred) - lag], centred[lag:]])
-        a, b = pairs[:, ~np.isnan(pairs).any(axis=0)]
-        values.append(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) or 1))
+    centred = (errors - errors.mean()).to_numpy()
+    values = [_correlation(centred, lag) for lag in range(lags + 1)]
     return pd.Series(values, name="autocorrelation").rename_axis("lag")
+
+
+def _correlation(centred: Floats, lag: int) -> float:
+    pairs = np.array([centred[: len(centred) - lag], centred[lag:]])
+    earlier, later = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    norms = np.linalg.norm(earlier) * np.linalg.norm(later)
+    return float(earlier @ later / (norms or 1))

@@ -20,20 +20,21 @@ def auc(happened: Data, score: Data) -> float:
     """
     _, scores = paired(happened, score, ("happened", "score"))
     truth = as_series(happened, "happened").to_numpy()
-    known = ~np.isnan(truth + scores[:, 0])
-    if set(np.unique(truth[known])) != {0, 1}:
+    present = ~np.isnan(truth + scores[:, 0])
+    if set(np.unique(truth[present])) != {0, 1}:
         raise ValueError("happened must hold both true and false cases, and nothing else.")
-    return weighted_auc(truth[known] > 0, scores[known, 0])(np.ones(known.sum()))
+    return weighted_auc(truth[present] > 0, scores[present, 0])(np.ones(present.sum()))
 
 
 def weighted_auc(happened: Bools, score: Floats) -> Callable[[Floats], float]:
     """The AUC as a function of the rows' weights, for `block_bootstrap`. It sorts only once."""
     values, ranks = np.unique(score, return_inverse=True)
-    cells = 2 * ranks + happened
+    cells = 2 * ranks + happened  # for each distinct score, its false cases and then its true ones
 
     def statistic(weights: Floats) -> float:
         false, true = np.bincount(cells, weights, 2 * len(values)).reshape(-1, 2).T
         pairs = true.sum() * false.sum()
-        return float(true @ (false.cumsum() - false / 2) / pairs) if pairs else np.nan
+        outscored = false.cumsum() - false / 2  # those below each score, and half of the ties
+        return float(true @ outscored / pairs) if pairs else np.nan
 
     return statistic

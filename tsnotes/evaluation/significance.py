@@ -55,7 +55,9 @@ def diebold_mariano(
     """
     horizon = checks.integer("horizon", horizon)
     power = 2 if checks.choice("loss", loss, ("squared", "absolute")) == "squared" else 1
-    reach = horizon - 1 if lags is None else max(checks.integer("lags", lags, 0), horizon - 1)
+    reach = horizon - 1
+    if lags is not None:
+        reach = max(checks.integer("lags", lags, 0), reach)
     _, b = paired(errors_a, errors_b, ("errors_a", "errors_b"))
     a = as_series(errors_a, "errors_a").to_numpy()
     gaps = np.abs(a) ** power - np.abs(b[:, 0]) ** power
@@ -67,14 +69,25 @@ def diebold_mariano(
         return Significance(sign * np.inf, 0.0) if sign else Significance(0.0, 1.0)
 
     gaps /= np.abs(gaps).max()
-    centred = gaps - gaps.mean()
-    covariances = np.array([centred[lag:] @ centred[: n - lag] for lag in range(reach + 1)]) / n
-    variance = 2 * covariances.sum() - covariances[0]
-    if lags is not None or variance <= 0:
-        variance = 2 * covariances @ (1 - np.arange(reach + 1) / (reach + 1)) - covariances[0]
+    variance = _long_run_variance(gaps, reach, bartlett=lags is not None)
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
     statistic = float(gaps.mean() * np.sqrt(correction * n / variance))
     return Significance(statistic, float(2 * special.stdtr(n - 1, -abs(statistic))))
+
+
+def _long_run_variance(values: Floats, reach: int, bartlett: bool) -> float:
+    """The sum of the autocovariances up to lag `reach` on either side.
+
+    They get Bartlett's weights if that is asked for, or if the plain sum is not positive.
+    """
+    n = len(values)
+    centred = values - values.mean()
+    covariances = np.array([centred[lag:] @ centred[: n - lag] for lag in range(reach + 1)]) / n
+    variance = 2 * covariances.sum() - covariances[0]
+    if bartlett or variance <= 0:
+        weights = 1 - np.arange(reach + 1) / (reach + 1)
+        variance = 2 * covariances @ weights - covariances[0]
+    return float(variance)
 
 
 def whiteness(errors: Data, lags: int = 20) -> Significance:
@@ -107,7 +120,7 @@ def holm(pvalues: ArrayLike) -> Floats:
     from statsmodels.stats.multitest import multipletests  # slow to import
 
     adjusted = np.array(pvalues, dtype=float)
-    known = ~np.isnan(adjusted)
-    if known.any():
-        adjusted[known] = multipletests(adjusted[known], method="holm")[1]
+    tested = ~np.isnan(adjusted)
+    if tested.any():
+        adjusted[tested] = multipletests(adjusted[tested], method="holm")[1]
     return adjusted

@@ -6,6 +6,7 @@ import pandas as pd
 from tsnotes import datasets
 from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import Competition
+from tsnotes.evaluation import losses
 
 LEVEL = 0.95
 #: A slow rival is given every so-manyth series.
@@ -32,15 +33,14 @@ def scores(
 ) -> pd.DataFrame:
     """Each series' ``MASE`` and, given bounds, their ``coverage`` and ``interval score``.
 
-    That score is the width, plus 2 / (1 - level) times the distance of a value that falls outside.
-    Like the error, it is divided by the training part's mean absolute change over one season.
+    Like the error, that score is divided by the training part's mean absolute change over a season.
+    A series with a missing forecast has no MASE, so that no rival gains by failing.
     """
     actual = np.array([y.to_numpy() for y in data.test.values()])
     pasts = (y.to_numpy() for y in data.train.values())
-    scales = np.array([np.abs(y[data.period :] - y[: -data.period]).mean() for y in pasts])
+    scales = np.array([losses.seasonal_change(past, data.period) for past in pasts])
     table = {"MASE": np.abs(actual - forecasts).mean(axis=1) / scales}
     if lower is not None and upper is not None:
-        outside = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
-        table["coverage"] = (outside == 0).mean(axis=1)
-        table["interval score"] = (upper - lower + 2 / (1 - LEVEL) * outside).mean(axis=1) / scales
+        table["coverage"] = (losses.inside(actual, lower, upper) == 1).mean(axis=1)
+        table["interval score"] = losses.winkler(actual, lower, upper, LEVEL).mean(axis=1) / scales
     return pd.DataFrame(table, list(data.train))

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tsnotes.evaluation import rmse, wape
 from tsnotes.forecasting import AutoForecaster
 from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.studies.models.field_test.tasks import Round, Task
@@ -23,20 +24,16 @@ def scores(task: Task, over: int) -> pd.Series:
     The grand total's error is absolute, as a share of sales. That of single series is the root of
     the mean square, each in its own past deviations, since they are expected values.
     """
-    series, whole = (
-        pd.concat(part)
-        for part in zip(*(_round(task, one, over) for one in task.rounds()), strict=True)
-    )
-    found = {"covered": (series["actual"] <= series["q0.9"]).mean()}
-    found["grand total, covered"] = (whole["actual"] <= whole["q0.9"]).mean()
+    rounds = [_round(task, cut, over) for cut in task.rounds()]
+    series, whole = (pd.concat(parts, ignore_index=True) for parts in zip(*rounds, strict=True))
+    measures = {"covered": (series["actual"] <= series["q0.9"]).mean()}
+    measures["grand total, covered"] = (whole["actual"] <= whole["q0.9"]).mean()
     for way in WAYS:
-        found[f"grand total, {way}"] = (whole[way] - whole["actual"]).abs().sum() / whole[
-            "actual"
-        ].sum()
+        measures[f"grand total, {way}"] = wape(whole["actual"], whole[way]) / 100
+    scaled = series[["actual", *WAYS]].div(series["size"], axis=0)
     for way in WAYS:
-        scaled = (series[way] - series["actual"]) / series["size"]
-        found[f"each series, {way}"] = (scaled**2).mean() ** 0.5
-    return pd.Series(found)
+        measures[f"each series, {way}"] = rmse(scaled["actual"], scaled[way])
+    return pd.Series(measures)
 
 
 def _round(task: Task, cut: Round, over: int) -> tuple[pd.DataFrame, pd.DataFrame]:

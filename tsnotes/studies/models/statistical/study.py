@@ -86,8 +86,11 @@ def estimators(rows: int = 60, runs: int = 200) -> pd.DataFrame:
     for name, (truth, value, models) in cases.items():
         series = [simulate_arima(rows, seed=seed, **truth) for seed in range(runs)]
         for model in models:
-            errors = np.array([model.fit(y).params_.iloc[1] for y in series]) - value
-            table[name, model.method] = {"bias": errors.mean(), "RMSE": np.sqrt(np.mean(errors**2))}
+            estimates = np.array([model.fit(y).params_.iloc[1] for y in series])
+            table[name, model.method] = {
+                "bias": (estimates - value).mean(),
+                "RMSE": rmse(np.full(runs, value), estimates),
+            }
     return pd.DataFrame(table).T.rename_axis(["truth", "estimator"])
 
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 import tsnotes
 from tsnotes import datasets
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.evaluation import block_bootstrap
+from tsnotes.evaluation import block_bootstrap, losses, mad, mse
 from tsnotes.predictor import SeasonalPredictor, TrackingPredictor
 from tsnotes.predictor.seasonal.baselines import BASELINES
 from tsnotes.predictor.seasonal.settings import Settings
@@ -37,6 +37,16 @@ def midnights(y: Floats) -> Ints:
 def days(y: Floats, back: int = 0) -> Floats:
     """The values of those days, or the values so many hours before them."""
     return np.asarray(y[midnights(y)[:, None] + np.arange(DAY) - back])
+
+
+def daily_errors(y: Floats, forecasts: Floats) -> Floats:
+    """The mean squared error of each of those days."""
+    return np.asarray(mse(days(y).T, np.transpose(forecasts)))
+
+
+def error(y: Floats, forecasts: Floats) -> float:
+    """The mean squared error of them all."""
+    return float(mse(days(y).ravel(), np.ravel(forecasts)))
 
 
 def online(model: Any, y: Floats, ask: str = "forecast") -> Floats:
@@ -74,7 +84,9 @@ def ridge(y: Floats, weeks: int, penalties: Iterable[float], every: int = 1) -> 
 def tuned_ridge(y: Floats) -> Floats:
     """`ridge`, with the weeks and the penalty that do best on the scored days."""
     penalties = (10, 100, 300, 1000, 3000)
-    errors = [((ridge(y, w, penalties, 28) - days(y)) ** 2).mean(axis=(1, 2)) for w in (1, 2, 3, 4)]
+    errors = [
+        [error(y, layer) for layer in ridge(y, weeks, penalties, 28)] for weeks in (1, 2, 3, 4)
+    ]
     row, column = divmod(int(np.argmin(errors)), len(penalties))
     return np.asarray(ridge(y, row + 1, [penalties[column]])[0])
 
@@ -91,9 +103,7 @@ def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
             "same hour last week": days(y, WEEK),
             "TrackingPredictor": online(TrackingPredictor(), y),
         }
-        found[name] = pd.DataFrame(
-            {k: ((f - days(y)) ** 2).mean(axis=1) for k, f in forecasts.items()}
-        )
+        found[name] = pd.DataFrame({k: daily_errors(y, f) for k, f in forecasts.items()})
     return found
 
 
@@ -132,7 +142,7 @@ def coverage(three: Mapping[str, Floats]) -> pd.DataFrame:
     shares = {}
     for name, y in three.items():
         _, lower, upper = online(SeasonalPredictor(), y, "forecast_interval").swapaxes(0, 1)
-        shares[name] = ((lower <= days(y)) & (days(y) <= upper)).mean(axis=0)
+        shares[name] = (losses.inside(days(y), lower, upper) == 1).mean(axis=0)
     return pd.DataFrame(shares, pd.RangeIndex(1, DAY + 1, name="hours ahead"))
 
 
@@ -147,7 +157,7 @@ def spoiled(three: Mapping[str, Floats]) -> pd.DataFrame:
             ("one in 200 a million", np.where(draws < 0.005, 1e6, y), SeasonalPredictor()),
             ("a memory of ten days", y, SeasonalPredictor(memory=10)),
         ):
-            rows.setdefault(title, {})[name] = float(((online(model, fed) - days(y)) ** 2).mean())
+            rows.setdefault(title, {})[name] = error(y, online(model, fed))
     return pd.DataFrame(rows).T
 
 
@@ -170,7 +180,7 @@ def baselines(three: Mapping[str, Floats]) -> pd.DataFrame:
         for name, y in three.items():
             model = _Without()
             model.used = tuple(float(one not in withheld) for one in BASELINES)
-            rows[title][name] = ((online(model, y) - days(y)) ** 2).mean()
+            rows[title][name] = error(y, online(model, y))
     table = pd.DataFrame(rows).T.rename_axis("without")
     return table.drop("none") / table.loc["none"] - 1
 
@@ -185,5 +195,5 @@ def half_hourly(demand: pd.Series, count: int = 14) -> pd.Series:
             "last week's values": past.iloc[-336:-288],
             "Prophet": Prophet().fit(past).forecast(48),
         }
-        errors.append({k: np.abs(f.to_numpy() - actual).mean() for k, f in forecasts.items()})
+        errors.append({k: mad(actual, f) for k, f in forecasts.items()})
     return pd.DataFrame(errors).mean()
