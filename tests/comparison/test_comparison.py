@@ -2,11 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal
+from scipy import signal, stats
 
 from tsnotes import comparison, datasets
 from tsnotes import statistical as st
-from tsnotes.comparison.scoring import _pvalue
 from tsnotes.evaluation import Mean, diebold_mariano, holm
 
 LYNX = np.log10(datasets.lynx())
@@ -54,10 +53,24 @@ def test_the_table_follows_from_the_outputs_which_are_labelled_like_the_data():
     assert_allclose(card.table["p"][3:], holm(tests))
 
 
+def overlapping_pvalue(errors, baseline, overlap):
+    """Diebold and Mariano's test, with a degree of freedom for each separate stretch."""
+    lags = int(len(errors) ** 0.5) // 2 + overlap - 1
+    statistic = diebold_mariano(errors, baseline, overlap, lags=lags).statistic
+    return 2 * stats.t.sf(abs(statistic), len(errors) / overlap - 1)
+
+
 def test_overlapping_forecasts_of_equal_worth_seldom_differ_clearly():
     noise = np.random.default_rng(0).normal(size=(1000, 2, 71))
     errors = np.lib.stride_tricks.sliding_window_view(noise, 12, axis=2).sum(axis=3)
-    assert np.mean([_pvalue(a, b, 12) < 0.05 for a, b in errors]) < 0.06
+    assert np.mean([overlapping_pvalue(a, b, 12) < 0.05 for a, b in errors]) < 0.06
+
+
+def test_the_scorecard_allows_for_that_overlap():
+    card = comparison.scorecard(LYNX, models={"AR": st.AR(2)}, horizon=12)
+    errors = card.outputs.drop(columns="actual").rsub(card.outputs["actual"], axis=0)
+    best = errors[card.table["rmse"][:3].idxmin()]
+    assert_allclose(card.table.loc["AR", "p"], overlapping_pvalue(errors["AR"], best, 12))
 
 
 @pytest.mark.slow

@@ -11,10 +11,18 @@ from tsnotes import soft, statistical
 from tsnotes.core import checks
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.tables import Data, Floats, as_series, as_table
+from tsnotes.evaluation import mse
 from tsnotes.evaluation.backtesting import aligned
 
-STATISTICAL, SOFT = ("AR", "ARIMA", "ARX", "TAR", "STAR", "Prophet"), ("Mamdani", "TSK", "ANFIS")
-_SHORT_ORDER, _LONG_ORDER, _LONGEST_SEASON, _LONGEST_DELAY = 4, 60, 168, 6
+STATISTICAL = "AR", "ARIMA", "ARX", "TAR", "STAR", "Prophet"
+SOFT = "Mamdani", "TSK", "ANFIS"
+_SHORT_ORDER = 4
+_LONG_ORDER = 60
+_LONGEST_SEASON = 168
+_LAGS_PAST_SEASON = 12
+_ROWS_A_LAG = 5
+_LONGEST_DELAY = 6
+_UNIT_ROOT_PVALUE = 0.05
 
 
 def lineup(
@@ -53,14 +61,17 @@ def lineup(
     arima = statistical.ARIMA(chosen.order, constant=chosen.constant)
     short = _best_order(y, _SHORT_ORDER)
     # With its own, longer lags the test takes cycles for wandering, and changes hide their level.
-    wanders = statistical.adf(y, short - 1).pvalue >= 0.05
+    wanders = statistical.adf(y, short - 1).pvalue >= _UNIT_ROOT_PVALUE
     delay = 1 if inputs is None else _best_delay(y.to_numpy(), inputs, order or short)
-    build = partial(_autoregressions, inputs is not None, delay, wanders, seed)
-    models = build(order or short, None)
-    most = min(len(y) // 5, max(_LONG_ORDER, min(period or 0, _LONGEST_SEASON) + 12))
-    if order is None and (long := _best_order(y, max(most, 1))) > _SHORT_ORDER:
+    build = partial(
+        _autoregressions, has_inputs=inputs is not None, delay=delay, wanders=wanders, seed=seed
+    )
+    models = build(order or short, switch=None)
+    long = _long_order(y, period) if order is None else None
+    if long is not None:
         # Trying every lag as the switch would take minutes, so the short model's choice stands.
-        for name, model in build(long, statistical.TAR(short, None).fit(y).delay_).items():
+        switch = statistical.TAR(short, None).fit(y).delay_
+        for name, model in build(long, switch=switch).items():
             models[name] = min(models[name], model, key=partial(_later_error, y, inputs))
     models["ARIMA"] = arima
     models["Prophet"] = statistical.Prophet(period, seed=seed, inputs=exog is None)
@@ -68,14 +79,15 @@ def lineup(
 
 
 def _autoregressions(
-    inputs: bool, delay: int, wanders: bool, seed: int, order: int, switch: int | None
+    order: int, *, switch: int | None, has_inputs: bool, delay: int, wanders: bool, seed: int
 ) -> dict[str, Forecaster]:
+    """The models that regress on `order` lags. `switch` is the lag that picks a regime."""
     models: dict[str, Forecaster] = {
         "AR": statistical.AR(order),
         "TAR": statistical.TAR(order, switch, seed=seed),
         "STAR": statistical.STAR(order, switch, seed=seed),
     }
-    if inputs:
+    if has_inputs:
         models["ARX"] = statistical.ARX(order, 1, delay)
     regressors = {
         "Mamdani": soft.Mamdani(output_sets=15),
@@ -87,10 +99,17 @@ def _autoregressions(
     return models
 
 
+def _long_order(y: pd.Series, period: int | None) -> int | None:
+    """The best order when many lags are allowed, unless that is a short one."""
+    past_season = min(period or 0, _LONGEST_SEASON) + _LAGS_PAST_SEASON
+    most = min(len(y) // _ROWS_A_LAG, max(_LONG_ORDER, past_season))
+    order = _best_order(y, max(most, 1))
+    return order if order > _SHORT_ORDER else None
+
+
 def _best_order(y: pd.Series, most: int) -> int:
     """By BIC, with every order fitted to the same rows."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of an order that is only being tried
+    with warnings.catch_warnings(action="ignore"):  # of an order that is only being tried
         return min(range(1, most + 1), key=partial(_bic, y, most))
 
 
@@ -103,13 +122,13 @@ def _bic(y: pd.Series, most: int, order: int) -> float:
 
 def _later_error(y: pd.Series, inputs: Floats | None, model: Forecaster) -> float:
     """The mean squared error on the last quarter of `y`, after a fit to the rest."""
-    cut, values = 3 * len(y) // 4, y.to_numpy()
+    cut = 3 * len(y) // 4
+    values = y.to_numpy()
     exog = None if model.takes_exog == "no" else inputs
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             fitted = deepcopy(model).fit(values[:cut], None if exog is None else exog[:cut])
-            return float(np.mean((np.asarray(fitted.one_step(values, exog)) - values)[cut:] ** 2))
+            return float(mse(values[cut:], fitted.one_step(values, exog)[cut:]))
     except ValueError:  # too few rows for so many lags
         return np.inf
 
@@ -121,6 +140,8 @@ def checked_inputs(exog: Data, data: Data) -> pd.DataFrame:
 
 
 def _best_delay(y: Floats, inputs: Floats, order: int) -> int:
+    """The delay of the inputs, by BIC, with every delay fitted to the same rows."""
+
     def bic(delay: int) -> float:
         same_rows = slice(max(order, _LONGEST_DELAY) - max(order, delay), None)
         return statistical.ARX(order, 1, delay).fit(y[same_rows], inputs[same_rows]).bic_

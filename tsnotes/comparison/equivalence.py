@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsnotes import soft, statistical
+from tsnotes.core.tables import LARGEST
 
 
 def as_tsk(model: statistical.AR | statistical.TAR | statistical.STAR) -> soft.FuzzyAR:
@@ -23,18 +24,22 @@ def as_tsk(model: statistical.AR | statistical.TAR | statistical.STAR) -> soft.F
     elif model._reach() > model.order:
         raise ValueError("The switch must be one of the lags. Raise order, or lower delay.")
     elif isinstance(model, statistical.TAR):
-        edges = [-1e100, *model.thresholds_, 1e100]
-        sets[model.delay_ - 1] = [
-            soft.FuzzySet(
-                f"in range {i + 1}", "trapezoid", [np.nextafter(low, np.inf)] * 2 + [high] * 2
-            )
-            for i, (low, high) in enumerate(pairwise(edges))
-        ]
+        sets[model.delay_ - 1] = _crisp_ranges(model)
     elif model.transition == "logistic":
         sets[model.delay_ - 1] = [
-            soft.FuzzySet(name, "sigmoid", (sign * model.gamma_, model.centre_))
-            for name, sign in (("low", -1), ("high", 1))
+            soft.FuzzySet("low", "sigmoid", (-model.gamma_, model.centre_)),
+            soft.FuzzySet("high", "sigmoid", (model.gamma_, model.centre_)),
         ]
     else:
         raise ValueError("An exponential STAR has no pair of sigmoids. Use transition='logistic'.")
     return soft.FuzzyAR(soft.TSK(sets, ridge=0), model.order)
+
+
+def _crisp_ranges(model: statistical.TAR) -> list[soft.FuzzySet]:
+    """A trapezoid with upright sides for each regime. A threshold belongs to the regime below."""
+    edges = [-LARGEST, *model.thresholds_, LARGEST]
+    sets = []
+    for number, (low, high) in enumerate(pairwise(edges), 1):
+        start = np.nextafter(low, np.inf)
+        sets.append(soft.FuzzySet(f"in range {number}", "trapezoid", [start, start, high, high]))
+    return sets

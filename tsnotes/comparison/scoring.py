@@ -14,7 +14,16 @@ from tsnotes.core import checks
 from tsnotes.core.display import Formats, listing, p_value
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.tables import Data, Floats, as_series
-from tsnotes.evaluation import Drift, Mean, Naive, Scorecard, backtest, diebold_mariano, holm
+from tsnotes.evaluation import (
+    Backtest,
+    Drift,
+    Mean,
+    Naive,
+    Scorecard,
+    backtest,
+    diebold_mariano,
+    holm,
+)
 from tsnotes.evaluation.backtesting import by_name
 from tsnotes.statistical.model import require_variation
 
@@ -25,7 +34,11 @@ FORMATS: Formats = {
     "coverage": ".0%",
     "seconds": ".2g",
 }
-_FEWEST_ROWS, _FEWEST_ORIGINS = 40, 10
+_FEWEST_ROWS = 40
+_FEWEST_ORIGINS = 10
+#: A difference is clear below this p-value.
+_CLEAR = 0.05
+_MOST_NAMES = 9
 
 
 def scorecard(
@@ -71,49 +84,70 @@ def scorecard(
         value that was scored, under its own label, beside the forecasts of it.
     """
     y = as_series(data, "data", missing=False)
-    cut, horizon = int(checks.fraction("split", split) * len(y)), checks.integer("horizon", horizon)
+    cut = int(checks.fraction("split", split) * len(y))
+    horizon = checks.integer("horizon", horizon)
     checks.enough("The first part of data", cut, _FEWEST_ROWS, "to choose the models")
     checks.enough("The second part of data", len(y) - cut, 3 * horizon + 10, "to score them")
     require_variation(y.to_numpy()[:cut], "The first part of data")
     inputs = None if exog is None else checked_inputs(exog, data)
-    past = y.iloc[:cut], None if inputs is None else inputs.iloc[:cut]
-    rivals = _entrants(models, partial(lineup, *past, order=order, period=period, seed=seed))
-    naive: dict[str, Forecaster] = {"no change": Naive(), "drift": Drift(), "mean": Mean()}
-    naive |= {} if period is None else {"seasonal naive": Naive(period)}
-    if taken := [name for name in rivals if name in (*naive, "actual")]:
-        raise ValueError(
-            f"models uses the name {taken[0]!r}, which the scorecard needs. Rename it."
-        )
-    options: Any = {"split": split, "fits": fits, "level": level, "progress": progress}
-    origins = checks.integer("origins", origins, _FEWEST_ORIGINS)
-    test = backtest(
-        naive | rivals, y, horizon, exog=inputs, origins=origins, n_jobs=n_jobs, **options
-    )
+    past_inputs = None if inputs is None else inputs.iloc[:cut]
+    choose = partial(lineup, y.iloc[:cut], past_inputs, order=order, period=period, seed=seed)
+    rivals = _entrants(models, choose)
+    naive = _naive_models(period)
+    for name in rivals:
+        if name in naive or name == "actual":
+            raise ValueError(
+                f"models uses the name {name!r}, which the scorecard needs. Rename it."
+            )
 
+    test = backtest(
+        naive | rivals,
+        y,
+        horizon,
+        exog=inputs,
+        split=split,
+        origins=checks.integer("origins", origins, _FEWEST_ORIGINS),
+        fits=fits,
+        level=level,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    outputs = _side_by_side(test).rename_axis(y.index.name)
+    scores = test.table.droplevel(["series", "horizon"])
+    baseline = scores["rmse"][[name for name in naive if name in outputs]].idxmin()
+    tested = [name for name in rivals if name in outputs]
+    # How many origins in a row have forecasts that span some of the same rows.
+    overlap = ceil(horizon * (len(outputs) - 1) / (len(y) - horizon - cut))
+    table = scores.assign(
+        ratio=scores["rmse"] / (scores.loc[baseline, "rmse"] or np.nan),
+        p=_pvalues(outputs, tested, baseline, overlap),
+        seconds=test.seconds.droplevel("series"),
+    )[list(FORMATS)]
+
+    sentences = [_verdict(table, baseline, len(outputs))]
+    informed = [name for name in tested if _sees_ahead(rivals[name], horizon)]
+    if inputs is not None and informed:
+        names = listing(informed, _MOST_NAMES)
+        sentences.append(f"The true later values of exog were given to {names}.")
+    sentences += [f"{name} failed: {text}" for (_, name), text in test.failures.items()]
+    sentences += [f"{name} warned: {text}" for (_, name), text in test.notes.items()]
+    return Scorecard(table, " ".join(sentences), outputs, FORMATS)
+
+
+def _naive_models(period: int | None) -> dict[str, Forecaster]:
+    models: dict[str, Forecaster] = {"no change": Naive(), "drift": Drift(), "mean": Mean()}
+    if period is not None:
+        models["seasonal naive"] = Naive(period)
+    return models
+
+
+def _side_by_side(test: Backtest) -> pd.DataFrame:
+    """Each ``actual`` value, under its own label, beside every model's forecast of it."""
     runs = dict(list(test.forecasts.groupby("model", sort=False)))
     scored = runs["no change"]
     forecasts = {name: run["forecast"].to_numpy() for name, run in runs.items()}
-    outputs = pd.DataFrame(
-        {"actual": scored["actual"].to_numpy(), **forecasts},
-        pd.Index(scored["target"]).rename(y.index.name),
-    )
-    table = test.table.droplevel(["series", "horizon"])[["rmse", "coverage"]]
-    baseline = table["rmse"][[name for name in naive if name in runs]].idxmin()
-    table.insert(1, "ratio", table["rmse"] / (table.loc[baseline, "rmse"] or np.nan))
-    errors = {name: outputs["actual"].to_numpy() - values for name, values in forecasts.items()}
-    # How many origins in a row have forecasts that span some of the same rows.
-    overlap = ceil(horizon * (len(scored) - 1) / (len(y) - horizon - cut))
-    tested = [name for name in rivals if name in runs]
-    pvalues = [_pvalue(errors[name], errors[baseline], overlap) for name in tested]
-    table.insert(2, "p", pd.Series(holm(pvalues), tested, float))
-    table["seconds"] = test.seconds.droplevel("series")
-
-    remarks = [f"{name} failed: {text}" for (_, name), text in test.failures.items()]
-    remarks += [f"{name} warned: {text}" for (_, name), text in test.notes.items()]
-    if inputs is not None and (told := [n for n in tested if _sees_ahead(rivals[n], horizon)]):
-        remarks.insert(0, f"The true later values of exog were given to {listing(told, 9)}.")
-    verdict = " ".join([_verdict(table, baseline, len(scored)), *remarks])
-    return Scorecard(table, verdict, outputs, FORMATS)
+    columns = {"actual": scored["actual"].to_numpy(), **forecasts}
+    return pd.DataFrame(columns, pd.Index(scored["target"]))
 
 
 def _entrants(models: Any, choose: Callable[[], dict[str, Forecaster]]) -> dict[str, Forecaster]:
@@ -123,15 +157,22 @@ def _entrants(models: Any, choose: Callable[[], dict[str, Forecaster]]) -> dict[
     if isinstance(models, Mapping):
         return by_name(models)
     listed = [models] if isinstance(models, str | Forecaster) else list(models)
-    every = choose() if any(isinstance(one, str) for one in listed) else {}
-    named = {
-        checks.choice("models", one, every): every[one] for one in listed if isinstance(one, str)
-    }
-    return by_name(named | {repr(one): one for one in listed if not isinstance(one, str)})
+    names = [model for model in listed if isinstance(model, str)]
+    offered = choose() if names else {}
+    chosen = {checks.choice("models", name, offered): offered[name] for name in names}
+    own = {repr(model): model for model in listed if not isinstance(model, str)}
+    return by_name(chosen | own)
 
 
 def _sees_ahead(model: Forecaster, horizon: int) -> bool:
     return model.takes_exog != "no" and horizon > model._input_delay()
+
+
+def _pvalues(outputs: pd.DataFrame, names: list[str], baseline: str, overlap: int) -> pd.Series:
+    """Of each model's difference from the baseline, corrected for the number of models."""
+    errors = {name: (outputs["actual"] - outputs[name]).to_numpy() for name in (*names, baseline)}
+    pvalues = [_pvalue(errors[name], errors[baseline], overlap) for name in names]
+    return pd.Series(holm(pvalues), names, float)
 
 
 def _pvalue(errors: Floats, baseline: Floats, overlap: int) -> float:
@@ -141,16 +182,19 @@ def _pvalue(errors: Floats, baseline: Floats, overlap: int) -> float:
     """
     lags = isqrt(len(errors)) // 2 + overlap - 1
     statistic = diebold_mariano(errors, baseline, overlap, lags=lags).statistic
-    return float(2 * special.stdtr(max(len(errors) / overlap - 1, 1), -abs(statistic)))
+    freedom = max(len(errors) / overlap - 1, 1)
+    return float(2 * special.stdtr(freedom, -abs(statistic)))
 
 
 def _verdict(table: pd.DataFrame, baseline: str, origins: int) -> str:
-    clear = table[table["p"] < 0.05].sort_values("rmse")
-    better, worse = (list(clear.index[side]) for side in (clear["ratio"] < 1, clear["ratio"] > 1))
+    ratios = table[table["p"] < _CLEAR].sort_values("rmse")["ratio"]
+    better = list(ratios.index[ratios < 1])
+    worse = list(ratios.index[ratios > 1])
     text = f'Over {origins} origins, the best naive forecast is "{baseline}".'
-    text += (
-        f" Clearly better, best first: {listing(better, 9)}."
-        if better
-        else " No model is clearly better."
-    )
-    return text + (f" Clearly worse: {listing(worse, 9)}." if worse else "")
+    if better:
+        text += f" Clearly better, best first: {listing(better, _MOST_NAMES)}."
+    else:
+        text += " No model is clearly better."
+    if worse:
+        text += f" Clearly worse: {listing(worse, _MOST_NAMES)}."
+    return text
