@@ -10,7 +10,8 @@ from tsnotes.studies.immune.distance_study import CLASSICAL, NEW, by
 def under_lags(results: pd.DataFrame) -> Claim:
     """Judge `distance_study.run`."""
     late = by(results, "lag")[[3, 5]].mean(axis=1)
-    new, classical = late[list(NEW)], late[list(CLASSICAL)]
+    new = late[list(NEW)]
+    classical = late[list(CLASSICAL)]
     ahead = list(new.index[new > classical.max()])
     return Claim(
         "Under lags, the new distances beat the classical ones.",
@@ -118,7 +119,8 @@ def better_group(statement: str, paper: str, groups: pd.DataFrame) -> Claim:
 
 def main_thesis(table: pd.DataFrame, bases: str, unit: str) -> Claim:
     """Judge the table of a `scorecard` of these `bases`, whose rows are counted in `unit`."""
-    own, control = table.loc["thesis"], table.loc["thesis, shifted"]
+    own = table.loc["thesis"]
+    control = table.loc["thesis, shifted"]
     testable = own["alarms"] > 0 and pd.notna(own["sooner"])
     ours = (
         f"For {bases}, breaks are seen {own['sooner']:.0f} {unit} sooner ({control['sooner']:.0f} "

@@ -12,7 +12,8 @@ from tsnotes.core.tables import Floats
 from tsnotes.immune.l2_matchers.distances import Distance, compare_many, effectiveness
 from tsnotes.immune.l2_matchers.windows import SECONDARIES, UNIFIERS
 
-WINDOW, TOLERANCE = 22, 5
+WINDOW = 22
+TOLERANCE = 5
 #: The planted events, in standard deviations.
 PATTERNS = {
     "spike": (5.0,),
@@ -21,7 +22,8 @@ PATTERNS = {
     "up, down": (4.0, 4.0, -4.0, -4.0),
     "zigzag": (4.0, -4.0, 4.0, -4.0),
 }
-NEW, CLASSICAL = ("Sd", "SF", "W", "U", "Z"), ("Euclidean", "city-block", "Kendall")
+NEW = ("Sd", "SF", "W", "U", "Z")
+CLASSICAL = ("Euclidean", "city-block", "Kendall")
 
 
 def contestants(unifier: str = "mean/peak") -> dict[str, tuple[Distance, int]]:
@@ -32,7 +34,8 @@ def contestants(unifier: str = "mean/peak") -> dict[str, tuple[Distance, int]]:
 
 def backgrounds(trials: int, correlation: float, real: Floats | None, seed: int = 0) -> Floats:
     """Pairs of windows: Gaussian, or cut at random from a `real` signal; mixed to a correlation."""
-    rng, shape = np.random.default_rng(seed), (2, trials, WINDOW + TOLERANCE)
+    rng = np.random.default_rng(seed)
+    shape = (2, trials, WINDOW + TOLERANCE)
     if real is None:
         pairs = rng.standard_normal(shape)
     else:
@@ -43,7 +46,8 @@ def backgrounds(trials: int, correlation: float, real: Floats | None, seed: int 
 
 def plant(pairs: Floats, pattern: Iterable[float], lag: int, both: bool) -> tuple[Floats, Floats]:
     """Add an event to the base, and if `both`, `lag` samples earlier to the neighbour."""
-    (y, x), shape = pairs.copy(), np.array(list(pattern))
+    (y, x) = pairs.copy()
+    shape = np.array(list(pattern))
     y[:, 19 : 19 + len(shape)] += shape
     x[:, 19 - lag : 19 - lag + len(shape)] += both * shape
     return np.ascontiguousarray(y[:, TOLERANCE:]), x
@@ -65,12 +69,15 @@ def run(
         The mean effectiveness with the event in ``both`` series and in ``one``, and their ``mean``.
         Beside them, the ``auc``: how often the shared event gets the smaller distance.
     """
-    rows, lags = {}, list(lags)
+    rows = {}
+    lags = list(lags)
     for correlation, (name, (distance, tolerance)) in product(correlations, distances.items()):
-        pairs, code = backgrounds(trials, correlation, real), distance.code(WINDOW)
+        pairs = backgrounds(trials, correlation, real)
+        code = distance.code(WINDOW)
         reference = max(distance.reference(WINDOW, tolerance), 1e-9)
         for pattern, shape in PATTERNS.items():
-            scores, seen = [], []
+            scores = []
+            seen = []
             for lag, both in [(0, False), *((lag, True) for lag in lags)]:
                 y, x = plant(pairs, shape, lag, both)
                 values = compare_many(y, np.ascontiguousarray(x[:, TOLERANCE - tolerance :]), code)

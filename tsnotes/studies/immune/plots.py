@@ -25,8 +25,9 @@ def trend(
 ) -> Figure:
     """Some `rows` from `start` on, with their breaks, the detections, and trend forecasts."""
     figure, axes = panels(height=3.1)
-    shown, found = series.iloc[start:].dropna().head(rows), trend_breaks(series, false_alarms)
-    found = found[found["at"].isin(shown.index) & found["detected"].isin(shown.index)]
+    shown = series.iloc[start:].dropna().head(rows)
+    breaks = trend_breaks(series, false_alarms)
+    breaks = breaks[breaks["at"].isin(shown.index) & breaks["detected"].isin(shown.index)]
     ahead = PiecewiseTrend(false_alarms).ahead(series, horizon)["forecast"]
     axes.plot(shown, color=DATA, lw=0.9)
     label: str | None = f"forecast, {horizon} steps ahead"
@@ -34,8 +35,8 @@ def trend(
         ends = [series.iloc[row], ahead.iloc[row]]
         axes.plot(series.index[[row, row + horizon]], ends, color=PAPER, label=label)
         label = None
-    axes.plot(shown.loc[found["at"]], "o", color=OURS, ms=7, label="break")
-    axes.plot(shown.loc[found["detected"]], "X", color=style.GREEN, ms=8, label="detected")
+    axes.plot(shown.loc[breaks["at"]], "o", color=OURS, ms=7, label="break")
+    axes.plot(shown.loc[breaks["detected"]], "X", color=style.GREEN, ms=8, label="detected")
     _name_axes(axes, series)
     legend_above(figure, axes)
     return figure
@@ -55,14 +56,19 @@ def alarm(
     figure, (levels, events, vote) = panels(
         3, height=0.9 * sum(heights), sharex=True, height_ratios=heights
     )
-    row, (base, *others) = voters.index.get_loc(day), voters.columns
+    row = voters.index.get_loc(day)
+    (base, *others) = voters.columns
     near = np.arange(max(row - 21, 0), min(row + 6, len(voters)))
-    days, agreed = near - row, outputs["series"].iloc[row]
-    steps, paths = signal(voters, scaled=True).iloc[near], voters.ffill().iloc[near]
+    days = near - row
+    agreed = outputs["series"].iloc[row]
+    steps = signal(voters, scaled=True).iloc[near]
+    paths = voters.ffill().iloc[near]
     if (voters.min() > 0).all():
-        paths, label = 100 * (paths / paths.iloc[0] - 1), "change (%)"
+        paths = 100 * (paths / paths.iloc[0] - 1)
+        label = "change (%)"
     else:
-        paths, label = steps.cumsum(), "sum of scaled steps"
+        paths = steps.cumsum()
+        label = "sum of scaled steps"
     for name in [*others, base]:
         colour = DATA if name == base else OURS if name in agreed else BASELINE
         levels.plot(days, paths[name], color=colour, lw=2 if name == base else 0.6)
@@ -160,12 +166,13 @@ def break_test(series: pd.Series, shaded: Bools, alarms: Ints, every: int, unit:
 def funnel(table: pd.DataFrame) -> Figure:
     """Each setting's hit rate against its number of alarms."""
     figure, axes = panels(height=2.9)
-    known, counts = table.dropna(), np.geomspace(1, table["alarms"].max(), 100)
-    chance = np.average(known["chance"], weights=known["alarms"])
+    alarmed = table.dropna()
+    counts = np.geomspace(1, table["alarms"].max(), 100)
+    chance = np.average(alarmed["chance"], weights=alarmed["alarms"])
     half = 1.96 * np.sqrt(chance * (1 - chance) / counts)
     label = "95% range for independent random alarms"
     axes.fill_between(counts, chance - half, chance + half, fc=(BASELINE, 0.2), label=label)
-    axes.plot(known["alarms"], known["hits"], "o", color=PAPER, alpha=0.7, label="one setting")
+    axes.plot(alarmed["alarms"], alarmed["hits"], "o", color=PAPER, alpha=0.7, label="one setting")
     axes.set(xscale="log", xlabel="number of alarms", ylabel="hit rate", ylim=(-0.04, 1.04))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend()

@@ -20,7 +20,10 @@ from tsnotes.studies.notebook import require
 ROWS = {"immune": "full system", "big move": "biggest moves", "thesis, shifted": "placebo"}
 #: The rows before a detector first chooses its neighbours. They cannot hold an alarm.
 WARM_UP = 66
-CELLS, SHIFTS, QUORUMS, SIMILARITIES = (10, 20, 30), (0, 5, 10, 15, 20), (0.3, 0.4, 0.5), (0.1, 0.5)
+CELLS = (10, 20, 30)
+SHIFTS = (0, 5, 10, 15, 20)
+QUORUMS = (0.3, 0.4, 0.5)
+SIMILARITIES = (0.1, 0.5)
 SETTINGS = pd.MultiIndex.from_product(
     [CELLS, QUORUMS, SHIFTS, SIMILARITIES], names=["cells", "quorum", "shift", "similarity"]
 )
@@ -126,7 +129,8 @@ def run_grid(
     The signals and L1 are computed once. A base then needs one run a shift, with 30 cells: fewer
     cells are the first of those, and the two thresholds only count the same matches differently.
     """
-    table, bases = as_table(panel), list(bases)
+    table = as_table(panel)
+    bases = list(bases)
     first = 0 if start is None else int(panel.index.slice_indexer(start).start or 0)
     if not bases or not all(base in panel for base in bases):
         raise ValueError(f"bases must name one or more columns of panel, not {bases}.")
@@ -137,9 +141,9 @@ def run_grid(
                 f"{panel.index[first + live.argmin()]}. Pass a later start, or use scorecard()."
             )
     view = ImmuneDetector.thesis(shift=max(SHIFTS)).new_environment(table).advance(table.values)
-    one = partial(_one_base, panel.iloc[:0], view, first, seed)
+    run_base = partial(_one_base, panel.iloc[:0], view, first, seed)
     onsets, costs = zip(
-        *parallel_map(one, bases, n_jobs, "bases" if progress else None), strict=True
+        *parallel_map(run_base, bases, n_jobs, "bases" if progress else None), strict=True
     )
     marked = {base: hits.zones(panel[base].to_numpy(float))[first:] for base in bases}
     comparisons = pd.Series(np.mean(costs, axis=0), pd.Index(CELLS, name="cells"))
@@ -150,11 +154,11 @@ def grid_table(grid: Grid) -> tuple[pd.DataFrame, float]:
     """Tables 1 to 3 with each setting's own p-value, and the corrected p-value of the best."""
     alarms = sum(onsets.sum(axis=1) for onsets in grid.onsets.values())
     counts = _shifted(grid, list(grid.onsets))
-    known = np.where(alarms > 0, alarms, np.nan)
+    divisor = np.where(alarms > 0, alarms, np.nan)
     columns = {
         "alarms": alarms,
-        "hits": counts[:, 0] / known,
-        "chance": counts.mean(axis=1) / known,
+        "hits": counts[:, 0] / divisor,
+        "chance": counts.mean(axis=1) / divisor,
         "p": [hits.p_value(row) for row in counts],
         "thesis": PRINTED,
     }
@@ -166,7 +170,8 @@ def by_group(grid: Grid, groups: Mapping[str, Any]) -> pd.DataFrame:
 
     ``lead`` is the hit rate less chance. ``p`` asks whether a group's lead beats the first group's.
     """
-    rows, reference = {}, None
+    rows = {}
+    reference = None
     for name, (bases, query) in groups.items():
         bases = list(grid.onsets if bases is None else bases)
         chosen = (
@@ -202,7 +207,8 @@ def by_strictness(
 
     Beside the mean number of breaks in a base is their number once its steps are shuffled.
     """
-    rng, rows = np.random.default_rng(0), {}
+    rng = np.random.default_rng(0)
+    rows = {}
     scored = len(next(iter(grid.zones.values())))
     series = [panel[base].to_numpy(float) for base in grid.onsets]
     shuffled = [_shuffled(values[-scored:], rng) for values in series]
@@ -220,10 +226,10 @@ def by_strictness(
 
 def _shuffled(values: Floats, rng: np.random.Generator) -> Floats:
     """The series with its steps in random order: log steps, if it is positive."""
-    known = values[~np.isnan(values)]
-    if (known > 0).all():
-        return np.asarray(np.exp(rng.permutation(np.diff(np.log(known))).cumsum()))
-    return np.asarray(rng.permutation(np.diff(known)).cumsum())
+    present = values[~np.isnan(values)]
+    if (present > 0).all():
+        return np.asarray(np.exp(rng.permutation(np.diff(np.log(present))).cumsum()))
+    return np.asarray(rng.permutation(np.diff(present)).cumsum())
 
 
 def _shifted(grid: Grid, bases: list[Any]) -> Floats:
@@ -236,18 +242,24 @@ def _shifted(grid: Grid, bases: list[Any]) -> Floats:
 def _one_base(
     header: pd.DataFrame, view: View, first: int, seed: int, base: Any
 ) -> tuple[Bools, list[int]]:
-    rows, column = len(view.values), header.columns.get_loc(base)
+    rows = len(view.values)
+    column = header.columns.get_loc(base)
     alarms = np.zeros((*SETTINGS.levshape, rows), bool)
     costs = [0] * len(CELLS)
     for s, shift in enumerate(SHIFTS):
         detector = ImmuneDetector.thesis(
             base, cells=max(CELLS), quorum=1e-9, shift=shift, seed=seed
         )
-        fresh, done = view.ages[:, -rows - shift : view.ages.shape[1] - shift] == 0, 0
+        fresh = view.ages[:, -rows - shift : view.ages.shape[1] - shift] == 0
+        done = 0
         for stretch in detector.new_organism(as_table(header), "panel").advance(view):
-            part = slice(done, done := done + len(stretch.vote.score))
-            for c, cells in enumerate(CELLS if len(stretch.neighbours) else ()):
-                near, indices = stretch.neighbours[:cells], stretch.vote.indices[:, :cells, 0]
+            part = slice(done, done + len(stretch.vote.score))
+            done = part.stop
+            if not len(stretch.neighbours):
+                continue
+            for c, cells in enumerate(CELLS):
+                near = stretch.neighbours[:cells]
+                indices = stretch.vote.indices[:, :cells, 0]
                 news = view.events[column, part] | fresh[near, part].any(axis=0)
                 shares = (indices[news, :, None] < SIMILARITIES).sum(axis=1).T / len(near)
                 alarms[c, :, s, :, part][..., news] = shares >= np.reshape(QUORUMS, (-1, 1, 1))

@@ -151,7 +151,8 @@ def _stored_run(notebook: Json) -> Run:
     run = Run()
     for cell in notebook["cells"]:
         for output in filter(_glued_name, cell.get("outputs", [])):
-            name, data = _glued_name(output), output["data"]
+            name = _glued_name(output)
+            data = output["data"]
             if _GLUED_TEXT in data:
                 run.texts[name] = ast.literal_eval("".join(data[_GLUED_TEXT]))
             else:
@@ -210,7 +211,8 @@ def _displayed(bundles: list[Bundle]) -> list[Json]:
 
 def _code(cell: Json) -> _Folded | Json:
     """A code cell without its glue, and folded if the site hides it."""
-    code, tags = "".join(cell["source"]), _tags(cell)
+    code = "".join(cell["source"])
+    tags = _tags(cell)
     outputs = [_relinked(output) for output in cell["outputs"] if not _glued_name(output)]
     if "remove-cell" in tags or "remove-input" in tags:
         return _Folded(code, outputs)

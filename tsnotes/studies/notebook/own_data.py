@@ -124,8 +124,9 @@ def _on_calendar(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _last_rows(table: pd.DataFrame, name: str, most: int) -> pd.DataFrame:
-    known = table[name].notna()
-    started, not_ended = known.cummax(), known[::-1].cummax()[::-1]
+    present = table[name].notna()
+    started = present.cummax()
+    not_ended = present[::-1].cummax()[::-1]
     table = table[started.to_numpy() & not_ended.to_numpy()]
     if len(table) > most:
         note(f"To stay quick, the page uses the last {most:,} of the {len(table):,} rows.")

@@ -57,9 +57,12 @@ def show(
     """
     note = ""
     if isinstance(table, Scorecard):
-        table, formats, note = table.table, table.formats, table.verdict
+        formats = table.formats
+        note = table.verdict
+        table = table.table
     shown = _Shown(table, formats, note)
-    shown.text, shown.result = shown.text.rename(columns=_HEADINGS | dict(headings or {})), result
+    shown.text = shown.text.rename(columns=_HEADINGS | dict(headings or {}))
+    shown.result = result
     display(shown)
 
 
@@ -149,7 +152,8 @@ class AllClaims:
     def _repr_html_(self) -> str:
         html = []
         for title, rows in self.table.groupby("chapter", sort=False):
-            sections, page = dict[str, list[Claim]](), rows["page"].iloc[0]
+            sections = dict[str, list[Claim]]()
+            page = rows["page"].iloc[0]
             for row in rows.itertuples():
                 claim = Claim(row.statement, row.paper, row.ours, row.rule, Verdict(row.verdict))
                 sections.setdefault(getattr(row, "evidence", ""), []).append(claim)

@@ -27,7 +27,9 @@ def kaczmarz(gaps: Mapping[str, float]) -> Claim:
 
 def trade_off(table: pd.DataFrame, alpha: float) -> Claim:
     """Judge `study.trade_off`, and report it at the page's `alpha` too."""
-    fast, slow, chosen = table.loc[0.0], table.loc[0.9], table.loc[alpha]
+    fast = table.loc[0.0]
+    slow = table.loc[0.9]
+    chosen = table.loc[alpha]
     return Claim(
         "α trades tracking for filtering.",
         "argued, not measured.",
@@ -80,7 +82,8 @@ def together(table: pd.DataFrame) -> Claim:
     """Judge `study.together_or_alone`."""
     scores = table.loc[list(NORMALISERS)]
     clear = scores["p"] < 0.05
-    better, worse = clear & (scores["ratio"] < 1), clear & (scores["ratio"] > 1)
+    better = clear & (scores["ratio"] < 1)
+    worse = clear & (scores["ratio"] > 1)
     return Claim(
         "Several series forecast better than one alone.",
         "argued, not measured.",
@@ -106,7 +109,8 @@ def fitted_once_fail(scores: pd.DataFrame) -> Claim:
 
 def chaotic(ratios: pd.DataFrame) -> Claim:
     """Judge `rivals.on_chaos`."""
-    tuned, fixed = ratios.loc["filter, tuned"], ratios.loc[["least squares", "perceptron"]].min()
+    tuned = ratios.loc["filter, tuned"]
+    fixed = ratios.loc[["least squares", "perceptron"]].min()
     return Claim(
         "The method suits chaotic series.",
         "suggested in its conclusion, not tried.",

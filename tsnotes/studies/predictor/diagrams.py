@@ -40,7 +40,9 @@ def network() -> Figure:
 @styled
 def fastest_step() -> Figure:
     """Why equation 10's step is best, with two weights and no noise."""
-    ideal, start, history = np.array([1.0, 2.0]), np.zeros(2), np.array([2.0, 1.0])
+    ideal = np.array([1.0, 2.0])
+    start = np.zeros(2)
+    history = np.array([2.0, 1.0])
     full = (ideal - start) @ history * history / (history @ history)
     figure, (plane, curve) = panels(1, 2, 3.2)
 

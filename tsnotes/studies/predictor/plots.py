@@ -63,7 +63,8 @@ def autocorrelations(actual: pd.Series, forecasts: Mapping[str, pd.Series]) -> F
         errors = (actual - forecast).iloc[SCORED]
         correlation = error_autocovariance(errors, len(errors) // 3, normalise=True)
         far.plot(correlation, color=_COLOURS[name], lw=0.6)
-        lags, squares = np.arange(1, 21), (errors - errors.mean()) ** 2
+        lags = np.arange(1, 21)
+        squares = (errors - errors.mean()) ** 2
         # The band allows for errors whose size varies, like `evaluation.whiteness`.
         band = [1.96 * (squares * squares.shift(k)).sum() ** 0.5 / squares.sum() for k in lags]
         axes.fill_between(lags, np.negative(band), band, color=BASELINE, alpha=0.25, lw=0)
@@ -166,8 +167,12 @@ def settings_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
     for axes, (name, table) in zip(grid, maps.items(), strict=True):
         stable = table.where(table < 10)
         image = style.heatmap(axes, stable, ".2f", "unstable", norm=LogNorm(1, 3), cmap="cividis_r")
-        row, column = table.index.get_loc(5), table.columns.get_loc(0.8)
-        left, right, top, bottom = column - 0.5, column + 0.5, row - 0.5, row + 0.5
+        row = table.index.get_loc(5)
+        column = table.columns.get_loc(0.8)
+        left = column - 0.5
+        right = column + 0.5
+        top = row - 0.5
+        bottom = row + 0.5
         axes.plot(
             [left, right, right, left, left], [top, top, bottom, bottom, top], color=PAPER, lw=2
         )
@@ -228,7 +233,8 @@ def scores(cards: Mapping[str, Scorecard]) -> Figure:
 def intervals(actual: pd.Series, result: Intervals, label: str, rows: slice) -> Figure:
     """One column's prediction intervals on some `rows`, and the values that fell outside them."""
     forecast, lower, upper = (part[actual.name].to_numpy()[rows] for part in result)
-    times, values = _times(actual)[rows], actual.to_numpy()[rows]
+    times = _times(actual)[rows]
+    values = actual.to_numpy()[rows]
     figure, axes = panels()
     axes.fill_between(times, lower, upper, color=OURS, alpha=0.2, lw=0, label="interval")
     axes.plot(times, forecast, color=OURS, lw=1, label="forecast")
@@ -265,7 +271,8 @@ def _plain(name: str) -> str:
 def _limits(*drawn: pd.Series | pd.DataFrame) -> tuple[float, float]:
     """The range of all these values, with a margin."""
     values = np.concatenate([part.to_numpy().ravel() for part in drawn])
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     margin = 0.06 * (high - low) or 1.0
     return low - margin, high + margin
 

@@ -96,10 +96,12 @@ def usual_offset(bars: pd.DataFrame, warmup: int, span: int = 20) -> pd.Series:
 def _fit(kind: str, inputs: Floats, target: Floats, split: int, seed: int) -> Floats:
     """Fit to the rows before `split`, and predict all rows."""
     inputs = (inputs - inputs[:split].mean()) / inputs[:split].std()
-    centre, spread = target[:split].mean(), target[:split].std()
+    centre = target[:split].mean()
+    spread = target[:split].std()
     if kind == "radial":  # 50 Gaussian units on training points, then least squares
         centres = inputs[np.linspace(0, split - 1, 50).astype(int)]
-        inputs, model = rbf_kernel(inputs, centres, gamma=0.01), Ridge(alpha=1e-4)
+        inputs = rbf_kernel(inputs, centres, gamma=0.01)
+        model = Ridge(alpha=1e-4)
     elif kind == "linear":
         model = LinearRegression()
     else:

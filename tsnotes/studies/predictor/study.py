@@ -42,7 +42,8 @@ def error_ratio(model: StreamPredictor, bars: pd.DataFrame, warmup: int = WARMUP
         forecasts = model.run(bars)
     except DivergenceError:
         return pd.Series(np.nan, bars.columns)
-    ratios, scored = {}, slice(warmup, None)
+    ratios = {}
+    scored = slice(warmup, None)
     for name in bars:
         errors = forecast_errors(bars[name], forecasts[name])[scored]
         ratios[name] = np.linalg.norm(errors) / np.linalg.norm(better_naive(bars, name, scored)[1])
@@ -193,7 +194,8 @@ def kaczmarz_gap(data: pd.DataFrame, normaliser: str, depth: int) -> float:
         forecasts = FilterPredictor(depth, 0, normaliser).run(values)
     except DivergenceError:
         return np.inf
-    weights, gap = np.zeros((values.shape[1], 1 + values.shape[1] * depth)), 0.0
+    weights = np.zeros((values.shape[1], 1 + values.shape[1] * depth))
+    gap = 0.0
     for k in range(depth, len(values)):
         history = np.append(1, values[k - depth : k])
         gap = max(gap, np.abs((weights @ history - forecasts[k]) / sizes).max())

@@ -11,7 +11,8 @@ _OURS = "no such claim; this hypothesis is ours."
 
 def conflict(front: pd.DataFrame) -> Claim:
     """Judge `pareto_front` of real data."""
-    free, row = front.xs(0.0, level="coverage"), front.loc[front.index[-1][0]]
+    free = front.xs(0.0, level="coverage")
+    row = front.loc[front.index[-1][0]]
     return Claim(
         "The three criteria conflict.",
         _OURS,

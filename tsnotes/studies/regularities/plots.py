@@ -29,10 +29,10 @@ def _colours(symbols: Sequence[Any]) -> Colormap:
 
 
 def _paint(axes: Axes, codes: Any, symbols: Sequence[Any], **options: Any) -> None:
-    known = np.ma.masked_less(np.nan_to_num(np.asarray(codes, float), nan=-1), 0)
+    masked = np.ma.masked_less(np.nan_to_num(np.asarray(codes, float), nan=-1), 0)
     limits: dict[str, Any] = {"vmin": -0.5, "vmax": len(symbols) - 0.5}
     axes.imshow(
-        known, _colours(symbols), aspect="auto", interpolation="nearest", **limits, **options
+        masked, _colours(symbols), aspect="auto", interpolation="nearest", **limits, **options
     )
     axes.grid(False)
 
@@ -79,7 +79,8 @@ def calendar(symbols: pd.Series, clock: pd.DataFrame) -> Figure:
         axes.set_xticks(*_ticks(table.columns, 6))
         axes.set(xlabel="row at the foot of the column", ylabel="rows after it")
     else:
-        reading, zone = clock.columns[0], codes.index.tz
+        reading = clock.columns[0]
+        zone = codes.index.tz
         period, cycle = _CYCLES[reading.lower()]
         starts = codes.index.tz_localize(None).to_period(period).start_time
         readings = clock[reading].array[-len(codes) :]
@@ -100,7 +101,8 @@ def mask(symbols: pd.DataFrame, rule: Regularity, row: int) -> Figure:
     style.heatmap(
         axes, symbols.T.rename_axis(index="series", columns="t"), ".0f", cmap="Greys", vmax=4
     )
-    depth, series = max(lag for _, lag in rule.mask), symbols.shape[1]
+    depth = max(lag for _, lag in rule.mask)
+    series = symbols.shape[1]
     axes.add_patch(
         Rectangle((row - depth - 0.5, -0.5), depth, series, fill=False, ec=DATA, ls="--")
     )
@@ -145,9 +147,12 @@ def tables(stretches: pd.DataFrame) -> Figure:
     """The rules of some of a path's stretches, as grids. The last input runs across."""
     figure, column = panels(len(stretches), height=1.7 * len(stretches) + 0.5, squeeze=False)
     for axes, stretch in zip(column[:, 0], stretches.itertuples(), strict=True):
-        rule, own = stretch.rule, stretch.rule.alphabets
-        alphabets, symbols = [own.symbols[i] for i, _ in rule.mask], own.symbols[own.target]
-        down, across = _cases(alphabets[:-1]), _cases(alphabets[-1:])
+        rule = stretch.rule
+        own = stretch.rule.alphabets
+        alphabets = [own.symbols[i] for i, _ in rule.mask]
+        symbols = own.symbols[own.target]
+        down = _cases(alphabets[:-1])
+        across = _cases(alphabets[-1:])
         _paint(axes, np.reshape(rule.table, (len(down), -1)), symbols, origin="lower")
         axes.set_yticks(*_ticks(down, 5))
         axes.set_xticks(*_ticks(across, 24))
@@ -168,7 +173,8 @@ def _when(label: Any) -> str:
 def front(table: pd.DataFrame, weights: tuple[float, float]) -> Figure:
     """`pareto_front`: efficiency against length and representativeness, with `weights` ringed."""
     figure, (length, share) = panels(1, 2, 3.2, width_ratios=[3, 2])
-    free, chosen = table.xs(0.0, level="coverage"), table.loc[[weights]]
+    free = table.xs(0.0, level="coverage")
+    chosen = table.loc[[weights]]
     length.plot(free["length"], free["efficiency"], color=PAPER, marker="o", label="in hindsight")
     length.plot(free["length"], free["held out"], color=OURS, marker="s", label="on held-out rows")
     length.set_xscale("symlog", linthresh=0.1)

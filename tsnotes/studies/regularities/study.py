@@ -17,7 +17,9 @@ _CLOCKS = {
 }
 _FEWEST_CYCLES = 5
 #: Beyond these, the page would outlast its minute.
-_DEEPEST, _MOST_SYMBOLS, _MOST_WORK = 12, 10, 110
+_DEEPEST = 12
+_MOST_SYMBOLS = 10
+_MOST_WORK = 110
 
 
 def require_settings(depth: int, symbols: int, method: str, penalty: float | None) -> None:
@@ -46,10 +48,12 @@ def clock(data: pd.DataFrame) -> pd.DataFrame:
     The table has no column if there are no dates, or if they suit none of the three. The column's
     name is capitalised if `data` has already taken it.
     """
-    index, table = data.index, pd.DataFrame(index=data.index)
+    index = data.index
+    table = pd.DataFrame(index=data.index)
     if not isinstance(index, pd.DatetimeIndex):
         return table
-    step, span = index.to_series().diff().median(), index[-1] - index[0]
+    step = index.to_series().diff().median()
+    span = index[-1] - index[0]
     for name, (longest, cycle) in _CLOCKS.items():
         if step <= longest and span >= _FEWEST_CYCLES * cycle:
             readings = pd.Categorical(getattr(index, name), ordered=True)

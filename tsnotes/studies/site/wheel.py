@@ -26,7 +26,8 @@ class Install(SphinxDirective):
 
     def run(self) -> list[Any]:
         """The block of HTML."""
-        options, top = self.config.html_theme_options, "../" * self.env.docname.count("/")
+        options = self.config.html_theme_options
+        top = "../" * self.env.docname.count("/")
         html = (
             f'<div class="install"><div class="highlight"><pre>pip install <span>{NAME}</span>'
             f'</pre></div><p>That installs <a href="{top}{NAME}" download>this wheel</a>.'
@@ -39,11 +40,9 @@ class Install(SphinxDirective):
 
 def write(sources: Path, site: Path) -> None:
     """Put the wheel into the site's folder. It holds the book's `sources`, for ``tsnotes book``."""
-    package, about, info = (
-        Path(tsnotes.__file__).parent,
-        distribution("tsnotes"),
-        f"{_STEM}.dist-info",
-    )
+    package = Path(tsnotes.__file__).parent
+    about = distribution("tsnotes")
+    info = f"{_STEM}.dist-info"
     book = [sources / "_config.yml", sources / "_toc.yml", *(sources / "book").rglob("*")]
     files = _contents("tsnotes", package, list(package.rglob("*")))
     files |= _contents("tsnotes/_book", sources, book)

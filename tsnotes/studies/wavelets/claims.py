@@ -6,7 +6,8 @@ import pandas as pd
 from tsnotes.core.display import span
 from tsnotes.evaluation import Claim, judge
 
-SHORT, LONG = [32, 64], [256, 512]
+SHORT = [32, 64]
+LONG = [256, 512]
 _TOO_SHORT = "The series has too few such windows to score."
 
 
@@ -60,8 +61,10 @@ def worse_than_chance(curves: pd.DataFrame) -> Claim:
 
 def one_way(table: pd.DataFrame) -> Claim:
     """Judge `study.implications`."""
-    moves, calm = table["moves, low"] > 0.5, table["calm, low"] > 0.5
-    short, long = table.loc[32], table.loc[512]
+    moves = table["moves, low"] > 0.5
+    calm = table["calm, low"] > 0.5
+    short = table.loc[32]
+    long = table.loc[512]
     return Claim(
         "The implication runs one way: in short windows from an anomaly to a move, in long ones "
         "from no anomaly to calm.",
@@ -78,8 +81,10 @@ def one_way(table: pd.DataFrame) -> Claim:
 def levels(curves: pd.DataFrame) -> Claim:
     """Judge `study.averaged` at the short windows, under two readings of "accuracy"."""
     short = curves.loc[SHORT].groupby("level").mean()
-    high, low = short["accuracy"][20.0:].mean(), short["accuracy"][:8.0].mean()
-    above, below = short["moves if alarm"][20.0], 1 - short["calm if none"][8.0]
+    high = short["accuracy"][20.0:].mean()
+    low = short["accuracy"][:8.0].mean()
+    above = short["moves if alarm"][20.0]
+    below = 1 - short["calm if none"][8.0]
     return Claim(
         "In short windows, accuracy is high above 20% of the normalised λ, and under a half below "
         "8%.",
@@ -118,7 +123,8 @@ def no_direction(table: pd.DataFrame) -> Claim:
 
 def typical_moves(table: pd.DataFrame) -> Claim:
     """Judge `study.move_table`."""
-    ours, theirs = table["c (%)"], table["paper's c (%)"]
+    ours = table["c (%)"]
+    theirs = table["paper's c (%)"]
     growth = [np.polyfit(np.log(c.index), np.log(c), 1)[0] for c in (ours, theirs)]
     return Claim(
         "The median move c is as in table 1.",

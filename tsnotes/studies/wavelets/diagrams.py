@@ -14,7 +14,8 @@ def filter_bank() -> Figure:
     figure, axes = canvas(2.3)
     axes.text(0.3, 0.6, "window\n32 values", ha="center", va="center")
     for level, left in enumerate((0.7, 2.8, 4.9), start=1):
-        colour, middle = PAPER if level == 1 else style.GREY, left + 1.05
+        colour = PAPER if level == 1 else style.GREY
+        middle = left + 1.05
         axes.plot([left + 0.15, left + 0.15], [0.6, 1.4], color=DATA, lw=1)
         arrow(axes, (left, 0.6), (middle - 0.6, 0.6))
         arrow(axes, (left + 0.15, 1.4), (middle - 0.6, 1.4))
@@ -33,9 +34,11 @@ def two_windows(series: pd.Series) -> Figure:
     """The two halves of `series` as code and control window (the paper's figure 3)."""
     figure, axes = panels(height=2.7)
     half = len(series) // 2
-    last, control = series.iloc[half - 1], series.iloc[half:]
+    last = series.iloc[half - 1]
+    control = series.iloc[half:]
     place = (control - last).abs().argmax()
-    when, farthest = control.index[place], control.iloc[place]
+    when = control.index[place]
+    farthest = control.iloc[place]
     for part, colour, name in (
         (series.iloc[:half], PAPER, "code window $W_1$: scored"),
         (series.iloc[half - 1 :], OURS, "control window $W_2$: what happens next"),

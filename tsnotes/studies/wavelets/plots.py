@@ -184,10 +184,12 @@ def rhythm(changes: pd.Series, clock: Clock, effect: pd.DataFrame) -> Figure:
 @styled
 def areas(cards: pd.DataFrame, unit: str) -> Figure:
     """The AUC of each method by window, one panel a market, from `scorecards`."""
-    markets, windows = cards.index.unique("market"), cards.index.unique("window")
+    markets = cards.index.unique("market")
+    windows = cards.index.unique("window")
     figure, (row,) = panels(1, len(markets), 3.3, sharey=True, squeeze=False)
     methods = [name for name in _METHODS if name in cards.index.unique("method")]
-    places, every = np.arange(len(windows)), 2 if len(markets) > 1 else 1
+    places = np.arange(len(windows))
+    every = 2 if len(markets) > 1 else 1
     for axes, market in zip(row, markets, strict=True):
         for method in methods:
             colour, marker = _METHODS[method]

@@ -26,11 +26,11 @@ def pairs(
     series: Data, window: int, wavelet: Any = "db2", mode: str = "symmetric", max_gap: Any = None
 ) -> pd.DataFrame:
     """One row a code window: its ``score``, the next ``move``, and whether that was ``large``."""
-    known = known_values(series)
-    checks.enough("series", len(known), 3 * window, f"for two pairs of windows of {window}")
-    table = next_moves(known, window).to_frame()
-    table["score"] = anomaly_score(known, window, wavelet, mode=mode).to_numpy()[: len(table)]
-    table = table[_kept(known, window, len(table), max_gap)]
+    prices = known_values(series)
+    checks.enough("series", len(prices), 3 * window, f"for two pairs of windows of {window}")
+    table = next_moves(prices, window).to_frame()
+    table["score"] = anomaly_score(prices, window, wavelet, mode=mode).to_numpy()[: len(table)]
+    table = table[_kept(prices, window, len(table), max_gap)]
     return table.assign(large=table["move"].abs() > table["move"].abs().median())
 
 
@@ -78,18 +78,20 @@ def sweep(
     """
     if isinstance(wavelets, str) or not isinstance(windows, Iterable):
         raise ValueError("wavelets and windows must be lists, such as ['D4'] and [32].")
-    known, wavelets, windows = known_values(series), list(wavelets), list(windows)
+    prices = known_values(series)
+    wavelets = list(wavelets)
+    windows = list(windows)
     steps = np.linspace(0, 100, checks.integer("levels", levels, 2))
     if not wavelets or not windows:
         raise ValueError("wavelets and windows must each hold at least one entry.")
-    relative = is_relative(known, None)
-    one = partial(_sweep_window, known, relative, wavelets, steps / 100, mode, max_gap)
+    relative = is_relative(prices, None)
+    sweep_window = partial(_sweep_window, prices, relative, wavelets, steps / 100, mode, max_gap)
     names = [getattr(wavelet, "name", wavelet) for wavelet in wavelets]
     index = pd.MultiIndex.from_product(
         [windows, names, steps], names=["window", "wavelet", "level"]
     )
     columns = ["threshold", "alarms", "accuracy", "moves if alarm", "calm if none"]
-    return pd.DataFrame(np.concatenate(parallel_map(one, windows, n_jobs)), index, columns)
+    return pd.DataFrame(np.concatenate(parallel_map(sweep_window, windows, n_jobs)), index, columns)
 
 
 def best_accuracy(swept: pd.DataFrame) -> pd.DataFrame:
@@ -105,7 +107,7 @@ def averaged(swept: pd.DataFrame) -> pd.DataFrame:
 def replicate(markets: Mapping[str, Data], n_jobs: int = 1) -> pd.DataFrame:
     """The best accuracy, averaged over the wavelets: one row a market, one column a window."""
     swept = parallel_map(sweep, markets.values(), n_jobs)
-    return pd.DataFrame([best_accuracy(one).mean(axis=1) for one in swept], list(markets))
+    return pd.DataFrame([best_accuracy(grid).mean(axis=1) for grid in swept], list(markets))
 
 
 def implications(
@@ -129,10 +131,11 @@ def implications(
 
 def direction(series: Data, windows: Iterable[int] = WINDOWS, share: float = 0.2) -> pd.DataFrame:
     """After the `share` of highest scores: how often the move is up, or continues the drift."""
-    known, rows = known_values(series), {}
+    prices = known_values(series)
+    rows = {}
     for window in windows:
-        table = pairs(known, window)
-        drift = known.diff(window - 1).iloc[window - 1 :: window].to_numpy()[: len(table)]
+        table = pairs(prices, window)
+        drift = prices.diff(window - 1).iloc[window - 1 :: window].to_numpy()[: len(table)]
         alarm = table["score"].rank(pct=True) > 1 - share
         up = _share(table["move"] > 0, alarm)
         same = _share(table["move"] * drift > 0, alarm & (drift != 0))
@@ -150,21 +153,22 @@ def implied_volatility(move: float, window: int, samples_a_year: int = 260 * 144
 
 
 def _share(outcome: pd.Series, among: pd.Series) -> Any:
-    hits, cases = (outcome & among).to_numpy(float), among.to_numpy(float)
+    hits = (outcome & among).to_numpy(float)
+    cases = among.to_numpy(float)
     with np.errstate(invalid="ignore"):
         return block_bootstrap(lambda w: (w @ hits) / (w @ cases), len(hits), null=0.5)
 
 
-def _kept(known: pd.Series, window: int, count: int, max_gap: Any) -> Any:
+def _kept(prices: pd.Series, window: int, count: int, max_gap: Any) -> Any:
     first = window * np.arange(count)
-    kept = clock.unbroken(known.index, first, first + 2 * window - 1, max_gap)
+    kept = clock.unbroken(prices.index, first, first + 2 * window - 1, max_gap)
     if kept.sum() < 2:
         raise ValueError(f"max_gap={max_gap!r} leaves no pairs of windows of {window}. Raise it.")
     return kept
 
 
 def _sweep_window(
-    known: pd.Series,
+    prices: pd.Series,
     relative: bool,
     wavelets: list[Any],
     steps: Floats,
@@ -173,16 +177,17 @@ def _sweep_window(
     window: int,
 ) -> Floats:
     plans = [transform.plan(window, wavelet, mode) for wavelet in wavelets]
-    checks.enough("series", len(known), 3 * window, f"for two pairs of windows of {window}")
-    moves = np.abs(farthest(known.to_numpy(), window, window, relative))
-    kept = np.flatnonzero(_kept(known, window, len(moves), max_gap))
+    checks.enough("series", len(prices), 3 * window, f"for two pairs of windows of {window}")
+    moves = np.abs(farthest(prices.to_numpy(), window, window, relative))
+    kept = np.flatnonzero(_kept(prices, window, len(moves), max_gap))
     large = moves[kept] > np.median(moves[kept])
     rows = []
-    for score in scores(known.to_numpy(), plans, window):
+    for score in scores(prices.to_numpy(), plans, window):
         used = score[: len(moves)] if len(kept) == len(moves) else score[kept]
         thresholds = np.interp(steps, [0, 1], [used.min(), used.max()])
         quiet, missed = _first_silent(used, large, thresholds).cumsum(axis=1)
-        hits, alarms = missed[-1] - missed, len(kept) - quiet - missed
+        hits = missed[-1] - missed
+        alarms = len(kept) - quiet - missed
         with np.errstate(invalid="ignore"):
             shares = alarms / len(kept), (hits + quiet) / len(kept)
             rows.append([thresholds, *shares, hits / alarms, quiet / (quiet + missed)])
@@ -195,8 +200,10 @@ def _first_silent(score: Floats, large: Bools, thresholds: Floats) -> Ints:
 
     The thresholds are evenly spaced up to the highest score, so a division all but finds the place.
     """
-    last, width = len(thresholds) - 1, thresholds[-1] - thresholds[0]
-    counts, scale = np.zeros((2, last + 1), np.int64), last / max(width, 1e-300)
+    last = len(thresholds) - 1
+    width = thresholds[-1] - thresholds[0]
+    counts = np.zeros((2, last + 1), np.int64)
+    scale = last / max(width, 1e-300)
     for i in range(len(score)):
         place = min(int((score[i] - thresholds[0]) * scale) + 1, last)
         while place > 0 and score[i] <= thresholds[place - 1]:

@@ -74,7 +74,8 @@ def clock_of(series: pd.Series) -> Clock:
     A window of half-hourly or hourly rows soon spans days, and then weekends matter. So if there
     are enough weeks, such rows get a slot for each hour of the week.
     """
-    times, timeless = series.index, Clock(np.zeros(len(series), np.int64))
+    times = series.index
+    timeless = Clock(np.zeros(len(series), np.int64))
     if not isinstance(times, pd.DatetimeIndex):
         return timeless
     step = times.unique().diff().median()
@@ -95,9 +96,11 @@ def can_score(series: pd.Series, window: int) -> bool:
     """Whether each half has enough windows for the scorecard, with both large and small moves."""
     if len(series) < FEWEST_WINDOWS * window:
         return False
-    moves, cut = next_moves(series, window).abs().to_numpy(), len(series) // 2
+    moves = next_moves(series, window).abs().to_numpy()
+    cut = len(series) // 2
     last = window - 1 + window * np.arange(len(moves))
-    early, late = last + window < cut, last >= cut
+    early = last + window < cut
+    late = last >= cut
     large = moves > np.median(moves[early]) * (1 + TIE)
     return all(0 < large[half].mean() < 1 for half in (early, late))
 

@@ -69,7 +69,8 @@ def boundaries(
 
     The last two columns are its rank correlations with the window's drift and with its level.
     """
-    windows, rows = list(windows), {}
+    windows = list(windows)
+    rows = {}
     drift = series.diff(windows[0] - 1).abs()
     for mode in modes:
         score = pairs(series, windows[0], mode=mode)["score"]
@@ -113,12 +114,9 @@ def lead_over_har(
     rows = {}
     for window in windows:
         outputs = [scorecard(bars, window=window).outputs for bars in markets.values()]
-        for table, bars in zip(outputs, markets.values(), strict=True) if sizes else ():
-            close = bars["close"]
-            ends, cut = close.index.get_indexer(table.index), len(close) // 2
-            move = next_moves(close.iloc[:cut], window).abs().median()
-            options: Any = {"window": window, "cut": cut, "move": move, "relative": True}
-            table["har"] = har.chances(close, ends, sizes=True, **options)
+        if sizes:
+            for table, bars in zip(outputs, markets.values(), strict=True):
+                table["har"] = _har_with_sizes(bars["close"], table.index, window)
         days = pd.concat(outputs).index.normalize().unique().sort_values()
         parts = [
             (
@@ -127,11 +125,19 @@ def lead_over_har(
             )
             for table in outputs
         ]
-        found = block_bootstrap(partial(_mean_areas, parts), len(days))
-        rows[window] = *found.value, found.low[2], found.high[2], found.pvalue[2]
+        areas = block_bootstrap(partial(_mean_areas, parts), len(days))
+        rows[window] = *areas.value, areas.low[2], areas.high[2], areas.pvalue[2]
     columns = [*_RIVALS, "lead", "lead_low", "lead_high", "p"]
     table = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("window")
     return table.assign(p=holm(table["p"].to_numpy()))
+
+
+def _har_with_sizes(close: pd.Series, times: pd.Index, window: int) -> Any:
+    """HAR's chance of a large move at these times, learned from the sizes of the first half's."""
+    ends = close.index.get_indexer(times)
+    cut = len(close) // 2
+    move = next_moves(close.iloc[:cut], window).abs().median()
+    return har.chances(close, ends, sizes=True, window=window, cut=cut, move=move, relative=True)
 
 
 def _mean_areas(parts: list[Any], weights: Floats) -> Floats:

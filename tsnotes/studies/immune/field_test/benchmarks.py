@@ -50,7 +50,8 @@ def resampled(tallies: pd.DataFrame, measure: Measure, draws: int = 2000) -> pd.
 
 def column(models: Mapping[str, pd.DataFrame], measure: Measure) -> pd.Series:
     """Each model's figure out of 100, with its 90% interval; an arrow if it is no tie with ours."""
-    ours, texts = resampled(models[OURS], measure), {}
+    ours = resampled(models[OURS], measure)
+    texts = {}
     for name, tallies in models.items():
         draws = resampled(tallies, measure)
         low, high = 100 * draws.quantile([0.05, 0.95])

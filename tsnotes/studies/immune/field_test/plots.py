@@ -16,15 +16,17 @@ def watched(
     monitor: FaultMonitor, run: pd.DataFrame, sensor: str, onset: int | None = None
 ) -> Figure:
     """One sensor of a run, the monitor's score, and the blame of the most blamed sensors."""
-    blame, scores = monitor.restart().blame(run), monitor.run(run)["score"]
+    blame = monitor.restart().blame(run)
+    scores = monitor.run(run)["score"]
     figure, grid = style.panels(3, height=5.4, sharex=True, height_ratios=[1, 1.2, 2])
     grid[0].plot(run[sensor], color=DATA, lw=0.8)
     grid[0].set(ylabel=sensor)
     score_line(grid[1], scores)
     figure.colorbar(blame_map(grid[2], blame, 12), ax=grid[2], label="blame")
     grid[2].set(xlabel=run.index.name or "row")
-    for axes in grid[:2] if onset else ():
-        axes.axvline(onset, color=GREY, ls=":", label="the fault begins")
+    if onset:
+        for axes in grid[:2]:
+            axes.axvline(onset, color=GREY, ls=":", label="the fault begins")
     style.legend_above(figure, grid[1])
     return figure
 

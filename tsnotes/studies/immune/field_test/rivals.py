@@ -13,7 +13,8 @@ from sklearn.preprocessing import StandardScaler
 from tsnotes.core.tables import Floats
 from tsnotes.immune.fault_monitor import sensors
 
-_SHARES, _SPEEDS = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999), (1, 4, 20)
+_SHARES = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999)
+_SPEEDS = (1, 4, 20)
 #: Each rival, and the settings of a `Chart` among which it may choose.
 FAMILIES: dict[str, list[dict[str, Any]]] = {
     "limits on each sensor": [{"variance": 0}],
@@ -69,9 +70,11 @@ class Chart:
             ]
         )
         self._habits = sensors.learn(np.concatenate(healthy, dtype=float))
-        self._model, self._usual = self._learn(rows), unseen.mean(axis=0)
+        self._model = self._learn(rows)
+        self._usual = unseen.mean(axis=0)
         tests = self._smoothed(unseen)
-        self._middle, chance = np.median(tests, axis=0), self.false_alarms / tests.shape[1]
+        self._middle = np.median(tests, axis=0)
+        chance = self.false_alarms / tests.shape[1]
         self._limits = np.quantile(tests, 1 - chance, axis=0) - self._middle
         return self
 
@@ -79,7 +82,8 @@ class Chart:
         """The score of each row of one run, which alarms above 1."""
         tests = self._smoothed(self._statistics(self._windows(run), self._model))
         scores = np.r_[np.zeros(self.lags), ((tests - self._middle) / self._limits).max(axis=1)]
-        values, state = np.array(run, float, order="C"), sensors.new_state(run.shape[1])
+        values = np.array(run, float, order="C")
+        state = sensors.new_state(run.shape[1])
         stuck = sensors.inspect(values, np.zeros(len(run), bool), self._habits, state)[1]
         return np.asarray(np.where(stuck.any(axis=1), np.maximum(scores, 1e3), scores))
 

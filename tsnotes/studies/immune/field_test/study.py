@@ -65,7 +65,9 @@ def rivals(plant: Plant) -> dict[str, Scorer]:
         return sum(int((chart.scores(plant.train[k]) > 1).sum()) for k in VISIBLE)
 
     return {
-        name: max((Chart(**one).fit(plant.healthy) for one in options), key=detected).scores
+        name: max(
+            (Chart(**settings).fit(plant.healthy) for settings in options), key=detected
+        ).scores
         for name, options in FAMILIES.items()
     }
 
@@ -82,10 +84,8 @@ def race(plant: Plant, scorers: Mapping[str, Scorer]) -> pd.DataFrame:
     table = {}
     for name, scorer in scorers.items():
         scores = pd.DataFrame({k: scorer(run) for k, run in plant.test.items()})
-        healthy, faulty = (
-            scores[: plant.onset].to_numpy(),
-            scores[plant.onset :][VISIBLE].to_numpy(),
-        )
+        healthy = scores[: plant.onset].to_numpy()
+        faulty = scores[plant.onset :][VISIBLE].to_numpy()
         table[name] = {
             "detected": (faulty > 1).mean(),
             "false alarms": (healthy > 1).mean(),
@@ -116,7 +116,8 @@ def by_fault(plant: Plant, monitor: FaultMonitor) -> pd.DataFrame:
         said = reports.iloc[plant.onset : plant.onset + _SOON].query("alarm")["fault"]
         return str(said.fillna("new").mode().iloc[0])
 
-    knowing, table = taught(VISIBLE), {}
+    knowing = taught(VISIBLE)
+    table = {}
     for k, run in plant.test.items():
         reports = knowing.restart().run(run)
         faulty = reports.iloc[plant.onset :]
@@ -165,14 +166,15 @@ def creep_table(creeps: tuple[float, ...] = (0, 0.3, 3, 30), rigs: int = 10) -> 
     """The share of 3,600 healthy rows in alarm, after learning from the 400 before them."""
     table: dict[Any, Any] = {}
     for creep in creeps:
-        found = []
+        rates = []
         for data in (rig(4000, creep, seed) for seed in range(rigs)):
-            healthy, later = data[:400], data[400:]
+            healthy = data[:400]
+            later = data[400:]
             ours = (
                 quietly(FaultMonitor(creep=on), healthy).run(later)["alarm"] for on in (True, False)
             )
-            found.append([*map(np.mean, ours), (Chart(1).fit([healthy]).scores(later) > 1).mean()])
-        table[f"creep {creep:g}" if creep else "no creep"] = np.mean(found, axis=0)
+            rates.append([*map(np.mean, ours), (Chart(1).fit([healthy]).scores(later) > 1).mean()])
+        table[f"creep {creep:g}" if creep else "no creep"] = np.mean(rates, axis=0)
     return pd.DataFrame(
         table, pd.Index(["ours", "ours, creep=False", "Hotelling's T²"], name="method")
     )
@@ -180,35 +182,35 @@ def creep_table(creeps: tuple[float, ...] = (0, 0.3, 3, 30), rigs: int = 10) -> 
 
 def short_lessons(plant: Plant, rows: int = 300) -> pd.Series:
     """False alarms in the test runs' openings, after each stretch of so few healthy rows."""
-    found = {}
+    rates = {}
     for number, run in enumerate(plant.healthy):
         for start in range(0, len(run) - rows + 1, rows):
             monitor = quietly(FaultMonitor(), run[start : start + rows])
             alarms = [monitor.restart().run(t[: plant.onset])["alarm"] for t in plant.test.values()]
-            found[number, start] = float(np.mean(alarms))
-    return pd.Series(found)
+            rates[number, start] = float(np.mean(alarms))
+    return pd.Series(rates)
 
 
 def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
     """The share of a bias's rows in alarm: in one of three modes, and if the history had it."""
-    found: dict[str, list[float]] = {"in one mode": [], "also in the history": []}
-    for seed, (name, shares) in product(range(10, 10 + plants), found.items()):
+    cases: dict[str, list[float]] = {"in one mode": [], "also in the history": []}
+    for seed, (name, shares) in product(range(10, 10 + plants), cases.items()):
         data = switching(2400, seed, modes=3 if name == "in one mode" else 1)
         data.loc[2030:2199, "s2"] += 0.8
         data.loc[800:979, "s2"] += 0.8 * (name != "in one mode")
         reports = lacking(ingredient, data[:1800]).run(data[1800:])
         shares.append(reports.loc[2030:2199, "alarm"].mean())
-    return {name: float(np.mean(shares)) for name, shares in found.items()}
+    return {name: float(np.mean(shares)) for name, shares in cases.items()}
 
 
 def ablations(plant: Plant) -> pd.DataFrame:
     """The monitor, whole and without each ingredient: on the recorded tuning sets, and live."""
-    names = {benchmarks.OURS: "", **{f"without {one}": one for one in INGREDIENTS}}
+    names = {benchmarks.OURS: "", **{f"without {part}": part for part in INGREDIENTS}}
     live = {}
     for name, ingredient in names.items():
         monitor = lacking(ingredient, plant.healthy)
-        found = [monitor.restart().run(run)["alarm"][plant.onset :] for run in plant.test.values()]
-        live[name] = {"Tennessee Eastman": np.mean(found), **planted(ingredient)}
+        alarms = [monitor.restart().run(run)["alarm"][plant.onset :] for run in plant.test.values()]
+        live[name] = {"Tennessee Eastman": np.mean(alarms), **planted(ingredient)}
     recorded = {
         "BATADAL": benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.contest_score),
         "SKAB": benchmarks.figures(benchmarks.record("SKAB"), benchmarks.f1),
@@ -222,12 +224,15 @@ def attended(tags: pd.DataFrame, every: int | None = 12) -> tuple[pd.DataFrame, 
     An operator looks at `every` so many rows. If three of them were in alarm, and for no frozen or
     silent sensor, she tolerates them. They still count as alarms.
     """
-    monitor, parts, corrections = quietly(FaultMonitor(settings=SETTINGS_TAGS), tags[:1000]), [], 0
+    monitor = quietly(FaultMonitor(settings=SETTINGS_TAGS), tags[:1000])
+    parts = []
+    corrections = 0
     for start in range(1000, len(tags), every or len(tags)):
         rows = tags[start : start + (every or len(tags))]
         parts.append(monitor.run(rows, explain=True))
         if every and parts[-1]["kind"].isin(["disagrees", "new mode"]).sum() >= 3:
-            monitor, corrections = monitor.tolerate(rows), corrections + 1
+            monitor = monitor.tolerate(rows)
+            corrections = corrections + 1
     return pd.concat(parts), corrections
 
 

@@ -55,7 +55,9 @@ def prophet(ratios: pd.DataFrame, far: pd.Series | None = None, horizon: int = 1
         "stated, not measured.",
         f"It needs no choice, and {steps} ahead trails the median model on {behind.sum()} of "
         f"{len(behind)} series."
-        + "".join(f" A day ahead it {'trails' if one else 'leads'} a long AR." for one in later),
+        + "".join(
+            f" A day ahead it {'trails' if trails else 'leads'} a long AR." for trails in later
+        ),
         "it has the fewest choices, and trails on most series"
         + " and a day ahead" * len(later)
         + ".",

@@ -51,7 +51,8 @@ def ratios(table: pd.DataFrame, pvalues: pd.DataFrame) -> Figure:
     """Error ratios by model and series, starred where significant. A lone series lies flat."""
     table = table.rename_axis(columns="series").rename(columns=lambda name: shortened(name, 24))
     if table.shape[1] == 1:
-        table, pvalues = table.T, pvalues.T
+        table = table.T
+        pvalues = pvalues.T
     figure, axes = panels(height=0.36 * len(table) + 0.8)
     heatmap(axes, table, ".2f", cmap="RdBu_r", norm=LogNorm(0.15, 1 / 0.15))
     for text, p in zip(axes.texts, pvalues.to_numpy().ravel(), strict=True):

@@ -36,7 +36,8 @@ HEADINGS = {
 
 def events() -> dict[str, dict[str, Any]]:
     """The race's eight series, each as keywords of `scorecard`."""
-    rates, furnace = datasets.nbp_2015(), datasets.gas_furnace()
+    rates = datasets.nbp_2015()
+    furnace = datasets.gas_furnace()
     return {
         "dollar": {"data": rates["USD"]},
         "euro": {"data": rates["EUR"]},

@@ -65,7 +65,8 @@ def by_task(ratios: pd.DataFrame) -> Figure:
     """Each model's error over Chronos-2's, on each task; sealed ones first."""
     figure, axes = style.panels(height=5.2)
     shown = ratios.loc[["sealed", "tuning"]]
-    rows, own = np.arange(len(shown)), {"tsnotes": "o", "tsnotes with Chronos-2": "|"}
+    rows = np.arange(len(shown))
+    own = {"tsnotes": "o", "tsnotes with Chronos-2": "|"}
     marks = own | {"boosted trees": "^", "Prophet": "s", "statsforecast": "x"}
     for (model, mark), colour in zip(
         marks.items(), (BLUE, INK, GREEN, ORANGE, PURPLE), strict=True

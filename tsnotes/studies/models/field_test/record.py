@@ -49,7 +49,9 @@ def mean_ratio(each: pd.Series) -> tuple[float, float, float]:
 
 def league(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each part and model: its errors and time beside Chronos-2's, and its coverage."""
-    errors, losses, rows = ratios(table), ratios(table, "quantile loss"), {}
+    errors = ratios(table)
+    losses = ratios(table, "quantile loss")
+    rows = {}
     for part in ("sealed", "tuning"):
         own = table.loc[part]
         for model in _ORDER:

@@ -40,7 +40,8 @@ def league(six: Mapping[str, Competition], ours: Mapping[str, pd.DataFrame]) -> 
     record = rivals().query("collection in @six")
     errors = record["MASE"].unstack()[list(six)]
     sums = record[["seconds", "series"]].groupby("model").sum()
-    whole, tenth = "all", f"1 in {SAMPLE}"
+    whole = "all"
+    tenth = f"1 in {SAMPLE}"
     rows: dict[Any, Any] = {(whole, "tsnotes"): {k: s["MASE"].mean() for k, s in ours.items()}}
     for name in ("AutoETS", "AutoTheta", "mean of AutoETS and AutoTheta"):
         rows[whole, name] = errors.loc[name].to_dict()
@@ -74,7 +75,9 @@ def gain(names: Iterable[str]) -> tuple[float, float]:
 
     The margin takes the series as independent, though many have lived through the same years.
     """
-    record, ratios, variances = rivals(), [], []
+    record = rivals()
+    ratios = []
+    variances = []
     for name in names:
         rows = record.xs(name, level="collection")
         best = rows.loc[rows.loc[["AutoETS", "AutoTheta"], "MASE"].idxmin()]
@@ -98,7 +101,9 @@ def ingredients(
     table = {}
     for name, data in six.items():
         versions = lesser.centres(models[name] if models else fitted(data))
-        errors = pd.Series({version: _error(data, found) for version, found in versions.items()})
+        errors = pd.Series(
+            {version: _error(data, forecasts) for version, forecasts in versions.items()}
+        )
         table[name] = errors.drop(lesser.WHOLE) / errors[lesser.WHOLE] - 1
     return pd.DataFrame(table)
 
@@ -109,7 +114,8 @@ def rules_in_words(data: Competition, fit: AutoForecaster | None = None) -> pd.D
     Those are a jump in the last row, a steady trend and a sine wave of one season. The table gives
     the share of each that the forecast keeps over the next season.
     """
-    series, period = _arrays(data), data.period
+    series = _arrays(data)
+    period = data.period
     members = (fit or fitted(data))._fitted().parts[0].blend.members
     model = next(member.models[0] for member in members if isinstance(member, Rules))
     last = [
@@ -118,7 +124,8 @@ def rules_in_words(data: Competition, fit: AutoForecaster | None = None) -> pd.D
     ]
     traits = np.concatenate([window[1] for window in last])
     leading = tsk.firing(traits, model.centres, model.widths).argmax(axis=1)
-    back, ahead = np.arange(1, windows.lags_for(period) + 1), np.arange(1, period + 1)
+    back = np.arange(1, windows.lags_for(period) + 1)
+    ahead = np.arange(1, period + 1)
     wave_back, wave = (np.sin(2 * np.pi * k / period) for k in (back, ahead))
     lines = np.tensordot(tsk.firing(model.centres, model.centres, model.widths), model.lines, 1)
 

@@ -85,38 +85,40 @@ def _row_scores(task: Task, cut: Round, forecasts: Floats) -> Floats:
     return np.column_stack([median_error, quantile_loss, inside])[np.isfinite(actual * scales)]
 
 
-def ours(task: Task, one: Round, **options: Any) -> Floats:
+def ours(task: Task, cut: Round, **options: Any) -> Floats:
     """`tsnotes.forecast`, with its defaults."""
-    future = one.future if task.inputs else None
+    future = cut.future if task.inputs else None
     table = tsnotes.forecast(
-        one.past, task.steps, future=future, holidays=task.holidays, quantiles=LEVELS, **options
+        cut.past, task.steps, future=future, holidays=task.holidays, quantiles=LEVELS, **options
     )
-    rows = pd.MultiIndex.from_frame(one.future[["unique_id", "ds"]])
+    rows = pd.MultiIndex.from_frame(cut.future[["unique_id", "ds"]])
     return np.asarray(table.reindex(rows).iloc[:, -len(LEVELS) :], float)
 
 
 def our_scores(tasks: Mapping[str, Task], n_jobs: int = 1) -> dict[str, pd.Series]:
     """The `scores` of `ours` on each task."""
-    found = parallel_map(partial(scores, entrant=ours), tasks.values(), n_jobs)
-    return dict(zip(tasks, found, strict=True))
+    results = parallel_map(partial(scores, entrant=ours), tasks.values(), n_jobs)
+    return dict(zip(tasks, results, strict=True))
 
 
-def usual_value(task: Task, one: Round) -> Floats:
+def usual_value(task: Task, cut: Round) -> Floats:
     """The simplest sensible rule: the median of the last four values at this point of the season.
 
     For days and hours the season is a week. Its quantiles are those of its own past errors.
     """
-    period, found = {7: 7, 24: 168}.get(task.season, task.season), []
-    for _, rows in one.past.groupby("unique_id", sort=False):
-        y, ahead = rows["y"].ffill().to_numpy(), np.arange(task.steps)
+    period = {7: 7, 24: 168}.get(task.season, task.season)
+    quantiles = []
+    for _, rows in cut.past.groupby("unique_id", sort=False):
+        y = rows["y"].ffill().to_numpy()
+        ahead = np.arange(task.steps)
         origins = np.arange(min(4 * period, len(y)), len(y) + 1)[-365 * max(period // 7, 1) :]
         back = period * np.arange(1, 5)[:, None, None]
         paths = np.median(y[np.maximum(origins[:, None] + ahead % period - back, 0)], axis=0)
         errors = np.append(y, ahead * np.nan)[origins[:, None] + ahead] - paths
         errors = errors[np.isfinite(errors)] if len(origins) > 1 else np.diff(y)
         offsets = np.quantile(errors, LEVELS) - np.median(errors)
-        found.append(np.maximum(paths[-1][:, None] + offsets, min(y.min(), 0)))
-    return np.vstack(found)
+        quantiles.append(np.maximum(paths[-1][:, None] + offsets, min(y.min(), 0)))
+    return np.vstack(quantiles)
 
 
 def long(wide: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,8 @@ from tsnotes.forecasting import AutoForecaster
 
 LEAD = 4  # weeks
 AIMS = 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
-OURS, ADDED = "quantile of the total", "weekly quantiles, added"
+OURS = "quantile of the total"
+ADDED = "weekly quantiles, added"
 #: The weeks from which the textbook rule takes its mean and deviation, counted from the start.
 _WEEKS = {
     "last 8 weeks": np.r_[-8:0],
@@ -62,16 +63,18 @@ def _orders(sales: pd.DataFrame, start: pd.Timestamp) -> pd.DataFrame:
         for over in (LEAD, 1)
     )
     wide = sales.pivot_table("units", "week", "product", "sum", 0).asfreq("7D", fill_value=0)
-    past, demand = wide[wide.index < start], wide[start:].iloc[:LEAD].sum()
-    found = []
+    past = wide[wide.index < start]
+    demand = wide[start:].iloc[:LEAD].sum()
+    orders = []
     for aim in AIMS:
         stocks = {OURS: whole[f"q{aim}"], ADDED: weekly[f"q{aim}"]}
         for name, weeks in _WEEKS.items():
-            mean, deviation = past.iloc[weeks].mean(), past.iloc[weeks].std()
+            mean = past.iloc[weeks].mean()
+            deviation = past.iloc[weeks].std()
             safety = special.ndtri(aim) * deviation * LEAD**0.5
             stocks[f"textbook: {name}"] = np.ceil(LEAD * mean + safety)
-        found += [
+        orders += [
             pd.DataFrame({"rule": k, "aim": aim, "start": start, "stock": v, "demand": demand})
             for k, v in stocks.items()
         ]
-    return pd.concat(found).reset_index()
+    return pd.concat(orders).reset_index()

@@ -39,8 +39,10 @@ def scores(task: Task, over: int) -> pd.Series:
 def _round(task: Task, cut: Round, over: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The whole blocks of each series, and of their grand total."""
     model = AutoForecaster(task.steps, holidays=task.holidays).fit(cut.past, task.inputs)
-    plan, blocks = Plan(model._fitted(), cut.future if task.inputs else None), task.steps // over
-    names, bands = plan.model.names(), Bands(0.9, [0.9])
+    plan = Plan(model._fitted(), cut.future if task.inputs else None)
+    blocks = task.steps // over
+    names = plan.model.names()
+    bands = Bands(0.9, [0.9])
     rows = task.table.loc[cut.past.index.append(cut.future.index)]
     wide = {
         c: rows.pivot(index="ds", columns="unique_id", values=c)[names] for c in rows.columns[2:]
@@ -53,7 +55,8 @@ def _round(task: Task, cut: Round, over: int) -> tuple[pd.DataFrame, pd.DataFram
         return kept.groupby(np.arange(len(kept)) // over).sum().set_axis(kept.index[::over])
 
     sums = {name: in_blocks(table) for name, table in wide.items()}
-    actual, summed = sums["y"][-blocks:], plan.outlook.layers(bands.levels)[0][:, : blocks * over]
+    actual = sums["y"][-blocks:]
+    summed = plan.outlook.layers(bands.levels)[0][:, : blocks * over]
     series = plan.totals(None, over, bands).groupby(level=0).head(blocks)
     series = series.assign(
         actual=actual.T.to_numpy().ravel(),

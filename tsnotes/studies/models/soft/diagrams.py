@@ -18,10 +18,10 @@ from tsnotes.soft.system import System
 def draw_sets(axes: Axes, variable: Variable, value: float | None = None) -> None:
     """A variable's sets, and perhaps the degrees of one value."""
     grid = np.linspace(variable.low, variable.high, 300)
-    for place, one in enumerate(variable.sets):
+    for place, fuzzy_set in enumerate(variable.sets):
         colour = PALETTE[place % len(PALETTE)]
-        axes.plot(grid, one(grid), color=colour, label=one.name)
-        if value is not None and (degree := float(one(value))) > 0:
+        axes.plot(grid, fuzzy_set(grid), color=colour, label=fuzzy_set.name)
+        if value is not None and (degree := float(fuzzy_set(value))) > 0:
             axes.plot(value, degree, "o", color=colour)
             axes.annotate(f"{degree:.1f}", (value, degree), (5, 0), textcoords="offset points")
     if value is not None:
@@ -33,7 +33,8 @@ def draw_sets(axes: Axes, variable: Variable, value: float | None = None) -> Non
 def patches(system: System, before: Floats, after: Floats) -> Figure:
     """One input's rules as patches over the data, and the curve they make (figures 5.2 and 5.3)."""
     figure, (sets, plane) = panels(1, 2, 3.1)
-    (variable,), output = system.inputs, system.output
+    (variable,) = system.inputs
+    output = system.output
     draw_sets(sets, variable)
     sets.set(ylabel="degree")
     grid = np.linspace(variable.low, variable.high, 200)
@@ -72,9 +73,13 @@ def tsk(system: System, value: float) -> Figure:
     (variable,) = system.inputs
     draw_sets(sets, variable, value)
     grid = np.linspace(variable.low, variable.high, 200)
-    for rule, colour, one in zip(system.rules, PALETTE, variable.sets, strict=False):
+    for rule, colour, fuzzy_set in zip(system.rules, PALETTE, variable.sets, strict=False):
         lines.plot(
-            grid, np.polyval(np.array(rule.conclusion), grid), color=colour, ls="--", label=one.name
+            grid,
+            np.polyval(np.array(rule.conclusion), grid),
+            color=colour,
+            ls="--",
+            label=fuzzy_set.name,
         )
     lines.plot(grid, system(grid[:, None]), color=DATA, lw=2, label="blend")
     lines.plot(value, system(np.array([[value]]))[0], "o", color=PAPER, ms=7)

@@ -89,7 +89,9 @@ def halves(series: pd.Series, models: Mapping[tuple[str, int], FuzzyAR], sets: i
     The `models` are fitted, and are found by the series' name and the number of `sets`.
     """
     model = models[str(series.name), sets]
-    last, change, half = series.shift(), series.diff(), len(series) // 2
+    last = series.shift()
+    change = series.diff()
+    half = len(series) // 2
     forecast = model.one_step(series)
     figure, axes = panels(height=3.0)
     ratios = []

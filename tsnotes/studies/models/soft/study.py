@@ -41,7 +41,8 @@ def ramp(network: ANFIS) -> pd.Series:
 
     The `network` is given each shape and number of sets that the thesis tried.
     """
-    values, errors = np.arange(101.0), {}
+    values = np.arange(101.0)
+    errors = {}
     for shape, sets in (("triangle", 3), ("triangle", 7), ("gaussian", 3), ("gaussian", 5)):
         model = clone(network).set_params(sets=sets, shape=shape, max_rules=sets)
         model.fit(values[:-1, None], values[1:])
@@ -80,7 +81,9 @@ def second_input(
 def parameters(model: FuzzyAR) -> int:
     """How many numbers a fitted network has learned, in its sets and in its lines."""
     system = model.regressor_.system_
-    in_sets = sum(len(one.parameters) for variable in system.inputs for one in variable.sets)
+    in_sets = sum(
+        len(fuzzy_set.parameters) for variable in system.inputs for fuzzy_set in variable.sets
+    )
     return in_sets + sum(len(rule.conclusion) for rule in system.rules)
 
 

@@ -31,14 +31,16 @@ def fits(table: pd.DataFrame) -> list[Claim]:
     """Judge `study.fit_table`."""
     claims = []
     for order, number in zip(PRINTED_FITS, ("4.3", "4.4", "4.4"), strict=True):
-        printed, one, many = table.xs(str(order))["loglik"]
+        printed, single, many = table.xs(str(order))["loglik"]
         claims.append(
             Claim(
                 f"Table {number}: the fit of ARIMA{order} to the returns.",
                 f"log-likelihood {printed:.3f}.",
-                f"{one:.2f} from one start, and {many:.2f} from many.",
+                f"{single:.2f} from one start, and {many:.2f} from many.",
                 "one of our searches finds that value, and none finds a higher one.",
-                judge(min(abs(one - printed), abs(many - printed)) < 0.002, many < printed + 0.002),
+                judge(
+                    min(abs(single - printed), abs(many - printed)) < 0.002, many < printed + 0.002
+                ),
             )
         )
     return claims
@@ -57,7 +59,8 @@ def private() -> Claim:
 
 def regimes(routes: pd.DataFrame) -> Claim:
     """Judge `study.threshold_routes`."""
-    runs, printed = routes.xs("tree"), pd.Series(PRINTED_REGIMES)
+    runs = routes.xs("tree")
+    printed = pd.Series(PRINTED_REGIMES)
     low, high = (runs[printed.index].quantile(q) for q in (0.025, 0.975))
     return Claim(
         "Table 4.8: clusters and a tree recover a simulated TAR.",

@@ -96,8 +96,10 @@ def curves(fitted: Mapping[str, tuple[Forecaster, pd.Series]]) -> Figure:
 def threshold(series: pd.Series, lags: int, delay: int, cut: float) -> Figure:
     """A slider's frame: a TAR's fit to each row's change, with its threshold at `cut`."""
     fitted = TAR(lags, delay, thresholds=cut).fit(series).one_step(series)
-    before, last = series.shift(delay).where(fitted.notna()), series.shift(1)
-    change, size = series - last, 3 if len(series) < 300 else 2
+    before = series.shift(delay).where(fitted.notna())
+    last = series.shift(1)
+    change = series - last
+    size = 3 if len(series) < 300 else 2
     figure, axes = panels(height=3.2)
     axes.plot(before, change, "o", color=BASELINE, ms=size, label="what happened")
     for side, colour, name in ((before <= cut, OURS, "low"), (before > cut, PAPER, "high")):
@@ -168,7 +170,8 @@ def forecasts(y: pd.Series, bands: Mapping[str, pd.DataFrame], label: str) -> Fi
     for axes in grid[-1]:
         axes.set_xlabel(_time(y.index), loc="left")  # the dates' corner may reach the middle
     if isinstance(locator := grid[0, 0].xaxis.get_major_locator(), AutoDateLocator):
-        locator.minticks, locator.maxticks = 3, dict.fromkeys(locator.maxticks, 7)
+        locator.minticks = 3
+        locator.maxticks = dict.fromkeys(locator.maxticks, 7)
     for axes in grid[:, 0]:
         axes.set(ylabel=label)
     legend_above(figure, grid[0, 0])
@@ -179,13 +182,16 @@ def forecasts(y: pd.Series, bands: Mapping[str, pd.DataFrame], label: str) -> Fi
 def route(y: pd.Series) -> Figure:
     """A series, its k-means clusters and its one-split tree (figures 4.18 to 4.22)."""
     figure, (line, cloud, tree) = panels(1, 3, 2.8, width_ratios=[1.2, 1.2, 1])
-    before, after = y.to_numpy()[:-1], y.to_numpy()[1:]
-    labels, model = thresholds.clusters(before, after, 2, 0), TAR(method="tree").fit(y)
+    before = y.to_numpy()[:-1]
+    after = y.to_numpy()[1:]
+    labels = thresholds.clusters(before, after, 2, 0)
+    model = TAR(method="tree").fit(y)
     line.plot(y, color=DATA)
     line.set(xlabel="time", ylabel="$y_t$")
     for label, colour in enumerate((OURS, style.ORANGE)):
         cloud.plot(before[labels == label], after[labels == label], "o", color=colour, ms=3)
-        slope, x = model.params_.iloc[1 + 2 * label], 0.22 + 0.56 * label
+        slope = model.params_.iloc[1 + 2 * label]
+        x = 0.22 + 0.56 * label
         box(tree, (x, 0.2), (0.42, 0.28), f"{model.counts_[label]} rows\nslope {slope:.2f}", colour)
         arrow(tree, (0.5, 0.68), (x, 0.35))
         tree.text(0.2 + 0.6 * label, 0.53, ("yes", "no")[label], ha="center")

@@ -16,14 +16,18 @@ Order: TypeAlias = tuple[int, int, int]
 #: The thesis's returns, on which the times of `_seconds` were measured.
 _THESIS_ROWS = 253
 #: The most seconds for one fit, and those that the fits to noise should take together.
-_SLOWEST_FIT, _NOISE_SECONDS = 1.5, 14.0
-_FEWEST_RUNS, _MOST_RUNS = 20, 60
+_SLOWEST_FIT = 1.5
+_NOISE_SECONDS = 14.0
+_FEWEST_RUNS = 20
+_MOST_RUNS = 60
 #: The rows kept of a file: as a rule, and for an order that is slow to fit.
-_MOST_ROWS, _MOST_ROWS_IF_SLOW = 1000, 300
+_MOST_ROWS = 1000
+_MOST_ROWS_IF_SLOW = 300
 #: A correlogram of twenty lags needs 42 changes.
 _FEWEST_ROWS = 43
 #: Prophet is fitted to three seasons or more, and then tested on seven or fewer.
-_FITTED_SEASONS, _TESTED_SEASONS = 3, 7
+_FITTED_SEASONS = 3
+_TESTED_SEASONS = 7
 
 
 def _is_whole(value: Any, least: int) -> bool:
@@ -122,7 +126,8 @@ def has_dates(series: pd.Series) -> bool:
     """Whether the series has dates, and they are within the 290 years that Prophet can count."""
     if not isinstance(series.index, pd.DatetimeIndex):
         return False
-    first, last = series.index[0].year, series.index[-1].year
+    first = series.index[0].year
+    last = series.index[-1].year
     return bool(first >= 1680 and last <= min(2200, first + 290))
 
 

@@ -48,7 +48,8 @@ def gallery(rows: int = 200) -> dict[str, pd.Series]:
 def pulses(rows: int = 100, delay: int = 3) -> pd.DataFrame:
     """One input, and what it does to an ARX and to an ARIMAX that have the same noise."""
     push = 6.0 * np.isin(np.arange(rows), [15, *range(50, 62)])
-    late, noise = np.roll(push, delay), 0.3 * simulate_arima(rows, ar=[0.8])
+    late = np.roll(push, delay)
+    noise = 0.3 * simulate_arima(rows, ar=[0.8])
     echoed = lfilter([1], [1, -0.8], late)
     return pd.DataFrame({"input": push, "ARX": echoed + noise, "ARIMAX": late + noise})
 
@@ -96,7 +97,8 @@ def estimators(rows: int = 60, runs: int = 200) -> pd.DataFrame:
 
 def slider_stops(switch: Floats, candidates: Floats, best: float) -> list[float]:
     """Round thresholds across the candidates, and the best one in few digits, in order."""
-    low, high = candidates[0], candidates[-1]
+    low = candidates[0]
+    high = candidates[-1]
     round_ones = [float(cut) for cut in MaxNLocator(7).tick_values(low, high) if low <= cut <= high]
     return sorted({*round_ones, _rounded_up(best, switch)})
 
@@ -133,7 +135,8 @@ def beside_printed_tests(tests: pd.DataFrame) -> pd.DataFrame:
 
 def fit_table(fits: Mapping[tuple[Any, str], Model], printed: bool) -> pd.DataFrame:
     """Each fit's criteria and coefficients; if `printed`, under those of tables 4.3 and 4.4."""
-    criteria, rows = ["loglik", "aic", "bic", "hqic"], {}
+    criteria = ["loglik", "aic", "bic", "hqic"]
+    rows = {}
     for (order, search), model in fits.items():
         if printed and order in PRINTED_FITS:
             names = [*criteria, "ar1", "ar2", "ar3", "ma1", "ma2"]
@@ -148,7 +151,8 @@ def later_errors(
     y: pd.Series, models: Mapping[str, tuple[Forecaster, pd.Series | None]], cut: int
 ) -> pd.DataFrame:
     """Section 4.2's measures after row `cut`, for models and their inputs, and for "no change"."""
-    rows, actual = {}, y.iloc[cut:]
+    rows = {}
+    actual = y.iloc[cut:]
     for name, (model, exog) in {"no change": (Naive(), None), **models}.items():
         model.fit(y.iloc[:cut], None if exog is None else exog.iloc[:cut])
         forecast = model.one_step(y, exog).iloc[cut:]
@@ -168,7 +172,9 @@ def threshold_routes(seeds: Iterable[int] = range(200)) -> pd.DataFrame:
     for seed in seeds:
         y = simulate_regimes(100, start=START, seed=seed)
         above = y[:-1] > 10
-        for method in ("tree", "search") if 10 <= above.sum() <= 89 else ():
+        if min(above.sum(), (~above).sum()) < 10:
+            continue
+        for method in ("tree", "search"):
             model = TAR(method=method, trim=0.05).fit(y)
             rows[method, seed] = {
                 "threshold": model.thresholds_[0],
@@ -185,8 +191,8 @@ def route_table(routes: pd.DataFrame) -> pd.DataFrame:
     ours = routes.groupby("route", sort=False).median()
     ours["misplaced"] = routes["misplaced"].groupby("route").mean()
     truth = {"threshold": 10, "low slope": 0.3, "high slope": 0.99}
-    known = pd.DataFrame([truth, PRINTED_REGIMES], ["truth", "thesis, one run"], ours.columns)
-    return pd.concat([known, ours])
+    references = pd.DataFrame([truth, PRINTED_REGIMES], ["truth", "thesis, one run"], ours.columns)
+    return pd.concat([references, ours])
 
 
 def seasons_ahead(
@@ -197,9 +203,12 @@ def seasons_ahead(
     It does so for the values and for their running `total`. The naive forecast of the values
     repeats the last season, and that of the total repeats the last season's growth.
     """
-    parts, values, sums = {}, series.to_numpy(), total.to_numpy()
+    parts = {}
+    values = series.to_numpy()
+    sums = total.to_numpy()
     for turn, stop in enumerate(range(window, len(series), season)):
-        rows, last = slice(stop - window, stop + season), slice(stop - season, stop)
+        rows = slice(stop - window, stop + season)
+        last = slice(stop - season, stop)
         growth = sums[last] - sums[last.start - 1]
         for name, whole, naive in (
             ("values", series, values[last]),

@@ -16,7 +16,9 @@ def last_week(three: Mapping[str, pd.Series]) -> Figure:
     """The seven forecasts made at the midnights of each series' 40th week, over what happened."""
     figure, grid = style.panels(len(three), height=1.7 * len(three) + 0.3)
     for axes, (name, series) in zip(grid, three.items(), strict=True):
-        model, start, days = SeasonalPredictor(), 39 * 168, []
+        model = SeasonalPredictor()
+        start = 39 * 168
+        days = []
         model.run(series.iloc[:start])
         for day in range(start, start + 168, 24):
             days.append(pd.concat(model.forecast_interval(), axis=1))

@@ -19,7 +19,9 @@ from tsnotes.predictor.seasonal.baselines import BASELINES
 from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.statistical import Prophet
 
-DAY, WEEK, _SPANS = 24, 168, ("daily", "weekly")
+DAY = 24
+WEEK = 168
+_SPANS = ("daily", "weekly")
 RECORD, CHRONOS = (Path(__file__).with_name(name) for name in ("rivals.csv", "chronos.csv"))
 
 
@@ -51,12 +53,13 @@ def error(y: Floats, forecasts: Floats) -> float:
 
 def online(model: Any, y: Floats, ask: str = "forecast") -> Floats:
     """What a predictor says of each day, having run through all the rows before it."""
-    done, found = 0, []
+    done = 0
+    answers = []
     for start in midnights(y):
         model.run(y[done:start])
-        found.append(getattr(model, ask)(DAY))
+        answers.append(getattr(model, ask)(DAY))
         done = start
-    return np.array(found)
+    return np.array(answers)
 
 
 @threadpool_limits.wrap(1)  # threads that share such small sums mostly wait for each other
@@ -65,20 +68,24 @@ def ridge(y: Floats, weeks: int, penalties: Iterable[float], every: int = 1) -> 
 
     It is fitted afresh `every` so many days, on all the hours so far. Each penalty has a layer.
     """
-    lags, starts = weeks * WEEK, midnights(y)
+    lags = weeks * WEEK
+    starts = midnights(y)
     windows = sliding_window_view(y, lags + DAY)
     windows = windows - windows[:, lags - DAY : lags].mean(axis=1, keepdims=True)
-    sums, done, found = np.zeros((lags, lags + DAY)), 0, []
+    sums = np.zeros((lags, lags + DAY))
+    done = 0
+    forecasts = []
     for group in np.split(starts, range(every, len(starts), every)):
         rows = windows[done : group[0] - lags - DAY + 1]
-        sums, done = sums + rows[:, :lags].T @ rows, done + len(rows)
+        sums = sums + rows[:, :lags].T @ rows
+        done = done + len(rows)
         inputs = windows[group - lags, :lags]
         centres = (y[group - 1] - inputs[:, -1])[:, None]
         fits = (
             np.linalg.solve(sums[:, :lags] + p * np.eye(lags), sums[:, lags:]) for p in penalties
         )
-        found.append([centres + inputs @ weights for weights in fits])
-    return np.concatenate(found, axis=1)
+        forecasts.append([centres + inputs @ weights for weights in fits])
+    return np.concatenate(forecasts, axis=1)
 
 
 def tuned_ridge(y: Floats) -> Floats:
@@ -93,7 +100,7 @@ def tuned_ridge(y: Floats) -> Floats:
 
 def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
     """For each series, the mean squared error of each method (column) on each day."""
-    found = {}
+    daily = {}
     for name, y in three.items():
         forecasts = {
             "SeasonalPredictor": online(SeasonalPredictor(), y),
@@ -103,8 +110,8 @@ def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
             "same hour last week": days(y, WEEK),
             "TrackingPredictor": online(TrackingPredictor(), y),
         }
-        found[name] = pd.DataFrame({k: daily_errors(y, f) for k, f in forecasts.items()})
-    return found
+        daily[name] = pd.DataFrame({k: daily_errors(y, f) for k, f in forecasts.items()})
+    return daily
 
 
 def with_rivals(daily: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -128,8 +135,8 @@ def gains(daily: Mapping[str, pd.DataFrame], rival: str) -> pd.DataFrame:
     rows = {}
     for name, errors in daily.items():
         pair = errors[["SeasonalPredictor", rival]].to_numpy().T
-        found = block_bootstrap(partial(_saving, pair), len(errors))
-        rows[name] = found.value, found.low, found.high
+        gain = block_bootstrap(partial(_saving, pair), len(errors))
+        rows[name] = gain.value, gain.low, gain.high
     return pd.DataFrame(rows, ["gain", "low", "high"], dtype=float).T
 
 
@@ -179,7 +186,7 @@ def baselines(three: Mapping[str, Floats]) -> pd.DataFrame:
         rows[title] = {}
         for name, y in three.items():
             model = _Without()
-            model.used = tuple(float(one not in withheld) for one in BASELINES)
+            model.used = tuple(float(baseline not in withheld) for baseline in BASELINES)
             rows[title][name] = error(y, online(model, y))
     table = pd.DataFrame(rows).T.rename_axis("without")
     return table.drop("none") / table.loc["none"] - 1
@@ -189,7 +196,8 @@ def half_hourly(demand: pd.Series, count: int = 14) -> pd.Series:
     """The mean absolute error of forecasts of each of the last days, from all the rows before."""
     errors = []
     for start in len(demand) - 48 * np.arange(1, count + 1):
-        past, actual = demand.iloc[:start], demand.to_numpy()[start : start + 48]
+        past = demand.iloc[:start]
+        actual = demand.to_numpy()[start : start + 48]
         forecasts = {
             "tsnotes.forecast": tsnotes.forecast(past, 48)["forecast"],
             "last week's values": past.iloc[-336:-288],

@@ -59,28 +59,29 @@ def race(streams: Mapping[str, pd.DataFrame], regression: Learner) -> dict[str, 
 
     The regression has a weight for each category. It gets its best inputs and drift, in hindsight.
     """
-    found = {}
+    results = {}
     for name, stream in streams.items():
-        y, known = stream["y"].to_numpy(), list(stream)[:-1]
+        y = stream["y"].to_numpy()
+        columns = list(stream)[:-1]
         trackers = {
-            title: RegularityTracker("y", 1, known=known, vote=vote).run(stream).to_numpy() == y
+            title: RegularityTracker("y", 1, known=columns, vote=vote).run(stream).to_numpy() == y
             for title, vote in (("tracker, with a vote", True), ("tracker, one rule", False))
         }
         tables = [pd.get_dummies(inputs(stream, last).astype(str)) for last in (False, True)]
         tries = (regression(x.to_numpy(float), y, drift) for x, drift in product(tables, DRIFTS))
         best = max(((np.array(list(chances)) > 0.5) == y for chances in tries), key=np.sum)
-        found[name] = pd.DataFrame(trackers | {"Kalman logistic regression, tuned": best})
-    return found
+        results[name] = pd.DataFrame(trackers | {"Kalman logistic regression, tuned": best})
+    return results
 
 
 def table(right: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The accuracies of `race`, and those that the benchmark recorded for river."""
     record = pd.read_csv(RECORD).pivot_table("accuracy", "model", "stream", sort=False)
-    return pd.concat([pd.DataFrame({name: one.mean() for name, one in right.items()}), record])
+    return pd.concat([pd.DataFrame({name: hits.mean() for name, hits in right.items()}), record])
 
 
 def margin(right: pd.Series) -> float:
     """Half the width of a 95% block-bootstrap interval for an accuracy."""
     hits = right.to_numpy(float)
-    found = block_bootstrap(lambda weights: hits @ weights / weights.sum(), len(hits))
-    return float(found.high - found.low) / 2
+    accuracy = block_bootstrap(lambda weights: hits @ weights / weights.sum(), len(hits))
+    return float(accuracy.high - accuracy.low) / 2

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-OURS, EAGER = "AnomalyDetector", "ours, eager"
+OURS = "AnomalyDetector"
+EAGER = "ours, eager"
 #: Two of its parameters, chosen on NAB's tuning half.
 EAGER_PARAMS: dict[str, Any] = {"false_alarms": 1e-3, "recurring": "learn"}
 #: NAB's own published outputs, scored at its thresholds on either half of the files.
@@ -21,7 +22,8 @@ def right_guesses(
     scores: Any, events: Sequence[tuple[int, int]], slack: int, start: int = 0
 ) -> int:
     """With a guess for each event, at the highest score left: how many fall in an event."""
-    left, unfound = np.nan_to_num(np.array(scores, float), nan=-np.inf), list(events)
+    left = np.nan_to_num(np.array(scores, float), nan=-np.inf)
+    unfound = list(events)
     left[:start] = -np.inf
     for _ in events:
         guess = int(left.argmax())
@@ -39,8 +41,8 @@ def guessed(tallies: pd.DataFrame) -> float:
 
 def event_f1(tallies: pd.DataFrame) -> float:
     """The harmonic mean of the events found and the alarms that were true, over all series."""
-    found, events, false = tallies[["found", "events", "false alarms"]].to_numpy().sum(axis=0)
-    return float(2 * found / (found + events + false))
+    detected, events, false = tallies[["found", "events", "false alarms"]].to_numpy().sum(axis=0)
+    return float(2 * detected / (detected + events + false))
 
 
 def nab_score(tallies: pd.DataFrame) -> float:

@@ -27,11 +27,12 @@ def overview(three: Mapping[str, pd.Series]) -> Figure:
 @style.styled
 def close_ups(series: pd.Series, days: list[str]) -> Figure:
     """The events that open on these days, side by side, over their scalograms."""
-    found, scores = events(series), AnomalyDetector().scalogram(series)
+    alarms = events(series)
+    scores = AnomalyDetector().scalogram(series)
     shape = {"sharex": "col", "sharey": "row", "height_ratios": [3, 2]}
     figure, grid = style.panels(2, len(days), height=3.4, **shape)
     for (top, bottom), day in zip(grid.T, days, strict=True):
-        event = found.loc[day].iloc[0]
+        event = alarms.loc[day].iloc[0]
         mesh = figures.close_up(top, bottom, series, scores, event["row"])
         top.set(title=event["kind"])
         bottom.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=5))

@@ -11,7 +11,8 @@ from tsnotes.wavelets import WaveletDetector
 
 def raw_value(series: pd.Series) -> pd.Series:
     """How far the value lies beyond its past range, as a share of that range."""
-    high, low = series.cummax().shift(), series.cummin().shift()
+    high = series.cummax().shift()
+    low = series.cummin().shift()
     return np.maximum(series - high, low - series) / (high - low + 1e-300)
 
 
@@ -36,7 +37,8 @@ def paper(series: pd.Series, window: int = 32) -> pd.Series:
 
 def rested(scores: Any, threshold: float, rest: int = 30) -> Bools:
     """Alarms where the score passes the threshold, with a rest of so many rows after each."""
-    alarms, over = np.zeros(len(scores), bool), np.flatnonzero(np.asarray(scores) > threshold)
+    alarms = np.zeros(len(scores), bool)
+    over = np.flatnonzero(np.asarray(scores) > threshold)
     place = 0
     while place < len(over):
         alarms[over[place]] = True
