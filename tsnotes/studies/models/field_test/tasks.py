@@ -14,6 +14,7 @@ import tsnotes
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Floats
 from tsnotes.datasets.benchmarks import greykite_table
+from tsnotes.evaluation import losses
 
 LEVELS = np.arange(1, 10) / 10
 
@@ -63,53 +64,61 @@ def scores(task: Task, entrant: Entrant) -> pd.Series:
 
     The loss is twice the pinball loss, averaged over the levels, and scaled as the error is.
     """
-    parts = []
-    for one in task.rounds():
-        names, past = one.future["unique_id"], one.past
-        changes = past.groupby("unique_id")["y"].diff(task.season).abs()
-        scales = changes.groupby(past["unique_id"]).mean().replace(0, np.nan)[names].to_numpy()
-        quantiles = np.broadcast_to(entrant(task, one), (len(names), len(LEVELS)))
-        actual = task.table["y"][names.index].to_numpy()
-        errors = (actual[:, None] - quantiles) / scales[:, None]
-        losses = 2 * np.maximum(LEVELS * errors, (LEVELS - 1) * errors)
-        inside = (errors[:, 0] >= 0) & (errors[:, -1] <= 0)
-        found = np.column_stack([np.abs(errors[:, 4]), losses.mean(axis=1), inside])
-        parts.append(found[np.isfinite(actual * scales)])
-    return pd.Series(np.vstack(parts).mean(axis=0), ["MASE", "quantile loss", "inside"])
+    rows = [_row_scores(task, cut, entrant(task, cut)) for cut in task.rounds()]
+    return pd.Series(np.vstack(rows).mean(axis=0), ["MASE", "quantile loss", "inside"])
 
 
-def ours(task: Task, one: Round, **options: Any) -> Floats:
+def _row_scores(task: Task, cut: Round, forecasts: Floats) -> Floats:
+    """The three scores of each future row that has a value, in a series that has ever changed."""
+    names = cut.future["unique_id"]
+    changes = {
+        name: losses.seasonal_change(past.to_numpy(float), task.season)
+        for name, past in cut.past.groupby("unique_id")["y"]
+    }
+    scales = pd.Series(changes).replace(0, np.nan)[names].to_numpy()
+    quantiles = np.broadcast_to(forecasts, (len(names), len(LEVELS)))
+    actual = task.table["y"][names.index].to_numpy()
+    errors = (actual[:, None] - quantiles) / scales[:, None]
+    median_error = np.abs(errors[:, len(LEVELS) // 2])
+    quantile_loss = 2 * losses.pinball(errors, LEVELS).mean(axis=1)
+    inside = losses.inside(actual, quantiles[:, 0], quantiles[:, -1]) == 1
+    return np.column_stack([median_error, quantile_loss, inside])[np.isfinite(actual * scales)]
+
+
+def ours(task: Task, cut: Round, **options: Any) -> Floats:
     """`tsnotes.forecast`, with its defaults."""
-    future = one.future if task.inputs else None
+    future = cut.future if task.inputs else None
     table = tsnotes.forecast(
-        one.past, task.steps, future=future, holidays=task.holidays, quantiles=LEVELS, **options
+        cut.past, task.steps, future=future, holidays=task.holidays, quantiles=LEVELS, **options
     )
-    rows = pd.MultiIndex.from_frame(one.future[["unique_id", "ds"]])
+    rows = pd.MultiIndex.from_frame(cut.future[["unique_id", "ds"]])
     return np.asarray(table.reindex(rows).iloc[:, -len(LEVELS) :], float)
 
 
 def our_scores(tasks: Mapping[str, Task], n_jobs: int = 1) -> dict[str, pd.Series]:
     """The `scores` of `ours` on each task."""
-    found = parallel_map(partial(scores, entrant=ours), tasks.values(), n_jobs)
-    return dict(zip(tasks, found, strict=True))
+    results = parallel_map(partial(scores, entrant=ours), tasks.values(), n_jobs)
+    return dict(zip(tasks, results, strict=True))
 
 
-def usual_value(task: Task, one: Round) -> Floats:
+def usual_value(task: Task, cut: Round) -> Floats:
     """The simplest sensible rule: the median of the last four values at this point of the season.
 
     For days and hours the season is a week. Its quantiles are those of its own past errors.
     """
-    period, found = {7: 7, 24: 168}.get(task.season, task.season), []
-    for _, rows in one.past.groupby("unique_id", sort=False):
-        y, ahead = rows["y"].ffill().to_numpy(), np.arange(task.steps)
+    period = {7: 7, 24: 168}.get(task.season, task.season)
+    quantiles = []
+    for _, rows in cut.past.groupby("unique_id", sort=False):
+        y = rows["y"].ffill().to_numpy()
+        ahead = np.arange(task.steps)
         origins = np.arange(min(4 * period, len(y)), len(y) + 1)[-365 * max(period // 7, 1) :]
         back = period * np.arange(1, 5)[:, None, None]
         paths = np.median(y[np.maximum(origins[:, None] + ahead % period - back, 0)], axis=0)
         errors = np.append(y, ahead * np.nan)[origins[:, None] + ahead] - paths
         errors = errors[np.isfinite(errors)] if len(origins) > 1 else np.diff(y)
         offsets = np.quantile(errors, LEVELS) - np.median(errors)
-        found.append(np.maximum(paths[-1][:, None] + offsets, min(y.min(), 0)))
-    return np.vstack(found)
+        quantiles.append(np.maximum(paths[-1][:, None] + offsets, min(y.min(), 0)))
+    return np.vstack(quantiles)
 
 
 def long(wide: pd.DataFrame) -> pd.DataFrame:

@@ -13,13 +13,15 @@ from threadpoolctl import threadpool_limits
 import tsnotes
 from tsnotes import datasets
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.evaluation import block_bootstrap
+from tsnotes.evaluation import block_bootstrap, losses, mad, mse
 from tsnotes.predictor import SeasonalPredictor, TrackingPredictor
 from tsnotes.predictor.seasonal.baselines import BASELINES
 from tsnotes.predictor.seasonal.settings import Settings
 from tsnotes.statistical import Prophet
 
-DAY, WEEK, _SPANS = 24, 168, ("daily", "weekly")
+DAY = 24
+WEEK = 168
+_SPANS = ("daily", "weekly")
 RECORD, CHRONOS = (Path(__file__).with_name(name) for name in ("rivals.csv", "chronos.csv"))
 
 
@@ -39,14 +41,25 @@ def days(y: Floats, back: int = 0) -> Floats:
     return np.asarray(y[midnights(y)[:, None] + np.arange(DAY) - back])
 
 
+def daily_errors(y: Floats, forecasts: Floats) -> Floats:
+    """The mean squared error of each of those days."""
+    return np.asarray(mse(days(y).T, np.transpose(forecasts)))
+
+
+def error(y: Floats, forecasts: Floats) -> float:
+    """The mean squared error of them all."""
+    return float(mse(days(y).ravel(), np.ravel(forecasts)))
+
+
 def online(model: Any, y: Floats, ask: str = "forecast") -> Floats:
     """What a predictor says of each day, having run through all the rows before it."""
-    done, found = 0, []
+    done = 0
+    answers = []
     for start in midnights(y):
         model.run(y[done:start])
-        found.append(getattr(model, ask)(DAY))
+        answers.append(getattr(model, ask)(DAY))
         done = start
-    return np.array(found)
+    return np.array(answers)
 
 
 @threadpool_limits.wrap(1)  # threads that share such small sums mostly wait for each other
@@ -55,33 +68,39 @@ def ridge(y: Floats, weeks: int, penalties: Iterable[float], every: int = 1) -> 
 
     It is fitted afresh `every` so many days, on all the hours so far. Each penalty has a layer.
     """
-    lags, starts = weeks * WEEK, midnights(y)
+    lags = weeks * WEEK
+    starts = midnights(y)
     windows = sliding_window_view(y, lags + DAY)
     windows = windows - windows[:, lags - DAY : lags].mean(axis=1, keepdims=True)
-    sums, done, found = np.zeros((lags, lags + DAY)), 0, []
+    sums = np.zeros((lags, lags + DAY))
+    done = 0
+    forecasts = []
     for group in np.split(starts, range(every, len(starts), every)):
         rows = windows[done : group[0] - lags - DAY + 1]
-        sums, done = sums + rows[:, :lags].T @ rows, done + len(rows)
+        sums = sums + rows[:, :lags].T @ rows
+        done = done + len(rows)
         inputs = windows[group - lags, :lags]
         centres = (y[group - 1] - inputs[:, -1])[:, None]
         fits = (
             np.linalg.solve(sums[:, :lags] + p * np.eye(lags), sums[:, lags:]) for p in penalties
         )
-        found.append([centres + inputs @ weights for weights in fits])
-    return np.concatenate(found, axis=1)
+        forecasts.append([centres + inputs @ weights for weights in fits])
+    return np.concatenate(forecasts, axis=1)
 
 
 def tuned_ridge(y: Floats) -> Floats:
     """`ridge`, with the weeks and the penalty that do best on the scored days."""
     penalties = (10, 100, 300, 1000, 3000)
-    errors = [((ridge(y, w, penalties, 28) - days(y)) ** 2).mean(axis=(1, 2)) for w in (1, 2, 3, 4)]
+    errors = [
+        [error(y, layer) for layer in ridge(y, weeks, penalties, 28)] for weeks in (1, 2, 3, 4)
+    ]
     row, column = divmod(int(np.argmin(errors)), len(penalties))
     return np.asarray(ridge(y, row + 1, [penalties[column]])[0])
 
 
 def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
     """For each series, the mean squared error of each method (column) on each day."""
-    found = {}
+    daily = {}
     for name, y in three.items():
         forecasts = {
             "SeasonalPredictor": online(SeasonalPredictor(), y),
@@ -91,10 +110,8 @@ def race(three: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
             "same hour last week": days(y, WEEK),
             "TrackingPredictor": online(TrackingPredictor(), y),
         }
-        found[name] = pd.DataFrame(
-            {k: ((f - days(y)) ** 2).mean(axis=1) for k, f in forecasts.items()}
-        )
-    return found
+        daily[name] = pd.DataFrame({k: daily_errors(y, f) for k, f in forecasts.items()})
+    return daily
 
 
 def with_rivals(daily: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -118,8 +135,8 @@ def gains(daily: Mapping[str, pd.DataFrame], rival: str) -> pd.DataFrame:
     rows = {}
     for name, errors in daily.items():
         pair = errors[["SeasonalPredictor", rival]].to_numpy().T
-        found = block_bootstrap(partial(_saving, pair), len(errors))
-        rows[name] = found.value, found.low, found.high
+        gain = block_bootstrap(partial(_saving, pair), len(errors))
+        rows[name] = gain.value, gain.low, gain.high
     return pd.DataFrame(rows, ["gain", "low", "high"], dtype=float).T
 
 
@@ -132,7 +149,7 @@ def coverage(three: Mapping[str, Floats]) -> pd.DataFrame:
     shares = {}
     for name, y in three.items():
         _, lower, upper = online(SeasonalPredictor(), y, "forecast_interval").swapaxes(0, 1)
-        shares[name] = ((lower <= days(y)) & (days(y) <= upper)).mean(axis=0)
+        shares[name] = (losses.inside(days(y), lower, upper) == 1).mean(axis=0)
     return pd.DataFrame(shares, pd.RangeIndex(1, DAY + 1, name="hours ahead"))
 
 
@@ -147,7 +164,7 @@ def spoiled(three: Mapping[str, Floats]) -> pd.DataFrame:
             ("one in 200 a million", np.where(draws < 0.005, 1e6, y), SeasonalPredictor()),
             ("a memory of ten days", y, SeasonalPredictor(memory=10)),
         ):
-            rows.setdefault(title, {})[name] = float(((online(model, fed) - days(y)) ** 2).mean())
+            rows.setdefault(title, {})[name] = error(y, online(model, fed))
     return pd.DataFrame(rows).T
 
 
@@ -169,8 +186,8 @@ def baselines(three: Mapping[str, Floats]) -> pd.DataFrame:
         rows[title] = {}
         for name, y in three.items():
             model = _Without()
-            model.used = tuple(float(one not in withheld) for one in BASELINES)
-            rows[title][name] = ((online(model, y) - days(y)) ** 2).mean()
+            model.used = tuple(float(baseline not in withheld) for baseline in BASELINES)
+            rows[title][name] = error(y, online(model, y))
     table = pd.DataFrame(rows).T.rename_axis("without")
     return table.drop("none") / table.loc["none"] - 1
 
@@ -179,11 +196,12 @@ def half_hourly(demand: pd.Series, count: int = 14) -> pd.Series:
     """The mean absolute error of forecasts of each of the last days, from all the rows before."""
     errors = []
     for start in len(demand) - 48 * np.arange(1, count + 1):
-        past, actual = demand.iloc[:start], demand.to_numpy()[start : start + 48]
+        past = demand.iloc[:start]
+        actual = demand.to_numpy()[start : start + 48]
         forecasts = {
             "tsnotes.forecast": tsnotes.forecast(past, 48)["forecast"],
             "last week's values": past.iloc[-336:-288],
             "Prophet": Prophet().fit(past).forecast(48),
         }
-        errors.append({k: np.abs(f.to_numpy() - actual).mean() for k, f in forecasts.items()})
+        errors.append({k: mad(actual, f) for k, f in forecasts.items()})
     return pd.DataFrame(errors).mean()
