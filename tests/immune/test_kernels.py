@@ -7,10 +7,9 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
 from tests.naive import immune as naive
-from tsnotes.immune import ImmuneDetector, simulate
+from tsnotes.immune import ImmuneDetector, breaks, simulate
 from tsnotes.immune.l2_matchers import matchers
-from tsnotes.immune.trends import breaks
-from tsnotes.immune.trends.piecewise import fit_line
+from tsnotes.immune.piecewise import fit_line
 
 
 @pytest.mark.parametrize("settings", [{"shift": 3}, {"widen": True, "detectors": 3, "margin": 4}])

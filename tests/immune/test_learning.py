@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tsnotes.immune.l3_supervisor.memory import Memory
-from tsnotes.immune.l3_supervisor.supervisor import Supervisor
+from tsnotes.immune.l3_memory import Memory
+from tsnotes.immune.l3_supervisor import Supervisor
 
 
 def test_the_memory_favours_a_series_that_stirs_before_breaks():

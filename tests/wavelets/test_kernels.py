@@ -5,10 +5,10 @@ import pywt
 from numpy.testing import assert_allclose
 
 from tests.naive import wavelets as naive
-from tsnotes.wavelets.context_detector import energy
-from tsnotes.wavelets.context_detector.rhythm import FLAT
+from tsnotes.wavelets import energy
 from tsnotes.wavelets.dwt import tiles
 from tsnotes.wavelets.dwt.transform import plan
+from tsnotes.wavelets.rhythm import FLAT
 
 
 def test_extremes_of_several_wavelets_at_once():

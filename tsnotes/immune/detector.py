@@ -10,13 +10,13 @@ from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Table, as_row, as_table, target_place
+from tsnotes.immune import breaks
 from tsnotes.immune.l1_sentinel import sentinel
 from tsnotes.immune.l1_sentinel.environment import Environment
 from tsnotes.immune.l2_matchers import cells
-from tsnotes.immune.l3_supervisor.memory import Break
+from tsnotes.immune.l3_memory import Break
 from tsnotes.immune.organism import Organism, Stretch
 from tsnotes.immune.stored import ENVIRONMENT, ORGANISM
-from tsnotes.immune.trends import breaks
 
 _CHUNK = 1024  # rows whose signals are in memory at once
 

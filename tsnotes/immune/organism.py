@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Bools, Ints
+from tsnotes.immune import breaks
 from tsnotes.immune.l1_sentinel.environment import View
 from tsnotes.immune.l1_sentinel.signals import INCREMENTS
 from tsnotes.immune.l2_matchers import cells, matchers, neighbourhood
-from tsnotes.immune.l3_supervisor.memory import Memory
-from tsnotes.immune.l3_supervisor.supervisor import Supervisor
-from tsnotes.immune.trends import breaks
+from tsnotes.immune.l3_memory import Memory
+from tsnotes.immune.l3_supervisor import Supervisor
 
 _RESERVE = 2  # an undecided situation calls this many times the usual cells
 

@@ -12,11 +12,11 @@ from tsnotes.core.display import Formats, listing, p_phrase, p_value
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, as_table
 from tsnotes.evaluation import Scorecard, diebold_mariano
+from tsnotes.immune import breaks, hits
 from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.l1_sentinel.sentinel import l1_strength
 from tsnotes.immune.l1_sentinel.signals import signal
-from tsnotes.immune.trends import breaks, hits
-from tsnotes.immune.trends.piecewise import PiecewiseTrend, lingering
+from tsnotes.immune.piecewise import PiecewiseTrend, lingering
 
 FORMATS: Formats = {
     **dict.fromkeys(["hits", "chance"], ".0%"),

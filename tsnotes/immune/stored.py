@@ -1,14 +1,14 @@
 """What `ImmuneDetector` stores of its two parts."""
 
 from tsnotes.core.stored import Part
+from tsnotes.immune import breaks
 from tsnotes.immune.l1_sentinel import signals
 from tsnotes.immune.l1_sentinel.environment import Environment
 from tsnotes.immune.l2_matchers.cells import Rules
 from tsnotes.immune.l2_matchers.matchers import Pool
-from tsnotes.immune.l3_supervisor.memory import Break, Memory
-from tsnotes.immune.l3_supervisor.supervisor import Supervisor
+from tsnotes.immune.l3_memory import Break, Memory
+from tsnotes.immune.l3_supervisor import Supervisor
 from tsnotes.immune.organism import Organism
-from tsnotes.immune.trends import breaks
 
 _BREAK_TEST = Part(breaks.State, "values rows marks")
 _MEMORY = Part(

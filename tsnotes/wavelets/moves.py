@@ -10,8 +10,8 @@ from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Data, Floats, Ints
+from tsnotes.wavelets.detail_range import known_values
 from tsnotes.wavelets.dwt.transform import count_windows
-from tsnotes.wavelets.range_detector.detail_range import known_values
 
 #: A move within this share of *c* equals it: on a grid of ticks, many differ only by rounding.
 TIE = 1e-9

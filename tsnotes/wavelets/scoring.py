@@ -15,10 +15,10 @@ from tsnotes.core.tables import Bools, Data, Floats, Ints, as_table
 from tsnotes.evaluation import Scorecard, block_bootstrap, holm
 from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.wavelets import har
-from tsnotes.wavelets.context_detector.detector import ContextDetector
+from tsnotes.wavelets.context_detector import ContextDetector
+from tsnotes.wavelets.detail_range import anomaly_score, known_values
+from tsnotes.wavelets.markets import naming_market
 from tsnotes.wavelets.moves import is_large, is_relative, next_moves, window_ends, window_extremes
-from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
-from tsnotes.wavelets.streams.scan import naming_market
 
 FORMATS: Formats = {
     **dict.fromkeys(["accuracy", "moves if alarm", "calm if none"], ".1%"),

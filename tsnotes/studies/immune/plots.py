@@ -13,10 +13,10 @@ from tsnotes.core import style
 from tsnotes.core.display import shortened
 from tsnotes.core.style import BASELINE, DATA, OURS, PAPER, heatmap, legend_above, panels, styled
 from tsnotes.core.tables import Bools, Ints
+from tsnotes.immune.breaks import trend_breaks
 from tsnotes.immune.l1_sentinel.sentinel import l1_strength
 from tsnotes.immune.l1_sentinel.signals import signal
-from tsnotes.immune.trends.breaks import trend_breaks
-from tsnotes.immune.trends.piecewise import PiecewiseTrend
+from tsnotes.immune.piecewise import PiecewiseTrend
 
 
 @styled

@@ -11,9 +11,9 @@ from tsnotes import datasets
 from tsnotes.core.display import listing
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Floats, as_table
+from tsnotes.immune import breaks, hits
 from tsnotes.immune.detector import ImmuneDetector
 from tsnotes.immune.l1_sentinel.environment import View
-from tsnotes.immune.trends import breaks, hits
 from tsnotes.studies.notebook import require
 
 #: The scorecard's rows, as the book calls them.

@@ -13,9 +13,9 @@ from tsnotes.core.compiled import kernel
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.evaluation import block_bootstrap, holm
+from tsnotes.wavelets.detail_range import anomaly_score, known_values, scores
 from tsnotes.wavelets.dwt import transform
 from tsnotes.wavelets.moves import farthest, is_relative, next_moves
-from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values, scores
 
 WINDOWS = (32, 64, 128, 256, 512)
 #: The values of *c*, in percent, that the paper's table 1 prints.

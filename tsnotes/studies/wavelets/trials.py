@@ -14,7 +14,7 @@ from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets.study import WINDOWS, pairs
 from tsnotes.wavelets import har, next_moves
 from tsnotes.wavelets.dwt import tiles, transform
-from tsnotes.wavelets.range_detector.detector import WaveletDetector
+from tsnotes.wavelets.range_detector import WaveletDetector
 from tsnotes.wavelets.scoring import scorecard
 
 _RIVALS = ("context", "har")

@@ -16,7 +16,7 @@ from tsnotes.core.stored import Columns, Fields, Part
 from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.wavelets.anomaly_detector import limits, measures, policy, predictor
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
-from tsnotes.wavelets.streams.base import one_value
+from tsnotes.wavelets.stream import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
 _KINDS, _SIDES = pd.CategoricalDtype(policy.KINDS), {"both": 0, "up": 1, "down": -1}

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tsnotes.core.parallel import parallel_map
 from tsnotes.core.tables import Data
-from tsnotes.wavelets.context_detector.detector import ContextDetector
-from tsnotes.wavelets.range_detector.detector import WaveletDetector
+from tsnotes.wavelets.context_detector import ContextDetector
+from tsnotes.wavelets.range_detector import WaveletDetector
 
 Markets: TypeAlias = pd.DataFrame | Mapping[Any, Data]
 

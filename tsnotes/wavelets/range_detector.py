@@ -10,10 +10,10 @@ from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Data, Floats
+from tsnotes.wavelets import running_quantile
+from tsnotes.wavelets.detail_range import anomaly_score, known_values
 from tsnotes.wavelets.dwt import sliding, transform
-from tsnotes.wavelets.range_detector import running_quantile
-from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
-from tsnotes.wavelets.streams.base import StreamDetector
+from tsnotes.wavelets.stream import StreamDetector
 
 _ROUNDING = 1e-14  # a score below this share of the value is rounding error
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.immune import breaks
 from tsnotes.immune.l1_sentinel import last_rows
-from tsnotes.immune.l3_supervisor.memory import HISTORY
-from tsnotes.immune.trends import breaks
-from tsnotes.immune.trends.piecewise import RELIEF, lingering
+from tsnotes.immune.l3_memory import HISTORY
+from tsnotes.immune.piecewise import RELIEF, lingering
 
 _TRIAL = 10  # judged matches, before a detector can be replaced
 _FADE = 0.95  # of every record, at each review

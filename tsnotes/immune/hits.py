@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Bools, Floats
-from tsnotes.immune.trends import breaks
-from tsnotes.immune.trends.piecewise import lingering
+from tsnotes.immune import breaks
+from tsnotes.immune.piecewise import lingering
 
 SHIFTS = 1000
 _APART = 7  # alarms this close are one

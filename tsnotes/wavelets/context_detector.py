@@ -15,10 +15,10 @@ from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Bools, Data, Floats, Ints
-from tsnotes.wavelets.context_detector import energy, rhythm
+from tsnotes.wavelets import energy, rhythm
+from tsnotes.wavelets.detail_range import known_values
 from tsnotes.wavelets.moves import TIE, is_relative, next_moves
-from tsnotes.wavelets.range_detector.detail_range import known_values
-from tsnotes.wavelets.streams.base import StreamDetector
+from tsnotes.wavelets.stream import StreamDetector
 
 _FOLDS = 4  # a row's rhythm is estimated without its own quarter of the past
 _PENALTY = 30.0  # the pull towards the prior weights, in independent windows

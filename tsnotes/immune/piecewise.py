@@ -11,7 +11,7 @@ from tsnotes.core.compiled import kernel
 from tsnotes.core.forecaster import Forecaster
 from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.evaluation.errors import paired
-from tsnotes.immune.trends import breaks
+from tsnotes.immune import breaks
 
 #: An alarm that is fully trusted lowers the break test's threshold by this share.
 RELIEF = 0.4

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.immune import breaks
 from tsnotes.immune.l1_sentinel import last_rows
-from tsnotes.immune.trends import breaks
 
 #: Rows kept for looking back: a whole segment, and a margin for holidays and the lead.
 HISTORY = breaks.LONGEST + 4 * breaks.LEAD

@@ -1,1 +1,0 @@
-"""Level 3: remember past breaks, and replace the detectors that did not herald them."""

@@ -1,1 +1,0 @@
-"""Our improvement: wavelet energies at several scales, against the rhythm of the day and week."""

@@ -1,1 +1,0 @@
-"""The paper's method: the range of a window's wavelet details, and an alarm when it is high."""

@@ -1,1 +1,0 @@
-"""What the detectors share: rows and timestamps in, alarms and events out."""
