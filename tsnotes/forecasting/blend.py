@@ -8,6 +8,7 @@ import numpy as np
 
 from tsnotes.core.parallel import chunked_map
 from tsnotes.core.tables import Floats, Ints
+from tsnotes.evaluation.losses import error_scale
 from tsnotes.forecasting.calibration import Calibration
 from tsnotes.forecasting.effects import regression
 from tsnotes.forecasting.effects.regression import Explained
@@ -132,7 +133,7 @@ def _backtest(
     actual = np.concatenate(
         [np.append(one.values, padding)[at[:, None] + ahead] for one, at in tried]
     )
-    facts = [(one.unit(group.period), one.floor) for one, _ in tried]
+    facts = [(error_scale(past.values, group.period), past.floor) for past, _ in tried]
     units, floors = np.repeat(facts, [len(at) for at in origins], axis=0).T[..., None]
     fresh = np.concatenate([np.diff(at, append=len(one.values)) for one, at in tried])
     evidence = _evidence(actual, *opinions.blended(tilts), fresh)

@@ -91,11 +91,3 @@ class History(NamedTuple):
         There the least absolute error would go to whichever model forecasts nothing.
         """
         return 2 if is_slow(self.values) else 1
-
-    def unit(self, period: int) -> float:
-        """The mean absolute change over a season or else a row, which makes errors comparable."""
-        for lag in (period, 1):
-            changes = np.abs(self.values[lag:] - self.values[:-lag])
-            if total := np.nansum(changes):
-                return float(total / np.isfinite(changes).sum())
-        return float(np.nanmax(np.abs(self.values))) or 1.0
