@@ -9,7 +9,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.stored import Fields, Part
-from tsnotes.core.tables import Data, Table, as_row, as_table, target_place
+from tsnotes.core.tables import Bools, Data, Table, as_row, as_table, target_place
 from tsnotes.immune.l1_sentinel import sentinel
 from tsnotes.immune.l1_sentinel.environment import Environment
 from tsnotes.immune.l2_matchers import cells
@@ -172,10 +172,13 @@ class ImmuneDetector(OnlineMethod):
     def records_(self) -> pd.DataFrame:
         """Each cell's detectors, and L3's fading counts of their ``matches`` and their ``hits``."""
         organism = self._organism()
-        crew, l3 = organism.crew, organism.supervisor
+        crew = organism.crew
+        supervisor = organism.supervisor
         table = pd.DataFrame({"cell": np.arange(crew.size) // self.detectors})
         table["detector"] = [organism.names[i] for i in crew.ravel()]
-        return table.assign(matches=l3.tried.ravel(), hits=l3.right.ravel()) if l3 else table
+        if supervisor is None:
+            return table
+        return table.assign(matches=supervisor.tried.ravel(), hits=supervisor.right.ravel())
 
     def update(self, row: Any) -> Diagnosis:
         """Take one row (a Series, dict, array or list, with a value a series) and diagnose it."""
@@ -204,8 +207,16 @@ class ImmuneDetector(OnlineMethod):
             raise ValueError(f"{name} has one series. Pass the base and at least one more.")
         names = list(range(series) if table.columns is None else table.columns)
         base = target_place(self.target, names, name)
-        geometry = base, self.window, self.tolerance, self.shift, self.cells
-        rules = cells.Rules(*geometry, self.quorum, self.similarity, bool(self.widen))
+        rules = cells.Rules(
+            base=base,
+            window=self.window,
+            tolerance=self.tolerance,
+            shift=self.shift,
+            cells=self.cells,
+            quorum=self.quorum,
+            similarity=self.similarity,
+            widen=bool(self.widen),
+        )
         shared = ("detectors", "renewal", "memory", "supervisor", "false_alarms", "seed")
         return Organism(series, rules, **{key: getattr(self, key) for key in shared})
 
@@ -221,20 +232,12 @@ class ImmuneDetector(OnlineMethod):
             yield from organism.advance(environment.advance(values))
 
     def _describe(self, stretch: Stretch) -> list[Any]:
-        vote, names = stretch.vote, self._organism().names
+        """One array for each field of `Diagnosis`."""
+        vote = stretch.vote
         alarms = vote.score >= self.quorum
-        series, detectors = np.empty((2, len(alarms)), object)
-        series.fill(())
-        detectors.fill(())
-        for row in np.flatnonzero(alarms):
-            agreed = np.flatnonzero(vote.confirmed[row])
-            best = np.nanargmin(vote.indices[row, agreed], axis=1)
-            series[row] = tuple(self._name(i) for i in stretch.neighbours[agreed])
-            detectors[row] = tuple(names[i] for i in stretch.crew[agreed, best])
-        situations, trust = (
-            np.take(cells.SITUATIONS, vote.situation),
-            np.full(len(alarms), stretch.trust),
-        )
+        situations = np.take(cells.SITUATIONS, vote.situation)
+        series, detectors = self._witnesses(stretch, alarms)
+        trust = np.full(len(alarms), stretch.trust)
         return [
             vote.score,
             alarms,
@@ -245,6 +248,20 @@ class ImmuneDetector(OnlineMethod):
             stretch.found,
             stretch.blocked,
         ]
+
+    def _witnesses(self, stretch: Stretch, alarms: Bools) -> tuple[Any, Any]:
+        """By row: the neighbours that confirmed an alarm, and the best detector of each."""
+        vote = stretch.vote
+        names = self._organism().names
+        series, detectors = np.empty((2, len(alarms)), object)
+        series.fill(())
+        detectors.fill(())
+        for row in np.flatnonzero(alarms):
+            agreed = np.flatnonzero(vote.confirmed[row])
+            best = np.nanargmin(vote.indices[row, agreed], axis=1)
+            series[row] = tuple(self._name(i) for i in stretch.neighbours[agreed])
+            detectors[row] = tuple(names[i] for i in stretch.crew[agreed, best])
+        return series, detectors
 
     def _organism(self) -> Organism:
         if self._parts is None:

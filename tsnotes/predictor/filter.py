@@ -26,6 +26,9 @@ NORMALISERS = ("corrected", "printed")
 
 # A forecast this many times the largest value seen has diverged.
 _RUNAWAY = 1e6
+_TINY = 1e-300
+_HUGE = 1e300
+_TAPE_ROWS = 512  # rows that the history slides before it is moved back
 
 
 class DivergenceError(ValueError):
@@ -148,9 +151,10 @@ def _learn(
     rows, width = values.shape
     size = width * depth
     scalars, ages, bias, history, weights = _unpack(state, width, depth)
-    normaliser, largest = scalars[0], scalars[1]
+    normaliser = scalars[0]
+    largest = scalars[1]
     # The history slides along a tape, so a step shifts nothing and its inputs are contiguous.
-    tape = np.empty(size + width * min(rows, 512))
+    tape = np.empty(size + width * min(rows, _TAPE_ROWS))
     tape[:size] = history
     start = 0
     for t in range(rows):
@@ -159,7 +163,8 @@ def _learn(
                 tape[k] = tape[start + k]
             start = 0
         first = np.uintp(start)  # an unsigned index lets the loops below use SIMD
-        energy, any_ready = 0.0, False
+        energy = 0.0
+        any_ready = False
         for i in range(width):
             value = tape[start + size - width + i] if np.isnan(values[t, i]) else values[t, i]
             tape[start + size + i] = value
@@ -172,13 +177,15 @@ def _learn(
                 energy += tape[first + j] ** 2
         if any_ready:
             normaliser = alpha * normaliser + energy
-        rate = 1 / normaliser if normaliser > 1e-300 else 0.0
-        limit = _RUNAWAY * largest if printed else 1e300
+        rate = 1 / normaliser if normaliser > _TINY else 0.0
+        limit = _RUNAWAY * largest if printed else _HUGE
 
         for i in range(width):
             if ages[i] < depth:
                 out[0, t, i] = np.nan
-                ages[i] += ages[i] > 0 or not np.isnan(values[t, i])
+                has_started = ages[i] > 0 or not np.isnan(values[t, i])
+                if has_started:
+                    ages[i] += 1
                 continue
             forecast = bias[i]
             for j in range(np.uintp(size)):
@@ -193,5 +200,6 @@ def _learn(
                     weights[i, j] += step * tape[first + j]
         start += width
     history[:] = tape[start : start + size]
-    scalars[0], scalars[1] = normaliser, largest
+    scalars[0] = normaliser
+    scalars[1] = largest
     return -1

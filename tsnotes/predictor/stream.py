@@ -81,7 +81,8 @@ class StreamPredictor(OnlineMethod):
         values = self._project(steps)
         if np.isnan(values[0]).all():
             raise ValueError(f"{self!r} has seen fewer rows than its depth. Pass more data first.")
-        if not is_plain(np.nan_to_num(values[:, ~np.isnan(values[0])], nan=np.inf)):
+        started = values[:, ~np.isnan(values[0])]
+        if not is_plain(np.nan_to_num(started, nan=np.inf)):
             raise ValueError(f"The forecasts overflow within {steps} steps. Ask for fewer steps.")
         return self._label_future(values)
 
@@ -104,7 +105,8 @@ class StreamPredictor(OnlineMethod):
         if self._recent is not None:
             future = future_index(self._recent.copy(deep=True), len(values))
             # Other labels are continued by position, which the latest few cannot tell.
-            if self._recent.dtype.kind in "iu" or future.dtype.kind != "i":
+            is_by_position = future.dtype.kind == "i" and self._recent.dtype.kind not in "iu"
+            if not is_by_position:
                 index = future
         columns = None if self._columns is None else pd.Index(self._columns)
         labelled = columns is not None or self._recent is not None
@@ -129,7 +131,8 @@ class StreamPredictor(OnlineMethod):
         recent = _extend(self._recent, table.index, name) if dated else None
         result = self._advance(values, table.index, bands)
         self._remember(table)
-        self._flat, self._recent = table.flat, recent
+        self._flat = table.flat
+        self._recent = recent
         return result if order is None else result[:, :, np.argsort(order)]
 
     @abstractmethod
@@ -167,8 +170,8 @@ def _extend(recent: pd.Index | None, index: pd.Index, name: str) -> pd.Index:
         # A copy, since pandas caches inside an index that is read, and a refusal must leave none.
         recent = recent.copy(deep=True) if index.tz is None else recent.tz_convert(index.tz)
     elif recent is not None and recent.dtype != index.dtype:
-        numbers = recent.dtype.kind in "iuf" and index.dtype.kind in "iuf"
-        recent = recent if numbers else None
+        both_numeric = recent.dtype.kind in "iuf" and index.dtype.kind in "iuf"
+        recent = recent if both_numeric else None
     # A row that came twice would be forecast by a model that has already learned it.
     if isinstance(recent, pd.DatetimeIndex | pd.PeriodIndex) and index[0] < recent[-1]:
         raise ValueError(

@@ -85,8 +85,8 @@ class TrackingPredictor(IntervalPredictor):
         """The forecast of the next, unseen row, and the bounds of its prediction interval."""
         forecast = self.forecast(1)
         state = self._state
-        half = np.where(state.learned > 0, state.width * np.sqrt(state.variance), np.nan)
-        return Intervals(forecast, forecast - half, forecast + half)
+        half_width = np.where(state.learned > 0, state.width * np.sqrt(state.variance), np.nan)
+        return Intervals(forecast, forecast - half_width, forecast + half_width)
 
     @property
     def shares_(self) -> pd.DataFrame:

@@ -65,7 +65,12 @@ def new_state(series: int, depth: int, memories: int, width: float) -> State:
 
 @kernel
 def learn(values: Floats, state: State, memories: Floats, level: float, out: Floats) -> None:
-    """Forecast each row into `out` (with its bounds, if `out` has three layers), then learn it."""
+    """Forecast each row into `out` (with its bounds, if `out` has three layers), then learn it.
+
+    `values` is by row and series, and `out` by layer, row and series. `level` is the share that the
+    intervals should cover. What is forecast is a series' change from its last value. A wild value
+    in any series stops the regressions of all from learning, until it has left the history.
+    """
     series, depth = state.history.shape
     learned, variance, record = state.learned, state.variance, state.record
     inputs = np.empty(state.moments.shape[2])  # and last, the change that they are to explain

@@ -129,8 +129,9 @@ def by_mask(rules: Sequence[Regularity]) -> dict[Mask, list[int]]:
 def dissimilarities(rules: Sequence[Regularity]) -> Floats:
     """`dissimilarity` for every pair, a pair of masks at a time.
 
-    Once the inputs that two masks share are fixed, the rules' values are independent. So they agree
-    on a value as often as the product of how often each gives it.
+    Once the inputs that two masks share are fixed, the two rules read different inputs. So over all
+    tuples of those, the share on which both give a value is the product of the shares on which each
+    does. Summing that over the values, for all pairs of rules, is one product of matrices.
     """
     alphabets = rules[0].alphabets
     groups = by_mask(rules)

@@ -87,12 +87,12 @@ class RegularityTracker(OnlineMethod):
         known: Iterable[Hashable] = (),
         vote: bool = False,
     ) -> None:
-        self.target, self.depth = target, checks.integer("depth", depth)
+        self.target = target
+        self.depth = checks.integer("depth", depth)
         self.max_inputs = None if max_inputs is None else checks.integer("max_inputs", max_inputs)
         self.memory = checks.number("memory", memory, 1)
         self.penalty = checks.number("penalty", penalty)
-        single = isinstance(known, str) or not isinstance(known, Iterable)
-        self.known = () if known is None else tuple(dict.fromkeys([known] if single else known))
+        self.known = _distinct_labels(known)
         self.vote = bool(checks.choice("vote", vote, (False, True)))
         self._seen: list[list[float]] = []  # each series' values, in order of first appearance
         self._categories: dict[Any, tuple[Any, ...]] = {}
@@ -103,19 +103,23 @@ class RegularityTracker(OnlineMethod):
 
         Its alphabets are those that `mine` would give the stream so far.
         """
-        state, names = self._started(), self._names()
+        state = self._started()
+        names = self._names()
         mask, speed = state.leader
         inputs = state.masks[mask][state.masks[mask] >= 0]
         counts = state.counts[state.starts[mask] : state.starts[mask + 1], speed]
         symbols, ranks = zip(*map(self._alphabet, names, self._seen), strict=True)
         alphabets = Alphabets(tuple(names), symbols, self._place)
-        every = self._entries(names)
-        order = sorted(range(len(inputs)), key=lambda k: every[inputs[k]])
-        entries = tuple(every[inputs[k]] for k in order)
-        best = np.where(counts.any(axis=1), counts.argmax(axis=1), -1).reshape(state.sizes[inputs])
+        all_entries = self._entries(names)
+        order = sorted(range(len(inputs)), key=lambda k: all_entries[inputs[k]])
+        entries = tuple(all_entries[inputs[k]] for k in order)
+
+        # The counts are coded in order of first appearance, and the rule in the alphabets' order.
+        likeliest = np.where(counts.any(axis=1), counts.argmax(axis=1), -1)
+        likeliest = likeliest.reshape(state.sizes[inputs]).transpose(order)
         table = np.full(alphabets.shape(entries), -1)
-        seen = np.ix_(*(ranks[series] for series, _ in entries))
-        table[seen] = np.append(ranks[self._place], -1)[best.transpose(order)]
+        seen_tuples = np.ix_(*(ranks[series] for series, _ in entries))
+        table[seen_tuples] = np.append(ranks[self._place], -1)[likeliest]
         return Regularity(alphabets, entries, tuple(np.ravel(table).tolist()))
 
     def run(self, data: Data) -> pd.Series:
@@ -154,7 +158,8 @@ class RegularityTracker(OnlineMethod):
     def _run(self, data: Data) -> tuple[pd.Index, Floats]:
         table, categories = whole_numbers(self._categorised(data, "data"), "data")
         for name, seen in zip(self._names(), self._seen, strict=True):
-            if seen and name in categories and name not in self._categories:
+            was_numbers = bool(seen) and name not in self._categories
+            if was_numbers and name in categories:
                 raise ValueError(
                     f"Column {name} of data has categories, but was numbers before. Keep to one."
                 )
@@ -171,7 +176,9 @@ class RegularityTracker(OnlineMethod):
 
     def _peek(self, known: Any) -> Floats:
         """The next row's chances. A row without its target changes only what the twin has anew."""
-        state, twin, names = self._started(), copy(self), self._names()
+        state = self._started()
+        twin = copy(self)
+        names = self._names()
         twin._state = state._replace(history=state.history.copy())
         if vote := self._vote:
             twin._vote = vote._replace(levels=vote.levels.copy(), moments=vote.moments.copy())
@@ -217,10 +224,12 @@ class RegularityTracker(OnlineMethod):
             return data
         frame = as_frame(data, self._names(), name).copy(deep=False)
         for label, symbols in self._categories.items():
-            if not isinstance(column := frame.get(label), pd.Series):
+            column = frame.get(label)
+            if not isinstance(column, pd.Series):
                 continue  # the columns are wrong, and `_feed` will say so
             if not isinstance(column.dtype, pd.CategoricalDtype):
-                refuse_strangers(column, codes := places(column, symbols), symbols, name)
+                codes = places(column, symbols)
+                refuse_strangers(column, codes, symbols, name)
                 frame[label] = pd.Categorical.from_codes(codes, symbols, True)
             elif tuple(column.cat.categories) != symbols:
                 raise ValueError(
@@ -240,16 +249,15 @@ class RegularityTracker(OnlineMethod):
     def _number(self, name: Any, value: Any) -> Any:
         if name not in self._categories or pd.isna(value):
             return value
-        return self._categories[name].index(
-            checks.choice(f"row[{name!r}]", value, self._categories[name])
-        )
+        categories = self._categories[name]
+        return categories.index(checks.choice(f"row[{name!r}]", value, categories))
 
     def _symbols(self, values: Floats) -> Any:
-        if (categories := self._categories.get(self._names()[self._place])) is None:
+        categories = self._categories.get(self._names()[self._place])
+        if categories is None:
             return values
-        return pd.Categorical.from_codes(
-            np.nan_to_num(values, nan=-1).astype(int), categories, True
-        )
+        codes = np.nan_to_num(values, nan=-1).astype(int)
+        return pd.Categorical.from_codes(codes, categories, ordered=True)
 
     def _names(self) -> list[Any]:
         return self._columns or list(range(self._width or 0))
@@ -263,9 +271,8 @@ class RegularityTracker(OnlineMethod):
         """Learn the rows, and return the chance that each gave to every code of the target."""
         order = self._order(table, name)
         values = table.values if order is None else table.values[:, order]
-        names = self._columns or list(
-            range(values.shape[1]) if table.columns is None else table.columns
-        )
+        labels = range(values.shape[1]) if table.columns is None else table.columns
+        names = self._columns or list(labels)
         place = self._place if self._state else target_place(self.target, names, name)
         seen = [copy(symbols) for symbols in self._seen] or [[] for _ in names]
         codes = np.empty(values.shape, np.int64)
@@ -283,7 +290,8 @@ class RegularityTracker(OnlineMethod):
     ) -> Floats:
         """Advance the state over rows that have been coded. The target is the series at `place`."""
         owners = np.array([series for series, _ in self._entries(names)])  # of each input
-        state, vote = self._state, self._vote
+        state = self._state
+        vote = self._vote
         if state is None:
             state = tracking_tables.new_state(len(owners), self.max_inputs, self.vote)
             vote = voting.new_state(state.masks, len(owners), len(names)) if self.vote else None
@@ -308,6 +316,14 @@ class RegularityTracker(OnlineMethod):
         self._state = state
         self._vote = vote
         return chances
+
+
+def _distinct_labels(labels: Any) -> tuple[Hashable, ...]:
+    """None, one label or several, as a tuple without repeats."""
+    if labels is None:
+        return ()
+    is_single = isinstance(labels, str) or not isinstance(labels, Iterable)
+    return tuple(dict.fromkeys([labels] if is_single else labels))
 
 
 def _encode(values: Floats, symbols: list[float], title: str) -> Ints:

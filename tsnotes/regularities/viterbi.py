@@ -75,16 +75,16 @@ def _viterbi(
             row_costs[j] = losses[np.uint8(codes[j])] + usage_costs[j]
         least_row_cost = row_costs[_argmin(row_costs)]
 
-        # The leader is the first source to be tried.
+        # The leader is the first source to be tried. The totals do not yet include this row.
         least_total = totals[leader]
         from_leader = switch_costs[leader]
         for j in range(count):
             arrivals[j] = least_total + from_leader[j]
             sources[j] = leader
 
-        # Under a metric, two kinds of source can be skipped. A switch from a candidate that is as
-        # good as any at this row can wait. And if a candidate is itself reached as cheaply from
-        # another, going direct from that other is no dearer.
+        # Under a metric, two kinds of source can be skipped. If a candidate has this row's least
+        # cost, staying in it and switching at the next row is no dearer. And if a candidate is
+        # itself reached as cheaply from another, going direct from that other is no dearer.
         for i in range(count):
             loses_here = row_costs[i] > least_row_cost
             best_by_staying = totals[i] + _SLACK < arrivals[i]

@@ -98,7 +98,9 @@ def standardise(moments: Floats, values: Floats, out: Floats) -> None:
 def vote(state: State, cells: Ints, chances: Floats, actual: int, scratch: Floats) -> None:
     """Replace the leader's `chances` by the vote's. Then learn the `actual` symbol, if it is known.
 
-    A symbol to which the leader gives no chance has not been seen, and takes no part.
+    A symbol to which the leader gives no chance has not been seen, and takes no part. The leader
+    is the table with the best record. `cells` holds each table's row of `state.entries` for the
+    present inputs. A negative cell, or a negative `actual`, is missing.
     """
     entries, priors, trends, covariances, levels, _ = state
     symbols = len(trends)
@@ -125,7 +127,8 @@ def vote(state: State, cells: Ints, chances: Floats, actual: int, scratch: Float
     for symbol in range(modelled):
         if not np.isfinite(scratch[_LEADER_ODDS, symbol]):  # it has not been seen
             continue
-        # An extended Kalman step: the softmax is taken as a line with this slope.
+        # An extended Kalman step: the softmax is taken as a line with this slope. The last factor
+        # allows for the other symbols' log-odds, which move the opposite way.
         chance = chances[symbol]
         slope = chance * (1 - chance) * seen / (seen - 1)
         damping = 1 + slope * scratch[_ODDS_VARIANCES, symbol]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,26 @@ from threadpoolctl import ThreadpoolController
 
 from tsnotes.core import checks
 from tsnotes.core.stored import Fields
-from tsnotes.core.tables import Data
+from tsnotes.core.tables import Data, Floats
 from tsnotes.soft import network
 from tsnotes.soft.consequents import Consequents
 from tsnotes.soft.tsk import TSK, concluded
+
+_FLAT = 1e-14  # a shorter gradient gives no direction
+# Jang's rule: the step's factor after these runs of falls (-) and rises (+) of the training error.
+_STEP_FACTORS = {"----": 1.1, "+-+-": 0.9}
+_RUN = 4
+
+
+class _Problem(NamedTuple):
+    """What stays the same from epoch to epoch. The arrays are standardised, and hold every row."""
+
+    net: network.Network
+    lines: Consequents  # of the training rows
+    inputs: Floats
+    terms: Floats  # of a rule's line
+    rest: Floats  # of the target, once the common line is taken out
+    cut: int  # the first row that is held out
 
 
 class ANFIS(TSK):
@@ -66,64 +82,93 @@ class ANFIS(TSK):
     ) -> None:
         shared: Any = {"order": order, "t_norm": t_norm, "partition": partition, "ridge": ridge}
         super().__init__(sets, shape, max_rules=max_rules, seed=seed, **shared)
-        self.epochs, self.step, self.validation, self.patience = epochs, step, validation, patience
+        self.epochs = epochs
+        self.step = step
+        self.validation = validation
+        self.patience = patience
 
     @property
     def curve_(self) -> pd.DataFrame:
         """The errors and the step of each epoch."""
         if not hasattr(self, "_curve"):
             raise NotFittedError("This ANFIS has not been trained. Call fit(X, y) first.")
-        return pd.DataFrame(self._curve, columns=["training", "validation", "step"]).rename_axis(
-            "epoch"
-        )
+        curve = pd.DataFrame(self._curve, columns=["training", "validation", "step"])
+        return curve.rename_axis("epoch")
 
     def fit(self, X: Data, y: Data) -> Self:
         """Learn the sets and the lines. With `validation`, the rows must be oldest first."""
         values, target, names, name = self._checked(X, y)
-        epochs, patience = (
-            checks.integer("epochs", self.epochs),
-            checks.integer("patience", self.patience),
-        )
+        epochs = checks.integer("epochs", self.epochs)
+        patience = checks.integer("patience", self.patience)
         step = checks.number("step", self.step, strict=True)
-        cut = len(values) - int(checks.number("validation", self.validation, 0, 0.9) * len(values))
-        system, everything, _ = self._start(values, target, names, name)
+        held_out = int(checks.number("validation", self.validation, 0, 0.9) * len(values))
+        system, all_lines, _ = self._start(values, target, names, name)
+
+        cut = len(values) - held_out
         lines = Consequents(values[:cut], target[:cut], self.order)
         terms, wanted = lines.standardise(values, target)
-        rest, inputs = (
-            wanted - terms @ lines.common,
-            np.ascontiguousarray((values - lines.mean) / lines.scale),
-        )
+        inputs = np.ascontiguousarray((values - lines.mean) / lines.scale)
         net, parameters = network.unpack(system, lines.mean, lines.scale)
-        curve: list[tuple[float, float, float]] = []
-        best, changes = (np.inf, 0, parameters), ""
+        problem = _Problem(net, lines, inputs, terms, wanted - terms @ lines.common, cut)
         with _threads().limit(limits=1):  # the matrices are too small to share out
-            for epoch in range(epochs):
-                degrees, slopes = network.memberships(inputs, net, parameters)
-                shares = network.shares_of(degrees, net)
-                outputs = terms @ lines.solve(shares[:cut], self.ridge_).T
-                early = degrees[:cut], slopes[:cut], shares[:cut], outputs[:cut], rest[:cut]
-                squares, gradient = network.backward(*early, net)
-                error, later = np.sqrt(squares / cut) * lines.size, np.nan
-                if cut < len(values):
-                    misses = (shares[cut:] * outputs[cut:]).sum(axis=1) - rest[cut:]
-                    later = np.sqrt(np.mean(misses**2)) * lines.size
-                changes += ("-" if error < curve[-1][0] else "+") if curve else ""
-                curve.append((error, later, step))
-                if (judged := error if np.isnan(later) else later) < best[0]:
-                    best = judged, epoch, parameters
-                length = np.sqrt((gradient**2).sum())
-                if length < 1e-14 or (cut < len(values) and epoch - best[1] >= patience):
-                    break
-                if changes.endswith(("----", "+-+-")):
-                    step, changes = step * (1.1 if changes.endswith("----") else 0.9), ""
-                parameters = parameters - step / length * gradient
-                network.repair(net.shapes, parameters)
-        _, self.epoch_, parameters = best
-        shares = network.shares_of(network.memberships(inputs, net, parameters)[0], net)
+            parameters = self._descend(problem, parameters, step, epochs, patience)
+
+        degrees, _ = network.memberships(inputs, net, parameters)
+        shares = network.shares_of(degrees, net)
         system = network.repack(system, net, parameters, lines.mean, lines.scale)
-        self.system_ = concluded(system, everything, everything.solve(shares, self.ridge_))
-        self._curve = np.array(curve)
+        self.system_ = concluded(system, all_lines, all_lines.solve(shares, self.ridge_))
         return self
+
+    def _descend(
+        self, problem: _Problem, parameters: Floats, step: float, epochs: int, patience: int
+    ) -> Floats:
+        """Run the epochs, and record their curve. Return the sets' parameters at the best one."""
+        validates = problem.cut < len(problem.inputs)
+        curve: list[tuple[float, float, float]] = []
+        changes = ""  # of the training error, since the step last changed
+        least_error = np.inf
+        best_epoch = 0
+        best_parameters = parameters
+        for epoch in range(epochs):
+            training, validation, gradient = _evaluate(problem, parameters, self.ridge_)
+            if curve:
+                changes += "-" if training < curve[-1][0] else "+"
+            curve.append((training, validation, step))
+            error = training if np.isnan(validation) else validation
+            if error < least_error:
+                least_error = error
+                best_epoch = epoch
+                best_parameters = parameters
+
+            length = np.sqrt((gradient**2).sum())
+            has_stalled = validates and epoch - best_epoch >= patience
+            if length < _FLAT or has_stalled:
+                break
+            if changes[-_RUN:] in _STEP_FACTORS:
+                step *= _STEP_FACTORS[changes[-_RUN:]]
+                changes = ""
+            parameters = parameters - step / length * gradient
+            network.repair(problem.net.shapes, parameters)
+        self.epoch_ = best_epoch
+        self._curve = np.array(curve)
+        return best_parameters
+
+
+def _evaluate(problem: _Problem, parameters: Floats, ridge: float) -> tuple[float, float, Floats]:
+    """Fit the lines to these sets: the RMSE in training and in validation, and the gradient."""
+    net, lines, inputs, terms, rest, cut = problem
+    degrees, slopes = network.memberships(inputs, net, parameters)
+    shares = network.shares_of(degrees, net)
+    outputs = terms @ lines.solve(shares[:cut], ridge).T
+    squares, gradient = network.backward(
+        degrees[:cut], slopes[:cut], shares[:cut], outputs[:cut], rest[:cut], net
+    )
+    training = np.sqrt(squares / cut) * lines.size
+    validation = np.nan
+    if cut < len(inputs):
+        misses = (shares[cut:] * outputs[cut:]).sum(axis=1) - rest[cut:]
+        validation = np.sqrt(np.mean(misses**2)) * lines.size
+    return training, validation, gradient
 
 
 @cache

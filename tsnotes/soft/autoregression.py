@@ -70,7 +70,8 @@ class FuzzyAR(Forecaster):
         self.regressor = ANFIS(validation=0.2) if regressor is None else regressor
         if isinstance(self.regressor, type) or not hasattr(self.regressor, "predict"):
             raise ValueError(f"regressor must be a regressor such as ANFIS(), not {regressor!r}.")
-        self.order, self.delay = checks.integer("order", order), checks.integer("delay", delay, 0)
+        self.order = checks.integer("order", order)
+        self.delay = checks.integer("delay", delay, 0)
         self.input_order = checks.integer("input_order", input_order)
         self.differences = checks.choice("differences", differences, (True, False))
         self.calibration = checks.number("calibration", calibration, 0.05, 0.5)
@@ -97,21 +98,21 @@ class FuzzyAR(Forecaster):
     def _frame(self, design: Floats) -> pd.DataFrame:
         names = lag_names("y", range(1, self.order + 1))
         names += input_names(self._input_names, self._lags())
-        return pd.DataFrame(
-            design, columns=[f"Δ{name}" for name in names] if self.differences else names
-        )
+        if self.differences:
+            names = [f"Δ{name}" for name in names]
+        return pd.DataFrame(design, columns=names)
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
-        design, reach = self._design(y, exog), self._reach()
+        design = self._design(y, exog)
+        reach = self._reach()
         target = pd.Series(self._changed(y), name="Δy[t]" if self.differences else "y[t]")
         margin = (target.max() - target.min()) / 2
         self._bounds = float(target.min() - margin), float(target.max() + margin)
         cut = len(y) - max(int(self.calibration * (len(y) - reach)), 2)
-        early, self.regressor_ = (
-            self._trained(self._frame(design[reach:stop]), target.iloc[reach:stop])
-            for stop in (cut, len(y))
-        )
-        steps, origins = min(_HORIZONS, (len(y) - cut) // 2), np.arange(cut, len(y))
+        early = self._trained(self._frame(design[reach:cut]), target.iloc[reach:cut])
+        self.regressor_ = self._trained(self._frame(design[reach:]), target.iloc[reach:])
+        steps = min(_HORIZONS, (len(y) - cut) // 2)
+        origins = np.arange(cut, len(y))
         paths = self._paths(early, y, design, origins, steps)
         self._errors = [
             np.sort(np.abs(y[cut + h :] - paths[h, : len(origins) - h])) for h in range(steps)
@@ -129,7 +130,8 @@ class FuzzyAR(Forecaster):
 
     def _paths(self, regressor: Any, y: Floats, design: Floats, origins: Any, steps: int) -> Floats:
         """Forecasts from each origin, the first unseen row: one row a step."""
-        own, out = design[origins, : self.order], np.empty((steps, len(origins)))
+        own = design[origins, : self.order]
+        out = np.empty((steps, len(origins)))
         low, high = self._bounds
         for step in range(steps):
             outside = design[np.minimum(origins + step, len(design) - 1), self.order :]
@@ -140,7 +142,8 @@ class FuzzyAR(Forecaster):
         return y[origins - 1] + out.cumsum(axis=0) if self.differences else out
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
-        out, rows = np.full(len(y), np.nan), np.arange(self._reach(), len(y))
+        out = np.full(len(y), np.nan)
+        rows = np.arange(self._reach(), len(y))
         if len(rows):
             out[rows] = self._paths(self.regressor_, y, self._design(y, exog), rows, 1)[0]
         return out
@@ -151,19 +154,19 @@ class FuzzyAR(Forecaster):
         return self._paths(self.regressor_, padded, design, np.array([self._reach()]), steps)[:, 0]
 
     def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
-        known = [_quantile(errors, level) for errors in self._errors]
+        measured = [_quantile(errors, level) for errors in self._errors]
         horizons = np.arange(1, steps + 1)
-        half = np.take(known, horizons - 1, mode="clip") * np.sqrt(
-            np.maximum(horizons / len(known), 1)
-        )
+        growth = np.sqrt(np.maximum(horizons / len(measured), 1))  # beyond the last one measured
+        half_width = np.take(measured, horizons - 1, mode="clip") * growth
         middle = self._forecast(y, steps, exog)
-        return np.array([middle, middle - half, middle + half])
+        return np.array([middle, middle - half_width, middle + half_width])
 
 
 def _quantile(errors: Floats, level: float) -> float:
     """The size that a new error stays within at this `level`, from the sorted past ones."""
     count = len(errors)
-    if (rank := int(np.ceil((count + 1) * level - 1e-9))) <= count:
+    rank = int(np.ceil((count + 1) * level - 1e-9))
+    if rank <= count:
         return float(errors[max(rank, 1) - 1])
     wanted, reached = special.stdtrit(count, 0.5 + np.array([level, count / (count + 1)]) / 2)
     return float(errors[-1] * wanted / reached)

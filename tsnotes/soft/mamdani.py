@@ -56,25 +56,22 @@ class Mamdani(FuzzyRegressor):
         t_norm: str = "minimum",
         max_rules: int = 500,
     ) -> None:
-        self.sets, self.shape, self.output_sets = sets, shape, output_sets
-        self.rules, self.t_norm, self.max_rules = rules, t_norm, max_rules
+        self.sets = sets
+        self.shape = shape
+        self.output_sets = output_sets
+        self.rules = rules
+        self.t_norm = t_norm
+        self.max_rules = max_rules
 
     def fit(self, X: Data, y: Data) -> Self:
         """Spread the sets over the data's ranges, and learn the rules unless they were given."""
         values, target, names, name = self._checked(X, y)
-        counts, shapes = (
-            per_input(key, getattr(self, key), len(names)) for key in ("sets", "shape")
-        )
+        counts = per_input("sets", self.sets, len(names))
+        shapes = per_input("shape", self.shape, len(names))
         inputs = tuple(
             map(_two_sided, names, values.min(axis=0), values.max(axis=0), counts, shapes)
         )
-        low, high = target.min(), target.max()
-        if low == high:
-            low, high = low - (abs(low) or 1), high + (abs(low) or 1)
-        count = checks.integer("output_sets", self.output_sets, 2) if np.ptp(target) else 3
-        centres, gap = np.linspace(low, high, count, retstep=True)
-        # With the outer triangles whole, the centroid can reach the ends of the data.
-        output = replace(partition(name, low, high, count), low=low - gap, high=high + gap)
+        output, centres = self._output(name, target)
         default = (0.0,) * len(inputs) + (float(target.mean()),)
         if self.rules is None:
             rules = self._learn(inputs, values, target, centres)
@@ -85,6 +82,19 @@ class Mamdani(FuzzyRegressor):
             )
         return self
 
+    def _output(self, name: str, target: Floats) -> tuple[Variable, Floats]:
+        """The output variable, and the centres of its triangles."""
+        low = target.min()
+        high = target.max()
+        if low == high:
+            margin = abs(low) or 1
+            low -= margin
+            high += margin
+        count = checks.integer("output_sets", self.output_sets, 2) if np.ptp(target) else 3
+        centres, gap = np.linspace(low, high, count, retstep=True)
+        # With the outer triangles whole, the centroid can reach the ends of the data.
+        return replace(partition(name, low, high, count), low=low - gap, high=high + gap), centres
+
     def _learn(
         self, inputs: Sequence[Variable], values: Floats, target: Floats, centres: Floats
     ) -> tuple[Rule, ...]:
@@ -92,8 +102,8 @@ class Mamdani(FuzzyRegressor):
             variable.degrees(column) for variable, column in zip(inputs, values.T, strict=True)
         ]
         # Of two equally good sets, take the upper.
-        cells = np.transpose([len(one) - one[::-1].argmax(axis=0) for one in degrees])
-        weights = np.min([one.max(axis=0) for one in degrees], axis=0)
+        cells = np.transpose([len(by_set) - by_set[::-1].argmax(axis=0) for by_set in degrees])
+        weights = np.min([by_set.max(axis=0) for by_set in degrees], axis=0)
         visited, owners = np.unique(cells, axis=0, return_inverse=True)
         support = np.bincount(owners.ravel(), weights)
         means = np.bincount(owners.ravel(), weights * target) / support

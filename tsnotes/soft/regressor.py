@@ -41,7 +41,8 @@ class FuzzyRegressor(Stored, RegressorMixin, BaseEstimator):
         """
         model = cls()
         model._ready_made = True
-        model.system_, model.n_features_in_ = system, len(system.inputs)
+        model.system_ = system
+        model.n_features_in_ = len(system.inputs)
         return model
 
     def predict(self, X: Data) -> Floats:
@@ -57,13 +58,16 @@ class FuzzyRegressor(Stored, RegressorMixin, BaseEstimator):
 
     def _checked(self, X: Data, y: Data) -> tuple[Floats, Floats, list[str], str]:
         """The inputs, the target, and their names."""
-        if y is not None and (given := np.asarray(y)).dtype.kind == "f" and given.ndim:
+        given = np.asarray(y)
+        is_float_array = given.dtype.kind == "f" and given.ndim > 0
+        if is_float_array:
             _complete("y", y, given)
         inputs, target = validate_data(self, X, y, y_numeric=True, **_READ)
         _complete("X", X, inputs)
         self._ready_made = False
         plain = [f"x{i + 1}" for i in range(inputs.shape[1])]
-        names, name = list(getattr(self, "feature_names_in_", plain)), getattr(y, "name", None)
+        names = list(getattr(self, "feature_names_in_", plain))
+        name = getattr(y, "name", None)
         return inputs, target.astype(np.float64), names, "y" if name is None else str(name)
 
 

@@ -68,8 +68,14 @@ class TSK(FuzzyRegressor):
         ridge: float | None = None,
         seed: int = 0,
     ) -> None:
-        self.sets, self.shape, self.order, self.t_norm = sets, shape, order, t_norm
-        self.partition, self.max_rules, self.ridge, self.seed = partition, max_rules, ridge, seed
+        self.sets = sets
+        self.shape = shape
+        self.order = order
+        self.t_norm = t_norm
+        self.partition = partition
+        self.max_rules = max_rules
+        self.ridge = ridge
+        self.seed = seed
 
     def fit(self, X: Data, y: Data) -> Self:
         """Place the sets, and fit the rules' lines."""
@@ -82,32 +88,10 @@ class TSK(FuzzyRegressor):
         self, values: Floats, target: Floats, names: list[str], name: str
     ) -> tuple[System, Consequents, Floats]:
         """The system without conclusions, the problem of finding them, and the firing shares."""
-        sets, shapes = (per_input(key, getattr(self, key), len(names)) for key in ("sets", "shape"))
-        inputs, budget = (
-            premises.grid(names, values, sets, shapes),
-            checks.integer("max_rules", self.max_rules),
-        )
-        size, how = (
-            premises.grid_size(inputs),
-            checks.choice("partition", self.partition, ("auto", "grid", "cluster")),
-        )
-        own = any(isinstance(one, Sequence) for one in sets)
-        if own and how == "cluster":
-            raise ValueError("partition='cluster' would discard your own sets. Use 'grid'.")
-        if size > budget and (how == "grid" or own):
-            raise ValueError(
-                f"The grid has {size:,} rules. Raise max_rules, lower sets, or cluster."
-            )
-        if size > 1 and (how == "cluster" or size > budget):
-            inputs, conditions = premises.clustered(inputs, values, shapes, budget, self.seed)
-        else:
-            conditions = premises.grid_premises(inputs)
-        if len(conditions) * (len(names) + 1) > _MOST_PARAMETERS:
-            raise ValueError(
-                f"{len(conditions):,} rules on {len(names)} inputs are too many. Lower max_rules."
-            )
+        inputs, conditions = self._premises(values, names)
         lines = Consequents(values, target, checks.choice("order", self.order, (0, 1)))
-        common, output = lines.line(0.0), Variable(name, float(target.min()), float(target.max()))
+        common = lines.line(0.0)
+        output = Variable(name, float(target.min()), float(target.max()))
         rules = tuple(Rule(condition, common) for condition in conditions)
         system = System(
             tuple(inputs), output, rules, self.t_norm, defuzzifier="average", default=common
@@ -115,10 +99,40 @@ class TSK(FuzzyRegressor):
         firing = system.firing(values)
         total = firing.sum(axis=1, keepdims=True)
         shares = np.divide(firing, total, out=np.zeros(firing.shape), where=total > 0)
-        self.ridge_ = (
-            lines.best_ridge(shares) if self.ridge is None else checks.number("ridge", self.ridge)
-        )
+        if self.ridge is None:
+            self.ridge_ = lines.best_ridge(shares)
+        else:
+            self.ridge_ = checks.number("ridge", self.ridge)
         return system, lines, shares
+
+    def _premises(
+        self, values: Floats, names: list[str]
+    ) -> tuple[Sequence[Variable], Sequence[tuple[int, ...]]]:
+        """The input variables, and each rule's premise: from the grid, or from clusters."""
+        sets = per_input("sets", self.sets, len(names))
+        shapes = per_input("shape", self.shape, len(names))
+        inputs = premises.grid(names, values, sets, shapes)
+        budget = checks.integer("max_rules", self.max_rules)
+        size = premises.grid_size(inputs)
+        partition = checks.choice("partition", self.partition, ("auto", "grid", "cluster"))
+        has_own_sets = any(isinstance(entry, Sequence) for entry in sets)
+        if has_own_sets and partition == "cluster":
+            raise ValueError("partition='cluster' would discard your own sets. Use 'grid'.")
+        needs_grid = partition == "grid" or has_own_sets
+        if needs_grid and size > budget:
+            raise ValueError(
+                f"The grid has {size:,} rules. Raise max_rules, lower sets, or cluster."
+            )
+        needs_clusters = partition == "cluster" or size > budget
+        if needs_clusters and size > 1:
+            inputs, conditions = premises.clustered(inputs, values, shapes, budget, self.seed)
+        else:
+            conditions = premises.grid_premises(inputs)
+        if len(conditions) * (len(names) + 1) > _MOST_PARAMETERS:
+            raise ValueError(
+                f"{len(conditions):,} rules on {len(names)} inputs are too many. Lower max_rules."
+            )
+        return inputs, conditions
 
 
 def concluded(system: System, lines: Consequents, departures: Floats) -> System:

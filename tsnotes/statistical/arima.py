@@ -118,39 +118,25 @@ class ARIMA(Model):
         return np.diff(values, self._d, axis=0)
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
-        changes, design = self._changes(y), self._regressors(len(y), exog)
-        require_variation(y)
-        seasonal, times = self._season()
-        name = "The seasonal difference of y" if times else f"Difference {self._d} of y"
-        require_variation(changes, name, "Naive" if times else "Drift")
+        changes = self._changes(y)
+        design = self._regressors(len(y), exog)
+        self._require_variation(y, changes)
         rough, variances = least_squares(design, changes)
         if np.isnan(variances).any():
             raise ValueError("exog has a column that is constant or repeats the others. Drop it.")
         # The search sees unit-sized residuals and orthogonal regressors, whatever the data's units.
         rest = changes - design @ rough
-        scale, (basis, triangle) = max(rest.std(), 1e-12 * changes.std()), np.linalg.qr(design)
+        scale = max(rest.std(), 1e-12 * changes.std())
+        basis, triangle = np.linalg.qr(design)
         columns = np.ascontiguousarray(np.vstack([rest / scale, basis.T * np.sqrt(len(rest))]))
-        back = np.linalg.inv(triangle) * scale * np.sqrt(len(rest))
+        to_data_units = np.linalg.inv(triangle) * scale * np.sqrt(len(rest))
 
-        p, q, self.converged_ = self._p, self._q, True
-        if self.method == "mle" or not p + q:
-            ar, ma, self.converged_ = estimation.maximise(
-                columns, p, q, self.starts, self.iterations, seasonal
-            )
-        else:
-            ar, ma = map(np.array, estimation.by_moments(columns[0], p, q, self.method))
-        self._ar, self._ma = likelihood.polynomials(ar, ma, seasonal)
+        ar, ma, self.converged_ = self._search(columns)
+        self._ar, self._ma = likelihood.polynomials(ar, ma, self._season()[0])
         loglik, slopes, variance = likelihood.profile(columns, self._ar, self._ma)
-        errors = np.full(len(slopes) + len(ar) + len(ma), np.nan)
-        if self.method == "mle":
-            cover = estimation.covariance(columns, np.concatenate([slopes, ar, ma]), p, q, seasonal)
-            own = slice(len(slopes))
-            errors = np.sqrt(
-                np.append(np.diag(back @ cover[own, own] @ back.T), np.diag(cover)[own.stop :])
-            )
-        self._slopes = rough + back @ slopes
-        counts = {"ar": p, "seasonal ar": seasonal[0], "ma": q, "seasonal ma": seasonal[1]}
-        names = self._names() + [f"{k}{i + 1}" for k, count in counts.items() for i in range(count)]
+        errors = self._standard_errors(columns, np.concatenate([slopes, ar, ma]), to_data_units)
+        self._slopes = rough + to_data_units @ slopes
+        names = self._names() + self._arma_names()
         residuals = (y - self._one_step(y, exog))[self._reach() :]
         estimates = np.concatenate([self._slopes, ar, ma])
         self._record(names, estimates, errors, residuals, loglik - len(rest) * np.log(scale))
@@ -158,6 +144,38 @@ class ARIMA(Model):
         if not self.converged_:
             advice = "Raise iterations, or lower the order."
             warnings.warn(f"{self!r} did not converge. {advice}", ConvergenceWarning, stacklevel=3)
+
+    def _require_variation(self, y: Floats, changes: Floats) -> None:
+        require_variation(y)
+        _, seasonal_differences = self._season()
+        if seasonal_differences:
+            require_variation(changes, "The seasonal difference of y", "Naive")
+        else:
+            require_variation(changes, f"Difference {self._d} of y", "Drift")
+
+    def _search(self, columns: Floats) -> tuple[Floats, Floats, bool]:
+        """The AR and the MA coefficients, and whether the search for them settled."""
+        p = self._p
+        q = self._q
+        if self.method == "mle" or p + q == 0:
+            seasonal, _ = self._season()
+            return estimation.maximise(columns, p, q, self.starts, self.iterations, seasonal)
+        ar, ma = estimation.by_moments(columns[0], p, q, self.method)
+        return np.array(ar), np.array(ma), True
+
+    def _standard_errors(self, columns: Floats, estimates: Floats, to_data_units: Floats) -> Floats:
+        """Of the slopes, which the search saw in other units, and then of the ARMA part."""
+        if self.method != "mle":
+            return np.full(len(estimates), np.nan)
+        covariance = estimation.covariance(columns, estimates, self._p, self._q, self._season()[0])
+        slopes = len(to_data_units)
+        of_slopes = to_data_units @ covariance[:slopes, :slopes] @ to_data_units.T
+        return np.sqrt(np.append(np.diag(of_slopes), np.diag(covariance)[slopes:]))
+
+    def _arma_names(self) -> list[str]:
+        (lags, errors, _), _ = self._season()
+        counts = {"ar": self._p, "seasonal ar": lags, "ma": self._q, "seasonal ma": errors}
+        return [f"{kind}{i + 1}" for kind, count in counts.items() for i in range(count)]
 
     def _differencing(self) -> Floats:
         (_, _, period), times = self._season()
@@ -168,10 +186,10 @@ class ARIMA(Model):
 
     def _filter(self, y: Floats, exog: Floats | None, rows: int) -> tuple[Floats, Floats, Floats]:
         """The regression over `rows`; the forecasts of its errors on `y`; and the last state."""
-        changes, mean = self._changes(y), (self._regressors(rows, exog) * self._slopes).sum(axis=1)
-        forecasts, _, states = likelihood.kalman(
-            (changes - mean[: len(changes)])[None], self._ar, self._ma
-        )
+        changes = self._changes(y)
+        mean = (self._regressors(rows, exog) * self._slopes).sum(axis=1)
+        errors = changes - mean[: len(changes)]
+        forecasts, _, states = likelihood.kalman(errors[None], self._ar, self._ma)
         return mean, forecasts[0], states[0]
 
     def _shocks(self) -> Floats:

@@ -49,7 +49,10 @@ def to_partials(coefficients: Floats) -> Floats:
 
 @kernel
 def kalman(columns: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats, Floats]:
-    """Filter each row of `columns`. Return the forecasts, their variances and the last states.
+    """Filter each series. Return the one-step forecasts, their variances and the last states.
+
+    `columns` is a table transposed: each of its rows is a series, and time runs along it. All share
+    one variance for each time, in units of the noise's. It is NaN if rounding has taken over.
 
     The state is Harvey's: element 0 is the next value, and element i is what the past adds to the
     value i rows after that. One more element, always 0, lets the last be treated as the others.

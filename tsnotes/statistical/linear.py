@@ -45,30 +45,35 @@ class AR(Model):
         return (["const"] if self.constant else []) + lag_names("y", range(1, self.order + 1))
 
     def _design(self, y: Floats, exog: Floats | None) -> Floats:
-        return np.hstack(
-            [np.ones((len(y), int(self.constant))), lagged(y, range(1, self.order + 1))]
-        )
+        ones = np.ones((len(y), int(self.constant)))
+        return np.hstack([ones, lagged(y, range(1, self.order + 1))])
 
     def _fit(self, y: Floats, exog: Floats | None) -> None:
         require_variation(y)
-        design, target = self._design(y, exog)[self._reach() :], y[self._reach() :]
+        design = self._design(y, exog)[self._reach() :]
+        target = y[self._reach() :]
         estimates, variances = least_squares(design, target)
         if self.method != "ols":
-            from statsmodels.regression import linear_model  # slow to import
-
-            mean = y.mean() * self.constant
-            scaled = (y - mean) / y.std()
-            if self.method == "burg":
-                with np.errstate(divide="ignore", invalid="ignore"):
-                    slopes = linear_model.burg(scaled, self.order, demean=False)[0]
-                if not np.isfinite(slopes).all():
-                    raise ValueError("Fewer lags already fit y exactly. Lower order, or use 'ols'.")
-            else:
-                options: Any = {"method": "mle", "demean": False, "result_object": True}
-                slopes = linear_model.yule_walker(scaled, self.order, **options).rho
-            estimates = np.append(mean * (1 - slopes.sum()), slopes) if self.constant else slopes
+            estimates = self._stationary_estimates(y)
         residuals = target - design @ estimates
         self._record(self._names(), estimates, standard_errors(variances, residuals), residuals)
+
+    def _stationary_estimates(self, y: Floats) -> Floats:
+        """The coefficients by Burg's method, or by Yule and Walker's."""
+        from statsmodels.regression import linear_model  # slow to import
+
+        mean = y.mean() * self.constant
+        scaled = (y - mean) / y.std()
+        slopes: Floats
+        if self.method == "burg":
+            with np.errstate(divide="ignore", invalid="ignore"):
+                slopes = linear_model.burg(scaled, self.order, demean=False)[0]
+            if not np.isfinite(slopes).all():
+                raise ValueError("Fewer lags already fit y exactly. Lower order, or use 'ols'.")
+        else:
+            options: Any = {"method": "mle", "demean": False, "result_object": True}
+            slopes = linear_model.yule_walker(scaled, self.order, **options).rho
+        return np.append(mean * (1 - slopes.sum()), slopes) if self.constant else slopes
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         return np.asarray((self._design(y, exog) * self.params_.to_numpy()).sum(axis=1))
@@ -79,8 +84,8 @@ class AR(Model):
     def _forecast(self, y: Floats, steps: int, exog: Floats | None) -> Floats:
         # With zeros for the unknown values, the design gives all but the forecasts' own feedback.
         padded = np.append(y[-self._reach() :], np.zeros(steps))
-        known = self._one_step(padded, None if exog is None else exog[-len(padded) :])[-steps:]
-        return np.asarray(scipy.signal.lfilter([1], self._polynomial(), known))
+        driven = self._one_step(padded, None if exog is None else exog[-len(padded) :])[-steps:]
+        return np.asarray(scipy.signal.lfilter([1], self._polynomial(), driven))
 
     def _deviations(self, y: Floats, exog: Floats | None, steps: int) -> Floats:
         return self.sigma_ * spread([1], self._polynomial(), steps)
@@ -137,6 +142,6 @@ class ARX(AR):
 def spread(moving: Any, autoregressive: Any, steps: int) -> Floats:
     """The deviation of each step's error for unit noise, from a linear model's two polynomials."""
     with np.errstate(over="ignore"):  # `forecast_interval` reports an overflow
-        return np.sqrt(
-            np.cumsum(scipy.signal.lfilter(moving, autoregressive, np.eye(1, steps)[0]) ** 2)
-        )
+        impulse = np.eye(1, steps)[0]
+        response = scipy.signal.lfilter(moving, autoregressive, impulse)
+        return np.sqrt(np.cumsum(response**2))

@@ -74,16 +74,20 @@ class Model(Forecaster):
         parameters: int | None = None,
     ) -> None:
         """Store a fit. Without a `loglik`, it is that of least squares, given the first rows."""
-        names, count, history = list(names), len(residuals), self._fitted()
+        names = list(names)
+        count = len(residuals)
+        history = self._fitted()
         self.params_ = pd.Series(estimates, names, float, "estimate")
         self.standard_errors_ = pd.Series(errors, names, float, "standard error")
         self.sigma_ = float(np.sqrt(np.mean(residuals**2)))
         if loglik is None:
             floor = 1e-15 * float(history.abs().max())  # keeps a perfect fit finite
             loglik = -count * (np.log(max(self.sigma_, floor)) + (1 + np.log(2 * np.pi)) / 2)
-        self.loglik_, size = float(loglik), (len(names) if parameters is None else parameters) + 1
-        prices = 2, np.log(count), 2 * np.log(np.log(count))
-        self.aic_, self.bic_, self.hqic_ = (float(size * price - 2 * loglik) for price in prices)
+        size = (len(names) if parameters is None else parameters) + 1  # with the noise's variance
+        self.loglik_ = float(loglik)
+        self.aic_ = float(size * 2 - 2 * loglik)
+        self.bic_ = float(size * np.log(count) - 2 * loglik)
+        self.hqic_ = float(size * (2 * np.log(np.log(count))) - 2 * loglik)
         labelled = pd.Series(residuals, history.index[-count:], name="residual")
         self.residuals_: Any = labelled if self._labelled else residuals
 
@@ -106,14 +110,12 @@ def least_squares(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
     kept = singular > 1e-12 * singular.max(initial=0)
     inverse = right[kept].T / singular[kept] / norms[:, None]
-    variances = (
-        (inverse**2).sum(axis=1) if kept.sum() == len(norms) else np.full(len(norms), np.nan)
-    )
+    has_full_rank = kept.sum() == len(norms)
+    variances = (inverse**2).sum(axis=1) if has_full_rank else np.full(len(norms), np.nan)
     return inverse @ (left[:, kept].T @ target), variances
 
 
 def standard_errors(variances: Floats, residuals: Floats) -> Floats:
     """From the variances of `least_squares`, and the residuals of that fit."""
-    return np.asarray(
-        np.sqrt(variances * (residuals @ residuals) / max(len(residuals) - len(variances), 1))
-    )
+    degrees_of_freedom = max(len(residuals) - len(variances), 1)
+    return np.asarray(np.sqrt(variances * (residuals @ residuals) / degrees_of_freedom))

@@ -25,6 +25,8 @@ _START = pd.Timestamp("1900-01-01")
 _YEARS = 1680, 2200  # prophet keeps dates as nanoseconds, which reach a little further than this
 _LONGEST = 290  # years; and so does a span of them
 _YEAR = 365.2425 * 86_400  # seconds
+_CYCLE_YEARS = 400  # after which the calendar repeats
+_CYCLE_DAYS = 146_097
 _LIMITS = ("cap", "floor")
 _MODES = ("seasonality_mode", "holidays_mode")
 
@@ -84,7 +86,8 @@ class Prophet(Model):
         inputs: bool = True,
     ) -> None:
         self.period = None if period is None else checks.number("period", period, 2)
-        self.seed, self.options = checks.integer("seed", seed, 0), options
+        self.seed = checks.integer("seed", seed, 0)
+        self.options = options
         self.capacity = None if capacity is None else checks.number("capacity", capacity, -np.inf)
         self.inputs = checks.choice("inputs", inputs, (True, False))
         if not inputs:
@@ -102,17 +105,23 @@ class Prophet(Model):
         if times is None or self._squeezed:
             return _START + pd.to_timedelta((_numbers(index) - self._origin) / self._pace, "h")
         if self._shift:
-            return times.as_unit("us") + np.timedelta64(self._shift // 400 * 146_097, "D")
+            days = self._shift // _CYCLE_YEARS * _CYCLE_DAYS
+            return times.as_unit("us") + np.timedelta64(days, "D")
         return times
 
     def _set_clock(self, index: pd.Index) -> None:
-        times, numbers = _stamps(index), _numbers(index)
-        self._dated, self._shift, self._squeezed = times is not None, 0, False
-        self._origin, self._pace = float(numbers[0]), float(np.median(np.diff(numbers))) or 1.0
+        times = _stamps(index)
+        numbers = _numbers(index)
+        self._dated = times is not None
+        self._shift = 0
+        self._squeezed = False
+        self._origin = float(numbers[0])
+        self._pace = float(np.median(np.diff(numbers))) or 1.0
         if times is not None:
-            first, last = times[0].year, times[-1].year
+            first = times[0].year
+            last = times[-1].year
             if first < _YEARS[0] or last > _YEARS[1]:
-                self._shift = -((first - _YEARS[0]) // 400) * 400
+                self._shift = -((first - _YEARS[0]) // _CYCLE_YEARS) * _CYCLE_YEARS
             self._squeezed = last + self._shift > _YEARS[1] or last - first > _LONGEST
 
     def _frame(self, index: pd.Index, exog: Floats | None) -> pd.DataFrame:
@@ -120,13 +129,15 @@ class Prophet(Model):
         frame = pd.DataFrame({"ds": self._times(index)})
         if self.capacity is not None:
             frame["cap"] = self.capacity
-        for place, name in enumerate(self._input_names if exog is not None else ()):
-            frame[name if name in _LIMITS else f"input {place}"] = np.asarray(exog)[:, place]
+        if exog is not None:
+            for place, name in enumerate(self._input_names):
+                frame[name if name in _LIMITS else f"input {place}"] = np.asarray(exog)[:, place]
         return frame
 
     def _settings(self, frame: pd.DataFrame) -> dict[str, Any]:
         """The keywords of ``prophet.Prophet``."""
-        y, settings = frame["y"], dict[str, Any](growth="logistic" if "cap" in frame else "linear")
+        y = frame["y"]
+        settings = dict[str, Any](growth="logistic" if "cap" in frame else "linear")
         options = {key: _plain(value) for key, value in (self.options or {}).items()}
         # Prophet divides by the largest value, and then cannot resolve a relatively tiny movement.
         # Taking the least value off first mends that, where nothing is measured from zero.
@@ -162,33 +173,46 @@ class Prophet(Model):
         }
         with _quiet(self.seed) as prophet:
             model = prophet.Prophet(**self._settings(frame))
-            if self.period:
-                days = _days(frame["ds"], self.period)
-                model.add_seasonality("period", days, max(min(int(self.period // 2), 5), 1))
-            if self._squeezed and (rows := _YEAR / self._pace) > 1.9:
-                model.add_seasonality("yearly", rows / 24, max(min(round(rows) // 2, 10), 1))
+            self._add_seasons(model, frame["ds"])
             for name in regressors:
                 model.add_regressor(name)
             model.fit(frame, seed=self.seed)
             self._saved = prophet.serialize.model_to_json(model)  # prophet's own lasting format
         self._end = frame["ds"].max()
-        curve = self._predict(index, exog)
+        self._record_curve(model, self._predict(index, exog), regressors, y)
+
+    def _add_seasons(self, model: Any, times: pd.Series) -> None:
+        """Add the season of `period`, and the year of a series that is timed by its rows."""
+        if self.period:
+            harmonics = max(min(int(self.period // 2), 5), 1)
+            model.add_seasonality("period", _days(times, self.period), harmonics)
+        rows_a_year = _YEAR / self._pace
+        if self._squeezed and rows_a_year > 1.9:
+            harmonics = max(min(round(rows_a_year) // 2, 10), 1)
+            model.add_seasonality("yearly", rows_a_year / 24, harmonics)  # an hour a row
+
+    def _record_curve(
+        self, model: Any, curve: pd.DataFrame, regressors: dict[str, str], y: Floats
+    ) -> None:
+        """Store the fit: the trend's end, and the range of each season and regressor."""
         slope = np.diff(curve["trend"].iloc[-2:]).item()
         parts = {name: f"{name} season" for name in model.seasonalities} | regressors
         sizes = {f"{title}, range": np.ptp(curve[name]) for name, title in parts.items()}
         values = {"last trend": curve["trend"].iloc[-1], "its last step": slope, **sizes}
         count = 2 + model.params["delta"].size + model.params["beta"].size
-        self._record(
-            values, list(values.values()), np.nan, y - curve["yhat"].to_numpy(), None, count
-        )
+        residuals = y - curve["yhat"].to_numpy()
+        self._record(values, list(values.values()), np.nan, residuals, parameters=count)
 
     def _predict(
         self, index: pd.Index, exog: Floats | None, level: float | None = None
     ) -> pd.DataFrame:
         with _quiet(self.seed):
-            model, frame = _load(self._saved), self._frame(index, exog)
-            model.uncertainty_samples, model.interval_width = (1000, level) if level else (0, 0.8)
-            return model.predict(frame).iloc[frame["ds"].argsort(kind="stable").argsort()]
+            model = _load(self._saved)
+            frame = self._frame(index, exog)
+            model.uncertainty_samples = 1000 if level else 0
+            model.interval_width = level or 0.8
+            ranks = frame["ds"].argsort(kind="stable").argsort()  # prophet sorts the rows by time
+            return model.predict(frame).iloc[ranks]
 
     def _one_step(self, y: Floats, exog: Floats | None) -> Floats:
         return self._predict(self._fitted().index, exog)["yhat"].to_numpy() if len(y) else y
@@ -203,7 +227,8 @@ class Prophet(Model):
         self, y: pd.Series, exog: pd.DataFrame | None, cuts: Ints, steps: int, level: float
     ) -> Iterator[Floats]:
         """The curve does not depend on the origin, so one slow call of prophet serves them all."""
-        rows = slice(first := len(self._fitted()), cuts[-1] + steps)
+        first = len(self._fitted())
+        rows = slice(first, cuts[-1] + steps)
         inputs = self._inputs(None if exog is None else exog.iloc[rows])
         curve = self._predict(_clock(y.index)[rows], inputs, level)[_BANDS].to_numpy()
         for cut in cuts - first:
@@ -251,7 +276,8 @@ def _days(times: pd.Series, period: float) -> float:
     days = float(times.diff(rows).median() / pd.Timedelta(days=1)) * period / rows
     if not days:
         raise ValueError("y repeats its labels, so period has no length. Keep one row a label.")
-    return 365.25 if 365 <= days <= 366 and times.diff().median().days > 1 else days
+    is_year_of_long_steps = 365 <= days <= 366 and times.diff().median().days > 1
+    return 365.25 if is_year_of_long_steps else days
 
 
 @lru_cache(maxsize=8)
@@ -271,7 +297,8 @@ def _quiet(seed: int) -> Iterator[Any]:
     with _LOCK, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # prophet's own use of pandas
         warnings.filterwarnings("ignore", "IProgress not found")  # its progress bar, in a notebook
-        state, before = np.random.get_state(), [logger.disabled for logger in loggers]  # noqa: NPY002
+        state = np.random.get_state()  # noqa: NPY002
+        before = [logger.disabled for logger in loggers]
         try:
             for logger in loggers:
                 logger.disabled = True

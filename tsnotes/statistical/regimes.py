@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -27,10 +28,12 @@ class RegimeModel(Model):
     _stored = Fields("delay_", range="_range")
 
     def __init__(self, order: int, delay: int | Iterable[int] | None, seed: int) -> None:
-        self.order, self.seed = checks.integer("order", order), checks.integer("seed", seed, 0)
+        self.order = checks.integer("order", order)
+        self.seed = checks.integer("seed", seed, 0)
         self.delay = list(delay) if isinstance(delay, Iterable) else delay
         given = range(1, order + 1) if self.delay is None else np.ravel(self.delay).tolist()
-        self._delays = [checks.integer("delay", one) for one in given or [None]]
+        candidates: list[Any] = list(given) or [None]  # an empty list is refused as None is
+        self._delays = [checks.integer("delay", candidate) for candidate in candidates]
 
     def _reach(self) -> int:
         return max(self.order, *self._delays)
@@ -54,13 +57,15 @@ class RegimeModel(Model):
         return self._interval(y, steps, exog, 0.95)[0]
 
     def _interval(self, y: Floats, steps: int, exog: Floats | None, level: float) -> Floats:
-        rng, out = np.random.default_rng(self.seed), np.empty((3, steps))
+        rng = np.random.default_rng(self.seed)
+        out = np.empty((3, steps))
         past = np.tile(np.append(1, y[::-1][: self._reach()]), (_PATHS, 1))
         with np.errstate(over="ignore", invalid="ignore"):  # the caller reports an overflow
             for step in range(steps):
                 mean = self._mean(past)
                 values = mean + self._noise(past, rng)
-                out[:, step] = mean.mean(), *np.quantile(values, [0.5 - level / 2, 0.5 + level / 2])
+                out[0, step] = mean.mean()
+                out[1:, step] = np.quantile(values, [0.5 - level / 2, 0.5 + level / 2])
                 past[:, 1:] = np.column_stack([values, past[:, 1:-1]])
                 lost = np.abs(values - np.median(values)) > self._range
                 if lost.any() and not lost.all():

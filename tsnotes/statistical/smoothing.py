@@ -42,24 +42,19 @@ class Smoothing(Model):
         fit, loglik, size = self._estimate(y)
         forecasts, last = fit.run(y)
         # Plain values, so that a pickle does not depend on the fitting module's classes.
-        self._form, self._values, self._scale = tuple(fit.form), fit.values, fit.scale
-        self._noise, self._slope = fit.noise(y, forecasts), float(last[SLOPE])
+        self._form = tuple(fit.form)
+        self._values = fit.values
+        self._scale = fit.scale
+        self._noise = fit.noise(y, forecasts)
+        self._slope = float(last[SLOPE])
         self._opening = y[: max(10, 2 * (len(fit.values) - SEASON))].copy()
-        values, form = fit.values, fit.form
-        table = {
-            "alpha": (values[ALPHA], True),
-            "beta": (values[ALPHA] * values[BETA], values[BETA] > 0),
-            "gamma": ((1 - values[ALPHA]) * values[GAMMA], values[GAMMA] > 0),
-            "phi": (values[PHI], form.trend == "Ad"),
-            "last level": (last[LEVEL] * fit.scale, True),
-            "last slope": (last[SLOPE] * fit.scale, form.trend != "N"),
-        }
-        used = {name: value for name, (value, present) in table.items() if present}
-        self._record(used, list(used.values()), np.nan, y - forecasts, loglik, size - 1)
+        estimates = _estimates(fit, last)
+        self._record(estimates, list(estimates.values()), np.nan, y - forecasts, loglik, size - 1)
 
     def _following(self, y: Floats) -> tuple[Fit, int]:
         """The fit that suits the start of `y`, and the rows that it took to find."""
-        fit, rows = Fit(Form(*self._form), self._values, self._scale), len(self._opening)
+        fit = Fit(Form(*self._form), self._values, self._scale)
+        rows = len(self._opening)
         if "M" in fit.form and len(y) and y.min() <= 0:
             raise ValueError(
                 f"y holds {y.min():g}, but this fit is multiplicative. Fit it to this series."
@@ -132,9 +127,10 @@ class ETS(Smoothing):
 
     def _forms(self) -> tuple[Form, ...]:
         wanted = [_LETTERS[part] for part in (self.error, self.trend, self.season)]
+        are_error_and_season_given = wanted[0] and wanted[2]
         return tuple(
             form
-            for form in (FORMS if wanted[0] and wanted[2] else STABLE)
+            for form in (FORMS if are_error_and_season_given else STABLE)
             if all(want in ("", letter) for want, letter in zip(wanted, form, strict=True))
         )
 
@@ -152,7 +148,8 @@ class ETS(Smoothing):
                 f"{self._fitted().index[y.argmin()]}. Leave error and season at 'auto'."
             )
         fit, loglik = best
-        size, self.form_ = fit.form.size(self.period), str(fit.form)
+        size = fit.form.size(self.period)
+        self.form_ = str(fit.form)
         self.aicc_ = 2 * size * len(y) / (len(y) - size - 1) - 2 * loglik
         return fit, loglik, size
 
@@ -183,3 +180,19 @@ class Theta(Smoothing):
     def _estimate(self, y: Floats) -> tuple[Fit, float | None, int]:
         fit = smoothing_fit.theta(y, self.period)
         return fit, None, 3 + len(fit.values) - SEASON
+
+
+def _estimates(fit: Fit, last: Floats) -> dict[str, float]:
+    """The parameters that the fit's form uses, and its `last` state, in the data's units."""
+    values = fit.values
+    estimates = {"alpha": values[ALPHA]}
+    if values[BETA] > 0:
+        estimates["beta"] = values[ALPHA] * values[BETA]
+    if values[GAMMA] > 0:
+        estimates["gamma"] = (1 - values[ALPHA]) * values[GAMMA]
+    if fit.form.trend == "Ad":
+        estimates["phi"] = values[PHI]
+    estimates["last level"] = last[LEVEL] * fit.scale
+    if fit.form.trend != "N":
+        estimates["last slope"] = last[SLOPE] * fit.scale
+    return estimates

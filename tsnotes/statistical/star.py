@@ -11,7 +11,7 @@ from scipy import special
 
 from tsnotes.core import checks
 from tsnotes.core.stored import Fields
-from tsnotes.core.tables import Floats
+from tsnotes.core.tables import Bools, Floats
 from tsnotes.statistical.model import ConvergenceWarning, least_squares, standard_errors
 from tsnotes.statistical.regimes import RegimeModel
 
@@ -81,66 +81,71 @@ class STAR(RegimeModel):
 
         def refine(delay: int, start: Floats) -> Any:
             ends = np.quantile(past[:, delay], _CENTRES) + np.array([-1e-6, 1e-6])
-            low, high = bounds = np.transpose([sharpness, ends])
-            options = {
-                "jac": "3-point",
-                "bounds": bounds.T,
-                "tol": 1e-11,
-                "options": {"maxiter": 300},
-            }
-            found = scipy.optimize.minimize(
-                cost, start.clip(low, high), (delay,), "L-BFGS-B", **options
+            bounds = np.transpose([sharpness, ends])
+            low, high = bounds
+            result = scipy.optimize.minimize(
+                cost,
+                start.clip(low, high),
+                (delay,),
+                "L-BFGS-B",
+                jac="3-point",
+                bounds=bounds.T,
+                tol=1e-11,
+                options={"maxiter": 300},
             )
-            found.inside = (low < found.x) & (found.x < high)
-            return found
+            result.inside = (low < result.x) & (result.x < high)
+            return result
 
-        gammas, shares = np.linspace(sharpness[0], sharpness[1], 6), np.linspace(*_CENTRES, 17)
+        gammas = np.linspace(sharpness[0], sharpness[1], 6)
+        shares = np.linspace(*_CENTRES, 17)
         grid = [
             (delay, np.array(point))
             for delay in self._delays
             for point in product(gammas, np.quantile(past[:, delay], shares))
         ]
         grid.sort(key=lambda item: cost(item[1], item[0]))
-        return min(((delay, refine(delay, p)) for delay, p in grid[:3]), key=lambda fit: fit[1].fun)
+        fits = [(delay, refine(delay, start)) for delay, start in grid[:3]]
+        return min(fits, key=lambda fit: fit[1].fun)
 
     def _estimate(self, y: Floats, past: Floats, target: Floats) -> None:
-        mean, scale = y.mean(), y.std()
+        mean = y.mean()
+        scale = y.std()
         plain = np.column_stack([past[:, 0], (past[:, 1:] - mean) / scale])
         self.delay_, best = self._search(plain, (target - mean) / scale)
         power = 1 if self.transition == "logistic" else 2
-        self.gamma_, self.centre_ = (
-            float(np.exp(best.x[0]) / scale**power),
-            float(mean + scale * best.x[1]),
-        )
+        self.gamma_ = float(np.exp(best.x[0]) / scale**power)
+        self.centre_ = float(mean + scale * best.x[1])
         design = self._design(past, self.delay_, self.gamma_, self.centre_)
         self._coefficients = least_squares(design, target)[0]
         residuals = target - design @ self._coefficients
-
-        # Standard errors come from the model linearised in all its free parameters.
-        steps, slopes = np.diag([self.gamma_, scale]) * 1e-6, []
-        for step in steps:
-            up, down = (
-                self._design(past, self.delay_, self.gamma_ + s[0], self.centre_ + s[1])
-                for s in (step, -step)
-            )
-            slopes.append((up - down) @ self._coefficients / (2 * step.sum()))
-        free = np.append(np.ones(design.shape[1], bool), best.inside)
-        errors = np.full(len(free), np.nan)
-        errors[free] = standard_errors(
-            least_squares(np.column_stack([design, *slopes])[:, free], target)[1], residuals
-        )
+        errors = self._standard_errors(past, target, residuals, scale, best.inside)
         names = [f"{part}: {term}" for part in ("base", "increment") for term in self._terms()]
-        self._record(
-            [*names, "gamma", "centre"],
-            [*self._coefficients, self.gamma_, self.centre_],
-            errors,
-            residuals,
-        )
+        estimates = [*self._coefficients, self.gamma_, self.centre_]
+        self._record([*names, "gamma", "centre"], estimates, errors, residuals)
         self.converged_ = best.status != 1  # 2 is a line search that can improve no further
         if not self.converged_:
             warnings.warn(
                 f"{self!r} did not converge. Try a lower order.", ConvergenceWarning, stacklevel=4
             )
+
+    def _standard_errors(
+        self, past: Floats, target: Floats, residuals: Floats, scale: float, inside: Bools
+    ) -> Floats:
+        """Those of the linearised model. Gamma and the centre count if `inside` their bounds."""
+
+        def design_at(shift: Floats) -> Floats:
+            return self._design(past, self.delay_, self.gamma_ + shift[0], self.centre_ + shift[1])
+
+        slopes = [
+            (design_at(step) - design_at(-step)) @ self._coefficients / (2 * step.sum())
+            for step in np.diag([self.gamma_, scale]) * 1e-6
+        ]
+        design = self._design(past, self.delay_, self.gamma_, self.centre_)
+        free = np.append(np.ones(design.shape[1], bool), inside)
+        _, variances = least_squares(np.column_stack([design, *slopes])[:, free], target)
+        errors = np.full(len(free), np.nan)
+        errors[free] = standard_errors(variances, residuals)
+        return errors
 
     def _mean(self, past: Floats) -> Floats:
         design = self._design(past, self.delay_, self.gamma_, self.centre_)

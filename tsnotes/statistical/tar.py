@@ -1,18 +1,29 @@
 """The threshold autoregression, and a test of whether it is needed."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsnotes.core import checks
-from tsnotes.core.compiled import kernel
+from tsnotes.core.compiled import inlined, kernel
 from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.evaluation import Significance
 from tsnotes.statistical import thresholds as finder
 from tsnotes.statistical.model import least_squares, standard_errors
 from tsnotes.statistical.regimes import RegimeModel, inflation
+
+
+class _Split(NamedTuple):
+    """The least-squares fit for one delay."""
+
+    delay: int
+    thresholds: Floats
+    regime: Ints  # of each row
+    coefficients: Floats  # one row a regime
+    variances: Floats  # of the coefficients, for noise of variance 1
+    residuals: Floats
 
 
 class TAR(RegimeModel):
@@ -71,7 +82,8 @@ class TAR(RegimeModel):
         self.thresholds = None
         if thresholds is not None:
             given = {checks.number("thresholds", t, -np.inf) for t in np.ravel(thresholds).tolist()}
-            self.thresholds, regimes = sorted(given), len(given) + 1
+            self.thresholds = sorted(given)
+            regimes = len(given) + 1
         self.regimes = checks.integer("regimes", regimes, 2)
         self.method = checks.choice("method", method, ("search", "tree"))
         searched = thresholds is None and method == "search"
@@ -88,60 +100,63 @@ class TAR(RegimeModel):
             return np.array(self.thresholds)
         if self.method == "tree":
             return finder.by_tree(switch, target, self.regimes, self.order + 2, self.seed)
-        found, squares = finder.search(
-            design, target, switch, self.regimes, self._fewest(len(target))
-        )
-        return found if np.isfinite(squares) else None
+        fewest = self._fewest(len(target))
+        thresholds, squares = finder.search(design, target, switch, self.regimes, fewest)
+        return thresholds if np.isfinite(squares) else None
+
+    def _split(self, y: Floats, past: Floats, target: Floats, delay: int) -> _Split | None:
+        """The fit for this delay, or None if its switch cannot be cut into enough regimes."""
+        design = past[:, : self.order + 1]
+        thresholds = self._find(design, target, past[:, delay])
+        if thresholds is None or len(thresholds) != self.regimes - 1:
+            return None
+        regime = thresholds.searchsorted(past[:, delay])
+        smallest = np.bincount(regime, minlength=self.regimes).min()
+        if smallest < self.order + 2:
+            raise ValueError(
+                f"The thresholds {thresholds.tolist()} leave {smallest} rows in a regime, and "
+                f"{self.order + 2} are needed. y runs from {y.min():g} to {y.max():g}; move them."
+            )
+        coefficients = np.empty((self.regimes, design.shape[1]))
+        variances = np.empty_like(coefficients)
+        for r in range(self.regimes):
+            coefficients[r], variances[r] = least_squares(design[regime == r], target[regime == r])
+        residuals = target - (design * coefficients[regime]).sum(axis=1)
+        return _Split(delay, thresholds, regime, coefficients, variances, residuals)
 
     def _estimate(self, y: Floats, past: Floats, target: Floats) -> None:
-        design, fits = past[:, : self.order + 1], []
-        for delay in self._delays:
-            found = self._find(design, target, past[:, delay])
-            if found is None or len(found) != self.regimes - 1:
-                continue
-            regime = found.searchsorted(past[:, delay])
-            counts = np.bincount(regime, minlength=self.regimes)
-            if counts.min() < self.order + 2:
-                raise ValueError(
-                    f"The thresholds {found.tolist()} leave {counts.min()} rows in a regime, and "
-                    f"{self.order + 2} are needed. y runs from {y.min():g} to {y.max():g}; move "
-                    "them."
-                )
-            parts = [
-                least_squares(design[regime == r], target[regime == r]) for r in range(self.regimes)
-            ]
-            residuals = target - (design * np.array([part[0] for part in parts])[regime]).sum(
-                axis=1
-            )
-            fits.append((residuals @ residuals, delay, found, regime, parts, residuals))
-        if not fits:
+        attempts = [self._split(y, past, target, delay) for delay in self._delays]
+        splits = [split for split in attempts if split is not None]
+        if not splits:
             raise ValueError(f"y has too few different values for {self!r}. Lower trim or regimes.")
-        _, self.delay_, self.thresholds_, self._regime, parts, residuals = min(
-            fits, key=lambda f: f[0]
-        )
-        self.counts_ = np.bincount(self._regime)
-        self._table = np.array([part[0] for part in parts])
-        labels = (
-            ["low", "high"]
-            if self.regimes == 2
-            else [f"regime {r + 1}" for r in range(self.regimes)]
-        )
-        names = [f"{label}: {term}" for label in labels for term in self._terms()]
-        names += [f"threshold {i + 1}" for i in range(self.regimes - 1)]
-        errors = [
-            standard_errors(part[1], residuals[self._regime == r]) for r, part in enumerate(parts)
+        best = min(splits, key=lambda split: float(split.residuals @ split.residuals))
+        self.delay_ = best.delay
+        self.thresholds_ = best.thresholds
+        self._regime = best.regime
+        self.counts_ = np.bincount(best.regime)
+        self._table = best.coefficients
+
+        errors_by_regime = [
+            standard_errors(variances, best.residuals[best.regime == r])
+            for r, variances in enumerate(best.variances)
         ]
-        estimates = np.append(self._table, self.thresholds_)
-        size = self._table.size if self.thresholds else len(estimates)
-        self._record(
-            names, estimates, np.append(errors, np.nan * self.thresholds_), residuals, None, size
-        )
+        errors = np.append(errors_by_regime, np.full(len(best.thresholds), np.nan))
+        estimates = np.append(best.coefficients, best.thresholds)
+        size = best.coefficients.size if self.thresholds else len(estimates)
+        self._record(self._names(), estimates, errors, best.residuals, parameters=size)
+
+    def _names(self) -> list[str]:
+        """Of each regime's coefficients, and then of the thresholds."""
+        numbered = [f"regime {r + 1}" for r in range(self.regimes)]
+        labels = ["low", "high"] if self.regimes == 2 else numbered
+        names = [f"{label}: {term}" for label in labels for term in self._terms()]
+        return names + [f"threshold {i + 1}" for i in range(self.regimes - 1)]
 
     def _mean(self, past: Floats) -> Floats:
-        coefficients = self._table[self.thresholds_.searchsorted(past[:, self.delay_])]
-        return np.asarray(
-            (past[:, : self.order + 1] * coefficients).sum(axis=1) + 0 * past[:, self.delay_]
-        )
+        switch = past[:, self.delay_]
+        coefficients = self._table[self.thresholds_.searchsorted(switch)]
+        mean = (past[:, : self.order + 1] * coefficients).sum(axis=1)
+        return np.asarray(mean + 0 * switch)  # NaN where the switch is missing
 
     def _noise(self, past: Floats, rng: np.random.Generator) -> Floats:
         regime = self.thresholds_.searchsorted(past[:, self.delay_])
@@ -184,38 +199,59 @@ def linearity_test(
     """
     draws = checks.integer("draws", draws)
     model = TAR(order, delay, trim=trim, seed=seed).fit(y)
-    values, reach = model._fitted().to_numpy(), model._reach()
+    values = model._fitted().to_numpy()
+    reach = model._reach()
     values = (values - values.mean()) / values.std()
-    design, rng = model._past(values)[reach:, : order + 1], np.random.default_rng(seed)
+    design = model._past(values)[reach:, : order + 1]
+    rng = np.random.default_rng(seed)
     line = least_squares(design, values[reach:])[0]
     residuals = values[reach:] - design @ line
     settings = line, np.array(model._delays), model._fewest(len(design))
-    seen = _statistic(values[:reach], residuals, *settings)
+    observed = _statistic(values[:reach], residuals, *settings)
     beaten = sum(
-        _statistic(values[:reach], residuals * rng.choice([-1, 1], len(design)), *settings) >= seen
+        _statistic(values[:reach], residuals * rng.choice([-1, 1], len(design)), *settings)
+        >= observed
         for _ in range(draws)
     )
-    return Significance(float(seen), float((beaten + 1) / (draws + 1)))
+    return Significance(float(observed), float((beaten + 1) / (draws + 1)))
 
 
 @kernel
 def _statistic(start: Floats, noise: Floats, line: Floats, delays: Ints, fewest: int) -> float:
     """Drive the linear model with `noise`, and return the largest F statistic of a threshold."""
-    reach, rows, width = len(start), len(noise), len(line) + 1
-    y, table = np.append(start, noise), np.ones((rows, width))
-    sums = np.zeros((2, width, width))
-    for row in range(rows):
+    y, table = _simulate(start, noise, line)
+    linear = _linear_squares(table)
+    least = np.inf
+    for delay in delays:
+        switch = y[len(start) - delay : len(y) - delay]
+        order = np.argsort(switch)
+        _, squares = finder.best_cuts(table[order], switch[order], 2, fewest)
+        least = min(least, squares)
+    return len(noise) * max(linear - least, 0.0) / (least + 1e-12)
+
+
+@inlined
+def _simulate(start: Floats, noise: Floats, line: Floats) -> tuple[Floats, Floats]:
+    """The series that continues `start`, and for each new value a row: a one, its lags, itself."""
+    y = np.append(start, noise)
+    table = np.ones((len(noise), len(line) + 1))
+    for row in range(len(noise)):
+        now = len(start) + row
         for lag in range(1, len(line)):
-            table[row, lag] = y[reach + row - lag]
+            table[row, lag] = y[now - lag]
         for lag in range(len(line)):
-            y[reach + row] += line[lag] * table[row, lag]
-        table[row, -1] = y[reach + row]
+            y[now] += line[lag] * table[row, lag]
+        table[row, -1] = y[now]
+    return y, table
+
+
+@inlined
+def _linear_squares(table: Floats) -> float:
+    """The residual sum of squares of the last column, regressed on the others."""
+    rows, width = table.shape
+    sums = np.zeros((2, width, width))  # of products: before any row, and after all
+    for row in range(rows):
         for i in range(width):
             for j in range(i + 1):
                 sums[1, i, j] += table[row, i] * table[row, j]
-    linear, least = finder.squares(sums, 0, 1, np.empty((width, width))), np.inf
-    for delay in delays:
-        switch = y[reach - delay : len(y) - delay]
-        order = np.argsort(switch)
-        least = min(least, finder.best_cuts(table[order], switch[order], 2, fewest)[1])
-    return rows * max(linear - least, 0.0) / (least + 1e-12)
+    return finder.squares(sums, 0, 1, np.empty((width, width)))

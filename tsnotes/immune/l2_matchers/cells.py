@@ -50,6 +50,9 @@ def vote(
     An age is the rows since a series' last event, and L2 runs only when an event is new. `crew`
     holds each cell's detectors, as places in the pool. B1K1 is decided: one match confirms a cell.
     B0K1 and B1K0 are undecided: the reserve cells are called too, and most detectors must match.
+
+    `neighbours` holds each cell's series: the voters, and then the reserve. The score is the
+    confirmed cells as a share of the voters alone, so with the reserve it must be capped at 1.
     """
     situation = np.zeros(rows, np.int64)
     score = np.zeros(rows)

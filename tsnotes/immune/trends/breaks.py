@@ -166,6 +166,8 @@ def best_split(segment: Floats) -> tuple[float, int]:
     `y` is each value and `x` the one before it. A model's error is what remains of the squares of
     `y` when its lines are taken out of both, and `y` is then regressed on `x`. What a line takes
     out follows from two running sums: of the values, and of the values times time (the moment).
+
+    The second result is a place in `segment`, and 0 if no split helps. `y[i]` is `segment[i + 1]`.
     """
     count = len(segment) - 1
     if count < OLD_LINE + NEW_LINE:
@@ -185,7 +187,7 @@ def best_split(segment: Floats) -> tuple[float, int]:
     least_error = one_line_error
     split = 0
     sum_y = sum_x = moment_y = moment_x = 0.0
-    for i in range(count - NEW_LINE):  # the old line ends at sample i
+    for i in range(count - NEW_LINE):  # the old line ends at y[i]
         sum_y += y[i]
         sum_x += x[i]
         moment_y += i * y[i]

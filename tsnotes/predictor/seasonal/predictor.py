@@ -102,7 +102,8 @@ class SeasonalPredictor(IntervalPredictor):
                 "Ask for fewer, or start a predictor with a longer horizon."
             )
         forecast = self.forecast(steps)
-        return Intervals(forecast, *map(self._label_future, kernel.ahead(self._state)[1:, :steps]))
+        _, lower, upper = kernel.ahead(self._state)[:, :steps]
+        return Intervals(forecast, self._label_future(lower), self._label_future(upper))
 
     @property
     def shares_(self) -> pd.DataFrame:
@@ -110,7 +111,8 @@ class SeasonalPredictor(IntervalPredictor):
         steps = range(1, self.horizon + 1)
         index = pd.MultiIndex.from_product([self._names(), steps], names=["series", "horizon"])
         shares = self._state.regression.shares.swapaxes(1, 2).reshape(len(index), -1).copy()
-        shares[shares.sum(axis=1) == 0, 2] = 1
+        has_no_record = shares.sum(axis=1) == 0
+        shares[has_no_record, CANDIDATES.index("one period ago")] = 1
         return pd.DataFrame(shares, index, CANDIDATES)
 
     def _replay(
@@ -127,7 +129,8 @@ class SeasonalPredictor(IntervalPredictor):
         strides, clock = self._strides(index, len(values))
         out = np.empty((3 if bands else 1, *values.shape))
         kernel.advance(np.array(values), strides, state, self._settings(), out)
-        self._state, self._clock = state, clock
+        self._state = state
+        self._clock = clock
         return out
 
     def _project(self, steps: int) -> Floats:
@@ -158,7 +161,8 @@ class SeasonalPredictor(IntervalPredictor):
 
     def _strides(self, index: pd.Index | None, rows: int) -> tuple[Ints, streams.Clock]:
         """How many places each row lies after the one before, and the clock after them all."""
-        if index is None or (times := dates(index)) is None:
+        times = None if index is None else dates(index)
+        if times is None:
             last, pace, lead = self._clock
             return np.ones(rows, np.int64), (last + rows * pace, pace, lead)
         return streams.strides(ticks(wall(times)).astype(float), self.period, self._clock)

@@ -5,6 +5,7 @@ divided by what is usual at its time of day, and of the energy that is usual for
 The spread of that regression's errors turns its forecast into a probability.
 """
 
+import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from tsnotes.core.clock import times as clock
 from tsnotes.core.stored import Fields, Part
 from tsnotes.core.tables import Bools, Data, Floats, Ints
 from tsnotes.wavelets.context_detector import energy, rhythm
-from tsnotes.wavelets.moves import TIE, is_relative, next_moves
+from tsnotes.wavelets.moves import TIE, is_relative, next_moves, window_ends
 from tsnotes.wavelets.range_detector.detail_range import known_values
 from tsnotes.wavelets.streams.base import StreamDetector
 
@@ -24,6 +25,11 @@ _FOLDS = 4  # a row's rhythm is estimated without its own quarter of the past
 _PENALTY = 30.0  # the pull towards the prior weights, in independent windows
 _MOST_ROWS = 50_000  # training rows; more would overlap too much to add anything
 _CHUNK = 1 << 16
+_FEWEST_WINDOWS = 8  # of the past
+_FEWEST_ROWS = 64
+_REPLAYED_MEMORIES = 10  # after so many of the longest memory, the averages forget their start
+_NORMAL_IQR = 1.349  # the interquartile range of a normal distribution, in standard deviations
+_LEAST_SPREAD = 0.05
 
 
 class ContextReading(NamedTuple):
@@ -134,37 +140,40 @@ class ContextDetector(StreamDetector):
 
     def fit(self, past: Data) -> Self:
         """Learn the rhythm and the regression from `past`, and carry the stream on from its end."""
-        known, window = known_values(past, "past"), self.window
-        checks.enough("past", len(known), max(8 * window, 64), f"to fit a window of {window}")
-        relative = is_relative(known, self.relative, "past")
-        values = np.log(known.to_numpy()) if relative else known.to_numpy()
-        step = -(-len(known) // _MOST_ROWS)
-        moves = next_moves(known, window, step, relative=relative).abs().to_numpy()
-        if not moves.any():
-            raise ValueError("past never changes, so there is nothing to learn. Pass other data.")
-        typical = float(np.median(moves) or np.median(moves[moves > 0]))
-        move = self.move or float(np.median(moves))
-
-        unit = _typical_change(values)
-        times = clock.dates(known.index) if self.calendar else None
-        zone = None if times is None else times.tz
-        calendar = (
-            None if times is None else rhythm.find_calendar(clock.ticks(clock.wall(times, zone)))
-        )
-        rows = window - 1 + step * np.arange(len(moves))
-        slots = _slots(calendar, zone, times, len(values))
-        table, usual = _training_table(values / unit, slots, calendar, window, rows)
-
-        # The added tenth of a typical move keeps the logarithm of a flat window finite.
-        target = np.log((moves + typical / 10) / (move + typical / 10))
-        weights, bias = _regress(table, target, len(known) / window)
-        quartiles = np.percentile(table[:, -1], [25, 50, 75])
-        surprise = float(quartiles[1]), max(float(quartiles[2] - quartiles[0]) / 1.349, 0.05)
-        self._model = _Model(relative, unit, move, calendar, zone, usual, weights, bias, surprise)
+        series = known_values(past, "past")
+        fewest = max(_FEWEST_WINDOWS * self.window, _FEWEST_ROWS)
+        checks.enough("past", len(series), fewest, f"to fit a window of {self.window}")
+        self._model = self._learn(series)
         self.restart()
-        self.run(known.iloc[-int(10 * max(energy.MEMORIES) * window) :])
+        replayed = int(_REPLAYED_MEMORIES * max(energy.MEMORIES) * self.window)
+        self.run(series.iloc[-replayed:])
         self._just_fitted = True
         return self
+
+    def _learn(self, series: pd.Series) -> _Model:
+        """The rhythm and the regression, from a series with no missing values."""
+        window = self.window
+        relative = is_relative(series, self.relative, "past")
+        step = math.ceil(len(series) / _MOST_ROWS)
+        moves = next_moves(series, window, step, relative=relative).abs().to_numpy()
+        if not moves.any():
+            raise ValueError("past never changes, so there is nothing to learn. Pass other data.")
+        move = self.move or float(np.median(moves))
+
+        times = clock.dates(series.index) if self.calendar else None
+        zone = calendar = None
+        if times is not None:
+            zone = times.tz
+            calendar = rhythm.find_calendar(clock.ticks(clock.wall(times, zone)))
+        slots = _slots(calendar, zone, times, len(series))
+
+        values = np.log(series.to_numpy()) if relative else series.to_numpy()
+        unit = _typical_change(values)
+        rows = window_ends(len(moves), window, step)
+        table, usual = _training_table(values / unit, slots, calendar, window, rows)
+        weights, bias = _regress(table, _log_ratios(moves, move), len(series) / window)
+        surprise = _centre_and_spread(table[:, -1])
+        return _Model(relative, unit, move, calendar, zone, usual, weights, bias, surprise)
 
     def _fitted(self) -> _Model:
         if self._model is None:
@@ -173,7 +182,8 @@ class ContextDetector(StreamDetector):
 
     def restart(self) -> None:
         """Forget the stream, and keep what was fitted."""
-        self._state, self._latest = energy.new_state(self.window), None
+        self._state = energy.new_state(self.window)
+        self._latest = None
 
     def _check(self, values: Floats, index: pd.Index, name: str) -> None:
         model = self._fitted()
@@ -186,20 +196,34 @@ class ContextDetector(StreamDetector):
             )
 
     def _advance(self, values: Floats, times: pd.DatetimeIndex | None) -> list[Any]:
-        model, warmup = self._fitted(), max(self.window - 1 - int(self._state.seen[0]), 0)
+        model = self._fitted()
+        warmup = max(self.window - 1 - int(self._state.seen[0]), 0)
         out = np.empty((3, len(values)))
+        score, surprise, usual = out
+        centre, spread = model.surprise
         for start in range(0, len(values), _CHUNK):
             part = slice(start, start + _CHUNK)
             path = (np.log(values[part]) if model.relative else values[part]) / model.unit
-            slots = _slots(
-                model.calendar, model.zone, None if times is None else times[part], len(path)
-            )
+            part_times = None if times is None else times[part]
+            slots = _slots(model.calendar, model.zone, part_times, len(path))
             table = energy.features(path, slots, *model.rhythm, self._state, np.arange(len(path)))
-            out[0, part] = special.expit(energy.combine(table, model.weights) + model.bias)
-            out[1, part] = (table[:, -1] - model.surprise[0]) / model.surprise[1]
-            out[2, part] = np.sqrt(model.rhythm.ahead[slots])
+            score[part] = special.expit(energy.combine(table, model.weights) + model.bias)
+            surprise[part] = (table[:, -1] - centre) / spread
+            usual[part] = np.sqrt(model.rhythm.ahead[slots])
         out[:, :warmup] = np.nan
-        return [out[0], out[0] > self.threshold, out[1], out[2]]
+        return [score, score > self.threshold, surprise, usual]
+
+
+def _log_ratios(moves: Floats, move: float) -> Floats:
+    """The logarithm of each move over *c*. A tenth of a typical move keeps it finite."""
+    typical = float(np.median(moves) or np.median(moves[moves > 0]))
+    return np.asarray(np.log((moves + typical / 10) / (move + typical / 10)))
+
+
+def _centre_and_spread(values: Floats) -> tuple[float, float]:
+    """The median, and the standard deviation that the quartiles imply."""
+    lower, median, upper = np.percentile(values, [25, 50, 75])
+    return float(median), max(float(upper - lower) / _NORMAL_IQR, _LEAST_SPREAD)
 
 
 def _typical_change(values: Floats) -> float:
@@ -222,18 +246,17 @@ def _training_table(
 ) -> tuple[Floats, rhythm.Rhythm]:
     """The features at `rows`, each under a rhythm that never saw it, and the final rhythm."""
     if calendar is None:
-        return energy.features(
-            path, slots, *rhythm.FLAT, energy.new_state(window), rows
-        ), rhythm.FLAT
-    squares, parts = np.diff(path, prepend=path[0]) ** 2, []
+        table = energy.features(path, slots, *rhythm.FLAT, energy.new_state(window), rows)
+        return table, rhythm.FLAT
+    squares = np.diff(path, prepend=path[0]) ** 2
+    parts = []
     for own in np.array_split(rows, _FOLDS):
         used = np.ones(len(path), bool)
         used[own[0] : own[-1] + window + 1] = False
         usual = rhythm.estimate(calendar, slots, squares, used, window)
         seen = slice(own[-1] + 1)
-        parts.append(
-            energy.features(path[seen], slots[seen], *usual, energy.new_state(window), own)
-        )
+        state = energy.new_state(window)
+        parts.append(energy.features(path[seen], slots[seen], *usual, state, own))
     everything = np.ones(len(path), bool)
     return np.concatenate(parts), rhythm.estimate(calendar, slots, squares, everything, window)
 
@@ -246,7 +269,8 @@ def _regress(table: Floats, target: Floats, windows: float) -> tuple[Floats, flo
     """
     prior = np.full(energy.FEATURES, 0.5 / (energy.FEATURES - 1))
     prior[-2] = 0.5
-    centred, rest = table - table.mean(axis=0), target - table @ prior
+    centred = table - table.mean(axis=0)
+    rest = target - table @ prior
     gram = centred.T @ centred / len(table) + _PENALTY / windows * np.eye(len(prior))
     weights = prior + np.linalg.solve(gram, centred.T @ rest / len(table))
     errors = target - table @ weights
@@ -264,8 +288,9 @@ def _calibrate(odds: Floats, large: Bools, windows: float) -> tuple[float, float
     """
 
     def loss(line: Floats) -> float:
-        misfit = np.logaddexp(0, np.where(large, -1, 1) * (line[0] * odds + line[1])).mean()
-        return float(misfit + _PENALTY / windows * ((line[0] - 1) ** 2 + line[1] ** 2) / 2)
+        slope, shift = line
+        misfit = np.logaddexp(0, np.where(large, -1, 1) * (slope * odds + shift)).mean()
+        return float(misfit + _PENALTY / windows * ((slope - 1) ** 2 + shift**2) / 2)
 
     slope, shift = optimize.minimize(loss, [1, 0], bounds=[(0.1, None), (None, None)], tol=1e-12).x
     return float(slope), float(shift)

@@ -112,7 +112,11 @@ def _shrunk_mean(
 
 
 def _ahead(now: Floats, samples_a_slot: Floats, window: int) -> Floats:
-    """For each slot, the mean of `now` over the `window` samples after its middle one."""
+    """For each slot, the mean of `now` over the `window` samples after its middle one.
+
+    `samples_a_slot` is how many samples a slot has in an average cycle (day or week), so a closed
+    hour takes up none of the window. Energy is `now` summed over samples, cycle after cycle.
+    """
     samples_before = np.cumsum([0, *samples_a_slot])
     energy_before = np.cumsum([0, *(samples_a_slot * now)])
 

@@ -121,7 +121,12 @@ def _filter(windows: Floats, positions: Ints, weights: Floats, out: Floats) -> N
 def _running_extremes(
     details: Floats, offset: int, sample: int, state: State, high: Floats, low: Floats
 ) -> None:
-    """Take in every second detail from `offset`, which belongs to the stream's `sample`."""
+    """Set every second place of `high` and `low`, from `offset`, to its window's inner extremes.
+
+    `details[i]` is the newest inner detail of window i; its others are those at i - 2, i - 4, ...
+    `sample` is the position of `details[offset]` in the whole stream, which gives its parity and
+    its place in the block. A window's extreme is that of this block's head and the last one's tail.
+    """
     parity = sample % 2
     highs, lows = state.blocks[_HIGH, parity], state.blocks[_LOW, parity]
     head_high, head_low = state.heads[_HIGH, parity], state.heads[_LOW, parity]

@@ -94,6 +94,9 @@ def _end_details(
 
     The ends of a long window look like those of a short one of the same parity. The transform of
     the short one's identity matrix gives every sample's weight in every detail.
+
+    The weights have one row a detail, and one column a sample of the short window. Detail 0 ends at
+    sample `first_end`, and each later one two samples on.
     """
     length = len(high_pass)
     short = min(window, 4 * length + window % 2)

@@ -9,7 +9,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import times as clock
 from tsnotes.core.stored import Fields, Part
-from tsnotes.core.tables import Data, Floats
+from tsnotes.core.tables import Data, Floats, Ints
 from tsnotes.wavelets.dwt import sliding, transform
 from tsnotes.wavelets.range_detector import running_quantile
 from tsnotes.wavelets.range_detector.detail_range import anomaly_score, known_values
@@ -73,7 +73,9 @@ class WaveletDetector(StreamDetector):
         max_gap: Any = None,
     ) -> None:
         self.window = transform.plan(window, wavelet, mode).window
-        self.wavelet, self.mode, self.max_gap = wavelet, mode, max_gap
+        self.wavelet = wavelet
+        self.mode = mode
+        self.max_gap = max_gap
         self.threshold = None if threshold is None else checks.number("threshold", threshold)
         self.alarm_rate = checks.fraction("alarm_rate", alarm_rate)
         self._gap = clock.gap_limit(max_gap)
@@ -92,16 +94,16 @@ class WaveletDetector(StreamDetector):
 
         A `threshold` that was given is kept.
         """
-        known = known_values(past, "past")
+        series = known_values(past, "past")
         if self.threshold is None:
             settings = (self.window, self.wavelet, 1, self.mode)
-            scores = anomaly_score(known, *settings, max_gap=self.max_gap)
+            scores = anomaly_score(series, *settings, max_gap=self.max_gap)
             purpose = f"after the first window for an alarm_rate of {self.alarm_rate:g}"
             checks.enough("past", len(scores), math.ceil(1 / self.alarm_rate), purpose)
             self._level = float(np.quantile(scores, 1 - self.alarm_rate, method="higher"))
-        self._check(known.to_numpy(), known.index, "past")
+        self._check(series.to_numpy(), series.index, "past")
         self.restart()
-        self.run(known.iloc[-self.window :])
+        self.run(series.iloc[-self.window :])
         self._just_fitted = True
         return self
 
@@ -109,7 +111,8 @@ class WaveletDetector(StreamDetector):
         """Forget the stream, and keep a λ that was given or fitted."""
         self._state = sliding.new_state(transform.plan(self.window, self.wavelet, self.mode))
         self._histogram = running_quantile.new_histogram() if self._level is None else None
-        self._latest, self._opened = None, 0  # `_opened` counts the samples before the last pause
+        self._latest = None
+        self._opened = 0  # the samples before the last pause
 
     def _check(self, values: Floats, index: pd.Index, name: str) -> None:
         if self._gap is not None and clock.dates(index) is None:
@@ -119,19 +122,27 @@ class WaveletDetector(StreamDetector):
             )
 
     def _advance(self, values: Floats, times: pd.DatetimeIndex | None) -> list[Any]:
-        seen, scores = int(self._state.marks[0]), np.full(len(values), np.nan)
+        seen = int(self._state.marks[sliding.SEEN])
+        scores = np.full(len(values), np.nan)
         plan = transform.plan(self.window, self.wavelet, self.mode)
-        sliding.slide(values, plan, self._state, 1, scores[max(self.window - 1 - seen, 0) :])
+        warmup = max(self.window - 1 - seen, 0)
+        sliding.slide(values, plan, self._state, 1, scores[warmup:])
         if self._gap is not None and times is not None:
-            ticks = clock.ticks(times)
-            pauses = np.diff(ticks, prepend=ticks[0] if self._latest is None else self._latest)
-            for opened in [self._opened, *(seen + np.flatnonzero(pauses > self._gap))]:
-                scores[max(opened - seen, 0) : max(opened - seen + self.window - 1, 0)] = np.nan
-                self._opened = int(opened)
+            self._blank_after_pauses(scores, clock.ticks(times), seen)
         alarms = scores > self._levels(scores)
         raised = alarms.nonzero()[0]
         alarms[raised] = scores[raised] > _ROUNDING * np.abs(values[raised])
         return [scores, alarms]
+
+    def _blank_after_pauses(self, scores: Floats, ticks: Ints, seen: int) -> None:
+        """Erase the scores of windows that span a long pause. `seen` samples came before these."""
+        previous = ticks[0] if self._latest is None else self._latest
+        pauses = np.diff(ticks, prepend=previous)
+        openings = [self._opened, *(seen + np.flatnonzero(pauses > self._gap))]
+        for opening in openings:
+            first = opening - seen
+            scores[max(first, 0) : max(first + self.window - 1, 0)] = np.nan
+        self._opened = int(openings[-1])
 
     def _levels(self, scores: Floats) -> Any:
         if self._histogram is None:

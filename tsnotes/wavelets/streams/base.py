@@ -48,36 +48,49 @@ class StreamDetector(OnlineMethod):
         return pd.DataFrame(named, series.index, copy=False)
 
     def _feed(self, values: Floats, index: pd.Index, name: str) -> list[Any]:
-        known = ~np.isnan(values)
-        if not known.all():
-            values, index = values[known], index[known]
-        if not len(values):
-            return [_blank(field, len(known)) for field in self._reading._fields]
+        """The outputs for all the values. A missing one is skipped, and gets blanks."""
+        present = ~np.isnan(values)
+        if len(values) and present.all():
+            return self._feed_present(values, index, name)
+        outputs = [_blank(field, len(values)) for field in self._reading._fields]
+        if present.any():
+            columns = self._feed_present(values[present], index[present], name)
+            for output, column in zip(outputs, columns, strict=True):
+                output[present] = column
+        return outputs
+
+    def _feed_present(self, values: Floats, index: pd.Index, name: str) -> list[Any]:
+        """The outputs for one or more values, of which none is missing."""
         times = clock.dates(index)
         self._check(values, index, name)
-        zoned = None if times is None else times.tz is not None
-        if self._latest is not None and {zoned, self._zoned} == {True, False}:
+        zoned = latest = None
+        if times is not None:
+            zoned = times.tz is not None
+            ends = clock.ticks(times[:: max(len(times) - 1, 1)])  # the first and the last
+            self._join(index, int(ends[0]), zoned, name)
+            latest = int(ends[-1])
+        columns = self._advance(values, times)
+        self._latest = latest
+        self._zoned = zoned
+        self._just_fitted = False
+        return columns
+
+    def _join(self, index: pd.Index, start: int, zoned: bool, name: str) -> None:
+        """Refuse timestamps that cannot follow the stream's. Just after `fit`, they may go back."""
+        if self._latest is None:
+            return
+        if self._zoned is not None and zoned != self._zoned:
             raise ValueError(
                 f"{name} has {'a' if zoned else 'no'} time zone at {index[0]}, unlike the rows "
                 "before it. Give all timestamps a time zone, or none, with .tz_localize()."
             )
-        ends = None if times is None else clock.ticks(times[:: max(len(times) - 1, 1)])
-        if ends is not None and self._latest is not None and ends[0] < self._latest:
+        if start < self._latest:
             if not self._just_fitted:
                 raise ValueError(
                     f"{name} goes back to {index[0]}, which this stream has passed. Pass only new "
                     "rows, or call restart()."
                 )
             self.restart()
-        columns = self._advance(values, times)
-        self._latest = None if ends is None else int(ends[-1])
-        self._zoned, self._just_fitted = zoned, False
-        if len(values) == len(known):
-            return columns
-        blanks = [_blank(field, len(known)) for field in self._reading._fields]
-        for blank, column in zip(blanks, columns, strict=True):
-            blank[known] = column
-        return blanks
 
     @abstractmethod
     def _check(self, values: Floats, index: pd.Index, name: str) -> None:
