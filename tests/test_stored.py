@@ -95,6 +95,7 @@ def test_a_pickle_opens_whole_and_carries_on(path, tmp_path, monkeypatch):
 
 
 @stored("*/*.trusted")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_a_pickle_of_other_peoples_classes_opens_with_trust(path):
     with pytest.raises(ValueError, match=r"samples\.Tagged.*trust=True") as refusal:
         tsnotes.load(path)

@@ -127,7 +127,11 @@ def test_pickled_values_come_back_as_they_were(protocol, path):
 def test_a_pickled_zone_of_dateutil_opens(zone, path):
     if b"_reconstructor" in pickle.dumps(zone):
         pytest.skip("this dateutil's fixed zones need trust")
-    model = Naive().fit(pd.Series(1.0, pd.date_range("2024-10-26", periods=6, freq="h", tz=zone)))
+    try:
+        hours = pd.date_range("2024-10-26", periods=6, freq="h", tz=zone)
+    except AttributeError:
+        pytest.skip("pandas 3.1.0 cannot use the zones of dateutil 4")
+    model = Naive().fit(pd.Series(1.0, hours))
     times = (each.forecast(48).index.map(str).tolist() for each in (pickled(model, path), model))
     assert next(times) == next(times)
 
