@@ -2,7 +2,7 @@ import os
 import re
 import subprocess
 import sys
-import time
+from contextlib import nullcontext
 from unittest.mock import Mock
 
 import numpy as np
@@ -11,9 +11,6 @@ import pytest
 
 from tests.test_package import python
 from tsnotes import datasets, immune, predictor, read
-from tsnotes.commands import book
-from tsnotes.core import progress
-from tsnotes.reading.names import find_column, series_of
 
 
 @pytest.fixture
@@ -101,10 +98,12 @@ def test_the_input_is_never_overwritten_and_a_failure_leaves_nothing(
     assert not list((tmp_path / "out").iterdir())
 
 
-def test_a_readers_copy_of_the_book_keeps_their_edits(tmp_path):
-    book.write_sources(tmp_path / "mine")
+def test_a_readers_copy_of_the_book_keeps_their_edits(run, tmp_path, monkeypatch):
+    builder = nullcontext(Mock(stdout=[], returncode=0))  # Jupyter Book takes minutes
+    monkeypatch.setattr(subprocess, "Popen", Mock(return_value=builder))
+    assert run("book", tmp_path / "mine", "--no-run")[0] == 0
     (page := tmp_path / "mine" / "book" / "index.md").write_text("edited")
-    book.write_sources(tmp_path / "mine")
+    assert run("book", tmp_path / "mine", "--no-run")[0] == 0
     assert page.read_text() == "edited"
     assert (tmp_path / "mine" / "book" / "models" / "soft.ipynb").exists()
 
@@ -133,33 +132,13 @@ def test_a_flat_series_is_refused(run, tmp_path):
     assert "level never changes" in run("regularities", tmp_path / "a.csv")[2]
 
 
-def test_bars_beside_another_series_make_a_panel(tmp_path):
-    (tmp_path / "DAT_GOLD_M1.csv").write_text("date,open,high,low,close,vol\n2020-01-01,1,2,1,2,9")
-    (tmp_path / "b.csv").write_text("date,rate\n2020-01-01,3")
-    frame = read(tmp_path / "DAT_GOLD_M1.csv", tmp_path / "b.csv")
-    assert series_of(frame) == ["DAT_GOLD_M1 close", "rate"]
-    assert find_column(frame, "gold") == "DAT_GOLD_M1 close"
-    assert find_column(read(tmp_path / "DAT_GOLD_M1.csv"), "Zamknięcie") == "close"
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_long_work_shows_progress_on_a_terminal(capsys, monkeypatch, terminal):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
-    with progress.working("reading"):
-        time.sleep(0.5)
-    assert ("reading: 00:0" in capsys.readouterr().err) == terminal
-
-
-def test_counted_work_shows_its_steps_and_no_time_left(capsys, monkeypatch):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
-    with progress.working("building", 3) as bar:
-        bar.update(1)
-        time.sleep(0.5)
-    shown = capsys.readouterr().err
-    assert "1/3, 00:0" in shown
-    assert "<" not in shown
+def test_bars_beside_another_series_make_a_panel(run, tmp_path):
+    bars, rate = tmp_path / "DAT_GOLD_M1.csv", tmp_path / "b.csv"
+    bars.write_text("date,open,high,low,close,vol\n2020-01-01,1,2,1,2,9")
+    rate.write_text("date,rate\n2020-01-01,3")
+    assert run("wavelets", bars, rate)[2].endswith(": DAT_GOLD_M1 close and rate.\n")
+    assert run("read", bars, rate, "--column", "gold")[1].startswith("time,DAT_GOLD_M1 close\n")
+    assert run("read", bars, "--column", "Zamknięcie")[1].startswith("time,close\n")
 
 
 def test_a_year_of_days_gets_a_shorter_window(run):

@@ -9,10 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes.jobs.watching import Watcher
-from tsnotes.reading import batches
-from tsnotes.reports import anomalies
-from tsnotes.wavelets.anomaly_detector import policy
+from tsnotes.wavelets import AnomalyDetector
 
 TIMES = pd.date_range("2024-01-01", periods=2000, freq="min", name="time")
 DATA = pd.DataFrame(np.random.default_rng(0).uniform(size=(2000, 2)).round(3), TIMES, ["a", "b"])
@@ -145,13 +142,15 @@ def test_a_bad_line_in_a_pipe_is_named_and_skipped(piped):
     assert "line 901" in err
 
 
-@pytest.mark.parametrize("quick", [False, True])
-@pytest.mark.parametrize("spoil", [lambda line: line + b",7", lambda line: line[:20] + b"1e200,1"])
-def test_no_line_ends_a_pipe(piped, monkeypatch, spoil, quick):
+spoilt = pytest.mark.parametrize(
+    "spoil", [lambda line: line + b",7", lambda line: line[:20] + b"1e200,1"]
+)
+
+
+@spoilt
+def test_no_line_ends_a_pipe(piped, spoil):
     lines = TEXT.split(b"\n")
     lines[500] = spoil(lines[500])
-    if quick:  # all of it has come before the first rows are looked at
-        monkeypatch.setattr(batches, "of", lambda _: iter([(b"\n".join(lines), True)]))
     status, out, err = piped(b"\n".join(lines))
     assert (status, starts(out), err.count("Skipped a line")) == (0, starts(piped(TEXT)[1]), 1)
 
@@ -170,12 +169,13 @@ def test_a_pipe_with_the_newest_rows_first_is_read_whole(run, piped):
 
 
 def test_ctrl_c_during_work_finishes_the_batch_and_the_report(piped, monkeypatch, tmp_path):
-    def interrupted(watcher, table):
+    def interrupted(*arguments, **options):
+        monkeypatch.setattr(AnomalyDetector, "run", usual)  # a second Ctrl-C would stop at once
         signal.raise_signal(signal.SIGINT)
-        return usual(watcher, table)
+        return usual(*arguments, **options)
 
-    usual, handler = Watcher.run, signal.signal(signal.SIGINT, signal.default_int_handler)
-    monkeypatch.setattr(Watcher, "run", interrupted)
+    usual, handler = AnomalyDetector.run, signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(AnomalyDetector, "run", interrupted)
     try:
         assert piped(TEXT, "--out", "out", "--state", "s")[0] == 130
     finally:
@@ -320,4 +320,3 @@ def test_the_report_leads_with_what_is_going_on_and_explains_its_kinds(run, tmp_
         True,
         False,
     ]
-    assert set(anomalies.KINDS) == set(policy.KINDS)

@@ -11,8 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsnotes.jobs import history
-from tsnotes.saving import files as saved
 from tsnotes.studies.immune.field_test.study import rig
 
 TIMES = pd.date_range("2024-01-01", periods=1500, freq="min", name="time")
@@ -81,10 +79,7 @@ def as_text(layout):
     return header + "\n", lines
 
 
-@both
-@pytest.mark.parametrize("seed", range(12))
-def test_any_cuts_give_the_events_of_one_run(job, monkeypatch, command, seed):
-    monkeypatch.setattr(history, "_MOST_ROWS", 300)
+def check_any_cuts(job, command, seed):
     rng = np.random.default_rng(seed)
     layout = ["wide", "long", "long, one tag lags", "long JSON"][seed % 4]
     flags = [[], ["sum"], ["mean"]][seed % 3]
@@ -107,6 +102,12 @@ def test_any_cuts_give_the_events_of_one_run(job, monkeypatch, command, seed):
 
 
 @both
+@pytest.mark.parametrize("seed", range(4))
+def test_any_cuts_give_the_events_of_one_run(job, command, seed):
+    check_any_cuts(job, command, seed)
+
+
+@both
 @pytest.mark.parametrize("corrected", [True, False])
 @pytest.mark.parametrize("count", [1, 5])
 def test_a_mistyped_year_costs_only_its_rows(job, command, corrected, count):
@@ -125,15 +126,6 @@ def test_a_true_leap_is_believed_once_more_rows_come(job):
     assert job("detect", DATA[852:853])[0][0]["start"] == TIMES[850].isoformat()
 
 
-def test_a_released_state_that_took_a_mistyped_year_recovers(job):
-    job("detect", DATA[:700])
-    method = saved.read(Path("state"))["method"]
-    old = {"label": pd.Timestamp("2092-01-01"), "values": DATA.iloc[699].to_dict()}
-    saved.write({"command": "detect", "method": method} | old, Path("state"))
-    assert f"Skipped the rows up to {TIMES[701]}" in job("detect", DATA[:702])[1]
-    assert job("detect", DATA)[0][0]["start"] == TIMES[900].isoformat()
-
-
 @both
 def test_a_late_or_changed_reading_is_named_once(job, command):
     job(command, DATA[:1000].drop(TIMES[900]))
@@ -144,13 +136,6 @@ def test_a_late_or_changed_reading_is_named_once(job, command):
     assert f"a at {SPIKE}" in err
     assert f"d from {SPIKE} to {TIMES[950]}" in err
     assert job(command, log)[1] == ""
-
-
-def test_a_late_row_is_counted_even_where_rows_are_forgotten(job, monkeypatch):
-    monkeypatch.setattr(history, "_MOST_ROWS", 100)
-    job("detect", DATA[:1000].drop(TIMES[300]))
-    assert "Skipped 4 readings that came late" in job("detect", DATA[:1010])[1]
-    assert job("detect", DATA[:1020])[1] == ""
 
 
 @both

@@ -1,5 +1,6 @@
 import copy
 import datetime
+import hashlib
 import json
 import os
 import pickle
@@ -17,7 +18,6 @@ from sklearn.linear_model import Ridge
 from tests.samples import JOBS, Tagged
 from tsnotes import load, save
 from tsnotes.evaluation import Naive
-from tsnotes.saving import archives, files
 from tsnotes.soft import FuzzyAR
 from tsnotes.statistical import ARIMA
 
@@ -53,8 +53,16 @@ def path(tmp_path):
 
 
 def through(value, path):
-    files.write({"value": value}, path)
-    return files.read(path)["value"]
+    method = Naive()
+    method.note = value
+    save(method, path)
+    return load(path).note
+
+
+def checksum(contents, members):
+    """As the format defines it, so that a changed file gets past this check to the next."""
+    parts = [json.dumps(contents).encode(), *(members[name] for name in sorted(members))]
+    return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
 @pytest.mark.parametrize("index", INDEXES, ids=lambda index: str(index.dtype))
@@ -194,7 +202,7 @@ def test_a_pickle_cannot_make_a_value_that_is_unsound(name, path):
 def test_nor_can_a_zip(node, path):
     def change(document, members):
         document["contents"]["method"] = node
-        document["checksum"] = archives.checksum(document["contents"], members)
+        document["checksum"] = checksum(document["contents"], members)
 
     save(Naive(), path)
     rewrite(path, change)
@@ -261,7 +269,7 @@ def rewrite(path, change):
 def naming(name):
     def change(document, members):
         document["contents"]["method"]["class"] = name
-        document["checksum"] = archives.checksum(document["contents"], members)
+        document["checksum"] = checksum(document["contents"], members)
 
     return lambda path: rewrite(path, change)
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from tsnotes import AutoForecaster, datasets, forecast
-from tsnotes.evaluation.baselines import seasonal_naive
+from tsnotes.evaluation import Naive
 from tsnotes.studies.models.field_test import measures
 
 BANDS = ["forecast", "lower", "upper"]
@@ -91,7 +91,7 @@ def test_the_blend_beats_the_published_rivals_on_m3_quarterly():
     data = datasets.competition("M3", "quarterly")
     assert (len(data.train), data.period, data.steps) == (756, 4, 8)
     series = [y.to_numpy() for y in data.train.values()]
-    last_year = np.array([seasonal_naive(y, 4, 8) for y in series])
+    last_year = np.array([Naive(4).fit(y).forecast(8) for y in series])
     assert_allclose(measures.scores(data, last_year)["MASE"].mean(), 1.425, atol=1e-3)  # published
     ours = forecast(data.train, 8, 4)["forecast"].to_numpy().reshape(-1, 8)
     assert measures.scores(data, ours)["MASE"].mean() < 0.97 * 1.103

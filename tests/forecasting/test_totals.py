@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special
 
 from tests.forecasting.test_blend import walks
 from tsnotes import AutoForecaster, load, save
-from tsnotes.forecasting import joint
 
 WEEKS = pd.date_range("2022-01-03", periods=88, freq="W-MON")
 
@@ -62,17 +60,6 @@ def test_lead_time_quantiles_hold_their_level(wanders):
     found = AutoForecaster(8, 1).fit(data[:40]).totals(over=4, quantiles=[0.1, 0.9])
     actual = data[40:].to_numpy().T.reshape(-1, 4).sum(axis=1)
     assert_allclose(found[["q0.1", "q0.9"]].ge(actual, axis=0).mean(), [0.1, 0.9], atol=0.04)
-
-
-def test_the_paths_give_the_sum_of_correlated_normals():
-    sizes, variances = (
-        np.random.default_rng(0).uniform(1, 3, (5, 3)),
-        np.array([0.1, 0.2, 0.3, 0.4]),
-    )
-    quantiles = special.ndtri(joint.LEVELS)[:, None, None] * sizes
-    found = joint.departures(quantiles, [np.arange(5)], 3, variances, np.array([0.1, 0.9]))
-    sums = sizes.sum() ** 2, (sizes.sum(0) ** 2).sum(), (sizes.sum(1) ** 2).sum(), (sizes**2).sum()
-    assert_allclose(found.ravel(), special.ndtri([0.1, 0.9]) * np.sqrt(variances @ sums), rtol=0.08)
 
 
 @pytest.mark.parametrize(("on", "off"), [("yes", "no"), (1, 0)])

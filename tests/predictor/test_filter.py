@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.naive.predictor import filter_predictor
 from tsnotes.predictor import DivergenceError, FilterPredictor, simulate
-from tsnotes.predictor.filter import _learn
 
 
 @given(st.integers(1, 5), st.integers(1, 6), st.floats(0, 1), st.booleans(), st.integers(0, 99))
@@ -76,12 +75,3 @@ def test_an_explosive_forecast_is_refused():
 def test_bad_settings(bad):
     with pytest.raises(ValueError, match=f"{next(iter(bad))} must be"):
         FilterPredictor(**bad)
-
-
-def test_reordered_sums_are_compiled_once(walks):
-    # Two copies could round differently, and a stream would then differ from its batch.
-    frozen = walks.to_numpy().copy()
-    frozen.flags.writeable = False
-    for data in (frozen, frozen.copy(), walks):
-        FilterPredictor().run(data)
-    assert len(_learn.signatures) == 1

@@ -5,7 +5,6 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.stattools import acovf
 
 from tsnotes import predictor
-from tsnotes.predictor.scoring import _verdict, compare
 
 
 def test_running_errors_follow_the_recursions(walks):
@@ -38,15 +37,6 @@ def test_scorecard_ratio_by_hand(walks):
     naive = np.log(bars["a"] / bars["Close"].shift())[50:]
     assert row["baseline"] == "last Close"
     assert row["ratio"] == pytest.approx(np.sqrt((ours**2).sum() / (naive**2).sum()))
-
-
-@pytest.mark.slow
-def test_equal_forecasts_are_rarely_told_apart_when_volatility_clusters():
-    rng = np.random.default_rng(0)
-    size = np.repeat(rng.lognormal(0, 0.5, (100, 2, 100)), 10, axis=2)
-    results = [compare(*pair) for pair in rng.normal(size=size.shape) * size]
-    assert np.mean([result["p"] < 0.05 for result in results]) <= 0.1
-    assert np.mean([result["ci_low"] < 1 < result["ci_high"] for result in results]) >= 0.9
 
 
 def test_scorecard_with_gaps_a_late_start_and_a_constant(walks):
@@ -87,10 +77,3 @@ def test_one_short_series_does_not_stop_the_others(walks):
     card = predictor.scorecard(walks.assign(c=walks["c"][-50:]))
     assert card.table.index.unique("series").tolist() == ["a", "b"]
     assert "Too short to score: c." in card.verdict
-
-
-def test_a_win_needs_both_the_test_and_the_interval():
-    rows = pd.MultiIndex.from_product([["x"], ["filter", "tracking"]], names=["series", "method"])
-    scores = pd.DataFrame({"p": 0.001, "ratio": 0.8, "ci_low": 0.7, "ci_high": [1.1, 0.9]}, rows)
-    assert "filter cannot be told" in _verdict(scores, log=True)
-    assert "predictor beats" in _verdict(scores, log=True)

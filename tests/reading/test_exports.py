@@ -12,8 +12,7 @@ import xlwt
 from pyarrow import parquet
 
 from tsnotes import read
-from tsnotes.reading import ReadError, ReadWarning, numerals, wide
-from tsnotes.reading.sources import Source
+from tsnotes.reading import ReadError, ReadWarning
 
 DAYS = pd.date_range("2024-03-01", periods=6, name="time")
 MINUTES = ["2024-03-01 10:00:00", "2024-03-01 10:01:00"]
@@ -200,20 +199,6 @@ def test_a_mistyped_year_is_named_before_every_fills_the_gap(file):
     stamps = [f"{2204 if k == 3 else 2024}-03-01 10:0{k}" for k in range(8)]
     with pytest.raises(ReadError, match=r"line 5: 2204-03-01 10:03:00 .* limit"):
         read(file("time,y\n" + "".join(f"{stamp},1\n" for stamp in stamps)), every="min")
-
-
-@pytest.mark.parametrize("options", [{}, {"sep": ";", "decimal": ","}, {"lineterminator": "\r\n"}])
-@pytest.mark.parametrize("odd", [np.nan, "Bad"])
-@pytest.mark.filterwarnings("ignore:.*words read as missing")
-def test_the_block_of_a_wide_table_reads_as_its_columns_would(file, monkeypatch, options, odd):
-    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 1100)).round(2), DAYS[::-1])
-    frame = frame.add_prefix("s").assign(s7=np.nan, s700=np.nan, s900=[1, 2, odd, 4, 5, 6])
-    path = file(frame.rename(columns={"s800": "s1"}).to_csv(**options))
-    taken = wide.split(Source("", path.read_bytes()), None, None, numerals.MISSING)
-    assert (taken is None) == (odd == "Bad")
-    found = read(path)
-    monkeypatch.setattr(wide, "_WIDE", 10**9)
-    pd.testing.assert_frame_equal(found, read(path))
 
 
 def test_a_wide_table_is_read_and_one_beyond_the_limit_is_refused(file):

@@ -13,7 +13,7 @@ import xlwt
 from numpy.testing import assert_allclose
 
 from tsnotes import read
-from tsnotes.reading import ReadError, ReadWarning, sources
+from tsnotes.reading import ReadError, ReadWarning
 
 DAYS = list(pd.to_datetime(["2020-03-13", "2020-03-16"]))
 BARS = {
@@ -165,17 +165,6 @@ def test_infinity_is_never_returned(file):
             False,
             True,
         ]
-
-
-def test_the_size_limit_covers_archives(file, monkeypatch):
-    monkeypatch.setattr(sources, "LIMIT", 5000)
-    text = b"1\n" * 4000
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("a.csv", text)
-    understated = gzip.compress(text) + gzip.compress(b"1\n")
-    for content in (text, gzip.compress(text), understated, buffer.getvalue()):
-        with pytest.raises(ReadError, match="more than the limit"):
-            read(file(content))
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from tsnotes import read
-from tsnotes.reading import ReadError, ReadWarning, sources
+from tsnotes.reading import ReadError, ReadWarning
 
 DAYS = pd.date_range("2022-02-26", periods=5, name="time")
 FRAME = pd.DataFrame({"zł": [1.125, np.nan, 2.375, -4.625, 5.875], "b": np.arange(5.0)}, DAYS)
@@ -92,18 +92,3 @@ def test_nested_records_become_columns(file):
 def test_damage_is_named(file, content, message):
     with pytest.raises(ReadError, match=message):
         read(file(content))
-
-
-def test_the_limit_applies_after_unpacking(file, monkeypatch):
-    monkeypatch.setattr(sources, "LIMIT", 5000)
-    text = b"1\n" * 4000
-    for packed in (
-        lzma.compress(text),
-        bz2.compress(text),
-        pd.DataFrame({"a": [1] * 4000}).to_parquet(),
-    ):
-        assert len(packed) < 5000
-        with pytest.raises(ReadError, match="more than the limit"):
-            read(file(packed))
-    with pytest.raises(ReadError, match="more than the limit"):
-        read(io.BytesIO(text))

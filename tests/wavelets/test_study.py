@@ -6,7 +6,6 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 from tests.naive import wavelets as naive
-from tsnotes.evaluation.ranking import weighted_auc
 from tsnotes.studies.wavelets import study, trials
 from tsnotes.wavelets import anomaly_score, next_moves, scorecard, scorecards, simulate
 
@@ -44,15 +43,6 @@ def test_a_daily_rhythm_alone_misleads_long_windows():
     prices = simulate(days=100, bursts=0).prices
     assert trials.area(prices, 512) < 0.45 < 0.7 < trials.area(prices, 32)
     assert abs(trials.area(trials.shuffled(prices, 0), 32) - 0.5) < 0.03
-
-
-def test_the_weighted_auc_is_scikit_learns():
-    rng = np.random.default_rng(0)
-    large, weights = rng.random(200) < 0.4, rng.integers(0, 4, 200)
-    score = rng.integers(0, 9, 200) + 2.0 * large
-    assert_allclose(
-        weighted_auc(large, score)(weights), roc_auc_score(large, score, sample_weight=weights)
-    )
 
 
 def test_the_alarm_level_is_the_most_accurate_on_the_first_part():

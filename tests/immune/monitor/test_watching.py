@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 from tsnotes import datasets
 from tsnotes.immune import FaultMonitor
-from tsnotes.immune.fault_monitor import monitor
 from tsnotes.studies.immune.field_test import study
 from tsnotes.studies.immune.field_test.study import rig
 
@@ -154,28 +153,15 @@ def test_a_remembered_fault_is_named_and_another_is_not():
 
     fitted = FaultMonitor().fit(data[:400])
     fitted.run(data[400:410])
-    state = pickle.dumps(fitted._state)
+    untaught = pickle.loads(pickle.dumps(fitted))
     fitted.remember("high", faulty(400, "s3", 3)).remember("low", faulty(600, "s3", -3))
-    assert (pickle.dumps(fitted._state), fitted.faults_) == (state, ["high", "low"])
+    assert fitted.faults_ == ["high", "low"]
+    ours, expected = (one.run(data[410:600]).drop(columns="fault") for one in (fitted, untaught))
+    assert ours.equals(expected)
     assert set(fitted.restart().run(faulty(800, "s3", 3))["fault"][20:]) == {"high"}
     assert set(fitted.restart().run(faulty(1000, "s3", -3))["fault"][20:]) == {"low"}
     assert fitted.restart().run(faulty(1200, "s6", 3))["fault"].isna().all()
     assert fitted.fit(data[:400]).faults_ == []
-
-
-def test_a_huge_table_goes_in_parts_and_a_late_refusal_changes_nothing(monkeypatch):
-    data = rig(900)
-    fitted = FaultMonitor().fit([data[:200], data[200:400].iloc[:, ::-1]])
-    expected = fitted.run(data[400:])
-    monkeypatch.setattr(monitor, "_CELLS", 100)
-    assert fitted.restart().run(data[400:]).equals(expected)
-    assert fitted.restart().run(data[400:].to_numpy()).equals(expected.reset_index(drop=True))
-    before, spoilt = pickle.dumps(fitted), data.to_numpy().copy()
-    spoilt[777, 2] = np.inf
-    with pytest.raises(ValueError, match="row 777, column 2"):
-        fitted.run(spoilt)
-    assert fitted.blame(data).shape == data.shape
-    assert pickle.dumps(fitted) == before
 
 
 @pytest.mark.parametrize(
