@@ -33,30 +33,26 @@ walks = 20  # how many random walks to try; fewer suit a slow method
 # %%
 from contextlib import contextmanager
 from math import ceil, isqrt
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from tsnotes import datasets
+from tsnotes.core import checks
 from tsnotes.core.clock.steps import seasons
 from tsnotes.core.display import p_phrase, p_value
 from tsnotes.evaluation import block_bootstrap, diebold_mariano, holm
-from tsnotes.studies.notebook import read_series, require, show
-
-
-def require_whole(name, value, least):
-    suits = isinstance(value, Integral) and value >= least
-    require(suits, f"Set {name} to a whole number of at least {least}.")
-
+from tsnotes.studies.notebook import read_series, refusing, require, show
 
 # %%
-require_whole("horizon", horizon, 1)
-require_whole("period", 1 if period is None else period, 1)
-fewest = max(30, 10 * horizon)  # enough forecasts for five blocks
-require_whole("scored", scored, fewest)
-require_whole("walks", walks, 2)
+with refusing():  # a bad setting stops the page here
+    checks.integer("horizon", horizon)
+    checks.integer("period", 1 if period is None else period)
+    fewest = max(30, 10 * horizon)  # enough forecasts for five blocks
+    checks.integer("scored", scored, fewest)
+    checks.integer("walks", walks, 2)
 
 data = datasets.electricity() if source is None else source
 needed = max(2 * fewest, 4 * (period or 1))

@@ -11,7 +11,7 @@ from tsnotes.core.display import counted, listing
 from tsnotes.forecasting.tables.timelines import grid
 from tsnotes.reading import ReadWarning, read
 from tsnotes.reading.names import find_column, series_of
-from tsnotes.studies.notebook.checks import UnsuitableError, require
+from tsnotes.studies.notebook.checks import UnsuitableError, refusing, require
 from tsnotes.studies.notebook.notices import note
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
@@ -105,10 +105,8 @@ def _read(source: Source) -> pd.DataFrame:
 def _chosen(table: pd.DataFrame, wanted: str | None) -> str:
     if wanted is None:
         return str(table.columns[0])
-    try:
+    with refusing():
         return find_column(table, str(wanted))
-    except ValueError as error:
-        raise UnsuitableError(str(error)) from None
 
 
 def _on_calendar(table: pd.DataFrame) -> pd.DataFrame:

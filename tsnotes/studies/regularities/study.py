@@ -6,7 +6,7 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.regularities import Regularity, mine
-from tsnotes.studies.notebook import require
+from tsnotes.studies.notebook import refusing, require
 
 _DAY = pd.Timedelta(days=1)
 #: For each reading of the clock: the longest step that it suits, and the length of its cycle.
@@ -24,13 +24,11 @@ _MOST_WORK = 110
 
 def require_settings(depth: int, symbols: int, method: str, penalty: float | None) -> None:
     """Stop the page, with one message, unless it can run on these settings."""
-    try:
+    with refusing():
         checks.integer("depth", depth, 1, _DEEPEST)
         checks.integer("symbols", symbols, 2, _MOST_SYMBOLS)
         checks.choice("method", method, ("quantiles", "direction"))
         checks.number("penalty", 0 if penalty is None else penalty, 0, 1e6)
-    except ValueError as error:
-        require(False, str(error))
     require(
         method == "quantiles" or symbols == 3,
         'The method "direction" gives down, flat and up. Set symbols = 3, or use "quantiles".',

@@ -1,7 +1,6 @@
 """What the head-to-head needs: its series, a rival's record, and each model's choices."""
 
 from collections.abc import Mapping
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tsnotes import datasets, soft
+from tsnotes.core import checks
 from tsnotes.evaluation import Scorecard
-from tsnotes.studies.notebook import require
+from tsnotes.studies.notebook import refusing
 
 #: What a user must decide before each textbook model can be fitted. This list is our judgement.
 CHOICES = {
@@ -52,14 +52,11 @@ def events() -> dict[str, dict[str, Any]]:
 
 def require_settings(order: int | None, horizon: int, origins: int) -> None:
     """Refuse settings that the race cannot take, or with which the page would run for minutes."""
-    limits = {"horizon": (horizon, 1, 48), "origins": (origins, 20, 1000)}
-    if order is not None:
-        limits["order"] = (order, 1, 48)
-    for name, (value, least, most) in limits.items():
-        require(
-            isinstance(value, Integral) and least <= value <= most,
-            f"{name} must be a whole number from {least} to {most:,}, not {value!r}.",
-        )
+    with refusing():
+        checks.integer("horizon", horizon, 1, 48)
+        checks.integer("origins", origins, 20, 1000)
+        if order is not None:
+            checks.integer("order", order, 1, 48)
 
 
 def chronos_errors() -> pd.DataFrame:

@@ -1,16 +1,16 @@
 """The lesser experiments of the thesis's chapter 5. The fair test is on the page itself."""
 
 from collections.abc import Mapping
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from tsnotes.core import checks
 from tsnotes.evaluation import rmse
 from tsnotes.soft import ANFIS, FuzzyAR
 from tsnotes.soft.sets import LEARNABLE
-from tsnotes.studies.notebook import require
+from tsnotes.studies.notebook import refusing, require
 
 #: The errors that table 5.1 prints for the two exchange rates, by the number of sets.
 PRINTED = pd.DataFrame(
@@ -22,13 +22,11 @@ PRINTED = pd.DataFrame(
 
 def require_settings(order: int, sets: int, shape: str, epochs: int) -> None:
     """Refuse settings that ANFIS cannot take, or with which the page would run for minutes."""
-    limits = {"order": (order, 1, 30), "sets": (sets, 2, 10), "epochs": (epochs, 1, 1000)}
-    for name, (value, least, most) in limits.items():
-        require(
-            isinstance(value, Integral) and least <= value <= most,
-            f"{name} must be a whole number from {least} to {most:,}, not {value!r}.",
-        )
-    require(shape in list(LEARNABLE), f"shape must be one of {', '.join(LEARNABLE)}.")
+    with refusing():
+        checks.integer("order", order, 1, 30)
+        checks.integer("sets", sets, 2, 10)
+        checks.integer("epochs", epochs, 1, 1000)
+        checks.choice("shape", shape, LEARNABLE)
     # A network with a second input has sets² rules, each with order + 2 coefficients.
     require(
         sets**2 * (order + 2) * epochs <= 60_000,
