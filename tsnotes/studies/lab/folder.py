@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from tsnotes.core.files import replace_files
 from tsnotes.studies.lab.copies import copies, is_unedited
 
 
@@ -18,16 +19,17 @@ def write(book: Path, folder: Path) -> Copies:
     """Copy each notebook of the `book`. A file is replaced only if it is an unedited copy."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder.")
-    result = Copies([], [])
+    fresh: dict[Path, bytes] = {}
+    kept = []
     for name, text in copies(book).items():
         path = folder / name
         if _holds_other_work(path):
-            result.kept.append(path)
-            continue
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, "utf-8", newline="\n")
-        result.fresh.append(path)
-    return result
+            kept.append(path)
+        else:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            fresh[path] = text.encode()
+    replace_files(fresh)  # half a copy would pass for an edited one, and never be renewed
+    return Copies(list(fresh), kept)
 
 
 def trust(paths: list[Path]) -> None:

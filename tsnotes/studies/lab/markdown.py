@@ -19,15 +19,8 @@ _LINK_TO_DOWNLOAD = re.compile(r"<a href=[^>]* download>(.*?)</a>")
 
 
 @dataclass(frozen=True)
-class Heading:
-    """A section's heading, with the anchor that the site gives it."""
-
-    text: str
-
-
-@dataclass(frozen=True)
 class Paragraph:
-    """A paragraph, list, table or equation."""
+    """A paragraph, list, table or equation; or a heading, with its anchor on the site."""
 
     text: str
 
@@ -50,7 +43,7 @@ class Figure:
     alt: str
 
 
-Passage = Heading | Paragraph | Box | Figure
+Passage = Paragraph | Box | Figure
 
 
 def passages(source: str) -> Iterator[Passage]:
@@ -99,7 +92,7 @@ def literal(text: str) -> str:
 def _paragraphs(text: str) -> Iterator[Passage]:
     for part in re.split(r"\n{2,}", text.strip()):
         if heading := _HEADING.fullmatch(part):
-            yield Heading(f'<a id="{anchor(heading[1])}"></a>\n\n{part}')
+            yield Paragraph(f'<a id="{anchor(heading[1])}"></a>\n\n{part}')
         elif part:
             yield Paragraph(part)
 
