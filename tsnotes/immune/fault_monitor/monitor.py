@@ -335,7 +335,7 @@ class FaultMonitor(OnlineMethod):
         return list(self._columns or range(self._width or 0))
 
     def _named(self, chosen: Bools) -> list[Any]:
-        return [self._labels()[place] for place in np.flatnonzero(chosen)]
+        return [label for label, is_chosen in zip(self._labels(), chosen, strict=True) if is_chosen]
 
     def _among(self, argument: str, names: Sequence[Any]) -> Bools:
         """Which of the columns are these."""
