@@ -51,13 +51,12 @@ class Model:
                 f"{MOST_FORECASTS:,} forecasts. Ask for fewer steps, or split the table."
             )
         raw = absent.without_strays(table.series)
-        table = table._replace(series=absent.zeroed(raw) if options.zeros else raw)
+        table = table._replace(series=absent.completed(raw, options.zeros))
         self.table, self.options = table, options
         self.keys = table.key_table() if keys is None else keys
         self.series = timelines.place(table.series, options.steps, options.align)
         self.status = [preparation.status(one) for one in self.series]
         self.futures = timelines.futures(self.series, options.steps)
-        absent.warn_of_gaps(self.series)
         # Round a clock change, the steps that are asked for lie a little further on the grid.
         self.reach = max(int(picks.max()) for _, picks in self.futures) + 1
         groups = preparation.groups(

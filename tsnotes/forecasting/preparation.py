@@ -13,6 +13,7 @@ from tsnotes.core.parallel import chunked_map
 from tsnotes.core.tables import Bools, Floats
 from tsnotes.forecasting import borrowing, cleaning, holidays
 from tsnotes.forecasting.effects import regression
+from tsnotes.forecasting.episodes import Episode
 from tsnotes.forecasting.history import Group, History, Status, is_slow
 from tsnotes.forecasting.members.adaptive import Adaptive
 from tsnotes.forecasting.members.base import Member
@@ -45,6 +46,7 @@ class Cleaned(NamedTuple):
     remarks: tuple[str, ...]
     borrowed: Floats | None = None
     silence: int = 0
+    episodes: tuple[Episode, ...] = ()
 
 
 def status(one: Placed) -> Status:
@@ -168,9 +170,11 @@ def _clean(history: History, group: Group) -> Cleaned:
     if len(wild := cleaning.wild(adjusted, group.period, least)):
         values[wild] = adjusted[wild] = np.nan
         remarks.append(f"{len(wild)} wild and counted as missing")
+    usual = float(np.nanmedian(values))
+    episodes = tuple(Episode(row, row + 1, "spike", history.values[row], usual) for row in wild)
     if (jumps := cleaning.shifts(adjusted, group.period, least)).any():
         values += jumps.sum() - jumps.cumsum()
         remarks.append(f"{counted(int(np.count_nonzero(jumps)), 'shift')} of level")
     if len(wild) or jumps.any():
         series = regression.explain(history._replace(values=values), group)
-    return Cleaned(series, closed, tuple(remarks), silence=silence)
+    return Cleaned(series, closed, tuple(remarks), silence=silence, episodes=episodes)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tsnotes.core.clock.times import DAY, MONTH, YEAR, date_parts
 from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.effects import days_off
 from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.settings import SETTINGS
 
@@ -40,7 +41,7 @@ def blocks(history: History, group: Group, seen: int, lanes: int) -> list[Block]
     if 0 < group.pace < 14:
         found += _calendar(history.days, group.pace, seen, SEASON if weekly_year else "year")
     if group.holidays is not None:
-        found += _holidays(history.days, group)
+        found += [Block("holidays", part) for part in days_off.columns(history.days, group)]
     for place, categories in enumerate(group.categories):
         values = history.inputs[:, place]
         if categories:
@@ -65,26 +66,6 @@ def _calendar(days: Ints, pace: float, seen: int, year: str) -> Iterator[Block]:
         yield Block(year, np.eye(12)[date.month])
     if span >= SETTINGS.fewest_months * MONTH - 3 * DAY and pace < 3:
         yield Block("month", np.column_stack([np.eye(31)[date.day], date.last]))
-
-
-def _holidays(days: Ints, group: Group) -> Iterator[Block]:
-    """Any holiday, and each by name; then the same for the days, or the longer rows, around."""
-    assert group.holidays is not None
-    span, reach = (1, SETTINGS.days_around) if group.pace < 6 else (round(group.pace), 1)
-    distinct, rows = np.unique(days, return_inverse=True)
-    named = {k: group.holidays.within(distinct - k * span, span) for k in range(-reach, reach + 1)}
-    # A holiday changes less on a day that is free anyway.
-    workday = (date_parts(distinct).weekday[:, None] < 5) | (span > 1)
-    kinds = np.hstack([workday, np.ones_like(workday)])
-    general = {k: part.any(axis=1, keepdims=True) * kinds for k, part in named.items()}
-    around = [k for k in named if k]
-    for columns in (
-        general[0].astype(float),
-        named[0] * np.where(workday, 1, 0.5),
-        np.hstack([general[k] for k in around]).astype(float),
-        np.hstack([named[k] for k in around if abs(k) < max(reach, 2)]),
-    ):
-        yield Block("holidays", columns[rows])
 
 
 def _numeric(values: Floats, seen: int, days: Ints, lanes: int) -> Iterator[Floats]:

@@ -41,6 +41,11 @@ def without_strays(series: Sequence[Raw]) -> list[Raw]:
     return found
 
 
+def completed(series: Sequence[Raw], zeros: bool | None) -> list[Raw]:
+    """The series, with 0 on the dates that have no value if `zeros` says so."""
+    return zeroed(series) if zeros else list(series)
+
+
 def zeroed(series: Sequence[Raw]) -> list[Raw]:
     """Each series from its first value to the table's last, with 0 where it has none."""
     seen = [one.index[~np.isnan(one.values)] for one in series]
