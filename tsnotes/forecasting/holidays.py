@@ -1,10 +1,9 @@
 """Holidays, from a country's code or the user's own table, as numbered days."""
 
-import datetime
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,28 +11,55 @@ import pandas as pd
 
 from tsnotes.core.clock.times import dates, day_numbers
 from tsnotes.core.tables import Floats, Ints, from_arrow
+from tsnotes.forecasting import countries, observance
 from tsnotes.forecasting.tables.labels import as_times, holds_times
+from tsnotes.forecasting.tables.timelines import Placed
 
 Sources: TypeAlias = str | pd.Series | list[str | pd.Series]
 _MOST_NAMES = 40  # the rarer ones count only as holidays in general
+_MOST_SERIES = 500  # that are asked for their days off, which bounds the time and the memory
+WEEKLY = 6  # days from row to row, from which a row is a week or more, and has no weekday
 
 
 @dataclass(frozen=True, eq=False)
 class Holidays:
-    """The `days` since 1970, rising, and for each its place in `names`."""
+    """The holidays that a group of series keeps.
+
+    Attributes
+    ----------
+    days : ndarray
+        Of the holidays, since 1970, rising.
+    codes : ndarray
+        For each of the `days`, its place in `names`.
+    names : list of str
+    public : int
+        How many of the `names`, from the first, were asked for. The rest are regional holidays
+        that some of the series keep.
+    weekends : ndarray
+        The days, since 1970, that are free anyway.
+    """
 
     days: Ints
     codes: Ints
     names: list[str]
+    public: int
+    weekends: Ints
 
     def within(self, starts: Ints, span: int) -> Floats:
         """Whether each holiday (a column) falls in the `span` days from each start (a row)."""
         first, last = self.days.searchsorted(starts), self.days.searchsorted(starts + span)
-        found = np.zeros((len(starts), len(self.names)))
+        falls = np.zeros((len(starts), len(self.names)))
         for place in range((last - first).max(initial=0)):
             rows = np.flatnonzero(first + place < last)
-            found[rows, self.codes[first[rows] + place]] = 1
-        return found
+            falls[rows, self.codes[first[rows] + place]] = 1
+        return falls
+
+    def including(self, holiday: countries.RegionalHoliday) -> "Holidays":
+        """These holidays, and a regional one."""
+        places = self.days.searchsorted(holiday.days)
+        days = np.insert(self.days, places, holiday.days)
+        codes = np.insert(self.codes, places, len(self.names))
+        return replace(self, days=days, codes=codes, names=[*self.names, holiday.name])
 
 
 def checked(holidays: Any) -> Sources | None:
@@ -41,7 +67,7 @@ def checked(holidays: Any) -> Sources | None:
     if holidays is None:
         return None
     several = isinstance(holidays, list | tuple) and any(map(_is_source, holidays))
-    return [_source(one) for one in holidays] if several else _source(holidays)
+    return [_source(item) for item in holidays] if several else _source(holidays)
 
 
 def _is_source(item: Any) -> bool:
@@ -53,10 +79,10 @@ def _is_source(item: Any) -> bool:
 
 def _source(holidays: Any) -> str | pd.Series:
     if isinstance(holidays, str):
-        _of_country(holidays, range(0))
+        countries.calendar(holidays)
         return holidays
     if hasattr(holidays, "get_list"):  # a calendar of the holidays package, which fills on demand
-        holidays = _listed(deepcopy(holidays), range(1950, 2101))
+        holidays = countries.listed(deepcopy(holidays), range(1950, 2101))
     table = pd.Series(dict(holidays)) if isinstance(holidays, Mapping) else from_arrow(holidays)
     try:
         table = pd.DataFrame(table)
@@ -76,46 +102,54 @@ def _source(holidays: Any) -> str | pd.Series:
     return pd.Series(np.asarray(names, str).tolist(), days.tz_localize(None), dtype=object)
 
 
-def between(sources: Sources, first: int, last: int) -> Holidays:
-    """The `checked` holidays in the years around these days."""
+def between(sources: Sources, first: int, last: int, series: Sequence[Placed] = ()) -> Holidays:
+    """The `checked` holidays in the years around these days, as these series keep them.
+
+    The weekend is that of the first country, or else the series' own. A country's regional holidays
+    count only if the series show them.
+    """
     start, stop = np.array([first, last], "M8[D]").astype("M8[Y]").astype(int) + 1970
+    holidays = _public(sources, range(start - 1, stop + 2))
+    years = range(start, stop + 1)
+    days = np.arange(first, last + 1)
+    codes = [source for source in _each(sources) if isinstance(source, str)]
+    if series and series[0].timeline.pace >= WEEKLY:
+        return holidays
+    means = observance.daily_means(series[:: len(series) // _MOST_SERIES + 1], days)
+    weekends = countries.weekends(codes[0], years) if codes else observance.weekends(means, days)
+    holidays = replace(holidays, weekends=weekends)
+    offered = [holiday for code in codes for holiday in countries.regional_holidays(code, years)]
+    if series and offered:
+        # A public holiday's eve and morrow have effects of their own already.
+        is_free = holidays.within(days - 1, 3).any(axis=1) | np.isin(days, weekends)
+        for holiday in observance.kept_holidays(offered, means, days, is_free):
+            holidays = holidays.including(holiday)
+    return holidays
+
+
+def _public(sources: Sources, years: range) -> Holidays:
+    """The holidays that were asked for, with no weekends."""
     holidays = pd.concat(
-        _of_country(one, range(start - 1, stop + 2)) if isinstance(one, str) else one
-        for one in (sources if isinstance(sources, list) else [sources])
+        countries.public_holidays(source, years) if isinstance(source, str) else source
+        for source in _each(sources)
     )
     common = holidays.value_counts().index[: _MOST_NAMES - 1]
     holidays = holidays.where(holidays.isin(common), "other holidays").sort_index()
     codes, names = holidays.factorize(sort=True)
-    return Holidays(day_numbers(pd.DatetimeIndex(holidays.index)), codes, list(names))
+    days = day_numbers(pd.DatetimeIndex(holidays.index))
+    return Holidays(days, codes, list(names), len(names), weekends=days[:0])
 
 
 def warn_if_spent(sources: Sources, today: int) -> None:
     """Warn of a table of the user's that has no date after this day."""
-    for one in sources if isinstance(sources, list) else [sources]:
-        if not isinstance(one, str) and day_numbers(pd.DatetimeIndex(one.index)).max() <= today:
+    for table in _each(sources):
+        if not isinstance(table, str) and day_numbers(pd.DatetimeIndex(table.index)).max() <= today:
             warnings.warn(
-                f"The table of holidays ends on {one.index.max():%Y-%m-%d}, so none of its days is "
-                "forecast. Add the coming dates, if there are any.",
+                f"The table of holidays ends on {table.index.max():%Y-%m-%d}, so none of its days "
+                "is forecast. Add the coming dates, if there are any.",
                 stacklevel=2,
             )
 
 
-def _of_country(code: str, years: range) -> pd.Series:
-    from holidays import country_holidays  # slow to import
-
-    country, _, region = code.partition("-")
-    try:
-        found = country_holidays(country.upper(), region.upper() or None, language="en_US")
-    except NotImplementedError:
-        raise ValueError(
-            f"No holidays are known for {code!r}. Give a country's ISO code, such as 'US', or a "
-            "region's, such as 'DE-BY'; or pass a table of dates and names."
-        ) from None
-    return _listed(found, years)
-
-
-def _listed(calendar: Any, years: range) -> pd.Series:
-    for year in years:
-        calendar.get(datetime.date(year, 1, 1))
-    pairs = [(day, name) for day in list(calendar) for name in calendar.get_list(day)]
-    return pd.Series([name for _, name in pairs], pd.to_datetime([d for d, _ in pairs]), object)
+def _each(sources: Sources) -> list[str | pd.Series]:
+    return sources if isinstance(sources, list) else [sources]
