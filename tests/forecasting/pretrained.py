@@ -39,6 +39,13 @@ def test_it_is_told_of_the_inputs(shop, name):
     assert_allclose(found["forecast"], shop["sales"][200:], atol=8)
 
 
+@pytest.mark.parametrize("name", [TINY, LARGE])
+def test_a_large_level_keeps_its_changes(shop, name):
+    table = shop[["sales", "offer"]] / 10 + 1e9
+    ahead = tsnotes.forecast(table[:200], 7, future=table[200:][["offer"]], pretrained=name)
+    assert_allclose(ahead["forecast"] - 1e9, shop["sales"][200:] / 10, atol=2)
+
+
 def test_limits_gaps_and_poor_series_are_treated_as_ever():
     share = 100 / (1 + np.exp(-np.arange(40) / 5))
     share[[10, 30]] = np.nan

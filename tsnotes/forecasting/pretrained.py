@@ -7,17 +7,39 @@ and could flatter a model that was trained on the user's data.
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from tsnotes.core.tables import Floats
 from tsnotes.forecasting.effects.regression import Explained
-from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.history import Group, History
+from tsnotes.forecasting.holidays import WEEKLY
 
 _CONTEXT, _LONG_CONTEXT = 2048, 4096  # rows; the second is for a lone series, far ahead
 _BATCH = 64  # series
+
+
+class _Units(NamedTuple):
+    """A centre and a size. The model computes in float32, where 1e9 + 10 equals 1e9."""
+
+    centre: float
+    size: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "_Units":
+        """The mean and the standard deviation, unless there is nothing to measure."""
+        values = values[~np.isnan(values)]
+        return cls(values.mean(), values.std() or 1.0) if len(values) else cls(0.0, 1.0)
+
+    def to(self, values: Floats) -> Floats:
+        """Values as the model is given them."""
+        return (values - self.centre) / self.size
+
+    def back(self, scaled: Any) -> Floats:
+        """A tensor of the model's, in the values' own units."""
+        return self.centre + self.size * np.asarray(scaled.numpy(), float)
 
 
 class Pretrained:
@@ -47,34 +69,50 @@ class Pretrained:
         return np.sort(np.concatenate(parts).transpose(2, 0, 1), axis=0)
 
     def _with_inputs(self, series: Sequence[Explained], group: Group, rows: int) -> Floats:
-        tasks, steps = [], group.steps
-        for one in series:
-            values, inputs, days, _ = one.history
-            known = {}
-            for place, categories in enumerate(group.categories):
-                column = inputs[:, place]
-                known[str(place)] = column.astype(int).astype(str) if categories else column
-            if group.holidays is not None and group.pace < 6:
-                known["holiday"] = group.holidays.within(days, 1).max(axis=1)
-            tasks.append(
-                {
-                    "target": values[-rows:].copy(),
-                    "past_covariates": {k: v[:-steps][-rows:].copy() for k, v in known.items()},
-                    "future_covariates": {k: v[-steps:].copy() for k, v in known.items()},
-                }
-            )
-        found = self._pipeline.predict_quantiles(tasks, steps, self._pipeline.quantiles)[0]
-        return np.array([part[0].numpy() for part in found], float)
+        histories = [explained.history for explained in series]
+        units = [_Units.of(history.values[-rows:]) for history in histories]
+        tasks = [
+            {"target": unit.to(history.values[-rows:]), **_covariates(history, group, rows)}
+            for history, unit in zip(histories, units, strict=True)
+        ]
+        pairs = zip(units, self._predict(tasks, group.steps), strict=True)
+        return np.array([unit.back(scaled[0]) for unit, scaled in pairs])
 
     def _adjusted(self, series: Sequence[Explained], group: Group, rows: int) -> Floats:
         """A model that takes no inputs forecasts the adjusted values, and the effects go back."""
         import torch
 
-        tasks, steps = [torch.tensor(one.adjusted[-rows:]) for one in series], group.steps
-        found = self._pipeline.predict_quantiles(tasks, steps, self._pipeline.quantiles)[0]
-        ahead = np.arange(-steps, 0)[:, None]
-        pairs = zip(series, found.numpy().astype(float), strict=True)
-        return np.array([one.restored(part, part, ahead)[0] for one, part in pairs])
+        pasts = [explained.adjusted[-rows:] for explained in series]
+        units = [_Units.of(past) for past in pasts]
+        tasks = [torch.tensor(unit.to(past)) for unit, past in zip(units, pasts, strict=True)]
+        outputs = self._predict(tasks, group.steps)
+        ahead = np.arange(-group.steps, 0)[:, None]
+        restored = []
+        for explained, unit, scaled in zip(series, units, outputs, strict=True):
+            quantiles = unit.back(scaled)
+            restored.append(explained.restored(quantiles, quantiles, ahead)[0])
+        return np.array(restored)
+
+    def _predict(self, tasks: list[Any], steps: int) -> Any:
+        return self._pipeline.predict_quantiles(tasks, steps, self._pipeline.quantiles)[0]
+
+
+def _covariates(history: History, group: Group, rows: int) -> dict[str, dict[str, Any]]:
+    """The inputs and holidays of the last so many rows and of the steps, as Chronos-2 wants."""
+    steps = group.steps
+    columns: dict[str, Any] = {}
+    for place, categories in enumerate(group.categories):
+        column = history.inputs[-rows - steps :, place]
+        if categories:
+            columns[str(place)] = column.astype(int).astype(str)
+        else:
+            columns[str(place)] = _Units.of(column[:-steps]).to(column)
+    if group.holidays is not None and group.pace < WEEKLY:
+        columns["holiday"] = group.holidays.within(history.days[-rows - steps :], 1).max(axis=1)
+    return {
+        "past_covariates": {name: column[:-steps] for name, column in columns.items()},
+        "future_covariates": {name: column[-steps:] for name, column in columns.items()},
+    }
 
 
 @lru_cache(1)
