@@ -71,3 +71,16 @@ def test_a_small_season_on_a_large_level(mode, unit):
 def test_options_may_be_numpy_numbers():
     plain, other = (Prophet(options={"n_changepoints": kind(5)}) for kind in (int, np.int64))
     assert plain.fit(GROWTH).forecast(2).equals(other.fit(GROWTH).forecast(2))
+
+
+@pytest.mark.parametrize(("pace", "season"), [("MS", [0] * 11 + [50]), ("QS", [0, 20, 5, 40])])
+@pytest.mark.parametrize("years", [3, 4])
+def test_slow_rows_forecast_alike_whichever_years_are_leap_years(pace, season, years):
+    truth = 100 + np.array(season)
+    y = np.tile(truth, years) + 4 * NOISE[0, : years * len(season)]
+    dated = (
+        pd.Series(y, pd.date_range(year, periods=len(y), freq=pace)) for year in ("2017", "2018")
+    )
+    first, second = (Prophet().fit(past).forecast(len(season)).to_numpy() for past in dated)
+    assert_allclose(first, second, rtol=0.02)
+    assert_allclose(first, truth, rtol=0.12)

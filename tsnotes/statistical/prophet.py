@@ -27,6 +27,8 @@ _LONGEST = 290  # years; and so does a span of them
 _YEAR = 365.2425 * 86_400  # seconds
 _CYCLE_YEARS = 400  # after which the calendar repeats
 _CYCLE_DAYS = 146_097
+_YEARLY_HARMONICS = 10  # prophet's default
+_YEARLY_SPAN = pd.Timedelta(days=730)  # from which prophet fits a yearly season
 _LIMITS = ("cap", "floor")
 _MODES = ("seasonality_mode", "holidays_mode")
 
@@ -41,6 +43,9 @@ class Prophet(Model):
     Forecasts fall only on the days and hours that the data has. Without timestamps, the rows'
     numbers are the time, and only `period` gives a season. The likelihood is that of the residuals,
     with every coefficient counted although most are shrunk; there are no standard errors.
+
+    The yearly season has at most half as many harmonics as a year has rows: six for months, and
+    none for years. The package's own ten overfit such data.
 
     Each column of ``exog`` is a regressor, whose value in a row must be known in advance. Columns
     called ``cap`` and ``floor`` are instead the moving limits of logistic growth, as in prophet.
@@ -146,6 +151,8 @@ class Prophet(Model):
         settings["scaling"] = "minmax" if tiny and shiftable else "absmax"
         if self._squeezed or not self._dated:
             settings |= {f"{name}_seasonality": False for name in ("daily", "weekly", "yearly")}
+        elif frame["ds"].max() - frame["ds"].min() >= _YEARLY_SPAN:
+            settings["yearly_seasonality"] = self._yearly_harmonics()
         settings |= options
         if (settings["growth"] == "logistic") != ("cap" in frame):
             raise ValueError(
@@ -186,10 +193,12 @@ class Prophet(Model):
         if self.period:
             harmonics = max(min(int(self.period // 2), 5), 1)
             model.add_seasonality("period", _days(times, self.period), harmonics)
-        rows_a_year = _YEAR / self._pace
-        if self._squeezed and rows_a_year > 1.9:
-            harmonics = max(min(round(rows_a_year) // 2, 10), 1)
-            model.add_seasonality("yearly", rows_a_year / 24, harmonics)  # an hour a row
+        if self._squeezed and (harmonics := self._yearly_harmonics()):
+            model.add_seasonality("yearly", _YEAR / self._pace / 24, harmonics)  # an hour a row
+
+    def _yearly_harmonics(self) -> int:
+        """As many as the rows of a year can show. More would fit the noise to the leap days."""
+        return min(round(_YEAR / abs(self._pace)) // 2, _YEARLY_HARMONICS)
 
     def _record_curve(
         self, model: Any, curve: pd.DataFrame, regressors: dict[str, str], y: Floats
