@@ -1,17 +1,32 @@
 """Dates that have no row, and dates that cannot be right."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.clock.times import DAY, strays, ticks
-from tsnotes.core.display import listing
+from tsnotes.core.clock.times import dates, strays
+from tsnotes.core.display import counted, listing
+from tsnotes.core.tables import Bools, Ints
+from tsnotes.forecasting.tables import slots, truncation
 from tsnotes.forecasting.tables.layouts import Raw
-from tsnotes.forecasting.tables.timelines import Placed, grid
 
-_FEWEST_GAPS, _MOST_ROWS = 8, 1_000_000
+# These are judgements, not fits.
+_CLEAR = 3.0  # the odds, either way, from which a reading needs no warning
+_MATERIAL = 0.1  # the share of absent dates below which it needs none either
+_WRITTEN_ZEROS = 10  # series that lost their zeros, which one that holds a 0 outweighs
+# Times on a finer grid than this, which fill less of it, are those of single events.
+_FINEST, _LEAST_FILLED = pd.Timedelta(hours=1), 0.1
+
+
+class _Gaps(NamedTuple):
+    """A series' `labels` if its gaps are 0, the `share` of them that is absent, and the `odds`."""
+
+    labels: pd.Index
+    share: float
+    odds: float
 
 
 def without_strays(series: Sequence[Raw]) -> list[Raw]:
@@ -42,72 +57,124 @@ def without_strays(series: Sequence[Raw]) -> list[Raw]:
 
 
 def completed(series: Sequence[Raw], zeros: bool | None) -> list[Raw]:
-    """The series, with 0 on the dates that have no value if `zeros` says so."""
-    return zeroed(series) if zeros else list(series)
+    """The series, with 0 on the dates that have no value: always, never, or if None, where likely.
+
+    Those zeros run from a series' first value to the table's last.
+    """
+    if zeros is None:
+        return _likelier(series)
+    return _zeroed(series) if zeros else list(series)
 
 
-def zeroed(series: Sequence[Raw]) -> list[Raw]:
-    """Each series from its first value to the table's last, with 0 where it has none."""
-    seen = [one.index[~np.isnan(one.values)] for one in series]
-    if len({index.dtype for index in seen if len(index)}) > 1:
+def _zeroed(series: Sequence[Raw]) -> list[Raw]:
+    present = [_present(raw) for raw in series]
+    if len({labels.dtype for labels in present if len(labels)}) > 1:
         raise ValueError("zeros needs one calendar for all the series. Forecast each kind apart.")
-    first, *rest = (index for index in seen if len(index))
-    labels, found = _calendar(first.append(rest).unique().sort_values()), []
-    for one, index in zip(series, seen, strict=True):
-        if len(index):
-            own = labels[labels.searchsorted(index[0]) :]
-            values = pd.Series(one.values, one.index).reindex(own).fillna(0).to_numpy()
-            one = one._replace(values=values, index=own)
-        found.append(one)
-    return found
+    calendar = slots.every_label(_union(present))
+    return [
+        _filled(raw, calendar[calendar.searchsorted(labels[0]) :]) if len(labels) else raw
+        for raw, labels in zip(series, present, strict=True)
+    ]
 
 
-def _calendar(times: pd.Index) -> pd.Index:
-    """Every label from the first of these to the last, at the longest step that meets them all."""
-    if len(times) < 2:
-        return times
-    if isinstance(times, pd.PeriodIndex):
-        return pd.period_range(times[0], times[-1], freq=times.freq)
-    if times.dtype.kind in "iu":
-        return pd.RangeIndex(times[0], times[-1] + 1, np.gcd.reduce(np.diff(times)))
-    if times.dtype.kind != "M":
-        return grid(times)
-    pauses = np.diff(ticks(times.tz_localize(None)))
-    if pauses.min() >= 28 * DAY and (times.day.nunique() == 1 or times.is_month_end.all()):
-        return grid(times)
-    step = np.gcd.reduce(pauses)
-    if step < DAY and pauses.min() >= 23 / 24 * DAY:
-        raise ValueError(
-            "zeros needs each day's row at one time of day. If the clocks changed, name the times' "
-            "zone: --zone Europe/Warsaw, or tz_convert in Python."
-        )
-    if not step or pauses.sum() // step > min(_MOST_ROWS, 1000 * len(times)):
-        raise ValueError("zeros needs times on an even grid. Add up the rows of each day first.")
-    pace = f"{step // DAY}D" if step % DAY == 0 else pd.Timedelta(days=1) * (step / DAY)
-    return pd.date_range(times[0], times[-1], freq=pace, unit=times.unit)
-
-
-def warn_of_gaps(series: Sequence[Placed]) -> None:
-    """Say if some series look like sales whose empty days have no row."""
-    if names := [one.name for one in series if _looks_sparse(one)]:
-        whose = "The data" if len(series) == 1 else f"Series {listing(names)}"
+def _likelier(series: Sequence[Raw]) -> list[Raw]:
+    """Each series under the likelier reading of its gaps, with a warning if that is close."""
+    gapped = dict(_gapped(series))
+    table_odds = _table_odds(series, [gaps.odds for gaps in gapped.values()])
+    results, doubtful = list(series), []
+    for row, gaps in gapped.items():
+        raw, odds = series[row], gaps.odds * table_odds
+        if odds > 1:
+            absent = counted(len(gaps.labels) - len(_present(raw)), "absent date")
+            remarks = (*raw.remarks, f"{absent} taken as 0")
+            results[row] = _filled(raw, gaps.labels)._replace(remarks=remarks)
+        if 1 / _CLEAR < odds < _CLEAR and gaps.share > _MATERIAL:
+            doubtful.append(raw.name)
+            if odds <= 1:
+                results[row] = raw._replace(remarks=(*raw.remarks, "absent dates taken as unknown"))
+    if doubtful:
+        whose = "The data" if len(series) == 1 else f"Series {listing(doubtful)}"
         warnings.warn(
-            f"{whose}: many dates have no value, and no value is 0. They are taken as unknown, so "
-            "if nothing was sold on them, THE FORECAST IS TOO HIGH. Then pass zeros=True (--zeros, "
-            "or --every D --duplicates sum).",
-            stacklevel=4,
+            f"{whose}: dates with no value may be 0 or unknown, and method says which was taken. "
+            "To choose, pass zeros=True or False (--zeros or --no-zeros).",
+            stacklevel=5,
         )
+    return results
 
 
-def _looks_sparse(one: Placed) -> bool:
-    """Whether it is of positive whole numbers, with many separate gaps."""
-    missing = np.isnan(one.values)
-    if one.timeline.even and not missing.any():
-        return False
-    known = one.values[~missing]
-    if len(known) < _FEWEST_GAPS / 2 or known.min() < 1 or (known % 1).any():
-        return False
-    if not one.timeline.even:
-        return bool(one.timeline.days.any())
-    gaps = np.count_nonzero(np.diff(missing)) // 2
-    return bool(gaps >= min(_FEWEST_GAPS, len(known) / 2) and missing.mean() > 0.1)
+def _table_odds(series: Sequence[Raw], odds: list[float]) -> float:
+    """The odds that the table's source leaves zeros out, from the series that leave no doubt."""
+    truncated = sum(own >= _CLEAR for own in odds)
+    with_zeros = sum(bool((raw.values == 0).any()) for raw in series)
+    if len(odds) == 1:
+        truncated = 0  # a series is no witness for itself
+    return (1 + truncated) / (1 + _WRITTEN_ZEROS * with_zeros)
+
+
+def _gapped(series: Sequence[Raw]) -> Iterator[tuple[int, _Gaps]]:
+    """The position and the gaps of each dated series of positive counts that has any."""
+    counts = {row: raw.values[~np.isnan(raw.values)] for row, raw in enumerate(series)}
+    rows = [row for row in counts if truncation.are_positive_counts(counts[row])]
+    for kind in {series[row].index.dtype for row in rows}:
+        labels = _union([_present(raw) for raw in series if raw.index.dtype == kind])
+        if (calendar := _calendar(labels)) is None:
+            continue
+        cycles = slots.cycles(dates(calendar))
+        is_recorded = ~_blackouts(calendar.isin(labels), cycles)
+        for row in rows:
+            raw = series[row]
+            may_have_gaps = raw.index.dtype == kind and len(counts[row]) < len(calendar)
+            if may_have_gaps and (gaps := _gaps(raw, calendar, cycles, is_recorded)):
+                yield row, gaps
+
+
+def _gaps(raw: Raw, calendar: pd.Index, cycles: list[Ints], is_recorded: Bools) -> _Gaps | None:
+    """Weigh the dates on which a series was due and has no value; None if there are none."""
+    places = calendar.searchsorted(_present(raw))
+    is_present = np.bincount(places, minlength=len(calendar)) > 0
+    is_due = is_recorded & slots.open_slots(cycles, is_present)
+    is_due[: places[0]] = False
+    is_present = is_present[is_due]
+    if is_present.all():
+        return None
+    scattered = is_present[~truncation.outages(is_present)]
+    odds = truncation.odds_of_zeros(raw.values[~np.isnan(raw.values)], scattered)
+    odds = min(odds, truncation.most_odds(np.diff(places)))
+    return _Gaps(calendar[is_due], 1 - scattered.mean(), odds)
+
+
+def _calendar(labels: pd.Index) -> pd.Index | None:
+    """Every date from the first of these to the last; None if they keep to no calendar."""
+    if dates(labels) is None or len(labels) < 2:
+        return None
+    try:
+        calendar = slots.every_label(labels)
+    except ValueError:
+        return None
+    is_fine = isinstance(calendar, pd.DatetimeIndex) and calendar[1] - calendar[0] < _FINEST
+    are_events = is_fine and len(labels) < _LEAST_FILLED * len(calendar)
+    return calendar if labels.isin(calendar).all() and not are_events else None
+
+
+def _blackouts(is_present: Bools, cycles: list[Ints]) -> Bools:
+    """The outages of the whole table. If they are most of its time, they are its closed season."""
+    is_open = slots.open_slots(cycles, is_present)
+    is_out = np.zeros(len(is_present), bool)
+    is_out[is_open] = truncation.outages(is_present[is_open])
+    return is_out if is_out[is_open].mean() < 0.5 else np.zeros_like(is_out)
+
+
+def _present(raw: Raw) -> pd.Index:
+    """The labels that have a value."""
+    is_missing = np.isnan(raw.values)
+    return raw.index[~is_missing] if is_missing.any() else raw.index
+
+
+def _union(indexes: Sequence[pd.Index]) -> pd.Index:
+    first, *rest = {id(labels): labels for labels in indexes if len(labels)}.values()
+    return first.append(rest).unique().sort_values()
+
+
+def _filled(raw: Raw, labels: pd.Index) -> Raw:
+    values = pd.Series(raw.values, raw.index).reindex(labels).fillna(0).to_numpy()
+    return raw._replace(values=values, index=labels)
