@@ -8,7 +8,7 @@ import numpy as np
 
 from tsnotes.core.display import counted
 from tsnotes.core.tables import Floats
-from tsnotes.forecasting import cleaning
+from tsnotes.forecasting import chances, cleaning
 from tsnotes.forecasting.effects import regression
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group, Status
@@ -54,7 +54,8 @@ class Outlook:
                 )
                 if self._totals[row]:
                     floors[row] = max(floors[row], np.nanmax(y))
-                self._closed[row] = one.closed[-model.reach :][model.futures[row][1]]
+                closed = one.closures.rows(self.explained[row].history.inputs)
+                self._closed[row] = closed[-model.reach :][model.futures[row][1]]
         if strays:
             more = (
                 f" The same goes for {counted(len(strays) - 1, 'more case')}." if strays[1:] else ""
@@ -82,6 +83,11 @@ class Outlook:
                 part, blend.calibration.apply(centre, spread, floors, levels), levels
             )
             for place, one in enumerate(part.cleaned):
+                if one.chances:
+                    own = slice(place, place + 1)
+                    grid = blend.calibration.apply(centre[own], spread[own], floors[own], chances.LEVELS)[1:, 0]
+                    layers[1:, place] = chances.mixed(np.maximum(grid, floors[place]), one.chances, levels)
+                    layers[0, place] = chances.expected(layers[0, place], one.chances)
                 if one.borrowed is not None:
                     layers[:, place] *= one.borrowed[-model.reach :]
             picks = np.array([model.futures[row][1] for row in part.rows])

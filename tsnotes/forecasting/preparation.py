@@ -11,7 +11,8 @@ import numpy as np
 from tsnotes.core.display import counted
 from tsnotes.core.parallel import chunked_map
 from tsnotes.core.tables import Bools, Floats
-from tsnotes.forecasting import borrowing, cleaning, holidays
+from tsnotes.forecasting import borrowing, cleaning, closures, episodes, holidays
+from tsnotes.forecasting.chances import Chance
 from tsnotes.forecasting.effects import regression
 from tsnotes.forecasting.episodes import Episode
 from tsnotes.forecasting.history import Group, History, Status, is_slow
@@ -42,11 +43,17 @@ class Cleaned(NamedTuple):
     """
 
     series: regression.Explained
-    closed: Bools
+    closures: closures.Closures
     remarks: tuple[str, ...]
     borrowed: Floats | None = None
     silence: int = 0
     episodes: tuple[Episode, ...] = ()
+    chances: tuple[Chance, ...] = ()
+
+    @property
+    def closed(self) -> Bools:
+        """The rows, past and coming, on which the series is shut."""
+        return self.closures.rows(self.series.history.inputs)
 
 
 def status(one: Placed) -> Status:
@@ -97,7 +104,8 @@ def groups(
             ends = np.array([series[row].timeline.days[[0, -1]] for row in rows])
             today = max(series[row].timeline.days[series[row].stop - 1] for row in rows)
             holidays.warn_if_spent(days_off, today)
-            group = replace(group, holidays=holidays.between(days_off, ends.min(), ends.max()))
+            kept = holidays.between(days_off, ends.min(), ends.max(), [series[row] for row in rows])
+            group = replace(group, holidays=kept)
         yield group, members, rows
 
 
@@ -131,7 +139,7 @@ def clean_all(
     found = chunked_map(partial(_clean, group=group), histories, n_jobs, progress)
     sizes = [k for k, one in enumerate(histories) if group.pace and one.floor == 0]
     young = {k for k in sizes if borrowing.is_young(histories[k], group)}
-    elders = [found[k][:2] for k in sizes if k not in young and found[k].series.effects]
+    elders = [(found[k].series, found[k].closed) for k in sizes if k not in young and found[k].series.effects]
     if young and elders:
         again = partial(_borrow, group=group, calendar=borrowing.Calendar.of(elders, group))
         rows = [k for k in sorted(young) if not cleaning.is_running_total(histories[k].values)]
@@ -148,33 +156,19 @@ def _borrow(history: History, group: Group, calendar: borrowing.Calendar) -> Cle
     if (factors == 1).all() or np.isfinite(values).sum() < SETTINGS.shortest:
         return None
     found = _clean(history._replace(values=values), group)
-    closed = found.closed | (factors == 0)
+    closed = found.closures._replace(calendar=found.closures.calendar | (factors == 0))
     remarks = (*found.remarks, "calendar of older series")
-    return found._replace(closed=closed, remarks=remarks, borrowed=factors)
+    return found._replace(closures=closed, remarks=remarks, borrowed=factors)
 
 
 def _clean(history: History, group: Group) -> Cleaned:
-    """Set closed days aside, and then the wild values and shifts that no effect explains."""
-    closed, remarks = cleaning.closed(history, group), []
-    values = np.where(closed[: len(history.values)], np.nan, history.values)
-    series = regression.explain(history._replace(values=values), group)
-    if silence := cleaning.silence(values):
-        remarks.append(f"0 for the last {counted(silence, 'row')}")
-        before, since = np.split(series.adjusted[~np.isnan(values)], [-silence])
-        if since.mean() < before.mean() / 2:  # or else an input, such as "open", explains it
-            closed[len(values) :] |= silence >= max(SETTINGS.ended, group.steps)
-    if (values == 0).sum() >= np.isfinite(values).sum() / 2:  # every sale would pass for wild
-        return Cleaned(series, closed, tuple(remarks), silence=silence)
-    adjusted = series.adjusted.copy()
-    least = np.nanmax(np.abs(values - adjusted)) / 20  # less may be the effects' own error
-    if len(wild := cleaning.wild(adjusted, group.period, least)):
-        values[wild] = adjusted[wild] = np.nan
-        remarks.append(f"{len(wild)} wild and counted as missing")
-    usual = float(np.nanmedian(values))
-    episodes = tuple(Episode(row, row + 1, "spike", history.values[row], usual) for row in wild)
-    if (jumps := cleaning.shifts(adjusted, group.period, least)).any():
-        values += jumps.sum() - jumps.cumsum()
-        remarks.append(f"{counted(int(np.count_nonzero(jumps)), 'shift')} of level")
-    if len(wild) or jumps.any():
-        series = regression.explain(history._replace(values=values), group)
-    return Cleaned(series, closed, tuple(remarks), silence=silence, episodes=episodes)
+    """Set closed rows aside, and then the episodes that no effect explains."""
+    shut = closures.find(history, group)
+    closed = shut.rows(history.inputs)[: len(history.values)]
+    history = history._replace(values=np.where(closed, np.nan, history.values))
+    series = regression.explain(history, group)
+    past = episodes.separate(series, group)
+    if past.episodes:
+        series = regression.explain(history._replace(values=past.lasting), group)
+    remarks = tuple(f"{e.kind} {e.start}-{e.stop}" for e in past.episodes)
+    return Cleaned(series, shut, remarks, episodes=past.episodes, chances=past.chances)

@@ -20,6 +20,26 @@ class Settings:
     rises: int = 20  # rows without one fall, after which a series is a running total
     sparse: float = 3.0  # values for each that is not 0, beyond which errors are squared
 
+    # Episodes.
+    widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32)
+    seasonal_doubt: float = 0.2
+    places_a_year: int = 20
+    stormy: float = 1.3
+    clear: float = 3.0
+    back: float = 3.0
+    step_factor: float = 1.0
+    evidence: float = 4.0
+    row_evidence: float = 8.0
+    episode_days: float = 60.0
+    per_width: int = 10
+    walk: float = 3.0
+    last: float = 0.8
+    whole: float = 2.0
+    bend: float = 0.05
+    longer: float = 0.25
+    new_level: tuple[float, float] = (0.06, 0.7)
+    stray_sales: float = 0.05
+
     # The regression on the calendar and the inputs. Tuned.
     bends: tuple[float, ...] = (0.6, 0.05)  # of the mean size: about a square root, and a log
     harmonics: tuple[int, ...] = (1, 3, 7, 14, 25)  # the bands of waves that are shrunk together

@@ -1,0 +1,128 @@
+"""What may happen besides the lasting pattern, and how that changes a forecast.
+
+An episode may come again. One that is still open may end, or may prove to be a new level. Each
+such `Chance` is a copy of the forecast's distribution, moved by the episode's size. The quantiles
+are those of the mixture, and the forecast leans to the likelier case.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.settings import SETTINGS
+from tsnotes.forecasting.stretches import Stretch
+
+_SCORES = np.linspace(-4, 4, 41)
+#: The levels at which `mixed` needs the quantiles of the lasting pattern.
+LEVELS = special.ndtr(_SCORES)
+_MASSES = np.diff([0, *special.ndtr((_SCORES[1:] + _SCORES[:-1]) / 2), 1])[:, None]
+_NEGLIGIBLE = 1e-4  # a probability
+
+
+class Move(NamedTuple):
+    """A change of level, by a `factor` or else by a `shift`."""
+
+    factor: float = 1.0
+    shift: float = 0.0
+
+    def of(self, values: Floats) -> Floats:
+        """These values after the move."""
+        return self.factor * values + self.shift
+
+    def undone(self) -> "Move":
+        """The move back."""
+        return Move(1 / self.factor, -self.shift)
+
+
+class Chance(NamedTuple):
+    """A `move` with its `probability`, and its `weight` in the point forecast; both by step."""
+
+    move: Move
+    probability: Floats
+    weight: Floats
+
+
+def again(move: Move, count: int, share: float, steps: int) -> Chance:
+    """Of an episode like the `count` that have filled this `share` of the past.
+
+    One of them may be luck. So it counts by half for the quantiles, and not for the forecast.
+    """
+    each = np.full(steps, share / count)
+    return Chance(move, (count - 0.5) * each, (count - 1) * each)
+
+
+def anniversary(move: Move, rows: range, steps: int) -> Chance:
+    """That a rise, seen in the only year that there is, returns on these coming `rows`."""
+    probability = SETTINGS.anniversary * np.isin(np.arange(steps), rows)
+    return Chance(move, probability, np.zeros(steps))
+
+
+def another_step(move: Move, count: int, rows: int, group: Group) -> list[Chance]:
+    """Of a step up, and of one down, half as large as this one of the `count` in so many rows."""
+    if not move.factor:
+        return []
+    half = Move(move.factor**0.5, move.shift / 2)
+    expected_steps = (count - 0.5) * np.arange(1, group.steps + 1) / rows
+    probability = -np.expm1(-expected_steps) / count / 2
+    return [Chance(way, probability, np.zeros(group.steps)) for way in (half, half.undone())]
+
+
+def unsettled(move: Move, probability: Floats) -> Chance:
+    """Of the other reading of the latest step. The forecast follows it if it is the likelier."""
+    return Chance(move, probability, np.interp(probability, SETTINGS.toss_up, [0, 1]))
+
+
+def lasts(step: Stretch, group: Group) -> float:
+    """The probability that a step which has held until now is a new level."""
+    return float(still_away(step, group, np.array(np.inf)))
+
+
+def still_away(step: Stretch, group: Group, ahead: Floats | None = None) -> Floats:
+    """The probability that a step still holds so many rows `ahead`; by default, at each step.
+
+    On its first row it was a new level with some odds, and otherwise an episode. Most episodes
+    last one row, and the longer a step holds, the fewer of the others are left to explain it.
+    """
+    ahead = np.arange(1.0, group.steps + 1) if ahead is None else ahead
+    new_level = np.interp(step.persistence**1.5, [0, 1], SETTINGS.new_level)
+    odds = new_level / (1 - new_level)
+    now, then = (_surviving(step.length + rows, group) for rows in (np.array(0.0), ahead))
+    return np.asarray((odds + then) / (odds + now))
+
+
+def _surviving(rows: Floats, group: Group) -> Floats:
+    """The share of episodes that last at least so many rows."""
+    spell = SETTINGS.episode_days / group.pace if group.pace else max(group.period / 6, 2)
+    longer = SETTINGS.two_rows * 2 / rows * np.exp((2 - rows) / spell)
+    return np.where(rows > 1, longer, 1.0)
+
+
+def expected(mean: Floats, chances: Sequence[Chance]) -> Floats:
+    """The point forecast, from the `mean` of the lasting pattern."""
+    for move, _, weight in chances:
+        mean = (1 - weight) * mean + weight * move.of(mean)
+    return mean
+
+
+def mixed(quantiles: Floats, chances: Sequence[Chance], levels: Floats) -> Floats:
+    """The quantiles at these `levels`, by step, from the lasting pattern's at the `LEVELS`.
+
+    Each chance applies only where the later ones do not.
+    """
+    values, masses = quantiles, np.broadcast_to(_MASSES, quantiles.shape)
+    for move, probability, _ in chances:
+        if probability.max() > _NEGLIGIBLE:
+            values = np.vstack([values, move.of(quantiles)])
+            masses = np.vstack([masses * (1 - probability), _MASSES * probability])
+    by_step = zip(values.T, masses.T, strict=True)
+    return np.array([_quantiles(*step, levels) for step in by_step]).T
+
+
+def _quantiles(values: Floats, masses: Floats, levels: Floats) -> Floats:
+    order = np.flatnonzero(masses)[values[masses > 0].argsort()]
+    below = masses[order].cumsum() - masses[order] / 2
+    return np.asarray(np.interp(levels, below, values[order]))

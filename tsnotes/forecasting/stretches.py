@@ -1,0 +1,147 @@
+"""Where a series left its pattern, and whether it came back.
+
+From each strong edge we walk forwards and backwards, until the jump is undone. If it is, the rows
+between are a passing stretch. If it never is, the edge is a step.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting.edges import Edge, Edges, mean
+from tsnotes.forecasting.settings import SETTINGS
+
+_ROUNDS = 3  # a large stretch can hide a small one, until it is set aside
+_FEWEST_VALUES = 12
+_JUMPS_A_WIDTH = 10  # a series must be so many widths long to show their spread
+_BOTH_EDGES = np.sqrt(2)  # the deviation of the sum of two edges' evidence
+
+
+class Stretch(NamedTuple):
+    """The rows from `start` up to `stop`, which lie a signed `size` from the rows around them.
+
+    One that stops with the series is a step. It tells the series' `Edges.persistence`.
+    """
+
+    start: int
+    stop: int
+    size: float
+    persistence: float = 0.0
+
+    @property
+    def length(self) -> int:
+        """The number of rows."""
+        return self.stop - self.start
+
+
+def find(values: Floats, cycle: int, longest: int, evidence: float) -> list[Stretch]:
+    """The steps, and the passing stretches of up to the `longest`, that have this `evidence`.
+
+    The values have a year of `cycle` rows; 0 for none.
+    """
+    stretches: list[Stretch] = []
+    for _ in range(_ROUNDS):
+        rest = without(values, stretches)
+        known = np.count_nonzero(~np.isnan(rest))
+        if known < _FEWEST_VALUES:
+            break
+        edges = Edges(rest, cycle, widest=min(known // _JUMPS_A_WIDTH, longest))
+        more = list(_strongest(edges, longest, evidence))
+        if not more:
+            break
+        stretches += more
+    return stretches
+
+
+def without(values: Floats, stretches: list[Stretch]) -> Floats:
+    """The values with these steps undone, and NaN in these passing stretches."""
+    rest = values.copy()
+    for start, stop, size, _ in stretches:
+        rest[start:stop] -= size if stop == len(values) else np.nan
+    return rest
+
+
+def _strongest(edges: Edges, longest: int, evidence: float) -> Iterator[Stretch]:
+    """The strongest stretches that lie apart, since each spoils the jumps near it."""
+    # The more of its ordinary changes a series keeps, the more ordinary a large one is.
+    evidence += SETTINGS.walk_evidence * edges.persistence
+    spoiled, reach = np.zeros(edges.rows, bool), edges.widths[-1]
+    for edge in edges.strongest(evidence / _BOTH_EDGES):
+        if spoiled[edge.row] or edges.has_recurred(edge):
+            continue
+        stretch = _judged(edges, edge, longest, evidence * edges.storminess(edge))
+        if stretch is None:
+            continue
+        last_edge = stretch.start if stretch.stop == edges.rows else stretch.stop
+        if not spoiled[stretch.start : last_edge + 1].any():
+            spoiled[max(stretch.start - reach, 0) : last_edge + reach] = True
+            yield stretch
+
+
+def _judged(edges: Edges, edge: Edge, longest: int, needed: float) -> Stretch | None:
+    """The stretch that starts or ends at an edge, if it has the evidence that is `needed`."""
+    if edge.row == edges.rows - 1:  # there is only one last row, so luck has fewer tries
+        needed *= SETTINGS.last_row
+    is_strong = abs(edge.evidence) >= needed
+    stretch = _round_trip(edges, edge, longest)
+    if stretch is None:
+        return _step(edges, edge) if is_strong else None
+    side, length = np.sign(stretch.size), stretch.length
+    both = edges.support(stretch.start, side, length) + edges.support(stretch.stop, -side, length)
+    distance = abs(stretch.size) / edges.spread(length)
+    ends_sharply = both / _BOTH_EDGES >= needed and distance >= SETTINGS.sharp_distance
+    fades = is_strong and distance >= SETTINGS.fading_distance
+    return stretch if ends_sharply or fades else None
+
+
+def _round_trip(edges: Edges, edge: Edge, longest: int) -> Stretch | None:
+    """The shorter of the stretch that an edge starts and the one that it ends, if either does."""
+    row, sign = edge.row, np.sign(edge.size)
+    ahead = edges.departure(_after(row, longest), base=_before(row, edges.flank))
+    behind = edges.departure(_before(row, longest), base=_after(row, edges.flank))[::-1]
+    options = []
+    if length := _rows_away(sign * ahead, edge, edges):
+        started = Stretch(row, row + length, float(mean(ahead[:length])))
+        options.append((started, _after(started.stop, edges.flank)))
+    if length := _rows_away(-sign * behind, edge, edges):
+        ended = Stretch(row - length, row, float(mean(behind[:length])))
+        options.append((ended, _before(ended.start, edges.flank)))
+    returned = [stretch for stretch, far in options if _stands_out(edges, stretch, far)]
+    return min(returned, key=lambda stretch: stretch.length, default=None)
+
+
+def _rows_away(away: Floats, edge: Edge, edges: Edges) -> int:
+    """For how many rows a path stays over half a jump `away`; 0 if it never clearly comes back.
+
+    This is Page's cumulative sum, whose fall from its peak is the log of a likelihood ratio.
+    """
+    size, noise_variance = abs(edge.size), edges.spreads[0] ** 2 / 2
+    sums = np.nan_to_num(away - size / 2).cumsum()
+    peak = int(sums.argmax())
+    is_back = (sums[peak] - sums[-1]) * size / noise_variance > SETTINGS.log_odds_of_return
+    return peak + 1 if is_back and sums[peak] > 0 else 0
+
+
+def _stands_out(edges: Edges, stretch: Stretch, base: slice) -> bool:
+    """Whether a stretch keeps half of its size when it is measured from these other rows."""
+    size = mean(edges.departure(slice(stretch.start, stretch.stop), base))
+    return bool(size / stretch.size > 0.5)
+
+
+def _step(edges: Edges, edge: Edge) -> Stretch | None:
+    """The step at an edge, measured across its flanks; None if those lose half of it."""
+    width = max(edges.flank, edge.width)
+    size = float(mean(edges.departure(_after(edge.row, width), base=_before(edge.row, width))))
+    if not size / edge.size > 0.5:
+        return None
+    return Stretch(edge.row, edges.rows, size, edges.persistence)
+
+
+def _before(row: int, count: int) -> slice:
+    return slice(max(row - count, 0), row)
+
+
+def _after(row: int, count: int) -> slice:
+    return slice(row, row + count)
