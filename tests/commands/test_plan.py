@@ -90,7 +90,7 @@ def test_the_workbook_holds_real_dates_numbers_and_text(run):
     line = "forecast sales.csv --steps 4 --column Sales --quantiles 0.95 --out"
     each = printed(run, f"{line} plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames[:4] == ["Forecast", "Totals", "Reasons", "Accuracy"]
+    assert book.sheetnames[:5] == ["Exceptions", "Forecast", "Totals", "Reasons", "Accuracy"]
     first = dict(
         zip((cell.value for cell in book["Forecast"][1]), book["Forecast"][2], strict=True)
     )

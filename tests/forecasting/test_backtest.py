@@ -103,3 +103,25 @@ def test_the_general_backtest_takes_both_tools():
     online.run(y[:-3])
     last = test.forecasts.query("model == 'online'")["forecast"].iloc[-2:]
     assert_allclose(last, online.forecast(3).iloc[[0, 2]])
+
+
+def test_the_plain_regression_knows_the_inputs_and_the_holidays():
+    days = pd.date_range("2023-01-01", periods=400)
+    table = shop(index=days).set_index("ds")
+    fairs = days[5::23]
+    table["y"] += 60 * days.isin(fairs) + 25 * (days.day_of_week == 5) + np.linspace(0, 8, 400)
+    model = AutoForecaster(28, holidays=pd.Series("fair", fairs.append(fairs + 400 * days.freq)))
+    card = model.fit(table, ["promo", "price"]).backtest(windows=3)
+    errors = card.outputs["plain regression"] - card.outputs["actual"]
+    assert errors.std() < 1.3  # the noise is 1, and the effects are 25 to 80
+    assert card.rule == "plain regression"
+    assert 0.75 < card.table.loc["plain regression", "coverage"] < 0.99
+    assert "plain regression" not in AutoForecaster(7).fit(SALES).backtest(1).table.index
+
+
+def test_coverage_does_not_depend_on_the_level():
+    noise = np.random.default_rng(0).normal(size=(60, 10))
+    small, large = (AutoForecaster(6, 1).fit(level + noise).backtest(2) for level in (100, 1e9))
+    assert large.table.loc["recent mean", "coverage"] == small.table.loc["recent mean", "coverage"]
+    exact = AutoForecaster(4, 4).fit(np.tile([0.1, 0.7, 0.3, 1.1], 12)).backtest(1)
+    assert exact.table.loc[["tsnotes", "seasonal mean"], "coverage"].tolist() == [1, 1]

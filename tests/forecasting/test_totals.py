@@ -109,3 +109,51 @@ def test_errors_say_the_way_out(lumpy):
         lumpy.totals(by=["shop"])
     with pytest.raises(ValueError, match="only 6 steps"):
         lumpy.totals(over=7)
+
+
+@pytest.mark.parametrize(
+    ("last", "pace", "steps", "over", "expected"),
+    [
+        ("2024-01-20", "D", 40, "M", {"part of January 2024": 11, "February 2024": 29}),
+        ("2024-01-31", "D", 29, "month", {"February 2024": 29}),
+        ("2024-05-31", "B", 20, "M", {"June 2024": 20}),
+        ("2024-05-31", "B", 19, "M", {"part of June 2024": 19}),
+        ("2024-01-05", "D", 9, "W", {"part of week of 2024-01-01": 2, "week of 2024-01-08": 7}),
+        ("2024-01-31", "ME", 5, "Q", {"part of Q1 2024": 2, "Q2 2024": 3}),
+        ("2023-12-01", "MS", 12, "Y", {"year 2024": 12}),
+    ],
+)
+def test_totals_follow_the_calendar_and_mark_its_parts(last, pace, steps, over, expected):
+    ones = pd.Series(1.0, pd.date_range(end=last, periods=60, freq=pace))
+    totals = AutoForecaster(steps).fit(ones).totals(over=over)
+    assert totals["forecast"].tolist() == list(expected.values())
+    assert totals["period"].tolist() == list(expected)
+    assert totals["whole"].tolist() == ["part" not in title for title in expected]
+
+
+def test_a_day_of_the_wall_clock_may_have_23_or_25_hours():
+    for last, hours in (("2024-03-30 23:00", 23), ("2024-10-26 23:00", 25)):
+        ones = pd.Series(1.0, pd.date_range(end=last, periods=200, freq="h", tz="Europe/Warsaw"))
+        totals = AutoForecaster(hours + 1).fit(ones).totals(over="D")
+        assert totals[["forecast", "whole"]].to_numpy().tolist() == [[hours, True], [1, False]]
+
+
+def test_series_that_end_apart_have_their_own_periods():
+    days = pd.date_range("2024-01-01", periods=140)
+    noise = pd.Series(np.random.default_rng(0).normal(100, 10, 140), days)
+    model = AutoForecaster(7).fit({"a": noise, "b": noise[:-2]})
+    totals = model.totals(over="W")
+    assert totals["whole"].tolist() == [True, False, False]
+    assert_allclose(totals["forecast"], [700, 200, 500], rtol=0.05)
+    assert_allclose(totals["upper"].iloc[0], model.totals(over=7)["upper"].iloc[0], rtol=0.01)
+    week, weekend, workdays = totals["upper"] - totals["lower"]
+    assert weekend < workdays < week
+
+
+def test_periods_need_dates_that_are_close_enough(lumpy):
+    with pytest.raises(ValueError, match="over a day apart"):
+        lumpy.totals(over="D")
+    with pytest.raises(ValueError, match="one of D, W, M, Q and Y"):
+        lumpy.totals(over="fortnight")
+    with pytest.raises(ValueError, match="need dates"):
+        AutoForecaster(2).fit(np.ones(9)).totals(over="W")

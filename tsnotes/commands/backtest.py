@@ -12,6 +12,7 @@ from tsnotes.reading.problems import RepeatedTimeError
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sales import Sales, Wanted, read_sales
 from tsnotes.reports import plans
+from tsnotes.reports.workbook import Cover
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
@@ -20,17 +21,18 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     windows = checks.integer("--windows", arguments.windows)
     spacing = None if arguments.spacing is None else checks.integer("--spacing", arguments.spacing)
     out = planning.target(arguments)
-    sales = planning.data(arguments)
+    sales, clock = planning.data(arguments)
     against = arguments.against and _against(arguments, sales)
     with shared.workers(arguments) as spread, working("forecasting"):
-        model.set_params(**spread).fit(sales.frame, sales.inputs, sales.keys)
+        planning.fit(model, sales, clock, spread)
         card = model.backtest(windows, spacing, against, arguments.level)
     if card.table.empty:
         raise ValueError("The data is too short for a backtest. A series needs eight rows or more.")
     if out:
-        about = planning.origin(arguments, sales.inputs) + notes
+        about = planning.origin(arguments, sales.inputs, clock) + notes
         tables = {"backtest": card.outputs} | plans.accuracy(card)
-        plans.write(out, tables, planning.keys_of(model, sales), [*about, card.verdict])
+        keys = planning.keys_of(model, sales)
+        plans.write(out, tables, keys, Cover([*about, card.verdict], clock))
     return f"{card!r}\n"
 
 

@@ -2,17 +2,20 @@
 
 from argparse import Namespace
 
+import pandas as pd
+
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import planning
 from tsnotes.commands.flags.planning import ALL
 from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.core.progress import say, working
-from tsnotes.forecasting import AutoForecaster
+from tsnotes.forecasting import AutoForecaster, blocks, surprises
 from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.plan import Bands, Plan
-from tsnotes.reports import plans
+from tsnotes.reports import exceptions, plans
 from tsnotes.reports.tables import as_csv
+from tsnotes.reports.workbook import Cover
 
 
 def run(arguments: Namespace, notes: list[str]) -> str:
@@ -20,17 +23,18 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     model = planning.unfitted(arguments)
     quantiles = planning.numbers("--quantiles", arguments.quantiles)
     bands = Bands(arguments.level, [checks.fraction("--quantiles", level) for level in quantiles])
-    over = _block_length(arguments.over, model.steps)
+    over = None if arguments.over is None else blocks.checked("--over", arguments.over, model.steps)
     out = planning.target(arguments)
-    sales = planning.data(arguments)
+    sales, clock = planning.data(arguments)
     by = _keys(planning.items(arguments.by), list(sales.keys))
     with shared.workers(arguments) as spread, working("forecasting"):
-        model.set_params(**spread).fit(sales.frame, sales.inputs, sales.keys)
-        plan = Plan(model._fitted())
+        planning.fit(model, sales, clock, spread)
+        plan = Plan(model._fitted(), wall=clock.wall)
         table = plan.forecast(bands)
         keys = planning.keys_of(model, sales)
         _say_doubts(model)
         totals = plan.totals(by, over or 1, bands) if over or arguments.by else None
+        _say_partial(totals)
         if out:
             from tsnotes.reports import forecasts  # matplotlib is slow to import
 
@@ -39,22 +43,27 @@ def run(arguments: Namespace, notes: list[str]) -> str:
                 "forecast": table,
                 "totals": plans.all_totals(plan, totals, by, over or model.steps, bands, keys),
                 "reasons": plan.parts(),
-            } | plans.accuracy(card)
-            about = planning.origin(arguments, sales.inputs) + notes
+                **plans.accuracy(card),
+                "episodes": plan.episodes.set_index("series"),
+                exceptions.TITLE: surprises.table(plan.model, plan.mean),
+            }
+            about = planning.origin(arguments, sales.inputs, clock) + notes
+            summary = exceptions.summary(tables[exceptions.TITLE], plan.model)
+            cover = Cover([*about, card.verdict], clock, card.warning, summary)
             report = None
             if out.is_folder:
-                by_key = totals if arguments.by else None
-                report = forecasts.report(plan, tables, by_key, card, bands.level, about, out)
+                asked = None if totals is None else forecasts.Asked(totals, over or 1)
+                report = forecasts.report(plan, tables, asked, card, bands.level, about, out)
             say(card.verdict)
-            plans.write(out, tables, keys, [*about, card.verdict], report)
+            plans.write(out, tables, keys, cover, report)
         return as_csv(plans.rounded(table if totals is None else totals, keys))
 
 
-def _block_length(over: int | None, steps: int) -> int | None:
-    """The rows of ``--over``, checked."""
-    if over is not None and checks.integer("--over", over) > steps:
-        raise ValueError(f"--over is {over}, but only {steps} steps are forecast. Raise --steps.")
-    return over
+def _say_partial(totals: pd.DataFrame | None) -> None:
+    """Name the periods of the calendar whose totals are not whole."""
+    if totals is not None and "whole" in totals and not totals["whole"].all():
+        periods = listing(list(totals.loc[~totals["whole"], "period"].unique()))
+        say(f"The forecast covers only {periods}. The column whole marks those totals.")
 
 
 def _say_doubts(model: AutoForecaster) -> None:

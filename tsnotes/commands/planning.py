@@ -11,12 +11,14 @@ from tsnotes.commands import columns
 from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.core.progress import working
-from tsnotes.forecasting import AutoForecaster
+from tsnotes.forecasting import AutoForecaster, ignoring
+from tsnotes.reading import offsets
 from tsnotes.reading.names import find_columns, series_of
 from tsnotes.reading.panels import read_names
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sales import Sales, Wanted, read_sales
 from tsnotes.reports import plans
+from tsnotes.reports.clock import Clock
 from tsnotes.reports.targets import Target
 
 
@@ -29,6 +31,7 @@ def unfitted(arguments: Namespace) -> AutoForecaster:
         holidays=[_holidays(name, arguments) for name in arguments.holidays] or None,
         limits=arguments.limits and numbers("--limits", arguments.limits),
         pretrained=arguments.pretrained,
+        ignore=[[_open(end) for end in period] for period in arguments.ignore],
         zeros=arguments.zeros,
         align=arguments.align,
     )
@@ -45,7 +48,32 @@ def target(arguments: Namespace) -> Target | None:
     return out
 
 
-def data(arguments: Namespace) -> Sales:
+def data(arguments: Namespace) -> tuple[Sales, Clock]:
+    """The table to forecast, and the clock that its file keeps."""
+    with offsets.noted() as stated:
+        sales = _sales(arguments)
+    every = shared.files(arguments).options().every
+    # Whole days are cut in UTC if no zone is named, so their labels are on that clock.
+    is_daily = every is not None and (every.length is None or every.length.days > 0)
+    times = sales.frame.index.get_level_values(-1)
+    return sales, Clock.of(times, None if arguments.zone or is_daily else stated)
+
+
+def fit(model: AutoForecaster, sales: Sales, clock: Clock, workers: dict[str, Any]) -> None:
+    """Fit the model, with its ignored periods read on the file's own clock."""
+    periods = model.ignore
+    if periods and clock.offsets is not None:
+        periods = [
+            (
+                start and clock.instant(ignoring.instants(start)[0]),
+                end and clock.instant(ignoring.instants(end)[1]),
+            )
+            for start, end in periods
+        ]
+    model.set_params(ignore=periods, **workers).fit(sales.frame, sales.inputs, sales.keys)
+
+
+def _sales(arguments: Namespace) -> Sales:
     """The table to forecast, with just the columns that are used."""
     future = arguments.future and arguments.future.expanduser()
     wanted = Wanted(arguments.column, items(arguments.keys), items(arguments.inputs), future)
@@ -76,11 +104,13 @@ def keys_of(model: AutoForecaster, sales: Sales) -> pd.DataFrame:
     return (own if own.shape[1] else fitted.keys).set_axis(fitted.names())
 
 
-def origin(arguments: Namespace, inputs: list[str]) -> list[str]:
+def origin(arguments: Namespace, inputs: list[str], clock: Clock) -> list[str]:
     """The lines of a report that say what it was made from."""
-    settings = shared.given(arguments, ["steps", "period", "level", "pretrained"])
-    lists = {"holidays": arguments.holidays, "inputs": inputs}
-    return shared.origin(arguments, settings | {k: listing(v) for k, v in lists.items() if v})
+    settings = shared.given(arguments, ["steps", "period", "level", "pretrained", "zeros"])
+    ignored = [" to ".join(period) for period in arguments.ignore]
+    lists = {"holidays": arguments.holidays, "inputs": inputs, "ignore": ignored}
+    settings |= {name: listing(values) for name, values in lists.items() if values}
+    return [*shared.origin(arguments, settings), *clock.notes]
 
 
 def items(values: list[str]) -> list[str]:
@@ -96,6 +126,11 @@ def numbers(flag: str, values: list[str]) -> Any:
         raise ValueError(
             f"{flag} takes numbers such as 0.1,0.9, not {' '.join(values)!r}."
         ) from None
+
+
+def _open(end: str) -> str | None:
+    """An end of ``--ignore``, or None if it is left open."""
+    return None if end.lower() == "none" else end
 
 
 def _holidays(name: str, arguments: Namespace) -> Any:

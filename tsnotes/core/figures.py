@@ -1,5 +1,6 @@
 """What both a report and the book draw: forecasts, scores, blame, events and scalograms."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from tsnotes.core.display import shortened
-from tsnotes.core.style import DATA, GREY, OURS, PALETTE, RED, WIDTH, styled
+from tsnotes.core.style import DATA, GREY, ORANGE, OURS, PALETTE, RED, WIDTH, styled
 
 
 def plain(name: object, most: int = 40) -> str:
@@ -37,22 +38,45 @@ def fan(axes: Axes, past: pd.Series, ahead: pd.DataFrame, level: float) -> None:
     )
 
 
+def shade(axes: Axes, labels: pd.Index, episodes: Sequence[tuple[Any, Any]]) -> None:
+    """Shade each episode, from its first label to its last, as far as it lies among `labels`."""
+    places = _places(labels)
+    margin = np.median(np.diff(places)) / 2 if len(places) > 1 else 0.5
+    label = "set aside"
+    for first, last in episodes:
+        if len(inside := places[(labels >= first) & (labels <= last)]):
+            ends = inside[0] - margin, inside[-1] + margin
+            axes.axvspan(*ends, color=ORANGE, alpha=0.25, lw=0.8, label=label)
+            label = ""
+
+
+def past_with_episodes(axes: Axes, past: pd.Series, episodes: Sequence[tuple[Any, Any]]) -> None:
+    """Draw a series under its name, and `shade` its episodes."""
+    times = _times(past.index)
+    axes.plot(times, past.to_numpy(), color=DATA, lw=0.6)
+    shade(axes, past.index, episodes)
+    axes.set_title(plain(past.name, 96), size=8)
+    axes.set(xlabel="time" if times.dtype.kind == "M" else "row", ylabel="value")
+
+
 @styled
 def forecast_in_parts(
     past: pd.Series,
     ahead: pd.DataFrame,
     parts: pd.DataFrame,
     level: float,
+    episodes: Sequence[tuple[Any, Any]] = (),
     figure: Figure | None = None,
 ) -> Figure:
-    """A `fan`; and under it each part that matters, as bars that stand on the level."""
+    """A shaded `fan`; and under it each part that matters, as bars that stand on the level."""
     figure = figure or plt.figure(figsize=(WIDTH, 5))
     figure.set_layout_engine("constrained")
     figure.set_dpi(130)
     top, bottom = figure.subplots(2)
     fan(top, past, ahead, level)
+    shade(top, past.index, episodes)
     times, base = _times(parts.index), parts["level"].to_numpy()
-    places = date2num(times) if times.dtype.kind == "M" else np.asarray(times, float)
+    places = _places(parts.index)
     width = 0.8 * (np.diff(places).clip(min=0).mean() if len(places) > 1 else 1)
     effects, up, down = parts.drop(columns="level"), base.copy(), base.copy()
     shown = effects.loc[:, effects.abs().max() > 0.005 * ahead["forecast"].abs().max()]
@@ -136,6 +160,12 @@ def _pooled(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """At most so many rows, each the largest of a stretch."""
     size = -(-len(table) // most)
     return table.groupby(np.arange(len(table)) // size).max().set_axis(table.index[::size])
+
+
+def _places(index: pd.Index) -> Any:
+    """Where labels stand along an axis."""
+    times = _times(index)
+    return date2num(times) if times.dtype.kind == "M" else np.asarray(times, float)
 
 
 def _times(index: pd.Index) -> Any:

@@ -78,16 +78,16 @@ def with_forecasts(
     return hidden.assign(**columns)
 
 
-def scores(rows: pd.DataFrame, by: list[str], tolerance: float = 0.0) -> pd.DataFrame:
+def scores(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Each model's measures, for each group of the columns `by`, in order of appearance.
 
     They are ``rmse`` and ``mad``; the ``error share`` and ``bias``, which are the absolute and the
-    net error over the size of the values; and the ``coverage``, with the `tolerance` of
-    `losses.inside`. Rows with a ``scale`` and a ``pinball`` loss also get the ``MASE`` and the
-    ``quantile loss``.
+    net error over the size of the values; and the ``coverage``. Rows with a ``scale`` and a
+    ``pinball`` loss also get the ``MASE`` and the ``quantile loss``. A value may lie outside its
+    bounds by its ``slack``, if there is such a column.
     """
     groups = [rows[name] for name in (*by, "model")]
-    means = _row_losses(rows, tolerance).groupby(groups, sort=False, dropna=False).mean()
+    means = _row_losses(rows).groupby(groups, sort=False, dropna=False).mean()
     size = means.pop("size")
     size = size.where(size > 0)
     means["rmse"] = means.pop("square") ** 0.5
@@ -96,17 +96,18 @@ def scores(rows: pd.DataFrame, by: list[str], tolerance: float = 0.0) -> pd.Data
     return means
 
 
-def _row_losses(rows: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+def _row_losses(rows: pd.DataFrame) -> pd.DataFrame:
     actual, forecast, lower, upper = (
         rows[name].to_numpy(float) for name in ("actual", "forecast", "lower", "upper")
     )
     excess = forecast - actual
+    slack = np.asarray(rows.get("slack", 0.0))
     columns = {
         "size": np.abs(actual),
         "excess": excess,
         "square": excess**2,
         "mad": np.abs(excess),
-        "coverage": losses.inside(actual, lower, upper, tolerance),
+        "coverage": losses.inside(actual, lower - slack, upper + slack),
     }
     if "scale" in rows:
         columns["MASE"] = columns["mad"] / rows["scale"]

@@ -23,7 +23,8 @@ def forecast(
     quantiles: Iterable[float] = (),
     limits: tuple[float | None, float | None] | None = None,
     pretrained: str | PathLike[str] | None = None,
-    zeros: bool = False,
+    ignore: Any = None,
+    zeros: bool | None = None,
     align: bool = False,
     progress: bool = False,
 ) -> pd.DataFrame:
@@ -56,7 +57,7 @@ def forecast(
         columns say which of `data`'s are inputs.
     quantiles : list of float
         Each adds a column: 0.5 gives ``q0.5``, the median.
-    period, n_jobs, holidays, limits, pretrained, zeros, align, progress
+    period, n_jobs, holidays, limits, pretrained, ignore, zeros, align, progress
         As for `AutoForecaster`.
 
     Returns
@@ -81,6 +82,7 @@ def forecast(
         holidays=holidays,
         limits=limits,
         pretrained=pretrained,
+        ignore=ignore,
         zeros=zeros,
         align=align,
         n_jobs=n_jobs,

@@ -14,7 +14,7 @@ from tsnotes.core.base import Method
 from tsnotes.core.display import listing
 from tsnotes.core.stored import Fields
 from tsnotes.core.tables import Floats, Ints, from_arrow
-from tsnotes.forecasting import scoring
+from tsnotes.forecasting import ignoring, scoring, set_aside
 from tsnotes.forecasting.holidays import checked
 from tsnotes.forecasting.model import MOST_PERIOD, MOST_STEPS, Model, Options
 from tsnotes.forecasting.plan import Bands, Plan
@@ -47,8 +47,14 @@ class AutoForecaster(Method):
     pretrained : str or path, optional
         A Chronos model to average with ours, such as ``"amazon/chronos-2"``, or a folder that holds
         one. It needs the extra ``tsnotes[pretrained]``.
-    zeros : bool
-        A date with no value had no sales. Each series then runs to the table's last date.
+    ignore : pair or list of pairs, optional
+        Periods that must not teach, such as ``("2020-03", "2020-06")``. Both ends are included, a
+        date covers its whole month or day, and None leaves an end open. A time without a zone is
+        on the data's own clock. Rows without dates go by their numeric labels, or else by their
+        positions from 0. The rows are unknown to every model, and `backtest` does not score them.
+    zeros : bool, optional
+        True if a date with no value had no sales; each series then runs to the table's last date.
+        False if such a date is unknown. By default the likelier reading is taken.
     align : bool
         Forecast every series from the table's last date, and not from its own.
     n_jobs : int
@@ -75,7 +81,7 @@ class AutoForecaster(Method):
     _data: Any = None
     _keys: pd.DataFrame | None
     takes_exog = "optional"
-    _shown_if_set = ("zeros", "align")
+    _shown_if_set = ("ignore", "zeros", "align")
     _stored = Fields(data="_data", inputs="_inputs", keys="_keys")
 
     def __init__(
@@ -86,7 +92,8 @@ class AutoForecaster(Method):
         holidays: Any = None,
         limits: tuple[float | None, float | None] | None = None,
         pretrained: str | os.PathLike[str] | None = None,
-        zeros: bool = False,
+        ignore: Any = None,
+        zeros: bool | None = None,
         align: bool = False,
         n_jobs: int = 1,
         progress: bool = False,
@@ -98,7 +105,9 @@ class AutoForecaster(Method):
         if not isinstance(pretrained, str | os.PathLike | None):
             raise ValueError(f"pretrained must name a model or a folder, not {pretrained!r}.")
         self.pretrained = None if pretrained is None else os.fspath(pretrained)
-        self.zeros, self.align = bool(zeros), bool(align)
+        self.ignore = ignoring.checked(ignore)
+        self.zeros = None if zeros is None else bool(zeros)
+        self.align = bool(align)
         self.n_jobs = -1 if n_jobs == -1 else checks.integer("n_jobs", n_jobs)
         self.progress = bool(progress)
 
@@ -136,7 +145,7 @@ class AutoForecaster(Method):
         self,
         future: Any = None,
         by: Iterable[Any] | None = None,
-        over: int = 1,
+        over: int | str = 1,
         level: float = 0.9,
         quantiles: Iterable[float] = (),
     ) -> pd.DataFrame:
@@ -150,30 +159,46 @@ class AutoForecaster(Method):
         by : list, optional
             The keys that stay apart, such as ``["store"]``; ``[]`` gives the grand total. By
             default every series stays apart.
-        over : int
-            The rows in a block, such as a lead time. Each block is labelled by its first, and the
-            last may be shorter; ``method`` says what was added.
+        over : int or str
+            The rows in a block, such as a lead time; the last block may be shorter. Or a period of
+            the calendar, on the data's own clock: "D", "W" (from Monday), "M", "Q" or "Y". That
+            adds the columns ``period`` and ``whole``, which is False where the forecast covers
+            only a part of the period. Each block is labelled by its first row, and ``method`` says
+            what was added.
         future, level, quantiles
             As for `forecast`.
         """
         bands = Bands(level, quantiles)
         return Plan(self._fitted(), future).totals(by, over, bands)
 
-    def explain(self, future: Any = None) -> pd.DataFrame:
+    def explain(self, future: Any = None, *, episodes: bool = False) -> pd.DataFrame:
         """Each forecast in parts that add up to it, in the series' own units.
 
         The columns are ``level``, ``season``, ``year``, ``holidays`` and each input. An input's
         part is beside its usual value. The level takes the trend, and whatever the other models
         add to the regression. These are associations in the past, and need not be causes.
+
+        Parameters
+        ----------
+        future : DataFrame or dict, optional
+            As for `forecast`.
+        episodes : bool
+            List instead the stretches of the past that were set aside. Each has its ``series``,
+            its ``first`` and ``last`` time, its number of ``rows``, its ``kind``, and its
+            ``actual`` mean beside the ``usual`` one. The periods of `ignore` are of the kind
+            "ignored".
         """
+        if episodes:
+            return set_aside.table(self._fitted()).reset_index(drop=True)
         return Plan(self._fitted(), future).parts()
 
     def backtest(
         self, windows: int = 3, spacing: int | None = None, against: Any = None, level: float = 0.9
     ) -> scoring.Accuracy:
-        """Hide the last rows, fit afresh, and score the forecasts beside three simple rules.
+        """Hide the last rows, fit afresh, and score the forecasts beside simple rules.
 
-        The inputs are taken as they turned out. At least half of a series is always kept.
+        The inputs are taken as they turned out. If there are inputs or holidays, one of the rules
+        is a plain regression that is given them too. At least half of a series is always kept.
 
         Parameters
         ----------
@@ -192,7 +217,7 @@ class AutoForecaster(Method):
     def plot(self, series: Any = None, future: Any = None, level: float = 0.9) -> Any:
         """A matplotlib figure of one series: its past, its forecast and the parts of that.
 
-        `series` is its name, which a lone series does not need.
+        `series` is its name, which a lone series does not need. What was set aside is shaded.
         """
         from tsnotes.core.figures import forecast_in_parts  # matplotlib is slow to import
 
@@ -204,7 +229,7 @@ class AutoForecaster(Method):
         if not len(model.series[row].values):
             raise ValueError(f"Series {series!r} has no data, so there is nothing to plot.")
         past, (ahead, parts) = plan.shown(row, plan.forecast(bands), plan.parts())
-        return forecast_in_parts(past, ahead, parts, level)
+        return forecast_in_parts(past, ahead, parts, level, plan.shaded(row))
 
     @property
     def status_(self) -> pd.Series:

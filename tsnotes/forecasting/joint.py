@@ -22,8 +22,11 @@ _WILD = 4.0  # spreads
 _PATHS = 1009  # a prime, so that any stride visits them all
 
 
-def shocks(trials: Trials | None, owners: Ints, over: int) -> Floats:
-    """The variances of the four shocks, which add up to 1. `owners` gives each series' total."""
+def shocks(trials: Trials | None, owners: Ints, blocks: Ints) -> Floats:
+    """The variances of the four shocks, which add up to 1.
+
+    `owners` gives each series' total, and `blocks` the block of each total's steps.
+    """
     products, pairs = np.zeros(3), np.zeros(3)
     if trials is not None:
         known = np.isfinite(trials.actual) & (trials.spread > 0)
@@ -31,7 +34,8 @@ def shocks(trials: Trials | None, owners: Ints, over: int) -> Floats:
         scores = pd.Series(np.clip(errors, -_WILD, _WILD))
         scores /= (scores**2).mean() ** 0.5 or 1  # not centred, since a bias is shared too
         forecast, step = np.nonzero(known)
-        cell = [owners[trials.places[forecast]], trials.back[forecast], step // over]
+        owner = owners[trials.places[forecast]]
+        cell = [owner, trials.back[forecast], blocks[owner, step]]
         products, pairs = (_by_kind(z, cell, forecast, step) for z in (scores, scores * 0 + 1))
     prior = SETTINGS.prior_pairs
     series, step, neither = (products + prior * np.array(SETTINGS.together)) / (pairs + prior)
@@ -51,14 +55,14 @@ def _by_kind(scores: pd.Series, cell: list[Ints], forecast: Ints, step: Ints) ->
 
 
 def departures(
-    quantiles: Floats, groups: Sequence[Ints], over: int, variances: Floats, levels: Floats
-) -> Floats:
-    """How far each total's quantiles lie from its mean, by level, group and block.
+    quantiles: Floats, groups: Sequence[Ints], blocks: Ints, variances: Floats, levels: Floats
+) -> list[Floats]:
+    """For each group, how far its total's quantiles lie from its mean, by level and block.
 
-    `quantiles` are at the `LEVELS`, by level, series and step.
+    `quantiles` are at the `LEVELS`, by level, series and step. `blocks` are by group and step.
     """
     rng, steps = np.random.default_rng(0), quantiles.shape[2]
-    blocks, even = np.arange(steps) // over, special.ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
+    even = special.ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
 
     def drawn(lasting: float, passing: float) -> Floats:
         """Scores by step and path, whose spread is exactly normal at each step."""
@@ -68,11 +72,11 @@ def departures(
 
     shared, own = drawn(*variances[:2]), drawn(*variances[2:])
     shuffles = rng.integers(1, _PATHS, (quantiles.shape[1], 2))
-    found = np.empty((len(levels), len(groups), blocks[-1] + 1))
-    for place, rows in enumerate(groups):
-        sums = _paths(quantiles, rows, shuffles, shared, own, blocks)
-        found[:, place] = np.quantile(sums, levels, axis=1) - sums.mean(axis=1)
-    return found
+    distances = []
+    for rows, of_step in zip(groups, blocks, strict=True):
+        sums = _paths(quantiles, rows, shuffles, shared, own, of_step)
+        distances.append(np.quantile(sums, levels, axis=1) - sums.mean(axis=1))
+    return distances
 
 
 @kernel
@@ -80,7 +84,7 @@ def _paths(
     quantiles: Floats, rows: Ints, shuffles: Ints, shared: Floats, own: Floats, blocks: Ints
 ) -> Floats:
     """The sum of these series, by block and path. Each takes the `own` scores in its own order."""
-    sums = np.zeros((blocks[-1] + 1, _PATHS))
+    sums = np.zeros((blocks.max() + 1, _PATHS))
     for row in rows:
         order = (np.arange(_PATHS) * shuffles[row, 0] + shuffles[row, 1]) % _PATHS
         for step in range(len(blocks)):

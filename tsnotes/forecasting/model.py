@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.tables import Ints
-from tsnotes.forecasting import preparation
+from tsnotes.core.tables import Bools, Ints
+from tsnotes.forecasting import ignoring, preparation
 from tsnotes.forecasting.blend import Blend, Trials
 from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.holidays import Sources
@@ -28,21 +28,39 @@ class Part:
 
 
 class Options(NamedTuple):
-    """The checked arguments of `AutoForecaster`."""
+    """The checked arguments of `AutoForecaster`.
+
+    A table is `masked` if it was made from series whose ignored rows were already missing.
+    """
 
     steps: int
     period: int | None = None
     holidays: Sources | None = None
     limits: tuple[float | None, float | None] = None, None
     pretrained: str | None = None
-    zeros: bool = False
+    ignore: ignoring.Periods | None = None
+    zeros: bool | None = None
     align: bool = False
     n_jobs: int = 1
     progress: bool = False
+    masked: bool = False
 
 
 class Model:
-    """All that `AutoForecaster` learns from a table. `keys` has a row for each series."""
+    """All that `AutoForecaster` learns from a table.
+
+    Attributes
+    ----------
+    keys : DataFrame
+        A row for each series.
+    recorded, series : list of Placed
+        Each series as the user gave it; and as the models see it, with its ignored rows missing.
+    ignored : list of ndarray
+        Which of each series' recorded rows are ignored. It is empty if no period is named.
+    options : Options
+        Those for any model that is fitted to these `series` or their totals. Their zeros have been
+        filled in and their rows masked, so neither is done again.
+    """
 
     def __init__(self, table: Table, options: Options, keys: pd.DataFrame | None = None) -> None:
         if len(table.series) * options.steps > MOST_FORECASTS:
@@ -52,9 +70,16 @@ class Model:
             )
         raw = absent.without_strays(table.series)
         table = table._replace(series=absent.completed(raw, options.zeros))
-        self.table, self.options = table, options
+        self.table = table
+        is_masked = options.masked or bool(options.ignore)
+        self.options = options._replace(zeros=False, ignore=None, masked=is_masked)
         self.keys = table.key_table() if keys is None else keys
-        self.series = timelines.place(table.series, options.steps, options.align)
+        place = ignoring.placed_to_the_end if options.masked else timelines.place
+        self.series = self.recorded = place(table.series, options.steps, options.align)
+        self.ignored: list[Bools] = []
+        if options.ignore:
+            self.ignored = ignoring.ignored_rows(self.recorded, options.ignore)
+            self.series = ignoring.masked(self.recorded, self.ignored)
         self.status = [preparation.status(one) for one in self.series]
         self.futures = timelines.futures(self.series, options.steps)
         # Round a clock change, the steps that are asked for lie a little further on the grid.

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.display import counted, listing
+from tsnotes.core.clock import times
+from tsnotes.core.display import listing
 from tsnotes.core.tables import Floats, Ints
-from tsnotes.forecasting import joint, reasons
+from tsnotes.forecasting import blocks, joint, reasons, set_aside
 from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.outlook import Outlook
@@ -42,10 +43,17 @@ class Bands:
 
 
 class Plan:
-    """A fitted table under one `future` of inputs."""
+    """A fitted table under one `future` of inputs. `wall` is the clock of its days and figures."""
 
-    def __init__(self, model: Model, future: Any = None) -> None:
-        self.model, self.outlook = model, Outlook(model, future)
+    def __init__(self, model: Model, future: Any = None, wall: blocks.Wall = times.wall) -> None:
+        self.model = model
+        self.outlook = Outlook(model, future)
+        self.wall = wall
+
+    @cached_property
+    def episodes(self) -> pd.DataFrame:
+        """What was set aside, indexed by its series' position."""
+        return set_aside.table(self.model)
 
     @cached_property
     def mean(self) -> Floats:
@@ -62,33 +70,29 @@ class Plan:
         """See `AutoForecaster.explain`."""
         return reasons.parts(self.outlook, self.mean)
 
-    def totals(self, by: Any, over: int, bands: Bands) -> pd.DataFrame:
+    def totals(self, by: Any, over: int | str, bands: Bands) -> pd.DataFrame:
         """See `AutoForecaster.totals`."""
-        model, steps = self.model, self.model.options.steps
-        if (over := checks.integer("over", over)) > steps:
-            raise ValueError(f"over is {over}, but only {steps} steps are forecast. Raise steps.")
+        over = blocks.checked("over", over, self.model.options.steps)
         if by is None and over == 1:
             return self.forecast(bands)
         keys, groups = self._groups(by)
-        starts = np.arange(0, steps, over)
-
-        def summed(values: Floats) -> Floats:
-            return np.add.reduceat([values[rows].sum(axis=0) for rows in groups], starts, axis=1)
-
-        mean = summed(self.mean)
-        found = mean + self._departures(groups, over, bands)
-        counts = [self.outlook.counts[rows].all() for rows in groups]
-        found[:, counts] = found[:, counts].round() + 0.0
-        ends = (np.broadcast_to(end, self.mean.shape) for end in self.outlook.limits)
-        found = np.clip(found, *map(summed, ends))
-        sizes = np.diff(starts, append=steps)
-        methods = [f"{len(g):,} series over {counted(n, 'row')}" for g in groups for n in sizes]
-        labels = [model.futures[rows[0]][0][starts] for rows in groups]
-        index = times = labels[0].append(labels[1:])
+        cuts = self._cuts(groups, over)
+        mean, quantiles = self._sums(groups, np.array([cut.of_step for cut in cuts]), bands)
+        methods = [
+            f"{len(rows):,} series over {size}"
+            for rows, cut in zip(groups, cuts, strict=True)
+            for size in cut.sizes
+        ]
+        index = cuts[0].labels.append([cut.labels for cut in cuts[1:]])
         if keys.shape[1]:
-            columns = [column.repeat(len(starts)) for _, column in keys.items()]
-            index = pd.MultiIndex.from_arrays([*columns, times], names=[*keys, "time"])
-        return bands.table(mean, found, methods, index)
+            counts = [len(cut.labels) for cut in cuts]
+            columns = [column.repeat(counts) for _, column in keys.items()]
+            index = pd.MultiIndex.from_arrays([*columns, index], names=[*keys, "time"])
+        table = bands.table(mean, quantiles, methods, index)
+        if isinstance(over, str):
+            table["period"] = [title for cut in cuts for title in cut.periods]
+            table["whole"] = [is_whole for cut in cuts for is_whole in cut.whole]
+        return table
 
     def ends_together(self) -> bool:
         """Whether all the series that have data are forecast for the same dates."""
@@ -98,37 +102,76 @@ class Plan:
 
     def shown(self, row: int, *tables: pd.DataFrame) -> tuple[pd.Series, list[pd.DataFrame]]:
         """For a figure: a series' recent past and its rows of these tables, by the wall clock."""
-        one, steps, labels = (
-            self.model.series[row],
-            self.model.options.steps,
-            self.model.futures[row][0],
-        )
-        labels = labels if one.zoned is None else labels.tz_localize(None)
-        past = one.history().iloc[-max(4 * steps, 3 * self.model.periods()[row], 40) :]
-        return past.rename(one.name), [
-            t.iloc[row * steps :][:steps].set_axis(labels) for t in tables
-        ]
+        steps = self.model.options.steps
+        recent = max(4 * steps, 3 * self.model.periods()[row], 40)
+        labels = self.by_the_wall(self.model.futures[row][0])
+        ahead = [table.iloc[row * steps :][:steps].set_axis(labels) for table in tables]
+        return self.past(row).iloc[-recent:], ahead
+
+    def past(self, row: int) -> pd.Series:
+        """All that was recorded of a series, by the wall clock."""
+        series = self.model.recorded[row]
+        past = series.history().rename(series.name)
+        return past.set_axis(self.by_the_wall(past.index))
+
+    def shaded(self, row: int) -> list[tuple[Any, Any]]:
+        """The first and last label of each of a series' `episodes`, by the wall clock."""
+        episodes = self.episodes[self.episodes.index == row]
+        ends = (self.by_the_wall(pd.Index(episodes[end].tolist())) for end in ("first", "last"))
+        return list(zip(*ends, strict=True))
+
+    def by_the_wall(self, labels: pd.Index) -> pd.Index:
+        """Times as the `wall` clock shows them. Other labels stay as they are."""
+        return self.wall(labels) if isinstance(labels, pd.DatetimeIndex) else labels
 
     @cached_property
     def _quantiles(self) -> Floats:
         return self.outlook.layers(joint.LEVELS)[1:]
 
-    def _departures(self, groups: list[Ints], over: int, bands: Bands) -> Floats:
+    def _cuts(self, groups: list[Ints], over: int | str) -> list[blocks.Blocks]:
+        """The blocks of each total. Those with the same coming dates share them."""
+        series, futures = self.model.series, self.model.futures
+        examples = {id(futures[rows[0]]): rows[0] for rows in groups}
+        cuts = {
+            key: blocks.cut(series[row], futures[row], over, self.wall)
+            for key, row in examples.items()
+        }
+        return [cuts[id(futures[rows[0]])] for rows in groups]
+
+    def _sums(self, groups: list[Ints], of_step: Ints, bands: Bands) -> tuple[Floats, Floats]:
+        """The mean and the quantiles of each total's blocks in turn."""
+        sizes = of_step.max(axis=1) + 1
+        cells = (of_step + (sizes.cumsum() - sizes)[:, None]).ravel()
+
+        def summed(values: Floats) -> Floats:
+            by_step = np.ravel([values[rows].sum(axis=0) for rows in groups])
+            return np.bincount(cells, by_step).astype(float)
+
+        mean = summed(self.mean)
+        quantiles = mean + self._departures(groups, of_step, bands)
+        is_count = np.repeat([self.outlook.counts[rows].all() for rows in groups], sizes)
+        quantiles[:, is_count] = quantiles[:, is_count].round() + 0.0
+        limits = (np.broadcast_to(end, self.mean.shape) for end in self.outlook.limits)
+        return mean, np.clip(quantiles, *map(summed, limits))
+
+    def _departures(self, groups: list[Ints], of_step: Ints, bands: Bands) -> Floats:
         """See `joint.departures`. A total's errors move as in its largest series' group."""
         model, sizes = self.model, np.abs(self.mean).sum(axis=1)
         owners = np.zeros(len(model.series), np.int64)
         for place, rows in enumerate(groups):
             owners[rows] = place
         largest = [rows[sizes[rows].argmax()] for rows in groups]
-        found = np.full((len(bands.levels), len(groups), -(-model.options.steps // over)), np.nan)
+        departures = [np.full((len(bands.levels), own.max() + 1), np.nan) for own in of_step]
         for part in model.parts:
             if len(places := np.flatnonzero(np.isin(largest, part.rows))):
-                variances = joint.shocks(model.trials([part]), owners, over)
+                variances = joint.shocks(model.trials([part]), owners, of_step)
                 some = [groups[place] for place in places]
-                found[:, places] = joint.departures(
-                    self._quantiles, some, over, variances, bands.levels
+                drawn = joint.departures(
+                    self._quantiles, some, of_step[places], variances, bands.levels
                 )
-        return found
+                for place, distances in zip(places.tolist(), drawn, strict=True):
+                    departures[place] = distances
+        return np.hstack(departures)
 
     def _groups(self, by: Any) -> tuple[pd.DataFrame, list[Ints]]:
         """The keys of each total, and the positions of its series. Empty series join none."""

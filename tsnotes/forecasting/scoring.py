@@ -31,8 +31,10 @@ FORMATS: Formats = {
 #: Intervals are too narrow if they miss so many times as often as they should, or so much oftener.
 _NARROW_FACTOR = 2.0
 _NARROW_MARGIN = 0.1
-#: A value may lie outside its bounds by this share, so that rounding fails no exact forecast.
-_ROUNDING = 1e-9
+#: So that rounding fails no exact forecast, a value may lie outside its bounds by a share of its
+#: series' range, and by the last few bits of its size.
+_SLACK_OF_RANGE = 1e-9
+_SLACK_OF_SIZE = 1e-14
 #: A rule's MASE must be lower than ours by this much to count as better.
 _TIE = 1e-6
 
@@ -51,11 +53,14 @@ class Accuracy(Scorecard):
         Each ``actual`` value beside each model's forecast of it, and our bounds.
     rule : str
         The simple rule with the lowest MASE.
+    warning : str
+        A sentence, if our intervals held far fewer values than they should; otherwise empty.
     """
 
     by_series: pd.DataFrame = field(default_factory=pd.DataFrame)
     by_step: pd.DataFrame = field(default_factory=pd.DataFrame)
     rule: str = ""
+    warning: str = ""
 
     def doubtful(self) -> pd.Series:
         """The series on which the `rule` was better, worst first, with our error over its."""
@@ -104,17 +109,20 @@ def backtest(
         *_on_what_was_left_out(card, len(model.series), scorable),
         *_on_intervals(card, level),
     ]
-    return replace(card, verdict=" ".join(sentences))
+    return replace(card, verdict=" ".join(sentences), warning=_warning(card, level))
 
 
 def _cuts(model: Model, depth: int, may_shorten: bool) -> dict[int, int]:
     """By each series' row in the table, the values that it keeps when `depth` are hidden.
 
     It keeps at least half. A series without room for that hides fewer, or else is left out.
+    Ignored rows at its end would score nothing, so the hidden ones come before them.
     """
     cuts = {}
     for row, series in enumerate(model.series):
         length = len(series.values)
+        if model.options.masked and length:
+            length = int(np.flatnonzero(~np.isnan(series.values))[-1]) + 1
         room = length - max(length // 2, SETTINGS.shortest)
         if room >= (1 if may_shorten else depth):
             cuts[row] = length - min(room, depth)
@@ -127,7 +135,8 @@ def _window(
     """Fit afresh to the rows before the cuts, and list every model's forecasts of the next."""
     with warnings.catch_warnings(action="ignore"):  # they would be of the past
         earlier = _refitted(model, cuts)
-        ours = Plan(earlier).forecast(bands)
+        plan = Plan(earlier)
+        ours = plan.forecast(bands)
     steps = model.options.steps
     periods = earlier.periods()
     pasts = [(series.values, periods[place]) for place, series in enumerate(earlier.series)]
@@ -137,11 +146,12 @@ def _window(
         for row, (past, _) in zip(cuts, pasts, strict=True)
     ]
     scales = [losses.error_scale(past, period) for past, period in pasts]
+    slacks = [_slack(past) for past, _ in pasts]
     hidden = replay.hidden_values(
         origins,
         np.arange(1, steps + 1),
         targets=ours.index.get_level_values(-1),
-        labels={"row": np.array(list(cuts)), "scale": np.array(scales)},
+        labels={"row": np.array(list(cuts)), "scale": np.array(scales), "slack": np.array(slacks)},
     )
 
     layers = {OURS: ours.drop(columns="method").to_numpy().T}
@@ -152,14 +162,33 @@ def _window(
     rules = [yardsticks.forecasts(past, period, steps, levels) for past, period in pasts]
     for name in yardsticks.NAMES:
         layers[name] = np.hstack([forecasts[name] for forecasts in rules])
+    if model.table.inputs or model.options.holidays is not None:
+        layers[yardsticks.INFORMED] = _informed(plan, levels)
     return pd.concat(replay.with_forecasts(hidden, name, layers[name], DECILES) for name in layers)
+
+
+def _slack(past: Floats) -> float:
+    low, high = np.nanmin(past), np.nanmax(past)
+    return float(_SLACK_OF_RANGE * (high - low) + _SLACK_OF_SIZE * max(abs(low), abs(high)))
+
+
+def _informed(plan: Plan, levels: Floats) -> Floats:
+    """The layers of the rule that has our inputs and holidays, and the values before cleaning."""
+    model, layers = plan.model, {}
+    for part in model.parts:
+        for row in part.rows:
+            history = plan.outlook.explained[row].history
+            history = history._replace(values=model.series[row].values[-len(history.values) :])
+            picks = model.futures[row][1]
+            layers[row] = yardsticks.informed(history, part.blend.group, picks, levels)
+    return np.hstack([layers[row] for row in sorted(layers)])
 
 
 def _refitted(model: Model, cuts: dict[int, int]) -> Model:
     """The model as it would have been, had the series ended at their cuts."""
     pasts = [_until(model, row, cut) for row, cut in cuts.items()]
     depths = {len(model.series[row].values) - cut for row, cut in cuts.items()}
-    options = model.options._replace(zeros=False, align=model.options.align and len(depths) == 1)
+    options = model.options._replace(align=model.options.align and len(depths) == 1)
     keys = model.keys.iloc[list(cuts)].reset_index(drop=True)
     return Model(model.table._replace(series=pasts), options, keys)
 
@@ -217,12 +246,13 @@ def _accuracy(rows: pd.DataFrame) -> Accuracy:
     outputs = ours.set_index(["series", "window", "time"])[["step", "actual", "lower", "upper"]]
     for name, forecasts in rows.groupby("model", sort=False)["forecast"]:
         outputs[name] = forecasts.to_numpy()
-    rule = table.loc[list(yardsticks.NAMES), "MASE"].round(9).idxmin()  # a tie goes to the first
+    rules = table["MASE"].drop([OURS, YOURS], errors="ignore")
+    rule = rules.round(9).idxmin()  # a tie goes to the first
     return Accuracy(table, "", outputs, FORMATS, by_series, by_step, rule)
 
 
 def _scores(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    return replay.scores(rows, by, _ROUNDING)[list(FORMATS)]
+    return replay.scores(rows, by)[list(FORMATS)]
 
 
 def _count(card: Accuracy, level: str) -> int:
@@ -266,8 +296,17 @@ def _on_what_was_left_out(card: Accuracy, series_given: int, scorable: int) -> I
 
 def _on_intervals(card: Accuracy, level: float) -> Iterator[str]:
     coverage = card.table.loc[OURS, "coverage"]
-    count = len(card.outputs)
-    yield f"The {100 * level:g}% intervals held {coverage:.0%} of {count:,} values."
-    most_misses = min(_NARROW_FACTOR * (1 - level), 1 + _NARROW_MARGIN - level) + 1 / count
-    if 1 - coverage > most_misses:
+    yield f"The {100 * level:g}% intervals held {coverage:.0%} of {len(card.outputs):,} values."
+    if _warning(card, level):
         yield "They were too narrow, so allow a wider margin."
+
+
+def _warning(card: Accuracy, level: float) -> str:
+    coverage = card.table.loc[OURS, "coverage"]
+    most_misses = min(_NARROW_FACTOR * (1 - level), 1 + _NARROW_MARGIN - level)
+    if 1 - coverage <= most_misses + 1 / len(card.outputs):
+        return ""
+    return (
+        f"Warning: in the backtest, the {100 * level:g}% intervals held only {coverage:.0%} of the "
+        "values. Allow a wider margin than the bounds and quantiles show."
+    )

@@ -1,14 +1,19 @@
 """The simple rules that a planner would use without us, each with quantiles from its own errors."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from tsnotes.core.tables import Floats
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.cleaning import filled, recent
+from tsnotes.forecasting.history import Group, History
 
 NAMES = "recent mean", "seasonal mean", "seasonal naive"
+INFORMED = "plain regression"
 _SEASONS = 4
 _FEWEST_ROWS = 8
 _MOST_ROWS = 12
+#: The penalty on each effect, in rows. It only settles columns that say the same.
+_RIDGE = 0.05
 
 
 def forecasts(values: Floats, period: int, steps: int, levels: Floats) -> dict[str, Floats]:
@@ -26,7 +31,52 @@ def forecasts(values: Floats, period: int, steps: int, levels: Floats) -> dict[s
         _moving_mean(y, steps, levels, lag=period, count=_SEASONS),
         _moving_mean(y, steps, levels, lag=period, count=1),
     )
-    return dict(zip(NAMES, rules, strict=True))
+    return {name: _floored(layers, y) for name, layers in zip(NAMES, rules, strict=True)}
+
+
+def informed(history: History, group: Group, picks: Ints, levels: Floats) -> Floats:
+    """The forecast and quantiles of the rule that is given the inputs and the holidays.
+
+    Least squares finds their effects and the season's, about a moving mean. The level is the mean
+    of the last 12 rows without those effects.
+    """
+    past = np.flatnonzero(~np.isnan(history.values))
+    coming = len(history.values) + picks
+    period = group.period if len(past) >= 2 * group.period else 1
+    y, columns = history.values[past], _columns(history, group)
+
+    table = np.column_stack([y, columns[past]])
+    swings = table - uniform_filter1d(table, period * -(-_MOST_ROWS // period), axis=0)
+    seasons = np.zeros((period, table.shape[1]))
+    np.add.at(seasons, past % period, swings)
+    seasons /= np.maximum(np.bincount(past % period, minlength=period), 1)[:, None]
+    target, design = np.hsplit(swings - seasons[past % period], [1])
+    penalty = _RIDGE * np.eye(design.shape[1])
+    slopes = np.linalg.solve(design.T @ design + penalty, design.T @ target[:, 0])
+
+    season = seasons[:, 0] - seasons[:, 1:] @ slopes
+    effects = columns @ slopes + season[np.arange(len(columns)) % period]
+    level = _moving_mean(y - effects[past], len(picks), levels, lag=1, count=_MOST_ROWS)
+    return _floored(level + effects[coming], y)
+
+
+def _columns(history: History, group: Group) -> Floats:
+    """By row: each number over its range, each category, each holiday, and any holiday."""
+    columns = [np.zeros((len(history.days), 0))]
+    for values, categories in zip(history.inputs.T, group.categories, strict=True):
+        if categories:
+            columns.append(values[:, None] == np.arange(categories))
+        else:
+            columns.append((values - values[0]) / (np.ptp(values) or 1))
+    if group.holidays is not None:
+        named = group.holidays.within(history.days, max(round(group.pace), 1))
+        columns += [named, named.max(axis=1, initial=0)]
+    return np.column_stack(columns)
+
+
+def _floored(layers: Floats, y: Floats) -> Floats:
+    """Nothing is forecast below 0 for a series that has never been there."""
+    return np.maximum(layers, 0) if y.min() >= 0 else layers
 
 
 def _moving_mean(y: Floats, steps: int, levels: Floats, lag: int, count: int) -> Floats:
@@ -39,6 +89,4 @@ def _moving_mean(y: Floats, steps: int, levels: Floats, lag: int, count: int) ->
     middle = min(steps, len(y)) // 2
     reach = lag * max(middle // lag, 1)
     errors = y[reach:] - means[:-reach] if reach < len(y) else np.zeros(1)
-    quantiles = forecast + np.quantile(errors, levels)[:, None]
-    floor = 0 if y.min() >= 0 else -np.inf
-    return np.vstack([forecast, np.maximum(quantiles, floor)])
+    return np.vstack([forecast, forecast + np.quantile(errors, levels)[:, None]])

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,17 @@ from matplotlib.figure import Figure
 
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing, shortened
-from tsnotes.core.figures import fan, forecast_in_parts, plain
+from tsnotes.core.figures import fan, forecast_in_parts, plain, shade
+from tsnotes.forecasting import yardsticks
 from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.forecasting.scoring import OURS, Accuracy
+from tsnotes.forecasting.tables.labels import is_dated
 from tsnotes.forecasting.tables.layouts import MEASURE
+from tsnotes.reports import episodes, exceptions
 from tsnotes.reports.page import Block, Bullets, Heading, Links, Paragraph, Picture, Report
+from tsnotes.reports.tables import as_number
 from tsnotes.reports.targets import Target
 
 _MOST_DRAWN, _MOST_LISTED = 8, 15
@@ -33,6 +38,10 @@ _SCORES = {
     "recent mean, seasonal mean, seasonal naive": "the mean of the last few rows; of the last "
     "four at that point of the season, such as Mondays; and the last of those",
 }
+_INFORMED = {
+    yardsticks.INFORMED: "a simple rule that is given the same inputs and holidays: least squares "
+    "on those and the season, about the recent level"
+}
 _MODELS = {
     "ETS": "exponential smoothing. Its letters give the error, trend and season: "
     "Additive, Multiplicative or None, with d for damped",
@@ -45,19 +54,23 @@ _MODELS = {
 }
 
 
+class Asked(NamedTuple):
+    """The `totals` that the user asked for, and the blocks that they are `over`."""
+
+    totals: pd.DataFrame
+    over: int | str
+
+
 def report(
     plan: Plan,
     tables: Mapping[str, pd.DataFrame],
-    totals: pd.DataFrame | None,
+    asked: Asked | None,
     card: Accuracy,
     level: float,
     notes: list[str],
     out: Target,
 ) -> Report:
-    """The report. Of a large table, it shows the largest and the worst series.
-
-    `totals` are those by key that the user asked for, if any.
-    """
+    """The report. Of a large table, it shows the largest and the worst series."""
     model, table = plan.model, tables["forecast"]
     sizes = np.abs(plan.mean).sum(axis=1)
     rows = [
@@ -67,10 +80,11 @@ def report(
         "Each series" if len(rows) <= _MOST_DRAWN else f"Each of the {_MOST_DRAWN} largest series"
     )
     past, (ahead, parts) = plan.shown(rows[0], table, tables["reasons"])
-    blocks = _opening(plan, table, rows, level)
-    if totals is not None:
-        blocks.append(_listed(totals, "The totals that you asked for."))
-    blocks += [
+    blocks = [
+        *exceptions.section(tables[exceptions.TITLE], model),
+        Heading("The forecast"),
+        *_opening(plan, table, rows, level),
+        *([] if asked is None else _totals(plan, asked, level)),
         Links("All the figures, as CSV", {title: out.path(title).name for title in tables}),
         Picture(_fans(plan, table, rows[:_MOST_DRAWN], level), f"{caption}, with its forecast."),
         Heading("How far to trust it"),
@@ -78,11 +92,13 @@ def report(
     ]
     if len(card.table):
         blocks.append(TextTable(card.table, card.formats))
+    canvas = Figure(figsize=(style.WIDTH, 5))
     blocks += [
         *_to_check(model, card, level),
+        *episodes.section(plan),
         Heading("Why"),
         Picture(
-            forecast_in_parts(past, ahead, parts, level, Figure(figsize=(style.WIDTH, 5))),
+            forecast_in_parts(past, ahead, parts, level, plan.shaded(rows[0]), canvas),
             f"The forecast of {shortened(past.name)}, in parts. The bars stand on its level.",
         ),
     ]
@@ -90,26 +106,27 @@ def report(
     used = {name: text for name, text in _MODELS.items() if name in methods}
     names = listing([shortened(series.name) for series in model.series], 3)
     title = f"forecast: {names if len(model.series) <= 3 else f'{len(model.series):,} series'}"
-    meanings = (_SCORES if len(card.table) else {}) | used
-    return Report(f"{title}, {model.options.steps:,} ahead", notes, blocks, meanings)
+    scores = _SCORES if len(card.table) else {}
+    informed = _INFORMED if yardsticks.INFORMED in card.table.index else {}
+    meanings = scores | informed | used | episodes.meanings(plan)
+    return Report(f"{title}, {model.options.steps:,} ahead", notes, blocks, meanings, card.warning)
 
 
 def _opening(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> list[Block]:
     """The forecast in a sentence, and a table."""
-    model, steps, keys = plan.model, plan.model.options.steps, plan.model.keys
-    times = model.futures[rows[0]][0].astype(str)
+    model, steps = plan.model, plan.model.options.steps
+    times = plan.by_the_wall(model.futures[rows[0]][0]).astype(str)
     span = f"From {times[0]} to {times[-1]}" if steps > 1 else f"At {times[0]}"
-    # Only the series of one measure, told apart by keys, are sure to be worth adding up.
-    if len(rows) > 1 and keys.shape[1] and MEASURE not in keys and plan.ends_together():
+    if _is_worth_adding(plan):
         total = plan.totals([], steps, Bands(level)).iloc[0]
         text = f"{span}, the {len(rows):,} series are expected to total"
     else:
         total = table.iloc[(rows[0] + 1) * steps - 1]
         text = f"At {times[-1]}, {shortened(model.series[rows[0]].name)} is expected to be"
-    middle, low, high = (_number(total[name]) for name in _BANDS)
+    middle, low, high = (as_number(total[name]) for name in _BANDS)
     sentence = f"{text} {middle}, and with {100 * level:g}% chance {low} to {high}."
     if len(model.series) == 1:
-        shown = _listed(table.rename_axis("time"), "", 2 * _MOST_LISTED)
+        shown = _listed(_by_time(plan, table), "", 2 * _MOST_LISTED)
     else:
         sums = plan.totals(None, steps, Bands(level)).iloc[rows].droplevel(-1)
         shown = _listed(
@@ -118,12 +135,53 @@ def _opening(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> 
     return [Paragraph(lead=sentence), shown]
 
 
+def _is_worth_adding(plan: Plan) -> bool:
+    """Only several series of one measure, told apart by keys, are sure to be."""
+    keys = plan.model.keys
+    is_one_measure = keys.shape[1] > 0 and MEASURE not in keys
+    return len(plan.model.periods()) > 1 and is_one_measure and plan.ends_together()
+
+
+def _totals(plan: Plan, asked: Asked, level: float) -> list[Block]:
+    """The totals that were asked for, the largest first; and above them, those of all series."""
+    blocks: list[Block] = [Heading("Totals")]
+    totals, note = asked.totals, "The totals that you asked for."
+    if "whole" in totals and not totals["whole"].all():
+        text = 'A period marked "part of" is only partly forecast, and its total is of that part.'
+        blocks.append(Paragraph(lead=text))
+    if isinstance(asked.over, int) and asked.over > 1:
+        text = f"Each is of {asked.over:,} rows, and is dated by its first."
+        rest = plan.model.options.steps % asked.over
+        blocks.append(Paragraph(text + (f" The last is of only {rest:,}." if rest else "")))
+    if totals.index.nlevels > 1:
+        if asked.over != 1 and _is_worth_adding(plan):
+            grand = _by_time(plan, plan.totals([], asked.over, Bands(level)))
+            blocks.append(_listed(grand, "All the series together.", 2 * _MOST_LISTED))
+        owners, _ = totals.index.droplevel(-1).to_flat_index().factorize(use_na_sentinel=False)
+        sizes = np.bincount(owners, totals["forecast"].abs().fillna(0))
+        totals = totals.iloc[np.argsort(-sizes[owners], kind="stable")]
+        note = "The totals that you asked for; the largest first."
+    return [*blocks, _listed(_by_time(plan, totals), note, 2 * _MOST_LISTED)]
+
+
+def _by_time(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
+    """A table whose times are the wall clock's, or the titles of the calendar's periods."""
+    *keys, times = (table.index.get_level_values(level) for level in range(table.index.nlevels))
+    if "period" in table:
+        times = pd.Index(table["period"])
+    else:
+        times = plan.by_the_wall(times).rename("time")
+    return table.set_axis(pd.MultiIndex.from_arrays([*keys, times]) if keys else times)
+
+
 def _listed(table: pd.DataFrame, note: str, most: int = _MOST_LISTED) -> TextTable:
     """The first rows of a table of forecasts, all to the same decimal place."""
-    shown = table.drop(columns="method").iloc[:most]
+    shown = table.drop(columns=["method", "period", "whole"], errors="ignore").iloc[:most]
     if len(table) > most:
         note += f" These are the first {most} of {len(table):,}."
-    size = min(shown.abs().max(axis=None), 100 * (shown["upper"] - shown["lower"]).max() or np.inf)
+    size = min(
+        shown[_BANDS].abs().max(axis=None), 100 * (shown["upper"] - shown["lower"]).max() or np.inf
+    )
     places = int(np.clip(3 - np.floor(np.log10(size or 1)), 0, 12))
     named = shown.rename(lambda name: shortened(name, 100).removesuffix(" 00:00:00"))
     return TextTable(named, f",.{places}f", note.strip())
@@ -140,7 +198,7 @@ def _to_check(model: Model, card: Accuracy, level: float) -> list[Block]:
             if held < level - _COVERAGE_SHORTFALL:
                 reasons.setdefault(name, f"its intervals held only {held:.0%}")
     cleaned = {r: c.remarks for p in model.parts for r, c in zip(p.rows, p.cleaned, strict=True)}
-    for row, (series, status) in enumerate(zip(model.series, model.status, strict=True)):
+    for row, (series, status) in enumerate(zip(model.recorded, model.status, strict=True)):
         plain_only = [str(status)] if status in (Status.SHORT, Status.EMPTY) else []
         if remarks := [*plain_only, *series.remarks, *cleaned.get(row, ())]:
             reasons.setdefault(series.name, "; ".join(remarks))
@@ -152,10 +210,6 @@ def _to_check(model: Model, card: Accuracy, level: float) -> list[Block]:
     return [Heading("Series to check"), Bullets(items)]
 
 
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.4g}"
-
-
 @style.styled
 def _fans(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> Figure:
     width = 1 if len(rows) <= 3 else 2
@@ -164,7 +218,11 @@ def _fans(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> Fig
     for place, row in enumerate(rows):
         past, (ahead,) = plan.shown(row, table)
         fan(axes := figure.add_subplot(height, width, place + 1), past, ahead, level)
+        shade(axes, past.index, plan.shaded(row))
         axes.set_title(textwrap.fill(plain(past.name, 96), 100 // width - 2), size=8)
-        axes.set(ylabel="value", xlabel="time" if ahead.index.dtype.kind == "M" else "row")
-    style.legend_above(figure, figure.axes[0])
+        axes.set(ylabel="value")
+    # One label for all, since under a narrow panel it would run into the dates' year.
+    figure.supxlabel("time" if is_dated(ahead.index) else "row", size="medium")
+    fullest = max(figure.axes, key=lambda axes: len(axes.get_legend_handles_labels()[1]))
+    style.legend_above(figure, fullest)
     return figure

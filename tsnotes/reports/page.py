@@ -63,12 +63,16 @@ Block: TypeAlias = Heading | Paragraph | Bullets | Links | Picture | TextTable
 
 @dataclass(frozen=True)
 class Report:
-    """Some `blocks`, with `notes` on their origin above and the `meanings` of their terms below."""
+    """Some `blocks`, with `notes` on their origin above and the `meanings` of their terms below.
+
+    A `warning` stands above all of them.
+    """
 
     title: str
     notes: Sequence[str]
     blocks: Sequence[Block]
     meanings: Mapping[str, str] = field(default_factory=dict)
+    warning: str = ""
 
     def as_html(self) -> str:
         """The whole page."""

@@ -9,31 +9,34 @@ import pandas as pd
 from tsnotes.forecasting.plan import Bands, Plan
 from tsnotes.forecasting.scoring import Accuracy
 from tsnotes.forecasting.tables.layouts import MEASURE
+from tsnotes.reports import exceptions
 from tsnotes.reports.page import Report
 from tsnotes.reports.tables import as_csv, as_text, labelled
 from tsnotes.reports.targets import Target
-from tsnotes.reports.workbook import as_workbook
+from tsnotes.reports.workbook import Cover, as_workbook
 
 _DIGITS = 6  # significant; more where an interval is too narrow for that
 _ACCURACY = "accuracy", "accuracy by series", "accuracy by step"
 #: The titles of the tables that may follow the first.
-TABLES = "totals", "reasons", *_ACCURACY
+TABLES = "totals", "reasons", *_ACCURACY, "episodes", exceptions.TITLE
+#: The indexes of the tables that do not go by time.
+_TIMELESS = "model", "series"
 
 
 def write(
     out: Target,
     tables: Mapping[str, pd.DataFrame],
     keys: pd.DataFrame,
-    notes: list[str],
+    cover: Cover,
     report: Report | None = None,
 ) -> None:
-    """Write the tables with each series' `keys`; and a folder's `report` or a book's `notes`."""
+    """Write the tables with each series' `keys`; and a folder's `report` or a book's `cover`."""
     if out.is_folder:
         out.write({title: as_csv(rounded(table, keys)) for title, table in tables.items()}, report)
         return
     flat = {title: _flat(table, keys) for title, table in tables.items()}
     if out.is_workbook:
-        out.write({out.command: as_workbook(flat, notes)})
+        out.write({out.command: as_workbook(flat, cover)})
     else:
         out.write({title: table.to_parquet(index=False) for title, table in flat.items()})
 
@@ -48,7 +51,7 @@ def all_totals(
     plan: Plan,
     asked: pd.DataFrame | None,
     by: list[str] | None,
-    over: int,
+    over: int | str,
     bands: Bands,
     keys: pd.DataFrame,
 ) -> pd.DataFrame:
@@ -85,7 +88,7 @@ def rounded(table: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
     levels = table.index.names
     if levels[0] == "series" and keys.shape[1] > 1 and keys.columns[0] not in levels:
         table = table.assign(**_keys_of(table, keys))
-    if len(levels) == 1 and levels[0] != "model":
+    if len(levels) == 1 and levels[0] not in _TIMELESS:
         return labelled(table)
     return _flat(table, keys.iloc[:, :0])
 
@@ -99,15 +102,16 @@ def _flat(table: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
     """The index as columns, with a series' keys after its name."""
     index = table.index.to_frame(index=False)
     if (last := index.columns[-1]) in ("time", 0, None) or (
-        table.index.nlevels == 1 and last != "model"
+        table.index.nlevels == 1 and last not in _TIMELESS
     ):
         counted = index[last].dtype.kind in "iuf"
         index = index.rename(columns={last: "row" if counted else "time"})
+    is_nested = table.index.nlevels > 1  # then the last level stays last
     if "series" in index:
         if keys.shape[1] and keys.columns[0] not in index:
             for place, (name, column) in enumerate(_keys_of(table, keys).items()):
                 if name != "series":
-                    index.insert(min(place + 1, index.shape[1] - 1), name, column)
+                    index.insert(min(place + 1, index.shape[1] - is_nested), name, column)
         index["series"] = [as_text(name) for name in index["series"]]
     return pd.concat([index, table.reset_index(drop=True)], axis=1)
 

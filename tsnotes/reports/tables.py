@@ -35,6 +35,11 @@ def as_text(value: Any) -> str:
     return " | ".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
+def as_number(value: float) -> str:
+    """A figure for a reader: to four digits, or to the unit if it is larger."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.4g}"
+
+
 def _inert(value: Any) -> str:
     text = as_text(value)
     return "'" + text if text.startswith(_FORMULA_STARTS) else text

@@ -1,6 +1,6 @@
 """The arguments of ``tsnotes forecast`` and ``tsnotes backtest``."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +20,8 @@ def forecast(parser: ArgumentParser) -> None:
     parser.add_argument("--quantiles", metavar="Q", help=about, **_SEVERAL)
     about = f"print totals, with these keys kept apart; '{ALL}' gives the grand total"
     parser.add_argument("--by", metavar="KEY", help=about, **_SEVERAL)
-    about = "print totals over blocks of so many rows, such as a lead time"
-    parser.add_argument("--over", type=int, metavar="N", help=about)
+    about = "print totals over blocks of N rows, or by the calendar's D, W, M, Q or Y"
+    parser.add_argument("--over", type=_rows_or_unit, metavar="N|W|M", help=about)
     about = "write the whole plan, to a .xlsx or .parquet file, or to a folder with a report"
     parser.add_argument("--out", type=Path, metavar="PATH", help=about)
 
@@ -40,6 +40,10 @@ def backtest(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="PATH", help=about)
 
 
+def _rows_or_unit(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
 def _add_model(parser: ArgumentParser) -> None:
     """Declare the flags that say what to forecast, and how."""
     add_files(parser, "a measure or a series; repeat it for several; by default all")
@@ -50,8 +54,11 @@ def _add_model(parser: ArgumentParser) -> None:
     parser.add_argument("--level", type=float, default=0.9, help=about)
     about = "the columns that tell the series apart; by default they are found"
     parser.add_argument("--keys", metavar="NAME", help=about, **_SEVERAL)
-    about = "a date with no row had no sales; every series then runs to the file's end"
-    parser.add_argument("--zeros", action="store_true", help=about)
+    about = "a period that must not teach, such as 2020-03 2020-06; may be repeated"
+    ends = "START", "END"
+    parser.add_argument("--ignore", nargs=2, action="append", default=[], metavar=ends, help=about)
+    about = "a date with no row had no sales, or is unknown; by default whichever is likelier"
+    parser.add_argument("--zeros", action=BooleanOptionalAction, help=about)
     about = "forecast every series from the file's last date, and not from its own"
     parser.add_argument("--align", action="store_true", help=about)
     about = "the least and most that a value can be, such as 0,100 or 0,none"

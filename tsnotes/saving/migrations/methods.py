@@ -8,7 +8,7 @@ from tsnotes.saving.migrations import seasons
 
 #: The attributes that a method gained after its first release, as they were in effect before.
 _GAINED: dict[str, dict[str, Any]] = {
-    "forecasting.AutoForecaster": {"zeros": False, "align": False, "_keys": None},
+    "forecasting.AutoForecaster": {"zeros": False, "align": False, "ignore": None, "_keys": None},
     "immune.FaultMonitor": {"settings": (), "running": None, "_stretches": (), "_stale": 0},
     "regularities.RegularityTracker": {"known": (), "vote": False},
     "statistical.ARIMA": {"seasonal_order": None},

@@ -1,0 +1,72 @@
+"""The table of what was set aside: the episodes that were detected, and the periods ignored."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.tables import Floats
+from tsnotes.forecasting.cleaning import filled
+from tsnotes.forecasting.episodes import Episode
+from tsnotes.forecasting.model import Model
+from tsnotes.forecasting.tables.timelines import Placed
+
+IGNORED = "ignored"
+
+
+def table(model: Model) -> pd.DataFrame:
+    """A row an episode, indexed by its series' position. See `AutoForecaster.explain`."""
+    listed = sorted([*_detected(model), *_ignored(model)])
+    rows = [row for row, _ in listed]
+    episodes = pd.DataFrame([episode for _, episode in listed], columns=Episode._fields)
+    no_labels = model.futures[0][0][:0]
+    firsts = [_label(model.series[row], episode.start) for row, episode in listed]
+    lasts = [_label(model.series[row], episode.stop - 1) for row, episode in listed]
+    columns = {
+        "series": model.names()[rows],
+        "first": firsts or no_labels,
+        "last": lasts or no_labels,
+        "rows": (episodes["stop"] - episodes["start"]).astype(int),
+        "kind": episodes["kind"].astype(str),
+        "actual": episodes["actual"].astype(float),
+        "usual": episodes["usual"].astype(float),
+    }
+    return pd.DataFrame(columns).set_axis(rows)
+
+
+def _detected(model: Model) -> Iterator[tuple[int, Episode]]:
+    """Each series' position, with each of its episodes as places on its timeline."""
+    for part in model.parts:
+        for row, cleaned in zip(part.rows, part.cleaned, strict=True):
+            first = model.series[row].stop - len(cleaned.series.history.values)
+            for episode in cleaned.episodes:
+                yield row, episode._replace(start=first + episode.start, stop=first + episode.stop)
+
+
+def _ignored(model: Model) -> Iterator[tuple[int, Episode]]:
+    """The same for each run of ignored rows. Their usual values bridge the gap that they leave."""
+    periods = model.periods()
+    for row, mask in enumerate(model.ignored):
+        if not mask.any():
+            continue
+        recorded = model.recorded[row]
+        usual = np.where(mask, np.nan, recorded.values)
+        if row in periods:
+            usual = filled(usual, periods[row])
+        first = recorded.stop - len(mask)
+        edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2):
+            means = _mean(recorded.values[start:stop]), _mean(usual[start:stop])
+            yield row, Episode(first + start, first + stop, IGNORED, *means)
+
+
+def _mean(values: Floats) -> float:
+    return np.nan if np.isnan(values).all() else float(np.nanmean(values))
+
+
+def _label(series: Placed, place: int) -> object:
+    """The label at a place on the series' timeline, in its zone if it has one."""
+    label = series.timeline.labels[place]
+    if series.zoned is None:
+        return label
+    return label.tz_localize(series.zoned.tz, ambiguous=True, nonexistent="shift_forward")
