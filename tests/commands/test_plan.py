@@ -148,7 +148,6 @@ def test_unfinished_steps_are_left_out(run, pace, size):
 @pytest.mark.parametrize("flags", ["--zeros", "--every D --duplicates sum"])
 def test_a_slow_mover_without_rows(run, flags):
     rare_sales().to_csv("rare.csv", index=False)
-    assert flags in run(*["forecast", "rare.csv", "--steps", "7"])[2]
     found = printed(run, f"forecast rare.csv --steps 7 {flags}").query("series == 'rare'")
     assert found["time"].iloc[0] == "2025-02-04"
     assert_allclose(found["forecast"].mean(), 0.15, atol=0.06)

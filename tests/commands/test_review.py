@@ -24,10 +24,11 @@ def cells(path, name):
 
 
 def ordinary(index, size):
-    """Seasonal, growing, slow and lumpy series, ten of each."""
+    """Seasonal, growing, new, slow and lumpy series, ten of each."""
     rng, rows = np.random.default_rng(0), len(index)
     season = np.where(index.month >= 11, 3, 1) * np.where(index.day_of_week == 5, 1.1, 1)
     means = {"seasonal": size * season, "growing": size * np.linspace(1, 1.5, rows), "slow": 0.2}
+    means["new"] = size * (index >= "2024-03")
     table = {f"{name} {k}": rng.poisson(means[name], rows) for name in means for k in range(10)}
     table |= {f"lumpy {k}": 40 * (rng.random(rows) < 0.1) for k in range(10)}
     return pd.DataFrame(table, index)
@@ -72,6 +73,17 @@ def test_exceptions_open_the_workbook_and_the_report_in_order(run):
     printed(run, f"{line} out")
     page = Path("out/forecast.html").read_text("utf-8")
     assert page.index("big offer") < page.index("halved") < page.index("expected to total")
+
+
+@pytest.mark.parametrize(("years", "count"), [([2024, 2023, 2022], 0), ([2024, 2023], 1)])
+def test_a_rise_is_an_exception_unless_it_has_recurred(run, years, count):
+    fair = DAYS.year.isin(years) & (DAYS.month == 11) & (DAYS.day > 10)
+    sales = np.random.default_rng(0).poisson(100 + 200 * fair)
+    table = pd.DataFrame({"fair": 1 * fair, "sales": np.where(DAYS > "2024-11-10", np.nan, sales)})
+    table.set_axis(DAYS).to_csv("sales.csv")
+    printed(run, "forecast sales.csv --steps 14 --inputs fair --out plan.parquet")
+    reasons = pd.read_parquet("plan-exceptions.parquet")["why"]
+    assert [why.endswith("above recent values") for why in reasons] == [True] * count
 
 
 def test_narrow_intervals_are_warned_of_at_the_very_top(run):

@@ -85,7 +85,7 @@ def test_episodes_have_their_times_and_means():
     assert list(episodes) == ["first", "last", "rows", "actual", "usual"]
     outage, spike = episodes.loc[0, "ignored"], episodes.loc[1, "spike"]
     assert (outage["last"], outage["rows"], outage["actual"]) == (DAYS[76], 14, 10)
-    assert_allclose(outage["usual"], 100 * WEEK.mean(), rtol=0.15)
+    assert_allclose(outage["usual"], 100 * WEEK.mean(), rtol=0.05)
     assert (spike["first"], spike["actual"]) == (pd.Timestamp("2024-05-07"), 5000)
     assert AutoForecaster(1).fit(np.ones(9)).explain(episodes=True).empty
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.tables import Floats
-from tsnotes.forecasting.cleaning import filled
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.episodes import Episode
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.tables.timelines import Placed
+from tsnotes.forecasting.yardsticks import seasonal_means
 
 IGNORED = "ignored"
+_FEWEST_NEIGHBOURS = 8  # on each side
 
 
 def table(model: Model) -> pd.DataFrame:
@@ -44,24 +45,27 @@ def _detected(model: Model) -> Iterator[tuple[int, Episode]]:
 
 
 def _ignored(model: Model) -> Iterator[tuple[int, Episode]]:
-    """The same for each run of ignored rows. Their usual values bridge the gap that they leave."""
+    """The same for each run of ignored rows."""
     periods = model.periods()
     for row, mask in enumerate(model.ignored):
-        if not mask.any():
-            continue
-        recorded = model.recorded[row]
-        usual = np.where(mask, np.nan, recorded.values)
-        if row in periods:
-            usual = filled(usual, periods[row])
-        first = recorded.stop - len(mask)
+        values = model.recorded[row].values
+        kept = np.flatnonzero(~mask & ~np.isnan(values))
+        first = model.recorded[row].stop - len(values)
         edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
         for start, stop in edges.reshape(-1, 2):
-            means = _mean(recorded.values[start:stop]), _mean(usual[start:stop])
-            yield row, Episode(first + start, first + stop, IGNORED, *means)
+            if np.isnan(values[start:stop]).all():
+                continue
+            actual = float(np.nanmean(values[start:stop]))
+            usual = _usual(values, kept, start, stop, periods[row]) if len(kept) else np.nan
+            yield row, Episode(first + start, first + stop, IGNORED, actual, usual)
 
 
-def _mean(values: Floats) -> float:
-    return np.nan if np.isnan(values).all() else float(np.nanmean(values))
+def _usual(values: Floats, kept: Ints, start: int, stop: int, period: int) -> float:
+    """The mean that the `kept` rows on both sides suggest, at the same points of the season."""
+    reach = max(stop - start, period, _FEWEST_NEIGHBOURS)
+    place = int(kept.searchsorted(start))
+    means = seasonal_means(values, kept[max(place - reach, 0) : place + reach], period)
+    return float(means[np.arange(start, stop) % period].mean())
 
 
 def _label(series: Placed, place: int) -> object:

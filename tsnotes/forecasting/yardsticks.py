@@ -1,6 +1,7 @@
 """The simple rules that a planner would use without us, each with quantiles from its own errors."""
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from tsnotes.core.tables import Floats, Ints
@@ -47,9 +48,8 @@ def informed(history: History, group: Group, picks: Ints, levels: Floats) -> Flo
 
     table = np.column_stack([y, columns[past]])
     swings = table - uniform_filter1d(table, period * -(-_MOST_ROWS // period), axis=0)
-    seasons = np.zeros((period, table.shape[1]))
-    np.add.at(seasons, past % period, swings)
-    seasons /= np.maximum(np.bincount(past % period, minlength=period), 1)[:, None]
+    seasons = pd.DataFrame(swings).groupby(past % period).mean()
+    seasons = seasons.reindex(range(period), fill_value=0.0).to_numpy()
     target, design = np.hsplit(swings - seasons[past % period], [1])
     penalty = _RIDGE * np.eye(design.shape[1])
     slopes = np.linalg.solve(design.T @ design + penalty, design.T @ target[:, 0])
@@ -58,6 +58,13 @@ def informed(history: History, group: Group, picks: Ints, levels: Floats) -> Flo
     effects = columns @ slopes + season[np.arange(len(columns)) % period]
     level = _moving_mean(y - effects[past], len(picks), levels, lag=1, count=_MOST_ROWS)
     return _floored(level + effects[coming], y)
+
+
+def seasonal_means(values: Floats, rows: Ints, period: int) -> Floats:
+    """The mean of these known rows at each point of the season; or of all, where there is none."""
+    counts = np.bincount(rows % period, minlength=period)
+    sums = np.bincount(rows % period, values[rows], period)
+    return np.where(counts, sums / np.maximum(counts, 1), values[rows].mean())
 
 
 def _columns(history: History, group: Group) -> Floats:

@@ -48,4 +48,4 @@ class Clock:
         utc = shown
         for _ in range(2):  # the first guess may lie across a change of the clocks
             utc -= self.wall(pd.DatetimeIndex([utc]))[0] - shown
-        return utc.tz_localize("UTC")
+        return shown.tz_localize(datetime.timezone(shown - utc))

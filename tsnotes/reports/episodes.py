@@ -28,11 +28,11 @@ def section(plan: Plan) -> list[Block]:
     episodes = plan.episodes
     if episodes.empty:
         return []
-    kinds = [f"{count:,} {kind}" for kind, count in episodes["kind"].value_counts().items()]
+    kinds = [f"{kind} ({count:,})" for kind, count in episodes["kind"].value_counts().items()]
     series = episodes.index.nunique()
     text = (
-        f"The forecasts do not expect a repeat of {counted(len(episodes), 'episode')} in "
-        f"{series:,} series. By kind: {listing(kinds)}."
+        f"The models did not learn from {counted(len(episodes), 'episode')} in {series:,} series. "
+        f"The kinds are {listing(kinds)}."
     )
     largest = _largest(episodes, max(_FEWEST_EACH, _MOST_LISTED // series))
     note = "The actual and the usual value are means over the rows."

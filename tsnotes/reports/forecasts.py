@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
@@ -221,6 +222,8 @@ def _fans(plan: Plan, table: pd.DataFrame, rows: list[int], level: float) -> Fig
         shade(axes, past.index, plan.shaded(row))
         axes.set_title(textwrap.fill(plain(past.name, 96), 100 // width - 2), size=8)
         axes.set(ylabel="value")
+        if is_dated(ahead.index):
+            axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=8))
     # One label for all, since under a narrow panel it would run into the dates' year.
     figure.supxlabel("time" if is_dated(ahead.index) else "row", size="medium")
     fullest = max(figure.axes, key=lambda axes: len(axes.get_legend_handles_labels()[1]))
