@@ -32,7 +32,7 @@ def section(plan: Plan) -> list[Block]:
     series = episodes.index.nunique()
     text = (
         f"The models did not learn from {counted(len(episodes), 'episode')} in {series:,} series. "
-        f"The kinds are {listing(kinds)}."
+        f"By kind: {listing(kinds)}."
     )
     largest = _largest(episodes, max(_FEWEST_EACH, _MOST_LISTED // series))
     note = "The actual and the usual value are means over the rows."
