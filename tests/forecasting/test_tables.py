@@ -214,7 +214,7 @@ def test_a_wild_value_is_set_aside_but_a_yearly_peak_is_not():
     y = seasonal(MONTHS)
     ahead = forecast(y[:60].mask(y[:60].index == MONTHS[20], 1e6), 12)
     assert_allclose(ahead["forecast"], y[60:], atol=1.5)
-    assert "1 wild" in ahead["method"].iloc[0]
+    assert "1 spike set aside" in ahead["method"].iloc[0]
     peaks = y.mask(MONTHS.month == 12, 1000)
     assert_allclose(forecast(peaks[:24], 12)["forecast"].iloc[-1], 1000, rtol=0.05)
 

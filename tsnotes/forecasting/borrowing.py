@@ -43,8 +43,8 @@ class Calendar(NamedTuple):
         # Where all are shut there is no doubt, however few they are.
         return cls(table.assign(none=1.0).median(axis=1).where(table.max(axis=1) > 0, 0))
 
-    def lent(self, history: History) -> tuple[Floats, Floats] | None:
-        """The factor of each known row of a series, and its values without; None if no use."""
+    def lent(self, history: History) -> tuple[Floats, History] | None:
+        """The factor of each row of a series, and the series without them; None if no use."""
         factors = np.asarray(self.factors.reindex(history.days, fill_value=1.0))
         past = factors[: len(history.values)]
         values = history.values / np.where(past > _QUIET, past, np.nan)
@@ -53,7 +53,7 @@ class Calendar(NamedTuple):
             return None
         if _roughness(values[known]) > _ROUGHER * _roughness(history.values[known]):
             return None
-        return factors, values
+        return factors, history._replace(values=values)
 
 
 def pace(history: History) -> float:

@@ -66,7 +66,7 @@ class Calibration(NamedTuple):
             trust = count / (count + 10 + 2.5 / np.minimum(_LEVELS, 1 - _LEVELS))
             quantiles[pool] += trust * (np.quantile(found, _LEVELS) - quantiles[pool])
             least = SETTINGS.least_skew * (1 - _NEARNESS[pool]) ** 2
-            noise = least**2 + doubt * found.var() / count
+            noise = least**2 + doubt * max(found.var(), 1) / count
             means[pool] = np.clip(mean**3 / (mean**2 + noise + 1e-300), -_MOST_SKEW, _MOST_SKEW)
         # One shock can spoil every origin of a small table, and the spreads have grown by it.
         limit = _MOST ** (1 + total / 100) / size

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from tsnotes.core.tables import Floats
+from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.forecasting.stretches import Stretch
@@ -45,19 +45,23 @@ class Chance(NamedTuple):
     probability: Floats
     weight: Floats
 
+    def at(self, steps: Ints) -> "Chance":
+        """The chance at some of its steps."""
+        return Chance(self.move, self.probability[steps], self.weight[steps])
 
-def again(move: Move, count: int, share: float, steps: int) -> Chance:
-    """Of an episode like the `count` that have filled this `share` of the past.
+
+def again(move: Move, lengths: list[int], rows: int, steps: int) -> Chance:
+    """Of an episode like those of these `lengths`, which came in so many `rows`.
 
     One of them may be luck. So it counts by half for the quantiles, and not for the forecast.
     """
-    each = np.full(steps, share / count)
-    return Chance(move, (count - 0.5) * each, (count - 1) * each)
+    each = np.minimum(np.arange(1.0, steps + 1), np.mean(lengths)) / rows  # it must first begin
+    return Chance(move, (len(lengths) - 0.5) * each, (len(lengths) - 1) * each)
 
 
 def anniversary(move: Move, rows: range, steps: int) -> Chance:
     """That a rise, seen in the only year that there is, returns on these coming `rows`."""
-    probability = SETTINGS.anniversary * np.isin(np.arange(steps), rows)
+    probability = np.where(np.isin(np.arange(steps), rows), SETTINGS.anniversary, 0)
     return Chance(move, probability, np.zeros(steps))
 
 
@@ -108,18 +112,21 @@ def expected(mean: Floats, chances: Sequence[Chance]) -> Floats:
     return mean
 
 
-def mixed(quantiles: Floats, chances: Sequence[Chance], levels: Floats) -> Floats:
-    """The quantiles at these `levels`, by step, from the lasting pattern's at the `LEVELS`.
+def mixed(layers: Floats, chances: Sequence[Chance], levels: Floats) -> Floats:
+    """The point forecast and then the quantiles at these `levels`, by step.
 
-    Each chance applies only where the later ones do not.
+    `layers` are the lasting pattern's mean, and its quantiles at the `LEVELS`. Each chance applies
+    only where the later ones do not.
     """
+    mean, quantiles = layers[0], layers[1:]
     values, masses = quantiles, np.broadcast_to(_MASSES, quantiles.shape)
     for move, probability, _ in chances:
         if probability.max() > _NEGLIGIBLE:
             values = np.vstack([values, move.of(quantiles)])
             masses = np.vstack([masses * (1 - probability), _MASSES * probability])
     by_step = zip(values.T, masses.T, strict=True)
-    return np.array([_quantiles(*step, levels) for step in by_step]).T
+    mixture = np.transpose([_quantiles(*step, levels) for step in by_step])
+    return np.vstack([expected(mean, chances), mixture])
 
 
 def _quantiles(values: Floats, masses: Floats, levels: Floats) -> Floats:

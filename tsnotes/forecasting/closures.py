@@ -1,4 +1,4 @@
-"""The rows on which a series is shut: a weekday, an hour, a holiday, a date, or an input's value."""
+"""Where a series is shut: a weekday, an hour, a holiday, a date, or an input's value."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -42,7 +42,9 @@ def find(history: History, group: Group) -> Closures:
     unexplained = values.copy()
     for place, column in enumerate(history.inputs[:seen].T):
         distinct, kinds = np.unique(column, return_inverse=True)
-        if len(distinct) <= _MOST_VALUES and (shut := _shut(unexplained, kinds, len(distinct))).any():
+        if len(distinct) > _MOST_VALUES:
+            continue
+        if (shut := _shut(unexplained, kinds, len(distinct))).any():
             closures.values[place] = distinct[shut]
             unexplained[shut[kinds]] = np.nan
     for kinds, occasion, in_order in _calendars(history, group):
@@ -78,10 +80,19 @@ def _shut(
     places, run_seen, run_sales = (
         np.bincount(runs, part * quiet)[runs] for part in (seen > 0, seen, sales)
     )
-    elsewhere = (sales.sum() - run_sales + 1) / (seen.sum() - run_seen + 2)
-    luck = special.betainc(np.maximum(run_seen - run_sales, 1e-9), run_sales + 1, 1 - elsewhere)
-    has_recurred = run_seen >= _RECURRED * places
-    return np.asarray(quiet & has_recurred & (luck < SETTINGS.chance / count))
+    # The chance of so few sales in a run, if they fell at random among the rows.
+    rows, sold = seen.sum(), sales.sum()
+    ways = _log_ways(run_seen, run_sales) + _log_ways(rows - run_seen, sold - run_sales)
+    is_luck = ways - _log_ways(rows, sold) > np.log(SETTINGS.chance / count)
+    # One long outage may cover its dates twice, but then nothing was sold in between.
+    spells = np.unique(runs[kinds] + count * np.cumsum(known & (values != 0))) % count
+    has_recurred = (run_seen >= _RECURRED * places) & (np.bincount(spells, None, count)[runs] > 1)
+    return np.asarray(quiet & has_recurred & ~is_luck)
+
+
+def _log_ways(rows: Floats, chosen: Floats) -> Floats:
+    """The logarithm of a binomial coefficient, whose counts need not be whole."""
+    return np.asarray(-np.log1p(rows) - special.betaln(rows - chosen + 1, chosen + 1))
 
 
 def _runs(quiet: Bools) -> Ints:

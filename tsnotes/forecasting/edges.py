@@ -14,11 +14,11 @@ from scipy import special
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.settings import SETTINGS
 
-_OTHER_YEARS = -3, -2, -1, 1, 2
+_OTHER_YEARS = -3, -2, -1, 1, 2, 3
 _BELIEFS = np.array([0.0, 0.5, 1.0])  # the shares of the other years' jump that may be expected
 _NEIGHBOURS = 12  # the fewest rows, on each side of an edge, that show a stormy spell
-_ROUNDING = 1e-6  # of the range of the values
-_NEGLIGIBLE = 0.01  # of the largest surprise; a smaller one is no change at all
+_ROUNDING = 1e-6  # as a share
+_SOFT_ROWS = 4  # that an episode may take to start and to end
 
 
 class Edge(NamedTuple):
@@ -33,6 +33,8 @@ class Edge(NamedTuple):
 class Edges:
     """The jumps of `values`, which have NaN for gaps, and a year of `cycle` rows; 0 for none.
 
+    A change of one `grain` is never a surprise.
+
     Attributes
     ----------
     widths, spreads : ndarray
@@ -41,7 +43,7 @@ class Edges:
         The width that measures a level best: wide in a noisy series, and 1 in a random walk.
     """
 
-    def __init__(self, values: Floats, cycle: int, widest: int) -> None:
+    def __init__(self, values: Floats, cycle: int, widest: int, grain: float) -> None:
         self.rows, self._cycle = len(values), cycle
         self.widths = np.array([width for width in SETTINGS.widths if width <= max(widest, 2)])
         self._lags = [year * cycle for year in _OTHER_YEARS if 0 < abs(year * cycle) < self.rows]
@@ -54,7 +56,7 @@ class Edges:
         self._jumps = jumps[0]
         seasonal = self._jumps - _middle(jumps[1:])
         surprises = self._jumps - _BELIEFS[:, None, None] * np.nan_to_num(seasonal)
-        spreads = _spreads(surprises * precision, self.widths) + _ROUNDING * _range(values)
+        spreads = _spreads(surprises * precision, self.widths, grain + _ROUNDING * _range(values))
         belief, each_width = spreads.argmin(axis=0), np.arange(len(self.widths))
         self._has_season = bool(belief.any())
         self._surprises = np.nan_to_num(surprises[belief, each_width])
@@ -70,17 +72,20 @@ class Edges:
         """The edges with at least this evidence, the strongest first. Each row has one at most."""
         strengths = np.abs(self._evidence)
         widths = self.widths[strengths.argmax(axis=0)]
-        edges = [self.at(row, widths[row]) for row in np.flatnonzero(strengths.max(axis=0) >= least)]
+        rows = np.flatnonzero(strengths.max(axis=0) >= least).tolist()
+        edges = [self._edge(row, widths[row]) for row in rows]
         return sorted(edges, key=lambda edge: -abs(edge.evidence))
 
-    def at(self, row: int, width: int) -> Edge:
-        """The edge of one of the `widths` at a row."""
+    def _edge(self, row: int, width: int) -> Edge:
         place = self.widths.searchsorted(width), row
-        return Edge(int(row), int(width), self._surprises[place], self._evidence[place])
+        return Edge(row, int(width), self._surprises[place], self._evidence[place])
 
-    def support(self, row: int, sign: float, widest: int) -> float:
-        """The best evidence for a jump of this sign at a row, at any width up to the `widest`."""
-        return float((sign * self._evidence[self.widths <= widest, row]).max())
+    def of_both(self, start: int, stop: int, sign: float) -> float:
+        """The best evidence for a jump of this sign at `start`, and for one back at `stop`."""
+        narrow = self.widths <= stop - start
+        total = sign * (self._evidence[narrow, start] - self._evidence[narrow, stop])
+        correlation = np.maximum(1 - (stop - start) / (2 * self.widths[narrow]), 0)  # shared rows
+        return float((total / np.sqrt(2 + 2 * correlation)).max())
 
     def has_recurred(self, edge: Edge) -> bool:
         """Whether another year had most of this jump, at about the same place."""
@@ -102,11 +107,15 @@ class Edges:
 
     def departure(self, rows: slice, base: slice) -> Floats:
         """How far these `rows` lie from the level of the `base` rows, apart from the season."""
-        away = self._paths[:, rows] - mean(self._paths[:, base], axis=1)[:, None]
+        away = self._paths[:, rows] - known_mean(self._paths[:, base], axis=1)[:, None]
         if not self._has_season:
             return np.asarray(away[0])
         against_years = _middle(away[1:])
         return np.where(np.isnan(against_years), away[0], against_years)
+
+    def distance(self, rows: slice, base: slice) -> float:
+        """The mean `departure`."""
+        return float(known_mean(self.departure(rows, base)))
 
     def spread(self, width: int) -> float:
         """The spread of a surprise of any width. Beyond the widest, it grows as a random walk's."""
@@ -123,7 +132,7 @@ class Edges:
         return float(np.clip((seen - noise) / (walk - noise), 0, 1))
 
 
-def mean(values: Floats, axis: int = 0) -> Floats:
+def known_mean(values: Floats, axis: int = 0) -> Floats:
     """The mean of the values that are known; NaN, without a warning, where none is."""
     return np.asarray(np.nansum(values, axis) / _or_nan((~np.isnan(values)).sum(axis)))
 
@@ -141,18 +150,21 @@ def _jumps(paths: Floats, widths: Ints) -> tuple[Floats, Floats]:
     return sums_after / after - sums_before / before, np.nan_to_num(precision)
 
 
-def _spreads(surprises: Floats, widths: Ints) -> Floats:
+def _spreads(surprises: Floats, widths: Ints, least: float) -> Floats:
     """Deviations by belief and width, from the size that a tenth of the surprises exceed.
 
-    Only the rows that changed count, so that a slow mover's ordinary sale is no surprise. At least
-    as many are passed over as one edge makes.
+    At least as many are passed over as one episode makes. Only the rows that changed count, so a
+    slow mover's ordinary sale is no surprise, unless it is the only change that there is.
     """
     known = (~np.isnan(surprises[0])).sum(axis=1)
     sizes = np.sort(np.nan_to_num(np.abs(surprises)), axis=2)
-    changed = (sizes[0] > _NEGLIGIBLE * sizes[0, :, -1:]).sum(axis=1)
-    passed_over = np.maximum(changed // 10, np.minimum(2 * widths + 1, known // 3))
+    changed = (sizes[0] > _ROUNDING * sizes[0, :, -1:]).sum(axis=1)
+    of_one_episode = np.minimum(2 * widths + _SOFT_ROWS, known // 4)
+    if changed[0] > 2:
+        of_one_episode = np.minimum(of_one_episode, changed // 2)
+    passed_over = np.maximum(changed // 10, of_one_episode)
     spreads = sizes[:, np.arange(len(widths)), -1 - passed_over] / special.ndtri(0.95)
-    white_noise = spreads[:, :1] / np.sqrt(widths)
+    white_noise = np.maximum(spreads[:, :1], least) / np.sqrt(widths)
     return np.asarray(np.maximum(spreads, white_noise))
 
 

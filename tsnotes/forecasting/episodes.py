@@ -8,18 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsnotes.core.tables import Floats
+from tsnotes.core.numerics import is_far
+from tsnotes.core.tables import Bools, Floats
 from tsnotes.forecasting import chances, search
 from tsnotes.forecasting.chances import Chance, Move
-from tsnotes.forecasting.edges import mean
+from tsnotes.forecasting.edges import known_mean
 from tsnotes.forecasting.effects.regression import Explained
-from tsnotes.forecasting.history import Group, is_slow
+from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.forecasting.stretches import Stretch
 
 SPIKE, RISE, DIP, FORMER = "spike", "rise", "dip", "former level"
 _NEAR = 90  # values on each side of a step, which show whether it adds or multiplies
 #: The noise grows as this power of the level, or less, where a step adds. A count's power is 0.5.
 _ADDITIVE_POWER = 0.4
+_NOISIER = 2.5  # times
+_WILD = 2.0  # ranges
+_ROUNDING = 1e-9
 
 
 class Episode(NamedTuple):
@@ -45,6 +50,8 @@ class Past:
         The values that may teach.
     episodes : list of Episode
     chances : list of Chance
+    doubt : float
+        The deviation to assume if the episodes were the series' only changes; otherwise 0.
     """
 
     def __init__(self, series: Explained, group: Group) -> None:
@@ -57,11 +64,22 @@ class Past:
         passing = [stretch for stretch in stretches if stretch.stop < rows]
         steps = sorted(stretch for stretch in stretches if stretch.stop == rows)
         if passing:
-            self._set_aside(passing, search.year(series, group))
+            self._set_aside(_joined(passing), search.year(series, group))
         steps = [step for step in steps if not np.isnan(self.lasting[step.start :]).all()]
         if steps:
             self._settle(steps)
         self.episodes.sort()
+        self.doubt = 0.0
+        if self.episodes and _noise(self.lasting) <= _ROUNDING * _noise(self._values):
+            self.lasting[~np.isnan(self.lasting)] = known_mean(self.lasting)
+            self.doubt = _noise(self._values)
+
+    def wild(self) -> Bools:
+        """The rows of episodes that lie several times the range of the rest beyond it."""
+        known = self.lasting[~np.isnan(self.lasting)]
+        if not self.episodes or not len(known):
+            return np.zeros(len(self.lasting), bool)
+        return np.isnan(self.lasting) & is_far(self._values, known.min(), known.max(), _WILD)
 
     def _set_aside(self, passing: list[Stretch], year: int) -> None:
         """Blank the episodes that have ended."""
@@ -74,8 +92,8 @@ class Past:
         for alike in filter(None, (rises, dips)):
             by_size = sorted(alike, key=lambda episode: abs(episode.actual - episode.usual))
             typical = by_size[(len(alike) - 1) // 2]
-            share = sum(episode.stop - episode.start for episode in alike) / rows
-            self.chances.append(chances.again(self._move(typical), len(alike), share, steps))
+            lengths = [episode.stop - episode.start for episode in alike]
+            self.chances.append(chances.again(self._move(typical), lengths, rows, steps))
         for rise in rises:
             no_year_denies_it = rise.start < year and rise.stop + year > rows
             if no_year_denies_it:
@@ -107,9 +125,12 @@ class Past:
             if np.isnan(before[start:]).all() or np.isnan(since).all():
                 continue
             move = self._step_move(step)
-            was_idle = is_slow(before[start:]) and not is_slow(since)
-            before[:] = np.nan if was_idle else move.of(before)
-            actual, usual = (mean(part[start : step.start]) for part in (self._values, before))
+            before[:] = move.of(before)
+            if _is_another_series(before[start:], since):
+                before[:] = np.nan
+            actual, usual = (
+                known_mean(part[start : step.start]) for part in (self._values, before)
+            )
             self.episodes.append(Episode(start, step.start, FORMER, float(actual), float(usual)))
             self.chances += chances.another_step(move, len(steps), len(self._values), self._group)
         if self._is_positive():
@@ -133,7 +154,9 @@ class Past:
         values = self._values[stretch.start : stretch.stop]
         usual = self._scale.back(self._scale.to(values) - stretch.size)
         kind = DIP if stretch.size < 0 else RISE if stretch.length > 1 else SPIKE
-        return Episode(stretch.start, stretch.stop, kind, float(mean(values)), float(mean(usual)))
+        return Episode(
+            stretch.start, stretch.stop, kind, float(known_mean(values)), float(known_mean(usual))
+        )
 
     def _move(self, episode: Episode) -> Move:
         """From the usual level to the episode's: by a factor, if there is a level to multiply."""
@@ -143,3 +166,29 @@ class Past:
 
     def _is_positive(self) -> bool:
         return not (self._values < 0).any()
+
+
+def _joined(passing: list[Stretch]) -> list[Stretch]:
+    """The stretches in order. Those of one sign that touch, such as a fall in stages, are one."""
+    joined: list[Stretch] = []
+    for stretch in sorted(passing):
+        last = joined[-1] if joined else None
+        if last and stretch.start <= last.stop and stretch.size * last.size > 0:
+            stop = max(last.stop, stretch.stop)
+            area = last.size * last.length + stretch.size * stretch.length
+            joined[-1] = Stretch(last.start, stop, area / (stop - last.start))
+        else:
+            joined.append(stretch)
+    return joined
+
+
+def _is_another_series(before: Floats, since: Floats) -> bool:
+    """Whether the rows before a step, even at today's level, are too flat to say anything of it."""
+    is_shown = np.count_nonzero(~np.isnan(since)) >= SETTINGS.shortest
+    return bool(is_shown and _noise(since) > _NOISIER * _noise(before))
+
+
+def _noise(values: Floats) -> float:
+    """The deviation of the noise, as the changes from row to row show it."""
+    changes = np.diff(values[~np.isnan(values)])
+    return float(np.sqrt(changes @ changes / max(2 * len(changes), 1)))

@@ -57,6 +57,11 @@ def is_slow(values: Floats) -> bool:
     return _rows_a_sale(values) > SETTINGS.sparse
 
 
+def is_too_thin(values: Floats) -> bool:
+    """Whether a series has too few values to show more than a level. Its zeros show no more."""
+    return bool(np.count_nonzero(values[~np.isnan(values)]) < SETTINGS.shortest)
+
+
 def _rows_a_sale(values: Floats) -> float:
     known = values[~np.isnan(values)]
     return len(known) / max(int(np.count_nonzero(known)), 1)

@@ -54,10 +54,16 @@ def _by_kind(scores: pd.Series, cell: list[Ints], forecast: Ints, step: Ints) ->
     return np.array([series - own, steps - own, every - series - steps + own])
 
 
-def departures(
+def mean(quantiles: Floats) -> Floats:
+    """The mean of the paths that are drawn from these quantiles, which are at the `LEVELS`."""
+    scores = special.ndtri(LEVELS)
+    return np.asarray(np.average(quantiles, axis=0, weights=np.exp(-(scores**2) / 2)))
+
+
+def of_totals(
     quantiles: Floats, groups: Sequence[Ints], blocks: Ints, variances: Floats, levels: Floats
 ) -> list[Floats]:
-    """For each group, how far its total's quantiles lie from its mean, by level and block.
+    """For each group, its total's quantiles, by level and block.
 
     `quantiles` are at the `LEVELS`, by level, series and step. `blocks` are by group and step.
     """
@@ -72,11 +78,11 @@ def departures(
 
     shared, own = drawn(*variances[:2]), drawn(*variances[2:])
     shuffles = rng.integers(1, _PATHS, (quantiles.shape[1], 2))
-    distances = []
+    totals = []
     for rows, of_step in zip(groups, blocks, strict=True):
         sums = _paths(quantiles, rows, shuffles, shared, own, of_step)
-        distances.append(np.quantile(sums, levels, axis=1) - sums.mean(axis=1))
-    return distances
+        totals.append(np.quantile(sums, levels, axis=1))
+    return totals
 
 
 @kernel

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Bools, Ints
-from tsnotes.forecasting import ignoring, preparation
+from tsnotes.forecasting import ignoring, lessons, preparation
 from tsnotes.forecasting.blend import Blend, Trials
-from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.holidays import Sources
-from tsnotes.forecasting.preparation import Cleaned
+from tsnotes.forecasting.lessons import Cleaned
 from tsnotes.forecasting.tables import absent, timelines
 from tsnotes.forecasting.tables.layouts import Table
 
@@ -87,16 +87,20 @@ class Model:
         groups = preparation.groups(
             table, self.series, self.reach, options.period, options.holidays
         )
-        self.parts = [self._part(*group) for group in groups]
+        self.parts = self._parts(list(groups))
 
-    def _part(self, group: Group, members: preparation.Members, rows: list[int]) -> Part:
-        table, title = self.table, "forecasting" if self.options.progress else None
-        floor, n_jobs = self.options.limits[0], self.options.n_jobs
-        pairs = ((self.series[row], table.series[row]) for row in rows)
-        histories = [preparation.history(*pair, table, group, floor) for pair in pairs]
-        cleaned = preparation.clean_all(histories, group, n_jobs, title)
-        series = [one.series for one in cleaned]
-        return Part(rows, cleaned, Blend(group, members, series, n_jobs, title))
+    def _parts(self, groups: list[tuple[Group, preparation.Members, list[int]]]) -> list[Part]:
+        title, n_jobs = "forecasting" if self.options.progress else None, self.options.n_jobs
+        pasts = [(group, [self._history(row, group) for row in rows]) for group, _, rows in groups]
+        cleaned, parts = lessons.clean_all(pasts, n_jobs, title), []
+        for (group, members, rows), own in zip(groups, cleaned, strict=True):
+            blend = Blend(group, members, [one.series for one in own], n_jobs, title)
+            parts.append(Part(rows, own, blend))
+        return parts
+
+    def _history(self, row: int, group: Group) -> History:
+        raw, floor = self.table.series[row], self.options.limits[0]
+        return preparation.history(self.series[row], raw, self.table, group, floor)
 
     def trials(self, parts: list[Part] | None = None) -> Trials | None:
         """The backtests of these groups or of all, with the series' places in the table."""

@@ -1,6 +1,7 @@
 """From a fitted table and its coming inputs to each series' own mean and quantiles."""
 
 import warnings
+from itertools import chain
 from pathlib import PurePath
 from typing import Any
 
@@ -25,8 +26,8 @@ class Outlook:
 
     Attributes
     ----------
-    explained : dict
-        Each series that is not empty, by position, with the effects of its coming inputs.
+    cleaned, explained : dict
+        Each series that is not empty, by position: as fitted, and with its coming inputs' effects.
     limits : tuple
         The least that each series can be, as a column, and the most.
     counts : ndarray
@@ -39,6 +40,8 @@ class Outlook:
         self.model, count = model, len(model.series)
         given = [None] * count if future is None else by_series(future, model.table)
         self.explained: dict[int, Explained] = {}
+        pairs = (zip(part.rows, part.cleaned, strict=True) for part in model.parts)
+        self.cleaned = dict(chain.from_iterable(pairs))
         self.counts, self._totals = np.zeros((2, count), bool)
         self._closed, floors = np.zeros((count, model.options.steps), bool), np.zeros(count)
         strays: list[str] = []
@@ -73,27 +76,54 @@ class Outlook:
 
     def layers(self, levels: Floats) -> Floats:
         """The mean, and then the quantile at each level, by series and step."""
+        return self._layers(levels, with_chances=True)
+
+    def lasting(self, levels: Floats) -> Floats:
+        """The `layers` of the lasting patterns alone, if no episode came again or stayed."""
+        return self._layers(levels, with_chances=False)
+
+    def expected(self, lasting: Floats) -> Floats:
+        """The point forecasts, from the means of the `lasting` patterns."""
+        mean = lasting.copy()
+        for row, cleaned in self.cleaned.items():
+            coming = [chance.at(self.model.futures[row][1]) for chance in cleaned.chances]
+            mean[row] = chances.expected(mean[row], coming)
+        return np.asarray(self.bounded(mean[None])[0])
+
+    def _layers(self, levels: Floats, with_chances: bool) -> Floats:
         model = self.model
-        found = np.full((1 + len(levels), len(model.series), model.options.steps), np.nan)
+        table = np.full((1 + len(levels), len(model.series), model.options.steps), np.nan)
         for part, opinions in zip(model.parts, self.opinions, strict=True):
-            blend, floors = part.blend, self.limits[0][part.rows]
-            centre, spread = opinions.blended(blend.tilts)
-            centre = np.clip(centre, floors, self.limits[1])
-            layers = self._joined(
-                part, blend.calibration.apply(centre, spread, floors, levels), levels
-            )
-            for place, one in enumerate(part.cleaned):
-                if one.chances:
-                    own = slice(place, place + 1)
-                    grid = blend.calibration.apply(centre[own], spread[own], floors[own], chances.LEVELS)[1:, 0]
-                    layers[1:, place] = chances.mixed(np.maximum(grid, floors[place]), one.chances, levels)
-                    layers[0, place] = chances.expected(layers[0, place], one.chances)
-                if one.borrowed is not None:
-                    layers[:, place] *= one.borrowed[-model.reach :]
+            centre, spread = opinions.blended(part.blend.tilts)
+            blended = centre, np.hypot(spread, [[cleaned.doubt] for cleaned in part.cleaned])
+            layers = self._calibrated(part, blended, slice(None), levels)
+            for place, cleaned in enumerate(part.cleaned):
+                if cleaned.chances and with_chances:
+                    alone = slice(place, place + 1)
+                    grid = self._calibrated(part, blended, alone, chances.LEVELS)[:, 0]
+                    grid = np.maximum(grid, self.limits[0][part.rows[place]])
+                    layers[:, place] = chances.mixed(grid, cleaned.chances, levels)
+                if cleaned.borrowed is not None:
+                    layers[:, place] *= cleaned.borrowed[-model.reach :]
             picks = np.array([model.futures[row][1] for row in part.rows])
-            found[:, part.rows] = np.take_along_axis(layers, picks[None], 2)
-        found[1:, self.counts] = found[1:, self.counts].round() + 0.0  # never -0
-        return self.bounded(found)
+            table[:, part.rows] = np.take_along_axis(layers, picks[None], 2)
+        table[1:, self.counts] = table[1:, self.counts].round() + 0.0  # never -0
+        return self.bounded(table)
+
+    def _calibrated(
+        self, part: Part, blended: tuple[Floats, Floats], places: slice, levels: Floats
+    ) -> Floats:
+        """The layers of some of a group's series, averaged with the pretrained model's if any."""
+        floors = self.limits[0][part.rows[places]]
+        centre, spread = np.clip(blended[0][places], floors, self.limits[1]), blended[1][places]
+        layers = part.blend.calibration.apply(centre, spread, floors, levels)
+        name, first = self.model.options.pretrained, part.rows[0]
+        if not name or self.model.status[first] is not Status.MODELLED:
+            return layers
+        if first not in self._pretrained:  # it runs only once
+            series = self.series(part)
+            self._pretrained[first] = Pretrained(name).quantiles(series, part.blend.group)
+        return Pretrained(name).joined(layers, self._pretrained[first][:, places], levels)
 
     def bounded(self, layers: Floats) -> Floats:
         """The layers, changed in place to keep to all that is known of each series."""
@@ -107,21 +137,12 @@ class Outlook:
         for part, opinions in zip(self.model.parts, self.opinions, strict=True):
             weights = opinions.weights(part.blend.tilts).mean(axis=2)
             for place, (row, one) in enumerate(zip(part.rows, part.cleaned, strict=True)):
-                methods[row] = [self._in_words(part, place, weights[:, place]), *one.remarks]
-        for words, placed in zip(methods, self.model.series, strict=True):
-            words += [*placed.remarks, *([f"{gaps} missing"] if (gaps := placed.gaps()) else [])]
+                methods[row] = [self._in_words(part, place, weights[:, place]), *one.remarks()]
+        for row, words in enumerate(methods):
+            words += self.model.series[row].remarks
+            if gaps := self.model.recorded[row].gaps():
+                words.append(f"{gaps} missing")
         return ["; ".join(words) for words in methods]
-
-    def _joined(self, part: Part, layers: Floats, levels: Floats) -> Floats:
-        """Averaged with the pretrained model, if there is one. It runs only once."""
-        name, first = self.model.options.pretrained, part.rows[0]
-        if not name or self.model.status[first] is not Status.MODELLED:
-            return layers
-        if first not in self._pretrained:
-            self._pretrained[first] = Pretrained(name).quantiles(
-                self.series(part), part.blend.group
-            )
-        return Pretrained(name).joined(layers, self._pretrained[first], levels)
 
     def _informed(
         self,
@@ -148,7 +169,7 @@ class Outlook:
         row, group = part.rows[place], part.blend.group
         values = self.model.series[row].values
         if self.model.status[row] is Status.SHORT:
-            return f"last value (only {counted(int(np.isfinite(values).sum()), 'value')})"
+            return f"level (only {counted(int(np.isfinite(values).sum()), 'value')})"
         if self.model.status[row] is Status.CONSTANT:
             return str(Status.CONSTANT)
         members = [part.blend.members[k].describe(place) for k in np.flatnonzero(weights >= _NAMED)]

@@ -148,30 +148,32 @@ class Plan:
             return np.bincount(cells, by_step).astype(float)
 
         mean = summed(self.mean)
-        quantiles = mean + self._departures(groups, of_step, bands)
+        # The paths keep their shape, and move by as much as the totals have moved the forecasts.
+        of_paths = self.outlook.expected(joint.mean(self.outlook.lasting(joint.LEVELS)[1:]))
+        quantiles = self._drawn(groups, of_step, bands) + summed(self.mean - of_paths)
         is_count = np.repeat([self.outlook.counts[rows].all() for rows in groups], sizes)
         quantiles[:, is_count] = quantiles[:, is_count].round() + 0.0
         limits = (np.broadcast_to(end, self.mean.shape) for end in self.outlook.limits)
         return mean, np.clip(quantiles, *map(summed, limits))
 
-    def _departures(self, groups: list[Ints], of_step: Ints, bands: Bands) -> Floats:
-        """See `joint.departures`. A total's errors move as in its largest series' group."""
+    def _drawn(self, groups: list[Ints], of_step: Ints, bands: Bands) -> Floats:
+        """See `joint.of_totals`. A total's errors move as in its largest series' group."""
         model, sizes = self.model, np.abs(self.mean).sum(axis=1)
         owners = np.zeros(len(model.series), np.int64)
         for place, rows in enumerate(groups):
             owners[rows] = place
         largest = [rows[sizes[rows].argmax()] for rows in groups]
-        departures = [np.full((len(bands.levels), own.max() + 1), np.nan) for own in of_step]
+        totals = [np.full((len(bands.levels), own.max() + 1), np.nan) for own in of_step]
         for part in model.parts:
             if len(places := np.flatnonzero(np.isin(largest, part.rows))):
                 variances = joint.shocks(model.trials([part]), owners, of_step)
                 some = [groups[place] for place in places]
-                drawn = joint.departures(
+                drawn = joint.of_totals(
                     self._quantiles, some, of_step[places], variances, bands.levels
                 )
-                for place, distances in zip(places.tolist(), drawn, strict=True):
-                    departures[place] = distances
-        return np.hstack(departures)
+                for place, quantiles in zip(places.tolist(), drawn, strict=True):
+                    totals[place] = quantiles
+        return np.hstack(totals)
 
     def _groups(self, by: Any) -> tuple[pd.DataFrame, list[Ints]]:
         """The keys of each total, and the positions of its series. Empty series join none."""

@@ -1,20 +1,13 @@
-"""Sort a table's series into groups that can learn from each other, and clean each one."""
+"""Sort a table's series into groups that can learn from each other."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from tsnotes.core.display import counted
-from tsnotes.core.parallel import chunked_map
-from tsnotes.core.tables import Bools, Floats
-from tsnotes.forecasting import borrowing, cleaning, closures, episodes, holidays
-from tsnotes.forecasting.chances import Chance
-from tsnotes.forecasting.effects import regression
-from tsnotes.forecasting.episodes import Episode
+from tsnotes.forecasting import holidays
 from tsnotes.forecasting.history import Group, History, Status, is_slow
 from tsnotes.forecasting.members.adaptive import Adaptive
 from tsnotes.forecasting.members.base import Member
@@ -33,27 +26,6 @@ Members = tuple[type[Member], ...]
 USUAL: Members = Smoothing, Rules, Regression, Trees
 WEEKS: Members = Adaptive, Regression, Trees
 PLAIN: Members = (LastValue,)
-
-
-class Cleaned(NamedTuple):
-    """A series without what would mislead, its effects, its `closed` rows, and what was done.
-
-    Its values have been divided by the factors that it has `borrowed`, if any. Its `silence`
-    is an unusual run of zeros at its end.
-    """
-
-    series: regression.Explained
-    closures: closures.Closures
-    remarks: tuple[str, ...]
-    borrowed: Floats | None = None
-    silence: int = 0
-    episodes: tuple[Episode, ...] = ()
-    chances: tuple[Chance, ...] = ()
-
-    @property
-    def closed(self) -> Bools:
-        """The rows, past and coming, on which the series is shut."""
-        return self.closures.rows(self.series.history.inputs)
 
 
 def status(one: Placed) -> Status:
@@ -126,49 +98,7 @@ def history(one: Placed, raw: Raw, table: Table, group: Group, floor: float | No
     if group.categories and raw.known:
         known = inputs.past(raw.known, one.timeline.labels[start : one.stop], table.inputs)
         known = np.pad(known, ((0, group.steps), (0, 0)), "edge")
-    days = one.timeline.days[start : start + rows] if group.pace else np.zeros(rows, np.int64)
+    days = one.timeline.days[start : start + rows] * bool(one.timeline.pace)
     if floor is None:
         floor = -np.inf if (values < 0).any() else 0.0
     return History(values, known, days, floor)
-
-
-def clean_all(
-    histories: Sequence[History], group: Group, n_jobs: int, progress: str | None
-) -> list[Cleaned]:
-    """Clean a group's series. Young ones that cannot be negative borrow the others' calendar."""
-    found = chunked_map(partial(_clean, group=group), histories, n_jobs, progress)
-    sizes = [k for k, one in enumerate(histories) if group.pace and one.floor == 0]
-    young = {k for k in sizes if borrowing.is_young(histories[k], group)}
-    elders = [(found[k].series, found[k].closed) for k in sizes if k not in young and found[k].series.effects]
-    if young and elders:
-        again = partial(_borrow, group=group, calendar=borrowing.Calendar.of(elders, group))
-        rows = [k for k in sorted(young) if not cleaning.is_running_total(histories[k].values)]
-        redone = chunked_map(again, [histories[k] for k in rows], n_jobs)
-        for row, one in zip(rows, redone, strict=True):
-            found[row] = one or found[row]
-    return found
-
-
-def _borrow(history: History, group: Group, calendar: borrowing.Calendar) -> Cleaned | None:
-    factors = calendar.at(history)
-    past = factors[: len(history.values)]
-    values = history.values / np.where(past > 0.1, past, np.nan)  # a quiet day says too little
-    if (factors == 1).all() or np.isfinite(values).sum() < SETTINGS.shortest:
-        return None
-    found = _clean(history._replace(values=values), group)
-    closed = found.closures._replace(calendar=found.closures.calendar | (factors == 0))
-    remarks = (*found.remarks, "calendar of older series")
-    return found._replace(closures=closed, remarks=remarks, borrowed=factors)
-
-
-def _clean(history: History, group: Group) -> Cleaned:
-    """Set closed rows aside, and then the episodes that no effect explains."""
-    shut = closures.find(history, group)
-    closed = shut.rows(history.inputs)[: len(history.values)]
-    history = history._replace(values=np.where(closed, np.nan, history.values))
-    series = regression.explain(history, group)
-    past = episodes.separate(series, group)
-    if past.episodes:
-        series = regression.explain(history._replace(values=past.lasting), group)
-    remarks = tuple(f"{e.kind} {e.start}-{e.stop}" for e in past.episodes)
-    return Cleaned(series, shut, remarks, episodes=past.episodes, chances=past.chances)

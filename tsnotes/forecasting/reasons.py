@@ -8,8 +8,8 @@ from tsnotes.forecasting.cleaning import filled, recent
 from tsnotes.forecasting.effects.columns import SEASON, TREND
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.lessons import Cleaned
 from tsnotes.forecasting.outlook import Outlook
-from tsnotes.forecasting.preparation import Cleaned
 from tsnotes.statistical import seasons
 
 CALENDAR = ["level", SEASON, "year", "holidays"]
@@ -47,6 +47,8 @@ def _split(one: Cleaned, group: Group, rows: Ints, mean: Floats, count: int) -> 
     days = series.history.days[rows]
     holiday = group.holidays is not None and group.holidays.within(days, 1).any(axis=1)
     cause = np.where(holiday, _HOLIDAYS, np.where(closed, _SEASON, _YEAR))
+    for place, shut in one.closures.by_input(series.history.inputs[rows]).items():
+        cause[shut] = len(CALENDAR) + place
     found[np.arange(len(rows)), cause] += np.where(closed, mean - level, mean - own)
     found[:, _LEVEL] = mean - found.sum(axis=1)
     return found

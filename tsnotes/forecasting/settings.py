@@ -12,33 +12,35 @@ class Settings:
     """The constants, by the step that uses them."""
 
     # Cleaning. These are judgements, not fits.
-    shortest: int = 7  # values; a shorter series gets its last value
+    shortest: int = 7  # values; a shorter series gets only a level
+    odds_of_walk: float = 4.0  # at most, that its changes last, before its values are seen
+    memories: tuple[int, ...] = (4, 12)  # rows, over which a slow mover's rate may have changed
+    odds_of_mean: float = 8.0  # against each of those, that it has not
     longest: int = 60_000  # rows; older ones are not used
-    wild: float = 3.0  # times the range of all the other values
-    chance: float = 0.01  # that a series' run of zeros is taken for a closed day by luck
-    ended: int = 12  # unusual zeros in a row, and at least the steps, after which it stays at 0
-    rises: int = 20  # rows without one fall, after which a series is a running total
+    chance: float = 0.01  # of taking luck for a closed day, or for a running total
+    stray_sales: float = 0.05  # as a share of the usual rate, which a closed day may have
     sparse: float = 3.0  # values for each that is not 0, beyond which errors are squared
 
-    # Episodes.
-    widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32)
-    seasonal_doubt: float = 0.2
-    places_a_year: int = 20
-    stormy: float = 1.3
-    clear: float = 3.0
-    back: float = 3.0
-    step_factor: float = 1.0
-    evidence: float = 4.0
-    row_evidence: float = 8.0
-    episode_days: float = 60.0
-    per_width: int = 10
-    walk: float = 3.0
-    last: float = 0.8
-    whole: float = 2.0
-    bend: float = 0.05
-    longer: float = 0.25
-    new_level: tuple[float, float] = (0.06, 0.7)
-    stray_sales: float = 0.05
+    # Finding episodes. Tuned, and on M3 and the planted events.
+    widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32)  # rows or days, on each side of an edge
+    episode_bends: tuple[float, ...] = (1.0, 0.05)  # as `bends`
+    evidence: float = 4.0  # spreads that an edge needs in a series of noise
+    walk_evidence: float = 3.0  # and so many more in a random walk
+    row_evidence: float = 8.0  # in rows within days, whose noise has longer tails
+    last_row: float = 0.8  # the share of the evidence that the last row needs
+    seasonal_doubt: float = 0.2  # the share by which a season's jump differs from year to year
+    places_a_year: int = 20  # a feature may move by one of these, and still have recurred
+    stormy: float = 1.3  # times the usual changes, beyond which an edge needs more evidence
+    log_odds_of_return: float = 3.0  # at which a series has come back
+    sharp_distance: float = 2.0  # spreads from its flanks, for a stretch with two clear edges
+    fading_distance: float = 3.0  # and for a stretch with one
+
+    # What follows a jump. The first two are near the shares among M3's and Tourism's jumps.
+    new_level: tuple[float, float] = (0.06, 0.7)  # that it lasts: in noise, and in a random walk
+    two_rows: float = 0.25  # that an episode lasts more than one row
+    episode_days: float = 60.0  # over which the long episodes die out. A judgement
+    anniversary: float = 0.25  # that a rise in the only year seen is a season. A judgement
+    toss_up: tuple[float, float] = (0.4, 0.6)  # where the forecast lies between two readings
 
     # The regression on the calendar and the inputs. Tuned.
     bends: tuple[float, ...] = (0.6, 0.05)  # of the mean size: about a square root, and a log
@@ -61,6 +63,7 @@ class Settings:
     # Smoothing and the fuzzy rules. M3.
     smoothed_rows: int = 500  # or six seasons, if that is more
     plausible: float = 4.0  # spreads from a full trend, at which a halved one keeps half its weight
+    lately: float = 0.3  # the share of the spread that follows the latest changes
     rules: int = 8
     windows: int = 15_000
     fewest_windows: int = 30

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tsnotes.core.tables import Floats
-from tsnotes.forecasting.edges import Edge, Edges, mean
+from tsnotes.forecasting.edges import Edge, Edges, known_mean
 from tsnotes.forecasting.settings import SETTINGS
 
 _ROUNDS = 3  # a large stretch can hide a small one, until it is set aside
 _FEWEST_VALUES = 12
 _JUMPS_A_WIDTH = 10  # a series must be so many widths long to show their spread
-_BOTH_EDGES = np.sqrt(2)  # the deviation of the sum of two edges' evidence
+_BOTH_EDGES = np.sqrt(2)  # times the evidence of the stronger, at most
 
 
 class Stretch(NamedTuple):
@@ -36,18 +36,20 @@ class Stretch(NamedTuple):
         return self.stop - self.start
 
 
-def find(values: Floats, cycle: int, longest: int, evidence: float) -> list[Stretch]:
+def find(
+    values: Floats, cycle: int, longest: int, evidence: float, grain: float = 0.0
+) -> list[Stretch]:
     """The steps, and the passing stretches of up to the `longest`, that have this `evidence`.
 
-    The values have a year of `cycle` rows; 0 for none.
+    The values have a year of `cycle` rows; 0 for none. A change of one `grain` is no surprise.
     """
     stretches: list[Stretch] = []
     for _ in range(_ROUNDS):
         rest = without(values, stretches)
-        known = np.count_nonzero(~np.isnan(rest))
+        known = int(np.count_nonzero(~np.isnan(rest)))
         if known < _FEWEST_VALUES:
             break
-        edges = Edges(rest, cycle, widest=min(known // _JUMPS_A_WIDTH, longest))
+        edges = Edges(rest, cycle, min(known // _JUMPS_A_WIDTH, longest), grain)
         more = list(_strongest(edges, longest, evidence))
         if not more:
             break
@@ -87,11 +89,10 @@ def _judged(edges: Edges, edge: Edge, longest: int, needed: float) -> Stretch | 
     is_strong = abs(edge.evidence) >= needed
     stretch = _round_trip(edges, edge, longest)
     if stretch is None:
-        return _step(edges, edge) if is_strong else None
-    side, length = np.sign(stretch.size), stretch.length
-    both = edges.support(stretch.start, side, length) + edges.support(stretch.stop, -side, length)
-    distance = abs(stretch.size) / edges.spread(length)
-    ends_sharply = both / _BOTH_EDGES >= needed and distance >= SETTINGS.sharp_distance
+        return _step(edges, edge, longest) if is_strong else None
+    both = edges.of_both(stretch.start, stretch.stop, np.sign(stretch.size))
+    distance = abs(stretch.size) / edges.spread(stretch.length)
+    ends_sharply = both >= needed and distance >= SETTINGS.sharp_distance
     fades = is_strong and distance >= SETTINGS.fading_distance
     return stretch if ends_sharply or fades else None
 
@@ -103,10 +104,10 @@ def _round_trip(edges: Edges, edge: Edge, longest: int) -> Stretch | None:
     behind = edges.departure(_before(row, longest), base=_after(row, edges.flank))[::-1]
     options = []
     if length := _rows_away(sign * ahead, edge, edges):
-        started = Stretch(row, row + length, float(mean(ahead[:length])))
+        started = Stretch(row, row + length, float(known_mean(ahead[:length])))
         options.append((started, _after(started.stop, edges.flank)))
     if length := _rows_away(-sign * behind, edge, edges):
-        ended = Stretch(row - length, row, float(mean(behind[:length])))
+        ended = Stretch(row - length, row, float(known_mean(behind[:length])))
         options.append((ended, _before(ended.start, edges.flank)))
     returned = [stretch for stretch, far in options if _stands_out(edges, stretch, far)]
     return min(returned, key=lambda stretch: stretch.length, default=None)
@@ -126,17 +127,18 @@ def _rows_away(away: Floats, edge: Edge, edges: Edges) -> int:
 
 def _stands_out(edges: Edges, stretch: Stretch, base: slice) -> bool:
     """Whether a stretch keeps half of its size when it is measured from these other rows."""
-    size = mean(edges.departure(slice(stretch.start, stretch.stop), base))
-    return bool(size / stretch.size > 0.5)
+    return edges.distance(slice(stretch.start, stretch.stop), base) / stretch.size > 0.5
 
 
-def _step(edges: Edges, edge: Edge) -> Stretch | None:
-    """The step at an edge, measured across its flanks; None if those lose half of it."""
-    width = max(edges.flank, edge.width)
-    size = float(mean(edges.departure(_after(edge.row, width), base=_before(edge.row, width))))
-    if not size / edge.size > 0.5:
-        return None
-    return Stretch(edge.row, edges.rows, size, edges.persistence)
+def _step(edges: Edges, edge: Edge, longest: int) -> Stretch | None:
+    """The step at an edge; None unless half of it shows across its flanks, and in the long view."""
+    size, in_the_long_view = (
+        edges.distance(_after(edge.row, width), base=_before(edge.row, width))
+        for width in (max(edges.flank, edge.width), longest)
+    )
+    if size / edge.size > 0.5 and in_the_long_view / edge.size > 0.5:
+        return Stretch(edge.row, edges.rows, size, edges.persistence)
+    return None
 
 
 def _before(row: int, count: int) -> slice:

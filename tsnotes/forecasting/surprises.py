@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.lessons import Cleaned
 from tsnotes.forecasting.model import Model
-from tsnotes.forecasting.preparation import Cleaned
 from tsnotes.forecasting.tables.timelines import Placed, Timeline
 from tsnotes.forecasting.yardsticks import seasonal_means
 

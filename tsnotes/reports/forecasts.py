@@ -198,7 +198,7 @@ def _to_check(model: Model, card: Accuracy, level: float) -> list[Block]:
         for name, held in card.by_series.xs(OURS, level="model")["coverage"].sort_values().items():
             if held < level - _COVERAGE_SHORTFALL:
                 reasons.setdefault(name, f"its intervals held only {held:.0%}")
-    cleaned = {r: c.remarks for p in model.parts for r, c in zip(p.rows, p.cleaned, strict=True)}
+    cleaned = {r: c.remarks() for p in model.parts for r, c in zip(p.rows, p.cleaned, strict=True)}
     for row, (series, status) in enumerate(zip(model.recorded, model.status, strict=True)):
         plain_only = [str(status)] if status in (Status.SHORT, Status.EMPTY) else []
         if remarks := [*plain_only, *series.remarks, *cleaned.get(row, ())]:

@@ -15,7 +15,7 @@ from tsnotes.core.clock.times import DAY, YEAR
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.forecasting.effects import kalman
 from tsnotes.forecasting.effects.columns import SEASON, TREND, blocks
-from tsnotes.forecasting.history import Group, History
+from tsnotes.forecasting.history import Group, History, is_too_thin
 from tsnotes.forecasting.settings import SETTINGS
 
 _FIRST_NOISE, _FIRST_VARIANCE = np.array([0.003, 0.7, 1.0]), 0.3  # where the search starts
@@ -140,7 +140,7 @@ def fit(history: History, group: Group) -> Effects | None:
     values, seen = history.values, len(history.values)
     known = ~np.isnan(values)
     informed = 0 < group.pace < 14 or group.categories or group.holidays is not None
-    if not informed or known.sum() < SETTINGS.shortest or np.ptp(values[known]) == 0:
+    if not informed or is_too_thin(values) or np.ptp(values[known]) == 0:
         return None
     lanes = group.day if known.sum() >= SETTINGS.fewest_days * group.day / 2 else 1
     parts = [block.columns[:seen] for block in blocks(history, group, seen, lanes)]

@@ -8,6 +8,7 @@ from scipy import special
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.members.base import Forecasts, Member
+from tsnotes.forecasting.members.features import EVER, smoothed
 from tsnotes.forecasting.settings import SETTINGS
 
 
@@ -38,9 +39,21 @@ def last_values(values: Floats, origins: Ints, steps: int) -> Forecasts:
         # The second terms are for a drift that so few values cannot rule out, and the mean's error.
         of_walk = step**2 * (ahead + ahead**2 / len(y))
         of_mean = noise**2 * (1 + 1 / len(y))
-        centres.append([walks * y[-1] + (1 - walks) * y.mean()])
+        centres.append([walks * y[-1] + (1 - walks) * _steady_level(y)])
         spreads.append(caution(spare) * np.sqrt(walks * of_walk + (1 - walks) * of_mean))
     return Forecasts(np.array(centres), np.array(spreads))
+
+
+def _steady_level(y: Floats) -> float:
+    """The mean, averaged with means of shorter memory as far as those have forecast better."""
+    priors = {memory: 1.0 for memory in SETTINGS.memories if 2 * memory <= len(y)}
+    if not priors or not np.ptp(y):
+        return float(y.mean())
+    priors[EVER] = SETTINGS.odds_of_mean
+    means = np.array([smoothed(y, np.arange(len(y)), memory, 1) for memory in priors])
+    errors = ((y[1:] - means[:, :-1]) ** 2).sum(axis=1)
+    weights = np.array(list(priors.values())) * (errors.min() / errors) ** (len(y) / 2)
+    return float(np.average(means[:, -1], weights=weights))
 
 
 def _chance_of_walk(y: Floats, step: float, noise: float) -> float:

@@ -10,6 +10,7 @@ from tsnotes.core.parallel import chunked_map
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.cleaning import filled, recent
 from tsnotes.forecasting.effects.regression import Explained
+from tsnotes.forecasting.history import is_slow
 from tsnotes.forecasting.members.base import Forecasts, Member, plausible
 from tsnotes.forecasting.members.last_value import caution, last_values
 from tsnotes.forecasting.settings import SETTINGS
@@ -51,7 +52,7 @@ class Smoothing(Member):
     def describe(self, row: int) -> str:
         """See `Member.describe`."""
         if (model := self.models[row]) is None:
-            return "last value"
+            return "level"
         return f"{model.fits[0].form} + Theta" if model.trust else str(model.fits[0].form)
 
     def _one(self, model: Model | None, one: Explained, origins: Ints) -> Forecasts:
@@ -71,7 +72,7 @@ class Smoothing(Member):
 def _fit(period: int, values: Floats) -> Model | None:
     kept = recent(values, period)
     y, known = filled(kept, period), int((~np.isnan(kept)).sum())
-    if known < SETTINGS.shortest or y.min() == y.max():
+    if known < SETTINGS.shortest or is_slow(kept) or y.min() == y.max():
         return None
     with np.errstate(all="ignore"):
         if (best := smoothing_fit.best_ets(y, period)) is None:
@@ -102,4 +103,6 @@ def _ahead(model: Model, y: Floats, period: int, steps: int) -> tuple[Floats, Fl
     changes = np.abs(y[lag:] - y[:-lag])
     fading = (1 - 1 / max(3 * period, 8)) ** np.arange(len(changes))[::-1]
     lately = changes @ fading / fading.sum() * np.sqrt(1 + np.arange(steps) / lag)
-    return (ets + trust * theta) / (1 + trust), spread * np.clip(lately / spread, 0.1, 10) ** 0.3
+    return (ets + trust * theta) / (1 + trust), spread * np.clip(
+        lately / spread, 0.1, 10
+    ) ** SETTINGS.lately

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsnotes.core.tables import Floats
-from tsnotes.forecasting.cleaning import filled, shifts
+from tsnotes.forecasting import stretches
+from tsnotes.forecasting.cleaning import filled
+from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.statistical import seasons
 
 _SAMPLE, _ROWS = 50, 2000  # series, and the rows of each
@@ -41,8 +43,9 @@ def _last(y: Floats, period: int) -> Floats:
 
 def _level(y: Floats) -> Floats:
     """Without its one shift of level, which a season of half its length would seem to explain."""
-    jumps = shifts(y, 1)
-    return y - jumps.cumsum() if np.count_nonzero(jumps) == 1 else y
+    found = stretches.find(y, 0, len(y), SETTINGS.evidence)
+    steps = [stretch for stretch in found if stretch.stop == len(y)]
+    return stretches.without(y, steps) if len(steps) == 1 else y
 
 
 def _weekly(y: Floats, day: int, week: int) -> float:

@@ -51,7 +51,9 @@ def varied(year: int, seed: int = 0) -> dict[str, Event]:
     return {
         "outage": Event(stretch(0.02, 0.15), rng.choice([0.0, 0.2])),
         "boom": Event(stretch(0.1, 0.33), rng.uniform(1.4, 3)),
-        "bulk order": Event(slice(back := -rng.integers(1, 4), back + 1 or None), rng.uniform(2, 8)),
+        "bulk order": Event(
+            slice(back := -rng.integers(1, 4), back + 1 or None), rng.uniform(2, 8)
+        ),
         "step": Event(slice(None, -round(year * rng.uniform(0.3, 1.3))), factor(1.5, 4)),
     }
 
