@@ -81,16 +81,17 @@ def test_counts_are_never_negative():
     counts = [0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41, 0, 0]
     ahead = ordered(forecast(pd.Series(counts, MONTHS[:24]), 12))
     assert (ahead["lower"] == 0).all()
-    assert ahead["forecast"].between(0.5, 6).all()
+    assert ahead["forecast"].between(0.1, 2).all()
     assert forecast(np.array(counts) - 1, 3)["lower"].max() < -1
 
 
-def test_four_values_get_the_last_one_and_a_wide_interval():
+def test_four_values_get_a_level_and_a_wide_interval():
     ahead = forecast([10, 12, 11, 13], 3)
     assert ahead.index.tolist() == [4, 5, 6]
-    assert ahead["forecast"].tolist() == [13] * 3
+    assert ahead["forecast"].between(12, 13).all()
+    assert_allclose(forecast([10, 20, 30, 40], 1)["forecast"], 40, atol=1)
     assert (ahead["lower"] < 10).all()
-    assert set(ahead["method"]) == {"last value (only 4 values)"}
+    assert set(ahead["method"]) == {"level (only 4 values)"}
 
 
 def test_each_series_goes_on_from_its_own_end_and_none_stops_the_rest():
@@ -109,7 +110,8 @@ def test_each_series_goes_on_from_its_own_end_and_none_stops_the_rest():
         first["time"].dt.strftime("%Y-%m").tolist()
         == ["2026-01"] * 2 + ["2024-03", "2020-07"] + ["2026-01"] * 2
     )
-    assert_allclose(first["forecast"], [*y.iloc[[0, 0, 2, 5]], np.nan, y.iloc[0]], atol=1)
+    # The series of one value borrows the season of the others.
+    assert_allclose(first["forecast"], [*y.iloc[[0, 0, 2, 6]], np.nan, y.iloc[0]], atol=1.5)
     assert first.loc["none", "method"] == "no data"
     assert "2 not usable" in first.loc["spoilt", "method"]
 

@@ -25,11 +25,11 @@ def rare_sales():
     return table[table["y"] > 0]
 
 
-def test_days_without_rows_are_asked_about_and_can_be_zeros():
+def test_days_without_rows_had_no_sales_unless_the_user_says_otherwise():
     for table in (rare_sales(), rare_sales().query("unique_id == 'rare'")):
-        with pytest.warns(UserWarning, match="TOO HIGH.*zeros=True"):
-            forecast(table, 3)
-        found = forecast(table, 14, zeros=True).loc["rare"]
+        assert forecast(table, 3, zeros=False).loc["rare"]["forecast"].min() > 0.9
+        found = forecast(table, 14).loc["rare"]
+        assert "taken as 0" in found["method"].iloc[0]
         assert_allclose(found["forecast"].mean(), 0.15, atol=0.06)
         assert found.index[0] == table["ds"].max() + pd.Timedelta(days=1)
 
@@ -54,7 +54,7 @@ def test_an_item_that_has_stopped_gets_no_stock_unless_an_input_explains_it():
     table.iloc[::7] = table.iloc[-40:] = 0
     found = forecast(table["y"], 7)
     assert not found[["forecast", "upper"]].any(axis=None)
-    assert "0 for the last 3" in found["method"].iloc[0]
+    assert "0 for the last 40 rows" in found["method"].iloc[0]
     table.iloc[5::13] = 0
     future = pd.DataFrame({"open": 1}, found.index)
     assert forecast(table, 7, future=future)["forecast"].median() > 15

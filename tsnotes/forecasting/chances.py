@@ -66,11 +66,14 @@ def anniversary(move: Move, rows: range, steps: int) -> Chance:
 
 
 def another_step(move: Move, count: int, rows: int, group: Group) -> list[Chance]:
-    """Of a step up, and of one down, half as large as this one of the `count` in so many rows."""
+    """Of a step up, and of one down, half as large as this one of the `count` in so many rows.
+
+    Most series never step twice, so one of the steps counts by a quarter.
+    """
     if not move.factor:
         return []
     half = Move(move.factor**0.5, move.shift / 2)
-    expected_steps = (count - 0.5) * np.arange(1, group.steps + 1) / rows
+    expected_steps = (count - 0.75) * np.arange(1, group.steps + 1) / rows
     probability = -np.expm1(-expected_steps) / count / 2
     return [Chance(way, probability, np.zeros(group.steps)) for way in (half, half.undone())]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from tsnotes.core.clock.times import date_parts
@@ -90,9 +91,11 @@ def _shut(
     return np.asarray(quiet & has_recurred & ~is_luck)
 
 
-def _log_ways(rows: Floats, chosen: Floats) -> Floats:
+def _log_ways(rows: ArrayLike, chosen: ArrayLike) -> Floats:
     """The logarithm of a binomial coefficient, whose counts need not be whole."""
-    return np.asarray(-np.log1p(rows) - special.betaln(rows - chosen + 1, chosen + 1))
+    return np.asarray(
+        -np.log1p(rows) - special.betaln(np.subtract(rows, chosen) + 1, np.add(chosen, 1))
+    )
 
 
 def _runs(quiet: Bools) -> Ints:

@@ -1,5 +1,7 @@
 """Search a series for stretches, once its calendar and its inputs have explained what they can."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tsnotes.core.clock.times import DAY, YEAR
@@ -8,34 +10,61 @@ from tsnotes.forecasting import stretches
 from tsnotes.forecasting.cleaning import is_count
 from tsnotes.forecasting.edges import known_mean
 from tsnotes.forecasting.effects.columns import SEASON, TREND
-from tsnotes.forecasting.effects.regression import Explained, Scale
+from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.settings import SETTINGS
-from tsnotes.forecasting.stretches import Stretch
+from tsnotes.forecasting.stretches import Search, Stretch
 
 _FEWEST_ROWS = 4  # that a passing stretch may last, however short the year
 
 
-def search(series: Explained, group: Group) -> tuple[list[Stretch], Scale]:
+class Power(NamedTuple):
+    """Box and Cox's scale: a `power` of the values plus an `offset`, and a logarithm for 0."""
+
+    power: float
+    offset: float = 0.0
+
+    def to(self, values: Floats) -> Floats:
+        """Values on this scale."""
+        return np.log(values + self.offset) if self.power == 0 else values**self.power
+
+    def back(self, scaled: Floats) -> Floats:
+        """Values in their own units."""
+        if self.power == 0:
+            return np.maximum(np.exp(scaled) - self.offset, 0)
+        return scaled if self.power == 1 else np.maximum(scaled, 0) ** (1 / self.power)
+
+
+def search(series: Explained, group: Group) -> tuple[list[Stretch], Power]:
     """A series' stretches, and the scale of their sizes."""
     values = _without_short_effects(series, group)
+    low, middle, high = np.nanquantile(series.history.values, [0.1, 0.5, 0.9])
     unit = 1.0 if is_count(series.history.values) else 0.0
-    scale, cycle = _steadiest_scale(values, unit), year(series, group)
-    grain = float(np.ptp(scale.to(np.nanmedian(values) + np.array([0, unit])))) if unit else 0.0
-    values, longest = scale.to(values), max(cycle or len(values) // 4, _FEWEST_ROWS)
-    if (day := len(series.slopes)) == 1:
-        return stretches.find(values, cycle, longest, SETTINGS.evidence, grain), scale
+    scale = _steadiest_scale(values, (low + middle + high) / 3, unit)
+    # Neither one unit of a count, nor what the effects may have missed, is a surprise.
+    grain = max(unit, SETTINGS.grain * (high - low))
+    grain = float(np.ptp(scale.to(np.array([middle, middle + grain]))))
+    values, cycle = scale.to(values), year(series, group)
+    longest = max(min(cycle or len(values) // 4, len(values) // 2), _FEWEST_ROWS)
+    rules = Search(cycle, longest, SETTINGS.evidence, grain)
+    day = len(series.slopes)
+    return (stretches.find(values, rules) if day == 1 else _by_hour(values, day, rules)), scale
 
-    # Rows within days are searched for what is brief and plain, and then the days for the rest.
+
+def _by_hour(values: Floats, day: int, rules: Search) -> list[Stretch]:
+    """Search the rows for what is plain at a glance, and then the means of days for the rest."""
+    values = values.copy()
     for hour in range(day):
         values[hour::day] -= known_mean(values[hour::day])
-    brief = stretches.find(values, 0, longest, SETTINGS.row_evidence, grain)
+    plain = stretches.find(values, rules._replace(cycle=0, evidence=SETTINGS.row_evidence))
     first = len(values) % day
-    days = stretches.without(values, brief)[first:].reshape(-1, day)
+    days = stretches.without(values, plain)[first:].reshape(-1, day)
     means = np.where(np.isnan(days).mean(axis=1) > 0.5, np.nan, known_mean(days, axis=1))
-    daily = stretches.find(means, cycle // day, longest // day, SETTINGS.evidence, grain / day)
-    in_rows = (s._replace(start=first + s.start * day, stop=first + s.stop * day) for s in daily)
-    return [*brief, *in_rows], scale
+    in_days = rules._replace(cycle=rules.cycle // day, longest=rules.longest // day)
+    return plain + [
+        stretch._replace(start=first + stretch.start * day, stop=first + stretch.stop * day)
+        for stretch in stretches.find(means, in_days)
+    ]
 
 
 def year(series: Explained, group: Group) -> int:
@@ -64,15 +93,16 @@ def _without_short_effects(series: Explained, group: Group) -> Floats:
     return np.where(values == 0, 0, np.maximum(series.scale.back(scaled), least))
 
 
-def _steadiest_scale(values: Floats, unit: float) -> Scale:
-    """The scale on which the changes are likeliest. It bends if it can, since events multiply."""
+def _steadiest_scale(values: Floats, size: float, unit: float) -> Power:
+    """The square root or the logarithm, whichever makes the changes likelier; or neither."""
     positive = values[values > 0]
     if np.nanmin(values) < 0 or not len(positive):
-        return Scale()
+        return Power(1.0)
+    logarithm = Power(0.0, max(SETTINGS.log_offset * (size or positive.mean()), unit))
 
-    def cost(scale: Scale) -> float:
+    def cost(scale: Power) -> float:
         travelled = np.abs(np.diff(scale.to(positive))).sum()
-        return round(np.log(travelled + 1e-300) + np.log(scale.stretch(positive)).mean(), 6)
+        log_slope = (scale.power - 1) * np.log(positive + scale.offset).mean()
+        return round(np.log(travelled + 1e-300) - log_slope, 6)
 
-    bends = np.maximum(np.nanmean(values) * np.array(SETTINGS.episode_bends), unit)
-    return min(map(Scale, bends.tolist()), key=cost)
+    return min(Power(0.5), logarithm, key=cost)

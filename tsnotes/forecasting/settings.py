@@ -23,7 +23,8 @@ class Settings:
 
     # Finding episodes. Tuned, and on M3 and the planted events.
     widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32)  # rows or days, on each side of an edge
-    episode_bends: tuple[float, ...] = (1.0, 0.05)  # as `bends`
+    log_offset: float = 0.05  # of the usual size, which is added before a logarithm
+    grain: float = 0.02  # of the range of the middle four fifths of the values
     evidence: float = 4.0  # spreads that an edge needs in a series of noise
     walk_evidence: float = 3.0  # and so many more in a random walk
     row_evidence: float = 8.0  # in rows within days, whose noise has longer tails
@@ -63,7 +64,6 @@ class Settings:
     # Smoothing and the fuzzy rules. M3.
     smoothed_rows: int = 500  # or six seasons, if that is more
     plausible: float = 4.0  # spreads from a full trend, at which a halved one keeps half its weight
-    lately: float = 0.3  # the share of the spread that follows the latest changes
     rules: int = 8
     windows: int = 15_000
     fewest_windows: int = 30

@@ -36,21 +36,37 @@ class Stretch(NamedTuple):
         return self.stop - self.start
 
 
-def find(
-    values: Floats, cycle: int, longest: int, evidence: float, grain: float = 0.0
-) -> list[Stretch]:
-    """The steps, and the passing stretches of up to the `longest`, that have this `evidence`.
+class Search(NamedTuple):
+    """What to look for.
 
-    The values have a year of `cycle` rows; 0 for none. A change of one `grain` is no surprise.
+    Attributes
+    ----------
+    cycle : int
+        The rows in a year; 0 for none.
+    longest : int
+        The most rows that a passing stretch may have.
+    evidence : float
+        What an edge needs, in a series of noise.
+    grain : float
+        A change that is never a surprise.
     """
+
+    cycle: int
+    longest: int
+    evidence: float = SETTINGS.evidence
+    grain: float = 0.0
+
+
+def find(values: Floats, rules: Search) -> list[Stretch]:
+    """The steps and the passing stretches of a series."""
     stretches: list[Stretch] = []
     for _ in range(_ROUNDS):
         rest = without(values, stretches)
         known = int(np.count_nonzero(~np.isnan(rest)))
         if known < _FEWEST_VALUES:
             break
-        edges = Edges(rest, cycle, min(known // _JUMPS_A_WIDTH, longest), grain)
-        more = list(_strongest(edges, longest, evidence))
+        edges = Edges(rest, rules.cycle, min(known // _JUMPS_A_WIDTH, rules.longest), rules.grain)
+        more = list(_strongest(edges, rules.longest, rules.evidence))
         if not more:
             break
         stretches += more
@@ -103,26 +119,30 @@ def _round_trip(edges: Edges, edge: Edge, longest: int) -> Stretch | None:
     ahead = edges.departure(_after(row, longest), base=_before(row, edges.flank))
     behind = edges.departure(_before(row, longest), base=_after(row, edges.flank))[::-1]
     options = []
-    if length := _rows_away(sign * ahead, edge, edges):
-        started = Stretch(row, row + length, float(known_mean(ahead[:length])))
+    if away := _rows_away(sign * ahead, edge, edges):
+        started = Stretch(row + away.start, row + away.stop, float(known_mean(ahead[away])))
         options.append((started, _after(started.stop, edges.flank)))
-    if length := _rows_away(-sign * behind, edge, edges):
-        ended = Stretch(row - length, row, float(known_mean(behind[:length])))
+    if away := _rows_away(-sign * behind, edge, edges):
+        ended = Stretch(row - away.stop, row - away.start, float(known_mean(behind[away])))
         options.append((ended, _before(ended.start, edges.flank)))
     returned = [stretch for stretch, far in options if _stands_out(edges, stretch, far)]
     return min(returned, key=lambda stretch: stretch.length, default=None)
 
 
-def _rows_away(away: Floats, edge: Edge, edges: Edges) -> int:
-    """For how many rows a path stays over half a jump `away`; 0 if it never clearly comes back.
+def _rows_away(path: Floats, edge: Edge, edges: Edges) -> slice | None:
+    """The rows in which a path stays over half a jump away; None if it never clearly comes back.
 
-    This is Page's cumulative sum, whose fall from its peak is the log of a likelihood ratio.
+    This is Page's cumulative sum, whose fall from its peak is the log of a likelihood ratio. The
+    longer an episode would have been, the less likely it is beforehand.
     """
     size, noise_variance = abs(edge.size), edges.spreads[0] ** 2 / 2
-    sums = np.nan_to_num(away - size / 2).cumsum()
-    peak = int(sums.argmax())
-    is_back = (sums[peak] - sums[-1]) * size / noise_variance > SETTINGS.log_odds_of_return
-    return peak + 1 if is_back and sums[peak] > 0 else 0
+    sums = np.append(0, np.nan_to_num(path - size / 2).cumsum())
+    stop = int(sums.argmax())
+    if not stop:
+        return None
+    start = int(sums[: min(stop, edge.width)].argmin())  # a wide edge may lie a little early
+    log_odds = (sums[stop] - sums[-1]) * size / noise_variance - np.log(stop - start)
+    return slice(start, stop) if log_odds > SETTINGS.log_odds_of_return else None
 
 
 def _stands_out(edges: Edges, stretch: Stretch, base: slice) -> bool:

@@ -46,7 +46,9 @@ def last_values(values: Floats, origins: Ints, steps: int) -> Forecasts:
 
 def _steady_level(y: Floats) -> float:
     """The mean, averaged with means of shorter memory as far as those have forecast better."""
-    priors = {memory: 1.0 for memory in SETTINGS.memories if 2 * memory <= len(y)}
+    priors: dict[float, float] = {
+        memory: 1.0 for memory in SETTINGS.memories if 2 * memory <= len(y)
+    }
     if not priors or not np.ptp(y):
         return float(y.mean())
     priors[EVER] = SETTINGS.odds_of_mean

@@ -103,6 +103,4 @@ def _ahead(model: Model, y: Floats, period: int, steps: int) -> tuple[Floats, Fl
     changes = np.abs(y[lag:] - y[:-lag])
     fading = (1 - 1 / max(3 * period, 8)) ** np.arange(len(changes))[::-1]
     lately = changes @ fading / fading.sum() * np.sqrt(1 + np.arange(steps) / lag)
-    return (ets + trust * theta) / (1 + trust), spread * np.clip(
-        lately / spread, 0.1, 10
-    ) ** SETTINGS.lately
+    return (ets + trust * theta) / (1 + trust), spread * np.clip(lately / spread, 0.1, 10) ** 0.3

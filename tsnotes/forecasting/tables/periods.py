@@ -7,7 +7,6 @@ import numpy as np
 from tsnotes.core.tables import Floats
 from tsnotes.forecasting import stretches
 from tsnotes.forecasting.cleaning import filled
-from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.statistical import seasons
 
 _SAMPLE, _ROWS = 50, 2000  # series, and the rows of each
@@ -43,7 +42,7 @@ def _last(y: Floats, period: int) -> Floats:
 
 def _level(y: Floats) -> Floats:
     """Without its one shift of level, which a season of half its length would seem to explain."""
-    found = stretches.find(y, 0, len(y), SETTINGS.evidence)
+    found = stretches.find(y, stretches.Search(cycle=0, longest=len(y) // 2))
     steps = [stretch for stretch in found if stretch.stop == len(y)]
     return stretches.without(y, steps) if len(steps) == 1 else y
 
