@@ -75,7 +75,7 @@ def test_the_filters_forecast_is_the_conditional_mean_and_variance():
 def test_the_likeliest_noise_is_the_planted_one(truth, power):
     options = np.array([[0.001, 0, 0], [1, 0, 0], [0.001, 0.6, 8]])
     root = np.linalg.cholesky(covariance(800, *options[truth]))
-    errors = root @ np.random.default_rng(0).normal(size=(800, 1))
+    errors = root @ np.random.default_rng(0).normal(size=800)
     assert kalman.likeliest(errors, np.ones(800), options, power) == truth
 
 

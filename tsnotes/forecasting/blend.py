@@ -122,11 +122,7 @@ def _backtest(
     if not tried:
         return tilts, Calibration.assumed(group.steps), None
     origins = [at for _, at in tried]
-    pasts = [one.until(at[0]) for one, at in tried]
-    effects = chunked_map(partial(regression.fit, group=group), pasts, n_jobs)
-    later = [
-        regression.explained(one, group, e) for (one, _), e in zip(tried, effects, strict=True)
-    ]
+    later = chunked_map(partial(_explained_before, group), tried, n_jobs)
     earlier = [one.until(at[0]) for one, at in zip(later, origins, strict=True)]
     opinions = _opinions(_fitted(group, kinds, earlier, n_jobs), later, origins, n_jobs)
     ahead, padding = np.arange(group.steps), np.full(group.steps, np.nan)
@@ -147,6 +143,12 @@ def _backtest(
     places = np.repeat(list(chosen), [len(at) for at in origins])
     back = np.concatenate([len(one.values) - at for one, at in tried])
     return tilts, calibration, Trials(places, back, actual, mean, spread * calibration.grown)
+
+
+def _explained_before(group: Group, task: tuple[History, Ints]) -> Explained:
+    """A series, with the effects that were known at its first origin."""
+    history, origins = task
+    return regression.explain(history, group, seen=int(origins[0]))
 
 
 def _evidence(actual: Floats, centre: Floats, spread: Floats, fresh: Ints) -> Floats:

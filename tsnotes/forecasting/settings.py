@@ -29,6 +29,7 @@ class Settings:
     fewest_days: int = 21  # before each time of day gets a regression of its own
     days_around: int = 3  # a holiday
     lenders: int = 100  # old series, whose year and holidays a young one borrows
+    first_rounds: int = 3  # of reweighting in the first lane; each later lane goes on with one
     tail: float = 10.0  # degrees of freedom of the prior on a block's coefficients
     least_variance: float = 0.003  # from which a block can come back in the next lane
     huber: float = 1.5  # mean absolute residuals, beyond which a row counts for less

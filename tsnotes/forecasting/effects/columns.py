@@ -2,53 +2,163 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from tsnotes.core.clock.times import DAY, MONTH, YEAR, date_parts
-from tsnotes.core.tables import Floats, Ints
+from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.forecasting.effects import days_off
 from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.settings import SETTINGS
 
 TREND, SEASON = "trend", "season"
 _MOST_PLACES = 60  # a longer season is made of waves
-_HINGES = 0.1, 0.3, 0.5, 0.7, 0.9  # the quantiles at which an input's effect may bend
+_MOST_PLACES_A_YEAR = 24  # a year of more rows follows the calendar
+_HINGES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # the quantiles at which an input's effect may bend
+
+
+Part = str | int  # of a forecast: a name, or an input's position
 
 
 class Block(NamedTuple):
-    """Some columns, and the `part` of the forecast they make: a name, or an input's position."""
+    """Some columns, and the `part` of the forecast that they make."""
 
-    part: str | int
+    part: Part
     columns: Floats
 
 
-def blocks(history: History, group: Group, seen: int, lanes: int) -> list[Block]:
-    """The columns for every known row, chosen and scaled by the first `seen` rows alone.
+class Design(NamedTuple):
+    """The columns for every known row of a series. Each of its `lanes` has its own regression.
 
-    With several `lanes`, each time of day has its own regression, so the season is that of days.
+    Most columns depend on the date alone, so they are kept `by_day`, and `day_of_row` points into
+    those. They come after the columns that are kept `by_row`. `owners` gives each column's block,
+    and `parts` each block's part.
     """
-    rows = np.arange(len(history.days))
-    found = [Block(TREND, 3 * rows[:, None] / seen)]
-    period = max(group.seasons if lanes > 1 or seen >= 2 * group.seasons[-1] else [group.period])
-    weekly_year = group.pace > 6 and abs(period * group.pace * DAY / YEAR - 1) < 0.05
-    if 1 < (places := period // lanes) <= _MOST_PLACES and not (weekly_year and places > 24):
-        found.append(Block(SEASON, np.eye(places)[rows // lanes % places]))
-    elif places > 1 and not weekly_year and seen >= 2 * period:
-        found += [Block(SEASON, band[rows // lanes % places]) for band in _waves(places)]
-    if 0 < group.pace < 14:
-        found += _calendar(history.days, group.pace, seen, SEASON if weekly_year else "year")
-    if group.holidays is not None:
-        found += [Block("holidays", part) for part in days_off.columns(history.days, group)]
+
+    by_row: Floats
+    by_day: Floats
+    day_of_row: Ints
+    owners: Ints
+    parts: list[Part]
+    lanes: int
+
+    @classmethod
+    def of(cls, history: History, group: Group, seen: int, lanes: int) -> "Design":
+        """The columns as they are chosen and scaled by the first `seen` rows alone."""
+        days, day_of_row = np.unique(history.days, return_inverse=True)
+        rows = np.arange(len(day_of_row))
+        row_blocks = [
+            Block(TREND, 3 * rows[:, None] / seen),
+            *_season(rows, group, seen, lanes),
+            *_inputs(history, group, seen, lanes),
+        ]
+        span = (history.days[seen - 1] - history.days[0] + 1) * DAY
+        day_blocks = list(_calendar(days, group, span, _is_weekly_year(group, seen, lanes)))
+        if group.holidays is not None:
+            day_blocks += [Block("holidays", part) for part in days_off.columns(days, group)]
+        blocks = row_blocks + day_blocks
+        widths = [block.columns.shape[1] for block in blocks]
+        return cls(
+            by_row=_side_by_side(row_blocks, len(rows)),
+            by_day=_side_by_side(day_blocks, len(days)),
+            day_of_row=day_of_row,
+            owners=np.arange(len(blocks)).repeat(widths),
+            parts=[block.part for block in blocks],
+            lanes=lanes,
+        )
+
+    def varying(self, seen: int) -> tuple["Design", Bools]:
+        """The first `seen` rows, without the columns that never change; and which are kept."""
+        day_of_row = self.day_of_row[:seen]
+        by_row = self.by_row[:seen]
+        by_day = self.by_day[: day_of_row.max() + 1]
+        row_varies = (by_row != by_row[0]).any(axis=0)
+        day_varies = (by_day != by_day[0]).any(axis=0)
+        kept = np.concatenate([row_varies, day_varies])
+        design = self._replace(
+            by_row=by_row[:, row_varies],
+            by_day=by_day.compress(day_varies, axis=1),
+            day_of_row=day_of_row,
+            owners=self.owners[kept],
+        )
+        return design, kept
+
+    def table(self, lane: int, targets: Floats) -> Floats:
+        """All the columns at the rows of one lane, and then the columns of its `targets`."""
+        rows = slice(lane, None, self.lanes)
+        first_daily, first_target = self.by_row.shape[1], len(self.owners)
+        table = np.empty((len(targets), first_target + targets.shape[1]))
+        table[:, :first_daily] = self.by_row[rows]
+        table[:, first_daily:first_target] = self.by_day[self.day_of_row[rows]]
+        table[:, first_target:] = targets
+        return table
+
+    def effects(self, coefficients: Floats) -> dict[Part, Floats]:
+        """What each part adds to every row, given the coefficients by lane and column."""
+        lane_of_row = np.arange(len(self.by_row)) % self.lanes
+        first_daily = self.by_row.shape[1]
+        effects: dict[Part, Floats] = {}
+        for part, start, stop in self._spans():
+            lines = coefficients[:, start:stop]
+            if start < first_daily:
+                effect = np.einsum("ij,ij->i", self.by_row[:, start:stop], lines[lane_of_row])
+            else:
+                columns = self.by_day[:, start - first_daily : stop - first_daily]
+                effect = (columns @ lines.T)[self.day_of_row, lane_of_row]
+            effects[part] = effects.get(part, 0) + effect
+        return effects
+
+    def _spans(self) -> Iterator[tuple[Part, int, int]]:
+        """Each run of columns that make one part and are kept together: its start and its stop."""
+        edges = self.owners.searchsorted(np.arange(len(self.parts) + 1)).tolist()
+        first_daily = self.by_row.shape[1]
+        start = 0
+        for part, following, stop in zip_longest(self.parts, self.parts[1:], edges[1:]):
+            if part != following or stop == first_daily:
+                yield part, start, stop
+                start = stop
+
+
+def _side_by_side(blocks: list[Block], rows: int) -> Floats:
+    return np.concatenate([np.empty((rows, 0)), *(block.columns for block in blocks)], axis=1)
+
+
+def _period(group: Group, seen: int, lanes: int) -> int:
+    """The rows in the longest season that can be learned."""
+    has_recurred = lanes > 1 or seen >= 2 * group.seasons[-1]
+    return max(group.seasons) if has_recurred else group.period
+
+
+def _is_weekly_year(group: Group, seen: int, lanes: int) -> bool:
+    """Whether the season is a year, of rows that are a week or more apart."""
+    years = _period(group, seen, lanes) * group.pace * DAY / YEAR
+    return group.pace > 6 and abs(years - 1) < 0.05
+
+
+def _season(rows: Ints, group: Group, seen: int, lanes: int) -> list[Block]:
+    """With several `lanes`, each time of day has its own regression, so the season is of days."""
+    period = _period(group, seen, lanes)
+    places = period // lanes
+    is_weekly_year = _is_weekly_year(group, seen, lanes)
+    if places <= 1 or (is_weekly_year and places > _MOST_PLACES_A_YEAR):
+        return []
+    place_of_row = rows // lanes % places
+    if places <= _MOST_PLACES:
+        return [Block(SEASON, np.eye(places)[place_of_row])]
+    if seen < 2 * period:
+        return []
+    return [Block(SEASON, band[place_of_row]) for band in _waves(places)]
+
+
+def _inputs(history: History, group: Group, seen: int, lanes: int) -> Iterator[Block]:
     for place, categories in enumerate(group.categories):
         values = history.inputs[:, place]
         if categories:
-            found.append(Block(place, (values[:, None] == np.arange(categories)).astype(float)))
+            yield Block(place, (values[:, None] == np.arange(categories)).astype(float))
         else:
-            found += [Block(place, part) for part in _numeric(values, seen, history.days, lanes)]
-    return found
+            yield from (Block(place, part) for part in _numeric(values, seen, history.days, lanes))
 
 
 @cache
@@ -59,12 +169,18 @@ def _waves(places: int) -> list[Floats]:
     return [np.hstack([np.sin(angle), np.cos(angle)]) for angle in angles]
 
 
-def _calendar(days: Ints, pace: float, seen: int, year: str) -> Iterator[Block]:
-    span, date = (days[seen - 1] - days[0] + 1) * DAY, date_parts(days)
-    if span >= SETTINGS.fewest_years * YEAR:
+def _calendar(days: Ints, group: Group, span: float, is_weekly_year: bool) -> Iterator[Block]:
+    """The year and the month, if the `span` of time that was seen is long enough for them."""
+    has_year = 0 < group.pace < 14 and span >= SETTINGS.fewest_years * YEAR
+    has_month = 0 < group.pace < 3 and span >= SETTINGS.fewest_months * MONTH - 3 * DAY
+    if not (has_year or has_month):
+        return
+    date = date_parts(days)
+    if has_year:
+        year = SEASON if is_weekly_year else "year"
         yield from (Block(year, band[date.day_of_year]) for band in _waves(365))
         yield Block(year, np.eye(12)[date.month])
-    if span >= SETTINGS.fewest_months * MONTH - 3 * DAY and pace < 3:
+    if has_month:
         yield Block("month", np.column_stack([np.eye(31)[date.day], date.last]))
 
 
@@ -75,9 +191,10 @@ def _numeric(values: Floats, seen: int, days: Ints, lanes: int) -> Iterator[Floa
         return
     scaled = (values - past.mean()) / past.std()
     yield scaled[:, None]
-    past = scaled[:seen]
-    hinges = np.unique(np.quantile(past, _HINGES, method="lower"))
-    yield np.maximum(scaled[:, None] - hinges[(past.min() < hinges) & (hinges < past.max())], 0)
+    ordered = np.sort(scaled[:seen])
+    hinges = np.unique(ordered[(_HINGES * (seen - 1)).astype(int)])
+    hinges = hinges[(ordered[0] < hinges) & (hinges < ordered[-1])]
+    yield np.maximum(scaled - hinges[:, None], 0).T
     nearby = [np.append(scaled[:lag], scaled[:-lag]) for lag in sorted({1, lanes})]
     if lanes > 1:
         day = days - days[0]

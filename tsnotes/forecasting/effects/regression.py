@@ -4,6 +4,7 @@ The data decides how hard each block of columns is shrunk, so a block that expla
 vanishes. It also decides whether effects add or multiply.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,11 +15,18 @@ from scipy.linalg import lapack
 from tsnotes.core.clock.times import DAY, YEAR
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.forecasting.effects import kalman
-from tsnotes.forecasting.effects.columns import SEASON, TREND, blocks
+from tsnotes.forecasting.effects.columns import SEASON, TREND, Design, Part
 from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.settings import SETTINGS
 
 _FIRST_NOISE, _FIRST_VARIANCE = np.array([0.003, 0.7, 1.0]), 0.3  # where the search starts
+_NOISES = np.array(
+    [
+        (drift * (1 + size), persistence, size)
+        for drift in SETTINGS.drifts
+        for persistence, size in SETTINGS.echoes
+    ]
+)
 
 
 class Scale(NamedTuple):
@@ -51,19 +59,19 @@ class Effects(NamedTuple):
     noises: Floats
     knees: Floats
 
-    def parts(self, history: History, group: Group) -> dict[str | int, Floats]:
+    def parts(self, history: History, group: Group) -> dict[Part, Floats]:
         """What each part adds to every known row, on the `scale`, beside its past average."""
-        lanes, start = len(self.noises), 0
-        found: dict[str | int, Floats] = {}
-        for part, columns in blocks(history, group, self.seen, lanes):
-            effect = found.setdefault(part, np.zeros(len(columns)))
-            for lane, line in enumerate(self.coefficients[:, start : start + columns.shape[1]]):
-                effect[lane::lanes] += columns[lane::lanes] @ line
-            start += columns.shape[1]
-        for part in found.keys() - {"holidays"}:  # an ordinary day has none of that
-            for lane in range(lanes):
-                found[part][lane::lanes] -= found[part][lane : self.seen : lanes].mean()
-        return found
+        return self.parts_of(Design.of(history, group, self.seen, len(self.noises)))
+
+    def parts_of(self, design: Design) -> dict[Part, Floats]:
+        """The `parts`, from columns that are already at hand."""
+        parts = design.effects(self.coefficients)
+        lane_of_row = np.arange(len(design.by_row)) % design.lanes
+        past = lane_of_row[: self.seen]
+        counts = np.bincount(past)
+        for part in parts.keys() - {"holidays"}:  # an ordinary day has none of that
+            parts[part] -= (np.bincount(past, parts[part][: self.seen]) / counts)[lane_of_row]
+        return parts
 
 
 @dataclass(frozen=True)
@@ -103,93 +111,162 @@ class Explained:
         """Forecasts of the `adjusted` values in these rows, with the effects put back."""
         if not self.outside.any():
             return centre, spread
-        found = self.scale.back(self.scale.to(centre) + self.outside[rows])
-        return found, spread * self.stretch(found) / self.stretch(centre)
+        moved = self.scale.back(self.scale.to(centre) + self.outside[rows])
+        return moved, spread * self.stretch(moved) / self.stretch(centre)
 
     def stretch(self, centre: Floats) -> Floats:
         """The scale's stretch at a forecast, which will be raised to the floor."""
         return self.scale.stretch(np.maximum(centre, self.history.floor))
 
 
+def explain(history: History, group: Group, seen: int | None = None) -> Explained:
+    """Fit the effects to a series, or to its first `seen` rows, and work them out for all."""
+    past = history if seen is None else history.until(seen)
+    if (design := _design(past, group)) is None:
+        return explained(history, group, None)
+    return _worked_out(history, group, _fit(past, design), design)
+
+
+def explain_again(series: Explained, values: Floats, group: Group) -> Explained:
+    """Like `explain`, for a series some of whose values have been changed or set to NaN.
+
+    It is cheaper, since the scale is kept, and so is every lane whose values are the same.
+    """
+    history = series.history._replace(values=values)
+    if (design := _design(history, group)) is None:
+        return explained(history, group, None)
+    is_alike = series.effects is not None and len(series.effects.noises) == design.lanes
+    return _worked_out(history, group, _fit(history, design, series if is_alike else None), design)
+
+
 def explained(history: History, group: Group, effects: Effects | None) -> Explained:
     """Work out the effects on a series, which may have grown since they were fitted."""
-    nothing = np.broadcast_to(0.0, len(history.days))
     if effects is None:
+        nothing = np.broadcast_to(0.0, len(history.days))
         return Explained(history, None, nothing, nothing, nothing, nothing[:1])
-    parts, lanes = effects.parts(history, group), len(effects.noises)
-    trend = parts.pop(TREND)
-    regular = trend + parts.pop(SEASON, 0)
-    outside = sum(parts.values(), np.zeros(len(trend)))
-    driven = sum((parts.get(k, nothing) for k in range(len(group.categories))), nothing)
-    slopes = trend[lanes : 2 * lanes] - trend[:lanes]
-    found = Explained(history, effects, regular, outside, driven, slopes)
-    if "year" in parts and effects.seen * group.pace * DAY < SETTINGS.tested_years * YEAR:
-        year = parts["year"][: effects.seen]
-        moves = [np.std(np.roll(year, step + 1) - year) for step in range(group.steps)]
-        return replace(found, doubt=np.sqrt(2) * np.maximum.accumulate(moves))
-    return found
-
-
-def explain(history: History, group: Group) -> Explained:
-    """Fit the effects to a series, and work them out."""
-    return explained(history, group, fit(history, group))
+    design = Design.of(history, group, effects.seen, len(effects.noises))
+    return _worked_out(history, group, effects, design)
 
 
 def fit(history: History, group: Group) -> Effects | None:
     """Regress a series on what is known ahead; None if nothing is, or it cannot be learned."""
-    values, seen = history.values, len(history.values)
-    known = ~np.isnan(values)
-    informed = 0 < group.pace < 14 or group.categories or group.holidays is not None
-    if not informed or known.sum() < SETTINGS.shortest or np.ptp(values[known]) == 0:
+    design = _design(history, group)
+    return None if design is None else _fit(history, design)
+
+
+def _design(history: History, group: Group) -> Design | None:
+    """The columns to regress a series on; None if there is nothing to learn."""
+    is_informed = 0 < group.pace < 14 or group.categories or group.holidays is not None
+    if not is_informed:
         return None
-    lanes = group.day if known.sum() >= SETTINGS.fewest_days * group.day / 2 else 1
-    parts = [block.columns[:seen] for block in blocks(history, group, seen, lanes)]
-    used = np.concatenate([(part != part[0]).any(axis=0) for part in parts])
-    owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])[used]
-    values = np.where(known, values, 0)
-    columns = (
-        np.hstack([part[k::lanes] for part in parts]).compress(used, 1) for k in range(lanes)
-    )
-    split = [(x, values[k::lanes], known[k::lanes]) for k, x in enumerate(columns)]
-    scale = _scale(split[:: max(lanes // 4, 1)], float(np.abs(values[known]).mean()))
-    found = Effects(seen, scale, np.zeros((lanes, len(used))), np.zeros((lanes, 3)), np.ones(lanes))
-    huber, power = SETTINGS.huber * history.leniency(), history.power()
-    noise, variances = _FIRST_NOISE, np.full(len(owners), _FIRST_VARIANCE)
-    trust = np.ones(len(split[0][1]))
-    for lane, (x, y, there) in enumerate(split):  # each lane goes on from the one before
-        table, there = np.column_stack([x, scale.to(y)]), there.astype(float)
-        variances = np.maximum(variances, SETTINGS.least_variance)
-        for _ in range(1 if lane else 3):
-            surprises = kalman.innovations(table, there * trust[: len(y)], noise)[0]
-            line, variances = _ridge(surprises, owners, variances, 1 if lane else 3)
-            errors = table[:, -1:] - x @ line[:, None]
-            noise = _noises()[kalman.likeliest(errors, there, _noises(), power)]
-            sizes = np.abs(kalman.innovations(errors, there, noise)[0][:, 0])
-            knee = huber * sizes.sum() / max(there.sum(), 1) + 1e-300
-            trust = knee / np.maximum(sizes, knee)
-        found.coefficients[lane, used], found.noises[lane], found.knees[lane] = line, noise, knee
-    return found
+    known = history.values[~np.isnan(history.values)]
+    if len(known) < SETTINGS.shortest or known.min() == known.max():
+        return None
+    lanes = group.day if len(known) >= SETTINGS.fewest_days * group.day / 2 else 1
+    return Design.of(history, group, len(history.values), lanes)
 
 
-def _noises() -> Floats:
-    return np.array([(q * (1 + v), p, v) for q in SETTINGS.drifts for p, v in SETTINGS.echoes])
+def _worked_out(history: History, group: Group, effects: Effects, design: Design) -> Explained:
+    parts, lanes = effects.parts_of(design), design.lanes
+    nothing = np.broadcast_to(0.0, len(history.days))
+    trend = parts.pop(TREND)
+    regular = trend + parts.pop(SEASON, 0)
+    outside = sum(parts.values(), np.zeros(len(trend)))
+    driven = sum((parts.get(place, nothing) for place in range(len(group.categories))), nothing)
+    slopes = trend[lanes : 2 * lanes] - trend[:lanes]
+    series = Explained(history, effects, regular, outside, driven, slopes)
+    is_untested = effects.seen * group.pace * DAY < SETTINGS.tested_years * YEAR
+    if "year" in parts and is_untested:
+        year = parts["year"][: effects.seen]
+        moves = [np.std(np.roll(year, step + 1) - year) for step in range(group.steps)]
+        return replace(series, doubt=np.sqrt(2) * np.maximum.accumulate(moves))
+    return series
 
 
-def _scale(lanes: list[tuple[Floats, Floats, Bools]], size: float) -> Scale:
+def _fit(history: History, design: Design, earlier: Explained | None = None) -> Effects:
+    """Fit the lanes in turn. An `earlier` fit gives the scale, and the lanes that are unchanged."""
+    seen, lanes = len(history.values), design.lanes
+    design, used = design.varying(seen)
+    known = ~np.isnan(history.values)
+    values = np.where(known, history.values, 0)
+    if earlier is not None and earlier.effects is not None:
+        effects = deepcopy(earlier.effects)
+        stale = _changed_lanes(earlier.history.values, history.values, lanes)
+    else:
+        scale = _scale(design, values, known)
+        coefficients = np.zeros((lanes, len(used)))
+        effects = Effects(seen, scale, coefficients, np.zeros((lanes, 3)), np.ones(lanes))
+        stale = list(range(lanes))
+
+    search = _Search(design, history)
+    scaled = effects.scale.to(values)
+    for lane in stale:
+        table = design.table(lane, scaled[lane::lanes, None])
+        weights = known[lane::lanes].astype(float)
+        search.fit(table, weights, SETTINGS.first_rounds if lane == stale[0] else 1)
+        effects.coefficients[lane, used] = search.line
+        effects.noises[lane] = search.noise
+        effects.knees[lane] = search.knee
+    return effects
+
+
+def _changed_lanes(before: Floats, after: Floats, lanes: int) -> list[int]:
+    is_same = (before == after) | (np.isnan(before) & np.isnan(after))
+    return np.unique(np.flatnonzero(~is_same) % lanes).tolist()
+
+
+class _Search:
+    """The search for one lane's `line`, `noise` and `knee`, which goes on from the lane before."""
+
+    def __init__(self, design: Design, history: History) -> None:
+        self._owners = design.owners
+        self._huber = SETTINGS.huber * history.leniency()
+        self._power = history.power()
+        self._variances = np.full(len(design.owners), _FIRST_VARIANCE)
+        self._trust = np.ones(len(history.values))
+        self.noise = _FIRST_NOISE
+
+    def fit(self, table: Floats, known: Floats, rounds: int) -> None:
+        """Regress the last column on the others, then judge the errors, so many times over."""
+        self._variances = np.maximum(self._variances, SETTINGS.least_variance)
+        for _ in range(rounds):
+            weights = known * self._trust[: len(known)]
+            surprises, _ = kalman.innovations(table, weights, self.noise)
+            self.line, self._variances = _ridge(surprises, self._owners, self._variances, rounds)
+            self._judge(table[:, -1] - table[:, :-1] @ self.line, known)
+
+    def _judge(self, errors: Floats, known: Floats) -> None:
+        """Choose the errors' noise, and trust a row less if its surprise is beyond the knee."""
+        self.noise = _NOISES[kalman.likeliest(errors, known, _NOISES, self._power)]
+        sizes = kalman.surprise_sizes(errors, known, self.noise)
+        self.knee = self._huber * sizes.sum() / max(known.sum(), 1) + 1e-300
+        self._trust = self.knee / np.maximum(sizes, self.knee)
+
+
+def _scale(design: Design, values: Floats, known: Bools) -> Scale:
     """The scale on which a rough fit is likeliest. Zeros have no say, as a log cannot fit them."""
+    size = float(np.abs(values[known]).mean())
     scales = [Scale(), *(Scale(size * bend) for bend in SETTINGS.bends)]
     costs = np.zeros(len(scales))
-    for x, y, known in lanes:
+    for lane in range(0, design.lanes, max(design.lanes // 4, 1)):
+        y = values[lane :: design.lanes]
         if not (counted := y != 0).any():
             continue
-        table = np.ascontiguousarray(np.column_stack([x, *(scale.to(y) for scale in scales)]))
-        x, z = np.hsplit(
-            kalman.innovations(table, known.astype(float), _FIRST_NOISE)[0], [x.shape[1]]
-        )
-        errors = z - x @ np.linalg.solve(x.T @ x + 0.1 * np.eye(x.shape[1]), x.T @ z)
+        table = design.table(lane, np.array([scale.to(y) for scale in scales]).T)
+        errors = _rough_errors(table, known[lane :: design.lanes], len(scales))
+        stretches = np.array([scale.stretch(y[counted]) for scale in scales])
         costs += np.log(np.abs(errors[counted]).mean(axis=0) + 1e-300)
-        costs += [np.log(scale.stretch(y[counted])).mean() for scale in scales]
+        costs += np.log(stretches).mean(axis=1)
     return scales[int(costs.round(6).argmin())]
+
+
+def _rough_errors(table: Floats, known: Bools, targets: int) -> Floats:
+    """The surprises that a light ridge leaves in the last few columns, which are the `targets`."""
+    surprises, _ = kalman.innovations(table, known.astype(float), _FIRST_NOISE)
+    moments = surprises.T @ surprises
+    gram = moments[:-targets, :-targets] + 0.1 * np.eye(len(moments) - targets)
+    lines = lapack.dposv(gram, moments[:-targets, -targets:], lower=1)[1]
+    return np.asarray(surprises[:, -targets:] - surprises[:, :-targets] @ lines)
 
 
 def _ridge(table: Floats, owners: Ints, variances: Floats, rounds: int) -> tuple[Floats, Floats]:
@@ -203,13 +280,21 @@ def _ridge(table: Floats, owners: Ints, variances: Floats, rounds: int) -> tuple
     if not total:
         return np.zeros(len(owners)), variances
     for _ in range(rounds):
-        root = lapack.dtrtri(lapack.dpotrf(gram + np.diag(1 / variances), lower=1)[0], lower=1)[0]
+        root = _inverse_root(gram, 1 / variances)
         line = root.T @ (root @ cross)
-        learned = np.maximum(1 - (root**2).sum(axis=0) / variances, 1e-9)  # by data, not prior
-        left = max(total - 2 * line @ cross + line @ gram @ line, 1e-9 * total)
-        squares = line**2 * max(rows - learned.sum(), 1) / left
+        doubts = np.einsum("ij,ij->j", root, root)
+        learned = np.maximum(1 - doubts / variances, 1e-9)  # by data, not prior
+        left = max(total - line @ (cross + line / variances), 1e-9 * total)
+        squares = line**2 * (max(rows - learned.sum(), 1) / left)
         block = np.bincount(owners, squares)[owners] / np.bincount(owners, learned)[owners]
-        variances = np.clip(
-            (SETTINGS.tail * block + squares) / (SETTINGS.tail + learned), 1e-8, 1e6
-        )
+        variances = (SETTINGS.tail * block + squares) / (SETTINGS.tail + learned)
+        variances = np.minimum(np.maximum(variances, 1e-8), 1e6)
     return line, variances
+
+
+def _inverse_root(gram: Floats, penalties: Floats) -> Floats:
+    """The inverse of Cholesky's factor of `gram`, with the `penalties` added to its diagonal."""
+    matrix = gram.copy()
+    matrix.ravel()[:: len(matrix) + 1] += penalties
+    factor = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)[0]
+    return np.asarray(lapack.dtrtri(factor, lower=1, overwrite_c=1)[0])
