@@ -67,9 +67,11 @@ class Blend:
         progress: str | None = None,
     ) -> None:
         self.group = group
-        histories = [one.history for one in series]
-        self.tilts, self.calibration, self.trials = _backtest(group, kinds, histories, n_jobs)
-        self.members = _fitted(group, kinds, series, n_jobs, progress)
+        self.members = [kind(group) for kind in kinds]
+        histories = [explained.history for explained in series]
+        self.tilts, self.calibration, self.trials = _backtest(self.members, histories, n_jobs)
+        for member in self.members:
+            member.fit(series, n_jobs, progress)
 
     def opinions(self, series: Sequence[Explained], n_jobs: int = 1) -> Opinions:
         """What each member expects after the last row of each series."""
@@ -79,19 +81,6 @@ class Blend:
             doubt = one.doubt * one.stretch(found.centre[:, row])
             found.spread[:, row] = np.hypot(found.spread[:, row], doubt)
         return found
-
-
-def _fitted(
-    group: Group,
-    kinds: Sequence[type[Member]],
-    series: Sequence[Explained],
-    n_jobs: int,
-    progress: str | None = None,
-) -> list[Member]:
-    members = [kind(group) for kind in kinds]
-    for member in members:
-        member.fit(series, n_jobs, progress)
-    return members
 
 
 def _opinions(
@@ -111,20 +100,23 @@ def _opinions(
 
 
 def _backtest(
-    group: Group, kinds: Sequence[type[Member]], histories: Sequence[History], n_jobs: int
+    members: Sequence[Member], histories: Sequence[History], n_jobs: int
 ) -> tuple[Floats, Calibration, Trials | None]:
     """Fit the members to the earlier rows of some series, and forecast from later origins."""
+    group = members[0].group
     count = min(len(histories), SETTINGS.backtest_series)
     sample = (k * len(histories) // count for k in range(count))
     chosen = {k: at for k in sample if len(at := _origins(histories[k].values, group, count))}
     tried = [(histories[k], at) for k, at in chosen.items()]
-    tilts = np.zeros((len(kinds), 2))
+    tilts = np.zeros((len(members), 2))
     if not tried:
         return tilts, Calibration.assumed(group.steps), None
     origins = [at for _, at in tried]
     later = chunked_map(partial(_explained_before, group), tried, n_jobs)
     earlier = [one.until(at[0]) for one, at in zip(later, origins, strict=True)]
-    opinions = _opinions(_fitted(group, kinds, earlier, n_jobs), later, origins, n_jobs)
+    for member in members:
+        member.fit(earlier, n_jobs, None)
+    opinions = _opinions(members, later, origins, n_jobs)
     ahead, padding = np.arange(group.steps), np.full(group.steps, np.nan)
     actual = np.concatenate(
         [np.append(one.values, padding)[at[:, None] + ahead] for one, at in tried]

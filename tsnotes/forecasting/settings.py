@@ -32,6 +32,9 @@ class Settings:
     first_rounds: int = 3  # of reweighting in the first lane; each later lane goes on with one
     tail: float = 10.0  # degrees of freedom of the prior on a block's coefficients
     least_variance: float = 0.003  # from which a block can come back in the next lane
+    pilot_lanes: int = 4  # on which the scale and the columns are chosen
+    pilot_rounds: int = 2
+    idle_variance: float = 0.1  # a column of the date with no more in any of those is dropped
     huber: float = 1.5  # mean absolute residuals, beyond which a row counts for less
     drifts: tuple[float, ...] = (0.001, 0.01, 0.1, 1.0, 10.0)  # the level's variance a row
     #: The persistence and variance of the disturbance that fades.
@@ -59,7 +62,8 @@ class Settings:
     knee: float = 0.6  # of Huber's loss, in mean absolute residuals
     leaf_shrinkage: float = 20.0  # samples at 0 that every leaf is given
     split_samples: int = 4000
-    split_features: int = 10
+    split_features: int = 10  # an even number, since they are tallied in pairs
+    kept_questions: float = 1.0  # the share of the trees that ask what they asked in the backtest
 
     # The backtest, and what it decides. Tuned.
     backtest_series: int = 500

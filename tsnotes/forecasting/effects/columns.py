@@ -69,21 +69,29 @@ class Design(NamedTuple):
             lanes=lanes,
         )
 
-    def varying(self, seen: int) -> tuple["Design", Bools]:
-        """The first `seen` rows, without the columns that never change; and which are kept."""
-        day_of_row = self.day_of_row[:seen]
-        by_row = self.by_row[:seen]
+    def until(self, rows: int) -> "Design":
+        """The first so many rows."""
+        day_of_row = self.day_of_row[:rows]
         by_day = self.by_day[: day_of_row.max() + 1]
-        row_varies = (by_row != by_row[0]).any(axis=0)
-        day_varies = (by_day != by_day[0]).any(axis=0)
-        kept = np.concatenate([row_varies, day_varies])
-        design = self._replace(
-            by_row=by_row[:, row_varies],
-            by_day=by_day.compress(day_varies, axis=1),
-            day_of_row=day_of_row,
+        return self._replace(by_row=self.by_row[:rows], by_day=by_day, day_of_row=day_of_row)
+
+    def varies(self) -> Bools:
+        """Whether each column ever changes."""
+        tables = self.by_row, self.by_day
+        return np.concatenate([(table != table[0]).any(axis=0) for table in tables])
+
+    def is_daily(self) -> Bools:
+        """Whether each column depends on the date alone."""
+        return np.arange(len(self.owners)) >= self.by_row.shape[1]
+
+    def only(self, kept: Bools) -> "Design":
+        """Without the other columns."""
+        of_rows, of_days = kept[: self.by_row.shape[1]], kept[self.by_row.shape[1] :]
+        return self._replace(
+            by_row=self.by_row if of_rows.all() else self.by_row[:, of_rows],
+            by_day=self.by_day.compress(of_days, axis=1),
             owners=self.owners[kept],
         )
-        return design, kept
 
     def table(self, lane: int, targets: Floats) -> Floats:
         """All the columns at the rows of one lane, and then the columns of its `targets`."""
@@ -98,15 +106,16 @@ class Design(NamedTuple):
     def effects(self, coefficients: Floats) -> dict[Part, Floats]:
         """What each part adds to every row, given the coefficients by lane and column."""
         lane_of_row = np.arange(len(self.by_row)) % self.lanes
+        cell_of_row = self.day_of_row * self.lanes + lane_of_row
         first_daily = self.by_row.shape[1]
         effects: dict[Part, Floats] = {}
         for part, start, stop in self._spans():
             lines = coefficients[:, start:stop]
             if start < first_daily:
-                effect = np.einsum("ij,ij->i", self.by_row[:, start:stop], lines[lane_of_row])
+                effect = _by_lane(self.by_row[:, start:stop], lines)
             else:
                 columns = self.by_day[:, start - first_daily : stop - first_daily]
-                effect = (columns @ lines.T)[self.day_of_row, lane_of_row]
+                effect = (columns @ lines.T).take(cell_of_row)
             effects[part] = effects.get(part, 0) + effect
         return effects
 
@@ -119,6 +128,14 @@ class Design(NamedTuple):
             if part != following or stop == first_daily:
                 yield part, start, stop
                 start = stop
+
+
+def _by_lane(columns: Floats, lines: Floats) -> Floats:
+    """Each row times its own lane's line."""
+    lanes, products = len(lines), np.empty(len(columns))
+    for lane, line in enumerate(lines):
+        products[lane::lanes] = columns[lane::lanes] @ line
+    return products
 
 
 def _side_by_side(blocks: list[Block], rows: int) -> Floats:

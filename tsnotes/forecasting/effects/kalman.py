@@ -15,6 +15,7 @@ from tsnotes.core.tables import Floats
 
 FIELDS = 5
 LEVEL, ECHO, LEVEL_VARIANCE, COVARIANCE, ECHO_VARIANCE = range(FIELDS)
+FIRST_NOISE = np.array([0.003, 0.7, 1.0])  # where a search starts
 _TINY = 1e-100  # a fading dummy must reach 0, since arithmetic on denormal numbers is slow
 _UNKNOWN = 1e9  # the variance of the level before any row
 _ECHO_COST = 1.5  # of its parameters, in log likelihood

@@ -10,16 +10,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from tsnotes.core.clock.times import DAY, YEAR
-from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.forecasting.effects import kalman
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.forecasting.effects import kalman, ridge
 from tsnotes.forecasting.effects.columns import SEASON, TREND, Design, Part
+from tsnotes.forecasting.effects.pilot import Pilot
+from tsnotes.forecasting.effects.scales import Scale
 from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.settings import SETTINGS
 
-_FIRST_NOISE, _FIRST_VARIANCE = np.array([0.003, 0.7, 1.0]), 0.3  # where the search starts
 _NOISES = np.array(
     [
         (drift * (1 + size), persistence, size)
@@ -27,24 +27,6 @@ _NOISES = np.array(
         for persistence, size in SETTINGS.echoes
     ]
 )
-
-
-class Scale(NamedTuple):
-    """The scale on which effects add: a line near 0, and a logarithm well beyond the `bend`."""
-
-    bend: float = np.inf
-
-    def to(self, values: Floats) -> Floats:
-        """Values on this scale."""
-        return values if np.isinf(self.bend) else np.arcsinh(values / self.bend)
-
-    def back(self, scaled: Floats) -> Floats:
-        """Values in their own units."""
-        return scaled if np.isinf(self.bend) else self.bend * np.sinh(np.clip(scaled, -40, 40))
-
-    def stretch(self, values: Floats) -> Floats:
-        """How many of their own units make one of this scale, at these values."""
-        return np.ones_like(values) if np.isinf(self.bend) else np.hypot(values, self.bend)
 
 
 class Effects(NamedTuple):
@@ -186,24 +168,31 @@ def _worked_out(history: History, group: Group, effects: Effects, design: Design
 def _fit(history: History, design: Design, earlier: Explained | None = None) -> Effects:
     """Fit the lanes in turn. An `earlier` fit gives the scale, and the lanes that are unchanged."""
     seen, lanes = len(history.values), design.lanes
-    design, used = design.varying(seen)
+    design = design.until(seen)
+    used = design.varies()
+    design = design.only(used)
     known = ~np.isnan(history.values)
     values = np.where(known, history.values, 0)
+    pilot = Pilot(design, values, known)
     if earlier is not None and earlier.effects is not None:
         effects = deepcopy(earlier.effects)
         stale = _changed_lanes(earlier.history.values, history.values, lanes)
     else:
-        scale = _scale(design, values, known)
         coefficients = np.zeros((lanes, len(used)))
-        effects = Effects(seen, scale, coefficients, np.zeros((lanes, 3)), np.ones(lanes))
+        effects = Effects(seen, pilot.scale(), coefficients, np.zeros((lanes, 3)), np.ones(lanes))
         stale = list(range(lanes))
+    if len(stale) > 2 * SETTINGS.pilot_lanes:
+        useful = pilot.useful(effects.scale)
+        design = design.only(useful)
+        used[used] = useful
 
-    search = _Search(design, history)
+    search = _Search(design.owners, history)
     scaled = effects.scale.to(values)
     for lane in stale:
         table = design.table(lane, scaled[lane::lanes, None])
-        weights = known[lane::lanes].astype(float)
-        search.fit(table, weights, SETTINGS.first_rounds if lane == stale[0] else 1)
+        rounds = SETTINGS.first_rounds if lane == stale[0] else 1
+        search.fit(table, known[lane::lanes].astype(float), rounds)
+        effects.coefficients[lane] = 0
         effects.coefficients[lane, used] = search.line
         effects.noises[lane] = search.noise
         effects.knees[lane] = search.knee
@@ -218,13 +207,13 @@ def _changed_lanes(before: Floats, after: Floats, lanes: int) -> list[int]:
 class _Search:
     """The search for one lane's `line`, `noise` and `knee`, which goes on from the lane before."""
 
-    def __init__(self, design: Design, history: History) -> None:
-        self._owners = design.owners
+    def __init__(self, owners: Ints, history: History) -> None:
+        self._owners = owners
         self._huber = SETTINGS.huber * history.leniency()
         self._power = history.power()
-        self._variances = np.full(len(design.owners), _FIRST_VARIANCE)
+        self._variances = np.full(len(owners), ridge.FIRST_VARIANCE)
         self._trust = np.ones(len(history.values))
-        self.noise = _FIRST_NOISE
+        self.noise = kalman.FIRST_NOISE
 
     def fit(self, table: Floats, known: Floats, rounds: int) -> None:
         """Regress the last column on the others, then judge the errors, so many times over."""
@@ -232,7 +221,10 @@ class _Search:
         for _ in range(rounds):
             weights = known * self._trust[: len(known)]
             surprises, _ = kalman.innovations(table, weights, self.noise)
-            self.line, self._variances = _ridge(surprises, self._owners, self._variances, rounds)
+            moments, rows = surprises.T @ surprises, np.count_nonzero(surprises[:, -1])
+            self.line, self._variances = ridge.solve(
+                moments, int(rows), self._owners, self._variances, rounds
+            )
             self._judge(table[:, -1] - table[:, :-1] @ self.line, known)
 
     def _judge(self, errors: Floats, known: Floats) -> None:
@@ -241,60 +233,3 @@ class _Search:
         sizes = kalman.surprise_sizes(errors, known, self.noise)
         self.knee = self._huber * sizes.sum() / max(known.sum(), 1) + 1e-300
         self._trust = self.knee / np.maximum(sizes, self.knee)
-
-
-def _scale(design: Design, values: Floats, known: Bools) -> Scale:
-    """The scale on which a rough fit is likeliest. Zeros have no say, as a log cannot fit them."""
-    size = float(np.abs(values[known]).mean())
-    scales = [Scale(), *(Scale(size * bend) for bend in SETTINGS.bends)]
-    costs = np.zeros(len(scales))
-    for lane in range(0, design.lanes, max(design.lanes // 4, 1)):
-        y = values[lane :: design.lanes]
-        if not (counted := y != 0).any():
-            continue
-        table = design.table(lane, np.array([scale.to(y) for scale in scales]).T)
-        errors = _rough_errors(table, known[lane :: design.lanes], len(scales))
-        stretches = np.array([scale.stretch(y[counted]) for scale in scales])
-        costs += np.log(np.abs(errors[counted]).mean(axis=0) + 1e-300)
-        costs += np.log(stretches).mean(axis=1)
-    return scales[int(costs.round(6).argmin())]
-
-
-def _rough_errors(table: Floats, known: Bools, targets: int) -> Floats:
-    """The surprises that a light ridge leaves in the last few columns, which are the `targets`."""
-    surprises, _ = kalman.innovations(table, known.astype(float), _FIRST_NOISE)
-    moments = surprises.T @ surprises
-    gram = moments[:-targets, :-targets] + 0.1 * np.eye(len(moments) - targets)
-    lines = lapack.dposv(gram, moments[:-targets, -targets:], lower=1)[1]
-    return np.asarray(surprises[:, -targets:] - surprises[:, :-targets] @ lines)
-
-
-def _ridge(table: Floats, owners: Ints, variances: Floats, rounds: int) -> tuple[Floats, Floats]:
-    """Regress the last column on the others, and update the prior `variances` by MacKay's rule.
-
-    Each coefficient's variance is mostly its block's, and partly its own, so that one large effect
-    can stand among many small ones.
-    """
-    moments, rows = table.T @ table, np.count_nonzero(table[:, -1])
-    gram, cross, total = moments[:-1, :-1], moments[:-1, -1], moments[-1, -1]
-    if not total:
-        return np.zeros(len(owners)), variances
-    for _ in range(rounds):
-        root = _inverse_root(gram, 1 / variances)
-        line = root.T @ (root @ cross)
-        doubts = np.einsum("ij,ij->j", root, root)
-        learned = np.maximum(1 - doubts / variances, 1e-9)  # by data, not prior
-        left = max(total - line @ (cross + line / variances), 1e-9 * total)
-        squares = line**2 * (max(rows - learned.sum(), 1) / left)
-        block = np.bincount(owners, squares)[owners] / np.bincount(owners, learned)[owners]
-        variances = (SETTINGS.tail * block + squares) / (SETTINGS.tail + learned)
-        variances = np.minimum(np.maximum(variances, 1e-8), 1e6)
-    return line, variances
-
-
-def _inverse_root(gram: Floats, penalties: Floats) -> Floats:
-    """The inverse of Cholesky's factor of `gram`, with the `penalties` added to its diagonal."""
-    matrix = gram.copy()
-    matrix.ravel()[:: len(matrix) + 1] += penalties
-    factor = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)[0]
-    return np.asarray(lapack.dtrtri(factor, lower=1, overwrite_c=1)[0])

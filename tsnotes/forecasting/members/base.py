@@ -39,7 +39,10 @@ def plausible(gap: Floats, spread: Floats) -> Floats:
 
 
 class Member(ABC):
-    """A model of one group's series. It is fitted once, and then forecasts from any later rows."""
+    """A model of one group's series. It is fitted, and then forecasts from any later rows.
+
+    The backtest fits it first, to earlier rows of some series. Its last fit may build on that.
+    """
 
     name: ClassVar[str]
 

@@ -21,9 +21,9 @@ EVER = 1e9  # rows; a memory that forgets nothing
 
 
 class Samples(NamedTuple):
-    """A row a sample. A value on the series' scale is ``level + change * target``.
+    """A column a sample, and a row a feature. The ridge sees the `numbers`, the trees all.
 
-    The ridge sees the `numbers`, and the trees the `traits` too. `change` is NaN for a flat past,
+    A value on the series' scale is ``level + change * target``. `change` is NaN for a flat past,
     and `target` is NaN for a row that is missing or still to come.
     """
 
@@ -32,6 +32,17 @@ class Samples(NamedTuple):
     level: Floats
     change: Floats
     target: Floats
+    steps: Ints
+
+
+def with_targets(batches: list[Samples]) -> Samples:
+    """The samples of all the batches that have a target to learn."""
+    joined = batches[0]
+    if len(batches) > 1:
+        joined = Samples(*(np.concatenate(parts, axis=-1) for parts in zip(*batches, strict=True)))
+    if (usable := np.isfinite(joined.target)).all():
+        return joined
+    return Samples(*(field.compress(usable, axis=-1) for field in joined))
 
 
 def smoothed(values: Floats, ages: Ints, memory: float, lag: int) -> Floats:
@@ -53,7 +64,8 @@ def _smooth(
         if ages[t] >= lag:
             mean, weight = means[t - lag], keep * weights[t - lag]
         if not np.isnan(values[t]):
-            mean = mean + (values[t] - mean) / (weight + 1) if weight else values[t]
+            rate = 1 / (weight + 1)  # apart, so that the mean need not wait for the division
+            mean = mean + rate * (values[t] - mean) if weight else values[t]
             weight += 1
         means[t], weights[t] = mean, weight
 
@@ -67,19 +79,29 @@ class _Stack:
         self.rows, self.steps = np.arange(starts[-1]), steps
         self.now = starts[which] + origins - 1
         self.then = self.now + steps
+        self._phases: dict[tuple[int, int], tuple[Ints, Ints]] = {}
 
     def mean(self, values: Floats, memory: float, lag: int = 1) -> Floats:
         return smoothed(values, self.ages, memory, lag)
 
     def before(self, values: Floats, rows: Ints, back: Ints | int) -> Floats:
-        return np.where(self.ages[rows] >= back, values[np.maximum(rows - back, 0)], np.nan)
+        return np.where(self.ages[rows] >= back, values.take(rows - back, mode="clip"), np.nan)
 
     def lagged(self, values: Floats, back: int) -> Floats:
-        return self.before(values, self.rows, back)
+        shifted = np.roll(values, back)
+        shifted[self.ages < back] = np.nan
+        return shifted
 
     def in_phase(self, values: Floats, period: int, seasons_ago: int = 0) -> Floats:
         """At the latest seen row that has the target's place in the season, or an earlier one."""
-        return self.before(values, self.then, period * (seasons_ago - (-self.steps // period)))
+        if (period, seasons_ago) not in self._phases:
+            back = period * (seasons_ago - (-self.steps // period))
+            too_early = np.flatnonzero(self.ages[self.then] < back)
+            self._phases[period, seasons_ago] = self.then - back, too_early
+        rows, too_early = self._phases[period, seasons_ago]
+        phased = values.take(rows, mode="clip")
+        phased[too_early] = np.nan
+        return phased
 
     def window(self, values: Floats, width: int) -> Floats:
         sums = np.append(0, np.nan_to_num(values).cumsum())
@@ -91,44 +113,64 @@ def samples(
     series: Sequence[Explained], group: Group, which: Ints, origins: Ints, steps: Ints
 ) -> Samples:
     """The samples that forecast series `which`, after `origins` rows, `steps` ahead (from 1)."""
-    lengths = [len(one.history.days) for one in series]
+    histories = [explained.history for explained in series]
+    lengths = [len(history.days) for history in histories]
     stack = _Stack(lengths, which, origins, steps)
     now, then, period = stack.now, stack.then, group.seasons[0]
     cycle = period if group.day > 1 or 4 <= period <= 24 else 4
     values, firsts, units = _stacked(series)
-    level, moves = stack.mean(values, 2 * cycle)[now], _moves(stack, values, period, cycle)
-    change = (stack.mean(moves, 8 * cycle) + 0.3 * stack.mean(moves, EVER))[now]
+    level = stack.mean(values, 2 * cycle)[now]
+    moves = _moves(stack, values, period, cycle)
+    change = stack.mean(moves, 8 * cycle)[now] + 0.3 * stack.mean(moves, EVER)[now]
     change[~(change > 1e-9)] = np.nan
-    numbers = [feature / change for feature in _of_the_past(stack, values, level, group, cycle)]
-    outside = np.concatenate([one.outside / unit for one, unit in zip(series, units, strict=True)])
-    if any(one.effects for one in series):
-        numbers += [feature / change for feature in _news(stack, outside, group, cycle)]
+
+    numbers = _of_the_past(stack, values, level, group, cycle)
+    if any(explained.effects for explained in series):
+        outside = np.concatenate([explained.outside for explained in series])
+        numbers += _news(stack, outside / units.repeat(lengths), group, cycle)
+    numbers = [_measured(feature, change) for feature in numbers]
     zeros = np.where(np.isnan(values), np.nan, values == -(firsts / units).repeat(lengths))
     traits = [
         steps,
         (level + (firsts / units)[which]) / change,
         stack.mean(moves, cycle)[now] / change,
         stack.mean(zeros, 4 * cycle)[now],
-        *_calendar(np.concatenate([one.history.days for one in series])[then], group),
+        *_calendar(np.concatenate([history.days for history in histories])[then], group),
     ]
     if group.day > 1:
-        hours = [_row_of_day(one.history.days, group.day) for one in series]
+        hours = [_row_of_day(history.days, group.day) for history in histories]
         traits.append(np.concatenate(hours)[then])
     for place, categories in enumerate(group.categories):
-        column = np.concatenate([one.history.inputs[:, place] for one in series])
-        if not categories:
-            mean = stack.mean(column, EVER)
-            size = stack.mean(np.abs(column - mean), EVER)[now] * np.sqrt(np.pi / 2)
-            size[~(size > 1e-9 * np.abs(mean[now]))] = np.nan
-            numbers += [feature / size for feature in _news(stack, column, group, cycle)]
-        traits.append(column[then] if categories else (column[then] - mean[now]) / size)
+        column = np.concatenate([history.inputs[:, place] for history in histories])
+        if categories:
+            traits.append(column[then])
+            continue
+        mean, size = _mean_and_size(stack, column)
+        numbers += [_measured(feature, size) for feature in _news(stack, column, group, cycle)]
+        traits.append((column[then] - mean) / size)
     return Samples(
-        np.clip(np.nan_to_num(np.column_stack(numbers)), -_LIMIT, _LIMIT),
-        np.nan_to_num(np.column_stack(traits)),
-        firsts[which] + units[which] * level,
-        units[which] * change,
-        (values[then] - level) / change,
+        numbers=np.array(numbers),
+        traits=np.nan_to_num(np.array(traits), copy=False),
+        level=firsts[which] + units[which] * level,
+        change=units[which] * change,
+        target=(values[then] - level) / change,
+        steps=steps,
     )
+
+
+def _measured(feature: Floats, unit: Floats) -> Floats:
+    """A feature in this `unit`, cut off at the limit, and 0 where either is unknown."""
+    ratio = feature / unit
+    ratio[np.isnan(ratio)] = 0
+    return np.asarray(ratio.clip(-_LIMIT, _LIMIT, out=ratio))
+
+
+def _mean_and_size(stack: _Stack, column: Floats) -> tuple[Floats, Floats]:
+    """An input's mean and deviation up to each origin. The latter is NaN while it is flat."""
+    mean = stack.mean(column, EVER)
+    size = stack.mean(np.abs(column - mean), EVER)[stack.now] * np.sqrt(np.pi / 2)
+    size[~(size > 1e-9 * np.abs(mean[stack.now]))] = np.nan
+    return mean[stack.now], size
 
 
 def _stacked(series: Sequence[Explained]) -> tuple[Floats, Floats, Floats]:
@@ -137,13 +179,13 @@ def _stacked(series: Sequence[Explained]) -> tuple[Floats, Floats, Floats]:
     Neither can depend on a later row, as a mean or a deviation would.
     """
     parts, firsts, units = [], [], []
-    for one in series:
-        values = one.scale.to(one.history.values)
+    for explained in series:
+        values = explained.scale.to(explained.history.values)
         known = values[~np.isnan(values)]
         firsts.append(known[0])
         units.append(abs(known[(known != known[0]).argmax()] - known[0]) or 1.0)
         parts.append((values - firsts[-1]) / units[-1])
-        parts.append(np.full(len(one.history.days) - len(values), np.nan))
+        parts.append(np.full(len(explained.history.days) - len(values), np.nan))
     return np.concatenate(parts), np.array(firsts), np.array(units)
 
 
@@ -160,14 +202,16 @@ def _of_the_past(
     stack: _Stack, values: Floats, level: Floats, group: Group, cycle: int
 ) -> list[Floats]:
     """Recent means; the target's place in past seasons; and how far off those have just been."""
-    now, window = stack.now, stack.window(stack.mean(values, 1), cycle)
-    means = [stack.mean(values, m)[now] for m in (1, 2, (cycle + 1) / 2, 8 * cycle, 40 * cycle)]
+    now, latest = stack.now, stack.mean(values, 1)
+    window = stack.window(latest, cycle)
+    memories = 2, (cycle + 1) / 2, 8 * cycle, 40 * cycle
+    means = [latest[now], *(stack.mean(values, memory)[now] for memory in memories)]
     means += [window[now], stack.before(window, now, cycle)]
     changes = []
     for period in group.seasons:
         last, usual = stack.mean(values, 1, period), stack.mean(values, 4, period)
         lags = [stack.in_phase(last, period, ago) for ago in range(5)]
-        means += [*lags[:2], np.sort(lags, axis=0)[2], stack.in_phase(usual, period)]
+        means += [*lags[:2], _median_of_five(*lags), stack.in_phase(usual, period)]
         changes += [
             stack.in_phase(stack.mean(values - window, m, period), period) for m in (2.5, 12)
         ]
@@ -176,11 +220,17 @@ def _of_the_past(
         if period > cycle and group.day == 1:  # a long season: how the level moved last time
             changes.append(stack.in_phase(window, period) - stack.before(window, now, period))
     if 0 < group.pace < 3:  # how unusual the same weekday was in past years
-        week = group.seasons[-1]
-        unusual = values - stack.lagged(stack.mean(values, 4, week), week)
+        week = group.seasons[-1]  # the last `misses` are of this season
         year = week * round(364 / group.pace / week)
-        changes.append(stack.in_phase(stack.mean(unusual, 3, year), year))
+        changes.append(stack.in_phase(stack.mean(misses, 3, year), year))
     return [mean - level for mean in means] + changes
+
+
+def _median_of_five(a: Floats, b: Floats, c: Floats, d: Floats, e: Floats) -> Floats:
+    """The third smallest, where NaN is the largest. Sorting so few is many times slower."""
+    low = np.maximum(np.fmin(a, b), np.fmin(c, d))
+    high = np.fmin(np.maximum(a, b), np.maximum(c, d))
+    return np.asarray(np.maximum(np.fmin(low, high), np.fmin(np.maximum(low, high), e)))
 
 
 def _news(stack: _Stack, known: Floats, group: Group, cycle: int) -> list[Floats]:
@@ -195,14 +245,18 @@ def _calendar(days: Ints, group: Group) -> list[Ints]:
     """The date, and the days to the next holiday and since the last, up to a week."""
     if not group.pace:
         return []
+    first = days.min()
+    every = np.arange(first, days.max() + 1)
+    if len(every) < len(days):  # many samples share a day
+        return [trait[days - first] for trait in _calendar(every, group)]
     date = date_parts(days)
-    found = [date.day_of_year, date.day, date.weekday]
+    traits = [date.day_of_year, date.day, date.weekday]
     if group.holidays is not None:
         far = (2 * SETTINGS.days_around + 2) * max(round(group.pace), 1)
-        marks = np.sort(np.r_[days.min() - far, group.holidays.days, days.max() + far])
-        found.append(np.minimum(marks[marks.searchsorted(days)] - days, far))
-        found.append(np.minimum(days - marks[marks.searchsorted(days, "right") - 1], far))
-    return found
+        marks = np.sort(np.r_[first - far, group.holidays.days, days.max() + far])
+        traits.append(np.minimum(marks[marks.searchsorted(days)] - days, far))
+        traits.append(np.minimum(days - marks[marks.searchsorted(days, "right") - 1], far))
+    return traits
 
 
 def _row_of_day(days: Ints, rows: int) -> Ints:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsnotes.core.tables import Floats
+from tsnotes.forecasting.members.ridge import robust_ridge
 
 _RIDGES = 3.0, 15.0  # on the shared line, and on the rules' corrections
 _WINDOWS_A_RULE = 100
-_ROUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -85,19 +85,3 @@ def _clusters(points: Floats, count: int) -> Floats:
         for k in np.unique(nearest):
             centres[k] = points[nearest == k].mean(axis=0)
     return centres
-
-
-def robust_ridge(inputs: Floats, targets: Floats, ridge: float, knee: Floats) -> Floats:
-    """Minimise Huber's loss for every column of `targets` at once.
-
-    Each round regresses the clipped residuals on the inputs, with momentum. Unlike reweighting,
-    that needs one matrix for all the rounds and columns. The knee starts wide, to get near quickly.
-    """
-    known, targets = ~np.isnan(targets), np.nan_to_num(targets)
-    inverse = np.linalg.inv(inputs.T @ inputs + ridge * np.eye(inputs.shape[1]))
-    lines = before = np.zeros((inputs.shape[1], targets.shape[1]))
-    for turn in range(_ROUNDS):
-        guess, limit = lines + (lines - before) * turn / (turn + 3), knee * max(8 * 0.6**turn, 1)
-        pulls = np.clip(targets - inputs @ guess, -limit, limit) * known
-        before, lines = lines, guess + inverse @ (inputs.T @ pulls - ridge * guess)
-    return lines

@@ -197,10 +197,15 @@ def inputs(
     regression's own candidate gets the fast daily average, which it then corrects.
     """
     period = len(state.days)
+    origins, targets = len(state.summaries), len(state.forecasts)
+    origin, target = t % origins, t % targets
     for h in range(out.shape[1]):
-        origin = t - h - 1 if due else t
-        summary = state.summaries[origin % len(state.summaries)]
-        forecasts = state.forecasts[(origin + h + 1) % len(state.forecasts), h // period]
+        if due:  # the rings are walked, since a remainder at every horizon is slow
+            origin = origin - 1 if origin else origins - 1
+        else:
+            target = target + 1 if target + 1 < targets else 0
+        summary = state.summaries[origin]
+        forecasts = state.forecasts[target, h // period]
         daily = forecasts[_DAILY]
         profile = daily - summary[_MEAN]
         for baseline in range(_COUNT):
