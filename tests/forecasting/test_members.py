@@ -6,13 +6,16 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special
 from sklearn.ensemble import HistGradientBoostingRegressor
 
+from tests.naive import boosting as naive_boosting
 from tests.naive import models as naive
+from tsnotes.core.clock.times import date_parts
 from tsnotes.forecasting import preparation
 from tsnotes.forecasting.effects import kalman, regression
 from tsnotes.forecasting.history import Group, History
-from tsnotes.forecasting.members import tsk, windows
+from tsnotes.forecasting.members import features, ridge, windows
 from tsnotes.forecasting.members.boosting import Grower
 from tsnotes.forecasting.members.rules import Rules
+from tsnotes.forecasting.settings import SETTINGS
 
 MEMBERS = dict.fromkeys([*preparation.USUAL, *preparation.WEEKS, *preparation.PLAIN])
 
@@ -79,6 +82,90 @@ def test_the_likeliest_noise_is_the_planted_one(truth, power):
     assert kalman.likeliest(errors, np.ones(800), options, power) == truth
 
 
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_likeliest_noise_is_that_of_the_whole_covariance(power):
+    rng = np.random.default_rng(0)
+    options = np.array([[0.01, 0, 0], [0.3, 0, 0], [0.01, 0.6, 1], [0.1, 0.9, 3], [2, 0.6, 1]])
+
+    def cost(errors, known, noise):
+        root = np.linalg.cholesky(covariance(90, *noise)[known][:, known] + 1e8)
+        sizes = np.abs(np.linalg.solve(root, errors[known]))[1:] ** power
+        spread = len(sizes) * np.log(sizes.sum()) / power
+        return spread + np.log(np.diag(root)[1:]).sum() + 1.5 * (noise[2] > 0)
+
+    for truth in options.repeat(6, axis=0):
+        errors = np.linalg.cholesky(covariance(90, *truth)) @ rng.normal(size=90)
+        known = rng.random(90) > 0.2
+        expected = np.argmin([cost(errors, known, noise) for noise in options])
+        assert kalman.likeliest(errors, known.astype(float), options, power) == expected
+
+
+def hourly(days, extra=lambda hours, day_of_month: 0):
+    """Hours with a daily shape, an input and noise, which start in mid-morning."""
+    rng, group = np.random.default_rng(0), Group(168, (24, 168), 1 / 24, 24, (0,))
+    hours = 9 + np.arange(24 * days + 24)
+    dates, inputs = 19_000 + hours // 24, rng.normal(size=(len(hours), 1))
+    values = 50 + 9 * np.sin(hours * np.pi / 12) + 3 * inputs[:, 0] + rng.normal(size=len(hours))
+    values += extra(hours % 24, date_parts(dates).day)
+    return History(values[:-24], inputs, dates, 0.0), group
+
+
+def test_an_effect_of_the_date_in_the_daytime_alone_is_kept():
+    def payday(hours, day_of_month):
+        return 20 * ((day_of_month == 14) & (hours >= 9) & (hours < 17))
+
+    history, group = hourly(400, payday)
+    month = regression.fit(history, group).parts(history, group)["month"]
+    planted = payday((9 + np.arange(len(month))) % 24, date_parts(history.days).day)
+    assert_allclose(month[planted > 0].mean(), 20, rtol=0.1)
+    assert np.abs(month[planted == 0]).mean() < 0.5
+
+
+def test_explaining_from_the_first_rows_equals_fitting_them():
+    history, group = hourly(120)
+    effects = regression.fit(history.until(2000), group)
+    expected = regression.explained(history, group, effects)
+    assert_allclose(regression.explain(history, group, seen=2000).outside, expected.outside)
+
+
+@pytest.mark.parametrize("rows", [slice(500, 501), slice(500, 700)])
+def test_explaining_again_is_close_to_explaining_afresh(rows):
+    history, group = hourly(120)
+    spoiled, mended = history.values.copy(), history.values.copy()
+    spoiled[rows] += 15
+    mended[rows] = np.nan
+    first = regression.explain(history._replace(values=spoiled), group)
+    coefficients = first.effects.coefficients.copy()
+    again = regression.explain_again(first, mended, group)
+    afresh = regression.explain(history._replace(values=mended), group)
+    assert np.abs(again.outside - afresh.outside).mean() < 0.1
+    assert_allclose(again.history.values, mended)
+    assert_allclose(first.effects.coefficients, coefficients)
+    refitted = (again.effects.coefficients != coefficients).any(axis=1)
+    assert refitted.sum() == min(rows.stop - rows.start, 24)
+
+
+def test_a_forest_and_its_regrowth_equal_their_twin():
+    rng = np.random.default_rng(0)
+    x, later = rng.normal(size=(2, 400, 3)).round(1)
+    y = np.sin(3 * x[:, 0]) + x[:, 1] * x[:, 2] + rng.standard_t(2, 400)
+    forest = Grower(x).grow(y, 8, 1.0)
+    regrown = Grower(later, forest.cuts).grow(y, 8, 1.0, forest)
+    kept = round(8 * SETTINGS.kept_questions)
+    assert (regrown.features[:kept] == forest.features[:kept]).all()
+    assert (regrown.places[:kept] == forest.places[:kept]).all()
+    for trees, samples in (forest, x), (regrown, later):
+        thresholds = trees.cuts[trees.features, trees.places]
+        expected = naive_boosting.fitted(samples, y, trees.features, thresholds, 1.0)
+        assert_allclose(trees.predict(samples), expected, atol=1e-7)
+
+
+def test_the_first_question_is_the_planted_one():
+    x = np.random.default_rng(0).integers(10, size=(2000, 1)).astype(float)
+    forest = Grower(x).grow(np.where(x[:, 0] > 6, 7.0, -3.0), 1, np.inf)
+    assert forest.cuts[0, forest.places[0, 0]] == 6.5
+
+
 def test_the_trees_match_scikit_learns_on_friedmans_function():
     rng = np.random.default_rng(0)
     x = rng.random((6000, 10))
@@ -107,8 +194,25 @@ def test_the_robust_ridge_finds_hubers_minimum():
     def loss(line):
         return special.huber(1.0, (target - inputs @ line)[:400]).sum() + 1.5 * line @ line
 
-    found = tsk.robust_ridge(inputs, target[:, None], 3.0, np.ones(1))
+    found = ridge.robust_ridge(inputs, target[:, None], 3.0, np.ones(1))
     assert_allclose(found[:, 0], optimize.minimize(loss, np.zeros(3)).x, atol=0.01)
+
+
+def test_the_ridge_by_step_equals_one_with_a_column_for_each_shape():
+    rng = np.random.default_rng(0)
+    inputs, shapes = rng.normal(size=(4, 900)), rng.normal(size=(300, 3))
+    steps, target = rng.integers(280, size=900), inputs[0] + rng.standard_t(2, 900)
+    plain = np.column_stack([inputs.T, np.ones(900)])
+    wide = np.hstack([plain * shape[steps, None] for shape in shapes.T])
+    weights = ridge.robust_ridge(wide, target[:, None], 3.0, np.ones(1))
+    lines = ridge.ridge_by_step(inputs, target, steps, shapes, 3.0, 1.0)
+    assert_allclose(lines, shapes @ weights.reshape(3, 5), atol=1e-9)
+
+
+def test_the_median_of_five_is_that_of_sorting():
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random((5, 2000)) < 0.3, np.nan, rng.normal(size=(5, 2000)))
+    assert_allclose(features._median_of_five(*values), np.sort(values, axis=0)[2])
 
 
 def test_rules_tell_two_kinds_of_series_apart_where_one_line_cannot():

@@ -75,72 +75,104 @@ class Blend:
 
     def opinions(self, series: Sequence[Explained], n_jobs: int = 1) -> Opinions:
         """What each member expects after the last row of each series."""
-        origins = [np.array([len(one.history.values)]) for one in series]
-        found = _opinions(self.members, series, origins, n_jobs)
-        for row, one in enumerate(series):
-            doubt = one.doubt * one.stretch(found.centre[:, row])
-            found.spread[:, row] = np.hypot(found.spread[:, row], doubt)
-        return found
+        origins = [np.array([len(explained.history.values)]) for explained in series]
+        opinions = _opinions(self.members, series, origins, n_jobs)
+        for row, explained in enumerate(series):
+            doubt = explained.doubt * explained.stretch(opinions.centre[:, row])
+            opinions.spread[:, row] = np.hypot(opinions.spread[:, row], doubt)
+        return opinions
+
+
+class _Case(NamedTuple):
+    """A series of the backtest: its `place` in the group, and the `origins` to forecast from."""
+
+    place: int
+    history: History
+    origins: Ints
+
+    def explained(self, group: Group) -> Explained:
+        """The whole series, with the effects that were known at its first origin."""
+        return regression.explain(self.history, group, seen=int(self.origins[0]))
+
+    def actual(self, steps: int) -> Floats:
+        """What came after each origin; NaN beyond the end."""
+        padded = np.append(self.history.values, np.full(steps, np.nan))
+        return padded[self.origins[:, None] + np.arange(steps)]
+
+    def back(self) -> Ints:
+        """The rows from each origin to the end."""
+        return len(self.history.values) - self.origins
+
+    def fresh(self) -> Ints:
+        """The rows from each origin to the next, or to the end."""
+        return np.diff(self.origins, append=len(self.history.values))
 
 
 def _opinions(
     members: Sequence[Member], series: Sequence[Explained], origins: Sequence[Ints], n_jobs: int
 ) -> Opinions:
-    ends = np.cumsum([len(at) for at in origins])
+    counts = [len(at) for at in origins]
+    ends = np.cumsum(counts)
     table = np.empty((3, len(members), ends[-1], members[0].group.steps))
     for place, member in enumerate(members):
-        forecasts = member.predict(series, origins, n_jobs)
-        for end, at, found in zip(ends, origins, forecasts, strict=True):
-            for field, values in enumerate(found):
-                table[field, place, end - len(at) : end] = values
+        by_series = member.predict(series, origins, n_jobs)
+        for end, count, forecasts in zip(ends, counts, by_series, strict=True):
+            for field, values in enumerate(forecasts):
+                table[field, place, end - count : end] = values
     centre, spread, say = table
     say[~np.isfinite(centre)] = 0
-    floors = np.repeat([one.history.floor for one in series], np.diff(ends, prepend=0))
+    floors = np.repeat([explained.history.floor for explained in series], counts)
     return Opinions(np.where(say > 0, np.maximum(centre, floors[:, None]), 0), spread, say)
 
 
 def _backtest(
     members: Sequence[Member], histories: Sequence[History], n_jobs: int
 ) -> tuple[Floats, Calibration, Trials | None]:
-    """Fit the members to the earlier rows of some series, and forecast from later origins."""
-    group = members[0].group
-    count = min(len(histories), SETTINGS.backtest_series)
-    sample = (k * len(histories) // count for k in range(count))
-    chosen = {k: at for k in sample if len(at := _origins(histories[k].values, group, count))}
-    tried = [(histories[k], at) for k, at in chosen.items()]
-    tilts = np.zeros((len(members), 2))
-    if not tried:
+    """The members' tilts and the blend's calibration, from forecasts of some series' last rows."""
+    group, tilts = members[0].group, np.zeros((len(members), 2))
+    if not (cases := _cases(histories, group)):
         return tilts, Calibration.assumed(group.steps), None
-    origins = [at for _, at in tried]
-    later = chunked_map(partial(_explained_before, group), tried, n_jobs)
-    earlier = [one.until(at[0]) for one, at in zip(later, origins, strict=True)]
-    for member in members:
-        member.fit(earlier, n_jobs, None)
-    opinions = _opinions(members, later, origins, n_jobs)
-    ahead, padding = np.arange(group.steps), np.full(group.steps, np.nan)
-    actual = np.concatenate(
-        [np.append(one.values, padding)[at[:, None] + ahead] for one, at in tried]
-    )
-    facts = [(error_scale(past.values, group.period), past.floor) for past, _ in tried]
-    units, floors = np.repeat(facts, [len(at) for at in origins], axis=0).T[..., None]
-    fresh = np.concatenate([np.diff(at, append=len(one.values)) for one, at in tried])
+    opinions = _past_opinions(members, cases, n_jobs)
+    actual = np.concatenate([case.actual(group.steps) for case in cases])
+    counts = [len(case.origins) for case in cases]
+    scales = [error_scale(case.history.values, group.period) for case in cases]
+    units = np.repeat(scales, counts)[:, None]
+    floors = np.repeat([case.history.floor for case in cases], counts)[:, None]
+
+    fresh = np.concatenate([case.fresh() for case in cases])
     evidence = _evidence(actual, *opinions.blended(tilts), fresh)
     # However many the series, they have all lived through the same few spells.
-    spells = np.mean([len(one.values) - at[0] for one, at in tried]) / group.steps
-    power = round(np.mean([one.power() for one, _ in tried]))
+    spells = np.mean([case.back()[0] for case in cases]) / group.steps
+    power = round(np.mean([case.history.power() for case in cases]))
     tilts = _tilts(opinions, actual, units, min(evidence.sum(), SETTINGS.spell * spells), power)
+
     centre, spread = opinions.blended(tilts)
     calibration = Calibration.of(actual, centre, spread, floors, units, evidence)
     mean = np.maximum(calibration.apply(centre, spread, floors, np.array([0.5]))[0], floors)
-    places = np.repeat(list(chosen), [len(at) for at in origins])
-    back = np.concatenate([len(one.values) - at for one, at in tried])
+    places = np.repeat([case.place for case in cases], counts)
+    back = np.concatenate([case.back() for case in cases])
     return tilts, calibration, Trials(places, back, actual, mean, spread * calibration.grown)
 
 
-def _explained_before(group: Group, task: tuple[History, Ints]) -> Explained:
-    """A series, with the effects that were known at its first origin."""
-    history, origins = task
-    return regression.explain(history, group, seen=int(origins[0]))
+def _cases(histories: Sequence[History], group: Group) -> list[_Case]:
+    """An even sample of the series, without those that are too short to test."""
+    count = min(len(histories), SETTINGS.backtest_series)
+    cases = []
+    for place in (k * len(histories) // count for k in range(count)):
+        origins = _origins(histories[place].values, group, count)
+        if len(origins):
+            cases.append(_Case(place, histories[place], origins))
+    return cases
+
+
+def _past_opinions(members: Sequence[Member], cases: list[_Case], n_jobs: int) -> Opinions:
+    """Fit the members to the rows before each case's first origin, and forecast from them all."""
+    origins = [case.origins for case in cases]
+    series = chunked_map(partial(_Case.explained, group=members[0].group), cases, n_jobs)
+    earlier = [explained.until(at[0]) for explained, at in zip(series, origins, strict=True)]
+    for member in members:
+        member.fit(earlier, n_jobs, None)
+    return _opinions(members, series, origins, n_jobs)
 
 
 def _evidence(actual: Floats, centre: Floats, spread: Floats, fresh: Ints) -> Floats:

@@ -33,8 +33,8 @@ class Settings:
     tail: float = 10.0  # degrees of freedom of the prior on a block's coefficients
     least_variance: float = 0.003  # from which a block can come back in the next lane
     pilot_lanes: int = 4  # on which the scale and the columns are chosen
-    pilot_rounds: int = 2
-    idle_variance: float = 0.1  # a column of the date with no more in any of those is dropped
+    pilot_rounds: int = 2  # of MacKay's rule, in each of those
+    idle_variance: float = 0.03  # a column of the date that gets no more in any is dropped
     huber: float = 1.5  # mean absolute residuals, beyond which a row counts for less
     drifts: tuple[float, ...] = (0.001, 0.01, 0.1, 1.0, 10.0)  # the level's variance a row
     #: The persistence and variance of the disturbance that fades.
@@ -52,18 +52,19 @@ class Settings:
 
     # The ridge and the trees that learn from all the series. Tuned.
     samples: int = 16_000
+    samples_a_series: int = 12_000  # at most, since those of one series overlap
     half_trusted_samples: int = 300  # distinct rows, at which they get half of their say
     informed_say: float = 1.5  # where there is a calendar or an input; smoothing has 1
     bare_say: float = 0.4  # where there is none. M3
     ridge: float = 30.0
     trees: int = 250
     depth: int = 6
-    rate: float = 0.15
+    rate: float = 0.2
     knee: float = 0.6  # of Huber's loss, in mean absolute residuals
     leaf_shrinkage: float = 20.0  # samples at 0 that every leaf is given
     split_samples: int = 4000
-    split_features: int = 10  # an even number, since they are tallied in pairs
-    kept_questions: float = 1.0  # the share of the trees that ask what they asked in the backtest
+    split_features: int = 4  # an even number, since they are tallied in pairs
+    kept_questions: float = 0.75  # the share of the trees that ask what they asked in the backtest
 
     # The backtest, and what it decides. Tuned.
     backtest_series: int = 500

@@ -1,6 +1,5 @@
 """Rough fits of a few lanes, which settle what all the lanes share: the scale and the columns."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +23,14 @@ class _Lane(NamedTuple):
 
 
 class Pilot:
-    """Lanes from all over the day, which are filtered when the first question is asked."""
+    """Lanes from all over the day, filtered once under the first guess at their noise."""
 
     def __init__(self, design: Design, values: Floats, known: Bools) -> None:
-        self._design, self._values, self._known = design, values, known
+        self._design = design
         self._width = len(design.owners)
         size = float(np.abs(values[known]).mean())
         self._scales = [Scale(), *(Scale(size * bend) for bend in SETTINGS.bends)]
+        self._lanes = self._filtered(values, known)
 
     def scale(self) -> Scale:
         """The likeliest scale. Zeros have no say, as a log cannot fit them."""
@@ -45,13 +45,16 @@ class Pilot:
             costs += np.log(stretches).mean(axis=1)
         return self._scales[int(costs.round(6).argmin())]
 
+    def nearest(self, scale: Scale) -> Scale:
+        """The scale on offer that is most like this one, which was chosen for other values."""
+        return min(self._scales, key=lambda option: abs(1 / option.bend - 1 / scale.bend))
+
     def useful(self, scale: Scale) -> Bools:
         """Which columns to keep: all but those of the date that explain nothing in any lane."""
         if not self._lanes:
             return np.ones(self._width, bool)
         design, useful = self._design, ~self._design.is_daily()
-        bends = np.array([1 / option.bend for option in self._scales])
-        target = self._width + int(np.abs(bends - 1 / scale.bend).argmin())
+        target = self._width + self._scales.index(self.nearest(scale))
         columns = np.append(np.arange(self._width), target)
         first = np.full(self._width, ridge.FIRST_VARIANCE)
         for _, surprises, moments in self._lanes:
@@ -60,15 +63,15 @@ class Pilot:
             useful |= variances > SETTINGS.idle_variance
         return useful
 
-    @cached_property
-    def _lanes(self) -> list[_Lane]:
-        """Those that are not all 0."""
+    def _filtered(self, values: Floats, known: Bools) -> list[_Lane]:
+        """The pilot lanes, but for those that are all 0."""
         count, lanes = self._design.lanes, []
         for lane in range(0, count, max(count // SETTINGS.pilot_lanes, 1)):
-            values, known = self._values[lane::count], self._known[lane::count].astype(float)
-            if values.any():
-                targets = np.array([scale.to(values) for scale in self._scales]).T
+            own = values[lane::count]
+            if own.any():
+                targets = np.array([scale.to(own) for scale in self._scales]).T
                 table = self._design.table(lane, targets)
-                surprises, _ = kalman.innovations(table, known, kalman.FIRST_NOISE)
-                lanes.append(_Lane(values, surprises, surprises.T @ surprises))
+                weights = known[lane::count].astype(float)
+                surprises, _ = kalman.innovations(table, weights, kalman.FIRST_NOISE)
+                lanes.append(_Lane(own, surprises, surprises.T @ surprises))
         return lanes

@@ -112,13 +112,12 @@ def explain(history: History, group: Group, seen: int | None = None) -> Explaine
 def explain_again(series: Explained, values: Floats, group: Group) -> Explained:
     """Like `explain`, for a series some of whose values have been changed or set to NaN.
 
-    It is cheaper, since the scale is kept, and so is every lane whose values are the same.
+    The times of day whose values are the same keep their fit, unless the scale has changed.
     """
     history = series.history._replace(values=values)
     if (design := _design(history, group)) is None:
         return explained(history, group, None)
-    is_alike = series.effects is not None and len(series.effects.noises) == design.lanes
-    return _worked_out(history, group, _fit(history, design, series if is_alike else None), design)
+    return _worked_out(history, group, _fit(history, design, series), design)
 
 
 def explained(history: History, group: Group, effects: Effects | None) -> Explained:
@@ -166,7 +165,7 @@ def _worked_out(history: History, group: Group, effects: Effects, design: Design
 
 
 def _fit(history: History, design: Design, earlier: Explained | None = None) -> Effects:
-    """Fit the lanes in turn. An `earlier` fit gives the scale, and the lanes that are unchanged."""
+    """Fit the lanes in turn. Those that an `earlier` fit has settled are taken from it."""
     seen, lanes = len(history.values), design.lanes
     design = design.until(seen)
     used = design.varies()
@@ -174,13 +173,15 @@ def _fit(history: History, design: Design, earlier: Explained | None = None) -> 
     known = ~np.isnan(history.values)
     values = np.where(known, history.values, 0)
     pilot = Pilot(design, values, known)
+    coefficients = np.zeros((lanes, len(used)))
+    effects = Effects(seen, pilot.scale(), coefficients, np.zeros((lanes, 3)), np.ones(lanes))
+    stale = list(range(lanes))
     if earlier is not None and earlier.effects is not None:
-        effects = deepcopy(earlier.effects)
-        stale = _changed_lanes(earlier.history.values, history.values, lanes)
-    else:
-        coefficients = np.zeros((lanes, len(used)))
-        effects = Effects(seen, pilot.scale(), coefficients, np.zeros((lanes, 3)), np.ones(lanes))
-        stale = list(range(lanes))
+        changed = _changed_lanes(earlier.history.values, history.values, lanes)
+        has_same_shape = earlier.effects.coefficients.shape == coefficients.shape
+        has_same_scale = pilot.nearest(earlier.scale) == effects.scale
+        if has_same_shape and has_same_scale and len(changed) < lanes:
+            effects, stale = deepcopy(earlier.effects), changed
     if len(stale) > 2 * SETTINGS.pilot_lanes:
         useful = pilot.useful(effects.scale)
         design = design.only(useful)

@@ -9,7 +9,9 @@ from tsnotes.forecasting.settings import SETTINGS
 FIRST_VARIANCE = 0.3  # of each coefficient's prior, where a search starts
 
 
-def solve(moments: Floats, rows: int, owners: Ints, variances: Floats, rounds: int) -> tuple[Floats, Floats]:
+def solve(
+    moments: Floats, rows: int, owners: Ints, variances: Floats, rounds: int
+) -> tuple[Floats, Floats]:
     """Regress the last column on the others, and update the prior `variances` by MacKay's rule.
 
     The `moments` are the columns' sums of products over so many `rows`. Each coefficient's variance

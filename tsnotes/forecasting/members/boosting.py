@@ -55,7 +55,8 @@ class _Scratch(NamedTuple):
 class Grower:
     """Samples that are shuffled and cut into bins once, for any number of forests.
 
-    The same data always gives the same forest. To regrow a forest, pass its `cuts`.
+    The same data always gives the same forest. To regrow a forest, pass its `cuts`. There must be
+    fewer than 65,536 samples, which is as many as a tally can count.
     """
 
     def __init__(self, samples: Floats, cuts: Floats | None = None) -> None:
@@ -161,9 +162,10 @@ def _grow(
             marks[i] = (np.int64(pull) << _COUNT_BITS) + 1
             leaf[i] = 0
         some = slice(starts[tree], starts[tree] + rows)
+        pairs = 0 if tree < kept else offers.shape[2] // 2  # of features, to search
         for level in range(features.shape[1]):
             best = -1.0
-            for k in range(offers.shape[2] // 2 if tree >= kept else 0):
+            for k in range(pairs):
                 pair = offers[tree, level, 2 * k], offers[tree, level, 2 * k + 1]
                 first, second = bins[pair[0]][some], bins[pair[1]][some]
                 _tally(first, second, leaf[some], marks[some], level, tallies)
@@ -178,7 +180,7 @@ def _grow(
 @inlined
 def _answer(bins: Bytes, place: int, level: int, leaf: Bytes) -> None:
     """Send each sample down one level, by whether its bin is beyond the `place`."""
-    last, shift = np.uint8(place), np.uint8(2 if level else 0)
+    last, shift = np.uint8(place), np.uint8(2 if level else 0)  # the root forgets the last tree
     for i in range(len(leaf)):
         leaf[i] = shift * leaf[i] + (bins[i] > last)
 

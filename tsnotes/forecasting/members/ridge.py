@@ -33,39 +33,42 @@ def robust_ridge(inputs: Floats, targets: Floats, ridge: float, knee: Floats) ->
 def ridge_by_step(
     inputs: Floats, targets: Floats, steps: Ints, shapes: Floats, ridge: float, knee: float
 ) -> Floats:
-    """A `robust_ridge` whose line changes with each sample's step, from 0. It gives each step's.
+    """A `robust_ridge` with an intercept, whose line changes with each sample's step (from 0).
 
-    Every coefficient is a weighted sum of the `shapes`, which are by step and shape. The samples of
-    a step share a line, so the inputs need not be repeated for each shape.
+    The `inputs` have a column a sample. Every coefficient is a weighted sum of the `shapes`, which
+    are by step and shape. It gives each step's line, which ends with the intercept.
     """
-    inputs, targets = _by_step(inputs, steps), _by_step(targets[:, None], steps)
-    seen, width = shapes[: len(inputs)], inputs.shape[2]
+    counts = np.bincount(steps)
+    is_sample = np.arange(counts.max()) < counts[:, None]  # steps with fewer are filled with zeros
+    samples = np.zeros(is_sample.shape, np.int64)
+    samples[is_sample] = steps.argsort(kind="stable")
+    stacked = np.ones((len(inputs) + 1, *samples.shape))
+    inputs.take(samples, axis=1, out=stacked[:-1], mode="clip")
+    stacked[:, ~is_sample] = 0
+    by_step, wanted = stacked.swapaxes(0, 1), targets[samples]
+    seen, width = shapes[: len(counts)], len(stacked)
 
     def pull(weights: Floats, widening: float) -> Floats:
         lines = seen @ weights.reshape(-1, width)
-        pulls = np.clip(targets - inputs @ lines[..., None], -widening * knee, widening * knee)
-        return np.asarray(seen.T @ (pulls.swapaxes(1, 2) @ inputs)[:, 0]).reshape(-1, 1)
+        errors = wanted - (lines[:, None] @ by_step)[:, 0]
+        pulls = errors.clip(-widening * knee, widening * knee)
+        return np.asarray(seen.T @ (by_step @ pulls[..., None])[..., 0]).reshape(-1, 1)
 
-    weights = _descend(_shaped_gram(inputs, seen), ridge, pull, 1)
+    weights = _descend(_shaped_gram(by_step, seen), ridge, pull, 1)
     return np.asarray(shapes @ weights.reshape(-1, width))
 
 
-def _by_step(table: Floats, steps: Ints) -> Floats:
-    """The rows by step and sample. Steps with fewer samples are filled up with zeros."""
-    counts, order = np.bincount(steps), steps.argsort(kind="stable")
-    stacked = np.zeros((len(counts), counts.max(), table.shape[1]))
-    stacked[np.arange(counts.max()) < counts[:, None]] = table[order]
-    return stacked
-
-
 def _shaped_gram(inputs: Floats, shapes: Floats) -> Floats:
-    """The sums of products of the columns that each input, times each shape, would make."""
-    count, width = shapes.shape[1], inputs.shape[2]
+    """The sums of products of the columns that each input, times each shape, would make.
+
+    The `inputs` are by step, input and sample.
+    """
+    count, width = shapes.shape[1], inputs.shape[1]
     pairs = shapes[:, :, None] * shapes[:, None]
     gram = np.zeros((count, count, width, width))
     for start in range(0, len(inputs), _STEPS_AT_ONCE):
         some = slice(start, start + _STEPS_AT_ONCE)
-        gram += np.tensordot(pairs[some], inputs[some].swapaxes(1, 2) @ inputs[some], (0, 0))
+        gram += np.tensordot(pairs[some], inputs[some] @ inputs[some].swapaxes(1, 2), (0, 0))
     return gram.swapaxes(1, 2).reshape(count * width, -1)
 
 

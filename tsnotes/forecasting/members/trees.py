@@ -1,5 +1,6 @@
 """A ridge and boosted trees, learned from samples of all the series together."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -25,6 +26,10 @@ class _Picks(NamedTuple):
     origins: Ints
     steps: Ints
 
+    def distinct_rows(self) -> int:
+        """How many different rows they forecast."""
+        return int(np.count_nonzero(np.bincount(self.origins + self.steps)))
+
 
 class _Model(NamedTuple):
     """The ridge's `lines` by step, a `forest` for its errors, and one for their `sizes`.
@@ -49,7 +54,7 @@ class _Model(NamedTuple):
 class Trees(Member):
     """The ridge finds what is linear, the trees the rest, and a few more trees the error's size.
 
-    When it is fitted again, the trees keep the questions that they have found.
+    When it is fitted again, most of the trees keep the questions that they have found.
     """
 
     name = "trees"
@@ -61,7 +66,7 @@ class Trees(Member):
         teachers = series[:: len(series) // _MOST_SERIES + 1]
         histories = [teacher.history for teacher in teachers]
         picks = self._picks([len(history.values) for history in histories])
-        rows = sum(np.count_nonzero(np.bincount(origins + steps)) for origins, steps in picks)
+        rows = sum(pick.distinct_rows() for pick in picks)
         if rows < _FEWEST_ROWS:
             return
         samples = features.with_targets(list(self._samples(teachers, picks)))
@@ -98,7 +103,11 @@ class Trees(Member):
     def _picks(self, lengths: list[int]) -> list[_Picks]:
         """The samples of each series to learn from, in proportion to its length."""
         rng, total = np.random.default_rng(0), sum(lengths)
-        return [self._pick(rows, -(-SETTINGS.samples * rows // total), rng) for rows in lengths]
+        picks = []
+        for length in lengths:
+            wanted = min(math.ceil(SETTINGS.samples * length / total), SETTINGS.samples_a_series)
+            picks.append(self._pick(length, wanted, rng))
+        return picks
 
     def _pick(self, length: int, wanted: int, rng: np.random.Generator) -> _Picks:
         """About so many samples of one series, all from the last row's time of day."""
@@ -132,7 +141,9 @@ class Trees(Member):
                 yield features.samples(batch, self.group, which, origins, steps)
 
 
-def _learn(samples: features.Samples, steps: int, leniency: float, earlier: _Model | None) -> _Model:
+def _learn(
+    samples: features.Samples, steps: int, leniency: float, earlier: _Model | None
+) -> _Model:
     lines = _lines(samples, steps, leniency)
     table = _table(samples, lines)
     errors = samples.target - table[:, -1]
@@ -153,8 +164,8 @@ def _lines(samples: features.Samples, steps: int, leniency: float) -> Floats:
     ahead = np.arange(1, steps + 1)
     shapes = np.column_stack([np.ones(steps), 1 / np.sqrt(ahead), ahead / steps])
     knee = leniency * max(float(np.median(np.abs(samples.target))), 0.1) / 2
-    inputs = np.vstack([samples.numbers, np.ones(len(samples.steps))]).T
-    return ridge_by_step(inputs, samples.target, samples.steps - 1, shapes, SETTINGS.ridge, knee)
+    inputs, ridge = samples.numbers, SETTINGS.ridge
+    return ridge_by_step(inputs, samples.target, samples.steps - 1, shapes, ridge, knee)
 
 
 def _table(samples: features.Samples, lines: Floats) -> Floats:

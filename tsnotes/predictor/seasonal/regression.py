@@ -87,12 +87,14 @@ def weigh(
 
 
 @inlined
-def accumulate(sums: Floats, inputs: Floats, weights: Floats) -> None:
-    """Add a row's inputs and target to each horizon's normal equations."""
+def accumulate(sums: Floats, inputs: Floats, weights: Floats, weighted: Floats) -> None:
+    """Add a row's inputs and target to each horizon's normal equations. `weighted` is scratch."""
     for i in range(INPUTS + 1):
+        for h in range(len(weights)):
+            weighted[h] = weights[h] * inputs[i, h]
         for j in range(i + 1):
             for h in range(len(weights)):
-                sums[i, j, h] += weights[h] * inputs[i, h] * inputs[j, h]
+                sums[i, j, h] += weighted[h] * inputs[j, h]
 
 
 @inlined
