@@ -59,10 +59,13 @@ def smoothed(values: Floats, ages: Ints, memory: float, lag: int) -> Floats:
 def _smooth(
     values: Floats, ages: Ints, keep: float, lag: int, means: Floats, weights: Floats
 ) -> None:
+    mean, weight = np.nan, 0.0
     for t in range(len(values)):
-        mean, weight = np.nan, 0.0
-        if ages[t] >= lag:
-            mean, weight = means[t - lag], keep * weights[t - lag]
+        if ages[t] < lag:
+            mean, weight = np.nan, 0.0
+        elif lag > 1:  # or else they are still at hand
+            mean, weight = means[t - lag], weights[t - lag]
+        weight *= keep
         if not np.isnan(values[t]):
             rate = 1 / (weight + 1)  # apart, so that the mean need not wait for the division
             mean = mean + rate * (values[t] - mean) if weight else values[t]
