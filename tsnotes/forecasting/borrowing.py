@@ -76,7 +76,7 @@ def _by_day(lender: Lender) -> pd.Series:
     dated = series.effects is not None and 0 < group.pace < 14
     factors = _of_effects(series, group) if dated else _of_season(series, group.period)
     by_day = pd.Series(np.where(closed, 0, factors)).groupby(series.history.days).mean()
-    if not 0 < group.pace < 6:
+    if not group.has_days:
         return by_day
     # A weekday that is always shut is the lender's own affair.
     return by_day.mask((by_day.groupby(by_day.index % 7).transform("max") == 0), 1.0)

@@ -47,6 +47,11 @@ class Group:
     holidays: Holidays | None = None
 
     @property
+    def has_days(self) -> bool:
+        """Whether the rows are dated and under a week apart, so that the season is not the year."""
+        return 0 < self.pace < 6
+
+    @property
     def day(self) -> int:
         """The rows in a day; 1 for daily, slower or undated rows."""
         return self.seasons[0] if 0 < self.pace * self.seasons[0] < 2 else 1

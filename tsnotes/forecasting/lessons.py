@@ -137,14 +137,13 @@ def _clean(history: History, group: Group) -> Cleaned:
     series = regression.explain(history, group)
     past = Past(series, group)
     if series.effects and (wild := past.wild()).any():  # so large that they may have bent it
-        tame = history._replace(values=np.where(wild, np.nan, history.values))
-        series = regression.explained(history, group, regression.fit(tame, group))
+        tame = regression.explain_again(series, np.where(wild, np.nan, history.values), group)
+        series = replace(tame, history=history)
         past = Past(series, group)
     if not past.episodes or np.isnan(past.lasting).all():
         return Cleaned(series, shut)
-    lasting = history._replace(values=past.lasting)
     if all(e.stop - e.start <= _BRIEF * group.day and e.kind != FORMER for e in past.episodes):
-        series = replace(series, history=lasting)
+        series = replace(series, history=history._replace(values=past.lasting))
     else:
-        series = regression.explain(lasting, group)
+        series = regression.explain_again(series, past.lasting, group)
     return Cleaned(series, shut, past.episodes, past.chances, past.doubt)

@@ -9,7 +9,6 @@ from tsnotes.core.tables import Floats
 from tsnotes.forecasting import stretches
 from tsnotes.forecasting.cleaning import is_count
 from tsnotes.forecasting.edges import known_mean
-from tsnotes.forecasting.effects.columns import SEASON, TREND
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.settings import SETTINGS
@@ -37,7 +36,7 @@ class Power(NamedTuple):
 
 def search(series: Explained, group: Group) -> tuple[list[Stretch], Power]:
     """A series' stretches, and the scale of their sizes."""
-    values = _without_short_effects(series, group)
+    values = _without_brief_effects(series)
     low, middle, high = np.nanquantile(series.history.values, [0.1, 0.5, 0.9])
     unit = 1.0 if is_count(series.history.values) else 0.0
     scale = _steadiest_scale(values, (low + middle + high) / 3, unit)
@@ -69,28 +68,19 @@ def _by_hour(values: Floats, day: int, rules: Search) -> list[Stretch]:
 
 def year(series: Explained, group: Group) -> int:
     """The rows after which a pattern should recur: a year, or else the season; 0 for neither."""
-    if _has_days(series, group):
+    if group.has_days and series.effects is not None:
         return round(YEAR / DAY / group.pace)
     return group.period if group.period > 1 else 0
 
 
-def _has_days(series: Explained, group: Group) -> bool:
-    """Whether the regression's season is of days or hours, and so is not the year."""
-    return series.effects is not None and 0 < group.pace < 6
-
-
-def _without_short_effects(series: Explained, group: Group) -> Floats:
+def _without_brief_effects(series: Explained) -> Floats:
     """The values with their trend and year still in, as an episode may have bent those."""
-    values = series.history.values
+    values, scale = series.history.values, series.scale
     if series.effects is None:
         return values
-    kept = {TREND, "year"} if _has_days(series, group) else {TREND, "year", SEASON}
-    scaled = series.scale.to(values)
-    for part, effect in series.effects.parts(series.history, group).items():
-        if part not in kept:
-            scaled = scaled - effect[: len(values)]
-    least = np.nanmin(values)  # no effect lifts an outage, or takes a row below one
-    return np.where(values == 0, 0, np.maximum(series.scale.back(scaled), least))
+    adjusted = scale.back(scale.to(values) - series.brief[: len(values)])
+    # No effect lifts an outage, or takes a row below one.
+    return np.where(values == 0, 0, np.maximum(adjusted, np.nanmin(values)))
 
 
 def _steadiest_scale(values: Floats, size: float, unit: float) -> Power:
