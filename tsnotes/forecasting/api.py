@@ -33,12 +33,13 @@ def forecast(
     This is one call to `AutoForecaster`, which explains the method. A series is forecast better in
     the company of others like it.
 
-    A missing value or a skipped date is a gap, but weekends and nights that never occur are not. A
-    lone wild value counts as missing, and a sudden shift of level is taken to last. A weekday, an
-    hour or a holiday that has always been 0 is forecast as 0.
+    What happened once, such as a stock-out or a bulk order, is set aside, and leaves only its
+    chance of coming again. A jump in the last rows may be a spike or a new level: the quantiles
+    cover both, and the forecast follows the likelier. A weekday, an hour or a holiday that is
+    nearly always 0 is forecast as 0.
 
     Among many series, a bad one never stops the rest. What is not a number counts as missing,
-    repeated dates are averaged, one with under seven values gets its last value, and one with none
+    repeated dates are averaged, one with under seven values gets only a level, and one with none
     gets NaN. The ``method`` column says so.
 
     Parameters

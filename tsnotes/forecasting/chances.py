@@ -97,15 +97,16 @@ def still_away(step: Stretch, group: Group, ahead: Floats | None = None) -> Floa
     ahead = np.arange(1.0, group.steps + 1) if ahead is None else ahead
     new_level = np.interp(step.persistence**1.5, [0, 1], SETTINGS.new_level)
     odds = new_level / (1 - new_level)
-    now, then = (_surviving(step.length + rows, group) for rows in (np.array(0.0), ahead))
+    unit = group.day if step.length >= group.day else 1  # hours count until there is a whole day
+    spell = SETTINGS.episode_days / group.pace / unit if group.pace else max(group.period / 6, 2)
+    now, then = (_surviving((step.length + rows) / unit, spell) for rows in (np.array(0.0), ahead))
     return np.asarray((odds + then) / (odds + now))
 
 
-def _surviving(rows: Floats, group: Group) -> Floats:
-    """The share of episodes that last at least so many rows."""
-    spell = SETTINGS.episode_days / group.pace if group.pace else max(group.period / 6, 2)
-    longer = SETTINGS.two_rows * 2 / rows * np.exp((2 - rows) / spell)
-    return np.where(rows > 1, longer, 1.0)
+def _surviving(rows: Floats, spell: float) -> Floats:
+    """The share of episodes that last at least so many rows. Few last beyond a `spell`."""
+    share = SETTINGS.two_rows / np.maximum(rows - 1, SETTINGS.two_rows)
+    return np.asarray(share * np.exp(np.minimum(2 - rows, 0) / spell))
 
 
 def expected(mean: Floats, chances: Sequence[Chance]) -> Floats:

@@ -77,6 +77,8 @@ def _shut(
     seen = np.bincount(kinds, known, count) / occasion
     sales = np.bincount(kinds, known & (values != 0), count) / occasion
     quiet = sales <= SETTINGS.stray_sales * seen * sales.sum() / max(seen.sum(), 1)
+    if not (quiet & (seen > 0)).any():
+        return np.zeros(count, bool)
     runs = _runs(quiet) if in_order else np.arange(count)
     places, run_seen, run_sales = (
         np.bincount(runs, part * quiet)[runs] for part in (seen > 0, seen, sales)

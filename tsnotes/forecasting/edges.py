@@ -5,6 +5,7 @@ Its *surprise* is what is left after the jump that other years had at that place
 the surprise over the spread of all the series' surprises of that width.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,14 +39,14 @@ class Edges:
     Attributes
     ----------
     widths, spreads : ndarray
-        Each width up to the `widest`, and the deviation of its surprises.
+        Each width, and the deviation of its surprises.
     flank : int
         The width that measures a level best: wide in a noisy series, and 1 in a random walk.
     """
 
-    def __init__(self, values: Floats, cycle: int, widest: int, grain: float) -> None:
+    def __init__(self, values: Floats, cycle: int, widths: Ints, grain: float) -> None:
         self.rows, self._cycle = len(values), cycle
-        self.widths = np.array([width for width in SETTINGS.widths if width <= max(widest, 2)])
+        self.widths = widths
         self._lags = [year * cycle for year in _OTHER_YEARS if 0 < abs(year * cycle) < self.rows]
         self._slope = _slope(values)
         # The series without its trend; and then less each other year, which takes out its season.
@@ -55,11 +56,12 @@ class Edges:
         jumps, precision = _jumps(self._paths, self.widths)
         self._jumps = jumps[0]
         seasonal = self._jumps - _middle(jumps[1:])
-        surprises = self._jumps - _BELIEFS[:, None, None] * np.nan_to_num(seasonal)
+        beliefs = _BELIEFS if self._lags else _BELIEFS[:1]
+        surprises = self._jumps - beliefs[:, None, None] * _or_zero(seasonal)
         spreads = _spreads(surprises * precision, self.widths, grain + _ROUNDING * _range(values))
         belief, each_width = spreads.argmin(axis=0), np.arange(len(self.widths))
         self._has_season = bool(belief.any())
-        self._surprises = np.nan_to_num(surprises[belief, each_width])
+        self._surprises = _or_zero(surprises[belief, each_width])
         self.spreads = spreads[belief, each_width]
         self.flank = int(self.widths[self.spreads.argmin()])
 
@@ -68,17 +70,16 @@ class Edges:
         doubt = np.where(np.isnan(seasonal), spreads[0][:, None], doubt)
         self._evidence = self._surprises * precision / doubt
 
-    def strongest(self, least: float) -> list[Edge]:
+    def strongest(self, least: float) -> Iterator[Edge]:
         """The edges with at least this evidence, the strongest first. Each row has one at most."""
         strengths = np.abs(self._evidence)
-        widths = self.widths[strengths.argmax(axis=0)]
-        rows = np.flatnonzero(strengths.max(axis=0) >= least).tolist()
-        edges = [self._edge(row, widths[row]) for row in rows]
-        return sorted(edges, key=lambda edge: -abs(edge.evidence))
-
-    def _edge(self, row: int, width: int) -> Edge:
-        place = self.widths.searchsorted(width), row
-        return Edge(row, int(width), self._surprises[place], self._evidence[place])
+        best = strengths.max(axis=0)
+        rows = np.flatnonzero(best >= least)
+        for row in rows[np.argsort(-best[rows], kind="stable")].tolist():
+            place = strengths[:, row].argmax(), row
+            yield Edge(
+                row, int(self.widths[place[0]]), self._surprises[place], self._evidence[place]
+            )
 
     def of_both(self, start: int, stop: int, sign: float) -> float:
         """The best evidence for a jump of this sign at `start`, and for one back at `stop`."""
@@ -93,7 +94,9 @@ class Edges:
         slack = self._cycle // SETTINGS.places_a_year
         places = (edge.row + lag for lag in self._lags)
         years = (jumps[max(at - slack, 0) : max(at + slack + 1, 0)] for at in places)
-        others = [np.nanmax(year) for year in years if not np.isnan(year).all()]
+        others = [
+            top for year in years if not np.isnan(top := np.fmax.reduce(year, initial=np.nan))
+        ]
         if len(others) < 2:  # one other year cannot say which is odd, so it is the one that jumped
             others.append(0.0)
         return bool(jumps[edge.row] - max(others) < abs(edge.size) / 2)
@@ -134,20 +137,20 @@ class Edges:
 
 def known_mean(values: Floats, axis: int = 0) -> Floats:
     """The mean of the values that are known; NaN, without a warning, where none is."""
-    return np.asarray(np.nansum(values, axis) / _or_nan((~np.isnan(values)).sum(axis)))
+    return np.asarray(_or_zero(values).sum(axis) / _or_nan((~np.isnan(values)).sum(axis)))
 
 
 def _jumps(paths: Floats, widths: Ints) -> tuple[Floats, Floats]:
     """The jumps, by path, width and row; and the first path's precision, 1 where no row lacks."""
     known, rows = ~np.isnan(paths), np.arange(paths.shape[1])
     totals = np.zeros((2, len(paths), len(rows) + 1))  # running sums of the values, and counts
-    np.cumsum([np.where(known, paths, 0), known], axis=2, out=totals[..., 1:])
+    np.cumsum([_or_zero(paths), known], axis=2, out=totals[..., 1:])
     here = totals[..., None, :-1]
     sums_before, before = here - totals.take(rows - widths[:, None], axis=2, mode="clip")
     sums_after, after = totals.take(rows + widths[:, None], axis=2, mode="clip") - here
     before, after = _or_nan(before), _or_nan(after * known[:, None])
     precision = np.sqrt(2 / widths[:, None] / (1 / before[0] + 1 / after[0]))
-    return sums_after / after - sums_before / before, np.nan_to_num(precision)
+    return sums_after / after - sums_before / before, _or_zero(precision)
 
 
 def _spreads(surprises: Floats, widths: Ints, least: float) -> Floats:
@@ -157,7 +160,7 @@ def _spreads(surprises: Floats, widths: Ints, least: float) -> Floats:
     slow mover's ordinary sale is no surprise, unless it is the only change that there is.
     """
     known = (~np.isnan(surprises[0])).sum(axis=1)
-    sizes = np.sort(np.nan_to_num(np.abs(surprises)), axis=2)
+    sizes = np.sort(_or_zero(np.abs(surprises)), axis=2)
     changed = (sizes[0] > _ROUNDING * sizes[0, :, -1:]).sum(axis=1)
     of_one_episode = np.minimum(2 * widths + _SOFT_ROWS, known // 4)
     if changed[0] > 2:
@@ -170,9 +173,11 @@ def _spreads(surprises: Floats, widths: Ints, least: float) -> Floats:
 
 def _middle(values: Floats) -> Floats:
     """The mean along the first axis, without NaN; and without both extremes, of three or more."""
+    if not len(values):
+        return np.full(values.shape[1:], np.nan)
     counts = (~np.isnan(values)).sum(axis=0)
-    total = np.nansum(values, axis=0)
-    lowest, highest = (end.reduce(values, axis=0, initial=np.nan) for end in (np.fmin, np.fmax))
+    total = _or_zero(values).sum(axis=0)
+    lowest, highest = (end.reduce(values, axis=0) for end in (np.fmin, np.fmax))
     trimmed = (total - lowest - highest) / _or_nan(counts - 2)
     return np.where(counts > 2, trimmed, total / _or_nan(counts))
 
@@ -197,3 +202,7 @@ def _range(values: Floats) -> float:
 
 def _or_nan(counts: Floats) -> Floats:
     return np.where(counts > 0, counts, np.nan)
+
+
+def _or_zero(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0.0, values)

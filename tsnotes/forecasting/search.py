@@ -14,6 +14,7 @@ from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.forecasting.stretches import Search, Stretch
 
+_BRIEF_DAYS = 3  # a longer stretch of hours is left to the search among days
 _FEWEST_ROWS = 4  # that a passing stretch may last, however short the year
 
 
@@ -37,7 +38,7 @@ class Power(NamedTuple):
 def search(series: Explained, group: Group) -> tuple[list[Stretch], Power]:
     """A series' stretches, and the scale of their sizes."""
     values = _without_brief_effects(series)
-    low, middle, high = np.nanquantile(series.history.values, [0.1, 0.5, 0.9])
+    low, middle, high = _deciles(series.history.values)
     unit = 1.0 if is_count(series.history.values) else 0.0
     scale = _steadiest_scale(values, (low + middle + high) / 3, unit)
     # Neither one unit of a count, nor what the effects may have missed, is a surprise.
@@ -50,12 +51,22 @@ def search(series: Explained, group: Group) -> tuple[list[Stretch], Power]:
     return (stretches.find(values, rules) if day == 1 else _by_hour(values, day, rules)), scale
 
 
+def _deciles(values: Floats) -> list[float]:
+    """The first, the middle and the last."""
+    ordered = np.sort(values[~np.isnan(values)])
+    return [float(ordered[len(ordered) * tenths // 10]) for tenths in (1, 5, 9)]
+
+
 def _by_hour(values: Floats, day: int, rules: Search) -> list[Stretch]:
     """Search the rows for what is plain at a glance, and then the means of days for the rest."""
     values = values.copy()
     for hour in range(day):
         values[hour::day] -= known_mean(values[hour::day])
-    plain = stretches.find(values, rules._replace(cycle=0, evidence=SETTINGS.row_evidence))
+    longest = min(_BRIEF_DAYS * day, rules.longest)
+    at_a_glance = Search(0, longest, SETTINGS.row_evidence, rules.grain, SETTINGS.row_widths)
+    plain = [
+        stretch for stretch in stretches.find(values, at_a_glance) if stretch.length <= longest
+    ]
     first = len(values) % day
     days = stretches.without(values, plain)[first:].reshape(-1, day)
     means = np.where(np.isnan(days).mean(axis=1) > 0.5, np.nan, known_mean(days, axis=1))

@@ -5,6 +5,7 @@ between are a passing stretch. If it never is, the edge is a step.
 """
 
 from collections.abc import Iterator
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from tsnotes.forecasting.edges import Edge, Edges, known_mean
 from tsnotes.forecasting.settings import SETTINGS
 
 _ROUNDS = 3  # a large stretch can hide a small one, until it is set aside
+_MOST_EDGES = 20  # a round; where there are more, they are what the series does
 _FEWEST_VALUES = 12
 _JUMPS_A_WIDTH = 10  # a series must be so many widths long to show their spread
 _BOTH_EDGES = np.sqrt(2)  # times the evidence of the stronger, at most
@@ -49,12 +51,15 @@ class Search(NamedTuple):
         What an edge needs, in a series of noise.
     grain : float
         A change that is never a surprise.
+    widths : tuple
+        Of the edges, as far as the series is long enough for them.
     """
 
     cycle: int
     longest: int
     evidence: float = SETTINGS.evidence
     grain: float = 0.0
+    widths: tuple[int, ...] = SETTINGS.widths
 
 
 def find(values: Floats, rules: Search) -> list[Stretch]:
@@ -65,7 +70,9 @@ def find(values: Floats, rules: Search) -> list[Stretch]:
         known = int(np.count_nonzero(~np.isnan(rest)))
         if known < _FEWEST_VALUES:
             break
-        edges = Edges(rest, rules.cycle, min(known // _JUMPS_A_WIDTH, rules.longest), rules.grain)
+        widest = max(min(known // _JUMPS_A_WIDTH, rules.longest), rules.widths[1])
+        widths = np.array([width for width in rules.widths if width <= widest])
+        edges = Edges(rest, rules.cycle, widths, rules.grain)
         more = list(_strongest(edges, rules.longest, rules.evidence))
         if not more:
             break
@@ -86,9 +93,8 @@ def _strongest(edges: Edges, longest: int, evidence: float) -> Iterator[Stretch]
     # The more of its ordinary changes a series keeps, the more ordinary a large one is.
     evidence += SETTINGS.walk_evidence * edges.persistence
     spoiled, reach = np.zeros(edges.rows, bool), edges.widths[-1]
-    for edge in edges.strongest(evidence / _BOTH_EDGES):
-        if spoiled[edge.row] or edges.has_recurred(edge):
-            continue
+    candidates = (edge for edge in edges.strongest(evidence / _BOTH_EDGES) if not spoiled[edge.row])
+    for edge in islice(filterfalse(edges.has_recurred, candidates), _MOST_EDGES):
         stretch = _judged(edges, edge, longest, evidence * edges.storminess(edge))
         if stretch is None:
             continue
@@ -102,6 +108,8 @@ def _judged(edges: Edges, edge: Edge, longest: int, needed: float) -> Stretch | 
     """The stretch that starts or ends at an edge, if it has the evidence that is `needed`."""
     if edge.row == edges.rows - 1:  # there is only one last row, so luck has fewer tries
         needed *= SETTINGS.last_row
+    if abs(edge.evidence) * _BOTH_EDGES < needed:
+        return None
     is_strong = abs(edge.evidence) >= needed
     stretch = _round_trip(edges, edge, longest)
     if stretch is None:
@@ -136,7 +144,7 @@ def _rows_away(path: Floats, edge: Edge, edges: Edges) -> slice | None:
     longer an episode would have been, the less likely it is beforehand.
     """
     size, noise_variance = abs(edge.size), edges.spreads[0] ** 2 / 2
-    sums = np.append(0, np.nan_to_num(path - size / 2).cumsum())
+    sums = np.append(0, np.nancumsum(path - size / 2))
     stop = int(sums.argmax())
     if not stop:
         return None

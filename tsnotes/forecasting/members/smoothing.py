@@ -34,7 +34,7 @@ class Model(NamedTuple):
 
 
 class Smoothing(Member):
-    """The best form of ETS, averaged with Theta. If none fits, the last value."""
+    """The best form of ETS, averaged with Theta. A slow mover, which neither suits, gets a level."""
 
     name = "smoothing"
 
@@ -55,18 +55,23 @@ class Smoothing(Member):
             return "level"
         return f"{model.fits[0].form} + Theta" if model.trust else str(model.fits[0].form)
 
-    def _one(self, model: Model | None, one: Explained, origins: Ints) -> Forecasts:
-        period, steps, say = self.group.period, self.group.steps, 1.0
-        found = np.array(np.broadcast_arrays(*last_values(one.adjusted, origins, steps)[:2]))
+    def _one(self, model: Model | None, series: Explained, origins: Ints) -> Forecasts:
+        paths = [self._from(origin, model, series.adjusted) for origin in origins]
+        centre, spread = np.swapaxes(paths, 0, 1)
+        say = 1.0 if model is None or model.trust else _CERTAIN
+        return Forecasts(*series.restored(centre, spread, self._rows(origins)), say)
+
+    def _from(self, origin: int, model: Model | None, values: Floats) -> Floats:
+        """The centre and the spread after so many rows."""
+        period, steps = self.group.period, self.group.steps
         if model is not None:
-            for place, origin in enumerate(origins):
-                y = filled(np.append(model.y, one.adjusted[model.seen : origin]), period)
-                with np.errstate(all="ignore"):
-                    paths = np.array(_ahead(model, y, period, steps))
-                if np.isfinite(paths).all():  # a multiplicative form can meet a later zero
-                    found[:, place] = paths
-            say = 1.0 if model.trust else _CERTAIN
-        return Forecasts(*one.restored(found[0], found[1], self._rows(origins)), say)
+            y = filled(np.append(model.y, values[model.seen : origin]), period)
+            with np.errstate(all="ignore"):
+                paths = np.array(_ahead(model, y, period, steps))
+            if np.isfinite(paths).all():  # a multiplicative form can meet a later zero
+                return paths
+        centre, spread, _ = last_values(values, np.array([origin]), steps)
+        return np.vstack(np.broadcast_arrays(centre, spread))
 
 
 def _fit(period: int, values: Floats) -> Model | None:
