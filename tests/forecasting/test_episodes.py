@@ -216,3 +216,13 @@ def test_an_outage_of_over_a_year_is_no_yearly_closure():
 def test_a_step_keeps_the_season():
     rates = 1000 * np.tile(SEASON, 6) * np.r_[[1] * 62, [0.3] * 10]
     assert_allclose(forecast(counts(rates, months(72)), 12)["forecast"], 300 * SEASON, rtol=0.1)
+
+
+def test_a_stock_out_is_expected_to_end_as_the_earlier_ones_did():
+    y = counts(50, days(340))
+    for start in (40, 130, 220):
+        y.iloc[start : start + 10] = 0
+    y.iloc[-7:] = 0
+    ahead = forecast(y, 7)["forecast"]
+    assert not ahead[:3].any()
+    assert_allclose(ahead[3:], 50, atol=8)

@@ -83,30 +83,27 @@ def unsettled(move: Move, probability: Floats) -> Chance:
     return Chance(move, probability, np.interp(probability, SETTINGS.toss_up, [0, 1]))
 
 
-def lasts(step: Stretch, group: Group) -> float:
-    """The probability that a step which has held until now is a new level."""
-    return float(still_away(step, group, np.array(np.inf)))
-
-
-def still_away(step: Stretch, group: Group, ahead: Floats | None = None) -> Floats:
-    """The probability that a step still holds so many rows `ahead`; by default, at each step.
+def still_away(step: Stretch, lengths: list[int], group: Group, ahead: Floats) -> Floats:
+    """The probability that a step still holds so many rows `ahead`; at infinity, that it lasts.
 
     On its first row it was a new level with some odds, and otherwise an episode. Most episodes
-    last one row, and the longer a step holds, the fewer of the others are left to explain it.
+    last one row, and the longer a step holds, the fewer of the others are left to explain it. The
+    `lengths` of the series' own episodes count beside those that are usual elsewhere.
     """
-    ahead = np.arange(1.0, group.steps + 1) if ahead is None else ahead
     new_level = np.interp(step.persistence**1.5, [0, 1], SETTINGS.new_level)
-    odds = new_level / (1 - new_level)
+    ages = step.length + np.append(0, ahead)
+    usual = new_level / (1 - new_level) + _surviving(ages, step, group)
+    own = len(lengths) - np.searchsorted(np.sort(lengths), ages)
+    left = SETTINGS.prior_episodes * usual + own
+    return np.asarray(left[1:] / left[0])
+
+
+def _surviving(rows: Floats, step: Stretch, group: Group) -> Floats:
+    """The share of episodes that last at least so many rows. Few last beyond a spell."""
     unit = group.day if step.length >= group.day else 1  # hours count until there is a whole day
     spell = SETTINGS.episode_days / group.pace / unit if group.pace else max(group.period / 6, 2)
-    now, then = (_surviving((step.length + rows) / unit, spell) for rows in (np.array(0.0), ahead))
-    return np.asarray((odds + then) / (odds + now))
-
-
-def _surviving(rows: Floats, spell: float) -> Floats:
-    """The share of episodes that last at least so many rows. Few last beyond a `spell`."""
-    share = SETTINGS.two_rows / np.maximum(rows - 1, SETTINGS.two_rows)
-    return np.asarray(share * np.exp(np.minimum(2 - rows, 0) / spell))
+    share = SETTINGS.two_rows / np.maximum(rows / unit - 1, SETTINGS.two_rows)
+    return np.asarray(share * np.exp(np.minimum(2 - rows / unit, 0) / spell))
 
 
 def expected(mean: Floats, chances: Sequence[Chance]) -> Floats:

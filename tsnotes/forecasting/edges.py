@@ -94,9 +94,8 @@ class Edges:
         slack = self._cycle // SETTINGS.places_a_year
         places = (edge.row + lag for lag in self._lags)
         years = (jumps[max(at - slack, 0) : max(at + slack + 1, 0)] for at in places)
-        others = [
-            top for year in years if not np.isnan(top := np.fmax.reduce(year, initial=np.nan))
-        ]
+        largest = (np.fmax.reduce(year, initial=np.nan) for year in years)
+        others = [jump for jump in largest if not np.isnan(jump)]
         if len(others) < 2:  # one other year cannot say which is odd, so it is the one that jumped
             others.append(0.0)
         return bool(jumps[edge.row] - max(others) < abs(edge.size) / 2)

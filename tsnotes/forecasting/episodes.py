@@ -102,12 +102,12 @@ class Past:
 
     def _settle(self, steps: list[Stretch]) -> None:
         """Take each step for a new level, unless it is so recent that it will likelier pass."""
-        recent = [step for step in steps if chances.lasts(step, self._group) < 0.5]
+        recent = [step for step in steps if self._still_away(step, np.array([np.inf])) < 0.5]
         latest = steps[-1]
         if recent:
             latest = recent[0]._replace(size=sum(step.size for step in recent))
         move = self._move(self._episode(latest))
-        still_away = chances.still_away(latest, self._group)
+        still_away = self._still_away(latest, np.arange(1.0, self._group.steps + 1))
         if recent or move.factor == 0:  # no past can be scaled to a level of 0
             self.episodes.append(self._episode(latest))
             self.lasting[latest.start :] = np.nan
@@ -116,6 +116,11 @@ class Past:
         else:
             self._level(steps)
             self.chances.append(chances.unsettled(move.undone(), 1 - still_away))
+
+    def _still_away(self, step: Stretch, ahead: Floats) -> Floats:
+        alike = (e for e in self.episodes if (e.kind == DIP) == (step.size < 0))
+        lengths = [episode.stop - episode.start for episode in alike]
+        return chances.still_away(step, lengths, self._group, ahead)
 
     def _level(self, steps: list[Stretch]) -> None:
         """Move the rows before each step to the level after it, from the last step backwards."""

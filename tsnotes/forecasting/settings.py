@@ -41,6 +41,7 @@ class Settings:
     new_level: tuple[float, float] = (0.06, 0.7)  # that it lasts: in noise, and in a random walk
     two_rows: float = 0.25  # that an episode lasts more than one row
     episode_days: float = 60.0  # over which the long episodes die out. A judgement
+    prior_episodes: float = 3.0  # that those shares are worth, beside its own. A judgement
     anniversary: float = 0.25  # that a rise in the only year seen is a season. A judgement
     toss_up: tuple[float, float] = (0.4, 0.6)  # where the forecast lies between two readings
 

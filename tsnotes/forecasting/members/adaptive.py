@@ -13,7 +13,7 @@ from tsnotes.forecasting.members.base import Forecasts, Member
 from tsnotes.forecasting.members.last_value import last_values
 from tsnotes.predictor import SeasonalPredictor
 
-_FEWEST_WEEKS, _MOST_WEEKS, _MOST_ROWS = 3, 8, 10_000
+_FEWEST_WEEKS, _MOST_WEEKS = 3, 8
 _SPARSE = 0.8  # of the rows at their least value
 _MOST_STEPS = 2016  # a week of five minutes; its memory grows with the square of this
 _LEVEL = 0.8  # of the interval that gives the spread
@@ -50,8 +50,8 @@ class Adaptive(Member):
 
 
 def _memory(day: int) -> int:
-    """The last 12 weeks, or 10,000 rows if that is less; but at least eight weeks."""
-    return max(min(7 * day * _MOST_WEEKS, _MOST_ROWS), 56 * day)
+    """The rows that it learns from."""
+    return 7 * day * _MOST_WEEKS
 
 
 def _run(day: int, steps: int, task: tuple[Floats, Ints]) -> tuple[Floats, Floats]:

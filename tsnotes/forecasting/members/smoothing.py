@@ -34,7 +34,7 @@ class Model(NamedTuple):
 
 
 class Smoothing(Member):
-    """The best form of ETS, averaged with Theta. A slow mover, which neither suits, gets a level."""
+    """The best form of ETS, averaged with Theta. A slow mover gets only a level."""
 
     name = "smoothing"
 
