@@ -26,9 +26,10 @@ import pandas as pd
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import Ridge
 
-from tsnotes import forecast
+from tsnotes import AutoForecaster, forecast
 from tsnotes.core.display import span
 from tsnotes.studies.models.field_test import (
+    events,
     measures,
     plots,
     record,
@@ -177,6 +178,88 @@ check(
 #   in for both.
 # - **A backtest weighs these forecasts.** The spread of its errors gives the quantiles.
 #
+# ## What happened once is not a pattern
+#
+# A regression on the year would learn last August's outage, and forecast it again this August. So before any
+# model learns, the library looks for *episodes*. To see how, we plant three weeks of zeros in the hires.
+#
+# An episode starts and ends with an edge. The *jump* $J_t$ is the mean of the $w$ rows from $t$ on, less the
+# mean of the $w$ rows before. A season has jumps too, so we subtract the jump $\tilde J_t$ that the other years had
+# on that date. What is left, over its own spread $s$, is the evidence for an edge:
+#
+# $$e_t = \frac{J_t - \tilde J_t}{s} .$$
+
+# %%
+trial = events.Trial.of(live["bikes_daily"].table)
+outage = events.standard(trial.year)["outage"]
+hires = trial.planted(outage)["all"]
+
+level = np.sqrt(hires).rolling(8).mean()
+jump = level.shift(-7) - level.shift(1)
+other_years = pd.concat([jump.shift(365 * k) for k in (-2, -1, 1, 2)], axis=1)
+surprise = jump - other_years.median(axis=1).fillna(0)
+evidence = surprise / (surprise.abs().quantile(0.9) / 1.645)
+
+model = AutoForecaster(steps=56).fit(hires)
+episodes = model.explain(episodes=True)
+show(
+    episodes.drop(columns="series").set_index(["first", "last"]),
+    {"actual": ",.0f", "usual": ",.0f"},
+)
+
+# %% tags=["remove-cell"]
+coming = model.forecast(level=0.8)
+figure("episode", plots.episode(hires, evidence, episodes, coming, 0.8))
+planted = hires.index[outage.rows]
+longest = episodes.loc[episodes["rows"].idxmax()]
+check(
+    (longest["first"], longest["last"]) == (planted[0], planted[-1]),
+    "The library finds the planted outage to the day.",
+)
+edge_days = evidence[planted[0]], evidence[planted[-1] + pd.Timedelta(days=1)]
+check(
+    edge_days[0] < -4 and edge_days[1] > 4,
+    "The lines above find both of its edges too.",
+)
+
+# %% [markdown]
+# ```{glue:figure} episode
+# :alt: Daily hires with a shaded outage and a forecast that does not repeat it. The evidence peaks at its two edges.
+#
+# The planted outage (shaded) does not return in the forecast. Its two edges pass the limit of four spreads (dashed).
+# So do their echoes a year before, which the library rejects, because the series itself did not jump there.
+# ```
+#
+# The library tries widths from 1 to 32 days, on what the week, the holidays and the inputs leave unexplained. From each
+# strong edge it follows the series until the jump is undone.
+#
+# - **If the series came back,** the rows between count as missing.
+# - **If it never did,** the earlier rows are moved to today's level.
+# - **If the edge is too recent to tell,** the forecast is a mixture of both readings. Most jumps pass within a row or
+#   two, so each further row raises the odds of a new level. The point forecast follows the likelier reading.
+#
+# To test this, we plant one event in the past of five real tasks, and leave their future alone. An *outage* is three weeks
+# of zeros, or two months in monthly data. A *boom* multiplies three months by 1.8. Both lie eleven months back, so a
+# forecaster that takes them for a season repeats them. A *bulk order* multiplies the last row by 4, and a *step*
+# multiplies all but the last eight months by 2.5. The table gives the quantile loss with the event over the loss without
+# it, so 1 is perfect. The "varied" events have random sizes, lengths and places.
+
+# %%
+growth = record.events()
+show(growth, ".2f", result="Growth of the loss with one planted event")
+
+# %% tags=["remove-cell"]
+standard = growth.loc["standard"]
+check(
+    (standard.loc["tsnotes"] < standard.loc["Chronos-2"]).all(),
+    "Each standard event misleads us less than it misleads Chronos-2.",
+)
+
+# %% [markdown]
+# Each standard event misleads us less than it misleads Chronos-2. Our constants were chosen while watching the standard
+# events, and five other draws of the varied ones, so read the varied rows as the fairer test. A bulk order cannot cost
+# nothing, since a forecaster should allow that it is a new level.
+#
 # ## Against the rivals
 #
 # The rivals get the same inputs and holidays, within limits that follow the table. Each figure is a geometric mean over the tasks,
@@ -232,7 +315,8 @@ check(
 
 # %% [markdown]
 # Twelve tuning tasks, and the training parts of M3 and Tourism, chose our one set of defaults. The six
-# sealed tasks and M1 were run after those were frozen.
+# sealed tasks and M1 were run after those were frozen. They had been scored once before, for an earlier set of defaults, and
+# the test of planted events uses the rows of two of them that come before their first cut-off.
 #
 # Ours runs live on five of the tuning tasks. The rest, and every time, is
 # [recorded](../appendix/speed.md#forecasting-a-table) on one core, with {glue:text}`versions` on

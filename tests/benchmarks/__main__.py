@@ -22,6 +22,7 @@ SUITES = [
     "models",
     "competitions",
     "tasks",
+    "events",
     "totals",
     "scores",
     "forecast",

@@ -61,7 +61,7 @@ def judged(found):
     inside = 100 * table.loc[OURS, "inside"].mean()
     yield per_cent("Inside the 80% intervals", inside, "all values", at_least=76, at_most=84)
     ours, theirs = (table.loc[model, "seconds"].sum() for model in (OURS, CHRONOS))
-    yield Row("Time", duration(ours), f"{CHRONOS}: {duration(theirs)}", theirs / ours, 2)
+    yield Row("Time", duration(ours), f"{CHRONOS}: {duration(theirs)}", theirs / ours, 5)
 
 
 def per_cent(task, value, against=CHRONOS, **target):

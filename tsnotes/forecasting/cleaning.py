@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
-from tsnotes.core.tables import Floats
+from tsnotes.core.tables import Bools, Floats
 from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.statistical import seasons
 
-_NEIGHBOURS = 7  # changes, whose mean and deviation stand for the one in their middle
+_NEIGHBOURS = 7  # values or changes, whose mean stands for one of them
 
 
 def is_count(values: Floats) -> bool:
@@ -32,8 +32,9 @@ def recent(values: Floats, period: int) -> Floats:
     """The last rows, from a value on. Whole seasons are first cut out of any long gap."""
     rows = np.flatnonzero(~np.isnan(values))
     if len(rows) < len(values):
-        gaps = np.diff(rows, append=len(values))
-        cut = (np.maximum(gaps - max(period, 12), 0) // period * period).cumsum()
+        missing = np.diff(rows, append=len(values)) - 1
+        is_long = missing >= 2 * max(period, 12)
+        cut = np.where(is_long, missing // period * period, 0).cumsum()
         known, values = values[rows], np.full(len(values) - cut[-1], np.nan)
         values[rows - np.append(0, cut[:-1])] = known
     last = values[-max(SETTINGS.smoothed_rows, 6 * period) :]
@@ -48,8 +49,28 @@ def filled(values: Floats, period: int) -> Floats:
     rows = np.arange(len(values))
     season = np.zeros(len(values))
     for _ in range(4):
-        out = np.interp(rows, rows[known], (values - season)[known]) + season
+        out = _bridged(values - season, known) + season
         if (shape := seasons.shape(out, period, False)) is None:
             break
         season = shape[rows % period]
     return np.where(known, values, np.clip(out, values[known].min(), values[known].max()))
+
+
+def _bridged(values: Floats, known: Bools) -> Floats:
+    """Each gap's line joins the means of as many values as it lacks, up to a few, on each side.
+
+    A long line from one noisy value would pass for a level.
+    """
+    rows, gaps = np.flatnonzero(known), np.flatnonzero(~known)
+    after = rows.searchsorted(gaps)  # the place of the next known row
+    bounds = np.concatenate([[-1], rows, [len(values)]])
+    left, right = bounds[after], bounds[after + 1]
+    count = np.minimum(right - left - 1, _NEIGHBOURS)
+    first, last = np.maximum(after - count, 0), np.minimum(after + count, len(rows))
+    totals = np.append(0, (values[rows] - values[rows[0]]).cumsum())
+    before = (totals[after] - totals[first]) / np.maximum(after - first, 1)
+    since = (totals[last] - totals[after]) / np.maximum(last - after, 1)
+    along = np.select([after == 0, after == len(rows)], [1, 0], (gaps - left) / (right - left))
+    bridged = values.copy()
+    bridged[gaps] = values[rows[0]] + before + along * (since - before)
+    return bridged

@@ -61,7 +61,7 @@ class Past:
         self.chances: list[Chance] = []
         stretches, self._scale = search.search(series, group)
         rows = len(self._values)
-        passing = [stretch for stretch in stretches if stretch.stop < rows]
+        passing = [stretch for stretch in stretches if stretch.stop < rows and self._moved(stretch)]
         steps = sorted(stretch for stretch in stretches if stretch.stop == rows)
         if passing:
             self._set_aside(_joined(passing), search.year(series, group))
@@ -80,6 +80,11 @@ class Past:
         if not self.episodes or not len(known):
             return np.zeros(len(self.lasting), bool)
         return np.isnan(self.lasting) & is_far(self._values, known.min(), known.max(), _WILD)
+
+    def _moved(self, stretch: Stretch) -> bool:
+        """Whether the values changed at all. In an outage, it is the effects that come and go."""
+        around = self._values[max(stretch.start - 1, 0) : stretch.stop + 1]
+        return bool((around != around[0]).any())
 
     def _set_aside(self, passing: list[Stretch], year: int) -> None:
         """Blank the episodes that have ended."""

@@ -9,9 +9,10 @@ from matplotlib.dates import DateFormatter, DayLocator
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
-from tsnotes.core.figures import fan
+from tsnotes.core.figures import fan, shade
 from tsnotes.core.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, styled
 from tsnotes.datasets.benchmarks import Competition
+from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.studies.models.field_test.measures import LEVEL
 
 
@@ -81,4 +82,22 @@ def by_task(ratios: pd.DataFrame) -> Figure:
     axes.set_xticks(ticks := [0.8, 1, 1.25, 1.5, 2, 3], [f"{tick:g}" for tick in ticks])
     axes.minorticks_off()
     style.legend_above(figure, axes, 5)
+    return figure
+
+
+@styled
+def episode(
+    past: pd.Series, evidence: pd.Series, episodes: pd.DataFrame, ahead: pd.DataFrame, level: float
+) -> Figure:
+    """A series with its `episodes` shaded and its forecast; and below, the evidence for an edge."""
+    figure, (top, bottom) = style.panels(2, 1, height=4.4, sharex=True)
+    fan(top, past, ahead, level)
+    shade(top, past.index, list(zip(episodes["first"], episodes["last"], strict=True)))
+    top.set(ylabel="hires")
+    bottom.plot(evidence, color=INK, lw=1)
+    for limit in (-SETTINGS.evidence, SETTINGS.evidence):
+        bottom.axhline(limit, color=ORANGE, lw=1, ls="--")
+    bottom.xaxis.set_major_formatter(DateFormatter("%b %Y"))
+    bottom.set(xlabel="day", ylabel="evidence (spreads)")
+    style.legend_above(figure, top)
     return figure

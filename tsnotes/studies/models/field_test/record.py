@@ -70,3 +70,12 @@ def ingredients() -> pd.DataFrame:
     """How much more each lesser version erred than the whole, by version and tuning task."""
     table = pd.read_csv(Path(__file__).with_name("ingredients.csv"), index_col="task")
     return table.drop(columns="machine").T
+
+
+def events() -> pd.DataFrame:
+    """The growth of the loss with each kind of planted event, as a geometric mean over tasks."""
+    table = pd.read_csv(Path(__file__).with_name("events.csv"), index_col=["events", "model"])
+    logs = np.log(table.drop(columns=["task", "machine"]))
+    return np.exp(logs.groupby(["events", "model"], sort=False).mean()).sort_index(
+        level="events", sort_remaining=False
+    )
