@@ -149,7 +149,8 @@ def test_plain_noise_has_few_episodes():
 def test_a_seasonal_item_keeps_its_noise(seed):
     dates = pd.date_range("2022", "2025-10-31")
     ahead = forecast(counts(50 * (dates.month > 10), dates, seed), 70)
-    assert_allclose(ahead[:61][["lower", "upper"]].mean(), [39, 62], atol=6)
+    assert_allclose(ahead[:7][["lower", "upper"]].mean(), [39, 62], atol=5)  # Poisson's
+    assert_allclose(ahead[:61]["forecast"], 50, atol=8)
     assert not ahead[61:]["upper"].any()
 
 
