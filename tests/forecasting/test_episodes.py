@@ -227,3 +227,47 @@ def test_a_stock_out_is_expected_to_end_as_the_earlier_ones_did():
     ahead = forecast(y, 7)["forecast"]
     assert not ahead[:3].any()
     assert_allclose(ahead[3:], 50, atol=8)
+
+
+@pytest.mark.parametrize("pace", ["D", "W", "MS"])
+@pytest.mark.parametrize("peaks", [(300, 450), (500, 300)])
+def test_a_peak_that_came_twice_stays_whatever_its_heights(pace, peaks):
+    dates = pd.date_range("2022", "2024-12-24", freq=pace)
+    is_peak = (dates.month == 12) & (dates.day <= 24)
+    y = counts(np.where(is_peak, np.where(dates.year == 2022, *peaks), 100), dates)
+    past = y[:"2024-10"]
+    assert forecast(past, len(y) - len(past))["forecast"]["2024-12":].median() > 250
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_launch_with_a_ramp_ends_at_its_level(seed):
+    rates = np.r_[np.zeros(40), 500 * np.minimum(1, np.arange(1, 41) / 8)]
+    ahead = forecast(counts(rates, pd.date_range("2023", periods=80, freq="W"), seed), 13)
+    assert_allclose(ahead["forecast"], 500, rtol=0.15)
+    assert ahead["upper"].max() < 1000
+
+
+@pytest.mark.parametrize("cut", ["2020-06", "2020-07", "2021-02", "2021-12"])
+def test_a_collapse_with_a_slow_recovery_is_followed(cut, seed):
+    dates = months(96, "2016")
+    since = np.arange(96) - 51
+    share = np.where(since < 0, 1, np.minimum(0.1 + since / 30, 1))
+    y = counts(2000 * np.tile(SEASON, 8) * share, dates, seed)
+    ahead = forecast(y[:cut], 2)["forecast"]
+    assert (ahead / y[ahead.index]).between(0.5, 2).all()
+
+
+def test_a_total_covers_both_a_stop_and_a_recovery():
+    y = counts(100, days(705))
+    y.iloc[-5:] = 0
+    total = AutoForecaster(60).fit(y).totals(over=30, quantiles=[0.05, 0.95]).iloc[-1]
+    assert total["q0.05"] < 100
+    assert 1000 < total["forecast"] < 2500
+    assert 2900 < total["q0.95"] < 3400
+
+
+def test_a_total_allows_for_a_first_christmas_in_all_its_series_at_once():
+    dates = pd.date_range("2023", "2024-11-30")
+    rates = np.where(dates.month == 12, 300, 100)
+    table = pd.DataFrame({k: counts(rates, dates, k) for k in range(12)})
+    assert AutoForecaster(14).fit(table).totals(by=[])["upper"].iloc[-1] > 3400

@@ -81,7 +81,7 @@ def test_counts_are_never_negative():
     counts = [0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41, 0, 0]
     ahead = ordered(forecast(pd.Series(counts, MONTHS[:24]), 12))
     assert (ahead["lower"] == 0).all()
-    assert ahead["forecast"].between(0.1, 2).all()
+    assert ahead["forecast"].between(0.5, 6).all()
     assert forecast(np.array(counts) - 1, 3)["lower"].max() < -1
 
 

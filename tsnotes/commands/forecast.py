@@ -75,7 +75,7 @@ def _say_doubts(model: AutoForecaster) -> None:
     if silent := model._fitted().silent():
         say(
             f"Lately 0, which is unlike them: {listing(silent)}. If they have not stopped, "
-            "their rows are late, and the forecast is too low."
+            "the forecast is too low: name the late or sold-out days with --ignore START none."
         )
 
 

@@ -6,6 +6,7 @@ are those of the mixture, and the forecast leans to the likelier case.
 """
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,12 @@ from scipy import special
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.history import Group
 from tsnotes.forecasting.settings import SETTINGS
-from tsnotes.forecasting.stretches import Stretch
 
 _SCORES = np.linspace(-4, 4, 41)
 #: The levels at which `mixed` needs the quantiles of the lasting pattern.
 LEVELS = special.ndtr(_SCORES)
 _MASSES = np.diff([0, *special.ndtr((_SCORES[1:] + _SCORES[:-1]) / 2), 1])[:, None]
+_MOST_FACTOR = 2.0  # of a step that has not come yet
 _NEGLIGIBLE = 1e-4  # a probability
 
 
@@ -38,16 +39,29 @@ class Move(NamedTuple):
         return Move(1 / self.factor, -self.shift)
 
 
+class Draw(Enum):
+    """How often a chance is decided: for each row, once for its series, or once for the table."""
+
+    ROW = auto()
+    SERIES = auto()
+    TABLE = auto()
+
+
+#: The chances that are decided once for a whole path.
+TURNS = Draw.SERIES, Draw.TABLE
+
+
 class Chance(NamedTuple):
     """A `move` with its `probability`, and its `weight` in the point forecast; both by step."""
 
     move: Move
     probability: Floats
     weight: Floats
+    draw: Draw = Draw.ROW
 
     def at(self, steps: Ints) -> "Chance":
         """The chance at some of its steps."""
-        return Chance(self.move, self.probability[steps], self.weight[steps])
+        return self._replace(probability=self.probability[steps], weight=self.weight[steps])
 
 
 def again(move: Move, lengths: list[int], rows: int, steps: int) -> Chance:
@@ -62,7 +76,7 @@ def again(move: Move, lengths: list[int], rows: int, steps: int) -> Chance:
 def anniversary(move: Move, rows: range, steps: int) -> Chance:
     """That a rise, seen in the only year that there is, returns on these coming `rows`."""
     probability = np.where(np.isin(np.arange(steps), rows), SETTINGS.anniversary, 0)
-    return Chance(move, probability, np.zeros(steps))
+    return Chance(move, probability, np.zeros(steps), Draw.TABLE)
 
 
 def another_step(move: Move, count: int, rows: int, group: Group) -> list[Chance]:
@@ -70,45 +84,51 @@ def another_step(move: Move, count: int, rows: int, group: Group) -> list[Chance
 
     Most series never step twice, so one of the steps counts by a quarter.
     """
-    if not move.factor:
-        return []
-    half = Move(move.factor**0.5, move.shift / 2)
+    half = Move(float(np.clip(move.factor**0.5, 1 / _MOST_FACTOR, _MOST_FACTOR)), move.shift / 2)
     expected_steps = (count - 0.75) * np.arange(1, group.steps + 1) / rows
     probability = -np.expm1(-expected_steps) / count / 2
-    return [Chance(way, probability, np.zeros(group.steps)) for way in (half, half.undone())]
+    weight = np.zeros(group.steps)
+    return [Chance(way, probability, weight, Draw.SERIES) for way in (half, half.undone())]
 
 
-def unsettled(move: Move, probability: Floats) -> Chance:
-    """Of the other reading of the latest step. The forecast follows it if it is the likelier."""
-    return Chance(move, probability, np.interp(probability, SETTINGS.toss_up, [0, 1]))
+def staying(move: Move, still_away: Floats) -> Chance:
+    """That the latest jump, which the models have not seen, still holds."""
+    return Chance(move, still_away, np.interp(still_away, SETTINGS.leaning, [0, 1]), Draw.SERIES)
 
 
-def still_away(step: Stretch, lengths: list[int], group: Group, ahead: Floats) -> Floats:
-    """The probability that a step still holds so many rows `ahead`; at infinity, that it lasts.
+def returning(move: Move, still_away: Floats) -> Chance:
+    """That the latest jump, which the models have taken for the level, is undone."""
+    return Chance(move.undone(), 1 - still_away, 1 - staying(move, still_away).weight, Draw.SERIES)
+
+
+def still_away(
+    age: int, persistence: float, lengths: list[int], group: Group, ahead: Floats
+) -> Floats:
+    """The probability that a jump of this `age` in rows still holds so many rows `ahead`.
 
     On its first row it was a new level with some odds, and otherwise an episode. Most episodes
-    last one row, and the longer a step holds, the fewer of the others are left to explain it. The
+    last one row, and the longer a jump holds, the fewer of the others are left to explain it. The
     `lengths` of the series' own episodes count beside those that are usual elsewhere.
     """
-    new_level = np.interp(step.persistence**1.5, [0, 1], SETTINGS.new_level)
-    ages = step.length + np.append(0, ahead)
-    usual = new_level / (1 - new_level) + _surviving(ages, step, group)
+    new_level = np.interp(persistence**1.5, [0, 1], SETTINGS.new_level)
+    ages = age + np.append(0, ahead)
+    unit = group.day if age >= group.day else 1  # hours count until there is a whole day
+    spell = SETTINGS.episode_days / group.pace / unit if group.pace else max(group.period / 3, 2)
+    usual = new_level / (1 - new_level) + _surviving(ages / unit, spell)
     own = len(lengths) - np.searchsorted(np.sort(lengths), ages)
     left = SETTINGS.prior_episodes * usual + own
     return np.asarray(left[1:] / left[0])
 
 
-def _surviving(rows: Floats, step: Stretch, group: Group) -> Floats:
-    """The share of episodes that last at least so many rows. Few last beyond a spell."""
-    unit = group.day if step.length >= group.day else 1  # hours count until there is a whole day
-    spell = SETTINGS.episode_days / group.pace / unit if group.pace else max(group.period / 6, 2)
-    share = SETTINGS.two_rows / np.maximum(rows / unit - 1, SETTINGS.two_rows)
-    return np.asarray(share * np.exp(np.minimum(2 - rows / unit, 0) / spell))
+def _surviving(rows: Floats, spell: float) -> Floats:
+    """The share of episodes that last at least so many rows. Few last beyond a `spell`."""
+    share = SETTINGS.two_rows / np.maximum(rows - 1, SETTINGS.two_rows)
+    return np.asarray(share * np.exp(np.minimum(2 - rows, 0) / spell))
 
 
 def expected(mean: Floats, chances: Sequence[Chance]) -> Floats:
     """The point forecast, from the `mean` of the lasting pattern."""
-    for move, _, weight in chances:
+    for move, _, weight, _ in chances:
         mean = (1 - weight) * mean + weight * move.of(mean)
     return mean
 
@@ -121,7 +141,7 @@ def mixed(layers: Floats, chances: Sequence[Chance], levels: Floats) -> Floats:
     """
     mean, quantiles = layers[0], layers[1:]
     values, masses = quantiles, np.broadcast_to(_MASSES, quantiles.shape)
-    for move, probability, _ in chances:
+    for move, probability, *_ in chances:
         if probability.max() > _NEGLIGIBLE:
             values = np.vstack([values, move.of(quantiles)])
             masses = np.vstack([masses * (1 - probability), _MASSES * probability])

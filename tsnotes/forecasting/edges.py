@@ -89,7 +89,7 @@ class Edges:
         return float((total / np.sqrt(2 + 2 * correlation)).max())
 
     def has_recurred(self, edge: Edge) -> bool:
-        """Whether another year had most of this jump, at about the same place."""
+        """Whether another year had much of this jump or of its surprise, at about that place."""
         jumps = np.sign(edge.size) * self._jumps[self.widths.searchsorted(edge.width)]
         slack = self._cycle // SETTINGS.places_a_year
         places = (edge.row + lag for lag in self._lags)
@@ -98,7 +98,8 @@ class Edges:
         others = [jump for jump in largest if not np.isnan(jump)]
         if len(others) < 2:  # one other year cannot say which is odd, so it is the one that jumped
             others.append(0.0)
-        return bool(jumps[edge.row] - max(others) < abs(edge.size) / 2)
+        own, shared = jumps[edge.row], max(others)
+        return bool(own - shared < abs(edge.size) / 2 or shared > SETTINGS.recurred * own > 0)
 
     def storminess(self, edge: Edge) -> float:
         """How many times too large the changes near an edge are for an ordinary spell, or 1."""

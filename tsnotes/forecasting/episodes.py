@@ -10,19 +10,21 @@ import numpy as np
 
 from tsnotes.core.numerics import is_far
 from tsnotes.core.tables import Bools, Floats
-from tsnotes.forecasting import chances, search
+from tsnotes.forecasting import chances, search, sorting
 from tsnotes.forecasting.chances import Chance, Move
 from tsnotes.forecasting.edges import known_mean
 from tsnotes.forecasting.effects.regression import Explained
-from tsnotes.forecasting.history import Group
+from tsnotes.forecasting.history import Group, is_too_thin
 from tsnotes.forecasting.settings import SETTINGS
+from tsnotes.forecasting.sorting import Step
 from tsnotes.forecasting.stretches import Stretch
 
 SPIKE, RISE, DIP, FORMER = "spike", "rise", "dip", "former level"
-_NEAR = 90  # values on each side of a step, which show whether it adds or multiplies
+_FEWEST, _NEAR = 12, 90  # values on each side of a step, which show whether it adds or multiplies
 #: The noise grows as this power of the level, or less, where a step adds. A count's power is 0.5.
 _ADDITIVE_POWER = 0.4
 _NOISIER = 2.5  # times
+_MOST_FACTOR = 20  # a level so far below both an episode and the series is none to multiply
 _WILD = 2.0  # ranges
 _ROUNDING = 1e-9
 
@@ -59,24 +61,23 @@ class Past:
         self.lasting = self._values.copy()
         self.episodes: list[Episode] = []
         self.chances: list[Chance] = []
+        self.doubt = 0.0
+        if is_too_thin(self._values):
+            return
         stretches, self._scale = search.search(series, group)
-        rows = len(self._values)
-        passing = [stretch for stretch in stretches if stretch.stop < rows and self._moved(stretch)]
-        steps = sorted(stretch for stretch in stretches if stretch.stop == rows)
+        passing, steps = sorting.sort(list(filter(self._moved, stretches)), len(self._values))
         if passing:
-            self._set_aside(_joined(passing), search.year(series, group))
-        steps = [step for step in steps if not np.isnan(self.lasting[step.start :]).all()]
+            self._set_aside(passing, search.year(series, group))
         if steps:
             self._settle(steps)
         self.episodes.sort()
-        self.doubt = 0.0
         if self.episodes and _noise(self.lasting) <= _ROUNDING * _noise(self._values):
             self.lasting[~np.isnan(self.lasting)] = known_mean(self.lasting)
             self.doubt = _noise(self._values)
 
     def wild(self) -> Bools:
         """The rows of episodes that lie several times the range of the rest beyond it."""
-        known = self.lasting[~np.isnan(self.lasting)]
+        known = _known(self.lasting)
         if not self.episodes or not len(known):
             return np.zeros(len(self.lasting), bool)
         return np.isnan(self.lasting) & is_far(self._values, known.min(), known.max(), _WILD)
@@ -105,60 +106,63 @@ class Past:
                 next_year = range(rise.start + year - rows, rise.stop + year - rows)
                 self.chances.append(chances.anniversary(self._move(rise), next_year, steps))
 
-    def _settle(self, steps: list[Stretch]) -> None:
-        """Take each step for a new level, unless it is so recent that it will likelier pass."""
-        recent = [step for step in steps if self._still_away(step, np.array([np.inf])) < 0.5]
-        latest = steps[-1]
-        if recent:
-            latest = recent[0]._replace(size=sum(step.size for step in recent))
-        move = self._move(self._episode(latest))
-        still_away = self._still_away(latest, np.arange(1.0, self._group.steps + 1))
-        if recent or move.factor == 0:  # no past can be scaled to a level of 0
-            self.episodes.append(self._episode(latest))
+    def _settle(self, steps: list[Step]) -> None:
+        """Take each step for a new level, unless the latest is recent, and likelier to pass."""
+        latest, rows = steps[-1], len(self._values)
+        move = self._move(self._episode(Stretch(latest.settled, rows, latest.size)))
+        held = self._still_away(latest, np.append(np.arange(1, self._group.steps + 1), np.inf))
+        still_away, lasts = held[:-1], held[-1]
+        if lasts < 0.5 or move.factor == 0:  # no past can be scaled to a level of 0
+            self.episodes.append(self._episode(Stretch(latest.start, rows, latest.size)))
             self.lasting[latest.start :] = np.nan
-            self._level([step for step in steps if step.start < latest.start])
-            self.chances.append(chances.unsettled(move, still_away))
+            self._level(steps[:-1])
+            self.chances.append(chances.staying(move, still_away))
         else:
             self._level(steps)
-            self.chances.append(chances.unsettled(move.undone(), 1 - still_away))
+            self.chances.append(chances.returning(move, still_away))
 
-    def _still_away(self, step: Stretch, ahead: Floats) -> Floats:
+    def _still_away(self, step: Step, ahead: Floats) -> Floats:
         alike = (e for e in self.episodes if (e.kind == DIP) == (step.size < 0))
         lengths = [episode.stop - episode.start for episode in alike]
-        return chances.still_away(step, lengths, self._group, ahead)
+        age = len(self._values) - step.start
+        return chances.still_away(age, step.persistence, lengths, self._group, ahead)
 
-    def _level(self, steps: list[Stretch]) -> None:
+    def _level(self, steps: list[Step]) -> None:
         """Move the rows before each step to the level after it, from the last step backwards."""
-        starts = [0, *(step.start for step in steps)]
+        starts = [0, *(step.settled for step in steps)]
         for start, step in reversed(list(zip(starts, steps, strict=False))):
-            before, since = self.lasting[: step.start], self.lasting[step.start :]
+            before, since = self.lasting[: step.start], self.lasting[step.settled :]
             if np.isnan(before[start:]).all() or np.isnan(since).all():
                 continue
             move = self._step_move(step)
             before[:] = move.of(before)
+            self.lasting[step.start : step.settled] = np.nan
             if _is_another_series(before[start:], since):
-                before[:] = np.nan
-            actual, usual = (
-                known_mean(part[start : step.start]) for part in (self._values, before)
-            )
-            self.episodes.append(Episode(start, step.start, FORMER, float(actual), float(usual)))
-            self.chances += chances.another_step(move, len(steps), len(self._values), self._group)
+                before[start:] = np.nan
+            else:
+                rows = len(self._values)
+                self.chances += chances.another_step(move, len(steps), rows, self._group)
+            actual, usual = known_mean(self._values[start : step.start]), known_mean(before[start:])
+            self.episodes.append(Episode(start, step.settled, FORMER, float(actual), float(usual)))
         if self._is_positive():
             np.maximum(self.lasting, 0, out=self.lasting)
 
-    def _step_move(self, step: Stretch) -> Move:
+    def _step_move(self, step: Step) -> Move:
         """A step multiplies, unless the noise is clearly of one size on both sides of it."""
-        before, since = (part[~np.isnan(part)] for part in np.split(self._values, [step.start]))
-        before, since = before[-_NEAR:], since[:_NEAR]
-        episode = self._episode(step._replace(stop=step.start + self._group.period))
-        move = self._move(episode)
-        noises = [np.abs(np.diff(part)).mean() for part in (before, since) if np.ptp(part)]
-        if len(noises) < 2 or move.factor in (0, 1):
+        before = _known(self._values[: step.start])[-_NEAR:]
+        since = _known(self._values[step.settled :])[:_NEAR]
+        first_rows = np.flatnonzero(~np.isnan(self._values[step.settled :]))[: self._group.period]
+        episode = self._episode(Stretch(step.settled, step.settled + first_rows[-1] + 1, step.size))
+        move, shift = self._move(episode), episode.actual - episode.usual
+        fewest = min(len(before), len(since))
+        if fewest < _FEWEST or move.factor in (0, 1) or before.min() + shift < 0:
             return move
-        power = np.log(noises[1] / noises[0]) / np.log(move.factor)
-        doubt = 1 / np.sqrt(min(len(before), len(since))) / abs(np.log(move.factor))
-        adds = power + doubt < _ADDITIVE_POWER
-        return Move(shift=episode.actual - episode.usual) if adds else move
+        then, now = (np.abs(np.diff(part)).mean() for part in (before, since))
+        if not (then and now):
+            return move
+        power = np.log(now / then) / np.log(move.factor)
+        doubt = 1 / np.sqrt(fewest) / abs(np.log(move.factor))
+        return Move(shift=shift) if power + doubt < _ADDITIVE_POWER else move
 
     def _episode(self, stretch: Stretch) -> Episode:
         values = self._values[stretch.start : stretch.stop]
@@ -170,7 +174,8 @@ class Past:
 
     def _move(self, episode: Episode) -> Move:
         """From the usual level to the episode's: by a factor, if there is a level to multiply."""
-        if self._is_positive() and episode.usual > episode.actual / 1000:
+        typical = float(known_mean(self._values))
+        if self._is_positive() and episode.usual > min(episode.actual, typical) / _MOST_FACTOR:
             return Move(factor=episode.actual / episode.usual)
         return Move(shift=episode.actual - episode.usual)
 
@@ -178,27 +183,26 @@ class Past:
         return not (self._values < 0).any()
 
 
-def _joined(passing: list[Stretch]) -> list[Stretch]:
-    """The stretches in order. Those of one sign that touch, such as a fall in stages, are one."""
-    joined: list[Stretch] = []
-    for stretch in sorted(passing):
-        last = joined[-1] if joined else None
-        if last and stretch.start <= last.stop and stretch.size * last.size > 0:
-            stop = max(last.stop, stretch.stop)
-            area = last.size * last.length + stretch.size * stretch.length
-            joined[-1] = Stretch(last.start, stop, area / (stop - last.start))
-        else:
-            joined.append(stretch)
-    return joined
-
-
 def _is_another_series(before: Floats, since: Floats) -> bool:
-    """Whether the rows before a step, even at today's level, are too flat to say anything of it."""
-    is_shown = np.count_nonzero(~np.isnan(since)) >= SETTINGS.shortest
-    return bool(is_shown and _noise(since) > _NOISIER * _noise(before))
+    """Whether the rows before a step, even at today's level, can teach nothing of today's.
+
+    They may be too few, or far smoother, as are the zeros before a launch.
+    """
+    before, since = _known(before), _known(since)[:_NEAR]
+    if len(since) < SETTINGS.shortest:
+        return not before.any()
+    if is_too_thin(before):
+        return True
+    # Each noise is measured beside its own level, which may have moved on since the step.
+    then, now = (_noise(part) / (np.abs(part).mean() + 1e-300) for part in (before, since))
+    return bool(now > _NOISIER * then)
+
+
+def _known(values: Floats) -> Floats:
+    return values[~np.isnan(values)]
 
 
 def _noise(values: Floats) -> float:
     """The deviation of the noise, as the changes from row to row show it."""
-    changes = np.diff(values[~np.isnan(values)])
+    changes = np.diff(_known(values))
     return float(np.sqrt(changes @ changes / max(2 * len(changes), 1)))

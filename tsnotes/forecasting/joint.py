@@ -4,7 +4,7 @@ Each forecast keeps its own quantiles. A normal score picks among them, and that
 four shocks: to the whole total, to one step of it, to one series, and to one step of one series.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from scipy import special
 from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.blend import Trials
+from tsnotes.forecasting.chances import Chance, Draw
 from tsnotes.forecasting.settings import SETTINGS
 
 _REACH, _POINTS = 3.0, 25
@@ -61,11 +62,17 @@ def mean(quantiles: Floats) -> Floats:
 
 
 def of_totals(
-    quantiles: Floats, groups: Sequence[Ints], blocks: Ints, variances: Floats, levels: Floats
+    quantiles: Floats,
+    groups: Sequence[Ints],
+    blocks: Ints,
+    variances: Floats,
+    levels: Floats,
+    turns: Mapping[int, Sequence[Chance]],
 ) -> list[Floats]:
     """For each group, its total's quantiles, by level and block.
 
     `quantiles` are at the `LEVELS`, by level, series and step. `blocks` are by group and step.
+    `turns` are each series' chances that are decided once for a whole path.
     """
     rng, steps = np.random.default_rng(0), quantiles.shape[2]
     even = special.ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
@@ -80,9 +87,23 @@ def of_totals(
     shuffles = rng.integers(1, _PATHS, (quantiles.shape[1], 2))
     totals = []
     for rows, of_step in zip(groups, blocks, strict=True):
-        sums = _paths(quantiles, rows, shuffles, shared, own, of_step)
+        may_turn = np.array([bool(turns.get(row)) for row in rows.tolist()])
+        sums = _paths(quantiles, rows[~may_turn], shuffles, shared, own, of_step)
+        for row in rows[may_turn].tolist():
+            paths = _paths(quantiles, np.array([row]), shuffles, shared, own, np.arange(steps))
+            np.add.at(sums, of_step, _turned(paths, turns[row], row))
         totals.append(np.quantile(sums, levels, axis=1))
     return totals
+
+
+def _turned(paths: Floats, turns: Sequence[Chance], row: int) -> Floats:
+    """One series' paths, by step, of which each chance has moved its share."""
+    turned = paths
+    for place, (move, probability, _, draw) in enumerate(turns):
+        rng = np.random.default_rng(1 if draw is Draw.TABLE else [row, place, 1])
+        luck = (rng.permutation(_PATHS) + 0.5) / _PATHS
+        turned = np.where(luck < probability[:, None], move.of(paths), turned)
+    return turned
 
 
 @kernel

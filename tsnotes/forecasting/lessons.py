@@ -16,7 +16,7 @@ from tsnotes.forecasting.chances import Chance
 from tsnotes.forecasting.closures import Closures
 from tsnotes.forecasting.effects import regression
 from tsnotes.forecasting.effects.regression import Explained
-from tsnotes.forecasting.episodes import FORMER, Episode, Past
+from tsnotes.forecasting.episodes import FORMER, RISE, SPIKE, Episode, Past
 from tsnotes.forecasting.history import Group, History
 from tsnotes.forecasting.settings import SETTINGS
 
@@ -49,9 +49,16 @@ class Cleaned(NamedTuple):
         rows = len(self.series.history.values)
         return sum(e.stop - e.start for e in self.episodes if e.stop == rows and e.actual == 0)
 
-    def lasting(self) -> Floats:
-        """The past values in their own units, with 0 where shut, and NaN in the episodes."""
-        values = self.series.history.values
+    def in_total(self) -> Floats:
+        """The past values as they join a total: in their own units, and 0 where shut.
+
+        Rises that have ended are put back, since what is rare in one series may be usual in many.
+        """
+        values = self.series.history.values.copy()
+        level_starts = max((e.stop for e in self.episodes if e.kind == FORMER), default=0)
+        for start, stop, kind, actual, _ in self.episodes:
+            if kind in (SPIKE, RISE) and level_starts <= start and stop < len(values):
+                values[start:stop] = actual
         if self.borrowed is not None:
             values = values * self.borrowed[: len(values)]
         return np.where(self.closed[: len(values)], 0, values)

@@ -1,6 +1,7 @@
 """From a fitted table and its coming inputs to each series' own mean and quantiles."""
 
 import warnings
+from collections.abc import Collection
 from itertools import chain
 from pathlib import PurePath
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from tsnotes.core.display import counted
 from tsnotes.core.tables import Floats
 from tsnotes.forecasting import chances, cleaning
+from tsnotes.forecasting.chances import Chance, Draw
 from tsnotes.forecasting.effects import regression
 from tsnotes.forecasting.effects.regression import Explained
 from tsnotes.forecasting.history import Group, Status
@@ -74,23 +76,12 @@ class Outlook:
         """The `explained` series of one group."""
         return [self.explained[row] for row in part.rows]
 
-    def layers(self, levels: Floats) -> Floats:
-        """The mean, and then the quantile at each level, by series and step."""
-        return self._layers(levels, with_chances=True)
+    def layers(self, levels: Floats, draws: Collection[Draw] = tuple(Draw)) -> Floats:
+        """The mean, and then the quantile at each level, by series and step.
 
-    def lasting(self, levels: Floats) -> Floats:
-        """The `layers` of the lasting patterns alone, if no episode came again or stayed."""
-        return self._layers(levels, with_chances=False)
-
-    def expected(self, lasting: Floats) -> Floats:
-        """The point forecasts, from the means of the `lasting` patterns."""
-        mean = lasting.copy()
-        for row, cleaned in self.cleaned.items():
-            coming = [chance.at(self.model.futures[row][1]) for chance in cleaned.chances]
-            mean[row] = chances.expected(mean[row], coming)
-        return np.asarray(self.bounded(mean[None])[0])
-
-    def _layers(self, levels: Floats, with_chances: bool) -> Floats:
+        They allow for the chances that are decided by these `draws`; with none, they are those of
+        the lasting patterns alone.
+        """
         model = self.model
         table = np.full((1 + len(levels), len(model.series), model.options.steps), np.nan)
         for part, opinions in zip(model.parts, self.opinions, strict=True):
@@ -98,17 +89,30 @@ class Outlook:
             blended = centre, np.hypot(spread, [[cleaned.doubt] for cleaned in part.cleaned])
             layers = self._calibrated(part, blended, slice(None), levels)
             for place, cleaned in enumerate(part.cleaned):
-                if cleaned.chances and with_chances:
+                if mixture := [chance for chance in cleaned.chances if chance.draw in draws]:
                     alone = slice(place, place + 1)
                     grid = self._calibrated(part, blended, alone, chances.LEVELS)[:, 0]
                     grid = np.maximum(grid, self.limits[0][part.rows[place]])
-                    layers[:, place] = chances.mixed(grid, cleaned.chances, levels)
+                    layers[:, place] = chances.mixed(grid, mixture, levels)
                 if cleaned.borrowed is not None:
                     layers[:, place] *= cleaned.borrowed[-model.reach :]
             picks = np.array([model.futures[row][1] for row in part.rows])
             table[:, part.rows] = np.take_along_axis(layers, picks[None], 2)
         table[1:, self.counts] = table[1:, self.counts].round() + 0.0  # never -0
         return self.bounded(table)
+
+    def chances_of(self, row: int, draws: Collection[Draw]) -> list[Chance]:
+        """A series' chances of these kinds, at the steps that are asked for; 0 where it is shut."""
+        picks, is_open = self.model.futures[row][1], ~self._closed[row]
+        coming = (chance.at(picks) for chance in self.cleaned[row].chances if chance.draw in draws)
+        return [chance._replace(probability=chance.probability * is_open) for chance in coming]
+
+    def expected(self, mean: Floats, draws: Collection[Draw] = tuple(Draw)) -> Floats:
+        """The point forecasts, from means that do not yet allow for these kinds of chance."""
+        mean = mean.copy()
+        for row in self.cleaned:
+            mean[row] = chances.expected(mean[row], self.chances_of(row, draws))
+        return np.asarray(self.bounded(mean[None])[0])
 
     def _calibrated(
         self, part: Part, blended: tuple[Floats, Floats], places: slice, levels: Floats

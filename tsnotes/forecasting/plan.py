@@ -12,6 +12,7 @@ from tsnotes.core.clock import times
 from tsnotes.core.display import listing
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting import blocks, joint, reasons, set_aside
+from tsnotes.forecasting.chances import TURNS, Draw
 from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.outlook import Outlook
@@ -126,7 +127,7 @@ class Plan:
 
     @cached_property
     def _quantiles(self) -> Floats:
-        return self.outlook.layers(joint.LEVELS)[1:]
+        return self.outlook.layers(joint.LEVELS, draws=[Draw.ROW])[1:]
 
     def _cuts(self, groups: list[Ints], over: int | str) -> list[blocks.Blocks]:
         """The blocks of each total. Those with the same coming dates share them."""
@@ -149,7 +150,8 @@ class Plan:
 
         mean = summed(self.mean)
         # The paths keep their shape, and move by as much as the totals have moved the forecasts.
-        of_paths = self.outlook.expected(joint.mean(self.outlook.lasting(joint.LEVELS)[1:]))
+        lasting = self.outlook.layers(joint.LEVELS, draws=())[1:]
+        of_paths = self.outlook.expected(joint.mean(lasting))
         quantiles = self._drawn(groups, of_step, bands) + summed(self.mean - of_paths)
         is_count = np.repeat([self.outlook.counts[rows].all() for rows in groups], sizes)
         quantiles[:, is_count] = quantiles[:, is_count].round() + 0.0
@@ -163,13 +165,14 @@ class Plan:
         for place, rows in enumerate(groups):
             owners[rows] = place
         largest = [rows[sizes[rows].argmax()] for rows in groups]
+        turns = {row: self.outlook.chances_of(row, TURNS) for row in self.outlook.cleaned}
         totals = [np.full((len(bands.levels), own.max() + 1), np.nan) for own in of_step]
         for part in model.parts:
             if len(places := np.flatnonzero(np.isin(largest, part.rows))):
                 variances = joint.shocks(model.trials([part]), owners, of_step)
                 some = [groups[place] for place in places]
                 drawn = joint.of_totals(
-                    self._quantiles, some, of_step[places], variances, bands.levels
+                    self._quantiles, some, of_step[places], variances, bands.levels, turns
                 )
                 for place, quantiles in zip(places.tolist(), drawn, strict=True):
                     totals[place] = quantiles

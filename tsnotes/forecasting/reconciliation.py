@@ -13,6 +13,7 @@ import pandas as pd
 
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.blend import Trials
+from tsnotes.forecasting.chances import TURNS, Draw
 from tsnotes.forecasting.edges import known_mean
 from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
@@ -27,7 +28,7 @@ _SPREAD = np.array([0.25, 0.95])  # the quantiles whose distance is a forecast's
 
 def reconciled(outlook: Outlook) -> Floats:
     """The expected values, by series and step, after the totals of each key and of all."""
-    mean, low, high = outlook.lasting(_SPREAD)
+    mean, low, high = outlook.layers(_SPREAD, draws=[Draw.ROW])
     model, spread = outlook.model, high - low
     options = model.options._replace(limits=(0.0, None), pretrained=None, progress=False)
     for groups in _levels(model, spread):
@@ -37,7 +38,7 @@ def reconciled(outlook: Outlook) -> Floats:
             direct = Outlook(
                 Model(Table(totals, True, inputs=inputs), options._replace(align=True))
             )
-        own = direct.expected(direct.lasting(_SPREAD)[0])
+        own = direct.layers(_SPREAD)[0]
         errors = _error(model.trials(), groups), _error(direct.model.trials(), None)
         for place, rows in enumerate(groups):
             summed = mean[rows].sum(axis=0)
@@ -45,12 +46,12 @@ def reconciled(outlook: Outlook) -> Floats:
             gap = trust * (_averaged(summed, own[place], trust, *errors) - summed)
             mean[rows] += gap * _shares(outlook, rows, spread)
         mean = outlook.bounded(mean[None])[0]
-    return outlook.expected(mean)
+    return outlook.expected(mean, draws=TURNS)
 
 
 def _shares(outlook: Outlook, rows: Ints, spread: Floats) -> Floats:
     """Who takes a total's gap: half by their doubt, and half by their past size."""
-    sizes = np.array([known_mean(outlook.cleaned[row].lasting()[-365:]) for row in rows])
+    sizes = np.array([known_mean(outlook.cleaned[row].in_total()[-365:]) for row in rows])
     parts = spread[rows], np.nan_to_num(sizes)[:, None] * (spread[rows] > 0)
     return np.asarray(sum(part / np.maximum(part.sum(axis=0), 1e-300) for part in parts)) / 2
 
@@ -114,7 +115,7 @@ def _total(outlook: Outlook, rows: Ints, name: int) -> Raw:
     values, seen = np.zeros(count), np.zeros(count, bool)
     inputs = np.zeros((len(labels), _inputs(outlook, longest).shape[1]))
     for row in rows:
-        y, own = outlook.cleaned[row].lasting()[-count:], _inputs(outlook, row)
+        y, own = outlook.cleaned[row].in_total()[-count:], _inputs(outlook, row)
         known = np.flatnonzero(~np.isnan(y))
         # Before its start a series stands at its first level, so that launches are not growth.
         start, places = y[known[:12]].mean(), known + count - len(y)

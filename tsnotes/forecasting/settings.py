@@ -32,18 +32,20 @@ class Settings:
     last_row: float = 0.8  # the share of the evidence that the last row needs
     seasonal_doubt: float = 0.2  # the share by which a season's jump differs from year to year
     places_a_year: int = 20  # a feature may move by one of these, and still have recurred
+    recurred: float = 0.45  # the share of a jump that another year must have had
     stormy: float = 1.3  # times the usual changes, beyond which an edge needs more evidence
     log_odds_of_return: float = 3.0  # at which a series has come back
     sharp_distance: float = 2.0  # spreads from its flanks, for a stretch with two clear edges
     fading_distance: float = 3.0  # and for a stretch with one
 
     # What follows a jump. The first two are near the shares among M3's and Tourism's jumps.
-    new_level: tuple[float, float] = (0.06, 0.7)  # that it lasts: in noise, and in a random walk
+    new_level: tuple[float, float] = (0.06, 0.8)  # that it lasts: in noise, and in a random walk
     two_rows: float = 0.25  # that an episode lasts more than one row
-    episode_days: float = 60.0  # over which the long episodes die out. A judgement
+    episode_days: float = 120.0  # over which the long episodes die out. A judgement
     prior_episodes: float = 3.0  # that those shares are worth, beside its own. A judgement
     anniversary: float = 0.25  # that a rise in the only year seen is a season. A judgement
-    toss_up: tuple[float, float] = (0.4, 0.6)  # where the forecast lies between two readings
+    #: The chances that a jump holds, between which the forecast moves over to it. A judgement.
+    leaning: tuple[float, float] = (0.36, 0.9)
 
     # The regression on the calendar and the inputs. Tuned.
     bends: tuple[float, ...] = (0.6, 0.05)  # of the mean size: about a square root, and a log

@@ -65,6 +65,7 @@ class Search(NamedTuple):
 def find(values: Floats, rules: Search) -> list[Stretch]:
     """The steps and the passing stretches of a series."""
     stretches: list[Stretch] = []
+    first = None  # what has recurred is judged before anything was set aside
     for _ in range(_ROUNDS):
         rest = without(values, stretches)
         known = int(np.count_nonzero(~np.isnan(rest)))
@@ -73,7 +74,8 @@ def find(values: Floats, rules: Search) -> list[Stretch]:
         widest = max(min(known // _JUMPS_A_WIDTH, rules.longest), rules.widths[1])
         widths = np.array([width for width in rules.widths if width <= widest])
         edges = Edges(rest, rules.cycle, widths, rules.grain)
-        more = list(_strongest(edges, rules.longest, rules.evidence))
+        first = first or edges
+        more = list(_strongest(edges, first, rules))
         if not more:
             break
         stretches += more
@@ -88,14 +90,14 @@ def without(values: Floats, stretches: list[Stretch]) -> Floats:
     return rest
 
 
-def _strongest(edges: Edges, longest: int, evidence: float) -> Iterator[Stretch]:
+def _strongest(edges: Edges, first: Edges, rules: Search) -> Iterator[Stretch]:
     """The strongest stretches that lie apart, since each spoils the jumps near it."""
     # The more of its ordinary changes a series keeps, the more ordinary a large one is.
-    evidence += SETTINGS.walk_evidence * edges.persistence
+    evidence = rules.evidence + SETTINGS.walk_evidence * edges.persistence
     spoiled, reach = np.zeros(edges.rows, bool), edges.widths[-1]
     candidates = (edge for edge in edges.strongest(evidence / _BOTH_EDGES) if not spoiled[edge.row])
-    for edge in islice(filterfalse(edges.has_recurred, candidates), _MOST_EDGES):
-        stretch = _judged(edges, edge, longest, evidence * edges.storminess(edge))
+    for edge in islice(filterfalse(first.has_recurred, candidates), _MOST_EDGES):
+        stretch = _judged(edges, edge, rules.longest, evidence * edges.storminess(edge))
         if stretch is None:
             continue
         last_edge = stretch.start if stretch.stop == edges.rows else stretch.stop
