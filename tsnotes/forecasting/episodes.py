@@ -144,7 +144,7 @@ class Past:
                 self.chances += chances.another_step(move, len(steps), rows, self._group)
             actual, usual = known_mean(self._values[start : step.start]), known_mean(before[start:])
             self.episodes.append(Episode(start, step.settled, FORMER, float(actual), float(usual)))
-        if self._is_positive():
+        if self._scale.positive:
             np.maximum(self.lasting, 0, out=self.lasting)
 
     def _step_move(self, step: Step) -> Move:
@@ -175,12 +175,9 @@ class Past:
     def _move(self, episode: Episode) -> Move:
         """From the usual level to the episode's: by a factor, if there is a level to multiply."""
         typical = float(known_mean(self._values))
-        if self._is_positive() and episode.usual > min(episode.actual, typical) / _MOST_FACTOR:
+        if self._scale.positive and episode.usual > min(episode.actual, typical) / _MOST_FACTOR:
             return Move(factor=episode.actual / episode.usual)
         return Move(shift=episode.actual - episode.usual)
-
-    def _is_positive(self) -> bool:
-        return not (self._values < 0).any()
 
 
 def _is_another_series(before: Floats, since: Floats) -> bool:

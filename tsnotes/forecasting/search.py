@@ -18,29 +18,29 @@ _BRIEF_DAYS = 3  # a longer stretch of hours is left to the search among days
 _FEWEST_ROWS = 4  # that a passing stretch may last, however short the year
 
 
-class Power(NamedTuple):
-    """Box and Cox's scale: a `power` of the values plus an `offset`, and a logarithm for 0."""
+class Root(NamedTuple):
+    """The scale of the search: a square root if the values are `positive`, and else their own.
 
-    power: float
-    offset: float = 0.0
+    A root evens out the noise of counts, and sets a zero far from them. A logarithm did no better.
+    """
+
+    positive: bool
 
     def to(self, values: Floats) -> Floats:
         """Values on this scale."""
-        return np.log(values + self.offset) if self.power == 0 else values**self.power
+        return np.sqrt(values) if self.positive else values
 
     def back(self, scaled: Floats) -> Floats:
         """Values in their own units."""
-        if self.power == 0:
-            return np.maximum(np.exp(scaled) - self.offset, 0)
-        return scaled if self.power == 1 else np.maximum(scaled, 0) ** (1 / self.power)
+        return np.maximum(scaled, 0) ** 2 if self.positive else scaled
 
 
-def search(series: Explained, group: Group) -> tuple[list[Stretch], Power]:
+def search(series: Explained, group: Group) -> tuple[list[Stretch], Root]:
     """A series' stretches, and the scale of their sizes."""
     values = _without_brief_effects(series)
+    scale = Root(positive=not (series.history.values < 0).any())
     low, middle, high = _deciles(series.history.values)
     unit = 1.0 if is_count(series.history.values) else 0.0
-    scale = _steadiest_scale(values, (low + middle + high) / 3, unit)
     # Neither one unit of a count, nor what the effects may have missed, is a surprise.
     grain = max(unit, SETTINGS.grain * (high - low))
     grain = float(np.ptp(scale.to(np.array([middle, middle + grain]))))
@@ -92,18 +92,3 @@ def _without_brief_effects(series: Explained) -> Floats:
     adjusted = scale.back(scale.to(values) - series.brief[: len(values)])
     # No effect lifts an outage, or takes a row below one.
     return np.where(values == 0, 0, np.maximum(adjusted, np.nanmin(values)))
-
-
-def _steadiest_scale(values: Floats, size: float, unit: float) -> Power:
-    """The square root or the logarithm, whichever makes the changes likelier; or neither."""
-    positive = values[values > 0]
-    if np.nanmin(values) < 0 or not len(positive):
-        return Power(1.0)
-    logarithm = Power(0.0, max(SETTINGS.log_offset * (size or positive.mean()), unit))
-
-    def cost(scale: Power) -> float:
-        travelled = np.abs(np.diff(scale.to(positive))).sum()
-        log_slope = (scale.power - 1) * np.log(positive + scale.offset).mean()
-        return round(np.log(travelled + 1e-300) - log_slope, 6)
-
-    return min(Power(0.5), logarithm, key=cost)

@@ -24,7 +24,6 @@ class Settings:
     # Finding episodes. Tuned, and on M3 and the planted events.
     widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32)  # rows or days, on each side of an edge
     row_widths: tuple[int, ...] = (1, 4)  # of rows within days
-    log_offset: float = 0.05  # of the usual size, which is added before a logarithm
     grain: float = 0.02  # of the range of the middle four fifths of the values
     evidence: float = 4.0  # spreads that an edge needs in a series of noise
     walk_evidence: float = 3.0  # and so many more in a random walk
