@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-import rdata
 
 from tsnotes.studies.models.field_test.tasks import Task, lone, long
 
@@ -61,6 +60,8 @@ def _prices(folder, market):
 
 
 def _r_data(path, **options):
+    import rdata  # the rivals' environments lack it, and are given their tasks ready made
+
     with warnings.catch_warnings(action="ignore"):  # of encodings, and of R's classes
         return rdata.read_rda(path, **options)[path.stem]
 
