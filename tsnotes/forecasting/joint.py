@@ -57,8 +57,8 @@ def _by_kind(scores: pd.Series, cell: list[Ints], forecast: Ints, step: Ints) ->
 
 def mean(quantiles: Floats) -> Floats:
     """The mean of the paths that are drawn from these quantiles, which are at the `LEVELS`."""
-    scores = special.ndtri(LEVELS)
-    return np.asarray(np.average(quantiles, axis=0, weights=np.exp(-(scores**2) / 2)))
+    weights, median = np.exp(-(special.ndtri(LEVELS) ** 2) / 2), quantiles[_POINTS // 2]
+    return np.asarray(median + np.average(quantiles - median, axis=0, weights=weights))
 
 
 def of_totals(
