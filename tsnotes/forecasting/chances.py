@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-4  # a probability
 
 
 class Move(NamedTuple):
-    """A change of level, by a `factor` or else by a `shift`."""
+    """A change of level, by a `factor` and then a `shift`."""
 
     factor: float = 1.0
     shift: float = 0.0
@@ -73,10 +73,10 @@ def again(move: Move, lengths: list[int], rows: int, steps: int) -> Chance:
     return Chance(move, (len(lengths) - 0.5) * each, (len(lengths) - 1) * each)
 
 
-def anniversary(move: Move, rows: range, steps: int) -> Chance:
-    """That a rise, seen in the only year that there is, returns on these coming `rows`."""
+def anniversary(height: float, rows: range, steps: int) -> Chance:
+    """That a rise, seen in the only year that there is, returns to its `height` on these `rows`."""
     probability = np.where(np.isin(np.arange(steps), rows), SETTINGS.anniversary, 0)
-    return Chance(move, probability, np.zeros(steps), Draw.TABLE)
+    return Chance(Move(factor=0.0, shift=height), probability, np.zeros(steps), Draw.TABLE)
 
 
 def another_step(move: Move, count: int, rows: int, group: Group) -> list[Chance]:

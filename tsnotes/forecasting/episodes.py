@@ -102,9 +102,9 @@ class Past:
             self.chances.append(chances.again(self._move(typical), lengths, rows, steps))
         for rise in rises:
             no_year_denies_it = rise.start < year and rise.stop + year > rows
-            if no_year_denies_it:
+            if no_year_denies_it and rise.kind == RISE:  # a lone spike is seldom a season
                 next_year = range(rise.start + year - rows, rise.stop + year - rows)
-                self.chances.append(chances.anniversary(self._move(rise), next_year, steps))
+                self.chances.append(chances.anniversary(rise.actual, next_year, steps))
 
     def _settle(self, steps: list[Step]) -> None:
         """Take each step for a new level, unless the latest is recent, and likelier to pass."""
