@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from tsnotes.reading import names
+from tsnotes.reading.source import Source
 
 _BOOKKEEPING = frozenset(["", "result", "table", "_start", "_stop", "_time", "_value"])
 _NAMED: ContextVar[dict[str, str] | None] = ContextVar("named", default=None)
@@ -84,3 +85,8 @@ def from_influx(data: bytes) -> bytes:
     writer.writerow(["time", "symbol", named[0] if len(named) == 1 else "value"])
     writer.writerows((one[0], named[one[1]], one[2]) if one else () for one in readings[1:])
     return out.getvalue().encode()
+
+
+def read_influx(name: str, data: bytes) -> Source:
+    """The table of InfluxDB's CSV."""
+    return Source(name, from_influx(data), ",")

@@ -8,6 +8,7 @@ from typing import Any
 from tsnotes.core.display import listing
 from tsnotes.reading import names
 from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.source import Source
 
 _UNNAMED = re.compile(r"__index_level_\d+__")
 _TICKS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -91,3 +92,8 @@ def _text(column: Any) -> Any:
         column = compute.divide(ticks, _TICKS[column.type.unit])
     text = column.cast(pa.string()).fill_null("NA")
     return compute.replace_substring_regex(text, r"[\r\n]+", " ")
+
+
+def read(name: str, data: bytes, allow: Callable[[int], None]) -> Source:
+    """The table of a Parquet file."""
+    return Source(name, as_text(name, data, allow), ",", True)

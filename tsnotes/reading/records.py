@@ -10,6 +10,7 @@ from typing import Any
 from tsnotes.core.display import listing
 from tsnotes.reading import metrics
 from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.source import Source
 
 
 def is_json(data: bytes) -> bool:
@@ -104,3 +105,8 @@ def _flat(row: Any, prefix: str = "") -> dict[str, Any]:
 
 def _cell(value: Any) -> str:
     return "NA" if value is None else " ".join(str(value).split())
+
+
+def read(name: str, data: bytes) -> Source:
+    """The table of a JSON text."""
+    return Source(name, from_json(name, data), ",", True)

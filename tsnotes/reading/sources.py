@@ -17,6 +17,7 @@ from typing import IO, Any, NamedTuple
 from tsnotes.core.display import listing
 from tsnotes.reading import metrics, parquet, records, spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.source import Source as Source
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
 LIMIT = 2_000_000_000
@@ -32,15 +33,6 @@ _STREAMS: dict[bytes, Any] = {
 }
 _KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
 _POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
-
-
-class Source(NamedTuple):
-    """The name to blame, and the text as UTF-8, and its separator if that is certain."""
-
-    name: str
-    data: bytes
-    separator: str | None = None
-    records: bool = False  # the text was made from records: a header, and then a line for each
 
 
 class Hints(NamedTuple):
@@ -124,7 +116,7 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
                 allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
             return _unpack(name, _capped(name, opener(io.BytesIO(data))), hints, depth + 1)
     if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
-        return [Source(name, parquet.as_text(name, data, partial(allow, name)), ",", True)]
+        return [parquet.read(name, data, partial(allow, name))]
     if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         allow(name, sum(member.file_size for member in archive.infolist()))
@@ -137,11 +129,11 @@ def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
     elif data[:4] != b"\xd0\xcf\x11\xe0":
         text = _as_utf8(name, data, hints.encoding)
         if records.is_json(text):
-            return [Source(name, records.from_json(name, text), ",", True)]
+            return [records.read(name, text)]
         if metrics.is_influx(text):
-            return [Source(name, metrics.from_influx(text), ",")]
+            return [metrics.read_influx(name, text)]
         return [Source(name, text)]
-    return [Source(name, *spreadsheets.as_text(name, data, hints.sheet, hints.decimal))]
+    return [spreadsheets.read(name, data, hints.sheet, hints.decimal)]
 
 
 def _members(name: str, members: list[str]) -> list[str]:

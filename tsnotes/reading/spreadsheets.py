@@ -11,6 +11,7 @@ from typing import Any
 
 from tsnotes.reading import names, numerals
 from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading.source import Source
 
 _TIMES = datetime.datetime | datetime.time | datetime.timedelta
 _DAY, _DRIFT = datetime.timedelta(days=1), datetime.timedelta(milliseconds=20)
@@ -126,3 +127,8 @@ def _cell(value: Any, mark: str) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     return " ".join(str(value).split())
+
+
+def read(name: str, data: bytes, sheet: str | None, decimal: str | None) -> Source:
+    """The table of a workbook."""
+    return Source(name, *as_text(name, data, sheet, decimal))
