@@ -1,7 +1,10 @@
-"""What older pandas and pyarrow get wrong, and the declared lowest versions must not."""
+"""What older libraries get wrong, and the declared lowest versions must not."""
 
+import holidays
 import numpy as np
+import openpyxl
 import pandas as pd
+import xlsxwriter
 
 from tsnotes import read
 
@@ -19,3 +22,13 @@ def test_parquet_is_exact_and_takes_an_offset(tmp_path):
     pd.DataFrame({"time": times, "y": values}).to_parquet(tmp_path / "a.parquet")
     table = read(tmp_path / "a.parquet")
     assert (list(table.index), table["y"].tolist()) == (list(times), values.tolist())
+
+
+def test_text_in_braces_is_no_formula(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx", {"strings_to_formulas": False}) as book:
+        book.add_worksheet().write(0, 0, "{=1}")
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active["A1"].data_type == "s"
+
+
+def test_a_swedish_sunday_is_no_holiday():
+    assert "2024-02-11" not in holidays.country_holidays("SE")
