@@ -35,26 +35,42 @@ def suspect_rows(data: pd.DataFrame | pd.Series, columns: list[Any] | None = Non
     {2: 'close = 1965.0001', 5: 'close = -0.0001'}
     """
     frame = as_table(data).frame()
+    by_name = dict(zip(frame, frame.to_numpy().T, strict=True))
     reasons = np.full(len(frame), None, object)
     for name in frame if columns is None else columns:
         if _VOLUMES & {*words(str(name))}:
             continue
-        values, (ticker, _, price) = frame[name].to_numpy(), str(name).rpartition(" ")
+        values, (ticker, _, price) = by_name[name], str(name).rpartition(" ")
         wild = _far_from_neighbours(values, priced=price in PRICES)
         bar = [f"{ticker} {other}".strip() for other in PRICES if other != price]
-        if price in PRICES and len(bar := [other for other in bar if other in frame]) > 1:
-            others = frame.loc[values == 0, bar].to_numpy()
-            wild[values == 0] |= others.min(axis=1) > 2 * np.ptp(others, axis=1)
+        if price in PRICES and len(bar := [other for other in bar if other in by_name]) > 1:
+            others = np.array([by_name[other][values == 0] for other in bar])
+            wild[values == 0] |= others.min(axis=0) > 2 * np.ptp(others, axis=0)
         reasons[wild] = [f"{name} = {value:.10g}" for value in values[wild]]
     return pd.Series(reasons, frame.index, name="suspect").dropna()
 
 
 def _far_from_neighbours(values: Floats, *, priced: bool) -> Bools:
-    positive = pd.Series(values)[values > 0]
-    level = positive.rolling(_NEIGHBOURS, 1, center=True).median().reindex(range(len(values)))
-    level = np.fmin(level.ffill(), level.bfill()).to_numpy()
+    positive = values[values > 0]
+    is_narrow = len(positive) == len(values) > 0 and positive.max() <= _FACTOR * positive.min()
+    if is_narrow or not len(positive):
+        return np.zeros(len(values), bool)
+    level = _level(values)
     wild = (values > _FACTOR * level) | (values < level / _FACTOR)
-    if priced and (values < 0).mean() < 0.01 and np.log(positive).diff().abs().median() < 0.1:
-        return np.asarray(wild)
-    steps = pd.Series(values[~wild]).diff().abs()
-    return np.asarray(wild & (level > _STEPS * steps[steps > 0].median()))
+    if priced and (values < 0).mean() < 0.01 and _typical(np.diff(np.log(positive))) < 0.1:
+        return wild
+    steps = np.diff(values[~wild])
+    return wild & (level > _STEPS * _typical(steps[np.abs(steps) > 0]))
+
+
+def _level(values: Floats) -> Floats:
+    """The running median of the positive values. Between two of them, the lower of theirs."""
+    places = np.flatnonzero(values > 0)
+    medians = pd.Series(values[places]).rolling(_NEIGHBOURS, 1, center=True).median().to_numpy()
+    rows = np.arange(len(values))
+    before, after = places.searchsorted(rows, "right") - 1, places.searchsorted(rows)
+    return np.minimum(medians.take(before, mode="clip"), medians.take(after, mode="clip"))
+
+
+def _typical(steps: Floats) -> float:
+    return float(np.median(np.abs(steps))) if len(steps) else np.nan

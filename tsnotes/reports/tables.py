@@ -10,8 +10,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def as_csv(table: pd.DataFrame) -> str:
     """The columns, with ISO dates. Text that a spreadsheet would run as a formula gets a quote."""
     table = table.set_axis([_inert(title) for title in table], axis=1)
-    for place, (_, column) in enumerate(table.items()):
-        if column.dtype.kind not in "fiubM":
+    for place, dtype in enumerate(table.dtypes):
+        if dtype.kind not in "fiubM":
+            column = table.iloc[:, place]
             table.isetitem(place, column.astype(object).map(_inert, na_action="ignore"))
     return str(table.to_csv(index=False, lineterminator="\n"))
 
@@ -19,9 +20,9 @@ def as_csv(table: pd.DataFrame) -> str:
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows, after a column of their time or number; and of their series, if they have one."""
     table = frame.set_axis([as_text(title) for title in frame], axis=1).reset_index(drop=True)
-    for place, (_, column) in enumerate(table.items()):
-        if column.dtype.kind == "M":
-            table.isetitem(place, column.astype(object))  # so that midnight is written too
+    for place, dtype in enumerate(table.dtypes):
+        if dtype.kind == "M":
+            table.isetitem(place, table.iloc[:, place].astype(object))  # so midnight is written too
     times = frame.index.get_level_values(-1)
     title = "time" if isinstance(times, pd.DatetimeIndex) else "row"
     table.insert(0, f"{title} index" if title in table else title, times, allow_duplicates=True)
