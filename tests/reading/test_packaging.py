@@ -86,8 +86,11 @@ def test_nested_records_become_columns(file):
         (FORMS["parquet"][:-20], "not a readable Parquet"),
         (FORMS["xz"][:-20], "damaged"),
         (FORMS["bz2"][:-20], "damaged"),
+        (gzip.compress(TEXT)[:-20], "damaged"),
+        (b"PK\x03\x04" + bytes(40), "damaged"),
+        (gzip.compress(FORMS["xz"]), "archive inside an archive"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_damage_is_named(file, content, message):
     with pytest.raises(ReadError, match=message):

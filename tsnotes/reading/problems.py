@@ -11,6 +11,8 @@ from typing import Self
 from tsnotes.core.display import counted
 
 _HELD: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=None)
+_QUOTED = re.compile(r"""(?<![\w\\])(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")""")
+_LONGEST_QUOTE, _LONGEST_MESSAGE = 100, 1000  # characters
 
 
 class ReadError(ValueError):
@@ -18,6 +20,9 @@ class ReadError(ValueError):
 
     #: The number of the line that is at fault, if it is one line of a text.
     line: int | None = None
+
+    def __init__(self, message: str) -> None:
+        super().__init__(_shortened(message))
 
     @classmethod
     def at(cls, name: str, line: int, problem: str) -> Self:
@@ -49,6 +54,15 @@ class RepeatedTimeError(ReadError):
     """A time comes with different values, and no change of the clocks explains that."""
 
 
+class ServerError(ReadError):
+    """The file is a server's report that a query failed, perhaps after some of the data."""
+
+    @classmethod
+    def saying(cls, name: str, message: str) -> Self:
+        """The error for the server's own `message`."""
+        return cls(f"{name} has an error from the server: {message.rstrip('.')}. Query it again.")
+
+
 class ReadWarning(UserWarning):
     """Something in a file was left out."""
 
@@ -66,19 +80,31 @@ def option(name: str, *values: str) -> str:
 
 def warn(text: str, kind: str | None = None) -> None:
     """Give a `ReadWarning`. Inside `gathered`, those of one `kind` are given as one."""
-    if (found := _HELD.get()) is None:
+    text = _shortened(text)
+    if (pending := _HELD.get()) is None:
         warnings.warn(text, ReadWarning, stacklevel=2)
     else:
-        found.append((kind or text, text))
+        pending.append((kind or text, text))
+
+
+def _shortened(message: str) -> str:
+    """Cut each long quoted cell, and then the whole, whose ends give the place and the way out."""
+    message = _QUOTED.sub(lambda quote: _without_middle(quote[0], _LONGEST_QUOTE), message)
+    return _without_middle(message, _LONGEST_MESSAGE)
+
+
+def _without_middle(text: str, longest: int) -> str:
+    end = longest // 3
+    return text if len(text) <= longest else f"{text[:end]}...{text[-end:]}"
 
 
 @contextmanager
 def held() -> Iterator[list[tuple[str, str]]]:
     """Keep the warnings back, in a list of their kinds and texts."""
-    found: list[tuple[str, str]] = []
-    token = _HELD.set(found)
+    pending: list[tuple[str, str]] = []
+    token = _HELD.set(pending)
     try:
-        yield found
+        yield pending
     finally:
         _HELD.reset(token)
 
@@ -87,11 +113,11 @@ def held() -> Iterator[list[tuple[str, str]]]:
 def gathered() -> Iterator[None]:
     """Give the first warning of each kind, with a count of the others."""
     try:
-        with held() as found:
+        with held() as pending:
             yield
     finally:
-        for kind in dict(found):
-            first, *others = (text for its, text in found if its == kind)
+        for kind in dict(pending):
+            first, *others = (text for its, text in pending if its == kind)
             warn(f"{first} More cases like it: {len(others):,}." if others else first, kind)
 
 
@@ -103,12 +129,12 @@ def renumbered(place: Callable[[int], int], noun: str = "line") -> Iterator[None
         return re.sub(r"\bline (\d+)", lambda match: f"{noun} {place(int(match[1]))}", str(text))
 
     try:
-        with held() as found:
+        with held() as pending:
             yield
     except ReadError as error:
         line = place(error.line) if error.line is not None and noun == "line" else None
         raise error.reworded(true(error), line) from None
-    for kind, text in found:
+    for kind, text in pending:
         warn(true(text), kind)
 
 

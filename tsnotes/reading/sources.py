@@ -1,4 +1,4 @@
-"""From a file of any packaging and encoding to plain UTF-8 text."""
+"""From a file of any packaging to the tables in it."""
 
 import bz2
 import codecs
@@ -9,13 +9,14 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from tsnotes.core.display import listing
-from tsnotes.reading import metrics, parquet, records, spreadsheets
+from tsnotes.reading import influx, parquet, records, spreadsheets
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.source import Source as Source
 
@@ -26,11 +27,15 @@ _NOTES = re.compile(
     r"(^|/)(readme|licen[cs]e|metadata)[^/]*$|\.(md|pdf|html?|json)$", re.IGNORECASE
 )
 STDIN = "standard input"
-_STREAMS: dict[bytes, Any] = {
+_STREAMS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"\xfd7zXZ\0": lzma.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
 }
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_XLS = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_MEMBERS = frozenset(["[Content_Types].xml", "mimetype"])
+_DAMAGE = (zipfile.BadZipFile, lzma.LZMAError, zlib.error, OSError, EOFError, RuntimeError)
 _KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
 _POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
 
@@ -69,19 +74,14 @@ def open_bytes(path: Path | IO[Any], hints: Hints) -> tuple[str, bytes, Hints]:
 
 def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
     """The tables in the bytes of a file."""
-    try:
-        return _unpack(name, data, hints, depth=0)
-    except (
-        zipfile.BadZipFile,
-        OSError,
-        lzma.LZMAError,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-    ) as error:
-        raise ReadError(
-            f"{name} is a damaged or locked archive ({error}). Fetch it again."
-        ) from None
+    if (files := _archived(name, data)) is None:
+        return [_source(name, data, hints)]
+    tables = []
+    for member, contents in files:
+        if _archived(member, contents) is not None:
+            raise ReadError(f"{member} is an archive inside an archive. Unpack it first.")
+        tables.append(_source(member, contents, hints))
+    return tables
 
 
 def is_lines(data: bytes) -> bool:
@@ -105,35 +105,36 @@ def _capped(name: Any, file: IO[Any], stated: int = 0) -> bytes:
     return b"".join(pieces)
 
 
-def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
-    nested = ReadError(f"{name} is an archive inside an archive. Unpack it first.")
-    for magic, opener in _STREAMS.items():
-        if re.match(magic, data):
-            if depth:
-                raise nested
-            # Gzip states its size, but as noise if it is cut short; it shrinks by 1,032 at most.
-            if opener is gzip.open:
-                allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
-            return _unpack(name, _capped(name, opener(io.BytesIO(data))), hints, depth + 1)
-    if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
-        return [parquet.read(name, data, partial(allow, name))]
-    if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
+def _archived(name: str, data: bytes) -> list[tuple[str, bytes]] | None:
+    """The names and contents of the data files in an archive; None if this is no archive."""
+    try:
+        for magic, opener in _STREAMS.items():
+            if re.match(magic, data):
+                return [(name, _capped(name, opener(io.BytesIO(data))))]
+        if not data.startswith(_ZIP):
+            return None
         archive = zipfile.ZipFile(io.BytesIO(data))
         allow(name, sum(member.file_size for member in archive.infolist()))
-        if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            if depth:
-                raise nested
-            members = _members(name, archive.namelist())
-            parts = (_unpack(f"{name}/{m}", archive.read(m), hints, depth + 1) for m in members)
-            return [source for part in parts for source in part]
-    elif data[:4] != b"\xd0\xcf\x11\xe0":
-        text = _as_utf8(name, data, hints.encoding)
-        if records.is_json(text):
-            return [records.read(name, text)]
-        if metrics.is_influx(text):
-            return [metrics.read_influx(name, text)]
-        return [Source(name, text)]
-    return [spreadsheets.read(name, data, hints.sheet, hints.decimal)]
+        if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+            return None
+        members = _members(name, archive.namelist())
+        return [(f"{name}/{member}", archive.read(member)) for member in members]
+    except _DAMAGE as error:
+        raise ReadError(
+            f"{name} is a damaged or locked archive ({error}). Fetch it again."
+        ) from None
+
+
+def _source(name: str, data: bytes, hints: Hints) -> Source:
+    """The table of a file that is no archive."""
+    if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
+        return parquet.read(name, data, partial(allow, name))
+    if data.startswith((*_ZIP, _XLS)):
+        return spreadsheets.read(name, data, hints.sheet, hints.decimal)
+    text = _as_utf8(name, data, hints.encoding)
+    if records.is_json(text):
+        return records.read(name, text)
+    return influx.read(name, text) if influx.is_export(text) else Source(name, text)
 
 
 def _members(name: str, members: list[str]) -> list[str]:
