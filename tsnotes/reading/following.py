@@ -17,12 +17,15 @@ from tsnotes.core.tables import LARGEST, Bools
 from tsnotes.reading import assembly, batches, cells, clocks, names, sources
 from tsnotes.reading.body import Body, read_body
 from tsnotes.reading.layout import find_layout
-from tsnotes.reading.problems import ReadError, gathered, held, renumbered, warn
+from tsnotes.reading.problems import ReadError, ServerError, gathered, held, renumbered, warn
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sources import STDIN
 from tsnotes.reading.tickers import find_keys, with_steps
 
 _SAMPLE = 64
+_FEW = 4000  # lines, which take about as long to parse as the sample's layout takes to find
+
+Lines = dict[int, bytes]  # by their numbers in the log
 
 
 class _TooLargeError(ReadError):
@@ -66,11 +69,11 @@ def follow(stream: BufferedIOBase, options: Options, patience: int) -> Iterator[
             return
     *lines, rest = data.split(b"\n")
     yield log.opening
-    yield from log.tables(log.columns.ordered(lines[log.line :]))
+    yield from log.tables(lines[log.line :])
     for piece, ended in pieces:
         *lines, rest = (rest + piece + b"\n" * ended).split(b"\n")
         sources.allow(STDIN, len(rest))
-        yield from log.tables(log.columns.ordered(lines))
+        yield from log.tables(lines)
 
 
 def _bounded(table: pd.DataFrame) -> pd.DataFrame:
@@ -83,6 +86,20 @@ def _rows(data: bytes) -> int:
     return len(re.findall(rb"(?m)^(?!#).*\d.*\n", data[:2_000_000]))
 
 
+def _retries(batch: Lines, error: ReadError) -> list[Lines]:
+    """What to try after an `error`: the batch without the line that it blames.
+
+    That is halved if the error blames none, or if parsing so many for each bad one would be slow.
+    """
+    blamed = next(iter(batch)) if len(batch) == 1 else error.line
+    rest = [(number, line) for number, line in batch.items() if number != blamed]
+    if blamed in batch:
+        warn(f"Skipped a line. {error}")
+        if len(rest) <= _FEW:
+            return [dict(rest)]
+    return [dict(rest[: len(rest) // 2]), dict(rest[len(rest) // 2 :])]
+
+
 class _Columns:
     """The order of a log's columns, which a repeated header may change."""
 
@@ -91,13 +108,14 @@ class _Columns:
         dialect = options.dialect
         shape = find_layout(STDIN, source.data, dialect.separator, dialect.missing)
         self.separator, self.names = shape.separator, shape.names
+        self.records = source.records
         plain = not source.records and len({*self.names}) == len(self.names) > 1
         self.clue = max(self.names, key=len).encode() if plain else b"\n"
         self.order: list[int] | None = None
 
     def ordered(self, lines: list[bytes]) -> list[bytes]:
         """The lines, with their cells in the first header's order."""
-        return [self._ordered(one) if self.order or self.clue in one else one for one in lines]
+        return [self._ordered(line) if self.order or self.clue in line else line for line in lines]
 
     def _ordered(self, line: bytes) -> bytes:
         row = cells.split(line.decode("latin-1"), self.separator)
@@ -117,14 +135,16 @@ class _Log:
     def __init__(self, options: Options, lines: list[bytes]) -> None:
         self.options, self.said, self.rows = options, set[str](), 0
         comments = next(i for i, line in enumerate(lines) if not line.startswith(b"#"))
-        head, later = lines[: comments + _SAMPLE], lines[comments + _SAMPLE :]
+        head = lines[: comments + _SAMPLE]
+        self.line = len(head)
         # Later lines may be needed to tell days from months, but one of them may be bad.
-        self.sample, self.line = head + later[:: len(later) // _SAMPLE + 1], len(head)
+        later = range(len(head), len(lines), (len(lines) - len(head)) // _SAMPLE + 1)
+        self.sample = dict(enumerate(head, 1)) | {place + 1: lines[place] for place in later}
         try:
-            body = self._parse([])
+            body = self._parse({})
         except ReadError:
-            self.sample = head
-            body = self._parse([])
+            self.sample = dict(enumerate(head, 1))
+            body = self._parse({})
         back = 0 if body.times is None else (body.times.array[1:] < body.times.array[:-1]).sum()
         across = len(body.values) > 2 and body.values.index.nunique() == 1
         self.backwards = 2 * back > len(body.values) or across
@@ -133,35 +153,43 @@ class _Log:
         self.columns = _Columns(head, options)
 
     def tables(self, lines: list[bytes]) -> Iterator[pd.DataFrame]:
-        """The rows of these lines. If some are bad, halves are tried until those stand alone."""
-        if any(line.strip() for line in lines):
-            try:
-                body = self._parse(lines)
-                new = body.values.index > len(self.sample)
-                tables = [_bounded(self._table(body, new))] if new.any() else []
-            except ReadError as error:
-                if len(lines) > 1:
-                    yield from self.tables(lines[: len(lines) // 2])
-                    yield from self.tables(lines[len(lines) // 2 :])
-                    return
-                tables = []
-                warn(f"Skipped a line. {error}")
-            yield from tables
+        """The rows of the log's next lines. A bad line is skipped with a warning."""
+        batch = dict(enumerate(self.columns.ordered(lines), self.line + 1))
         self.line += len(lines)
+        if self.columns.records:  # a blank line is no record, and would shift the blame
+            batch = {number: line for number, line in batch.items() if line.strip()}
+        pending = [batch]
+        while pending:
+            batch = pending.pop()
+            try:
+                yield from self._sound_table(batch)
+            except ServerError:
+                raise
+            except ReadError as error:
+                pending += reversed(_retries(batch, error))
 
-    def _parse(self, lines: list[bytes]) -> Body:
+    def _sound_table(self, batch: Lines) -> list[pd.DataFrame]:
+        """The table of these lines, if they hold any row."""
+        if not any(line.strip() for line in batch.values()):
+            return []
+        body = self._parse(batch)
+        new = body.values.index > len(self.sample)
+        return [_bounded(self._table(body, new))] if new.any() else []
+
+    def _parse(self, batch: Lines) -> Body:
         """The body of the sample and these lines, with each kind of warning given only once."""
-        size, text = len(self.sample), b"\n".join([*self.sample, *lines, b""])
+        numbers = [*self.sample, *batch]
+        text = b"\n".join([*self.sample.values(), *batch.values(), b""])
 
         def place(line: int) -> int:
-            return line + self.line - size if line > size else line
+            return numbers[line - 1] if 0 < line <= len(numbers) else line
 
-        with held() as found:
+        with held() as pending:
             with renumbered(place):
                 (source,) = sources.unpack(STDIN, text, self.options.hints)
             with renumbered(lambda line: place(line - source.records)):
                 name, *parts = with_steps(read_body(source, self.options.dialect))
-        for kind, message in found:
+        for kind, message in pending:
             if kind not in self.said:
                 self.said.add(kind)
                 warn(message, kind)

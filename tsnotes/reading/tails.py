@@ -30,10 +30,10 @@ def whole_lines(path: Path, options: Options, ended: bool) -> tuple[Bodies, bool
 
     def bodies(text: bytes) -> Bodies:
         texts = [] if _EMPTY.fullmatch(text) else sources.unpack(name, text, hints)
-        found = [(_body(one, options), one.records) for one in texts if not _is_header(one)]
-        if not found:
+        tables = [source for source in texts if not _is_header(source)]
+        if not tables:
             warn(f"{name} has no rows yet.")
-        return found
+        return [(_body(source, options), source.records) for source in tables]
 
     if not path.is_file() or (end := _end_of_lines(data)) == len(data):
         return bodies(data), True
@@ -57,7 +57,7 @@ def _end_of_lines(data: bytes) -> int:
 def _is_header(text: sources.Source) -> bool:
     """Whether there are only a few lines of names."""
     lines = re.findall(rb"(?m)^(?!#).*\w.*", text.data[:1_000_000])
-    if len(lines) > (1 if text.records else 3):
+    if not text.data or len(lines) > (1 if text.records else 3):
         return False
     return not any(
         re.search(rb"\d" if n else rb'(^|[,;\t])[\s"-]*\d', x) for n, x in enumerate(lines)
@@ -76,9 +76,9 @@ def _body(text: sources.Source, options: Options) -> Body:
                 text = text._replace(data=_OFFSET.sub(rb"\1", text.data))
                 continue
             errors.append(error)
-            if error.line is None or isinstance(error, AmbiguityError):
+            if error.line is None or not text.data or isinstance(error, AmbiguityError):
                 break
-            lines = text.data.split(b"\n")
+            lines = text.data.split(b"\n", error.line)
             lines[error.line - 1] = b""
             text = text._replace(data=b"\n".join(lines))
         else:
