@@ -1,7 +1,6 @@
 """From a file of any packaging to the tables in it."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -16,8 +15,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from tsnotes.core.display import listing
-from tsnotes.reading import influx, parquet, records, spreadsheets
-from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading import decoding, influx, parquet, records, spreadsheets
+from tsnotes.reading.problems import ReadError, warn
 from tsnotes.reading.source import Source as Source
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
@@ -36,8 +35,6 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _XLS = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = frozenset(["[Content_Types].xml", "mimetype"])
 _DAMAGE = (zipfile.BadZipFile, lzma.LZMAError, zlib.error, OSError, EOFError, RuntimeError)
-_KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
-_POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
 
 
 class Hints(NamedTuple):
@@ -87,7 +84,7 @@ def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
 def is_lines(data: bytes) -> bool:
     """Whether a file that begins so is plain text, which can be cut at its line ends."""
     whole = records.is_json(data) and not re.match(rb"\s*\{.*\}\s*\n", data[:100_000])
-    return not (whole or re.search(rb"[\0-\x08]", data[:1000]))
+    return not (whole or decoding.has_controls(data))
 
 
 def allow(name: Any, size: int) -> None:
@@ -127,11 +124,11 @@ def _archived(name: str, data: bytes) -> list[tuple[str, bytes]] | None:
 
 def _source(name: str, data: bytes, hints: Hints) -> Source:
     """The table of a file that is no archive."""
-    if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
+    if data[:4] == b"PAR1" and decoding.has_controls(data):
         return parquet.read(name, data, partial(allow, name))
     if data.startswith((*_ZIP, _XLS)):
         return spreadsheets.read(name, data, hints.sheet, hints.decimal)
-    text = _as_utf8(name, data, hints.encoding)
+    text = _plain(name, decoding.as_utf8(name, data, hints.encoding))
     if records.is_json(text):
         return records.read(name, text)
     return influx.read(name, text) if influx.is_export(text) else Source(name, text)
@@ -150,58 +147,10 @@ def _members(name: str, members: list[str]) -> list[str]:
     return tables
 
 
-def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
-    if encoding is None:
-        if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            encoding = "utf-32" if data[:4] == codecs.BOM_UTF32_LE else "utf-16"
-        elif 4 * data[:1000].count(0) > len(data[:1000]):
-            encoding = (
-                "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
-            )
-    if encoding is None and re.search(rb"[\0-\x08]", data[:1000]):
-        raise ReadError(f"{name} is not {_KINDS}.")
-    if encoding is not None or not data.isascii():
-        try:
-            text = data.decode(encoding or "utf-8")
-        except LookupError:
-            raise ReadError(
-                f"encoding must name a code page such as 'cp1250', not {encoding!r}."
-            ) from None
-        except UnicodeError:
-            if encoding is not None:
-                raise ReadError(
-                    f"{name} is not text in {encoding}. Pass another encoding."
-                ) from None
-            text = data.decode(_code_page(name, data), "replace")
-        data = text.lstrip("\ufeff").encode()
-    if b"\0" in data[:1000]:
-        raise ReadError(f"{name} is not {_KINDS}.")
-    if b"\n" not in data[:100_000]:
-        data = data.replace(b"\r", b"\n")
-    if re.match(rb"\s*<(!doctype|html|\?xml|table)", data[:100], re.IGNORECASE):
+def _plain(name: str, text: bytes) -> bytes:
+    """A text without the line ends of old Macs or the last byte of DOS. Markup is refused."""
+    if re.match(rb"\s*<(!doctype|html|\?xml|table)", text[:100], re.IGNORECASE):
         raise ReadError(f"{name} is a web page or XML, not a table. Save it as CSV.")
-    return data[:-1] if data.endswith(b"\x1a") else data  # how DOS ends a file
-
-
-def _code_page(name: str, data: bytes) -> str:
-    """Russian letters make whole words; Polish ones stand among Latin ones, as Western ones do."""
-    first = re.search(rb"[\x80-\xff]", data)
-    sample = data[max(first.start() - 1, 0) if first else 0 :][:100_000]
-    letters = b"".join(re.findall(rb"[\x80-\x9f\xa1-\xff]", sample))
-    russian = re.findall(
-        rb"(?<![A-Za-z\xa1-\xff])[\xa8\xb8\xc0-\xff]{2,}(?![A-Za-z\xa1-\xff])", sample
-    )
-    if 2 * sum(map(len, russian)) > len(letters):
-        return "cp1251"
-    polish = letters.decode("cp1250", "replace")
-    if polish != letters.decode("cp1252", "replace"):
-        if re.search(
-            rb"[A-Za-z\xf3][\xb9\xb3\x9c\x9f\xbf\xea]|[\x8c\x8f\x9c\xaf][a-z]", sample
-        ) and set(polish) <= _POLISH | set("óÓ€°–—„”"):
-            return "cp1250"
-        warn(
-            f"{name}: read as Western European text. If names look wrong, pass "
-            f"{option('encoding', 'cp1250', 'cp1251')}.",
-            "code page",
-        )
-    return "cp1252"
+    if b"\n" not in text[:100_000]:
+        text = text.replace(b"\r", b"\n")
+    return text.removesuffix(b"\x1a")
