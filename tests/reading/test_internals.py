@@ -12,21 +12,18 @@ import pytest
 
 from tests.reading.test_exports import DAYS
 from tsnotes import read
-from tsnotes.reading import ReadError, numerals, sources, wide
-from tsnotes.reading.sources import Source
+from tsnotes.reading import ReadError, cells, sources
 
 
 @pytest.mark.parametrize("options", [{}, {"sep": ";", "decimal": ","}, {"lineterminator": "\r\n"}])
 @pytest.mark.parametrize("odd", [np.nan, "Bad"])
 @pytest.mark.filterwarnings("ignore:.*words read as missing")
-def test_the_block_of_a_wide_table_reads_as_its_columns_would(file, monkeypatch, options, odd):
+def test_a_wide_table_reads_as_if_all_its_columns_were_sampled(file, monkeypatch, options, odd):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 1100)).round(2), DAYS[::-1])
     frame = frame.add_prefix("s").assign(s7=np.nan, s700=np.nan, s900=[1, 2, odd, 4, 5, 6])
     path = file(frame.rename(columns={"s800": "s1"}).to_csv(**options))
-    taken = wide.split(Source("", path.read_bytes()), None, None, numerals.MISSING)
-    assert (taken is None) == (odd == "Bad")
     found = read(path)
-    monkeypatch.setattr(wide, "_WIDE", 10**9)
+    monkeypatch.setattr(cells, "WIDE", 10**9)
     pd.testing.assert_frame_equal(found, read(path))
 
 

@@ -1,23 +1,27 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
-import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.display import listing
-from tsnotes.reading import cells, grids, leftovers, names, numerals, outlines, wide, words
-from tsnotes.reading.layout import Layout, find_layout
-from tsnotes.reading.problems import ReadError, rows, warn
-from tsnotes.reading.sources import Source
-from tsnotes.reading.stamps import read_times
+from tsnotes.reading import (
+    across,
+    cells,
+    delimited,
+    grids,
+    leftovers,
+    names,
+    numerals,
+    outlines,
+    typed,
+    words,
+)
+from tsnotes.reading.layout import Layout, layout_of
+from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.source import Source
 from tsnotes.reading.values import Columns
 
 _UNIX = ("s", "ms", "us", "ns")
@@ -49,121 +53,144 @@ class Body(NamedTuple):
 
 def read_body(source: Source, dialect: Dialect) -> Body:
     """Parse one table, leaving out footers and other rows that are not data."""
-    separator = source.separator or dialect.separator
-    if parts := wide.split(source, separator, dialect.decimal, dialect.missing):
-        return _widened(read_body(parts[0], dialect), parts[1], dialect.keys is not None)
-    shape = find_layout(source.name, source.data, separator, dialect.missing)
+    shape = layout_of(source, dialect.separator, dialect.missing)
     name, values, times, texts = (_across if shape.across else _down)(source, shape, dialect)
     if times is not None and values.shape[1] and (grid := grids.unfolded(name, values, times)):
         return Body(name, grid[1], grid[2], texts.iloc[grid[0]])
     return Body(name, values, times, texts)
 
 
-def _widened(first: Body, rest: pd.DataFrame, keep_blank: bool) -> Body:
-    rest = _finite(
-        first.name, rest.loc[first.values.index, rest.notna().any().to_numpy() | keep_blank]
-    )
-    block = np.hstack([first.values.to_numpy(), rest.to_numpy()])
-    titles = names.unique([*first.values, *rest])
-    return first._replace(values=pd.DataFrame(block, rest.index, titles))
+def _cells(
+    source: Source, shape: Layout, missing: frozenset[str], keys: list[int], decimal: str | None
+) -> pd.DataFrame:
+    """The rows under the header, by line."""
+    if source.cells is None:
+        return delimited.table(source, shape, missing, keys, decimal)
+    return typed.table(source.name, source.cells.loc[shape.skipped + 1 :], missing, keys)
 
 
 def _across(source: Source, shape: Layout, dialect: Dialect) -> Body:
-    """A table whose header has the dates. All of it is blamed on the header's line."""
-    name, missing = source.name, dialect.missing
+    """A table whose header has the dates."""
+    name = source.name
     times = grids.header_times(name, shape.names, shape.skipped, dialect.dates)
-    frame = _cells(source, shape, frozenset([""]), [], [], None).apply(
-        _text, missing=frozenset([""])
-    )
-    block = _text(frame[times.index].stack(future_stack=True).droplevel(1).astype(object), missing)
-    columns = Columns(name, dialect.decimal, None, one_unit=False)
-    if shape.separator == ",":
-        columns.usual = numerals.evident_mark(block.dropna().iloc[:1000]) or "."
-    if (numbers := columns.floats(block)) is None or numbers.isna().all():
-        raise ReadError(f"{name} has no numbers under the dates of line {shape.skipped}.")
-    columns.report()
-    numbers = _finite(name, numbers.to_frame()).to_numpy().reshape(len(frame), -1)
-    empty = np.isnan(numbers).all(axis=1)
-    if len(junk := frame.index[empty & frame.notna().any(axis=1)]):
-        warn(
-            f"{name}: left out {rows(len(junk))} with no data, the first in line {junk[0]}.", "junk"
-        )
-    labels = frame.loc[~empty, : times.index[0] - 1]
-    titles, used = grids.series_names(labels)
-    beside = frame[~empty].drop(columns=[*used, *times.index]).dropna(axis=1, how="all")
-    if unused := [
-        shape.names[c]
-        for c in beside.columns[beside.columns < len(shape.names)]
-        if beside[c].nunique() > 1
-        and words.is_reading(beside[c].dropna().iloc[0])
-        and shape.names[c]
-    ]:
-        warn(f"{name}: left out {listing(unused)}, beside the dates.", "beside")
-    lines = pd.Index([shape.skipped] * len(times))
-    values = pd.DataFrame(numbers[~empty].T, lines, titles)
-    return Body(name, values, times.set_axis(lines), pd.DataFrame(index=lines))
+    labels = list(range(times.index[0]))
+    frame = _cells(source, shape, dialect.missing, labels, None)
+    convert = Columns(name, dialect.decimal, None, one_unit=False)
+    numbers = _finite(name, across.numbers(frame[times.index], shape, convert))
+    values = across.turned(name, frame, numbers, shape)
+    return Body(name, values, times.set_axis(values.index), pd.DataFrame(index=values.index))
 
 
 def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     """A table with a row for each time."""
-    name, missing = source.name, dialect.missing
-    stamped = shape.stamps.columns if shape.stamps else []
-    long = stamped and len(shape.names) > len(stamped) + 1
-    tickers = [c for c, n in enumerate(shape.names) if long and names.key(n) in names.TICKER_WORDS]
-    if dialect.keys is not None:
-        tickers += [c for c in _named_keys(shape, dialect.keys) if c not in stamped + tickers]
-    sample = [cell for row in shape.sample for c, cell in enumerate(row) if c not in stamped]
-    decimal = dialect.decimal or numerals.evident_mark(sample)
-    marked = shape.separator != "," and any("." in cell or "," in cell for cell in sample)
-    bulk = decimal or (None if marked else ".")
-    frame = outlines.filled(_cells(source, shape, missing, stamped, tickers, bulk), shape.grouped)
-    frame, times = _data_rows(source, frame, shape, dialect.dates)
+    name, keys = source.name, _key_places(shape, dialect.keys)
+    marked = _marked_cells(shape) if source.cells is None else []
+    decimal = dialect.decimal or numerals.evident_mark(marked)
+    in_doubt = bool(marked) and shape.separator != ","
+    frame = _cells(source, shape, dialect.missing, keys, decimal or (None if in_doubt else "."))
+    frame, times = _data_rows(source, outlines.filled(frame, shape.grouped), shape, dialect.dates)
     if dialect.zoned and times is not None and shape.stamps and shape.stamps.pattern in _UNIX:
         times = times.dt.tz_localize("UTC")
 
-    columns = {
-        c: _text(frame[c], frozenset([""]) if c in tickers else missing)
-        for c in frame
-        if c not in stamped
-    }
-    if decimal is None:
-        written = (c.dropna().unique() for c in columns.values() if c.dtype.kind not in "fiu")
-        fractions = bulk and any(c.dtype.kind == "f" and (c % 1).any() for c in columns.values())
-        decimal = "." if fractions else numerals.evident_mark(chain.from_iterable(written))
-    numbers, texts, convert = {}, {}, Columns(name, dialect.decimal, decimal)
-    convert.tags = next(
-        (c for p, c in columns.items() if names.is_tag(shape.names[p], shape.names)), None
-    )
-    for place, column in columns.items():
-        values = None if place in tickers else convert.floats(column, shape.names[place])
-        if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):
-            texts[place] = _single_spaced(column)
-        title = shape.names[place]
-        kept = dialect.keys is not None and title and not names.is_description(title)
-        if values is not None and (values.notna().any() or (kept and not column.count())):
-            numbers[place] = values
-    convert.report()
-    if not any(map(pd.Series.count, numbers.values())) and not (
-        dialect.wordy and times is not None
-    ):
-        odd = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
-        shown = next((f": line {n} has {t!r}" for n, t in odd if not numerals.is_number(t)), "")
-        raise ReadError(f"{name} has no column of numbers{shown}.")
-    values = _without_counter(
-        name, _finite(name, pd.DataFrame(numbers, frame.index, copy=False)), shape
-    )
+    frame = frame.drop(columns=shape.stamped)
+    if source.cells is not None:
+        keys += [place for place in _unparsed(frame) if typed.is_codes(frame[place])]
+    convert = Columns(name, dialect.decimal, decimal or _late_mark(source, frame))
+    values, texts = _converted(frame, shape, keys, convert)
+    values = _without_blank_columns(values, frame, shape, is_plan=dialect.keys is not None)
+    if not values.notna().any(axis=None) and not (dialect.wordy and times is not None):
+        raise _no_numbers(name, texts)
+    values = _without_counter(name, _finite(name, values), shape)
     values.columns = names.unique([shape.names[place] for place in values])
+    if values.shape[1] <= cells.WIDE:
+        values = names.as_bars(values, any(shape.names))
     labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
-    text = pd.DataFrame(texts, values.index).set_axis(labels, axis=1)
-    return Body(name, names.as_bars(values, any(shape.names)), times, text)
+    return Body(name, values, times, pd.DataFrame(texts, values.index).set_axis(labels, axis=1))
 
 
-def _named_keys(shape: Layout, keys: tuple[str, ...]) -> Iterator[int]:
-    for place, title in enumerate(shape.names):
-        cells = (row[place] for row in shape.sample if len(row) > place)
-        padded = names.is_name_of_code(title) and any(re.fullmatch(r"0\d+", c) for c in cells)
-        if padded or (title and names.key(title) in map(names.key, keys)):
-            yield place
+def _key_places(shape: Layout, named: tuple[str, ...] | None) -> list[int]:
+    """The columns that stay text, whatever they hold."""
+    is_long = 0 < len(shape.stamped) < len(shape.names) - 1
+    wanted = {names.key(title) for title in named or ()}
+    wanted |= names.TICKER_WORDS if is_long else set()
+
+    def is_padded_code(place: int) -> bool:
+        padded = (re.fullmatch(r"0\d+", row[place]) for row in shape.sample)
+        return named is not None and names.is_name_of_code(shape.names[place]) and any(padded)
+
+    return [
+        place
+        for place, title in enumerate(shape.names)
+        if title and place not in shape.stamped
+        if names.key(title) in wanted or is_padded_code(place)
+    ]
+
+
+def _marked_cells(shape: Layout) -> list[str]:
+    """The sample's cells that have a point or a comma, outside the times."""
+    stamped = shape.stamped
+    return [
+        cell
+        for row in shape.sample
+        for place, cell in enumerate(row)
+        if ("." in cell or "," in cell) and place not in stamped
+    ]
+
+
+def _unparsed(frame: pd.DataFrame) -> list[int]:
+    """The columns that are not plain numbers."""
+    return [place for place, kind in frame.dtypes.items() if kind.kind not in "fiu"]
+
+
+def _late_mark(source: Source, frame: pd.DataFrame) -> str | None:
+    """The decimal mark that the whole table shows, where its first rows showed none."""
+    if not (unparsed := _unparsed(frame)):
+        return None
+    if source.cells is None and (frame.select_dtypes(float) % 1).any(axis=None):
+        return "."
+    written = (cell for place in unparsed for cell in frame[place].dropna().unique())
+    mark = numerals.evident_mark(cell for cell in written if isinstance(cell, str))
+    return mark or ("." if source.records else None)
+
+
+def _converted(
+    frame: pd.DataFrame, shape: Layout, keys: list[int], convert: Columns
+) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
+    """The columns of numbers, and those of text. Plain numbers are taken as one block."""
+    tags = (frame[place] for place in frame if names.is_tag(shape.names[place], shape.names))
+    unparsed, numbers, texts = _unparsed(frame), {}, {}
+    convert.tags = next(tags, None) if unparsed else None
+    for place in unparsed:
+        column = frame[place]
+        values = None if place in keys else typed.floats(column, shape.names[place], convert)
+        if values is not None:
+            numbers[place] = values
+        if values is None or _is_switch(column, values):
+            texts[place] = _single_spaced(typed.as_text(column))
+    convert.report()
+    block = frame.drop(columns=unparsed).astype(float)
+    if numbers:
+        block = pd.concat([block, pd.DataFrame(numbers)], axis=1).sort_index(axis=1)
+    return block, texts
+
+
+def _without_blank_columns(
+    values: pd.DataFrame, frame: pd.DataFrame, shape: Layout, is_plan: bool
+) -> pd.DataFrame:
+    """Drop the columns with no number. A plan keeps those that are yet to be filled in."""
+
+    def awaits_values(place: int) -> bool:
+        title = shape.names[place]
+        return bool(title) and not names.is_description(title) and not frame[place].count()
+
+    blank = values.columns[values.isna().all()]
+    return values.drop(columns=[p for p in blank if not (is_plan and awaits_values(p))])
+
+
+def _no_numbers(name: str, texts: dict[int, pd.Series]) -> ReadError:
+    written = (cell for column in reversed(texts.values()) for cell in column.dropna().items())
+    examples = (f": line {n} has {text!r}" for n, text in written if not numerals.is_number(text))
+    return ReadError(f"{name} has no column of numbers{next(examples, '')}.")
 
 
 def _single_spaced(column: pd.Series) -> pd.Series:
@@ -174,27 +201,28 @@ def _single_spaced(column: pd.Series) -> pd.Series:
 
 def _is_switch(column: pd.Series, values: pd.Series) -> bool:
     """Whether these values came from words, which may also tell a long table's series apart."""
-    return bool(values.notna().any() and words.is_switch(column[values.first_valid_index()]))
+    if (line := values.first_valid_index()) is None:
+        return False
+    return words.is_switch(str(column[line]))
 
 
 def _data_rows(
     source: Source, frame: pd.DataFrame, shape: Layout, order: str | None
 ) -> tuple[pd.DataFrame, pd.Series | None]:
     """The rows that are data, and their times."""
-    overflow, times = frame.pop(frame.columns[-1]), None
-    frame = leftovers.without_blanks(source, frame, shape)
+    overflow, times = frame.iloc[:, len(shape.names) :], None
+    frame = leftovers.without_blanks(source, frame.iloc[:, : len(shape.names)], shape)
     if shape.stamps is None:
         kept = ~leftovers.undated_notes(frame)
-    elif notes := leftovers.dated_notes(frame, shape, shape.stamps.columns):
-        times = read_times(source.name, frame.drop(notes), shape.stamps, order).reindex(frame.index)
-        kept = times.notna()
     else:
-        times = read_times(source.name, frame, shape.stamps, order)
+        notes = leftovers.dated_notes(frame, shape)
+        times = typed.times(source.name, frame.drop(notes) if notes else frame, shape.stamps, order)
+        times = times.reindex(frame.index)
         kept = times.notna()
     if not kept.all():
-        leftovers.leave_out(source, frame, kept, shape)
+        leftovers.leave_out(source.name, frame, kept, shape)
         frame, times = frame[kept], None if times is None else times[kept]
-    if (long := overflow.dropna().index.intersection(frame.index)).size:
+    if (long := overflow.dropna(how="all").index.intersection(frame.index)).size:
         raise ReadError.at(
             source.name,
             long[0],
@@ -234,61 +262,3 @@ def _without_counter(name: str, values: pd.DataFrame, shape: Layout) -> pd.DataF
             )
         values = values.iloc[:: -1 if shape.stamps is None and steps.iloc[0] < 0 else 1, 1:]
     return values
-
-
-def _cells(
-    source: Source,
-    shape: Layout,
-    missing: frozenset[str],
-    stamped: list[int],
-    tickers: list[int],
-    decimal: str | None,
-) -> pd.DataFrame:
-    """Every line after the header, with one column more to catch rows that are too long.
-
-    Given the `decimal` mark, columns of plain numbers come out as numbers. The others are text.
-    """
-    width, start = len(shape.names), 0
-    for _ in range(shape.skipped):
-        start = source.data.index(b"\n", start) + 1
-    decimal = None if decimal == shape.separator else decimal
-    marks = {c: [""] if c in tickers else list(missing) for c in range(width + 1)}  # NA is a ticker
-    options: dict[str, Any] = {
-        "sep": r"\s+" if shape.separator == cells.SPACES else shape.separator,
-        "header": None,
-        "names": range(width + 1),
-        "dtype": dict.fromkeys(stamped + tickers, object) if decimal else object,
-        "decimal": decimal or ".",
-        "skipinitialspace": True,
-        "na_values": marks if tickers else list(missing),
-        "keep_default_na": False,
-        "skip_blank_lines": False,
-    }
-    frame = _parse(source.data, start, options)
-    count = source.data.count(b"\n", start) + (not source.data.endswith(b"\n"))
-    if frame is None or not isinstance(frame.index, pd.RangeIndex) or len(frame) != count:
-        lines = cells.unfold(source.data[start:].decode().removesuffix("\n").split("\n"))
-        split = (cells.split(line, shape.separator) for line in lines)
-        padded = [[*(row + [""] * width)[:width], "".join(row[width:])] for row in split]
-        frame = pd.DataFrame(padded, dtype=object)
-        frame = frame.mask(frame.isin(marks))
-    return frame.set_axis(pd.RangeIndex(shape.skipped + 1, shape.skipped + 1 + len(frame)))
-
-
-def _parse(data: bytes, start: int, options: dict[str, Any]) -> pd.DataFrame | None:
-    """The table as pandas reads it; None if a row is far too long, or a quote is left open."""
-    for in_pieces in (True, False):  # pieces are faster, but may disagree on a column's type
-        stream = io.BytesIO(data)
-        stream.seek(start)
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.DtypeWarning)
-            with suppress(pd.errors.DtypeWarning, pd.errors.ParserError):
-                return pd.read_csv(stream, low_memory=in_pieces, **options)
-    return None
-
-
-def _text(column: pd.Series, missing: frozenset[str]) -> pd.Series:
-    if column.dtype.kind in "fiu":
-        return column
-    trimmed = column.astype(str).str.strip().where(column.notna())
-    return trimmed.mask(trimmed.isin(missing))

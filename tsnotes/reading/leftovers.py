@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from tsnotes.reading import cells, numerals, spellings, words
+from tsnotes.reading import cells, delimited, numerals, spellings, typed, words
 from tsnotes.reading.headers import names_a_date
 from tsnotes.reading.layout import Layout
 from tsnotes.reading.problems import ReadError, rows, warn
-from tsnotes.reading.sources import Source
+from tsnotes.reading.source import Source
 
 
 def _empty(frame: pd.DataFrame) -> pd.Index:
@@ -14,32 +14,30 @@ def _empty(frame: pd.DataFrame) -> pd.Index:
     return doubtful.index[doubtful.isna().all(axis=1)] if len(doubtful) else doubtful.index
 
 
-def _lines(source: Source, numbers: pd.Index) -> dict[int, str]:
-    lines = source.data.split(b"\n") if len(numbers) else []
-    return {number: lines[number - 1].decode() for number in numbers}
-
-
 def without_blanks(source: Source, frame: pd.DataFrame, shape: Layout) -> pd.DataFrame:
     """Drop the blank rows. Without dates a row is a step in time, so missing values keep theirs."""
-    blank = _empty(frame)
-    if shape.stamps is None and len(blank):
+    if shape.stamps is not None:
+        blank = _empty(frame)
+        return frame.drop(blank) if len(blank) else frame
+    if source.cells is None:
         spacing = f" \r{shape.separator}" + ('"' if frame.shape[1] > 1 else "")
-        texts = _lines(source, blank)
-        blank = pd.Index([line for line, text in texts.items() if not text.strip(spacing)], int)
-        if len(inner := blank[blank < frame.index.difference(blank).max()]):
-            warn(
-                f"{source.name}: left out {rows(len(inner))} with no cells, the first in "
-                f"line {inner[0]}. To keep the place of a missing value, write NA.",
-                "blank",
-            )
-    return frame.drop(blank) if len(blank) else frame
+        texts = delimited.lines(source, _empty(frame))
+        frame = frame.drop([line for line, text in texts.items() if not text.strip(spacing)])
+    lines = pd.RangeIndex(shape.skipped + 1, frame.index[-1] if len(frame) else 0)
+    if len(blank := lines.difference(frame.index)):
+        warn(
+            f"{source.name}: left out {rows(len(blank))} with no cells, the first in "
+            f"line {blank[0]}. To keep the place of a missing value, write NA.",
+            "blank",
+        )
+    return frame
 
 
-def dated_notes(frame: pd.DataFrame, shape: Layout, stamped: list[int]) -> list[int]:
+def dated_notes(frame: pd.DataFrame, shape: Layout) -> list[int]:
     """The lines that begin with a date but are notes: a closing remark, or a dividend."""
-    values, lines = frame.drop(columns=stamped), []
+    values, lines = frame.drop(columns=shape.stamped), []
     for place in range(len(frame) - 1, max(len(frame) - 20, 0), -1):
-        line, text = frame.index[place], str(frame[stamped[0]].iloc[place]).strip()
+        line, text = frame.index[place], typed.spell(frame[shape.stamped[0]].iloc[place])
         if values.iloc[place].notna().any():
             break
         apart = frame.index[place - 1] < line - 1 and frame.index[1] == frame.index[0] + 1
@@ -49,7 +47,7 @@ def dated_notes(frame: pd.DataFrame, shape: Layout, stamped: list[int]) -> list[
     if first is not None and values[first].dtype.kind not in "fiu":
         usual = sum(numerals.is_number(row[first]) for row in shape.sample) > len(shape.sample) / 2
         alone = values[first][_empty(values.drop(columns=first))].dropna() if usual else {}
-        lines += [line for line, text in alone.items() if _is_remark(text)]
+        lines += [line for line, text in alone.items() if _is_remark(typed.spell(text))]
     return lines
 
 
@@ -70,25 +68,24 @@ def undated_notes(frame: pd.DataFrame) -> pd.Series:
     return trailing | (spoiled & ~has_number & (frame.shape[1] > 1))
 
 
-def leave_out(source: Source, frame: pd.DataFrame, kept: pd.Series, shape: Layout) -> None:
+def leave_out(name: str, frame: pd.DataFrame, kept: pd.Series, shape: Layout) -> None:
     """Count the rows that are not `kept` in a warning; refuse the header of a second table."""
     if not kept.any():
-        raise ReadError(f"{source.name} has no row with a date.")
+        raise ReadError(f"{name} has no row with a date.")
     junk = frame[~kept]
-    head = b"\n".join(source.data[:2_000_000].split(b"\n")[: shape.skipped]).decode(errors="ignore")
     for line, row in junk.loc[: kept[::-1].idxmax()].iloc[:1000].iterrows():
         titles = [str(cell).strip() for cell in row.dropna()]
         if titles != shape.names and sorted(titles) == sorted(shape.names):
-            raise ReadError.at(
-                source.name, line, "the columns change their order. Split the file there."
-            )
-        if names_a_date(titles) and head and not all(title in head for title in titles):
-            raise ReadError.at(
-                source.name, line, "another table begins. Give each a file of its own."
-            )
-    start = " ".join(junk.iloc[0].dropna().astype(str))[:40]
+            raise ReadError.at(name, line, "the columns change their order. Split the file there.")
+        if (
+            names_a_date(titles)
+            and shape.heading
+            and not all(title in shape.heading for title in titles)
+        ):
+            raise ReadError.at(name, line, "another table begins. Give each a file of its own.")
+    start = " ".join(map(typed.spell, junk.iloc[0].dropna()))[:40]
     warn(
-        f"{source.name}: left out {rows(len(junk))} with no date or no data, the first in line "
+        f"{name}: left out {rows(len(junk))} with no date or no data, the first in line "
         f"{junk.index[0]} ({start!r}).",
         "junk",
     )
@@ -99,9 +96,8 @@ def refuse_short_rows(source: Source, frame: pd.DataFrame, shape: Layout) -> Non
     width, last = len(shape.names), shape.sample[-1][-1]
     if width == 1 or (last and not numerals.is_number(last)):  # a remark that some rows lack
         return
-    dated = len(shape.stamps.columns) if shape.stamps else 0
-    for line, text in _lines(source, frame.index[frame[width - 1].isna()]).items():
-        if dated < len(cells.split(text, cells.SPACES)) < width:
+    for line, text in delimited.lines(source, frame.index[frame[width - 1].isna()]).items():
+        if len(shape.stamped) < len(cells.split(text, cells.SPACES)) < width:
             raise ReadError.at(
                 source.name, line, "a cell is empty, and spaces do not show which. Write NA in it."
             )

@@ -1,99 +1,109 @@
-"""Parquet as CSV text, so that its records go the way of any other file's rows."""
+"""The table of a Parquet file, with the types that it stores."""
 
 import io
-import re
 from collections.abc import Callable
 from typing import Any
+
+import pandas as pd
+from pandas.api.types import infer_dtype
 
 from tsnotes.core.display import listing
 from tsnotes.reading import names
 from tsnotes.reading.problems import ReadError, warn
 from tsnotes.reading.source import Source
 
-_UNNAMED = re.compile(r"__index_level_\d+__")
-_TICKS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-
-
-def as_text(name: str, data: bytes, allow: Callable[[int], None]) -> bytes:
-    """A Parquet table. `allow` is told the size as it grows, and may refuse it."""
-    import pyarrow as pa
-    from pyarrow import csv, parquet
-
-    out, done = io.BytesIO(), 0
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        allow(sum(group.total_byte_size for group in groups))
-        fields = list(file.schema_arrow)
-        if odd := [field.name for field in fields if not _is_plain(field.type)]:
-            lists = all(pa.types.is_nested(file.schema_arrow.field(title).type) for title in odd)
-            what = "lists" if lists else "codes, intervals or lists"
-            warn(f"{name}: left out the {what} in {listing(odd)}.", "nested")
-        # pandas stores the row numbers that a filter has left. They are no series.
-        numbers = [f.name for f in fields if _UNNAMED.fullmatch(f.name) and "int" in str(f.type)]
-        kept = [field.name for field in fields if field.name not in (*odd, *numbers)]
-        kept.sort(key=lambda title: not _UNNAMED.fullmatch(title))
-        index = _index(file, numbers)
-        for batch in file.iter_batches(16_384, columns=kept):
-            columns = [one[done : done + len(batch)] for one in index.values()]
-            columns += [batch.column(title) for title in kept]
-            titles = [*index, *(_UNNAMED.sub("", title) for title in kept)]
-            table = pa.table(list(map(_text, columns)), titles)
-            csv.write_csv(table, out, csv.WriteOptions(include_header=not done))
-            done += len(batch)
-            allow(out.tell())
-    except (pa.ArrowException, OSError) as error:
-        raise ReadError(f"{name} is not a readable Parquet file ({error}).") from None
-    return out.getvalue()
-
-
-def _is_plain(kind: Any) -> bool:
-    import pyarrow as pa
-
-    if isinstance(kind, pa.BaseExtensionType):
-        return "period" in str(kind)
-    return not pa.types.is_nested(kind) and "binary" not in str(kind)
-
-
-def _index(file: Any, numbers: list[str]) -> dict[str, Any]:
-    """An index of whole numbers, by its title, if it is all that says when: years, or Unix time."""
-    import pyarrow as pa
-    from pyarrow import compute
-
-    schema = file.schema_arrow
-    if any(pa.types.is_temporal(f.type) and "duration" not in str(f.type) for f in schema):
-        return {}
-    if any(map(names.is_about_time, schema.names)) or not file.metadata.num_rows:
-        return {}
-    stored = (schema.pandas_metadata or {}).get("index_columns", [])
-    if numbers:
-        title, values = None, file.read(numbers[:1]).column(0)
-    elif stored and isinstance(one := stored[0], dict):  # a range is stored as its ends
-        places = range(one["start"], one["stop"], one["step"])
-        if len(places) != file.metadata.num_rows:
-            return {}
-        title, values = one["name"], pa.array(places)
-    else:
-        return {}
-    low, high = (bound or 0 for bound in compute.min_max(values).as_py().values())
-    if 1600 <= low <= high <= 2200:
-        return {"year": values}
-    return {str(title or ""): values} if low > 1e8 or names.is_about_time(str(title)) else {}
-
-
-def _text(column: Any) -> Any:
-    import pyarrow as pa
-    from pyarrow import compute
-
-    if "period" in str(column.type):
-        column = pa.array(column.to_pandas().dt.start_time)
-    elif pa.types.is_duration(column.type):
-        ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False)
-        column = compute.divide(ticks, _TICKS[column.type.unit])
-    text = column.cast(pa.string()).fill_null("NA")
-    return compute.replace_substring_regex(text, r"[\r\n]+", " ")
+_CELL_BYTES = 8
+_FIRST_YEAR, _LAST_YEAR = 1600, 2200
+_EARLIEST_UNIX_TIME = 1e8
 
 
 def read(name: str, data: bytes, allow: Callable[[int], None]) -> Source:
-    """The table of a Parquet file."""
-    return Source(name, as_text(name, data, allow), ",", True)
+    """The table of a Parquet file. `allow` is told its unpacked size, and may refuse it."""
+    import pyarrow as pa
+
+    try:
+        table = _load(name, data, allow)
+    except ReadError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
+        raise ReadError(f"{name} is not a readable Parquet file ({error}).") from None
+    allow(sum(_text_bytes(column) for _, column in table.select_dtypes("category").items()))
+    table = _with_index(table)
+    for place, kind in enumerate(table.dtypes):
+        if kind.kind in "Om":
+            table.isetitem(place, _plain(table.iloc[:, place]))
+    return Source.of_records(name, table)
+
+
+def _load(name: str, data: bytes, allow: Callable[[int], None]) -> pd.DataFrame:
+    """The columns of single values. Text stays packed, as categories."""
+    from pyarrow import parquet
+
+    file = parquet.ParquetFile(io.BytesIO(data))
+    schema, metadata = file.schema_arrow, file.metadata
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    allow(sum(group.total_byte_size for group in groups))
+    allow(_CELL_BYTES * metadata.num_rows * len(schema))
+    if compound := [field.name for field in schema if _is_compound(field.type)]:
+        warn(f"{name}: left out the codes, intervals or lists in {listing(compound)}.", "nested")
+    kept = [field for field in schema if field.name not in compound]
+    return pd.read_parquet(
+        io.BytesIO(data),
+        columns=[field.name for field in kept],
+        read_dictionary=[field.name for field in kept if "string" in str(field.type)],
+        to_pandas_kwargs={"date_as_object": False, "integer_object_nulls": True},
+    )
+
+
+def _is_compound(kind: Any) -> bool:
+    import pyarrow as pa
+
+    if isinstance(kind, pa.BaseExtensionType):
+        return "period" not in str(kind)
+    return pa.types.is_nested(kind) or "binary" in str(kind)
+
+
+def _text_bytes(column: pd.Series) -> int:
+    return sum(len(str(text)) * count for text, count in column.value_counts().items())
+
+
+def _with_index(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its index in front, unless that only numbers the rows."""
+    table = table.set_axis(list(map(str, table.columns)), axis=1)
+    levels = [table.index.get_level_values(level) for level in range(table.index.nlevels)]
+    table = table.reset_index(drop=True)
+    for level in reversed(levels):
+        title: str | None = "" if level.name is None else str(level.name)
+        if isinstance(level, pd.RangeIndex) or (level.dtype.kind in "iu" and not title):
+            title = _title_as_time(level, table)
+        is_copy = bool(title) and title in table
+        if title is not None and not is_copy:
+            table = pd.concat([pd.Series(level, name=title), table], axis=1)
+    return table
+
+
+def _title_as_time(numbers: pd.Index, table: pd.DataFrame) -> str | None:
+    """A title for an index of years or Unix times, if nothing else says when."""
+    is_dated = any(kind.kind == "M" for kind in table.dtypes)
+    if is_dated or numbers.empty or any(map(names.is_about_time, table.columns)):
+        return None
+    if _FIRST_YEAR <= numbers.min() <= numbers.max() <= _LAST_YEAR:
+        return "year"
+    title = str(numbers.name or "")
+    return title if numbers.min() > _EARLIEST_UNIX_TIME or names.is_about_time(title) else None
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """A column in the types that `Source` names."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    if column.dtype.kind == "m":
+        return column / pd.Timedelta(seconds=1)
+    match infer_dtype(column):
+        case "period":
+            return column.infer_objects().dt.start_time
+        case "decimal":
+            return column.astype(float)
+        case "time":
+            return pd.to_timedelta(column.map(str, na_action="ignore"))
+    return column

@@ -1,16 +1,19 @@
-"""JSON as CSV text, so that its records go the way of any other file's rows."""
+"""The records of a JSON text, with their numbers and booleans as they are."""
 
-import csv
-import io
 import json
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any
+
+import pandas as pd
 
 from tsnotes.core.display import listing
 from tsnotes.reading import metrics
 from tsnotes.reading.problems import ReadError, warn
 from tsnotes.reading.source import Source
+
+_VISIBLE = re.compile(r"\S")
 
 
 def is_json(data: bytes) -> bool:
@@ -18,36 +21,44 @@ def is_json(data: bytes) -> bool:
     return bool(re.match(rb'\s*(\{\s*["}]|\[\s*([\[{"\]]|-?[\d.]+\s*[,\]]))', data[:200]))
 
 
-def from_json(name: str, data: bytes) -> bytes:
+def read(name: str, data: bytes) -> Source:
     """A list of records or of rows, one record a line, or an object that holds either."""
-    text, decoder, found = data.decode().strip(), json.JSONDecoder(), []
-    place, gap = 0, re.compile(r"\s*")
     try:
-        while place < len(text):
-            value, place = decoder.raw_decode(text, place)
-            found.append(value)
-            place += len(gap.match(text, place)[0])  # type: ignore[index]
-        lone = isinstance(found[0], dict) and all(map(_is_plain, _flat(found[0]).values()))
-        tables = list(_tables(found[0])) if len(found) == 1 else [found]
-        if len(found) == 1 and (series := metrics.from_prometheus(found[0])):
-            tables = [series]
-        elif lone and not tables:
-            tables = [found]
-        rows = [_flat(row) for row in max(tables, key=len, default=[])]
+        records = [_flat(row) for row in _longest_table(list(_documents(data.decode())))]
     except json.JSONDecodeError as error:
         raise ReadError.at(name, error.lineno, f"this is not JSON ({error.msg}).") from None
     except RecursionError:
         raise ReadError(f"{name} is JSON that is nested too deeply to be a table.") from None
-    if not rows:
+    if not records:
         raise ReadError(f"{name} is JSON, but holds no list of records.")
-    titles = list(dict.fromkeys(title for row in rows for title in row))
-    if nested := [t for t in titles if not all(_is_plain(row.get(t)) for row in rows)]:
+    titles = dict.fromkeys(title for record in records for title in record)
+    columns = {title: [_cell(record.get(title)) for record in records] for title in titles}
+    if nested := [title for title, cells in columns.items() if not all(map(_is_plain, cells))]:
         warn(f"{name}: left out the lists in {listing(nested)}.", "nested")
-    titles, out = [title for title in titles if title not in nested], io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(titles)
-    writer.writerows([_cell(row.get(title)) for title in titles] for row in rows)
-    return out.getvalue().encode(errors="replace")
+    kept = {_cell(title): cells for title, cells in columns.items() if title not in nested}
+    return Source.of_records(name, pd.DataFrame(kept, dtype=object))
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """Each of the values that follow one another in a text."""
+    decoder, place = json.JSONDecoder(parse_int=_whole_number), 0
+    while start := _VISIBLE.search(text, place):
+        document, place = decoder.raw_decode(text, start.start())
+        yield document
+
+
+def _whole_number(digits: str) -> float:
+    return int(digits) if len(digits) < sys.float_info.max_10_exp else float(digits)
+
+
+def _longest_table(documents: list[Any]) -> list[Any]:
+    if len(documents) > 1:
+        return documents
+    [document] = documents
+    if series := metrics.from_prometheus(document):
+        return series
+    is_record = isinstance(document, dict) and all(map(_is_plain, _flat(document).values()))
+    return max(_tables(document), key=len, default=documents if is_record else [])
 
 
 def _tables(value: Any) -> Iterator[list[Any]]:
@@ -103,10 +114,6 @@ def _flat(row: Any, prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _cell(value: Any) -> str:
-    return "NA" if value is None else " ".join(str(value).split())
-
-
-def read(name: str, data: bytes) -> Source:
-    """The table of a JSON text."""
-    return Source(name, from_json(name, data), ",", True)
+def _cell(value: Any) -> Any:
+    """JSON may escape half of a character, which no text can hold."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value

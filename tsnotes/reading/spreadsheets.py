@@ -1,134 +1,152 @@
-"""A sheet as text, so that its rows keep their numbers and go the way of any other file."""
+"""The used part of one sheet, as typed cells that keep the numbers of their rows."""
 
-import csv
-import datetime
 import io
-import re
-from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any
+from zipfile import ZipFile
 
-from tsnotes.reading import names, numerals
+import pandas as pd
+
+from tsnotes.core.display import counted
+from tsnotes.reading import names, spellings, workbooks, xlsx
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.source import Source
+from tsnotes.reading.workbooks import UNCOMPUTED, Cell, Elapsed, Sheet
 
-_TIMES = datetime.datetime | datetime.time | datetime.timedelta
-_DAY, _DRIFT = datetime.timedelta(days=1), datetime.timedelta(milliseconds=20)
-_FIRST_DAYS = "1899-12-31", "1900-01-01", "1904-01-02"
+Column = dict[int, Any]  # the cells that hold something, by line
+
+_DAY, _DRIFT = timedelta(days=1), timedelta(milliseconds=20)
+_FEWEST_TICKS = 5
 
 
-def as_text(
-    name: str, data: bytes, sheet: str | None, decimal: str | None
-) -> tuple[bytes, str | None]:
-    """The named sheet of an xlsx, ods or xls file, or the longest visible; and its separator."""
+def read(name: str, data: bytes, sheet: str | None, decimal: str | None = None) -> Source:
+    """The named sheet of a workbook, or the longest visible. Stored numbers need no `decimal`."""
     try:
-        sheets, hidden = _zipped(data) if data[:2] == b"PK" else _binary(data)
-    except Exception as error:  # both libraries raise many kinds on a damaged file
+        columns = _columns(_chosen(name, _sheets(data), sheet).cells())
+    except ReadError:
+        raise
+    except Exception as error:  # the libraries raise many kinds on a damaged file
         raise ReadError(f"{name} is not a readable spreadsheet ({error}).") from None
-    if sheet is not None and sheet not in sheets:
-        raise ReadError(f"{name} has no sheet {sheet!r}, only {list(sheets)}.")
-    filled = sorted((title for title in sheets if sheets[title]), key=lambda t: -len(sheets[t]))
-    filled = [title for title in filled if title not in hidden] or filled
-    if sheet is None and len(filled) > 1:
+    columns = _without_strays(name, _without_uncomputed(name, columns))
+    if len(columns) == 1 and all(isinstance(cell, str) for cell in columns[0].values()):
+        pasted = (columns[0].get(line, "") for line in range(1, max(columns[0]) + 1))
+        return Source(name, "\n".join(pasted).encode())
+    columns = [_with_durations(_rounded(column), columns) for column in columns]
+    lines = sorted({line for column in columns for line in column})
+    cells = {place: list(map(column.get, lines)) for place, column in enumerate(columns)}
+    return Source(name, b"", cells=pd.DataFrame(cells, pd.Index(lines, int), dtype=object))
+
+
+def _sheets(data: bytes) -> list[Sheet]:
+    if not data.startswith(b"PK"):
+        return workbooks.xls_sheets(data)
+    archive = ZipFile(io.BytesIO(data))
+    if xlsx.WORKBOOK in archive.namelist():
+        return list(xlsx.Workbook(archive).sheets())
+    return workbooks.other_sheets(data)
+
+
+def _chosen(name: str, sheets: list[Sheet], title: str | None) -> Sheet:
+    by_title = {sheet.title: sheet for sheet in sheets}
+    if title is not None:
+        if title not in by_title:
+            raise ReadError(f"{name} has no sheet {title!r}, only {list(by_title)}.")
+        return by_title[title]
+    if len(sheets) == 1:
+        return sheets[0]
+    filled = _longest_first(sheet for sheet in sheets if sheet.visible) or _longest_first(sheets)
+    if len(filled) > 1:
         warn(
-            f"{name}: read the longest sheet, {filled[0]!r}. For another, pass "
-            f"{option('sheet', filled[1])}.",
+            f"{name}: read the longest sheet, {filled[0].title!r}. For another, pass "
+            f"{option('sheet', filled[1].title)}.",
             "sheet",
         )
-    rows = sheets.get(sheet or (filled or [""])[0], [])
-    if all(len(row) == 1 and isinstance(row[0], str) for row in rows):  # pasted lines of text
-        return "\n".join(row[0] for row in rows).encode(), None
-    rows = list(zip(*map(_with_plain_times, zip_longest(*rows, fillvalue="")), strict=True))
-    # Stored numbers are written with the decimal mark of those that were typed as text.
-    typed = (cell.strip() for row in rows for cell in row if isinstance(cell, str))
-    mark, text = decimal or numerals.evident_mark(typed) or ".", io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerows([_cell(cell, mark) for cell in row] for row in rows)
-    return text.getvalue().encode(), "\t"
+    return (filled or sheets)[0]
 
 
-def _zipped(data: bytes) -> tuple[dict[str, list[Any]], list[str]]:
-    """The rows of each sheet, and the sheets that are hidden."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = {title: book.get_sheet_by_name(title).to_python(False) for title in book.sheet_names}
-    return sheets, [s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
+def _longest_first(sheets: Iterable[Sheet]) -> list[Sheet]:
+    lengths = {sheet: sheet.length() for sheet in sheets}
+    return sorted(filter(lengths.get, lengths), key=lambda sheet: -lengths[sheet])
 
 
-def _binary(data: bytes) -> tuple[dict[str, list[Any]], list[str]]:
-    import xlrd  # calamine refuses some real files of this older kind
-
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
-
-    def value(cell: Any) -> Any:
-        if cell.ctype != xlrd.XL_CELL_DATE:
-            return "" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
-        look = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-        if re.match(r"\[[hms]+\]", look.lower()):
-            return datetime.timedelta(days=cell.value)
-        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return moment.time() if cell.value < 1 else moment
-
-    sheets = {sheet.name: [list(map(value, row)) for row in sheet] for sheet in book.sheets()}
-    return sheets, [sheet.name for sheet in book.sheets() if sheet.visibility]
+def _columns(cells: Iterable[Cell]) -> list[Column]:
+    """The columns that hold something, from the left."""
+    columns: dict[int, Column] = defaultdict(dict)
+    for line, place, value in cells:
+        if not isinstance(value, str) or value.strip():
+            columns[place][line] = value
+    return [columns[place] for place in sorted(columns)]
 
 
-def _with_plain_times(column: Sequence[Any]) -> Sequence[Any]:
-    """A column whose times of day are spans since midnight, and whose durations are seconds.
+def _without_uncomputed(name: str, columns: list[Column]) -> list[Column]:
+    """Refuse a column of formulas that have no values. A lone one, such as a total, is missing."""
+    advice = "Open the workbook in a spreadsheet program, and save it again."
+    for column in columns:
+        lines = [line for line, cell in column.items() if cell is UNCOMPUTED]
+        if len(lines) > 1:
+            raise ReadError.at(name, lines[0], f"a formula has no stored value. {advice}")
+        for line in lines:
+            warn(f"{name}, line {line}: a formula has no stored value. {advice}", "formula")
+            del column[line]
+    return list(filter(None, columns))
 
-    Times that a formula has added up drift, so they are rounded if all are near a whole second.
-    """
-    if not any(isinstance(cell, _TIMES) for cell in column):
+
+def _without_strays(name: str, columns: list[Column]) -> list[Column]:
+    """A cell that is alone in its row and in its column is no part of a table."""
+    widths = Counter(line for column in columns for line in column)
+    strays = {min(c) for c in columns if len(c) == 1 and widths[min(c)] == 1}
+    top = min(widths.keys() - strays, default=0)
+    if below := [line for line in strays if line > top]:  # those above are titles
+        count = counted(len(below), "stray cell")
+        warn(f"{name}: left out {count}, the first in line {min(below)}.", "stray")
+    return [column for column in columns if min(column) not in strays]
+
+
+def _rounded(column: Column) -> Column:
+    """Times that a formula has added up drift, so they are rounded if all are near a second."""
+    times = {line: cell for line, cell in column.items() if isinstance(cell, datetime | timedelta)}
+    whole = {line: _to_second(time) for line, time in times.items()}
+    has_drifted = all(abs(whole[line] - time) < _DRIFT for line, time in times.items())
+    return column | whole if has_drifted else column
+
+
+def _to_second(time: Any) -> Any:
+    if isinstance(time, timedelta):
+        return type(time)(seconds=round(time.total_seconds()))
+    latest = datetime.max - timedelta(seconds=1)
+    return (min(time, latest) + timedelta(seconds=0.5)).replace(microsecond=0)
+
+
+def _with_durations(column: Column, table: list[Column]) -> Column:
+    """A column whose spans have become seconds, unless they are times of day."""
+    spans = {line: cell for line, cell in column.items() if isinstance(cell, timedelta)}
+    if not spans:
         return column
-    clocked = any(isinstance(cell, datetime.time) for cell in column)
-    cells = [_since_midnight(cell) if clocked else cell for cell in column]
-    timed = [cell for cell in cells if isinstance(cell, datetime.datetime | datetime.timedelta)]
-    if all(abs(cell - _to_second(cell)) < _DRIFT for cell in timed):
-        cells = [_to_second(cell) for cell in cells]
-    spans = [cell for cell in cells if isinstance(cell, datetime.timedelta)]
-    if clocked or not spans:
-        return cells
-    above = cells[: cells.index(spans[0])]
-    title = next((names.key(cell) for cell in above[::-1] if cell and isinstance(cell, str)), "")
-    steps = Counter(b - a for a, b in pairwise(spans) if b > a)
-    ticking = len(spans) > 4 and 2 * max(steps.values(), default=0) > len(spans)
-    named = not title or title in names.TIME_WORDS or names.PART_WORDS.get(title) == "hour"
-    if datetime.timedelta() <= min(spans) <= max(spans) <= _DAY and (named or ticking):
-        return cells
-    return [c.total_seconds() if isinstance(c, datetime.timedelta) else c for c in cells]
+    times, first = list(spans.values()), min(spans)
+    above = [cell for line, cell in column.items() if line < first and isinstance(cell, str)]
+    shown_as_clock = not all(isinstance(time, Elapsed) for time in times)
+    titled_as_clock = not above or _names_a_clock(above[-1])
+    within_day = timedelta() <= min(times) and max(times) <= _DAY
+    if within_day and (shown_as_clock or titled_as_clock or _divides_days(times, table)):
+        return column
+    return column | {line: span.total_seconds() for line, span in spans.items()}
 
 
-def _since_midnight(cell: Any) -> Any:
-    """Among times of day, 24:00 is stored as the first day of the sheet's calendar."""
-    if isinstance(cell, datetime.time):
-        return datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
-    first = isinstance(cell, datetime.date) and cell.isoformat()[:10] in _FIRST_DAYS
-    return _DAY if first else cell
+def _names_a_clock(title: str) -> bool:
+    word = names.key(title)
+    return word in names.TIME_WORDS or names.PART_WORDS.get(word) == "hour"
 
 
-def _to_second(cell: Any) -> Any:
-    if isinstance(cell, datetime.datetime):
-        return (cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
-    if isinstance(cell, datetime.timedelta):
-        return datetime.timedelta(seconds=round(cell.total_seconds()))
-    return cell
+def _divides_days(times: list[timedelta], table: list[Column]) -> bool:
+    """Whether the spans rise in even steps, and each date comes with most of them."""
+    steps = Counter(later - time for time, later in pairwise(times) if later > time)
+    is_even = len(times) >= _FEWEST_TICKS and 2 * max(steps.values(), default=0) > len(times)
+    days = max(sum(map(_is_date, {*column.values()})) for column in table) if is_even else 0
+    return is_even and days * len({*times}) <= 2 * len(times)
 
 
-def _cell(value: Any, mark: str) -> str:
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        return (f"{text}0" if text[-4:-3] == "." else text).replace(
-            ".", mark
-        )  # 1.2340 is not thousands
-    if isinstance(value, datetime.timedelta):  # a time of day, such as 24:00
-        return "24:00:00" if value == _DAY else (datetime.datetime.min + value).time().isoformat()
-    if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    return " ".join(str(value).split())
-
-
-def read(name: str, data: bytes, sheet: str | None, decimal: str | None) -> Source:
-    """The table of a workbook."""
-    return Source(name, *as_text(name, data, sheet, decimal))
+def _is_date(cell: Any) -> bool:
+    return spellings.is_date(cell) if isinstance(cell, str) else isinstance(cell, datetime)
