@@ -226,3 +226,16 @@ def test_a_nul_in_a_key_is_named(file):
     for kind in ("json", "parquet"):
         with pytest.raises(ReadError, match=r"record 200: .* NUL"):
             read(stored(long, kind))
+
+
+def test_a_lone_column_keeps_the_place_of_an_empty_cell():
+    assert read(workbook([["y"], [1], [], [3]]))["y"].fillna(0).tolist() == [1, 0, 3]
+
+
+def test_a_wide_tables_keys_blank_rows_and_late_times(file):
+    table = pd.DataFrame(np.arange(6 * 1100.0).reshape(6, -1)).add_prefix("s")
+    late = read(file(table.assign(date=DAYS).to_csv(index=False) + "\n\n"))
+    assert (list(late.index), late.shape) == (list(DAYS), table.shape)
+    keyed = table.set_axis(pd.MultiIndex.from_product([DAYS[:3], ["NA", "007"]]))
+    columns = read(file(keyed.to_csv(index_label=["date", "ticker"]) + "\n\n")).columns
+    assert {"NA s0", "007 s0"} <= {*columns}

@@ -1,6 +1,7 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -84,10 +85,11 @@ def _across(source: Source, shape: Layout, dialect: Dialect) -> Body:
 def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     """A table with a row for each time."""
     name, keys = source.name, _key_places(shape, dialect.keys)
-    marked = _marked_cells(shape) if source.cells is None else []
-    decimal = dialect.decimal or numerals.evident_mark(marked)
-    in_doubt = bool(marked) and shape.separator != ","
-    frame = _cells(source, shape, dialect.missing, keys, decimal or (None if in_doubt else "."))
+    decimal = dialect.decimal
+    if decimal is None and source.cells is None:
+        decimal = numerals.evident_mark(_marked_cells(shape))
+    in_doubt = decimal is None and shape.separator != "," and any(_marked_cells(shape))
+    frame = _cells(source, shape, dialect.missing, keys, None if in_doubt else decimal or ".")
     frame, times = _data_rows(source, outlines.filled(frame, shape.grouped), shape, dialect.dates)
     if dialect.zoned and times is not None and shape.stamps and shape.stamps.pattern in _UNIX:
         times = times.dt.tz_localize("UTC")
@@ -126,15 +128,15 @@ def _key_places(shape: Layout, named: tuple[str, ...] | None) -> list[int]:
     ]
 
 
-def _marked_cells(shape: Layout) -> list[str]:
+def _marked_cells(shape: Layout) -> Iterator[str]:
     """The sample's cells that have a point or a comma, outside the times."""
     stamped = shape.stamped
-    return [
+    return (
         cell
         for row in shape.sample
         for place, cell in enumerate(row)
         if ("." in cell or "," in cell) and place not in stamped
-    ]
+    )
 
 
 def _unparsed(frame: pd.DataFrame) -> list[int]:

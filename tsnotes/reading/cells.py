@@ -55,6 +55,7 @@ def is_value(cell: str) -> bool:
 def is_data(row: list[str], missing: frozenset[str]) -> bool:
     """Whether a row holds enough values to be data."""
     filled = [cell for cell in row if cell not in missing]
+    filled = filled[:FRONT] if len(filled) > WIDE else filled
     if (values := len(list(islice(filter(is_value, filled), 2)))) != 1:
         return values > 1
     return sum(not (words.is_status(cell) or words.is_switch(cell)) for cell in filled) <= 2

@@ -35,7 +35,7 @@ def table(
         "sep": r"\s+" if shape.separator == cells.SPACES else shape.separator,
         "header": None,
         "names": range(width + 1),
-        "dtype": dict.fromkeys(shape.stamped + keys, object) if decimal else object,
+        **(_as_text(shape.stamped + keys, width) if decimal else {"dtype": object}),
         "decimal": decimal or ".",
         "skipinitialspace": True,
         "na_values": marks if keys else words,
@@ -47,8 +47,10 @@ def table(
     if frame is None or not isinstance(frame.index, pd.RangeIndex) or len(frame) != count:
         frame = _line_by_line(source.data[start:].decode(), shape.separator, width)
         frame = frame.mask(frame.isin(marks))
+    # Trimming the times of a long table is slow, and needless unless a converter has read them.
+    untouched = shape.stamped if width <= cells.WIDE else []
     for place, kind in enumerate(frame.dtypes):
-        if kind.kind not in "fiu" and place not in shape.stamped:
+        if kind.kind not in "fiu" and place not in untouched:
             frame[place] = _trimmed(frame[place], marks[place])
     return frame.set_axis(pd.RangeIndex(shape.skipped + 1, shape.skipped + 1 + len(frame)))
 
@@ -64,6 +66,16 @@ def _refuse_nul(source: Source, start: int) -> None:
     if b"\0" in source.data and (nul := _INNER_NUL.search(source.data, start)):
         line = source.data.count(b"\n", 0, nul.start()) + 1
         raise ReadError.at(source.name, line, typed.NUL_PROBLEM)
+
+
+def _as_text(places: list[int], width: int) -> dict[str, Any]:
+    """The option that keeps these columns as text.
+
+    A type for some columns costs pandas time for every column, and a converter for every row.
+    """
+    if width > cells.WIDE:
+        return {"converters": dict.fromkeys(places, str)}
+    return {"dtype": dict.fromkeys(places, object)}
 
 
 def _parse(data: bytes, start: int, options: dict[str, Any]) -> pd.DataFrame | None:

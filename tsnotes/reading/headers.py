@@ -4,10 +4,12 @@ import re
 
 from tsnotes.reading.names import BARS, DATE_WORDS, TIME_WORDS, clean, key
 
+_WHEN_WORDS = DATE_WORDS | TIME_WORDS
+
 
 def names_a_date(row: list[str]) -> bool:
     """Whether a row has the word for a date or a time as one of several cells."""
-    return sum(map(bool, row)) > 1 and any(key(cell) in DATE_WORDS | TIME_WORDS for cell in row)
+    return sum(map(bool, row)) > 1 and any(key(cell) in _WHEN_WORDS for cell in row)
 
 
 def find_names(above: list[list[str]], width: int) -> list[str]:
@@ -58,7 +60,7 @@ def _is_full(row: list[str], width: int) -> bool:
 
 def _joined(name: str, group: str) -> str:
     """Two levels as one name. A bar's price comes last, as in "AAPL close"."""
-    if key(name) in DATE_WORDS | TIME_WORDS:
+    if key(name) in _WHEN_WORDS:
         return name
     if name.lower() in (*BARS, "adj close"):
         name, group = group, name

@@ -16,7 +16,7 @@ from tsnotes.reading.stamps import Stamps, find_stamps
 
 MOST_COLUMNS = 100_000  # beside the times
 _SAMPLE, _FEWEST_LINES = 300, 20  # the second holds for lines so long that they fill the budget
-_SAMPLE_BYTES, _SAMPLE_CELLS = 2_000_000, 300_000
+_SAMPLE_BYTES, _SAMPLE_CELLS = 500_000, 100_000
 
 Rows = list[list[str]]
 
@@ -171,7 +171,7 @@ def _stamps(names: list[str], sample: Rows, spelled: list[int]) -> Stamps | None
 
 def _names(top: _Top, first: int, sample: Rows, widest: int) -> list[str]:
     """The header above the row `first`, which may be written as a comment."""
-    used = max(c + 1 for row in sample for c, cell in enumerate(row) if cell)
+    used = max(map(_used_width, sample))
     names = headers.find_names(top.rows[:first], used)
     if not names and first and _is_comment(top.lines[first - 1], top.missing):
         comment = cells.split(top.lines[first - 1].lstrip("# "), top.separator or "\t")
@@ -187,6 +187,10 @@ def _names(top: _Top, first: int, sample: Rows, widest: int) -> list[str]:
                 "unmatched",
             )
     return _aligned(top.name, first + 1, names, sample[0], used, top.separator)
+
+
+def _used_width(row: list[str]) -> int:
+    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
 
 
 def _dated_header(rows: Rows) -> int | None:

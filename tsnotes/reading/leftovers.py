@@ -24,6 +24,8 @@ def without_blanks(source: Source, frame: pd.DataFrame, shape: Layout) -> pd.Dat
         texts = delimited.lines(source, _empty(frame))
         frame = frame.drop([line for line, text in texts.items() if not text.strip(spacing)])
     lines = pd.RangeIndex(shape.skipped + 1, frame.index[-1] if len(frame) else 0)
+    if source.cells is not None and frame.shape[1] == 1:  # its blank line is an empty cell
+        return frame.reindex(lines.union(frame.index))
     if len(blank := lines.difference(frame.index)):
         warn(
             f"{source.name}: left out {rows(len(blank))} with no cells, the first in "
