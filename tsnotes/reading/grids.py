@@ -13,11 +13,13 @@ from tsnotes.reading.problems import renumbered, warn
 _YEAR = re.compile(r"(?:[XFY]|YR|FY ?)?((?:1[6-9]|2[01])\d\d)(?:\.0| \[YR\d{4}\])?")
 _HOUR = re.compile(r"(?i)(?:h|he|hr|hour|godz\.?)?[ _-]?(\d\d?) ?h?")
 _MONTH = re.compile(r"(?i)([MQ])?(\d\d?)")
+_CLOCK = re.compile(r"(\d\d?):(\d\d)")
+_FEWEST_COLUMNS, _MOST_BESIDE = 4, 4  # in a grid, and beside it
 
 
 def dated_places(header: list[str]) -> list[int]:
     """Where a header has three or more different dates side by side, or years in even steps."""
-    years = {c: int(found[1]) for c, cell in enumerate(header) if (found := _YEAR.fullmatch(cell))}
+    years = {c: int(year[1]) for c, cell in enumerate(header) if (year := _YEAR.fullmatch(cell))}
     steps = {b - a for a, b in pairwise(years.values())}
     labelled = bool(years) and min(years) > 0
     places = list(years)
@@ -35,8 +37,8 @@ def dated_places(header: list[str]) -> list[int]:
 
 def _dashed(cell: str) -> str:
     """202401 as 2024-01, and 20240131 as 2024-01-31."""
-    found = re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?", cell)
-    return "-".join(filter(None, found.groups())) if found else cell
+    parts = re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?", cell)
+    return "-".join(filter(None, parts.groups())) if parts else cell
 
 
 def header_times(name: str, header: list[str], line: int, order: str | None) -> pd.Series:
@@ -64,7 +66,7 @@ def unfolded(
     name: str, values: pd.DataFrame, times: pd.Series
 ) -> tuple[np.ndarray, pd.DataFrame, pd.Series] | None:
     """A grid as one column, with each value's row in the grid and its time; None for no grid."""
-    if values.shape[1] < 4 or (spans := _spans(name, list(values), times)) is None:
+    if values.shape[1] < _FEWEST_COLUMNS or not (spans := _spans(name, list(values), times)):
         return None
     beside = [c for c in values if c not in spans]
     codes = [c for c in beside if names.is_code(c)]
@@ -74,38 +76,47 @@ def unfolded(
     starts = pd.DataFrame({title: times + span for title, span in spans.items()})
     column = values[codes].iloc[rows].assign(value=values[list(spans)].to_numpy().ravel())
     when = pd.Series(starts.stack(future_stack=True).array, column.index)
-    known = when[column["value"].notna().to_numpy()]
-    inside = when.between(known.min(), known.max()).to_numpy()  # the last year may be unfinished
+    valued = when[column["value"].notna().to_numpy()]
+    inside = when.between(valued.min(), valued.max()).to_numpy()  # the last year may be unfinished
     return rows[inside], column[inside], when[inside]
 
 
-def _spans(name: str, titles: list[str], times: pd.Series) -> dict[str, object] | None:
+def _spans(name: str, titles: list[str], times: pd.Series) -> dict[str, object]:
     """For each column of a grid, how far it lies from its row's time."""
     if any((part != part.dt.normalize()).any() for part in (times[:100], times)):
-        return None
-    if times.dt.is_year_start.all():
-        found = {t: month for t in titles if (month := _month(t))}
-        every = sorted(found.values())
-        whole = every == [1, 4, 7, 10] or every == list(range(1, 13))
-        if whole or (
-            len(found) >= 4
-            and every == list(range(1, len(found) + 1))
-            and not any(map(str.isdigit, found))
-        ):
-            _say_if_bare(name, list(found), "months")
-            return {t: pd.DateOffset(months=n - 1) for t, n in _rolled(name, found, 12).items()}
-    clocks = {
-        t: re.match(r"(\d\d?):(\d\d)", t) for t in titles if spellings.is_clock(t) or t == "24:00"
-    }
-    if len(clocks) >= max(4, len(titles) - 4):
-        minutes = {t: 60 * int(m[1]) + int(m[2]) for t, m in clocks.items() if m}
-        return {t: pd.Timedelta(minutes=n) for t, n in _rolled(name, minutes, 1440).items()}
-    hours = {t: int(m[1]) for t in titles if (m := _HOUR.fullmatch(t))}
-    if sorted(hours.values()) in (list(range(24)), list(range(1, 25))):
-        _say_if_bare(name, list(hours), "hours of the day")
-        first = min(hours.values())
-        return {t: pd.Timedelta(hours=n - first) for t, n in _rolled(name, hours, 24).items()}
-    return None
+        return {}
+    if times.dt.is_year_start.all() and (starts := _months(name, titles)):
+        return {t: pd.DateOffset(months=n - 1) for t, n in _rolled(name, starts, 12).items()}
+    starts = _clock_minutes(titles) or _hour_minutes(name, titles)
+    return {t: pd.Timedelta(minutes=n) for t, n in _rolled(name, starts, 24 * 60).items()}
+
+
+def _months(name: str, titles: list[str]) -> dict[str, int]:
+    """The month in which each column starts, if they make a year or its first months by name."""
+    starts = {title: month for title in titles if (month := _month(title))}
+    ordered = sorted(starts.values())
+    from_january = len(starts) >= _FEWEST_COLUMNS and ordered == list(range(1, len(starts) + 1))
+    is_named = not any(map(str.isdigit, starts))
+    if ordered != [1, 4, 7, 10] and not (from_january and (is_named or len(starts) == 12)):
+        return {}
+    _say_if_bare(name, list(starts), "months")
+    return starts
+
+
+def _clock_minutes(titles: list[str]) -> dict[str, int]:
+    """The minute of the day in which each column starts, if nearly all are times of day."""
+    clocks = (_CLOCK.match(t) for t in titles if spellings.is_clock(t) or t == "24:00")
+    starts = {clock.string: 60 * int(clock[1]) + int(clock[2]) for clock in clocks if clock}
+    return starts if len(starts) >= max(_FEWEST_COLUMNS, len(titles) - _MOST_BESIDE) else {}
+
+
+def _hour_minutes(name: str, titles: list[str]) -> dict[str, int]:
+    """The same, if they number the hours of a day from 0 or from 1."""
+    hours = {title: int(hour[1]) for title in titles if (hour := _HOUR.fullmatch(title))}
+    if sorted(hours.values()) not in (list(range(24)), list(range(1, 25))):
+        return {}
+    _say_if_bare(name, list(hours), "hours of the day")
+    return {title: 60 * (hour - min(hours.values())) for title, hour in hours.items()}
 
 
 def _rolled(name: str, places: dict[str, int], cycle: int) -> dict[str, int]:
@@ -119,9 +130,9 @@ def _rolled(name: str, places: dict[str, int], cycle: int) -> dict[str, int]:
 
 
 def _month(title: str) -> int | None:
-    if (found := _MONTH.fullmatch(title)) is None:
+    if (numbered := _MONTH.fullmatch(title)) is None:
         return months.number(title, whole=True) if title.rstrip(".").isalpha() else None
-    return 3 * int(found[2]) - 2 if title[0] in "Qq" else int(found[2])
+    return 3 * int(numbered[2]) - 2 if title[0] in "Qq" else int(numbered[2])
 
 
 def _say_if_bare(name: str, titles: list[str], meaning: str) -> None:

@@ -17,6 +17,7 @@ from tsnotes.reading.stamps import Stamps, find_stamps
 MOST_COLUMNS = 100_000  # beside the times
 _SAMPLE, _FEWEST_LINES = 300, 20  # the second holds for lines so long that they fill the budget
 _SAMPLE_BYTES, _SAMPLE_CELLS = 500_000, 100_000
+_MOST_TITLES = 10
 
 Rows = list[list[str]]
 
@@ -214,31 +215,24 @@ def _start(
     rows: Rows, table: dict[int, list[str]], spelled: list[int], missing: frozenset[str]
 ) -> tuple[int, list[int]]:
     """The first line of the data, and the lines from there on that are plainly the table's own."""
-    last = list(table.values())[-20:]
-    width = len(last[0])
-    numeric = {  # what most cells of each such column are
-        c: test
-        for c in range(cells.FRONT if width > cells.WIDE else width)
-        for test in (words.is_reading, numerals.is_number)
-        if 2 * sum(test(r[c]) for r in last) > len(last)
-    }
+    last = list(table.values())[-_FEWEST_LINES:]
+    width, numeric = len(last[0]), {} if spelled else _number_tests(last)
 
-    def fits(cell: str, c: int) -> bool:
+    def fits(cell: str, place: int) -> bool:
         flagged = words.is_flag(words.split(cell)[1])
-        return cell in missing or numeric[c](cell) or flagged or words.is_status(cell)
+        return cell in missing or numeric[place](cell) or flagged or words.is_status(cell)
 
-    def opens(i: int) -> bool:
+    def is_proper(i: int) -> bool:
         if spelled:
             return is_date(table[i][spelled[0]])
-        return 2 * len(rows[i]) > width and all(fits(table[i][c], c) for c in numeric)
+        return 2 * len(rows[i]) > width and all(fits(table[i][place], place) for place in numeric)
 
-    proper = list(filter(opens, table))
+    proper = list(filter(is_proper, table))
     # What stands above the header is a title, even if it holds a date or a few numbers.
-    head = next(
-        (i for i, row in enumerate(rows) if headers.names_a_date(row) and i not in table), -1
-    )
-    if 0 < sum(i < head for i in proper) <= min(sum(i > head for i in proper), 10):
-        proper = [i for i in proper if i > head]
+    headings = (i for i, row in enumerate(rows) if i not in table and headers.names_a_date(row))
+    header = next(headings, -1)
+    if 0 < sum(i < header for i in proper) <= min(sum(i > header for i in proper), _MOST_TITLES):
+        proper = [i for i in proper if i > header]
     if not spelled and len(proper) > 1 and _numbers_its_columns(*(table[i] for i in proper[:2])):
         return proper[1], proper[1:]
     first = proper[0] if proper else next(iter(table))
@@ -251,6 +245,17 @@ def _start(
         elif any(rows[i]):
             break
     return first, proper
+
+
+def _number_tests(rows: Rows) -> dict[int, Callable[[str], bool]]:
+    """For each column of numbers, the strictest test that most of its cells pass."""
+    width = len(rows[0])
+    return {
+        place: test
+        for place in range(cells.FRONT if width > cells.WIDE else width)
+        for test in (words.is_reading, numerals.is_number)
+        if 2 * sum(test(row[place]) for row in rows) > len(rows)
+    }
 
 
 def _is_spoiled(
