@@ -16,7 +16,7 @@ import pandas as pd
 from tsnotes.core.tables import LARGEST, Bools
 from tsnotes.reading import assembly, batches, cells, clocks, names, sources
 from tsnotes.reading.body import Body, read_body
-from tsnotes.reading.layout import find_layout
+from tsnotes.reading.layout import layout_of
 from tsnotes.reading.problems import ReadError, ServerError, gathered, held, renumbered, warn
 from tsnotes.reading.reader import Options
 from tsnotes.reading.sources import STDIN
@@ -106,7 +106,7 @@ class _Columns:
     def __init__(self, head: list[bytes], options: Options) -> None:
         (source,) = sources.unpack(STDIN, b"\n".join([*head, b""]), options.hints)
         dialect = options.dialect
-        shape = find_layout(STDIN, source.data, dialect.separator, dialect.missing)
+        shape = layout_of(source, dialect.separator, dialect.missing)
         self.separator, self.names = shape.separator, shape.names
         self.records = source.records
         plain = not source.records and len({*self.names}) == len(self.names) > 1

@@ -24,7 +24,7 @@ def is_json(data: bytes) -> bool:
 def read(name: str, data: bytes) -> Source:
     """A list of records or of rows, one record a line, or an object that holds either."""
     try:
-        records = [_flat(row) for row in _longest_table(list(_documents(data.decode())))]
+        records = [_flat(row) for row in _longest_table(name, list(_documents(data.decode())))]
     except json.JSONDecodeError as error:
         raise ReadError.at(name, error.lineno, f"this is not JSON ({error.msg}).") from None
     except RecursionError:
@@ -51,11 +51,11 @@ def _whole_number(digits: str) -> float:
     return int(digits) if len(digits) < sys.float_info.max_10_exp else float(digits)
 
 
-def _longest_table(documents: list[Any]) -> list[Any]:
+def _longest_table(name: str, documents: list[Any]) -> list[Any]:
     if len(documents) > 1:
         return documents
     [document] = documents
-    if series := metrics.from_prometheus(document):
+    if series := metrics.from_prometheus(document, name):
         return series
     is_record = isinstance(document, dict) and all(map(_is_plain, _flat(document).values()))
     return max(_tables(document), key=len, default=documents if is_record else [])

@@ -56,8 +56,10 @@ def _end_of_lines(data: bytes) -> int:
 
 def _is_header(text: sources.Source) -> bool:
     """Whether there are only a few lines of names."""
+    if text.cells is not None:
+        return bool(text.cells.empty)
     lines = re.findall(rb"(?m)^(?!#).*\w.*", text.data[:1_000_000])
-    if not text.data or len(lines) > (1 if text.records else 3):
+    if len(lines) > 3:
         return False
     return not any(
         re.search(rb"\d" if n else rb'(^|[,;\t])[\s"-]*\d', x) for n, x in enumerate(lines)
@@ -71,18 +73,33 @@ def _body(text: sources.Source, options: Options) -> Body:
         try:
             body = options.body(text)
         except ReadError as error:
-            if isinstance(error, MixedOffsetsError) and _OFFSET.search(text.data):
+            if isinstance(error, MixedOffsetsError) and (bare := _without_offsets(text)):
                 warn(f"{text.name}: only some times have an offset, so all are taken as written.")
-                text = text._replace(data=_OFFSET.sub(rb"\1", text.data))
+                text = bare
                 continue
             errors.append(error)
-            if error.line is None or not text.data or isinstance(error, AmbiguityError):
+            if error.line is None or isinstance(error, AmbiguityError):
                 break
-            lines = text.data.split(b"\n", error.line)
-            lines[error.line - 1] = b""
-            text = text._replace(data=b"\n".join(lines))
+            text = _without_line(text, error.line)
         else:
             for skipped in errors:
                 warn(f"Skipped a line. {skipped}")
             return body
     raise errors[0]
+
+
+def _without_offsets(source: sources.Source) -> sources.Source | None:
+    """The source with its times as they are written; None if no offset can be removed."""
+    if source.cells is None:
+        data, count = _OFFSET.subn(rb"\1", source.data)
+        return source._replace(data=data) if count else None
+    cells = source.cells.replace(_OFFSET.pattern.decode(), r"\1", regex=True)
+    return None if cells.equals(source.cells) else source._replace(cells=cells)
+
+
+def _without_line(source: sources.Source, line: int) -> sources.Source:
+    if source.cells is not None:
+        return source._replace(cells=source.cells.drop(line, errors="ignore"))
+    lines = source.data.split(b"\n", line)
+    lines[line - 1] = b""
+    return source._replace(data=b"\n".join(lines))
