@@ -68,9 +68,9 @@ def test_times(file, header, cells, times):
     for order in (1, -1):
         frame = read(file(f"{header},v\n" + "".join(rows[::order])))
         assert list(frame) == ["v"]
-        assert frame["v"].to_dict() == {
-            pd.Timestamp(time): place + 0.5 for place, time in enumerate(times.split())
-        }
+        assert list(frame["v"].items()) == [
+            (pd.Timestamp(time), place + 0.5) for place, time in enumerate(times.split())
+        ]
 
 
 def test_two_digit_years(file):

@@ -1,39 +1,42 @@
-"""A column of dates, parsed without guessing the order of day and month."""
+"""A file's column of dates, written out or as bare numbers, and the line that is at fault."""
 
-import datetime
 import re
 
+import numpy as np
 import pandas as pd
 
-from tsnotes.reading import offsets
+from tsnotes.core.clock import parsing
+from tsnotes.core.clock.spellings import formats, is_date, tidy
+from tsnotes.reading import names
 from tsnotes.reading.problems import DateOrderError, MixedOffsetsError, ReadError, option, warn
-from tsnotes.reading.spellings import formats, is_date, tidy
 
-ORDERS = ("dmy", "mdy", "ymd")
-_MOST_SPELLINGS = 8
 _FOOTERS = frozenset(
     """
     total totals subtotal sum average avg mean year ytd fy annual copyright source updated summe
     gesamt jahr stand totale totaal année año anno razem suma ogółem rok итого всего год
     """.split()  # noqa: SIM905
 )
-_YEARS_AHEAD = 15  # a two-digit year later than this lies in the last century
+#: The formats of dates that look like numbers.
+_PACKED = {
+    r"\d{8}": "%Y%m%d",
+    r"\d{10}": "%Y%m%d%H",
+    r"\d{12}": "%Y%m%d%H%M",
+    r"\d{14}": "%Y%m%d%H%M%S",
+    r"\d{6}": "%Y%m",
+    r"\d{4}": "%Y",
+    r"\d\d\.\d{4}": "%m.%Y",
+    r"\d{4}\.\d\d": "%Y.%m",
+}
+#: Those that leave the order open, by their number of digits.
+_UNDASHED = {6: ("%y%m%d", "%d%m%y", "%m%d%y"), 8: ("%d%m%Y", "%m%d%Y")}
+_UNIX_TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_TWO_SENSES = ("data", "period", "time")  # titles that may also stand over measurements
 
 
 def invalid(name: str, line: int, text: str, order: str | None = None) -> ReadError:
     """The error for a cell that should be a date."""
     how = f" in the order {order}" if order else ""
     return ReadError.at(name, line, f"{text!r} is not a valid date{how}. Correct or remove it.")
-
-
-def from_numbers(cells: pd.Series, pattern: str) -> pd.Series:
-    """Dates from bare numbers, given a format, a Unix unit, or "excel". Unix time is in UTC."""
-    if "%" in pattern:
-        return pd.to_datetime(cells, format=pattern, errors="coerce")
-    values = pd.to_numeric(cells, errors="coerce")
-    if pattern == "excel":
-        return pd.to_datetime(values, unit="D", origin="1899-12-30", errors="coerce").dt.round("s")
-    return pd.to_datetime(values, unit=pattern, errors="coerce")
 
 
 def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
@@ -44,120 +47,126 @@ def from_text(name: str, cells: pd.Series, order: str | None) -> pd.Series:
     ReadError
         If a cell is spelled like a date and is none, or day and month cannot be told apart.
     """
-    parts, left, named = [], without_ends(cells.dropna()), False
-    for turn in range(_MOST_SPELLINGS):
-        example = next((text for text in left.iloc[:50] if is_date(text.strip())), None)
-        if example is None:
-            example = next((text for text in left.unique() if is_date(text.strip())), None)
-        if example is None:
-            break
-        if turn == 1 or tidy(example) != example:
-            left = left.map({text: tidy(text) for text in left.unique()})
-        named = named or "%b" in formats(tidy(example))[0]
-        parsed, order = _one_spelling(name, left, formats(tidy(example)), order)
-        if turn and parsed.isna().all():
-            break
-        parts.append(parsed.dropna())
-        left = left[parsed.isna()]
-    for line, text in left.items():
-        if is_date(text) or re.match(r"\d+[-/.]\d+[-/.]\d", text):
-            raise invalid(name, line, cells[line], order)
-        if named and (word := _unknown_month(text)):
-            raise ReadError.at(
-                name,
-                line,
-                f"{word!r} in {cells[line]!r} is not a known month. Correct "
-                "it, or write the dates as 2020-12-31.",
-            )
-    parts = [part for part in parts if len(part)]
-    for part in parts[1:]:
-        if (parts[0].dt.tz is None) != (part.dt.tz is None):
-            raise MixedOffsetsError.at(
-                name,
-                part.index[0],
-                "only some times have an offset. Give all of them one, or none.",
-            )
-    if not parts:
-        return pd.Series(pd.NaT, cells.index)
-    times = parts[0] if len(parts[0]) == len(cells) else pd.concat(parts).reindex(cells.index)
-    offsets.note(cells, times)
+    try:
+        times, order, backdated = parsing.parse(cells, order)
+    except parsing.DoubtError as doubt:
+        if not doubt.orders:
+            raise MixedOffsetsError.at(name, doubt.label, str(doubt)) from None
+        problem = f"{doubt} Pass {option('dates', *doubt.orders)}."
+        raise DateOrderError.at(name, doubt.label, problem) from None
+    if times.hasnans:
+        _refuse_slips(name, cells, times, order)
+    for line in backdated[:1]:
+        year = times[line].year
+        warn(f"{name}, line {line}: {cells[line]!r} is taken to be in {year}.", "century")
     return times
+
+
+def _refuse_slips(name: str, cells: pd.Series, times: pd.Series, order: str | None) -> None:
+    """Of the cells that gave no time, refuse those that were meant as dates."""
+    first = times.first_valid_index()
+    has_names = first is not None and "%b" in "".join(formats(tidy(cells[first])))
+    for line, text in cells[times.isna()].dropna().items():
+        if is_date(text) or re.match(r"\s*\d+[-/.]\d+[-/.]\d", text):
+            raise invalid(name, line, text, order)
+        if has_names and (word := _unknown_month(text)):
+            way_out = "Correct it, or write the dates as 2020-12-31."
+            raise ReadError.at(name, line, f"{word!r} in {text!r} is not a known month. {way_out}")
 
 
 def _unknown_month(text: str) -> str | None:
     """The one word without which a cell would be a date, unless it is a footer's word."""
-    found = re.findall(r"[^\W\d_]{2,}", re.sub(" del? ", " ", text))
-    if (
-        len(found) == 1
-        and found[0].lower() not in _FOOTERS
-        and is_date(text.replace(found[0], "Jan"))
-    ):
-        return str(found[0])
+    words: list[str] = re.findall(r"[^\W\d_]{2,}", re.sub(" del? ", " ", text))
+    if len(words) != 1 or words[0].lower() in _FOOTERS:
+        return None
+    return words[0] if is_date(text.replace(words[0], "Jan")) else None
+
+
+def from_cells(name: str, cells: pd.Series, pattern: str | None, order: str | None) -> pd.Series:
+    """As `from_text`; or from bare numbers, given their `number_format`."""
+    if pattern is None:
+        return from_text(name, cells, order)
+    digits = cells.str.strip().str.removesuffix(".0")
+    if pattern == "undashed":
+        dashed = digits.str.replace(r"^(\d\d?)(\d\d)(\d{4}|\d\d)$", r"\1-\2-\3", regex=True)
+        return from_text(name, dashed, order)
+    times = _from_numbers(digits, pattern)
+    for line, text in digits[times.isna()].dropna().items():
+        if text.isdigit():
+            raise invalid(name, line, cells[line])
+    return times
+
+
+def _from_numbers(cells: pd.Series, pattern: str) -> pd.Series:
+    if "%" in pattern:
+        return parsing.by_format(cells, pattern)
+    values = pd.to_numeric(cells, errors="coerce")
+    if pattern == "excel":
+        return pd.to_datetime(values, unit="D", origin="1899-12-30", errors="coerce").dt.round("s")
+    return pd.to_datetime(values, unit=pattern, errors="coerce")
+
+
+def number_format(cells: list[str], title: str, has_header: bool) -> str | None:
+    """How bare numbers could be dates: a format, "undashed", a Unix unit, or "excel".
+
+    The less the `title` says, the more the numbers themselves must look like a calendar.
+    """
+    cells = [cell.removesuffix(".0") for cell in cells if not cell.isalpha()]
+    if not _all_match(r"\d+(\.\d+)?([eE]\+?\d+)?", cells):
+        return None
+    values, is_named = np.array(cells, float), names.is_about_time(title)
+    steps = np.diff(values)
+    is_ordered = max((steps >= 0).sum(), (steps <= 0).sum()) >= 0.8 * len(steps)
+    if not (is_named or is_ordered):
+        return None
+    is_steady = len(steps) > 1 and 2 * np.unique(steps, return_counts=True)[1].max() > len(steps)
+    is_sure = is_ordered or names.key(title) not in _TWO_SENSES
+    # A response time of 1900 is no year, and a lap time of 45000 is no spreadsheet's day.
+    is_calendar = names.key(title) in names.DATE_WORDS | names.TIME_WORDS
+    is_calendar |= "date" in names.words(title)
+    counts_by_one = is_steady and np.median(np.abs(steps)) == 1
+    is_likely = {
+        "%Y": is_sure if is_calendar else counts_by_one and not has_header,
+        "%Y%m": is_sure if is_calendar else counts_by_one,
+        "%m.%Y": is_calendar,
+        "%Y.%m": is_calendar,
+    }
+    if (pattern := _packed_format(cells)) and is_likely.get(pattern, True):
+        return pattern
+    if not is_sure:
+        return None
+    if is_calendar and _are_undashed(cells):
+        return "undashed"
+    if is_calendar and 1e4 <= values.min() <= values.max() <= 8e4:
+        return "excel"
+    # A total that grows, such as a GDP, may be as large as Unix time.
+    may_be_unix = is_named or names.key(title) in names.COUNTER_WORDS
+    may_be_unix |= is_steady and len(steps) > 5
+    return _unix_unit(values, earliest=1e8 if is_named else 6e8) if may_be_unix else None
+
+
+def _all_match(shape: str, cells: list[str]) -> bool:
+    return bool(cells) and all(re.fullmatch(shape, cell) for cell in cells)
+
+
+def _packed_format(cells: list[str]) -> str | None:
+    for shape, pattern in _PACKED.items():
+        if _all_match(shape, cells):
+            years = parsing.by_format(pd.Series(cells), pattern).dt.year
+            earliest = 1900 if pattern == "%Y%m%d%H" else 1600  # ten digits may be Unix time
+            return pattern if years.between(earliest, 2200).mean() > 0.9 else None
     return None
 
 
-def without_ends(cells: pd.Series) -> pd.Series:
-    """Cut intervals such as 01:00-02:00 to their start. An offset, unlike an end, seldom varies."""
-    ending = r"(?<=\d:\d\d)[-–](\d\d?:\d\d(?::\d\d)?)\s*$"
-    ends = {found[1] for text in cells.iloc[:2000] if (found := re.search(ending, text))}
-    return cells.str.replace(ending, "", regex=True) if len(ends) > 2 else cells
+def _are_undashed(cells: list[str]) -> bool:
+    size = max(map(len, cells))
+    padded = pd.Series(cells).str.zfill(size)
+    patterns = _UNDASHED.get(size, ()) if _all_match(r"\d{5,8}", cells) else ()
+    return any(not parsing.by_format(padded, pattern).hasnans for pattern in patterns)
 
 
-def _one_spelling(
-    name: str, cells: pd.Series, patterns: list[str], order: str | None
-) -> tuple[pd.Series, str | None]:
-    """Parse the cells of one spelling. Return them, and the order of day and month if it showed."""
-    pattern = patterns[0]
-    if len(patterns) > 1:
-        choices = dict(zip(ORDERS, patterns, strict=False))
-        order = order if order in choices else _evident_order(name, cells, choices)
-        pattern = choices[order]
-    parsed = _parse(cells, pattern)
-    if "%y" in pattern:
-        late = parsed.dt.year > datetime.date.today().year + _YEARS_AHEAD
-        if late.any():
-            parsed = parsed.mask(late, parsed - pd.DateOffset(years=100))
-            line = late.idxmax()
-            warn(
-                f"{name}, line {line}: {cells[line]!r} is taken to be in {parsed[line].year}.",
-                "century",
-            )
-    return parsed, order
-
-
-def _evident_order(name: str, cells: pd.Series, choices: dict[str, str]) -> str:
-    # A thinned column usually settles it, at a fraction of the cost.
-    for sample in (cells.iloc[:: max(len(cells) // 5000, 1)], cells):
-        tried = {order: _parse(sample, pattern).dropna() for order, pattern in choices.items()}
-        most = max(map(len, tried.values()))
-        best = {order: times for order, times in tried.items() if len(times) == most}
-        spans = {order: times.max() - times.min() for order, times in best.items()}
-        if (
-            most
-            and len(best) > 1
-            and "ymd" in best
-            and spans["ymd"] >= min(span for order, span in spans.items() if order != "ymd")
-        ):
-            del best["ymd"]  # rare, and it would only scatter the days over the years
-        if len(best) == 1:
-            break
-    first, *others = best
-    for other in others:
-        differ = best[first] != best[other].reindex(best[first].index)
-        if differ.any():
-            line, words = differ.idxmax(), {"d": "day", "m": "month", "y": "year"}
-            ways = " or ".join(f"the {words[order[0]]} first" for order in best)
-            raise DateOrderError.at(
-                name, line, f"{cells[line]!r} could have {ways}. Pass {option('dates', *best)}."
-            )
-    return first
-
-
-def _parse(cells: pd.Series, pattern: str) -> pd.Series:
-    zoned = "%z" in pattern
-    parsed = pd.to_datetime(cells, format=pattern, errors="coerce", utc=zoned)
-    if "%H:" in pattern and parsed.hasnans:  # meters call the end of a day 24:00
-        late = cells[parsed.isna()].str.extract(r"^(.*[ T])24(:00.*)$").dropna()
-        if len(late):
-            parsed = parsed.fillna(_parse(late[0] + "00" + late[1], pattern) + pd.Timedelta(days=1))
-    return parsed
+def _unix_unit(values: np.ndarray, earliest: float) -> str | None:
+    for unit, ticks in _UNIX_TICKS.items():
+        if earliest <= values.min() / ticks <= values.max() / ticks <= 4.2e9:
+            return unit
+    return None

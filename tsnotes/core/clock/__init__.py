@@ -2,6 +2,7 @@
 
 `times` reads labels as instants or by the wall clock, `steps` finds the usual step and the seasons,
 `streams` does that row by row, and `future` continues a calendar. `calendar` learns what recurs at
-each minute, `pauses` times a stream's silences, and `periods` are those that a user names. What
-each method does with a repeated time is in the book, under "Your own data".
+each minute, `pauses` times a stream's silences, and `periods` are those that a user names.
+`parsing` reads text as times, by its `spellings` and `months`, and `zones` finds the clock behind
+their offsets. What each method does with a repeated time is in the book, under "Your own data".
 """

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
-_ZONE = re.compile(r":\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$")
-_QUARTER = re.compile(r"\d{4}-?Q[1-4]")
-_MONTH = re.compile(r"[A-Za-z]{3,9} \d{4}")
-_LIKE_A_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}\b.*|\d{4}-?[WM]\d\d?|\d\d?/\d{4}")
+from tsnotes.core.clock import parsing
+from tsnotes.core.clock.spellings import is_date
+
+_QUARTER = re.compile(r"\d{4}-?Q[1-4]")  # as pandas writes its periods
+_LIKE_A_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}\b.*")
+_NO_TIME = ("", "NaT", "nan", "NaN")  # as pandas writes a missing one
 _YEARS = 1500, 2200
 
 
@@ -25,26 +26,16 @@ def as_times(index: pd.Index, name: str, *, lenient: bool = False) -> pd.Index:
         return _compact_dates(index)
     if index.dtype.kind != "O" or is_dated(index) or index.isna().all():
         return index
-    first, errors = index.dropna()[0], "coerce" if lenient else "raise"
-    text = first if isinstance(first, str) else ""
+    first = index.dropna()[0]
+    if isinstance(first, str):
+        return _from_text(index, first, name, lenient)
     try:
-        if text.isdecimal() and index.astype(str).str.isdecimal().all():
-            return _compact_dates(index.astype("int64"))
-        if _QUARTER.fullmatch(text) or isinstance(first, pd.Period):
-            return pd.PeriodIndex(index, freq="Q" if text else first.freq)
-        if _MONTH.fullmatch(text):
-            return pd.to_datetime(index, format="mixed", errors=errors)
-        if _ISO.fullmatch(text) or hasattr(first, "toordinal"):
-            zoned = bool(_ZONE.search(text))
-            return pd.to_datetime(index, format="ISO8601", utc=zoned, errors=errors)
+        if isinstance(first, pd.Period):
+            return pd.PeriodIndex(index, freq=first.freq)
+        if hasattr(first, "toordinal"):
+            return pd.to_datetime(index, format="ISO8601", errors="coerce" if lenient else "raise")
     except ValueError as error:
-        reason = str(error).split(". You might")[0]
-        raise ValueError(f"{name} has a date that cannot be read ({reason}). Mend it.") from None
-    if _LIKE_A_DATE.fullmatch(text):
-        raise ValueError(
-            f"{name} has dates such as {text!r}, whose meaning is not certain. Convert them with "
-            "pandas.to_datetime, or open the file with tsnotes.read."
-        )
+        raise _unreadable(name, str(error).split(". You might")[0]) from None
     return index
 
 
@@ -63,16 +54,44 @@ def holds_times(column: pd.Series) -> bool:
     if column.dtype.kind in "iu":
         return str(column.name).lower() in ("date", "year", "yearmonth")
     first = first_text(column)
-    patterns = _ISO, _QUARTER, _MONTH, _LIKE_A_DATE
     if isinstance(first, str):
-        return any(pattern.fullmatch(first) for pattern in patterns)
+        return _is_meant_as_date(first)
     return hasattr(first, "toordinal") or isinstance(first, pd.Period)
 
 
 def first_text(column: pd.Series) -> Any:
     """The first value of a column that is not of a numeric type."""
-    known = column.iloc[:0] if column.dtype.kind in "fiub" else column.dropna()
-    return known.iloc[0] if len(known) else None
+    values = column.iloc[:0] if column.dtype.kind in "fiub" else column.dropna()
+    return values.iloc[0] if len(values) else None
+
+
+def _is_meant_as_date(text: str) -> bool:
+    return is_date(text) or bool(_LIKE_A_DATE.fullmatch(text))
+
+
+def _from_text(index: pd.Index, first: str, name: str, lenient: bool) -> pd.Index:
+    """Text as numbers or dates, read as a file's would be, if its `first` label is one."""
+    if first.isdecimal() and index.astype(str).str.isdecimal().all():
+        return _compact_dates(index.astype("int64"))
+    if not _is_meant_as_date(first):
+        return index
+    places, labels = index.factorize()  # a long table repeats its dates
+    try:
+        times = pd.DatetimeIndex(parsing.parse(pd.Series(labels.astype(str))).times)
+    except parsing.DoubtError as doubt:
+        raise ValueError(
+            f"{name} has dates whose meaning is not certain: {doubt} Convert them with "
+            "pandas.to_datetime, or open the file with tsnotes.read."
+        ) from None
+    unread = labels[times.isna() & ~labels.isin(_NO_TIME)]
+    if len(unread) and (not lenient or times.isna().all()):
+        raise _unreadable(name, repr(unread[0]))
+    times = times.take(places, fill_value=pd.NaT).rename(index.name)
+    return times.to_period("Q") if _QUARTER.fullmatch(first) else times
+
+
+def _unreadable(name: str, reason: str) -> ValueError:
+    return ValueError(f"{name} has a date that cannot be read ({reason}). Mend it.")
 
 
 def _compact_dates(index: pd.Index) -> pd.Index:

@@ -4,31 +4,26 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
-#: How the name of each month begins, in English, Polish and Russian, whatever its grammatical case.
-_STEMS = (
-    "jan sty янв", "feb lut фев", "mar мар", "apr kwi апр", "may maj мая май", "jun cze июн",
-    "jul lip июл", "aug sie авг", "sep wrz сен", "oct paź paz окт", "nov lis ноя", "dec gru дек",
-)  # fmt: skip
-MONTH_NUMBERS = {stem: n for n, words in enumerate(_STEMS, start=1) for stem in words.split()}
-ENGLISH = [stems[:3].title() for stems in _STEMS]
+ENGLISH = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # Croatian is not among them: its listopad and lipanj are not the months that Polish means.
 _LOCALES = "en pl ru de de_AT fr es it pt nl sv da nb fi cs sk hu ro bg uk el tr ca sl et lv lt"
+_CUT_FREELY = "en pl ru"  # with every language, too many words would begin some month's name
 _UNLISTED = {"mrz": 3, "maerz": 3}  # as spreadsheets and typewriters write March in German
+_FEWEST_LETTERS = 3
 
 
 def number(word: str, *, whole: bool = False) -> int | None:
-    """The month that a word names. Unless it must be `whole`, a known beginning is enough.
+    """The month that a word names. Unless it must be `whole`, the name may be cut anywhere.
 
     Examples
     --------
-    >>> number("März"), number("janv."), number("marraskuuta"), number("Total")
-    (3, 1, 11, None)
+    >>> number("März"), number("janv."), number("сен"), number("Market")
+    (3, 1, 9, None)
     """
     if word.title() in ENGLISH:  # the usual case needs no locale data
         return ENGLISH.index(word.title()) + 1
-    return _months().get(_bare(word)) or (None if whole else MONTH_NUMBERS.get(word[:3].lower()))
+    return _months().get(_bare(word)) or (None if whole else _beginnings().get(_bare(word)))
 
 
 def is_weekday(word: str) -> bool:
@@ -40,11 +35,11 @@ def _bare(word: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", word.casefold()) if c.isalpha())
 
 
-def _names(kind: str) -> Iterator[tuple[str, int]]:
+def _names(kind: str, locales: str = _LOCALES) -> Iterator[tuple[str, int]]:
     from babel import Locale
 
-    for code in _LOCALES.split():
-        names: Any = getattr(Locale.parse(code), kind)
+    for code in locales.split():
+        names = getattr(Locale.parse(code), kind)
         for context in ("format", "stand-alone"):
             for width in ("wide", "abbreviated"):
                 for place, name in names[context][width].items():
@@ -54,7 +49,14 @@ def _names(kind: str) -> Iterator[tuple[str, int]]:
 @cache
 def _months() -> dict[str, int]:
     """Where two languages differ over a name, the earlier one has it."""
-    return {name: n for name, n in reversed([*_names("months")]) if len(name) > 2} | _UNLISTED
+    names = reversed([*_names("months")])
+    return {name: month for name, month in names if len(name) >= _FEWEST_LETTERS} | _UNLISTED
+
+
+@cache
+def _beginnings() -> dict[str, int]:
+    names = _names("months", _CUT_FREELY)
+    return {name[:end]: month for name, month in names for end in range(_FEWEST_LETTERS, len(name))}
 
 
 @cache
