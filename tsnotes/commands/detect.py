@@ -12,7 +12,6 @@ from tsnotes.jobs.detection import Detection
 from tsnotes.jobs.replay import replay
 from tsnotes.jobs.state import kept
 from tsnotes.jobs.watching import Tuning
-from tsnotes.reading import offsets
 from tsnotes.reading.problems import rows
 from tsnotes.reports import idle
 from tsnotes.reports.lines import event_lines, incident_lines, replay_table
@@ -30,8 +29,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     out = watching.target(arguments)
     if job.stale and job.files.is_stdin:
         raise ValueError("--stale looks at when a file has grown, so name the file.")
-    with kept(job.state, "detect") as state, offsets.noted() as clock:
-        detection = Detection(job, tuning, state, clock, reported=bool(out))
+    with kept(job.state, "detect") as state:
+        detection = Detection(job, tuning, state, reported=bool(out))
         count = _watch(arguments, detection)
         if not detection.is_live:
             watching.print_staleness(arguments, detection.feed, state)

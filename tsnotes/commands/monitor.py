@@ -11,7 +11,6 @@ from tsnotes.jobs import monitoring
 from tsnotes.jobs.feeding import Feed
 from tsnotes.jobs.state import kept
 from tsnotes.jobs.teaching import Lessons
-from tsnotes.reading import offsets
 from tsnotes.reading.problems import rows
 from tsnotes.reports import idle
 from tsnotes.reports.lines import fault_line
@@ -23,8 +22,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     job = watching.job(arguments)
     lessons = shared.filled(Lessons, arguments)
     out = watching.target(arguments, lessons.files())
-    with kept(job.state, "monitor") as state, offsets.noted() as clock:
-        feed = Feed(job, state.place, clock)
+    with kept(job.state, "monitor") as state:
+        feed = Feed(job, state.place)
         watching.print_heading(arguments)
         readings, outputs, blame, events, news = monitoring.judge(
             feed, lessons, state, reported=bool(out)

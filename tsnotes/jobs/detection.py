@@ -14,7 +14,6 @@ from tsnotes.jobs.feeding import Feed, Job, Ready
 from tsnotes.jobs.notices import Notice, news_among
 from tsnotes.jobs.state import State
 from tsnotes.jobs.watching import Tuning, Watcher
-from tsnotes.reading.offsets import Offsets
 from tsnotes.reading.problems import warn
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
@@ -29,9 +28,7 @@ class Detection:
     `seen` counts each series' values in this run.
     """
 
-    def __init__(
-        self, job: Job, tuning: Tuning, state: State, clock: Offsets, *, reported: bool
-    ) -> None:
+    def __init__(self, job: Job, tuning: Tuning, state: State, *, reported: bool) -> None:
         self._job = job
         self._tuning = tuning
         self._state = state
@@ -40,9 +37,9 @@ class Detection:
         self._saved_at = time.monotonic()
         self._outputs: dict[str, list[pd.DataFrame]] = {}
         state.method = state.method or {}
-        self._watcher = Watcher(state.method, clock, state.offset)
-        self.before = Watcher(deepcopy(state.method) if reported else {}, clock, state.offset)
-        self.feed = Feed(job, state.place, clock)
+        self._watcher = Watcher(state.method, base=state.offset)
+        self.before = Watcher(deepcopy(state.method) if reported else {}, base=state.offset)
+        self.feed = Feed(job, state.place)
         self.seen = Counter[str]()
 
     @property
@@ -58,6 +55,7 @@ class Detection:
     def judge(self, batch: Ready) -> tuple[pd.DataFrame, list[Notice]]:
         """The events that open in these rows, and the notices that are news."""
         heading = pd.DataFrame(columns=list(batch), index=next(iter(batch.values())).index[:0])
+        self._watcher.clock = self.before.clock = self.feed.clock
         with working("watching"):
             self._watcher.set_up(heading, self._tuning)
             outputs = self._watcher.run(batch)

@@ -1,5 +1,6 @@
 """The rows that ``detect`` and ``monitor`` are to judge in this run, from files or a pipe."""
 
+import datetime
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -9,14 +10,15 @@ from typing import Any
 
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.core.display import listing
 from tsnotes.core.progress import working
+from tsnotes.jobs import clock
 from tsnotes.jobs.history import History, tomorrow, without_strays
 from tsnotes.jobs.places import PATIENCE, Place
 from tsnotes.reading import following, logs, metrics
 from tsnotes.reading.inputs import Files
 from tsnotes.reading.names import find_columns
-from tsnotes.reading.offsets import Offsets
 from tsnotes.reading.problems import DateOrderError, warn
 from tsnotes.reading.reader import Options
 
@@ -47,14 +49,18 @@ class Job:
 
 
 class Feed:
-    """A job's input, against the `place` that earlier runs have reached."""
+    """A job's input, against the `place` that earlier runs have reached.
 
-    def __init__(self, job: Job, place: Place, offsets: Offsets) -> None:
+    Times with offsets are given in UTC, unless a zone is named. `clock` is the log's own.
+    """
+
+    def __init__(self, job: Job, place: Place) -> None:
         self.job = job
         self.place = place
-        self.offsets = offsets
         self.options = job.files.options()
         self.log = logs.Log(pd.DataFrame(), False, 0)
+        self.clock: datetime.tzinfo = datetime.UTC
+        self._stepping = self.options  # as the place is to cut its rows
 
     @property
     def last(self) -> Any:
@@ -68,20 +74,20 @@ class Feed:
         place.grown = changed if place.grown is None else place.grown
         with working("reading"):
             if not self.job.state:
-                frame = without_strays(logs.read_finished(paths, self.options))
+                frame = without_strays(self._taken(logs.read_finished(paths, self.options)))
                 self.log = logs.Log(frame, False, len(paths))
                 return True
             log = self._growing(paths, {*known, *self.job.columns})
         if not log:
             return False
-        frame = place.history.on_same_clock(log.frame, self.offsets)
+        frame = self._taken(log.frame)
         frame = without_strays(frame) if place.history.recent is None else frame
         frame = place.recognised(frame, lasting=len(paths) == 1)
         self.log, place.ended = log._replace(frame=frame), place.ended or log.ended
         self._require_grown(frame)
         self._mend_released(frame)
         newest = place.history.newest
-        if place.add(frame, self.options):
+        if place.add(frame, self._stepping):
             place.grown = changed
         elif newest is not None and frame.index[-1] < newest:
             warn(f"The file ends before {newest}, which was already seen, so no row is new.")
@@ -93,7 +99,7 @@ class Feed:
             return self.log.frame
         frame, recent = self.log.frame, self.place.history.recent
         rows = pd.concat([frame[frame.index < recent.index[0]], recent])
-        return Place(History(rows)).table(self.options, self.log.long)
+        return Place(History(rows)).table(self._stepping, self.log.long)
 
     def together(self, names: list[str]) -> pd.DataFrame:
         """The rows that are ready, for a method that needs all these series at once."""
@@ -102,7 +108,7 @@ class Feed:
             return frame if start is None else frame[frame.index > start]
         # In one wide table a blank cell is meant, but elsewhere the reading may be on its way.
         patience = PATIENCE if self.log.long or self.log.files > 1 else 0
-        ready = self.place.together(names, self.options, self.log.long, patience)
+        ready = self.place.together(names, self._stepping, self.log.long, patience)
         self.place.forget(frame, names)
         # A slow tag need not be in every file.
         lately = self.place.history.recent.tail(max(len(ready), _LATELY)).dropna(axis=1, how="all")
@@ -116,7 +122,7 @@ class Feed:
         if not self.job.state:
             yield dict(frame[names].items())
             return
-        ready = self.place.each(names, self.options, self.log.long)
+        ready = self.place.each(names, self._stepping, self.log.long)
         self.place.forget(frame, names)
         yield ready
 
@@ -128,8 +134,7 @@ class Feed:
         # A new detector raises no alarm while it warms up, so it can wait for a sure layout.
         for batch in following.follow(stdin, self.options, warm_up - 1 if newest is None else 1):
             names = self._names(batch, names or known)
-            if self.job.state:
-                batch = place.history.on_same_clock(batch, self.offsets)
+            batch = self._taken(batch)
             if newest is not None:  # the input may start with rows that an earlier run has seen
                 old, batch = batch[batch.index <= newest], batch[batch.index > newest]
                 if newest in old.index:
@@ -153,6 +158,25 @@ class Feed:
             yield dict(batch.items())
         if newest is not None:
             warn(f"The input ended before {newest}, which was already seen, so no row was new.")
+
+    def _taken(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows, with their times as the job shows them. Their own clock is noted."""
+        own, history = getattr(frame.index, "tz", None), self.place.history
+        if own and not self.options.zone:
+            frame = frame.tz_convert("UTC")
+        if self.job.state:
+            frame = history.on_same_clock(frame, own)
+        if str(getattr(frame.index, "tz", None)) == "UTC" and len(frame):
+            self._follow(frame.index.tz_convert(own or zones.fixed(history.offset or 0)))
+        return frame
+
+    def _follow(self, times: pd.DatetimeIndex) -> None:
+        """Take up the clock of these times, for the days and for the steps."""
+        self.clock = clock.followed(self.clock, times)
+        judged = max(self.place.judged.values(), default=None)
+        if (every := self.options.every) and (zone := clock.of_steps(every, times, judged)):
+            self.clock = zone
+            self._stepping = self.options._replace(every=clock.Steps(**vars(every), clock=zone))
 
     def _growing(self, paths: list[Path], known: set[str]) -> logs.Log | None:
         if self.job.stale and not any(path.exists() for path in paths):

@@ -1,15 +1,14 @@
 """The latest readings of a log, so that a scheduled job can tell which ones are new."""
 
-import datetime
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.core.display import counted
 from tsnotes.core.tables import Ints
-from tsnotes.reading.offsets import Offsets
 from tsnotes.reading.problems import warn
 
 _MOST_ROWS, _FEWEST_ROWS, _MOST_CELLS = 20_000, 100, 1_000_000
@@ -41,8 +40,8 @@ class History:
         """The label of the last row, or None."""
         return None if self.recent is None else self.recent.index[-1]
 
-    def on_same_clock(self, frame: pd.DataFrame, offsets: Offsets) -> pd.DataFrame:
-        """The rows, with the kind of times that the earlier ones had."""
+    def on_same_clock(self, frame: pd.DataFrame, own: Any) -> pd.DataFrame:
+        """The rows of a file with its `own` clock, with the kind of times that earlier ones had."""
         dated = isinstance(frame.index, pd.DatetimeIndex)
         if self.recent is not None and dated != isinstance(self.newest, pd.Timestamp):
             raise ValueError(
@@ -53,13 +52,13 @@ class History:
             return frame
         zone, had = frame.index.tz, (frame.index if self.recent is None else self.newest).tz
         if zone and had:
-            self.offset = _offset(frame.index[-1:], offsets)
+            self.offset = int(zones.offsets(frame.index[-1:], own)[0])
             return self._second_pass(frame.tz_convert(had))
         if not zone and not had:
             return frame
         if self.offset is None:
-            self.offset = _offset(frame.index[:1], offsets) if zone else 0
-        clock = datetime.timezone(datetime.timedelta(minutes=self.offset))
+            self.offset = int(zones.offsets(frame.index[:1], own)[0]) if zone else 0
+        clock = zones.fixed(self.offset)
         which = "earlier" if zone else "new"
         if not self.mixed:
             warn(
@@ -70,7 +69,6 @@ class History:
         self.mixed = True
         if zone:
             return frame.tz_convert(clock).tz_localize(None)
-        offsets.otherwise = self.offset
         return frame.tz_localize(clock).tz_convert(had)
 
     def go_back(self, frame: pd.DataFrame) -> Any:
@@ -181,10 +179,3 @@ def _leaps(times: pd.DatetimeIndex) -> Ints:
     gaps = np.abs(np.diff(times.asi8)).astype(float)
     rows = np.flatnonzero(gaps[1:] > _LEAP * np.maximum.accumulate(gaps)[:-1]) + 2
     return rows[rows > 2 * _WITNESSES]
-
-
-def _offset(time: pd.DatetimeIndex, offsets: Offsets) -> int:
-    """In minutes. The reader has turned times into UTC, unless it was given a zone."""
-    if str(time.tz) == "UTC":
-        return int(offsets.at(time)[0])
-    return int(time[0].utcoffset().total_seconds() // 60)

@@ -1,24 +1,28 @@
 """A whole log replayed at several rates of false alarms, against its past incidents."""
 
+import datetime
 import io
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.core.progress import working
 from tsnotes.jobs.feeding import Job
 from tsnotes.jobs.periods import period
 from tsnotes.jobs.watching import Tuning, Watcher
-from tsnotes.reading import offsets
+from tsnotes.reading import read
 from tsnotes.reading.names import find_column, find_columns
 from tsnotes.wavelets import incidents
 
 
 def replay(job: Job, tuning: Tuning, incidents_file: Path) -> pd.DataFrame:
     """How each rate would have done: those of `tuning` for all series, or else the usual ones."""
-    with offsets.noted() as clock:
-        frame = job.files.table()
+    with working("reading"):
+        frame = read(job.files.paths(), **job.files.keywords)
+    clock = getattr(frame.index, "tz", None) or datetime.UTC
+    frame = frame if job.files.options().zone else zones.in_utc(frame)
     table = frame[find_columns(frame, job.columns) or list(frame)]
     past = _read_incidents(incidents_file.expanduser(), frame)
     if "series" in past:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.jobs.periods import period
 from tsnotes.reading.names import find_column
-from tsnotes.reading.offsets import Offsets
 from tsnotes.wavelets import AnomalyDetector
 
 #: The parameters that may differ by series, and how each is read.
@@ -70,12 +70,13 @@ def _parsed(key: str, text: str) -> Any:
 class Watcher:
     """The detectors by series, and the clock that they keep.
 
-    A file's times are shown in UTC, but its days follow its own `offsets`. Only their changes
-    matter, so they are counted from `base`, the first one seen.
+    A file's times are shown in UTC, but its days follow its own `clock`. Only the changes of its
+    offset matter, and stored detectors have learnt their days with those counted from `base`, the
+    first offset seen.
     """
 
     detectors: dict[str, AnomalyDetector]
-    offsets: Offsets
+    clock: datetime.tzinfo = datetime.UTC
     base: int | None = None
 
     def set_up(self, table: pd.DataFrame, tuning: Tuning) -> None:
@@ -108,11 +109,10 @@ class Watcher:
         if str(getattr(rows.index, "tz", None)) != "UTC" or rows.empty:
             yield rows
             return
-        minutes = self.offsets.at(rows.index)
+        minutes = zones.offsets(rows.index, self.clock)
         self.base = int(minutes[0]) if self.base is None else self.base
         for first, stop in pairwise([0, *np.flatnonzero(np.diff(minutes)) + 1, len(rows)]):
-            shift = datetime.timedelta(minutes=int(minutes[first]) - self.base)
-            yield rows.iloc[first:stop].tz_convert(datetime.timezone(shift))
+            yield rows.iloc[first:stop].tz_convert(zones.fixed(minutes[first] - self.base))
 
 
 def _joined(pieces: list[pd.DataFrame], rows: Any) -> pd.DataFrame:

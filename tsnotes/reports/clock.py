@@ -1,51 +1,38 @@
-"""The clock that a file's times were written on, by which a plan's times are shown."""
+"""The clock that a plan's times are on, as a reader is told of it."""
 
-import datetime
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tsnotes.core.clock.times import wall
-from tsnotes.reading.offsets import Offsets
+from tsnotes.core.clock import zones
 
 
 @dataclass(frozen=True)
 class Clock:
     """A clock's short `name`, and `notes` on it for a reader. Both are empty without a zone.
 
-    If the times were read into UTC from a file that states `offsets`, those lead back to its clock.
+    One that `is_inferred` comes from a file's offsets, so CSV and Parquet give its times in UTC.
     """
 
     name: str = ""
     notes: list[str] = field(default_factory=list)
-    offsets: Offsets | None = None
+    is_inferred: bool = False
 
     @classmethod
-    def of(cls, times: pd.Index, offsets: Offsets | None) -> "Clock":
-        """The clock of a table's times, given the offsets that their file stated."""
+    def of(cls, times: pd.Index, *, is_named: bool) -> "Clock":
+        """The clock of a table's times, whose zone the user may have named."""
         if (zone := getattr(times, "tz", None)) is None:
             return cls()
-        minutes = [] if offsets is None else offsets.at(times.unique().sort_values()).tolist()
-        if str(zone) != "UTC" or not any(minutes):
+        if is_named or str(zone) == "UTC":
             return cls(str(zone), [f"Times are in {zone}."])
-        last = str(datetime.timezone(datetime.timedelta(minutes=minutes[-1])))
+        minutes = zones.offsets(times.unique().sort_values())
+        last = str(zones.fixed(minutes[-1]))
         note = (
             f"Times are on the file's own clock, which ends at {last}. If the clocks change "
             "during the forecast, name the zone with --zone."
         )
-        return cls(last if len(set(minutes)) == 1 else "the file's clock", [note], offsets)
+        return cls(last if str(zone) == last else "the file's clock", [note], is_inferred=True)
 
-    def wall(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        """What the clock showed at some of the table's times."""
-        if self.offsets is None:
-            return wall(times)
-        return wall(times) + pd.to_timedelta(self.offsets.at(times), "min")
-
-    def instant(self, shown: pd.Timestamp) -> pd.Timestamp:
-        """The time at which a clock with `offsets` showed this. One with a zone stays as it is."""
-        if shown.tz is not None:
-            return shown
-        utc = shown
-        for _ in range(2):  # the first guess may lie across a change of the clocks
-            utc -= self.wall(pd.DatetimeIndex([utc]))[0] - shown
-        return shown.tz_localize(datetime.timezone(shown - utc))
+    def exported(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table with its times as CSV and Parquet state them."""
+        return zones.in_utc(table) if self.is_inferred else table

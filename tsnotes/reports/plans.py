@@ -31,6 +31,8 @@ def write(
     report: Report | None = None,
 ) -> None:
     """Write the tables with each series' `keys`; and a folder's `report` or a book's `cover`."""
+    if not out.is_workbook:
+        tables = {title: cover.clock.exported(table) for title, table in tables.items()}
     if out.is_folder:
         out.write({title: as_csv(rounded(table, keys)) for title, table in tables.items()}, report)
         return

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tsnotes.core.clock.times import wall
 from tsnotes.forecasting.scoring import FORMATS
 from tsnotes.reports import exceptions
 from tsnotes.reports.clock import Clock
@@ -58,7 +59,7 @@ def _on_clock(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     titles = [str(title) for title in table]
     for place, (_, column) in enumerate(table.items()):
         if column.dtype.kind == "M" and clock.name:
-            table.isetitem(place, clock.wall(pd.DatetimeIndex(column)))
+            table.isetitem(place, wall(pd.DatetimeIndex(column)))
             titles[place] += f" ({clock.name})"
     return table.set_axis(titles, axis=1)
 
