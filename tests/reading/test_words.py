@@ -46,6 +46,7 @@ def test_units_accounts_and_switches(file, cells, values, dated):
         ["5 mW", "6 mW", "7 MW"],
         ["$5", "$6", "€7"],
         ["5 s", "6 s", "7 d"],
+        ["5 kWh", "6 kwh", "7 MWh"],
     ],
 )
 def test_mixed_units_are_refused_by_line(file, cells):

@@ -12,39 +12,23 @@ _MARKS = (
     "нет данных|#n/a|#na|<na>|#value!|#div/0!|#num!|#ref!|#n/a n/a|#н/д|#n/d|#n/d!|#name?|"
     "#null!|#arg!|#dziel/0!|#дел/0!|#знач!|n.a|n.d.|no data|brak danych|\\n"
 )
+_CASES = (str.lower, str.upper, str.title, str.capitalize)
 #: The usual marks for a missing value, in their usual cases.
-MISSING = frozenset(
-    form
-    for mark in _MARKS.split("|")
-    for form in (mark, mark.upper(), mark.title(), mark.capitalize())
-) | {
-    "NaN",
-    "NaT",
+MISSING = frozenset(case(mark) for mark in _MARKS.split("|") for case in _CASES) | {"NaN", "NaT"}
+_MULTIPLIERS = {
+    1: "%",
+    1e3: "k K tys К тыс",
+    1e6: "M mln М млн",
+    1e9: "B bn mld млрд",
+    1e12: "T",
 }
-_SCALES = {
-    "": 1,
-    "%": 1,
-    "k": 1e3,
-    "K": 1e3,
-    "M": 1e6,
-    "B": 1e9,
-    "bn": 1e9,
-    "T": 1e12,
-    "tys": 1e3,
-    "mln": 1e6,
-    "mld": 1e9,
-    "К": 1e3,
-    "М": 1e6,
-    "тыс": 1e3,
-    "млн": 1e6,
-    "млрд": 1e9,
-}
+_SCALES = {word: scale for scale, spelled in _MULTIPLIERS.items() for word in spelled.split()}
 _MONEY = r"(?:[$€£¥₽₹₴₺]|(?:US|R|C|A)\$|zł|CHF|руб\.?|PLN|USD|EUR|GBP|RUB)"
 _SPACES = "[ '’\u00a0\u202f\u2009]"
 _DIGITS = rf"(?:\d{{1,3}}(?:{_SPACES}\d{{3}})+[\d.,]*|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(
     rf"(?:{_MONEY}\s*(?=\())?(\()?([-+−–])?\s*{_MONEY}?\s*([-−])?({_DIGITS})"
-    rf"\s*({'|'.join(filter(None, _SCALES))})?\.?\s*{_MONEY}?(?(1)\)(?:\s*{_MONEY}|%)?)(-)?"
+    rf"\s*({'|'.join(_SCALES)})?\.?\s*{_MONEY}?(?(1)\)(?:\s*{_MONEY}|%)?)(-)?"
 )
 _NOTHING = re.compile(rf"{_MONEY}\s*[-–—]|[-–—]\s*{_MONEY}")  # an accountant's zero
 #: The digits of a number, for each decimal mark.
@@ -78,12 +62,12 @@ def marks(text: str) -> set[str]:
 
 def currency(text: str) -> str:
     """The sign or code of the money in a cell; empty if it has none."""
-    return found[0] if (found := re.search(_MONEY, text)) else ""
+    return money[0] if (money := re.search(_MONEY, text)) else ""
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that allows only one."""
-    return next((found.pop() for cell in cells if len(found := marks(cell)) == 1), None)
+    return next((allowed.pop() for cell in cells if len(allowed := marks(cell)) == 1), None)
 
 
 def to_float(text: str, decimal: str) -> float:
@@ -100,7 +84,7 @@ def to_float(text: str, decimal: str) -> float:
         re.sub(_SPACES, "", match[4]).replace("," if decimal == "." else ".", "").replace(",", ".")
     )
     negative = match[1] or match[3] or match[6] or match[2] not in (None, "+")
-    value = float(digits) * _SCALES[match[5] or ""] * (-1 if negative else 1)
+    value = float(digits) * _SCALES.get(match[5], 1) * (-1 if negative else 1)
     return float(f"{value:.15g}") if match[5] else value
 
 
@@ -111,5 +95,5 @@ def to_floats(cells: pd.Series, decimal: str) -> pd.Series:
     plain = cells.where(~cells.str.contains(other, regex=False, na=True))
     values = pd.to_numeric(plain.str.replace(",", ".", regex=False), errors="coerce").astype(float)
     rest = cells[values.isna() & cells.notna()]
-    found = rest.map({text: to_float(text, decimal) for text in rest.unique()})
-    return values.fillna(found.astype(float)).set_axis(lines)
+    spelled = rest.map({text: to_float(text, decimal) for text in rest.unique()})
+    return values.fillna(spelled.astype(float)).set_axis(lines)

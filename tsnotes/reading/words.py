@@ -15,6 +15,7 @@ _UNIT = re.compile(rf"{_ONE_UNIT}(?:/{_ONE_UNIT})?")
 # Eurostat's letters after a space; any mark in brackets; and footnote signs.
 _FLAG = re.compile(r" [bcdefnprsuz]{1,3}| [EPR]| ?[(\[][A-Za-z]{1,3}[)\]]| ?[*†‡]{1,3}")
 _ENDING = re.compile(r"(.*?[\d%)])(\s*(?:[^\W\d]|[°º℃℉‰*†‡(\[]|% ?[Rr])[^\s]*(?: [CF])?)")
+_SCALED = re.compile(r"[-+\d.,]+ ?[kKMB]")
 _WITHHELD = re.compile(r": ?[a-z]{1,3}|[(\[][A-Za-z]{1,3}[)\]]|\*+")
 _STATUSES = frozenset(
     """
@@ -32,12 +33,13 @@ _STATUS_PARTS = _STATUSES | frozenset(
     """.split()  # noqa: SIM905
 )
 _SWITCHES = [
-    dict(zip(pair.split(), (0.0, 1.0), strict=True))
+    pair.split()
     for pair in (
         "off on", "false true", "no yes", "closed open", "stopped running", "nein ja", "aus ein",
         "non oui", "nie tak", "нет да", "falsch wahr", "faux vrai", "fałsz prawda", "ложь истина",
     )
 ]  # fmt: skip
+_LEVELS = {word: level for pair in _SWITCHES for level, word in enumerate(pair)}
 
 
 @lru_cache(4096)
@@ -51,13 +53,31 @@ def split(cell: str) -> tuple[str, str]:
     >>> split("20.5 °C"), split("230V"), split("12.3 p"), split("4.2x"), split("3A")
     (('20.5', ' °C'), ('230', 'V'), ('12.3', ' p'), ('4.2x', ''), ('3A', ''))
     """
-    found = None if numerals.is_number(cell) else _ENDING.fullmatch(cell)
-    if found is None or not numerals.is_number(found[1]):
+    match = None if numerals.is_number(cell) else _ENDING.fullmatch(cell)
+    if match is None or not numerals.is_number(match[1]):
         return cell, ""
-    number, ending = found[1], re.sub(r"^\s+", " ", found[2])
-    label = number.isdigit() and len(ending) == 1 and ending.isalpha() and ending not in "VW"
-    known = (is_unit(ending) and not label) or is_flag(ending)
-    return (number, ending) if known or (ending[0] == " " and ending[1:].isalpha()) else (cell, "")
+    number, ending = match[1], re.sub(r"^\s+", " ", match[2])
+    is_label = number.isdigit() and len(ending) == 1 and ending.isalpha() and ending not in "VW"
+    is_word = ending[0] == " " and ending[1:].isalpha()
+    is_ending = (is_unit(ending) and not is_label) or is_flag(ending) or is_word
+    return (number, ending) if is_ending else (cell, "")
+
+
+def unit(cell: str) -> str:
+    """A cell's ending, whatever its case or plural; but mega is not milli.
+
+    All multipliers count as one unit, so that beside 900k the m of 1.2m is not dropped.
+
+    Examples
+    --------
+    >>> unit("7 Visits"), unit("5 MWh"), unit("5 mWh"), unit("900k"), unit("12")
+    ('visit', 'Mwh', 'mwh', 'multiple', '')
+    """
+    if _SCALED.fullmatch(cell):
+        return "multiple"
+    ending = split(cell)[1].strip()
+    plain = re.sub("(?<=..)s$", "", ending.lower())
+    return plain.capitalize() if ending.startswith("M") and is_unit(ending) else plain
 
 
 def is_unit(ending: str) -> bool:
@@ -85,18 +105,20 @@ def is_status(cell: str) -> bool:
     (True, True, False)
     """
     parts = {part.lower() for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\w", cell)}
-    known = parts <= _STATUS_PARTS and (len(parts) > 1 or parts & _STATUSES)
-    return bool(known or _WITHHELD.fullmatch(cell))
+    is_usual = parts <= _STATUS_PARTS and (len(parts) > 1 or parts & _STATUSES)
+    return bool(is_usual or _WITHHELD.fullmatch(cell))
 
 
 def is_switch(cell: str) -> bool:
     """Whether a cell is one of a pair such as ON and OFF."""
-    return any(cell.lower() in pair for pair in _SWITCHES)
+    return cell.lower() in _LEVELS
 
 
-def switch(cells: set[str]) -> dict[str, float] | None:
-    """0 or 1 for each of these cells, if they are all of one pair."""
-    for pair in _SWITCHES:
-        if cells and {cell.lower() for cell in cells} <= pair.keys():
-            return {cell: pair[cell.lower()] for cell in cells}
-    return None
+def are_one_switch(states: set[str]) -> bool:
+    """Whether these words, in lower case, are all of one pair."""
+    return bool(states) and any(states <= {*pair} for pair in _SWITCHES)
+
+
+def level(cell: str) -> int:
+    """0 or 1, for a cell that is a switch."""
+    return _LEVELS[cell.lower()]
