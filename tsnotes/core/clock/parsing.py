@@ -101,7 +101,8 @@ def without_ends(cells: pd.Series) -> pd.Series:
 def _strictly(cells: pd.Series, pattern: str) -> pd.Series:
     times = pd.to_datetime(cells, format=pattern, errors="coerce", utc="%z" in pattern)
     times = times.dt.as_unit("us") if times.dt.unit == "s" else times  # if none could be read
-    return times.mask(cells.isin(_NO_DATES))
+    reaches_today = times.max().year >= (datetime.date.today() - datetime.timedelta(days=1)).year
+    return times.mask(cells.isin(_NO_DATES)) if reaches_today else times
 
 
 def _first_date(cells: pd.Series) -> str | None:
