@@ -178,6 +178,7 @@ def test_a_sheets_stored_numbers_are_never_in_doubt(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "page"), [("год", "cp1251"), ("żółć", "cp1250")])
+@pytest.mark.filterwarnings("ignore:.*code page is uncertain")
 def test_a_short_word_shows_the_code_page(file, name, page):
     assert list(read(file(f"date;v {name}\n2020-01-01;1,5\n", encoding=page))) == [f"v {name}"]
 

@@ -24,7 +24,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     sales, clock = planning.data(arguments)
     against = arguments.against and _against(arguments, sales)
     with shared.workers(arguments) as spread, working("forecasting"):
-        planning.fit(model, sales, clock, spread)
+        planning.fit(model, sales, spread)
         card = model.backtest(windows, spacing, against, arguments.level)
     if card.table.empty:
         raise ValueError("The data is too short for a backtest. A series needs eight rows or more.")

@@ -28,8 +28,8 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     sales, clock = planning.data(arguments)
     by = _keys(planning.items(arguments.by), list(sales.keys))
     with shared.workers(arguments) as spread, working("forecasting"):
-        planning.fit(model, sales, clock, spread)
-        plan = Plan(model._fitted(), wall=clock.wall)
+        planning.fit(model, sales, spread)
+        plan = Plan(model._fitted())
         table = plan.forecast(bands)
         keys = planning.keys_of(model, sales)
         _say_doubts(model)
@@ -56,7 +56,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
                 report = forecasts.report(plan, tables, asked, card, bands.level, about, out)
             say(card.verdict)
             plans.write(out, tables, keys, cover, report)
-        return as_csv(plans.rounded(table if totals is None else totals, keys))
+        return as_csv(plans.rounded(clock.exported(table if totals is None else totals), keys))
 
 
 def _say_partial(totals: pd.DataFrame | None) -> None:

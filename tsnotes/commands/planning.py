@@ -11,8 +11,7 @@ from tsnotes.commands import columns
 from tsnotes.core import checks
 from tsnotes.core.display import listing
 from tsnotes.core.progress import working
-from tsnotes.forecasting import AutoForecaster, ignoring
-from tsnotes.reading import offsets
+from tsnotes.forecasting import AutoForecaster
 from tsnotes.reading.names import find_columns, series_of
 from tsnotes.reading.panels import read_names
 from tsnotes.reading.reader import Options
@@ -50,27 +49,13 @@ def target(arguments: Namespace) -> Target | None:
 
 def data(arguments: Namespace) -> tuple[Sales, Clock]:
     """The table to forecast, and the clock that its file keeps."""
-    with offsets.noted() as stated:
-        sales = _sales(arguments)
-    every = shared.files(arguments).options().every
-    # Whole days are cut in UTC if no zone is named, so their labels are on that clock.
-    is_daily = every is not None and (every.length is None or every.length.days > 0)
-    times = sales.frame.index.get_level_values(-1)
-    return sales, Clock.of(times, None if arguments.zone or is_daily else stated)
+    sales = _sales(arguments)
+    return sales, Clock.of(sales.frame.index.get_level_values(-1), is_named=bool(arguments.zone))
 
 
-def fit(model: AutoForecaster, sales: Sales, clock: Clock, workers: dict[str, Any]) -> None:
-    """Fit the model, with its ignored periods read on the file's own clock."""
-    periods = model.ignore
-    if periods and clock.offsets is not None:
-        periods = [
-            (
-                start and clock.instant(ignoring.instants(start)[0]),
-                end and clock.instant(ignoring.instants(end)[1]),
-            )
-            for start, end in periods
-        ]
-    model.set_params(ignore=periods, **workers).fit(sales.frame, sales.inputs, sales.keys)
+def fit(model: AutoForecaster, sales: Sales, workers: dict[str, Any]) -> None:
+    """Fit the model to the table."""
+    model.set_params(**workers).fit(sales.frame, sales.inputs, sales.keys)
 
 
 def _sales(arguments: Namespace) -> Sales:

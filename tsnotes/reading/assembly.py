@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.core.display import listing
 from tsnotes.reading import clocks, names
 from tsnotes.reading.body import Body
@@ -27,6 +28,12 @@ class Part(NamedTuple):
     name: str
     frame: pd.DataFrame
     ticker: str | None
+
+
+def on_one_clock(bodies: list[Body]) -> list[Body]:
+    """Several files' bodies on one clock, so that all their steps are cut alike."""
+    columns = zones.on_one_clock([body.times for body in bodies])
+    return [body._replace(times=times) for body, times in zip(bodies, columns, strict=True)]
 
 
 def to_part(

@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from itertools import islice
 
-from tsnotes.reading import spellings, words
+from tsnotes.core.clock import spellings
+from tsnotes.reading import words
 from tsnotes.reading.problems import AmbiguityError
 
 SPACES = " "

@@ -1,21 +1,19 @@
 """From bytes in any encoding that the manual names to UTF-8."""
 
 import codecs
-import io
 import re
-from itertools import islice
 
-from charset_normalizer import from_bytes
+import chardet
 
 from tsnotes.reading.problems import ReadError, option, warn
 
 _KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
-_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-_PAGES = ["cp1252", "cp1251", "cp1250"]  # of two that fit equally well, the earlier is taken
-_ASCII = bytes(range(128))
-_HEAD, _SAMPLE, _SAMPLE_LINES = 1000, 2048, 50  # bytes, bytes and lines
-_MESSY = 0.2  # the library's own limit on the share of a text that looks wrong
-_ANY_MESS = 100.0
+_PAGES = ["cp1250", "cp1251", "cp1252"]
+_WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
+_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
+_HEAD, _SAMPLE = 1000, 100_000  # bytes
+_SURE = 0.02  # the confidence that one ordinary word gives
 
 
 def has_controls(data: bytes) -> bool:
@@ -25,10 +23,8 @@ def has_controls(data: bytes) -> bool:
 
 def as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
     """The text as UTF-8 with no byte-order mark. Without an `encoding`, the likeliest is taken."""
-    if encoding is not None:
-        data = _decoded(name, data, encoding).encode()
-    elif has_controls(data) or not _is_utf8(data):
-        data = data.decode(_likeliest(name, data), "replace").encode()
+    if encoding is not None or has_controls(data) or not data.isascii():
+        data = _decoded(name, data, encoding or _likeliest(name, data)).encode()
     if b"\0" in data[:_HEAD]:
         raise _no_text(name)
     while data.startswith(codecs.BOM_UTF8):
@@ -47,48 +43,33 @@ def _decoded(name: str, data: bytes, encoding: str) -> str:
         raise ReadError(f"{name} is not text in {encoding}. Pass another encoding.") from None
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        return data.isascii() or bool(data.decode())
-    except UnicodeError:
-        return False
-
-
 def _likeliest(name: str, data: bytes) -> str:
-    """The encoding that makes the least mess, with a warning if another may be the right one."""
-    if is_wide := has_controls(data):
-        sample, encodings, limit = data, _WIDE, _MESSY
-    else:
-        sample, encodings, limit = _telling_lines(data), _PAGES, _ANY_MESS
-    matches = from_bytes(sample, threshold=limit, cp_isolation=encodings)
-    fits = {page: match for match in matches for page in match.could_be_from_charset}
-    if not fits:
+    is_wide = has_controls(data)
+    sample = data[:_SAMPLE] if is_wide else _telling_words(data)
+    named = _WIDE if is_wide else ["utf-8", *_PAGES]
+    guess = chardet.detect(
+        sample, include_encodings=named, no_match_encoding=None, compat_names=False
+    )
+    if is_wide and guess["encoding"] is None:
         raise _no_text(name)
-    best = min(fits, key=lambda page: (fits[page].chaos, encodings.index(page)))
-    if not is_wide:
-        # A text that is like no language, as one short word is, rules out no code page.
-        margin = _MESSY if fits[best].coherence else _ANY_MESS
-        rivals = [page for page in fits if fits[page].chaos <= fits[best].chaos + margin]
-        _warn_of_rivals(name, data, best, rivals)
-    return best
-
-
-def _telling_lines(data: bytes) -> bytes:
-    """The first lines beyond ASCII, repeated: among a table's digits, a header weighs nothing."""
-    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), _SAMPLE_LINES)
-    text = b"".join(line.strip() + b" " for line in lines)
-    return (text * (_SAMPLE // len(text) + 1))[:_SAMPLE]
-
-
-def _warn_of_rivals(name: str, data: bytes, best: str, rivals: list[str]) -> None:
-    letters = data.translate(None, _ASCII)
-    chosen = letters.decode(best, "replace")
-    if others := sorted(page for page in rivals if letters.decode(page, "replace") != chosen):
+    encoding = guess["encoding"] or "cp1252"
+    matters = sample.decode("cp1250", "replace") != sample.decode("cp1252", "replace")
+    if encoding in _PAGES and guess["confidence"] < _SURE and matters:
+        others = (page for page in _PAGES if page != encoding)
         warn(
-            f"{name}: the code page is uncertain, and {best} was taken. If names look wrong, pass "
-            f"{option('encoding', *others)}.",
+            f"{name}: the code page is uncertain, and {encoding} was taken. If names look wrong, "
+            f"pass {option('encoding', *others)}.",
             "code page",
         )
+    return encoding
+
+
+def _telling_words(data: bytes) -> bytes:
+    """The first words that are not ASCII. Among a table's digits, they would weigh nothing."""
+    first = _BEYOND_ASCII.search(data)
+    start = max(first.start() - _HEAD, 0) if first else 0
+    lines = data[start : data.find(b"\n", start + _SAMPLE) + 1 or None]
+    return b" ".join(dict.fromkeys(_WORD.findall(lines)))
 
 
 def _no_text(name: str) -> ReadError:

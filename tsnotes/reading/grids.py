@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import months, spellings
 from tsnotes.core.display import listing
-from tsnotes.reading import dates, months, names, numerals, spellings
+from tsnotes.reading import dates, names, numerals
 from tsnotes.reading.problems import renumbered, warn
 
 _YEAR = re.compile(r"(?:[XFY]|YR|FY ?)?((?:1[6-9]|2[01])\d\d)(?:\.0| \[YR\d{4}\])?")

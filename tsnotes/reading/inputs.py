@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from tsnotes.core.clock import zones
 from tsnotes.core.progress import working
 from tsnotes.reading.reader import Options, read
 
@@ -33,9 +34,10 @@ class Files:
         return Options.checked(**self.keywords | changes)
 
     def table(self) -> pd.DataFrame:
-        """The files as one table."""
+        """The files as one table. Times with offsets are in UTC, unless a zone is named."""
         with working("reading"):
-            return read(self.paths(), **self.keywords)
+            frame = read(self.paths(), **self.keywords)
+        return frame if self.keywords.get("zone") else zones.in_utc(frame)
 
     def others(self, names: Iterable[Path | str]) -> "Files":
         """Other files, to be read in the same way."""

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from tsnotes.core.clock.spellings import is_clock, is_date
 from tsnotes.reading import cells, grids, headers, numerals, outlines, typed, words
 from tsnotes.reading.names import DATE_WORDS, clean, key
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.source import Source
-from tsnotes.reading.spellings import is_clock, is_date
 from tsnotes.reading.stamps import Stamps, find_stamps
 
 MOST_COLUMNS = 100_000  # beside the times

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from tsnotes.reading import cells, delimited, numerals, spellings, typed, words
+from tsnotes.core.clock import spellings
+from tsnotes.reading import cells, delimited, numerals, typed, words
 from tsnotes.reading.headers import names_a_date
 from tsnotes.reading.layout import Layout
 from tsnotes.reading.problems import ReadError, rows, warn

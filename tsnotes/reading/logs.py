@@ -39,7 +39,7 @@ def read_growing(
     """
     with gathered():
         files = [whole_lines(path, options, ended) for path in paths]
-        found = [pair for pairs, _ in files for pair in pairs]
+        found = options.on_one_clock([pair for pairs, _ in files for pair in pairs])
         if not found:
             return None
         keys = [_keys(body, known) for body, _ in found]
@@ -60,7 +60,7 @@ def read_finished(paths: list[Path], options: Options) -> pd.DataFrame:
     """As `read`, but without a last step of `every` that the rows stop well inside."""
     with gathered():
         texts = (text for path in paths for text in sources.open_sources(path, options.hints))
-        found = [(options.body(text), text.records) for text in texts]
+        found = options.on_one_clock([(options.body(text), text.records) for text in texts])
         frame = options.combined([options.part(*pair) for pair in found])
     if not options.every:
         return frame

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from tsnotes.core.clock.spellings import is_date
 from tsnotes.reading import cells, numerals
-from tsnotes.reading.spellings import is_date
 
 
 def depth(rows: list[list[str]]) -> int:

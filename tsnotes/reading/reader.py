@@ -67,7 +67,13 @@ class Options(NamedTuple):
 
     def table(self, texts: Iterable[sources.Source]) -> pd.DataFrame:
         """These texts as one table."""
-        return self.combined([self.part(self.body(one), one.records) for one in texts])
+        pairs = [(self.body(text), text.records) for text in texts]
+        return self.combined([self.part(*pair) for pair in self.on_one_clock(pairs)])
+
+    def on_one_clock(self, pairs: list[tuple[Body, bool]]) -> list[tuple[Body, bool]]:
+        """Several bodies on one clock, each with whether its lines are records."""
+        bodies = assembly.on_one_clock([body for body, _ in pairs])
+        return [(body, records) for body, (_, records) in zip(bodies, pairs, strict=True)]
 
     def body(self, text: sources.Source) -> Body:
         """The rows of one text."""
@@ -138,7 +144,7 @@ def read(
     -------
     DataFrame
         Floats, oldest first, with NaN for missing values and no infinities. The index holds the
-        times (in `zone`, or in UTC if they had offsets), or counts the rows if there are none.
+        times (in `zone`, or on the file's own clock if they had offsets), or counts the rows.
         Price bars get the columns open, high, low, close and volume. Units are dropped, a
         percentage stays in percent, and ON and OFF are 1 and 0.
 

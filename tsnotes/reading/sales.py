@@ -43,11 +43,13 @@ def read_sales(paths: Sequence[Path], wanted: Wanted, options: Options) -> Sales
     options = options._replace(dialect=dialect)
     with gathered():
         texts = _texts(paths, options)
-        past = [_tidy(options.body(text), options) for text in texts]
+        past = assembly.on_one_clock([_tidy(options.body(text), options) for text in texts])
         if informed:
             later = [
                 options.body(t) for t in _texts([wanted.future] if wanted.future else [], options)
             ]
+            both = assembly.on_one_clock(past + later)
+            past, later = both[: len(past)], both[len(past) :]
             frame, inputs, keys = panels.joined(past, later, wanted.inputs, wanted.keys, options)
             sales = Sales(frame, inputs, keys)
         else:
@@ -63,8 +65,6 @@ def _tidy(body: Body, options: Options) -> Body:
     """A body whose dates are plausible, and in which a number that only names a shop is text."""
     if body.times is not None and body.times.dtype.kind == "M":
         spans.refuse_strays(body.name, body.times, early=options.every is not None)
-        if options.every and not options.zone:
-            spans.warn_of_utc(body.name, body.times, options.every)
     values = body.values
     codes = [c for c in values if names.is_name_of_code(c) and values[c].nunique(False) == 1]
     codes = [c for c in codes if values[c].iloc[0] % 1 == 0]

@@ -127,7 +127,7 @@ def _source(name: str, data: bytes, hints: Hints) -> Source:
     if data[:4] == b"PAR1" and decoding.has_controls(data):
         return parquet.read(name, data, partial(allow, name))
     if data.startswith((*_ZIP, _XLS)):
-        return spreadsheets.read(name, data, hints.sheet, hints.decimal)
+        return spreadsheets.read(name, data, hints.sheet)
     text = _plain(name, decoding.as_utf8(name, data, hints.encoding))
     if records.is_json(text):
         return records.read(name, text)

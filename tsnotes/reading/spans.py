@@ -23,14 +23,6 @@ def refuse_strays(name: str, times: pd.Series, early: bool) -> None:
         )
 
 
-def warn_of_utc(name: str, times: pd.Series, every: Every) -> None:
-    """Say if days or longer steps will be cut at midnight in UTC, for want of a zone."""
-    if times.dt.tz is not None and not (every.length and every.length < pd.Timedelta(days=1)):
-        warn(
-            f"{name}: days are counted in UTC. For local days, pass --zone, such as Europe/Warsaw."
-        )
-
-
 def unfinished(times: pd.DatetimeIndex, every: Every, first: bool = True) -> list[pd.Timestamp]:
     """The `first` and the last step, if the rows start or stop well inside it. Each is told of.
 

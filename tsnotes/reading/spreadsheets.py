@@ -10,8 +10,9 @@ from zipfile import ZipFile
 
 import pandas as pd
 
+from tsnotes.core.clock import spellings
 from tsnotes.core.display import counted
-from tsnotes.reading import names, spellings, workbooks, xlsx
+from tsnotes.reading import names, workbooks, xlsx
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.source import Source
 from tsnotes.reading.workbooks import UNCOMPUTED, Cell, Elapsed, Sheet
@@ -22,8 +23,8 @@ _DAY, _DRIFT = timedelta(days=1), timedelta(milliseconds=20)
 _FEWEST_TICKS = 5
 
 
-def read(name: str, data: bytes, sheet: str | None, decimal: str | None = None) -> Source:
-    """The named sheet of a workbook, or the longest visible. Stored numbers need no `decimal`."""
+def read(name: str, data: bytes, sheet: str | None) -> Source:
+    """The named sheet of a workbook, or the longest visible."""
     try:
         columns = _columns(_chosen(name, _sheets(data), sheet).cells())
     except ReadError:
