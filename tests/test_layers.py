@@ -22,6 +22,7 @@ GROUND = [
     "tables parallel kernel_cache figures events",
     "base lags compiled",
     "clock numerics",
+    "panel",
     "forecaster __init__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}

@@ -1,16 +1,20 @@
 """The options `zone` and `every`: local times made unambiguous, and times cut into even steps."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from datetime import tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.grids import Step
+from tsnotes.core.clock.times import furthest
+from tsnotes.reading.body import Body
 from tsnotes.reading.problems import ReadError
 
-_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+_DAY = pd.Timedelta(days=1)
 _CALENDAR = {
     name: unit
     for unit, known in {
@@ -62,12 +66,25 @@ def in_zone(name: str, times: pd.Series, series: np.ndarray, zone: str) -> pd.Se
     return first.mask(later, second.array)
 
 
-@dataclass(frozen=True)
-class Every:
-    """A step of time: a fixed `length`, or else a `unit` of the calendar."""
+def on_one_clock(bodies: Sequence[Body]) -> list[Body]:
+    """The bodies with their zones made one: the first that has a name, or else the first."""
+    zones = [zone for body in bodies if (zone := _zone_of(body))]
+    named = [zone for zone in zones if isinstance(zone, ZoneInfo) and zone.key != "UTC"]
+    shared = next(iter(named + zones), None)
+    return [
+        body._replace(times=body.times.dt.tz_convert(shared))
+        if body.times is not None and _zone_of(body)
+        else body
+        for body in bodies
+    ]
 
-    length: pd.Timedelta | None
-    unit: str | None
+
+def _zone_of(body: Body) -> tzinfo | None:
+    return None if body.times is None else getattr(body.times.dtype, "tz", None)
+
+
+class Every(Step):
+    """The step that the option `every` names."""
 
     @classmethod
     def parse(cls, text: str) -> "Every":
@@ -83,15 +100,6 @@ class Every:
             f"every must be a step such as '15min', 'h', 'D', 'W' or 'M', not {text!r}."
         )
 
-    def starts(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        """The start of the step that holds each time. A week starts on Monday."""
-        wall = times.tz_localize(None)
-        cut = wall.floor(self.length) if self.length else wall.to_period(self.unit).start_time
-        if self.length and self.length <= _HOUR:  # the hour that comes twice stays two
-            return times - (wall - cut)
-        summer = np.ones(len(cut), bool)
-        return cut.as_unit(times.unit).tz_localize(times.tz, summer, "shift_forward")
-
     def refuse_gaps(
         self, starts: pd.DatetimeIndex, width: int, name: str = "", lines: Any = ()
     ) -> None:
@@ -101,8 +109,7 @@ class Every:
             return
         times = starts.unique().sort_values()
         if (times[-1] - times[0]) / step - len(times) > most:
-            gap = int((times[1:] - times[:-1]).argmax())
-            stray = times[gap + (2 * gap + 2 >= len(times))]
+            stray = furthest(times)
             problem = (
                 f"{stray} is so far from the other rows that every would pass its limit of "
                 f"{most:,} empty rows. Correct that time, or make the step longer."
@@ -113,12 +120,8 @@ class Every:
 
     def filled(self, frame: pd.DataFrame, zeros: bool) -> pd.DataFrame:
         """A row for every step. With `zeros`, a new row is 0 in each series that has begun."""
-        fine = self.length if self.length and self.length <= _HOUR else _HOUR
-        fine = _DAY / 2 if not self.length or self.length >= _DAY else fine
-        first, last = frame.index[0], frame.index[-1]
         self.refuse_gaps(frame.index, frame.shape[1])
-        steps = self.starts(pd.date_range(first, last, freq=fine, unit=frame.index.unit)).unique()
-        whole = frame.reindex(steps.union(frame.index).rename("time"))
+        whole = frame.reindex(self.grid(frame.index).rename("time"))
         if not zeros:
             return whole
         return whole.mask(whole.notna().cummax() & ~whole.index.isin(frame.index)[:, None], 0.0)

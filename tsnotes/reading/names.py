@@ -1,26 +1,25 @@
 """Column names: tidied, made unique, and translated for price bars."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
 import pandas as pd
 
 from tsnotes.core.display import listing
+from tsnotes.core.panel.headers import COUNTER_WORDS as COUNTER_WORDS
+from tsnotes.core.panel.headers import DATE_WORDS as DATE_WORDS
+from tsnotes.core.panel.headers import LABEL_WORDS as LABEL_WORDS
+from tsnotes.core.panel.headers import TICKER_WORDS as TICKER_WORDS
+from tsnotes.core.panel.headers import TIME_WORDS as TIME_WORDS
+from tsnotes.core.panel.headers import is_about_time as is_about_time
+from tsnotes.core.panel.headers import is_counter as is_counter
+from tsnotes.core.panel.headers import is_name_of_code as is_name_of_code
+from tsnotes.core.panel.headers import is_serial as is_serial
+from tsnotes.core.panel.headers import is_tag as is_tag
+from tsnotes.core.panel.headers import key as key
+from tsnotes.core.panel.headers import words as words
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-DATE_WORDS = _words(
-    "date data дата datum day dzien month year rok год period datetime dtyyyymmdd "
-    "observationdate ds fecha jahr annee anno ano jaar"
-)
-TIME_WORDS = _words(
-    "time czas godzina время timestamp unix unixtime epoch ts opentime zeit uhrzeit"
-)
 #: The names of columns that hold one part of a time.
 PART_WORDS = {
     word: words.split()[0]
@@ -33,11 +32,6 @@ PART_WORDS = {
     )
     for word in words.split()
 }
-#: A column of tickers is text whatever it holds; one of labels, only if it holds words.
-TICKER_WORDS = _words("ticker symbol тикер uniqueid seriesid permno isin")
-LABEL_WORDS = _words("name series instrument nazwa variable")
-COUNTER_WORDS = _words("index step row t n no nr lp id unnamed0") | {""}
-_CODE_WORDS = _words("id code kod код store item station sensor meter series")
 #: The columns of a price bar, and what headers call them.
 BARS = {
     "open": "open o otwarcie kursotwarcia откр открытие",
@@ -55,58 +49,10 @@ def clean(name: str) -> str:
     return name[1:-1].lower() if re.fullmatch(r"<\w+>", name) else name
 
 
-def key(name: str) -> str:
-    """A name with only its letters and digits, in lower case and without accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if c.isalnum())
-
-
-def words(name: str) -> list[str]:
-    """The words of a name, as keys.
-
-    Examples
-    --------
-    >>> words("tradeDate (UTC)"), words("AAPL.Adj_Close")
-    (['trade', 'date', 'utc'], ['aapl', 'adj', 'close'])
-    """
-    return [key(word) for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))]
-
-
-def is_about_time(name: str) -> bool:
-    """Whether a header says that its column holds dates or times."""
-    plain = {"date", "time", "timestamp", "дата"}
-    return key(name) in DATE_WORDS | TIME_WORDS or bool(plain & {*words(name)})
-
-
-def is_counter(name: str) -> bool:
-    """Whether a header says that its numbers only count or time the rows."""
-    return key(name) in COUNTER_WORDS - {"n", "t"} | DATE_WORDS | TIME_WORDS
-
-
-def is_code(name: str) -> bool:
-    """Whether a header says that its numbers only identify something."""
-    return bool(_CODE_WORDS & {*words(name)[-1:]})
-
-
-def is_name_of_code(name: str) -> bool:
-    """Whether a header is just "store", say, or "store id". "North store" may head its sales."""
-    return key(name) in _CODE_WORDS - {"sensor", "meter", "series"} or is_serial(name)
-
-
-def is_tag(name: str, titles: list[str]) -> bool:
-    """Whether a column says which sensor the one column of values is from, as historians do."""
-    tags = ("tag", "tagname", "sensor", "entityid", "metric", "point", "parameter")
-    return key(name) in tags and any(key(title) in ("value", "state") for title in titles)
-
-
 def is_description(name: str) -> bool:
     """Whether a header says that its cells, such as "500 ml", name a thing and measure none."""
     things = "pack package product item variant name sku note notes comment description"
     return bool({*things.split()} & {*words(name)[-1:]}) or key(name) in ("size", "packsize")
-
-
-def is_serial(name: str) -> bool:
-    """Whether a header says that its numbers name a transaction or a customer, and no quantity."""
-    return bool({"id", "code", "kod", "no", "nr", "invoice", "receipt"} & {*words(name)[-1:]})
 
 
 def unique(names: list[str]) -> list[str]:

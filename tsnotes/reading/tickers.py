@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tsnotes.core.display import listing
+from tsnotes.core.panel import headers
 from tsnotes.reading import names
 from tsnotes.reading.body import Body
 from tsnotes.reading.problems import ReadError
@@ -68,7 +69,7 @@ def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
 def codes(values: pd.DataFrame) -> pd.DataFrame:
     """The columns of whole numbers that may only name a series, as a store's or a tag's do."""
     titles = list(values) if values.shape[1] > 1 else []
-    named = [c for c in titles if names.is_code(c) or names.is_tag(c, titles)]
+    named = [c for c in titles if headers.is_code(c) or names.is_tag(c, titles)]
     return values[[c for c in named if (values[c] % 1 == 0).all()]].astype("int64")
 
 

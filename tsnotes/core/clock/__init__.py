@@ -1,7 +1,8 @@
 """All that the methods know of time.
 
 `times` reads labels as instants or by the wall clock, `steps` finds the usual step and the seasons,
-`streams` does that row by row, and `future` continues a calendar. `calendar` learns what recurs at
+`streams` does that row by row, and `future` continues a calendar. `grids` lays labels on an even
+grid, and `slots` finds that of a table in which most are absent. `calendar` learns what recurs at
 each minute, `pauses` times a stream's silences, and `periods` are those that a user names. What
 each method does with a repeated time is in the book, under "Your own data".
 """

@@ -113,3 +113,10 @@ def strays(times: Ints) -> Ints:
     first, last = (float(times[k]) for k in (1 + count // 100, -2 - count // 100))
     reach = (last - first) * (3 + 200 / count)
     return (times > last + reach).astype(np.int64) - (times < first - reach)
+
+
+def furthest(times: pd.DatetimeIndex) -> pd.Timestamp:
+    """Of these rising times, the one just beyond the widest gap, on the side that has fewer."""
+    gap = int(np.diff(times.asi8).argmax())
+    is_late = 2 * (gap + 1) >= len(times)
+    return times[gap + is_late]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import slots
 from tsnotes.core.clock.times import dates, strays
 from tsnotes.core.display import counted, listing
 from tsnotes.core.tables import Bools, Ints
-from tsnotes.forecasting.tables import slots, truncation
+from tsnotes.forecasting.tables import truncation
 from tsnotes.forecasting.tables.layouts import Raw
 
 # These are judgements, not fits.

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.clock.future import future_index
+from tsnotes.core.clock import grids
 from tsnotes.core.clock.steps import seasons, usual_step
-from tsnotes.core.clock.times import DAY, dates, day_numbers, ticks
+from tsnotes.core.clock.times import DAY, dates, ticks
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.tables.layouts import Raw
 
@@ -21,17 +21,7 @@ _HOUR = pd.Timedelta(hours=1)
 
 @dataclass(eq=False)
 class Timeline:
-    """Some labels on their grid.
-
-    Attributes
-    ----------
-    labels : Index
-        Of the grid, with its future.
-    places : ndarray
-        Where each given label stands on it; -1 if it is too far in the past.
-    even : bool
-        False if the labels keep to no calendar, and are simply taken one after another.
-    """
+    """The fields of a `grids.Grid` that series share, and what its calendar says."""
 
     labels: pd.Index
     places: Ints
@@ -46,7 +36,7 @@ class Timeline:
     def days(self) -> Ints:
         """The day of each label, since 1970; zeros if they are not dates."""
         times = dates(self.labels)
-        return np.zeros(len(self.labels), np.int64) if times is None else day_numbers(times)
+        return np.zeros(len(self.labels), np.int64) if times is None else daygrids.numbers(times)
 
     @cached_property
     def pace(self) -> float:
@@ -117,13 +107,6 @@ def place(series: Sequence[Raw], steps: int, align: bool = False) -> list[Placed
     return _aligned(placed) if align else placed
 
 
-def grid(labels: pd.Index) -> pd.Index:
-    """The labels, with those that their calendar skips."""
-    line = _timeline(labels, 1)
-    between = line.labels[max(line.places[0], 0) : line.places[-1] + 1]
-    return between if labels.isin(between).all() else labels
-
-
 def _aligned(series: list[Placed]) -> list[Placed]:
     if len({one.timeline for one in series}) > 1:
         raise ValueError("align needs one calendar for all the series. Forecast each kind apart.")
@@ -167,9 +150,9 @@ class _Calendars:
         self._whole: dict[Any, pd.Index] = {}
 
     def of(self, index: pd.Index) -> Timeline:
-        key = index.dtype, getattr(index, "freq", None), _numbers(index).tobytes()
+        key = index.dtype, getattr(index, "freq", None), grids.numbers(index).tobytes()
         if key not in self._own:
-            self._own[key] = _timeline(index, self._steps)
+            self._own[key] = Timeline(*grids.fitted(index, self._steps))
         return self._own[key]
 
     def whole(self, like: pd.Index) -> pd.Index:
@@ -195,7 +178,7 @@ def _place(one: Raw, calendars: _Calendars, align: bool) -> Placed:
     if align or not (line.even and evident):
         whole = calendars.whole(index)
         shared = calendars.of(whole)
-        there = shared.places[np.searchsorted(_numbers(whole), _numbers(index))]
+        there = shared.places[np.searchsorted(grids.numbers(whole), grids.numbers(index))]
         fits = shared.even and there[0] >= 0 and _share(there) >= min(1 / 3, _share(places))
         if fits or (align and there[-1] >= 0):
             line, places = shared, there
@@ -211,25 +194,3 @@ def _place(one: Raw, calendars: _Calendars, align: bool) -> Placed:
 def _share(places: Ints) -> float:
     """Of the rows from the first place to the last, those that are taken."""
     return float((places >= 0).sum() / (places[-1] - max(places[0], 0) + 1))
-
-
-def _numbers(index: pd.Index) -> Any:
-    return index.asi8 if index.dtype.kind in "mMO" else index.to_numpy()
-
-
-def _timeline(index: pd.Index, steps: int) -> Timeline:
-    rows, numbers = np.arange(len(index)), _numbers(index)
-    if isinstance(index, pd.DatetimeIndex) and index.freq is None:
-        index = pd.DatetimeIndex(index, freq="infer")
-    pauses = np.diff(numbers)
-    even = len(np.unique(pauses)) <= 1 or (index.dtype.kind == "M" and index.freq is not None)
-    if not even:
-        back = min(int(1.3 * pauses.sum() / np.percentile(pauses, 25)), 50 * len(index)) + 10
-        labels = future_index(index, steps, back)
-        past = _numbers(labels)[:-steps]
-        places = np.searchsorted(past[:-1] + np.diff(past) / 2, numbers)
-        places[numbers < past[0] - pauses.min() / 2] = -1
-        kept = places[places >= 0]
-        if len(kept) >= len(index) / 2 and len(np.unique(kept)) >= 0.9 * len(kept):
-            return Timeline(labels, places)
-    return Timeline(index.append(future_index(index, steps)), rows, even)

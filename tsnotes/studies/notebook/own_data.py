@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from tsnotes.core.clock.grids import grid
 from tsnotes.core.display import counted, listing
-from tsnotes.forecasting.tables.timelines import grid
 from tsnotes.reading import ReadWarning, read
 from tsnotes.reading.names import find_column, series_of
 from tsnotes.studies.notebook.checks import UnsuitableError, refusing, require

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from tsnotes.core.clock.grids import grid
 from tsnotes.core.clock.times import DAY, ticks
 from tsnotes.core.tables import Bools, Ints
-from tsnotes.forecasting.tables.timelines import grid
 
 # The most labels that may be absent: in all, and for each that is present. They bound the memory.
 _MOST_ABSENT, _MOST_ABSENT_A_ROW = 1_000_000, 1000
