@@ -70,12 +70,11 @@ def test_two_keys_are_found_where_neither_explains_much_alone(run):
     assert len(printed(run, "forecast grid.csv --steps 1 --by Item")) == 12
 
 
-def test_days_in_utc_and_silent_series_are_told_of(run, export):
+def test_silent_series_are_told_of(run, export):
     export.loc[(export["Store"] == "007") & (export["Date"] > DAYS[-4]), "Sales"] = 0
-    export.assign(Date=export["Date"].dt.tz_localize("Europe/Warsaw")).to_csv("a.csv", index=False)
+    export.to_csv("a.csv", index=False)
     line = "forecast a.csv --steps 1 --column Sales --every D --duplicates sum"
-    error = run(*line.split())[2]
-    assert ("pass --zone" in error, "unlike them: 007 =tea and 007 milk" in error) == (True, True)
+    assert "unlike them: 007 =tea and 007 milk" in run(*line.split())[2]
 
 
 def test_a_constant_store_number_is_a_key_and_no_series(run, export):

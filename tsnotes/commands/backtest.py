@@ -41,7 +41,7 @@ def _against(arguments: Namespace, sales: Sales) -> dict[str, pd.Series]:
     flags = shared.given(
         arguments, ["dates", "decimal", "separator", "encoding", "missing", "zone"]
     )
-    wanted = Wanted(["forecast"], planning.items(arguments.keys))
+    wanted = Wanted(["forecast"], planning.items(arguments.keys), optional=True)
     try:
         theirs = read_sales([arguments.against.expanduser()], wanted, Options.checked(**flags))
     except RepeatedTimeError:

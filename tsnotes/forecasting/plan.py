@@ -10,6 +10,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import times
 from tsnotes.core.display import listing
+from tsnotes.core.panel.table import grouped
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting import blocks, joint, reasons, set_aside
 from tsnotes.forecasting.chances import TURNS, Draw
@@ -17,7 +18,7 @@ from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.outlook import Outlook
 from tsnotes.forecasting.reconciliation import reconciled
-from tsnotes.forecasting.tables.layouts import MEASURE, grouped
+from tsnotes.forecasting.tables.layouts import MEASURE
 
 
 class Bands:

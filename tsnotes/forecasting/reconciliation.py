@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.panel.table import grouped
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.blend import Trials
 from tsnotes.forecasting.chances import TURNS, Draw
@@ -21,7 +22,7 @@ from tsnotes.forecasting.outlook import Outlook
 from tsnotes.forecasting.settings import SETTINGS
 from tsnotes.forecasting.tables.inputs import Input, Known
 from tsnotes.forecasting.tables.labels import is_dated
-from tsnotes.forecasting.tables.layouts import MEASURE, Raw, Table, grouped
+from tsnotes.forecasting.tables.layouts import MEASURE, Raw, Table
 
 _SPREAD = np.array([0.25, 0.95])  # the quantiles whose distance is a forecast's doubt
 

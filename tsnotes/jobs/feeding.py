@@ -64,8 +64,7 @@ class Feed:
     def read(self, known: Iterable[str]) -> bool:
         """Read the files, whose series may be the `known` ones. Return whether they have rows."""
         paths, place = self.job.files.paths(), self.place
-        changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
-        place.grown = changed if place.grown is None else place.grown
+        changed = self._changed(paths)
         with working("reading"):
             if not self.job.state:
                 frame = without_strays(logs.read_finished(paths, self.options))
@@ -110,12 +109,12 @@ class Feed:
 
     def each(self, known: list[str]) -> Iterator[Ready]:
         """Each series' rows from the files, if those have any. Some series are `known` already."""
+        if not self.job.state:
+            yield self._apart()
+            return
         if not self.read(known):
             return
         frame, names = self.log.frame, self._names(self.log.frame, known)
-        if not self.job.state:
-            yield dict(frame[names].items())
-            return
         ready = self.place.each(names, self.options, self.log.long)
         self.place.forget(frame, names)
         yield ready
@@ -153,6 +152,21 @@ class Feed:
             yield dict(batch.items())
         if newest is not None:
             warn(f"The input ended before {newest}, which was already seen, so no row was new.")
+
+    def _changed(self, paths: list[Path]) -> float:
+        """When the files last changed. To a first run, that is when they grew."""
+        changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
+        self.place.grown = changed if self.place.grown is None else self.place.grown
+        return changed
+
+    def _apart(self) -> Ready:
+        """Each series of files that no later run will read, on its own times."""
+        paths = self.job.files.paths()
+        self._changed(paths)
+        with working("reading"):
+            readings, times = logs.read_apart(paths, self.options, self.job.columns)
+        self.log = logs.Log(without_strays(pd.DataFrame(index=times)), False, len(paths))
+        return {name: series.loc[self.log.frame.index[0] :] for name, series in readings.items()}
 
     def _growing(self, paths: list[Path], known: set[str]) -> logs.Log | None:
         if self.job.stale and not any(path.exists() for path in paths):

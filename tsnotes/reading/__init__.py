@@ -1,7 +1,8 @@
 """Users' files, read as they were downloaded.
 
 A file passes four stages. `sources` unpacks it into text. `layout` finds the table there. `body`
-turns its cells into times and floats. `assembly` makes one table, with one row a time.
+turns its cells into times and floats. `assembly` makes those a panel, which is spread and
+then `joins` the other files' in one table, with one row a time.
 """
 
 from tsnotes.reading.problems import ReadError, ReadWarning

@@ -1,32 +1,76 @@
-"""From rows to one table in time order: long tables, and several files."""
+"""From a file's rows to its panel, and from that to a column for each series."""
 
-import re
-from itertools import pairwise
-from pathlib import PurePath
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.grids import with_missed
 from tsnotes.core.display import listing
+from tsnotes.core.panel.keys import lost_key
+from tsnotes.core.panel.spellings import respelled
+from tsnotes.core.panel.table import MOST_EMPTY_CELLS, Panel, numbered
+from tsnotes.core.tables import Ints
 from tsnotes.reading import clocks, names
 from tsnotes.reading.body import Body
 from tsnotes.reading.clocks import Every
-from tsnotes.reading.problems import ReadError, option, warn
-from tsnotes.reading.repeats import DUPLICATES as DUPLICATES
-from tsnotes.reading.repeats import RARE, Rows, settled
-from tsnotes.reading.tickers import find_keys
+from tsnotes.reading.problems import ReadError, RepeatedTimeError, warn
+from tsnotes.reading.repeats import settled
+from tsnotes.reading.tickers import find_keys, typed
 
 #: For `duplicates`: keep every row, and set those of one time and series a microsecond apart.
 APART = "apart"
 
 
 class Part(NamedTuple):
-    """One file's table, its name, and its ticker if it states one."""
+    """A file's name and panel; its ticker, if it states one; and the codes that all rows share."""
 
     name: str
-    frame: pd.DataFrame
+    panel: Panel
     ticker: str | None
+    shared: dict[str, str]
+
+    def columns(self) -> list[str]:
+        """The name of each measure of each series."""
+        return labels(self.panel.values, self.panel.keys)
+
+    def described(self) -> pd.DataFrame:
+        """Each series' keys as text, with those that all of them share."""
+        return self.panel.keys.astype(str).assign(**self.shared)
+
+    def frame(self, zeros: bool = False, wanted: Sequence[str] = ()) -> pd.DataFrame:
+        """One row a time. Of a long table, only the series of any `wanted` columns are spread.
+
+        With `zeros`, a series that has begun sold nothing where it has no row.
+        """
+        panel, columns = self.panel, pd.Index(self.columns())
+        if not panel.is_long:
+            return panel.values.set_axis(panel.times)
+        owners = np.arange(len(panel.keys)).repeat(panel.values.shape[1])
+        picked = columns.isin(names.find_columns(list(columns), wanted) or columns)
+        chosen = np.unique(owners[picked])
+        if (empty := panel.empty_cells(chosen)) > MOST_EMPTY_CELLS:
+            raise ReadError(
+                f"{self.name} has {len(chosen):,} series that share few of their "
+                f"{len(panel.clock):,} times. A column for each would add {empty:,} empty cells, "
+                f"and the limit is {MOST_EMPTY_CELLS:,}. Put them on one clock, as with every='h' "
+                "and duplicates='mean' (--every h --duplicates mean), or split the file."
+            )
+        cells = panel.spread(chosen, zeros).reshape(len(panel.clock), -1)
+        return pd.DataFrame(cells, panel.clock, columns[np.isin(owners, chosen)], copy=False)
+
+    def apart(self, wanted: Sequence[str]) -> dict[str, pd.Series]:
+        """The `wanted` columns or all, each on its own times, and NaN where it missed one."""
+        panel, columns, readings = self.panel, self.columns(), {}
+        places = {name: place for place, name in enumerate(columns)}
+        for name in names.find_columns(columns, wanted) or columns:
+            series, measure = divmod(places[name], panel.values.shape[1])
+            own = panel.times[rows := panel.rows[series]]
+            values = pd.Series(panel.values.iloc[:, measure].to_numpy()[rows], own, name=name)
+            readings[name] = values.reindex(with_missed(own, panel.clock))
+        return readings
 
 
 def to_part(
@@ -36,76 +80,45 @@ def to_part(
     every: Every | None = None,
     keys: pd.DataFrame | None = None,
 ) -> Part:
-    """Index a body by time, oldest first. A long table gets one column a ticker."""
-    name, values, times, texts = body
+    """A body by series and time, with a warning of each column that is left out."""
     keys = find_keys(body) if keys is None else keys
-    dropped = [c for c in texts if c not in keys and c not in values and texts[c].nunique() > 1]
-    if times is None and (timely := [c for c in dropped if names.is_about_time(c)]):
-        cells = texts[timely[0]].dropna()
-        warn(
-            f"{name}, line {cells.index[0]}: {cells.iloc[0]!r} is not understood as a date, so the "
-            f"rows keep the file's order. If that is not oldest first, write {timely[0]} as "
-            "2020-12-31.",
-            "not a date",
-        )
-        dropped.remove(timely[0])
-    if dropped:
-        warn(f"{name}: left out the text in {listing(dropped)}.", "text")
+    counts = body.texts.drop(columns=list(keys), errors="ignore").nunique()
+    _warn_of_text(body, [title for title in counts.index[counts > 1] if title not in body.values])
     if every or duplicates in ("sum", APART):
-        serials = [c for c in values if names.is_serial(c) and c not in keys]
-        if 0 < len(serials) < values.shape[1]:
-            warn(f"{name}: left out {listing(serials)}, which only names the rows.", "serials")
-            body = body._replace(values=values.drop(columns=serials))
-    known = names.TICKER_WORDS | names.LABEL_WORDS
-    stated = (c for c in texts if names.key(c) in known or c.startswith("column "))
-    tickers = (str(texts[c].dropna().iloc[0]) for c in stated if texts[c].nunique() == 1)
-    ticker = None if keys.shape[1] else next(tickers, None)
-    return Part(name, spread(body, keys, duplicates, zone, every), ticker)
+        body = _without_serials(body, keys)
+    if body.times is not None:
+        keys = respelled(keys, pd.Index(body.times), warn_of_spellings)
+    try:
+        panel = _panel(body, keys, duplicates, zone, every)
+    except RepeatedTimeError as error:
+        if keys.shape[1] or not (cause := lost_key(typed(body), pd.Index(body.times))):
+            raise
+        raise error.reworded(f"{cause} As it stands: {error}", error.line) from None
+    constants = {c: str(body.texts[c].dropna().iloc[0]) for c in counts.index[counts == 1]}
+    tickers = [text for title, text in constants.items() if _may_name_the_series(title)]
+    shared = {title: text for title, text in constants.items() if names.is_name_of_code(title)}
+    return Part(body.name, panel, tickers[0] if tickers and not panel.is_long else None, shared)
 
 
 def spread(
-    body: Body,
-    keys: pd.DataFrame,
-    duplicates: str | None,
-    zone: str | None = None,
-    every: Every | None = None,
+    body: Body, keys: pd.DataFrame, duplicates: str | None, zone: str | None = None
 ) -> pd.DataFrame:
     """One row a time, with the columns again for each series that the `keys` tell apart."""
-    name, values, times, _ = body
-    lines, series = values.index.to_numpy(), np.zeros(len(values), int)
-    for label, column in keys.items():
-        if column.hasnans:
-            line = lines[column.isna().argmax()]
-            raise ReadError.at(name, line, f"the row has no {label}. Fill or remove it.")
-    if keys.shape[1]:
-        series = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-        values = values.drop(columns=[c for c in keys if c in values])
-    if times is not None and times.dtype.kind == "M":
-        index = pd.DatetimeIndex(clocks.in_zone(name, times, series, zone) if zone else times)
-        index = (every.starts(index) if every else index).rename("time")
-        if every:
-            every.refuse_gaps(index, values.shape[1], name, lines)
-        if duplicates == APART:
-            turns = values.groupby([index, series]).cumcount().to_numpy()
-            index, duplicates = index + turns.astype("timedelta64[us]"), "mean"
-    elif zone or every:
-        raise ReadError(f"{name} has no dates, so {'zone' if zone else 'every'} cannot apply.")
-    elif times is None and not keys.shape[1]:
-        return values.reset_index(drop=True)
-    else:
-        steps = pd.Series(series).groupby(series).cumcount() if times is None else times
-        index = pd.Index(steps.to_numpy())
-    values, index, series, _ = settled(name, Rows(values, index, series, lines), duplicates, every)
-    if not keys.shape[1]:
-        return values.set_axis(index)
-    places, index = index.factorize(sort=True)
-    wide = np.full((len(index), series.max(initial=-1) + 1, values.shape[1]), np.nan)
-    if every and duplicates == "sum":  # a series that has begun sold nothing where it has no row
-        begun = pd.Series(places).groupby(series).min().to_numpy()
-        wide[np.arange(len(index))[:, None] >= begun] = 0.0
-    wide[places, series] = values
-    index = index.rename("time") if index.dtype.kind == "M" else index
-    return pd.DataFrame(wide.reshape(len(index), -1), index, labels(values, keys))
+    return Part(body.name, _panel(body, keys, duplicates, zone, None), None, {}).frame()
+
+
+def times_of(body: Body, series: Ints, zone: str | None, every: Every | None) -> pd.Index:
+    """Each row's time in the `zone`, or the start of its step. Without times, its turn."""
+    if body.times is not None and body.times.dtype.kind == "M":
+        times = clocks.in_zone(body.name, body.times, series, zone) if zone else body.times
+        index = pd.DatetimeIndex(times, name="time")
+        return every.starts(index).rename("time") if every else index
+    if zone or every:
+        raise ReadError(f"{body.name} has no dates, so {'zone' if zone else 'every'} cannot apply.")
+    if body.times is not None:
+        return pd.Index(body.times.to_numpy())
+    turns = pd.Series(series).groupby(series).cumcount().to_numpy()
+    return pd.Index(turns) if series.any() else pd.RangeIndex(len(series))
 
 
 def labels(values: pd.DataFrame, keys: pd.DataFrame) -> list[str]:
@@ -119,124 +132,55 @@ def labels(values: pd.DataFrame, keys: pd.DataFrame) -> list[str]:
 
 def titles(keys: pd.DataFrame) -> list[str]:
     """The name of each series that the `keys` tell apart, in order of appearance."""
-    distinct = keys.drop_duplicates().itertuples(False)
+    distinct = keys.drop_duplicates().to_numpy(object)
     return names.unique([names.clean(" ".join(map(str, key))) for key in distinct])
 
 
-def described(body: Body, keys: pd.DataFrame) -> pd.DataFrame:
-    """Each series' keys as text, in order of appearance; and any that all of them share."""
-    table = keys.drop_duplicates().astype(str) if keys.shape[1] else pd.DataFrame(index=[0])
-    shared = (c for c in body.texts if names.is_name_of_code(c) and body.texts[c].nunique() == 1)
-    table = table.assign(**{c: body.texts[c].dropna().iloc[0] for c in shared if c not in table})
-    return table.reset_index(drop=True)
+def warn_of_spellings(text: str) -> None:
+    """Tell of keys that were taken as one."""
+    warn(text, "spellings")
 
 
-def combine(
-    parts: list[Part], join: str | None, duplicates: str | None, every: Every | None = None
-) -> pd.DataFrame:
-    """Join files end to end where they continue one series, and side by side otherwise."""
-    if len(parts) == 1:
-        return parts[0].frame
-    for part in parts:
-        first, other = parts[0].frame.index, part.frame.index
-        if isinstance(first, pd.DatetimeIndex) != isinstance(other, pd.DatetimeIndex):
-            raise ReadError(
-                f"Only one of {parts[0].name} and {part.name} has dates, so they cannot be joined."
-            )
-        if (getattr(first, "tz", None) is None) != (getattr(other, "tz", None) is None):
-            raise ReadError(
-                f"Only one of {parts[0].name} and {part.name} has time offsets. Read them apart."
-            )
-    dated = isinstance(parts[0].frame.index, pd.DatetimeIndex)
-    if not dated and join is None:
-        raise ReadError(
-            f"{parts[0].name} has no dates to join the files by. Pass "
-            f"{option('join', 'rows', 'columns')}."
+def _panel(
+    body: Body, keys: pd.DataFrame, duplicates: str | None, zone: str | None, every: Every | None
+) -> Panel:
+    lines = body.values.index.to_numpy()
+    for title, column in keys.items():
+        if column.hasnans:
+            line = lines[column.isna().argmax()]
+            raise ReadError.at(body.name, line, f"the row has no {title}. Fill or remove it.")
+    values = body.values.drop(columns=list(keys), errors="ignore")
+    panel = Panel.of(values, times_of(body, numbered(keys), zone, every), keys)
+    if every:
+        every.refuse_gaps(panel.times, values.shape[1], body.name, lines)
+    if duplicates == APART:
+        turns = values.groupby([panel.times, panel.series]).cumcount().to_numpy()
+        panel, duplicates = replace(panel, times=panel.times + turns.astype("m8[us]")), "mean"
+    return settled(body.name, panel, lines, duplicates, every)
+
+
+def _warn_of_text(body: Body, unused: list[str]) -> None:
+    if body.times is None and (timely := next(filter(names.is_about_time, unused), None)):
+        cells = body.texts[timely].dropna()
+        warn(
+            f"{body.name}, line {cells.index[0]}: {cells.iloc[0]!r} is not understood as a date, "
+            f"so the rows keep the file's order. If that is not oldest first, write {timely} as "
+            "2020-12-31.",
+            "not a date",
         )
-    chains: list[list[Part]] = []
-    for part in sorted(parts, key=lambda p: p.frame.index[0]) if dated else parts:
-        fitting = [
-            c
-            for c in chains
-            if join == "rows" or (join is None and _continues(c[-1], part, bool(every)))
-        ]
-        if fitting:  # of several series, the one whose file is named most like this one
-            max(fitting, key=lambda c: _stem(c[-1]) == _stem(part)).append(part)
-        else:
-            chains.append([part])
-    chains.sort(key=lambda chain: [part.name for part in parts].index(chain[0].name))
-    frames = [_end_to_end(chain, duplicates, dated, every) for chain in chains]
-    if len(frames) == 1:
-        return frames[0]
-    headers, titled = [column for frame in frames for column in frame], []
-    for label, frame in zip(short_names([chain[0] for chain in chains]), frames, strict=True):
-        if {*names.PRICES} <= {*frame} or any(headers.count(column) > 1 for column in frame):
-            titled += [label] if frame.shape[1] == 1 else [f"{label} {column}" for column in frame]
-        else:
-            titled += list(frame)
-    return pd.concat(frames, axis=1, sort=True).set_axis(names.unique(titled), axis=1)
+        unused = [title for title in unused if title != timely]
+    if unused:
+        warn(f"{body.name}: left out the text in {listing(unused)}.", "text")
 
 
-def short_names(parts: list[Part]) -> list[str]:
-    """A short name for each file: its ticker, its own name, or else that of its folder."""
-    paths = [PurePath(part.name) for part in parts]
-    stems = [
-        re.sub(r"(\.(\w{3,5}|parquet))?(\.(gz|xz|bz2))?$", "", path.name, count=1) for path in paths
-    ]
-    short = [part.ticker or stem for part, stem in zip(parts, stems, strict=True)]
-    if len({*short}) < len({path.parent.name for path in paths}) == len(paths):
-        short = [path.parent.name for path in paths]
-    return [names.clean(label) for label in short]
+def _without_serials(body: Body, keys: pd.DataFrame) -> Body:
+    serials = [title for title in body.values if names.is_serial(title) and title not in keys]
+    if not 0 < len(serials) < body.values.shape[1]:
+        return body
+    warn(f"{body.name}: left out {listing(serials)}, which only names the rows.", "serials")
+    return body._replace(values=body.values.drop(columns=serials))
 
 
-def _stem(part: Part) -> str:
-    return "".join(letter for letter in PurePath(part.name).name if not letter.isdigit())
-
-
-def _continues(before: Part, after: Part, stepped: bool) -> bool:
-    """Whether they have one ticker and most columns in common, and share few times or agree."""
-    common = before.frame.columns.intersection(after.frame.columns)
-    if 2 * len(common) <= max(before.frame.shape[1], after.frame.shape[1]):
-        return False
-    if before.ticker != after.ticker:
-        return False
-    a, b = before.frame[common], after.frame[common]
-    shared = a.index.intersection(b.index)
-    if len(shared):
-        brief = len(shared) <= 0.05 * min(len(a), len(b)) and b.index[-1] > a.index[-1]
-        brief |= stepped and a.index[-1] == b.index[0]  # one step lies in both files
-        x, y = a.loc[shared].to_numpy(), b.loc[shared].to_numpy()
-        telling = ~np.isnan(x + y) & ((x != 0) | (y != 0))  # any two series may share zeros
-        return bool(brief or 2 * np.isclose(x, y, 1e-9, 0)[telling].sum() > telling.sum())
-    return bool(a.index[-1] < b.index[0])
-
-
-def _end_to_end(
-    chain: list[Part], duplicates: str | None, dated: bool, every: Every | None
-) -> pd.DataFrame:
-    if len(chain) == 1 or not dated:
-        return pd.concat([part.frame for part in chain], ignore_index=not dated)
-    for before, after in pairwise(chain):
-        if _stem(before) != _stem(after) and not before.ticker:
-            warn(
-                f"{after.name} is taken to continue {before.name}. If not, pass "
-                f"{option('join', 'columns')}.",
-                "continues",
-            )
-    frame, name = pd.concat([part.frame for part in chain]), listing([p.name for p in chain], 2)
-    if not every:  # a column that one file lacks is no disagreement
-        twice = frame[frame.index.duplicated(keep=False)].groupby(level=0).nunique()
-        differ = twice.index[twice.max(axis=1) > 1]
-        if len(differ) and (
-            duplicates is None or (duplicates == "rare" and len(differ) > RARE * len(frame))
-        ):
-            files = [part.name for part in chain if differ[0] in part.frame.index]
-            raise ReadError(
-                f"{listing(files)} have different values for {differ[0]}. Pass "
-                f"{option('duplicates', 'mean', 'first', 'last')}, or {option('join', 'columns')}."
-            )
-        duplicates = {None: "first", "rare": "mean"}.get(duplicates, duplicates)
-    places = np.repeat(np.array([p.name for p in chain], object), [len(p.frame) for p in chain])
-    table = Rows(frame, frame.index, np.zeros(len(frame), int), places)
-    values, index, *_ = settled(name, table, duplicates, every)
-    return values.set_axis(index)
+def _may_name_the_series(title: str) -> bool:
+    is_untitled = title.startswith("column ")
+    return is_untitled or names.key(title) in names.TICKER_WORDS | names.LABEL_WORDS

@@ -13,6 +13,7 @@ from tsnotes.core.panel.headers import LABEL_WORDS as LABEL_WORDS
 from tsnotes.core.panel.headers import TICKER_WORDS as TICKER_WORDS
 from tsnotes.core.panel.headers import TIME_WORDS as TIME_WORDS
 from tsnotes.core.panel.headers import is_about_time as is_about_time
+from tsnotes.core.panel.headers import is_code as is_code
 from tsnotes.core.panel.headers import is_counter as is_counter
 from tsnotes.core.panel.headers import is_name_of_code as is_name_of_code
 from tsnotes.core.panel.headers import is_serial as is_serial

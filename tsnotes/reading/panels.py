@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
 from tsnotes.core.display import listing
-from tsnotes.reading import assembly, clocks, names, sources
+from tsnotes.core.panel.spellings import matches
+from tsnotes.core.panel.table import Panel, numbered
+from tsnotes.reading import assembly, names, sources
 from tsnotes.reading.body import Body
-from tsnotes.reading.problems import ReadError, gathered, warn
+from tsnotes.reading.clocks import on_one_clock
+from tsnotes.reading.problems import ReadError, gathered
 from tsnotes.reading.reader import Options
-from tsnotes.reading.tickers import find_keys
+from tsnotes.reading.tickers import find_keys, key_cells
 
-_TIME, _SERIES = " time", " series"  # no cleaned header starts with a space
+# No cleaned header starts with a space.
+_TIME, _SERIES, _KEY, _CODE = " time", " series", " key", " code"
 
 
 def joined(
@@ -28,35 +32,38 @@ def joined(
 
     Bodies with measures are stacked. One with inputs alone, such as a `later` one, is joined on the
     time and on any keys that it has. Without `inputs`, they are the other columns of the later.
+    Within one step, an input's numbers are averaged, and its text is the last.
     """
-    past = [body._replace(values=body.values.dropna(axis=1, how="all")) for body in past]
+    bodies = on_one_clock([*past, *later])
+    past, later = [_without_blanks(body) for body in bodies[: len(past)]], bodies[len(past) :]
     inputs = [_named(past, name) for name in inputs] or _added(past, later, stated)
-    named = {key for body in past for key in find_keys(_without(body, inputs))}
-    measured = [body for body in past if set(body.values) - {*inputs, *named}]
+    keys = {key for body in past for key in find_keys(_without(body, inputs))}
+    measured = [body for body in past if set(body.values) - {*inputs, *keys}]
     if not measured:
         raise ReadError("Every column of numbers is an input. Leave out the one to forecast.")
-    body = _stacked(measured)
-    keys = find_keys(_without(body, inputs), stated)
-    table, titles = _measures(_without(body, inputs), keys, options), _titles(keys)
-    varied = body.texts.columns[body.texts.nunique() > 1]
-    if unused := [c for c in varied if c not in {*keys, *inputs, *body.values, "file"}]:
-        warn(f"{body.name}: left out the text in {listing(unused)}.", "text")
-    extra = [one for one in past if not any(one is other for other in measured)]
-    words = {
-        name
-        for one in (*past, *later)
-        for name in inputs
-        if name in one.texts and name not in one.values and one.texts[name].count()
-    }
-    rows = len(table) // len(titles)
-    for one, after in [*((one, 0) for one in (body, *extra)), *((one, rows) for one in later)]:
-        table = _inputs(one, inputs, words, titles, options, after).combine_first(table)
-    measures = [c for c in body.values if c in table and c not in inputs]
-    table = table[[*measures, *inputs]].sort_index()
-    described = assembly.described(_without(body, inputs), keys).set_axis(titles[_SERIES].tolist())
-    if keys.shape[1]:
-        return table.loc[titles[_SERIES]].rename_axis(["series", "time"]), inputs, described
+    extra = [body for body in past if not any(body is other for other in measured)]
+    whole = _stacked(measured)
+    part = _part(_without(whole, inputs), stated, options)
+    series = pd.Index(assembly.titles(part.panel.keys) if part.panel.is_long else [""])
+    table = _measures(part, series, options)
+    words = {name for body in bodies for name in inputs if _is_text(body, name)}
+    starts = [0] * (1 + len(extra)) + [len(part.panel.clock)] * len(later)
+    for body, start in zip([whole, *extra, *later], starts, strict=True):
+        cells = _cells(body, inputs, words)
+        rules = {name: "last" if name in words else "mean" for name in cells}
+        rows = _by_series(body, cells, part.panel.keys.set_axis(series), options, start)
+        table = (rows.agg(rules) if rules else rows[[]].first()).combine_first(table)
+    table = table[[*part.panel.values, *inputs]].sort_index()
+    described = part.described().set_axis(series)
+    if part.panel.is_long:
+        return table.loc[series].rename_axis(["series", "time"]), inputs, described
     return table.droplevel(_SERIES).rename_axis("time"), inputs, described
+
+
+def filled_columns(bodies: Sequence[Body]) -> list[str]:
+    """The titles of the columns that are not blank."""
+    parts = (part for body in bodies for part in (body.values, body.texts))
+    return list(dict.fromkeys(title for part in parts for title in part if part[title].count()))
 
 
 def read_names(path: Path, options: Options) -> pd.Series:
@@ -64,6 +71,7 @@ def read_names(path: Path, options: Options) -> pd.Series:
     with gathered():
         options = options._replace(dialect=replace(options.dialect, wordy=True))
         name, _, times, texts = options.body(next(iter(sources.open_sources(path, options.hints))))
+    texts = texts.dropna(axis=1, how="all")
     if times is None or times.dtype.kind != "M":
         raise ReadError(f"{name} has no dates. Give it a column of dates, and one of names.")
     return pd.Series(texts.iloc[:, 0].to_numpy() if texts.shape[1] else "holiday", times.array)
@@ -89,13 +97,15 @@ def _named(bodies: Sequence[Body], wanted: str) -> str:
 def _added(past: Sequence[Body], later: Sequence[Body], stated: Sequence[str]) -> list[str]:
     """The filled columns of the future that are not keys."""
     keys = {key for body in past for key in find_keys(body, stated)}
-    keys |= {c for body in past for c in assembly.described(body, pd.DataFrame())}
-    filled = {
-        c for body in later for part in (body.values, body.texts) for c in part if part[c].count()
-    }
-    if not (found := [_named(past, c) for c in _columns(later) if c in filled - keys]):
+    for texts in (body.texts for body in past):
+        keys |= {c for c in texts if names.is_name_of_code(c) and texts[c].nunique() == 1}
+    if not (inputs := [_named(past, c) for c in filled_columns(later) if c not in keys]):
         raise ReadError(f"{later[0].name} holds no inputs. Give it a column for each.")
-    return found
+    return inputs
+
+
+def _without_blanks(body: Body) -> Body:
+    return body._replace(values=body.values.dropna(axis=1, how="all"))
 
 
 def _without(body: Body, inputs: Sequence[str]) -> Body:
@@ -118,65 +128,58 @@ def _stacked(bodies: Sequence[Body]) -> Body:
     return Body(listing([body.name for body in bodies], 2), values, times, texts)
 
 
-def _titles(keys: pd.DataFrame) -> pd.DataFrame:
-    """Each series' keys, as text, and its name."""
-    if not keys.shape[1]:
-        return pd.DataFrame({_SERIES: [""]})
-    return keys.drop_duplicates().astype(str).assign(**{_SERIES: assembly.titles(keys)})
-
-
-def _measures(body: Body, keys: pd.DataFrame, options: Options) -> pd.DataFrame:
-    """The columns to forecast, by series and time, as far as the last row that has any."""
-    wide = assembly.spread(body, keys, options.duplicates, options.zone, options.every)
-    measures, series = [c for c in body.values if c not in keys], _titles(keys)[_SERIES]
+def _part(body: Body, stated: Sequence[str], options: Options) -> assembly.Part:
+    """The panel of the measures. Blank rows that only bring the inputs' future make no step."""
+    keys = find_keys(body, stated)
+    body = body._replace(texts=body.texts.drop(columns="file", errors="ignore"))
     if body.times is not None and options.every:
-        filled = body.values[measures].notna().any(axis=1).to_numpy()
-        wide = wide[: _times(body, np.zeros(len(filled), int), options)[filled].max()]
-        wide = options.every.filled(wide, options.duplicates == "sum")
+        has_value = body.values.drop(columns=list(keys), errors="ignore").notna().any(axis=1)
+        is_past = (body.times <= body.times[has_value.to_numpy()].max()).to_numpy()
+        body = Body(body.name, body.values[is_past], body.times[is_past], body.texts[is_past])
+        keys = keys[is_past]
+    return options.part(body, False, keys)
+
+
+def _measures(part: assembly.Part, series: pd.Index, options: Options) -> pd.DataFrame:
+    """The columns to forecast, by the name of their `series` and by time."""
+    panel, levels = part.panel, [_SERIES, _TIME]
+    if not options.every:
+        index = pd.MultiIndex.from_arrays([series[panel.series], panel.times], names=levels)
+        return panel.values.set_axis(index)
+    wide = options.combined([part])
     values = wide.to_numpy().reshape(len(wide), len(series), -1).swapaxes(0, 1)
-    index = pd.MultiIndex.from_product([series, wide.index], names=[_SERIES, _TIME])
-    return pd.DataFrame(values.reshape(len(index), -1), index, measures)
+    index = pd.MultiIndex.from_product([series, wide.index], names=levels)
+    return pd.DataFrame(values.reshape(len(index), -1), index, panel.values.columns)
 
 
-def _times(body: Body, series: np.ndarray, options: Options) -> pd.Index:
-    if body.times is None:
-        return pd.Index(pd.Series(series).groupby(series).cumcount())
-    if body.times.dtype.kind != "M":
-        return pd.Index(body.times)
-    zone, every = options.zone, options.every
-    index = pd.DatetimeIndex(
-        clocks.in_zone(body.name, body.times, series, zone) if zone else body.times
-    )
-    return every.starts(index) if every else index
+def _is_text(body: Body, title: str) -> bool:
+    return title in body.texts and title not in body.values and bool(body.texts[title].count())
 
 
-def _inputs(
-    body: Body,
-    inputs: Sequence[str],
-    words: set[str],
-    titles: pd.DataFrame,
-    options: Options,
-    after: int,
-) -> pd.DataFrame:
-    """One file's inputs, by series and time. Rows without times are numbered from `after`.
-
-    Within one step, numbers are averaged whatever is done with the measures, and text is the last.
-    """
+def _cells(body: Body, inputs: Sequence[str], words: set[str]) -> pd.DataFrame:
+    """Those of the `inputs` that a file has. The `words` are text wherever they can be."""
     table = pd.DataFrame(index=range(len(body.values)))
-    for name in inputs:
-        parts = (body.texts, body.values) if name in words else (body.values,)
-        if found := [part[name] for part in parts if name in part]:
-            table[name] = found[0].to_numpy()
-    rules = {name: "last" if name in words else "mean" for name in table}
-    keys = [key for key in titles if key in body.texts or key in body.values]
-    for key in keys:
-        column = body.texts[key] if key in body.texts else body.values[key].astype("Int64")
-        table[key] = column.astype(str).to_numpy()
-    series = (
-        table.groupby(keys, dropna=False).ngroup().to_numpy() if keys else np.zeros(len(table), int)
-    )
-    times = _times(body, series, options)
-    table[_TIME] = times + after if body.times is None else times
-    table = table.merge(titles, on=keys) if keys else table.merge(titles, how="cross")
-    groups = table.groupby([_SERIES, _TIME])
-    return groups.agg(rules) if rules else groups[[]].first()
+    for title in inputs:
+        parts = (body.texts, body.values) if title in words else (body.values,)
+        if columns := [part[title] for part in parts if title in part]:
+            table[title] = columns[0].to_numpy()
+    return table
+
+
+def _by_series(
+    body: Body, cells: pd.DataFrame, keys: pd.DataFrame, options: Options, start: int
+) -> DataFrameGroupBy:
+    """A file's `cells`, by series and time. Rows without times are numbered from `start`.
+
+    `keys` are the series' own, by name. Rows that lack a key are shared by all its values.
+    """
+    titles = [title for title in keys if title in body.texts or title in body.values]
+    written = key_cells(body, titles)
+    times = assembly.times_of(body, numbered(written), options.zone, options.every)
+    panel = Panel.of(cells, times + start if body.times is None else times, written)
+    theirs, ours = (list(map(tuple, t.to_numpy(object))) for t in (panel.keys, keys[titles]))
+    meant = matches(theirs, ours)
+    codes = pd.DataFrame({_KEY: [meant.get(key) for key in theirs], _CODE: range(len(theirs))})
+    owners = codes.merge(pd.DataFrame({_KEY: ours, _SERIES: keys.index}))[[_CODE, _SERIES]]
+    rows = cells.assign(**{_TIME: panel.times, _CODE: panel.series}).merge(owners, on=_CODE)
+    return rows.groupby([_SERIES, _TIME])

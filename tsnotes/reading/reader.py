@@ -1,7 +1,7 @@
 """`read`: a file as it was downloaded, in; a table of floats, out."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
@@ -9,9 +9,9 @@ from typing import IO, Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.reading import assembly, numerals, sources
+from tsnotes.reading import assembly, joins, numerals, sources
 from tsnotes.reading.body import Body, Dialect, read_body
-from tsnotes.reading.clocks import Every, checked_zone
+from tsnotes.reading.clocks import Every, checked_zone, on_one_clock
 from tsnotes.reading.problems import ReadError, gathered, renumbered
 from tsnotes.reading.repeats import DUPLICATES
 from tsnotes.reading.tickers import with_steps
@@ -67,7 +67,12 @@ class Options(NamedTuple):
 
     def table(self, texts: Iterable[sources.Source]) -> pd.DataFrame:
         """These texts as one table."""
-        return self.combined([self.part(self.body(one), one.records) for one in texts])
+        return self.combined([self.part(*pair) for pair in self.bodies(texts)])
+
+    def bodies(self, texts: Iterable[sources.Source]) -> list[tuple[Body, bool]]:
+        """The rows of these texts, on one clock; and whether each text's lines are records."""
+        bodies, records = zip(*((self.body(text), text.records) for text in texts), strict=True)
+        return list(zip(on_one_clock(bodies), records, strict=True))
 
     def body(self, text: sources.Source) -> Body:
         """The rows of one text."""
@@ -79,10 +84,24 @@ class Options(NamedTuple):
         with _places(records):
             return assembly.to_part(body, self.duplicates, self.zone, self.every, keys)
 
-    def combined(self, parts: list[assembly.Part]) -> pd.DataFrame:
-        """The parts as one table."""
-        frame = assembly.combine(parts, self.join, self.duplicates, self.every)
-        return self.every.filled(frame, self.duplicates == "sum") if self.every else frame
+    @property
+    def adds_up(self) -> bool:
+        """Whether the rows of each step are summed, so that a step with none is 0."""
+        return self.every is not None and self.duplicates == "sum"
+
+    def stacked(self, parts: list[assembly.Part]) -> list[assembly.Part]:
+        """The parts, as one if they are one long table."""
+        if self.join == "columns":
+            return parts
+        return joins.stacked(parts, self.duplicates, self.every)
+
+    def combined(self, parts: list[assembly.Part], wanted: Sequence[str] = ()) -> pd.DataFrame:
+        """The parts as one table. Of one long table, it may hold only the `wanted` series."""
+        parts = self.stacked(parts)
+        wanted = wanted if len(parts) == 1 else ()  # a join may rename the columns
+        spread = [joins.Wide(p.name, p.frame(self.adds_up, wanted), p.ticker) for p in parts]
+        frame = joins.combine(spread, self.join, self.duplicates, self.every)
+        return self.every.filled(frame, self.adds_up) if self.every else frame
 
 
 def read(
@@ -132,7 +151,7 @@ def read(
     every : str, optional
         Give one row for each step, such as "15min", "h", "D", "W", "M", "Q" or "Y", labelled by its
         start. `duplicates` says how its rows are combined. A step with none is 0 for "sum", and
-        otherwise missing.
+        otherwise missing. A sum that takes in a blank is missing.
 
     Returns
     -------

@@ -1,40 +1,48 @@
 """Times that come more than once: why they do, and what is done with them."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.display import listing
+from tsnotes.core.panel.table import Panel
 from tsnotes.reading.clocks import Every
 from tsnotes.reading.problems import ReadError, RepeatedTimeError, option, rows, warn
 
 DUPLICATES = ("first", "last", "mean", "sum", "rare")
 #: The share of the rows that may repeat a time, for `duplicates="rare"`.
 RARE = 0.05
+_HABIT = 3  # the fewest steps that show blanks to be usual
 _CHANGES = (3, 4, 9, 10, 11)  # the months in which clocks go back, north and south
 
 
 class Rows(NamedTuple):
-    """Values, with each row's time, the number of its series, and where it stands in the files."""
+    """Each row's time, the number of its series, and where it stands in the files."""
 
-    values: pd.DataFrame
     times: pd.Index
     series: np.ndarray
     places: np.ndarray
 
 
-def settled(name: str, table: Rows, duplicates: str | None, every: Every | None = None) -> Rows:
-    """One row for each series and time, in that order. Exact copies need no `duplicates`."""
-    values, times, series, places = table
+def settled(
+    name: str, panel: Panel, places: np.ndarray, duplicates: str | None, every: Every | None
+) -> Panel:
+    """One row for each series and time, in that order. Exact copies need no `duplicates`.
+
+    `places` has each row's line, or its file.
+    """
+    values, times, series = panel.values, panel.times, panel.series
     if not series.any() and times.is_monotonic_increasing and times.is_unique:
-        return table
+        return panel
     ticks = times.asi8 if isinstance(times, pd.DatetimeIndex) else times.to_numpy()
     order = np.lexsort((ticks, series))
     values, times, series, places = values.iloc[order], times[order], series[order], places[order]
     again = np.append(False, (np.diff(ticks[order]) == 0) & (np.diff(series) == 0))
-    table = Rows(values, times, series, places)
+    table = Rows(times, series, places)
     if not again.any():
-        return table
+        return replace(panel, values=values, times=times, series=series)
     later = np.flatnonzero(again)
     a, b = values.iloc[later].to_numpy(), values.iloc[later - 1].to_numpy()
     differ = later[((a != b) & ~(np.isnan(a) & np.isnan(b))).any(axis=1)]
@@ -56,7 +64,32 @@ def settled(name: str, table: Rows, duplicates: str | None, every: Every | None 
         merged = groups.sum(min_count=1) if duplicates == "sum" else groups.mean()
     else:
         merged = values[kept]
-    return Rows(merged, times[kept], series[kept], places[kept])
+    panel = replace(panel, values=merged, times=times[kept], series=series[kept])
+    if every and duplicates == "sum" and (is_blank := values.isna()).any(axis=None):
+        return _without_short_sums(name, panel, is_blank.groupby(np.cumsum(~again)).any())
+    return panel
+
+
+def _without_short_sums(name: str, sums: Panel, has_blank: pd.DataFrame) -> Panel:
+    """A sum with a blank among its terms is unknown, unless its series has blanks in every step.
+
+    Then they are its closed days, or the times of a faster column. One step may be unfinished.
+    """
+    has_value = sums.values.notna()
+    is_short = has_blank & has_value
+    short, steps = (part.groupby(sums.series).transform("sum") for part in (is_short, has_value))
+    is_usual = is_short & (short >= np.maximum(steps - 1, _HABIT))
+    if is_usual.any(axis=None):
+        columns = listing(list(is_usual.columns[is_usual.any()]))
+        warn(f"{name}: {columns} has blanks in every step, so they count as 0.", "usual blanks")
+    if (is_unknown := is_short & ~is_usual).any(axis=None):
+        first = str(sums.times[is_unknown.any(axis=1).to_numpy()].min()).removesuffix(" 00:00:00")
+        warn(
+            f"{name}: sums that take in a blank are unknown ({is_unknown.sum().sum():,}), the "
+            f"first in the step from {first}. If a blank means none, write 0.",
+            "blank sums",
+        )
+    return replace(sums, values=sums.values.mask(is_unknown))
 
 
 _ZONE = (

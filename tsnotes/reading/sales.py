@@ -1,14 +1,14 @@
 """Files to be forecast: as `read` gives them, but keys stay keys, and no step is half counted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from tsnotes.reading import assembly, names, panels, sources, spans
+from tsnotes.reading import names, panels, sources, spans
+from tsnotes.reading.assembly import Part
 from tsnotes.reading.body import Body
 from tsnotes.reading.problems import gathered
 from tsnotes.reading.reader import Options
@@ -16,12 +16,16 @@ from tsnotes.reading.tickers import find_keys
 
 
 class Wanted(NamedTuple):
-    """The columns that the user names, and a file of the inputs' `future`."""
+    """The columns that the user names, and a file of the inputs' `future`.
+
+    The `measures` are `optional` if a file that lacks them is to be read whole.
+    """
 
     measures: Sequence[str] = ()
     keys: Sequence[str] = ()
     inputs: Sequence[str] = ()
     future: Path | None = None
+    optional: bool = False
 
 
 class Sales(NamedTuple):
@@ -38,33 +42,33 @@ class Sales(NamedTuple):
 
 def read_sales(paths: Sequence[Path], wanted: Wanted, options: Options) -> Sales:
     """These files as one table."""
-    informed = bool(wanted.inputs or wanted.future)
-    dialect = replace(options.dialect, wordy=informed, keys=tuple(wanted.keys))
+    is_informed = bool(wanted.inputs or wanted.future)
+    dialect = replace(options.dialect, wordy=is_informed, keys=tuple(wanted.keys))
     options = options._replace(dialect=dialect)
     with gathered():
-        texts = _texts(paths, options)
-        past = [_tidy(options.body(text), options) for text in texts]
-        if informed:
-            later = [
-                options.body(t) for t in _texts([wanted.future] if wanted.future else [], options)
-            ]
-            frame, inputs, keys = panels.joined(past, later, wanted.inputs, wanted.keys, options)
-            sales = Sales(frame, inputs, keys)
+        coming = _bodies([wanted.future], options, lambda _: True) if wanted.future else []
+        later = [body for body, _ in coming]
+        inputs = {names.key(title) for title in wanted.inputs or panels.filled_columns(later)}
+        pairs = _bodies(paths, options, lambda title: names.key(title) in inputs)
+        past = [_tidy(body, options) for body, _ in pairs]
+        if is_informed:
+            sales = Sales(*panels.joined(past, later, wanted.inputs, wanted.keys, options))
         else:
-            sales = _wide(past, texts[0].records, wanted, options)
+            sales = _wide(past, pairs[0][1], wanted, options)
         return _finished(sales, past, options)
 
 
-def _texts(paths: Sequence[Path], options: Options) -> list[sources.Source]:
-    return [s for path in paths for s in sources.open_sources(path, options.hints)]
+def _bodies(
+    paths: Sequence[Path], options: Options, is_input: Callable[[str], bool]
+) -> list[tuple[Body, bool]]:
+    options = options._replace(dialect=replace(options.dialect, is_input=is_input))
+    return options.bodies(s for path in paths for s in sources.open_sources(path, options.hints))
 
 
 def _tidy(body: Body, options: Options) -> Body:
     """A body whose dates are plausible, and in which a number that only names a shop is text."""
     if body.times is not None and body.times.dtype.kind == "M":
         spans.refuse_strays(body.name, body.times, early=options.every is not None)
-        if options.every and not options.zone:
-            spans.warn_of_utc(body.name, body.times, options.every)
     values = body.values
     codes = [c for c in values if names.is_name_of_code(c) and values[c].nunique(False) == 1]
     codes = [c for c in codes if values[c].iloc[0] % 1 == 0]
@@ -75,7 +79,7 @@ def _tidy(body: Body, options: Options) -> Body:
 
 
 def _wide(bodies: Sequence[Body], records: bool, wanted: Wanted, options: Options) -> Sales:
-    parts, tables, picked = [], [], bool(wanted.measures)
+    parts, picked = [], bool(wanted.measures)
     for body in bodies:
         keys = find_keys(body, wanted.keys)
         measures = [c for c in body.values if c not in keys]
@@ -87,40 +91,36 @@ def _wide(bodies: Sequence[Body], records: bool, wanted: Wanted, options: Option
         switches = [c for c in body.texts if c in body.values and c not in {*measures, *keys}]
         body = body._replace(values=body.values[measures], texts=body.texts.drop(columns=switches))
         parts.append(options.part(body, records, keys))
-        tables.append(_keys_of(parts[-1].frame.columns, body, keys))
-    frame, keys = options.combined(parts), pd.concat(tables)
+    parts = options.stacked(parts)
+    frame = options.combined(parts, () if picked or wanted.optional else wanted.measures)
+    keys = pd.concat(map(_keys_of, parts))
     keys = keys[~keys.index.duplicated()].reindex(frame.columns).dropna(axis=1)
     return Sales(frame, [], keys, picked)
 
 
-def _keys_of(columns: pd.Index, body: Body, keys: pd.DataFrame) -> pd.DataFrame:
+def _keys_of(part: Part) -> pd.DataFrame:
     """The keys of each column, and its measure if there are several."""
-    table = assembly.described(body, keys)
-    count = len(columns) // len(table)
-    table = table.iloc[pd.RangeIndex(len(table)).repeat(count)].set_axis(columns)
-    if count > 1 and keys.shape[1]:
-        table["measure"] = [
-            name.removeprefix(f"{title} ")
-            for name, title in zip(columns, np.repeat(assembly.titles(keys), count), strict=True)
-        ]
+    series, measures = part.described(), list(part.panel.values)
+    table = series.loc[series.index.repeat(len(measures))].set_axis(part.columns())
+    if len(measures) > 1 and part.panel.is_long:
+        table["measure"] = measures * len(series)
     return table
 
 
 def _finished(sales: Sales, bodies: Sequence[Body], options: Options) -> Sales:
     """Sums of a step that the rows only partly cover are made missing."""
-    if not (options.every and options.duplicates == "sum"):
+    if not (options.every and options.adds_up):
         return sales
     filled = (
         b.times[b.values.drop(columns=sales.inputs, errors="ignore").notna().any(axis=1).to_numpy()]
         for b in bodies
         if b.times is not None
     )
-    times = pd.DatetimeIndex(pd.concat(filled).unique())
-    if options.zone:
-        times = times.tz_convert(options.zone) if times.tz else times
-    frame, steps = sales.frame, spans.unfinished(times, options.every)
-    labels = frame.index.get_level_values(-1).tz_localize(None)
-    rows = labels.isin([step.tz_localize(None) for step in steps])
+    frame, steps = (
+        sales.frame,
+        spans.unfinished(spans.times_in(filled, options.zone), options.every),
+    )
+    rows = spans.starts_among(frame.index.get_level_values(-1), steps)
     if not sales.inputs:
         return sales._replace(frame=frame[~rows])
     frame.loc[rows, frame.columns.drop(sales.inputs)] = float("nan")

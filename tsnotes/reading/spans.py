@@ -1,9 +1,12 @@
 """Where a file's times begin and end: rows dated far from the rest, and steps cut short."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock.times import strays
+from tsnotes.core.tables import Bools
 from tsnotes.reading.clocks import Every
 from tsnotes.reading.problems import ReadError, warn
 
@@ -23,12 +26,15 @@ def refuse_strays(name: str, times: pd.Series, early: bool) -> None:
         )
 
 
-def warn_of_utc(name: str, times: pd.Series, every: Every) -> None:
-    """Say if days or longer steps will be cut at midnight in UTC, for want of a zone."""
-    if times.dt.tz is not None and not (every.length and every.length < pd.Timedelta(days=1)):
-        warn(
-            f"{name}: days are counted in UTC. For local days, pass --zone, such as Europe/Warsaw."
-        )
+def times_in(columns: Iterable[pd.Series | None], zone: str | None) -> pd.DatetimeIndex:
+    """The distinct times of some files, so that their wall clock is that of the `zone`."""
+    times = pd.DatetimeIndex(pd.concat(columns).unique())
+    return times.tz_convert(zone) if zone and times.tz else times
+
+
+def starts_among(labels: pd.DatetimeIndex, steps: list[pd.Timestamp]) -> Bools:
+    """Whether each label is one of these `steps`, by the wall clock."""
+    return np.asarray(labels.tz_localize(None).isin([step.tz_localize(None) for step in steps]))
 
 
 def unfinished(times: pd.DatetimeIndex, every: Every, first: bool = True) -> list[pd.Timestamp]:

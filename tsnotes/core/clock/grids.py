@@ -11,7 +11,7 @@ from tsnotes.core.clock.steps import usual_step
 from tsnotes.core.tables import Ints
 
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
-_MOST_MISSED = 4  # steps that are marked in one gap, for each label that the series has
+_MOST_MISSED = 8  # steps that are marked within a series, and after it, for each of its labels
 
 
 class Grid(NamedTuple):
@@ -72,8 +72,9 @@ def with_missed(own: pd.Index, clock: pd.Index) -> pd.Index:
     if len(own) < 2:
         return own
     mine, ticks = numbers(own), numbers(clock)
-    pace, ends = usual_step(mine), np.append(mine[1:], ticks[-1] + 1)
-    counts = np.minimum((ends - mine - 1) // pace, _MOST_MISSED * len(own)).astype(np.int64)
+    most, ends = _MOST_MISSED * len(own), np.append(mine[1:], ticks[-1] + 1)
+    pace = max(usual_step(mine), np.ptp(mine) // most)
+    counts = np.minimum((ends - mine - 1) // pace, most)
     counts[:-1][np.diff(mine) < 2 * pace] = 0  # late, but none is missed
     gaps = np.repeat(np.arange(len(own)), counts)
     steps = 1 + np.arange(len(gaps)) - (counts.cumsum() - counts)[gaps]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 
 def _words(text: str) -> frozenset[str]:
@@ -59,7 +60,7 @@ def is_name_of_code(name: str) -> bool:
     return key(name) in _CODE_WORDS - {"sensor", "meter", "series"} or is_serial(name)
 
 
-def is_tag(name: str, titles: list[str]) -> bool:
+def is_tag(name: str, titles: Iterable[str]) -> bool:
     """Whether a column says which sensor the one column of values is from, as historians do."""
     tags = ("tag", "tagname", "sensor", "entityid", "metric", "point", "parameter")
     return key(name) in tags and any(key(title) in ("value", "state") for title in titles)

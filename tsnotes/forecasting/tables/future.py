@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.panel.spellings import matches
+from tsnotes.core.panel.table import grouped
 from tsnotes.core.tables import from_arrow
 from tsnotes.forecasting.tables.inputs import Known, encode
-from tsnotes.forecasting.tables.layouts import Table, grouped, timed, true_keys
+from tsnotes.forecasting.tables.layouts import Table, key_columns, timed
 
 _ALIASES = "series", "unique_id", 0  # for a table's one key
 
@@ -21,7 +23,7 @@ def input_names(future: Any, data: Any) -> list[Any]:
     keys: Any = _ALIASES[:2]
     if isinstance(data := from_arrow(data), pd.DataFrame):
         past, times, levels, _ = timed(data, "data")
-        keys = [*keys, *(levels if len(levels.columns) else true_keys(past, times))]
+        keys = [*keys, *(levels if len(levels.columns) else key_columns(past, times))]
     if not (names := [name for name in names if name not in keys]):
         raise ValueError("future holds no inputs. Give it a column for each, or leave it out.")
     return names
@@ -37,15 +39,17 @@ def by_series(future: Any, table: Table) -> list[Known | None]:
             columns.setdefault(table.keys[0], columns[alias])
     places = [place for place, key in enumerate(table.keys) if key in columns]
     keys = pd.DataFrame({place: columns[table.keys[place]].array for place in places})
-    found = {}
+    parts = {}
     for key, rows in grouped(keys) if len(keys) else [((), np.arange(len(times)))]:
         if (own := times[rows]).has_duplicates:
             raise ValueError(
                 f"future has two rows for {own[own.duplicated()][0]}. Drop one; or, if they are of "
                 "different series, name those as data does."
             )
-        found[tuple(map(str, key))] = Known(own, values[rows])
-    return [found.get(tuple(str(one.key[place]) for place in places)) for one in table.series]
+        parts[key] = Known(own, values[rows])
+    wanted = [tuple(raw.key[place] for place in places) for raw in table.series]
+    spellings = {key: written for written, key in matches(parts, wanted).items()}
+    return [parts[spellings[key]] if key in spellings else None for key in wanted]
 
 
 def _as_frame(future: Any) -> pd.DataFrame:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
+from tsnotes.core.panel.inputs import holds_categories
+from tsnotes.core.panel.spellings import as_text
 from tsnotes.core.tables import LARGEST, Floats
 
 _MOST_CATEGORIES = 30
@@ -35,10 +37,7 @@ class Input(NamedTuple):
             raise ValueError(f"The input {column.name!r} holds {column.dtype}. Make it a number.")
         if not column.count():
             raise ValueError(f"The input {column.name!r} has no values in data. Leave it out.")
-        numeric = not isinstance(column.dtype, pd.CategoricalDtype) and (
-            column.dtype.kind in "fiub"
-            or pd.to_numeric(column, errors="coerce").count() > 0.9 * column.count()
-        )
+        numeric = not holds_categories(column)
         # Where blanks are common, as in a column of events, they mean "none" and are not gaps.
         blanks = column.isna().mean()
         if numeric and blanks >= 0.1 and column[column != 0].nunique() == 1:
@@ -72,10 +71,7 @@ class Input(NamedTuple):
 
 
 def _word(category: Any) -> str:
-    """A category as text, so that 3, 3.0 and "3" are one."""
-    if pd.isna(category):
-        return ""
-    return str(int(category) if isinstance(category, float) and category.is_integer() else category)
+    return "" if pd.isna(category) else as_text(category)
 
 
 def encode(frame: pd.DataFrame, inputs: Sequence[Input], name: str) -> Floats:

@@ -2,17 +2,24 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
-from tsnotes.core.tables import LARGEST, Floats, Ints, as_series, from_arrow
+from tsnotes.core.panel import keys
+from tsnotes.core.panel.spellings import respelled
+from tsnotes.core.panel.table import Panel
+from tsnotes.core.panel.times import Timed, find_times
+from tsnotes.core.tables import LARGEST, Floats, as_series, from_arrow
 from tsnotes.forecasting.tables.inputs import Input, Known, encode, require
-from tsnotes.forecasting.tables.labels import are_years, as_times, first_text, holds_times, is_dated
+from tsnotes.forecasting.tables.labels import are_years, as_times, holds_times, is_dated
 
 MEASURE = "measure"  # the key that tells apart the columns of a long table
+_ID = "unique_id"  # is the only key, wherever a DataFrame has it
+_CALLER = 6  # the level of the stack that warnings point to
 
 
 class Raw(NamedTuple):
@@ -78,11 +85,12 @@ def split(data: Any, inputs: Sequence[Any] = ()) -> Table:
 
 def _of_frame(data: pd.DataFrame, names: Sequence[Any]) -> Table:
     require(data, names, "data")
-    frame, times, keys = _layout(data, names)
+    panel = _panel(data, names)
+    frame, times = panel.values, panel.times
     inputs = tuple(Input.of(frame[name]) for name in names)
     known, frame = Known(times, encode(frame, inputs, "data")), frame.drop(columns=list(names))
-    if not keys.empty:
-        return Table(list(_long(frame, keys, known)), True, tuple(keys), inputs)
+    if not panel.keys.empty:
+        return Table(list(_long(panel, frame, known.values)), True, tuple(panel.keys), inputs)
     if frame.shape[1] == 1:
         return Table(
             [_only(frame.iloc[:, 0].set_axis(times))._replace(known=known)], False, (), inputs
@@ -131,9 +139,10 @@ def _only(data: Any) -> Raw:
 def _parts(data: Any, name: str, inputs: Sequence[Input]) -> tuple[Any, Known]:
     """The values, and the labels and inputs, of one entry of a dict."""
     if isinstance(data, pd.DataFrame):
-        frame, times, keys = _layout(data, names := [one.name for one in inputs])
-        if keys.empty and frame.shape[1] == len(inputs) + 1:
-            return frame.drop(columns=names).iloc[:, 0], Known(times, encode(frame, inputs, name))
+        panel = _panel(data, titles := [one.name for one in inputs])
+        if panel.keys.empty and panel.values.shape[1] == len(inputs) + 1:
+            known = Known(panel.times, encode(panel.values, inputs, name))
+            return panel.values.drop(columns=titles).iloc[:, 0], known
     elif _dimensions(data) == 1:
         dated = isinstance(data, pd.Series)
         times = as_times(data.index, name) if dated else pd.RangeIndex(len(data))
@@ -141,61 +150,66 @@ def _parts(data: Any, name: str, inputs: Sequence[Input]) -> tuple[Any, Known]:
     raise ValueError(f"{name} is not one series. Give each entry a Series, an array or a list.")
 
 
-def timed(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, pd.Index, pd.DataFrame, Any]:
-    """The other columns; each row's time; the index's other levels; and the time's column."""
+def timed(frame: pd.DataFrame, name: str) -> Timed:
+    """The table without its times, and those as dates or numbers. Errors call it `name`."""
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise ValueError(f"{name} has two columns called {twice!r}. Rename or drop one.")
-    if isinstance(index := frame.index, pd.MultiIndex):
-        keys = index.to_frame(index=False, allow_duplicates=True)
-        level = next((k for k in range(index.nlevels) if holds_times(keys.iloc[:, k])), -1)
-        rest = np.delete(np.arange(index.nlevels), level)
-        return frame, as_times(index.get_level_values(level), name), keys.iloc[:, rest], None
-    if "unique_id" not in frame and index.name == "unique_id":
+    if _ID not in frame and frame.index.name == _ID:
         frame = frame.reset_index()
-    times = as_times(frame.index, name) if "ds" not in frame else frame.index
-    time = "ds" if "ds" in frame else None
-    if time is None and not is_dated(times):
-        time = next((title for title, column in frame.items() if holds_times(column)), None)
-    if time is not None:
-        frame, times = frame.drop(columns=[time]), pd.Index(frame[time])
-        times = as_times(times, name, lenient="unique_id" in frame)
-    return frame, times, pd.DataFrame(), time
+    if "ds" not in frame and frame.index.nlevels == 1:
+        frame = frame.set_axis(as_times(frame.index, name))
+    parts = find_times(frame, holds_times)
+    is_lenient = _ID in frame and parts.title is not None
+    return parts._replace(times=as_times(parts.times, name, lenient=is_lenient))
 
 
-def _layout(
-    frame: pd.DataFrame, inputs: Sequence[Any]
-) -> tuple[pd.DataFrame, pd.Index, pd.DataFrame]:
-    """The columns of values and inputs, each row's time, and the columns that name its series."""
-    frame, times, keys, time = timed(frame, "data")
+def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
+    """The columns that make a series' name: its text first, and then its numbers."""
+    if _ID in frame and (frame.empty or frame[_ID].count()):
+        return [_ID]
+    titles = keys.find_keys(frame, None if isinstance(times, pd.RangeIndex) else times)
+    if titles or times.has_duplicates:
+        titles += keys.traits(frame, titles)
+    return sorted(titles, key=lambda n: (frame[n].dtype.kind in "iuf", frame.columns.get_loc(n)))
+
+
+def _panel(data: pd.DataFrame, inputs: Sequence[Any]) -> Panel:
+    """The measures and the inputs of a table, by series and time."""
+    frame, times, names, title = timed(data, "data")
     require(frame, inputs, "data")
-    if not keys.columns.empty:
-        return frame, times, keys
-    rest = frame.drop(columns=list(inputs))
-    names = true_keys(rest, times) if inputs else key_columns(rest, times)
-    frame, keys = frame.drop(columns=names), frame[names]
-    if inputs and (words := [c for c in rest if c not in names and _holds_names(rest[c])]):
-        warnings.warn(
-            f"The text in {listing(words)} is no key or input, so it went unused.", stacklevel=4
-        )
-        frame = frame.drop(columns=words)
-    if time == "ds" and "y" in frame and "y" not in inputs:
-        if others := [name for name in frame if name != "y" and name not in inputs]:
-            warnings.warn(f"Only y is forecast; {listing(others)} went unused.", stacklevel=4)
-        frame = frame[["y", *inputs]]
-    if inputs and frame.shape[1] == len(inputs):
+    if names.columns.empty:
+        names = frame[key_columns(frame.drop(columns=list(inputs)), times)]
+        frame = frame.drop(columns=names.columns)
+        if names.columns.empty and (cause := keys.lost_key(frame, times)):
+            raise ValueError(f"{cause} If not, drop it and add up those rows.")
+        is_wide = names.columns.empty and not inputs and times.is_unique
+        frame = frame[_used(frame, inputs, title, is_wide)]
+    if title is not None or is_dated(times) or data.index.nlevels > 1:
+        names = respelled(names, times, partial(warnings.warn, stacklevel=_CALLER))
+    if title is not None and names.columns.empty:
+        if times.has_duplicates and frame.shape[1] == len(inputs) + 1:
+            raise _repeated(times)
+        if times.dtype.kind in "iuf":
+            order = times.argsort()
+            frame, times = frame.iloc[order], times[order]
+    return Panel.of(frame, times, names)
+
+
+def _used(frame: pd.DataFrame, inputs: Sequence[Any], time: Any, is_wide: bool) -> pd.Index:
+    """The measures and the `inputs`. In a wide table, text is a series that cannot be used."""
+    measures = frame.columns.drop(list(inputs))
+    if not is_wide and (texts := [c for c in measures if keys.holds_names(frame[c])]):
+        message = f"The text in {listing(texts)} is no key or input, so it went unused."
+        warnings.warn(message, stacklevel=_CALLER)
+        measures = measures.drop(texts)
+    if time == "ds" and "y" in measures and len(others := measures.drop("y")):
+        message = f"Only y is forecast; {listing(list(others))} went unused."
+        warnings.warn(message, stacklevel=_CALLER)
+        measures = measures.drop(others)
+    if inputs and measures.empty:
         raise ValueError("Every column of data is an input. Leave out the one to forecast.")
-    if time is not None and keys.empty and times.dtype.kind in "iuf":
-        order = times.argsort()
-        frame, times = frame.iloc[order], times[order]
-    if (
-        time is not None
-        and keys.empty
-        and times.has_duplicates
-        and frame.shape[1] == len(inputs) + 1
-    ):
-        raise _repeated(times)
-    return frame, times, keys
+    return frame.columns[frame.columns.isin([*measures, *inputs])]
 
 
 def _repeated(times: pd.Index) -> ValueError:
@@ -205,34 +219,23 @@ def _repeated(times: pd.Index) -> ValueError:
     )
 
 
-def grouped(keys: pd.DataFrame) -> Iterator[tuple[tuple[Any, ...], Ints]]:
-    """Each distinct row of `keys`, in order of appearance, and where it stands."""
-    plain = keys.set_axis(range(keys.shape[1]), axis=1).reset_index(drop=True)
-    codes = plain.groupby(list(plain), sort=False, dropna=False, observed=True).ngroup().to_numpy()
-    order = np.argsort(codes, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    firsts = plain.iloc[[rows[0] for rows in groups]].itertuples(index=False, name=None)
-    return zip(firsts, groups, strict=True)
-
-
-def _long(frame: pd.DataFrame, keys: pd.DataFrame, known: Known) -> Iterator[Raw]:
-    groups = [
-        (key, rows, Known(known.times[rows], known.values[rows])) for key, rows in grouped(keys)
-    ]
-    if (repeats := sum(len(own.times) - own.times.nunique(False) for *_, own in groups)) >= len(
-        frame
-    ) / 4:
+def _long(panel: Panel, measures: pd.DataFrame, inputs: Floats) -> Iterator[Raw]:
+    if keys.are_many(repeats := panel.repeats(), len(measures)):
         warnings.warn(
-            f"{repeats:,} of data's {len(frame):,} rows repeat a series and a time, and are "
+            f"{repeats:,} of data's {len(measures):,} rows repeat a series and a time, and are "
             "AVERAGED. If they are lines of sales, add them up first.",
-            stacklevel=6,
+            stacklevel=_CALLER,
         )
-    for title, column in frame.items():
+    series = [
+        (key, rows, Known(panel.times[rows], inputs[rows]))
+        for key, rows in zip(panel.keys.itertuples(False, None), panel.rows, strict=True)
+    ]
+    for title, column in measures.items():
         values = column.to_numpy()
-        for key, rows, own in groups:
-            name = (*key, title) if frame.shape[1] > 1 else key
-            one = _mended(name if len(name) > 1 else name[0], values[rows], own.times, timed=True)
-            yield one._replace(key=key, known=own)
+        for key, rows, own in series:
+            name = (*key, title) if measures.shape[1] > 1 else key
+            raw = _mended(name if len(name) > 1 else name[0], values[rows], own.times, timed=True)
+            yield raw._replace(key=key, known=own)
 
 
 def _mended(name: Any, data: Any, index: pd.Index, *, timed: bool = False) -> Raw:
@@ -263,63 +266,3 @@ def _mended(name: Any, data: Any, index: pd.Index, *, timed: bool = False) -> Ra
     if not is_dated(index) and index.dtype.kind not in "iufm":
         index = pd.RangeIndex(len(values))
     return Raw(name, values, index, tuple(remarks))
-
-
-def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
-    """The columns that tell apart rows of the same time: names, and any needed codes."""
-    if "unique_id" in frame:
-        return ["unique_id"]
-    if not times.has_duplicates:
-        return []
-
-    def repeats(names: list[Any]) -> int:
-        return int(
-            pd.MultiIndex.from_arrays([times, *(frame[n] for n in names)]).duplicated().sum()
-        )
-
-    names = [name for name, column in frame.items() if _holds_names(column)]
-    measure = frame.select_dtypes("number").columns[-1:]
-    others = frame.columns.drop(
-        [*names, "y", *(measure if len(measure) else frame.columns[-1:])], errors="ignore"
-    )
-    for name in others:
-        # A few repeats are a fault of the data, whatever number happens to tell them apart.
-        many = (left := repeats(names)) >= len(times) / 4
-        code = frame[name].dtype.kind in "iu" or isinstance(first_text(frame[name]), str)
-        if many and code and repeats([*names, name]) < left:
-            names.append(name)
-    # A series' name has its text first, and then its numbers, each in the columns' order.
-    return sorted(names, key=lambda n: (frame[n].dtype.kind in "iu", frame.columns.get_loc(n)))
-
-
-def true_keys(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
-    """Of the columns that look like keys, those that never change within a series."""
-    # Text that is no key can hide the need for a number that is one.
-    found = {*key_columns(frame, times), *key_columns(frame.select_dtypes("number"), times)}
-    needed = list(
-        alike := ["unique_id"] if "unique_id" in frame else [c for c in frame if c in found]
-    )
-
-    def series(names: list[Any]) -> int:
-        return frame.groupby(names, dropna=False, observed=True).ngroups if names else 1
-
-    def rows(names: list[Any]) -> int:
-        return int((~frame[names].assign(**{" time": times}).duplicated()).sum())
-
-    if len(alike) < 2:
-        return alike
-    whole = rows(alike)
-    # An input cuts its series into pieces, so the column whose loss mends most goes first.
-    for name in sorted(alike, key=lambda name: series([n for n in alike if n != name])):
-        if rows(rest := [n for n in needed if n != name]) == whole:
-            needed = rest
-    return [name for name in alike if name in needed or series([*needed, name]) == series(needed)]
-
-
-def _holds_names(column: pd.Series) -> bool:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return True
-    return (
-        isinstance(first_text(column), str)
-        and pd.to_numeric(column, errors="coerce").count() < len(column) / 2
-    )

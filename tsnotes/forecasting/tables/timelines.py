@@ -10,7 +10,7 @@ import pandas as pd
 
 from tsnotes.core.clock import grids
 from tsnotes.core.clock.steps import seasons, usual_step
-from tsnotes.core.clock.times import DAY, dates, ticks
+from tsnotes.core.clock.times import DAY, dates, day_numbers, ticks
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.tables.layouts import Raw
 
@@ -36,7 +36,7 @@ class Timeline:
     def days(self) -> Ints:
         """The day of each label, since 1970; zeros if they are not dates."""
         times = dates(self.labels)
-        return np.zeros(len(self.labels), np.int64) if times is None else daygrids.numbers(times)
+        return np.zeros(len(self.labels), np.int64) if times is None else day_numbers(times)
 
     @cached_property
     def pace(self) -> float:
