@@ -92,7 +92,7 @@ def _are_one(first: Ints, second: Ints, ticks: Ints, others: Ints) -> bool:
     if not np.isin(others[second], others[first]).any():
         return False
     slots = [others[rows] * len(ticks) + ticks[rows] for rows in (first, second)]
-    if len(np.intersect1d(*slots)) > _SLIP * min(len(first), len(second)):
+    if len(np.intersect1d(slots[0], slots[1])) > _SLIP * min(len(first), len(second)):
         return False
     both = np.append(first, second)
     keeps_clock = len(np.unique(ticks[both])) >= _FULL * (np.ptp(ticks[both]) + 1)
