@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
+from tsnotes.core.panel.inputs import mixes_codes
 from tsnotes.reading import cells, grids, leftovers, names, numerals, outlines, wide, words
 from tsnotes.reading.layout import Layout, find_layout
 from tsnotes.reading.problems import ReadError, rows, warn
@@ -36,6 +37,8 @@ class Dialect:
     #: For a plan, the columns that the user calls keys. They and codes such as 007 then stay text,
     #: and a blank column is kept.
     keys: tuple[str, ...] | None = None
+    #: Whether a title is an input's. Such a column stays text if it mixes codes such as 0 and a.
+    is_input: Callable[[str], bool] | None = None
 
 
 class Body(NamedTuple):
@@ -135,10 +138,14 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
         (c for p, c in columns.items() if names.is_tag(shape.names[p], shape.names)), None
     )
     for place, column in columns.items():
-        values = None if place in tickers else convert.floats(column, shape.names[place])
-        if values is None or (column.dtype.kind not in "fiu" and _is_switch(column, values)):
+        title, is_plain = shape.names[place], column.dtype.kind in "fiu"
+        is_coded = not is_plain and dialect.is_input and dialect.is_input(title)
+        is_text = place in tickers or (is_coded and mixes_codes(column))
+        values = None if is_text else convert.floats(column, title)
+        if values is None or (not is_plain and _is_switch(column, values)):
             texts[place] = _single_spaced(column)
-        title = shape.names[place]
+        elif title and not column.count():  # it may be a key that was lost
+            texts[place] = column
         kept = dialect.keys is not None and title and not names.is_description(title)
         if values is not None and (values.notna().any() or (kept and not column.count())):
             numbers[place] = values
