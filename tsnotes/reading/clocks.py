@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -83,8 +84,11 @@ def _zone_of(body: Body) -> tzinfo | None:
     return None if body.times is None else getattr(body.times.dtype, "tz", None)
 
 
+@dataclass(frozen=True)
 class Every(Step):
-    """The step that the option `every` names."""
+    """The step that the option `every` names, and whether its sum `skips_blanks` or is unknown."""
+
+    skips_blanks: bool = False
 
     @classmethod
     def parse(cls, text: str) -> "Every":

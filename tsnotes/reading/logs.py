@@ -1,6 +1,7 @@
 """A log, read again and again as it grows: it may stop anywhere, or have no rows yet."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +65,7 @@ def read_growing(
 
 def read_finished(paths: list[Path], options: Options) -> pd.DataFrame:
     """As `read`, but without a last step of `every` that the rows stop well inside."""
+    options = _as_scheduled(options)
     with gathered():
         bodies = _bodies(paths, options)
         return _finished(
@@ -78,6 +80,7 @@ def read_apart(
 
     A long table is not spread, unless it is cut into steps: each series keeps its own times.
     """
+    options = _as_scheduled(options)
     with gathered():
         bodies = _bodies(paths, options)
         first, *others = parts = options.stacked([options.part(*pair) for pair in bodies])
@@ -85,6 +88,11 @@ def read_apart(
             return first.apart(wanted), first.panel.clock
         frame = _finished(options.combined(parts, wanted), bodies, options)
     return dict(frame[names.find_columns(frame, wanted) or frame.columns].items()), frame.index
+
+
+def _as_scheduled(options: Options) -> Options:
+    """A scheduled job cannot tell a blank from no row, and one run must give the same events."""
+    return options._replace(every=options.every and replace(options.every, skips_blanks=True))
 
 
 def _bodies(paths: list[Path], options: Options) -> Bodies:
