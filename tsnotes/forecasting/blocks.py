@@ -1,20 +1,16 @@
 """Cut the coming rows into the blocks of a total: so many rows each, or periods of the calendar."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.clock.future import future_index
-from tsnotes.core.clock.times import dates
+from tsnotes.core.clock.times import dates, wall
 from tsnotes.core.display import counted, listing
 from tsnotes.core.tables import Ints
 from tsnotes.forecasting.tables.timelines import Placed
-
-#: Gives what the user's clock showed at some times.
-Wall: TypeAlias = Callable[[pd.DatetimeIndex], pd.DatetimeIndex]
 
 
 class Unit(NamedTuple):
@@ -61,13 +57,13 @@ def checked(name: str, over: Any, steps: int) -> int | str:
     return rows
 
 
-def cut(series: Placed, future: tuple[pd.Index, Ints], over: int | str, wall: Wall) -> Blocks:
+def cut(series: Placed, future: tuple[pd.Index, Ints], over: int | str) -> Blocks:
     """The blocks of a series' `future`. A row counts in the period that holds its label."""
     labels, picks = future
     if isinstance(over, int):
         of_step = np.arange(len(labels)) // over
         return Blocks(of_step, labels[::over], _sizes(of_step), [], [])
-    periods = _with_neighbours(series, picks, UNITS[over], wall).to_period(over)
+    periods = _with_neighbours(series, picks, UNITS[over]).to_period(over)
     before, after = periods[0], periods[-1]
     of_step, distinct = periods[1:-1].factorize()
     whole = [period not in (before, after) for period in distinct]
@@ -84,7 +80,7 @@ def _sizes(of_step: Ints) -> list[str]:
     return [counted(rows, "row") for rows in np.bincount(of_step).tolist()]
 
 
-def _with_neighbours(series: Placed, picks: Ints, unit: Unit, wall: Wall) -> pd.DatetimeIndex:
+def _with_neighbours(series: Placed, picks: Ints, unit: Unit) -> pd.DatetimeIndex:
     """The wall clock's times of the coming rows, with the row before them and the row after."""
     grid = series.timeline.labels[: series.stop + picks.max() + 1]
     if dates(grid) is None:

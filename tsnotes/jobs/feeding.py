@@ -70,8 +70,7 @@ class Feed:
     def read(self, known: Iterable[str]) -> bool:
         """Read the files, whose series may be the `known` ones. Return whether they have rows."""
         paths, place = self.job.files.paths(), self.place
-        changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
-        place.grown = changed if place.grown is None else place.grown
+        changed = self._changed(paths)
         with working("reading"):
             if not self.job.state:
                 frame = without_strays(self._taken(logs.read_finished(paths, self.options)))
@@ -116,12 +115,12 @@ class Feed:
 
     def each(self, known: list[str]) -> Iterator[Ready]:
         """Each series' rows from the files, if those have any. Some series are `known` already."""
+        if not self.job.state:
+            yield self._apart()
+            return
         if not self.read(known):
             return
         frame, names = self.log.frame, self._names(self.log.frame, known)
-        if not self.job.state:
-            yield dict(frame[names].items())
-            return
         ready = self.place.each(names, self._stepping, self.log.long)
         self.place.forget(frame, names)
         yield ready
@@ -177,6 +176,24 @@ class Feed:
         if (every := self.options.every) and (zone := clock.of_steps(every, times, judged)):
             self.clock = zone
             self._stepping = self.options._replace(every=clock.Steps(**vars(every), clock=zone))
+
+    def _changed(self, paths: list[Path]) -> float:
+        """When the files last changed. To a first run, that is when they grew."""
+        changed = max((one.stat().st_mtime for one in paths if one.is_file()), default=time.time())
+        self.place.grown = changed if self.place.grown is None else self.place.grown
+        return changed
+
+    def _apart(self) -> Ready:
+        """Each series of files that no later run will read, on its own times."""
+        paths = self.job.files.paths()
+        self._changed(paths)
+        with working("reading"):
+            readings, times = logs.read_apart(paths, self.options, self.job.columns)
+        rows = without_strays(self._taken(pd.DataFrame(index=times)))
+        self.log = logs.Log(rows, False, len(paths))
+        if zone := getattr(rows.index, "tz", None):
+            readings = {name: series.tz_convert(zone) for name, series in readings.items()}
+        return {name: series.loc[rows.index[0] :] for name, series in readings.items()}
 
     def _growing(self, paths: list[Path], known: set[str]) -> logs.Log | None:
         if self.job.stale and not any(path.exists() for path in paths):

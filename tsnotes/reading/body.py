@@ -1,13 +1,14 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.panel.inputs import mixes_codes
 from tsnotes.reading import (
     across,
     cells,
@@ -41,6 +42,8 @@ class Dialect:
     #: For a plan, the columns that the user calls keys. They and codes such as 007 then stay text,
     #: and a blank column is kept.
     keys: tuple[str, ...] | None = None
+    #: Whether a title is an input's. Such a column stays text if it mixes codes such as 0 and a.
+    is_input: Callable[[str], bool] | None = None
 
 
 class Body(NamedTuple):
@@ -97,8 +100,14 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     frame = frame.drop(columns=shape.stamped)
     if source.cells is not None:
         keys += [place for place in _unparsed(frame) if typed.is_codes(frame[place])]
+    if dialect.is_input:
+        inputs = (place for place in _unparsed(frame) if dialect.is_input(shape.names[place]))
+        keys += [place for place in inputs if mixes_codes(frame[place])]
     convert = Columns(name, dialect.decimal, decimal or _late_mark(source, frame))
     values, texts = _converted(frame, shape, keys, convert)
+    # A titled column with no cell may be a key that was lost, which the panel must be able to name.
+    empty = (place for place in values.columns[values.isna().all()] if not frame[place].count())
+    texts |= {place: frame[place] for place in empty if shape.names[place]}
     values = _without_blank_columns(values, frame, shape, is_plan=dialect.keys is not None)
     if not values.notna().any(axis=None) and not (dialect.wordy and times is not None):
         raise _no_numbers(name, texts)

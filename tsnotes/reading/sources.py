@@ -42,7 +42,6 @@ class Hints(NamedTuple):
 
     encoding: str | None
     sheet: str | None
-    decimal: str | None
 
 
 def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:

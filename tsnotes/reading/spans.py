@@ -1,9 +1,12 @@
 """Where a file's times begin and end: rows dated far from the rest, and steps cut short."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock.times import strays
+from tsnotes.core.tables import Bools
 from tsnotes.reading.clocks import Every
 from tsnotes.reading.problems import ReadError, warn
 
@@ -21,6 +24,17 @@ def refuse_strays(name: str, times: pd.Series, early: bool) -> None:
             row.index[0],
             f"{row.iloc[0]} is far from all the other dates. Correct it, or remove the row.",
         )
+
+
+def times_in(columns: Iterable[pd.Series | None], zone: str | None) -> pd.DatetimeIndex:
+    """The distinct times of some files, so that their wall clock is that of the `zone`."""
+    times = pd.DatetimeIndex(pd.concat(columns).unique())
+    return times.tz_convert(zone) if zone and times.tz else times
+
+
+def starts_among(labels: pd.DatetimeIndex, steps: list[pd.Timestamp]) -> Bools:
+    """Whether each label is one of these `steps`, by the wall clock."""
+    return np.asarray(labels.tz_localize(None).isin([step.tz_localize(None) for step in steps]))
 
 
 def unfinished(times: pd.DatetimeIndex, every: Every, first: bool = True) -> list[pd.Timestamp]:
@@ -44,6 +58,6 @@ def unfinished(times: pd.DatetimeIndex, every: Every, first: bool = True) -> lis
             edge = times[[times.argmax() if place else times.argmin()]]
             found.append(every.starts(edge)[0])
             text = f"The {which} step, from {starts[place]}, is unfinished and is left out: the "
-            text += f"rows {'end' if place else 'begin'} at {edge[0]}."
+            text += f"rows {'end' if place else 'begin'} at {edge[0].tz_localize(None)}."
             warn(text.replace(" 00:00:00", ""))
     return found
