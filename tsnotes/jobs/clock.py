@@ -11,7 +11,7 @@ from tsnotes.core.clock import zones
 from tsnotes.reading.clocks import Every
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Steps(Every):
     """Steps that are cut on a `clock`, and labelled in the zone of the given times."""
 
