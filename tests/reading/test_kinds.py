@@ -68,9 +68,9 @@ def test_times(file, header, cells, times):
     for order in (1, -1):
         frame = read(file(f"{header},v\n" + "".join(rows[::order])))
         assert list(frame) == ["v"]
-        assert frame["v"].to_dict() == {
-            pd.Timestamp(time): place + 0.5 for place, time in enumerate(times.split())
-        }
+        assert list(frame["v"].items()) == [
+            (pd.Timestamp(time), place + 0.5) for place, time in enumerate(times.split())
+        ]
 
 
 def test_two_digit_years(file):
@@ -178,6 +178,7 @@ def test_a_sheets_stored_numbers_are_never_in_doubt(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "page"), [("год", "cp1251"), ("żółć", "cp1250")])
+@pytest.mark.filterwarnings("ignore:.*code page is uncertain")
 def test_a_short_word_shows_the_code_page(file, name, page):
     assert list(read(file(f"date;v {name}\n2020-01-01;1,5\n", encoding=page))) == [f"v {name}"]
 

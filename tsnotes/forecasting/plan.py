@@ -10,6 +10,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock import times
 from tsnotes.core.display import listing
+from tsnotes.core.panel.table import grouped
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting import blocks, joint, reasons, set_aside
 from tsnotes.forecasting.chances import TURNS, Draw
@@ -17,7 +18,7 @@ from tsnotes.forecasting.history import Status
 from tsnotes.forecasting.model import Model
 from tsnotes.forecasting.outlook import Outlook
 from tsnotes.forecasting.reconciliation import reconciled
-from tsnotes.forecasting.tables.layouts import MEASURE, grouped
+from tsnotes.forecasting.tables.layouts import MEASURE
 
 
 class Bands:
@@ -44,12 +45,11 @@ class Bands:
 
 
 class Plan:
-    """A fitted table under one `future` of inputs. `wall` is the clock of its days and figures."""
+    """A fitted table under one `future` of inputs."""
 
-    def __init__(self, model: Model, future: Any = None, wall: blocks.Wall = times.wall) -> None:
+    def __init__(self, model: Model, future: Any = None) -> None:
         self.model = model
         self.outlook = Outlook(model, future)
-        self.wall = wall
 
     @cached_property
     def episodes(self) -> pd.DataFrame:
@@ -122,8 +122,8 @@ class Plan:
         return list(zip(*ends, strict=True))
 
     def by_the_wall(self, labels: pd.Index) -> pd.Index:
-        """Times as the `wall` clock shows them. Other labels stay as they are."""
-        return self.wall(labels) if isinstance(labels, pd.DatetimeIndex) else labels
+        """Times as the wall clock shows them. Other labels stay as they are."""
+        return times.wall(labels) if isinstance(labels, pd.DatetimeIndex) else labels
 
     @cached_property
     def _quantiles(self) -> Floats:
@@ -133,10 +133,7 @@ class Plan:
         """The blocks of each total. Those with the same coming dates share them."""
         series, futures = self.model.series, self.model.futures
         examples = {id(futures[rows[0]]): rows[0] for rows in groups}
-        cuts = {
-            key: blocks.cut(series[row], futures[row], over, self.wall)
-            for key, row in examples.items()
-        }
+        cuts = {key: blocks.cut(series[row], futures[row], over) for key, row in examples.items()}
         return [cuts[id(futures[rows[0]])] for rows in groups]
 
     def _sums(self, groups: list[Ints], of_step: Ints, bands: Bands) -> tuple[Floats, Floats]:

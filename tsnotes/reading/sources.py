@@ -1,7 +1,6 @@
-"""From a file of any packaging and encoding to plain UTF-8 text."""
+"""From a file of any packaging to the tables in it."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -9,14 +8,16 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from tsnotes.core.display import listing
-from tsnotes.reading import metrics, parquet, records, spreadsheets
-from tsnotes.reading.problems import ReadError, option, warn
+from tsnotes.reading import decoding, influx, parquet, records, spreadsheets
+from tsnotes.reading.problems import ReadError, warn
+from tsnotes.reading.source import Source as Source
 
 #: The most bytes that one file may hold once it is unpacked: some forty million minute bars.
 LIMIT = 2_000_000_000
@@ -25,22 +26,15 @@ _NOTES = re.compile(
     r"(^|/)(readme|licen[cs]e|metadata)[^/]*$|\.(md|pdf|html?|json)$", re.IGNORECASE
 )
 STDIN = "standard input"
-_STREAMS: dict[bytes, Any] = {
+_STREAMS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"\xfd7zXZ\0": lzma.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
 }
-_KINDS = "a text table, JSON, a spreadsheet, Parquet, or a zip, gzip, xz or bz2 archive"
-_POLISH = set("ąćęłńśźżĄĆĘŁŃŚŹŻ")
-
-
-class Source(NamedTuple):
-    """The name to blame, and the text as UTF-8, and its separator if that is certain."""
-
-    name: str
-    data: bytes
-    separator: str | None = None
-    records: bool = False  # the text was made from records: a header, and then a line for each
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_XLS = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_MEMBERS = frozenset(["[Content_Types].xml", "mimetype"])
+_DAMAGE = (zipfile.BadZipFile, lzma.LZMAError, zlib.error, OSError, EOFError, RuntimeError)
 
 
 class Hints(NamedTuple):
@@ -48,7 +42,6 @@ class Hints(NamedTuple):
 
     encoding: str | None
     sheet: str | None
-    decimal: str | None
 
 
 def open_sources(path: Path | IO[Any], hints: Hints) -> list[Source]:
@@ -77,25 +70,20 @@ def open_bytes(path: Path | IO[Any], hints: Hints) -> tuple[str, bytes, Hints]:
 
 def unpack(name: str, data: bytes, hints: Hints) -> list[Source]:
     """The tables in the bytes of a file."""
-    try:
-        return _unpack(name, data, hints, depth=0)
-    except (
-        zipfile.BadZipFile,
-        OSError,
-        lzma.LZMAError,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-    ) as error:
-        raise ReadError(
-            f"{name} is a damaged or locked archive ({error}). Fetch it again."
-        ) from None
+    if (files := _archived(name, data)) is None:
+        return [_source(name, data, hints)]
+    tables = []
+    for member, contents in files:
+        if _archived(member, contents) is not None:
+            raise ReadError(f"{member} is an archive inside an archive. Unpack it first.")
+        tables.append(_source(member, contents, hints))
+    return tables
 
 
 def is_lines(data: bytes) -> bool:
     """Whether a file that begins so is plain text, which can be cut at its line ends."""
     whole = records.is_json(data) and not re.match(rb"\s*\{.*\}\s*\n", data[:100_000])
-    return not (whole or re.search(rb"[\0-\x08]", data[:1000]))
+    return not (whole or decoding.has_controls(data))
 
 
 def allow(name: Any, size: int) -> None:
@@ -113,35 +101,36 @@ def _capped(name: Any, file: IO[Any], stated: int = 0) -> bytes:
     return b"".join(pieces)
 
 
-def _unpack(name: str, data: bytes, hints: Hints, depth: int) -> list[Source]:
-    nested = ReadError(f"{name} is an archive inside an archive. Unpack it first.")
-    for magic, opener in _STREAMS.items():
-        if re.match(magic, data):
-            if depth:
-                raise nested
-            # Gzip states its size, but as noise if it is cut short; it shrinks by 1,032 at most.
-            if opener is gzip.open:
-                allow(name, min(int.from_bytes(data[-4:], "little"), 1032 * len(data)))
-            return _unpack(name, _capped(name, opener(io.BytesIO(data))), hints, depth + 1)
-    if data[:4] == b"PAR1" and re.search(rb"[\0-\x08]", data[:1000]):
-        return [Source(name, parquet.as_text(name, data, partial(allow, name)), ",", True)]
-    if data[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
+def _archived(name: str, data: bytes) -> list[tuple[str, bytes]] | None:
+    """The names and contents of the data files in an archive; None if this is no archive."""
+    try:
+        for magic, opener in _STREAMS.items():
+            if re.match(magic, data):
+                return [(name, _capped(name, opener(io.BytesIO(data))))]
+        if not data.startswith(_ZIP):
+            return None
         archive = zipfile.ZipFile(io.BytesIO(data))
         allow(name, sum(member.file_size for member in archive.infolist()))
-        if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            if depth:
-                raise nested
-            members = _members(name, archive.namelist())
-            parts = (_unpack(f"{name}/{m}", archive.read(m), hints, depth + 1) for m in members)
-            return [source for part in parts for source in part]
-    elif data[:4] != b"\xd0\xcf\x11\xe0":
-        text = _as_utf8(name, data, hints.encoding)
-        if records.is_json(text):
-            return [Source(name, records.from_json(name, text), ",", True)]
-        if metrics.is_influx(text):
-            return [Source(name, metrics.from_influx(text), ",")]
-        return [Source(name, text)]
-    return [Source(name, *spreadsheets.as_text(name, data, hints.sheet, hints.decimal))]
+        if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+            return None
+        members = _members(name, archive.namelist())
+        return [(f"{name}/{member}", archive.read(member)) for member in members]
+    except _DAMAGE as error:
+        raise ReadError(
+            f"{name} is a damaged or locked archive ({error}). Fetch it again."
+        ) from None
+
+
+def _source(name: str, data: bytes, hints: Hints) -> Source:
+    """The table of a file that is no archive."""
+    if data[:4] == b"PAR1" and decoding.has_controls(data):
+        return parquet.read(name, data, partial(allow, name))
+    if data.startswith((*_ZIP, _XLS)):
+        return spreadsheets.read(name, data, hints.sheet)
+    text = _plain(name, decoding.as_utf8(name, data, hints.encoding))
+    if records.is_json(text):
+        return records.read(name, text)
+    return influx.read(name, text) if influx.is_export(text) else Source(name, text)
 
 
 def _members(name: str, members: list[str]) -> list[str]:
@@ -157,58 +146,10 @@ def _members(name: str, members: list[str]) -> list[str]:
     return tables
 
 
-def _as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
-    if encoding is None:
-        if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            encoding = "utf-32" if data[:4] == codecs.BOM_UTF32_LE else "utf-16"
-        elif 4 * data[:1000].count(0) > len(data[:1000]):
-            encoding = (
-                "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
-            )
-    if encoding is None and re.search(rb"[\0-\x08]", data[:1000]):
-        raise ReadError(f"{name} is not {_KINDS}.")
-    if encoding is not None or not data.isascii():
-        try:
-            text = data.decode(encoding or "utf-8")
-        except LookupError:
-            raise ReadError(
-                f"encoding must name a code page such as 'cp1250', not {encoding!r}."
-            ) from None
-        except UnicodeError:
-            if encoding is not None:
-                raise ReadError(
-                    f"{name} is not text in {encoding}. Pass another encoding."
-                ) from None
-            text = data.decode(_code_page(name, data), "replace")
-        data = text.lstrip("\ufeff").encode()
-    if b"\0" in data[:1000]:
-        raise ReadError(f"{name} is not {_KINDS}.")
-    if b"\n" not in data[:100_000]:
-        data = data.replace(b"\r", b"\n")
-    if re.match(rb"\s*<(!doctype|html|\?xml|table)", data[:100], re.IGNORECASE):
+def _plain(name: str, text: bytes) -> bytes:
+    """A text without the line ends of old Macs or the last byte of DOS. Markup is refused."""
+    if re.match(rb"\s*<(!doctype|html|\?xml|table)", text[:100], re.IGNORECASE):
         raise ReadError(f"{name} is a web page or XML, not a table. Save it as CSV.")
-    return data[:-1] if data.endswith(b"\x1a") else data  # how DOS ends a file
-
-
-def _code_page(name: str, data: bytes) -> str:
-    """Russian letters make whole words; Polish ones stand among Latin ones, as Western ones do."""
-    first = re.search(rb"[\x80-\xff]", data)
-    sample = data[max(first.start() - 1, 0) if first else 0 :][:100_000]
-    letters = b"".join(re.findall(rb"[\x80-\x9f\xa1-\xff]", sample))
-    russian = re.findall(
-        rb"(?<![A-Za-z\xa1-\xff])[\xa8\xb8\xc0-\xff]{2,}(?![A-Za-z\xa1-\xff])", sample
-    )
-    if 2 * sum(map(len, russian)) > len(letters):
-        return "cp1251"
-    polish = letters.decode("cp1250", "replace")
-    if polish != letters.decode("cp1252", "replace"):
-        if re.search(
-            rb"[A-Za-z\xf3][\xb9\xb3\x9c\x9f\xbf\xea]|[\x8c\x8f\x9c\xaf][a-z]", sample
-        ) and set(polish) <= _POLISH | set("óÓ€°–—„”"):
-            return "cp1250"
-        warn(
-            f"{name}: read as Western European text. If names look wrong, pass "
-            f"{option('encoding', 'cp1250', 'cp1251')}.",
-            "code page",
-        )
-    return "cp1252"
+    if b"\n" not in text[:100_000]:
+        text = text.replace(b"\r", b"\n")
+    return text.removesuffix(b"\x1a")
