@@ -48,7 +48,7 @@ def forecast(
         One series; a wide table, with a column a series; a dict of series of any lengths; or a
         long table. That has the columns ``ds``, ``y`` and perhaps ``unique_id``, or a column of
         dates with columns of text that name the series, or an index of name and time. Dates may be
-        ISO strings.
+        text, spelled as in a file.
     steps : int
         How many rows to forecast.
     level : float
