@@ -81,7 +81,7 @@ def to_part(
     keys: pd.DataFrame | None = None,
 ) -> Part:
     """A body by series and time, with a warning of each column that is left out."""
-    keys = find_keys(body) if keys is None else keys
+    keys = find_keys(body, duplicates=duplicates) if keys is None else keys
     counts = body.texts.drop(columns=list(keys), errors="ignore").nunique()
     _warn_of_text(body, [title for title in counts.index[counts > 1] if title not in body.values])
     if every or duplicates in ("sum", APART):

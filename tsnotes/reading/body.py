@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.panel.headers import is_code
 from tsnotes.core.panel.inputs import mixes_codes
 from tsnotes.reading import (
     across,
@@ -99,7 +100,10 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
 
     frame = frame.drop(columns=shape.stamped)
     if source.cells is not None:
-        keys += [place for place in _unparsed(frame) if typed.is_codes(frame[place])]
+        # Digits such as 090 may be a bearing, unless they are named as codes or could be keys.
+        may_be_long = times is None or not times.is_unique
+        named = (p for p in _unparsed(frame) if may_be_long or is_code(shape.names[p]))
+        keys += [place for place in named if typed.is_codes(frame[place])]
     if dialect.is_input:
         inputs = (place for place in _unparsed(frame) if dialect.is_input(shape.names[place]))
         keys += [place for place in inputs if mixes_codes(frame[place])]

@@ -13,19 +13,20 @@ _WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
 _HEAD, _SAMPLE = 1000, 100_000  # bytes
+_MOST_DAMAGE = 3  # bytes
 _SURE = 0.02  # the confidence that one ordinary word gives
 
 
 def has_controls(data: bytes) -> bool:
-    """Whether the first bytes hold controls, as binary files and UTF-16 do."""
-    return bool(re.search(rb"[\0-\x08]", data[:_HEAD]))
+    """Whether the first bytes hold controls, as binary files and UTF-16 do. A few are damage."""
+    return len(re.findall(rb"[\0-\x08]", data[:_HEAD])) > _MOST_DAMAGE
 
 
 def as_utf8(name: str, data: bytes, encoding: str | None) -> bytes:
     """The text as UTF-8 with no byte-order mark. Without an `encoding`, the likeliest is taken."""
     if encoding is not None or has_controls(data) or not data.isascii():
         data = _decoded(name, data, encoding or _likeliest(name, data)).encode()
-    if b"\0" in data[:_HEAD]:
+    if has_controls(data):
         raise _no_text(name)
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)

@@ -49,7 +49,7 @@ def read_growing(
             return None
         shifted = on_one_clock([body for body, _ in pairs])
         bodies = [(body, records) for body, (_, records) in zip(shifted, pairs, strict=True)]
-        keys = [_keys(body, known) for body, _ in bodies]
+        keys = [_keys(body, known, options.duplicates) for body, _ in bodies]
         if options.every:
             with held():  # cut into steps only for the errors, which name the line
                 for pair, own in zip(bodies, keys, strict=True):
@@ -128,9 +128,9 @@ def _log(bodies: Bodies, keys: list[pd.DataFrame], options: Options) -> Log:
     return Log(frame, long, len(parts))
 
 
-def _keys(body: Body, known: Collection[str]) -> pd.DataFrame:
+def _keys(body: Body, known: Collection[str], duplicates: str | None) -> pd.DataFrame:
     """The columns that tell the series apart, though this file may show only one series."""
-    evident, table = find_keys(body), typed(body)
+    evident, table = find_keys(body, duplicates=duplicates), typed(body)
     codes = [title for title in body.values if is_label(table, title) and title not in body.texts]
     codes = codes if body.values.shape[1] > 1 else []
     cells = key_cells(body, [*body.texts, *codes]).dropna(axis=1)

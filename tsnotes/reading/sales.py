@@ -83,7 +83,7 @@ def _tidy(body: Body, options: Options) -> Body:
 def _wide(bodies: Sequence[Body], records: bool, wanted: Wanted, options: Options) -> Sales:
     parts, picked = [], bool(wanted.measures)
     for body in bodies:
-        keys = find_keys(body, wanted.keys)
+        keys = find_keys(body, wanted.keys, options.duplicates)
         measures = [c for c in body.values if c not in keys]
         if keys.shape[1]:  # a blank column of a long table would be a blank series for each key
             measures = [c for c in measures if body.values[c].count()] or measures

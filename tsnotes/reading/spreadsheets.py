@@ -12,13 +12,16 @@ import pandas as pd
 
 from tsnotes.core.clock import spellings
 from tsnotes.core.display import counted
+from tsnotes.core.panel import headers
 from tsnotes.reading import names, workbooks, xlsx
 from tsnotes.reading.problems import ReadError, option, warn
 from tsnotes.reading.source import Source
-from tsnotes.reading.workbooks import UNCOMPUTED, Cell, Elapsed, Sheet
+from tsnotes.reading.workbooks import UNCOMPUTED, Cell, Elapsed, Minutes, Sheet
 
 Column = dict[int, Any]  # the cells that hold something, by line
 
+_DURATION_WORDS = frozenset(["duration", "elapsed", "length", "runtime", "downtime", "uptime"])
+_MOST_FOOTERS = 5
 _DAY, _DRIFT = timedelta(days=1), timedelta(milliseconds=20)
 _FEWEST_TICKS = 5
 
@@ -83,11 +86,11 @@ def _columns(cells: Iterable[Cell]) -> list[Column]:
 
 
 def _without_uncomputed(name: str, columns: list[Column]) -> list[Column]:
-    """Refuse a column of formulas that have no values. A lone one, such as a total, is missing."""
+    """Refuse a column of formulas that have no values. A few, such as totals, are missing."""
     advice = "Open the workbook in a spreadsheet program, and save it again."
     for column in columns:
         lines = [line for line, cell in column.items() if cell is UNCOMPUTED]
-        if len(lines) > 1:
+        if len(lines) > min(max(len(column) // 4, 1), _MOST_FOOTERS):
             raise ReadError.at(name, lines[0], f"a formula has no stored value. {advice}")
         for line in lines:
             warn(f"{name}, line {line}: a formula has no stored value. {advice}", "formula")
@@ -128,12 +131,24 @@ def _with_durations(column: Column, table: list[Column]) -> Column:
         return column
     times, first = list(spans.values()), min(spans)
     above = [cell for line, cell in column.items() if line < first and isinstance(cell, str)]
-    shown_as_clock = not all(isinstance(time, Elapsed) for time in times)
-    titled_as_clock = not above or _names_a_clock(above[-1])
     within_day = timedelta() <= min(times) and max(times) <= _DAY
-    if within_day and (shown_as_clock or titled_as_clock or _divides_days(times, table)):
+    if within_day and _are_times_of_day(times, above[-1] if above else "", table):
         return column
     return column | {line: span.total_seconds() for line, span in spans.items()}
+
+
+def _are_times_of_day(times: list[timedelta], title: str, table: list[Column]) -> bool:
+    """By their title first; then by their format, or by how they fill the dates."""
+    if _DURATION_WORDS & {*headers.words(title)}:
+        return False
+    if all(isinstance(time, Minutes) for time in times):  # a "time" of each date is a result
+        return _names_a_clock(title) and _days(table) < len(times)
+    shown_as_clock = not all(isinstance(time, Elapsed) for time in times)
+    return shown_as_clock or not title or _names_a_clock(title) or _divides_days(times, table)
+
+
+def _days(table: list[Column]) -> int:
+    return max(sum(map(_is_date, {*column.values()})) for column in table)
 
 
 def _names_a_clock(title: str) -> bool:
@@ -145,8 +160,7 @@ def _divides_days(times: list[timedelta], table: list[Column]) -> bool:
     """Whether the spans rise in even steps, and each date comes with most of them."""
     steps = Counter(later - time for time, later in pairwise(times) if later > time)
     is_even = len(times) >= _FEWEST_TICKS and 2 * max(steps.values(), default=0) > len(times)
-    days = max(sum(map(_is_date, {*column.values()})) for column in table) if is_even else 0
-    return is_even and days * len({*times}) <= 2 * len(times)
+    return is_even and _days(table) * len({*times}) <= 2 * len(times)
 
 
 def _is_date(cell: Any) -> bool:

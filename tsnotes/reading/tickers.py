@@ -25,11 +25,15 @@ def typed(body: Body) -> pd.DataFrame:
     return pd.concat(parts, axis=1) if texts.shape[1] else values
 
 
-def find_keys(body: Body, wanted: Sequence[str] = ()) -> pd.DataFrame:
+def find_keys(
+    body: Body, wanted: Sequence[str] = (), duplicates: str | None = None
+) -> pd.DataFrame:
     """The columns that tell a long table's series apart: those that are `wanted`, if any are."""
     if not wanted:
         times = None if body.times is None else pd.Index(body.times)
-        return key_cells(body, [str(title) for title in keys.find_keys(typed(body), times)])
+        are_combined = duplicates not in (None, "rare")
+        evident = keys.find_keys(typed(body), times, are_combined=are_combined)
+        return key_cells(body, [str(title) for title in evident])
     titles = {names.key(title): title for title in body.texts}
     if absent := [name for name in wanted if names.key(name) not in titles]:
         columns = listing(list(dict.fromkeys([*body.texts, *body.values])), 20)

@@ -21,6 +21,10 @@ class Elapsed(datetime.timedelta):
     """A span that is shown as ``[h]:mm``, which serves for durations and for times of day."""
 
 
+class Minutes(Elapsed):
+    """A span that is shown with no hours."""
+
+
 class Sheet(NamedTuple):
     """A sheet that has not been read yet."""
 
@@ -43,7 +47,7 @@ def as_shown(number: float, number_format: str, from_1904: bool) -> Any:
             return xldate_as_datetime(number, from_1904)
         milliseconds = round(number * _DAY_MILLISECONDS)
         if "h" not in codes and not has_date:
-            return milliseconds / 1000
+            return Minutes(milliseconds=milliseconds)
         return (Elapsed if "[" in codes else datetime.timedelta)(milliseconds=milliseconds)
     except (OverflowError, ValueError):
         return number

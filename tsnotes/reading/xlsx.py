@@ -24,6 +24,7 @@ _BUILT_IN = {
 }
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _VALUE_END = re.compile(rb"[^>]</(?:\w+:)?[vtf]>")
+_RESULT = re.compile(rb"</f><v>(?!0?</v>)")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -39,6 +40,7 @@ class Workbook:
         self._formats = _formats(self._part("xl/styles.xml"))
         settings = self._root.iterfind("{*}workbookPr")
         self._from_1904 = any(setting.get("date1904") in ("1", "true") for setting in settings)
+        self._is_uncalculated = False
 
     def sheets(self) -> Iterator[Sheet]:
         """The sheets, in their order."""
@@ -61,6 +63,9 @@ class Workbook:
         return sum(1 for row in rows if _VALUE_END.search(row))
 
     def _cells(self, path: str) -> Iterator[Cell]:
+        # XlsxWriter stores 0 for each formula that it was given no value for.
+        asks = any(part.get("fullCalcOnLoad") == "1" for part in self._root.iterfind("{*}calcPr"))
+        self._is_uncalculated = asks and not _RESULT.search(self._archive.read(self._members[path]))
         line, row_tag = 0, f"{self._namespace}row"
         with self._archive.open(self._members[path]) as stream:
             for _, row in iterparse(stream):
@@ -77,6 +82,9 @@ class Workbook:
         kind, stored = cell.get("t", "n"), cell.findtext(f"{self._namespace}v")
         if kind == "inlineStr":
             return "".join(map(self._text, cell.iterfind("{*}is")))
+        is_placeholder = stored == "0" and self._is_uncalculated
+        if is_placeholder and cell.find(f"{self._namespace}f") is not None:
+            return UNCOMPUTED
         if not stored:
             is_empty_text = kind == "str" and stored is not None
             has_formula = cell.find(f"{self._namespace}f") is not None

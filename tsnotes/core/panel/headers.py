@@ -20,7 +20,7 @@ TIME_WORDS = _words(
 TICKER_WORDS = _words("ticker symbol тикер uniqueid seriesid permno isin")
 LABEL_WORDS = _words("name series instrument nazwa variable")
 COUNTER_WORDS = _words("index step row t n no nr lp id unnamed0") | {""}
-_CODE_WORDS = _words("id code kod код store item station sensor meter series")
+_CODE_WORDS = _words("id code kod код store item sku station sensor meter series")
 
 
 def key(name: str) -> str:

@@ -60,7 +60,9 @@ class _Rows:
         return 1 < self.series(titles) <= max(self.count / 2, 2)
 
 
-def find_keys(table: pd.DataFrame, times: pd.Index | None) -> list[Hashable]:
+def find_keys(
+    table: pd.DataFrame, times: pd.Index | None, *, are_combined: bool = False
+) -> list[Hashable]:
     """The titles of the keys; none, unless the table is long.
 
     Parameters
@@ -69,6 +71,8 @@ def find_keys(table: pd.DataFrame, times: pd.Index | None) -> list[Hashable]:
         Without its times and inputs. Categories count as text.
     times : Index or None
         Of each row.
+    are_combined : bool
+        The user has said how to combine the rows of one time, so no plain number is a key.
 
     Examples
     --------
@@ -82,12 +86,34 @@ def find_keys(table: pd.DataFrame, times: pd.Index | None) -> list[Hashable]:
     labels = _tried(rows, (c for c in table if c not in stated and is_label(table, c)))
     keys = _needed(rows, stated, labels, [])
     keys = keys if _are_series(rows, stated, keys) else stated
-    if rows.repeats(keys) and are_many(rows.repeats(stated), rows.count):
+    if not are_combined and rows.repeats(keys) and are_many(rows.repeats(stated), rows.count):
         others = (title for title in table if title not in (*stated, *labels))
         numbers = _tried(rows, (title for title in others if _may_be_code(table[title])))
         numbered = _needed(rows, stated, labels, numbers) if numbers else keys
         keys = numbered if _are_numbered(rows, numbered, numbers) else keys
+    keys = _with_named(rows, keys, labels)
     return keys if _measures(table, keys) else stated
+
+
+def recurring_names(table: pd.DataFrame, times: pd.Index) -> list[Hashable]:
+    """The columns of text that could be keys, though they leave some doubt or some repeats."""
+    rows = _Rows(table, times)
+    names = _tried(rows, (title for title in table if holds_names(table[title])))
+    needed = _needed(rows, [], names, [])
+    return needed if rows.recurs(needed) else []
+
+
+def _with_named(rows: _Rows, keys: list[Hashable], labels: list[Hashable]) -> list[Hashable]:
+    """Text under a header such as "item" is a key, if then no series has two rows for one time.
+
+    It may split series that never overlap, or set apart a new one that has only a few rows.
+    """
+    named = [c for c in labels if headers.is_code(str(c)) and holds_names(rows.table[c])]
+    for title in named:
+        more = [*keys, title]
+        if rows.series(more) > rows.series(keys) and rows.recurs(more) and not rows.repeats(more):
+            keys = more
+    return keys
 
 
 def traits(table: pd.DataFrame, keys: Sequence[Hashable]) -> list[Hashable]:

@@ -169,6 +169,8 @@ def key_columns(frame: pd.DataFrame, times: pd.Index) -> list[Any]:
     if _ID in frame and (frame.empty or frame[_ID].count()):
         return [_ID]
     titles = keys.find_keys(frame, None if isinstance(times, pd.RangeIndex) else times)
+    if not titles and times.has_duplicates:  # no option says otherwise, and series may be averaged
+        titles = keys.recurring_names(frame, times)
     if titles or times.has_duplicates:
         titles += keys.traits(frame, titles)
     return sorted(titles, key=lambda n: (frame[n].dtype.kind in "iuf", frame.columns.get_loc(n)))
