@@ -1,9 +1,9 @@
 """Forecast any table, by a blend of the fifth paper's two families.
 
 `forecast` and `AutoForecaster` are the ways in. `tables` takes the data apart, `preparation` groups
-and cleans its series, and `effects` finds what the calendar and the inputs do to each. The `blend`
-weighs its `members` by a backtest, whose errors give the `calibration` of the quantiles. A `plan`
-makes the tables: forecasts, totals and reasons.
+its series, `lessons` sets their `episodes` aside, and `effects` finds what the calendar and the
+inputs do to each. The `blend` weighs its `members` by a backtest, whose errors give the
+`calibration` of the quantiles. A `plan` makes the tables: forecasts, totals and reasons.
 """
 
 from tsnotes.forecasting.api import forecast
