@@ -32,13 +32,9 @@ def pinball(errors: Floats, levels: Floats | float) -> Floats:
     return np.maximum(levels * errors, (levels - 1) * errors)
 
 
-def inside(actual: Floats, lower: Floats, upper: Floats, tolerance: float = 0.0) -> Floats:
-    """1 for a value within its bounds, 0 for one outside, and NaN if any of the three is missing.
-
-    A value may lie outside by the `tolerance`, as a share of its size.
-    """
-    slack = tolerance * np.abs(actual)
-    is_inside = (lower - slack <= actual) & (actual <= upper + slack)
+def inside(actual: Floats, lower: Floats, upper: Floats) -> Floats:
+    """1 for a value within its bounds, 0 for one outside, and NaN if any of the three is missing."""
+    is_inside = (lower <= actual) & (actual <= upper)
     is_missing = np.isnan(actual) | np.isnan(lower) | np.isnan(upper)
     return np.where(is_missing, np.nan, is_inside)
 

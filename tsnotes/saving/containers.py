@@ -172,6 +172,11 @@ def _dateutil_zone(_: Any, *names: Any, state: Any = None) -> ZoneInfo:
     return ZoneInfo(name.rpartition("zoneinfo/")[2])
 
 
+def _dateutil_offset(_: Any = None, offset: Any = None, state: Any = None) -> datetime.timezone:
+    """A fixed zone, whose offset dateutil 2 keeps in its state."""
+    return datetime.timezone(offset if state is None else state["_offset"])
+
+
 def _bytes(data: Any = b"") -> bytes:
     return bytes(memoryview(data))
 
@@ -208,7 +213,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "dateutil._unpickle": _dateutil_zone,
     "dateutil.relativedelta": _unused,
     "dateutil.tzfile": _dateutil_zone,
-    "dateutil.tzoffset": lambda _, offset: datetime.timezone(offset),
+    "dateutil.tzoffset": _dateutil_offset,
     "dateutil.tzutc": lambda: datetime.UTC,
     "numpy._frombuffer": _from_bytes,
     "numpy._reconstruct": _array,
