@@ -33,7 +33,7 @@ def pinball(errors: Floats, levels: Floats | float) -> Floats:
 
 
 def inside(actual: Floats, lower: Floats, upper: Floats) -> Floats:
-    """1 for a value within its bounds, 0 for one outside, and NaN if any of the three is missing."""
+    """1 for a value within its bounds, 0 for one outside, and NaN if any is missing."""
     is_inside = (lower <= actual) & (actual <= upper)
     is_missing = np.isnan(actual) | np.isnan(lower) | np.isnan(upper)
     return np.where(is_missing, np.nan, is_inside)
