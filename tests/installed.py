@@ -48,7 +48,9 @@ def main(source=None):
         run(tsnotes, "forecast", "demand.csv", "--steps", "2")
         run(tsnotes, "backtest", "sales.csv", "--steps", "3", "--out", "scores.xlsx")
         run(tsnotes, "read", "demand.csv", "--every", "M", "--duplicates", "mean")
-        assert len(list(Path(folder, "results").iterdir())) == 21
+        written = {path.name for path in Path(folder, "results").iterdir()}
+        assert {"forecast-episodes.csv", "forecast-exceptions.csv"} < written, written
+        assert len(written) == 23, written
         assert "<h1>detect: " in Path(folder, "results/detect.html").read_text("utf-8")
         run(tsnotes, "lab", "mine", "--no-open")
         run(*install, f"tsnotes[lab] @ {source}")
