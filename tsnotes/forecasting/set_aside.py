@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.periods import zoned
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.forecasting.episodes import Episode
 from tsnotes.forecasting.model import Model
@@ -73,4 +74,4 @@ def _label(series: Placed, place: int) -> object:
     label = series.timeline.labels[place]
     if series.zoned is None:
         return label
-    return label.tz_localize(series.zoned.tz, ambiguous=True, nonexistent="shift_forward")
+    return zoned(label, series.zoned.tz)
