@@ -19,11 +19,11 @@ LAYERS = [
 ]
 GROUND = [
     "checks display style first_call files progress stored",
-    "tables parallel kernel_cache figures events",
+    "tables parallel kernel_cache figures",
     "base lags compiled",
     "clock numerics",
-    "panel",
-    "forecaster __init__",
+    "panel departures",
+    "events forecaster __init__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
 DEPTH = {name: height for height, layer in enumerate(GROUND) for name in layer.split()}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsnotes.core.events import gather, table
+from tsnotes.core.events.tables import gather, table
 
 
 def events(outputs: pd.DataFrame, merge: int = 0) -> pd.DataFrame:

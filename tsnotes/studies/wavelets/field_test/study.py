@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.events import across
+from tsnotes.core import events as tracking
 from tsnotes.core.tables import Floats
 from tsnotes.studies.wavelets.field_test import rivals
 from tsnotes.studies.wavelets.field_test.benchmarks import right_guesses
@@ -37,8 +37,9 @@ _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 
 def events(series: pd.Series) -> pd.DataFrame:
-    """One row for each event that a new detector finds."""
-    found = across({series.name: AnomalyDetector(RATE).run(series, explain=True)})
+    """One row for each event that a new detector finds, with the ``row`` that it opens at."""
+    found = tracking.events(AnomalyDetector(RATE).run(series, explain=True))
+    found["row"] = series.index.searchsorted(found["start"])
     return found.set_index("start").rename_axis(series.index.name)
 
 
