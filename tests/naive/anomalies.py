@@ -1,5 +1,7 @@
 """`AnomalyDetector`'s stages, as their equations read, for evenly spaced times with no gaps."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
@@ -90,11 +92,23 @@ def limits(x, measure, scale, rate):
     return centre, max(tail, 1.2 * lately), ceiling
 
 
+def limit_after(waits):
+    """The most that the next wait may last, when there are no times."""
+    step = waits[0]
+    for count, wait in enumerate(waits[1:], 2):
+        restart = count == 2 and step > 4 * wait
+        step = wait if restart else step + (min(wait, 4 * step) - step) / min(count, 32)
+    edges = [edge for edge in (0, 16, 32, 48, *range(64, len(waits) + 1, 64)) if edge <= len(waits)]
+    peaks = sorted([max(waits[a:b]) for a, b in pairwise(edges)][-9:]) or [max(waits)]
+    return 4 * (peaks[(len(peaks) - 1) // 2] + step)
+
+
 def pauses(y, warm_up):
-    """The scores of silence and of standing still, by row, before any record has faded."""
-    rows, known = pd.Series(np.arange(len(y))), pd.Series(y).dropna()
-    gap = rows - rows.where(~np.isnan(y)).ffill().shift()
-    silent = gap / 4 / (gap.where(~np.isnan(y)).cummax().ffill().shift() + 1)
-    run = known.groupby((known != known.shift()).cumsum()).cumcount() + 1
-    frozen = run / 4 / (run.shift().where(run == 1).cummax().ffill().shift() + 1)
-    return silent[known.index[warm_up] :], frozen[warm_up:]
+    """The scores of silence and of standing still, by row, for a series that never rests."""
+    rows, known = np.flatnonzero(~np.isnan(y)), pd.Series(y).dropna()
+    gaps = np.diff(rows)
+    silent = {rows[k + 1]: gaps[k] / limit_after(gaps[:k]) for k in range(warm_up, len(gaps))}
+    runs = known.groupby((known != known.shift()).cumsum().to_numpy() - 1)
+    lengths, so_far, run = runs.size().to_numpy(), runs.cumcount() + 1, runs.ngroup()
+    frozen = {row: so_far[row] / limit_after(lengths[: run[row]]) for row in rows[warm_up:]}
+    return pd.Series(silent), pd.Series(frozen)

@@ -82,7 +82,7 @@ def test_silence_is_an_event_of_its_own_kind(how):
     told = {"blank": series, "absent": series.dropna(), "undated": series.to_numpy()}[how]
     [event] = events(told).itertuples()
     assert (event.kind, event.open) == ("silent", False)
-    assert event.start == pytest.approx(2997 if how == "absent" else 3015, abs=1)
+    assert event.start == pytest.approx(2997 if how == "absent" else 3008, abs=1)
     assert events(series[:3100])["open"].tolist() == [True]
 
 

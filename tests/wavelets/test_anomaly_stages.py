@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.naive import anomalies as naive
-from tsnotes.core.clock import pauses, periods
+from tsnotes.core.clock import pauses
 from tsnotes.core.clock.times import UNDATED, ticks
 from tsnotes.wavelets.anomaly_detector import limits, measures, predictor
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
@@ -19,8 +19,7 @@ Y[1500:1512] = Y[1500:1512] - 100
 
 
 def watched(values, times):
-    none = periods.Bounds.of("none", (), None)
-    return pauses.watch(values, times, none, SETTINGS.block, np.zeros(1, pauses.STATE))
+    return pauses.watch(values[:, None], times, times, pauses.new_state(), SETTINGS.block)[:, 0]
 
 
 @pytest.fixture(scope="module")
@@ -60,9 +59,9 @@ def test_the_thresholds(stages, rate):
 
 def test_the_pauses():
     rng = np.random.default_rng(1)
-    values = np.where(rng.random(500) < 0.3, np.nan, rng.integers(2, size=500))
+    values = np.where(rng.random(500) < 0.3, np.nan, rng.integers(3, size=500))
     values[300:360], values[400:480] = 1.0, np.nan
     found, (silent, frozen) = watched(values, np.full(500, UNDATED)), naive.pauses(values, 64)
-    assert_allclose(found["silent"][silent.index], silent, rtol=0.03)
-    assert_allclose(found["frozen"][frozen.index], frozen, rtol=0.03)
+    assert_allclose(found["silent"][silent.index], silent, rtol=1e-9)
+    assert_allclose(found["frozen"][frozen.index], frozen, rtol=1e-9)
     assert min(silent.max(), frozen.max()) > 1

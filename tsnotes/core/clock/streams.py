@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsnotes.core.clock.times import DAY, WEEK
-from tsnotes.core.compiled import inlined, kernel
+from tsnotes.core.compiled import kernel
 from tsnotes.core.tables import Floats, Ints
 
 #: The last row's time in microseconds; the usual step; and that step's lead in votes.
@@ -31,10 +31,3 @@ def strides(ticks: Floats, period: int, clock: Clock) -> tuple[Ints, Clock]:
                 tick = last + places * season / period
         last = tick
     return out, (last, usual, lead)
-
-
-@inlined
-def spanned(step: float, mean: float) -> tuple[float, float]:
-    """How many recent steps this one spans, and their new `mean`, which starts as 0."""
-    mean = mean or step
-    return step / mean, mean + (min(step, 4 * mean) - mean) / 32

@@ -1,7 +1,8 @@
-"""The `AnomalyDetector` of format 2, which held Haar sums against their own records.
+"""The `AnomalyDetector` of formats 2 and 3.
 
-It has no predictor to hand over. So a new detector is run over its last 128 values, and is given
-its usual days and weeks. Its records are lent as peaks, until the new one has had time to learn.
+That of format 2 held Haar sums against their own records, and has no predictor to hand over. So a
+new detector is run over its last 128 values, and is given its usual days and weeks. Its records are
+lent as peaks, until the new one has had time to learn.
 """
 
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock import pauses, timetable, waits
+from tsnotes.core.clock.times import UNDATED
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector import limits, measures
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
@@ -30,13 +33,13 @@ def succeed(old: tuple[Any, ...]) -> AnomalyDetector:
     ticks = tick - pace * np.arange(len(values))[::-1]
     if rows:
         new.run(pd.Series(values, pd.DatetimeIndex(ticks.astype("M8[us]")) if dated else None))
-    pauses, present = new._stages.pauses[0], new._stages.policy[0]
+    watched, present = new._stages.pauses, new._stages.policy[0]
     # That tick was the wall clock's, so the time until the next row cannot be told from it.
-    pauses["rows"], pauses["tick"] = rows, np.iinfo(np.int64).min
+    watched.clock[0] = rows, UNDATED, UNDATED
     if np.isfinite(twice := records[-1]["pause"][0]):
-        pauses["longest_repeat"] = max(pauses["longest_repeat"], twice / 2)
-    if dated:
-        pauses["longest_silence"] += _longest_absence(visits) * _DAY / _SLOTS
+        _lend_wait(watched.changes, max(watched.changes["usual"][0], twice / 2), 1.0)
+    if dated and visits[:_SLOTS].max() > 1:
+        _seed_timetable(watched.arrivals, visits > 0, visits[_SLOTS:].max() > 1)
     if (quiet := event["quiet"][0]) <= 24 and not present["open"]:  # it has been told
         present["open"] = present["told"] = True
         present["calm"] = present["smooth"] = quiet
@@ -53,6 +56,45 @@ def succeed(old: tuple[Any, ...]) -> AnomalyDetector:
     return new
 
 
+def from_format_3(stages: dict[str, Any]) -> dict[str, Any]:
+    """The stored stages of format 3, whose pauses were judged against the longest so far."""
+    return stages | {"pauses": pauses.STORED.plain(_watched(stages))}
+
+
+def _watched(stages: dict[str, Any]) -> pauses.State:
+    old = {name: column[0] for name, column in stages["pauses"].items()}
+    new = pauses.new_state()
+    if not old["values"]:
+        new.clock["rows"] = old["rows"]
+        return new
+    new.clock[0] = old["rows"], old["tick"], old["tick"]
+    for name in ("values", "negatives", "value", "resolution", "pace", "gap"):
+        new.series[name] = old[name]
+    new.series["gaps"] = old["values"] - 1 if old["pace"] else 0
+    new.series["lowest"] = old["value"]
+    _lend_wait(new.arrivals, old["longest_silence"], old["pace"] or 1.0)
+    new.arrivals["count"] = old["values"] - 1
+    new.arrivals["length"] = new.arrivals["due"] = old["silence"]
+    _lend_wait(new.changes, old["longest_repeat"], 1.0)
+    new.changes["count"] = old["changes"]
+    new.changes["length"] = new.changes["due"] = old["repeats"]
+    if 0 < old["pace"] < _DAY / 2:
+        _recall_timetable(new.arrivals, stages["predictor"])
+    return new
+
+
+def _recall_timetable(wait: Any, predictor: dict[str, Any]) -> None:
+    """Vote on each half hour of the last weeks, by whether the calendar of swings has its rows."""
+    ring, latest = predictor["swings"]["weekly"], int(predictor["now"]["minute"][0])
+    length = timetable.SLOT // _MINUTE
+    slots = np.arange((latest - len(ring)) // length + 2, latest // length)
+    has_rows = np.isfinite(ring[(slots[:, None] * length + np.arange(length)) % len(ring)])
+    is_full = has_rows.all(axis=1)
+    begun = np.maximum.accumulate(is_full)
+    for slot, full in zip(slots[begun], is_full[begun], strict=True):
+        timetable.vote(wait["timetable"][0], slot, slot, 1 if full else -1)
+
+
 def _seed_swings(means: Any, visits: Any, predictor: Any, minute: int, weekly: bool) -> None:
     """Fill the calendar of swings as if each earlier half hour had had its usual mean."""
     usual = pd.DataFrame(means).where(np.arange(5) < visits[:, None]).median(axis=1).to_numpy()
@@ -65,11 +107,23 @@ def _seed_swings(means: Any, visits: Any, predictor: Any, minute: int, weekly: b
         ring[minutes % len(ring)] = slots[minutes // 30 % len(slots)]
 
 
-def _longest_absence(visits: Any) -> int:
-    """The most half hours on end that never had a row: of the week, if one has passed."""
-    week = visits[_SLOTS:].max() > 1
-    seen = np.flatnonzero(slots := visits[_SLOTS:] if week else visits[:_SLOTS])
-    return int(np.diff([*seen, seen[0] + len(slots)]).max() - 1) if slots.max() > 1 else 0
+def _seed_timetable(wait: Any, has_rows: Any, weekly: bool) -> None:
+    """Mark the half hours of the day, and perhaps of the week, by whether rows come in them."""
+    for slots in (slice(_SLOTS), slice(_SLOTS, None))[: 1 + weekly]:
+        seen = has_rows[slots]
+        reach = range(-1, int(wait["step"][0] // timetable.SLOT) + 1)
+        if wait["step"][0] > timetable.SLOT:  # a slow row stands for the slots before it
+            due = np.any([np.roll(seen, -ahead) for ahead in reach[2:]], axis=0)
+        else:  # the slots at the edges may be half empty
+            due = seen & np.roll(seen, 1) & np.roll(seen, -1)
+        wait["timetable"][0, slots] = np.where(due, timetable.FIRST_VOTE, -timetable.FIRST_VOTE)
+
+
+def _lend_wait(wait: Any, longest: float, step: float) -> None:
+    """Let an old record stand for the usual wait, until new blocks have outvoted it."""
+    wait["usual"] = wait["peaks"] = max(longest, step)
+    wait["mean"] = wait["step"] = step
+    wait["blocks"] = waits.YOUNG_BLOCKS
 
 
 def _lend(records: tuple[Any, ...], new: Any, context: int, rows: int) -> None:

@@ -26,6 +26,10 @@ def upgrade(cls: type[Stored], old: dict[str, Any]) -> dict[str, Any]:
         attributes = _GAINED.get(name, {}) | attributes
     if old["format"] <= 2:
         _from_format_2(lineage, attributes)
+    elif "wavelets.AnomalyDetector" in lineage:
+        from tsnotes.saving.migrations import anomalies
+
+        attributes["_stages"] = anomalies.from_format_3(attributes["_stages"])
     if "immune.ImmuneDetector" in lineage and attributes.get("_parts"):
         environment, organism = attributes["_parts"]
         attributes["_parts"] = {"environment": environment, "organism": organism}

@@ -34,7 +34,7 @@ class Finding(NamedTuple):
 class Stages(NamedTuple):
     """The state of each stage that a row passes."""
 
-    pauses: Any
+    pauses: pauses.State
     predictor: predictor.State
     measures: measures.State
     limits: limits.State
@@ -44,10 +44,7 @@ class Stages(NamedTuple):
 _STORED_CALENDAR = Part(Calendar, "daily weekly")
 _STORED_STAGES = Part(
     Stages,
-    pauses=Columns(
-        "rows values changes negatives tick repeats value resolution pace gap silence "
-        "longest_silence longest_repeat"
-    ),
+    pauses=pauses.STORED,
     predictor=Part(
         predictor.State,
         "inputs moments weights recent",
@@ -121,7 +118,7 @@ class AnomalyDetector(OnlineMethod):
         self.wrap = None if wrap is None else checks.number("wrap", wrap, strict=True)
         self.recurring = checks.choice("recurring", recurring, ("alarm", "learn"))
         parts = predictor.new_state(), measures.new_state(), limits.new_state()
-        self._stages = Stages(np.zeros(1, pauses.STATE), *parts, np.zeros(1, policy.STATE))
+        self._stages = Stages(pauses.new_state(), *parts, np.zeros(1, policy.STATE))
 
     def adjust(self, **params: Any) -> Self:
         """Change some parameters. Unlike `set_params`, it keeps all that has been learned."""
@@ -176,7 +173,10 @@ class AnomalyDetector(OnlineMethod):
         wrap, wanted = self.wrap or 0.0, (_SIDES[self.direction], self.min_change)
         for start in range(0, len(values), _BATCH):
             rows = slice(start, start + _BATCH)
-            gaps = pauses.watch(values[rows], ticks[rows], windows, settings.block, state.pauses)
+            table, learn = values[rows, None], self.recurring == "learn"
+            gaps = pauses.watch(
+                table, ticks[rows], walls[rows], state.pauses, settings.block, windows, learn
+            )[:, 0]
             fits = predictor.predict(gaps, walls[rows].copy(), wrap, state.predictor, settings)
             measured = measures.measure(fits, state.measures, settings)
             scored = limits.score(measured, fits, gaps, self.false_alarms, state.limits, settings)
