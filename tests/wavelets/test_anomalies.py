@@ -8,6 +8,7 @@ from pandas.testing import assert_frame_equal
 
 import tsnotes
 from tsnotes.wavelets import AnomalyDetector
+from tsnotes.wavelets.anomaly_detector.detector import Stamps, as_frame, feed
 
 ROWS, DAY = 6000, 288
 TIMES = pd.date_range("2024-01-01", periods=ROWS, freq="5min")
@@ -334,3 +335,15 @@ def test_a_job_on_an_idle_machine_is_learned(seed):
 def test_a_date_alone_is_the_whole_day():
     found = AnomalyDetector(maintenance=["2024-01-05"]).run(level())
     assert found.index[found["score"].isna()].equals(TIMES[4 * DAY : 5 * DAY])
+
+
+@pytest.mark.parametrize("index", [TIMES, TIMES.tz_localize("Asia/Tokyo"), pd.RangeIndex(ROWS)])
+def test_feeding_arrays_is_running(index):
+    series = level().set_axis(index)
+    series.iloc[3000:3020] = 0
+    params = {"wrap": 360, "maintenance": [(index[1490], index[1510])]}
+    detector, stamps, values = AnomalyDetector(**params), Stamps.of(index), series.to_numpy()
+    cuts = [slice(0, 0), slice(0, 1500), slice(1500, 1501), slice(1501, None)]
+    rows = np.concatenate([feed(detector, values[cut], stamps[cut]) for cut in cuts])
+    expected = AnomalyDetector(**params).run(series, explain=True)
+    assert_frame_equal(as_frame(rows, index, values, detector.wrap), expected)

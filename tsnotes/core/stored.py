@@ -122,6 +122,22 @@ class Columns(Fields):
         return records
 
 
+class Typed(Columns):
+    """Columns that come back with this very `dtype`, which numba knows sooner than an equal one."""
+
+    def __init__(self, dtype: Any, same: str = "", /, **others: Any) -> None:
+        super().__init__(same, **others)
+        self.dtype = dtype
+
+    def whole(self, stored: Mapping[str, Any]) -> Any:
+        """The array that was stored."""
+        columns = {field: stored[name] for name, field in self.attributes.items()}
+        records = np.zeros(len(columns[self.dtype.names[0]]), self.dtype)
+        for field, column in columns.items():
+            records[field] = column
+        return records
+
+
 def columns_of(records: Any) -> dict[str, Any]:
     """Each field of a structured array, as an array of its own."""
     return {field: records[field].copy() for field in records.dtype.names}

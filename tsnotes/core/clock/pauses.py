@@ -14,7 +14,7 @@ from tsnotes.core.clock.periods import Bounds
 from tsnotes.core.clock.times import DAY, UNDATED
 from tsnotes.core.clock.timetable import SLOT
 from tsnotes.core.compiled import in_place_kernel, inlined
-from tsnotes.core.stored import Columns, Part
+from tsnotes.core.stored import Part, Typed
 from tsnotes.core.tables import Floats, Ints
 
 #: Of each cell: its value, or NaN if it is excused; two scores, above 1 if the pause is too long;
@@ -44,15 +44,16 @@ class State(NamedTuple):
     changes: Any
 
 
-_STORED_WAIT = Columns(
+_STORED_WAIT = Typed(
+    waits.STATE,
     "length due mean step usual peak usual_long since voted count filled blocks long_count "
-    "peaks longs timetable"
+    "peaks longs timetable",
 )
 #: How a method that holds a `State` stores it.
 STORED = Part(
     State,
-    clock=Columns("rows tick tick_before"),
-    series=Columns("values negatives gaps value lowest resting resolution pace gap"),
+    clock=Typed(_CLOCK, "rows tick tick_before"),
+    series=Typed(_SERIES, "values negatives gaps value lowest resting resolution pace gap"),
     arrivals=_STORED_WAIT,
     changes=_STORED_WAIT,
 )
@@ -99,15 +100,33 @@ def watch(
     """
     shares = np.zeros(len(values))
     if excused is not None and len(excused.starts) and len(values):
-        places = np.r_[max(state.clock["tick"][0], UNDATED // 2), ticks]
-        if ticks[0] == UNDATED:
-            places = state.clock["rows"] + np.arange(-1, len(values))
-        shares = excused.share(places[:-1], places[1:])
-        values = np.where(excused.hold(places[1:])[:, None], np.nan, values)
+        places = _places(ticks, state.clock[0])
+        if _may_touch(excused.starts.copy(), excused.ends.copy(), places):
+            shares = excused.share(places[:-1], places[1:])
+            values = np.where(excused.hold(places[1:])[:, None], np.nan, values)
     out = np.zeros(values.shape, ROW)
     # Copies have one layout, and so need one compiled kernel.
     _watch(values.copy(), ticks.copy(), walls.copy(), shares, warm_up, learn, *state, out)
     return out
+
+
+def _places(ticks: Ints, clock: Any) -> Ints:
+    """The ticks, or else the row numbers, of the last row and of these."""
+    if ticks[0] == UNDATED:
+        return np.arange(clock["rows"] - 1, clock["rows"] + len(ticks))
+    return np.concatenate(([max(clock["tick"], UNDATED // 2)], ticks))
+
+
+@in_place_kernel
+def _may_touch(starts: Ints, ends: Ints, places: Ints) -> bool:
+    first = last = places[0]
+    for place in places:
+        first = min(first, place)
+        last = max(last, place)
+    touching = 0
+    for k in range(len(starts)):
+        touching += starts[k] <= last and first <= ends[k]
+    return touching > 0
 
 
 @in_place_kernel

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,13 +13,14 @@ from tsnotes.core.base import OnlineMethod
 from tsnotes.core.clock import pauses, periods
 from tsnotes.core.clock import times as clock
 from tsnotes.core.clock.calendar import Calendar
-from tsnotes.core.stored import Columns, Fields, Part
-from tsnotes.core.tables import Data, Floats, as_series
+from tsnotes.core.stored import Fields, Part, Typed
+from tsnotes.core.tables import Data, Floats, Ints, as_series
 from tsnotes.wavelets.anomaly_detector import limits, measures, policy, predictor
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.stream import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
+_LEARNING = SETTINGS._replace(ceiling=1e100, tail=3)  # with recurring="learn"
 _KINDS, _SIDES = pd.CategoricalDtype(policy.KINDS), {"both": 0, "up": 1, "down": -1}
 
 
@@ -29,6 +31,37 @@ class Finding(NamedTuple):
     alarm: bool
     scale: int
     kind: str | None
+
+
+class Stamps:
+    """The times of some rows, read once for all the series that share them. It can be sliced.
+
+    `ticks` are their instants and `walls` their wall clock's, and `dtype` has their zone. Without
+    times they are `UNDATED`, and it is None.
+    """
+
+    __slots__ = ("dtype", "ticks", "walls")
+
+    def __init__(self, ticks: Ints, walls: Ints, dtype: Any) -> None:
+        self.ticks = ticks
+        self.walls = walls
+        self.dtype = dtype
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "Stamps":
+        """Those of an index, which need not hold times."""
+        times = clock.dates(index)
+        if times is None:
+            undated = np.broadcast_to(clock.UNDATED, len(index))
+            return cls(undated, undated, None)
+        return cls(clock.ticks(times), clock.ticks(clock.wall(times)), times.dtype)
+
+    def __len__(self) -> int:
+        return len(self.ticks)
+
+    def __getitem__(self, rows: Any) -> "Stamps":
+        """Some of the rows, by a slice, a mask or their positions."""
+        return Stamps(self.ticks[rows], self.walls[rows], self.dtype)
 
 
 class Stages(NamedTuple):
@@ -50,12 +83,13 @@ _STORED_STAGES = Part(
         "inputs moments weights recent",
         errors=_STORED_CALENDAR,
         swings=_STORED_CALENDAR,
-        now=Columns("rows minute visits energy swing reach trough gain"),
+        now=Typed(predictor.NOW, "rows minute visits energy swing reach trough gain"),
     ),
     measures=Part(measures.State, "sums details kept energy novelty rows"),
     limits=Part(limits.State, "blocks order filling centre unit threshold rows"),
-    policy=Columns(
-        "age calm smooth kind scale usual swing change peak first open told sudden away"
+    policy=Typed(
+        policy.STATE,
+        "age calm smooth kind scale usual swing change peak first open told sudden away",
     ),
 )
 
@@ -117,8 +151,12 @@ class AnomalyDetector(OnlineMethod):
         self.maintenance = periods.checked("maintenance", maintenance)
         self.wrap = None if wrap is None else checks.number("wrap", wrap, strict=True)
         self.recurring = checks.choice("recurring", recurring, ("alarm", "learn"))
+
+    @cached_property
+    def _stages(self) -> Stages:
+        """Made at the first row, since a detector that is being loaded brings its own."""
         parts = predictor.new_state(), measures.new_state(), limits.new_state()
-        self._stages = Stages(pauses.new_state(), *parts, np.zeros(1, policy.STATE))
+        return Stages(pauses.new_state(), *parts, np.zeros(1, policy.STATE))
 
     def adjust(self, **params: Any) -> Self:
         """Change some parameters. Unlike `set_params`, it keeps all that has been learned."""
@@ -127,57 +165,82 @@ class AnomalyDetector(OnlineMethod):
 
     def update(self, row: Any, time: Any = None) -> Finding:
         """Take one value, NaN if it is missing, and the `time` of it if that is known."""
-        score, alarm, scale, kind, _ = self._feed(*one_value(row, time)).item()
+        values, index = one_value(row, time)
+        score, alarm, scale, kind, _ = feed(self, values, Stamps.of(index)).item()
         return Finding(score, alarm, scale, policy.KINDS[kind] if kind >= 0 else None)
 
     def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
         """Take many values, and report on each. `explain` adds ``value`` and ``usual``."""
         series = as_series(data, "data", strays=True)
-        rows = self._feed(series.to_numpy(), series.index)
-        columns = {name: rows[name] for name in Finding._fields}
-        columns["kind"] = pd.Categorical.from_codes(rows["kind"], dtype=_KINDS)
-        if explain:
-            usual = rows["usual"] % self.wrap if self.wrap else rows["usual"]
-            columns |= {"value": series.to_numpy(), "usual": usual}
-        return pd.DataFrame(columns, series.index)
+        values = series.to_numpy()
+        rows = feed(self, values, Stamps.of(series.index))
+        return as_frame(rows, series.index, values if explain else None, self.wrap)
 
     def scalogram(self, data: Data) -> pd.DataFrame:
         """The score that `run` would give each row, scale by scale. The detector is not changed."""
         series, scales = as_series(data, "data", strays=True), np.unique(measures.SCALE)
         out, stages = np.empty((len(series), len(scales))), deepcopy(self._stages)
-        for rows, scores, said in self._pass(series.to_numpy(), series.index, stages):
+        values, stamps = series.to_numpy(), Stamps.of(series.index)
+        for rows in _batches(len(values)):
+            scores, said = _pass(self, values[rows], stamps[rows], stages)
             out[rows] = np.stack([scores[:, s == measures.SCALE].max(axis=1) for s in scales], 1)
             paused = ~(said["score"] <= out[rows].max(axis=1))
             out[rows, 0] = np.where(paused, said["score"], out[rows, 0])
         out[np.isnan(out[:, 0])] = np.nan
         return pd.DataFrame(out, series.index, pd.Index(scales, name="scale"))
 
-    def _feed(self, values: Floats, index: pd.Index) -> Any:
-        # An interruption must not leave the stages at different rows.
-        stages = deepcopy(self._stages) if len(values) > _BATCH else self._stages
-        out = np.empty(len(values), policy.ROW)
-        for rows, _, said in self._pass(values, index, stages):
-            out[rows] = said
-        self._stages = stages
-        return out
 
-    def _pass(self, values: Floats, index: pd.Index, state: Stages) -> Iterator[Any]:
-        """For each batch: its rows, every channel's score, and what the policy says."""
-        settings, times = SETTINGS, clock.dates(index)
-        if self.recurring == "learn":
-            settings = settings._replace(ceiling=1e100, tail=3)
-        ticks = walls = np.broadcast_to(clock.UNDATED, len(index))
-        if times is not None:
-            ticks, walls = clock.ticks(times), clock.ticks(clock.wall(times))
-        windows = periods.Bounds.of("maintenance", self.maintenance, times)
-        wrap, wanted = self.wrap or 0.0, (_SIDES[self.direction], self.min_change)
-        for start in range(0, len(values), _BATCH):
-            rows = slice(start, start + _BATCH)
-            table, learn = values[rows, None], self.recurring == "learn"
-            gaps = pauses.watch(
-                table, ticks[rows], walls[rows], state.pauses, settings.block, windows, learn
-            )[:, 0]
-            fits = predictor.predict(gaps, walls[rows].copy(), wrap, state.predictor, settings)
-            measured = measures.measure(fits, state.measures, settings)
-            scored = limits.score(measured, fits, gaps, self.false_alarms, state.limits, settings)
-            yield rows, scored[0], policy.decide(scored, fits, gaps, wanted, state.policy, settings)
+def feed(detector: AnomalyDetector, values: Floats, stamps: Stamps) -> Any:
+    """What `run` does, without pandas: a `policy.ROW` for each value.
+
+    The values are not checked. They must be floats, each of them NaN or of a size that `run` takes.
+    """
+    if len(values) != len(stamps):
+        raise ValueError(f"There are {len(values)} values, but {len(stamps)} stamps.")
+    if len(values) <= _BATCH:
+        return _pass(detector, values, stamps, detector._stages)[1]
+    stages = deepcopy(detector._stages)  # an interruption must not leave them at different rows
+    out = np.empty(len(values), policy.ROW)
+    for rows in _batches(len(values)):
+        out[rows] = _pass(detector, values[rows], stamps[rows], stages)[1]
+    detector._stages = stages
+    return out
+
+
+def as_frame(
+    rows: Any, index: pd.Index, values: Floats | None = None, wrap: float | None = None
+) -> pd.DataFrame:
+    """The rows of `feed` as `run` gives them; given their `values`, as it explains them."""
+    columns = {name: rows[name] for name in Finding._fields}
+    columns["kind"] = pd.Categorical.from_codes(rows["kind"], dtype=_KINDS)
+    if values is not None:
+        columns |= {"value": values, "usual": rows["usual"] % wrap if wrap else rows["usual"]}
+    return pd.DataFrame(columns, index)
+
+
+def _batches(count: int) -> Iterator[slice]:
+    return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
+
+
+def _pass(
+    detector: AnomalyDetector, values: Floats, stamps: Stamps, state: Stages
+) -> tuple[Floats, Any]:
+    """Take some rows through each stage. Return every channel's score, and what the policy says."""
+    learn = detector.recurring == "learn"
+    settings = _LEARNING if learn else SETTINGS
+    wanted = _SIDES[detector.direction], detector.min_change
+    excused = None
+    if detector.maintenance:
+        excused = _windows(detector.maintenance, stamps.dtype)
+    ticks, walls, table = stamps.ticks, stamps.walls.copy(), values[:, None]
+    gaps = pauses.watch(table, ticks, walls, state.pauses, settings.block, excused, learn)[:, 0]
+    fits = predictor.predict(gaps, walls, detector.wrap or 0.0, state.predictor, settings)
+    measured = measures.measure(fits, state.measures, settings)
+    scored = limits.score(measured, fits, gaps, detector.false_alarms, state.limits, settings)
+    return scored[0], policy.decide(scored, fits, gaps, wanted, state.policy, settings)
+
+
+@lru_cache(maxsize=64)
+def _windows(maintenance: periods.Periods, dtype: Any) -> periods.Bounds:
+    times = None if dtype is None else pd.DatetimeIndex([], dtype=dtype)
+    return periods.Bounds.of("maintenance", maintenance, times)

@@ -17,7 +17,7 @@ from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS, Settings
 
 _SPANS, _RECENT, _REFIT = (32, 128, 512), 1024, 32
-_NOW = np.dtype(
+NOW = np.dtype(
     [(name, "i8") for name in ("rows", "minute", "visits")]
     + [(name, "f8") for name in ("energy", "swing", "reach", "trough", "gain")]
 )
@@ -45,7 +45,7 @@ def new_state() -> State:
     """The state before any data."""
     size = SETTINGS.lags + len(_SPANS)
     regression = np.zeros(size), np.zeros((size, size)), np.zeros(size - 1)
-    return State(*regression, np.zeros(_RECENT), new_calendar(), new_calendar(), np.zeros(1, _NOW))
+    return State(*regression, np.zeros(_RECENT), new_calendar(), new_calendar(), np.zeros(1, NOW))
 
 
 def predict(pauses: Any, walls: Ints, wrap: float, state: State, settings: Settings) -> Any:
