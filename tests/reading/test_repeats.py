@@ -117,3 +117,33 @@ def test_one_warning_a_kind_across_series_and_files(file):
     ) as caught:
         assert read(paths).shape == (6, 3)
     assert len(caught) == 1
+
+
+def twice(start, minutes, after=0):
+    """A file that holds these minutes twice, and then some more."""
+    times = pd.date_range(start, periods=minutes + after, freq="min")
+    first = "".join(f"{time},1\n" for time in times[:minutes])
+    return "time,v\n" + first + "".join(f"{time},3\n" for time in times)
+
+
+@pytest.mark.parametrize(("minutes", "after"), [(60, 30), (60, 0), (1, 0)])
+def test_rare_averages_the_hour_that_autumn_repeats(file, minutes, after):
+    path = file(twice("2024-10-27 02:00", minutes, after))
+    with pytest.warns(ReadWarning, match=f"averaged {minutes} row.*--zone"):
+        assert read(path, duplicates="rare")["v"].tolist() == [2] * minutes + [3] * after
+    with pytest.raises(ReadError, match="--zone"):
+        read(path)
+
+
+@pytest.mark.parametrize(
+    ("start", "minutes"),
+    [
+        ("2024-10-28 02:00", 60),
+        ("2024-10-27 14:00", 60),
+        ("2024-10-27 02:00", 90),
+        ("2024-10-27", 1),
+    ],
+)
+def test_rare_refuses_any_other_hour_that_comes_twice(file, start, minutes):
+    with pytest.raises(ReadError, match="with other values"):
+        read(file(twice(start, minutes)), duplicates="rare")

@@ -140,7 +140,8 @@ def read(
         More marks for a missing value, such as "-999".
     duplicates : {"first", "last", "mean", "sum", "rare"}, optional
         What to keep when one time has different values. First and last are in the file's order.
-        "rare" takes the mean, if at most one row in twenty repeats a time with other values.
+        "rare" takes the mean, if at most one row in twenty repeats a time with other values,
+        or if the repeats are the hour that comes twice in autumn.
     join : {"rows", "columns"}, optional
         Force files end to end, or side by side.
     sheet : str, optional

@@ -46,13 +46,15 @@ def settled(
     later = np.flatnonzero(again)
     a, b = values.iloc[later].to_numpy(), values.iloc[later - 1].to_numpy()
     differ = later[((a != b) & ~(np.isnan(a) & np.isnan(b))).any(axis=1)]
+    telling = differ if len(differ) else later
     if duplicates == "rare":
-        duplicates = "mean" if len(differ) <= RARE * len(times) and not every else None
+        are_excused = len(differ) <= RARE * len(times) or _is_clock_change(table, telling)
+        duplicates = "mean" if are_excused and not every else None
     if duplicates is None and (len(differ) or every):
-        raise _refusal(name, table, differ if len(differ) else later, len(later), every)
+        raise _refusal(name, table, telling, len(later), every)
     if not every:
         done = {"mean": "averaged", "sum": "added up"}.get(duplicates or "", "left out")
-        cause = f" {_ZONE}" if _is_clock_change(table, later) else ""
+        cause = f" {_ZONE}" if _is_clock_change(table, telling) else ""
         warn(
             f"{name}: {done} {rows(len(later))} with a repeated time, the first in "
             f"{_place(places[later].min())}.{cause}",
@@ -154,9 +156,11 @@ def _is_clock_change(table: Rows, later: np.ndarray) -> bool:
     if pd.MultiIndex.from_arrays([table.series[later], at]).has_duplicates:  # it comes only twice
         return False
     night = (at.day_of_week == 6) & at.month.isin(_CHANGES) & (at.hour < 5)
-    hourly = (times.hour != times[0].hour).any()
+    days = times.normalize()
+    is_one_night = days.nunique() == 1 and (times != days).any()
+    has_hours = is_one_night or (times.hour != times[0].hour).any()
     spans = pd.Series(at[night]).groupby(at[night].normalize()).agg(np.ptp)
-    return bool(hourly and night.mean() > 0.9 and (spans < pd.Timedelta(hours=1)).all())
+    return bool(has_hours and night.mean() > 0.9 and (spans < pd.Timedelta(hours=1)).all())
 
 
 def _place(place: Any) -> str:
