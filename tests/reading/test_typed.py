@@ -175,6 +175,20 @@ def test_the_calendar_of_1904():
     assert list(read(saved(book)).index) == list(DAYS)
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+def test_unformatted_days_in_the_calendar_of_1904(kind):
+    rows = [["date", "y"], *([SERIAL - 1462 + day, day] for day in range(len(DAYS)))]
+    if kind == "xls":
+        book = xlwt.Workbook()
+        book.dates_1904, sheet = True, book.add_sheet("data")
+        for (line, place), value in np.ndenumerate(np.array(rows, object)):
+            sheet.write(line, place, value)
+    else:
+        book = openpyxl.load_workbook(workbook(rows))
+        book.epoch = CALENDAR_MAC_1904
+    assert list(read(saved(book)).index) == list(DAYS)
+
+
 @pytest.mark.parametrize("stray", ["note", 5])
 def test_stray_cells_cost_nothing(stray):
     book = dated_book()
@@ -239,3 +253,25 @@ def test_a_wide_tables_keys_blank_rows_and_late_times(file):
     keyed = table.set_axis(pd.MultiIndex.from_product([DAYS[:3], ["NA", "007"]]))
     columns = read(file(keyed.to_csv(index_label=["date", "ticker"]) + "\n\n")).columns
     assert {"NA s0", "007 s0"} <= {*columns}
+
+
+def by_region(title, regions):
+    return pd.DataFrame({"date": DAYS.repeat(2), title: regions * len(DAYS), "y": np.arange(12.0)})
+
+
+@pytest.mark.parametrize("title", ["region", "Sales Region", "country_code"])
+@pytest.mark.parametrize("kind", ["csv", "json", "parquet", "xlsx"])
+def test_na_is_a_region(title, kind):
+    table = by_region(title, ["NA", "EU"])
+    file = io.StringIO(table.to_csv(index=False)) if kind == "csv" else stored(table, kind)
+    assert read(file).to_dict("list") == {"NA": [*range(0, 12, 2)], "EU": [*range(1, 12, 2)]}
+
+
+def test_other_marks_still_leave_a_region_blank():
+    with pytest.raises(ReadError, match="line 2: the row has no region"):
+        read(io.StringIO(by_region("region", ["N/A", "EU"]).to_csv(index=False)))
+
+
+def test_na_among_a_regions_figures_is_missing():
+    table = read(io.StringIO("date,north region,y\n2024-03-01,NA,1\n2024-03-02,5,2\n"))
+    assert table["north region"].fillna(0).tolist() == [0, 5]

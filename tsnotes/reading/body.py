@@ -1,14 +1,14 @@
 """The rows of one table, as dates and floats, with the line that each came from."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.panel.headers import is_code
+from tsnotes.core.panel.headers import is_code, is_region
 from tsnotes.core.panel.inputs import mixes_codes
 from tsnotes.reading import (
     across,
@@ -28,6 +28,8 @@ from tsnotes.reading.source import Source
 from tsnotes.reading.values import Columns
 
 _UNIX = ("s", "ms", "us", "ns")
+_TO_1904 = pd.Timedelta(days=1462)  # from day 0 of a workbook's usual calendar
+_WIDEST_BARS = 1000  # columns, among which those of a price bar are sought
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,12 @@ class Body(NamedTuple):
     texts: pd.DataFrame
 
 
-def read_body(source: Source, dialect: Dialect) -> Body:
-    """Parse one table, leaving out footers and other rows that are not data."""
-    shape = layout_of(source, dialect.separator, dialect.missing)
+def read_body(source: Source, dialect: Dialect, shape: Layout | None = None) -> Body:
+    """Parse one table, leaving out footers and other rows that are not data.
+
+    Its `shape` is worked out, unless that is known from a table that began in the same way.
+    """
+    shape = shape or layout_of(source, dialect.separator, dialect.missing)
     name, values, times, texts = (_across if shape.across else _down)(source, shape, dialect)
     if times is not None and values.shape[1] and (grid := grids.unfolded(name, values, times)):
         return Body(name, grid[1], grid[2], texts.iloc[grid[0]])
@@ -91,12 +96,19 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
     name, keys = source.name, _key_places(shape, dialect.keys)
     decimal = dialect.decimal
     if decimal is None and source.cells is None:
-        decimal = numerals.evident_mark(_marked_cells(shape))
-    in_doubt = decimal is None and shape.separator != "," and any(_marked_cells(shape))
+        decimal = shape.decimal
+    in_doubt = decimal is None and shape.separator != "," and shape.has_marks
+    regions = [place for place in _region_places(shape) if place not in keys]
+    keys += regions
     frame = _cells(source, shape, dialect.missing, keys, None if in_doubt else decimal or ".")
+    for place in regions:
+        frame[place] = frame[place].mask(frame[place].isin(dialect.missing - {"NA"}))
     frame, times = _data_rows(source, outlines.filled(frame, shape.grouped), shape, dialect.dates)
-    if dialect.zoned and times is not None and shape.stamps and shape.stamps.pattern in _UNIX:
+    pattern = shape.stamps.pattern if shape.stamps else None
+    if times is not None and pattern in _UNIX and dialect.zoned:
         times = times.dt.tz_localize("UTC")
+    if times is not None and pattern == "excel" and source.from_1904:
+        times = times + _TO_1904
 
     frame = frame.drop(columns=shape.stamped)
     if source.cells is not None:
@@ -109,15 +121,18 @@ def _down(source: Source, shape: Layout, dialect: Dialect) -> Body:
         keys += [place for place in inputs if mixes_codes(frame[place])]
     convert = Columns(name, dialect.decimal, decimal or _late_mark(source, frame))
     values, texts = _converted(frame, shape, keys, convert)
+    blank = values.columns[values.isna().all()]
     # A titled column with no cell may be a key that was lost, which the panel must be able to name.
-    empty = (place for place in values.columns[values.isna().all()] if not frame[place].count())
+    empty = (place for place in blank if not frame[place].count())
     texts |= {place: frame[place] for place in empty if shape.names[place]}
-    values = _without_blank_columns(values, frame, shape, is_plan=dialect.keys is not None)
+    is_plan = dialect.keys is not None
+    unused = [p for p in blank if not (is_plan and _awaits_values(frame[p], shape.names[p]))]
+    values = values.drop(columns=unused)
     if not values.notna().any(axis=None) and not (dialect.wordy and times is not None):
         raise _no_numbers(name, texts)
     values = _without_counter(name, _finite(name, values), shape)
     values.columns = names.unique([shape.names[place] for place in values])
-    if values.shape[1] <= cells.WIDE:
+    if values.shape[1] <= _WIDEST_BARS:
         values = names.as_bars(values, any(shape.names))
     labels = names.unique([shape.names[place] or f"column {place + 1}" for place in texts])
     return Body(name, values, times, pd.DataFrame(texts, values.index).set_axis(labels, axis=1))
@@ -141,15 +156,13 @@ def _key_places(shape: Layout, named: tuple[str, ...] | None) -> list[int]:
     ]
 
 
-def _marked_cells(shape: Layout) -> Iterator[str]:
-    """The sample's cells that have a point or a comma, outside the times."""
-    stamped = shape.stamped
-    return (
-        cell
-        for row in shape.sample
-        for place, cell in enumerate(row)
-        if ("." in cell or "," in cell) and place not in stamped
-    )
+def _region_places(shape: Layout) -> list[int]:
+    """The columns that name parts of the world. There, NA is Namibia or North America."""
+    return [
+        place
+        for place, title in enumerate(shape.names)
+        if is_region(title) and not any(words.is_reading(row[place]) for row in shape.sample)
+    ]
 
 
 def _unparsed(frame: pd.DataFrame) -> list[int]:
@@ -183,23 +196,16 @@ def _converted(
         if values is None or _is_switch(column, values):
             texts[place] = _single_spaced(typed.as_text(column))
     convert.report()
-    block = frame.drop(columns=unparsed).astype(float)
+    plain = frame.drop(columns=unparsed)
+    block = pd.DataFrame(plain.to_numpy(float), plain.index, plain.columns)
     if numbers:
         block = pd.concat([block, pd.DataFrame(numbers)], axis=1).sort_index(axis=1)
     return block, texts
 
 
-def _without_blank_columns(
-    values: pd.DataFrame, frame: pd.DataFrame, shape: Layout, is_plan: bool
-) -> pd.DataFrame:
-    """Drop the columns with no number. A plan keeps those that are yet to be filled in."""
-
-    def awaits_values(place: int) -> bool:
-        title = shape.names[place]
-        return bool(title) and not names.is_description(title) and not frame[place].count()
-
-    blank = values.columns[values.isna().all()]
-    return values.drop(columns=[p for p in blank if not (is_plan and awaits_values(p))])
+def _awaits_values(column: pd.Series, title: str) -> bool:
+    """Whether a plan's column with no number is yet to be filled in."""
+    return bool(title) and not names.is_description(title) and not column.count()
 
 
 def _no_numbers(name: str, texts: dict[int, pd.Series]) -> ReadError:

@@ -15,7 +15,7 @@ _OPENS = re.compile(r'(^|[,;\t|])"([^"]|"")*$')
 _CLOSES = re.compile(r'([^"]|"")*"([,;\t|]|\s*$)')
 _LONGEST_CELL = 50  # lines
 #: A table of more than `WIDE` columns is judged by those at its `FRONT`.
-WIDE, FRONT = 1000, 100
+WIDE, FRONT = 200, 100
 _FRONT_CELLS = re.compile(rf"(?:[^,;\t|]*[,;\t|]){{{FRONT}}}")
 _FRONT_CHARACTERS = 20_000
 

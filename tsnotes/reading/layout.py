@@ -2,7 +2,9 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
@@ -16,13 +18,14 @@ from tsnotes.reading.stamps import Stamps, find_stamps
 
 MOST_COLUMNS = 100_000  # beside the times
 _SAMPLE, _FEWEST_LINES = 300, 20  # the second holds for lines so long that they fill the budget
-_SAMPLE_BYTES, _SAMPLE_CELLS = 500_000, 100_000
+_SAMPLE_BYTES, _SAMPLE_CELLS = 150_000, 25_000
 _MOST_TITLES = 10
 
 Rows = list[list[str]]
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True)
+class Layout:
     """The shape of a table."""
 
     separator: str  # empty for typed cells
@@ -38,6 +41,25 @@ class Layout(NamedTuple):
     def stamped(self) -> list[int]:
         """The columns that say when."""
         return self.stamps.columns if self.stamps else []
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, if a cell of the sample allows only one."""
+        return numerals.evident_mark(self._marked_cells())
+
+    @cached_property
+    def has_marks(self) -> bool:
+        """Whether the sample has a point or a comma, outside the times."""
+        return any(self._marked_cells())
+
+    def _marked_cells(self) -> Iterator[str]:
+        stamped = self.stamped
+        return (
+            cell
+            for row in self.sample
+            for place, cell in enumerate(row)
+            if ("." in cell or "," in cell) and place not in stamped
+        )
 
 
 class _Top(NamedTuple):

@@ -46,7 +46,9 @@ PRICES = ("open", "high", "low", "close")
 
 def clean(name: str) -> str:
     """A name without control characters, and without the angle brackets of MetaStock's headers."""
-    name = " ".join("".join(c if c.isprintable() else " " for c in name).split()).removeprefix("# ")
+    if not name.isprintable():
+        name = "".join(c if c.isprintable() else " " for c in name)
+    name = " ".join(name.split()).removeprefix("# ")
     return name[1:-1].lower() if re.fullmatch(r"<\w+>", name) else name
 
 
@@ -83,8 +85,9 @@ def as_bars(frame: pd.DataFrame, headed: bool) -> pd.DataFrame:
         if keys.keys() & set(known.split())
     }
     if not found.keys() >= {*PRICES}:  # such as "1. open", "Open Price" or "AAPL.Open"
+        unadjusted = [name for name in frame if "adj" not in key(name)]
         worded = {
-            bar: [name for name in frame if bar in words(name) and "adj" not in key(name)]
+            bar: [name for name in unadjusted if bar in key(name) and bar in words(name)]
             for bar in BARS
         }
         if all(len(worded[bar]) == 1 for bar in PRICES):

@@ -4,8 +4,11 @@ import json
 import re
 import sys
 from collections.abc import Iterator
+from itertools import chain
+from types import NoneType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tsnotes.core.display import listing
@@ -31,12 +34,23 @@ def read(name: str, data: bytes) -> Source:
         raise ReadError(f"{name} is JSON that is nested too deeply to be a table.") from None
     if not records:
         raise ReadError(f"{name} is JSON, but holds no list of records.")
-    titles = dict.fromkeys(title for record in records for title in record)
-    columns = {title: [_cell(record.get(title)) for record in records] for title in titles}
-    if nested := [title for title, cells in columns.items() if not all(map(_is_plain, cells))]:
+    titles = dict.fromkeys(chain.from_iterable(records))
+    columns = {title: [record.get(title) for record in records] for title in titles}
+    nested = [title for title, cells in columns.items() if {list, dict} & {*map(type, cells)}]
+    if nested:
         warn(f"{name}: left out the lists in {listing(nested)}.", "nested")
-    kept = {_cell(title): cells for title, cells in columns.items() if title not in nested}
-    return Source.of_records(name, pd.DataFrame(kept, dtype=object))
+    kept = {_cell(title): _column(cells) for title, cells in columns.items() if title not in nested}
+    return Source.of_records(name, pd.DataFrame(kept))
+
+
+def _column(cells: list[Any]) -> np.ndarray | pd.Series:
+    """Numbers as an array, which needs no parsing. Any other cells stay as they are."""
+    kinds = set(map(type, cells))
+    if kinds == {int}:
+        return np.array(cells)
+    if kinds <= {int, float, NoneType}:
+        return np.array(cells, float)
+    return pd.Series(list(map(_cell, cells)), dtype=object)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -108,6 +122,8 @@ def _flat(row: Any, prefix: str = "") -> dict[str, Any]:
         return {f"x{place + 1}": cell for place, cell in enumerate(row)}
     if not isinstance(row, dict):
         return {"value": row}
+    if not prefix and dict not in map(type, row.values()):
+        return row
     flat: dict[str, Any] = {}
     for key, cell in row.items():
         flat |= _flat(cell, f"{prefix}{key}.") if isinstance(cell, dict) else {prefix + key: cell}

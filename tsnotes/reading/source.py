@@ -25,6 +25,8 @@ class Source(NamedTuple):
         of day is the span since midnight, and a duration is a number of seconds.
     titles : tuple of str
         The names of the records' fields.
+    from_1904 : bool
+        Whether a workbook counts its days from 1904, and not from 1900.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Source(NamedTuple):
     records: bool = False
     cells: pd.DataFrame | None = None
     titles: tuple[str, ...] = ()
+    from_1904: bool = False
 
     @classmethod
     def of_records(cls, name: str, table: pd.DataFrame) -> Self:

@@ -29,7 +29,8 @@ _FEWEST_TICKS = 5
 def read(name: str, data: bytes, sheet: str | None) -> Source:
     """The named sheet of a workbook, or the longest visible."""
     try:
-        columns = _columns(_chosen(name, _sheets(data), sheet).cells())
+        chosen = _chosen(name, _sheets(data), sheet)
+        columns = _columns(chosen.cells())
     except ReadError:
         raise
     except Exception as error:  # the libraries raise many kinds on a damaged file
@@ -41,7 +42,8 @@ def read(name: str, data: bytes, sheet: str | None) -> Source:
     columns = [_with_durations(_rounded(column), columns) for column in columns]
     lines = sorted({line for column in columns for line in column})
     cells = {place: list(map(column.get, lines)) for place, column in enumerate(columns)}
-    return Source(name, b"", cells=pd.DataFrame(cells, pd.Index(lines, int), dtype=object))
+    table = pd.DataFrame(cells, pd.Index(lines, int), dtype=object)
+    return Source(name, b"", cells=table, from_1904=chosen.from_1904)
 
 
 def _sheets(data: bytes) -> list[Sheet]:

@@ -32,6 +32,7 @@ class Sheet(NamedTuple):
     visible: bool
     length: Callable[[], int]  # counts the rows that hold something
     cells: Callable[[], Iterator[Cell]]
+    from_1904: bool = False  # its workbook counts days from that year
 
 
 def as_shown(number: float, number_format: str, from_1904: bool) -> Any:
@@ -80,7 +81,8 @@ def xls_sheets(data: bytes) -> list[Sheet]:
     def rows(sheet: Any) -> Iterator[list[Any]]:
         return (list(map(value, row)) for row in sheet.get_rows())
 
-    return [_of_rows(s.name, not s.visibility, partial(rows, s)) for s in book.sheets()]
+    sheets = (_of_rows(s.name, not s.visibility, partial(rows, s)) for s in book.sheets())
+    return [sheet._replace(from_1904=bool(book.datemode)) for sheet in sheets]
 
 
 def other_sheets(data: bytes) -> list[Sheet]:

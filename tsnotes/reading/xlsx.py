@@ -52,7 +52,7 @@ class Workbook:
                 path = str(PurePosixPath("/xl", targets[link])).lstrip("/").lower()
                 visible = sheet.get("state", "visible") == "visible"
                 length, cells = partial(self._length, path), partial(self._cells, path)
-                yield Sheet(sheet.attrib["name"], visible, length, cells)
+                yield Sheet(sheet.attrib["name"], visible, length, cells, self._from_1904)
 
     def _part(self, path: str) -> Element:
         member = self._members.get(path.lower())

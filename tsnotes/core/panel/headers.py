@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
@@ -21,8 +22,10 @@ TICKER_WORDS = _words("ticker symbol тикер uniqueid seriesid permno isin")
 LABEL_WORDS = _words("name series instrument nazwa variable")
 COUNTER_WORDS = _words("index step row t n no nr lp id unnamed0") | {""}
 _CODE_WORDS = _words("id code kod код store item sku station sensor meter series")
+_REGION = re.compile(r"(region|country|continent|territory|geo|geography)(code|name|id|iso2?)?$")
 
 
+@lru_cache(16_384)
 def key(name: str) -> str:
     """A name with only its letters and digits, in lower case and without accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if c.isalnum())
@@ -58,6 +61,11 @@ def is_code(name: str) -> bool:
 def is_name_of_code(name: str) -> bool:
     """Whether a header is just "store", say, or "store id". "North store" may head its sales."""
     return key(name) in _CODE_WORDS - {"sensor", "meter", "series"} or is_serial(name)
+
+
+def is_region(name: str) -> bool:
+    """Whether a header says that its cells name parts of the world."""
+    return bool(_REGION.search(key(name)))
 
 
 def is_tag(name: str, titles: Iterable[str]) -> bool:

@@ -92,11 +92,13 @@ class Panel:
 
         With `zeros`, a series that has begun is 0 where it has no row.
         """
-        places, values = self.clock.get_indexer(self.times), self.values.to_numpy(float)
-        wide = np.full((len(self.clock), len(chosen), values.shape[1]), np.nan)
-        for column, series in enumerate(chosen):
-            rows = self.rows[series]
-            if zeros:
-                wide[places[rows].min() :, column] = 0.0
-            wide[places[rows], column] = values[rows]
+        rows = np.flatnonzero(np.isin(self.series, chosen))
+        places = self.clock.get_indexer(self.times)[rows]
+        columns = pd.Index(chosen).get_indexer(self.series[rows])
+        wide = np.full((len(self.clock), len(chosen), self.values.shape[1]), np.nan)
+        if zeros:
+            has_row = np.zeros(wide.shape[:2], bool)
+            has_row[places, columns] = True
+            wide[np.logical_or.accumulate(has_row)] = 0.0
+        wide[places, columns] = self.values.to_numpy(float)[rows]
         return wide
