@@ -147,3 +147,10 @@ def test_rare_averages_the_hour_that_autumn_repeats(file, minutes, after):
 def test_rare_refuses_any_other_hour_that_comes_twice(file, start, minutes):
     with pytest.raises(ReadError, match="with other values"):
         read(file(twice(start, minutes)), duplicates="rare")
+
+
+def test_rare_averages_that_hour_when_two_files_each_hold_one_pass(file):
+    header, *lines = twice("2024-10-27 02:00", 60).splitlines(keepends=True)
+    paths = [file(header + "".join(lines[i : i + 60]), f"log{i}.csv") for i in (0, 60)]
+    with pytest.warns(ReadWarning, match="averaged 60 rows.*--zone"):
+        assert read(paths, duplicates="rare", join="rows")["v"].tolist() == [2] * 60

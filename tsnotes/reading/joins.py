@@ -16,7 +16,7 @@ from tsnotes.reading import names
 from tsnotes.reading.assembly import Part, warn_of_spellings
 from tsnotes.reading.clocks import Every
 from tsnotes.reading.problems import ReadError, option, warn
-from tsnotes.reading.repeats import RARE, settled
+from tsnotes.reading.repeats import Rows, are_rare, settled
 
 
 class Wide(NamedTuple):
@@ -150,18 +150,20 @@ def _end_to_end(
                 "continues",
             )
     frame, name = pd.concat([part.frame for part in chain]), listing([p.name for p in chain], 2)
+    whole = Panel.of(frame, frame.index, frame.iloc[:, :0])
+    places = _files(chain, [len(part.frame) for part in chain])
     if not every:  # a column that one file lacks is no disagreement
         twice = frame[frame.index.duplicated(keep=False)].groupby(level=0).nunique()
         differ = twice.index[twice.max(axis=1) > 1]
-        if len(differ) and (
-            duplicates is None or (duplicates == "rare" and len(differ) > RARE * len(frame))
-        ):
+        later = np.flatnonzero(~frame.index.duplicated(keep="last") & frame.index.isin(differ))
+        table = Rows(whole.times, whole.series, places)
+        is_settled = are_rare(table, later) if duplicates == "rare" else duplicates is not None
+        if len(differ) and not is_settled:
             files = [part.name for part in chain if differ[0] in part.frame.index]
             raise ReadError(
                 f"{listing(files)} have different values for {differ[0]}. Pass "
                 f"{option('duplicates', 'mean', 'first', 'last')}, or {option('join', 'columns')}."
             )
         duplicates = {None: "first", "rare": "mean"}.get(duplicates, duplicates)
-    whole = Panel.of(frame, frame.index, frame.iloc[:, :0])
-    panel = settled(name, whole, _files(chain, [len(p.frame) for p in chain]), duplicates, every)
+    panel = settled(name, whole, places, duplicates, every)
     return panel.values.set_axis(panel.times)

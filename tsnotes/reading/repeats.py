@@ -48,8 +48,7 @@ def settled(
     differ = later[((a != b) & ~(np.isnan(a) & np.isnan(b))).any(axis=1)]
     telling = differ if len(differ) else later
     if duplicates == "rare":
-        are_excused = len(differ) <= RARE * len(times) or _is_clock_change(table, telling)
-        duplicates = "mean" if are_excused and not every else None
+        duplicates = "mean" if are_rare(table, differ) and not every else None
     if duplicates is None and (len(differ) or every):
         raise _refusal(name, table, telling, len(later), every)
     if not every:
@@ -71,6 +70,11 @@ def settled(
     if needs_every_term and (is_blank := values.isna()).any(axis=None):
         return _without_short_sums(name, panel, is_blank.groupby(np.cumsum(~again)).any())
     return panel
+
+
+def are_rare(table: Rows, differ: np.ndarray) -> bool:
+    """Whether the rows that `differ` from another of their time are few, or a clock change."""
+    return len(differ) <= RARE * len(table.times) or _is_clock_change(table, differ)
 
 
 def _without_short_sums(name: str, sums: Panel, has_blank: pd.DataFrame) -> Panel:
