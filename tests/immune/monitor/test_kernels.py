@@ -1,12 +1,14 @@
 """Each kernel against its slow twin."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.naive import monitor as naive
 from tsnotes.immune import FaultMonitor
-from tsnotes.immune.fault_monitor import blame, charts, detectors, memory, residuals, sensors
+from tsnotes.immune.fault_monitor import blame, charts, detectors, gaps, memory, residuals, sensors
+from tsnotes.immune.fault_monitor.rows import Rows
 from tsnotes.studies.immune.field_test.study import rig, switching
 
 
@@ -60,8 +62,11 @@ def test_the_charts():
 
 def test_freezes_and_silences_are_long_runs():
     values = rig(600, sensors=3).to_numpy().copy()
-    values[100:103, 0], values[200:205, 1] = 0.123456, np.nan
-    habits = sensors.learn(values[:400])
+    for start, rows in ((100, 3), (130, 3), (160, 9)):
+        values[start : start + rows, 0] = 0.123456 + start / 1e4
+        values[100 + start : 102 + start + rows, 1] = np.nan
+    healthy = Rows.of(values[:400], pd.RangeIndex(400))
+    habits = gaps.of_sensors(sensors.learn(healthy.values), [healthy], np.ones(3, bool))
     values[450:500, 0], values[520:580, 1] = 0.654321, np.nan
     status = sensors.inspect(values, np.zeros(600, bool), habits, sensors.new_state(3))[1]
     repeats, blanks = naive.run_lengths(values[:, 0]), naive.run_lengths(values[:, 1])
@@ -87,7 +92,11 @@ def test_the_blame():
     plain = left**2 / 10 * np.maximum(away**2 / 9, 1)
     assert_allclose(charges, np.where(plain > 1, 1 + np.log(plain), plain))
     alarms = np.arange(200) % 50 > 20
-    named = blame.rank(charges, alarms, blame.new_state(4))
+    model = FaultMonitor().fit(rig(500, sensors=4))._model
+    noise = np.zeros(left.shape)
+    judged = residuals.alone(away, model.detectors, np.zeros(4, bool))
+    evidence = blame.Evidence(charges, noise, noise.astype(np.int8), judged)
+    named = blame.rank(evidence, alarms, model.detectors, blame.new_state(4))
     assert_array_equal(named[:, 0], naive.first_blamed(charges, alarms))
 
 

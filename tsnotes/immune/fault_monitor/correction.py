@@ -6,28 +6,44 @@ from typing import Any
 
 import numpy as np
 
+from tsnotes.core.clock import pauses
+from tsnotes.core.clock.waits import PATIENCE
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor import charts, detectors, history, sensors, stream, training
+from tsnotes.immune.fault_monitor import (
+    charts,
+    detectors,
+    gaps,
+    history,
+    sensors,
+    stream,
+    training,
+)
 from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors
+from tsnotes.immune.fault_monitor.rows import Rows
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 from tsnotes.immune.fault_monitor.training import Model
 
 _ROUNDS = 4  # the most modes that one lesson adds
 
 
-def excusing(habits: sensors.Habits, values: Floats) -> sensors.Habits:
-    """With room for the range, the repeats and the gaps of these rows."""
+def excusing(model: Model, run: Rows, arrivals: pauses.State) -> Model:
+    """With room for the range, the repeats, the blanks and the gaps of these rows."""
+    habits, values = model.habits, run.values
     repeats, blank = habits.most_repeats.copy(), habits.most_blank.copy()
     for i, column in enumerate(values.T):
-        rows = np.flatnonzero(~np.isnan(column))
-        longest = sensors.longest_repeats(column[rows], habits.scale[i], habits.rests[i])
-        if longest[0] > repeats[i, 0] / sensors.PATIENCE:
-            repeats[i] = np.maximum(repeats[i], sensors.PATIENCE * (longest[0] + 1))
-        blank[i] = max(blank[i], sensors.PATIENCE * np.diff(np.r_[-1, rows, len(column)]).max())
+        read = ~np.isnan(column)
+        longest = sensors.longest_repeats(column[read], habits.scale[i], habits.rests[i])[0, 0]
+        if longest > repeats[i, 0] / PATIENCE:
+            repeats[i] = np.maximum(repeats[i], PATIENCE * (longest + 1))
+        due = gaps.due_so_far(habits.timetable[i], run.walls)
+        blank[i] = max(blank[i], PATIENCE * np.diff(np.r_[0, due[read], due[-1] + 1]).max())
     rests = habits.rests.copy()
     rests[:, 0] = np.minimum(rests[:, 0], np.fmin.reduce(values, initial=np.inf))
     rests[:, 1] = np.maximum(rests[:, 1], np.fmax.reduce(values, initial=-np.inf))
-    return habits._replace(most_repeats=repeats, rests=rests, most_blank=blank)
+    return model._replace(
+        habits=habits._replace(most_repeats=repeats, rests=rests, most_blank=blank),
+        excused=max(model.excused, SETTINGS.excuse * gaps.longest_late(run, arrivals)),
+    )
 
 
 def tolerating(model: Model, see: Callable[[Model], stream.Seen]) -> Model:

@@ -4,11 +4,14 @@ The worst sensor is set aside until the rest agree with their peers. If one or t
 sensor disagrees. If not, the plant is running in a new way.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tsnotes.core.compiled import in_place_kernel
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
+from tsnotes.immune.fault_monitor.standing import JUMPED
 from tsnotes.immune.fault_monitor.stream import Seen
 from tsnotes.immune.fault_monitor.training import Model
 
@@ -17,8 +20,11 @@ _DISAGREES, _NEW_MODE = 0, 3
 _LOUD, _MISFIT = 3.0, 4.0  # deviations: of a suspect on its chart, and then from its peers
 
 
-def of(seen: Seen, first: Ints, model: Model) -> Ints:
-    """For each alarm, its place in `KINDS`; else -1. `first` is the sensor most to blame."""
+def of(seen: Seen, first: Ints, standing: Any, model: Model) -> Ints:
+    """For each alarm, and each row where a sensor is `standing`, its place in `KINDS`; else -1.
+
+    `first` is the sensor most to blame.
+    """
     out = np.where(first < 0, -1, seen.status.max(axis=1)).astype(int)
     several = min(3, max(2, int(np.isfinite(model.habits.scale).sum()) // 2))
     suspects = seen.residuals**2 > _LOUD**2 * model.charts.tolerance[0]
@@ -28,6 +34,8 @@ def of(seen: Seen, first: Ints, model: Model) -> Ints:
         row = seen.judged.values[t], np.repeat(seen.noise[t], SPAN), seen.judged.mode[t], first[t]
         if _misfits(*row, model.detectors, suspects[t], several, weights, room) == several:
             out[t] = _NEW_MODE
+    stands = standing.any(axis=1)
+    out[stands] = (standing[stands] & ~JUMPED).max(axis=1)
     return out
 
 

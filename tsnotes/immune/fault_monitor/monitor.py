@@ -11,11 +11,23 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core import checks
-from tsnotes.core.base import OnlineMethod
+from tsnotes.core.clock.times import stamp
 from tsnotes.core.display import counted, listing
 from tsnotes.core.stored import Fields
-from tsnotes.core.tables import Bools, Data, Floats, Table, as_row, as_table, from_arrow, in_parts
-from tsnotes.immune.fault_monitor import blame, correction, kinds, memory, records, stream, training
+from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, from_arrow, in_parts
+from tsnotes.immune.fault_monitor import (
+    blame,
+    correction,
+    gaps,
+    kinds,
+    memory,
+    records,
+    standing,
+    stream,
+    training,
+)
+from tsnotes.immune.fault_monitor.layout import Layout, as_names
+from tsnotes.immune.fault_monitor.rows import Rows
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 from tsnotes.immune.fault_monitor.stored import MODEL, RUN
 
@@ -35,22 +47,30 @@ class Report(NamedTuple):
     fault: str | None
 
 
-class FaultMonitor(OnlineMethod):
+class FaultMonitor(Layout):
     """Watch a plant's sensors for anything unlike healthy running.
 
     It finds the plant's modes. In each, every sensor is predicted from a few others and from the
     last two rows, and its residual is charted at three speeds. For each row it gives:
 
     - ``score``, which is above 1 in an ``alarm``, and seldom above 20;
-    - ``sensors``, up to three, the most to blame first; empty without an alarm;
+    - ``sensors``, up to three, the most to blame first. Without an alarm, all those that are
+      still away, which keeps their event open; usually none;
     - ``fault``, the name of the remembered fault that matches, from an event's fifth row on; None
       if the fault is new, or there is no alarm.
 
     A missing reading blinds only its own sensor, and a coarser export only widens the tolerances.
     A sensor is frozen, or silent, once it has repeated a value, or been blank, four times as long
-    as it ever was when healthy. Silence alarms for ten rows, or for as long as it lasts if it takes
-    half the sensors. A sensor with under 25 healthy readings is not used, nor is a counter,
-    which only ever moves one way. Both are listed in ``unwatched_``.
+    as is usual in the healthy rows. One or two long pauses there are not usual, and a blank at an
+    hour when the sensor is never read does not count. Silence alarms for ten rows, or for as long
+    as it lasts if it takes half the sensors. The sensor is then named until it returns.
+
+    If the rows have times, one that comes after a gap raises one alarm, of the kind silent. Nights
+    and weekends that never have rows are no gap. Nor is the step to a run's first row, or one while
+    the plant is off.
+
+    A sensor with under 25 healthy readings is not used, nor is a counter, which only ever moves one
+    way. Both are listed in ``unwatched_``.
 
     Parameters
     ----------
@@ -68,7 +88,8 @@ class FaultMonitor(OnlineMethod):
         Whether to tolerate slow change. A residual that is in no alarm may then drift by three
         deviations over the length of the healthy data. A sensor that wandered there, unexplained
         by its peers, has a moving baseline, and is listed in ``creeping_``: a jump in it alarms,
-        and the new level is accepted after some 60 rows or more.
+        and the baseline adopts the new level after some 60 rows or more. The sensor is then named
+        until it is back, for up to a week, or 2,000 rows without times.
     likeness : float
         How like a remembered fault an event must be to take its name: the cosine of their
         signatures. Raise it to call more faults new.
@@ -90,8 +111,8 @@ class FaultMonitor(OnlineMethod):
 
     _constants = SETTINGS
     _model: training.Model | None = None
+    _state: stream.State
     _stretches: Sequence[tuple[Any, ...]]
-    _retired: Sequence[int] = ()
     _stale: int  # the first imprints, whose detectors have changed since
     _names: list[str]
     _imprints: Floats
@@ -117,7 +138,7 @@ class FaultMonitor(OnlineMethod):
         likeness: float = 0.85,
     ) -> None:
         self.false_alarms = checks.number("false_alarms", false_alarms, 0, 0.5, strict=True)
-        self.settings, self.running = _as_names(settings), running
+        self.settings, self.running = as_names(settings), running
         if np.ndim(speeds) != 1 or not len(speeds):
             raise ValueError(f"speeds must list numbers, such as (1, 4, 20), not {speeds!r}.")
         self.speeds = tuple(sorted(checks.number("speeds", rows, 1) for rows in speeds))
@@ -141,18 +162,27 @@ class FaultMonitor(OnlineMethod):
         trial._retired, trial._stale = [], 0
         parts: Any = healthy if several else [healthy]
         for part in parts:
-            runs.append(trial._arranged(table := as_table(part, "healthy"), "healthy"))
+            runs.append(trial._rows(table := as_table(part, "healthy"), "healthy"))
             indexes.append(table.index)
             trial._remember(table)
-        checks.enough("healthy", sum(map(_rows_read, runs)), _FEWEST_ROWS, "to learn from")
-        past = records.Records.of([trial._while_on(run) for run in runs], indexes, exclude)
+        read = sum(_rows_read(run.values) for run in runs)
+        checks.enough("healthy", read, _FEWEST_ROWS, "to learn from")
+        past = records.Records.of([trial._while_on(run.values) for run in runs], indexes, exclude)
         checks.enough("healthy", _rows_read(past.values), _FEWEST_ROWS, "to learn from")
-        trial._model, faulty = training.fit(
+        model, faulty = training.fit(
             past.values, trial._watched(), np.array(self.speeds), self.creep, self._constants
         )
+        stretches = [
+            stretch
+            for run, excluded in zip(runs, past.excluded, strict=True)
+            for stretch in run.split(~excluded & ~trial._is_off(run.values))
+        ]
+        habits = gaps.of_sensors(model.habits, stretches, np.ones(len(model.creep), bool))
+        trial._model = model._replace(habits=habits)
+        trial._state = stream.new_state(trial._model, gaps.of_rows(stretches))
         trial._stretches = past.stretches(faulty, trial._labels())
         trial._names, trial._imprints = [], np.zeros((3 * past.values.shape[1], 0))
-        trial.restart()._warn_of_history()
+        trial._warn_of_history()
         vars(self).update(vars(trial))
         return self
 
@@ -163,8 +193,8 @@ class FaultMonitor(OnlineMethod):
         """
         if not isinstance(name, str) or not name:
             raise ValueError(f"name must be some text, not {name!r}.")
-        seen = self._apart(values := self._checked(rows))
-        checks.enough("rows", _rows_read(values), 5, "to remember a fault")
+        seen = self._apart(run := self._checked(rows))
+        checks.enough("rows", _rows_read(run.values), 5, "to remember a fault")
         if not memory.is_lasting(seen.scores > 1).any():
             warnings.warn(
                 f"The rows of {name!r} look healthy: they raise no lasting alarm, so that fault is "
@@ -181,16 +211,18 @@ class FaultMonitor(OnlineMethod):
 
         They become a mode of their own, so anything else still alarms. Beyond 16 such modes, the
         nearest is widened instead. A repeat or a gap in the rows is allowed from now on.
+        A sensor that was still named without an alarm no longer is.
         """
-        trial, values = copy(self), self._checked(rows)
-        checks.enough("rows", len(values), 1, "to tolerate")
-        model = self._fitted()
-        trial._model = model._replace(habits=correction.excusing(model.habits, values))
-        trial._model = correction.tolerating(trial._model, partial(trial._apart, values))
+        trial, run = copy(self), self._checked(rows)
+        checks.enough("rows", len(run.values), 1, "to tolerate")
+        trial._model = correction.excusing(self._fitted(), run, self._state.arrivals)
+        trial._model = correction.tolerating(trial._model, partial(trial._apart, run))
         self._model = trial._model
         # The present alarm ends if it was this one, and a creeping sensor's new level is accepted.
         self._state.charts.smoothed[:] = 1
         self._state.residuals.age[:] = np.inf
+        self._state.residuals.jumps["away"] = False
+        self._state.standing[:] = 0
         return self
 
     def add(self, rows: Data) -> Self:
@@ -207,14 +239,16 @@ class FaultMonitor(OnlineMethod):
             raise ValueError("rows needs named columns, as the healthy data had.")
         trial._width = len(model.creep) + max(count, 0)
         trial._model = model = correction.widened(model, max(count, 0))
-        values = trial._arranged(table, "rows")
-        on = trial._while_on(values)
+        run = trial._rows(table, "rows")
+        on = trial._while_on(run.values)
         new = np.isnan(model.habits.scale) & (np.isfinite(on).sum(axis=0) >= _FEWEST_ROWS)
         if not new.any():
             raise ValueError(f"rows has no new sensor with {_FEWEST_ROWS} readings.")
-        mode, read = trial._apart(values).judged.suited, np.isfinite(on).any(axis=1)
+        mode, read = trial._apart(run).judged.suited, np.isfinite(on).any(axis=1)
         watched = trial._watched() | new
-        trial._model = correction.including(model, new, on[read], mode[read], watched, self.creep)
+        taught = correction.including(model, new, on[read], mode[read], watched, self.creep)
+        stretches = run.split(~trial._is_off(run.values))
+        trial._model = taught._replace(habits=gaps.of_sensors(taught.habits, stretches, new))
         trial._retired = [i for i in self._retired if not new[i]]
         trial._imprints = memory.of_sensors(self._imprints, ~new)
         trial._state = stream.widened(self._state, model)
@@ -223,8 +257,8 @@ class FaultMonitor(OnlineMethod):
 
     def retire(self, sensors: Any) -> Self:
         """Stop using a sensor, or a list of them. Later data may have its column or not."""
-        model, gone = self._fitted(), self._among("sensors", _as_names(sensors))
-        if (gone & self._among("running", _as_names(self.running))).any():
+        model, gone = self._fitted(), self._among("sensors", as_names(sensors))
+        if (gone & self._among("running", as_names(self.running))).any():
             raise ValueError(f"{self.running!r} is the run state, and cannot be retired.")
         if np.isnan(model.habits.scale[self._watched() & ~gone]).all():
             raise ValueError("That would leave no sensor to watch.")
@@ -232,6 +266,8 @@ class FaultMonitor(OnlineMethod):
         self._retired = sorted({*self._retired, *np.flatnonzero(gone).tolist()})
         self._imprints = memory.of_sensors(self._imprints, ~gone)
         self._stale = len(self._names)
+        self._state.residuals.jumps["away"][gone] = False
+        self._state.standing[gone] = 0
         return self
 
     def adjust(self, **params: Any) -> Self:
@@ -248,13 +284,19 @@ class FaultMonitor(OnlineMethod):
         return self
 
     def restart(self) -> Self:
-        """Begin a new run, as after a shutdown. The fit and the remembered faults are kept."""
-        self._state = stream.new_state(self._fitted())
+        """Begin a new run, as after a shutdown. The fit, timetable and memory are kept."""
+        self._state = stream.new_state(self._fitted(), self._state.arrivals)
         return self
 
-    def update(self, row: Any) -> Report:
-        """Take one row (a Series, dict, array or list, with a value a sensor) and report on it."""
-        columns = self._feed(iter([as_row(row)]), "row", explain=False)
+    def update(self, row: Any, time: Any = None) -> Report:
+        """Take one row (a Series, dict, array or list, with a value a sensor) and report on it.
+
+        Its `time` is by default the name of a Series, if that is a timestamp.
+        """
+        table = as_row(row)
+        if time is not None:
+            table = replace(table, index=stamp(time))
+        columns = self._feed(iter([table]), "row", explain=False)
         return Report(*(column.tolist()[0] for column in columns.values()))
 
     def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
@@ -262,7 +304,7 @@ class FaultMonitor(OnlineMethod):
 
         `explain` adds the ``mode``, as numbered in ``modes_``: 0 is between modes, and -1 is off.
         It also adds each alarm's ``kind``: a sensor disagrees, is frozen or is silent; or else the
-        plant is in a new mode.
+        plant is in a new mode. A row that names sensors without an alarm has a kind too.
         """
         data = from_arrow(data, dated=True)
         columns = self._feed(in_parts(data, _CELLS), "data", explain)
@@ -278,7 +320,7 @@ class FaultMonitor(OnlineMethod):
         A healthy sensor has about 0.1, and each 1 above 1 is another factor of e.
         """
         table, model = as_table(data), self._fitted()
-        seen = self._see(self._arranged(table, "data"), model, stream.copied(self._state))
+        seen = self._see(self._rows(table, "data"), model, stream.copied(self._state))
         return pd.DataFrame(seen.charges[:, self._watched()], table.index, self.sensors_)
 
     @property
@@ -304,11 +346,6 @@ class FaultMonitor(OnlineMethod):
         return self._named(np.isnan(self._fitted().habits.scale) & self._watched())
 
     @property
-    def retired_(self) -> list[Any]:
-        """The sensors that have been retired."""
-        return [self._labels()[i] for i in self._retired]
-
-    @property
     def modes_(self) -> pd.DataFrame:
         """Each column's mean in each mode, by the mode's number, its origin and its rows."""
         model = self._fitted()
@@ -331,80 +368,42 @@ class FaultMonitor(OnlineMethod):
             raise ValueError(f"{self!r} is not fitted. Call fit(healthy) first.")
         return self._model
 
-    def _labels(self) -> list[Any]:
-        return list(self._columns or range(self._width or 0))
-
-    def _named(self, chosen: Bools) -> list[Any]:
-        return [label for label, is_chosen in zip(self._labels(), chosen, strict=True) if is_chosen]
-
-    def _among(self, argument: str, names: Sequence[Any]) -> Bools:
-        """Which of the columns are these."""
-        labels = self._labels()
-        if unknown := [repr(name) for name in names if name not in labels]:
-            raise ValueError(
-                f"{argument} names {listing(unknown)}, but the columns are {listing(labels, 20)}."
-            )
-        return np.array([label in names for label in labels] if names else [False] * len(labels))
-
-    def _watched(self) -> Bools:
-        others = self._among("settings", self.settings)
-        others |= self._among("running", _as_names(self.running))
-        others[list(self._retired)] = True
-        if others.all():
-            raise ValueError("Every column is a setting, so none is left to watch.")
-        return ~others
-
-    def _while_on(self, values: Floats) -> Floats:
-        """Blank where the plant is off, and in the run state's own column."""
-        running = self._among("running", _as_names(self.running))
-        if not running.any():
-            return values
-        return np.where(
-            stream.is_off(values[:, running.argmax()])[:, None] | running, np.nan, values
-        )
-
-    def _arranged(self, table: Table, name: str) -> Floats:
-        given = self._labels() if table.columns is None else table.columns
-        if absent := [label for label in self.retired_ if label not in given]:
-            blank = np.full((len(table.values), len(absent)), np.nan)
-            columns = pd.Index([*given, *absent])
-            table = replace(table, values=np.hstack([table.values, blank]), columns=columns)
-        order = self._order(table, name)
-        values = table.values if order is None else table.values[:, order]
-        return np.require(values, requirements=["C", "W"])
-
-    def _checked(self, rows: Data) -> Floats:
+    def _checked(self, rows: Data) -> Rows:
         self._fitted()
-        return self._arranged(as_table(rows, "rows"), "rows")
+        return self._rows(as_table(rows, "rows"), "rows")
 
-    def _see(self, values: Floats, model: training.Model, state: stream.State) -> stream.Seen:
+    def _see(self, rows: Rows, model: training.Model, state: stream.State) -> stream.Seen:
         running = None if self.running is None else self._labels().index(self.running)
-        return stream.see(values, model, self.false_alarms, self._watched(), running, state)
+        return stream.see(rows, model, self.false_alarms, self._watched(), running, state)
 
-    def _apart(self, values: Floats, model: training.Model | None = None) -> stream.Seen:
-        """The rows as a run of their own."""
-        model = model or self._fitted()
-        return self._see(values, model, stream.new_state(model))
+    def _apart(self, rows: Rows, model: training.Model | None = None) -> stream.Seen:
+        """The rows as a run of their own, in which no row is late."""
+        model = (model or self._fitted())._replace(excused=np.inf)
+        return self._see(rows, model, stream.new_state(model, self._state.arrivals))
 
     def _feed(self, tables: Iterator[Table], name: str, explain: bool) -> dict[str, Any]:
         """The report's columns. The state is replaced only once every row has been accepted."""
         model, state, parts = self._fitted(), stream.copied(self._state), []
         for table in tables:
-            seen = self._see(self._arranged(table, name), model, state)
+            seen = self._see(self._rows(table, name), model, state)
             alarms, judged = seen.scores > 1, seen.judged
-            named = blame.rank(seen.charges, alarms, state.blame)
+            evidence = blame.Evidence(seen.charges, seen.noise, seen.status, judged)
+            named = blame.rank(evidence, alarms, model.detectors, state.blame)
+            causes = standing.follow(seen, named, self._watched(), state.standing)
+            sensors = blame.as_tuples(named, self._labels())
+            standing.name(sensors, causes, self._labels())
             nearest, likeness = memory.recall(
                 seen.residuals, judged.departures, alarms, self._imprints, state.memory
             )
             likeness[nearest < self._stale] /= memory.STALE
-            parts.append([seen.scores, named, np.where(likeness >= self.likeness, nearest, -1)])
+            parts.append([seen.scores, sensors, np.where(likeness >= self.likeness, nearest, -1)])
             if explain:
                 mode = np.where(seen.off, -1, judged.mode + (not model.passage))
-                parts[-1] += [mode, kinds.of(seen, named[:, 0], model)]
+                parts[-1] += [mode, kinds.of(seen, named[:, 0], causes, model)]
         self._state = state
-        scores, named, faults, *more = map(np.concatenate, zip(*parts, strict=True))
+        scores, sensors, faults, *more = map(np.concatenate, zip(*parts, strict=True))
         names = np.array([*self._names, None], object)[faults]
-        columns = scores, scores > 1, blame.as_tuples(named, self._labels()), names, *more
+        columns = scores, scores > 1, sensors, names, *more
         return dict(zip([*Report._fields, "mode", "kind"], columns, strict=False))
 
     def _warn_of_history(self) -> None:
@@ -429,13 +428,6 @@ class FaultMonitor(OnlineMethod):
                 f"or give {np.ceil(_VOUCHED / self.false_alarms):,.0f} rows.",
                 stacklevel=stacklevel,
             )
-
-
-def _as_names(names: Any) -> tuple[Any, ...]:
-    """Of no column, one, or several."""
-    if names is None:
-        return ()
-    return (names,) if isinstance(names, str) or not np.iterable(names) else tuple(names)
 
 
 def _rows_read(values: Floats) -> int:

@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.clock.times import UNDATED
 from tsnotes.core.compiled import in_place_kernel, inlined, kernel, pasted
+from tsnotes.core.departures import is_due
 from tsnotes.core.tables import Bools, Floats, Ints
+from tsnotes.immune.fault_monitor import jumps
 from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 
@@ -19,12 +22,15 @@ _FREEDOM = 4  # of the Student's t that is the likelihood, so that no one sensor
 _FOLLOW, _LEAP, _SWITCH = SETTINGS.follow, SETTINGS.leap, SETTINGS.switch
 _ALLOWED, _VETO = 3.0, 1e6  # deviations that a setting may be from a mode; the cost of more
 _STALE = _FOLLOW / 2  # rows of absence, after which a baseline starts afresh
+_JUMP = SETTINGS.jump
+_LOUDER = 1.5  # times a sensor's residual; a peer with more is the one at fault
 
 
 class State(NamedTuple):
     """The `window` and its `noise`; each `baseline` and its `age`; the last `modes`, newest first.
 
-    `between` counts the rows on end that the pooled mode has suited best.
+    `between` counts the rows on end that the pooled mode has suited best. `jumps` has a record for
+    each sensor.
     """
 
     window: Floats
@@ -33,12 +39,14 @@ class State(NamedTuple):
     age: Floats
     modes: Ints
     between: Ints
+    jumps: Any
 
 
 class Judged(NamedTuple):
     """Of each row: `residuals`, and `departures` from the mean, both in deviations.
 
-    Also its `values` less their baselines, the `mode` that judged it, and that which `suited` it.
+    Also its `values` less their baselines, the `mode` that judged it, and that which `suited` it;
+    and whether each sensor has `jumped`, and not yet returned.
     """
 
     residuals: Floats
@@ -46,6 +54,15 @@ class Judged(NamedTuple):
     values: Floats
     mode: Ints
     suited: Ints
+    jumped: Bools
+
+
+class Timing(NamedTuple):
+    """Each row's `ticks`. After a `pause` the lags are dropped, and if `late` the baselines too."""
+
+    ticks: Ints
+    pause: Bools
+    late: Bools
 
 
 class _Solved(NamedTuple):
@@ -73,7 +90,8 @@ def new_state(sensors: int) -> State:
     """At the start of a run, the earlier rows are missing."""
     window, baseline = np.zeros(SPAN * sensors), np.zeros(sensors)
     modes = np.full(SPAN - 1, -1)
-    return State(window, window + np.inf, baseline, baseline + np.inf, modes, np.zeros(1, np.int64))
+    between, no_jumps = np.zeros(1, np.int64), np.zeros(sensors, jumps.STATE)
+    return State(window, window + np.inf, baseline, baseline + np.inf, modes, between, no_jumps)
 
 
 def alone(values: Floats, detectors: Detectors, settings: Bools) -> Judged:
@@ -112,6 +130,7 @@ def judge(
     passage: float,
     state: State,
     settings: Bools | None = None,
+    timing: Timing | None = None,
 ) -> Judged:
     """Judge standardised rows. Mode 0 is the pooled one if `passage`, its longest use, is not 0.
 
@@ -132,15 +151,19 @@ def judge(
         noise=np.full(SPAN * sensors, -1.0),
     )
     tables, columns = np.empty((2, *values.shape)), np.empty((2, len(values)), np.int64)
-    out = Judged(tables[0], tables[1], np.array(values, order="C"), columns[0], columns[1])
+    jumped = np.zeros(values.shape, bool)
+    out = Judged(tables[0], tables[1], np.array(values, order="C"), columns[0], columns[1], jumped)
+    if timing is None:
+        timing = Timing(np.full(len(values), UNDATED), *np.zeros((2, len(values)), bool))
     noise, room = np.ascontiguousarray(noise), room_to_solve(detectors)
-    _judge(noise, detectors, creep, float(passage), state, solved, room, out)
+    _judge(noise, timing, detectors, creep, float(passage), state, solved, room, out)
     return out
 
 
 @in_place_kernel
 def _judge(
     noise: Floats,
+    timing: Timing,
     detectors: Detectors,
     creep: Floats,
     passage: float,
@@ -149,11 +172,13 @@ def _judge(
     room: tuple[Ints, Floats],
     out: Judged,
 ) -> None:
-    window, window_noise, baseline, age, last, between = state
+    window, window_noise, baseline, age, last, between, followed = state
     weights, offsets, trial, _, entries, sizes, means, scales, _, _, solved_noise = solved
-    (residuals, departures, values, used, suited), (modes, sensors) = out, means.shape
+    (residuals, departures, values, used, suited, jumped), (modes, sensors) = out, means.shape
     for t in range(len(values)):
-        changed, blank = False, True
+        changed, blank, tick = False, True, timing.ticks[t]
+        if timing.pause[t]:
+            _forget(state, timing.late[t])
         for j in range(len(window) - 1, 0, -1):
             window[j], window_noise[j] = window[j - 1], window_noise[j - 1]
         for i in range(sensors):
@@ -178,6 +203,16 @@ def _judge(
         for lag in range(len(last) - 1, 0, -1):
             last[lag] = last[lag - 1]
         used[t], suited[t], last[0] = mode, 0 if between[0] else mode, mode
+        is_between = passage > 0 and mode == 0
+        for i in range(sensors):
+            if creep[i] and (followed[i].away or abs(trial[mode, way, i]) > _JUMP):
+                if is_between or np.isnan(trial[mode, way, i]):
+                    followed[i].rows += 1
+                else:
+                    offset = _offset(i, mode, way, detectors, solved, state, room)
+                    values[t, i] += _follow_jump(i, mode, way, offset, tick, solved, state)
+                jumped[t, i] = followed[i].away
+                followed[i].away &= not is_due(followed[i], tick)
         for i in range(sensors):
             residuals[t, i] = trial[mode, way, i]
         for i in range(sensors):
@@ -185,9 +220,82 @@ def _judge(
         for i in range(sensors):
             if creep[i]:
                 away, age[i] = values[t, i] - means[mode, i], age[i] + 1
-                if not np.isnan(away) and not (passage and mode == 0):
+                if not np.isnan(away) and not is_between:
+                    if jumped[t, i]:
+                        rest = followed[i].size - followed[i].adopted
+                        followed[i].adopted += _followed(rest, creep[i], age[i] - 1)
                     baseline[i] += _followed(away, creep[i], age[i] - 1)
                     values[t, i], age[i] = values[t, i] - away * (age[i] - 1 > _STALE), 0
+
+
+@pasted
+def _forget(state: State, baselines_too: bool) -> None:
+    """Take the earlier rows to be missing."""
+    for j in range(len(state.window)):
+        state.window[j] = 0.0
+        state.noise[j] = np.inf
+    if baselines_too:
+        for i in range(len(state.age)):
+            state.age[i] = np.inf
+
+
+@pasted
+def _follow_jump(
+    sensor: int,
+    mode: int,
+    way: int,
+    measured: tuple[float, float],
+    tick: int,
+    solved: _Solved,
+    state: State,
+) -> float:
+    """Begin or follow a sensor's jump, and say how far its baseline has gone back.
+
+    If it has, the row's residuals are made to agree.
+    """
+    jump, baseline = state.jumps[sensor], state.baseline[sensor]
+    offset, deviation = measured
+    if not jump.away:
+        jumps.look_for(jump, baseline, offset, deviation, tick)
+        return 0.0
+    back = jumps.follow(jump, baseline, offset, deviation)
+    if back:
+        state.baseline[sensor] -= back
+        state.window[SPAN * sensor] += back
+        for i in range(len(state.baseline)):
+            for k in range(solved.sizes[mode, i]):
+                if solved.entries[mode, i, k] == SPAN * sensor:
+                    solved.residuals[mode, way, i] += solved.weights[mode, way, i, k] * back
+    return back
+
+
+@pasted
+def _offset(
+    sensor: int,
+    mode: int,
+    way: int,
+    detectors: Detectors,
+    solved: _Solved,
+    state: State,
+    room: tuple[Ints, Floats],
+) -> tuple[float, float]:
+    """How far a sensor is from its baseline, and the deviation of that.
+
+    What its peers explain is taken out, unless one of them is at fault. Its own past is not, since
+    that would explain a jump.
+    """
+    residuals, weights = solved.residuals[mode, way], solved.weights[mode, 0, sensor]
+    unexplained = -solve(detectors, mode, sensor, state.noise, False, weights, room)
+    loudest = 0.0
+    for k in range(solved.sizes[mode, sensor]):
+        entry = solved.entries[mode, sensor, k]
+        unexplained += weights[k] * state.window[entry]
+        if weights[k] and abs(residuals[entry // SPAN]) > loudest:
+            loudest = abs(residuals[entry // SPAN])
+    has_faulty_peer = loudest > max(_JUMP, _LOUDER * abs(residuals[sensor]))
+    if has_faulty_peer:
+        return state.window[SPAN * sensor] - solved.means[mode, sensor], solved.scales[mode, sensor]
+    return unexplained / weights[0], 1 / weights[0]
 
 
 @pasted

@@ -28,6 +28,8 @@ class Model(NamedTuple):
         Those that each mode was learned from.
     found : int
         The modes that the fit found. Later ones were tolerated.
+    excused : float
+        No shorter gap between rows alarms, since one like it was tolerated. In microseconds.
     """
 
     habits: sensors.Habits
@@ -37,6 +39,7 @@ class Model(NamedTuple):
     passage: float
     rows: Ints
     found: int
+    excused: float = 0.0
 
 
 class Lesson(NamedTuple):
@@ -75,10 +78,8 @@ def fit(
     )
     faulty[read], mode[read], apart[read] = seen.faulty, seen.mode, seen.changing
     if len(kept := np.flatnonzero(mode >= 0)) < len(read):
-        again = sensors.learn(values[kept])  # a fault may have been a freeze or a silence
-        habits = habits._replace(
-            most_repeats=again.most_repeats, rests=again.rests, most_blank=again.most_blank
-        )
+        again = sensors.learn(values[kept])  # a fault may have been a freeze
+        habits = habits._replace(most_repeats=again.most_repeats, rests=again.rests)
         standard[faulty >= 0] = np.nan
     pooled, creeps = bool(mode.max() > 0), seen.creeps & watched & creep
     groups = [mode >= 0] * int(pooled) + [mode == m for m in range(mode.max() + 1)]

@@ -30,6 +30,10 @@ def upgrade(cls: type[Stored], old: dict[str, Any]) -> dict[str, Any]:
         from tsnotes.saving.migrations import anomalies
 
         attributes["_stages"] = anomalies.from_format_3(attributes["_stages"])
+    elif "immune.FaultMonitor" in lineage and attributes.get("_state") is not None:
+        from tsnotes.saving.migrations import monitors
+
+        monitors.from_format_3(attributes["_model"], attributes["_state"])
     if "immune.ImmuneDetector" in lineage and attributes.get("_parts"):
         environment, organism = attributes["_parts"]
         attributes["_parts"] = {"environment": environment, "organism": organism}

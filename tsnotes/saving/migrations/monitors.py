@@ -3,13 +3,17 @@
 It becomes a monitor with a single mode. Its inverse covariance holds all that the detectors need.
 Its thresholds, its baselines and its open event carry over. It knew nothing of gaps, so a sensor is
 silent after 300 blank rows.
+
+That of format 3 only gains what it did not keep: with nothing standing, and no calendar.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.immune.fault_monitor import charts, detectors, sensors, stream
+from tsnotes.core.clock import pauses
+from tsnotes.core.stored import columns_of
+from tsnotes.immune.fault_monitor import blame, charts, detectors, jumps, sensors, stream
 from tsnotes.immune.fault_monitor.detectors import SPAN
 from tsnotes.immune.fault_monitor.training import Model
 
@@ -52,6 +56,17 @@ class _State(NamedTuple):
     speeds: Any
     blame: Any
     memory: Any
+
+
+def from_format_3(model: dict[str, Any], run: dict[str, Any]) -> None:
+    """Add the fields of format 4 to the stored model and run."""
+    count = len(model["creep"])
+    model["excused"] = 0.0
+    model["habits"]["timetable"] = sensors.blank_habits(count).timetable
+    run["arrivals"] = pauses.STORED.plain(pauses.new_state())
+    run["standing"] = np.zeros(count, np.int8)
+    run["residuals"]["jumps"] = columns_of(np.zeros(count, jumps.STATE))
+    run["blame"] = blame.new_state(count)._asdict() | run["blame"]
 
 
 def succeed(fit: tuple[Any, ...], run: tuple[Any, ...], rate: float) -> tuple[Model, stream.State]:

@@ -1,0 +1,32 @@
+"""Consecutive rows of readings, with their times."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsnotes.core.clock.times import UNDATED, dates, ticks, wall
+from tsnotes.core.tables import Bools, Floats, Ints
+
+
+class Rows(NamedTuple):
+    """The `values`, and each row's time: in `ticks`, and on the `walls`. Both may be `UNDATED`."""
+
+    values: Floats
+    ticks: Ints
+    walls: Ints
+
+    @classmethod
+    def of(cls, values: Floats, index: pd.Index) -> "Rows":
+        """With the times of this index, if it holds any."""
+        times = dates(index)
+        if times is None:
+            undated = np.full(len(values), UNDATED)
+            return cls(values, undated, undated)
+        return cls(values, np.array(ticks(times)), np.array(ticks(wall(times))))
+
+    def split(self, kept: Bools) -> list["Rows"]:
+        """Each unbroken stretch of the rows that are `kept`."""
+        edges = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
+        parts = (slice(start, stop) for start, stop in edges)
+        return [Rows(self.values[part], self.ticks[part], self.walls[part]) for part in parts]
