@@ -105,7 +105,7 @@ def test_office_hours_keep_to_the_wall_clock(seed, start, size):
     at_work = (times.hour >= 9) & (times.hour < 17) & (times.day_of_week < 5)
     series = pd.Series(100.0 * at_work + size * noise(seed, len(times)), times)
     assert starts(series, 22 * DAY) == []
-    assert len(starts(series.tz_convert("UTC"), 28 * DAY)) >= 2
+    assert len(starts(series.tz_convert("UTC"), 28 * DAY)) >= 1
 
 
 @seeds
@@ -269,7 +269,7 @@ def test_a_beat_of_a_new_shape_among_noisy_ones(seed):
     beat = np.interp(np.arange(50), [0, 10, 11, 20, 21, 49], [0, 0, 5, 5, 0, 0])
     values = np.resize(beat, ROWS) + 0.02 * noise(seed)
     values[4021:4025] = 5  # no step is new, only their order
-    assert 4020 < starts(values, 1000)[0] < 4060
+    assert 4020 < starts(values, 1000, least=1)[0] < 4060
 
 
 def test_an_old_extreme_does_not_blind_it():
@@ -323,7 +323,7 @@ def test_an_outage_that_outlasts_its_window_is_told_at_once(seed):
     series.iloc[morning + 10 : morning + 40] = 0
     window = TIMES[morning], TIMES[morning + 29]
     assert starts(series, 17 * DAY, maintenance=window, direction="down") == [morning + 30]
-    assert starts(series, 17 * DAY, direction="up") == []
+    assert events(series, 17 * DAY, direction="up")["kind"].tolist() == ["frozen"]
 
 
 @seeds

@@ -13,7 +13,7 @@ import pandas as pd
 from tsnotes.core.clock import pauses, timetable, waits
 from tsnotes.core.clock.times import UNDATED
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector import limits, measures
+from tsnotes.wavelets.anomaly_detector import episodes, kinds, limits, measures
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 _MINUTE, _DAY, _SLOTS, _BLOCK = 60_000_000, 86_400_000_000, 48, 64
@@ -33,23 +33,21 @@ def succeed(old: tuple[Any, ...]) -> AnomalyDetector:
     ticks = tick - pace * np.arange(len(values))[::-1]
     if rows:
         new.run(pd.Series(values, pd.DatetimeIndex(ticks.astype("M8[us]")) if dated else None))
-    watched, present = new._stages.pauses, new._stages.policy[0]
+    watched = new._stages.pauses
     # That tick was the wall clock's, so the time until the next row cannot be told from it.
     watched.clock[0] = rows, UNDATED, UNDATED
     if np.isfinite(twice := records[-1]["pause"][0]):
         _lend_wait(watched.changes, max(watched.changes["usual"][0], twice / 2), 1.0)
-    if dated and visits[:_SLOTS].max() > 1:
+    if dated and pace < _DAY / 2 and visits[:_SLOTS].max() > 1:
         _seed_timetable(watched.arrivals, visits > 0, visits[_SLOTS:].max() > 1)
-    if (quiet := event["quiet"][0]) <= 24 and not present["open"]:  # it has been told
-        present["open"] = present["told"] = True
-        present["calm"] = present["smooth"] = quiet
-        present["first"] = event["peak"][0]
-        present["usual"] = event["before"][0]
+    if (quiet := event["quiet"][0]) <= 24 and not new._stages.policy.episode["open"][0]:
+        _resume(new._stages.policy, quiet, event["peak"][0], event["before"][0])
     if rows > len(recent):
         weekly = errors[2] < 0.9 * errors[:2].min()
         context = 2 if weekly else int(errors[1] < 0.9 * min(errors[0], 0.9 * errors[3]))
         if dated and context:
             _seed_swings(means, visits, new._stages.predictor, tick // _MINUTE, weekly)
+            new._stages.policy.swings[:] = -np.inf, np.inf  # those of its short run were 0
         _lend(records, new, context, (15 if weekly else 4) * _DAY // pace if pace else 0)
     blocks_done = new._stages.limits.rows[0] // SETTINGS.block
     limits.learn(new.false_alarms, blocks_done, 0.0, new._stages.limits, SETTINGS)
@@ -58,7 +56,50 @@ def succeed(old: tuple[Any, ...]) -> AnomalyDetector:
 
 def from_format_3(stages: dict[str, Any]) -> dict[str, Any]:
     """The stored stages of format 3, whose pauses were judged against the longest so far."""
-    return stages | {"pauses": pauses.STORED.plain(_watched(stages))}
+    return stages | {
+        "pauses": pauses.STORED.plain(_watched(stages)),
+        "policy": episodes.STORED.plain(_policy(stages)),
+    }
+
+
+def _policy(stages: dict[str, Any]) -> episodes.State:
+    """The old event as an episode, and as a departure whose week begins now if it was away."""
+    old = {name: column[0] for name, column in stages["policy"].items()}
+    new, tick = episodes.new_state(), stages["pauses"]["tick"][0]
+    episode, stream, latest = new.episode[0], new.stream[0], new.departures[episodes.LATEST]
+    for name in ("open", "told", "sudden", "kind", "scale", "age", "calm", "smooth"):
+        episode[name] = old[name]
+    for name in ("usual", "change", "peak"):
+        episode[name] = old[name]
+    episode["origin"] = old["usual"] - old["swing"]
+    episode["first_peak"] = old["first"]
+    episode["departed"] = old["away"] or old["sudden"]
+    stream["centre"] = stages["predictor"]["inputs"][-1]
+    stream["unbroken"] = old["open"] and old["told"]
+    new.swings[:] = -np.inf, np.inf  # it kept none, so the calendar's are taken as they come
+    if old["open"] and old["kind"] in (kinds.FROZEN, kinds.SILENT):
+        stream["pause"] = old["kind"]
+        episode["open"] = False
+    elif old["open"] and old["away"]:
+        latest["away"] = True
+        latest["told"] = old["told"]
+        latest["tick"] = tick
+        latest["rows"] = old["age"]
+        latest["origin"] = episode["origin"]
+        latest["size"] = old["change"]
+        latest["recent"] = abs(old["change"])
+        latest["settled"] = np.inf
+        latest["first_swing"] = np.nan
+    return new
+
+
+def _resume(policy: episodes.State, quiet: int, peak: float, usual: float) -> None:
+    """Carry on an event that has been told, so that it is not told again."""
+    episode = policy.episode[0]
+    episode["open"] = episode["told"] = True
+    episode["calm"] = episode["smooth"] = quiet
+    episode["first_peak"] = peak
+    episode["usual"] = episode["origin"] = usual
 
 
 def _watched(stages: dict[str, Any]) -> pauses.State:
@@ -111,9 +152,9 @@ def _seed_timetable(wait: Any, has_rows: Any, weekly: bool) -> None:
     """Mark the half hours of the day, and perhaps of the week, by whether rows come in them."""
     for slots in (slice(_SLOTS), slice(_SLOTS, None))[: 1 + weekly]:
         seen = has_rows[slots]
-        reach = range(-1, int(wait["step"][0] // timetable.SLOT) + 1)
-        if wait["step"][0] > timetable.SLOT:  # a slow row stands for the slots before it
-            due = np.any([np.roll(seen, -ahead) for ahead in reach[2:]], axis=0)
+        spanned = int(wait["step"][0] // timetable.SLOT)
+        if spanned > 1:  # a slow row stands for the slots before it
+            due = np.any([np.roll(seen, -ahead - 1) for ahead in range(spanned)], axis=0)
         else:  # the slots at the edges may be half empty
             due = seen & np.roll(seen, 1) & np.roll(seen, -1)
         wait["timetable"][0, slots] = np.where(due, timetable.FIRST_VOTE, -timetable.FIRST_VOTE)

@@ -15,7 +15,7 @@ from tsnotes.core.clock import times as clock
 from tsnotes.core.clock.calendar import Calendar
 from tsnotes.core.stored import Fields, Part, Typed
 from tsnotes.core.tables import Data, Floats, Ints, as_series
-from tsnotes.wavelets.anomaly_detector import limits, measures, policy, predictor
+from tsnotes.wavelets.anomaly_detector import episodes, limits, measures, policy, predictor
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.stream import one_value
 
@@ -71,7 +71,7 @@ class Stages(NamedTuple):
     predictor: predictor.State
     measures: measures.State
     limits: limits.State
-    policy: Any
+    policy: episodes.State
 
 
 _STORED_CALENDAR = Part(Calendar, "daily weekly")
@@ -87,10 +87,7 @@ _STORED_STAGES = Part(
     ),
     measures=Part(measures.State, "sums details kept energy novelty rows"),
     limits=Part(limits.State, "blocks order filling centre unit threshold rows"),
-    policy=Typed(
-        policy.STATE,
-        "age calm smooth kind scale usual swing change peak first open told sudden away",
-    ),
+    policy=episodes.STORED,
 )
 
 
@@ -98,14 +95,20 @@ class AnomalyDetector(OnlineMethod):
     """Report what is unusual in a stream, with no labels and no fitting.
 
     For each row it gives a ``score``, which normal noise seldom lifts above 1; and ``alarm``, true
-    where an event opens or gets much worse. While the event lasts, ``scale`` has the rows over
-    which it stands out most, and ``kind`` is spike, level shift, louder, quieter, new pattern,
-    frozen, silent, wrong for the time of day, or wrong for the day of the week. Both are revised
-    as it unfolds: on its first row, a sudden level shift is a spike.
+    where an event opens or gets much worse. While the values are away, ``scale`` has the rows over
+    which the event stands out most, and ``kind`` is spike, level shift, louder, quieter, new
+    pattern, frozen, silent, wrong for the time of day, or wrong for the day of the week. Both are
+    revised as it unfolds: on its first row, a sudden level shift is a spike.
+
+    A lasting level is adopted within hours, so that further trouble can be seen. Its rows keep a
+    ``kind``, at ``scale`` 0, until the values are back or a week has passed (2,000 rows without
+    times). A frozen or silent stream is named until it returns. `tsnotes.events` sums this up.
 
     The first 64 values only teach, and score 0. A missing value scores NaN, until the stream has
-    been silent for four times as long as ever before. Rows are taken in the order given, so times
-    may be irregular, repeat, or step back. Zoned times are read by their wall clock.
+    been silent for four times its usual pause and a step. Half hours that never have rows, such as
+    nights and weekends, do not count, and no gap or freeze makes a later one normal. Rows are taken
+    in the order given, so times may be irregular, repeat, or step back. Zoned times are read by
+    their wall clock.
 
     Parameters
     ----------
@@ -119,7 +122,8 @@ class AnomalyDetector(OnlineMethod):
     wrap : float, optional
         The full turn of an angle, such as 360.
     recurring : {"alarm", "learn"}
-        With "learn", whatever has happened a few times becomes normal, even an outage.
+        With "learn", whatever has happened a few times becomes normal, even an outage or a
+        gap.
 
     Examples
     --------
@@ -156,7 +160,7 @@ class AnomalyDetector(OnlineMethod):
     def _stages(self) -> Stages:
         """Made at the first row, since a detector that is being loaded brings its own."""
         parts = predictor.new_state(), measures.new_state(), limits.new_state()
-        return Stages(pauses.new_state(), *parts, np.zeros(1, policy.STATE))
+        return Stages(pauses.new_state(), *parts, episodes.new_state())
 
     def adjust(self, **params: Any) -> Self:
         """Change some parameters. Unlike `set_params`, it keeps all that has been learned."""
@@ -232,12 +236,12 @@ def _pass(
     excused = None
     if detector.maintenance:
         excused = _windows(detector.maintenance, stamps.dtype)
-    ticks, walls, table = stamps.ticks, stamps.walls.copy(), values[:, None]
+    ticks, walls, table = stamps.ticks.copy(), stamps.walls.copy(), values[:, None]
     gaps = pauses.watch(table, ticks, walls, state.pauses, settings.block, excused, learn)[:, 0]
     fits = predictor.predict(gaps, walls, detector.wrap or 0.0, state.predictor, settings)
     measured = measures.measure(fits, state.measures, settings)
     scored = limits.score(measured, fits, gaps, detector.false_alarms, state.limits, settings)
-    return scored[0], policy.decide(scored, fits, gaps, wanted, state.policy, settings)
+    return scored[0], policy.decide(scored, fits, gaps, ticks, walls, wanted, state.policy)
 
 
 @lru_cache(maxsize=64)

@@ -45,9 +45,12 @@ def new_state() -> State:
 
 def score(
     measured: Floats, fits: Any, pauses: Any, rate: float, state: State, settings: Settings
-) -> tuple[Floats, Floats]:
-    """How far each channel is above its centre: in its units, and as a share of its threshold."""
-    out = np.zeros(measured.shape), np.zeros(measured.shape)
+) -> tuple[Floats, Floats, Floats]:
+    """How far each channel is above its centre: in its units, and as a share of its threshold.
+
+    Then each row's noise: the unit or threshold of a single residual, or 0 until there is one.
+    """
+    out = np.zeros(measured.shape), np.zeros(measured.shape), np.zeros(len(measured))
     _score(measured, fits, pauses, rate, state, settings, _new_scratch(settings), out)
     return out
 
@@ -71,15 +74,17 @@ def _score(
     state: State,
     settings: Settings,
     scratch: tuple[Floats, Floats],
-    out: tuple[Floats, Floats],
+    out: tuple[Floats, Floats, Floats],
 ) -> None:
     blocks, _, filling, centre, unit, threshold, rows = state
     peak, total, count = filling[0], filling[1], filling[2]
-    scores, excess = out
+    scores, excess, noise = out
     for t in range(len(fits)):
         fit = fits[t]
         if np.isnan(fit.value):
             continue
+        if unit[0] < np.inf:
+            noise[t] = max(min(unit[0], threshold[0]), _least(0, fit.least))
         rows[1] = 0 if abs(fit.expected) > unit[0] else rows[1] + 1
         for c in range(_COUNT):
             x = measured[t, c]

@@ -70,7 +70,7 @@ def _predict(
     x, factor, votes = scratch
     now, size = state.now[0], len(weights)
     for t in range(len(pauses)):
-        value = pauses[t].value
+        value = np.nan if pauses[t].frozen > 1 else pauses[t].value  # a freeze teaches nothing
         row, steps, pace = out[t], pauses[t].steps, pauses[t].pace
         row.value, row.least = value, max(pauses[t].resolution, np.sqrt(now.energy) / 100)
         if np.isnan(value):

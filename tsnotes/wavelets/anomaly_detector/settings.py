@@ -26,8 +26,18 @@ class Settings(NamedTuple):
     caution: tuple[float, ...] = (1.0, 1.0, 1.2, 1.5)
     units: tuple[float, ...] = (1.7, 1e9, 1e9, 1.2)
     ceiling: float = 13.0  # times its usual peak, a lasting departure always alarms; tuned
-    quiet: int = 24  # closes an event
-    hold: int = 256  # for which a value that stays away keeps its event open
+    quiet: int = 24  # closes an episode
+    brief: int = 8  # a longer departure is no spike
+    far: float = 2.0  # thresholds; one row so far out may worsen or flip an event
+    worse: float = 3.0  # times an event's first change, or
+    step: float = 0.5  # a step by this share of its distance, is a marked worsening
+    outgrown: float = 2.0  # times the peak of an event that is back, a second blow alarms
+    flip: float = 0.25  # of a departure's size, beyond the noise on the other side
+    moved: float = 0.5  # of the noise; on top of a departure, trouble must move the value so far
+    wander: int = 512  # over which the range of a healthy level is forgotten
+    margin: float = 1.25  # on that range
+    faintest: float = 0.25  # of the noise; a departure that fades is over at half of this
+    settling: int = 8  # times as long as a departure lasted, its origin raises no alarm
 
 
 SETTINGS = Settings()
