@@ -193,3 +193,12 @@ def test_one_pause_does_not_hide_the_next(series, how):
 def test_rows_that_become_rare_are_one_event(series):
     rows = AnomalyDetector().run(pd.concat([series[:PEAK], series[PEAK::HOUR]]))
     assert (rows["alarm"] & (rows["kind"] == "silent")).sum() == 1
+
+
+def test_nothing_stays_open_once_all_is_well(series):
+    series.iloc[PEAK : PEAK + 5 * DAY] *= 3
+    series.iloc[PEAK + 2 * DAY : PEAK + 6 * DAY] += 80
+    series.iloc[PEAK + 7 * DAY : PEAK + 7 * DAY + 3 * HOUR] *= 0.05
+    found = events(series[: PEAK + 8 * DAY])
+    assert set(found["outcome"]) == {"recovered"}
+    assert found["end"].iloc[-1] == pytest.approx(PEAK + 7 * DAY + 3 * HOUR, abs=HOUR)

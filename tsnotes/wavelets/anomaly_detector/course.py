@@ -77,7 +77,8 @@ def depart_late(now: Any, episode: Any, stream: Any, latest: Any) -> None:
         if now.side * (level - episode.origin) > 0:
             _depart(now, level, episode, latest)
         return
-    is_on_its_way_back = stream.left * (now.level - stream.home) > 0
+    offset = now.level - stream.home
+    is_on_its_way_back = stream.left != 0 and offset / stream.left > -SETTINGS.flip
     if triggers.is_out_again(episode, stream, now) and not is_on_its_way_back:
         _depart(now, now.level, episode, latest)
         episode.resumed = True
@@ -192,6 +193,9 @@ def _step(departure: Any, fit: Any, now: Any, stream: Any) -> None:
     level = _level_for(departure, fit, now, stream)
     departures.follow(departure, level, 2 * now.noise if is_faint else now.noise)
     departure.recent = min(departure.recent, departure.settled)
+    if triggers.is_healthy_again(stream, departure, now):
+        departure.away = False
+        departure.origin = stream.centre
 
 
 @inlined

@@ -151,7 +151,8 @@ def _name(
     if latest.away:
         is_loud = latest.told and not _may_be_over(stream, latest, now)
     else:
-        is_loud = episode.open and episode.told and not came_back and _is_loud(episode, now)
+        is_active = episode.open and episode.told and stream.unnamed <= SETTINGS.quiet
+        is_loud = is_active and not came_back and _is_loud(episode, now)
     if row.alarm:
         _name_loud(row, episode)
     elif stream.owes_break:

@@ -75,6 +75,9 @@ def expected_level(fit: Any, now: Any, stream: Any) -> float:
     forecast = fit.usual - now.swing
     if now.on_top:
         return float(forecast if abs(fit.value - fit.usual) > now.noise else stream.level)
+    if stream.settling:  # the forecast and the mean may both expect a level that has gone
+        recent = stream.home if stream.left else stream.level
+        return float(forecast if abs(forecast - recent) < SETTINGS.faintest * now.noise else recent)
     is_steady = stream.wander <= now.noise and abs(forecast - fit.mean) < now.noise / 2
     has_baseline = MEASURE[now.lead] == LEVEL or (MEASURE[now.lead] < LEVEL and fit.reach > 0)
     is_followed = now.side * (now.level - fit.mean) > 2 * abs(fit.value - fit.usual)

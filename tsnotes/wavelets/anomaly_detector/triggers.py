@@ -67,6 +67,15 @@ def is_lost_in_wander(stream: Any, departure: Any, now: Any) -> bool:
 
 
 @inlined
+def is_healthy_again(stream: Any, departure: Any, now: Any) -> bool:
+    """Whether the level is as before all trouble, though this departure began elsewhere."""
+    is_steady = stream.wander <= 2 * now.noise
+    began_elsewhere = abs(departure.origin - stream.centre) > now.range
+    is_centred = abs(stream.level - stream.centre) < now.noise / 2
+    return bool(is_steady and began_elsewhere and is_centred and not _is_abnormal(stream, now))
+
+
+@inlined
 def _is_abnormal(stream: Any, now: Any) -> bool:
     return bool(abs(now.level - stream.centre) > now.range)
 
