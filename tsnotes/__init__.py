@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     )
     from tsnotes.core.events import events
     from tsnotes.forecasting import AutoForecaster, forecast
+    from tsnotes.jobs.loading import load
     from tsnotes.reading import read
-    from tsnotes.saving.files import load, save
+    from tsnotes.saving.files import save
 
 __all__ = [
     "AutoForecaster",
@@ -46,7 +47,7 @@ _HOMES = {
     "AutoForecaster": "forecasting",
     "events": "core.events",
     "forecast": "forecasting",
-    "load": "saving.files",
+    "load": "jobs.loading",
     "read": "reading",
     "save": "saving.files",
 }

@@ -5,15 +5,14 @@ from argparse import Namespace
 
 from tsnotes.commands import arguments as shared
 from tsnotes.commands import watching
+from tsnotes.commands.printing import Printer
 from tsnotes.core.display import counted
 from tsnotes.core.progress import say
-from tsnotes.jobs import monitoring
-from tsnotes.jobs.feeding import Feed
+from tsnotes.jobs.intake import Intake
+from tsnotes.jobs.monitoring import Monitoring
 from tsnotes.jobs.state import kept
 from tsnotes.jobs.teaching import Lessons
 from tsnotes.reading.problems import rows
-from tsnotes.reports import idle
-from tsnotes.reports.lines import fault_line
 from tsnotes.reports.tables import as_csv, labelled
 
 
@@ -23,22 +22,21 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     lessons = shared.filled(Lessons, arguments)
     out = watching.target(arguments, lessons.files())
     with kept(job.state, "monitor") as state:
-        feed = Feed(job, state.place)
-        watching.print_heading(arguments)
-        readings, outputs, blame, events, news = monitoring.judge(
-            feed, lessons, state, reported=bool(out)
-        )
-        if out and len(readings):
+        intake = Intake(job, state)
+        monitoring = Monitoring(intake, lessons, reported=bool(out))
+        printer = Printer(arguments, state)
+        printer.print(monitoring.judge())
+        watching.check_growth(arguments, intake, printer)
+        if out and (found := monitoring.findings):
             from tsnotes.reports import alarms  # matplotlib is slow to import
 
-            about = shared.origin(arguments, {"false alarms": state.method.false_alarms}) + notes
-            report = alarms.report(readings, outputs, blame, events, state.method, about)
-            out.write({"monitor": as_csv(labelled(outputs))}, report)
-        watching.print_events(arguments, [fault_line(event) for event in events], news)
-        watching.print_staleness(arguments, feed, state)
-        if out and not len(readings):
-            about = shared.origin(arguments, {}) + notes
-            idle.write(out, state.place.history.newest, state.told.values(), about)
+            about = shared.origin(arguments, {"false alarms": found.monitor.false_alarms}) + notes
+            report = alarms.report(
+                found.readings, found.outputs, found.blame, found.events, found.monitor, about
+            )
+            out.write({"monitor": as_csv(labelled(found.outputs))}, report)
+        elif out:
+            watching.write_idle(out, intake, shared.origin(arguments, {}) + notes)
     if sys.stderr.isatty():
-        say(f"{counted(len(events), 'event')} in {rows(len(readings))}.")
+        say(f"{counted(printer.alerts, 'event')} in {rows(monitoring.new_rows)}.")
     return ""

@@ -1,19 +1,14 @@
-"""What ``tsnotes detect`` and ``tsnotes monitor`` share: their job, and the printing of events."""
+"""What ``tsnotes detect`` and ``tsnotes monitor`` share: their job, and its report's place."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
 from tsnotes.commands import arguments as shared
-from tsnotes.commands.flags.watching import FOUND
-from tsnotes.jobs.feeding import Feed, Job
-from tsnotes.jobs.notices import FIELDS, Notice, staleness
-from tsnotes.jobs.state import State
-from tsnotes.reports.lines import csv_line, json_line, stale_line
+from tsnotes.commands.printing import Printer
+from tsnotes.jobs.intake import Intake, Job
+from tsnotes.reports import idle
 from tsnotes.reports.targets import Target
-
-_RECORDS = {"json": json_line, "csv": csv_line}
 
 
 def job(arguments: Namespace) -> Job:
@@ -33,32 +28,14 @@ def target(arguments: Namespace, other_inputs: Iterable[Path] = ()) -> Target | 
     return out
 
 
-def print_heading(arguments: Namespace) -> None:
-    """Print what comes before any event."""
-    if arguments.format == "csv":
-        _print([",".join(FIELDS[arguments.command]) + "\n"])
+def check_growth(arguments: Namespace, intake: Intake, printer: Printer) -> None:
+    """Tell once that the file has stopped growing, and again when it goes on."""
+    printer.print(intake.staleness())
+    if intake.is_missing and not arguments.stale:
+        arguments.status = 1
 
 
-def print_events(arguments: Namespace, lines: list[str], news: list[Notice]) -> None:
-    """Print the `lines` of text, or else the `news` as records.
-
-    The status that ``--exit-code`` asks for is set first, as printing may fail.
-    """
-    if arguments.exit_code and lines and not arguments.status:
-        arguments.status = FOUND
-    if arguments.format in _RECORDS:
-        fields = FIELDS[arguments.command]
-        records = [{field: notice.get(field) for field in fields} for notice in news]
-        lines = [_RECORDS[arguments.format](record) for record in records]
-    _print(lines)
-
-
-def print_staleness(arguments: Namespace, feed: Feed, state: State) -> None:
-    """Tell once that no row has come for ``--stale``, and again when one has."""
-    stale, news = staleness(feed, state)
-    print_events(arguments, [stale_line(*stale)] if stale else [], news)
-
-
-def _print(lines: list[str]) -> None:
-    sys.stdout.buffer.write("".join(lines).encode())
-    sys.stdout.flush()
+def write_idle(out: Target, intake: Intake, notes: list[str]) -> None:
+    """Replace the report by one that says that no row was new."""
+    still_open = [notice for notice in intake.state.told.values() if notice.event.open]
+    idle.write(out, intake.last, [(notice.series, notice.event) for notice in still_open], notes)

@@ -1,77 +1,111 @@
-"""Which events are news, and the event of a file that has stopped growing.
+"""Which events are news. Every format prints from this one list.
 
-A notice is news when its event opens, when it worsens, and when it ends, always with one id.
+A replay finds the same events again, so each is compared with what was last told of it.
 """
 
-import time
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from tsnotes.core.events import Event
-from tsnotes.jobs.feeding import Feed
-from tsnotes.jobs.state import State
 
-Notice = dict[str, Any]
 _SHARED = ("start", "end", "open", "kind", "peak")
-#: What each job's notices tell, in order.
+#: What each job's records tell, in order.
 FIELDS = {
-    "detect": ("id", "series", *_SHARED, "scale", "value", "usual", "incident"),
-    "monitor": ("id", "sensors", *_SHARED, "fault"),
+    "detect": ("id", "series", *_SHARED, "scale", "value", "usual", "incident", "outcome"),
+    "monitor": ("id", "sensors", *_SHARED, "fault", "outcome"),
 }
-_KEPT_FIELDS = {field for fields in FIELDS.values() for field in fields}
-_WORSE = 1.25  # times the peak that was last told
-_STALE = "stale"
+#: Why a notice is news: its event has opened or worsened; it has ended, or is described better; or
+#: it has alarmed again, and that is all.
+ALERT, UPDATE, ONGOING = "alert", "update", "ongoing"
+_HIGHER = 1.25  # times the peak that was last told
 
 
-class Stale(NamedTuple):
-    """A `file` that has had no row after its `last` for so many `seconds`."""
+@dataclass
+class Notice:
+    """An `event` of a `source`: a series, "plant" or "stale". It began an `incident`, or joined it.
 
-    file: str
-    last: Any
-    seconds: float
+    A stale file's event gives the file's name as its `series`, and the `seconds` since it grew.
+    """
+
+    source: str
+    event: Event
+    series: str | None = None
+    incident: Any = None
+    seconds: float | None = None
+
+    @property
+    def id(self) -> str:
+        """The same in every line of one event."""
+        start = self.event.start
+        return f"{self.source}@{start.isoformat() if isinstance(start, pd.Timestamp) else start}"
+
+    def record(self, command: str) -> dict[str, Any]:
+        """The `FIELDS` of a command."""
+        own = {"id": self.id, "series": self.series, "incident": self.incident}
+        own["sensors"] = list(self.event.sensors)
+        return {
+            key: own[key] if key in own else getattr(self.event, key) for key in FIELDS[command]
+        }
 
 
-def notice(source: str, event: Event, **more: Any) -> Notice:
-    """An event's record. Its id is made of its `source` and its start."""
-    start = event.start.isoformat() if isinstance(event.start, pd.Timestamp) else event.start
-    fields = {"id": f"{source}@{start}", "sensors": list(event.sensors)} | vars(event) | more
-    return {key: value for key, value in fields.items() if key in _KEPT_FIELDS}
+class News(NamedTuple):
+    """A `notice`, and `why` it is told."""
+
+    notice: Notice
+    why: str
 
 
-def news_among(notices: Iterable[Notice], state: State) -> list[Notice]:
-    """Those of the notices that are news. The state takes them as told."""
-    news = []
-    for latest in notices:
-        earlier = state.told.get(latest["id"])
-        if not earlier or not latest["open"] or _has_worsened(latest, earlier):
-            news.append(latest)
-            state.told[latest["id"]] = latest
-        if not latest["open"]:
-            del state.told[latest["id"]]
+def news_among(found: Iterable[Notice], told: dict[str, Notice]) -> list[News]:
+    """Those of the notices that are news. They are added to those `told`, by id.
+
+    An event that has worsened is `found` once for each stage, in order.
+    """
+    found, news = list(found), []
+    latest = {notice.id: notice for notice in found}
+    for notice in found:
+        earlier = told.get(notice.id)
+        if why := _why(
+            notice.event, earlier.event if earlier else None, notice is latest[notice.id]
+        ):
+            news.append(News(notice, why))
+        if earlier and why == ONGOING:
+            earlier.event = replace(earlier.event, alarms=notice.event.alarms, end=notice.event.end)
+        elif why:
+            told[notice.id] = notice
     return news
 
 
-def staleness(feed: Feed, state: State) -> tuple[Stale | None, list[Notice]]:
-    """The file, if it has just become stale; and the news of that, or of its growing again."""
-    earlier = next((told for told in state.told.values() if told["kind"] == _STALE), None)
-    limit = feed.job.stale
-    age = time.time() - (state.place.grown or time.time())
-    last = feed.last
-    if last is None:
-        last = pd.Timestamp(state.place.grown or 0, unit="s", tz="UTC").floor("s")
-    if not limit or age <= limit:
-        ended = [earlier | {"open": False, "end": last}] if earlier else []
-        return None, news_among(ended, state)
-    if earlier:
-        return None, news_among([earlier | {"peak": age / limit}], state)
-    name = feed.job.files.paths()[-1].name
-    opened = notice(_STALE, Event(last, last, age / limit, kind=_STALE), series=name)
-    return Stale(name, last, age), news_among([opened], state)
+def withdrawn(
+    replayed: Iterable[str], found: list[Notice], told: dict[str, Notice]
+) -> list[Notice]:
+    """The events told as open that a replay of their source has not found: late rows undid them."""
+    sources, ids = set(replayed), {notice.id for notice in found}
+    return [
+        replace(notice, event=replace(notice.event, outcome="recovered"))
+        for key, notice in told.items()
+        if notice.event.open and notice.source in sources and key not in ids
+    ]
 
 
-def _has_worsened(latest: Notice, earlier: Notice) -> bool:
-    has_changed = any(latest.get(key) != earlier.get(key) for key in ("kind", "fault"))
-    blames_another = latest["sensors"][:1] != earlier["sensors"][:1]
-    return has_changed or blames_another or latest["peak"] > _WORSE * earlier["peak"]
+def _why(event: Event, earlier: Event | None, is_latest: bool) -> str | None:
+    if earlier is None or event.stage > earlier.stage:
+        return ALERT
+    if not is_latest:
+        return None
+    if event.open and not earlier.open:  # late rows show that it goes on
+        return ALERT
+    if not event.open:
+        return UPDATE if _ending(event) != _ending(earlier) else None
+    is_renamed = (event.kind, event.fault) != (earlier.kind, earlier.fault)
+    blames_another = event.sensors[:1] != earlier.sensors[:1]
+    has_gained = (event.members.keys() & event.sensors) - {*earlier.sensors}
+    if is_renamed or blames_another or has_gained or event.peak > _HIGHER * earlier.peak:
+        return UPDATE
+    return ONGOING if event.alarms > earlier.alarms else None
+
+
+def _ending(event: Event) -> tuple[Any, ...]:
+    return event.outcome, event.end, event.kind, event.peak, event.sensors

@@ -28,9 +28,9 @@ def period(texts: Sequence[str], index: pd.Index, name: str) -> tuple[Any, Any]:
     return start, end
 
 
-def until(frame: pd.DataFrame, text: str) -> pd.DataFrame:
-    """The rows up to a time, or up to a row's number from 0 where there are no times."""
-    dated = isinstance(frame.index, pd.DatetimeIndex)
+def until(index: pd.Index, text: str) -> Any:
+    """Which rows are no later than a time, or than a row's number where there are no times."""
+    dated = isinstance(index, pd.DatetimeIndex)
     try:
         last: Any = pd.to_datetime(text, format="ISO8601") if dated else int(text)
     except ValueError:
@@ -39,7 +39,7 @@ def until(frame: pd.DataFrame, text: str) -> pd.DataFrame:
         )
         raise ValueError(f"--healthy-until must be {example}, not {text!r}.") from None
     if dated and last.tz is None:
-        last = last.tz_localize(frame.index.tz, ambiguous=False, nonexistent="shift_forward")
+        last = last.tz_localize(index.tz, ambiguous=False, nonexistent="shift_forward")
     elif dated:
-        last = last.tz_convert(frame.index.tz)
-    return frame[frame.index <= last]
+        last = last.tz_convert(index.tz)
+    return index <= last

@@ -5,6 +5,7 @@ A scheduled job may repeat its flags, so no correction is made twice.
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,8 +15,7 @@ from tsnotes.core.display import listing
 from tsnotes.core.progress import say, working
 from tsnotes.immune import FaultMonitor
 from tsnotes.jobs import periods
-from tsnotes.jobs.feeding import Job
-from tsnotes.jobs.state import State
+from tsnotes.jobs.intake import Job
 from tsnotes.reading.names import find_columns
 from tsnotes.reading.problems import warn
 
@@ -46,27 +46,53 @@ class Lessons:
     add: list[Path]
     retire: list[str]
 
+    def __post_init__(self) -> None:
+        if self.false_alarms is not None:
+            checks.number("--false-alarms", self.false_alarms, 0, 0.5, strict=True)
+
     def files(self) -> list[Path]:
         """Every file that is named."""
         return [*(self.healthy or []), *self.add, *(Path(file) for _, file in self.remember)]
 
+    def corrections(self) -> dict[str, list[str]]:
+        """Each kind of correction that is given, as text."""
+        given: dict[str, list[Any]] = {
+            "false_alarms": [] if self.false_alarms is None else [self.false_alarms],
+            "setting": self.setting,
+            "tolerate": [" to ".join(pair) for pair in self.tolerate],
+            "remember": [name for name, _ in self.remember],
+            "add": self.add,
+            "retire": self.retire,
+        }
+        return {flag: list(map(str, values)) for flag, values in given.items()}
 
-def taught(job: Job, lessons: Lessons, frame: pd.DataFrame, state: State) -> FaultMonitor:
-    """The state's monitor, or else a new one; with any corrections that it has not had."""
-    if lessons.false_alarms is not None:
-        checks.number("--false-alarms", lessons.false_alarms, 0, 0.5, strict=True)
-    runs = [] if state.method else _fit(job, lessons, frame, state)
-    monitor: FaultMonitor = state.method
+    def are_new(self, done: dict[str, list[str]]) -> bool:
+        """Whether some correction is not among those `done` in the last run."""
+        return any(
+            set(texts) - set(done.get(flag, ())) for flag, texts in self.corrections().items()
+        )
+
+
+def correct(monitor: FaultMonitor, job: Job, lessons: Lessons, done: dict[str, list[str]]) -> None:
+    """Adjust the monitor, and exchange its sensors, unless that was `done` in the last run."""
     _adjust(lessons, monitor)
-    _exchange(job, lessons, state)
-    for pair in lessons.tolerate:
-        _tolerate(pair, [frame, *(run for run in runs if run.index.dtype.kind == "M")], state)
+    _exchange(monitor, job, lessons, done)
+
+
+def retiring(monitor: FaultMonitor, lessons: Lessons, done: dict[str, list[str]]) -> list[str]:
+    """The sensors that ``--retire`` names, and did not in the last run."""
+    names = [name for name in lessons.retire if name not in done.get("retire", ())]
+    return find_columns([*columns_of(monitor), *monitor.retired_], names)
+
+
+def remember(monitor: FaultMonitor, job: Job, lessons: Lessons) -> None:
+    """Teach the faults that it does not know."""
     remembered = monitor.faults_
     for name, file in lessons.remember:
         if name not in remembered:
-            run = job.files.others([file]).table()
-            monitor.remember(name, readings(run, monitor, file, bool(job.columns)))
-    return monitor
+            monitor.remember(
+                name, readings(job.other_table(file), monitor, file, bool(job.columns))
+            )
 
 
 def readings(frame: pd.DataFrame, monitor: FaultMonitor, name: str, chosen: bool) -> pd.DataFrame:
@@ -90,23 +116,26 @@ def columns_of(monitor: FaultMonitor) -> list[str]:
     return [name for name in names if name not in monitor.retired_]
 
 
-def _fit(job: Job, lessons: Lessons, frame: pd.DataFrame, state: State) -> list[pd.DataFrame]:
-    """Give the state a monitor, and return the healthy runs."""
+def healthy_runs(job: Job, lessons: Lessons, log: pd.DataFrame) -> list[pd.DataFrame]:
+    """The healthy files, or the first rows of the `log`."""
     if lessons.healthy:
-        runs = [job.files.others([file]).table() for file in lessons.healthy]
-    elif lessons.healthy_until:
-        runs = [periods.until(frame, lessons.healthy_until)]
-        if len(runs[0]):
-            state.place.skip(runs[0].index[-1], list(frame))
-        if len(runs[0]) == len(frame):
-            warn("Every row is within --healthy-until, so none was watched.")
-    else:
+        return [job.other_table(file) for file in lessons.healthy]
+    if not lessons.healthy_until:
         raise ValueError("Say what is healthy, with --healthy FILE or --healthy-until TIME.")
+    run = log[periods.until(job.shown(log.index), lessons.healthy_until)]
+    if len(run) == len(log):
+        warn("Every row is within --healthy-until, so none was watched.")
+    return [run]
+
+
+def fitted(job: Job, lessons: Lessons, runs: list[pd.DataFrame]) -> FaultMonitor:
+    """A new monitor, which has learned from the healthy `runs`."""
     names = list(dict.fromkeys(name for run in runs for name in run))
     settings = find_columns(names, lessons.setting)
     running = find_columns(names, [lessons.running] if lessons.running else [])
     used = list(dict.fromkeys([*(find_columns(names, job.columns) or names), *settings, *running]))
-    exclude = [periods.period(pair, runs[0].index, "--exclude") for pair in lessons.exclude]
+    labels = job.shown(runs[0].index)
+    exclude = [periods.period(pair, labels, "--exclude") for pair in lessons.exclude]
     monitor = FaultMonitor(
         lessons.false_alarms or _FALSE_ALARMS,
         settings=settings,
@@ -114,10 +143,10 @@ def _fit(job: Job, lessons: Lessons, frame: pd.DataFrame, state: State) -> list[
         creep=not lessons.no_creep,
     )
     with working("learning"):
-        state.method = monitor.fit([run.reindex(columns=used) for run in runs], exclude)
+        monitor.fit([run.reindex(columns=used) for run in runs], exclude)
     if unwatched := monitor.unwatched_:
         warn(f"Not watched, as counters or for want of healthy readings: {listing(unwatched)}.")
-    return runs
+    return monitor
 
 
 def _adjust(lessons: Lessons, monitor: FaultMonitor) -> None:
@@ -132,40 +161,49 @@ def _adjust(lessons: Lessons, monitor: FaultMonitor) -> None:
         monitor.adjust(settings=list(settings))
 
 
-def _exchange(job: Job, lessons: Lessons, state: State) -> None:
+def _exchange(
+    monitor: FaultMonitor, job: Job, lessons: Lessons, done: dict[str, list[str]]
+) -> None:
     """Retire sensors, and then add some. Flags that the last run had too have been dealt with."""
-    monitor, done = state.method, state.exchanged or []
-    for name in lessons.retire:
-        if f"retire {name}" not in done:
-            sensors = find_columns([*columns_of(monitor), *monitor.retired_], [name])
-            monitor.retire(sensors)
-            say(f"retired {listing(sensors)}")
+    if retired := retiring(monitor, lessons, done):
+        monitor.retire(retired)
+        say(f"retired {listing(retired)}")
     for file in lessons.add:
-        if f"add {file}" in done and set(done) >= {f"retire {name}" for name in lessons.retire}:
+        if str(file) in done.get("add", ()) and not retired:
             continue
-        table, before = job.files.others([file]).table(), _in_use(monitor)
+        table, before = job.other_table(file), _in_use(monitor)
         chosen = find_columns(list(table), job.columns) or list(table)
         if new := [name for name in chosen if name not in before and table[name].count()]:
             monitor.add(table.reindex(columns=list(dict.fromkeys([*columns_of(monitor), *new]))))
         added = [name for name in _in_use(monitor) if name not in before]
         say(f"added {listing(added) if added else 'no sensor'} from {file}")
-    state.exchanged = [f"retire {name}" for name in lessons.retire]
-    state.exchanged += [f"add {file}" for file in lessons.add]
 
 
 def _in_use(monitor: FaultMonitor) -> list[str]:
     return [name for name in columns_of(monitor) if name not in monitor.unwatched_]
 
 
-def _tolerate(pair: list[str], tables: list[pd.DataFrame], state: State) -> None:
-    """Teach the period's rows, from the first table that has some, unless that has been done."""
-    period = checked("--tolerate", [periods.period(pair, tables[0].index, "--tolerate")])
-    key, done = " to ".join(pair), state.tolerated or {}
+def tolerate(
+    monitor: FaultMonitor,
+    job: Job,
+    pair: list[str],
+    tables: list[pd.DataFrame],
+    done: dict[str, Any],
+) -> bool:
+    """Teach a period's rows, from the first table that has some. Return whether any were new.
+
+    `done` has the last row taught of each period.
+    """
+    labels = job.shown(tables[0].index)
+    period = checked("--tolerate", [periods.period(pair, labels, "--tolerate")])
+    key = " to ".join(pair)
     parts = (table[within("--tolerate", period, table.index)] for table in tables)
     rows = next((part for part in parts if len(part)), None)
     if rows is None and key not in done:
         warn(f"--tolerate has {key}, but this file has no row then. Give the file that has.")
-    if rows is not None and (key not in done or rows.index[-1] > done[key]):
-        state.method.tolerate(rows.reindex(columns=columns_of(state.method)))
-        say(f"tolerated {key}")
-        state.tolerated = done | {key: rows.index[-1:].tolist()[0]}
+    if rows is None or (key in done and rows.index[-1] <= done[key]):
+        return False
+    monitor.tolerate(rows.reindex(columns=columns_of(monitor)))
+    say(f"tolerated {key}")
+    done[key] = rows.index[-1:].tolist()[0]
+    return True

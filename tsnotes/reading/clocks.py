@@ -75,9 +75,7 @@ def on_one_clock(bodies: Sequence[Body]) -> list[Body]:
 
 @dataclass(frozen=True)
 class Every(Step):
-    """The step that the option `every` names, and whether its sum `skips_blanks` or is unknown."""
-
-    skips_blanks: bool = False
+    """The step that the option `every` names."""
 
     @classmethod
     def parse(cls, text: str) -> "Every":

@@ -1,7 +1,6 @@
 """A log, read again and again as it grows: it may stop anywhere, or have no rows yet."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
@@ -65,7 +64,6 @@ def read_growing(
 
 def read_finished(paths: list[Path], options: Options) -> pd.DataFrame:
     """As `read`, but without a last step of `every` that the rows stop well inside."""
-    options = _as_scheduled(options)
     with gathered():
         bodies = _bodies(paths, options)
         return _finished(
@@ -80,7 +78,6 @@ def read_apart(
 
     A long table is not spread, unless it is cut into steps: each series keeps its own times.
     """
-    options = _as_scheduled(options)
     with gathered():
         bodies = _bodies(paths, options)
         first, *others = parts = options.stacked([options.part(*pair) for pair in bodies])
@@ -88,11 +85,6 @@ def read_apart(
             return first.apart(wanted), first.panel.clock
         frame = _finished(options.combined(parts, wanted), bodies, options)
     return dict(frame[names.find_columns(frame, wanted) or frame.columns].items()), frame.index
-
-
-def _as_scheduled(options: Options) -> Options:
-    """A scheduled job cannot tell a blank from no row, and one run must give the same events."""
-    return options._replace(every=options.every and replace(options.every, skips_blanks=True))
 
 
 def _bodies(paths: list[Path], options: Options) -> Bodies:
@@ -131,7 +123,10 @@ def _log(bodies: Bodies, keys: list[pd.DataFrame], options: Options) -> Log:
 def _keys(body: Body, known: Collection[str], duplicates: str | None) -> pd.DataFrame:
     """The columns that tell the series apart, though this file may show only one series."""
     evident, table = find_keys(body, duplicates=duplicates), typed(body)
-    codes = [title for title in body.values if is_label(table, title) and title not in body.texts]
+    titles = [title for title in body.values if title not in body.texts]
+    numeric = set(table.select_dtypes("number"))
+    likely = (t for t in titles if t not in numeric or names.is_code(t) or names.is_tag(t, table))
+    codes = [title for title in likely if is_label(table, title)]  # which is slow
     codes = codes if body.values.shape[1] > 1 else []
     cells = key_cells(body, [*body.texts, *codes]).dropna(axis=1)
     fixed = [title for title in cells if title in evident or cells[title].nunique() == 1]

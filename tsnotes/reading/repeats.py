@@ -66,7 +66,7 @@ def settled(
     else:
         merged = values[kept]
     panel = replace(panel, values=merged, times=times[kept], series=series[kept])
-    needs_every_term = every and duplicates == "sum" and not every.skips_blanks
+    needs_every_term = every and duplicates == "sum"
     if needs_every_term and (is_blank := values.isna()).any(axis=None):
         return _without_short_sums(name, panel, is_blank.groupby(np.cumsum(~again)).any())
     return panel

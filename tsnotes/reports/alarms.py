@@ -22,7 +22,10 @@ _ADVICE: dict[str | None, str] = {
 }
 _MEANINGS = {
     "score": "how unlike healthy running a row is; above 1 is an alarm",
-    "event": "alarms with at most ten quiet rows between them. Its peak is its highest score",
+    "event": "alarms with at most ten quiet rows between them. Its peak is its highest score. It "
+    "stays open while a sensor is blank, or is at a new level",
+    "outcome": "an event has recovered if its sensors came back. It is accepted if a new level "
+    "lasted a week, or 2,000 rows without times, or was tolerated",
     "sensors": "those least like what the others predict, the most to blame first. "
     "The cause may lie upstream of them",
     "kind": "disagrees: one or two sensors do not fit the others. New mode: many do not, so the "
@@ -69,9 +72,9 @@ def _longest(events: list[Event], readings: pd.DataFrame) -> list[Block]:
     longest = sorted(events, key=lambda event: (not event.open, -sum(event.votes.values())))
     listed = sorted(longest[:_MOST_LISTED], key=lambda event: event.start)
     table = pd.DataFrame(
-        [(_end(e), e.peak, e.kind, listing(list(e.sensors)), e.fault) for e in listed],
+        [(_end(e), e.outcome, e.peak, e.kind, listing(list(e.sensors)), e.fault) for e in listed],
         pd.Index([_when(e.start) for e in listed], name="start"),
-        ["end", "peak", "kind", "sensors", "fault"],
+        ["end", "outcome", "peak", "kind", "sensors", "fault"],
     )
     note = f"These are the {_MOST_LISTED} longest." if len(events) > _MOST_LISTED else ""
     blocks: list[Block] = [
@@ -100,19 +103,24 @@ def _standing(
     events: list[Event], readings: pd.DataFrame, outputs: pd.DataFrame, monitor: FaultMonitor
 ) -> str:
     """How things stand at the last row, and what to do first."""
-    last, off = events[-1] if events else None, outputs["mode"].iloc[-1] < 0
-    if last and last.open:
-        still = f"but quiet for the last {rows(last.quiet)}" if last.quiet else "and still in alarm"
+    off, alarms = outputs["mode"].iloc[-1] < 0, outputs["alarm"].to_numpy()
+    going = [event for event in events if event.open]
+    if going and alarms[-QUIET - 1 :].any():
+        last, quiet = going.pop(), int(alarms[::-1].argmax())
+        still = f"but quiet for the last {rows(quiet)}" if quiet else "and still in alarm"
         # A long event may have changed its character, so the latest alarm has the say.
-        latest = outputs[outputs["alarm"]].tail(1)
-        sensor = next((named[0] for named in latest["sensors"]), last.sensors[0])
-        advice = _ADVICE.get(next(iter(latest["kind"]), last.kind), "Check {} first.")
-        words = [f"In alarm since {_when(last.start)}, {still}.", advice.format(sensor)]
+        latest = outputs[alarms].iloc[-1]
+        advice = _ADVICE.get(latest["kind"], "Check {} first.").format(latest["sensors"][0])
+        words = [f"In alarm since {_when(last.start)}, {still}.", advice]
         if last.fault:
             words.append(f"It looks like {last.fault}.")
     else:
         words = [f"{'Off' if off else 'Not in alarm'} at {_when(outputs.index[-1])}."]
-        words += [f"The last event ended at {_when(last.end)}."] if last else []
+        if events and not going:
+            words.append(f"The last event ended at {_when(max(event.end for event in events))}.")
+    for event in going:
+        away = listing(event.holds or list(event.sensors))
+        words.append(f"The event of {_when(event.start)} is still open, for {away}.")
     ending = readings.drop(columns=monitor.unwatched_).tail(QUIET + 1)
     if not off and (blank := list(ending.columns[ending.count() == 0])):
         words.append(f"No recent readings of {listing(blank)}.")
@@ -170,6 +178,7 @@ def _close_up(readings: pd.DataFrame, event: Event) -> Figure:
     first, last = readings.index.searchsorted([event.start, event.end])
     margin = max((last - first) // 2, 40)
     shown = readings.iloc[max(first - margin, 0) : last + margin + 1]
+    shown = shown.reindex(columns=event.sensors)  # one may have been retired since
     figure = Figure(figsize=(style.WIDTH, 0.6 + 1.0 * len(event.sensors)))
     grid = figure.subplots(len(event.sensors), sharex=True, squeeze=False)[:, 0]
     for axes, sensor in zip(grid, event.sensors, strict=True):

@@ -8,18 +8,31 @@ from matplotlib.figure import Figure
 
 from tsnotes.core import style
 from tsnotes.core.display import TextTable, counted, listing
-from tsnotes.core.events import across
+from tsnotes.core.events import Event, across
 from tsnotes.core.figures import close_up, marked, plain
 from tsnotes.reading.problems import rows
 from tsnotes.reports.lines import when
 from tsnotes.reports.page import Block, Bullets, Heading, Paragraph, Picture, Report
 
 _MOST_TOLD, _MOST_SERIES, _MOST_DRAWN, _MOST_LISTED = 5, 12, 40, 200
-_COLUMNS = ["series", "kind", "scale", "peak", "value", "usual", "end", "open", "incident"]
+_COLUMNS = [
+    "series",
+    "kind",
+    "scale",
+    "peak",
+    "value",
+    "usual",
+    "end",
+    "open",
+    "incident",
+    "outcome",
+]
 _TERMS = {
     "peak": "an event's highest score. Normal noise seldom scores above 1, and 10 is ten times as "
     "far from what is usual",
     "value, usual": "the reading where the event opened, and what was expected there",
+    "outcome": "an event has recovered if its values came back. It is accepted if they stayed at a "
+    "new level for a week, or for 2,000 rows without times. Until then it is open",
     "incident": "events that open together, in any series, share this number",
     "scale": "the number of rows over which the event stands out most",
     "scalogram": "the score at each scale; dark is unusual. A spike is darkest at the bottom, and "
@@ -30,8 +43,8 @@ KINDS = {
     "level shift": "above or below the usual value, for longer",
     "louder": "more erratic than usual",
     "quieter": "less erratic than usual",
-    "frozen": "the very same value, for far longer than ever before",
-    "silent": "no value, for far longer than ever before",
+    "frozen": "the very same value, for far longer than is usual at that time",
+    "silent": "no value, for far longer than is usual at that time",
     "new pattern": "a run of rises and falls unlike any earlier one, though no value is extreme",
     "wrong for the time of day": "a value that would be usual at another time",
     "wrong for the day of the week": "a value that would be usual on another day",
@@ -40,14 +53,19 @@ KINDS = {
 
 def report(
     outputs: Mapping[str, pd.DataFrame],
-    scalogram: Callable[[pd.Series], pd.DataFrame],
+    found: Mapping[str, list[Event]],
+    scalogram: Callable[[str], pd.DataFrame],
     notes: list[str],
 ) -> tuple[pd.DataFrame, Report]:
-    """The table of events, and the report. `scalogram` scores a series as its `outputs` were."""
+    """The table of the events that open in some `outputs`, and the report.
+
+    Those that were `found` may have opened earlier. `scalogram` splits a series' scores by scale.
+    """
     index = max((scored.index for scored in outputs.values()), key=len)
     series = {name: scored["value"].rename(name) for name, scored in outputs.items()}
-    every = across(outputs)
-    events = every[every["alarms"] > 0]
+    every = across(found, outputs)
+    every["row"] = [_row(outputs[e.series].index, e.start) for e in every.itertuples()]
+    events = every[every["row"] >= 0]
     counts = events["series"].value_counts().reindex(list(series), fill_value=0)
     table = events.set_index("start").rename_axis(index.name or "row")[_COLUMNS]
     blocks = [*_summary(every, events, counts), *_overviews(series, every, events)]
@@ -56,6 +74,13 @@ def report(
     title = f"detect: {len(series):,} series, {rows(len(index))}"
     used = {kind: text for kind, text in KINDS.items() if kind in set(every["kind"])}
     return table, Report(title, notes, blocks, used | _TERMS)
+
+
+def _row(index: pd.Index, label: Any) -> int:
+    """The first row that has this label, or -1."""
+    if index.is_unique:
+        return int(index.get_indexer([label])[0])
+    return int(next(iter((index == label).nonzero()[0]), -1))
 
 
 def _summary(every: pd.DataFrame, events: pd.DataFrame, counts: pd.Series) -> list[Block]:
@@ -82,9 +107,8 @@ def _incidents(events: pd.DataFrame) -> Bullets:
     items = []
     for _, incident in list(ranked.groupby("incident", sort=False))[:_MOST_TOLD]:
         first: Any = next(incident.itertuples())
-        since = "from" if first.alarms else "since before"
-        text = f"{first.series}: {first.kind}, {since} {when(first.start)}."
-        if first.alarms and first.kind not in ("silent", "frozen"):
+        text = f"{first.series}: {first.kind}, from {when(first.start)}."
+        if first.kind not in ("silent", "frozen"):
             text += f" It was {first.value:.6g}, where {first.usual:.4g} is usual."
         if others := [name for name in incident["series"].unique() if name != first.series]:
             text += f" Also in {listing(others)}."
@@ -113,18 +137,19 @@ def _overviews(
 def _listed(table: pd.DataFrame) -> TextTable:
     note = f"These are the {_MOST_LISTED} strongest." if len(table) > _MOST_LISTED else ""
     listed = _strongest(table, _MOST_LISTED).drop(columns=["end", "open"])
+    listed["outcome"] = listed["outcome"].fillna("open")
     return TextTable(listed, {"value": ".6g", "usual": ".4g"}, note)
 
 
 def _close_ups(
     series: Mapping[str, pd.Series],
     events: pd.DataFrame,
-    scalogram: Callable[[pd.Series], pd.DataFrame],
+    scalogram: Callable[[str], pd.DataFrame],
 ) -> list[Block]:
     """A picture of each of the strongest events, oldest first."""
     pictures = {}
     for name, own_events in _strongest(events, _MOST_DRAWN).groupby("series"):
-        scores = scalogram(series[name])
+        scores = scalogram(name)
         for event in own_events.itertuples():
             about = f"{name}, {event.start}: {event.kind}, at scale {event.scale}."
             pictures[event.Index] = Picture(_close_up(series[name], scores, event.row), about)

@@ -44,47 +44,49 @@ def stale_line(file: str, last: Any, seconds: float) -> str:
     return f"{when(last)}  {file}  stale  no new row for {pd.Timedelta(seconds=round(seconds))}\n"
 
 
-def fault_line(event: Event) -> str:
-    """An event of the monitor."""
+def fault_line(event: Event, *, is_latest: bool = True) -> str:
+    """An event of the monitor, or an earlier stage of one."""
     sensors = ", ".join(" ".join(str(sensor).split()) for sensor in event.sensors)
     line = f"{event.start} to {event.end}  peak {event.peak:.2f}  sensors {sensors}"
     if event.fault:
         line += f"  fault {event.fault}"
     if event.kind not in (None, "disagrees"):
         line += f"  {event.kind}"
-    if event.open:
-        line += "  still open"
-    return line + "\n"
+    if not is_latest:
+        return line + "  then worse\n"
+    return line + _standing(event, "still open") + "\n"
 
 
-def event_lines(events: pd.DataFrame) -> list[str]:
-    """A line for each of the detectors' events."""
-    return [_line(event) + "\n" for event in events.itertuples()]
+def alarm_time(event: Event) -> Any:
+    """The label at which an event opened, or last worsened."""
+    return event.worse_at if event.stage else event.start
 
 
-def incident_lines(events: pd.DataFrame) -> list[str]:
-    """A line for each incident: its strongest event, and the others' series.
-
-    One that began in earlier rows is printed again, with the same start, if more events join it.
-    """
-    lines = []
-    for _, incident in events.groupby("incident"):
-        strongest = next(incident.assign(start=incident["since"]).nlargest(1, "peak").itertuples())
-        line = _line(strongest)
-        if others := [name for name in incident["series"].unique() if name != strongest.series]:
-            line += f"  with {len(others):,} more series: {listing(others)}"
-        if strongest.joins:
-            line += "  joins the incident"
-        lines.append(line + "\n")
-    return lines
-
-
-def _line(event: Any) -> str:
-    line = f"{when(event.start)}  {event.series}  {event.kind}  scale {event.scale}"
-    line += f"  peak {event.peak:.3g}  value {event.value:.10g}"
+def event_line(
+    series: str, event: Event, *, is_latest: bool = True, at: Any = None, more: str = ""
+) -> str:
+    """A detector's event as it opened, or as it last worsened. `at` may give it another date."""
+    value = event.worse_value if event.stage else event.value
+    usual = event.worse_usual if event.stage else event.usual
+    line = f"{when(alarm_time(event) if at is None else at)}  {series}  {event.kind}"
+    line += f"  scale {event.scale}  peak {event.peak:.3g}  value {value:.10g}"
     if event.kind != "silent":
-        line += f"  usual {_rounded(event.usual, event.value)}"
-    return line + ("  still unfolding" if event.open else "")
+        line += f"  usual {_rounded(usual, value)}"
+    if event.stage:
+        line += f"  worsens the event of {when(event.start)}"
+    return line + (_standing(event, "still unfolding") if is_latest else "") + more + "\n"
+
+
+def incident_note(others: list[str], *, joins: bool) -> str:
+    """What the line of an incident's strongest event says of the rest."""
+    note = f"  with {len(others):,} more series: {listing(others)}" if others else ""
+    return note + ("  joins the incident" if joins else "")
+
+
+def _standing(event: Event, if_open: str) -> str:
+    if event.open:
+        return f"  {if_open}"
+    return "  accepted" if event.outcome == "accepted" else ""
 
 
 def _rounded(usual: float, value: float) -> str:

@@ -25,29 +25,6 @@ def save(method: Any, path: str | os.PathLike[str]) -> None:
     write({"method": method}, Path(path))
 
 
-def load(path: str | os.PathLike[str], *, trust: bool = False) -> Any:
-    """Open a method that was saved or pickled by any release, or the one in a state file.
-
-    Parameters
-    ----------
-    path : str or Path
-        The file. It is never changed.
-    trust : bool
-        By default no code from the file runs, and a pickle is refused if it names anything that
-        methods are not made of, such as a class of your own. With True, a pickle may run any code,
-        as with ``pickle.load``. Only then does a file of ``joblib.dump`` open, or one of pickle's
-        protocols 0 and 1.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, needs `trust`, or is from a newer tsnotes.
-    MemoryError
-        If there is too little memory to open it.
-    """
-    return read(Path(path), trust=trust)["method"]
-
-
 def write(contents: dict[str, Any], path: Path) -> None:
     """Replace the file by these named values, or else leave it as it was."""
     replace_files({path: archives.pack(contents)})

@@ -149,6 +149,11 @@ FORMS = {
         lambda array: [array.ravel().tolist(), array.shape],
         lambda items, shape: np.fromiter(items, object).reshape(shape),
     ),
+    "number": Form(
+        np.number | np.datetime64,  # in the tree itself, since a state file has thousands
+        lambda value: [value.dtype.str, value.tobytes().hex()],
+        lambda dtype, digits: np.frombuffer(bytes.fromhex(digits), dtype)[0],
+    ),
     "scalar": Form(np.generic, lambda value: [np.array(value)], lambda array: array[()]),
     "float": Form(float, lambda value: [repr(value)], float),  # JSON has no NaN or infinity
     "range": Form(range, lambda span: [span.start, span.stop, span.step], range),

@@ -41,7 +41,7 @@ def _add_job(parser: ArgumentParser) -> None:
     parser.add_argument("--exit-code", action="store_true", help=about)
     about = "json and csv print an event again when it worsens or ends (text)"
     parser.add_argument("--format", choices=["text", "json", "csv"], default="text", help=about)
-    about = "make it an event if the file has had no new row for so long, such as 15min or 2h"
+    about = "the time without a new row that is an event, such as 2h; --state learns it otherwise"
     parser.add_argument("--stale", type=_duration, metavar="TIME", help=about)
     parser.set_defaults(duplicates="rare")
     add_out(parser)

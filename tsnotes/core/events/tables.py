@@ -62,6 +62,12 @@ def latest(stages: Iterable[Event]) -> list[Event]:
     return list({event.first_row: event for event in stages}.values())
 
 
+def each_stage(found: Iterable[Event]) -> list[Event]:
+    """Each stage once, from what one tracker has returned for several pieces."""
+    stages = {(event.first_row, event.stage): event for event in found}
+    return [stages[key] for key in sorted(stages)]
+
+
 def across(found: Mapping[Any, list[Event]], outputs: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
     """The events that were `found` in several series, by start, and the number of each incident."""
     tables = [

@@ -63,6 +63,16 @@ class Tracker:
         self.open = deepcopy(self.open)  # so that later rows leave those returned as they are
         return sorted(found, key=lambda event: (event.first_row, event.stage))
 
+    def skip(self, count: int) -> None:
+        """Take so many rows that have a score but no alarm, while no event is open."""
+        self.rows += count
+
+    def accept(self) -> None:
+        """Accept the open events if they end now, as the user has called their rows normal."""
+        for event in self.open:
+            event.is_due = True
+            event.is_overdue = False
+
     def _patience(self, event: Event, rows: Rows) -> int:
         """The quiet rows after which the event is no longer active."""
         if not rows.alarms_once:
@@ -158,7 +168,7 @@ def _joining(event: Event, rows: Rows, row: int) -> list[Any]:
 
 
 def _begin_stage(event: Event, rows: Rows, row: int) -> None:
-    joining = _joining(event, rows, row)
+    joining = [name for name in rows.detail("sensors", row, ()) if name not in event.members]
     event.members |= dict.fromkeys(joining, 0)
     event.joined = list(dict.fromkeys([*joining, *event.joined]))
     event.stage += 1
