@@ -38,7 +38,9 @@ parts:
           - file: book/appendix/own_data/backtest
           - file: book/appendix/own_data/detect
           - file: book/appendix/own_data/monitor
+          - file: book/appendix/own_data/events
           - file: book/appendix/own_data/schedule
+          - file: book/appendix/own_data/logs
           - file: book/appendix/own_data/save
           - file: book/appendix/own_data/stream
           - file: book/appendix/own_data/papers

@@ -14,6 +14,7 @@ SUITES = [
     "monitor",
     "wavelets",
     "anomalies",
+    "jobs",
     "regularities",
     "rain",
     "drift",

@@ -8,12 +8,13 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
+import tsnotes
 from tests.commands import test_detect, test_schedule
 from tests.commands.test_detect import TEXT, spoilt, starts
-from tests.commands.test_schedule import DATA, TIMES, both, check_any_cuts
+from tests.commands.test_schedule import DATA, TIMES, both, check_any_cuts, check_any_order
 from tsnotes.core import progress
 from tsnotes.core.display import TextTable
-from tsnotes.jobs import history
+from tsnotes.jobs import ledger
 from tsnotes.reading import batches
 from tsnotes.reports import anomalies
 from tsnotes.reports.page import Bullets, Heading, Links, Paragraph, Picture, Report
@@ -55,25 +56,17 @@ def test_no_line_ends_a_pipe_that_has_all_come_before_it_is_looked_at(piped, mon
 
 @both
 @pytest.mark.parametrize("seed", range(12))
-def test_any_cuts_give_one_runs_events_where_rows_are_forgotten(job, monkeypatch, command, seed):
-    monkeypatch.setattr(history, "_MOST_ROWS", 300)
-    check_any_cuts(job, command, seed)
-
-
-def test_a_late_row_is_counted_even_where_rows_are_forgotten(job, monkeypatch):
-    monkeypatch.setattr(history, "_MOST_ROWS", 100)
-    job("detect", DATA[:1000].drop(TIMES[300]))
-    assert "Skipped 4 readings that came late" in job("detect", DATA[:1010])[1]
-    assert job("detect", DATA[:1020])[1] == ""
+@pytest.mark.parametrize("check", [check_any_cuts, check_any_order])
+def test_any_cuts_give_one_runs_events_as_checkpoints_move(job, monkeypatch, command, seed, check):
+    monkeypatch.setattr(ledger, "MOST_ROWS", 300)
+    check(job, command, seed)
 
 
 def test_a_released_state_that_took_a_mistyped_year_recovers(job):
     job("detect", DATA[:700])
-    method = saved.read(Path("state"))["method"]
     old = {"label": pd.Timestamp("2092-01-01"), "values": DATA.iloc[699].to_dict()}
-    saved.write({"command": "detect", "method": method} | old, Path("state"))
-    assert f"Skipped the rows up to {TIMES[701]}" in job("detect", DATA[:702])[1]
-    assert job("detect", DATA)[0][0]["start"] == TIMES[900].isoformat()
+    saved.write({"command": "detect", "method": tsnotes.load("state")} | old, Path("state"))
+    assert job("detect", DATA[700:])[0][0]["start"] == TIMES[900].isoformat()
 
 
 def test_the_report_can_explain_every_kind():

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from unittest.mock import ANY
 
 import numpy as np
 import pandas as pd
@@ -67,25 +68,28 @@ def last_word(notices):
     return found
 
 
-def as_text(layout):
-    """The header, and the lines."""
+def as_text(layout, delays=None):
+    """The header, and the lines in the order in which they come, after their `delays`."""
     table = DATA.reset_index() if layout.startswith("wide") else long(DATA)
+    minutes = delays(len(table)) if delays else np.zeros(len(table))
     if layout == "long, one tag lags":
-        arrival = table["time"] + pd.to_timedelta(4 * (table["tag"] == "b"), "min")
-        table = table.iloc[np.argsort(arrival.to_numpy(), kind="stable")]
+        minutes += 4 * (table["tag"] == "b")
+    arrival = table["time"] + pd.to_timedelta(minutes, "min")
+    table = table.iloc[np.argsort(arrival.to_numpy(), kind="stable")]
     if layout.endswith("JSON"):
         return "", table.to_json(orient="records", lines=True, date_format="iso")
     header, lines = table.to_csv(index=False, lineterminator="\n").split("\n", 1)
     return header + "\n", lines
 
 
-def check_any_cuts(job, command, seed):
+def run_in_cuts(job, command, seed, delays=None):
+    """Run a job on a log as it comes, and return the notices of one run on all of it."""
     rng = np.random.default_rng(seed)
     layout = ["wide", "long", "long, one tag lags", "long JSON"][seed % 4]
     flags = [[], ["sum"], ["mean"]][seed % 3]
     flags = flags and ["--every", "3min", "--duplicates", *flags]
     manner = rng.choice(["grows", "rotates", "overlaps"])
-    header, lines = as_text(layout)
+    header, lines = as_text(layout, delays)
     whole, _ = job(command, header + lines, *flags, state=None, name="log")
     # Some cuts fall anywhere, and some a few lines into an event.
     near = [lines.index(f"{when:%H:%M}:00") for when in TIMES[[900, 1101, 1310]]]
@@ -97,14 +101,32 @@ def check_any_cuts(job, command, seed):
         _, err = job(command, header + text, *flags, name="log")
         assert "Skipped" not in err
         begin = lines.rfind("\n", 0, end - 500) + 1 if manner == "overlaps" else end
+    return whole
+
+
+def check_any_cuts(job, command, seed):
+    whole = run_in_cuts(job, command, seed)
     assert last_word(job.told) == last_word(whole)
     assert sum(not one["open"] for one in job.told) == sum(not one["open"] for one in whole)
 
 
+def check_any_order(job, command, seed):
+    """Every line is shuffled a little, and one in ten is up to three hours late."""
+
+    def delays(count):
+        rng = np.random.default_rng(seed)
+        return rng.uniform(0, 3, count) + rng.uniform(0, 180, count) * (rng.random(count) < 0.1)
+
+    whole, told = last_word(run_in_cuts(job, command, seed, delays)), last_word(job.told)
+    assert {key: told.get(key) for key in whole} == whole
+    assert "open" not in [told[key] for key in told.keys() - whole.keys()]  # these were withdrawn
+
+
 @both
 @pytest.mark.parametrize("seed", range(4))
-def test_any_cuts_give_the_events_of_one_run(job, command, seed):
-    check_any_cuts(job, command, seed)
+@pytest.mark.parametrize("check", [check_any_cuts, check_any_order])
+def test_any_cuts_in_any_order_give_the_events_of_one_run(job, command, seed, check):
+    check(job, command, seed)
 
 
 @both
@@ -127,15 +149,16 @@ def test_a_true_leap_is_believed_once_more_rows_come(job):
 
 
 @both
-def test_a_late_or_changed_reading_is_named_once(job, command):
-    job(command, DATA[:1000].drop(TIMES[900]))
+def test_a_late_or_changed_reading_is_judged_and_told_once(job, command):
     log = DATA[:1050].copy()
-    log.iloc[950, 3] += 1
-    err = job(command, log)[1]
-    assert "Skipped 5 readings" in err
-    assert f"a at {SPIKE}" in err
-    assert f"d from {SPIKE} to {TIMES[950]}" in err
-    assert job(command, log)[1] == ""
+    assert job(command, log[:1000].drop(TIMES[900:903])) == ([], ANY)
+    log.iloc[950, 3] += 50
+    notices, err = job(command, log)
+    assert ([one["start"] for one in notices], err) == (
+        [t.isoformat() for t in TIMES[[900, 950]]],
+        "",
+    )
+    assert job(command, log) == ([], "")
 
 
 @both
@@ -143,10 +166,10 @@ def test_a_long_lag_is_told_once_and_then_awaited(job, command):
     def lagging(rows):
         return long(DATA[:rows].assign(b=DATA["b"][: rows - 40]))
 
-    job(command, lagging(780))
-    err = job(command, lagging(830))[1]
-    assert f"b from {TIMES[740]}" in err
-    assert ("Skipped 40 readings" if command == "monitor" else "They are judged now") in err
+    [silent], _ = job(command, lagging(780))
+    [over], err = job(command, lagging(830))
+    assert (silent["kind"], silent["open"], err) == ("silent", True, "")
+    assert (over["id"], over["open"]) == (silent["id"], False)
     assert job(command, lagging(920)) == ([], "")
     notices, err = job(command, lagging(1000))
     assert (notices[0]["start"], err) == (TIMES[900].isoformat(), "")

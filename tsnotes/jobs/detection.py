@@ -121,13 +121,14 @@ class Detection:
         if frame.empty:
             return {}
         self._tune(names := self._names(frame), self._job.shown(frame.index))
-        self.seen.update(frame.reindex(columns=names).count().to_dict())
+        frame = frame.reindex(columns=names)
+        self.seen.update(dict(zip(names, frame.count().tolist(), strict=True)))
         return self._replay.judge(frame, self._params)
 
     def _names(self, frame: pd.DataFrame) -> list[str]:
         """The series to watch. One that has stopped coming is among them, as it is silent."""
         known = list(self._params or self._state.checkpoints)
-        names = list(dict.fromkeys([*frame, *known]))
+        names = list(dict.fromkeys([*frame.columns.tolist(), *known]))
         if self._job.columns:
             names = find_columns(names, self._job.columns)
         elif known and len(names) > len(known) and not self.is_live:

@@ -1,8 +1,7 @@
 """A series' rows, given to its detector and its tracker."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,8 +38,7 @@ class Times:
         return self._counts[label]
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """The `values` of a series, and their `times`."""
 
     name: str
@@ -51,7 +49,8 @@ class Column:
 def columns(table: pd.DataFrame, labels: pd.Index) -> list[Column]:
     """Each series of a table, whose rows are shown with these labels."""
     times = Times(table.index, labels)
-    return [Column(name, own, times) for name, own in zip(table, _checked(table).T, strict=True)]
+    pairs = zip(table.columns.tolist(), _checked(table).T, strict=True)
+    return [Column(name, own, times) for name, own in pairs]
 
 
 def apart(series: Mapping[str, pd.Series], shown: Callable[[pd.Index], pd.Index]) -> list[Column]:

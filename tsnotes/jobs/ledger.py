@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from tsnotes.reading.problems import warn
 #: A reading may come a day late, but no fewer rows than the first number, nor more than the second.
 FEWEST_ROWS, MOST_ROWS = 300, 2000
 _MOST_CELLS = 10_000_000
+_LAST_DIGIT = 1e-15  # by which two parsers may differ
 _WITNESSES = 3  # rows beyond a leap in time, before the log is believed to be there
 #: The steps for which a series that is behind the others is awaited, or twice its last lag.
 PATIENCE = 10
@@ -55,7 +57,7 @@ class Ledger:
         `settled` has each watched series' checkpoint, or None. A reading before that is too late.
         """
         before = frame.iloc[:0] if self.rows is None else self.rows
-        if len(before):
+        if len(before) and frame.index[0] < before.index[0]:
             is_older = frame.index < before.index[0]
             older, frame = frame[is_older], frame[~is_older]
             known = [name for name in settled if name in before]
@@ -65,7 +67,7 @@ class Ledger:
         times = before.index.union(frame.index).rename(frame.index.name)
         names = before.columns.union(frame.columns, sort=False)
         old, new = (part.reindex(index=times, columns=names).to_numpy() for part in (before, frame))
-        is_fresh = ~np.isnan(new) & (new != old)
+        is_fresh = ~np.isnan(new) & ~(np.abs(new - old) <= _LAST_DIGIT * np.abs(old))
         self.rows = pd.DataFrame(np.where(is_fresh, new, old), times, names, copy=False)
         self._note_lags(is_fresh, ~np.isnan(old))
         self._move_present(times.difference(before.index), settled)
@@ -85,8 +87,8 @@ class Ledger:
         at, is_read = places(rows.index), rows.notna().to_numpy()
         own = at[is_read[:, is_read.sum(axis=0).argmax()]]
         step = usual_step(own) if len(own) > 1 else 0
-        last_rows = len(rows) - 1 - is_read[::-1].argmax(axis=0)
-        lags = np.array([self.lags.get(name, 0) for name in rows])
+        last_rows = _last_rows(is_read)
+        lags = np.array([self.lags.get(name, 0) for name in rows.columns.tolist()])
         is_awaited = at[-1] - at[last_rows] <= np.maximum(patience * step, 2 * lags)
         counts = np.where(is_awaited, last_rows + 1, len(rows))
         return stepping.finished(rows.index, counts, table.index, self.stepping)
@@ -123,10 +125,10 @@ class Ledger:
             return
         at = places(self.rows.index)
         present = at[self.rows.index.searchsorted(self.present)]
-        is_onward = is_fresh & ~np.logical_or.accumulate(was_read[::-1])[::-1]
+        is_onward = is_fresh & (np.arange(len(at))[:, None] > _last_rows(was_read))
         lags = np.maximum(present - at[is_onward.argmax(axis=0)], 0)
         has_lag = is_onward.any(axis=0) & was_read.any(axis=0)
-        self.lags |= zip(self.rows.columns[has_lag], lags[has_lag].tolist(), strict=True)
+        self.lags |= zip(self.rows.columns[has_lag].tolist(), lags[has_lag].tolist(), strict=True)
 
     def _move_present(self, new_times: pd.Index, settled: Mapping[str, Any]) -> None:
         """The log is where its new rows are, even if it has rows beyond a leap from there."""
@@ -146,16 +148,22 @@ class Ledger:
     def _changes(self, is_fresh: Bools, settled: Mapping[str, Any]) -> dict[str, Any]:
         """Each series' first step that has changed. Those that came too late are told of."""
         steps = self.stepping.starts(self.rows.index)
-        firsts = steps[is_fresh.argmax(axis=0)] if len(steps) else []
         changes, late = {}, {}
-        for name, first, own in zip(self.rows, firsts, is_fresh.T, strict=True):
-            if name not in settled or not own.any():
+        labels = cache(steps.__getitem__)  # most series change at the same row
+        names, firsts = self.rows.columns.tolist(), is_fresh.argmax(axis=0).tolist()
+        for column in np.flatnonzero(is_fresh.any(axis=0)).tolist():
+            if (name := names[column]) not in settled:
                 continue
-            changes[name] = first
-            if settled[name] is not None and first <= settled[name]:
-                late[name] = self.rows.index[own & (steps <= settled[name])]
+            changes[name] = labels(firsts[column])
+            if settled[name] is not None and changes[name] <= settled[name]:
+                late[name] = self.rows.index[is_fresh[:, column] & (steps <= settled[name])]
         if late:
             count = counted(sum(map(len, late.values())), "reading")
             which = listing([f"{name} {span(times)}" for name, times in late.items()])
             warn(f"Skipped {count} that came or changed too late to be judged again: {which}.")
         return changes
+
+
+def _last_rows(is_read: Bools) -> Ints:
+    """The row of each series' last reading; the very last if it has none."""
+    return np.asarray(len(is_read) - 1 - is_read[::-1].argmax(axis=0))

@@ -100,7 +100,7 @@ class Monitoring:
         ledger.let_go(dict.fromkeys(names, checkpoint.through))
 
     def _without_retiring(self, frame: pd.DataFrame, reached: Any) -> pd.DataFrame:
-        """A sensor that is being retired may have been recalibrated, so its past stays as it was."""
+        """A sensor that is retiring may have been recalibrated, so its past stays as it was."""
         retiring = teaching.retiring(self._watch.method, self._lessons, self._checkpoint.flags)
         return frame.mask(np.outer(frame.index <= reached, frame.columns.isin(retiring)))
 

@@ -5,11 +5,13 @@ A replay finds the same events again, so each is compared with what was last tol
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from tsnotes.core.events import Event
+from tsnotes.core.events.tracker import NEW
 
 _SHARED = ("start", "end", "open", "kind", "peak")
 #: What each job's records tell, in order.
@@ -98,14 +100,17 @@ def _why(event: Event, earlier: Event | None, is_latest: bool) -> str | None:
     if event.open and not earlier.open:  # late rows show that it goes on
         return ALERT
     if not event.open:
-        return UPDATE if _ending(event) != _ending(earlier) else None
+        is_same = _ending(event) == _ending(earlier) and isclose(event.peak, earlier.peak)
+        return None if is_same else UPDATE
     is_renamed = (event.kind, event.fault) != (earlier.kind, earlier.fault)
     blames_another = event.sensors[:1] != earlier.sensors[:1]
     has_gained = (event.members.keys() & event.sensors) - {*earlier.sensors}
-    if is_renamed or blames_another or has_gained or event.peak > _HIGHER * earlier.peak:
+    was_young = earlier.end_row - earlier.stage_row < NEW  # later, only a worsening is news
+    has_risen = was_young and event.peak > _HIGHER * earlier.peak
+    if is_renamed or blames_another or has_gained or has_risen:
         return UPDATE
     return ONGOING if event.alarms > earlier.alarms else None
 
 
 def _ending(event: Event) -> tuple[Any, ...]:
-    return event.outcome, event.end, event.kind, event.peak, event.sensors
+    return event.outcome, event.end, event.kind, event.sensors

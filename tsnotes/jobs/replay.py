@@ -16,7 +16,7 @@ from tsnotes.jobs.recording import Recording
 
 # Packing a checkpoint is slow. So it moves only once it is some rows behind, and only a share of
 # them move in one run, unless they are far behind.
-_BEHIND, _FAR_BEHIND, _SHARE = 32, 256, 1 / 100
+_BEHIND, _FAR_BEHIND, _SHARE = 32, 256, 1 / 200
 
 
 class Replay:
@@ -36,14 +36,18 @@ class Replay:
     def judge(
         self, frame: pd.DataFrame, params: dict[str, dict[str, Any]]
     ) -> dict[str, list[Event]]:
-        """Merge some rows, and return the events of each series that has `params`."""
+        """Merge some rows, and return the events of their series. Each has its `params`."""
         ledger, names = self._intake.state.ledger, list(params)
         for name in params.keys() - self._checkpoints.keys():
             self._checkpoints[name] = Checkpoint(flags=params[name])
-        changes = self._intake.merge(frame.reindex(columns=names), self._settled(names))
+        changes = self._intake.merge(frame, self._settled(names))
         table = ledger.table()
-        stops = dict(zip(table, ledger.stops(table, PATIENCE).tolist(), strict=True))
-        columns = detectors.columns(table[names], self._intake.job.shown(table.index))
+        stops = dict(
+            zip(table.columns.tolist(), ledger.stops(table, PATIENCE).tolist(), strict=True)
+        )
+        columns = detectors.columns(
+            table.reindex(columns=names), self._intake.job.shown(table.index)
+        )
         moves = self._moves(columns, stops, ledger.settled_rows(table))
         found = {}
         for column in columns:

@@ -9,7 +9,7 @@ from queue import Empty, Queue
 from threading import Thread
 
 # A batch ends at this size, after these idle seconds, or after these seconds in all.
-_BYTES, _PAUSE, _LONGEST = 1 << 23, 0.02, 0.25
+_BYTES, _PAUSE, _LONGEST = 1 << 23, 0.01, 0.25
 _PIECE = 1 << 16
 
 

@@ -19,7 +19,8 @@ from tsnotes.core.events.rows import QUIET, Rows
 #: The rows for which an event is new, so that others may join its incident.
 NEW = 24
 _WORSE = 1.5  # times the peak that a monitor's event had settled at
-_JOINING = 5  # rows on end that name a sensor, before it has joined an event
+_JOINING = 9  # rows on end that name a sensor, before it has joined an event
+_CLEAR = 1.5  # a fainter alarm cannot say which sensors it is owed to
 _LEAVING = 24  # rows that have room to name it and do not, before it has left
 _PAUSES = ("silent", "frozen")  # these are over with the first value that comes
 
@@ -151,7 +152,8 @@ def _worsens(event: Event, rows: Rows, row: int) -> bool:
         return bool(rows.alarm[row])
     if not rows.names_sensors or rows.before + row - event.stage_row <= QUIET:
         return False
-    return bool(rows.score[row] > _WORSE * event.stage_peak or _joining(event, rows, row))
+    is_joined = rows.score[row] > _CLEAR and _joining(event, rows, row)
+    return bool(is_joined or rows.score[row] > _WORSE * event.stage_peak)
 
 
 def _joining(event: Event, rows: Rows, row: int) -> list[Any]:
@@ -214,7 +216,7 @@ def _blame(event: Event, rows: Rows, row: int) -> None:
     for place, sensor in enumerate(sensors, 1):
         event.votes[sensor] = event.votes.get(sensor, 0.0) + 1 / place
     if rows.before + row - event.first_row <= QUIET:  # they are part of its opening
-        event.members |= dict.fromkeys(_joining(event, rows, row), 0)
+        event.members |= dict.fromkeys(sensors, 0)
     for member in list(event.members):
         if member in sensors:
             event.members[member] = 0
