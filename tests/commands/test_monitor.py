@@ -97,7 +97,7 @@ def test_a_sensor_that_the_file_lacks_is_named(run):
     DATA[400:].drop(columns="s1").assign(new=1).to_csv("later.csv")
     status, out, error = run("monitor", "later.csv", "--healthy", "healthy.csv", *RATE)
     assert (status, out.count("\n")) == (0, 3)
-    assert out.splitlines()[0].endswith("sensors s1  silent")
+    assert out.splitlines()[0].endswith("sensors s1  silent  still open")
     assert "No readings of s1" in error
     assert "not watched: new" in error
 

@@ -68,6 +68,10 @@ def last_word(notices):
     return found
 
 
+def last_lines(notices):
+    return {one["id"]: one for one in notices}.values()
+
+
 def as_text(layout, delays=None):
     """The header, and the lines in the order in which they come, after their `delays`."""
     table = DATA.reset_index() if layout.startswith("wide") else long(DATA)
@@ -117,9 +121,16 @@ def check_any_order(job, command, seed):
         rng = np.random.default_rng(seed)
         return rng.uniform(0, 3, count) + rng.uniform(0, 180, count) * (rng.random(count) < 0.1)
 
-    whole, told = last_word(run_in_cuts(job, command, seed, delays)), last_word(job.told)
-    assert {key: told.get(key) for key in whole} == whole
-    assert "open" not in [told[key] for key in told.keys() - whole.keys()]  # these were withdrawn
+    whole = last_lines(run_in_cuts(job, command, seed, delays))
+    told = {(one.get("series"), one["start"]): one for one in last_lines(job.told)}
+    for one in whole:
+        ours = told.pop((one.get("series"), one["start"]))
+        keys = ["open"] if one["open"] else ["open", "end", "kind"]
+        assert [ours[key] for key in keys] == [one[key] for key in keys]
+        assert one["open"] or ours.get("sensors", [])[:1] == one.get("sensors", [])[:1]
+        assert one["open"] or ours["peak"] == pytest.approx(one["peak"], rel=0.25)
+    assert whole
+    assert not any(one["open"] for one in told.values())  # these were withdrawn
 
 
 @both
@@ -416,3 +427,76 @@ def test_a_bad_line_is_skipped_whatever_its_words(run):
     Path("log.csv").write_text("day,level\n" + "".join(lines))
     status, _, error = run("detect", "log.csv", "--state", "s")
     assert (status, "Skipped a line. log.csv, line 102" in error) == (0, True)
+
+
+def test_a_pipe_in_steps_carries_on(job, run, monkeypatch):
+    flags = "--every", "3min", "--duplicates", "sum"
+    for part in (DATA[:800], DATA[800:]):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(part.to_csv().encode())))
+        status, out, err = run("detect", "-", "--state", "state", "--format", "json", *flags)
+        assert (status, err) == (0, "")
+        job.told += map(json.loads, out.splitlines())
+    assert last_word(job.told) == last_word(job("detect", DATA, *flags, state=None)[0])
+
+
+@both
+def test_a_late_row_before_an_event_that_is_over_does_not_repeat_it(job, command):
+    [spike], _ = job(command, DATA[:1000].drop(TIMES[897]))
+    assert (spike["open"], job(command, DATA[:1000])) == (False, ([], ""))
+
+
+@both
+def test_an_event_keeps_its_id_when_a_late_row_moves_its_start(job, run, command):
+    log = DATA[:1130].copy()
+    [opened] = job(command, log.drop(TIMES[1100]))[0][-1:]
+    [moved], _ = job(command, log)
+    assert (opened["start"], moved["start"]) == (TIMES[1101].isoformat(), TIMES[1100].isoformat())
+    assert (moved["id"], moved["open"]) == (opened["id"], True)
+    assert job(command, log) == ([], "")
+    over = job(command, DATA[:1250])[0][-1]
+    assert (over["id"], over["open"]) == (opened["id"], False)
+
+
+@both
+def test_a_zone_that_is_named_later_repeats_no_event(job, command):
+    log = DATA[:1130].tz_localize("Europe/Warsaw")
+    assert len(last_lines(job(command, log)[0])) == 2
+    assert job(command, log, "--zone", "Europe/Warsaw") == ([], "")
+
+
+@both
+def test_a_warning_is_not_repeated_while_it_holds(job, command):
+    log = pd.concat([DATA[:801], DATA[800:801] + 0.1, DATA[801:]])
+    parts = log[:810], log[:820], log[:820], log[815:830], log[:840]
+    is_warned = ["repeated time" in job(command, part)[1] for part in parts]
+    assert is_warned == [True, False, False, False, True]
+
+
+@both
+@pytest.mark.parametrize("at_first", [True, False])
+def test_a_job_keeps_its_first_step(job, command, at_first):
+    summed = "--every", "3min", "--duplicates", "sum"
+    first, later = (summed, ()) if at_first else ((), summed)
+    job(command, DATA[:850], *first)
+    assert "and that stands" in job(command, DATA, *later)[1]
+    assert last_word(job.told) == last_word(job(command, DATA, *first, state=None)[0])
+
+
+@both
+def test_a_misdated_row_that_is_corrected_is_never_judged(job, command):
+    wrong = DATA.rename(index={TIMES[901]: TIMES[1000] + pd.Timedelta("30s")})
+    for log in (DATA[:890], wrong[:910], DATA[:920], DATA):
+        job(command, log)
+    assert last_word(job.told) == last_word(job(command, DATA, state=None)[0])
+
+
+def test_readings_that_are_too_late_are_those_of_watched_sensors(job):
+    log = DATA.assign(e=DATA["d"] + DATA["d"].sample(frac=1, random_state=0).to_numpy())
+    log = log.set_axis(pd.date_range(TIMES[0], periods=len(log), freq="5min", name="time"))
+    log[:750].to_csv("more.csv")
+    job("monitor", log[:500].drop(columns="e"))
+    job("monitor", log[:850])
+    log.iloc[300, 0] += 1
+    assert "Skipped 1 reading " in job("monitor", log[:860])[1]
+    for rows in (870, 880):
+        assert "Skipped" not in job("monitor", log[:rows], "--add", "more.csv")[1]

@@ -29,7 +29,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     out = watching.target(arguments)
     if job.stale and job.files.is_stdin:
         raise ValueError("--stale looks at when a file has grown, so name the file.")
-    with kept(job.state, "detect") as state:
+    with kept(job.state, "detect") as state, watching.warning_once(state, notes):
         detection = Detection(job, tuning, state, reported=bool(out))
         printer = Printer(arguments, state)
         _watch(arguments, detection, printer)

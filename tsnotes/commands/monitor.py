@@ -21,7 +21,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     job = watching.job(arguments)
     lessons = shared.filled(Lessons, arguments)
     out = watching.target(arguments, lessons.files())
-    with kept(job.state, "monitor") as state:
+    with kept(job.state, "monitor") as state, watching.warning_once(state, notes):
         intake = Intake(job, state)
         monitoring = Monitoring(intake, lessons, reported=bool(out))
         printer = Printer(arguments, state)

@@ -16,7 +16,7 @@ from tsnotes.jobs import detectors
 from tsnotes.jobs.checkpoints import Checkpoint, Watch
 from tsnotes.jobs.detectors import Column
 from tsnotes.jobs.intake import Intake, Job
-from tsnotes.jobs.notices import News, Notice, news_among, withdrawn
+from tsnotes.jobs.notices import News, Notice, news_among, recognise
 from tsnotes.jobs.recording import Recording
 from tsnotes.jobs.replay import Replay
 from tsnotes.jobs.state import State
@@ -41,14 +41,14 @@ class Detection:
     """
 
     def __init__(self, job: Job, tuning: Tuning, state: State, *, reported: bool) -> None:
-        self._job = job
+        self.intake = Intake(job, state)
+        self._job = self.intake.job
         self._tuning = tuning
         self._state = state
         self._is_first = not state.checkpoints
         self._saved_at = time.monotonic()
         self._params: dict[str, dict[str, Any]] = {}
         self._live: dict[str, Watch] = {}
-        self.intake = Intake(job, state)
         self.recording = Recording() if reported else None
         self._replay = Replay(self.intake, self.recording, live=self.is_live)
         self.seen = Counter[str]()
@@ -74,8 +74,16 @@ class Detection:
             found = self._judge_again(batch) if self._job.state else self._judge_once(batch)
         if self.recording:
             self.recording.add_events(found)
-        told, notices = self._state.told, self._notices(found)
-        return news_among([*withdrawn(found, notices, told), *notices], told)
+        notices = [
+            Notice(name, event, series=name)
+            for name, events in found.items()
+            for event in events
+            if event.alarms
+        ]
+        notices.sort(key=lambda notice: notice.event.start)
+        undone = recognise(notices, found, self._state.told)
+        self._set_incidents(notices)
+        return news_among([*undone, *notices], self._state.told)
 
     def keep_up(self, news: list[News]) -> None:
         """Save a pipe's state if there was `news`, and now and then. Print the news first."""
@@ -147,15 +155,8 @@ class Detection:
         if self._params.keys() != set(names):
             self._params = self._tuning.by_series(names, labels)
 
-    def _notices(self, found: Found) -> list[Notice]:
-        """Those of the events, oldest first. Each keeps the incident that it was first told in."""
-        notices = [
-            Notice(name, event, series=name)
-            for name, events in found.items()
-            for event in events
-            if event.alarms
-        ]
-        notices.sort(key=lambda notice: notice.event.start)
+    def _set_incidents(self, notices: list[Notice]) -> None:
+        """Give each notice, oldest first, its incident. It keeps the one that it was told in."""
         starts = [notice.event.start for notice in notices]
         begins = begin_incidents(starts, [notice.event.reach for notice in notices])
         incident = None
@@ -165,7 +166,6 @@ class Detection:
             elif is_first:
                 incident = start
             notice.incident = incident
-        return notices
 
 
 def up_to_date(state: State) -> dict[str, AnomalyDetector]:

@@ -1,6 +1,6 @@
 """A trace of the rows that a job has let go, so that it can say when one comes too late."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,14 +17,16 @@ _MOST_ROWS = 100_000
 class Digest:
     """Each row's ``count`` of readings and their ``total``, by its tick or number.
 
-    Rows before `since`, if that is set, are forgotten.
+    It covers the `series` that are watched. Rows before `since`, if that is set, are forgotten.
     """
 
     rows: Any = None
     since: int | None = None
+    series: list[str] = field(default_factory=list)
 
-    def check(self, frame: pd.DataFrame, known: list[str], watched: list[str]) -> None:
-        """Warn once of the old readings of `known` series that are new or changed."""
+    def check(self, frame: pd.DataFrame, watched: list[str]) -> None:
+        """Warn once of old readings that are new or changed. Then cover the `watched` series."""
+        known, self.series = self.series, watched
         if self.since is not None:
             frame = frame[places(frame.index) >= self.since]
         if frame.empty:
@@ -41,13 +43,15 @@ class Digest:
                 f"Skipped {counted(count, 'reading')} that came or changed too late to be judged "
                 f"again, {span(times)}."
             )
-        self.note(frame.reindex(columns=watched))
+        if self.rows is not None and set(known) != set(watched):
+            self.rows = self.rows.drop(now.index, errors="ignore")
+        self.note(frame)
 
     def note(self, frame: pd.DataFrame) -> None:
         """Remember these rows, unless more of their readings have been seen."""
         if frame.empty:
             return
-        now = _traces(frame)
+        now = _traces(frame.reindex(columns=self.series))
         now = now[now["count"] >= self._earlier(now)["count"]]
         self.rows = now if self.rows is None else now.combine_first(self.rows)
         if len(self.rows) > _MOST_ROWS:

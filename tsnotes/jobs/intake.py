@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,16 @@ import pandas as pd
 
 from tsnotes.core.clock.times import strays
 from tsnotes.core.display import counted
-from tsnotes.core.progress import working
+from tsnotes.core.progress import say, working
 from tsnotes.jobs import timeline
+from tsnotes.jobs.ledger import Ledger
 from tsnotes.jobs.notices import News, news_among
 from tsnotes.jobs.staleness import staleness
 from tsnotes.jobs.state import State
 from tsnotes.reading import following, logs, metrics, read
+from tsnotes.reading.clocks import Every
 from tsnotes.reading.inputs import Files
 from tsnotes.reading.problems import DateOrderError, warn
-
-_MOST_WARNED = 8  # earlier warnings that are remembered
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,18 @@ class Job:
             return index
         return index.tz_convert(self.files.keywords.get("zone") or "UTC")
 
+    def in_steps_of(self, ledger: Ledger) -> "Job":
+        """The job with the ``--every`` of its earlier runs: its methods know no other steps."""
+        kept, given = ledger.stepping, self.files.keywords.get("every")
+        first, now = (every and Every.parse(every) for every in (kept.every, given))
+        is_settled = ledger.rows is not None and kept.duplicates is not None
+        if not is_settled or first == now:
+            return self
+        flag = f"with --every {kept.every}" if kept.every else "without --every"
+        warn(f"The state file has learned {flag}, and that stands. Delete it to change the step.")
+        keywords = self.files.keywords | {"every": kept.every, "duplicates": kept.duplicates}
+        return replace(self, files=replace(self.files, keywords=keywords))
+
     def other_table(self, file: Path | str) -> pd.DataFrame:
         """Another file, read in the same way."""
         with working("reading"):
@@ -64,9 +76,11 @@ class Intake:
     """The reader of a `job`'s log. It sets what the `state` must remember of the log."""
 
     def __init__(self, job: Job, state: State) -> None:
-        self.job = job
+        self.job = job = job.in_steps_of(state.ledger)
         self.state = state
         self.options = job.files.options()
+        state.ledger.stepping.every = job.files.keywords.get("every")
+        state.ledger.stepping.duplicates = self.options.duplicates
         self.is_missing = False
         self.has_grown = False
         self.last: Any = None  # the label of the last row that has come, as it is shown
@@ -94,8 +108,9 @@ class Intake:
         """The rows of files that may still grow, if they have any. Some series are `known`."""
         paths, state = self.job.files.paths(), self.state
         is_expected = self.job.stale or state.ledger.rows is not None
-        if is_expected and not any(path.exists() for path in paths):
-            warn(f"{paths[0]} is not there.")
+        is_there = self.job.files.is_stdin or any(path.exists() for path in paths)
+        if is_expected and not is_there:
+            say(f"{paths[0]} is not there.")
             self.is_missing = True
             return None
         with working("reading"):
@@ -103,10 +118,7 @@ class Intake:
         if log is None:
             return None
         state.ended |= log.ended
-        stepping = state.ledger.stepping
-        stepping.every = self.job.files.keywords.get("every")
-        stepping.duplicates = self.options.duplicates
-        stepping.long = log.long
+        state.ledger.stepping.long = log.long
         frame = self._recognised(self.fitted(log.frame), lasting=len(paths) == 1)
         return frame if len(frame) else None
 
@@ -132,10 +144,9 @@ class Intake:
         self.last = self.job.shown(times[-1:]).tolist()[0]
         if ledger.present != before and len(times) < len(ledger.rows):
             first = ledger.rows.index[len(times)]
-            self._warn_once(
-                str(first),
-                f"The log is at {ledger.present}, so the rows from {first} on wait until it gets "
-                "there. Are they misdated?",
+            warn(
+                f"The rows from {first} on are far beyond the new ones, so they wait until the log "
+                "gets there. Are they misdated?"
             )
         if ledger.present != before:
             self.has_grown = True
@@ -201,10 +212,9 @@ class Intake:
         if had_zone != has_zone:
             frame, offset = timeline.like(ledger.rows.index, frame)
             zoned, bare = ("new", "earlier") if has_zone else ("earlier", "new")
-            self._warn_once(
-                "offsets",
+            warn(
                 f"Only the {zoned} times have an offset, so the {bare} ones are taken to be in "
-                f"{offset}. To follow summer time, start a new --state with --zone.",
+                f"{offset}. To follow summer time, start a new --state with --zone."
             )
         if had_zone and self.options.zone:
             ledger.rows = ledger.rows.tz_convert(self.options.zone)
@@ -221,10 +231,9 @@ class Intake:
             is_wrong = timeline.in_future(times, times if kept is None else kept.index)
             if count := int(is_wrong.sum()):
                 first = times[is_wrong][0]
-                self._warn_once(
-                    f"{first} {count}",
+                warn(
                     f"Set aside {counted(count, 'row')} from {first} on, which is still to come. "
-                    "Is that date mistyped?",
+                    "Is that date mistyped?"
                 )
             if kept is None and (count := int((strays(times.asi8) < 0).sum())):
                 is_wrong[:count] = True
@@ -235,11 +244,6 @@ class Intake:
         if not self.job.state and not is_wrong.all():
             self.last = self.job.shown(times[~is_wrong][-1:]).tolist()[0]
         return ~is_wrong
-
-    def _warn_once(self, key: str, text: str) -> None:
-        if key not in self.state.warned:
-            warn(text)
-            self.state.warned = [*self.state.warned[-_MOST_WARNED:], key]
 
     def _recognised(self, frame: pd.DataFrame, lasting: bool) -> pd.DataFrame:
         """The rows, with each series that has only changed its name under the old one.

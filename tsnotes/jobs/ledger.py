@@ -56,14 +56,13 @@ class Ledger:
 
         `settled` has each watched series' checkpoint, or None. A reading before that is too late.
         """
-        before = frame.iloc[:0] if self.rows is None else self.rows
-        if len(before) and frame.index[0] < before.index[0]:
-            is_older = frame.index < before.index[0]
-            older, frame = frame[is_older], frame[~is_older]
-            known = [name for name in settled if name in before]
-            self.digest.check(older, known, list(settled))
-            if older.columns.difference(known).isin(list(settled)).any():
-                before = pd.concat([older, before])  # a new series is learned from its first row
+        before = frame.iloc[:0] if self.rows is None else self._without_retracted(frame.index)
+        first = frame.index.searchsorted(before.index[0]) if len(before) else 0
+        older, frame = frame.iloc[:first], frame.iloc[first:]
+        self.digest.check(older, list(settled))
+        has_new_series = older.columns.difference(before.columns).isin(list(settled)).any()
+        if len(older) and has_new_series:  # it is learned from its first row
+            before = pd.concat([older, before])
         times = before.index.union(frame.index).rename(frame.index.name)
         names = before.columns.union(frame.columns, sort=False)
         old, new = (part.reindex(index=times, columns=names).to_numpy() for part in (before, frame))
@@ -118,6 +117,12 @@ class Ledger:
                 has_begun = old.notna().any() | old.columns.isin(self.stepping.begun)
                 self.stepping.begun = list(old.columns[has_begun])
             self.rows = self.rows[~is_old]
+
+    def _without_retracted(self, times: pd.Index) -> pd.DataFrame:
+        """The rows, less any that wait and are gone from a log whose `times` have the rest."""
+        is_waiting, is_gone = self.rows.index > self.present, ~self.rows.index.isin(times)
+        is_corrected = is_gone.any() and is_waiting[is_gone].all()
+        return self.rows[~is_gone] if is_corrected else self.rows
 
     def _note_lags(self, is_fresh: Bools, was_read: Bools) -> None:
         """Note how long before the present each series' next reading was taken."""

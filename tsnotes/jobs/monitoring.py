@@ -13,7 +13,7 @@ from tsnotes.jobs import stepping, teaching
 from tsnotes.jobs.checkpoints import Checkpoint, Watch, rows_through
 from tsnotes.jobs.intake import Intake
 from tsnotes.jobs.ledger import PATIENCE
-from tsnotes.jobs.notices import News, Notice, news_among, withdrawn
+from tsnotes.jobs.notices import News, Notice, news_among, recognise
 from tsnotes.jobs.state import State
 
 PLANT = "plant"
@@ -57,7 +57,7 @@ class Monitoring:
             self._judge_once(self._intake.finished())
         told = self._state.told
         notices = [Notice(PLANT, event) for event in each_stage(self._events)]
-        return news_among([*withdrawn([PLANT], notices, told), *notices], told)
+        return news_among([*recognise(notices, [PLANT], told), *notices], told)
 
     def _judge_once(self, table: pd.DataFrame) -> None:
         """Judge rows that no later run will see."""

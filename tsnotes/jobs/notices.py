@@ -3,9 +3,9 @@
 A replay finds the same events again, so each is compared with what was last told of it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import isclose
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -30,6 +30,7 @@ class Notice:
     """An `event` of a `source`: a series, "plant" or "stale". It began an `incident`, or joined it.
 
     A stale file's event gives the file's name as its `series`, and the `seconds` since it grew.
+    Its id has the start that it was `first_told` with, which late rows may since have moved.
     """
 
     source: str
@@ -37,11 +38,16 @@ class Notice:
     series: str | None = None
     incident: Any = None
     seconds: float | None = None
+    first_told: Any = None
+
+    def __post_init__(self) -> None:
+        if self.first_told is None:
+            self.first_told = self.event.start
 
     @property
     def id(self) -> str:
         """The same in every line of one event."""
-        start = self.event.start
+        start = self.first_told
         return f"{self.source}@{start.isoformat() if isinstance(start, pd.Timestamp) else start}"
 
     def record(self, command: str) -> dict[str, Any]:
@@ -80,16 +86,39 @@ def news_among(found: Iterable[Notice], told: dict[str, Notice]) -> list[News]:
     return news
 
 
-def withdrawn(
-    replayed: Iterable[str], found: list[Notice], told: dict[str, Notice]
+def recognise(
+    found: list[Notice], replayed: Iterable[str], told: dict[str, Notice]
 ) -> list[Notice]:
-    """The events told as open that a replay of their source has not found: late rows undid them."""
-    sources, ids = set(replayed), {notice.id for notice in found}
+    """Give each notice that was `found` again its first id. Return the ends of those undone.
+
+    An event is known by its start, or else by its rows and its looks. One that was told as open,
+    and that the replay of its source has not found, was undone by late rows.
+    """
+    by_start = {(earlier.source, earlier.first_told): earlier for earlier in told.values()}
+    latest = {(notice.source, notice.event.start): notice.event for notice in found}
+    missing = defaultdict(list)
+    for key, earlier in by_start.items():
+        if key not in latest:
+            missing[earlier.source].append(earlier)
+    for (source, start), event in latest.items():
+        if (source, start) in by_start:
+            continue
+        if moved := [one for one in missing[source] if _is_alike(event, one.event)]:
+            by_start[source, start] = moved[0]
+            missing[source].remove(moved[0])
+    for notice in found:
+        notice.first_told = by_start.get((notice.source, notice.event.start), notice).first_told
     return [
-        replace(notice, event=replace(notice.event, outcome="recovered"))
-        for key, notice in told.items()
-        if notice.event.open and notice.source in sources and key not in ids
+        replace(earlier, event=replace(earlier.event, outcome="recovered"))
+        for source in replayed
+        for earlier in missing[source]
+        if earlier.event.open
     ]
+
+
+def _is_alike(event: Event, earlier: Event) -> bool:
+    overlaps = event.start <= earlier.end and earlier.start <= event.end
+    return overlaps and (event.kind, event.sensors[:1]) == (earlier.kind, earlier.sensors[:1])
 
 
 def _why(event: Event, earlier: Event | None, is_latest: bool) -> str | None:
@@ -99,18 +128,15 @@ def _why(event: Event, earlier: Event | None, is_latest: bool) -> str | None:
         return None
     if event.open and not earlier.open:  # late rows show that it goes on
         return ALERT
-    if not event.open:
-        is_same = _ending(event) == _ending(earlier) and isclose(event.peak, earlier.peak)
-        return None if is_same else UPDATE
-    is_renamed = (event.kind, event.fault) != (earlier.kind, earlier.fault)
-    blames_another = event.sensors[:1] != earlier.sensors[:1]
     has_gained = (event.members.keys() & event.sensors) - {*earlier.sensors}
     was_young = earlier.end_row - earlier.stage_row < NEW  # later, only a worsening is news
-    has_risen = was_young and event.peak > _HIGHER * earlier.peak
-    if is_renamed or blames_another or has_gained or has_risen:
+    has_risen = (was_young or not event.open) and event.peak > _HIGHER * earlier.peak
+    if _outline(event) != _outline(earlier) or has_gained or has_risen:
         return UPDATE
-    return ONGOING if event.alarms > earlier.alarms else None
+    return ONGOING if event.open and event.alarms > earlier.alarms else None
 
 
-def _ending(event: Event) -> tuple[Any, ...]:
-    return event.outcome, event.end, event.kind, event.sensors
+def _outline(event: Event) -> tuple[Any, ...]:
+    """What is news whenever it changes. Any late row moves the scores a little, so they are not."""
+    end = None if event.open else event.end
+    return event.start, end, event.outcome, event.kind, event.fault, event.sensors[:1]

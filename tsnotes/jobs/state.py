@@ -43,7 +43,7 @@ class State:
     aliases, labelled : dict
         They keep each series under its first name.
     warned : list of str
-        What has been warned of, and need not be again.
+        The warnings that still hold, and so are not given again.
     """
 
     command: str

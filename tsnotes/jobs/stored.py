@@ -60,7 +60,7 @@ _EVENT = _Record(
     "worse_value worse_usual joined reach first_row stage_row stage_peak loud_row end_row "
     "is_unbroken members streaks holds start_place stood_place held_place is_due is_overdue",
 )
-_NOTICE = _Record(Notice, "source series incident seconds", event=_EVENT)
+_NOTICE = _Record(Notice, "source series incident seconds first_told", event=_EVENT)
 _TRACKER = _Record(Tracker, "merge rows", open=_EVENT)
 STATE = Fields(
     "command tolerated ended aliases labelled warned",
@@ -70,7 +70,7 @@ STATE = Fields(
         "present lags",
         rows=_Readings(),
         stepping=_Record(Stepping, "every duplicates long begun complete"),
-        digest=_Record(Digest, "rows since"),
+        digest=_Record(Digest, "rows since series"),
     ),
     told=_ByName(_NOTICE),
     unsent=_Record(News, "why", notice=_NOTICE),

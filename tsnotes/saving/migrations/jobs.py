@@ -50,7 +50,6 @@ def upgrade(contents: dict[str, Any]) -> dict[str, Any]:
         "told": _told(contents, events),
         "rhythm": {"grown": [place["grown"]] if place.get("grown") else []},
         "tolerated": contents.get("tolerated") or {},
-        "warned": ["offsets"] if history.get("mixed") else [],
     } | {key: place[key] for key in ("ended", "aliases", "labelled") if key in place}
 
 
