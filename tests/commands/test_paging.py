@@ -344,3 +344,16 @@ def test_the_manuals_recipe_posts_each_line_and_tries_a_failed_one_again(tmp_pat
         server.shutdown()
     ours = [(one["open"], one["outcome"]) for one in posts if row_of(one) == 14 * DAY]
     assert ours == [(True, None), (False, "recovered")]
+
+
+@both
+def test_a_tag_that_caught_up_once_is_not_awaited_when_it_stops_again(job, command):
+    log, back = PLANT[: 10 * DAY].copy(), 9 * DAY
+    for rows in (8 * DAY - 1, 8 * DAY):
+        job(command, log[:rows])
+    job(command, spoilt(log, "blank", (8 * DAY, DAY), columns=2)[: back - 1])
+    job(command, log[:back])
+    log = spoilt(log, "blank", (back, DAY), columns=2)
+    log.iloc[back + 3 * HOUR : back + 4 * HOUR, 4] += 20 * PLANT["s4"].std()
+    told = str(job(command, log[: back + 5 * HOUR]))
+    assert ("s2" in told, "s4" in told) == (True, True)

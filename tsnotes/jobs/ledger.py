@@ -23,7 +23,7 @@ FEWEST_ROWS, MOST_ROWS = 300, 2000
 _MOST_CELLS = 10_000_000
 _LAST_DIGIT = 1e-15  # by which two parsers may differ
 _WITNESSES = 3  # rows beyond a leap in time, before the log is believed to be there
-#: The steps for which a series that is behind the others is awaited, or twice its last lag.
+#: The steps for which a series that is behind the others is awaited, or twice its lag.
 PATIENCE = 10
 
 
@@ -37,8 +37,9 @@ class Ledger:
         From the oldest checkpoint on.
     present
         The label that the log has reached. Rows beyond it are thought to be misdated.
-    lags : dict
-        How far behind the others each series' last readings came, in ticks or rows.
+    lags, last_lags : dict
+        How far behind the others each series is expected to be, and how far its last readings
+        came; in ticks or rows.
     stepping : Stepping
         How the rows are cut into the steps that are judged.
     digest : Digest
@@ -48,6 +49,7 @@ class Ledger:
     rows: Any = None
     present: Any = None
     lags: dict[str, int] = field(default_factory=dict)
+    last_lags: dict[str, int] = field(default_factory=dict)
     stepping: Stepping = field(default_factory=Stepping)
     digest: Digest = field(default_factory=Digest)
 
@@ -110,6 +112,7 @@ class Ledger:
         """Keep only these series, from their oldest checkpoint on."""
         self.rows = self.rows.reindex(columns=list(settled))
         self.lags = {name: lag for name, lag in self.lags.items() if name in settled}
+        self.last_lags = {name: lag for name, lag in self.last_lags.items() if name in settled}
         if all(label is not None for label in settled.values()):
             is_old = self.rows.index < min(*settled.values(), self.present)
             self.digest.note(old := self.rows[is_old])
@@ -125,7 +128,11 @@ class Ledger:
         return self.rows[~is_gone] if is_corrected else self.rows
 
     def _note_lags(self, is_fresh: Bools, was_read: Bools) -> None:
-        """Note how long before the present each series' next reading was taken."""
+        """Note how long before the present each series' next reading was taken.
+
+        A lag is expected again if it has come twice, or the series is still behind. So one that
+        catches up after an outage is not awaited in its next.
+        """
         if self.present is None:
             return
         at = places(self.rows.index)
@@ -133,7 +140,11 @@ class Ledger:
         is_onward = is_fresh & (np.arange(len(at))[:, None] > _last_rows(was_read))
         lags = np.maximum(present - at[is_onward.argmax(axis=0)], 0)
         has_lag = is_onward.any(axis=0) & was_read.any(axis=0)
-        self.lags |= zip(self.rows.columns[has_lag].tolist(), lags[has_lag].tolist(), strict=True)
+        behind = present - at[_last_rows(was_read | is_fresh)]
+        noted = (own[has_lag].tolist() for own in (self.rows.columns, lags, behind))
+        for name, lag, still in zip(*noted, strict=True):
+            self.lags[name] = min(lag, max(self.last_lags.get(name, lag), still))
+            self.last_lags[name] = lag
 
     def _move_present(self, new_times: pd.Index, settled: Mapping[str, Any]) -> None:
         """The log is where its new rows are, even if it has rows beyond a leap from there."""

@@ -67,7 +67,7 @@ STATE = Fields(
     checkpoints=_ByName(_Record(Checkpoint, "method flags through reached", tracker=_TRACKER)),
     ledger=_Record(
         Ledger,
-        "present lags",
+        "present lags last_lags",
         rows=_Readings(),
         stepping=_Record(Stepping, "every duplicates long begun complete"),
         digest=_Record(Digest, "rows since series"),
