@@ -33,7 +33,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
             method.forecast(2)
         _ = tracker.shares_
         predictor.SeasonalPredictor().run(y)
-        wavelets.AnomalyDetector().run(y)
+        wavelets.AnomalyDetector(maintenance=[(hours[500], hours[510])]).run(y)
         wavelets.WaveletDetector(alarm_rate=0.05).run(y)
         wavelets.scorecard(y, window=8)
         for vote in (False, True):
