@@ -347,3 +347,90 @@ def test_feeding_arrays_is_running(index):
     rows = np.concatenate([feed(detector, values[cut], stamps[cut]) for cut in cuts])
     expected = AnomalyDetector(**params).run(series, explain=True)
     assert_frame_equal(as_frame(rows, index, values, detector.wrap), expected)
+
+
+def daily(days, seed, size=30.0, deviation=2.0):
+    """A daily cycle that is highest at noon."""
+    times = pd.date_range("2024-01-01", periods=days * DAY, freq="5min")
+    cycle = 100 - size * np.cos(2 * np.pi * np.arange(len(times)) / DAY)
+    return pd.Series(cycle + deviation * noise(seed, len(times)), times)
+
+
+def told(series, firsts, rows):
+    """Whether there is an alarm in each of the spans of so many rows."""
+    alarms = AnomalyDetector().run(series)["alarm"].to_numpy()
+    return [bool(alarms[first : first + rows].any()) for first in firsts]
+
+
+@seeds
+@pytest.mark.parametrize(("days", "rows"), [(1, 12), (3, 6)])
+def test_outages_that_keep_coming_are_all_told(seed, days, rows):
+    series = daily(110, seed)
+    firsts = np.arange(7, 107, days) * DAY
+    firsts += np.random.default_rng(seed).integers(0, DAY - 2 * rows, len(firsts))
+    for first in firsts:
+        series.iloc[first : first + rows] = 0
+    assert all(told(series, firsts, rows))
+
+
+@seeds
+def test_ten_outages_at_noon_are_told_and_the_mended_noons_are_not(seed):
+    series, noons = daily(32, seed), np.arange(14, 24) * DAY + 144
+    for noon in noons:
+        series.iloc[noon : noon + 12] = 0
+    assert all(told(series, noons, 12))
+    assert starts(series, 24 * DAY) == []
+
+
+@seeds
+def test_a_fall_at_a_steady_hour_is_told_though_other_hours_are_noisier(seed):
+    series = daily(22, seed, deviation=0)
+    series += np.where(series.index.hour.isin(range(8, 20)), 12, 1) * noise(seed, len(series))
+    first = 20 * DAY + 36
+    series.iloc[first : first + 12] -= 15
+    assert told(series, [first], 12) == [True]
+
+
+@seeds
+def test_a_counter_is_judged_by_its_rate(seed):
+    rate = daily(20, seed).to_numpy().copy()
+    rate[15 * DAY : 16 * DAY] /= 10
+    total = pd.Series(rate, daily(20, seed).index)
+    counter = total.groupby(np.arange(len(rate)) // (4 * DAY + 17)).cumsum()
+    [event] = events(counter, DAY).itertuples()
+    assert (event.start, event.end) == (15 * DAY, 16 * DAY - 1)
+    assert event.usual - event.value == pytest.approx(9 * rate[15 * DAY], rel=0.2)
+
+
+@seeds
+def test_counts_that_have_no_row_for_none_are_missed_at_midday(seed):
+    means = (daily(22, seed, size=99, deviation=0) / 100) ** 3
+    counts = pd.Series(np.random.default_rng(seed).poisson(means), means.index)
+    counts.iloc[20 * DAY + 120 : 20 * DAY + 168] = 0
+    found = tsnotes.events(AnomalyDetector().run(counts[counts > 0])).query("kind == 'silent'")
+    assert found["start"][found["start"] > "2024-01-08"].tolist() == [counts.index[20 * DAY + 168]]
+
+
+@seeds
+@pytest.mark.parametrize("deviation", [0.01, 0.3, 2])
+@pytest.mark.parametrize("hour", [0, 6, 12, 18])
+def test_the_rows_after_a_long_blank_are_quiet(seed, deviation, hour):
+    series, first = daily(18, seed, deviation=deviation), 15 * DAY + 12 * hour
+    series.iloc[first : first + 144] = np.nan
+    assert events(series, first)["kind"].tolist() == ["silent"]
+
+
+def test_the_row_after_a_spike_is_no_event():
+    load = tsnotes.datasets.hourly("electricity")
+    alarms = AnomalyDetector(0.001).run(load)["alarm"]["2014-10-26"]
+    assert alarms.index[alarms].hour.tolist() == [1]
+
+
+@seeds
+@pytest.mark.parametrize("start", ["2024-03-03", "2024-09-29"])
+@pytest.mark.parametrize("days", [5, 7])
+def test_office_hours_in_a_log_that_ignores_the_clocks_give_two_events_at_most(seed, start, days):
+    times = pd.date_range(start, periods=56 * DAY, freq="5min", tz="Europe/Warsaw")
+    at_work = (times.hour >= 9) & (times.hour < 17) & (times.day_of_week < days)
+    series = pd.Series(100.0 * at_work + 3 * noise(seed, len(times)), times)
+    assert 1 <= len(starts(series.tz_convert("UTC"), 27 * DAY)) <= 2

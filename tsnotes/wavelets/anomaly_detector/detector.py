@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,17 +12,24 @@ import pandas as pd
 
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
-from tsnotes.core.clock import pauses, periods
+from tsnotes.core.clock import calendar, pauses, periods
 from tsnotes.core.clock import times as clock
-from tsnotes.core.clock.calendar import Calendar
 from tsnotes.core.stored import Fields, Part, Typed
 from tsnotes.core.tables import Data, Floats, Ints, as_series
-from tsnotes.wavelets.anomaly_detector import episodes, limits, measures, policy, predictor
+from tsnotes.wavelets.anomaly_detector import (
+    channels,
+    counters,
+    episodes,
+    policy,
+    predictor,
+    ratios,
+    rules,
+    threshold,
+)
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.stream import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
-_LEARNING = SETTINGS._replace(ceiling=1e100, tail=3)  # with recurring="learn"
 _KINDS, _SIDES = pd.CategoricalDtype(policy.KINDS), {"both": 0, "up": 1, "down": -1}
 
 
@@ -64,30 +73,47 @@ class Stamps:
         return Stamps(self.ticks[rows], self.walls[rows], self.dtype)
 
 
-class Stages(NamedTuple):
-    """The state of each stage that a row passes."""
+class Learned(NamedTuple):
+    """The state of each stage that learns what is usual."""
 
-    pauses: pauses.State
     predictor: predictor.State
-    measures: measures.State
-    limits: limits.State
+    channels: channels.State
+    ratios: ratios.State
+    threshold: threshold.State
     policy: episodes.State
 
 
-_STORED_CALENDAR = Part(Calendar, "daily weekly")
+@dataclass
+class Stages:
+    """The state of each stage that a row passes. What is `learned` of a counter is of its rate."""
+
+    pauses: pauses.State
+    counter: Any
+    learned: Learned
+
+
+def new_stages() -> Stages:
+    """The state before any data."""
+    return Stages(pauses.new_state(), counters.new_state(), _unlearned())
+
+
+def _unlearned() -> Learned:
+    stages = predictor, channels, ratios, threshold, episodes
+    return Learned(*(stage.new_state() for stage in stages))
+
+
 _STORED_STAGES = Part(
     Stages,
     pauses=pauses.STORED,
-    predictor=Part(
-        predictor.State,
-        "inputs moments weights recent",
-        errors=_STORED_CALENDAR,
-        swings=_STORED_CALENDAR,
-        now=Typed(predictor.NOW, "rows minute visits energy swing reach trough gain"),
+    counter=Typed(counters.STATE, "last rises falls is_counter"),
+    learned=Part(
+        Learned,
+        predictor=predictor.STORED,
+        channels=channels.STORED,
+        ratios=ratios.STORED,
+        threshold=threshold.STORED,
+        policy=episodes.STORED,
     ),
-    measures=Part(measures.State, "sums details kept energy novelty rows"),
-    limits=Part(limits.State, "blocks order filling centre unit threshold rows"),
-    policy=episodes.STORED,
 )
 
 
@@ -159,8 +185,7 @@ class AnomalyDetector(OnlineMethod):
     @cached_property
     def _stages(self) -> Stages:
         """Made at the first row, since a detector that is being loaded brings its own."""
-        parts = predictor.new_state(), measures.new_state(), limits.new_state()
-        return Stages(pauses.new_state(), *parts, episodes.new_state())
+        return new_stages()
 
     def adjust(self, **params: Any) -> Self:
         """Change some parameters. Unlike `set_params`, it keeps all that has been learned."""
@@ -182,15 +207,14 @@ class AnomalyDetector(OnlineMethod):
 
     def scalogram(self, data: Data) -> pd.DataFrame:
         """The score that `run` would give each row, scale by scale. The detector is not changed."""
-        series, scales = as_series(data, "data", strays=True), np.unique(measures.SCALE)
-        out, stages = np.empty((len(series), len(scales))), deepcopy(self._stages)
-        values, stamps = series.to_numpy(), Stamps.of(series.index)
-        for rows in _batches(len(values)):
-            scores, said = _pass(self, values[rows], stamps[rows], stages)
-            out[rows] = np.stack([scores[:, s == measures.SCALE].max(axis=1) for s in scales], 1)
-            paused = ~(said["score"] <= out[rows].max(axis=1))
-            out[rows, 0] = np.where(paused, said["score"], out[rows, 0])
-        out[np.isnan(out[:, 0])] = np.nan
+        series, scales = as_series(data, "data", strays=True), np.unique(channels.SCALE)
+        out = np.empty((len(series), len(scales)))
+        for rows, found, said in _passes(self, series, deepcopy(self._stages)):
+            # The scale that stands out most has the whole score, and the others in proportion.
+            high = found[:, ratios.HIGH]
+            by_scale = np.stack([high[:, s == channels.SCALE].max(axis=1) for s in scales], 1)
+            shares = np.exp(by_scale - by_scale.max(axis=1, keepdims=True))
+            out[rows] = said["score"][:, None] * shares
         return pd.DataFrame(out, series.index, pd.Index(scales, name="scale"))
 
 
@@ -226,22 +250,57 @@ def _batches(count: int) -> Iterator[slice]:
     return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
 
 
+def ratios_of(series: pd.Series) -> Any:
+    """What the rules of a new detector would be given, by row, summary and channel."""
+    return np.concatenate(
+        [found for _, found, _ in _passes(AnomalyDetector(), series, new_stages())]
+    )
+
+
+def _passes(detector: AnomalyDetector, series: pd.Series, state: Stages) -> Iterator[Any]:
+    """For each batch of a series: its rows, their ratios, and what the policy says."""
+    values, stamps = series.to_numpy(), Stamps.of(series.index)
+    for rows in _batches(len(values)):
+        yield rows, *_pass(detector, values[rows], stamps[rows], state)
+
+
 def _pass(
     detector: AnomalyDetector, values: Floats, stamps: Stamps, state: Stages
-) -> tuple[Floats, Any]:
-    """Take some rows through each stage. Return every channel's score, and what the policy says."""
-    learn = detector.recurring == "learn"
-    settings = _LEARNING if learn else SETTINGS
-    wanted = _SIDES[detector.direction], detector.min_change
-    excused = None
-    if detector.maintenance:
-        excused = _windows(detector.maintenance, stamps.dtype)
-    ticks, walls, table = stamps.ticks.copy(), stamps.walls.copy(), values[:, None]
-    gaps = pauses.watch(table, ticks, walls, state.pauses, settings.block, excused, learn)[:, 0]
-    fits = predictor.predict(gaps, walls, detector.wrap or 0.0, state.predictor, settings)
-    measured = measures.measure(fits, state.measures, settings)
-    scored = limits.score(measured, fits, gaps, detector.false_alarms, state.limits, settings)
-    return scored[0], policy.decide(scored, fits, gaps, ticks, walls, wanted, state.policy)
+) -> tuple[Any, Any]:
+    """Take some rows through each stage. Return their ratios, and what the policy says."""
+    excused = _windows(detector.maintenance, stamps.dtype) if detector.maintenance else None
+    learn, table = detector.recurring == "learn", values[:, None]
+    gaps = pauses.watch(
+        table, stamps.ticks, stamps.walls, state.pauses, SETTINGS.warm_up, excused, learn
+    )[:, 0].copy()
+    inputs, switches = counters.convert(gaps, not detector.wrap, state.counter)
+    parts = []
+    for first, stop in pairwise([0, *switches, len(values)]):
+        if parts:
+            state.learned = _unlearned()
+        rows = slice(first, stop)
+        parts.append(
+            _judge(detector, inputs["value"][rows], gaps[rows], stamps[rows], state.learned)
+        )
+    found, said = map(np.concatenate, zip(*parts, strict=True)) if switches else parts[0]
+    counters.restore_usual(said, inputs, gaps, bool(detector.wrap))
+    return found, said
+
+
+def _judge(
+    detector: AnomalyDetector, values: Floats, gaps: Any, stamps: Stamps, state: Learned
+) -> tuple[Any, Any]:
+    rate, learn = detector.false_alarms, detector.recurring == "learn"
+    days = SETTINGS.learning_days if learn else calendar.DAYS
+    wrap = detector.wrap or 0.0
+    fits = predictor.predict(values, gaps, stamps.walls.copy(), wrap, days, state.predictor)
+    measured, context = channels.measure(fits, state.channels)
+    found, noise = ratios.compare(measured, fits, state.ratios)
+    odds = rules.fuse(found, noise)
+    rest = min(SETTINGS.rest, int(SETTINGS.resting_share / rate))
+    scored = odds, threshold.follow(odds, rate, rest, learn, state.threshold), found, noise, context
+    wanted = _SIDES[detector.direction], detector.min_change, rest
+    return found, policy.decide(scored, fits, gaps, stamps.ticks.copy(), wanted, state.policy)
 
 
 @lru_cache(maxsize=64)

@@ -1,8 +1,7 @@
-"""What the policy remembers from row to row, and what it knows of the present row.
+"""An *episode* runs from a row over the threshold until there has been a rest under it.
 
-An *episode* runs from a row that passes a threshold until the channels have been calm for a while.
-If it moves the level it has a departure, which may outlast it. The level is the value less its
-seasonal swing.
+If the level leaves where it was, that is a *departure*, which may outlast the episode. One that has
+lasted *stands*, and there is then room for a second on top of it.
 """
 
 from typing import Any, NamedTuple
@@ -10,107 +9,161 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core import departures
-from tsnotes.core.clock.timetable import DAILY
+from tsnotes.core.compiled import inlined
 from tsnotes.core.stored import Part, Typed
-from tsnotes.core.tables import Floats
+from tsnotes.wavelets.anomaly_detector import kinds
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 EPISODE = np.dtype(
     [
-        ("open", "?"),
-        ("told", "?"),  # it has had its alarm
-        ("sudden", "?"),  # it began with one row beyond a threshold
-        ("departed", "?"),  # it has had a departure
-        ("resumed", "?"),  # its departure came back, and has left again without an alarm
-        ("flipped", "?"),  # the last row crossed to the other side
+        ("calm", "i8"),  # rows since one was over the threshold, or came back
+        ("age", "i8"),  # rows since its last alarm
+        ("is_news", "?"),  # something has happened that has had no alarm yet
+        ("is_told", "?"),
         ("kind", "i8"),
         ("scale", "i8"),
-        ("age", "i8"),
-        ("calm", "i8"),  # rows since any channel passed its threshold
-        ("smooth", "i8"),  # rows since a single row passed one
+        ("peak", "f8"),  # the log-odds at which it took that scale
         ("usual", "f8"),  # the value that was expected when it began
-        ("origin", "f8"),  # the level that was expected
-        ("change", "f8"),  # of the level, in its first row
-        ("peak", "f8"),
-        ("first_peak", "f8"),  # its peak until its departure came back
-    ]
-)
-STREAM = np.dtype(
-    [
-        ("unbroken", "?"),  # every row since the last alarm was loud
-        ("owes_break", "?"),  # an event that stood is over, and no row has said so yet
-        ("pause", "i8"),  # the kind of the silence or freeze in the last row, or `NONE`
-        ("unnamed", "i8"),  # rows since the last loud one
-        ("settling", "i8"),  # rows for which the predictor may still expect a level that has gone
-        ("slot", "i8"),  # the last row's half hour
-        ("home", "f8"),  # the origin of the last lasting departure that came back
-        ("left", "f8"),  # how far it had been, with its sign
-        ("relapse", "f8"),  # the evidence that it has left again
-        ("value", "f8"),  # averages of the last few rows
-        ("level", "f8"),
-        ("centre", "f8"),  # the slowest mean before the trouble
-        ("wander", "f8"),  # how far from it a healthy level has lately been
+        ("home", "f8"),  # the level that its last departure came back to
+        ("largest", "f8"),  # of its departures that came back
+        ("returns", "i8"),  # the count of those
+        ("was_lasting", "?"),  # the last of them
+        ("level", "f8"),  # averages of the last few rows
+        ("value", "f8"),
+        ("since_jump", "i8"),  # rows since a sudden one, and the level that was expected there
+        ("before_jump", "f8"),
+        ("depth", "i8"),  # the departures that are away
+        ("pause", "i8"),  # the kind that the last row had as part of a silence or a freeze
+        ("owes_break", "?"),  # a departure was accepted, and a row with no kind must say so
     ]
 )
 DEPARTURE = np.dtype(
     [
         *departures.STATE.descr,
-        ("told", "?"),  # it has had an alarm
+        ("is_sudden", "?"),
+        ("is_told", "?"),
+        ("stands", "?"),
         ("settled", "f8"),  # its distance before it worsened, or infinity
-        ("first_swing", "f8"),  # the seasonal swing when it began on top of another, or NaN
     ]
 )
 #: What is known of the present row.
 READING = np.dtype(
     [
         ("tick", "i8"),
-        ("swing", "f8"),
+        ("odds", "f8"),
+        ("is_over", "?"),
+        ("lead", "i8"),  # the channel that stands out most, if it is over the threshold
         ("level", "f8"),
-        ("noise", "f8"),  # what one healthy value may show
-        ("range", "f8"),  # how far a healthy level may be from its centre
-        ("score", "f8"),  # the highest of any channel
-        ("sharp", "f8"),  # how far this one row is beyond a threshold, or 0
-        ("lead", "i8"),  # the highest channel that is beyond its threshold, or -1
-        ("lead_score", "f8"),
-        ("side", "i8"),  # that channel's, or 0 if it measures no residual or level
-        ("on_top", "?"),  # of a departure that stands
+        ("median", "f8"),
+        ("noise", "f8"),  # what one healthy value may show at this time of day
+        ("is_sudden", "?"),  # its residual is beyond that
     ]
 )
-#: The departure of the latest episode, whose rows are loud, and an earlier one that stands.
-LATEST, STANDING = range(2)
 
 
 class State(NamedTuple):
-    """The policy's state. `swings` has the lowest and highest daily swing of each half hour."""
+    """The latest `episode`, and room for two `departures`."""
 
     episode: Any
-    stream: Any
     departures: Any
-    swings: Floats
 
 
 STORED = Part(
     State,
-    "swings",
     episode=Typed(
         EPISODE,
-        "open told sudden departed resumed flipped kind scale age calm smooth usual origin change "
-        "peak first_peak",
-    ),
-    stream=Typed(
-        STREAM,
-        "unbroken owes_break pause unnamed settling slot home left relapse value level centre "
-        "wander",
+        "calm age is_news is_told kind scale peak usual home largest returns was_lasting level "
+        "value since_jump before_jump depth pause owes_break",
     ),
     departures=Typed(
-        DEPARTURE, "away tick rows origin size recent evidence told settled first_swing"
+        DEPARTURE, "away tick rows origin size recent evidence is_sudden is_told stands settled"
     ),
 )
 
 
 def new_state() -> State:
     """The state before any data."""
-    stream = np.zeros(1, STREAM)
-    stream["pause"] = -1
-    stream["value"] = stream["level"] = np.nan
-    swings: Any = np.zeros((DAILY, 2), np.float32)
-    return State(np.zeros(1, EPISODE), stream, np.zeros(2, DEPARTURE), swings)
+    episode = np.zeros(1, EPISODE)
+    episode["calm"] = episode["since_jump"] = SETTINGS.rest
+    episode["pause"] = kinds.NONE
+    return State(episode, np.zeros(2, DEPARTURE))
+
+
+@inlined
+def begin(episode: Any, fit: Any, now: Any) -> None:
+    """Begin an episode at a row that is over the threshold."""
+    episode.is_news = True
+    episode.is_told = False
+    episode.kind = kinds.of_channel(now.lead)
+    episode.usual = fit.usual
+    episode.peak = -np.inf
+    forget_returns(episode)
+
+
+@inlined
+def forget_returns(episode: Any) -> None:
+    """Let the next departure be judged afresh."""
+    episode.largest = 0.0
+    episode.returns = 0
+    episode.was_lasting = False
+
+
+@inlined
+def depart(episode: Any, stack: Any, origin: float, level: float, fit: Any, now: Any) -> None:
+    """Begin to follow a `level` that has left its `origin`."""
+    departure = stack[episode.depth]
+    departures.begin(departure, origin, level, now.tick)
+    departure.is_sudden = episode.since_jump < SETTINGS.brief
+    departure.settled = np.inf
+    departure.is_told = False
+    departure.stands = False
+    episode.depth += 1
+    episode.level = level
+    episode.value = fit.value
+
+
+@inlined
+def rename(episode: Any, departure: Any, fit: Any, is_sudden: bool) -> None:
+    """Make a departure the episode's news."""
+    episode.is_news = True
+    episode.kind = kinds.of_departure(fit, departure.size, is_sudden)
+    episode.usual = departure.origin + fit.swing
+    episode.peak = -np.inf
+
+
+@inlined
+def comes_back(episode: Any, stack: Any, now: Any) -> bool:
+    """Follow the latest departure by one row, and end it if the level is back."""
+    departure = stack[episode.depth - 1]
+    is_lasting = departure.rows >= SETTINGS.brief
+    is_faint = not departure.is_sudden and departure.recent < now.noise  # so it needs more evidence
+    is_clear = departure.recent > now.noise
+    departures.follow(departure, now.level, 2 * now.noise if is_faint else now.noise)
+    departure.recent = min(departure.recent, departure.settled)
+    if episode.depth == 2:
+        stack[0].rows += 1
+    if departure.away:
+        return False
+    episode.depth -= 1
+    episode.calm = 0
+    episode.is_news = False
+    episode.home = departure.origin
+    episode.level = now.level
+    episode.largest = max(episode.largest, abs(departure.size))
+    episode.returns += 1
+    episode.was_lasting = is_lasting and is_clear
+    return True
+
+
+@inlined
+def accept(episode: Any, stack: Any) -> None:
+    """Let go of the oldest departure. Its level is home from now on."""
+    episode.home = episode.level
+    episode.largest = abs(stack[0].size)
+    episode.returns = 1
+    episode.owes_break = stack[0].is_told
+    episode.depth -= 1
+    stack[0] = stack[1]
+    if not episode.depth:
+        episode.is_news = False
+        episode.is_told = False

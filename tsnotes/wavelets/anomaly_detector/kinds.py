@@ -1,9 +1,13 @@
-"""What an episode is called."""
+"""What an event is called. The channel that stands highest above its own past decides."""
 
 from typing import Any
 
+import numpy as np
+
 from tsnotes.core.compiled import inlined
-from tsnotes.wavelets.anomaly_detector.measures import MEASURE, PATTERN, SCALE, SIDE, SPREAD
+from tsnotes.wavelets.anomaly_detector import channels
+from tsnotes.wavelets.anomaly_detector.channels import COUNT, MEASURE, SCALE
+from tsnotes.wavelets.anomaly_detector.ratios import HIGH
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 KINDS = (
@@ -11,35 +15,35 @@ KINDS = (
     *("wrong for the time of day", "wrong for the day of the week", "new pattern", "silent"),
 )
 SPIKE, SHIFT, LOUDER, QUIETER, FROZEN, DAILY, WEEKLY, NEW_PATTERN, SILENT = range(9)
-#: No kind; and, in the state alone, a silent row that has a value, because it ends a gap.
-NONE, GAP = -1, -2
-_FILLING, _FILLING_WEIGHT = 1.5, 1.6  # a spread counts for more, until its window is well filled
+NONE = -1
+#: These have no departure, so their rows are loud for as long as they are over the threshold.
+RESTLESS = LOUDER, QUIETER, NEW_PATTERN
+_OF_CHANNEL = np.select(
+    [MEASURE == channels.LOUDER, MEASURE == channels.QUIETER, MEASURE >= channels.NOVELTY],
+    [LOUDER, QUIETER, NEW_PATTERN],
+    np.where(SCALE < SETTINGS.brief, SPIKE, SHIFT),
+)
 
 
 @inlined
-def revise(episode: Any, now: Any, fit: Any, away: bool, lasting: bool) -> None:
-    """Revise the episode's kind and scale. The channel that has gone furthest decides."""
-    if now.lead >= 0:
-        is_filling = MEASURE[now.lead] == SPREAD and episode.age < _FILLING * SCALE[now.lead]
-        if now.lead_score * (_FILLING_WEIGHT if is_filling else 1.0) > episode.peak:
-            episode.peak = max(now.lead_score, episode.peak)
-            episode.scale = SCALE[now.lead]
-            if episode.kind not in (DAILY, WEEKLY):
-                episode.kind = _by_channel(episode, now.lead, fit, away)
-    if away and not episode.resumed:
-        episode.first_peak = episode.peak
-    if away and lasting and episode.kind not in (DAILY, WEEKLY):
-        episode.kind = SHIFT
+def leader(ratios: Any, t: int) -> int:
+    """The channel that is furthest above its 95th percentile in a row."""
+    lead = 0
+    for c in range(COUNT):
+        if ratios[t, HIGH, c] > ratios[t, HIGH, lead]:
+            lead = c
+    return lead
 
 
 @inlined
-def _by_channel(episode: Any, lead: int, fit: Any, away: bool) -> int:
-    if MEASURE[lead] == PATTERN:
-        return NEW_PATTERN
-    if MEASURE[lead] == SPREAD:
-        return LOUDER if SIDE[lead] > 0 else QUIETER
-    is_usual_at_times = fit.trough - fit.reach / 10 < fit.value - fit.mean < fit.reach
-    if episode.age == 1 and fit.reach and is_usual_at_times:
-        return WEEKLY if fit.weekly / episode.change < -0.5 else DAILY
-    is_brief = SCALE[lead] < SETTINGS.brief or (episode.sudden and away)
-    return SPIKE if is_brief else SHIFT
+def of_channel(lead: int) -> int:
+    """The kind of event that a channel finds."""
+    return int(_OF_CHANNEL[lead])
+
+
+@inlined
+def of_departure(fit: Any, change: float, is_sudden: bool) -> int:
+    """The kind of a departure in its first row."""
+    if fit.is_seasonal and fit.swing * change < 0:
+        return WEEKLY if fit.weekly / change < -0.5 else DAILY
+    return SPIKE if is_sudden else SHIFT

@@ -1,11 +1,7 @@
-"""From scores to the rows that `tsnotes.core.events` reads: alarms, and loud and standing rows.
+"""From log-odds to alarms, and to the loud and standing rows that `tsnotes.core.events` reads.
 
-A row is loud, with a kind and a scale, while its episode's values are away. Once the channels have
-adopted the new level it is standing, at scale 0, until the values are back or a week has passed.
-Only one departure stands. A later one stays loud for as long as the earlier one does.
-
-`episodes` has the state, and `readings` what is known of a row. `triggers` says whether the row is
-news, `course` carries the episode on, and `kinds` names it. `stops` takes silences and freezes.
+The first row over the threshold after a rest is an alarm. Until the next rest the channels ring
+with its echo, so then only the level itself can bring news: by leaving again, or by going further.
 """
 
 from typing import Any
@@ -13,25 +9,34 @@ from typing import Any
 import numpy as np
 
 from tsnotes.core import departures
-from tsnotes.core.compiled import in_place_kernel, inlined
-from tsnotes.core.tables import Ints
-from tsnotes.wavelets.anomaly_detector import course, kinds, readings, stops, triggers
-from tsnotes.wavelets.anomaly_detector.episodes import LATEST, READING, STANDING, State
-from tsnotes.wavelets.anomaly_detector.kinds import FROZEN, NONE, SHIFT, SILENT
-from tsnotes.wavelets.anomaly_detector.measures import MEASURE, SPREAD
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
+from tsnotes.core.tables import Floats, Ints
+from tsnotes.wavelets.anomaly_detector import episodes, kinds
+from tsnotes.wavelets.anomaly_detector.channels import SCALE
+from tsnotes.wavelets.anomaly_detector.kinds import FROZEN, NONE, SHIFT, SILENT, SPIKE
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 KINDS = kinds.KINDS
 ROW = np.dtype([("score", "f8"), ("alarm", "?"), ("scale", "i2"), ("kind", "i1"), ("usual", "f8")])
+#: The `side` to tell, or 0; the `least` change that is worth telling; and the rows of a `rest`.
+Wanted = tuple[int, float, int]
+_GAP = -2  # a pause that is a silent row with a value, because it ends a gap
 
 
-def decide(
-    scored: Any, fits: Any, pauses: Any, ticks: Ints, walls: Ints, wanted: Any, state: State
-) -> Any:
-    """A `ROW` for each row. `wanted` has the side to tell, or 0, and the smallest change."""
+def decide(scored: Any, fits: Any, pauses: Any, ticks: Ints, wanted: Wanted, state: Any) -> Any:
+    """A `ROW` for each row of the predictor's `fits`.
+
+    `scored` has the rows' log-odds, thresholds, ratios and noise, and their `channels.ROW`.
+    """
     out = np.zeros(len(fits), ROW)
-    _decide(scored, fits, pauses, ticks, walls, wanted, state, np.zeros(1, READING), out)
+    _decide(scored, fits, pauses, ticks, wanted, state, np.zeros(1, episodes.READING), out)
     return out
+
+
+@inlined
+def score(odds: Floats) -> Floats:
+    """The score that log-odds stand for."""
+    return np.exp((odds - SETTINGS.noise_odds) / SETTINGS.odds_a_unit)
 
 
 @in_place_kernel
@@ -40,159 +45,235 @@ def _decide(
     fits: Any,
     pauses: Any,
     ticks: Ints,
-    walls: Ints,
-    wanted: Any,
-    state: State,
-    reading: Any,
+    wanted: Wanted,
+    state: Any,
+    room: Any,
     out: Any,
 ) -> None:
-    scores, excess, noise = scored
-    episode, stream, now = state.episode[0], state.stream[0], reading[0]
-    latest, standing = state.departures[LATEST], state.departures[STANDING]
+    odds, thresholds, ratios, noise, context = scored
+    episode, stack, now = state.episode[0], state.departures, room[0]
     for t in range(len(out)):
         row, fit, pause = out[t], fits[t], pauses[t]
         has_value = not np.isnan(fit.value)
-        readings.read_channels(now, scores[t], excess[t], episode)
-        now.tick = ticks[t]
-        now.noise = noise[t]
-        row.score = now.score if has_value else np.nan
+        row.score = score(odds[t]) if has_value else np.nan
+        if has_value and np.isnan(odds[t]):  # it is warming up
+            row.score = 0.0
         row.usual = fit.usual if has_value else np.nan
         row.kind = NONE
-        if stops.is_silent(pause, stream):
-            stops.tell_silence(row, pause, episode, stream, latest)
+        ends_told_silence = episode.pause == SILENT and pause.repeats > 0
+        if pause.silent > 1 and not ends_told_silence:
+            _name_silence(row, pause, episode)
         elif pause.frozen > 1:
-            stops.tell_freeze(row, pause, episode, stream, latest)
+            _name_freeze(row, pause, episode, stack)
         elif has_value:
-            if stream.pause != NONE and not latest.away:
-                stops.end_pause(fit, pause, episode, stream, standing)
-            is_disturbed = latest.away or standing.away or stream.settling > 0
-            now.swing = readings.healthy_swing(fit, walls[t], state.swings, stream, is_disturbed)
-            now.level = fit.value - now.swing
-            now.range = max(now.noise, SETTINGS.margin * stream.wander)
-            if is_disturbed or episode.open or now.lead >= 0 or stream.owes_break:
-                _judge(row, fit, now, episode, stream, latest, standing, wanted)
-            episode.calm = 0 if now.lead >= 0 else episode.calm + 1
-            stream.pause = NONE
-            readings.average(stream, fit, now, latest.away or standing.away)
-        else:
-            continue
-        if row.kind in (SILENT, FROZEN):
-            episode.calm = 0
-        is_loud = row.scale > 0
-        stream.unbroken = is_loud and (stream.unbroken or row.alarm)
-        stream.unnamed = 0 if is_loud else stream.unnamed + 1
-        if pause.unsigned and (fit.value == pause.value or not has_value) and row.usual < 0:
-            row.usual = 0.0
+            now.tick = ticks[t]
+            now.odds = odds[t]
+            now.is_over = odds[t] > thresholds[t]
+            now.lead = kinds.leader(ratios, t) if now.is_over else 0
+            now.level = fit.value - fit.swing
+            now.median = context[t].median
+            now.noise = noise[t] * context[t].spread
+            now.is_sudden = abs(fit.residual) > now.noise
+            _judge(row, fit, now, episode, stack, wanted)
+        elif pause.repeats:  # a counter has restarted
+            episode.pause = NONE
+
+
+@pasted
+def _judge(row: Any, fit: Any, now: Any, episode: Any, stack: Any, wanted: Wanted) -> None:
+    """Take a row that has a value."""
+    has_rested = episode.calm >= wanted[2]
+    episode.pause = NONE
+    episode.calm += 1
+    episode.age += 1
+    episode.since_jump += 1
+    if now.is_sudden and episode.since_jump > SETTINGS.brief:
+        episode.since_jump = 0
+        episode.before_jump = fit.usual - fit.swing
+    came_back = False
+    if episode.depth == 1 and stack[0].stands and _is_further_trouble(stack[0], fit, now, episode):
+        stack[0].rows += 1
+        _depart_again(episode, stack, episode.level, fit, now, has_rested)
+    elif episode.depth:
+        came_back = episodes.comes_back(episode, stack, now)
+        if not came_back:
+            _go_on(episode, stack[episode.depth - 1], fit, now)
+        elif not episode.depth and _has_left_again(episode, fit, now):
+            _depart_again(episode, stack, episode.home, fit, now, False)
+        if came_back:
+            episode.value = fit.value
+    elif now.is_over and has_rested:
+        _begin(episode, stack, fit, now)
+    elif not has_rested and _has_left_again(episode, fit, now):
+        origin = episode.home if episode.returns else fit.usual - fit.swing
+        _depart_again(episode, stack, origin, fit, now, False)
+
+    if now.is_over or (now.odds > SETTINGS.ringing and not has_rested):
+        episode.calm = 0
+    may_alarm = now.is_over and episode.is_news and not came_back
+    if may_alarm and _is_wanted(episode, stack, fit, wanted):
+        _raise_alarm(row, episode, stack, now)
+    _name(row, episode, stack, now, came_back)
+    if episode.depth and has_rested and not (stack[episode.depth - 1].is_told or episode.is_news):
+        episode.depth -= 1  # it never passed the threshold
+    episode.level += (now.level - episode.level) / SETTINGS.brief
+    episode.value += (fit.value - episode.value) / SETTINGS.brief
+
+
+@pasted
+def _begin(episode: Any, stack: Any, fit: Any, now: Any) -> None:
+    """Begin an episode, and its departure if the level has moved."""
+    episodes.begin(episode, fit, now)
+    has_jumped = episode.since_jump < SETTINGS.brief
+    if has_jumped or episode.kind == SPIKE:
+        origin = episode.before_jump if has_jumped else fit.usual - fit.swing
+        episodes.depart(episode, stack, origin, now.level, fit, now)
+        episodes.rename(episode, stack[0], fit, True)
+    elif episode.kind == SHIFT:  # the forecast follows a slow departure, but the median does not
+        episodes.depart(episode, stack, now.median, episode.level, fit, now)
+        episodes.rename(episode, stack[0], fit, False)
 
 
 @inlined
-def _judge(
-    row: Any,
-    fit: Any,
-    now: Any,
-    episode: Any,
-    stream: Any,
-    latest: Any,
-    standing: Any,
-    wanted: Any,
+def _has_left_again(episode: Any, fit: Any, now: Any) -> bool:
+    """Whether a sudden row is far from home. If it is not, it is an echo."""
+    far = max(now.noise, episode.largest / (2 if episode.was_lasting else 4))
+    is_out = abs(now.level - episode.home) > far
+    has_moved = abs(fit.value - episode.value) > now.noise
+    return bool(now.is_sudden and has_moved and (is_out or not episode.returns))
+
+
+@inlined
+def _depart_again(
+    episode: Any, stack: Any, origin: float, fit: Any, now: Any, has_rested: bool
 ) -> None:
-    """Take a row that has a value, when something is or may be going on."""
-    stream.settling = max(stream.settling - 1, 0)
-    came_back = course.follow(fit, now, episode, stream, latest, standing)
-    now.on_top = standing.away
-    is_relapse = not (came_back or latest.away) and triggers.has_relapsed(stream, latest, now)
-    if came_back:
-        course.flip_if_crossed(fit, now, episode, stream, latest)
-    elif is_relapse:
-        course.begin(fit, now, episode, stream, latest, stream.home)
-    elif now.lead >= 0 and triggers.is_news(episode, stream, latest, standing, now, fit):
-        origin = episode.origin if episode.flipped else readings.expected_level(fit, now, stream)
-        course.begin(fit, now, episode, stream, latest, origin)
-    else:
-        episode.flipped = False
-        if episode.open and not (latest.away or standing.away):
-            course.depart_late(now, episode, stream, latest)
-    course.grow_older(now, episode, stream, latest, came_back)
-
-    if episode.open and (latest.away or (_is_loud(episode, now) and not came_back)):
-        kinds.revise(episode, now, fit, latest.away, course.is_lasting(latest, now))
-        may_alarm = (now.lead >= 0 or is_relapse) and not episode.told
-        if may_alarm and _is_wanted(episode, now, wanted):
-            _raise_alarm(row, now, episode, stream, latest)
-    if latest.away and not (row.alarm or stream.owes_break):
-        course.adopt(now, episode, stream, latest, standing)
-    _name(row, now, episode, stream, latest, standing, came_back)
+    """A later departure is news at once if it is a relapse, or dwarfs those before it."""
+    if has_rested:
+        episodes.forget_returns(episode)
+    is_news = episode.was_lasting or abs(now.level - origin) > 2 * episode.largest
+    episode.since_jump = 0
+    episodes.depart(episode, stack, origin, now.level, fit, now)
+    is_part_of_noise = episode.is_told and episode.kind == kinds.LOUDER and not episode.returns
+    if (is_news or not episode.is_told) and not is_part_of_noise:
+        episodes.rename(episode, stack[episode.depth - 1], fit, True)
 
 
 @inlined
-def _is_wanted(episode: Any, now: Any, wanted: Any) -> bool:
-    side, least = wanted
-    change = now.level - episode.origin
-    is_on_side = side * now.side >= 0 and side * change >= 0
-    return bool(is_on_side and abs(change) >= max(least, abs(episode.change) / 2))
+def _step(departure: Any, fit: Any, now: Any, episode: Any) -> float:
+    """How far both the value and the level have moved from the last few rows, away from home."""
+    side = np.sign(departure.size)
+    return float(min(side * (now.level - episode.level), side * (fit.value - episode.value)))
 
 
-@inlined
-def _raise_alarm(row: Any, now: Any, episode: Any, stream: Any, latest: Any) -> None:
+@pasted
+def _is_further_trouble(standing: Any, fit: Any, now: Any, episode: Any) -> bool:
+    """Whether a row has jumped from the level that stands, and not back to its origin."""
+    has_crossed = departures.distance(standing, now.level) < -max(now.noise, standing.recent / 2)
+    has_jumped = has_crossed or _step(standing, fit, now, episode) > 1.5 * now.noise
+    return bool(now.is_over and now.is_sudden and has_jumped)
+
+
+@pasted
+def _go_on(episode: Any, departure: Any, fit: Any, now: Any) -> None:
+    """Carry on a departure that is still away. It is news if it goes much further, or lasts."""
+    is_lasting = departure.rows >= SETTINGS.brief
+    marked = max(now.noise, departure.recent * (SETTINGS.worse if is_lasting else 2.0))
+    if departure.stands:
+        return
+    if now.is_over and now.is_sudden and _step(departure, fit, now, episode) > marked:
+        departure.settled = min(departure.settled, departure.recent if is_lasting else np.inf)
+        episode.is_news = True
+        episode.usual = departure.origin + fit.swing
+        episode.level = now.level
+        episode.value = fit.value
+    is_steady = departure.evidence == 0 and departure.recent > 0.75 * abs(departure.size)
+    if departure.rows == SETTINGS.brief - 1 and is_steady and not departure.is_told:
+        episodes.rename(episode, departure, fit, False)
+    if is_lasting and is_steady and episode.kind == SPIKE:
+        episode.kind = SHIFT
+
+
+@pasted
+def _is_wanted(episode: Any, stack: Any, fit: Any, wanted: Wanted) -> bool:
+    side, least, _ = wanted
+    change = fit.value - episode.usual
+    if episode.depth:
+        departure = stack[episode.depth - 1]
+        change = fit.value - fit.swing - departure.origin
+        if departures.distance(departure, fit.value - fit.swing) < departure.recent / 2:
+            return False
+    return bool(side * change >= 0 and abs(change) >= least)
+
+
+@pasted
+def _raise_alarm(row: Any, episode: Any, stack: Any, now: Any) -> None:
     row.alarm = True
-    episode.told = True
-    if not (latest.told and stream.unbroken):  # it opens an event, whose week begins now
-        latest.tick = now.tick
-        latest.rows = 0
-    latest.told = True
+    episode.is_news = False
+    episode.is_told = True
+    episode.age = 0
+    if episode.depth and not stack[episode.depth - 1].is_told:  # its week begins now
+        departure = stack[episode.depth - 1]
+        departure.is_told = True
+        departure.stands = False
+        departure.tick = now.tick
+        departure.rows = 0
 
 
-@inlined
-def _name(
-    row: Any, now: Any, episode: Any, stream: Any, latest: Any, standing: Any, came_back: bool
-) -> None:
+@pasted
+def _name(row: Any, episode: Any, stack: Any, now: Any, came_back: bool) -> None:
     """Make the row loud, standing or neither. The last row of an accepted level is standing."""
-    stands = standing.away and standing.told
-    if latest.away:
-        is_loud = latest.told and not _may_be_over(stream, latest, now)
-    else:
-        is_active = episode.open and episode.told and stream.unnamed <= SETTINGS.quiet
-        is_loud = is_active and not came_back and _is_loud(episode, now)
-    if row.alarm:
-        _name_loud(row, episode)
-    elif stream.owes_break:
-        stream.owes_break = False
-    elif standing.away and departures.is_due(standing, now.tick):
-        course.accept(now, episode, stream, latest, standing)
-        if stands:
-            _name_standing(row)
-    elif is_loud:
-        _name_loud(row, episode)
-    elif stands:
-        _name_standing(row)
+    if episode.returns >= SETTINGS.restless and episode.kind == SPIKE and not episode.was_lasting:
+        episode.kind = kinds.LOUDER
+    is_loud = now.is_over and not came_back and episode.kind in kinds.RESTLESS
+    is_due = episode.depth > 0 and departures.is_due(stack[0], now.tick)
+    if episode.depth:
+        latest = stack[episode.depth - 1]
+        if episode.depth == 1 and not latest.stands and (latest.rows >= SETTINGS.rest or is_due):
+            latest.stands = True
+            episodes.forget_returns(episode)
+        may_be_back = latest.rows < SETTINGS.brief and latest.evidence > 0
+        is_loud = not (latest.stands or may_be_back or came_back)
+    if row.alarm or (is_loud and episode.is_told and not (is_due or episode.owes_break)):
+        if now.is_over and now.odds > episode.peak:
+            episode.peak = now.odds
+            episode.scale = SCALE[now.lead]
+        row.kind = episode.kind
+        row.scale = episode.scale
+        row.usual = episode.usual
+    elif episode.owes_break:
+        episode.owes_break = False
+    elif episode.depth and stack[0].stands:
+        row.kind = SHIFT if stack[0].is_told else NONE
+        if is_due:
+            episodes.accept(episode, stack)
 
 
-@inlined
-def _is_loud(episode: Any, now: Any) -> bool:
-    """Whether a row stands out, in an episode that has no departure now."""
-    if not episode.departed or episode.age <= 1:
-        return bool(now.lead >= 0)
-    is_restless = episode.kind in (kinds.LOUDER, kinds.QUIETER, kinds.NEW_PATTERN)
-    is_restless |= episode.resumed and MEASURE[now.lead] == SPREAD
-    return bool(is_restless and now.lead >= 0)
+@pasted
+def _name_silence(row: Any, pause: Any, episode: Any) -> None:
+    """The first row of a silence alarms, and so does the first of a run of gaps."""
+    row.score = pause.silent if np.isnan(row.score) else max(row.score, pause.silent)
+    row.alarm = episode.pause not in (SILENT, _GAP)
+    row.kind = SILENT
+    row.scale = 1
+    episode.pause = _GAP if pause.repeats else SILENT
 
 
-@inlined
-def _may_be_over(stream: Any, latest: Any, now: Any) -> bool:
-    """A row in doubt is left out of its event, unless that would let the event close."""
-    can_wait = stream.unnamed < SETTINGS.brief and stream.pause in (NONE, SHIFT)
-    is_plain = latest.rows < SETTINGS.brief or latest.recent > now.noise
-    return bool(can_wait and is_plain and latest.evidence > 0 and course.is_in_doubt(latest, now))
-
-
-@inlined
-def _name_loud(row: Any, episode: Any) -> None:
-    row.kind = episode.kind
-    row.scale = episode.scale
-    row.usual = episode.usual
-
-
-@inlined
-def _name_standing(row: Any) -> None:
-    row.kind = SHIFT
-    row.scale = 0
+@pasted
+def _name_freeze(row: Any, pause: Any, episode: Any, stack: Any) -> None:
+    """A freeze alarms, unless its first rows have. One that began with a jump is a level shift."""
+    if episode.pause not in (FROZEN, SHIFT):
+        row.alarm = not (episode.is_told and episode.age < pause.repeats)
+        latest = stack[max(episode.depth - 1, 0)]
+        is_its_own = episode.depth > 0 and not row.alarm and not latest.stands
+        episode.pause = SHIFT if is_its_own and latest.is_sudden else FROZEN
+        if is_its_own and not latest.is_sudden:
+            episode.depth -= 1
+        if episode.kind == SPIKE:
+            episode.kind = SHIFT
+    if episode.pause == SHIFT:
+        stack[episode.depth - 1].rows += 1
+    episode.calm = 0
+    row.score = pause.frozen
+    row.kind = episode.kind if episode.pause == SHIFT else FROZEN
+    row.scale = episode.scale if episode.pause == SHIFT else 1
+    row.usual = episode.usual if episode.pause == SHIFT else episode.value

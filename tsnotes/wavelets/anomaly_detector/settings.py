@@ -1,43 +1,49 @@
-"""The detector's constants. "Tuned" means on the tuning parts of UCR, WSD and NAB together."""
+"""The detector's constants, apart from the `weights` that are fitted."""
 
 from typing import NamedTuple
 
 
 class Settings(NamedTuple):
-    """Lengths are in rows. One with no origin beside it is a round number, and was not tuned."""
+    """Lengths are in rows. One with no origin beside it is a round number, and was not tuned.
+
+    "Tuned" means on the tuning series of UCR, WSD and NAB together.
+    """
 
     false_alarms: float = 1e-4  # the default rate; tuned
-    lags: int = 24  # of the predictor: a day of hourly rows
+    warm_up: int = 64  # values that only teach
+    # The predictor
+    lags: int = 24  # a day of hourly rows
     horizon: int = 4096  # over which it forgets
     outlier: float = 16.0  # a row with over so many times the median energy teaches less
     leeway: float = 0.25  # the share by which what keeps to the clock may vary
-    sequence: int = 24  # Haar details that are matched at once
-    history: tuple[int, ...] = (8192, 4096, 4096, 4096)  # details by scale; tuned, for speed
-    stride: int = 16  # between searches for a match; as few as the speed target allows
-    block: int = 64  # the past is kept as each block's peak and mean; the first is the warm-up
-    blocks: int = 256
-    tail: int = 8  # the highest peaks, to which the tail is fitted; tuned
-    prior: float = 0.12  # a young tail's slope: normal noise has 0.1, and Student's t(3) 0.4
-    steepest: float = 0.75  # the most that one peak adds to the slope; tuned
-    chances: float = 3.6  # channels that act apart at a rate of 0.01, and more at each tenth of it
-    balance: float = 0.6  # a threshold is at least this share of the other side's; tuned
-    # By measure (residual, level, spread, pattern): a factor on the threshold; and the most that
-    # the unit may be, in peaks that one block in twenty reaches. Both tuned.
-    caution: tuple[float, ...] = (1.0, 1.0, 1.2, 1.5)
-    units: tuple[float, ...] = (1.7, 1e9, 1e9, 1.2)
-    ceiling: float = 13.0  # times its usual peak, a lasting departure always alarms; tuned
-    quiet: int = 24  # closes an episode
+    learning_days: int = 7  # that the calendars recall with recurring="learn", in place of 28
+    long_gap: int = 8  # steps; a window that holds such a gap is not measured
+    rare_gap: int = 400  # unless there was another within so many rows
+    # The channels
+    sequence: int = 24  # means that are matched at once
+    history: int = 4096  # among which a match is sought
+    stride: int = 16  # between searches; as few as the speed target allows
+    medians: int = 9  # blocks whose means give the running median
+    # Their past
+    block: int = 32  # the past is kept as each block's peak
+    blocks: int = 1024
+    delay: int = 2  # blocks, before a peak counts; so an event is not held against its own start
+    youth: float = 1.0  # over the count of peaks, is added to the logarithm of each summary
+    # Alarms
+    tail: int = 8  # the score's highest peaks, to which a tail is fitted
+    passes: float = 1.3  # blocks over the threshold, to each alarm; measured on noise
+    low_ceiling: float = -1.5  # of the threshold at the default rate, in log-odds; tuned
+    high_ceiling: float = 0.75  # the most that it rises to; tuned
+    ceiling_slope: float = 2.0  # its rise as the rate falls by a factor of e; measured on noise
+    ringing: float = -2.5  # log-odds that are no rest, even under the threshold
+    noise_odds: float = -3.0  # the log-odds that score 1; normal noise seldom passes them
+    odds_a_unit: float = 8.0  # the log-odds that raise the score by a factor of e
+    rest: int = 96  # rows under the threshold that end an episode; tuned
+    resting_share: float = 0.1  # of the rows between false alarms; a rest is no longer than that
     brief: int = 8  # a longer departure is no spike
-    far: float = 2.0  # thresholds; one row so far out may worsen or flip an event
-    worse: float = 3.0  # times an event's first change, or
-    step: float = 0.5  # a step by this share of its distance, is a marked worsening
-    outgrown: float = 2.0  # times the peak of an event that is back, a second blow alarms
-    flip: float = 0.25  # of a departure's size, beyond the noise on the other side
-    moved: float = 0.5  # of the noise; on top of a departure, trouble must move the value so far
-    wander: int = 512  # over which the range of a healthy level is forgotten
-    margin: float = 1.25  # on that range
-    faintest: float = 0.25  # of the noise; a departure that fades is over at half of this
-    settling: int = 8  # times as long as a departure lasted, its origin raises no alarm
+    noise: float = 1.7  # median peaks of the residual that one healthy value may show: 4 deviations
+    worse: float = 0.5  # a step by this share of a departure's distance is a marked worsening
+    restless: int = 4  # brief departures that make an episode louder
 
 
 SETTINGS = Settings()
