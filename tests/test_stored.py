@@ -27,8 +27,9 @@ from tsnotes.core.stored import Fields, Part
 from tsnotes.studies.immune.field_test.study import rig
 from tsnotes.wavelets import WaveletDetector
 
-#: The two methods of format 2 that others have succeeded.
-DETECTORS, MONITORS = "format-2*/AnomalyDetector*.pickle", "format-2*/FaultMonitor*.pickle"
+#: The methods that others have succeeded.
+DETECTORS, MONITORS = "format-[23]*/AnomalyDetector*.pickle", "format-2*/FaultMonitor*.pickle"
+ZIPPED_DETECTORS = "format-3*/AnomalyDetector*.zip"
 
 
 def stored(*patterns, but=()):
@@ -158,11 +159,16 @@ def test_an_attribute_a_class_and_a_field_can_be_renamed_with_no_migration(path,
     assert_same(stored_after, before.__getstate__())
 
 
-@stored(DETECTORS)
+@stored(DETECTORS, ZIPPED_DETECTORS)
 @either_trust
-def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, trust):
+def test_the_earlier_detector_is_succeeded_with_no_blind_spell(path, trust, tmp_path):
     """Its scores were another method's, so only what it tells can be compared."""
-    detector, expected = tsnotes.load(path, trust=trust)
+    if path.suffix == ".zip":
+        detector = tsnotes.load(path, trust=trust)
+        expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
+    else:
+        detector, expected = tsnotes.load(path, trust=trust)
+    assert_same(saved_again(detector, tmp_path), detector)
     later = series().tz_localize(ZONE if "zoned" in path.stem else None)[CUT:]
     assert deepcopy(detector).run(later)["alarm"].sum() <= np.asarray(expected)[:, 1].sum()
     later.iloc[0] += 20 * later.std()
@@ -181,7 +187,7 @@ def test_the_earlier_monitor_keeps_its_fit_and_its_faults(path, trust, tmp_path)
     assert monitor.adjust(false_alarms=0.1).tolerate(panel()[:50]).retire("a").faults_ == ["burst"]
 
 
-@stored("*/*.zip")
+@stored("*/*.zip", but=[ZIPPED_DETECTORS])
 def test_a_saved_file_opens_whole_and_carries_on(path, tmp_path):
     method = tsnotes.load(path)
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
@@ -224,6 +230,41 @@ def test_the_earlier_detector_hands_over_its_days_and_its_open_event():
     assert (told < 4460).any()
     assert 4700 in told
     assert told.max() == 4700
+
+
+def nightly():
+    """A detector of format 3 that saw three weeks of a load with a nightly job, and the fourth."""
+    times = pd.date_range("2024-01-01", periods=28 * 288, freq="5min")
+    load = pd.Series(100 + 30 * np.sin(np.arange(len(times)) * np.pi / 144), times)
+    load += np.random.default_rng(0).normal(size=len(times))
+    load += 40 * ((times.hour == 2) & (times.minute < 15))
+    return tsnotes.load(STORED / "format-3-6818b66" / "nightly.detector"), load[21 * 288 :].copy()
+
+
+def test_a_detector_of_format_3_keeps_its_parameters_and_expects_its_nightly_job():
+    detector, week = nightly()
+    found = detector.run(week, explain=True)
+    assert detector.min_change == 2
+    assert not found["alarm"].any()
+    assert (found["score"] > 0).all()
+    assert (found["usual"] - week).abs().max() < 8
+
+
+@pytest.mark.parametrize(
+    ("rows", "change"),
+    [(slice(0, 12), -100), (slice(24, 27), -40), (slice(100, 101), 12)],
+    ids=["an outage at once", "the job does not run", "a small spike"],
+)
+def test_a_detector_of_format_3_tells_of_trouble_on_its_first_day(rows, change):
+    detector, week = nightly()
+    week.iloc[rows] += change
+    assert np.flatnonzero(detector.run(week)["alarm"]).tolist() == [rows.start]
+
+
+def test_a_succeeded_detector_does_not_begin_afresh_when_its_values_only_rise():
+    detector, week = nightly()
+    week[:] = 100.0 + np.arange(len(week))
+    assert (detector.run(week)["score"] > 0).all()
 
 
 def test_the_earlier_monitor_hands_over_its_baselines_and_names_its_fault():

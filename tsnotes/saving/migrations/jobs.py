@@ -85,9 +85,11 @@ def _on_own_clock(rows: Any, detectors: dict[str, Any], base: int | None, last: 
     if rows is None or base is None or is_slow or rows.index.tz != datetime.UTC:
         return rows
     for one in stages:
-        one.predictor.now["minute"] += base
-        for ring in (*one.predictor.errors, *one.predictor.swings):
+        predictor, half_hours = one.learned.predictor, one.learned.channels.roots
+        predictor.now["minute"] += base
+        for ring in (predictor.errors, predictor.swings):
             ring[:] = np.roll(ring, base)
+        half_hours[:] = np.roll(half_hours, base // 30, axis=0)
     return rows.tz_convert(zones.fixed(base if last is None else last))
 
 

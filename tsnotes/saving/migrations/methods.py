@@ -29,7 +29,7 @@ def upgrade(cls: type[Stored], old: dict[str, Any]) -> dict[str, Any]:
     elif "wavelets.AnomalyDetector" in lineage:
         from tsnotes.saving.migrations import anomalies
 
-        attributes["_stages"] = anomalies.from_format_3(attributes["_stages"])
+        attributes["_stages"] = anomalies.from_format_3(attributes)
     elif "immune.FaultMonitor" in lineage and attributes.get("_state") is not None:
         from tsnotes.saving.migrations import monitors
 
@@ -56,7 +56,7 @@ def _from_format_2(lineage: list[str], attributes: dict[str, Any]) -> None:
     if "wavelets.AnomalyDetector" in lineage:
         from tsnotes.saving.migrations import anomalies
 
-        successor = anomalies.succeed(attributes.pop("_state"))
+        successor = anomalies.from_format_2(attributes.pop("_state"))
         attributes |= successor.get_params() | {"_stages": successor._stages}
     elif "immune.FaultMonitor" in lineage:
         from tsnotes.saving.migrations import monitors
