@@ -14,9 +14,11 @@ from tsnotes.core.clock.times import DAY, MINUTE, UNDATED
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector import episodes, kinds
 from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector, Stages, Stamps, feed
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 _SLOTS = 48  # of a day
 _QUIET = 24  # rows that closed an event
+_REHEARSALS = 30
 _PARAMETERS = "false_alarms", "direction", "min_change", "wrap", "recurring"
 
 
@@ -29,14 +31,24 @@ def from_format_2(old: tuple[Any, ...]) -> AnomalyDetector:
     ticks = _ticks(tick if is_dated else UNDATED, pace, len(values))
     is_weekly = errors[2] < 0.9 * errors[:2].min()
     is_daily = errors[1] < 0.9 * min(errors[0], 0.9 * errors[3])
+    histories = {}
     if is_dated and rows > len(recent) and (is_daily or is_weekly):
         usual = pd.DataFrame(means).where(np.arange(5) < visits[:, None]).median(axis=1).to_numpy()
         history = _as_usual(usual[_SLOTS:] if is_weekly else usual[:_SLOTS], tick, pace)
-        _replay(new, values, ticks, swings=history - history.mean())
+        histories["swings"] = history - history.mean()
+    is_open = event["quiet"][0] <= _QUIET
+    healthy = values[: -SETTINGS.block] if is_open else values
+    # Among so few peaks, one outage would set what is usual for weeks. So they count many times.
+    for _ in range(min(rows // len(recent) - 1, _REHEARSALS)):
+        rehearsal = AnomalyDetector()
+        learned = rehearsal._stages.learned
+        rehearsal._stages.learned = learned._replace(ratios=new._stages.learned.ratios)
+        _replay(rehearsal, healthy, ticks, **histories)
+    if rows:
+        _replay(new, values, ticks, **histories)
+    if histories:
         new._stages.learned.predictor.inputs[-1] = history.mean()
-    elif rows:
-        _replay(new, values, ticks)
-    _resume(new._stages, is_open=event["quiet"][0] <= _QUIET, is_told=True)
+    _resume(new._stages, is_open=is_open, is_told=True)
     watched = new._stages.pauses
     # That tick was the wall clock's, so the time until the next row cannot be told from it.
     watched.clock[0] = rows, UNDATED, UNDATED
@@ -86,7 +98,7 @@ def _replay(new: AnomalyDetector, values: Floats, ticks: Ints, **histories: Floa
     for name, history in histories.items():
         earlier = np.where(minutes < first, history, np.nan)
         getattr(predictor, name)[minutes % minutes.size] = earlier
-    feed(new, values, Stamps(ticks, ticks, None))
+    feed(new, values, Stamps(ticks, ticks, None)[: len(values)])
     for name, history in histories.items():
         getattr(new._stages.learned.predictor, name)[minutes % minutes.size] = history
     now = new._stages.learned.predictor.now
