@@ -39,6 +39,21 @@ def span(values: Any, spec: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def apart(number: float, other: float) -> str:
+    """A number to three digits, or as many more as show how far it is from the `other`.
+
+    Examples
+    --------
+    >>> apart(120.4137, 0), apart(120.4137, 120.38)
+    ('120', '120.414')
+    """
+    for digits in range(3, 11):
+        rounded = float(f"{number:.{digits}g}")
+        if abs(rounded - number) <= abs(other - number) / 50:
+            break
+    return f"{rounded:.10g}"
+
+
 def counted(count: int, noun: str, ending: str = "s") -> str:
     """A number of things, such as "1 row" or "1,200 rows"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}{ending}"

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tsnotes.core import style
-from tsnotes.core.display import TextTable, counted, listing
+from tsnotes.core.display import TextTable, apart, counted, listing
 from tsnotes.core.events import Event, across
 from tsnotes.core.figures import close_up, marked, plain
 from tsnotes.reading.problems import rows
@@ -27,10 +27,23 @@ _COLUMNS = [
     "incident",
     "outcome",
 ]
+_LISTED = ["series", "kind", "end", "length", "outcome", "value", "usual", "peak", "scale"]
+_UNITS = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
+_REMEDIES = [
+    "It was planned: --maintenance START END. Rows in that period neither alarm nor teach.",
+    "It keeps coming, and is harmless: --recurring learn.",
+    "It is too small to matter: --min-change SIZE, in the series' own units.",
+    "Only rises matter, or only falls: --direction up, or --direction down.",
+    "An angle went full circle: --wrap 360.",
+    "There are too many weak events: a lower --false-alarms, such as a tenth of the present rate. "
+    "The default is 0.0001.",
+]
 _TERMS = {
     "peak": "an event's highest score. Normal noise seldom scores above 1, and 10 is ten times as "
     "far from what is usual",
     "value, usual": "the reading where the event opened, and what was expected there",
+    "end, length": "the last row that was away, so far if the event is open; and the time, or the "
+    "rows, from its first row to that one",
     "outcome": "an event has recovered if its values came back. It is accepted if they stayed at a "
     "new level for a week, or for 2,000 rows without times. Until then it is open",
     "incident": "events that open together, in any series, share this number",
@@ -65,12 +78,17 @@ def report(
     series = {name: scored["value"].rename(name) for name, scored in outputs.items()}
     every = across(found, outputs)
     every["row"] = [_row(outputs[e.series].index, e.start) for e in every.itertuples()]
+    every["length"] = [_length(e.start, e.end) for e in every.itertuples()]
     events = every[every["row"] >= 0]
     counts = events["series"].value_counts().reindex(list(series), fill_value=0)
     table = events.set_index("start").rename_axis(index.name or "row")[_COLUMNS]
-    blocks = [*_summary(every, events, counts), *_overviews(series, every, events)]
+    blocks = _summary(every, events, counts)
+    if len(every):
+        blocks += [Heading("If an event was expected"), Bullets(_REMEDIES)]
+    blocks += _overviews(series, every, events)
     if len(events):
-        blocks += [Heading("Events"), _listed(table), *_close_ups(series, events, scalogram)]
+        listed = _listed(table.assign(length=events["length"].to_numpy()))
+        blocks += [Heading("Events"), listed, *_close_ups(series, events, scalogram)]
     title = f"detect: {len(series):,} series, {rows(len(index))}"
     used = {kind: text for kind, text in KINDS.items() if kind in set(every["kind"])}
     return table, Report(title, notes, blocks, used | _TERMS)
@@ -83,12 +101,28 @@ def _row(index: pd.Index, label: Any) -> int:
     return int(next(iter((index == label).nonzero()[0]), -1))
 
 
+def _length(start: Any, end: Any) -> str:
+    """From an event's first row to its last: in the two largest units of time, or in rows."""
+    if not isinstance(start, pd.Timestamp):
+        return rows(int(abs(end - start)) + 1)
+    seconds = abs((end - start).total_seconds())
+    if seconds < 1:
+        return f"{seconds:.3g} s" if seconds else rows(1)
+    parts = []
+    for unit, size in _UNITS.items():
+        count, seconds = divmod(seconds, size)
+        if count or parts:
+            parts.append(f"{count:,.0f} {unit}" if count else "")
+    return " ".join(parts[:2]).strip()
+
+
 def _summary(every: pd.DataFrame, events: pd.DataFrame, counts: pd.Series) -> list[Block]:
     """What is still going on, even from before these rows; then the strongest of the rest."""
     going = every[every["open"]]
     verb = "is" if len(going) == 1 else "are"
     subject = f"{counted(len(going), 'event')} {verb}" if len(going) else "Nothing is"
-    total = counted(len(events), "event")
+    has_earlier = len(every) > len(events)
+    total = counted(len(events), "new event" if has_earlier else "event")
     if len(counts) > 1 and len(events):
         incidents = counted(events["incident"].nunique(), "incident")
         total += f", in {(counts > 0).sum():,} of {len(counts):,} series; {incidents}"
@@ -102,20 +136,45 @@ def _summary(every: pd.DataFrame, events: pd.DataFrame, counts: pd.Series) -> li
 
 
 def _incidents(events: pd.DataFrame) -> Bullets:
-    """A sentence for each of the strongest incidents."""
+    """Each of the strongest incidents, told by its first event."""
     ranked = events.sort_values("peak", ascending=False, kind="stable")
     items = []
     for _, incident in list(ranked.groupby("incident", sort=False))[:_MOST_TOLD]:
-        first: Any = next(incident.itertuples())
-        text = f"{first.series}: {first.kind}, from {when(first.start)}."
-        if first.kind not in ("silent", "frozen"):
-            text += f" It was {first.value:.6g}, where {first.usual:.4g} is usual."
+        first = next(incident.sort_values("start", kind="stable").itertuples())
+        text = _sentences(first)
         if others := [name for name in incident["series"].unique() if name != first.series]:
             text += f" Also in {listing(others)}."
         items.append(text)
     if (left := events["incident"].nunique() - _MOST_TOLD) > 0:
         items.append(f"And {left:,} more.")
     return Bullets(items)
+
+
+def _sentences(event: Any) -> str:
+    """What an event was, when, and how it ended."""
+    text = f"{event.series}: {event.kind}, "
+    if event.open:
+        text += f"from {when(event.start)} ({event.length} so far)."
+    elif event.start == event.end:
+        text += f"at {when(event.start)} ({event.length})."
+    else:
+        text += f"from {when(event.start)} to {when(event.end)} ({event.length})."
+    if event.row < 0:
+        text += " It opened in an earlier run."
+    if event.kind not in ("silent", "frozen"):
+        value, usual = _readings(event)
+        text += f" It was {value}, where {usual} is usual."
+    if event.outcome == "accepted":
+        return text + " It did not come back, and was accepted as the new normal."
+    return text if event.open else text + " It recovered."
+
+
+def _readings(event: Any) -> tuple[str, str]:
+    """Its value and the usual one, with enough digits to differ."""
+    if pd.isna(event.value) or pd.isna(event.usual):
+        value, usual = (f"{x:.6g}" if pd.notna(x) else "–" for x in (event.value, event.usual))
+        return value, usual
+    return apart(event.value, event.usual), apart(event.usual, event.value)
 
 
 def _overviews(
@@ -136,9 +195,11 @@ def _overviews(
 
 def _listed(table: pd.DataFrame) -> TextTable:
     note = f"These are the {_MOST_LISTED} strongest." if len(table) > _MOST_LISTED else ""
-    listed = _strongest(table, _MOST_LISTED).drop(columns=["end", "open"])
+    listed = _strongest(table, _MOST_LISTED)[[*_LISTED, "incident"]].copy()
     listed["outcome"] = listed["outcome"].fillna("open")
-    return TextTable(listed, {"value": ".6g", "usual": ".4g"}, note)
+    listed["end"] = listed["end"].astype(str)
+    values, usuals = zip(*map(_readings, listed.itertuples()), strict=True)
+    return TextTable(listed.assign(value=values, usual=usuals), note=note)
 
 
 def _close_ups(

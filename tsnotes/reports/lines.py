@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.display import listing
+from tsnotes.core.display import apart, listing
 from tsnotes.core.events import Event
 from tsnotes.reports.tables import as_csv
 
@@ -71,7 +71,7 @@ def event_line(
     line = f"{when(alarm_time(event) if at is None else at)}  {series}  {event.kind}"
     line += f"  scale {event.scale}  peak {event.peak:.3g}  value {value:.10g}"
     if event.kind != "silent":
-        line += f"  usual {_rounded(usual, value)}"
+        line += f"  usual {apart(usual, value)}"
     if event.stage:
         line += f"  worsens the event of {when(event.start)}"
     return line + (_standing(event, "still unfolding") if is_latest else "") + more + "\n"
@@ -87,15 +87,6 @@ def _standing(event: Event, if_open: str) -> str:
     if event.open:
         return f"  {if_open}"
     return "  accepted" if event.outcome == "accepted" else ""
-
-
-def _rounded(usual: float, value: float) -> str:
-    """To three digits, or as many more as show how far it is from the value."""
-    for digits in range(3, 11):
-        rounded = float(f"{usual:.{digits}g}")
-        if abs(rounded - usual) <= abs(value - usual) / 50:
-            break
-    return f"{rounded:.10g}"
 
 
 def replay_table(tally: pd.DataFrame) -> str:
