@@ -47,6 +47,8 @@ def test_each_event_has_its_end_its_length_and_its_outcome():
 def test_an_incident_is_dated_by_its_first_event_however_weak():
     words, _ = reported(ROWS, a=[event(1131, 1140, peak=9.0)], b=[event(1120, 1139)])
     assert re.search(r"b: level shift, from row 1120 to row 1139 \(20 rows\).* Also in a\.", words)
+    words, _ = reported(ROWS, a=[event(1131, 2999, None)], b=[event(1120, 1139)])
+    assert re.search(r"a: level shift, from row 1131 .* The incident began at row 1120\.", words)
 
 
 def test_the_value_and_the_usual_one_differ():

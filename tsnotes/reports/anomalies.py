@@ -79,6 +79,7 @@ def report(
     every = across(found, outputs)
     every["row"] = [_row(outputs[e.series].index, e.start) for e in every.itertuples()]
     every["length"] = [_length(e.start, e.end) for e in every.itertuples()]
+    every["began"] = every.groupby("incident")["start"].transform("first")
     events = every[every["row"] >= 0]
     counts = events["series"].value_counts().reindex(list(series), fill_value=0)
     table = events.set_index("start").rename_axis(index.name or "row")[_COLUMNS]
@@ -108,7 +109,7 @@ def _length(start: Any, end: Any) -> str:
     seconds = abs((end - start).total_seconds())
     if seconds < 1:
         return f"{seconds:.3g} s" if seconds else rows(1)
-    parts = []
+    parts: list[str] = []
     for unit, size in _UNITS.items():
         count, seconds = divmod(seconds, size)
         if count or parts:
@@ -144,6 +145,8 @@ def _incidents(events: pd.DataFrame) -> Bullets:
         text = _sentences(first)
         if others := [name for name in incident["series"].unique() if name != first.series]:
             text += f" Also in {listing(others)}."
+        if first.began != first.start:  # its first event is in the other list
+            text += f" The incident began at {when(first.began)}."
         items.append(text)
     if (left := events["incident"].nunique() - _MOST_TOLD) > 0:
         items.append(f"And {left:,} more.")
