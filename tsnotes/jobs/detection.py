@@ -26,7 +26,7 @@ from tsnotes.reading.problems import warn
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
-_WARM_UP = SETTINGS.block
+_WARM_UP = SETTINGS.warm_up
 _SAVE_EVERY = 10  # seconds, while a pipe brings rows but no event
 _MOST_LIVE = 2000  # series of a pipe, whose detectors all stay in memory
 
