@@ -10,7 +10,7 @@ FOLDER := lab
 # A worker a core, so one thread each.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
-.PHONY: book pages lab lint quick test reruns site wheel lowest pretrained notebooks bench data clean
+.PHONY: book pages lab lint quick test reruns site wheel lowest pretrained notebooks bench rules data clean
 
 book: data  ## Execute the chapters and build the HTML
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -58,6 +58,9 @@ notebooks: data  ## Sync each pair and re-execute it; ONLY=predictor picks one
 
 bench: $(READY)  ## Measure the speed targets; RECORD=1 also rewrites the book's tables
 	$(BIN)/python -m tests.benchmarks $(if $(RECORD),--record) $(ONLY)
+
+rules: $(READY)  ## Fit the detector's rules again; STREAMS and NAB name the data, as for bench
+	$(BIN)/python -m tests.benchmarks.rules
 
 data: $(READY)  ## Download the market data, so that no chapter prints the download's notice
 	$(BIN)/python -m tsnotes.datasets

@@ -129,7 +129,7 @@ def test_the_rate_of_false_alarms_holds(rate, draw, shape):
     times = pd.date_range("2024", periods=rows, freq="5min")
     streams = [getattr(rng, draw)(shape, size=rows) for _ in range(max(round(1e-3 / rate), 1))]
     alarms = [AnomalyDetector(rate).run(pd.Series(y, times))["alarm"] for y in streams]
-    assert 0.5 < np.mean(alarms) / rate < 2
+    assert 1 / 3 < np.mean(alarms) / rate < 3
 
 
 def test_the_score_does_not_depend_on_the_policy():

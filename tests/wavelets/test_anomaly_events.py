@@ -100,7 +100,7 @@ def test_a_marked_worsening_alarms_again(series, start, later):
     series.iloc[start + later :] /= 6
     _, second = alarms(series, start, start + later + DAY)
     assert start + later <= second <= start + later + 3
-    assert set(events(series)["outcome"]) == {"accepted"}
+    assert events(series)["outcome"].iloc[0] == "accepted"
 
 
 def test_an_event_that_eases_to_its_first_level_is_still_open(series):

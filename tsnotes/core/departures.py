@@ -43,15 +43,15 @@ def distance(departure: Any, value: float) -> float:
 
 
 @inlined
-def follow(departure: Any, value: float, noise: float) -> None:
-    """Take the next value. It is back once it has undone half of its recent distance.
+def follow(departure: Any, value: float, noise: float, near: float = np.inf) -> None:
+    """Take the next value. It is back once it has undone half of its recent distance, and is `near`.
 
     That is a CUSUM test, whose limit is the `noise` that one healthy value may show. So a large
     departure ends on the row that is back, and a small one does not end by chance.
     """
     departure.rows += 1
     now = distance(departure, value)
-    halfway = max(departure.recent, _LEAST * abs(departure.size)) / 2
+    halfway = min(max(departure.recent, _LEAST * abs(departure.size)) / 2, near)
     departure.evidence = max(departure.evidence + halfway - now, 0.0)
     departure.recent += (now - departure.recent) / _FOLLOW
     if departure.evidence > noise:

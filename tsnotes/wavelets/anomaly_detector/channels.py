@@ -24,7 +24,7 @@ MEASURES = {
     "Haar detail": (1, 2, 4, 8, 16, 32, 64),  # likewise of the level or of the value
     "louder": (8, 32, 128),  # the size of the residuals
     "quieter": (8, 32, 128),  # its reciprocal
-    "novelty": (1, 2, 4, 8, 16),
+    "novelty": (1, 2, 4, 8, 16),  # of the sequences that those details lead through
     "novelty as a share": (1, 2, 4, 8, 16),
 }
 RESIDUAL, HOURLY, OFF_DAY, ABOVE, BELOW, DETAIL, LOUDER, QUIETER, NOVELTY, SHARE = range(10)
@@ -102,8 +102,7 @@ def _measure(predicted: Any, state: State, means: Floats, scratch: Any, out: Any
         searches = now.rows % SETTINGS.stride == 0
         for depth in range(novelty.DEPTHS):
             if now.rows & ((1 << depth) - 1) == 0 and now.rows >= 2 << depth:
-                step = 2 * (means[depth, _VALUE] - means[depth + 1, _VALUE])
-                novelty.add(state.novelty, depth, step, searches, scratch)
+                novelty.add(state.novelty, depth, 2 * _detail(means, depth), searches, scratch)
         _fill(channels[t], fit, means, state.novelty.found)
         if now.unbroken < _LONGEST_WINDOW:
             for c in range(COUNT):
@@ -189,6 +188,14 @@ def _median(values: Floats, count: int) -> float:
     return median
 
 
+@inlined
+def _detail(means: Floats, depth: int) -> float:
+    """The Haar detail of the level or of the value, whichever is smaller."""
+    of_level = means[depth, _LEVEL] - means[depth + 1, _LEVEL]
+    of_value = means[depth, _VALUE] - means[depth + 1, _VALUE]
+    return float(of_level if abs(of_level) < abs(of_value) else of_value)
+
+
 @pasted
 def _fill(out: Floats, fit: Any, means: Floats, novelties: Floats) -> None:
     """Work out each channel of a row, from the signals' `means` by depth."""
@@ -202,10 +209,11 @@ def _fill(out: Floats, fit: Any, means: Floats, novelties: Floats) -> None:
         out[_FIRST[OFF_DAY] + k] = min(abs(off_day), abs(means[depth, _OFF_YESTERDAY]))
         out[_FIRST[ABOVE] + k] = max(min(off_day, height), 0.0)
         out[_FIRST[BELOW] + k] = max(min(-off_day, -height), 0.0)
+    if fit.is_first_day:
+        for c in range(_FIRST[OFF_DAY], _FIRST[DETAIL]):
+            out[c] = np.nan
     for depth in range(_DEPTHS - 1):
-        of_level = abs(means[depth, _LEVEL] - means[depth + 1, _LEVEL])
-        of_value = abs(means[depth, _VALUE] - means[depth + 1, _VALUE])
-        out[_FIRST[DETAIL] + depth] = min(of_level, of_value)
+        out[_FIRST[DETAIL] + depth] = abs(_detail(means, depth))
     for k in range(3):
         size = means[_DEPTH[_FIRST[LOUDER] + k], _ROOT] ** 2
         out[_FIRST[LOUDER] + k] = size

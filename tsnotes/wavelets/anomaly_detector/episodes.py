@@ -27,6 +27,7 @@ EPISODE = np.dtype(
         ("home", "f8"),  # the level that its last departure came back to
         ("largest", "f8"),  # of its departures that came back
         ("returns", "i8"),  # the count of those
+        ("jolts", "i8"),  # sudden rows away from home, between its departures
         ("was_lasting", "?"),  # the last of them
         ("level", "f8"),  # averages of the last few rows
         ("value", "f8"),
@@ -43,7 +44,6 @@ DEPARTURE = np.dtype(
         ("is_sudden", "?"),
         ("is_told", "?"),
         ("stands", "?"),
-        ("settled", "f8"),  # its distance before it worsened, or infinity
     ]
 )
 #: What is known of the present row.
@@ -72,11 +72,11 @@ STORED = Part(
     State,
     episode=Typed(
         EPISODE,
-        "calm age is_news is_told kind scale peak usual home largest returns was_lasting level "
+        "calm age is_news is_told kind scale peak usual home largest returns jolts was_lasting level "
         "value since_jump before_jump depth pause owes_break",
     ),
     departures=Typed(
-        DEPARTURE, "away tick rows origin size recent evidence is_sudden is_told stands settled"
+        DEPARTURE, "away tick rows origin size recent evidence is_sudden is_told stands"
     ),
 )
 
@@ -105,6 +105,7 @@ def forget_returns(episode: Any) -> None:
     """Let the next departure be judged afresh."""
     episode.largest = 0.0
     episode.returns = 0
+    episode.jolts = 0
     episode.was_lasting = False
 
 
@@ -114,7 +115,6 @@ def depart(episode: Any, stack: Any, origin: float, level: float, fit: Any, now:
     departure = stack[episode.depth]
     departures.begin(departure, origin, level, now.tick)
     departure.is_sudden = episode.since_jump < SETTINGS.brief
-    departure.settled = np.inf
     departure.is_told = False
     departure.stands = False
     episode.depth += 1
@@ -136,10 +136,10 @@ def comes_back(episode: Any, stack: Any, now: Any) -> bool:
     """Follow the latest departure by one row, and end it if the level is back."""
     departure = stack[episode.depth - 1]
     is_lasting = departure.rows >= SETTINGS.brief
-    is_faint = not departure.is_sudden and departure.recent < now.noise  # so it needs more evidence
-    is_clear = departure.recent > now.noise
-    departures.follow(departure, now.level, 2 * now.noise if is_faint else now.noise)
-    departure.recent = min(departure.recent, departure.settled)
+    is_clear = departure.recent > 1.25 * now.noise
+    limit = now.noise if is_clear else 2.5 * now.noise  # so that a faint one does not end by chance
+    near = max(now.noise, min(departure.recent, abs(departure.size)) / 4)
+    departures.follow(departure, now.level, limit, near)
     if episode.depth == 2:
         stack[0].rows += 1
     if departure.away:

@@ -44,6 +44,6 @@ def of_channel(lead: int) -> int:
 @inlined
 def of_departure(fit: Any, change: float, is_sudden: bool) -> int:
     """The kind of a departure in its first row."""
-    if fit.is_seasonal and fit.swing * change < 0:
+    if fit.is_seasonal and change:
         return WEEKLY if fit.weekly / change < -0.5 else DAILY
     return SPIKE if is_sudden else SHIFT

@@ -10,7 +10,7 @@ import numpy as np
 
 from tsnotes.core import departures
 from tsnotes.core.compiled import in_place_kernel, inlined, pasted
-from tsnotes.core.tables import Floats, Ints
+from tsnotes.core.tables import Ints
 from tsnotes.wavelets.anomaly_detector import episodes, kinds
 from tsnotes.wavelets.anomaly_detector.channels import SCALE
 from tsnotes.wavelets.anomaly_detector.kinds import FROZEN, NONE, SHIFT, SILENT, SPIKE
@@ -34,9 +34,10 @@ def decide(scored: Any, fits: Any, pauses: Any, ticks: Ints, wanted: Wanted, sta
 
 
 @inlined
-def score(odds: Floats) -> Floats:
-    """The score that log-odds stand for."""
-    return np.exp((odds - SETTINGS.noise_odds) / SETTINGS.odds_a_unit)
+def score(odds: float) -> float:
+    """The score that log-odds stand for. Above 1 it grows in step with them, and it is never 0."""
+    units = (odds - SETTINGS.noise_odds) / SETTINGS.odds_a_unit
+    return float(1 + units if units > 0 else np.exp(units))
 
 
 @in_place_kernel
@@ -93,7 +94,7 @@ def _judge(row: Any, fit: Any, now: Any, episode: Any, stack: Any, wanted: Wante
     came_back = False
     if episode.depth == 1 and stack[0].stands and _is_further_trouble(stack[0], fit, now, episode):
         stack[0].rows += 1
-        _depart_again(episode, stack, episode.level, fit, now, has_rested)
+        _depart_again(episode, stack, fit.usual - fit.swing, fit, now, has_rested)
     elif episode.depth:
         came_back = episodes.comes_back(episode, stack, now)
         if not came_back:
@@ -137,7 +138,7 @@ def _begin(episode: Any, stack: Any, fit: Any, now: Any) -> None:
 @inlined
 def _has_left_again(episode: Any, fit: Any, now: Any) -> bool:
     """Whether a sudden row is far from home. If it is not, it is an echo."""
-    far = max(now.noise, episode.largest / (2 if episode.was_lasting else 4))
+    far = max(1.5 * now.noise, episode.largest / 4)
     is_out = abs(now.level - episode.home) > far
     has_moved = abs(fit.value - episode.value) > now.noise
     return bool(now.is_sudden and has_moved and (is_out or not episode.returns))
@@ -169,7 +170,7 @@ def _step(departure: Any, fit: Any, now: Any, episode: Any) -> float:
 def _is_further_trouble(standing: Any, fit: Any, now: Any, episode: Any) -> bool:
     """Whether a row has jumped from the level that stands, and not back to its origin."""
     has_crossed = departures.distance(standing, now.level) < -max(now.noise, standing.recent / 2)
-    has_jumped = has_crossed or _step(standing, fit, now, episode) > 1.5 * now.noise
+    has_jumped = has_crossed or _step(standing, fit, now, episode) > 2 * now.noise
     return bool(now.is_over and now.is_sudden and has_jumped)
 
 
@@ -181,7 +182,6 @@ def _go_on(episode: Any, departure: Any, fit: Any, now: Any) -> None:
     if departure.stands:
         return
     if now.is_over and now.is_sudden and _step(departure, fit, now, episode) > marked:
-        departure.settled = min(departure.settled, departure.recent if is_lasting else np.inf)
         episode.is_news = True
         episode.usual = departure.origin + fit.swing
         episode.level = now.level
@@ -222,16 +222,20 @@ def _raise_alarm(row: Any, episode: Any, stack: Any, now: Any) -> None:
 @pasted
 def _name(row: Any, episode: Any, stack: Any, now: Any, came_back: bool) -> None:
     """Make the row loud, standing or neither. The last row of an accepted level is standing."""
-    if episode.returns >= SETTINGS.restless and episode.kind == SPIKE and not episode.was_lasting:
+    is_jolt = now.is_sudden and abs(now.level - episode.home) > now.noise
+    episode.jolts += is_jolt and episode.returns > 0 and not episode.was_lasting
+    if episode.jolts >= SETTINGS.restless and episode.kind == SPIKE:
         episode.kind = kinds.LOUDER
     is_loud = now.is_over and not came_back and episode.kind in kinds.RESTLESS
-    is_due = episode.depth > 0 and departures.is_due(stack[0], now.tick)
+    is_due = False
     if episode.depth:
         latest = stack[episode.depth - 1]
-        if episode.depth == 1 and not latest.stands and (latest.rows >= SETTINGS.rest or is_due):
+        may_be_back = _may_be_back(latest, now)
+        is_due = departures.is_due(stack[0], now.tick) and not may_be_back
+        has_lasted = is_due or (latest.rows >= SETTINGS.rest and not may_be_back)
+        if episode.depth == 1 and has_lasted and not latest.stands:
             latest.stands = True
             episodes.forget_returns(episode)
-        may_be_back = latest.rows < SETTINGS.brief and latest.evidence > 0
         is_loud = not (latest.stands or may_be_back or came_back)
     if row.alarm or (is_loud and episode.is_told and not (is_due or episode.owes_break)):
         if now.is_over and now.odds > episode.peak:
@@ -248,10 +252,18 @@ def _name(row: Any, episode: Any, stack: Any, now: Any, came_back: bool) -> None
             episodes.accept(episode, stack)
 
 
+@inlined
+def _may_be_back(departure: Any, now: Any) -> bool:
+    """Whether a row looks as if it were back. A faint departure often does, and is not."""
+    if departure.rows < SETTINGS.brief:
+        return bool(departure.evidence > 0)
+    return bool(departure.evidence > now.noise / 4 and departure.recent > now.noise)
+
+
 @pasted
 def _name_silence(row: Any, pause: Any, episode: Any) -> None:
     """The first row of a silence alarms, and so does the first of a run of gaps."""
-    row.score = pause.silent if np.isnan(row.score) else max(row.score, pause.silent)
+    row.score = np.fmax(row.score, 1 + np.log(pause.silent))
     row.alarm = episode.pause not in (SILENT, _GAP)
     row.kind = SILENT
     row.scale = 1
@@ -273,7 +285,7 @@ def _name_freeze(row: Any, pause: Any, episode: Any, stack: Any) -> None:
     if episode.pause == SHIFT:
         stack[episode.depth - 1].rows += 1
     episode.calm = 0
-    row.score = pause.frozen
+    row.score = 1 + np.log(pause.frozen)
     row.kind = episode.kind if episode.pause == SHIFT else FROZEN
     row.scale = episode.scale if episode.pause == SHIFT else 1
     row.usual = episode.usual if episode.pause == SHIFT else episode.value

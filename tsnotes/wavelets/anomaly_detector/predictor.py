@@ -51,6 +51,7 @@ ROW = np.dtype(
         ("swing", "f8"),
         ("weekly", "f8"),  # the week's part of the swing
         ("yesterday", "f8"),  # the swing that there was a day ago, or NaN
+        ("is_first_day", "?"),  # so any level may be the day's doing
         ("is_seasonal", "?"),  # the value would be usual at some time of the day or the week
     ]
 )
@@ -141,10 +142,12 @@ def _predict(
         if row.steps > 1:  # unseen, it may have moved as far from its swing as it lately has
             now.doubt = _range(recent, now.rows, min(8 * row.steps, _RECENT))
         if is_adrift:
+            leeway += 2 * SETTINGS.leeway * abs(row.swing - now.swing)
             leeway += now.doubt if row.steps > 1 else now.doubt / 4
         row.residual = np.sign(value - row.usual) * max(abs(value - row.usual) - leeway, 0.0)
         row.least = max(pauses[t].resolution, np.sqrt(now.energy) / 100, now.reach / 50)
         row.is_adrift = is_adrift
+        row.is_first_day = walls[t] > UNDATED and now.rows * pace < DAY
         row.is_fresh = now.bridged == SETTINGS.lags
 
         if is_clocked:

@@ -12,16 +12,28 @@ from tsnotes.core.tables import Floats
 from tsnotes.wavelets.anomaly_detector import weights
 from tsnotes.wavelets.anomaly_detector.channels import CHANNELS
 from tsnotes.wavelets.anomaly_detector.ratios import SUMMARIES
+from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
+
+#: The name of each ratio, in their order.
+RATIOS = [(measure, scale, summary) for summary in SUMMARIES for measure, scale in CHANNELS]
 
 
 def as_arrays(rules: Any) -> tuple[Any, Floats]:
     """The weights, by rule and ratio, and the biases of some rules as `weights` lists them."""
-    names = [(measure, scale, summary) for summary in SUMMARIES for measure, scale in CHANNELS]
-    table = [[terms.get(name, 0.0) for name in names] for _, terms in rules]
+    table = [[terms.get(name, 0.0) for name in RATIOS] for _, terms in rules]
     return np.array(table, np.float32), np.array([bias for bias, _ in rules])
 
 
-WEIGHTS, BIASES = as_arrays(weights.RULES)
+#: These rules are set by hand, so that plain things alarm whatever a fit may prefer. Each is heard
+#: only above the low ceiling: at a residual of 2.3 times its 95th percentile; and at eight rows that
+#: are five times as far below as the median peak, or eight times as far off the usual day.
+FIXED = [
+    (-3.3, {("residual for the hour", 1, "95th percentile"): 3.0}),
+    (-5.4, {("below", 8, "median"): 4.0}),
+    (-4.5, {("off the usual day", 8, "median"): 2.5}),
+]
+WEIGHTS, BIASES = as_arrays([*weights.RULES, *FIXED])
+_FITTED = len(weights.RULES)
 
 
 @inlined
@@ -31,7 +43,10 @@ def softened(ratios: Any) -> Any:
 
 
 def fuse(ratios: Any, noise: Floats) -> Floats:
-    """The log-odds of each row: the log-sum-exp of the rules. It is NaN while no noise is known."""
+    """The log-odds of each row: the log-sum-exp of the fitted rules, or a fixed one that is higher.
+
+    They are NaN while no noise is known.
+    """
     out = np.empty(len(ratios))
     _fuse(ratios.reshape(len(ratios), WEIGHTS.shape[1]), noise, WEIGHTS, BIASES, out)
     return out
@@ -43,14 +58,19 @@ def _fuse(ratios: Any, noise: Floats, table: Any, biases: Floats, out: Floats) -
     for t in range(len(ratios)):
         for k in range(len(features)):
             features[k] = softened(ratios[t, k])
-        highest = -np.inf
         for rule in range(len(biases)):
             total = np.float32(0)
             for k in range(len(features)):
                 total += table[rule, k] * features[k]
             rules[rule] = total + biases[rule]
+        highest, odds = -np.inf, 0.0
+        for rule in range(_FITTED):
             highest = max(highest, rules[rule])
-        odds = 0.0
-        for rule in range(len(biases)):
+        for rule in range(_FITTED):
             odds += np.exp(rules[rule] - highest)
-        out[t] = highest + np.log(odds) if noise[t] < np.inf else np.nan
+        out[t] = highest + np.log(odds)
+        for rule in range(_FITTED, len(biases)):
+            if rules[rule] > SETTINGS.low_ceiling:
+                out[t] = max(out[t], rules[rule])
+        if noise[t] == np.inf:
+            out[t] = np.nan

@@ -74,7 +74,7 @@ def _level(past: peaks.Peaks, rate: float, learn: bool) -> float:
     level = SETTINGS.low_ceiling + max(SETTINGS.ceiling_slope * rarity, rarity / 4)
     highest = SETTINGS.high_ceiling + max(SETTINGS.ceiling_slope * rarity, rarity / 2)
     if count >= _FEWEST:
-        habitual = peaks.ranked(past, 0, min(SETTINGS.tail, count // 2)) + _SURPRISE
+        habitual = peaks.ranked(past, 0, SETTINGS.habit) + _SURPRISE
         ceiling = min(max(habitual, level), highest)
         level = min(_tail(past, count, rate), ceiling)
     if learn and count >= _FEWEST:

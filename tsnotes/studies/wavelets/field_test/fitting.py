@@ -4,6 +4,7 @@ An *example* is an event or a normal stretch, with a few of its rows. Its highes
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,22 +13,14 @@ from scipy import special
 
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector import ratios, rules
-from tsnotes.wavelets.anomaly_detector.channels import CHANNELS, COUNT
-from tsnotes.wavelets.anomaly_detector.detector import ratios_of
+from tsnotes.wavelets.anomaly_detector.channels import COUNT
 
-#: Two rules are set by hand, so that on a clean stream two plain things alarm, whatever a fit may
-#: prefer. Each gives log-odds of -2: to a residual of 2.5 times its 95th percentile, and to eight
-#: rows that are six times as far below as is usual.
-FIXED = [
-    (-4.0, {("residual for the hour", 1, "95th percentile"): 3.0}),
-    (-5.2, {("below", 8, "median"): 3.0}),
-]
-RULES = 8  # that are fitted
+RULES = 8
 _STRETCH, _HARDEST = 128, 40  # the rows of a normal stretch, and those that a stream gives
 _ECHO = 400  # rows after an event, which are neither normal nor part of it
 _MISLABELLED = 0.005  # the chance of that; it bounds what one example can cost
 _ROUNDS, _STEPS, _RATE = 30, 40, 0.03
-_SPARSITY, _RIDGE, _NEGLIGIBLE = 4e-4, 1e-4, 0.05
+_SPARSITY, _RIDGE, _NEGLIGIBLE = 6e-4, 1e-4, 0.05
 
 
 class Examples(NamedTuple):
@@ -42,11 +35,16 @@ class Examples(NamedTuple):
 
 
 def examples(
-    found: Any, events: Sequence[tuple[int, int]], start: int, weight: float, urgent: int = 0
+    found: Any,
+    events: Sequence[tuple[int, int]],
+    start: int,
+    worth: tuple[float, float],
+    urgent: int = 0,
 ) -> Examples:
     """A stream's events, and its hardest normal stretches from `start` on, given its ratios.
 
-    An event that stands out within its first `urgent` rows is to be found there.
+    `worth` has the weight of each event, and of each stretch. An event that stands out
+    within its first `urgent` rows is to be found there.
     """
     # Each of these picks the rows that some rule might score highest.
     hints = [found[:, k].max(axis=1) for k in range(3)] + [found[:, ratios.HIGH].mean(axis=1)]
@@ -60,9 +58,9 @@ def examples(
         if urgent and found[first : first + urgent, ratios.MEDIAN].max() > 1.5:
             last = min(last, first + urgent - 1)
         edges = np.linspace(first, min(last + 1, len(found)), 7).astype(int)
-        parts = [slice(a, b) for a, b in zip(edges, edges[1:], strict=False) if b > a]
+        parts = [slice(a, b) for a, b in pairwise(edges) if b > a]
         groups.append({part.start + hint[part].argmax() for hint in hints for part in parts})
-    weights = [weight] * len(groups)
+    weights = [worth[0]] * len(groups)
     count = len(found) // _STRETCH
     stretches: dict[int, set[int]] = {}
     for hint in hints:
@@ -71,17 +69,10 @@ def examples(
         for k in hardest[np.isfinite(table.max(axis=1))[hardest]]:
             stretches.setdefault(k, set()).add(k * _STRETCH + table[k].argmax())
     groups += stretches.values()
-    weights += [-weight] * len(stretches)
+    weights += [-worth[1]] * len(stretches)
     rows = [row for group in groups for row in sorted(group)]
     owns = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     return Examples(rules.softened(found[rows].reshape(-1, 3 * COUNT)), owns, np.array(weights))
-
-
-def of_series(
-    series: pd.Series, events: Sequence[tuple[int, int]], start: int, weight: float, urgent: int = 0
-) -> Examples:
-    """The `examples` of a series."""
-    return examples(ratios_of(series), events, start, weight, urgent)
 
 
 def joined(parts: Iterable[Examples]) -> Examples:
@@ -98,7 +89,6 @@ def fit(taught: Examples, seed: int = 0) -> tuple[Floats, Floats]:
     table = np.c_[rng.exponential(0.03, (RULES, 3 * COUNT)), np.full(RULES, -3.0)]
     for rule, own in enumerate(np.array_split(np.arange(COUNT), RULES)):
         table[rule, COUNT + own] += 0.5  # each starts with its own channels, so that they differ
-    table = np.r_[table, np.column_stack(rules.as_arrays(FIXED))]
     mean, square = np.zeros(table.shape), np.zeros(table.shape)
     total = taught.weight.clip(0).sum()
     for turn in range(_ROUNDS):
@@ -106,7 +96,6 @@ def fit(taught: Examples, seed: int = 0) -> tuple[Floats, Floats]:
         for step in range(1 + turn * _STEPS, 1 + (turn + 1) * _STEPS):
             slope = _gradient(table, features, weight) / total
             slope[:, :-1] += _SPARSITY + _RIDGE * table[:, :-1]
-            slope[RULES:] = 0
             mean += (slope - mean) / 10
             square += (slope**2 - square) / min(step, 200)
             table -= _RATE * (1 - turn / _ROUNDS) * mean / (np.sqrt(square) + 1e-8)
@@ -116,11 +105,16 @@ def fit(taught: Examples, seed: int = 0) -> tuple[Floats, Floats]:
     return table[:, :-1].round(2), table[:, -1].round(2)
 
 
+def log_odds(features: Any, table: Floats, biases: Floats) -> Floats:
+    """What some rules say of each row of features."""
+    by_rule = table.astype("f4") @ features.T + biases[:, None].astype("f4")
+    highest = by_rule.max(axis=0)
+    return np.asarray(highest + np.log(np.exp(by_rule - highest).sum(axis=0)))
+
+
 def _speakers(taught: Examples, table: Floats) -> tuple[Any, Floats]:
     """Each example's highest row, with a 1 for the bias, unless it is plainly normal."""
-    scores = special.logsumexp(
-        taught.features @ table[:, :-1].T.astype("f4") + table[:, -1], axis=1
-    )
+    scores = log_odds(taught.features, table[:, :-1], table[:, -1])
     highest = pd.Series(scores).groupby(taught.owns).idxmax()
     weight, rows = taught.weight[highest.index], highest.to_numpy()
     matters = (weight > 0) | (scores[rows] > -9)
@@ -138,21 +132,13 @@ def _gradient(table: Floats, features: Any, weight: Floats) -> Floats:
 
 
 def as_source(table: Floats, biases: Floats) -> str:
-    """The text of the module `weights`."""
-    names = [
-        (measure, scale, summary) for summary in ratios.SUMMARIES for measure, scale in CHANNELS
-    ]
-    lines = [
-        '"""Each rule\'s bias, and its weights by measure, scale and summary. `make rules` writes it."""',
-        "",
-        "RULES = [",
-    ]
+    """The text of the module `weights`, with each rule's largest weight first."""
+    about = "Each rule's bias, and its weights by measure, scale and summary, from ``make rules``."
+    lines = [f'"""{about}"""', "", "RULES = ["]
     for bias, own in zip(biases, table, strict=True):
-        terms = [
-            f'            ("{m}", {s}, "{k}"): {own[j]:g},'
-            for j in np.argsort(-own, kind="stable")
-            if own[j]
-            for m, s, k in [names[j]]
-        ]
-        lines += ["    (", f"        {bias:g},", "        {", *terms, "        },", "    ),"]
+        lines += ["    (", f"        {bias:.2f},", "        {"]
+        for place in np.argsort(-own, kind="stable")[: np.count_nonzero(own)]:
+            measure, scale, summary = rules.RATIOS[place]
+            lines.append(f'            ("{measure}", {scale}, "{summary}"): {own[place]:.2f},')
+        lines += ["        },", "    ),"]
     return "\n".join([*lines, "]", ""])

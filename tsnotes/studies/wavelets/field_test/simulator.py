@@ -97,6 +97,11 @@ def noise(rng: Generator, rows: int) -> pd.Series:
     return pd.Series(_noise(rng, rows) + rng.choice([0, 30]), times)
 
 
+def heavy(rng: Generator, rows: int) -> pd.Series:
+    """Noise with a tail so heavy that twenty deviations are no event."""
+    return noise(rng, rows) * 0 + rng.standard_t(3, rows)
+
+
 def bursty(rng: Generator, rows: int) -> pd.Series:
     """A service with harmless brief bursts, which come at random and are of a size."""
     series = service(rng, rows)
@@ -131,7 +136,8 @@ HEALTHY: dict[Callable[[Generator, int], pd.Series], float] = {
     irregular: 0.12,
     service: 0.3,
     counts: 0.1,
-    noise: 0.2,
+    noise: 0.14,
+    heavy: 0.06,
     bursty: 0.08,
     idle: 0.04,
     switch: 0.04,
@@ -228,7 +234,12 @@ def stream(seed: int) -> Stream:
     kinds = list(HEALTHY)
     kind = kinds[rng.choice(len(kinds), p=list(HEALTHY.values()))]
     series = kind(rng, int(_between(rng, 2500, 20_000)))
-    made = planted(series, rng) if rng.random() < 2 / 3 else Stream(series, [])
+    has_events = rng.random() < 2 / 3 and kind is not heavy
+    made = planted(series, rng) if has_events else Stream(series, [])
+    if not has_events and series.std() and rng.random() < 0.3:  # it changes for good
+        first = int(rng.integers(1500, len(series) - 500))
+        series.iloc[first:] *= rng.choice([0.05, 0.4, 2.5])
+        made.events.append((first, first + 200))
     if rng.random() < 0.15:  # some rows are lost, at random and just before an event
         for stop in [*rng.integers(600, len(series), 2), *(a for a, _ in made.events[1::2])]:
             made.series.iloc[stop - rng.integers(10, 150) : stop] = np.nan
