@@ -1,8 +1,8 @@
 """`make rules`: fit the detector's rules afresh, and write them into its module `weights`.
 
-They are fitted to simulated streams, to the tuning series of UCR, WSD and NAB, and to events planted
-in those of UCR. The variables STREAMS and NAB name the data, as for `make bench`. It also records
-how rules that were fitted to half of the families of series do on the other half.
+They are fitted to simulated streams, to the tuning series of UCR, WSD and NAB, and to events
+planted in those of UCR. The variables STREAMS and NAB name the data, as for `make bench`. It also
+records how rules that were fitted to half of the families of series do on the other half.
 """
 
 import os
@@ -24,7 +24,7 @@ RECORDS = Path(benchmarks.__file__).parent
 SIMULATED = 900
 #: What an event of each set counts for, beside a simulated one; and a normal stretch. One false
 #: alarm costs little on NAB.
-WORTH = {"UCR": (16, 16), "WSD": (24, 24), "NAB": (22, 3.3)}
+WORTH = {"UCR": (18, 18), "WSD": (24, 24), "NAB": (30, 4)}
 PLANTED, PLANTINGS, PLANTED_ROWS = (1.0, 0.5), 2, 30_000
 HEALTHY = (1.5, 1.5)  # a simulated stream with no event
 URGENT = 8  # rows within which a plain simulated event is to be found
@@ -32,7 +32,6 @@ URGENT = 8  # rows within which a plain simulated event is to be found
 
 def tuning_series():
     listed = pd.read_csv(RECORDS / "streams.csv").query("part == 'tuning'")["file"].unique()
-    listed = open(os.environ["LIST"]).read().split() if "LIST" in os.environ else listed  # TMP
     folders = [Path(os.environ[name]).expanduser() for name in ("STREAMS", "NAB")]
     found = {name: streams.load(folders[0], name) for name in sorted(listed)}
     for name, (series, windows) in nab.load(folders[1]).items():

@@ -44,7 +44,7 @@ def distance(departure: Any, value: float) -> float:
 
 @inlined
 def follow(departure: Any, value: float, noise: float, near: float = np.inf) -> None:
-    """Take the next value. It is back once it has undone half of its recent distance, and is `near`.
+    """Take the next value. It is back once it is `near`, and has undone half its recent distance.
 
     That is a CUSUM test, whose limit is the `noise` that one healthy value may show. So a large
     departure ends on the row that is back, and a small one does not end by chance.

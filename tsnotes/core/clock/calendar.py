@@ -48,7 +48,7 @@ def expect(
 
 @inlined
 def note(calendar: Any, signal: float, minute: int, last: int, length: int, visits: int) -> None:
-    """Record a row, given its `minute`, the `last` row's, its usual `length`, and its minute's rows."""
+    """Record a row, given the `last` row's minute, its usual `length`, and its minute's rows."""
     if visits > 1:
         calendar[minute % _SIZE] += (signal - calendar[minute % _SIZE]) / visits
     place = minute % _SIZE
@@ -63,9 +63,10 @@ def clock_change(calendar: Any, minute: int, length: int) -> int:
 
     That happens when people change their clocks, and their log does not. The day is then forgotten.
     """
-    least, change = _misfit(calendar, minute, length, 0) / 4, 0
+    # An hour is left off each end, so that no shift wins by pushing an outage out of the day.
+    least, change = _misfit(calendar, minute - MINUTES + _HOUR, minute - _HOUR, length, 0) / 4, 0
     for shift in (-_HOUR, _HOUR):
-        misfit = _misfit(calendar, minute, length, shift)
+        misfit = _misfit(calendar, minute - MINUTES, minute, length, shift)
         if misfit < least:
             least, change = misfit, shift
     if change:
@@ -75,10 +76,10 @@ def clock_change(calendar: Any, minute: int, length: int) -> int:
 
 
 @inlined
-def _misfit(calendar: Any, minute: int, length: int, shift: int) -> float:
-    """The mean square of the last day's difference from a week earlier; NaN if little is known."""
+def _misfit(calendar: Any, first: int, stop: int, length: int, shift: int) -> float:
+    """The mean square of some minutes' difference from a week earlier; NaN if little is known."""
     total, count, tried = 0.0, 0, 0
-    for then in range(minute - MINUTES, minute, max(length, 1)):
+    for then in range(first, stop, max(length, 1)):
         difference = at(calendar, then) - at(calendar, then - 7 * MINUTES + shift)
         tried += 1
         if not np.isnan(difference):

@@ -45,10 +45,10 @@ _LONGEST_WINDOW = int(_WINDOW.max())
 _SIGNALS, _DEPTHS = 8, 8
 _RESIDUAL, _HOURLY, _OFF_DAY, _HEIGHT, _LEVEL, _VALUE, _ROOT, _OFF_YESTERDAY = range(_SIGNALS)
 _SLOTS, _SLOT_MEMORY, _SLOT_PRIOR = 48, 128, 16  # of the day; and rows, for the spread of each
-_WIDEST_SPREAD = 8.0
+_LEAST_SPREAD, _MOST_SPREAD = 1 / 8, 3.0
 NOW = np.dtype(
     [("rows", "i8"), ("unbroken", "i8"), ("root", "f8")]
-    + [("level_median", "f8"), ("value_median", "f8")]
+    + [(name, "f8") for name in ("level_median", "value_median")]
 )
 #: What the policy needs of each row: the running median of its level, and its spread.
 ROW = np.dtype([("median", "f8"), ("spread", "f8")])
@@ -137,7 +137,7 @@ def _spread(fit: Any, roots: Floats, now: Any) -> float:
         slot[0] += (root - slot[0]) / min(slot[1], _SLOT_MEMORY)
         now.root += (root - now.root) / min(now.rows - SETTINGS.warm_up + 1, SETTINGS.horizon)
     spread = (own / usual) ** 2 if usual else 1.0
-    return float(min(max(spread, 1 / _WIDEST_SPREAD), _WIDEST_SPREAD))
+    return float(min(max(spread, _LEAST_SPREAD), _MOST_SPREAD))
 
 
 @pasted

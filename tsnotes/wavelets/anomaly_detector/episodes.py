@@ -27,6 +27,7 @@ EPISODE = np.dtype(
         ("home", "f8"),  # the level that its last departure came back to
         ("largest", "f8"),  # of its departures that came back
         ("returns", "i8"),  # the count of those
+        ("was_clear", "?"),  # one of its departures began well beyond the noise
         ("jolts", "i8"),  # sudden rows away from home, between its departures
         ("was_lasting", "?"),  # the last of them
         ("level", "f8"),  # averages of the last few rows
@@ -72,8 +73,8 @@ STORED = Part(
     State,
     episode=Typed(
         EPISODE,
-        "calm age is_news is_told kind scale peak usual home largest returns jolts was_lasting level "
-        "value since_jump before_jump depth pause owes_break",
+        "calm age is_news is_told kind scale peak usual home largest returns was_clear jolts "
+        "was_lasting level value since_jump before_jump depth pause owes_break",
     ),
     departures=Typed(
         DEPARTURE, "away tick rows origin size recent evidence is_sudden is_told stands"
@@ -105,6 +106,7 @@ def forget_returns(episode: Any) -> None:
     """Let the next departure be judged afresh."""
     episode.largest = 0.0
     episode.returns = 0
+    episode.was_clear = False
     episode.jolts = 0
     episode.was_lasting = False
 
@@ -118,6 +120,7 @@ def depart(episode: Any, stack: Any, origin: float, level: float, fit: Any, now:
     departure.is_told = False
     departure.stands = False
     episode.depth += 1
+    episode.was_clear |= abs(level - origin) > 1.5 * now.noise
     episode.level = level
     episode.value = fit.value
 
@@ -136,8 +139,10 @@ def comes_back(episode: Any, stack: Any, now: Any) -> bool:
     """Follow the latest departure by one row, and end it if the level is back."""
     departure = stack[episode.depth - 1]
     is_lasting = departure.rows >= SETTINGS.brief
+    size = max(abs(departure.size), departure.recent)
     is_clear = departure.recent > 1.25 * now.noise
     limit = now.noise if is_clear else 2.5 * now.noise  # so that a faint one does not end by chance
+    departure.recent = max(departure.recent, SETTINGS.faintest * now.noise)
     near = max(now.noise, min(departure.recent, abs(departure.size)) / 4)
     departures.follow(departure, now.level, limit, near)
     if episode.depth == 2:
@@ -149,8 +154,9 @@ def comes_back(episode: Any, stack: Any, now: Any) -> bool:
     episode.is_news = False
     episode.home = departure.origin
     episode.level = now.level
-    episode.largest = max(episode.largest, abs(departure.size))
+    episode.largest = max(episode.largest, size)
     episode.returns += 1
+    episode.was_clear |= is_clear
     episode.was_lasting = is_lasting and is_clear
     return True
 
@@ -161,6 +167,7 @@ def accept(episode: Any, stack: Any) -> None:
     episode.home = episode.level
     episode.largest = abs(stack[0].size)
     episode.returns = 1
+    episode.was_clear = True
     episode.owes_break = stack[0].is_told
     episode.depth -= 1
     stack[0] = stack[1]

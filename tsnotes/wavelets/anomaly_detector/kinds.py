@@ -21,7 +21,7 @@ RESTLESS = LOUDER, QUIETER, NEW_PATTERN
 _OF_CHANNEL = np.select(
     [MEASURE == channels.LOUDER, MEASURE == channels.QUIETER, MEASURE >= channels.NOVELTY],
     [LOUDER, QUIETER, NEW_PATTERN],
-    np.where(SCALE < SETTINGS.brief, SPIKE, SHIFT),
+    np.where(SETTINGS.brief > SCALE, SPIKE, SHIFT),
 )
 
 

@@ -90,7 +90,7 @@ def _judge(row: Any, fit: Any, now: Any, episode: Any, stack: Any, wanted: Wante
     episode.since_jump += 1
     if now.is_sudden and episode.since_jump > SETTINGS.brief:
         episode.since_jump = 0
-        episode.before_jump = fit.usual - fit.swing
+        episode.before_jump = _origin(episode, fit, now)
     came_back = False
     if episode.depth == 1 and stack[0].stands and _is_further_trouble(stack[0], fit, now, episode):
         stack[0].rows += 1
@@ -103,10 +103,10 @@ def _judge(row: Any, fit: Any, now: Any, episode: Any, stack: Any, wanted: Wante
             _depart_again(episode, stack, episode.home, fit, now, False)
         if came_back:
             episode.value = fit.value
-    elif now.is_over and has_rested:
+    elif now.is_over and (has_rested or _is_new_shift(episode, now)):
         _begin(episode, stack, fit, now)
     elif not has_rested and _has_left_again(episode, fit, now):
-        origin = episode.home if episode.returns else fit.usual - fit.swing
+        origin = episode.home if episode.returns else _origin(episode, fit, now)
         _depart_again(episode, stack, origin, fit, now, False)
 
     if now.is_over or (now.odds > SETTINGS.ringing and not has_rested):
@@ -127,12 +127,27 @@ def _begin(episode: Any, stack: Any, fit: Any, now: Any) -> None:
     episodes.begin(episode, fit, now)
     has_jumped = episode.since_jump < SETTINGS.brief
     if has_jumped or episode.kind == SPIKE:
-        origin = episode.before_jump if has_jumped else fit.usual - fit.swing
+        origin = episode.before_jump if has_jumped else _origin(episode, fit, now)
         episodes.depart(episode, stack, origin, now.level, fit, now)
         episodes.rename(episode, stack[0], fit, True)
     elif episode.kind == SHIFT:  # the forecast follows a slow departure, but the median does not
         episodes.depart(episode, stack, now.median, episode.level, fit, now)
         episodes.rename(episode, stack[0], fit, False)
+
+
+@inlined
+def _origin(episode: Any, fit: Any, now: Any) -> float:
+    """The level that a row has left: its forecast, or the last few rows if that is a poor one."""
+    forecast = fit.usual - fit.swing
+    share = (now.level - episode.level) / (now.level - forecast)
+    return float(episode.level if 0 < share < 0.75 else forecast)
+
+
+@inlined
+def _is_new_shift(episode: Any, now: Any) -> bool:
+    """Whether the level is plainly away, in an episode that has had no clear departure."""
+    is_shift = kinds.of_channel(now.lead) == SHIFT and now.odds > SETTINGS.high_ceiling
+    return bool(is_shift and not episode.was_clear and episode.age > SETTINGS.brief)
 
 
 @inlined
@@ -189,7 +204,8 @@ def _go_on(episode: Any, departure: Any, fit: Any, now: Any) -> None:
     is_steady = departure.evidence == 0 and departure.recent > 0.75 * abs(departure.size)
     if departure.rows == SETTINGS.brief - 1 and is_steady and not departure.is_told:
         episodes.rename(episode, departure, fit, False)
-    if is_lasting and is_steady and episode.kind == SPIKE:
+    is_shift = (is_lasting and is_steady) or departure.rows >= 3 * SETTINGS.brief
+    if is_shift and episode.kind == SPIKE:
         episode.kind = SHIFT
 
 

@@ -1,8 +1,8 @@
 """What was expected of each value: by an adaptive one-step predictor, and by the day and the week.
 
 The predictor regresses each step on the last values and on three slower means, by least squares
-with forgetting. Its errors go into a calendar, so a nightly job is forecast, however brief or large.
-A second calendar holds the seasonal *swing* of the value round its slowest mean.
+with forgetting. Its errors go into a calendar, so a nightly job is forecast, however brief or
+large. A second calendar holds the seasonal *swing* of the value round its slowest mean.
 """
 
 from typing import Any, NamedTuple
@@ -124,6 +124,8 @@ def _predict(
         steps, expected = pauses[t].steps, 0.0
         row.minute, row.yesterday = -1, np.nan
         if is_clocked:
+            if not now.minute:  # no earlier row was clocked
+                now.minute = minute - length
             steps = max(steps, (abs(minute - now.minute) - 1) * MINUTE / pace)
             expected = _recall(row, errors, swings, minute - length // 2, days, votes)
         row.steps = max(round(min(steps, _RECENT)), 1)

@@ -114,5 +114,6 @@ def _summarise(past: peaks.Peaks, summaries: Floats) -> None:
         if count >= _NEEDED[c]:
             caution = SETTINGS.youth / count
             summaries[MEDIAN, c] = peaks.ranked(past, c, count // 2) + caution
-            summaries[HIGH, c] = peaks.ranked(past, c, count // 20) + caution
+            high = max(count // 20, min(count // 5, 2))  # so that no one event sets it
+            summaries[HIGH, c] = peaks.ranked(past, c, high) + caution
             summaries[RECORD, c] = peaks.ranked(past, c, 0) + caution

@@ -25,12 +25,12 @@ def as_arrays(rules: Any) -> tuple[Any, Floats]:
 
 
 #: These rules are set by hand, so that plain things alarm whatever a fit may prefer. Each is heard
-#: only above the low ceiling: at a residual of 2.3 times its 95th percentile; and at eight rows that
-#: are five times as far below as the median peak, or eight times as far off the usual day.
+#: only above the low ceiling, which it passes at the ratio beside it.
 FIXED = [
-    (-3.3, {("residual for the hour", 1, "95th percentile"): 3.0}),
-    (-5.4, {("below", 8, "median"): 4.0}),
-    (-4.5, {("off the usual day", 8, "median"): 2.5}),
+    (-3.3, {("residual for the hour", 1, "95th percentile"): 3.0}),  # 2.2
+    (-3.35, {("off the usual day", 1, "95th percentile"): 3.0}),  # 2.3
+    (-5.9, {("below", 8, "median"): 4.5}),  # 5
+    (-4.5, {("off the usual day", 8, "median"): 2.5}),  # 8
 ]
 WEIGHTS, BIASES = as_arrays([*weights.RULES, *FIXED])
 _FITTED = len(weights.RULES)

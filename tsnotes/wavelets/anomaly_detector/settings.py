@@ -31,18 +31,19 @@ class Settings(NamedTuple):
     youth: float = 1.5  # over the count of peaks, is added to the logarithm of each summary
     # Alarms
     tail: int = 8  # the score's highest peaks, to which a tail is fitted
-    habit: int = 4  # peaks, before the ceiling rises to meet them; tuned
-    passes: float = 1.25  # blocks over the threshold, to each alarm; measured on noise
+    habit: int = 3  # peaks, before the ceiling rises to meet them; tuned
+    passes: float = 1.0  # blocks over the threshold, to each alarm; measured on noise
     low_ceiling: float = -1.5  # of the threshold at the default rate, in log-odds; tuned
     high_ceiling: float = 0.75  # the most that it rises to; tuned
-    ceiling_slope: float = 2.0  # its rise as the rate falls by a factor of e; measured on noise
-    ringing: float = -2.5  # log-odds that are no rest, even under the threshold
+    ceiling_slope: float = 1.0  # its rise as the rate falls by a factor of e; the low one's is half
+    ringing: float = -3.25  # log-odds that are no rest, even under the threshold
     noise_odds: float = -2.5  # the log-odds that score 1; normal noise seldom passes them
     odds_a_unit: float = 3.5  # the log-odds that raise the score by 1
     rest: int = 96  # rows under the threshold that end an episode; tuned
     resting_share: float = 0.1  # of the rows between false alarms; a rest is no longer than that
     brief: int = 8  # a longer departure is no spike
     noise: float = 1.7  # median peaks of the residual that one healthy value may show: 4 deviations
+    faintest: float = 0.45  # of that noise; no departure is taken to be fainter
     worse: float = 0.5  # a step by this share of a departure's distance is a marked worsening
     restless: int = 4  # sudden rows after a spike that make its episode louder
 

@@ -1,7 +1,7 @@
 """The log-odds above which a row may alarm, for a rate of false alarms.
 
-It follows the tail of the stream's own highest peaks out to that rate. An event teaches it little, and
-its echo nothing. Outages that keep coming must not teach it to accept them, so it also has a
+It follows the tail of the stream's own highest peaks out to that rate. An event teaches it little,
+and its echo nothing. Outages that keep coming must not teach it to accept them, so it also has a
 ceiling. That starts low, and rises a little way on a stream that keeps reaching it.
 """
 
@@ -15,8 +15,9 @@ from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector import peaks
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
-_PRIOR, _PRIOR_PEAKS = 1.5, 3  # a young tail's slope, and the peaks that this is worth
-_SURPRISE = 1.0  # the most by which a peak counts as above the threshold
+_PRIOR, _PRIOR_PEAKS = 1.1, 3  # a young tail's slope, and the peaks that this is worth
+_SURPRISE = 1.5  # the most by which a peak counts as above the threshold
+_STEEPEST = 3.0  # the most that one peak adds to the slope of the tail
 _FEWEST = 12  # peaks that a tail is fitted to
 _LEARNED = 6  # with ``recurring="learn"``, what so many blocks have reached is normal
 
@@ -71,14 +72,14 @@ def _follow(odds: Floats, rate: float, rest: int, learn: bool, state: State, out
 def _level(past: peaks.Peaks, rate: float, learn: bool) -> float:
     count = min(past.counted[0], SETTINGS.blocks)
     rarity = np.log(SETTINGS.false_alarms / rate)
-    level = SETTINGS.low_ceiling + max(SETTINGS.ceiling_slope * rarity, rarity / 4)
-    highest = SETTINGS.high_ceiling + max(SETTINGS.ceiling_slope * rarity, rarity / 2)
+    level = SETTINGS.low_ceiling + SETTINGS.ceiling_slope * rarity / 2
+    highest = SETTINGS.high_ceiling + SETTINGS.ceiling_slope * rarity
     if count >= _FEWEST:
         habitual = peaks.ranked(past, 0, SETTINGS.habit) + _SURPRISE
         ceiling = min(max(habitual, level), highest)
         level = min(_tail(past, count, rate), ceiling)
     if learn and count >= _FEWEST:
-        level = max(level, peaks.ranked(past, 0, _LEARNED - 1) + _PRIOR)
+        level = max(level, peaks.ranked(past, 0, _LEARNED - 1) + _SURPRISE)
     return float(level)
 
 
@@ -89,5 +90,5 @@ def _tail(past: peaks.Peaks, count: int, rate: float) -> float:
     rank = min(max(min(SETTINGS.tail, count // 4), int(2 * due)), count - 1)
     base, excess = peaks.ranked(past, 0, rank), _PRIOR * _PRIOR_PEAKS
     for higher in range(rank):
-        excess += peaks.ranked(past, 0, higher) - base
+        excess += min(peaks.ranked(past, 0, higher) - base, _STEEPEST)
     return float(base + excess / (rank + _PRIOR_PEAKS) * np.log((rank + 1) / due))

@@ -59,7 +59,7 @@ def beats(rng: Generator, rows: int) -> pd.Series:
 
 
 def _days(rng: Generator, rows: int) -> tuple[pd.DatetimeIndex, Floats]:
-    """Some times across a change of the clocks, and a positive load that follows the day and perhaps the week."""
+    """Some times across a change of the clocks, and a load that follows the day and the week."""
     step = rng.choice(["2min", "5min", "5min", "5min", "15min", "h"])
     start = pd.Timestamp("2024-03-11", tz="Europe/Warsaw") + pd.Timedelta(hours=rng.integers(168))
     times = pd.date_range(start, periods=rows, freq=step)
@@ -207,7 +207,7 @@ def planted(
 ) -> Stream:
     """A series with some events from the `first` row on. One that hardly changes it is left out.
 
-    They are of any kind and far apart; or, if it may be `recurring`, an outage or a shift keeps coming.
+    They are of any kind and far apart. Or, if `recurring`, an outage or a shift may keep coming.
     """
     healthy, events = series.to_numpy(), []
     y, unit = healthy.copy(), _unit(healthy)
