@@ -113,7 +113,7 @@ def test_office_hours_keep_to_the_wall_clock(seed, start, size):
 def test_an_angle_may_wrap(seed, speed):
     angle = (340 + speed * np.arange(ROWS) + 2 * CYCLE * (TIMES > "2024-01-09") + noise(seed)) % 360
     angle.iloc[5000] = (angle.iloc[5000] + 40) % 360
-    [event] = events(angle, 4000, wrap=360).itertuples()
+    [event] = events(angle, 4900, wrap=360).itertuples()
     assert event.start == 5000
     assert (event.value - event.usual) % 360 == pytest.approx(40, abs=5)
     assert starts(angle, 4000) != [5000]

@@ -134,7 +134,7 @@ class AnomalyDetector(OnlineMethod):
     been silent for four times its usual pause and a step. Half hours that never have rows, such as
     nights and weekends, do not count, and no gap or freeze makes a later one normal. Rows are taken
     in the order given, so times may be irregular, repeat, or step back. Zoned times are read by
-    their wall clock.
+    their wall clock. A counter, which only rises until it restarts, is judged by its rate.
 
     Parameters
     ----------
@@ -160,7 +160,7 @@ class AnomalyDetector(OnlineMethod):
     >>> found = AnomalyDetector().run(load, explain=True)
     >>> found.loc[found["alarm"], ["kind", "value", "usual"]].round()
                                               kind  value  usual
-    2024-02-05 08:00:00  wrong for the time of day   12.0   49.0
+    2024-02-05 08:00:00  wrong for the time of day   12.0   50.0
     """
 
     _stored = Fields(stages=("_stages", _STORED_STAGES))
@@ -274,7 +274,7 @@ def _pass(
         table, stamps.ticks, stamps.walls, state.pauses, SETTINGS.warm_up, excused, learn
     )[:, 0].copy()
     inputs, switches = counters.convert(gaps, not detector.wrap, state.counter)
-    parts = []
+    parts: list[tuple[Any, Any]] = []
     for first, stop in pairwise([0, *switches, len(values)]):
         if parts:
             state.learned = _unlearned()

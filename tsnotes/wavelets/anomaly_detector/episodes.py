@@ -16,6 +16,7 @@ from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 EPISODE = np.dtype(
     [
+        ("rows", "i8"),  # of the stream
         ("calm", "i8"),  # rows since one was over the threshold, or came back
         ("age", "i8"),  # rows since its last alarm
         ("is_news", "?"),  # something has happened that has had no alarm yet
@@ -73,7 +74,7 @@ STORED = Part(
     State,
     episode=Typed(
         EPISODE,
-        "calm age is_news is_told kind scale peak usual home largest returns was_clear jolts "
+        "rows calm age is_news is_told kind scale peak usual home largest returns was_clear jolts "
         "was_lasting level value since_jump before_jump depth pause owes_break",
     ),
     departures=Typed(

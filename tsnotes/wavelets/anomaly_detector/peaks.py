@@ -35,9 +35,13 @@ STORED = Part(Peaks, "ring rising come counted filling")
 
 def new_peaks(channels: int) -> Peaks:
     """Those of so many channels, before any data."""
-    rings = (np.zeros((channels, size), np.int16) for size in (_SIZE + SETTINGS.delay + 1, _SIZE))
-    counts = (np.zeros(channels, np.int64) for _ in range(2))
-    return Peaks(*rings, *counts, np.full(channels, -np.inf))
+    return Peaks(
+        ring=np.zeros((channels, _SIZE + SETTINGS.delay + 1), np.int16),
+        rising=np.zeros((channels, _SIZE), np.int16),
+        come=np.zeros(channels, np.int64),
+        counted=np.zeros(channels, np.int64),
+        filling=np.full(channels, -np.inf),
+    )
 
 
 @inlined

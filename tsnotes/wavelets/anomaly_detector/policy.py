@@ -71,6 +71,9 @@ def _decide(
             now.odds = odds[t]
             now.is_over = odds[t] > thresholds[t]
             now.lead = kinds.leader(ratios, t) if now.is_over else 0
+            episode.rows += 1
+            if episode.rows < SETTINGS.learning and kinds.of_channel(now.lead) == kinds.QUIETER:
+                now.is_over = False  # residuals shrink as the predictor learns
             now.level = fit.value - fit.swing
             now.median = context[t].median
             now.noise = noise[t] * context[t].spread

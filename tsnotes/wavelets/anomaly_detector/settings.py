@@ -11,6 +11,7 @@ class Settings(NamedTuple):
 
     false_alarms: float = 1e-4  # the default rate; tuned
     warm_up: int = 64  # values that only teach
+    learning: int = 512  # values before a stream can be called quieter
     # The predictor
     lags: int = 24  # a day of hourly rows
     horizon: int = 4096  # over which it forgets
