@@ -1,5 +1,6 @@
-"""Labelled streams: the UCR anomaly archive and WSD, as CSTCloudOps/datasets has them."""
+"""Labelled streams: UCR and WSD from CSTCloudOps/datasets, and NASA's from imperial-qore/TranAD."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-SLACK = {"UCR": 100, "WSD": 15}
+SLACK = {"UCR": 100, "WSD": 15, "NASA": 50}
 
 
 class Stream(NamedTuple):
@@ -32,6 +33,22 @@ def load(folder: Path, name: str) -> Stream:
         pd.to_datetime(np.concatenate(joined("_timestamp")), unit="s") if "WSD" in name else None
     )
     rows = len(train) + np.flatnonzero(np.load(folder / "UTS" / name / "test_label.npy"))
+    return _stream(train, test, times, rows, slack)
+
+
+def load_nasa(folder: Path) -> dict[str, Stream]:
+    """The telemetry of SMAP and MSL, without its commands. P-2 is listed twice, and counts once."""
+    folder, corpus = folder / "data" / "SMAP_MSL", {}
+    labels = pd.read_csv(folder / "labeled_anomalies.csv").drop_duplicates("chan_id")
+    for name, spans in zip(labels["chan_id"], labels["anomaly_sequences"], strict=True):
+        train, test = (np.load(folder / part / f"{name}.npy")[:, 0] for part in ("train", "test"))
+        rows = np.unique(np.concatenate([np.arange(a, b + 1) for a, b in json.loads(spans)]))
+        corpus[f"NASA/{name}"] = _stream(train, test, None, len(train) + rows, SLACK["NASA"])
+    return corpus
+
+
+def _stream(train, test, times, rows, slack) -> Stream:
+    """Labelled `rows` that are up to two slacks apart are one event."""
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 2 * slack) + 1)
     events = [(run[0] - slack, run[-1] + slack) for run in runs if len(run)]
     return Stream(pd.Series(np.r_[train, test], times, float), len(train), events, slack)

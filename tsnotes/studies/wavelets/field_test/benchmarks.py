@@ -1,4 +1,4 @@
-"""The measures of NAB, UCR and WSD, and the tables of what `make bench` recorded on them."""
+"""The measures of NAB, UCR, WSD and NASA's set, and the tables of what `make bench` recorded."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,35 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-OURS = "AnomalyDetector"
-EAGER = "ours, eager"
-#: Two of its parameters, chosen on NAB's tuning half.
-EAGER_PARAMS: dict[str, Any] = {"false_alarms": 1e-3, "recurring": "learn"}
-#: NAB's own published outputs, scored at its thresholds on either half of the files.
-LEADERS = pd.DataFrame(
-    {"tuning": [75.0, 70.7], "sealed": [74.7, 69.4]},
-    ["ARTime", "Numenta HTM"],
-)
+OURS, UNFITTED = "AnomalyDetector", "two limits, no fit"
+RIVALS = ["last step", "matrix profile"]
+#: The scores that NAB publishes for all of its files, each at that detector's best threshold.
+LEADERS = pd.Series({"ARTime": 74.9, "Numenta HTM": 70.1, "Random Cut Forest": 51.7})
+#: What the defaults are to reach on the tuning series.
+TARGETS = {"UCR precision": 80, "UCR F1": 55, "WSD precision": 90, "WSD F1": 82, "NAB": 65}
+
+Measure = Callable[[pd.DataFrame], float]
 
 
-def right_guesses(
-    scores: Any, events: Sequence[tuple[int, int]], slack: int, start: int = 0
-) -> int:
-    """With a guess for each event, at the highest score left: how many fall in an event."""
+def hits_at_k(scores: Any, events: Sequence[tuple[int, int]], slack: int, start: int = 0) -> int:
+    """Of the k highest separate peaks of the score, where k events exist, how many are in one."""
     left = np.nan_to_num(np.array(scores, float), nan=-np.inf)
     unfound = list(events)
     left[:start] = -np.inf
     for _ in events:
-        guess = int(left.argmax())
-        left[max(guess - 4 * slack, 0) : guess + 4 * slack + 1] = -np.inf
-        if hit := next((event for event in unfound if event[0] <= guess <= event[1]), None):
+        peak = int(left.argmax())
+        left[max(peak - 4 * slack, 0) : peak + 4 * slack + 1] = -np.inf
+        if hit := next((event for event in unfound if event[0] <= peak <= event[1]), None):
             unfound.remove(hit)
             left[max(hit[0], 0) : hit[1] + 1] = -np.inf
     return len(events) - len(unfound)
 
 
-def guessed(tallies: pd.DataFrame) -> float:
-    """The share of right guesses, averaged over the series that have an event."""
+def precision_at_k(tallies: pd.DataFrame) -> float:
+    """The share of those peaks that are ``right``, averaged over the series that have an event."""
     return float((tallies["right"] / tallies["events"]).mean())
 
 
@@ -50,13 +47,29 @@ def nab_score(tallies: pd.DataFrame) -> float:
     return float(50 * (tallies["points"].sum() / tallies["windows"].sum() + 1))
 
 
-#: Each column of the tables: its set, and its measure out of 100.
-MEASURES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
-    "UCR guesses": ("UCR", lambda tallies: 100 * guessed(tallies)),
-    "WSD guesses": ("WSD", lambda tallies: 100 * guessed(tallies)),
-    "UCR F1": ("UCR", lambda tallies: 100 * event_f1(tallies)),
-    "WSD F1": ("WSD", lambda tallies: 100 * event_f1(tallies)),
-    "NAB": ("NAB", nab_score),
+def _f1(tallies: pd.DataFrame) -> float:
+    return 100 * event_f1(tallies)
+
+
+def _precision(tallies: pd.DataFrame) -> float:
+    return 100 * precision_at_k(tallies)
+
+
+#: Each column of a part's table: its set, and its measure out of 100.
+MEASURES: dict[str, dict[str, tuple[str, Measure]]] = {
+    "sealed": {
+        "WSD F1": ("WSD", _f1),
+        "NASA F1": ("NASA", _f1),
+        "WSD precision": ("WSD", _precision),
+        "NASA precision": ("NASA", _precision),
+    },
+    "tuning": {
+        "UCR F1": ("UCR", _f1),
+        "WSD F1": ("WSD", _f1),
+        "NAB": ("NAB", nab_score),
+        "UCR precision": ("UCR", _precision),
+        "WSD precision": ("WSD", _precision),
+    },
 }
 
 
@@ -71,37 +84,52 @@ def results(part: str) -> pd.DataFrame:
     """Every model's figure by every measure."""
     columns = {
         column: record(name, part).groupby("model", sort=False).apply(measure)
-        for column, (name, measure) in MEASURES.items()
+        for column, (name, measure) in MEASURES[part].items()
     }
-    table = pd.DataFrame(columns).reindex(columns["NAB"].index).rename_axis(None)
-    return pd.concat([table, LEADERS[[part]].set_axis(["NAB"], axis=1)])
+    return pd.DataFrame(columns).rename_axis(None)
 
 
-def interval(
-    tallies: pd.DataFrame, measure: Callable[[pd.DataFrame], float], draws: int = 400
-) -> tuple[float, float]:
-    """A 90% interval, from drawing the series again with replacement."""
+def _resampled(tallies: pd.DataFrame, measure: Measure, draws: int = 1000) -> Any:
+    """The measure on series drawn again with replacement. Every model gets the same draws."""
     picks = np.random.default_rng(0).integers(len(tallies), size=(draws, len(tallies)))
-    low, high = np.quantile([measure(tallies.iloc[rows]) for rows in picks], [0.05, 0.95])
+    return np.array([measure(tallies.iloc[rows]) for rows in picks])
+
+
+def interval(part: str, column: str, model: str, less: str | None = None) -> tuple[float, float]:
+    """A 90% bootstrap interval of a model's figure; or of its lead, if another's is taken off."""
+    name, measure = MEASURES[part][column]
+    tallies = dict(list(record(name, part).groupby("model")))
+    figures = _resampled(tallies[model], measure)
+    if less:
+        figures -= _resampled(tallies[less], measure)
+    low, high = np.quantile(figures, [0.05, 0.95])
     return low, high
 
 
 def with_intervals(part: str) -> pd.DataFrame:
-    """`results` as text, each with its `interval` if we ran the model."""
-    table = results(part).map(lambda figure: "" if np.isnan(figure) else f"{figure:.0f}")
-    for column, (name, measure) in MEASURES.items():
-        for model, tallies in record(name, part).groupby("model"):
-            table.loc[model, column] += " ({:.0f}–{:.0f})".format(*interval(tallies, measure))
-    return table
+    """The `results` of ours and its rivals as text, each with its `interval` if we ran it."""
+    figures = results(part).loc[[OURS, UNFITTED, *RIVALS]]
+    table = figures.map("{:.0f}".format)
+    for model in table.index:
+        for column in table.columns:
+            table.loc[model, column] += " ({:.0f}–{:.0f})".format(*interval(part, column, model))
+    if part == "tuning":
+        return pd.concat([table, LEADERS.map("{:.0f}".format).to_frame("NAB")]).fillna("")
+    times = record("WSD", part).groupby("model")["microseconds"].median()
+    return table.assign(**{"µs a row": times.map("{:.2g}".format)})
 
 
 def ablations() -> pd.DataFrame:
-    """Ours on the tuning parts, whole and without each ingredient. NAB has the eager setting."""
+    """Ours on the tuning series, whole and without each ingredient."""
     table = results("tuning")
-    table.loc[OURS, "NAB"] = table.loc[EAGER, "NAB"]
     return table[(table.index == OURS) | table.index.str.startswith("without")]
 
 
-def count(part: str) -> int:
-    """The series in a part, over all three sets."""
-    return sum(len(record(name, part).loc[OURS]) for name in ("UCR", "WSD", "NAB"))
+def count(name: str, part: str) -> int:
+    """The series in a part of a set."""
+    return len(record(name, part).loc[OURS])
+
+
+def held_out() -> pd.Series:
+    """Each measure on the tuning series, when every series is scored by rules that never saw it."""
+    return pd.read_csv(Path(__file__).with_name("held_out.csv"), index_col="measure")["figure"]

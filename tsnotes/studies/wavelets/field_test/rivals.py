@@ -7,6 +7,12 @@ import pandas as pd
 
 from tsnotes.core.tables import Bools
 from tsnotes.wavelets import WaveletDetector
+from tsnotes.wavelets.anomaly_detector import channels, ratios
+from tsnotes.wavelets.anomaly_detector.detector import ratios_of
+
+#: The limits of `unfitted`, as multiples of a channel's record and of a residual's 95th percentile.
+OVER_RECORD, OVER_HIGH = 1.6, 2.3
+_QUIET = 96  # rows under those limits, before it may alarm again
 
 
 def raw_value(series: pd.Series) -> pd.Series:
@@ -33,6 +39,19 @@ def paper(series: pd.Series, window: int = 32) -> pd.Series:
     """The paper's score, over its largest so far."""
     score = WaveletDetector(window).run(series.to_numpy())["score"]
     return (score / (score.cummax().shift() + 1e-300)).set_axis(series.index)
+
+
+def unfitted(series: pd.Series) -> pd.DataFrame:
+    """The ``score`` and ``alarm`` of the detector's own ratios, with two limits for its rules."""
+    found = ratios_of(series)
+    residuals = found[:, ratios.HIGH, channels.MEASURE == channels.RESIDUAL]
+    score = np.maximum(
+        np.exp(found[:, ratios.RECORD].max(axis=1)) / OVER_RECORD,
+        np.exp(residuals.max(axis=1)) / OVER_HIGH,
+    )
+    over, alarm = np.flatnonzero(score > 1), np.zeros(len(score), bool)
+    alarm[over[np.diff(over, prepend=-np.inf) > _QUIET]] = True
+    return pd.DataFrame({"score": score, "alarm": alarm}, series.index)
 
 
 def rested(scores: Any, threshold: float, rest: int = 30) -> Bools:

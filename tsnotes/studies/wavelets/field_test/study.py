@@ -1,4 +1,4 @@
-"""Real and planted events in the hourly series."""
+"""Real and planted events in the hourly series, and the detector's rules as a table."""
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -11,9 +11,10 @@ import pandas as pd
 
 from tsnotes.core import events as tracking
 from tsnotes.core.tables import Floats
-from tsnotes.studies.wavelets.field_test import rivals
-from tsnotes.studies.wavelets.field_test.benchmarks import right_guesses
+from tsnotes.studies.wavelets.field_test import fitting, rivals
+from tsnotes.studies.wavelets.field_test.benchmarks import hits_at_k
 from tsnotes.wavelets import AnomalyDetector
+from tsnotes.wavelets.anomaly_detector import weights
 
 #: The false alarms asked for on hourly rows: about nine a year.
 RATE = 1e-3
@@ -122,13 +123,29 @@ def with_planted(series: pd.Series, every: int) -> tuple[pd.Series, list[tuple[i
     return pd.Series(values, series.index), spans
 
 
-def guesses(
+def precisions(
     three: Mapping[str, pd.Series], scorers: Mapping[str, Callable[[pd.Series], Any]]
 ) -> pd.DataFrame:
-    """The share of right guesses that each score makes, in a year of each series `with_planted`."""
+    """Each score's precision at k, in a year of each series `with_planted`."""
     rows = {}
     for title, series in three.items():
         spoiled, spans = with_planted(series[: 52 * _WEEK], 2 * _WEEK)
-        right = {k: right_guesses(score(spoiled), spans, 48, _WARM) for k, score in scorers.items()}
+        right = {k: hits_at_k(score(spoiled), spans, 48, _WARM) for k, score in scorers.items()}
         rows[title] = pd.Series(right) / len(spans)
     return pd.DataFrame(rows)
+
+
+def rules(largest: int = 3) -> pd.DataFrame:
+    """Each rule's bias, its `largest` weights in words, and the count of its other weights."""
+    listed: list[tuple[float, Any]] = [*weights.RULES]
+    rows = {}
+    for number, (bias, terms) in enumerate(listed, 1):
+        ranked = sorted(terms.items(), key=lambda term: -term[1])
+        words = [
+            f"{weight:.1f} × {measure} ({scale}) / {summary}"
+            for (measure, scale, summary), weight in ranked[:largest]
+        ]
+        label = f"{number}, by hand" if (bias, terms) in fitting.FIXED else f"{number}"
+        rows[label] = f"{bias:.1f}", " + ".join(words), f"{len(ranked[largest:])}"
+    columns = ["bias", "largest terms", "other terms"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("rule")
