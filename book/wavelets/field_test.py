@@ -22,11 +22,21 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import cdist
+from scipy.special import logsumexp
 
 from tsnotes import datasets, events
 from tsnotes.studies.notebook import check, figure, quote, show
-from tsnotes.studies.wavelets.field_test import benchmarks, plots, study
+from tsnotes.studies.wavelets.field_test import (
+    benchmarks,
+    fitting,
+    plots,
+    rivals,
+    simulator,
+    study,
+)
 from tsnotes.wavelets import AnomalyDetector
+from tsnotes.wavelets.anomaly_detector.channels import CHANNELS
+from tsnotes.wavelets.anomaly_detector.rules import FIXED
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 three = {
@@ -40,28 +50,25 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 
 # %% [markdown]
 # ```{glue:figure} streams
-# :alt: Three long hourly series, each with a few ringed alarms, many of them well inside the usual range.
+# :alt: Three long hourly series, each with some ringed alarms, many of them well inside the usual range.
 #
-# A ring marks each alarm: one in about {glue:text}`hours_per_alarm` hours, where one in 1,000 was allowed. Many lie well inside the series'
-# range, where a fixed limit would see nothing.
+# A ring marks each event. There is one in about {glue:text}`hours_per_alarm` hours, at a setting that allows one false alarm
+# in 1,000. Many lie well inside the series' range, where a fixed limit would see nothing.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **Its default alarms lose to the best rival on all three sealed sets.** Out of 100, they score {glue:text}`ucr_alarms` on
-#   subtle anomalies (UCR) against a matrix profile's {glue:text}`ucr_rival`; {glue:text}`wsd_alarms` on web incidents (WSD) against
-#   {glue:text}`wsd_rival` for the size of the last step; and {glue:text}`nab_ours` on the Numenta benchmark (NAB) against
-#   {glue:text}`nab_rival` for ARTime, its published leader. Each rival was tuned for its set, and ours has one setting for all.
-# - **Its scores rank well on unlike streams.** Told how many events there are, its highest scores point to {glue:text}`ucr_ours` of the
-#   subtle anomalies (90% interval, {glue:text}`ucr_range`), and to {glue:text}`wsd_ours` of the web incidents
-#   ({glue:text}`wsd_range`). A live stream does not tell you that number.
-# - **A specialist ranks as well or better at home, and fails away.** The matrix profile gets {glue:text}`ucr_profile` and
-#   {glue:text}`wsd_profile`; the last step gets {glue:text}`ucr_step` and {glue:text}`wsd_step`.
+# - **On sealed web metrics, its default alarms lose to a simple rival.** Their event F1 on WSD is {glue:text}`wsd_f1` out of 100 (90% interval,
+#   {glue:text}`wsd_f1_range`). The size of the last step, with a threshold tuned for WSD, has {glue:text}`wsd_f1_rival`.
+# - **On sealed spacecraft telemetry, a new kind of stream, it leads by a margin that may be luck.** It has {glue:text}`nasa_f1`
+#   ({glue:text}`nasa_f1_range`) against the last step's {glue:text}`nasa_f1_rival`. Its own channels with two fixed limits, in place of its fitted rules, do better: {glue:text}`nasa_plain`.
+# - **Its scores rank events as well as the best rival's.** Precision at k is {glue:text}`wsd_precision` against {glue:text}`wsd_precision_rival` on the web metrics, and
+#   {glue:text}`nasa_precision` against {glue:text}`nasa_precision_rival` on the telemetry.
 # ```
 #
 # ## The tool
 #
-# There is nothing to fit. From a terminal, run `tsnotes detect FILE`;
+# You have nothing to fit and nothing to label. From a terminal, run `tsnotes detect FILE`;
 # [Your own data](../appendix/own_data/detect.md) has the settings, and shows how to follow
 # a live log.
 
@@ -73,7 +80,7 @@ found = events(outputs).set_index("start")
 show(found.loc["2014", ["kind", "peak", "value", "usual"]], ".4g")
 
 # %% [markdown]
-# Nobody labelled this series, but the calendar explains most of that list. The clocks went forward on
+# Nobody labelled this series, but the calendar explains some of that list. The clocks went forward on
 # 30 March, and the missing hour was logged as almost nothing. They went back on 26 October, and two
 # hours were logged as one. Both are found in each of the three years, and so is Christmas.
 
@@ -82,82 +89,109 @@ days = set(found.index.strftime("%Y-%m-%d"))
 check(
     days >= {"2012-03-25", "2013-03-31", "2014-03-30"}
     and days >= {"2012-10-28", "2013-10-27", "2014-10-26"}
-    and days >= {"2012-12-24", "2013-12-24", "2014-12-25"},
+    and all(days & {f"{y}-12-24", f"{y}-12-25"} for y in (2012, 2013, 2014)),
     "Both changes of the clocks, and Christmas, are found in each of the years.",
 )
-check(len(found.loc["2014"]) < 8, "The calendar explains most of 2014's events.")
 figure("close", plots.close_ups(load, ["2012-03-25", "2013-12-24"]))
+quote(
+    channel_count=f"{len(CHANNELS)}",
+    ratio_count=f"{3 * len(CHANNELS)}",
+    block_rows=f"{SETTINGS.block}",
+    block_count=f"{SETTINGS.blocks:,}",
+    sequence_length=f"{SETTINGS.sequence}",
+    lag_count=f"{SETTINGS.lags}",
+    rest_rows=f"{SETTINGS.rest}",
+    healthy_kinds=f"{len(simulator.HEALTHY)}",
+    event_kinds=f"{len(simulator.EVENTS)}",
+    fitted_rules=f"{fitting.RULES}",
+    fixed_rules=f"{len(FIXED)}",
+)
 
 # %% [markdown]
 # ```{glue:figure} close
-# :alt: A one-hour drop that is darkest at the finest scale, and a missing daytime hump that is darkest at coarse scales.
+# :alt: A one-hour drop and a missing daytime hump, each above a map of its score by time and scale.
 #
-# Two events over their scalograms. The lost hour shows at once, and then as a new pattern for as long as
-# a sequence holds it. At Christmas no single value is extreme, and the evidence piles up at the coarse scales.
+# Two events over their scalograms, which show the score scale by scale. The lost hour shows at once, and echoes for as
+# long as a window still holds it. At Christmas no single value is extreme, but the load is far too low for the time of day.
 # ```
 #
 # ## How it works
 #
-# The paper measures the size of wavelet coefficients, and holds it against a fixed level. It leaves open
-# whether their *sequence* would serve as well. The detector asks both questions of a stream.
+# The paper measures the size of wavelet coefficients, and compares it with a fixed level. It leaves open
+# whether their *sequence* would serve as well. The detector asks both questions, and a few more, in three steps.
 #
-# **Was this value expected?** A regression on the last 24 values forecasts the next. Some errors recur, as when
-# a job runs each midnight. So we subtract the median error at this time of day over the last seven days, and then
-# at this time of the week over the last three. What is left is the residual $r_t$. It is averaged over $s$ rows,
-# so that a small change shows once it has lasted:
+# **Step 1: measure each row in many ways.** A *channel* is a number that is never negative, that depends only on the
+# rows so far, and that is large when something is odd. There are {glue:text}`channel_count` channels, because each measure below is taken
+# at several *scales*. The scale $s$ is the number of rows that are averaged, so that a small change shows once it has lasted.
 #
-# $$E_s(t) = \frac{1}{s}\Big|\sum_{k=0}^{s-1} r_{t-k}\Big|, \qquad s = 1, 2, 4, \dots, 32.$$
+# | Measure | What it is | What it notices |
+# |---|---|---|
+# | Residual | The error of a regression on the last {glue:text}`lag_count` values, both plain and divided by its usual size *for the hour* | Spikes and jumps |
+# | Off the usual day; above; below | The distance from the usual value at this time of day, and from the running median | Outages and shifts |
+# | Haar detail | The mean of the last $s$ values less the mean of the $s$ before, which is the paper's coefficient | Steps and bumps |
+# | Louder; quieter | The recent size of the residuals, and its reciprocal | A change in the noise |
+# | Novelty | The distance of the last {glue:text}`sequence_length` means from the nearest earlier sequence, both plain and *as a share* of their size | A shape that is new |
 #
-# **Has this pattern been seen?** Let $d_t$ be the last 24 Haar details at one scale: the steps between
-# means of $s$ rows. Its novelty is its distance from the nearest earlier sequence, as a share of its size,
-# or of the usual size $\bar d$ if that is more:
+# **Step 2: compare each channel with its own past.** The channels have different units, and what is large for one
+# stream is ordinary for another. So we keep the peak of each channel in every block of {glue:text}`block_rows` rows, for the last
+# {glue:text}`block_count` blocks. Three summaries $q_{ck}$ describe the peaks of channel $c$: their median, their 95th percentile, and their
+# highest, which we call the *record*. The channel's value $x_c(t)$ then becomes three log ratios, which have no unit:
 #
-# $$N_s(t) = \frac{\min_u \lVert d_t - d_u \rVert}{\max(\lVert d_t \rVert, \bar d)}, \qquad s = 1, 2, 4, 8.$$
+# $$z_{ck}(t) = \log \frac{x_c(t)}{q_{ck}}.$$
 #
-# These ten numbers are the *channels*. Each is rescaled so that its past median is 0 and its past 99.5th
-# percentile is 1, and the highest is the score. For
-# hourly rows, that is all of this:
+# The summaries answer different questions. Where harmless spikes keep coming, only a new record is news. Where
+# outages keep coming, the second outage sets no record, but it is still far above the median.
+#
+# **Step 3: fuse the ratios into one score.** A *rule* $j$ is a weighted sum of the {glue:text}`ratio_count` ratios, plus a bias. The rules are
+# joined by a log-sum-exp, which is a smooth maximum, so one rule that is sure is enough:
+#
+# $$L(t) = \log \sum_j \exp\Big(b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big)\Big), \qquad g(z) = \frac{z}{\sqrt{1 + |z|}}.$$
+#
+# The function $g$ damps large ratios, so that no single channel decides alone. No weight $w$ is negative, so a row never looks
+# more normal because a channel has risen. We read $L$ as the log-odds of an anomaly, and the column `score` rises with it.
+#
+# Here are the three steps for hourly rows, with fewer channels and with nothing fitted. Each channel has a rule of its own,
+# which gives a weight of 1 to each of its three ratios.
 
 
 # %%
-def residuals(y):
-    lags = sliding_window_view(np.r_[[y[0]] * 24, y[:-1]], 24)
-    lags = np.c_[lags, np.ones(len(y))]
-    errors = pd.Series(np.nan, range(len(y)))
+def novelty(y, s):
+    means = y.rolling(s).mean()[s - 1 :: s]
+    sequences = sliding_window_view(means, 24)
+    sequences = sequences - sequences.mean(axis=1, keepdims=True)
+    searched = range(24, len(sequences), 16 // s)  # once every 16 rows
+    nearest = [cdist(sequences[[t]], sequences[: t - 23]).min() for t in searched]
+    return pd.Series(nearest, means.index[23:][searched]).reindex(y.index).ffill()
+
+
+def channels(y):
+    lags = y.shift(range(1, 25)).fillna(y[0]).assign(constant=1)
+    r = pd.Series(np.nan, y.index)
     for t in range(168, len(y), 168):  # refit once a week, on the past alone
         weights = np.linalg.lstsq(lags[:t], y[:t])[0]
-        errors[t : t + 168] = y[t : t + 168] - lags[t : t + 168] @ weights
-    for period, count in ((24, 7), (168, 3)):  # what keeps to the clock
-        earlier = errors.shift([period * k for k in range(1, count + 1)])
-        errors -= earlier.median(axis=1, skipna=False).fillna(0)
-    return errors
-
-
-def novelty(y, s):
-    means = pd.Series(y).rolling(s).mean()[s - 1 :: s]
-    sequences = sliding_window_view(np.diff(means), 24)
-    sizes = pd.Series(np.linalg.norm(sequences, axis=1), means.index[24:])
-    searched = range(24, len(sequences), 16 // s)  # once every 16 rows
-    # Each is held against the earlier sequences that do not overlap it.
-    nearest = [cdist(sequences[[t]], sequences[: t - 23]).min() for t in searched]
-    shares = nearest / np.maximum(sizes, sizes.expanding().mean()).iloc[searched]
-    return shares.reindex(range(len(y))).ffill()
+        r[t : t + 168] = (y - lags @ weights)[t : t + 168]
+    found = [r.rolling(s).mean().abs() for s in (1, 4, 16)]
+    found += [y.rolling(s).mean().diff(s).abs() for s in (1, 4, 16)]
+    found += [r.abs().rolling(32).mean() ** power for power in (1, -1)]
+    found += [novelty(y, s) for s in (1, 2, 4)]
+    return pd.concat(found, axis=1, ignore_index=True)
 
 
 def heart(series):
-    y = series.to_numpy()
-    r = residuals(y)
-    channels = [r.rolling(s).mean().abs() for s in (1, 2, 4, 8, 16, 32)]
-    channels += [novelty(y, s) for s in (1, 2, 4, 8)]
-    table = pd.concat(channels, axis=1)
-    past = table.shift(64).expanding(64)
-    centre, peak = past.median(), past.quantile(0.995)
-    return ((table - centre) / (peak - centre)).max(axis=1)
+    logs = np.log(channels(series.reset_index(drop=True)) + 1e-12)
+    block = logs.index // 32
+    past = logs.groupby(block).max().shift(3).rolling(1024, min_periods=8)
+    rules = 0
+    for summary in (past.median(), past.quantile(0.95), past.max()):
+        ratios = (logs - summary.loc[block].to_numpy()).fillna(-1).clip(-1, 10)
+        rules += ratios / np.sqrt(1 + ratios.abs())
+    return logsumexp(rules, axis=1)
 
 
 # %% [markdown]
-# To judge a score, we plant an event every two weeks in a year of each series, and allow as many guesses
-# as there are events. Each guess is the highest score left. The table has the share that are right.
+# We judge a score by its *precision at k*. If a series has $k$ events, we take the $k$ highest separate peaks of the score,
+# and count the share of them that lie in an event. For this table we plant an event every two weeks in a year of each series.
+# The *last step* is the simplest sensible score: the size of the change from the row before.
 
 # %%
 scorers = {
@@ -165,164 +199,245 @@ scorers = {
     "AnomalyDetector": lambda series: AnomalyDetector().run(series)["score"],
     "last step": lambda series: series.diff().abs(),
 }
-right = study.guesses(three, scorers)
-show(right, ".0%")
+precision = study.precisions(three, scorers)
+show(precision.assign(mean=precision.mean(axis=1)), ".0%")
 
 # %% tags=["remove-cell"]
-mean = right.mean(axis=1)
+mean = precision.mean(axis=1)
 check(
     abs(mean["the lines above"] - mean["AnomalyDetector"]) < 0.1
     and mean.idxmin() == "last step",
     "Those lines do about as well as the library, and better than the last step.",
 )
-quote(
-    ceiling=f"{SETTINGS.ceiling:g}",
-    tuning_series=f"{benchmarks.count('tuning')}",
-    sealed_series=f"{benchmarks.count('sealed')}",
-)
+examples = [
+    ("beats", "warped", 1),
+    ("irregular", "flat", 3),
+    ("service", "outage", 3),
+    ("counts", "shift", 0),
+    ("noise", "louder", 2),
+    ("bursty", "bump", 0),
+]
+figure("simulated", plots.simulated(examples))
 
 # %% [markdown]
-# Those lines do about as well as the library. It adds what a live stream needs: it works row by row in
-# fixed memory, at any step, across gaps, and without learning from wild values. It also has channels for the
-# level itself, for the residuals' spread, and for a stream that is frozen or silent.
+# On average, those lines rank these events about as well as the library does, and both beat the last step. The library adds what a
+# live stream needs: it works row by row in fixed memory, at any step, across gaps, and without learning from wild values. It also
+# reports a stream that is frozen or silent.
 #
-# **Then it decides.** Each channel keeps its highest value in every 64 rows. A curve is fitted to the tail of
-# those peaks, and the threshold is the level that this curve passes at your rate of false alarms. Repeated outages
-# would raise that level until they passed as normal. So for departures that last, the threshold is at most
-# {glue:text}`ceiling` times an ordinary peak. An event opens when a channel passes its threshold, alarms again if
-# it gets much worse, and closes after 24 quiet rows. No decision changes a later score.
+# **From a score to alarms.** The library keeps the block peaks of $L$ too, and fits an exponential tail to the highest of them. The
+# threshold is the level that this tail passes at your rate of false alarms. Repeated outages would raise that level until they
+# passed as normal, so the threshold has a ceiling. An alarm is the first row over the threshold after {glue:text}`rest_rows` quiet rows.
+# Before then, the detector alarms again only if the values depart again, or go much further.
+#
+# ## Where the rules come from
+#
+# Labelled incidents are scarce, and they cover few kinds of stream. So we simulate {glue:text}`healthy_kinds` kinds of healthy stream, and plant
+# {glue:text}`event_kinds` kinds of event in them.
+#
+# ```{glue:figure} simulated
+# :alt: Six simulated streams, each with one shaded event: a warped cycle, a flat stretch, an outage, a shift, louder noise and a bump.
+#
+# Six kinds of healthy stream, each with one planted event in orange. Everything in black is normal, including the odd beat at the top
+# right and the brief bursts at the bottom right. The rules must learn to leave those alone.
+# ```
+#
+# The weights minimise a logistic loss, which asks that each event has a row with $L > 0$ and that normal stretches have none. They are
+# fitted once, on the simulated streams **and on the real tuning series** of the next section, and they are the same for every user. The fit gives
+# {glue:text}`fitted_rules` rules. Another {glue:text}`fixed_rules` are set by hand, so that plain events on a clean stream, such as a spike or a fall, alarm whatever the fit prefers.
+# These stay out of the sum: one of them replaces $L$ when it is higher, and high enough to alarm.
+# In the table, "2.0 × below (8) / median" means a weight of 2 on the ratio of the channel *below*, at scale 8, to the median of its peaks.
+
+# %%
+show(study.rules())
+
+# %% [markdown]
+# On a normal row most log ratios are negative, because a channel is usually below its past peaks. So a rule with several large
+# weights acts like an "and": it passes 0 when its channels are high together.
+#
+# **When the detector fails on a kind of stream or of event, we add that kind to the simulator, and run `make rules`.** That command
+# fits the weights again from a fixed seed. The detector needs no new special case. The simulator is the file
+# `tsnotes/studies/wavelets/field_test/simulator.py`, and all the weights are in `tsnotes/wavelets/anomaly_detector/weights.py`.
 #
 # ## On other people's data
 #
-# - **UCR** (Wu and Keogh, 2021) has long signals, many of heartbeats and gait, with one subtle anomaly each.
-# - **WSD** (Zhang and others, 2022) has metrics of web services, by the minute, with labelled incidents.
-# - **NAB** (Lavin and Ahmad, 2015) has short streams from servers, roads and Twitter.
+# | Set | Content | Tuning series | Sealed series |
+# |---|---|--:|--:|
+# | UCR (Wu and Keogh, 2021) | Long signals, many of heartbeats and gait, with one subtle anomaly each | {glue:text}`ucr_tuning` | |
+# | NAB (Lavin and Ahmad, 2015) | Short streams from servers, roads and Twitter | {glue:text}`nab_tuning` | |
+# | WSD (Zhang and others, 2022) | Metrics of web services, by the minute, with labelled incidents | {glue:text}`wsd_tuning` | {glue:text}`wsd_sealed` |
+# | NASA (Hundman and others, 2018) | Telemetry of the SMAP satellite and the Mars rover MSL | | {glue:text}`nasa_sealed` |
 #
-# *Guesses* judge the score, as above. *F1* judges the alarms, by the events found and the false alarms.
-# NAB's score is 0 for silence and 100 for perfection, and one event found outweighs a dozen false alarms.
-# So we also show ours with `false_alarms=0.001, recurring="learn"`, as *eager*.
+# The sealed series were not opened until the rules and the defaults were frozen. The two sealed sets ask different questions. WSD's sealed
+# series come from the same source as its tuning series, so they test more streams of a familiar kind. NASA's are of a kind that
+# played no part in the fit.
 #
-# Our defaults were chosen on {glue:text}`tuning_series` series of these sets, on simulated ones and on the three above. The table is of
-# {glue:text}`sealed_series` others, which were sealed until the defaults were fixed. Each rival has the window,
-# scaling, threshold and rest after an alarm that were best for that set's tuning part. The matrix profile is
-# the distance of each window from the nearest earlier one. All is [recorded by `make bench`](../appendix/data.md),
-# with 90% intervals; the last two rows are NAB's leaders: their published outputs, at NAB's thresholds for them, scored on our sealed files.
+# *Event F1* judges the alarms, which are what a user gets. An event with an alarm in it is found, an alarm in no event is false, and F1 is the
+# harmonic mean of the resulting precision and recall. Precision at k judges only the ranking, since a live stream does not tell you $k$.
+#
+# There are two rivals: the last step, and a *matrix profile*, which is the distance of each window from the nearest earlier one. Each gets
+# the window, scaling, threshold and rest after an alarm that were best on that set's tuning series. For NASA they get the settings that were
+# best on UCR and WSD together. Ours has one set of defaults for all. The row *two limits, no fit* keeps our channels and ratios but drops
+# the rules: it alarms when any channel passes {glue:text}`over_record` times its record, or a residual passes {glue:text}`over_high` times its 95th percentile.
+# All is [recorded by `make bench`](../appendix/data.md). The brackets are 90% intervals, from resampling the series.
 
 # %%
 show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
 
 # %% tags=["remove-cell"]
-sealed, tuning = benchmarks.results("sealed"), benchmarks.results("tuning")
-ours, eager = sealed.loc[benchmarks.OURS], sealed.loc[benchmarks.EAGER]
-step, profile = sealed.loc["last step"], sealed.loc["matrix profile"]
-guesses = ["UCR guesses", "WSD guesses"]
-alarmed = ["UCR F1", "WSD F1", "NAB"]
-rivals = sealed.drop([benchmarks.OURS, benchmarks.EAGER])[alarmed]
-check(
-    (ours[alarmed] < rivals.max()).all()
-    and rivals.idxmax().tolist() == ["matrix profile", "last step", "ARTime"],
-    "The default alarms lose to the matrix profile on UCR, to the last step on "
-    "WSD, and to ARTime on NAB.",
-)
-check(
-    ours[guesses].min() > 2 * max(step[guesses].min(), profile[guesses].min()),
-    "Our scores rank well on both sets, and each specialist fails on one.",
-)
-check(
-    abs(ours["UCR guesses"] - profile["UCR guesses"]) < 5,
-    "On UCR our guesses tie with the matrix profile's.",
-)
-check(
-    step["WSD F1"] > ours["WSD F1"] + 10
-    and step["WSD guesses"] > ours["WSD guesses"],
-    "On WSD the last step beats us, most clearly in the alarms.",
-)
-check(
-    abs(ours[alarmed].mean() - step[alarmed].mean()) < 3,
-    "Averaged over the three measures of alarms, we tie with the last step.",
-)
-check(
-    ours["NAB"] < eager["NAB"] < sealed["NAB"].max(),
-    "On NAB the eager setting beats the default, and still trails the leader.",
-)
-check(
-    eager["UCR F1"] < ours["UCR F1"] / 2,
-    "On UCR the eager setting more than halves F1.",
-)
-drop = tuning.loc[benchmarks.OURS, guesses] - ours[guesses]
-ranges = benchmarks.with_intervals("sealed")[guesses].map(
-    lambda text: text.partition("(")[2].strip(")").replace("–", " to ")
-)
-quote(ucr_range=ranges.iloc[0, 0], wsd_range=ranges.iloc[0, 1])
 quote(
-    **{
-        f"{name.lower()}_{model}": f"{row[f'{name} guesses']:.0f}%"
-        for name in ("UCR", "WSD")
-        for model, row in {"ours": ours, "step": step, "profile": profile}.items()
-    },
-    ucr_alarms=f"{ours['UCR F1']:.0f}",
-    ucr_rival=f"{profile['UCR F1']:.0f}",
-    wsd_alarms=f"{ours['WSD F1']:.0f}",
-    wsd_rival=f"{step['WSD F1']:.0f}",
-    nab_ours=f"{ours['NAB']:.0f}",
-    nab_eager=f"{eager['NAB']:.0f}",
-    nab_rival=f"{rivals['NAB'].max():.0f}",
-    sealed_drop=f"{drop.min():.0f} to {drop.max():.0f}",
+    ucr_tuning=f"{benchmarks.count('UCR', 'tuning')}",
+    nab_tuning=f"{benchmarks.count('NAB', 'tuning')}",
+    wsd_tuning=f"{benchmarks.count('WSD', 'tuning')}",
+    wsd_sealed=f"{benchmarks.count('WSD', 'sealed')}",
+    nasa_sealed=f"{benchmarks.count('NASA', 'sealed')}",
+    over_record=f"{rivals.OVER_RECORD:g}",
+    over_high=f"{rivals.OVER_HIGH:g}",
+)
+sealed = benchmarks.results("sealed")
+ours, plain = sealed.loc[benchmarks.OURS], sealed.loc[benchmarks.UNFITTED]
+best = sealed.loc[benchmarks.RIVALS].idxmax()
+lead = {
+    column: benchmarks.interval("sealed", column, benchmarks.OURS, less=rival)
+    for column, rival in best.items()
+}
+for column, rival in best.items():
+    name = column.lower().replace(" ", "_")
+    low, high = benchmarks.interval("sealed", column, benchmarks.OURS)
+    texts = {
+        name: f"{ours[column]:.0f}",
+        f"{name}_rival": f"{sealed.loc[rival, column]:.0f}",
+        f"{name}_lead": "{:+.0f} to {:+.0f}".format(*lead[column]),
+    }
+    if column.endswith("F1"):
+        texts[f"{name}_range"] = f"{low:.0f} to {high:.0f}"
+    quote(**texts)
+nasa = benchmarks.record("NASA", "sealed").groupby("model").sum()
+ours_nasa, plain_nasa = nasa.loc[benchmarks.OURS], nasa.loc[benchmarks.UNFITTED]
+over_plain = {
+    column: benchmarks.interval(
+        "sealed", column, benchmarks.OURS, less=benchmarks.UNFITTED
+    )
+    for column in ("WSD F1", "NASA F1")
+}
+quote(
+    nasa_plain=f"{plain['NASA F1']:.0f}",
+    nasa_plain_lead="{:+.0f} to {:+.0f}".format(*over_plain["NASA F1"]),
+    nasa_found=f"{ours_nasa['found']:.0f} of the {ours_nasa['events']:.0f}",
+    nasa_false=f"{ours_nasa['false alarms']:.0f}",
+    nasa_plain_found=f"{plain_nasa['found']:.0f}",
+    nasa_plain_false=f"{plain_nasa['false alarms']:.0f}",
+)
+check((best == "last step").all(), "The last step is the best rival throughout.")
+check(lead["WSD F1"][1] < 0, "On WSD our alarms lose to the last step's.")
+check(
+    ours["NASA F1"] > sealed.loc["last step", "NASA F1"]
+    and lead["NASA F1"][0] < 0,
+    "On NASA our alarms lead, by a margin that may be luck.",
+)
+check(
+    all(lead[c][0] < 0 < lead[c][1] for c in ("WSD precision", "NASA precision")),
+    "Our ranking ties with the last step's on both sets.",
+)
+check(
+    (sealed.idxmin() == "matrix profile").all(),
+    "The matrix profile is last by every measure.",
+)
+check(
+    over_plain["NASA F1"][1] < 0
+    and over_plain["WSD F1"][0] < 0 < over_plain["WSD F1"][1],
+    "Two limits beat the fitted rules' alarms on NASA, and tie with them on WSD.",
 )
 
 # %% [markdown]
-# The default alarms have the best figure on no set. On UCR our guesses tie with the matrix profile's, and our alarms trail
-# its alarms, though the intervals overlap widely. On WSD, whose incidents are mostly brief spikes, the last step
-# beats it, most clearly in the alarms. Averaged over the three measures of alarms, those two tie. Our guesses are {glue:text}`sealed_drop` points worse than on the tuning parts, so trust this
-# table and not the next.
+# The last step is the better rival on both sets, and the matrix profile comes last. To compare ours with the last step, we resample the same series
+# for both. On WSD our F1 less the last step's has a 90% interval of {glue:text}`wsd_f1_lead` points, so we lose. On NASA the interval is {glue:text}`nasa_f1_lead`,
+# which includes 0. For precision at k the intervals are {glue:text}`wsd_precision_lead` and {glue:text}`nasa_precision_lead`, which are ties.
 #
-# No one setting serves both NAB and the others. NAB pays for many alarms, and forgives ignoring a repeat, so the
-# eager setting lifts our {glue:text}`nab_ours` to {glue:text}`nab_eager`. On UCR that same setting more than halves F1. The default is the one that keeps telling of outages. The detector is also
-# [far faster](../appendix/speed.md#wavelets) than river's `HalfSpaceTrees` and stumpy's streaming profile.
+# **The fitted rules do not improve the alarms on sealed data.** Two fixed limits on the same ratios tie with them on WSD, and beat them on NASA, where
+# our F1 less theirs is {glue:text}`nasa_plain_lead`. There the rules find {glue:text}`nasa_found` events, with {glue:text}`nasa_false` false alarms. The two limits
+# find {glue:text}`nasa_plain_found`, with {glue:text}`nasa_plain_false`.
+#
+# ### The tuning series flatter it
+#
+# The rules were fitted on the series of the next table, so our figures there are too good as a forecast for your own streams. A rival had only
+# a few settings to tune on them. NAB has its own score, which is 0 for silence and 100 for perfection, and in which one event found outweighs a dozen
+# false alarms. The last three rows are scores that NAB publishes, each at that detector's best threshold.
+
+# %%
+show(benchmarks.with_intervals("tuning"), result="Tuning streams, out of 100")
+
+# %% tags=["remove-cell"]
+tuning, held_out = benchmarks.results("tuning"), benchmarks.held_out()
+fitted = tuning.loc[benchmarks.OURS]
+missed = [
+    name for name, goal in benchmarks.TARGETS.items() if fitted[name] < goal
+]
+quote(
+    ucr_held_out=f"{held_out['UCR precision at k']:.0f}",
+    wsd_held_out=f"{held_out['WSD precision at k']:.0f}",
+    ucr_fitted=f"{fitted['UCR precision']:.0f}",
+    wsd_fitted=f"{fitted['WSD precision']:.0f}",
+    ucr_profile=f"{tuning.loc['matrix profile', 'UCR precision']:.0f}",
+    nab_ours=f"{fitted['NAB']:.0f}",
+    nab_rival=f"{benchmarks.LEADERS['ARTime']:.0f}",
+    targets_missed=f"{len(missed)} of the {len(benchmarks.TARGETS)}",
+)
+check(
+    held_out["UCR precision at k"] < fitted["UCR precision"] - 5
+    and abs(held_out["WSD precision at k"] - fitted["WSD precision"]) < 4,
+    "Holding families out costs much on UCR, and little on WSD.",
+)
+check(
+    fitted["NAB"] < benchmarks.LEADERS[["ARTime", "Numenta HTM"]].min(),
+    "On NAB we trail both leaders.",
+)
+
+# %% [markdown]
+# To see how much they flatter it, and to choose the settings, we used two-fold cross-validation over whole families of series. Copies of one
+# recording stay in the same fold, and each fold is scored by rules that were fitted without it. Precision at k on UCR then falls from
+# {glue:text}`ucr_fitted` to {glue:text}`ucr_held_out`, where the matrix profile has {glue:text}`ucr_profile`. On WSD it hardly changes: it is {glue:text}`wsd_held_out`, against
+# {glue:text}`wsd_fitted`. Since those folds also chose the settings, even these figures are a little hopeful.
+#
+# On NAB the detector scores {glue:text}`nab_ours`, and so trails ARTime and Numenta's HTM although it was fitted on those files. It misses {glue:text}`targets_missed`
+# targets of accuracy that we set for the tuning series. The [page on speed](../appendix/speed.md#wavelets) lists them, and times the detector
+# against river's `HalfSpaceTrees` and stumpy's streaming matrix profile.
 #
 # ## What each part adds
 #
-# On the tuning parts, each row leaves out one ingredient. NAB is at the eager setting.
+# Each row of this table silences one group of channels on the tuning series, or hides the times from the detector. The rules are not fitted again,
+# so the table shows what these rules rely on. A new fit might make up for some of each loss.
 
 # %%
-show(benchmarks.ablations(), ".0f", result="Tuning streams, out of 100")
+show(benchmarks.ablations(), ".0f", result="Tuning streams, without each part")
 
 # %% tags=["remove-cell"]
-lost = tuning.loc[benchmarks.OURS].to_dict() | {
-    "NAB": tuning.loc[benchmarks.EAGER, "NAB"]
-}
-lost = pd.Series(lost) - tuning[tuning.index.str.startswith("without")]
-quote(pattern_gain=f"{lost['UCR guesses'].max():.0f}")
-check(
-    lost["UCR guesses"].idxmax() == "without patterns"
-    and lost.loc["without patterns", "UCR F1"] <= 0,
-    "Sequences of coefficients add most to UCR's guesses, and nothing to its F1.",
+lost = fitted - benchmarks.ablations().drop(benchmarks.OURS)
+quote(
+    novelty_gain=f"{lost.loc['without novelty', 'UCR precision']:.0f}",
+    detail_gain=f"{lost.loc['without Haar details', 'WSD F1']:.0f}",
 )
 check(
-    lost["WSD guesses"].idxmax() == "without residuals",
-    "Residuals find WSD's incidents.",
+    lost["UCR precision"].idxmax() == "without novelty"
+    and lost["UCR F1"].idxmax() == "without residuals",
+    "On UCR, novelty counts most for the ranking, and residuals for the alarms.",
 )
 check(
-    set(lost["NAB"].nlargest(2).index)
-    == {"without the level", "without the clock"},
-    "The level and the clock count most on NAB.",
+    lost["WSD F1"].idxmax() == "without Haar details",
+    "Haar details count most for the alarms on WSD.",
 )
-check(
-    lost.loc["without the spread"].abs().max() < 2,
-    "The spread adds nothing on these sets.",
-)
+check((lost["NAB"] > 2).all(), "Every part helps on NAB.")
 
 # %% [markdown]
-# So sequences of coefficients do help with subtle anomalies: they add {glue:text}`pattern_gain` points to UCR's guesses,
-# though nothing to its alarms. Residuals find WSD's incidents, and the level and the clock count on NAB. The spread adds nothing here. It is
-# kept because it alone can say *louder* or *quieter*.
+# So sequences of coefficients do help with subtle anomalies, which answers the paper's question. Without novelty, precision at k on UCR falls by
+# {glue:text}`novelty_gain` points, though the alarms there rely most on the residuals. The paper's own measure counts most for the alarms on WSD: without the Haar details, F1 falls by
+# {glue:text}`detail_gain` points. Every part helps on NAB.
 #
 # The benchmarks have few events of some kinds, so we also plant our own, one at a time, at 40 random hours
 # of each hourly series. In standard deviations of the series, a spike is 2 high, a level shift is 0.5 for
 # three days, and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and *frozen* and
 # six hours *late* last one. *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw
 # value* alarms when the value leaves its past range. Each rival has as many alarms as ours on the untouched
-# series. The table has the share of events found while they last.
+# series. The table has the share of events found while they last. Our simulator plants similar kinds, which favours us.
 
 # %%
 shares = study.planted(three).groupby("method", sort=False).mean()
@@ -332,33 +447,31 @@ show(
 )
 
 # %% tags=["remove-cell"]
-often, seldom = study.repeated(load, 8), study.repeated(load, 40)
 found_by_us, simple = shares.iloc[0], shares.iloc[2:]
 check(
     found_by_us["all"] > 1.5 * simple["all"].max(),
-    "Ours has fewer blind spots than any simple rule.",
+    "Ours finds far more in all than any simple rule.",
 )
 check(
-    shares["all"].iloc[1] > found_by_us["all"] - 0.02,
-    "On these series, ours does as well without the times.",
+    (found_by_us[["level shift", "quieter"]] < 0.5).all()
+    and found_by_us["level shift"] < shares.loc["moving z-score", "level shift"],
+    "We miss most small shifts and quiet spells, and a z-score finds more shifts.",
 )
-check((shares["quieter"] < 0.3).all(), "Nobody finds many quiet spells.")
-check(often < 0.6 < seldom, "Brief spikes that keep coming become normal.")
-quote(often=f"{often:.0%}", seldom=f"{seldom:.0%}")
+often = study.repeated(load, 8)
+check(often > 0.8, "Most spikes are still found when they keep coming.")
+quote(often=f"{often:.0%}")
 
 # %% [markdown]
-# Each simple rule is good at some kinds and blind to others, and ours has fewer blind spots. Nobody finds
-# many quiet spells. On these series, ours does as well without the times.
-#
-# Brief spikes that keep coming do become normal. With one every 40 weeks in the electricity series, it finds
-# {glue:text}`seldom`; with one every eight weeks, {glue:text}`often`.
+# Each simple rule is good at some kinds and blind to others, and ours finds far more in all. It still misses most of the small level shifts
+# and of the quiet spells, and a moving z-score finds more of those shifts. An event that comes back now and then does not become normal: with a spike
+# every eight weeks in the electricity series, the detector finds {glue:text}`often` of them.
 #
 # ## When to pick something else
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | A limit that must never be crossed | That limit | The detector gets used to a new level, and to brief spikes. |
-# | Only spikes, in one kind of metric, and labels | The last step, with a tuned threshold | It does better there, and anyone can read it. |
+# | A limit that must never be crossed | That limit | The detector gets used to a new level, and to frequent brief spikes. |
+# | Only spikes, in one kind of metric, and labels | The last step, with a tuned threshold | It does at least as well there, and anyone can read it. |
 # | Sensors that move together | [`FaultMonitor`](../immune/field_test.ipynb) | It sees a sensor that disagrees with its neighbours; here each series is alone. |
 # | A price, and want warning of large moves | [`ContextDetector`](../wavelets.ipynb) | It forecasts; this one only reports. |
 # | Many labelled incidents | A classifier | Unusual is not the same as important. |

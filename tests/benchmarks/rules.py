@@ -76,7 +76,7 @@ def held_out(series, real, simulated):
                 odds = fitting.log_odds(
                     rules.softened(found.reshape(len(found), -1)), table, biases
                 )
-                right = benchmarks.right_guesses(odds, stream.events, stream.slack, stream.start)
+                right = benchmarks.hits_at_k(odds, stream.events, stream.slack, stream.start)
                 shares[name[:3]].append(right / len(stream.events))
     figures = {f"{name} precision at k": 100 * np.mean(own) for name, own in shares.items()}
     return pd.Series(figures, name="figure").rename_axis("measure").round(1)

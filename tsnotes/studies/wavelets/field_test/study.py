@@ -11,10 +11,11 @@ import pandas as pd
 
 from tsnotes.core import events as tracking
 from tsnotes.core.tables import Floats
-from tsnotes.studies.wavelets.field_test import fitting, rivals
+from tsnotes.studies.wavelets.field_test import rivals
 from tsnotes.studies.wavelets.field_test.benchmarks import hits_at_k
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector import weights
+from tsnotes.wavelets.anomaly_detector.rules import FIXED
 
 #: The false alarms asked for on hourly rows: about nine a year.
 RATE = 1e-3
@@ -137,7 +138,7 @@ def precisions(
 
 def rules(largest: int = 3) -> pd.DataFrame:
     """Each rule's bias, its `largest` weights in words, and the count of its other weights."""
-    listed: list[tuple[float, Any]] = [*weights.RULES]
+    listed: list[tuple[float, Any]] = [*weights.RULES, *FIXED]
     rows = {}
     for number, (bias, terms) in enumerate(listed, 1):
         ranked = sorted(terms.items(), key=lambda term: -term[1])
@@ -145,7 +146,7 @@ def rules(largest: int = 3) -> pd.DataFrame:
             f"{weight:.1f} × {measure} ({scale}) / {summary}"
             for (measure, scale, summary), weight in ranked[:largest]
         ]
-        label = f"{number}, by hand" if (bias, terms) in fitting.FIXED else f"{number}"
+        label = f"{number}, by hand" if number > len(weights.RULES) else f"{number}"
         rows[label] = f"{bias:.1f}", " + ".join(words), f"{len(ranked[largest:])}"
     columns = ["bias", "largest terms", "other terms"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("rule")
