@@ -111,8 +111,8 @@ quote(
 # ```{glue:figure} close
 # :alt: A one-hour drop and a missing daytime hump, each above a map of its score by time and scale.
 #
-# Two events over their scalograms, which show the score scale by scale. The lost hour shows at once, and echoes for as
-# long as a window still holds it. At Christmas no single value is extreme, but the load is far too low for the time of day.
+# Two events over their scalograms, which show the score scale by scale. The lost hour shows at once,
+# and is soon over. At Christmas no single value is extreme, but the load is far too low for the time of day.
 # ```
 #
 # ## How it works
@@ -205,9 +205,8 @@ show(precision.assign(mean=precision.mean(axis=1)), ".0%")
 # %% tags=["remove-cell"]
 mean = precision.mean(axis=1)
 check(
-    abs(mean["the lines above"] - mean["AnomalyDetector"]) < 0.1
-    and mean.idxmin() == "last step",
-    "Those lines do about as well as the library, and better than the last step.",
+    mean["AnomalyDetector"] > mean["the lines above"] > mean["last step"],
+    "Those lines beat the last step, and the library beats them.",
 )
 examples = [
     ("beats", "warped", 1),
@@ -220,7 +219,7 @@ examples = [
 figure("simulated", plots.simulated(examples))
 
 # %% [markdown]
-# On average, those lines rank these events about as well as the library does, and both beat the last step. The library adds what a
+# Those lines already beat the last step. The library does better still, with more channels and fitted rules. It adds what a
 # live stream needs: it works row by row in fixed memory, at any step, across gaps, and without learning from wild values. It also
 # reports a stream that is frozen or silent.
 #
@@ -250,9 +249,15 @@ figure("simulated", plots.simulated(examples))
 # %%
 show(study.rules())
 
+# %% tags=["remove-cell"]
+check(
+    (study.rules()["largest terms"] == "none").any(),
+    "The fit leaves a rule with no weights.",
+)
+
 # %% [markdown]
 # On a normal row most log ratios are negative, because a channel is usually below its past peaks. So a rule with several large
-# weights acts like an "and": it passes 0 when its channels are high together.
+# weights acts like an "and": it passes 0 when its channels are high together. The fit also penalises the weights, and a rule that it did not need is left with none.
 #
 # **When the detector fails on a kind of stream or of event, we add that kind to the simulator, and run `make rules`.** That command
 # fits the weights again from a fixed seed. The detector needs no new special case. The simulator is the file

@@ -147,6 +147,6 @@ def rules(largest: int = 3) -> pd.DataFrame:
             for (measure, scale, summary), weight in ranked[:largest]
         ]
         label = f"{number}, by hand" if number > len(weights.RULES) else f"{number}"
-        rows[label] = f"{bias:.1f}", " + ".join(words), f"{len(ranked[largest:])}"
+        rows[label] = f"{bias:.1f}", " + ".join(words) or "none", f"{len(ranked[largest:])}"
     columns = ["bias", "largest terms", "other terms"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("rule")
