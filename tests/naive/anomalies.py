@@ -95,7 +95,16 @@ def channels(fits):
         return signal.rolling(scale).mean()
 
     def detail(signal, scale):
-        return mean(signal, scale).diff(scale).abs() / 2
+        return mean(signal, scale).diff(scale) / 2
+
+    def smaller(scale):
+        of_level, of_value = detail(level, scale), detail(value, scale)
+        return of_level.where(of_level.abs() < of_value.abs(), of_value)
+
+    def path(scale):
+        """A series whose means at this scale differ by the smaller details."""
+        steps = 2 * smaller(scale)[scale - 1 :: scale].fillna(0)
+        return np.resize(steps.cumsum().to_numpy().repeat(scale), len(value))
 
     def beyond(side, scale):
         return np.minimum(mean(side * off_day, scale), mean(side * height, scale)).clip(lower=0)
@@ -112,11 +121,11 @@ def channels(fits):
         "off the usual day": off,
         "above": lambda scale: beyond(1, scale),
         "below": lambda scale: beyond(-1, scale),
-        "Haar detail": lambda scale: np.minimum(detail(level, scale), detail(value, scale)),
+        "Haar detail": lambda scale: smaller(scale).abs(),
         "louder": size,
         "quieter": lambda scale: 1 / np.maximum(size(scale), fits["least"] / 4),
-        "novelty": lambda scale: novelty(value.to_numpy(), scale)["plain"],
-        "novelty as a share": lambda scale: novelty(value.to_numpy(), scale)["share"],
+        "novelty": lambda scale: novelty(path(scale), scale)["plain"],
+        "novelty as a share": lambda scale: novelty(path(scale), scale)["share"],
     }
 
 
@@ -147,7 +156,8 @@ def summaries(channel, scale):
         come = peaks[:block][~np.isnan(peaks[:block])]
         counted = come[: len(come) - min(S.delay, len(come) // 4)][-S.blocks :]
         if (count := len(counted)) >= np.clip(scale // 4, 2, 8):
-            out[block] = np.sort(counted)[::-1][[count // 2, count // 20, 0]] + S.youth / count
+            ranks = [count // 2, max(count // 20, min(count // 5, 2)), 0]
+            out[block] = np.sort(counted)[::-1][ranks] + S.youth / count
     return out.repeat(S.block, axis=0)
 
 
@@ -167,11 +177,17 @@ def ratios(table, least):
     return np.stack(out, axis=2)
 
 
-def fuse(found, rules):
+def fuse(found, fitted, fixed):
     """The log-odds of each row of a table whose columns are a measure, a scale and a summary."""
     softened = found / np.sqrt(1 + found.abs())
-    sums = [bias + sum(w * softened[name] for name, w in terms.items()) for bias, terms in rules]
-    return np.logaddexp.reduce(np.array(sums), axis=0)
+
+    def sums(rules):
+        zero = np.zeros(len(found))
+        terms = (sum((w * softened[name] for name, w in own.items()), zero) for _, own in rules)
+        return np.array([bias + total for (bias, _), total in zip(rules, terms, strict=True)])
+
+    heard = np.where(sums(fixed) > S.low_ceiling, sums(fixed), -np.inf)
+    return np.maximum(np.logaddexp.reduce(sums(fitted), axis=0), heard.max(axis=0))
 
 
 def rates(readings):

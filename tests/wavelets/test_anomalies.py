@@ -244,7 +244,8 @@ def test_a_lasting_change_is_named_and_accepted(seed, kind, change):
     found = events(values, 3000, least=0)
     assert kind in found["kind"].tolist()[:2]
     assert found["start"].iloc[0] < 3080
-    assert starts(values, 3500) == [5500]
+    later = events(values, 3500)
+    assert later["start"][later["kind"] != "louder"].tolist() == [5500]  # it is still louder
 
 
 @seeds

@@ -73,7 +73,7 @@ def test_the_fusion():
     noise = np.r_[np.inf, np.ones(199)]
     odds = rules.fuse(found.reshape(200, 3, -1), noise)
     table = pd.DataFrame(found, columns=pd.MultiIndex.from_tuples(names))
-    assert_allclose(odds[1:], naive.fuse(table, weights.RULES)[1:], atol=1e-3)
+    assert_allclose(odds[1:], naive.fuse(table, weights.RULES, rules.FIXED)[1:], atol=1e-3)
     assert np.isnan(odds[0])
 
 

@@ -39,8 +39,7 @@ _REMEDIES = [
     "The default is 0.0001.",
 ]
 _TERMS = {
-    "peak": "an event's highest score. Normal noise seldom scores above 1, and 10 is ten times as "
-    "far from what is usual",
+    "peak": "an event's highest score. Normal noise seldom scores above 1",
     "value, usual": "the reading where the event opened, and what was expected there",
     "end, length": "the last row that was away, so far if the event is open; and the time, or the "
     "rows, from its first row to that one",

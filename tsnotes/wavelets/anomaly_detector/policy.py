@@ -34,10 +34,9 @@ def decide(scored: Any, fits: Any, pauses: Any, ticks: Ints, wanted: Wanted, sta
 
 
 @inlined
-def score(odds: float) -> float:
-    """The score that log-odds stand for. Above 1 it grows in step with them, and it is never 0."""
-    units = (odds - SETTINGS.noise_odds) / SETTINGS.odds_a_unit
-    return float(1 + units if units > 0 else np.exp(units))
+def _score(units: float) -> float:
+    """The score that is so many units above 1. Log-odds grow as a root, so it squares them."""
+    return float((1 + units / 2) ** 2 if units > 0 else np.exp(units))
 
 
 @in_place_kernel
@@ -56,7 +55,8 @@ def _decide(
     for t in range(len(out)):
         row, fit, pause = out[t], fits[t], pauses[t]
         has_value = not np.isnan(fit.value)
-        row.score = score(odds[t]) if has_value else np.nan
+        units = (odds[t] - SETTINGS.noise_odds) / SETTINGS.odds_a_unit
+        row.score = _score(units) if has_value else np.nan
         if has_value and np.isnan(odds[t]):  # it is warming up
             row.score = 0.0
         row.usual = fit.usual if has_value else np.nan
@@ -282,7 +282,7 @@ def _may_be_back(departure: Any, now: Any) -> bool:
 @pasted
 def _name_silence(row: Any, pause: Any, episode: Any) -> None:
     """The first row of a silence alarms, and so does the first of a run of gaps."""
-    row.score = np.fmax(row.score, 1 + np.log(pause.silent))
+    row.score = np.fmax(row.score, _score(np.log(pause.silent)))
     row.alarm = episode.pause not in (SILENT, _GAP)
     row.kind = SILENT
     row.scale = 1
@@ -304,7 +304,7 @@ def _name_freeze(row: Any, pause: Any, episode: Any, stack: Any) -> None:
     if episode.pause == SHIFT:
         stack[episode.depth - 1].rows += 1
     episode.calm = 0
-    row.score = 1 + np.log(pause.frozen)
+    row.score = _score(np.log(pause.frozen))
     row.kind = episode.kind if episode.pause == SHIFT else FROZEN
     row.scale = episode.scale if episode.pause == SHIFT else 1
     row.usual = episode.usual if episode.pause == SHIFT else episode.value

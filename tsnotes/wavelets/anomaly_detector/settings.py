@@ -39,7 +39,7 @@ class Settings(NamedTuple):
     ceiling_slope: float = 1.0  # its rise as the rate falls by a factor of e; the low one's is half
     ringing: float = -3.25  # log-odds that are no rest, even under the threshold
     noise_odds: float = -2.5  # the log-odds that score 1; normal noise seldom passes them
-    odds_a_unit: float = 3.5  # the log-odds that raise the score by 1
+    odds_a_unit: float = 3.5  # the log-odds that raise the score from 1 to about 2
     rest: int = 96  # rows under the threshold that end an episode; tuned
     resting_share: float = 0.1  # of the rows between false alarms; a rest is no longer than that
     brief: int = 8  # a longer departure is no spike
