@@ -145,7 +145,9 @@ quote(
 # **Step 3: fuse the ratios into one score.** A *rule* $j$ is a weighted sum of the {glue:text}`ratio_count` ratios, plus a bias. The rules are
 # joined by a log-sum-exp, which is a smooth maximum, so one rule that is sure is enough:
 #
-# $$L(t) = \log \sum_j \exp\Big(b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big)\Big), \qquad g(z) = \frac{z}{\sqrt{1 + |z|}}.$$
+# $$L(t) = \log \sum_j \exp\Big(b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big)\Big),$$
+#
+# $$g(z) = \frac{z}{\sqrt{1 + |z|}}.$$
 #
 # The function $g$ damps large ratios, so that no single channel decides alone. No weight $w$ is negative, so a row never looks
 # more normal because a channel has risen. We read $L$ as the log-odds of an anomaly, and the column `score` rises with it.
@@ -260,8 +262,8 @@ check(
 # weights acts like an "and": it passes 0 when its channels are high together. The fit also penalises the weights, and a rule that it did not need is left with none.
 #
 # **When the detector fails on a kind of stream or of event, we add that kind to the simulator, and run `make rules`.** That command
-# fits the weights again from a fixed seed. The detector needs no new special case. The simulator is the file
-# `tsnotes/studies/wavelets/field_test/simulator.py`, and all the weights are in `tsnotes/wavelets/anomaly_detector/weights.py`.
+# fits the weights again from a fixed seed. The detector needs no new special case. The simulator is this field
+# test's module `simulator`, and all the weights are in the detector's module `weights`.
 #
 # ## On other people's data
 #
@@ -384,7 +386,6 @@ quote(
     wsd_fitted=f"{fitted['WSD precision']:.0f}",
     ucr_profile=f"{tuning.loc['matrix profile', 'UCR precision']:.0f}",
     nab_ours=f"{fitted['NAB']:.0f}",
-    nab_rival=f"{benchmarks.LEADERS['ARTime']:.0f}",
     targets_missed=f"{len(missed)} of the {len(benchmarks.TARGETS)}",
 )
 check(

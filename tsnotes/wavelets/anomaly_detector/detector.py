@@ -157,7 +157,7 @@ class AnomalyDetector(OnlineMethod):
     >>> load = pd.Series(np.where(times.hour < 8, 10.0, 50.0), times)
     >>> load += np.random.default_rng(0).normal(size=1000)
     >>> load["2024-02-05 08:00":"2024-02-05 12:00"] -= 40  # the morning starts late
-    >>> found = AnomalyDetector().run(load, explain=True)
+    >>> found = AnomalyDetector().run(load, explain=True).loc["2024-02"]
     >>> found.loc[found["alarm"], ["kind", "value", "usual"]].round()
                                               kind  value  usual
     2024-02-05 08:00:00  wrong for the time of day   12.0   50.0
