@@ -256,14 +256,23 @@ check(
     (study.rules()["largest terms"] == "none").any(),
     "The fit leaves a rule with no weights.",
 )
+quote(
+    ucr_tuning=f"{benchmarks.count('UCR', 'tuning')}",
+    nab_tuning=f"{benchmarks.count('NAB', 'tuning')}",
+    wsd_tuning=f"{benchmarks.count('WSD', 'tuning')}",
+    wsd_sealed=f"{benchmarks.count('WSD', 'sealed')}",
+    nasa_sealed=f"{benchmarks.count('NASA', 'sealed')}",
+    over_record=f"{rivals.OVER_RECORD:g}",
+    over_high=f"{rivals.OVER_HIGH:g}",
+)
 
 # %% [markdown]
 # On a normal row most log ratios are negative, because a channel is usually below its past peaks. So a rule with several large
 # weights acts like an "and": it passes 0 when its channels are high together. The fit also penalises the weights, and a rule that it did not need is left with none.
 #
 # **When the detector fails on a kind of stream or of event, we add that kind to the simulator, and run `make rules`.** That command
-# fits the weights again from a fixed seed. The detector needs no new special case. The simulator is this field
-# test's module `simulator`, and all the weights are in the detector's module `weights`.
+# fits the weights again from a fixed seed. The simulator is this field
+# test's module `simulator`, the fitted weights are in the detector's module `weights`, and the rules set by hand are in its module `rules`.
 #
 # ## On other people's data
 #
@@ -274,7 +283,7 @@ check(
 # | WSD (Zhang and others, 2022) | Metrics of web services, by the minute, with labelled incidents | {glue:text}`wsd_tuning` | {glue:text}`wsd_sealed` |
 # | NASA (Hundman and others, 2018) | Telemetry of the SMAP satellite and the Mars rover MSL | | {glue:text}`nasa_sealed` |
 #
-# The sealed series were not opened until the rules and the defaults were frozen. The two sealed sets ask different questions. WSD's sealed
+# The sealed series were not opened until the rules and the defaults were frozen. The recorded figures are those of the frozen detector. Today's differs in two ways: it raises no *quieter* alarm in a stream's first rows, and it rescales the score without changing how the log-odds rank. The two sealed sets ask different questions. WSD's sealed
 # series come from the same source as its tuning series, so they test more streams of a familiar kind. NASA's are of a kind that
 # played no part in the fit.
 #
@@ -291,15 +300,6 @@ check(
 show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
 
 # %% tags=["remove-cell"]
-quote(
-    ucr_tuning=f"{benchmarks.count('UCR', 'tuning')}",
-    nab_tuning=f"{benchmarks.count('NAB', 'tuning')}",
-    wsd_tuning=f"{benchmarks.count('WSD', 'tuning')}",
-    wsd_sealed=f"{benchmarks.count('WSD', 'sealed')}",
-    nasa_sealed=f"{benchmarks.count('NASA', 'sealed')}",
-    over_record=f"{rivals.OVER_RECORD:g}",
-    over_high=f"{rivals.OVER_HIGH:g}",
-)
 sealed = benchmarks.results("sealed")
 ours, plain = sealed.loc[benchmarks.OURS], sealed.loc[benchmarks.UNFITTED]
 best = sealed.loc[benchmarks.RIVALS].idxmax()

@@ -11,6 +11,7 @@ from tests.book.refresh import BOOK, scripts
 from tsnotes.commands.main import main
 from tsnotes.studies.lab import folder as lab
 from tsnotes.studies.lab.copies import copies
+from tsnotes.studies.lab.outputs import SLOT
 
 NAMES = [path.relative_to(BOOK).with_suffix(".ipynb").as_posix() for path in scripts()]
 each = pytest.mark.parametrize("name", NAMES)
@@ -139,3 +140,14 @@ def test_without_jupyterlab_the_copies_are_still_written(tmp_path, capsys, monke
     assert main(["lab", str(tmp_path)]) == 1
     assert "pip install jupyterlab" in capsys.readouterr().err
     assert (tmp_path / "predictor.ipynb").exists()
+
+
+@each
+def test_a_result_is_computed_above_the_passage_that_shows_it(book, name):
+    """The site glues in any order, but a reader runs a copy from the top."""
+    code = "\n".join(cell.source for cell in book[name].cells if cell.cell_type == "code")
+    for cell in nbformat.read(BOOK / name, 4).cells:
+        offered = (output.get("metadata", {}) for output in cell.get("outputs", []))
+        results = {data["scrapbook"]["name"] for data in offered if "scrapbook" in data}
+        if results:
+            assert not results & set(SLOT.findall(code[: code.index(cell.source)]))
