@@ -19,7 +19,7 @@ from tsnotes.reading import batches
 from tsnotes.reports import anomalies
 from tsnotes.reports.page import Bullets, Heading, Links, Paragraph, Picture, Report
 from tsnotes.saving import files as saved
-from tsnotes.wavelets.anomaly_detector import policy
+from tsnotes.wavelets.anomaly_detector import kinds
 
 folder, job, piped = test_schedule.folder, test_schedule.job, test_detect.piped  # fixtures
 
@@ -70,7 +70,7 @@ def test_a_released_state_that_took_a_mistyped_year_recovers(job):
 
 
 def test_the_report_can_explain_every_kind():
-    assert set(anomalies.KINDS) == set(policy.KINDS)
+    assert set(anomalies.KINDS) == set(kinds.KINDS)
 
 
 def test_text_stays_text_in_every_part_of_a_report():

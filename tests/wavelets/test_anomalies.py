@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import tsnotes
+from tsnotes.core.clock.times import Stamps
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.detector import Stamps, as_frame, feed
+from tsnotes.wavelets.anomaly_detector.detector import as_frame, feed
 
 ROWS, DAY = 6000, 288
 TIMES = pd.date_range("2024-01-01", periods=ROWS, freq="5min")

@@ -149,6 +149,11 @@ def fields_of(value: Any) -> dict[str, Any]:
     return named._asdict() if isinstance(value, tuple) else vars(value)
 
 
+def copied(state: Any) -> Any:
+    """A state that shares no array with this one."""
+    return type(state)(*map(copied, state)) if isinstance(state, tuple) else state.copy()
+
+
 def assemble(cls: type, fields: Mapping[str, Any]) -> Any:
     """The named tuple or the object that has these fields."""
     if issubclass(cls, tuple):

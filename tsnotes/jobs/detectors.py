@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsnotes.core.clock.times import Stamps
 from tsnotes.core.events import Event
 from tsnotes.core.tables import Floats, as_table
 from tsnotes.jobs.checkpoints import Checkpoint, Watch, rows_through
 from tsnotes.wavelets import AnomalyDetector
-from tsnotes.wavelets.anomaly_detector.detector import Stamps, as_frame, feed
+from tsnotes.wavelets.anomaly_detector.detector import as_frame, feed
 
 Record = Callable[[pd.DataFrame], None]
 

@@ -86,7 +86,7 @@ class Ledger:
         """
         rows = self.rows.loc[: self.present]
         at, is_read = places(rows.index), rows.notna().to_numpy()
-        own = at[is_read[:, is_read.sum(axis=0).argmax()]]
+        own = at[_fullest(is_read)]
         step = usual_step(own) if len(own) > 1 else 0
         last_rows = _last_rows(is_read)
         lags = np.array([self.lags.get(name, 0) for name in rows.columns.tolist()])
@@ -97,8 +97,7 @@ class Ledger:
     def settled_rows(self, table: pd.DataFrame) -> int:
         """The rows of the `table` that are too old to change, so a checkpoint may pass them."""
         rows = self.rows.loc[: self.present]
-        is_read = rows.notna().to_numpy()
-        own = np.flatnonzero(is_read[:, is_read.sum(axis=0).argmax()])  # of the fullest series
+        own = _fullest(rows.notna().to_numpy())
         first = own[-FEWEST_ROWS - 1] if len(own) > FEWEST_ROWS else 0
         if isinstance(rows.index, pd.DatetimeIndex):
             at = places(rows.index)
@@ -178,6 +177,11 @@ class Ledger:
             which = listing([f"{name} {span(times)}" for name, times in late.items()])
             warn(f"Skipped {count} that came or changed too late to be judged again: {which}.")
         return changes
+
+
+def _fullest(is_read: Bools) -> Ints:
+    """The rows that have a reading of the series with most readings."""
+    return np.flatnonzero(is_read[:, is_read.sum(axis=0).argmax()])
 
 
 def _last_rows(is_read: Bools) -> Ints:

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock import pauses
-from tsnotes.core.clock import times as clock
+from tsnotes.core.clock.times import Stamps
 from tsnotes.core.events import Event
+from tsnotes.core.stored import copied
 from tsnotes.jobs.notices import Notice
 
 STALE = "stale"
@@ -45,8 +46,7 @@ class Rhythm:
         """The seconds without a new row that are too long; endless if no row was due in `age`."""
         if self.through is not None:
             now = pd.DatetimeIndex([self.through + pd.Timedelta(seconds=round(age))])
-            trial = type(self.pauses)(*(part.copy() for part in self.pauses))
-            if _watch(np.full(1, np.nan), now, trial)[0] <= 1:
+            if _watch(np.full(1, np.nan), now, copied(self.pauses))[0] <= 1:
                 return np.inf
         waits = np.diff(self.grown).tolist()
         return float(max(_PATIENCE * median_low(waits or [0]), _SHORTEST))
@@ -54,8 +54,9 @@ class Rhythm:
 
 def _watch(values: Any, times: pd.DatetimeIndex, state: Any) -> Any:
     """How far each of these rows comes after it was due, as a share of the limit."""
-    ticks, walls = clock.ticks(times), clock.ticks(clock.wall(times))
-    return pauses.watch(values[:, None], ticks, walls, state, _WARM_UP)["silent"][:, 0]
+    stamps = Stamps.of(times)
+    rows = pauses.watch(values[:, None], stamps.ticks, stamps.walls, state, _WARM_UP)
+    return rows["silent"][:, 0]
 
 
 def staleness(

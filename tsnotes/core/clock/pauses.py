@@ -14,7 +14,7 @@ from tsnotes.core.clock.periods import Bounds
 from tsnotes.core.clock.times import DAY, UNDATED
 from tsnotes.core.clock.timetable import SLOT
 from tsnotes.core.compiled import in_place_kernel, inlined
-from tsnotes.core.stored import Part, Typed
+from tsnotes.core.stored import Part, Typed, copied
 from tsnotes.core.tables import Floats, Ints
 
 #: Of each cell: its value, or NaN if it is excused; two scores, above 1 if the pause is too long;
@@ -69,7 +69,7 @@ def new_state(width: int = 1) -> State:
 
 def restarted(state: State) -> State:
     """A copy for a new run. It keeps what was learned, and forgets the pauses in progress."""
-    copy = State(*(part.copy() for part in state))
+    copy: State = copied(state)
     _begin_run(copy)
     return copy
 

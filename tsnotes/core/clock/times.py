@@ -51,6 +51,37 @@ def ticks(times: pd.DatetimeIndex) -> Ints:
     return np.asarray(naive.to_numpy().astype("M8[us]", copy=False).view(np.int64))
 
 
+class Stamps:
+    """The times of some rows, read once for all the series that share them. It can be sliced.
+
+    `ticks` are their instants and `walls` their wall clock's, and `dtype` has their zone. Without
+    times they are `UNDATED`, and it is None.
+    """
+
+    __slots__ = ("dtype", "ticks", "walls")
+
+    def __init__(self, ticks: Ints, walls: Ints, dtype: Any) -> None:
+        self.ticks = ticks
+        self.walls = walls
+        self.dtype = dtype
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "Stamps":
+        """Those of an index, which need not hold times."""
+        times = dates(index)
+        if times is None:
+            undated = np.broadcast_to(UNDATED, len(index))
+            return cls(undated, undated, None)
+        return cls(ticks(times), ticks(wall(times)), times.dtype)
+
+    def __len__(self) -> int:
+        return len(self.ticks)
+
+    def __getitem__(self, rows: Any) -> "Stamps":
+        """Some of the rows, by a slice, a mask or their positions."""
+        return Stamps(self.ticks[rows], self.walls[rows], self.dtype)
+
+
 def day_numbers(times: pd.DatetimeIndex) -> Ints:
     """Days since 1970, by the wall clock."""
     return ticks(wall(times)) // DAY

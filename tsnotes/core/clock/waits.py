@@ -61,7 +61,7 @@ def keep_long(wait: Any) -> None:
     wait.longs[wait.long_count % KEPT] = wait.length
     wait.long_count += 1
     kept = min(wait.long_count, KEPT)
-    wait.usual_long = _ranked(wait.longs, kept, max(kept - 2, 0))
+    wait.usual_long = ranked(wait.longs, kept, max(kept - 2, 0))
 
 
 @inlined
@@ -116,13 +116,16 @@ def _learn(wait: Any, due: float) -> None:
         wait.peak = 0.0
         wait.filled = 0
         kept = min(wait.blocks, KEPT)
-        wait.usual = _ranked(wait.peaks, kept, (kept - 1) // 2)
+        wait.usual = ranked(wait.peaks, kept, (kept - 1) // 2)
 
 
 @inlined
-def _ranked(values: Any, count: int, rank: int) -> float:
-    """Of the first `count` values, the one that has `rank` others before it in rising order."""
-    found = 0.0
+def ranked(values: Any, count: int, rank: int) -> float:
+    """Of the first `count` values, the one that has `rank` others before it in rising order.
+
+    It sorts nothing and makes no array, so it suits only a few values.
+    """
+    found = -np.inf
     for j in range(count):
         below = 0
         for k in range(count):

@@ -12,7 +12,8 @@ from tsnotes.core.clock import times as clock
 
 #: The quiet rows that a monitor's event may hold, and those that a detector's may.
 QUIET, DETECTOR_QUIET = 10, 24
-_DETAILS = ("kind", "scale", "sensors", "fault", "value", "usual")
+#: The columns that describe an event, if the method has them.
+DETAILS = ("kind", "scale", "sensors", "fault", "value", "usual")
 _LEVEL = ("level",)  # what a detector's standing row holds
 
 
@@ -32,7 +33,7 @@ class Rows:
         self.labels = outputs.index
         self.score = outputs["score"].to_numpy()
         self.alarm = outputs["alarm"].to_numpy(bool)
-        self.details = {name: outputs[name].to_numpy() for name in _DETAILS if name in outputs}
+        self.details = {name: outputs[name].to_numpy() for name in DETAILS if name in outputs}
         self.names_sensors = "sensors" in outputs
         self.alarms_once = "kind" in outputs and not self.names_sensors
         self.standing = np.zeros(len(outputs), bool)

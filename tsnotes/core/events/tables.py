@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from tsnotes.core.events.event import Event
+from tsnotes.core.events.rows import DETAILS
 from tsnotes.core.events.tracker import Tracker
 
-_DETAILS = ("kind", "scale", "sensors", "fault", "value", "usual")
 _TYPES = {"open": bool, "alarms": int, "scale": int, "value": float, "usual": float}
 
 
@@ -102,5 +102,5 @@ def table(found: Sequence[Event], outputs: Any, columns: list[str]) -> pd.DataFr
 
 
 def _columns(outputs: Any) -> list[str]:
-    details = [name for name in _DETAILS if name in outputs]
+    details = [name for name in DETAILS if name in outputs]
     return ["start", "end", "peak", "open", *details, "outcome"]

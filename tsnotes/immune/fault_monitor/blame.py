@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsnotes.core.compiled import in_place_kernel, pasted
+from tsnotes.core.events.event import NAMED
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
 from tsnotes.immune.fault_monitor.residuals import Judged
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 
-NAMED = 3  # sensors, at most
 _FADE_IN_ALARM, _FADE = 0.001, 0.15  # of the blame, each row
 _REVIEW, _SUSPECT = SETTINGS.review, SETTINGS.suspect
 _RIVAL, _RIVAL_STAYS = SETTINGS.rival, SETTINGS.rival_stays

@@ -13,7 +13,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock.times import stamp
 from tsnotes.core.display import counted, listing
-from tsnotes.core.stored import Fields
+from tsnotes.core.stored import Fields, copied
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, from_arrow, in_parts
 from tsnotes.immune.fault_monitor import (
     blame,
@@ -320,7 +320,7 @@ class FaultMonitor(Layout):
         A healthy sensor has about 0.1, and each 1 above 1 is another factor of e.
         """
         table, model = as_table(data), self._fitted()
-        seen = self._see(self._rows(table, "data"), model, stream.copied(self._state))
+        seen = self._see(self._rows(table, "data"), model, copied(self._state))
         return pd.DataFrame(seen.charges[:, self._watched()], table.index, self.sensors_)
 
     @property
@@ -383,7 +383,7 @@ class FaultMonitor(Layout):
 
     def _feed(self, tables: Iterator[Table], name: str, explain: bool) -> dict[str, Any]:
         """The report's columns. The state is replaced only once every row has been accepted."""
-        model, state, parts = self._fitted(), stream.copied(self._state), []
+        model, state, parts = self._fitted(), copied(self._state), []
         for table in tables:
             seen = self._see(self._rows(table, name), model, state)
             alarms, judged = seen.scores > 1, seen.judged

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.clock.times import UNDATED, dates, ticks, wall
+from tsnotes.core.clock.times import Stamps
 from tsnotes.core.tables import Bools, Floats, Ints
 
 
@@ -19,11 +19,8 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, values: Floats, index: pd.Index) -> "Rows":
         """With the times of this index, if it holds any."""
-        times = dates(index)
-        if times is None:
-            undated = np.full(len(values), UNDATED)
-            return cls(values, undated, undated)
-        return cls(values, np.array(ticks(times)), np.array(ticks(wall(times))))
+        stamps = Stamps.of(index)
+        return cls(values, stamps.ticks.copy(), stamps.walls.copy())
 
     def split(self, kept: Bools) -> list["Rows"]:
         """Each unbroken stretch of the rows that are `kept`."""

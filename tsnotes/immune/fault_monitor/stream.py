@@ -58,11 +58,6 @@ def new_state(model: Model, arrivals: pauses.State | None = None) -> State:
     )
 
 
-def copied(state: Any) -> Any:
-    """A state that shares no array with this one."""
-    return type(state)(*map(copied, state)) if isinstance(state, tuple) else state.copy()
-
-
 def widened(state: State, model: Model) -> State:
     """The same run, under a `model` that has gained sensors."""
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tsnotes.core.clock import calendar, pauses, timetable, waits
-from tsnotes.core.clock.times import DAY, MINUTE, UNDATED
+from tsnotes.core.clock.times import DAY, MINUTE, UNDATED, Stamps
 from tsnotes.core.tables import Floats, Ints
 from tsnotes.wavelets.anomaly_detector import episodes, kinds
-from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector, Stages, Stamps, feed
+from tsnotes.wavelets.anomaly_detector.detector import AnomalyDetector, Stages, feed
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
 _SLOTS = 48  # of a day

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsnotes.core.clock.waits import ranked
 from tsnotes.core.compiled import in_place_kernel, inlined, pasted
 from tsnotes.core.stored import Part, Typed
 from tsnotes.core.tables import Floats
@@ -172,20 +173,9 @@ def _renew_medians(means: Floats, blocks: Floats, now: Any) -> None:
     done = now.rows // SETTINGS.block
     blocks[0, (done - 1) % SETTINGS.medians] = means[_LEVEL]
     blocks[1, (done - 1) % SETTINGS.medians] = means[_VALUE]
-    now.level_median = _median(blocks[0], min(done, SETTINGS.medians))
-    now.value_median = _median(blocks[1], min(done, SETTINGS.medians))
-
-
-@inlined
-def _median(values: Floats, count: int) -> float:
-    median = -np.inf
-    for j in range(count):
-        below = 0
-        for k in range(count):
-            below += values[k] < values[j]
-        if below <= count // 2:
-            median = max(median, values[j])
-    return median
+    kept = min(done, SETTINGS.medians)
+    now.level_median = ranked(blocks[0], kept, kept // 2)
+    now.value_median = ranked(blocks[1], kept, kept // 2)
 
 
 @inlined

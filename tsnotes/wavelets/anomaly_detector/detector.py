@@ -13,9 +13,9 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.base import OnlineMethod
 from tsnotes.core.clock import calendar, pauses, periods
-from tsnotes.core.clock import times as clock
+from tsnotes.core.clock.times import Stamps
 from tsnotes.core.stored import Fields, Part, Typed
-from tsnotes.core.tables import Data, Floats, Ints, as_series
+from tsnotes.core.tables import Data, Floats, as_series
 from tsnotes.wavelets.anomaly_detector import (
     channels,
     counters,
@@ -26,11 +26,12 @@ from tsnotes.wavelets.anomaly_detector import (
     rules,
     threshold,
 )
+from tsnotes.wavelets.anomaly_detector.kinds import KINDS
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 from tsnotes.wavelets.stream import one_value
 
 _BATCH = 1024  # rows that pass through each stage together, while they are in the cache
-_KINDS, _SIDES = pd.CategoricalDtype(policy.KINDS), {"both": 0, "up": 1, "down": -1}
+_KINDS, _SIDES = pd.CategoricalDtype(KINDS), {"both": 0, "up": 1, "down": -1}
 
 
 class Finding(NamedTuple):
@@ -40,37 +41,6 @@ class Finding(NamedTuple):
     alarm: bool
     scale: int
     kind: str | None
-
-
-class Stamps:
-    """The times of some rows, read once for all the series that share them. It can be sliced.
-
-    `ticks` are their instants and `walls` their wall clock's, and `dtype` has their zone. Without
-    times they are `UNDATED`, and it is None.
-    """
-
-    __slots__ = ("dtype", "ticks", "walls")
-
-    def __init__(self, ticks: Ints, walls: Ints, dtype: Any) -> None:
-        self.ticks = ticks
-        self.walls = walls
-        self.dtype = dtype
-
-    @classmethod
-    def of(cls, index: pd.Index) -> "Stamps":
-        """Those of an index, which need not hold times."""
-        times = clock.dates(index)
-        if times is None:
-            undated = np.broadcast_to(clock.UNDATED, len(index))
-            return cls(undated, undated, None)
-        return cls(clock.ticks(times), clock.ticks(clock.wall(times)), times.dtype)
-
-    def __len__(self) -> int:
-        return len(self.ticks)
-
-    def __getitem__(self, rows: Any) -> "Stamps":
-        """Some of the rows, by a slice, a mask or their positions."""
-        return Stamps(self.ticks[rows], self.walls[rows], self.dtype)
 
 
 class Learned(NamedTuple):
@@ -196,7 +166,7 @@ class AnomalyDetector(OnlineMethod):
         """Take one value, NaN if it is missing, and the `time` of it if that is known."""
         values, index = one_value(row, time)
         score, alarm, scale, kind, _ = feed(self, values, Stamps.of(index)).item()
-        return Finding(score, alarm, scale, policy.KINDS[kind] if kind >= 0 else None)
+        return Finding(score, alarm, scale, KINDS[kind] if kind >= 0 else None)
 
     def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
         """Take many values, and report on each. `explain` adds ``value`` and ``usual``."""

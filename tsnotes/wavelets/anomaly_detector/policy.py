@@ -16,7 +16,6 @@ from tsnotes.wavelets.anomaly_detector.channels import SCALE
 from tsnotes.wavelets.anomaly_detector.kinds import FROZEN, NONE, SHIFT, SILENT, SPIKE
 from tsnotes.wavelets.anomaly_detector.settings import SETTINGS
 
-KINDS = kinds.KINDS
 ROW = np.dtype([("score", "f8"), ("alarm", "?"), ("scale", "i2"), ("kind", "i1"), ("usual", "f8")])
 #: The `side` to tell, or 0; the `least` change that is worth telling; and the rows of a `rest`.
 Wanted = tuple[int, float, int]
