@@ -1,6 +1,6 @@
-"""`FaultMonitor`'s speed and accuracy. SKAB and BATADAL need CLONES, as in the `tasks` suite.
+"""`FaultMonitor`'s speed and accuracy. SKAB, BATADAL and the servers need CLONES.
 
-With ``--record``, the tallies on those two are written for the field test's page to read.
+With ``--record``, the tallies on those are written for the field test's page to read.
 """
 
 import os
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks import plants
+from tests.benchmarks import plants, servers
 from tests.benchmarks.measure import Row, duration, machine, megabytes, peak_bytes, race, speedup
 from tsnotes import datasets
 from tsnotes.immune import FaultMonitor
@@ -17,7 +17,7 @@ from tsnotes.studies.immune.field_test import benchmarks, study
 from tsnotes.studies.immune.field_test.rivals import Chart
 
 PEERS = ["scikit-learn"]
-tallies = []
+tallies, server_tallies = [], []
 
 
 def dynamic_pca(healthy):
@@ -66,20 +66,27 @@ def accuracy():
     yield _share("The same, false alarms after 300 rows", study.short_lessons(plant).max(), None, 5)
     calm = study.before_the_freeze(tags, study.attended(tags)[0])
     yield _share("The real plant, attended hourly, in alarm", calm["alarm"].mean(), None, 10)
+    alone = study.before_the_freeze(tags, study.attended(tags, every=None)[0])
+    yield _share("The same, unattended", alone["alarm"].mean(), None, 10)
     if not (folder := os.environ.get("CLONES")):
         return
     folder = Path(folder).expanduser()
     water = {"BATADAL": "dataset04.csv", "BATADAL, sealed": "test_dataset.zip"}
     water = {name: plants.batadal(folder, file) for name, file in water.items()}
     for sets, measure, least, most, decimals in (
-        ({"SKAB": plants.skab(folder)}, benchmarks.f1, 80, 20, None),
-        (water, benchmarks.contest_score, 95, 2, 2),
+        ({"SKAB": plants.skab(folder)}, benchmarks.f1, 83, 20, None),
+        (water, benchmarks.contest_score, 96, 2, 2),
     ):
         tallies.append(table := plants.compete(sets, measure, most / 100, decimals))
         name = next(iter(sets))
         totals = table.query("model == @benchmarks.OURS and set == @name").mean(numeric_only=True)
         yield _share(f"{name}, tuning data, its own measure", measure(totals), least)
         yield _share("The same, false alarms", benchmarks.false_alarms(totals), None, most)
+    server_tallies.append(table := servers.compete(folder))
+    for name, least in (("ASD", 50), ("SMD", 70)):
+        totals = table.query("model == @benchmarks.OURS and set == @name").sum(numeric_only=True)
+        yield _share(f"{name}, tuning servers, event F1", benchmarks.event_f1(totals), least)
+        yield _share("The same, normal rows in alarm", benchmarks.false_alarms(totals), None, 3)
 
 
 def _share(task, found, at_least=None, at_most=None):
@@ -92,7 +99,8 @@ def rows():
 
 
 def record():
-    if tallies:
-        table = pd.concat(tallies).round(4).assign(machine=machine())
-        table.loc[table.duplicated(["set", "model"]).to_numpy(), ["settings", "machine"]] = ""
-        table.to_csv(benchmarks.RECORD, index=False, lineterminator="\n")
+    for parts, path in ((tallies, benchmarks.RECORD), (server_tallies, benchmarks.SERVERS)):
+        if parts:
+            table = pd.concat(parts).round(4).assign(machine=machine())
+            table.loc[table.duplicated(["set", "model"]).to_numpy(), ["settings", "machine"]] = ""
+            table.to_csv(path, index=False, lineterminator="\n")

@@ -39,6 +39,21 @@ def test_one_line_an_event(run, whole):
     assert run("monitor", "all.csv", "--healthy-until", "2024-01-01T06:39", *RATE)[1] == whole
 
 
+@pytest.mark.parametrize("flags", [(), ("--state", "state")])
+def test_headers_that_differ_only_in_case_are_the_same_sensors(run, whole, flags):
+    DATA[:400].rename(columns=str.upper).to_csv("healthy.csv")
+    assert run("monitor", "later.csv", "--healthy", "healthy.csv", *RATE, *flags)[1] == whole
+
+
+def test_a_log_whose_headers_change_case_carries_on(run, whole):
+    flags = "--healthy", "healthy.csv", "--state", "state", *RATE
+    DATA[400:700].to_csv("later.csv")
+    first = run("monitor", "later.csv", *flags)[1]
+    DATA[400:].rename(columns=str.upper).to_csv("later.csv")
+    _, second, warned = run("monitor", "later.csv", *flags)
+    assert (first + second, warned) == (whole, "")
+
+
 def test_the_report_and_a_remembered_fault(run, tmp_path):
     DATA[490:560].to_csv("leak.csv")
     flags = "--healthy", "healthy.csv", "--remember", "<leak>", "leak.csv", "--out", "out"

@@ -63,28 +63,41 @@ def judge(values, noise, detectors, passage):
             scales = np.sqrt(detectors.covariance[m, :, 0, 0] + noise[t])
             logs = stats.t.logpdf(errors, 4, scale=deviations)
             logs += stats.t.logpdf(values[t], 4, detectors.means[m, :, 0], scales)
-            cost = SETTINGS.switch * (last[-1:] != [m]) - np.nansum(logs)
+            switches = (passage and m == 0) or (last[-1:] != [m] and not between)
+            cost = SETTINGS.switching * switches - np.nansum(logs)
             options.append((cost, m, list(errors / deviations)))
         between = between + 1 if passage and min(options)[1] == 0 else 0
         found.append(min(one for one in options if one[1] or between <= passage)[1:])
     return np.array([mode for mode, _ in found]), np.array([row for _, row in found])
 
 
-def scores(residuals, charts, thresholds):
-    smoothed, (drift, calm), found = np.ones(charts.tolerance.shape), np.zeros((2, 1)), []
+def scores(residuals, charts, limits):
+    smoothed, (drift, calm), found = np.ones((3, residuals.shape[1])), np.zeros((2, 1)), []
     weights, knee = charts.weights[:, None], SETTINGS.knee
     for raw in residuals:
         left = raw - np.clip(raw, np.minimum(drift, calm), np.maximum(drift, calm))
         squares = np.nan_to_num(left**2, nan=1)
         squares = np.where(squares > knee, knee * (1 + np.log(squares / knee + 1e-99)), squares)
         smoothed = (1 - weights) * smoothed + weights * squares
-        levels = np.linalg.norm(smoothed / charts.tolerance, 4, axis=1) / thresholds
+        is_open = max(found[-11:], default=0) > 1
+        levels = np.linalg.norm(smoothed, 4, axis=1) / limits[int(is_open)]
         found.append(levels.max())
         smoothed *= np.minimum(SETTINGS.wind_up / levels, 1)[:, None]
-        free = np.isfinite(raw) & (smoothed[-1] < 0.7 * thresholds[-1] * charts.tolerance[-1])
-        steps = [np.clip(0.03 * (raw - one), -charts.drift, charts.drift) for one in (drift, calm)]
+        free = np.isfinite(raw) & (smoothed[-1] < 0.7 * limits[1, -1])
+        steps = [np.clip((raw - one) / 33, -charts.drift, charts.drift) for one in (drift, calm)]
         drift = drift + np.where(free, steps[0], 0)
         calm = calm + np.where(free & (found[-1] <= 1), steps[1], 0)
+    return np.array(found)
+
+
+def change_levels(errors, least):
+    """Of departures or of residuals."""
+    variance, found = least, []
+    for row in errors:
+        usual = np.maximum(variance, least)
+        found.append(np.nansum(32 * np.log(1 + row**2 / usual / 32)))
+        followed = 0.99 * variance + 0.01 * np.minimum(row**2, 100 * usual)
+        variance = np.where(np.isnan(row), variance, followed)
     return np.array(found)
 
 

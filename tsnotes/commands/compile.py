@@ -22,9 +22,11 @@ def run(arguments: Namespace, notes: list[str]) -> str:
         for data in (walks, walks[:120], short.to_numpy()):
             forecasting.forecast(data, 2)
         forecasting.AutoForecaster(2).fit(short).totals(over=2)
-        monitor = immune.FaultMonitor(0.1).fit(walks)
-        monitor.run(walks)
-        monitor.remember("jump", 2 * walks).run(2 * walks, explain=True)
+        # Its noise grows, so that this plant drifts; and it has a counter.
+        plant = walks.diff().mul(np.arange(900), axis=0).assign(total=y.cumsum())
+        monitor = immune.FaultMonitor(0.1).fit(plant)
+        monitor.run(plant)
+        monitor.remember("jump", 9 * plant).run(9 * plant, explain=True)
         immune.ImmuneDetector(renewal=20).run(walks)
         immune.PiecewiseTrend().fit(y).one_step(y)
         immune.Distance("U").reference()

@@ -52,7 +52,7 @@ class Monitoring:
             frame = self._intake.growing(teaching.columns_of(monitor) if monitor else [])
             if frame is None:
                 return []
-            self._judge_again(frame)
+            self._judge_again(teaching.as_known(frame, teaching.known_to(monitor)))
         else:
             self._judge_once(self._intake.finished())
         told = self._state.told

@@ -3,6 +3,7 @@
 A scheduled job may repeat its flags, so no correction is made twice.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 from tsnotes.core import checks
 from tsnotes.core.clock.periods import checked, within
 from tsnotes.core.display import listing
+from tsnotes.core.panel.headers import respelled
 from tsnotes.core.progress import say, working
 from tsnotes.immune import FaultMonitor
 from tsnotes.jobs import periods
@@ -82,7 +84,7 @@ def correct(monitor: FaultMonitor, job: Job, lessons: Lessons, done: dict[str, l
 def retiring(monitor: FaultMonitor, lessons: Lessons, done: dict[str, list[str]]) -> list[str]:
     """The sensors that ``--retire`` names, and did not in the last run."""
     names = [name for name in lessons.retire if name not in done.get("retire", ())]
-    return find_columns([*columns_of(monitor), *monitor.retired_], names)
+    return find_columns(known_to(monitor), names)
 
 
 def remember(monitor: FaultMonitor, job: Job, lessons: Lessons) -> None:
@@ -95,9 +97,19 @@ def remember(monitor: FaultMonitor, job: Job, lessons: Lessons) -> None:
             )
 
 
+def as_known(frame: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    """With these `names` for the columns that differ from them only in letter case."""
+    return frame.set_axis(respelled(list(frame), list(names)), axis=1)
+
+
+def known_to(monitor: FaultMonitor | None) -> list[str]:
+    """The names that a monitor has for columns, if there is one."""
+    return [*columns_of(monitor), *monitor.retired_] if monitor else []
+
+
 def readings(frame: pd.DataFrame, monitor: FaultMonitor, name: str, chosen: bool) -> pd.DataFrame:
     """The monitor's columns of `frame`. One that is absent counts as a sensor that is blank."""
-    used = columns_of(monitor)
+    frame, used = as_known(frame, known_to(monitor)), columns_of(monitor)
     if not any(sensor in frame for sensor in monitor.sensors_):
         sensors = listing(monitor.sensors_)
         raise ValueError(f"None of the healthy data's sensors is in {name}: {sensors}.")
@@ -117,9 +129,13 @@ def columns_of(monitor: FaultMonitor) -> list[str]:
 
 
 def healthy_runs(job: Job, lessons: Lessons, log: pd.DataFrame) -> list[pd.DataFrame]:
-    """The healthy files, or the first rows of the `log`."""
+    """The healthy files, with the names that the `log` has; or else its first rows."""
     if lessons.healthy:
-        return [job.other_table(file) for file in lessons.healthy]
+        runs, names = [], dict.fromkeys(log)
+        for file in lessons.healthy:
+            runs.append(as_known(job.other_table(file), names))
+            names |= dict.fromkeys(runs[-1])
+        return runs
     if not lessons.healthy_until:
         raise ValueError("Say what is healthy, with --healthy FILE or --healthy-until TIME.")
     run = log[periods.until(job.shown(log.index), lessons.healthy_until)]
@@ -145,12 +161,12 @@ def fitted(job: Job, lessons: Lessons, runs: list[pd.DataFrame]) -> FaultMonitor
     with working("learning"):
         monitor.fit([run.reindex(columns=used) for run in runs], exclude)
     if unwatched := monitor.unwatched_:
-        warn(f"Not watched, as counters or for want of healthy readings: {listing(unwatched)}.")
+        warn(f"Not watched, for want of healthy readings: {listing(unwatched)}.")
     return monitor
 
 
 def _adjust(lessons: Lessons, monitor: FaultMonitor) -> None:
-    names = [*columns_of(monitor), *monitor.retired_]
+    names = known_to(monitor)
     running = find_columns(names, [lessons.running]) if lessons.running else [monitor.running]
     if running != [monitor.running] or (lessons.no_creep and monitor.creep):
         warn("The state file was fitted with other flags, and they stand. Delete it to fit again.")
@@ -171,7 +187,7 @@ def _exchange(
     for file in lessons.add:
         if str(file) in done.get("add", ()) and not retired:
             continue
-        table, before = job.other_table(file), _in_use(monitor)
+        table, before = as_known(job.other_table(file), known_to(monitor)), _in_use(monitor)
         chosen = find_columns(list(table), job.columns) or list(table)
         if new := [name for name in chosen if name not in before and table[name].count()]:
             monitor.add(table.reindex(columns=list(dict.fromkeys([*columns_of(monitor), *new]))))

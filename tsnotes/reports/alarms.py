@@ -20,6 +20,10 @@ _ADVICE: dict[str | None, str] = {
     "new mode": "The plant is running in a way not seen before, and {} stands out most. "
     "If that is normal, teach it with --tolerate.",
 }
+_DRIFTS = (
+    "The healthy rows drift, so every sensor is measured from a moving baseline, and only a sudden "
+    "change opens an event."
+)
 _MEANINGS = {
     "score": "how unlike healthy running a row is; above 1 is an alarm",
     "event": "alarms with at most ten quiet rows between them. Its peak is its highest score. It "
@@ -147,10 +151,13 @@ def _basis(monitor: FaultMonitor, readings: pd.DataFrame) -> list[Block]:
         note = "The mean in each mode, of the columns that differ most."
         blocks.append(Heading("Modes"))
         blocks.append(TextTable(table, dict.fromkeys(telling, ".4g") | {"rows": ",d"}, note))
+    if monitor.drifts_:
+        blocks.append(Paragraph(_DRIFTS))
     apart = {
         "Settings, which never alarm": monitor.settings,
-        "Measured from a moving baseline": monitor.creeping_,
-        "Not watched, as counters or for want of healthy readings": monitor.unwatched_,
+        "Measured from a moving baseline": [] if monitor.drifts_ else monitor.creeping_,
+        "Counters, which are watched by their rate": monitor.counters_,
+        "Not watched, for want of healthy readings": monitor.unwatched_,
         "Retired": monitor.retired_,
     }
     lists = (f"{what}: {listing(list(names), 20)}." for what, names in apart.items() if names)

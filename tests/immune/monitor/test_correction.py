@@ -85,6 +85,7 @@ def test_a_retired_sensor_may_be_anything_or_absent_and_may_come_back():
     assert first(monitor.run(shifted(new[2400:2500], s2=300))) == "s2"
 
 
+@pytest.mark.filterwarnings("ignore:.*never does so again")
 @pytest.mark.parametrize("data", [DATA, switching(3000, 10)], ids=["steady", "modes"])
 def test_an_added_sensor_is_watched_and_the_others_are_as_they_were(data):
     old = data.drop(columns="s2")

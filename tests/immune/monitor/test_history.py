@@ -1,17 +1,22 @@
 """Healthy data as it really comes: partly faulty, short, and finer than what follows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.immune.monitor.test_standing import WEEK, plant
 from tests.immune.monitor.test_watching import first
+from tsnotes import events
 from tsnotes.immune import FaultMonitor
 from tsnotes.studies.immune.field_test.study import rig, switching
 
 ROWS = np.arange(4000)
+NOW_AND_THEN = np.isin(ROWS // 40, [4, 8, 23, 31, 47])
 
 
-@pytest.mark.parametrize("faulty", [(ROWS >= 800) & (ROWS < 1000), ROWS % 400 >= 360])
+@pytest.mark.parametrize("faulty", [(ROWS >= 800) & (ROWS < 1000), NOW_AND_THEN])
 @pytest.mark.parametrize("shift", [[1.5, 0, 0], [4, -3, 3]])
 @pytest.mark.parametrize("modes", [1, 3])
 def test_a_tenth_of_faulty_rows_is_left_out_and_told(faulty, shift, modes):
@@ -102,8 +107,36 @@ def test_one_bad_stretch_that_stays_in_blinds_nothing():
     assert FaultMonitor().fit(data[:2000]).run(data[2000:]).loc[2510:, "alarm"].all()
 
 
-def test_counters_are_not_watched():
-    data = rig(3000).assign(hours=np.arange(3000) // 3, energy=lambda d: d["s0"].abs().cumsum())
-    monitor = FaultMonitor().fit(data[:1000])
-    assert monitor.unwatched_ == ["hours", "energy"]
-    assert monitor.run(data[1000:])["alarm"].mean() < 0.02
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("start", [0, 1000, 2000])
+@pytest.mark.parametrize("shift", [[6, 0, 0, 0], [20, 0, 0, 0], [9, -7, 7, 8]])
+def test_a_fault_in_a_third_of_the_rows_is_named_in_a_warning(shift, start, seed):
+    data = rig(3000, seed=seed)
+    data.iloc[start : start + 1000, :4] += shift
+    with pytest.warns(UserWarning, match=r"\d+ to \d+") as caught:
+        FaultMonitor().fit(data)
+    first, last = map(int, re.search(r"(\d+) to (\d+)", str(caught[0].message)).groups())
+    assert (first, last) == pytest.approx((start, start + 1000), abs=25)
+
+
+def with_backups(weeks, seed, size, dated=True):
+    """Sensor 3 is lifted for 12 hours of every Saturday."""
+    data = plant(weeks * WEEK, seed=seed)
+    data.loc[(data.index.day_of_week == 5) & (data.index.hour < 12), "s3"] += size
+    return data if dated else data.reset_index(drop=True)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize(("size", "seed"), [(2, 0), (4, 1), (10, 2), (50, 3)])
+def test_a_weekly_backup_is_normal_and_hides_no_fault(size, seed, dated):
+    data = with_backups(6, seed, size, dated)
+    monitor = FaultMonitor().fit(data[: 4 * WEEK])
+    assert monitor.history_["use"].tolist() == ["healthy"]
+    later = data[4 * WEEK :].copy()
+    reports = monitor.run(later)
+    assert reports["alarm"].mean() < 0.01
+    assert len(events(reports)) <= 3
+    later.iloc[1460:1560, 6] += 2  # during a backup
+    later.iloc[2500:2600, 3] -= 2
+    alarms = monitor.restart().run(later)["alarm"].to_numpy()
+    assert alarms[np.r_[1470:1560, 2510:2600]].mean() > 0.9

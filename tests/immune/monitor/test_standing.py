@@ -142,3 +142,17 @@ def test_a_culprit_is_named_though_its_twin_is_blamed_first(seed):
     data = plant(3000, creep=3, seed=seed)
     data.iloc[2500:, 0] -= 8
     assert naming(watch(data)[520:], "s0").mean() > 0.5
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_lasting_fault_is_accepted_after_a_week_and_the_next_one_opens_an_event(dated):
+    data = plant(6000, dated)
+    data.iloc[2500:, 3] += 3
+    data.iloc[5500:, 6] += 3
+    reports = watch(data)
+    first, second = event_at(reports, data.index[2500]), event_at(reports, data.index[5500])
+    assert first["end"] == data.index[2500 + (WEEK if dated else 2000)]
+    assert (first["outcome"], first["sensors"][0]) == ("accepted", "s3")
+    assert reports[2550:3500]["alarm"].mean() < 0.01
+    assert (second["start"], second["sensors"][0]) == (data.index[5500], "s6")
+    assert watch(data, creep=False)[500:]["alarm"].all()

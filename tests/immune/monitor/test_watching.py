@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tsnotes import datasets
+from tsnotes import datasets, events
 from tsnotes.immune import FaultMonitor
 from tsnotes.studies.immune.field_test import study
 from tsnotes.studies.immune.field_test.study import rig
@@ -26,9 +26,35 @@ def first(reports):
 @pytest.mark.parametrize("rate", [0.01, 0.1])
 @pytest.mark.parametrize(("healthy", "sensors"), [(300, 8), (2000, 8), (60, 80)])
 def test_the_false_alarm_rate_holds(rate, healthy, sensors):
-    rigs = (rig(healthy + 2000, seed=seed, sensors=sensors) for seed in range(6))
-    found = np.mean([watch(data, healthy, false_alarms=rate)["alarm"] for data in rigs])
-    assert rate / (20 if healthy > 100 else 50) < found < 1.2 * rate  # few rows make it cautious
+    """It is that of the thresholds which keep an alarm on. Opening one takes more."""
+    found, held = [], []
+    for data in (rig(healthy + 2000, seed=seed, sensors=sensors) for seed in range(6)):
+        monitor = FaultMonitor(rate).fit(data[:healthy])
+        found.append(monitor.run(data[healthy:])["alarm"])
+        model = monitor._model
+        monitor._model = model._replace(charts=model.charts._replace(opening=0.0))
+        held.append(monitor.restart().run(data[healthy:])["alarm"])
+    assert rate / (20 if healthy > 100 else 50) < np.mean(held) < 1.2 * rate  # few rows are unsure
+    assert np.mean(found) < np.mean(held)
+
+
+@pytest.mark.parametrize("sensors", [8, 38])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_healthy_fortnight_has_at_most_three_events(seed, sensors):
+    assert len(events(watch(rig(2 * 4032, seed=seed, sensors=sensors), 4032))) <= 3
+
+
+def test_headers_that_differ_only_in_case_are_the_same_sensors():
+    data = rig(900).assign(on=1.0)
+    data.loc[700:, "s3"] += 2
+    loud = data.rename(columns=str.upper).iloc[:, ::-1]
+    expected = FaultMonitor(running="on").fit([data[:200], data[200:400]]).run(data[400:])
+    monitor = FaultMonitor(running="on").fit([data[:200], loud[200:400]])
+    assert monitor.run(loud[400:]).equals(expected)
+    assert monitor.add(loud[:400].assign(New=data["s0"] - data["s1"])).sensors_[-2:] == [
+        "s7",
+        "New",
+    ]
 
 
 @pytest.mark.parametrize("sensors", [8, pytest.param(500, marks=pytest.mark.slow)])

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 
 def _words(text: str) -> frozenset[str]:
@@ -77,3 +79,28 @@ def is_tag(name: str, titles: Iterable[str]) -> bool:
 def is_serial(name: str) -> bool:
     """Whether a header says that its numbers name a transaction or a customer, and no quantity."""
     return bool({"id", "code", "kod", "no", "nr", "invoice", "receipt"} & {*words(name)[-1:]})
+
+
+def respelled(names: Sequence[Any], known: Sequence[Any]) -> list[Any]:
+    """The names, as the `known` ones spell those that differ only in case. An ambiguous one stays.
+
+    Examples
+    --------
+    >>> respelled(["FLOW", "t", "head"], ["Flow", "T", "t"])
+    ['Flow', 't', 'head']
+    """
+
+    def unmatched(these: Sequence[Any], those: set[Any]) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for name in these:
+            if isinstance(name, str) and name not in those:
+                alike[name.casefold()].append(name)
+        return alike
+
+    missing = unmatched(known, set(names))
+    spellings = {
+        new[0]: missing[folded][0]
+        for folded, new in unmatched(names, set(known)).items()
+        if len(new) == len(missing[folded]) == 1
+    }
+    return [spellings.get(name, name) for name in names]

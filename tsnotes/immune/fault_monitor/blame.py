@@ -4,169 +4,188 @@ A broken relation shows in all the sensors in it, so one that has also left its 
 charged more. The charges add up through an event, in logarithms: a sensor that went wrong first and
 stayed wrong outranks those that the fault later threw further.
 
-Each other place goes to a sensor that still disagrees with its peers when those before it are set
-aside. So a large fault does not fill the places with its neighbours, and a second fault shows. A
-spare place goes to a sensor that would explain the fault as well as the first does.
+Each other place goes to a sensor that is still astray when those before it are set aside. So a
+large fault does not fill the places with its neighbours, and a second fault shows. A spare place
+goes to a sensor that misfits about as much as the first, as its twin does.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.compiled import in_place_kernel, pasted
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
 from tsnotes.core.events.event import NAMED
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors, room_to_solve, solve
+from tsnotes.immune.fault_monitor import weights
+from tsnotes.immune.fault_monitor.detectors import SPAN, Detectors
 from tsnotes.immune.fault_monitor.residuals import Judged
 from tsnotes.immune.fault_monitor.settings import SETTINGS
+from tsnotes.immune.fault_monitor.weights import Weights
 
-_FADE_IN_ALARM, _FADE = 0.001, 0.15  # of the blame, each row
-_REVIEW, _SUSPECT = SETTINGS.review, SETTINGS.suspect
-_RIVAL, _RIVAL_STAYS = SETTINGS.rival, SETTINGS.rival_stays
-_JOINS, _LEAVES, _SENIORITY = SETTINGS.joins, SETTINGS.leaves, SETTINGS.seniority
+_UNIT = 10.0  # the squared residual that has a charge of 1
+_STUCK = 1e6  # more than any total
+_RANGE = 3.0  # deviations; a sensor that is further from its mean is charged more
 
 
 class State(NamedTuple):
     """Each sensor's `recent` charges, and its `total` over the event.
 
-    Also the sensors that were last `named`, and the rows that they have `left` until a review.
+    Also the sensors that were last `named`. `counts` has how many of them were astray, and the rows
+    that are left until a review.
     """
 
     recent: Floats
     total: Floats
     named: Ints
-    left: Ints
+    counts: Ints
 
 
 class Evidence(NamedTuple):
-    """Of each sensor in each row: its charge, the variance that its export adds, and its status."""
+    """Of each reading: its charge, its change, its added noise, and whether it is `stuck`."""
 
     charges: Floats
+    changes: Floats
     noise: Floats
-    status: Any
+    stuck: Any
     judged: Judged
-
-
-class _Aside(NamedTuple):
-    """For each place, the detectors of one `mode` without the past and the sensors before it.
-
-    They are solved when first needed, for the `noise` that is kept here. Until then the `offsets`
-    are infinite.
-    """
-
-    mode: Ints
-    noise: Floats
-    weights: Floats
-    offsets: Floats
-    room: tuple[Ints, Floats]
 
 
 def new_state(sensors: int) -> State:
     """With no sensor charged."""
-    return State(np.zeros(sensors), np.zeros(sensors), np.full(NAMED, -1), np.zeros(1, np.int64))
+    return State(np.zeros(sensors), np.zeros(sensors), np.full(NAMED, -1), np.zeros(2, np.int64))
 
 
-def charges(residuals: Floats, departures: Floats, status: Any) -> Floats:
-    """Each sensor's charge in each row. It is about 0.1 when healthy, and NaN when missing."""
+def charges(residuals: Floats, departures: Floats, changes: Floats, trust: float) -> Floats:
+    """Each sensor's charge in each row. It is about 0.1 when healthy, and NaN when missing.
+
+    Residuals count by the `trust` that is put in them.
+    """
     out = np.empty(residuals.shape)
-    _charge(residuals, departures, status, out)
+    _charge(residuals.ravel(), departures.ravel(), changes.ravel(), trust, out.ravel())
     return out
 
 
+@inlined
+def _weighted(residual: float, departure: float) -> float:
+    excess = departure**2 * (1 / _RANGE**2)
+    return residual**2 * (excess if excess > 1 else 1.0)
+
+
 @in_place_kernel
-def _charge(residuals: Floats, departures: Floats, status: Any, out: Floats) -> None:
-    for t in range(len(out)):
-        most = 0.0
-        for i in range(residuals.shape[1]):
-            weight = 10.0 if status[t, i] else max(departures[t, i] ** 2 / 9, 1.0)
-            out[t, i] = residuals[t, i] ** 2 / 10 * weight
-        for i in range(residuals.shape[1]):
-            if out[t, i] > 1:
-                out[t, i] = 1 + np.log(out[t, i])
-            most = out[t, i] if out[t, i] > most else most
-        for i in range(residuals.shape[1]):  # nothing outranks a frozen or silent sensor
-            out[t, i] = most + 1 if status[t, i] else out[t, i]
+def _charge(
+    residuals: Floats, departures: Floats, changes: Floats, trust: float, out: Floats
+) -> None:
+    for j in range(len(out)):
+        out[j] = (trust * _weighted(residuals[j], departures[j]) + changes[j] ** 2) * (1 / _UNIT)
+    for j in range(len(out)):
+        if out[j] > 1:
+            out[j] = 1 + np.log(out[j])
 
 
-def rank(evidence: Evidence, alarms: Bools, detectors: Detectors, state: State) -> Ints:
-    """For each alarm, the sensor with most blame, then any others at fault; -1 for no more."""
-    _, sensors, size = detectors.entries.shape
-    aside = _Aside(
-        mode=np.full(NAMED, -1),
-        noise=np.zeros((NAMED, SPAN * sensors)),
-        weights=np.empty((NAMED, sensors, size)),
-        offsets=np.empty((NAMED, sensors)),
-        room=room_to_solve(detectors),
-    )
-    named = np.full((len(alarms), NAMED), -1)
-    _rank(evidence, alarms, detectors, state, aside, named)
-    return named
+def rank(
+    evidence: Evidence, alarms: Bools, detectors: Detectors, state: State
+) -> tuple[Ints, Ints]:
+    """For each alarm, the sensors to blame, with -1 for no more; and how many are astray."""
+    modes, sensors = detectors.spread.shape
+    named, astray = np.full((len(alarms), NAMED), -1), np.zeros(len(alarms), np.int64)
+    solved = weights.unsolved(detectors, modes * NAMED, SPAN * sensors)
+    window, noise = np.zeros(SPAN * sensors), np.full(SPAN * sensors, np.inf)
+    _rank(evidence, alarms, detectors, state, solved, window, noise, named, astray)
+    return named, astray
 
 
 @in_place_kernel
 def _rank(
-    evidence: Evidence, alarms: Bools, detectors: Detectors, state: State, aside: _Aside, out: Ints
+    evidence: Evidence,
+    alarms: Bools,
+    detectors: Detectors,
+    state: State,
+    solved: Weights,
+    window: Floats,
+    noise: Floats,
+    named: Ints,
+    astray: Ints,
 ) -> None:
-    recent, total, named, left = state
-    charged = evidence.charges
-    for t in range(len(charged)):
-        for i in range(len(recent)):
-            faded = (1 - _FADE) * recent[i] + charged[t, i]
-            recent[i] = 0.0 if np.isnan(faded) else faded
+    for t, charged in enumerate(evidence.charges):
+        for i in range(len(charged)):
+            faded = (1 - SETTINGS.fade) * state.recent[i] + charged[i]
+            state.recent[i] = 0.0 if np.isnan(faded) else faded
         if not alarms[t]:
-            for i in range(len(recent)):
-                total[i] = recent[i]
+            for i in range(len(charged)):
+                state.total[i] = state.recent[i]
             for place in range(NAMED):
-                named[place] = -1
+                state.named[place] = -1
             continue
-        first = _add_up(charged[t], recent, total)
-        if left[0] > 0 and first == named[0]:
+        first = _add_up(charged, evidence.stuck[t], state.recent, state.total)
+        if state.counts[1] <= 0 or first != state.named[0]:
+            named[t, 0] = first
+            state.counts[0] = _review(
+                evidence, t, named[t], detectors, state, solved, window, noise
+            )
+            state.counts[1] = SETTINGS.review
             for place in range(NAMED):
-                out[t, place] = named[place]
-        else:
-            _review(evidence, t, first, out[t], detectors, state, aside)
-            for place in range(NAMED):
-                named[place] = out[t, place]
-            left[0] = _REVIEW
-        left[0] -= 1
+                state.named[place] = named[t, place]
+        state.counts[1] -= 1
+        astray[t] = state.counts[0]
+        for place in range(NAMED):
+            named[t, place] = state.named[place]
 
 
 @pasted
-def _add_up(charged: Floats, recent: Floats, total: Floats) -> int:
-    """Add an alarm's charges to the totals, and give the sensor that has most."""
+def _add_up(charged: Floats, stuck: Any, recent: Floats, total: Floats) -> int:
+    """Add an alarm's charges to the totals, and give the sensor that has most.
+
+    Nothing outranks a frozen or silent sensor.
+    """
     loudest = 0.0
-    for i in range(len(recent)):
-        loudest = max(loudest, recent[i])
+    for i in range(len(total)):
+        loudest = recent[i] if recent[i] > loudest else loudest
+    for i in range(len(total)):
+        added = (1 - SETTINGS.fade_in_alarm) * total[i] + charged[i]
+        total[i] = added if recent[i] > SETTINGS.contender * loudest else recent[i]
     most, first = -1.0, 0
-    for i in range(len(recent)):
-        # A sensor keeps its blame only while it is still among the loud.
-        added = (1 - _FADE_IN_ALARM) * total[i] + charged[i]
-        total[i] = added if recent[i] > loudest / 4 else recent[i]
-        if total[i] > most:
-            most, first = total[i], i
+    for i in range(len(total)):
+        blame = total[i] + _STUCK * stuck[i]
+        if blame > most:
+            most, first = blame, i
     return first
 
 
-@pasted
+@inlined
 def _review(
     evidence: Evidence,
     t: int,
-    first: int,
     chosen: Ints,
     detectors: Detectors,
     state: State,
-    aside: _Aside,
-) -> None:
-    """Fill the places of row `t`, of which none is yet `chosen`."""
-    _set_aside(evidence, t, chosen, 0, aside)
-    chosen[0] = first
+    solved: Weights,
+    window: Floats,
+    noise: Floats,
+) -> int:
+    """Fill the places after the first, and give the number of sensors that are astray."""
+    mode, first = evidence.judged.mode[t], chosen[0]
+    for i in range(len(state.total)):
+        window[SPAN * i] = evidence.judged.values[t, i]
+        noise[SPAN * i] = evidence.noise[t, i]
+    whole = mode * NAMED  # the slot in which nothing is set aside
+    if not weights.is_solved(solved, whole, noise):
+        weights.refresh(solved, whole, detectors, mode, noise)
     for place in range(1, NAMED):
-        _set_aside(evidence, t, chosen, place, aside)
-        chosen[place] = _next_at_fault(evidence, t, chosen, place, detectors, state, aside)
-        if chosen[place] < 0 and not evidence.status[t, first]:
-            chosen[place] = _rival(evidence.judged.values[t], chosen, detectors, state, aside)
+        slot = whole + place
+        noise[SPAN * chosen[place - 1]] = np.inf
+        if not weights.is_solved(solved, slot, noise):
+            weights.refresh(solved, slot, detectors, mode, noise)
+        limits = SETTINGS.joins, SETTINGS.leaves
+        chosen[place] = _most_astray(evidence, t, chosen, state, solved, slot, window, limits)
         if chosen[place] < 0:
-            return
+            misfit = abs(weights.residual(solved, whole, first, window))
+            if misfit > SETTINGS.leaves and not evidence.stuck[t, first]:
+                limits = SETTINGS.rival * misfit, SETTINGS.rival_stays * misfit
+                chosen[place] = _most_astray(
+                    evidence, t, chosen, state, solved, whole, window, limits
+                )
+            return place
+    return NAMED
 
 
 @pasted
@@ -175,82 +194,33 @@ def _is_among(sensor: int, named: Ints) -> bool:
 
 
 @pasted
-def _set_aside(evidence: Evidence, t: int, chosen: Ints, place: int, aside: _Aside) -> None:
-    """Have this place's detectors do without the `chosen` sensors, and those missing in row `t`."""
-    noise, solved_for = evidence.noise[t], aside.noise[place]
-    has_changed = aside.mode[place] != evidence.judged.mode[t]
-    aside.mode[place] = evidence.judged.mode[t]
-    first, second = chosen[0], chosen[1]
-    for i in range(len(noise)):
-        wanted = np.inf if (i == first) | (i == second) else noise[i]
-        has_changed |= wanted != solved_for[SPAN * i]
-        solved_for[SPAN * i] = wanted
-    if has_changed:
-        for i in range(len(noise)):
-            aside.offsets[place, i] = np.inf
-
-
-@pasted
-def _next_at_fault(
+def _most_astray(
     evidence: Evidence,
     t: int,
     chosen: Ints,
-    place: int,
-    detectors: Detectors,
     state: State,
-    aside: _Aside,
+    solved: Weights,
+    slot: int,
+    window: Floats,
+    limits: tuple[float, float],
 ) -> int:
-    """A frozen or silent sensor, or else the one that disagrees most; -1 if there is none."""
+    """A frozen or silent sensor, or else the one that misfits or has changed most; or -1.
+
+    It must pass the first of the `limits`, or the second if it is named already.
+    """
     most, worst = 0.0, -1
-    for i in range(len(state.recent)):
+    for i, recent in enumerate(state.recent):
         is_senior = _is_among(i, state.named)
-        is_suspect = is_senior or state.recent[i] > _SUSPECT or evidence.status[t, i] > 0
+        is_suspect = is_senior or recent > SETTINGS.suspect
         if not is_suspect or _is_among(i, chosen) or np.isnan(evidence.charges[t, i]):
             continue
-        if evidence.status[t, i]:
+        if evidence.stuck[t, i]:
             return i
-        misfit = _misfit(evidence.judged.values[t], i, place, detectors, aside)
-        if misfit > (_LEAVES if is_senior else _JOINS):
-            charge = misfit**2 * max(evidence.judged.departures[t, i] ** 2 / 9, 1.0)
-            charge *= _SENIORITY if is_senior else 1.0
+        misfit = max(abs(weights.residual(solved, slot, i, window)), abs(evidence.changes[t, i]))
+        if misfit > limits[1 if is_senior else 0]:
+            charge = _weighted(misfit, evidence.judged.departures[t, i])
+            if is_senior:
+                charge *= SETTINGS.seniority
             if charge > most:
                 most, worst = charge, i
     return worst
-
-
-@pasted
-def _misfit(row: Floats, sensor: int, place: int, detectors: Detectors, aside: _Aside) -> float:
-    """How many deviations a sensor is from what the peers that are not set aside predict."""
-    mode, weights = aside.mode[place], aside.weights[place, sensor]
-    if aside.offsets[place, sensor] == np.inf:
-        noise = aside.noise[place]
-        offset = solve(detectors, mode, sensor, noise, False, weights, aside.room)
-        aside.offsets[place, sensor] = offset
-    residual = -aside.offsets[place, sensor]
-    for k in range(len(weights)):
-        if weights[k]:
-            residual += weights[k] * row[detectors.entries[mode, sensor, k] // SPAN]
-    return float(abs(residual))
-
-
-@pasted
-def _rival(row: Floats, chosen: Ints, detectors: Detectors, state: State, aside: _Aside) -> int:
-    """A sensor that misfits about as much as the first, as its twin does; -1 if there is none."""
-    of_first = _misfit(row, chosen[0], 0, detectors, aside)
-    most, rival = _LEAVES, -1
-    for i in range(len(row)):
-        is_senior = _is_among(i, state.named)
-        is_suspect = state.recent[i] > (0 if is_senior else _SUSPECT)
-        if is_suspect and not _is_among(i, chosen):
-            misfit = _misfit(row, i, 0, detectors, aside)
-            if misfit > max(most, of_first * (_RIVAL_STAYS if is_senior else _RIVAL)):
-                most, rival = misfit, i
-    return rival
-
-
-def as_tuples(named: Ints, names: list[Any]) -> Any:
-    """The names of the sensors in each row. One tuple serves all the rows that blame alike."""
-    codes = (named + 1) @ (len(names) + 1) ** np.arange(NAMED)
-    _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
-    tuples = (tuple([names[i] for i in row if i >= 0]) for row in named[firsts].tolist())
-    return np.fromiter(tuples, object)[places]

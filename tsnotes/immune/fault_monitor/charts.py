@@ -1,8 +1,8 @@
-"""Control charts at several speeds, from the detectors' residuals to one score.
+"""Is the plant away from health? Control charts at several speeds turn residuals into one score.
 
-At each speed, every squared residual is smoothed, and divided by its detector's own tolerance. The
-detectors are combined in a 4-norm, which lets one loud sensor stand out among hundreds, and many
-faint ones add up. The score is the highest of these levels, each over its threshold.
+At each speed, every squared residual is smoothed. The sensors are combined in a 4-norm, which lets
+one loud sensor stand out among hundreds, and many faint ones add up. Each such level has two
+thresholds: a high one to open an event, and a lower one to keep it in alarm.
 """
 
 from typing import Any, NamedTuple
@@ -10,45 +10,95 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from tsnotes.core.compiled import in_place_kernel, inlined
+from tsnotes.core.clock.times import UNDATED
+from tsnotes.core.compiled import in_place_kernel, inlined, pasted
+from tsnotes.core.departures import is_due
+from tsnotes.core.events import QUIET
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
+from tsnotes.immune.fault_monitor.settings import SETTINGS
 
 #: The rates of false alarms for which thresholds are kept.
 RATES = np.geomspace(1e-12, 0.5, 120)
-_KNEE, _WIND_UP = SETTINGS.knee, SETTINGS.wind_up
-_FOLLOW, _FASTEST = 0.03, 0.04  # a drift's share of the residual, and its most deviations, a row
-_NEAR = 0.7  # of the slowest threshold; a detector that is so near it has no drift followed
-_STUCK = 2.0, 8.0  # the least score, and the residual, of a sensor that is frozen or silent
+#: The `quiet` rows since the last alarm, and the `age` of its event in rows. The event has gone
+#: unaccepted for so many `rows`, since a `tick`.
+EVENT = np.dtype([(name, "i8") for name in ("quiet", "age", "rows", "tick")])
+_LOG_RATES = np.log(RATES)
+_DECILES_APART = 2.56  # deviations, from a normal distribution's first decile to its last
 
 
 class Charts(NamedTuple):
-    """By speed: the `weights` of a new row, each detector's `tolerance`, and the `thresholds`.
+    """By speed: the `weights` of a new row, and the `thresholds` for each of `RATES`.
 
-    Those are for each of `RATES`. Any residual may `drift` so far in one row.
+    To open an event, the chart of single rows must pass its threshold by the share `opening`. A
+    slower chart varies less, and needs less.
+
+    Any residual may `drift` so far in one row. If that is 0, no new level is ever accepted.
     """
 
     weights: Floats
-    tolerance: Floats
     thresholds: Floats
+    opening: float
     drift: float
-
-    def at(self, rate: float) -> Floats:
-        """The threshold of each speed, for this rate of false alarms."""
-        return np.array([np.interp(np.log(rate), np.log(RATES), one) for one in self.thresholds])
 
 
 class State(NamedTuple):
-    """The `smoothed` squares; each residual's `drift`, and its `calm` drift outside alarms."""
+    """The `smoothed` squares, and the latest `event`.
+
+    Each residual also has its recent `mean`, its `drift`, and its `calm` drift outside alarms.
+    """
 
     smoothed: Floats
+    event: Any
+    mean: Floats
     drift: Floats
     calm: Floats
 
 
-def new_state(charts: Charts) -> State:
-    """As if the residuals had been of their usual size."""
-    return State(np.ones(charts.tolerance.shape), *np.zeros((2, charts.tolerance.shape[1])))
+class Scored(NamedTuple):
+    """Of each row: its score, and its event's age, or 0 if there is none.
+
+    Also whether its level was `accepted` as normal on this row, and its `levels` by speed.
+    """
+
+    scores: Floats
+    ages: Ints
+    accepted: Bools
+    levels: Floats
+
+
+def new_state(speeds: int, sensors: int) -> State:
+    """With no event, as if the residuals had been of their usual size."""
+    event = np.array([(QUIET + 1, 0, 0, UNDATED)], EVENT)
+    return State(np.ones((speeds, sensors)), event, *np.zeros((3, sensors)))
+
+
+def at_rate(thresholds: Floats, rate: float) -> Any:
+    """Of thresholds whose last axis goes by `RATES`, those for this rate."""
+    place = np.interp(np.log(rate), _LOG_RATES, np.arange(len(RATES)))
+    below = min(int(place), len(RATES) - 2)
+    return thresholds[..., below : below + 2] @ [below + 1 - place, place - below]
+
+
+def limits(charts: Charts, rate: float) -> Floats:
+    """By speed, the thresholds that open an event; and then those that keep it in alarm."""
+    holding = at_rate(charts.thresholds, rate)
+    return np.array([holding * (1 + charts.opening * np.sqrt(charts.weights)), holding])
+
+
+def learn(unseen: Floats, fold: Ints, speeds: Floats, creep: bool) -> Charts:
+    """From the residuals of healthy rows that were held out by `fold`."""
+    drift = min(SETTINGS.drift / len(unseen), SETTINGS.fastest_drift) if creep else 0.0
+    charts = Charts(1 / speeds, np.empty((0, 0)), SETTINGS.opening, drift)
+    scored = score(
+        residuals=np.array(unseen, order="C"),
+        floors=np.zeros(len(unseen)),
+        off=np.zeros(len(unseen), bool),
+        ticks=np.full(len(unseen), UNDATED),
+        charts=charts,
+        limits=np.full((2, len(speeds)), np.inf),
+        state=new_state(len(speeds), unseen.shape[1]),
+    )
+    return charts._replace(thresholds=_thresholds(scored.levels.T, fold, charts.weights))
 
 
 def normal_level(weights: Floats, chance: Any) -> Floats:
@@ -57,120 +107,148 @@ def normal_level(weights: Floats, chance: Any) -> Floats:
     return np.asarray(special.chdtri(freedom, chance) / freedom)
 
 
-def learn(
-    unseen: Floats, fold: Ints, watched: Bools, speeds: Floats, creep: bool, settings: Settings
-) -> Charts:
-    """Set tolerances and thresholds from the residuals of rows that were held out, by `fold`."""
-    weights, drift = 1 / speeds, min(SETTINGS.drift / len(unseen), _FASTEST) * creep
-    bare = Charts(weights, np.ones((len(speeds), unseen.shape[1])), np.empty((0, 0)), drift)
-    smoothed = np.empty((len(unseen), *bare.tolerance.shape))
-    fine, never = np.zeros(unseen.shape, np.int8), np.full(len(speeds), np.inf)
-    score(unseen.copy(), fine, bare, never, new_state(bare), smoothed)
-
-    tail, folds = 1 - settings.tolerance, np.unique(fold)
-    ordered = (np.sort(smoothed[fold == k], axis=0) for k in folds)
-    peaks = np.array([one[-int(tail * len(one)) - 1] for one in ordered])
-
-    def tolerance(without: int) -> Floats:
-        usual = _runner_up(peaks[folds != without]) / normal_level(weights, tail)
-        return np.asarray(np.maximum(usual, 1))
-
-    levels = np.empty((len(speeds), len(unseen)))
-    for k in folds:
-        shares = (smoothed[fold == k] / tolerance(k))[:, :, watched] ** 2
-        levels[:, fold == k] = (shares**2).sum(axis=2).T ** 0.25
-    return Charts(weights, tolerance(-1), _thresholds(levels, fold, weights), drift)
-
-
-def _runner_up(by_fold: Floats) -> Floats:
-    """The second highest, so that no one bad stretch of the history sets a limit."""
-    return np.asarray(np.sort(by_fold, axis=0)[-2:][0])
-
-
 def _thresholds(levels: Floats, fold: Ints, weights: Floats) -> Floats:
-    """The highest of three: a log-normal prediction, one normal sensor, and the quantile."""
-    logs, chances = np.log(np.maximum(levels, 1e-3)), RATES / len(weights)
+    """The highest of three: a log-normal prediction, one normal sensor, and what was seen."""
+    chances = RATES / len(weights)
     # A slow chart has few independent values, and so a threshold that is less sure.
     count = np.maximum(levels.shape[1] / (2 / weights - 1), 3)[:, None]
     reach = -special.stdtrit(count - 1, chances) * np.sqrt((count + 1) / (count - 1))
+    logs = np.log(np.maximum(levels, SETTINGS.noise))
     low, middle, high = np.quantile(logs, [0.1, 0.5, 0.9], axis=1, keepdims=True)
-    predicted = np.exp(np.minimum(middle + (high - low) / 2.56 * reach, 50))
+    predicted = np.exp(np.minimum(middle + reach * (high - low) / _DECILES_APART, 50))
     modelled = softened(np.maximum(predicted, normal_level(weights, chances)))
-    seen = [np.quantile(levels[:, fold == k], 1 - chances, axis=1).T for k in np.unique(fold)]
-    return np.asarray(np.maximum(modelled, _runner_up(np.array(seen))) * (1 + 1 / count))
+    # The second highest fold, so that no one bad stretch of the history sets a threshold.
+    by_fold = [np.quantile(levels[:, fold == k], 1 - chances, axis=1).T for k in np.unique(fold)]
+    seen = np.sort(by_fold, axis=0)[-2:][0]
+    return np.asarray(np.maximum(modelled, seen) * (1 + 1 / count))
 
 
 @inlined
 def softened(square: Any) -> Any:
     """Beyond the knee, a square counts by its logarithm."""
-    return np.minimum(square, _KNEE * (1 + np.log(np.maximum(square / _KNEE, 1.0))))
-
-
-@inlined
-def _towards(gap: float, most: float) -> float:
-    return min(max(gap * _FOLLOW, -most), most)
+    knee = SETTINGS.knee
+    return np.minimum(square, knee * (1 + np.log(np.maximum(square / knee, 1.0))))
 
 
 def score(
-    residuals: Floats, status: Any, charts: Charts, thresholds: Floats, state: State, kept: Floats
-) -> Floats:
-    """The score of each row. Drift is taken out of `residuals`.
-
-    `kept` gets the smoothed squares of as many rows as it has room for.
-    """
-    scores = np.zeros(len(residuals))
-    scratch = np.empty((3, residuals.shape[1]))
-    _score(residuals, status, charts, thresholds, state, kept, scratch, scores)
-    return scores
+    residuals: Floats,
+    floors: Floats,
+    off: Bools,
+    ticks: Ints,
+    charts: Charts,
+    limits: Floats,
+    state: State,
+) -> Scored:
+    """Score each row at no less than its floor, or at 0 if `off`. Take drift out of `residuals`."""
+    rows, sensors = residuals.shape
+    out = Scored(
+        scores=np.array(floors),
+        ages=np.zeros(rows, np.int64),
+        accepted=np.zeros(rows, bool),
+        levels=np.empty((rows, len(charts.weights))),
+    )
+    _score(residuals, off, ticks, charts, limits, state, np.empty(sensors), np.empty(sensors), out)
+    return out
 
 
 @in_place_kernel
 def _score(
     residuals: Floats,
-    status: Any,
+    off: Bools,
+    ticks: Ints,
     charts: Charts,
-    thresholds: Floats,
+    limits: Floats,
     state: State,
-    kept: Floats,
-    scratch: Floats,
-    scores: Floats,
+    raw: Floats,
+    squares: Floats,
+    out: Scored,
 ) -> None:
-    (rows, sensors), (smoothed, drift, calm) = residuals.shape, state
-    raw, squares, fourths = scratch[0], scratch[1], scratch[2]
-    tolerance, near = charts.tolerance, _NEAR * thresholds[-1]
-    weights, most, slowest = charts.weights, charts.drift, smoothed[-1]
-    for t in range(rows):
-        for i in range(sensors):
-            raw[i] = residuals[t, i]
-        for i in range(sensors):
-            # Drift during an alarm may be creep or the fault, so both readings of it are allowed.
-            low, high = min(drift[i], calm[i]), max(drift[i], calm[i])
-            residuals[t, i] = raw[i] - min(max(raw[i], low), high)
-        for i in range(sensors):
-            square = residuals[t, i] ** 2
-            squares[i] = 1.0 if np.isnan(square) else square
-        for i in range(sensors):
-            if squares[i] > _KNEE:
-                squares[i] = softened(squares[i])
-            if status[t, i]:
-                scores[t], residuals[t, i] = _STUCK
-        for k in range(len(weights)):
-            weight, total = weights[k], 0.0
-            for i in range(sensors):
-                smoothed[k, i] = (1 - weight) * smoothed[k, i] + weight * squares[i]
-            for i in range(sensors):
-                fourths[i] = (smoothed[k, i] / tolerance[k, i]) ** 4
-            for i in range(sensors):
-                total += fourths[i]
-            level = np.sqrt(np.sqrt(total)) / thresholds[k]
-            scores[t] = max(scores[t], level)
-            for i in range(sensors if t < len(kept) else 0):
-                kept[t, k, i] = smoothed[k, i]
-            for i in range(sensors if level > _WIND_UP and weight < 1 else 0):
-                smoothed[k, i] *= _WIND_UP / level
-        for i in range(sensors):
-            free = (slowest[i] < near * tolerance[-1, i]) & ~np.isnan(raw[i])
-            drift[i] += _towards(raw[i] - drift[i], most) if free else 0.0
-        for i in range(sensors if scores[t] <= 1 else 0):
-            free = (slowest[i] < near * tolerance[-1, i]) & ~np.isnan(raw[i])
-            calm[i] += _towards(raw[i] - calm[i], most) if free else 0.0
+    event = state.event[0]
+    for t in range(len(residuals)):
+        is_open = event.quiet <= QUIET
+        event.rows += 1
+        if is_open and charts.drift and not off[t] and is_due(event, ticks[t]):
+            _accept(state, ticks[t])
+            out.accepted[t] = True
+
+        _remove_drift(residuals[t], state, raw, squares)
+        for speed, weight in enumerate(charts.weights):
+            limit = limits[1 if is_open else 0, speed]
+            level = _smooth(state.smoothed[speed], squares, weight, SETTINGS.wind_up * limit)
+            out.levels[t, speed] = level
+            out.scores[t] = 0.0 if off[t] else max(out.scores[t], level / limit)
+
+        is_alarm = out.scores[t] > 1
+        if is_alarm and not is_open:
+            event.age = event.rows = 0
+            event.tick = ticks[t]
+        event.quiet = 0 if is_alarm else min(event.quiet + 1, QUIET + 1)
+        event.age = event.age + 1 if event.quiet <= QUIET else 0
+        out.ages[t] = event.age
+        _follow_drift(raw, state, charts.drift, SETTINGS.loud * limits[1, -1], is_alarm)
+
+
+@pasted
+def _accept(state: State, tick: int) -> None:
+    """Take each residual's recent mean to be normal."""
+    for i, mean in enumerate(state.mean):
+        state.drift[i] = state.calm[i] = mean
+        for speed in range(len(state.smoothed)):
+            state.smoothed[speed, i] = 1.0
+    state.event[0].rows = 0
+    state.event[0].tick = tick
+
+
+@pasted
+def _remove_drift(residuals: Floats, state: State, raw: Floats, squares: Floats) -> None:
+    """Drift during an alarm may be creep or the fault, so both readings of it are allowed."""
+    for i in range(len(raw)):
+        raw[i] = residuals[i]
+        low = min(state.drift[i], state.calm[i])
+        high = max(state.drift[i], state.calm[i])
+        residuals[i] -= min(max(raw[i], low), high)
+        squares[i] = 1.0 if np.isnan(raw[i]) else residuals[i] ** 2
+    for i in range(len(raw)):
+        if squares[i] > SETTINGS.knee:
+            squares[i] = softened(squares[i])
+
+
+@pasted
+def _smooth(smoothed: Floats, squares: Floats, weight: float, most: float) -> float:
+    """Take a row's squares into one chart, and give its level. The chart is then held at `most`."""
+    for i in range(len(squares)):
+        smoothed[i] += weight * (squares[i] - smoothed[i])
+    level = _four_norm(smoothed)
+    if level > most:
+        for i in range(len(squares)):
+            smoothed[i] *= most / level
+    return float(level)
+
+
+@pasted
+def _four_norm(values: Floats) -> float:
+    """In four sums, which the processor can work on side by side."""
+    a = b = c = d = 0.0
+    for i in range(len(values) // 4):
+        a += values[4 * i] ** 4
+        b += values[4 * i + 1] ** 4
+        c += values[4 * i + 2] ** 4
+        d += values[4 * i + 3] ** 4
+    for i in range(len(values) // 4 * 4, len(values)):
+        a += values[i] ** 4
+    return float(np.sqrt(np.sqrt(a + b + c + d)))
+
+
+@pasted
+def _follow_drift(raw: Floats, state: State, most: float, loud: float, is_alarm: bool) -> None:
+    slowest = state.smoothed[-1]
+    rate = 1 / SETTINGS.drift_follow
+    for i in range(len(raw)):
+        is_read = not np.isnan(raw[i])
+        state.mean[i] += (raw[i] - state.mean[i]) * (1 / SETTINGS.mean_follow) if is_read else 0.0
+        step = min(max(rate * (raw[i] - state.drift[i]), -most), most)
+        state.drift[i] += step if is_read & (slowest[i] < loud) else 0.0
+    if not is_alarm:
+        for i in range(len(raw)):
+            step = min(max(rate * (raw[i] - state.calm[i]), -most), most)
+            state.calm[i] += step if (slowest[i] < loud) & ~np.isnan(raw[i]) else 0.0

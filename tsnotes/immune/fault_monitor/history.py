@@ -1,138 +1,161 @@
-"""Which of the supposedly healthy rows to believe, and which sensors creep in them.
+"""Which of the supposedly healthy rows to believe.
 
-Each sensor is regressed on its peers in the same row. Without its own past, a lasting fault cannot
-explain itself. The fit is done again without its worst rows, so that they do not hide each other.
+A stretch looks faulty if a sensor stands apart from its peers in it. The peers are fitted again to
+the rows that suit them best, so that a fault does not bend the fit. A stretch is no fault if it
+leads from one mode to another, or if it recurs on a schedule, as a backup does.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import ndimage
 
+from tsnotes.core.clock.times import UNDATED
 from tsnotes.core.tables import Bools, Floats, Ints
-from tsnotes.immune.fault_monitor import detectors, modes
+from tsnotes.immune.fault_monitor import modes, peers
+from tsnotes.immune.fault_monitor.detectors import SPAN
+from tsnotes.immune.fault_monitor.rows import stretches
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
-_PEERS = 8
-_MOST_LEFT_OUT = 0.25  # of the rows; if more look faulty, that is how the plant runs
+_FITS = 2
+_FLANK = 0.6  # of the limit; a faulty stretch takes in its neighbours that pass this
+_LEAST_USUAL = 0.4  # deviations
+_LONGEST_CHANGE = 0.03  # of the rows
 
 
 class History(NamedTuple):
-    """By row: its `mode`, the sensor for which it is `faulty` or -1, and if it is `changing` mode.
+    """What was found in the healthy rows.
 
-    By sensor: whether it `creeps`, which is to wander in a way that its peers do not explain.
+    Attributes
+    ----------
+    mode : ndarray
+        Of each row; -1 if it is not used.
+    faulty : ndarray
+        The sensor for which a row is left out; else -1.
+    job : ndarray
+        The number of a row's scheduled job, from 1; else 0. Each job is also a mode.
+    once : ndarray
+        Whether a row is of a way of running that was never seen again.
+    creeps : ndarray
+        Whether each sensor wanders in a way that its peers do not explain.
+    change : int
+        The rows that a change of mode usually takes.
     """
 
     mode: Ints
     faulty: Ints
-    changing: Bools
+    job: Ints
+    once: Bools
     creeps: Bools
+    change: int
 
 
-def read(values: Floats, noise: Floats, settings: Settings) -> History:
-    """Find the modes of standardised rows, and `screen` them. A faulty row has the mode -1.
-
-    The coarse modes are screened first, since a fault could fill much of a fine one.
-    """
-    filled = bridged(values)
-    labels, strays = modes.find(filled, noise, True, settings)
-    faulty = np.full(len(values), -1)
-    if labels.any():
-        coarse = modes.find(filled, noise, False, settings)
-        faulty = screen(values, *coarse, noise, settings, labels).faulty
-    if not (kept := faulty < 0).all():
-        labels, strays = modes.find(bridged(values[kept]), noise, True, settings)
-    fine = screen(values[kept], labels, strays, noise, settings, labels)
-    mode, changing = np.full(len(values), -1), np.zeros(len(values), bool)
-    faulty[kept], changing[kept] = fine.faulty, fine.changing
-    mode[faulty < 0] = modes.in_order(labels[fine.faulty < 0])
-    return History(mode, faulty, changing, fine.creeps)
-
-
-def bridged(values: Floats) -> Floats:
-    """With straight lines across the gaps, which is good enough for a covariance."""
-    if not np.isnan(values).any():
-        return values
-    return np.nan_to_num(pd.DataFrame(values).interpolate(limit_direction="both").to_numpy())
-
-
-def complete(gaps: Bools) -> Bools:
-    """The rows without gaps, which would blur a tight relation; or all, if those are too few."""
-    whole = ~gaps[:, gaps.mean(axis=0) < 0.5].any(axis=1)
-    return np.asarray(whole | (whole.mean() < 0.5))
-
-
-def screen(
-    values: Floats, labels: Ints, strays: Bools, noise: Floats, settings: Settings, fine: Ints
+def read(
+    values: Floats, ticks: Ints, noise: Floats, coarse: modes.Modes, settings: Settings
 ) -> History:
-    """Look through standardised rows, given their modes. A move between `fine` ones is no fault."""
-    rows, sensors, span = *values.shape, 2 * SETTINGS.stretch + 1
-    trusted = ~strays
-    for _ in range(2):
-        misfits = _misfits(values, labels, trusted, noise)
-        misfits -= np.sort(misfits, axis=0)[rows // 2]
-        sizes = np.abs(misfits)
-        lasting = ndimage.uniform_filter1d(np.minimum(sizes, 1e3), SETTINGS.stretch, axis=0)
-        usual = np.maximum(np.quantile(lasting[:: SETTINGS.stretch // 2], 0.8, axis=0), 0.5)
-        worst = (lasting / usual).max(axis=1)
-        trusted = worst <= np.quantile(worst, 1 - SETTINGS.rare)
-    sizes /= usual
-    faulty = ndimage.binary_dilation(_lasting(misfits / usual, settings.outlier), np.ones(span))
-    odd = ndimage.binary_dilation(sizes.max(axis=1) > 1.5 * SETTINGS.outlier, np.ones(3))
-    changing = np.zeros(rows, bool)
-    for part in stretches(odd | faulty):
-        before, after = fine[max(part.start - 1, 0)], fine[min(part.stop, rows - 1)]
-        changing[part] = before != after and part.stop - part.start < 0.03 * rows + span
-    faulty &= ~changing
-    blamed = np.full(rows, -1)
-    for part in stretches(faulty) if faulty.mean() <= _MOST_LEFT_OUT else ():
-        blamed[part] = np.log1p(sizes[part]).sum(axis=0).reshape(2, -1).sum(axis=0).argmax()
-    calm = misfits[(blamed < 0) & ~changing, :sensors]
-    calm, lag = calm - calm.mean(axis=0), max(len(calm) // 40, 5)
-    memory = (calm[lag:] * calm[:-lag]).sum(axis=0) / ((calm[lag:] ** 2).sum(axis=0) + 1e-9)
-    return History(labels, blamed, changing, memory > SETTINGS.wander)
+    """Screen standardised rows in their `coarse` modes, since a fault could fill a fine one."""
+    misfits, sizes, biases = _misfits(values, coarse, noise)
+    is_apart = _stands_apart(sizes, biases, settings.outlier)
+    changing = _changing(is_apart | (sizes.max(axis=1) > SETTINGS.outlier), coarse.labels)
+    faulty, job = _faults_and_jobs(is_apart & ~changing, sizes, ticks)
+
+    plain = faulty < 0
+    fine = modes.find(
+        peers.bridged(values[plain]), noise, settings, fine=len(values) >= SETTINGS.long
+    )
+    mode = np.where(job, fine.labels.max() + job, -1)
+    mode[plain] = fine.labels
+    for part in stretches(~plain):
+        if job[part].any():
+            faulty[part] = -1
+    return History(
+        mode=mode,
+        faulty=faulty,
+        job=job,
+        once=_seen_once(coarse.labels) & plain,
+        creeps=peers.wanders(misfits[plain & ~changing]),
+        change=int(np.median([part.stop - part.start for part in stretches(changing)] or [0])),
+    )
 
 
-def _lasting(misfits: Floats, outlier: float) -> Bools:
-    """Whether most rows nearby are outliers, or else their mean is one among such means.
+def _misfits(values: Floats, found: modes.Modes, noise: Floats) -> tuple[Floats, Floats, Floats]:
+    """The misfits. Then their sizes, and those of their running medians, over what is usual."""
+    trusted = ~found.strays
+    for _ in range(_FITS):
+        misfits, _ = peers.misfits(values, found.labels, trusted, noise)
+        medians = np.transpose([ndimage.median_filter(one, SETTINGS.stretch) for one in misfits.T])
+        centre = np.median(medians, axis=0)
+        biases = _over_usual(medians - centre)
+        worst = biases.max(axis=1)
+        trusted = ~found.strays & (worst <= np.quantile(worst, SETTINGS.trusted))
+    return misfits, _over_usual(misfits - centre), biases
 
-    A fault stands apart. If more rows come halfway to the limit than pass it, they are only the
-    tail of a relation that is not quite straight.
+
+def _over_usual(errors: Floats) -> Floats:
+    sizes = np.abs(errors)
+    return np.asarray(
+        sizes / np.maximum(np.quantile(sizes, SETTINGS.trusted, axis=0), _LEAST_USUAL)
+    )
+
+
+def _stands_apart(sizes: Floats, biases: Floats, limit: float) -> Bools:
+    """The stretches in which some sensor has a bias, or louder noise; with a margin.
+
+    If more of a sensor's rows come near the limit than pass it, they are only a tail.
     """
-    span = 2 * SETTINGS.stretch + 1
-    shares = ndimage.uniform_filter1d((np.abs(misfits) > outlier) / 0.6, span, axis=0)
-    means = np.abs(ndimage.uniform_filter1d(misfits.clip(-outlier, outlier), span, axis=0))
-    usual = np.maximum(np.quantile(means[:: SETTINGS.stretch], 0.8, axis=0), 0.35)
-    levels = np.maximum(shares, means / usual / (outlier + 1))
-    apart = 2 * (levels > 1).sum(axis=0) > (levels > 0.6).sum(axis=0)
-    levels = levels[:, apart].max(axis=1, initial=0)
-    return np.asarray(ndimage.binary_propagation(levels > 1, mask=levels > 0.6))
+    loudness = ndimage.uniform_filter1d(sizes.clip(max=2 * limit), SETTINGS.stretch, axis=0)
+    levels = np.maximum(loudness, biases)
+    is_over, is_near = levels > limit, levels > _FLANK * limit
+    clear = 2 * is_over.sum(axis=0) > is_near.sum(axis=0)
+    apart = ndimage.binary_propagation(is_over[:, clear].any(1), mask=is_near[:, clear].any(1))
+    return np.asarray(ndimage.binary_dilation(apart, np.ones(SETTINGS.stretch)))
 
 
-def stretches(flags: Bools) -> list[slice]:
-    """The runs of true values."""
-    return [part for (part,) in ndimage.find_objects(ndimage.label(flags)[0])] if len(flags) else []
+def _changing(is_odd: Bools, labels: Ints) -> Bools:
+    """The brief stretches of odd rows that lead from one mode to another."""
+    changing = np.zeros(len(labels), bool)
+    longest = _LONGEST_CHANGE * len(labels) + SETTINGS.stretch
+    for part in stretches(ndimage.binary_dilation(is_odd)):
+        before, after = labels[max(part.start - 1, 0)], labels[min(part.stop, len(labels) - 1)]
+        changing[part] = before != after and part.stop - part.start < longest
+    return changing
 
 
-def _misfits(values: Floats, labels: Ints, trusted: Bools, noise: Floats) -> Floats:
-    """Each sensor's residual from its peers, and then its departure from its mode's mean."""
-    out = np.empty((len(values), 2 * values.shape[1]))
-    for mode in np.unique(labels):
-        gaps, part = np.isnan(values[labels == mode]), bridged(values[labels == mode])
-        used = trusted[labels == mode] & complete(gaps)
-        sample = part[used] if used.mean() >= 0.4 else part
-        means, covariance = sample.mean(axis=0), np.cov(sample.T, bias=True) + np.diag(noise)
-        near = detectors.candidates(covariance)
-        fitted = detectors.of_one_mode(covariance, means, near, len(sample) + 1, _PEERS + 1)
-        weights = np.zeros(covariance.shape)
-        for i, entries in enumerate(fitted.entries[0]):
-            count = (entries >= 0).sum()
-            inverse = np.linalg.inv(fitted.covariance[0, i, :count, :count])[0]
-            weights[entries[:count], i] = inverse / np.sqrt(inverse[0])
-        away = part - means
-        misfits = np.hstack([away @ weights, away / np.sqrt(np.diag(covariance))])
-        if gaps.any():  # what rests on a bridged reading is no evidence
-            misfits[np.hstack([gaps * 1.0 @ np.abs(weights) > 0.5, gaps])] = 0
-        out[labels == mode] = misfits
-    return out
+def _faults_and_jobs(is_apart: Bools, sizes: Floats, ticks: Ints) -> tuple[Ints, Ints]:
+    """The sensor to blame for each row, or -1; and the number of the job that it is well within.
+
+    If too many rows or stretches stand apart, that is how the plant runs.
+    """
+    blamed, job = np.full(len(sizes), -1), np.zeros(len(sizes), np.int64)
+    if is_apart.mean() > 1 - SETTINGS.trusted:
+        return blamed, job
+    within = np.zeros(len(sizes), bool)
+    for part in stretches(is_apart):
+        blamed[part] = sensor = np.log1p(sizes[part]).sum(axis=0).argmax()
+        is_high = sizes[part, sensor] > np.median(sizes[part, sensor]) / 2
+        within[part] = ndimage.binary_erosion(is_high, iterations=SPAN - 1)
+    is_fault = is_apart.copy()
+    for sensor in np.unique(blamed[is_apart]):
+        rows = blamed == sensor
+        if (rows & within).sum() >= SETTINGS.fewest and _is_scheduled(stretches(rows), ticks):
+            job[rows & within] = job.max() + 1
+            is_fault[rows] = False
+    if len(stretches(is_fault)) > SETTINGS.most_faults:
+        blamed[is_fault] = -1
+    return blamed, job
+
+
+def _is_scheduled(parts: list[slice], ticks: Ints) -> bool:
+    """Whether some stretches recur at a steady period: in time, or else in rows."""
+    if len(parts) < SETTINGS.recurs:
+        return False
+    starts = np.array([part.start for part in parts])
+    waits = np.diff(ticks[starts] if ticks[starts].min() > UNDATED else starts)
+    is_punctual = np.abs(waits - np.median(waits)) <= SETTINGS.punctual * np.median(waits)
+    return bool(is_punctual.mean() >= SETTINGS.regular)
+
+
+def _seen_once(labels: Ints) -> Bools:
+    """The rows of each mode, but the largest, that has only one visit."""
+    others = np.argsort(np.bincount(labels))[:-1]
+    return np.isin(labels, [mode for mode in others if modes.visits(labels == mode) == 1])

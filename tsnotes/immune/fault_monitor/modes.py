@@ -1,8 +1,8 @@
 """A plant's ways of running, found by splitting its healthy rows in two for as long as that pays.
 
 A split pays if each row is then far better predicted from the one before. A fine split may instead
-let one half of the history explain the other better, and so follow a curve in straight pieces. Slow
-drift passes neither test, though it falls into clusters too.
+let one half of the history explain the other better, and so follow a curved surface in flat pieces.
+Slow drift passes neither test, though it falls into clusters too.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,23 @@ from scipy import ndimage
 from tsnotes.core.tables import Bools, Floats, Ints
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
-_FEWEST, _SAMPLE = 30, 2000  # rows on either side of a split; rows in which one is looked for
-_TRIES, _ROUNDS = 2, 10
+_FEWEST = 30  # rows on either side of a split
+_SAMPLE = 2000  # rows in which one is looked for
+_TRIES = 2  # first guesses at a split
+_UNLIKE = 0.02  # the share of the rows in which they must differ
+_ROUNDS = 10  # of refining each
+_ROWS_A_COMPONENT = 40
+_FURTHEST = 5.0  # deviations; a spike counts as no more
+_MOVED, _MANY = 2.0, 5  # a rare mode must move so many sensors by so many deviations
+_LAPSE = 5
+_TINY = 1e-9
+
+
+class Modes(NamedTuple):
+    """Each row's mode; and whether it is one of the `strays`, which were put in the nearest."""
+
+    labels: Ints
+    strays: Bools
 
 
 class _Split(NamedTuple):
@@ -23,10 +38,10 @@ class _Split(NamedTuple):
     sides: Bools
 
 
-def find(values: Floats, noise: Floats, fine: bool, settings: Settings) -> tuple[Ints, Bools]:
-    """The mode of each standardised row; and whether it is only a stray, put in the nearest."""
+def find(values: Floats, noise: Floats, settings: Settings, *, fine: bool) -> Modes:
+    """The modes of standardised rows without gaps."""
     # Without their noise, the steps of a coarse sensor would be perfect clusters.
-    jitter = np.sqrt(noise) * (np.ptp(values, axis=0) > 0) + 1e-3
+    jitter = np.sqrt(noise) * (np.ptp(values, axis=0) > 0) + SETTINGS.noise
     values = values + jitter * np.random.default_rng(0).standard_normal(values.shape)
     groups = [_split(values, np.arange(len(values)), fine)]
     while len(groups) < settings.modes and max(group.gain for group in groups) > 0:
@@ -40,13 +55,18 @@ def find(values: Floats, noise: Floats, fine: bool, settings: Settings) -> tuple
     for label, nearest in _doubtful(values, labels).items():
         strays |= labels == label
         labels[labels == label] = nearest
-    return in_order(labels), strays
+    return Modes(_in_order(labels), strays)
 
 
-def in_order(labels: Ints) -> Ints:
+def _in_order(labels: Ints) -> Ints:
     """Numbered from 0, in the order in which they first appear."""
     _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(firsts))[places]
+
+
+def visits(rows: Bools) -> int:
+    """How often the plant came to these rows. A lapse of a few rows ends no visit."""
+    return int(ndimage.label(ndimage.binary_dilation(rows, np.ones(_LAPSE)))[1])
 
 
 def _doubtful(values: Floats, labels: Ints) -> dict[int, int]:
@@ -63,13 +83,12 @@ def _doubtful(values: Floats, labels: Ints) -> dict[int, int]:
         gaps = np.abs(centres - centres[m]) / scales
         distances = np.where(counts > counts[m], np.log1p(gaps**2).sum(axis=1), np.inf)
         nearest = int(distances.argmin())
-        visits = ndimage.label(ndimage.binary_dilation(labels == m, np.ones(5)))[1]
-        moves_many = (gaps[nearest] > 2).sum() >= min(5, values.shape[1] // 2 + 1)
+        moves_many = (gaps[nearest] > _MOVED).sum() >= min(_MANY, values.shape[1] // 2 + 1)
         if distances[nearest] == np.inf:
             continue
         if counts[m] < min(SETTINGS.smallest, most):
             small[m] = nearest
-        elif counts[m] < most and visits < 3:
+        elif counts[m] < most and visits(labels == m) < SETTINGS.recurs:
             once[m] = nearest
         elif counts[m] < most and not moves_many:
             narrow[m] = nearest
@@ -83,14 +102,14 @@ def _split(values: Floats, rows: Ints, fine: bool) -> _Split:
     best = _Split(0.0, rows, np.zeros(len(rows), bool))
     if len(rows) < 2 * _FEWEST or values.shape[1] < 2:
         return best
-    part = np.clip(values[rows] - values[rows].mean(axis=0), -5, 5)
+    part = np.clip(values[rows] - values[rows].mean(axis=0), -_FURTHEST, _FURTHEST)
     scores, follows = _components(part), np.diff(rows) == 1
     for guess in [*_guesses(np.hstack([part, scores])), scores[:, -1] > 0]:
         sides = _refined(scores, guess)
         if not _FEWEST <= sides.sum() <= len(rows) - _FEWEST:
             continue
         # One sensor's drift makes no mode, so the first test leaves out the one that splits best.
-        logs = [side.mean() * np.log(part[side].var(axis=0) + 1e-12) for side in (sides, ~sides)]
+        logs = [side.mean() * np.log(part[side].var(axis=0) + _TINY) for side in (sides, ~sides)]
         clearest = (sum(logs) - np.log(part.var(axis=0))).argmin()
         others = _components(np.delete(part, clearest, axis=1))
         gain = _cost(others, follows, np.zeros_like(sides)) - _cost(others, follows, sides)
@@ -101,7 +120,7 @@ def _split(values: Floats, rows: Ints, fine: bool) -> _Split:
 
 def _components(part: Floats) -> Floats:
     """The leading principal components, by subspace iteration."""
-    count = max(min(SETTINGS.components, part.shape[1], len(part) // 40), 1)
+    count = max(min(SETTINGS.components, part.shape[1], len(part) // _ROWS_A_COMPONENT), 1)
     sample = part[:: -(-len(part) // _SAMPLE)]
     axes = np.random.default_rng(0).standard_normal((part.shape[1], 2 * SETTINGS.components))
     for _ in range(2):
@@ -116,13 +135,13 @@ def _guesses(columns: Floats) -> list[Bools]:
     centred, below = ordered - ordered.mean(axis=0), np.arange(1, len(ordered))[:, None]
     share = below / len(ordered)
     explained = centred.cumsum(axis=0)[:-1] ** 2 / (below * below[::-1]) / centred.var(axis=0)
-    gains = -np.log(np.maximum(1 - explained, 1e-9)) / 2
+    gains = -np.log(np.maximum(1 - explained, _TINY)) / 2
     gains += share * np.log(share) + (1 - share) * np.log(1 - share)
     gains[np.minimum(share, 1 - share)[:, 0] * len(columns) < _FEWEST] = -np.inf
     found: list[Bools] = []
     for j in np.argsort(-gains.max(axis=0)):
         sides = columns[:, j] > ordered[gains[:, j].argmax(), j]
-        if all(0.02 < (sides != other).mean() < 0.98 for other in found):
+        if all(_UNLIKE < (sides != other).mean() < 1 - _UNLIKE for other in found):
             found.append(sides)
         if len(found) == _TRIES:
             break
@@ -143,7 +162,7 @@ def _refined(scores: Floats, sides: Bools) -> Bools:
 
 def _surprise(points: Floats, sample: Floats) -> Floats:
     """Minus the log-density of the `points`, under a normal distribution fitted to the `sample`."""
-    covariance = np.atleast_2d(np.cov(sample.T, bias=True)) + 1e-9 * np.eye(sample.shape[1])
+    covariance = np.atleast_2d(np.cov(sample.T, bias=True)) + _TINY * np.eye(sample.shape[1])
     factor = np.linalg.cholesky(covariance)
     white = (points - sample.mean(axis=0)) @ np.linalg.inv(factor).T
     return np.asarray((white**2).sum(axis=1) / 2 + np.log(np.diag(factor)).sum())

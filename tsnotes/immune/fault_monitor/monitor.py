@@ -1,7 +1,7 @@
 """`FaultMonitor`: it detects a fault, blames a sensor, remembers, and takes correction."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -9,22 +9,21 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from pandas.api.internals import create_dataframe_from_blocks
 
 from tsnotes.core import checks
 from tsnotes.core.clock.times import stamp
-from tsnotes.core.display import counted, listing
 from tsnotes.core.stored import Fields, copied
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, from_arrow, in_parts
 from tsnotes.immune.fault_monitor import (
-    blame,
     correction,
     gaps,
-    kinds,
+    habits,
     memory,
     records,
-    standing,
     stream,
     training,
+    verdicts,
 )
 from tsnotes.immune.fault_monitor.layout import Layout, as_names
 from tsnotes.immune.fault_monitor.rows import Rows
@@ -35,7 +34,7 @@ _CELLS = 100_000  # readings that are worked on at once
 _FEWEST_ROWS = 30
 #: A new row may pass the highest of n healthy ones on any chart. So n rows vouch for this over n.
 _VOUCHED = 4
-_KINDS = pd.CategoricalDtype(kinds.KINDS)
+_KINDS = pd.CategoricalDtype(verdicts.KINDS)
 
 
 class Report(NamedTuple):
@@ -47,11 +46,16 @@ class Report(NamedTuple):
     fault: str | None
 
 
+_COLUMNS = pd.Index(Report._fields)
+
+
 class FaultMonitor(Layout):
     """Watch a plant's sensors for anything unlike healthy running.
 
     It finds the plant's modes. In each, every sensor is predicted from a few others and from the
-    last two rows, and its residual is charted at three speeds. For each row it gives:
+    last two rows, and its residual is charted at three speeds. An event opens at a high threshold,
+    and stays in alarm down to a lower one. If the healthy rows drift, as a server's do, only a
+    sudden change opens an event, and ``drifts_`` is true. For each row it gives:
 
     - ``score``, which is above 1 in an ``alarm``, and seldom above 20;
     - ``sensors``, up to three, the most to blame first. Without an alarm, all those that are
@@ -64,19 +68,20 @@ class FaultMonitor(Layout):
     as is usual in the healthy rows. One or two long pauses there are not usual, and a blank at an
     hour when the sensor is never read does not count. Silence alarms for ten rows, or for as long
     as it lasts if it takes half the sensors. The sensor is then named until it returns.
+    On a plant that drifts, a freeze must last four times as long again, and alarms for ten rows.
 
     If the rows have times, one that comes after a gap raises one alarm, of the kind silent. Nights
     and weekends that never have rows are no gap. Nor is the step to a run's first row, or one while
     the plant is off.
 
-    A sensor with under 25 healthy readings is not used, nor is a counter, which only ever moves one
-    way. Both are listed in ``unwatched_``.
+    A counter is watched by its rate, and is listed in ``counters_``. A sensor with under 25 healthy
+    readings is not used, and is listed in ``unwatched_``. Names may differ in letter case.
 
     Parameters
     ----------
     false_alarms : float
         The share of healthy rows that may be in alarm. It holds as far as the healthy data covers
-        the ways in which the plant runs.
+        the ways in which the plant runs. Far fewer rows than that open an event.
     settings : list of column names
         Set points and the like, which explain the sensors and pick the mode, but never alarm.
     running : column name, optional
@@ -89,7 +94,7 @@ class FaultMonitor(Layout):
         deviations over the length of the healthy data. A sensor that wandered there, unexplained
         by its peers, has a moving baseline, and is listed in ``creeping_``: a jump in it alarms,
         and the baseline adopts the new level after some 60 rows or more. The sensor is then named
-        until it is back, for up to a week, or 2,000 rows without times.
+        until it is back. Any new level is accepted after a week, or 2,000 rows without times.
     likeness : float
         How like a remembered fault an event must be to take its name: the cosine of their
         signatures. Raise it to call more faults new.
@@ -149,40 +154,38 @@ class FaultMonitor(Layout):
         """Learn "self" from a table of healthy rows, or a list of separate runs.
 
         `exclude` lists periods to do without, as pairs of times or row labels. Stretches that look
-        faulty are left out too, with a warning; ``history_`` lists them all. It also warns if the
-        rows are too few for `false_alarms`. Remembered faults and corrections are forgotten.
+        faulty are left out too, with a warning, unless they recur on a schedule; ``history_`` lists
+        them all. It also warns of a way of running that came only once, and if the rows are too few
+        for `false_alarms`. Remembered faults and corrections are forgotten.
         """
-        several = (
-            isinstance(healthy, list | tuple)
-            and len(healthy)
-            and (np.ndim(healthy[0]) == 2 or isinstance(healthy[0], pd.Series))
-        )
         trial, runs, indexes = copy(self), [], []
         trial._width = trial._columns = None
-        trial._retired, trial._stale = [], 0
-        parts: Any = healthy if several else [healthy]
-        for part in parts:
-            runs.append(trial._rows(table := as_table(part, "healthy"), "healthy"))
+        trial._retired = []
+        trial._stale = 0
+        for part in _as_runs(healthy):
+            table = as_table(part, "healthy")
+            runs.append(trial._rows(table, "healthy"))
             indexes.append(table.index)
             trial._remember(table)
-        read = sum(_rows_read(run.values) for run in runs)
-        checks.enough("healthy", read, _FEWEST_ROWS, "to learn from")
-        past = records.Records.of([trial._while_on(run.values) for run in runs], indexes, exclude)
-        checks.enough("healthy", _rows_read(past.values), _FEWEST_ROWS, "to learn from")
-        model, faulty = training.fit(
-            past.values, trial._watched(), np.array(self.speeds), self.creep, self._constants
-        )
+        checks.enough("healthy", sum(map(_rows_read, runs)), _FEWEST_ROWS, "to learn from")
+        past = records.Records.of([trial._while_on(run) for run in runs], indexes, exclude)
+        checks.enough("healthy", _rows_read(past.rows), _FEWEST_ROWS, "to learn from")
+        watched, speeds = trial._roles().watched, np.array(self.speeds)
+        model, faulty, once = training.fit(past.rows, watched, speeds, self.creep, self._constants)
         stretches = [
             stretch
             for run, excluded in zip(runs, past.excluded, strict=True)
-            for stretch in run.split(~excluded & ~trial._is_off(run.values))
+            for stretch in run.split(~excluded & ~trial._is_off(run))
         ]
-        habits = gaps.of_sensors(model.habits, stretches, np.ones(len(model.creep), bool))
-        trial._model = model._replace(habits=habits)
-        trial._state = stream.new_state(trial._model, gaps.of_rows(stretches))
+        habits.learn_blanks(model.habits, stretches, np.ones(len(watched), bool))
+        arrivals = gaps.learn([gaps.as_one_series(stretch) for stretch in stretches])
+        trial._model = model
+        trial._state = stream.new_state(model, arrivals)
         trial._stretches = past.stretches(faulty, trial._labels())
-        trial._names, trial._imprints = [], np.zeros((3 * past.values.shape[1], 0))
-        trial._warn_of_history()
+        trial._names = []
+        trial._imprints = np.zeros((3 * len(watched), 0))
+        past.warn(trial._stretches, once)
+        trial._warn_of_rate()
         vars(self).update(vars(trial))
         return self
 
@@ -194,14 +197,15 @@ class FaultMonitor(Layout):
         if not isinstance(name, str) or not name:
             raise ValueError(f"name must be some text, not {name!r}.")
         seen = self._apart(run := self._checked(rows))
-        checks.enough("rows", _rows_read(run.values), 5, "to remember a fault")
-        if not memory.is_lasting(seen.scores > 1).any():
+        checks.enough("rows", _rows_read(run), memory.YOUNGEST, "to remember a fault")
+        alarms = seen.scored.scores > 1
+        if not memory.is_lasting(alarms).any():
             warnings.warn(
                 f"The rows of {name!r} look healthy: they raise no lasting alarm, so that fault is "
                 "unlikely to be found or named. Check that they show it.",
                 stacklevel=2,
             )
-        imprints = memory.imprint(seen.residuals, seen.judged.departures, seen.scores > 1)
+        imprints = memory.imprint(seen.judged.residuals, seen.judged.departures, alarms)
         self._imprints = np.ascontiguousarray(np.hstack([self._imprints, imprints.T]))
         self._names = [*self._names, *[name] * len(imprints)]
         return self
@@ -213,16 +217,14 @@ class FaultMonitor(Layout):
         nearest is widened instead. A repeat or a gap in the rows is allowed from now on.
         A sensor that was still named without an alarm no longer is.
         """
-        trial, run = copy(self), self._checked(rows)
+        run = self._checked(rows)
         checks.enough("rows", len(run.values), 1, "to tolerate")
-        trial._model = correction.excusing(self._fitted(), run, self._state.arrivals)
-        trial._model = correction.tolerating(trial._model, partial(trial._apart, run))
-        self._model = trial._model
+        model = correction.excusing(self._fitted(), run, self._state.arrivals)
+        self._model = correction.tolerating(model, partial(self._apart, run))
         # The present alarm ends if it was this one, and a creeping sensor's new level is accepted.
         self._state.charts.smoothed[:] = 1
-        self._state.residuals.age[:] = np.inf
-        self._state.residuals.jumps["away"] = False
-        self._state.standing[:] = 0
+        self._state.residuals.baselines["age"] = np.inf
+        stream.release(self._state, np.ones(len(model.habits.scale), bool))
         return self
 
     def add(self, rows: Data) -> Self:
@@ -230,25 +232,24 @@ class FaultMonitor(Layout):
 
         The other sensors' detectors are kept. A sensor is watched in the modes that `rows` shows.
         """
-        trial, table, model = copy(self), as_table(rows, "rows"), self._fitted()
-        count = table.values.shape[1] - len(model.creep)
+        trial, model = copy(self), self._fitted()
+        table, before = self._respelled(as_table(rows, "rows")), len(model.habits.scale)
+        width = max(table.values.shape[1], before)
         if self._columns is not None and table.columns is not None:
             trial._columns = list(dict.fromkeys([*self._columns, *table.columns]))
-            count = len(trial._columns) - len(model.creep)
-        elif self._columns is not None and count:
+            width = len(trial._columns)
+        elif self._columns is not None and table.values.shape[1] != before:
             raise ValueError("rows needs named columns, as the healthy data had.")
-        trial._width = len(model.creep) + max(count, 0)
-        trial._model = model = correction.widened(model, max(count, 0))
+        trial._width = width
+        trial._model = model = correction.widened(model, width - before)
         run = trial._rows(table, "rows")
-        on = trial._while_on(run.values)
-        new = np.isnan(model.habits.scale) & (np.isfinite(on).sum(axis=0) >= _FEWEST_ROWS)
+        on = trial._while_on(run)
+        new = np.isnan(model.habits.scale) & (np.isfinite(on.values).sum(axis=0) >= _FEWEST_ROWS)
         if not new.any():
             raise ValueError(f"rows has no new sensor with {_FEWEST_ROWS} readings.")
-        mode, read = trial._apart(run).judged.suited, np.isfinite(on).any(axis=1)
-        watched = trial._watched() | new
-        taught = correction.including(model, new, on[read], mode[read], watched, self.creep)
-        stretches = run.split(~trial._is_off(run.values))
-        trial._model = taught._replace(habits=gaps.of_sensors(taught.habits, stretches, new))
+        mode, watched = trial._apart(run).judged.suited, trial._roles().watched | new
+        trial._model = correction.including(model, new, on, mode, watched, self.creep)
+        habits.learn_blanks(trial._model.habits, run.split(~trial._is_off(run)), new)
         trial._retired = [i for i in self._retired if not new[i]]
         trial._imprints = memory.of_sensors(self._imprints, ~new)
         trial._state = stream.widened(self._state, model)
@@ -260,14 +261,13 @@ class FaultMonitor(Layout):
         model, gone = self._fitted(), self._among("sensors", as_names(sensors))
         if (gone & self._among("running", as_names(self.running))).any():
             raise ValueError(f"{self.running!r} is the run state, and cannot be retired.")
-        if np.isnan(model.habits.scale[self._watched() & ~gone]).all():
+        if np.isnan(model.habits.scale[self._roles().watched & ~gone]).all():
             raise ValueError("That would leave no sensor to watch.")
         self._model = correction.without(model, gone)
         self._retired = sorted({*self._retired, *np.flatnonzero(gone).tolist()})
         self._imprints = memory.of_sensors(self._imprints, ~gone)
         self._stale = len(self._names)
-        self._state.residuals.jumps["away"][gone] = False
-        self._state.standing[gone] = 0
+        stream.release(self._state, gone)
         return self
 
     def adjust(self, **params: Any) -> Self:
@@ -277,7 +277,7 @@ class FaultMonitor(Layout):
         trial = copy(self)
         vars(trial).update(copy(self).set_params(**params).get_params())
         if self._model is not None:
-            trial._watched()
+            trial._roles()
             if "false_alarms" in params:
                 trial._warn_of_rate()
         vars(self).update(vars(trial))
@@ -296,8 +296,8 @@ class FaultMonitor(Layout):
         table = as_row(row)
         if time is not None:
             table = replace(table, index=stamp(time))
-        columns = self._feed(iter([table]), "row", explain=False)
-        return Report(*(column.tolist()[0] for column in columns.values()))
+        *report, _, _ = self._feed([table], "row")
+        return Report(*(column.tolist()[0] for column in report))
 
     def run(self, data: Data, *, explain: bool = False) -> pd.DataFrame:
         """Take many rows, and return the report on each.
@@ -307,12 +307,19 @@ class FaultMonitor(Layout):
         plant is in a new mode. A row that names sensors without an alarm has a kind too.
         """
         data = from_arrow(data, dated=True)
-        columns = self._feed(in_parts(data, _CELLS), "data", explain)
-        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
-        columns["fault"] = pd.Series(columns["fault"], index, object, copy=False)  # None stays None
+        scores, alarms, sensors, faults, modes, kinds = self._feed(in_parts(data, _CELLS), "data")
+        index = (
+            data.index if isinstance(data, pd.Series | pd.DataFrame) else pd.RangeIndex(len(scores))
+        )
+        # Unlike the constructor, this is quick, and leaves the None among the faults as it is.
+        blocks = [
+            (column[None], np.array([k]))
+            for k, column in enumerate((scores, alarms, sensors, faults))
+        ]
+        reports = create_dataframe_from_blocks(blocks, index, _COLUMNS.copy())
         if explain:
-            columns["kind"] = pd.Categorical.from_codes(columns["kind"], dtype=_KINDS)
-        return pd.DataFrame(columns, copy=False)
+            return reports.assign(mode=modes, kind=pd.Categorical.from_codes(kinds, dtype=_KINDS))
+        return reports
 
     def blame(self, data: Data) -> pd.DataFrame:
         """How unlike itself each sensor would be in each of these next rows. Nothing is taken in.
@@ -321,13 +328,13 @@ class FaultMonitor(Layout):
         """
         table, model = as_table(data), self._fitted()
         seen = self._see(self._rows(table, "data"), model, copied(self._state))
-        return pd.DataFrame(seen.charges[:, self._watched()], table.index, self.sensors_)
+        return pd.DataFrame(seen.charges[:, self._roles().watched], table.index, self.sensors_)
 
     @property
     def sensors_(self) -> list[Any]:
         """The columns that may alarm: their names, or else their positions."""
         self._fitted()
-        return self._named(self._watched())
+        return self._named(self._roles().watched)
 
     @property
     def faults_(self) -> list[str]:
@@ -338,24 +345,35 @@ class FaultMonitor(Layout):
     @property
     def creeping_(self) -> list[Any]:
         """The sensors that are measured from a moving baseline."""
-        return self._named(self._fitted().creep > 0)
+        return self._named(self._fitted().judge.creep > 0)
+
+    @property
+    def counters_(self) -> list[Any]:
+        """The sensors that only count up, or down, and so are watched by their rate."""
+        return self._named(self._fitted().habits.direction != 0)
+
+    @property
+    def drifts_(self) -> bool:
+        """Whether the healthy rows were so unsteady that only a sudden change opens an event."""
+        return self._fitted().judge.drifts
 
     @property
     def unwatched_(self) -> list[Any]:
-        """The sensors that are counters, or had too few healthy readings."""
-        return self._named(np.isnan(self._fitted().habits.scale) & self._watched())
+        """The sensors that had too few healthy readings."""
+        return self._named(np.isnan(self._fitted().habits.scale) & self._roles().watched)
 
     @property
     def modes_(self) -> pd.DataFrame:
         """Each column's mean in each mode, by the mode's number, its origin and its rows."""
         model = self._fitted()
-        means = model.detectors.means[:, :, 0] * model.habits.scale + model.habits.centre
+        detectors, is_pooled = model.judge.detectors, bool(model.judge.passage)
+        means = detectors.means[:, :, 0] * model.habits.scale + model.habits.centre
         places = np.arange(len(means))
         origins = np.where(places < model.found, "healthy", "tolerated")
-        levels = [places + (not model.passage), origins, model.rows]
+        levels = [places + (not is_pooled), origins, model.rows]
         index = pd.MultiIndex.from_arrays(levels, names=["mode", "origin", "rows"])
-        table = pd.DataFrame(means, index, self._labels()).where(model.detectors.spread > 0)
-        return table[bool(model.passage) :].dropna(axis=1, how="all")
+        table = pd.DataFrame(means, index, self._labels()).where(detectors.spread > 0)
+        return table[is_pooled:].dropna(axis=1, how="all")
 
     @property
     def history_(self) -> pd.DataFrame:
@@ -373,52 +391,36 @@ class FaultMonitor(Layout):
         return self._rows(as_table(rows, "rows"), "rows")
 
     def _see(self, rows: Rows, model: training.Model, state: stream.State) -> stream.Seen:
-        running = None if self.running is None else self._labels().index(self.running)
-        return stream.see(rows, model, self.false_alarms, self._watched(), running, state)
+        return stream.see(rows, model, self.false_alarms, self._roles(), state)
 
     def _apart(self, rows: Rows, model: training.Model | None = None) -> stream.Seen:
         """The rows as a run of their own, in which no row is late."""
         model = (model or self._fitted())._replace(excused=np.inf)
         return self._see(rows, model, stream.new_state(model, self._state.arrivals))
 
-    def _feed(self, tables: Iterator[Table], name: str, explain: bool) -> dict[str, Any]:
-        """The report's columns. The state is replaced only once every row has been accepted."""
+    def _feed(self, tables: Iterable[Table], name: str) -> list[Any]:
+        """The reports' columns, the modes and the kinds. A refused row changes nothing."""
         model, state, parts = self._fitted(), copied(self._state), []
         for table in tables:
             seen = self._see(self._rows(table, name), model, state)
-            alarms, judged = seen.scores > 1, seen.judged
-            evidence = blame.Evidence(seen.charges, seen.noise, seen.status, judged)
-            named = blame.rank(evidence, alarms, model.detectors, state.blame)
-            causes = standing.follow(seen, named, self._watched(), state.standing)
-            sensors = blame.as_tuples(named, self._labels())
-            standing.name(sensors, causes, self._labels())
-            nearest, likeness = memory.recall(
-                seen.residuals, judged.departures, alarms, self._imprints, state.memory
-            )
-            likeness[nearest < self._stale] /= memory.STALE
-            parts.append([seen.scores, sensors, np.where(likeness >= self.likeness, nearest, -1)])
-            if explain:
-                mode = np.where(seen.off, -1, judged.mode + (not model.passage))
-                parts[-1] += [mode, kinds.of(seen, named[:, 0], causes, model)]
+            sensors, kinds = verdicts.give(seen, model, self._labels(), state)
+            modes = np.where(seen.off, -1, seen.judged.mode + (not model.judge.passage))
+            parts.append((seen.scored.scores, sensors, self._faults(seen, state), modes, kinds))
         self._state = state
-        scores, sensors, faults, *more = map(np.concatenate, zip(*parts, strict=True))
-        names = np.array([*self._names, None], object)[faults]
-        columns = scores, scores > 1, sensors, names, *more
-        return dict(zip([*Report._fields, "mode", "kind"], columns, strict=False))
+        scores, *others = map(np.concatenate, zip(*parts, strict=True))
+        return [scores, scores > 1, *others]
 
-    def _warn_of_history(self) -> None:
-        left_out = [stretch for stretch in self._stretches if stretch[-1] is not None]
-        if left_out:
-            where = [f"{start} to {end} ({sensor})" for _, start, end, _, _, sensor in left_out]
-            count = sum(rows for _, _, _, rows, _, _ in left_out)
-            warnings.warn(
-                f"Left out {counted(count, 'row')} of the healthy data that look faulty: "
-                f"{listing(where, 3)}. If they were normal, tolerate them.",
-                stacklevel=3,
-            )
-        self._warn_of_rate(stacklevel=4)
+    def _faults(self, seen: stream.Seen, state: stream.State) -> Any:
+        """The name of the remembered fault that each alarm is like, or None."""
+        judged, scored = seen.judged, seen.scored
+        nearest, likeness = memory.recall(
+            judged.residuals, judged.departures, scored.ages, self._imprints, state.signature
+        )
+        likeness[nearest < self._stale] /= memory.STALE
+        is_named = (likeness >= self.likeness) & (scored.scores > 1)
+        return np.array([*self._names, None], object)[np.where(is_named, nearest, -1)]
 
-    def _warn_of_rate(self, stacklevel: int = 3) -> None:
+    def _warn_of_rate(self) -> None:
         rows = self._fitted().rows[0]
         expected_alarms = rows * self.false_alarms
         if 0 < expected_alarms < 0.8 * _VOUCHED:
@@ -426,9 +428,15 @@ class FaultMonitor(Layout):
                 f"{rows:,} healthy rows are too few to vouch for false alarms in "
                 f"{100 * self.false_alarms:g}% of rows. Expect up to {100 * _VOUCHED / rows:.2g}%, "
                 f"or give {np.ceil(_VOUCHED / self.false_alarms):,.0f} rows.",
-                stacklevel=stacklevel,
+                stacklevel=3,
             )
 
 
-def _rows_read(values: Floats) -> int:
-    return int(np.isfinite(values).any(axis=1).sum())
+def _as_runs(healthy: Any) -> Any:
+    """A list of tables as it is, and one table in a list of its own."""
+    first: Any = healthy[0] if isinstance(healthy, list | tuple) and len(healthy) else None
+    return healthy if np.ndim(first) == 2 or isinstance(first, pd.Series) else [healthy]
+
+
+def _rows_read(rows: Rows) -> int:
+    return int(np.isfinite(rows.values).any(axis=1).sum())

@@ -1,12 +1,15 @@
 """What `FaultMonitor` stores of its fit, and of the present run."""
 
 from tsnotes.core.clock import pauses
-from tsnotes.core.stored import Columns, Part
+from tsnotes.core.stored import Part, Typed
 from tsnotes.immune.fault_monitor import (
+    baselines,
     blame,
+    changes,
     charts,
+    counters,
+    curves,
     detectors,
-    memory,
     residuals,
     sensors,
     stream,
@@ -15,24 +18,37 @@ from tsnotes.immune.fault_monitor import (
 
 MODEL = Part(
     training.Model,
-    "creep passage rows found excused",
+    "rows found excused",
     habits=Part(
-        sensors.Habits, "centre scale noise resolution most_repeats rests most_blank timetable"
+        sensors.Habits,
+        "centre scale direction noise resolution most_repeats rests most_blank timetable",
     ),
-    detectors=Part(detectors.Detectors, "entries means covariance spread"),
-    charts=Part(charts.Charts, "weights tolerance thresholds drift"),
+    curves=Part(curves.Curves, "driver knots bends"),
+    judge=Part(
+        residuals.Judge,
+        "creep passage drifts",
+        detectors=Part(detectors.Detectors, "entries means covariance spread"),
+    ),
+    charts=Part(charts.Charts, "weights thresholds opening drift"),
+    changes=Part(changes.Changes, "variance thresholds"),
 )
 RUN = Part(
     stream.State,
-    "off standing",
-    sensors=Columns("value resolution repeats blank changes band decimal step holds"),
+    "variance signature off standing",
+    sensors=Typed(
+        sensors.STATE, "value resolution repeats blank frozen changes band decimal step holds"
+    ),
+    counters=Typed(counters.STATE, "total waited"),
     residuals=Part(
         residuals.State,
-        "window noise baseline age modes between",
-        jumps=Columns("away tick rows origin size recent evidence adopted"),
+        "window noise modes between",
+        baselines=Typed(
+            baselines.STATE, "away tick rows origin size recent evidence adopted baseline age"
+        ),
     ),
-    charts=Part(charts.State, "smoothed drift calm"),
-    blame=Part(blame.State, "recent total named left"),
-    memory=Part(memory.State, "age quiet signature"),
+    charts=Part(
+        charts.State, "smoothed mean drift calm", event=Typed(charts.EVENT, "quiet age rows tick")
+    ),
+    blame=Part(blame.State, "recent total named counts"),
     arrivals=pauses.STORED,
 )

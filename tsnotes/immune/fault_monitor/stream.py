@@ -6,54 +6,74 @@ import numpy as np
 
 from tsnotes.core.clock import pauses
 from tsnotes.core.tables import Bools, Floats
-from tsnotes.immune.fault_monitor import blame, charts, gaps, memory, residuals, sensors
+from tsnotes.immune.fault_monitor import (
+    blame,
+    changes,
+    charts,
+    counters,
+    curves,
+    gaps,
+    memory,
+    residuals,
+    sensors,
+)
 from tsnotes.immune.fault_monitor.rows import Rows
+from tsnotes.immune.fault_monitor.settings import SETTINGS
 from tsnotes.immune.fault_monitor.training import Model
+
+_STUCK_SCORE, _STUCK_RESIDUAL = 2.0, 8.0  # of a sensor that is frozen or silent
 
 
 class State(NamedTuple):
     """That of each stage; and whether the plant was `off` when it last said.
 
-    `standing` is why each sensor is still away, if it is. `arrivals` has the rows' timetable.
+    `variance` is that of each sensor's recent changes, and `signature` that of the present event. A
+    sensor is `standing` if it was blamed for a jump that lasts. `arrivals` has the rows' timetable.
     """
 
     sensors: Any
+    counters: Any
     residuals: residuals.State
+    variance: Floats
     charts: charts.State
     blame: blame.State
-    memory: memory.State
+    signature: Floats
     off: Bools
-    standing: Any
+    standing: Bools
     arrivals: pauses.State
 
 
+class Roles(NamedTuple):
+    """Which columns are `watched`, and which one is the run state, if any."""
+
+    watched: Bools
+    running: int | None
+
+
 class Seen(NamedTuple):
-    """Some rows, after the charts. The `residuals` have no drift, and are NaN for a setting.
+    """What each stage made of some rows. The residuals have no drift, and are NaN for a setting."""
 
-    In a row that is `late`, the `status` of every sensor is silent.
-    """
-
+    inspected: sensors.Inspected
     judged: residuals.Judged
-    noise: Floats
-    status: Any
-    residuals: Floats
+    changes: Floats
+    scored: charts.Scored
     charges: Floats
-    scores: Floats
     off: Bools
-    late: Bools
 
 
 def new_state(model: Model, arrivals: pauses.State | None = None) -> State:
     """Before a run's first row, keeping what is known of the `arrivals` of rows."""
-    count = len(model.creep)
+    count = len(model.habits.scale)
     return State(
         sensors=sensors.new_state(count),
+        counters=counters.new_state(count),
         residuals=residuals.new_state(count),
-        charts=charts.new_state(model.charts),
+        variance=model.changes.variance.copy(),
+        charts=charts.new_state(len(model.charts.weights), count),
         blame=blame.new_state(count),
-        memory=memory.new_state(count),
+        signature=np.zeros(3 * count),
         off=np.zeros(1, bool),
-        standing=np.zeros(count, np.int8),
+        standing=np.zeros(count, bool),
         arrivals=pauses.new_state() if arrivals is None else pauses.restarted(arrivals),
     )
 
@@ -61,17 +81,24 @@ def new_state(model: Model, arrivals: pauses.State | None = None) -> State:
 def widened(state: State, model: Model) -> State:
     """The same run, under a `model` that has gained sensors."""
 
-    def filled(new: Any, old: Any) -> None:
+    def fill(new: Any, old: Any) -> None:
         if isinstance(new, tuple):
             for pair in zip(new, old, strict=True):
-                filled(*pair)
+                fill(*pair)
         else:
             new[..., : old.shape[-1]] = old
 
-    filled(wider := new_state(model), state)
-    kept = np.ones(len(model.creep), bool)
-    wider.memory.signature[:] = memory.of_sensors(state.memory.signature[:, None], kept)[:, 0]
+    fill(wider := new_state(model), state)
+    kept = np.ones(len(wider.standing), bool)
+    wider.signature[:] = memory.of_sensors(state.signature[:, None], kept)[:, 0]
     return wider
+
+
+def release(state: State, chosen: Bools) -> None:
+    """These sensors are no longer away."""
+    state.residuals.baselines["away"][chosen] = False
+    state.sensors["frozen"][chosen] = state.sensors["blank"][chosen] = 0
+    state.standing[chosen] = False
 
 
 def is_off(running: Floats, before: bool = False) -> Bools:
@@ -80,33 +107,46 @@ def is_off(running: Floats, before: bool = False) -> Bools:
     return np.where(said < 0, before, running[said] == 0)
 
 
-def see(
-    rows: Rows, model: Model, rate: float, watched: Bools, running: int | None, state: State
-) -> Seen:
+def see(rows: Rows, model: Model, rate: float, roles: Roles, state: State) -> Seen:
     """Take rows through the stages up to the charges, at this `rate` of false alarms."""
-    values = rows.values
-    off = stopped = np.zeros(len(values), bool)
-    if running is not None and len(values):
-        off = is_off(values[:, running], state.off[0])
-        stopped = off | np.r_[state.off, off[:-1]]
-        values, state.off[0] = np.where(off[:, None], np.nan, values), off[-1]
-    habits = model.habits._replace(most_blank=np.where(watched, model.habits.most_blank, np.inf))
-    noise, status = sensors.inspect(values, off, habits, state.sensors, rows.walls)
+    watched, drifts = roles.watched, model.judge.drifts
+    off = stopped = np.zeros(len(rows.values), bool)
+    if roles.running is not None and len(off):
+        off = is_off(rows.values[:, roles.running], state.off[0])
+        stopped = off | np.append(state.off, off[:-1])
+        state.off[0] = off[-1]
+        rows = rows.blanked(off)
     breaks = gaps.find(rows, stopped, model.excused, state.arrivals)
-    status[breaks.late] = sensors.SILENT * np.isfinite(habits.scale)
-    judged = residuals.judge(
-        habits.standardised(values),
-        noise,
-        model.detectors,
-        model.creep,
-        model.passage,
-        state.residuals,
-        ~watched,
-        residuals.Timing(rows.ticks, breaks.pause, breaks.late),
+
+    habits = model.habits._replace(most_blank=np.where(watched, model.habits.most_blank, np.inf))
+    inspected = sensors.inspect(rows.values, off, rows.walls, habits, state.sensors, drifts=drifts)
+    noise, stuck = inspected.noise, inspected.alarming
+    stuck[breaks.late] = sensors.SILENT * np.isfinite(habits.scale)
+    stuck[:, ~watched] = inspected.status[:, ~watched] = 0
+
+    rates = counters.as_rates(rows.values, habits.direction, breaks.skipped | off, state.counters)
+    values = habits.standardised(rates)
+    curves.straighten(values, noise, model.curves)
+    if habits.direction.any():
+        noise[np.isnan(rates)] = np.inf
+    judged = residuals.judge(values, noise, breaks, model.judge, ~watched, state.residuals)
+    judged.residuals[:, ~watched] = np.nan
+
+    # Has something just changed?
+    sudden, floors = np.zeros(values.shape), np.zeros(len(values))
+    if drifts:
+        sudden, levels = changes.measure(judged, watched, model.changes.variance, state.variance)
+        floors = levels / charts.at_rate(model.changes.thresholds, rate)
+    if is_any_stuck := stuck.any():
+        floors = np.maximum(floors, _STUCK_SCORE * stuck.any(axis=1))
+
+    # Is the plant away from health?
+    limits = charts.limits(model.charts, rate)
+    scored = charts.score(
+        judged.residuals, floors, off, rows.ticks, model.charts, limits, state.charts
     )
-    left, nowhere = judged.residuals, np.empty((0, 0, 0))
-    left[:, ~watched], status[:, ~watched] = np.nan, 0
-    scores = charts.score(left, status, model.charts, model.charts.at(rate), state.charts, nowhere)
-    scores[off] = 0
-    charges = blame.charges(left, judged.departures, status)
-    return Seen(judged, noise, status, left, charges, scores, off, breaks.late)
+    if is_any_stuck:
+        judged.residuals[stuck > 0] = _STUCK_RESIDUAL
+    trust = SETTINGS.trust if drifts else 1.0
+    charges = blame.charges(judged.residuals, judged.departures, sudden, trust)
+    return Seen(inspected, judged, sudden, scored, charges, off)

@@ -33,7 +33,8 @@ def upgrade(cls: type[Stored], old: dict[str, Any]) -> dict[str, Any]:
     elif "immune.FaultMonitor" in lineage and attributes.get("_state") is not None:
         from tsnotes.saving.migrations import monitors
 
-        monitors.from_format_3(attributes["_model"], attributes["_state"])
+        successor = monitors.from_format_3(attributes["_model"], attributes["_state"])
+        attributes["_model"], attributes["_state"] = successor
     if "immune.ImmuneDetector" in lineage and attributes.get("_parts"):
         environment, organism = attributes["_parts"]
         attributes["_parts"] = {"environment": environment, "organism": organism}
@@ -62,7 +63,7 @@ def _from_format_2(lineage: list[str], attributes: dict[str, Any]) -> None:
         from tsnotes.saving.migrations import monitors
 
         old = attributes["_model"], attributes["_state"], attributes["false_alarms"]
-        attributes["_model"], attributes["_state"] = monitors.succeed(*old)
+        attributes["_model"], attributes["_state"] = monitors.from_format_2(*old)
         attributes["_stale"] = len(attributes["_names"])
     elif "predictor.SeasonalPredictor" in lineage:
         seasons.name_columns(attributes["_state"], attributes["horizon"])

@@ -1,4 +1,4 @@
-"""The measures of SKAB and BATADAL, and the tables of what `make bench` recorded on them."""
+"""The measures of the cloned benchmarks, and the tables of what `make bench` recorded on them."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-OURS = "FaultMonitor"
+OURS, SIMPLE = "FaultMonitor", "moving median"
 RECORD = Path(__file__).with_name("plants.csv")
+SERVERS = Path(__file__).with_name("servers.csv")
 #: The scores of the seven teams on BATADAL's test file, out of 100, as the organisers give them.
 CONTEST = 97.0, 94.9, 92.7, 89.4, 80.2, 77.3, 53.4
 
@@ -31,15 +32,25 @@ def contest_score(totals: Any) -> Any:
     return (balanced + 1 - totals["delay"]) / 2
 
 
+def event_f1(totals: Any) -> Any:
+    """The harmonic mean of the incidents that were found, and the events that found one."""
+    found = totals["incidents found"]
+    return 2 * found / (found + totals["incidents"] + totals["false events"])
+
+
 def detected(totals: Any) -> Any:
     """The share of a fault's rows in alarm."""
     return totals["detected"]
 
 
-def record(name: str) -> dict[str, pd.DataFrame]:
-    """Each model's tally on each run or attack of "SKAB", "BATADAL" or "BATADAL, sealed"."""
-    table = pd.read_csv(RECORD).query("set == @name")
-    return {str(k): part.select_dtypes("number") for k, part in table.groupby("model", sort=False)}
+def record(*names: str) -> dict[str, pd.DataFrame]:
+    """Each model's tally on each run, attack or server of these sets.
+
+    They are "SKAB", "BATADAL", "ASD" and "SMD"; and for the last three, also ", sealed".
+    """
+    table = pd.read_csv(SERVERS if names[0].startswith(("ASD", "SMD")) else RECORD)
+    models = table[table["set"].isin(names)].groupby("model", sort=False)
+    return {str(model): part.select_dtypes("number") for model, part in models}
 
 
 def resampled(tallies: pd.DataFrame, measure: Measure, draws: int = 2000) -> pd.Series:
@@ -72,6 +83,22 @@ def results(eastman: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         "Tennessee Eastman": column(eastman, detected),
     }
     return pd.DataFrame(columns, index=pd.Index(sealed, name="method"))
+
+
+def servers(*names: str) -> pd.DataFrame:
+    """Ours and its rivals, pooled over these sets of servers."""
+    models = {name: one for name, one in record(*names).items() if not name.startswith("without")}
+    totals = pd.DataFrame({name: tallies.sum() for name, tallies in models.items()}).T
+    table = {
+        "event F1": column(models, event_f1),
+        "incidents found": totals.apply(
+            "{0[incidents found]:.0f} of {0[incidents]:.0f}".format, axis=1
+        ),
+        "false events": totals["false events"].astype(int),
+        "normal rows in alarm": false_alarms(totals),
+        "seconds": totals["seconds"],
+    }
+    return pd.DataFrame(table).rename_axis("method")
 
 
 def figures(models: Mapping[str, pd.DataFrame], measure: Measure) -> pd.Series:

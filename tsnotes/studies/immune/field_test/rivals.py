@@ -11,7 +11,8 @@ from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import StandardScaler
 
 from tsnotes.core.tables import Floats
-from tsnotes.immune.fault_monitor import sensors
+from tsnotes.immune.fault_monitor import habits, sensors
+from tsnotes.immune.fault_monitor.rows import Rows
 
 _SHARES = (0.7, 0.9, 0.99, 0.999, 0.9999, 0.99999)
 _SPEEDS = (1, 4, 20)
@@ -37,8 +38,6 @@ FAMILIES: dict[str, list[dict[str, Any]]] = {
 class Chart:
     """Hotelling's T² of the principal components and the squared rest Q, each with its limit.
 
-    It has the monitor's rule for frozen sensors.
-
     Parameters
     ----------
     variance : float
@@ -52,6 +51,8 @@ class Chart:
         The limits are quantiles of healthy rows, each fifth scored by a fit to the others.
     modes : int
         With more than 1, the statistic is minus the log-density of a mixture of so many normals.
+    freezes : bool
+        Whether it has the monitor's rule for frozen sensors.
     """
 
     variance: float
@@ -59,6 +60,7 @@ class Chart:
     speeds: tuple[float, ...] = (1,)
     false_alarms: float = 0.01
     modes: int = 1
+    freezes: bool = True
 
     def fit(self, healthy: list[pd.DataFrame]) -> Self:
         """Learn from these runs."""
@@ -69,7 +71,8 @@ class Chart:
                 for fold in np.array_split(np.arange(len(rows)), 5)
             ]
         )
-        self._habits = sensors.learn(np.concatenate(healthy, dtype=float))
+        values = np.concatenate(healthy, dtype=float)
+        self._habits, _ = habits.learn(Rows.of(values, pd.RangeIndex(len(values))))
         self._model = self._learn(rows)
         self._usual = unseen.mean(axis=0)
         tests = self._smoothed(unseen)
@@ -82,10 +85,10 @@ class Chart:
         """The score of each row of one run, which alarms above 1."""
         tests = self._smoothed(self._statistics(self._windows(run), self._model))
         scores = np.r_[np.zeros(self.lags), ((tests - self._middle) / self._limits).max(axis=1)]
-        values = np.array(run, float, order="C")
-        state = sensors.new_state(run.shape[1])
-        stuck = sensors.inspect(values, np.zeros(len(run), bool), self._habits, state)[1]
-        return np.asarray(np.where(stuck.any(axis=1), np.maximum(scores, 1e3), scores))
+        stuck = sensors.alone(run.to_numpy(), self._habits).alarming
+        return np.asarray(
+            np.where(stuck.any(axis=1) & self.freezes, np.maximum(scores, 1e3), scores)
+        )
 
     def _windows(self, run: pd.DataFrame) -> Floats:
         values = run.to_numpy()
@@ -115,3 +118,35 @@ class Chart:
     def _smoothed(self, statistics: Floats) -> Floats:
         excess = statistics - self._usual
         return np.hstack([lfilter([1 / n], [1, 1 / n - 1], excess, axis=0) for n in self.speeds])
+
+
+@dataclass
+class MovingMedian:
+    """The Mahalanobis distance of each row from the median of those just before it.
+
+    Parameters
+    ----------
+    window : int
+        The rows that the median is taken over.
+    ridge : float
+        What is added to each variance, in squared deviations.
+    """
+
+    window: int = 64
+    ridge: float = 0.01
+
+    def fit(self, healthy: pd.DataFrame) -> Self:
+        """Learn the covariance of those departures."""
+        self._scale = healthy.std().replace(0, self.ridge)
+        covariance = self._departures(healthy).cov()
+        self._precision = np.linalg.inv(covariance + self.ridge * np.eye(len(covariance)))
+        return self
+
+    def contributions(self, run: pd.DataFrame) -> pd.DataFrame:
+        """Each sensor's part of each row's squared distance."""
+        departures = self._departures(run)
+        return departures * (departures.to_numpy() @ self._precision)
+
+    def _departures(self, run: pd.DataFrame) -> pd.DataFrame:
+        medians = run.rolling(self.window, min_periods=1).median().shift().bfill()
+        return (run - medians) / self._scale

@@ -22,8 +22,9 @@ VISIBLE = [k for k in range(1, 22) if k not in (3, 9, 15)]
 _SOON = 160  # rows
 #: How each is taken away: by the monitor's parameters, and by its constants.
 INGREDIENTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "sudden changes": ({}, {"long": np.inf}),
     "modes": ({}, {"modes": 1}),
-    "each detector's tolerance": ({}, {"tolerance": 1.0}),
+    "curves": ({}, {"curved": np.inf}),
     "the slow charts": ({"speeds": [1]}, {}),
     "creep": ({"creep": False}, {}),
     "leaving out": ({}, {"outlier": np.inf}),
@@ -191,13 +192,28 @@ def short_lessons(plant: Plant, rows: int = 300) -> pd.Series:
     return pd.Series(rates)
 
 
+def curved(rows: int, seed: int = 0, sensors: int = 38) -> pd.DataFrame:
+    """Sensors that follow a daily load, with noise of 0.01. Sensor s2 follows its cube."""
+    rng = np.random.default_rng(seed)
+    load = 0.6 + 0.3 * np.sin(np.arange(rows) * np.pi / 144)
+    load += lfilter([0.01], [1, -0.9], rng.normal(size=rows))
+    values = np.outer(load, rng.uniform(0.5, 2, sensors))
+    values[:, 2] = 2 * load**3
+    values += 0.01 * rng.normal(size=values.shape)
+    return pd.DataFrame(values, columns=[f"s{i}" for i in range(sensors)])
+
+
 def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
-    """The share of a bias's rows in alarm: in one of three modes, and if the history had it."""
-    cases: dict[str, list[float]] = {"in one mode": [], "also in the history": []}
+    """The share of a bias's rows in alarm: in one of three modes, on a curve, and if it came before."""
+    cases: dict[str, list[float]] = {"mode": [], "curve": [], "history": []}
     for seed, (name, shares) in product(range(10, 10 + plants), cases.items()):
-        data = switching(2400, seed, modes=3 if name == "in one mode" else 1)
-        data.loc[2030:2199, "s2"] += 0.8
-        data.loc[800:979, "s2"] += 0.8 * (name != "in one mode")
+        if name == "curve":
+            data, bias = curved(2400, seed), 0.14
+        else:
+            data, bias = switching(2400, seed, modes=3 if name == "mode" else 1), 0.8
+        data.loc[2030:2199, "s2"] += bias
+        if name == "history":
+            data.loc[800:979, "s2"] += bias
         reports = lacking(ingredient, data[:1800]).run(data[1800:])
         shares.append(reports.loc[2030:2199, "alarm"].mean())
     return {name: float(np.mean(shares)) for name, shares in cases.items()}
@@ -210,8 +226,10 @@ def ablations(plant: Plant) -> pd.DataFrame:
     for name, ingredient in names.items():
         monitor = lacking(ingredient, plant.healthy)
         alarms = [monitor.restart().run(run)["alarm"][plant.onset :] for run in plant.test.values()]
-        live[name] = {"Tennessee Eastman": np.mean(alarms), **planted(ingredient)}
+        live[name] = {"Eastman": np.mean(alarms), **planted(ingredient)}
     recorded = {
+        "ASD": benchmarks.figures(benchmarks.record("ASD"), benchmarks.event_f1),
+        "SMD": benchmarks.figures(benchmarks.record("SMD"), benchmarks.event_f1),
         "BATADAL": benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.contest_score),
         "SKAB": benchmarks.figures(benchmarks.record("SKAB"), benchmarks.f1),
     }
