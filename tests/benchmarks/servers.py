@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import jupytext
 import numpy as np
 import pandas as pd
 
@@ -14,6 +15,7 @@ from tsnotes.core.events import QUIET
 from tsnotes.studies.immune.field_test import benchmarks, study
 from tsnotes.studies.immune.field_test.rivals import FAMILIES, Chart, MovingMedian
 
+PAGE = Path(__file__).parents[2] / "book/immune/field_test.py"
 NAMES = {
     "ASD": ["omi-1", "omi-3", "omi-5", "omi-7", "omi-9", "omi-11"],
     "SMD": ["machine-1-6", "machine-2-1", "machine-2-7", "machine-3-3"],
@@ -100,39 +102,51 @@ def moving_median(server, **options):
 
 
 def dynamic_pca(server, follow, **options):
-    """As `moving_median`, with no blame. It may have our moving baselines, but no rule for freezes."""
+    """As `moving_median`, with no blame. It may have our baselines, but no rule for freezes."""
     healthy, later = server.healthy, server.later
     if follow:
         healthy, later = (
             run - run.ewm(alpha=1 / follow).mean().shift().bfill() for run in (healthy, later)
         )
     chart = Chart(**options, freezes=False).fit([healthy])
-    return chart.scores(healthy), chart.scores(later), np.full(len(later), -1)
+    return chart.scores(healthy), chart.scores(later), None
+
+
+def these_lines(server):
+    """The reports of the short version on the field test's page, which names no sensor."""
+    page = jupytext.read(PAGE)
+    (cell,) = (cell for cell in page.cells if "heart" in cell.metadata.get("tags", ()))
+    names = {"np": np, "pd": pd}
+    exec(cell.source, names)
+    return reports(names["just_changed"](server.healthy)(server.later), 1.0)
 
 
 def alarmed(scored, quantile):
-    """A rival's reports, as the monitor would give them."""
-    healthy, scores, blamed = map(np.asarray, scored)
-    alarms = scores > np.quantile(healthy, quantile)
-    sensors = [
-        (sensor,) * alarm for sensor, alarm in zip(blamed.tolist(), alarms.tolist(), strict=True)
-    ]
-    return pd.DataFrame({"score": scores, "alarm": alarms, "sensors": sensors})
+    """A rival's reports, when its limit is this quantile of its scores on the healthy rows."""
+    healthy, scores, blamed = scored
+    return reports(scores, np.quantile(healthy, quantile), blamed)
+
+
+def reports(scores, limit, blamed=None):
+    """As the monitor would give them."""
+    alarms = np.asarray(scores) > limit
+    blamed = [-1] * len(alarms) if blamed is None else list(blamed)
+    sensors = [(sensor,) if alarm else () for sensor, alarm in zip(blamed, alarms, strict=True)]
+    return pd.DataFrame({"score": np.asarray(scores), "alarm": alarms, "sensors": sensors})
+
+
+def pooled_f1(scored, quantile):
+    tallies = [found(one, later > np.quantile(healthy, quantile)) for one, healthy, later in scored]
+    return benchmarks.event_f1(pd.DataFrame(tallies).sum())
 
 
 def tuned(rival, family, sets):
     """The settings and the quantile with the best mean F1 over these sets of servers."""
     tried = []
     for options in family:
-        scored = {name: [rival(one, **options) for one in some] for name, some in sets.items()}
+        scored = [[(one, *rival(one, **options)[:2]) for one in some] for some in sets.values()]
         for quantile in QUANTILES:
-            f1 = []
-            for name, some in sets.items():
-                pairs = zip(some, scored[name], strict=True)
-                totals = pd.DataFrame(
-                    [found(one, alarmed(own, quantile)["alarm"]) for one, own in pairs]
-                ).sum()
-                f1.append(benchmarks.event_f1(totals))
+            f1 = [pooled_f1(some, quantile) for some in scored]
             tried.append((np.mean(f1), quantile, options))
     return max(tried, key=lambda one: one[0])[1:]
 
@@ -160,11 +174,9 @@ def compete(folder, sealed=True):
         for name, some in sets.items():
             for label, server in zip(NAMES[name], some, strict=True):
                 start = time.perf_counter()
-                reports = reports_of(server)
+                given = reports_of(server)
                 about = {"set": name, "server": label, "model": model, "settings": settings}
-                rows.append(
-                    {"seconds": time.perf_counter() - start} | tally(server, reports) | about
-                )
+                rows.append({"seconds": time.perf_counter() - start} | tally(server, given) | about)
 
     score(benchmarks.OURS, "defaults", ours, sets)
     for model, (rival, quantile, options) in rivals.items():
@@ -174,6 +186,7 @@ def compete(folder, sealed=True):
             lambda one, r=rival, q=quantile, o=options: alarmed(r(one, **o), q),
             sets,
         )
+    score("these lines", "", these_lines, tuning)
     for without in study.INGREDIENTS:
         score(f"without {without}", "", lambda one, without=without: ours(one, without), tuning)
     return pd.DataFrame(rows)

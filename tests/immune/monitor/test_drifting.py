@@ -5,20 +5,21 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from tests.immune.monitor.test_standing import WEEK, event_at
+from tests.immune.monitor.test_standing import WEEK, event_at, wandering
 from tsnotes import events
 from tsnotes.immune import FaultMonitor
+from tsnotes.studies.immune.field_test.study import quietly, rig, switching
 
 HEALTHY = 2 * WEEK
 
 
-def server(seed, weeks=4):
-    """Twelve metrics follow a daily load. The level and the noise of each wander without end."""
+def server(seed, weeks=4, metrics=12):
+    """Its metrics follow a daily load. The level and the noise of each wander without end."""
     rng = np.random.default_rng(seed)
-    shape = weeks * WEEK, 12
+    shape = weeks * WEEK, metrics
     load = np.sin(np.arange(shape[0]) * np.pi / 144)
     loudness = np.exp(lfilter([0.04], [1, -0.995], rng.normal(size=shape), axis=0))
-    values = np.outer(load, rng.uniform(2, 5, 12)) + loudness * rng.standard_t(6, shape)
+    values = np.outer(load, rng.uniform(2, 5, metrics)) + loudness * rng.standard_t(6, shape)
     values += 0.1 * rng.normal(size=shape).cumsum(axis=0)
     return pd.DataFrame(values, pd.date_range("2024-01-01", periods=shape[0], freq="5min"))
 
@@ -53,6 +54,28 @@ def test_an_incident_opens_an_event_while_an_earlier_one_stands(seed):
     assert second["outcome"] == "recovered"
     assert reports["alarm"].mean() < 0.05
     assert not events(reports)["start"].between(*data.index[[5890, 5950]]).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_in_one_of_many_metrics_opens_an_event(seed):
+    data = server(seed, metrics=60)
+    data.iloc[5000:, 7] += 40
+    event = event_at(watch(data), data.index[4995])
+    assert (event["start"], event["sensors"][0]) == (data.index[5000], 7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plant_drifts_only_if_its_typical_sensor_wanders(seed):
+    rng, steady = np.random.default_rng(seed), rig(4000, seed=seed)
+    plants = {
+        "random walks": steady + 0.03 * rng.normal(size=steady.shape).cumsum(axis=0),
+        "heavy tails": steady + 0.3 * rng.standard_t(2.5, steady.shape),
+        "bursts": steady + 3 * (rng.random((4000, 1)) < 0.01) * rng.normal(size=steady.shape),
+        "slow changes of mode": switching(1200, seed, sensors=5, ramp=12),
+        "one wandering sensor": wandering(2000, seed=seed),
+    }
+    found = [name for name, data in plants.items() if quietly(FaultMonitor(), data).drifts_]
+    assert found == ["random walks"]
 
 
 def test_a_tolerated_burst_is_quiet_and_another_is_not():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.immune.monitor.test_standing import WEEK, plant
+from tests.immune.monitor.test_standing import WEEK, loaded, plant
 from tests.immune.monitor.test_watching import first
 from tsnotes import events
 from tsnotes.immune import FaultMonitor
@@ -124,6 +124,20 @@ def with_backups(weeks, seed, size, dated=True):
     data = plant(weeks * WEEK, seed=seed)
     data.loc[(data.index.day_of_week == 5) & (data.index.hour < 12), "s3"] += size
     return data if dated else data.reset_index(drop=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("weeks_missed", [[], [1]])
+def test_a_weekly_backup_is_normal_at_any_load(weeks_missed, seed):
+    data = loaded(7 * WEEK, seed)
+    is_backup = (data.index.day_of_week == 5) & (data.index.hour < 12)
+    data.loc[is_backup & ~np.isin(np.arange(len(data)) // WEEK, weeks_missed), 3] += 25
+    monitor = FaultMonitor().fit(data[: 5 * WEEK])
+    assert monitor.history_["use"].tolist() == ["healthy"]
+    assert not monitor.drifts_
+    reports = monitor.run(data[5 * WEEK :])
+    assert reports["alarm"][is_backup[5 * WEEK :]].mean() < 0.03
+    assert len(events(reports)) <= 3
 
 
 @pytest.mark.parametrize("dated", [True, False])

@@ -80,7 +80,7 @@ def test_the_changes():
     judged = residuals.Judged(errors[1], errors[0], *[None] * 4)
     _, levels = changes.measure(judged, np.ones(5, bool), least, least.copy())
     of_departures, of_residuals = map(naive.change_levels, errors, least)
-    assert_allclose(levels, of_departures + 0.3 * of_residuals)
+    assert_allclose(levels[:, 0], of_departures + 0.3 * of_residuals)
 
 
 def test_freezes_and_silences_are_long_runs():

@@ -22,6 +22,14 @@ def wandering(rows, dated=True, seed=0):
     return data.assign(s0=data["s0"] + 1.5 * np.sin(np.arange(rows) / 250))
 
 
+def loaded(rows, seed=0):
+    """Twelve sensors follow a daily load, with noise of 3% of their values."""
+    rng = np.random.default_rng(seed)
+    load = 50 + 25 * np.sin(np.arange(rows) * np.pi / 144) + 2 * rng.normal(size=rows)
+    values = np.outer(load, rng.uniform(0.5, 2, 12)) * rng.normal(1, 0.03, (rows, 12))
+    return pd.DataFrame(values, pd.date_range("2024-01-01", periods=rows, freq="5min"))
+
+
 def fitted(data, **settings):
     return FaultMonitor(0.002, **settings).fit(data[:HEALTHY])
 
@@ -74,6 +82,15 @@ def test_a_jump_that_the_baseline_adopts_stands_for_a_week(dated):
     event = event_at(reports, data.index[2500])
     assert event["end"] == data.index[2500 + (WEEK if dated else 2000)]
     assert event["outcome"] == "accepted"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_level_that_is_accepted_is_quiet_at_every_load(seed):
+    data = loaded(5 * WEEK, seed)
+    data.iloc[2 * WEEK + 500 :, 3] += 30
+    reports = FaultMonitor().fit(data[: 2 * WEEK]).run(data[2 * WEEK :])
+    assert event_at(reports, data.index[2 * WEEK + 490])["outcome"] == "accepted"
+    assert reports["alarm"][500 + WEEK + 20 :].mean() < 0.01
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -7,5 +7,6 @@ one of the `detectors`. `drifting` says whether the plant holds still. `correcti
 `stream` takes rows through the stages. `gaps`, `sensors` and `counters` check and prepare them.
 They become `residuals`, by way of `baselines` and `weights`. Two questions follow: `changes` asks
 whether something has just changed, and `charts` whether the plant is away from health. The
-`verdicts` name the sensors that get the `blame`, and the `memory` names a known fault.
+`verdicts` name the sensors that get the `blame`, and the `memory` names a known fault. A fault that
+lasts meets with `acceptance`.
 """

@@ -1,8 +1,9 @@
 """The moving baseline of a sensor that creeps, and its jumps.
 
 A baseline adopts a jump, so that the next fault shows. The jump is followed all the same. If the
-sensor jumps back, its baseline goes back with it, and the repair is not a new fault. Levels are
-standardised, and a sensor's *offset* is its distance from its baseline.
+sensor jumps back, its baseline goes back with it, and the repair is not a new fault. The baseline
+of any other sensor moves only when a level is accepted. Levels are standardised, and a sensor's
+*offset* is its distance from its baseline.
 """
 
 from typing import Any
@@ -15,8 +16,15 @@ from tsnotes.core.tables import Floats
 from tsnotes.immune.fault_monitor.settings import SETTINGS
 
 #: A departure, and how much of its size the baseline has `adopted`. Then the `baseline`, and its
-#: `age`: the rows that have passed without a reading.
-STATE = np.dtype([*departures.STATE.descr, ("adopted", "f8"), ("baseline", "f8"), ("age", "f8")])
+#: `age`: the rows that have passed without a reading. A jump is measured `from_peers` or not, and
+#: `carried` is where their baselines had the sensor when it began.
+STATE = np.dtype(
+    [
+        *departures.STATE.descr,
+        ("from_peers", "?"),
+        *((name, "f8") for name in ("adopted", "carried", "baseline", "age")),
+    ]
+)
 _SPIKE = 3.0  # times its recent distance; a spike counts as no more, or its end would be a return
 
 
@@ -75,11 +83,15 @@ def look_for_jump(sensor: Any, offset: float, deviation: float, tick: int) -> No
 
 
 @inlined
-def follow_jump(sensor: Any, offset: float, deviation: float) -> float:
-    """Take the next reading of a sensor that is away, and say how far its baseline goes back."""
+def follow_jump(sensor: Any, offset: float, deviation: float, explained: float) -> float:
+    """Take the next reading of a sensor that is away, and say how far its baseline goes back.
+
+    So much of its baseline's movement since the jump is `explained` by its peers.
+    """
     side = np.sign(sensor.size)
     noise = SETTINGS.jump_back * deviation
-    distance = min(departures.distance(sensor, sensor.baseline + offset), _SPIKE * sensor.recent)
+    level = sensor.baseline - explained + offset
+    distance = min(departures.distance(sensor, level), _SPIKE * sensor.recent)
     departures.follow(sensor, sensor.origin + side * distance, noise)
     if sensor.away and sensor.rows < SETTINGS.sizing and distance > 0:
         sensor.size += (side * distance - sensor.size) / (sensor.rows + 1)

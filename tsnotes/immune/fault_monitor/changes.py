@@ -2,7 +2,8 @@
 
 A sensor's departure from its quick baseline, and its residual, are each measured against their
 recent size. So neither a new level nor louder noise counts for long, and the next incident stands
-out as clearly as the first.
+out as clearly as the first. The changes are summed over the sensors. One sensor can hide in that
+sum on a wide plant, so the largest change is also held against its healthy record.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,10 @@ from tsnotes.immune.fault_monitor.settings import SETTINGS
 
 
 class Changes(NamedTuple):
-    """The least `variance` of each departure, then of each residual; `thresholds` for `RATES`."""
+    """The least `variance` of each departure, then of each residual; `thresholds` for `RATES`.
+
+    Those are for the sum of the changes, and then for the largest one.
+    """
 
     variance: Floats
     thresholds: Floats
@@ -26,7 +30,7 @@ class Changes(NamedTuple):
 
 def unused(sensors: int) -> Changes:
     """Those of a steady plant."""
-    return Changes(np.ones((2, sensors)), np.ones(len(RATES)))
+    return Changes(np.ones((2, sensors)), np.ones((2, len(RATES))))
 
 
 def learn(judged: Judged, watched: Bools, rows: Bools) -> Changes:
@@ -39,20 +43,22 @@ def learn(judged: Judged, watched: Bools, rows: Bools) -> Changes:
     spikes = np.quantile(squares, SETTINGS.spiky, axis=1) / special.chdtri(1, 1 - SETTINGS.spiky)
     variance = np.maximum(spikes, 1.0)
     levels = measure(judged, watched, variance, variance.copy())[1][rows]
-    peaks = np.maximum.reduceat(levels, np.arange(0, len(levels), SETTINGS.block))
+    peaks = np.maximum.reduceat(levels[:, 0], np.arange(0, len(levels), SETTINGS.block))
     chances = np.minimum(RATES * SETTINGS.block / SETTINGS.event_rows, 1.0)
     beyond = np.maximum(1 / (chances * len(peaks)), 1.0) ** SETTINGS.tail
-    return Changes(variance, np.maximum(np.quantile(peaks, 1 - chances), 1.0) * beyond)
+    record = np.full(len(RATES), SETTINGS.record * levels[:, 1].max())
+    return Changes(variance, np.maximum([np.quantile(peaks, 1 - chances), record], 1.0) * beyond)
 
 
 def measure(judged: Judged, watched: Bools, least: Floats, recent: Floats) -> tuple[Floats, Floats]:
-    """Each sensor's change, and each row's level. The `recent` variances are brought up to date."""
+    """Each sensor's change, and each row's two levels. The `recent` variances are updated."""
     changes = np.where(watched, [judged.departures, judged.residuals], np.nan)
     for errors, floor, variance in zip(changes, least, recent, strict=True):
         _standardise(errors, floor, variance)
-    knee = SETTINGS.change_knee
-    of_departures, of_residuals = knee * np.log1p(changes**2 / knee).sum(axis=2)
-    return changes[0], of_departures + SETTINGS.residual_weight * of_residuals
+    knee, weights = SETTINGS.change_knee, np.array([1, SETTINGS.residual_weight])[:, None, None]
+    total = (weights * knee * np.log1p(changes**2 / knee)).sum(axis=0).sum(axis=1)
+    largest = np.abs(changes).max(axis=(0, 2))
+    return np.sqrt((weights * changes**2).sum(axis=0)), np.column_stack([total, largest])
 
 
 @in_place_kernel

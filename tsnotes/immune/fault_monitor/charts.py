@@ -44,12 +44,11 @@ class Charts(NamedTuple):
 class State(NamedTuple):
     """The `smoothed` squares, and the latest `event`.
 
-    Each residual also has its recent `mean`, its `drift`, and its `calm` drift outside alarms.
+    Each residual also has its `drift`, and its `calm` drift outside alarms.
     """
 
     smoothed: Floats
     event: Any
-    mean: Floats
     drift: Floats
     calm: Floats
 
@@ -57,7 +56,7 @@ class State(NamedTuple):
 class Scored(NamedTuple):
     """Of each row: its score, and its event's age, or 0 if there is none.
 
-    Also whether its level was `accepted` as normal on this row, and its `levels` by speed.
+    Also whether its event has lasted long enough to be `accepted` here, and its `levels` by speed.
     """
 
     scores: Floats
@@ -69,7 +68,7 @@ class Scored(NamedTuple):
 def new_state(speeds: int, sensors: int) -> State:
     """With no event, as if the residuals had been of their usual size."""
     event = np.array([(QUIET + 1, 0, 0, UNDATED)], EVENT)
-    return State(np.ones((speeds, sensors)), event, *np.zeros((3, sensors)))
+    return State(np.ones((speeds, sensors)), event, *np.zeros((2, sensors)))
 
 
 def at_rate(thresholds: Floats, rate: float) -> Any:
@@ -82,7 +81,9 @@ def at_rate(thresholds: Floats, rate: float) -> Any:
 def limits(charts: Charts, rate: float) -> Floats:
     """By speed, the thresholds that open an event; and then those that keep it in alarm."""
     holding = at_rate(charts.thresholds, rate)
-    return np.array([holding * (1 + charts.opening * np.sqrt(charts.weights)), holding])
+    # Beyond the knee a level is a logarithm, so the same factor adds no more.
+    extra = charts.opening * np.sqrt(charts.weights) * np.minimum(holding, SETTINGS.knee)
+    return np.array([holding + extra, holding])
 
 
 def learn(unseen: Floats, fold: Ints, speeds: Floats, creep: bool) -> Charts:
@@ -167,11 +168,11 @@ def _score(
     for t in range(len(residuals)):
         is_open = event.quiet <= QUIET
         event.rows += 1
+        _remove_drift(residuals[t], state, raw, squares)
         if is_open and charts.drift and not off[t] and is_due(event, ticks[t]):
-            _accept(state, ticks[t])
+            _accept(state, squares, ticks[t])
             out.accepted[t] = True
 
-        _remove_drift(residuals[t], state, raw, squares)
         for speed, weight in enumerate(charts.weights):
             limit = limits[1 if is_open else 0, speed]
             level = _smooth(state.smoothed[speed], squares, weight, SETTINGS.wind_up * limit)
@@ -189,10 +190,11 @@ def _score(
 
 
 @pasted
-def _accept(state: State, tick: int) -> None:
-    """Take each residual's recent mean to be normal."""
-    for i, mean in enumerate(state.mean):
-        state.drift[i] = state.calm[i] = mean
+def _accept(state: State, squares: Floats, tick: int) -> None:
+    """Clear the charts, and start the wait afresh."""
+    for i in range(len(squares)):
+        squares[i] = 1.0
+        state.drift[i] = state.calm[i]
         for speed in range(len(state.smoothed)):
             state.smoothed[speed, i] = 1.0
     state.event[0].rows = 0
@@ -244,10 +246,8 @@ def _follow_drift(raw: Floats, state: State, most: float, loud: float, is_alarm:
     slowest = state.smoothed[-1]
     rate = 1 / SETTINGS.drift_follow
     for i in range(len(raw)):
-        is_read = not np.isnan(raw[i])
-        state.mean[i] += (raw[i] - state.mean[i]) * (1 / SETTINGS.mean_follow) if is_read else 0.0
         step = min(max(rate * (raw[i] - state.drift[i]), -most), most)
-        state.drift[i] += step if is_read & (slowest[i] < loud) else 0.0
+        state.drift[i] += step if (slowest[i] < loud) & ~np.isnan(raw[i]) else 0.0
     if not is_alarm:
         for i in range(len(raw)):
             step = min(max(rate * (raw[i] - state.calm[i]), -most), most)

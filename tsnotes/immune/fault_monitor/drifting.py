@@ -1,43 +1,37 @@
-"""Whether a plant drifts, as a server does, so that its health is no fixed place."""
+"""Whether a plant drifts, as a server does, so that its health is no fixed place.
+
+On a steady plant, the quartiles of a sensor's residuals are the same in every block of rows, but
+for chance. They move if the sensor's level or its noise wanders. Spikes do not move them, and nor
+does a brief change of mode.
+"""
 
 import numpy as np
 import pandas as pd
 
 from tsnotes.core.tables import Floats
-from tsnotes.immune.fault_monitor.charts import softened
 from tsnotes.immune.fault_monitor.settings import SETTINGS, Settings
 
-_PARTS = 10  # of the history, between which a residual's mean is compared
-_FURTHEST = 4.0  # deviations; a spike adds no more to such a mean
-_CHANCE = 3.0  # standard errors
+_BLOCK = 100  # rows
+_LEAST_ERROR = 1e-3  # deviations
 
 
 def drifts(unseen: Floats, settings: Settings) -> bool:
-    """Whether the held-out residuals of healthy rows wander, or are much louder at some times."""
-    moving = pd.DataFrame(unseen[:, (np.abs(unseen) > SETTINGS.noise).mean(axis=0) > 0.5])
-    if len(moving) < settings.long or moving.empty:
+    """Whether the held-out residuals of healthy rows wander, for the typical sensor that moves."""
+    moving = unseen[:, (np.abs(unseen) > SETTINGS.noise).mean(axis=0) > 0.5]
+    if len(moving) < settings.long or moving.size == 0:
         return False
-    by_chance = _CHANCE * np.sqrt(_PARTS / len(moving))
-    wanders = _bias(moving) > max(SETTINGS.biased, by_chance)
-    return wanders or _unsteadiness(moving) > SETTINGS.unsteady
+    wander = _wander(moving)
+    # One sensor's wander shows in the residuals of its peers too, and is no drift of the plant.
+    worst = wander[:, [np.linalg.norm(wander, axis=0).argmax()]]
+    others = wander - worst @ np.linalg.lstsq(worst, wander)[0]
+    return bool(np.median(others.std(axis=0)) > SETTINGS.unsteady)
 
 
-def _bias(residuals: pd.DataFrame) -> float:
-    """The root mean square of the means in each part of the history, for the typical sensor."""
-    parts = np.arange(len(residuals)) * _PARTS // len(residuals)
-    means = residuals.clip(-_FURTHEST, _FURTHEST).groupby(parts).mean()
-    return float(np.sqrt((means**2).mean()).median())
-
-
-def _unsteadiness(residuals: pd.DataFrame) -> float:
-    """A slow chart's 90th percentile over its median.
-
-    The lower of the plant's and its typical sensor's counts. So neither one restless sensor, nor
-    brief spikes in all of them, make a plant drift.
-    """
-    squares = pd.DataFrame(softened(residuals.fillna(1.0).to_numpy() ** 2))
-    smoothed = squares.ewm(alpha=1 / SETTINGS.slow).mean().to_numpy()
-    levels = np.column_stack([np.linalg.norm(smoothed, 4, axis=1), smoothed])
-    middle, high = np.quantile(levels, [0.5, 0.9], axis=0)
-    of_plant, *of_sensors = high / np.maximum(middle, SETTINGS.noise)
-    return float(min(of_plant, np.median(of_sensors)))
+def _wander(residuals: Floats) -> Floats:
+    """Each block's lower and upper quartiles, in standard errors from their means."""
+    blocks = np.arange(len(residuals)) * (len(residuals) // _BLOCK) // len(residuals)
+    by_block = pd.DataFrame(residuals).groupby(blocks)
+    low, high = by_block.quantile(0.25), by_block.quantile(0.75)
+    error = (high - low).mean() / np.sqrt(_BLOCK)  # about right for normal noise
+    wander = pd.concat([low - low.mean(), high - high.mean()]) / error.clip(lower=_LEAST_ERROR)
+    return wander.fillna(0.0).to_numpy()

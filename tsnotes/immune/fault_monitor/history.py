@@ -60,11 +60,11 @@ def read(
     faulty, job = _faults_and_jobs(is_apart & ~changing, sizes, ticks)
 
     plain = faulty < 0
-    fine = modes.find(
-        peers.bridged(values[plain]), noise, settings, fine=len(values) >= SETTINGS.long
-    )
-    mode = np.where(job, fine.labels.max() + job, -1)
-    mode[plain] = fine.labels
+    # A job is one broad mode, and would lose its own rows to narrow ones.
+    may_be_fine = len(values) >= SETTINGS.long and not job.any()
+    labels = modes.find(peers.bridged(values[plain]), noise, settings, fine=may_be_fine).labels
+    mode = np.where(job, labels.max() + job, -1)
+    mode[plain] = labels
     for part in stretches(~plain):
         if job[part].any():
             faulty[part] = -1
@@ -132,7 +132,8 @@ def _faults_and_jobs(is_apart: Bools, sizes: Floats, ticks: Ints) -> tuple[Ints,
     within = np.zeros(len(sizes), bool)
     for part in stretches(is_apart):
         blamed[part] = sensor = np.log1p(sizes[part]).sum(axis=0).argmax()
-        is_high = sizes[part, sensor] > np.median(sizes[part, sensor]) / 2
+        size = ndimage.median_filter(sizes[part, sensor], SETTINGS.stretch // 2)
+        is_high = size > np.median(size) / 2
         within[part] = ndimage.binary_erosion(is_high, iterations=SPAN - 1)
     is_fault = is_apart.copy()
     for sensor in np.unique(blamed[is_apart]):
@@ -146,12 +147,13 @@ def _faults_and_jobs(is_apart: Bools, sizes: Floats, ticks: Ints) -> tuple[Ints,
 
 
 def _is_scheduled(parts: list[slice], ticks: Ints) -> bool:
-    """Whether some stretches recur at a steady period: in time, or else in rows."""
+    """Whether stretches recur at a steady period, in time or else in rows, if not every time."""
     if len(parts) < SETTINGS.recurs:
         return False
     starts = np.array([part.start for part in parts])
     waits = np.diff(ticks[starts] if ticks[starts].min() > UNDATED else starts)
-    is_punctual = np.abs(waits - np.median(waits)) <= SETTINGS.punctual * np.median(waits)
+    periods = waits / np.quantile(waits, 0.5, method="lower")
+    is_punctual = np.abs(periods - np.maximum(periods.round(), 1)) <= SETTINGS.punctual
     return bool(is_punctual.mean() >= SETTINGS.regular)
 
 

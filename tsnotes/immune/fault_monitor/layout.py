@@ -38,6 +38,7 @@ class Layout(OnlineMethod):
     def _among(self, argument: str, names: Sequence[Any]) -> Bools:
         """Which of the columns are these."""
         labels = self._labels()
+        names = respelled(names, labels) if names else names
         if unknown := [repr(name) for name in names if name not in labels]:
             raise ValueError(
                 f"{argument} names {listing(unknown)}, but the columns are {listing(labels, 20)}."

@@ -16,6 +16,7 @@ from tsnotes.core.clock.times import stamp
 from tsnotes.core.stored import Fields, copied
 from tsnotes.core.tables import Data, Floats, Table, as_row, as_table, from_arrow, in_parts
 from tsnotes.immune.fault_monitor import (
+    acceptance,
     correction,
     gaps,
     habits,
@@ -327,7 +328,7 @@ class FaultMonitor(Layout):
         A healthy sensor has about 0.1, and each 1 above 1 is another factor of e.
         """
         table, model = as_table(data), self._fitted()
-        seen = self._see(self._rows(table, "data"), model, copied(self._state))
+        seen = self._see(model, self._rows(table, "data"), copied(self._state))
         return pd.DataFrame(seen.charges[:, self._roles().watched], table.index, self.sensors_)
 
     @property
@@ -390,25 +391,39 @@ class FaultMonitor(Layout):
         self._fitted()
         return self._rows(as_table(rows, "rows"), "rows")
 
-    def _see(self, rows: Rows, model: training.Model, state: stream.State) -> stream.Seen:
+    def _see(self, model: training.Model, rows: Rows, state: stream.State) -> stream.Seen:
         return stream.see(rows, model, self.false_alarms, self._roles(), state)
 
     def _apart(self, rows: Rows, model: training.Model | None = None) -> stream.Seen:
         """The rows as a run of their own, in which no row is late."""
         model = (model or self._fitted())._replace(excused=np.inf)
-        return self._see(rows, model, stream.new_state(model, self._state.arrivals))
+        return self._see(model, rows, stream.new_state(model, self._state.arrivals))
 
     def _feed(self, tables: Iterable[Table], name: str) -> list[Any]:
         """The reports' columns, the modes and the kinds. A refused row changes nothing."""
-        model, state, parts = self._fitted(), copied(self._state), []
+        model, state = self._fitted(), self._state
+        parts: list[tuple[Any, ...]] = []
+        stages = partial(self._see, model)
         for table in tables:
-            seen = self._see(self._rows(table, name), model, state)
-            sensors, kinds = verdicts.give(seen, model, self._labels(), state)
-            modes = np.where(seen.off, -1, seen.judged.mode + (not model.judge.passage))
-            parts.append((seen.scored.scores, sensors, self._faults(seen, state), modes, kinds))
+            rows = self._rows(table, name)
+            start, count = 0, len(rows.values)
+            while start < len(rows.values) or not parts:
+                seen, state = acceptance.see(
+                    rows.part(slice(start, start + count)), stages, model, state
+                )
+                parts.append(self._reports(seen, state))
+                start += len(seen.off)
+                count = 2 * len(seen.off)  # so that frequent acceptance wastes little
         self._state = state
         scores, *others = map(np.concatenate, zip(*parts, strict=True))
         return [scores, scores > 1, *others]
+
+    def _reports(self, seen: stream.Seen, state: stream.State) -> tuple[Any, ...]:
+        """Each row's score, sensors, fault, mode and kind."""
+        model = self._fitted()
+        sensors, kinds = verdicts.give(seen, model, self._labels(), state)
+        modes = np.where(seen.off, -1, seen.judged.mode + (not model.judge.passage))
+        return seen.scored.scores, sensors, self._faults(seen, state), modes, kinds
 
     def _faults(self, seen: stream.Seen, state: stream.State) -> Any:
         """The name of the remembered fault that each alarm is like, or None."""

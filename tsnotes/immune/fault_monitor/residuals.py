@@ -37,13 +37,17 @@ class Judge(NamedTuple):
     passage : float
         The most rows on end that the pooled mode, number 0, may judge; 0 if there is no such mode.
     drifts : bool
-        Whether the whole plant drifts. Its baselines are then quick, and it needs no peers to jump.
+        Whether the whole plant drifts. Its baselines are then quick.
+    jobs : ndarray
+        Whether each of the fit's modes is a scheduled job. A job may come at any load, so only its
+        residuals speak for it, and its departures are taken from the pooled mode.
     """
 
     detectors: Detectors
     creep: Floats
     passage: float
     drifts: bool
+    jobs: Bools
 
 
 class State(NamedTuple):
@@ -77,6 +81,7 @@ class Judged(NamedTuple):
 class _Scales(NamedTuple):
     """By mode, each sensor's `means` and `deviations`. By slot, the `logs` of its densities' scale.
 
+    In the choice of a mode, its departures are those from the mode that is its `frame`.
     A sensor that some mode lacks has none of the `votes`. A setting has one of the `vetoes`.
     `noise` is room for that of a row alone.
     """
@@ -84,6 +89,7 @@ class _Scales(NamedTuple):
     means: Floats
     deviations: Floats
     logs: Floats
+    frame: Ints
     votes: Bools
     vetoes: Bools
     noise: Floats
@@ -119,10 +125,13 @@ def judge(
 ) -> Judged:
     """Judge standardised rows, given the `noise` that is added to each reading."""
     modes, sensors = by.detectors.spread.shape
+    frame = np.arange(modes)
+    frame[np.flatnonzero(by.jobs)] = 0
     scales = _Scales(
         means=by.detectors.means[:, :, 0].copy(),
         deviations=np.empty((modes, sensors)),
         logs=np.empty(2 * modes),
+        frame=frame,
         votes=~np.isnan(by.detectors.spread.sum(axis=0)),
         vetoes=settings,
         noise=np.full(SPAN * sensors, np.inf),
@@ -220,8 +229,8 @@ def _take_in(row: Floats, noise: Floats, creep: Floats, state: State) -> bool:
     is_read = False
     for i in range(len(row)):
         is_missing = noise[i] == np.inf
+        row[i] -= state.baselines[i].baseline
         if creep[i]:
-            row[i] -= state.baselines[i].baseline
             is_missing |= baselines.is_stale(state.baselines[i])
         state.window[SPAN * i] = 0.0 if is_missing else row[i]
         state.noise[SPAN * i] = np.inf if is_missing else noise[i]
@@ -247,7 +256,8 @@ def _solve_again(
             is_used = solved.counts[slot, i] > 0
             scales.deviations[mode, i] = deviation if is_used else np.nan
             if modes > 1 and is_used and scales.votes[i]:
-                scales.logs[slot] += np.log(deviation * solved.deviations[slot, i])
+                framed = scales.deviations[scales.frame[mode], i]
+                scales.logs[slot] += np.log(framed * solved.deviations[slot, i])
 
 
 @inlined
@@ -276,7 +286,7 @@ def _likeliest(solved: Weights, scales: _Scales, state: State, passage: float) -
 @pasted
 def _surprise(slot: int, solved: Weights, scales: _Scales, window: Floats) -> float:
     """Minus the row's log-likelihood, with a Student's t for each residual and each departure."""
-    mode = slot // 2
+    mode = scales.frame[slot // 2]
     logs = 0.0
     product = 1.0  # a logarithm is slow, so one serves for many factors
     for i in range(len(scales.votes)):
@@ -298,31 +308,48 @@ def _follow_jumps(
 ) -> bool:
     """Begin or follow each creeping sensor's jump, and say whether a baseline has gone back."""
     mode, residuals = out.mode[t], out.residuals[t]
+    slot = 2 * mode + _ALONE
     has_gone_back = False
     for i, sensor in enumerate(state.baselines):
-        sign = out.departures[t, i] if by.drifts else residuals[i]
-        if not by.creep[i] or not (sensor.away or abs(sign) > SETTINGS.jump):
+        departure = out.departures[t, i]
+        is_sudden = max(abs(residuals[i]), abs(departure) * by.drifts) > SETTINGS.jump
+        if not by.creep[i] or not (sensor.away or is_sudden):
             continue
         # What its peers explain is no jump. Its own past is not asked, as that would explain one.
-        slot = 2 * mode + _ALONE
-        size, deviation = (
-            weights.residual(solved, slot, i, state.window),
-            solved.deviations[slot, i],
-        )
-        if by.drifts or _has_faulty_peer(i, residuals, solved, slot):
-            size, deviation = out.departures[t, i], scales.deviations[mode, i]
+        misfit = weights.residual(solved, slot, i, state.window)
+        carried = _predicted_baseline(i, state.baselines, solved, slot)
+        has_sound_peers = not _has_faulty_peer(i, residuals, solved, slot)
+        if not sensor.away:  # a plant that drifts may also jump as a whole
+            sensor.from_peers = not by.drifts or (has_sound_peers and abs(misfit) > SETTINGS.jump)
+            sensor.carried = carried
+        size, deviation = departure, scales.deviations[mode, i]
+        if sensor.from_peers and has_sound_peers:
+            size, deviation = misfit, solved.deviations[slot, i]
+
         if np.isnan(size) or _is_between(by, mode):
             sensor.rows += 1
         elif not sensor.away:
             baselines.look_for_jump(sensor, size * deviation, deviation, tick)
         else:
-            back = baselines.follow_jump(sensor, size * deviation, deviation)
+            explained = carried - sensor.carried if sensor.from_peers else 0.0
+            back = baselines.follow_jump(sensor, size * deviation, deviation, explained)
             state.window[SPAN * i] += back
             out.values[t, i] += back
             has_gone_back |= back != 0
         out.jumped[t, i] = sensor.away
         sensor.away &= not is_due(sensor, tick)
     return has_gone_back
+
+
+@pasted
+def _predicted_baseline(sensor: int, levels: Any, solved: Weights, slot: int) -> float:
+    """From those of its peers, less any jumps of their own."""
+    total = 0.0
+    for k in range(solved.counts[slot, sensor] - 1):
+        peer = levels[solved.entries[slot, sensor, k] // SPAN]
+        own = peer.adopted if peer.away and peer.from_peers else 0.0
+        total -= solved.weights[slot, sensor, k] * (peer.baseline - own)
+    return float(total * solved.deviations[slot, sensor])
 
 
 @pasted

@@ -63,20 +63,18 @@ class Settings(NamedTuple):
     jump: float = 5.0  # deviations; a sensor that moves so far from its baseline has jumped
     jump_back: float = 4.0  # deviations of evidence that it has returned
     sizing: int = 16  # a jump's size is its mean over so many rows
+    shift_follow: int = 300  # a level that is accepted is the mean of about so many rows
     # Is the plant away from health?
     knee: float = 16.0  # larger squares count by their logarithm, so a spike leaves a short trail
-    opening: float = 0.6  # of a threshold; an event opens only so much above it; tuned
-    wind_up: float = 1.3  # thresholds; a chart is held there, so that it clears soon; tuned
+    opening: float = 0.7  # of a threshold; an event opens only so much above it; tuned
+    wind_up: float = 1.25  # thresholds; a chart is held there, so that it clears soon; tuned
     drift: float = 3.0  # deviations that any residual may move in the history's length; tuned
     fastest_drift: float = 0.04  # but no more than so many in one row
     drift_follow: float = 33.0  # over which that drift is averaged
     loud: float = 0.7  # of the slowest threshold; a residual that is so loud has no drift followed
-    mean_follow: float = 200.0  # a level that is accepted is the mean of about so many rows
     # Does the plant drift? All are tuned.
     long: float = 600  # fewer healthy rows cannot show it
-    biased: float = 0.25  # deviations; it does if the typical residual's mean wanders so far
-    slow: float = 20.0  # or if a chart of this speed
-    unsteady: float = 1.45  # is so many times its median in a tenth of the rows
+    unsteady: float = 1.6  # it does if its residuals wander so many times as much as by chance
     # Has something just changed? This is asked of a plant that drifts. All are tuned.
     margin: float = 4.0  # the factor by which its limits of health, and of freezes, are raised
     quick_follow: float = 16.0  # over which all its baselines follow their sensors
@@ -87,6 +85,7 @@ class Settings(NamedTuple):
     residual_weight: float = 0.3  # of a residual's change, beside a departure's
     block: int = 64  # a threshold is set from the peak of each block of so many rows
     event_rows: float = 7.5  # the rows that one false event is reckoned to take up
+    record: float = 1.5  # times the largest healthy change, at which one sensor opens an event
     tail: float = 0.15  # the Pareto index beyond the highest peak; about that of normal noise
     # Blame
     trust: float = 0.0002  # the weight of a drifting plant's residuals, beside its changes; tuned

@@ -26,7 +26,7 @@ MODEL = Part(
     curves=Part(curves.Curves, "driver knots bends"),
     judge=Part(
         residuals.Judge,
-        "creep passage drifts",
+        "creep passage drifts jobs",
         detectors=Part(detectors.Detectors, "entries means covariance spread"),
     ),
     charts=Part(charts.Charts, "weights thresholds opening drift"),
@@ -34,7 +34,7 @@ MODEL = Part(
 )
 RUN = Part(
     stream.State,
-    "variance signature off standing",
+    "variance shift signature off standing",
     sensors=Typed(
         sensors.STATE, "value resolution repeats blank frozen changes band decimal step holds"
     ),
@@ -43,11 +43,12 @@ RUN = Part(
         residuals.State,
         "window noise modes between",
         baselines=Typed(
-            baselines.STATE, "away tick rows origin size recent evidence adopted baseline age"
+            baselines.STATE,
+            "away tick rows origin size recent evidence from_peers adopted carried baseline age",
         ),
     ),
     charts=Part(
-        charts.State, "smoothed mean drift calm", event=Typed(charts.EVENT, "quiet age rows tick")
+        charts.State, "smoothed drift calm", event=Typed(charts.EVENT, "quiet age rows tick")
     ),
     blame=Part(blame.State, "recent total named counts"),
     arrivals=pauses.STORED,

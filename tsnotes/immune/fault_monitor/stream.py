@@ -27,14 +27,16 @@ _STUCK_SCORE, _STUCK_RESIDUAL = 2.0, 8.0  # of a sensor that is frozen or silent
 class State(NamedTuple):
     """That of each stage; and whether the plant was `off` when it last said.
 
-    `variance` is that of each sensor's recent changes, and `signature` that of the present event. A
-    sensor is `standing` if it was blamed for a jump that lasts. `arrivals` has the rows' timetable.
+    `variance` is that of each sensor's recent changes. In the present event, the sensors have a
+    mean `shift` and a `signature`. A sensor is `standing` if it was blamed for a jump that lasts.
+    `arrivals` has the rows' timetable.
     """
 
     sensors: Any
     counters: Any
     residuals: residuals.State
     variance: Floats
+    shift: Floats
     charts: charts.State
     blame: blame.State
     signature: Floats
@@ -69,6 +71,7 @@ def new_state(model: Model, arrivals: pauses.State | None = None) -> State:
         counters=counters.new_state(count),
         residuals=residuals.new_state(count),
         variance=model.changes.variance.copy(),
+        shift=np.zeros(count),
         charts=charts.new_state(len(model.charts.weights), count),
         blame=blame.new_state(count),
         signature=np.zeros(3 * count),
@@ -136,7 +139,7 @@ def see(rows: Rows, model: Model, rate: float, roles: Roles, state: State) -> Se
     sudden, floors = np.zeros(values.shape), np.zeros(len(values))
     if drifts:
         sudden, levels = changes.measure(judged, watched, model.changes.variance, state.variance)
-        floors = levels / charts.at_rate(model.changes.thresholds, rate)
+        floors = (levels / charts.at_rate(model.changes.thresholds, rate)).max(axis=1)
     if is_any_stuck := stuck.any():
         floors = np.maximum(floors, _STUCK_SCORE * stuck.any(axis=1))
 

@@ -55,14 +55,16 @@ class Model(NamedTuple):
 class Plan(NamedTuple):
     """What to fit: the rows of each mode, of which the first has all if there are several.
 
-    Also whether each sensor `creeps`, the rows that a `change` of mode takes, and whether the plant
-    `drifts`.
+    Also whether each sensor `creeps`, the rows that a `change` of mode takes, whether the plant
+    `drifts`, and how many of the last groups are `jobs` that may come at any load. A quick baseline
+    takes the load out, so a plant that drifts needs none.
     """
 
     groups: list[Bools]
     creeps: Bools
     change: int
     drifts: bool
+    jobs: int = 0
 
     @property
     def sizes(self) -> Ints:
@@ -99,7 +101,8 @@ def fit(rows: Rows, watched: Bools, speeds: Floats, creep: bool, settings: Setti
     past = history.read(values[read], rows.ticks[read], usual.noise, coarse, settings)
     mode, faulty = _spread_out(past.mode, read, -1), _spread_out(past.faulty, read, -1)
 
-    plan = Plan(_groups(mode), past.creeps & watched & creep, past.change, drifts=False)
+    creeps = past.creeps & watched & creep
+    plan = Plan(_groups(mode), creeps, past.change, drifts=False, jobs=past.job.max())
     lesson = teach(values, plan, watched, usual)
     unseen = lesson.residuals[:, watched]
     tests = charts.learn(unseen, lesson.fold, speeds, creep)
@@ -122,7 +125,8 @@ def _drifting(steady: Model, rows: Rows, values: Floats, job: Ints, watched: Boo
     No row is faulty here, not even a spike, and only a scheduled `job` is a mode. The plant is
     never quite where it was, so the charts open no event. They only keep one in alarm.
     """
-    plan = Plan(_groups(job), watched & ~np.isnan(steady.habits.scale), 0, drifts=True)
+    creeps = watched & ~np.isnan(steady.habits.scale)
+    plan = Plan(_groups(job), creeps, change=0, drifts=True)
     lesson = teach(values, plan, watched, steady.habits)
     judged = replay(rows, steady._replace(judge=lesson.judge), watched)
     return steady._replace(
@@ -175,11 +179,12 @@ def teach(
         for group, centre in zip(plan.groups, centres, strict=True)
     ]
     *folds, final = (detectors.joined(list(fits)) for fits in zip(*by_mode, strict=True))
+    jobs = np.arange(len(plan.groups)) >= len(plan.groups) - plan.jobs
     unseen = np.empty(values.shape)
     mode = np.empty(len(values), np.int64)
     for k, others in enumerate(folds):
         needed = ndimage.maximum_filter1d(fold == k, SPAN, origin=-(SPAN // 2))
-        plain = residuals.Judge(others, np.zeros(len(watched)), passage, drifts=False)
+        plain = residuals.Judge(others, np.zeros(len(watched)), passage, drifts=False, jobs=jobs)
         judged, is_own = residuals.alone(values[needed], plain, ~watched), fold[needed] == k
         unseen[fold == k] = judged.residuals[is_own]
         mode[fold == k] = judged.mode[is_own]
@@ -187,7 +192,7 @@ def teach(
 
     spread = _spreads(unseen, mode, fold, len(plan.groups))
     final = final._replace(spread=final.spread * spread[-1])
-    judge = residuals.Judge(final, creep, passage, plan.drifts)
+    judge = residuals.Judge(final, creep, passage, plan.drifts, jobs)
     return Lesson(judge, unseen / spread[fold, mode], fold)
 
 

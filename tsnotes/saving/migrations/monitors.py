@@ -22,6 +22,7 @@ from tsnotes.immune.fault_monitor.training import Model
 # Its remembered faults were residuals from all the sensors, and many inputs come close to those.
 _INPUTS, _ROWS, _MOST_BLANK = 40, 1e6, 300
 _OPENING = 0.0  # one threshold opened an event and kept it in alarm
+_NO_JOBS = np.zeros(0, bool)
 
 
 class Habits(NamedTuple):
@@ -69,7 +70,7 @@ def from_format_3(fit: dict[str, Any], run: dict[str, Any]) -> tuple[Model, stre
     found = found._replace(spread=found.spread * np.sqrt(tolerance))
     model = _steady(
         sensors.unused(len(tolerance))._replace(**fit["habits"]),
-        Judge(found, fit["creep"], float(fit["passage"]), drifts=False),
+        Judge(found, fit["creep"], float(fit["passage"]), drifts=False, jobs=_NO_JOBS),
         charts.Charts(tests["weights"], tests["thresholds"], _OPENING, tests["drift"]),
         fit["rows"],
         fit["found"],
@@ -129,7 +130,9 @@ def from_format_2(
     thresholds = limits[:, None] * normal[:, :-1] / normal[:, -1:]
     tests = charts.Charts(speeds.rates, thresholds, _OPENING, speeds.tolerance)
     rows = np.array([round(6 / speeds.tolerance) if speeds.tolerance else 0])  # how drift was set
-    model = _steady(habits, Judge(found, usual.creeps * 1.0, 0.0, drifts=False), tests, rows, 1)
+    model = _steady(
+        habits, Judge(found, usual.creeps * 1.0, 0.0, drifts=False, jobs=_NO_JOBS), tests, rows, 1
+    )
 
     state, (value, repeats, blank, seen, baseline, *_) = stream.new_state(model), old.habits
     state.sensors["value"], state.sensors["repeats"] = np.where(repeats, value, np.nan), repeats

@@ -87,7 +87,11 @@ def results(eastman: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def servers(*names: str) -> pd.DataFrame:
     """Ours and its rivals, pooled over these sets of servers."""
-    models = {name: one for name, one in record(*names).items() if not name.startswith("without")}
+    models = {
+        name: one
+        for name, one in record(*names).items()
+        if not name.startswith(("without", "these"))
+    }
     totals = pd.DataFrame({name: tallies.sum() for name, tallies in models.items()}).T
     table = {
         "event F1": column(models, event_f1),

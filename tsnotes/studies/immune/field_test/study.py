@@ -204,7 +204,7 @@ def curved(rows: int, seed: int = 0, sensors: int = 38) -> pd.DataFrame:
 
 
 def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
-    """The share of a bias's rows in alarm: in one of three modes, on a curve, and if it came before."""
+    """The share of a bias's rows in alarm: in one mode, on a curve, and if the history had it."""
     cases: dict[str, list[float]] = {"mode": [], "curve": [], "history": []}
     for seed, (name, shares) in product(range(10, 10 + plants), cases.items()):
         if name == "curve":
