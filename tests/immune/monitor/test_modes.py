@@ -84,6 +84,14 @@ def pump(speeds, seed):
     return pd.DataFrame(rows | {"speed": speeds}) + noise
 
 
+@pytest.mark.parametrize("seed", [10, 14, 16, 19])
+def test_slow_changes_of_mode_do_not_blunt_the_modes(seed):
+    data = switching(2200, seed, ramp=15)
+    data.loc[2060:2160, "s2"] += 0.8
+    reports = FaultMonitor().fit(data[:1800]).run(data[1800:])
+    assert reports.loc[2060:2160, "alarm"].mean() > 0.7
+
+
 def test_a_curve_is_followed_in_pieces_and_is_no_fault():
     data = pump(0.75 + 0.2 * np.sin(np.arange(5000) / 40), 0)
     monitor = FaultMonitor().fit(data[:3000])

@@ -38,6 +38,8 @@ class History(NamedTuple):
         Whether a row is of a way of running that was never seen again.
     creeps : ndarray
         Whether each sensor wanders in a way that its peers do not explain.
+    between : ndarray
+        Whether a row is on the way from one mode to another, and fits neither.
     change : int
         The rows that a change of mode usually takes.
     """
@@ -47,6 +49,7 @@ class History(NamedTuple):
     job: Ints
     once: Bools
     creeps: Bools
+    between: Bools
     change: int
 
 
@@ -56,7 +59,8 @@ def read(
     """Screen standardised rows in their `coarse` modes, since a fault could fill a fine one."""
     misfits, sizes, biases = _misfits(values, coarse, noise)
     is_apart = _stands_apart(sizes, biases, settings.outlier)
-    changing = _changing(is_apart | (sizes.max(axis=1) > SETTINGS.outlier), coarse.labels)
+    is_outlier = sizes.max(axis=1) > SETTINGS.outlier
+    changing = _changing(is_apart | is_outlier, coarse.labels)
     faulty, job = _faults_and_jobs(is_apart & ~changing, sizes, ticks)
 
     plain = faulty < 0
@@ -74,6 +78,7 @@ def read(
         job=job,
         once=_seen_once(coarse.labels) & plain,
         creeps=peers.wanders(misfits[plain & ~changing]),
+        between=changing & ndimage.binary_dilation(is_outlier),
         change=int(np.median([part.stop - part.start for part in stretches(changing)] or [0])),
     )
 

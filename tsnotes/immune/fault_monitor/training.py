@@ -102,7 +102,12 @@ def fit(rows: Rows, watched: Bools, speeds: Floats, creep: bool, settings: Setti
     mode, faulty = _spread_out(past.mode, read, -1), _spread_out(past.faulty, read, -1)
 
     creeps = past.creeps & watched & creep
-    plan = Plan(_groups(mode), creeps, past.change, drifts=False, jobs=past.job.max())
+    groups = _groups(mode)
+    between = _spread_out(past.between, read, False)
+    for group in groups[1:]:  # those rows would blur a mode, so they teach only the pooled one
+        if between[group].mean() < 0.5:
+            group[between] = False
+    plan = Plan(groups, creeps, past.change, drifts=False, jobs=past.job.max())
     lesson = teach(values, plan, watched, usual)
     unseen = lesson.residuals[:, watched]
     tests = charts.learn(unseen, lesson.fold, speeds, creep)
