@@ -35,10 +35,9 @@
 #   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. The thesis takes 50% for
 #   chance, but chance depends on how many breaks are found. Our fuller system hits {glue:text}`immune/reruns.ipynb::our_hits:`, but no
 #   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
-# - **Its ideas do better in a factory, but do not win.** On a sealed water network our [plant monitor](immune/field_test.ipynb) scores
-#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100, behind the contest's winner at {glue:text}`immune/field_test.ipynb::plant_winner:`.
-#   It beats the best standard chart's {glue:text}`immune/field_test.ipynb::plant_rival:`, but with twice the false alarms:
-#   {glue:text}`immune/field_test.ipynb::plant_false:` against {glue:text}`immune/field_test.ipynb::plant_rival_false:`. On one steady plant they tie.
+# - **Its ideas suit a factory better than a market.** On a sealed water network our [plant monitor](immune/field_test.ipynb) scores
+#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100. The best standard chart scores {glue:text}`immune/field_test.ipynb::plant_rival:`, and the contest's winner had
+#   {glue:text}`immune/field_test.ipynb::plant_winner:`. On sealed servers the monitor loses to dynamic PCA.
 # ```
 #
 # Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your own file.

@@ -45,14 +45,14 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 #
 # ```{admonition} Result
 # :class: important
+# - **On five sealed servers it loses.** Its event F1 is {glue:text}`server_f1` out of 100 (90% interval, {glue:text}`server_range`). A tuned dynamic PCA
+#   scores {glue:text}`server_pca`, and a simple moving-median rule {glue:text}`server_simple`. All three find about half of the incidents, but the monitor raises
+#   {glue:text}`server_false` false events, where dynamic PCA raises {glue:text}`server_pca_false`.
 # - **On a sealed water network it beats the standard charts, but not the contest's winner.** It scores
-#   {glue:text}`plant_sealed` out of 100 (90% interval, {glue:text}`plant_range`). The winner had {glue:text}`plant_winner`, so ours would have come second of
-#   eight. The best chart, dynamic PCA, scores {glue:text}`plant_rival` ({glue:text}`plant_rival_range`), but **ours raises twice as many
-#   false alarms:** {glue:text}`plant_false` against {glue:text}`plant_rival_false`.
-# - **On one steady plant it ties with the textbook.** Over Tennessee Eastman's 21 faults it flags
-#   {glue:text}`plant_detected` of the rows, and smoothed T² {glue:text}`plant_textbook`. What it adds there is the blame and the memory.
-# - **A real plant needs an operator.** Alone, it is in alarm for {glue:text}`real_alone` of the rows; after
-#   {glue:text}`real_corrections` corrections, for {glue:text}`real_attended`.
+#   {glue:text}`plant_sealed` out of 100 (90% interval, {glue:text}`plant_range`). The winner had {glue:text}`plant_winner`, and the best chart, dynamic PCA, scores
+#   {glue:text}`plant_rival`. Both raise false alarms in {glue:text}`plant_false` of the normal rows.
+# - **On Tennessee Eastman it ties with the textbook method.** It flags {glue:text}`plant_detected` of the faulty rows, and a smoothed
+#   Hotelling's T² chart flags {glue:text}`plant_textbook`. The monitor also names the sensor to blame, and recognises a fault that it has been shown.
 # ```
 #
 # ## The tool
@@ -70,25 +70,35 @@ show(events(reports).explode("sensors").set_index("start"), {"peak": ".1f"})
 # %% [markdown]
 # ## How it works
 #
-# The thesis's idea is a crowd of small detectors, each of which learns what to tolerate. Here every
-# sensor has one. It is a regression on at most twelve readings $N_i$, picked one by one from this row and
-# the two before. Its residual is measured in deviations:
+# The thesis's idea is a crowd of small detectors, each of which learns what is normal. Here every sensor $i$ has one
+# detector: a regression of its reading $x_i$ on at most twelve other readings, $N_i$. These are picked one by one, from
+# the same row and the two rows before. The *residual* is the regression's error, divided by its standard deviation $\sigma_i$:
 #
 # $$z_i(t) = \frac{1}{\sigma_i}\Big(x_i(t) - \sum_{j \in N_i} w_{ij}\, x_j\Big).$$
 #
-# The squares are smoothed over $s$ = 1, 4 and 20 rows, so that a loud fault shows at once and a faint one
-# in time. Some detectors are jumpy even when all is well. So each is divided by its *tolerance*
-# $\tau_{is}$, the level that it passes in 1% of healthy rows. Then the crowd is summed:
+# The monitor then asks two questions.
 #
-# $$e_{is}(t) = e_{is}(t-1) + \frac{z_i(t)^2 - e_{is}(t-1)}{s}, \qquad
-#   L_s(t) = \Big(\sum_i \big(e_{is}(t) / \tau_{is}\big)^4\Big)^{1/4}.$$
+# **Is the plant away from health?** Each squared residual is smoothed at three speeds, over $s$ = 1, 4 and 20 rows. A large
+# fault then shows at once, and a faint one after a while. The smoothed squares $e_{is}$ of all sensors are combined into a level $L_s$:
 #
-# The fourth power lets one loud sensor stand out among hundreds. The score is the highest $L_s$, each over
-# its threshold. Deviations, tolerances and thresholds all come from healthy rows that the regressions
-# had not seen.
+# $$e_{is}(t) = e_{is}(t-1) + \frac{z_i(t)^2 - e_{is}(t-1)}{s},$$
+#
+# $$L_s(t) = \Big(\sum_i e_{is}(t)^4\Big)^{1/4}.$$
+#
+# The fourth power lets one faulty sensor stand out among hundreds. The score is the highest of the three levels, each divided by
+# its threshold, so a score above 1 is an alarm. The deviations and thresholds come from healthy rows that the regressions had not seen.
+#
+# **Has something just changed?** A server is never quite where it was last month, so for a server the answer to the first question
+# is always yes. On such a plant we measure each sensor from its own mean over about the last 16 rows, and call that its *departure*,
+# $d_i$. The detectors are fitted to the departures, and give residuals $z_i$ as before. Both are divided by their recent variances, $v_i$ and $u_i$:
+#
+# $$C(t) = \sum_i g\Big(\frac{d_i^2}{v_i}\Big) + 0.3 \sum_i g\Big(\frac{z_i^2}{u_i}\Big),$$
+#
+# where $g(x) = \log(1 + x/32)$. That logarithm makes several sensors that move together count for more than one spike.
+# The threshold is a quantile of the peaks of $C$ in blocks of 64 healthy rows, so it counts false events and not rows.
 
 
-# %%
+# %% tags=["heart"]
 def windows(run):  # this row, and the two before
     lagged = [run.shift(lag) for lag in range(3)]
     return pd.concat(lagged, axis=1).bfill().to_numpy()
@@ -96,13 +106,15 @@ def windows(run):  # this row, and the two before
 
 def detectors(rows):
     """Weights that give each sensor's residual: 1 for itself, less its inputs'."""
-    whole, weights = np.cov(rows.T), np.eye(rows.shape[1], 52)
-    for i in range(52):
+    sensors = rows.shape[1] // 3
+    whole = np.cov(rows.T) + 1e-6 * np.diag(rows.var(axis=0) + 1e-6)
+    weights = np.eye(3 * sensors, sensors)
+    for i in range(sensors):
         left = whole.copy()  # the covariance that is still unexplained
         inputs = []
         for _ in range(12):  # add the input that explains most of what is left
             gains = left[i] ** 2 / (np.diag(left) + 1e-9 * np.diag(whole))
-            gains[[i, *inputs]] = 0
+            gains[[i, *inputs]] = -1
             inputs.append(j := gains.argmax())
             left -= np.outer(left[j], left[j] / left[j, j])  # regress j out
         weights[inputs, i] = -np.linalg.solve(
@@ -111,55 +123,88 @@ def detectors(rows):
     return lambda new: (new - rows.mean(axis=0)) @ weights
 
 
-def smoothed(z):  # by speed, row and sensor
-    squares = pd.DataFrame(np.r_[np.ones((1, 52)), z**2])
-    return np.array(
-        [squares.ewm(alpha=1 / s, adjust=False).mean()[1:] for s in (1, 4, 20)]
-    )
+def smoothed(values, rows):
+    return pd.DataFrame(values).ewm(alpha=1 / rows).mean()
 
 
-def heart(healthy):
+def away_from_health(healthy):
     rows = np.concatenate([windows(run) for run in healthy])
     folds = np.array_split(np.arange(len(rows)), 5)
     unseen = np.vstack([detectors(np.delete(rows, k, 0))(rows[k]) for k in folds])
     residuals, sigma = detectors(rows), unseen.std(axis=0)
-    tolerance = np.quantile(smoothed(unseen / sigma), 0.99, axis=1, keepdims=True)
 
     def levels(errors):
-        return np.linalg.norm(smoothed(errors / sigma) / tolerance, 4, axis=2).T
+        charts = [smoothed((errors / sigma) ** 2, s) for s in (1, 4, 20)]
+        return np.linalg.norm(charts, 4, axis=2).T
 
     thresholds = np.quantile(levels(unseen), 1 - 0.01 / 3, axis=0)
     return lambda run: (levels(residuals(windows(run))) / thresholds).max(axis=1)
 
 
+def just_changed(healthy):
+    def departures(run):
+        return (run - smoothed(run, 16).shift()).fillna(0)
+
+    def squares(run):
+        d = departures(run)
+        return np.hstack([d, residuals(windows(d))]) ** 2
+
+    def level(run):
+        recent = smoothed(squares(run), 100).shift().fillna(0).to_numpy()
+        terms = np.log1p(squares(run) / np.maximum(recent, least) / 32)
+        return terms @ np.repeat([1, 0.3], run.shape[1])
+
+    residuals = detectors(windows(departures(healthy)))
+    usual = squares(healthy)
+    spiky = np.quantile(usual, 0.995, axis=0) / 7.9  # a normal square's quantile
+    least = np.maximum(usual.mean(axis=0), spiky) + 1e-12
+    peaks = pd.Series(level(healthy)).groupby(lambda row: row // 64).max()
+    return lambda run: level(run) / peaks.quantile(1 - 64 / 750)  # 1 in 750 rows
+
+
+# %% [markdown]
+# The first table runs `away_from_health` on Tennessee Eastman. The second has `just_changed` on the tuning servers that are
+# described below. Those are not shipped with the book, so `make bench` runs this very cell on them and records the result.
+
 # %%
 ours = {"FaultMonitor": study.ours(plant)}
-taught = study.race(plant, {"these lines": heart(plant.healthy)} | ours)
+taught = study.race(
+    plant, {"these lines": away_from_health(plant.healthy)} | ours
+)
 columns = {
     "detected": "faulty rows in alarm, 18 faults",
     "false alarms": "false alarms",
 }
 show(taught[list(columns)], ".1%", columns)
 
+# %%
+f1 = {
+    f"{name}, event F1": benchmarks.figures(
+        benchmarks.record(name), benchmarks.event_f1
+    )
+    for name in ("ASD", "SMD")
+}
+on_servers = pd.DataFrame(f1).loc[["these lines", "FaultMonitor"]]
+show(100 * on_servers.rename_axis("method"), ".0f")
+
 # %% tags=["remove-cell"]
 check(
-    abs(taught["detected"].diff().iloc[1]) < 0.02,
-    "These lines find nearly as much as the library does.",
-)
-check(
-    taught["false alarms"].iloc[0] > 0.01 > taught["false alarms"].iloc[1],
-    "These lines have more false alarms than were asked for, and the library has fewer.",
+    abs(taught["detected"].diff().iloc[1]) < 0.04
+    and (on_servers.diff().iloc[1].abs() < 0.04).all(),
+    "These lines are within four points of the library on all three.",
 )
 
 # %% [markdown]
-# That finds nearly as much on one steady simulator, but has more false alarms than were asked for. The
-# library takes fewer inputs where more do not pay, and sets its thresholds more cautiously. It also adds
-# what other plants need.
+# These lines are within four points of the library on all three sets. The library also chooses between the two questions. It cuts
+# the healthy rows into blocks of 100, and says that a plant *drifts* if the residuals' quartiles vary from block to block
+# by much more than chance allows. On a plant that drifts, only a sudden change opens an event, and the event stays open while its
+# sensors are away. On a steady plant, any level $L_s$ can open an event, at a higher threshold than the one that keeps it in alarm.
 #
-# **Modes.** A plant that switches between ways of running has different relations in each. The healthy
-# rows are split in two, again and again, for as long as that predicts them better. Each mode gets its own
-# detectors, and each new row is judged by the mode that makes it most likely. `tolerate(rows)` simply
-# adds one more mode.
+# The library adds five more things, each for one kind of plant.
+#
+# **Modes.** A plant that switches between ways of running, or *modes*, has different relations between its sensors in each. The healthy
+# rows are split in two, again and again, for as long as the split predicts them better. Each mode gets its own
+# detectors, and each new row is judged by the mode that makes it most likely. `tolerate(rows)` adds one more mode.
 
 # %% tags=["remove-cell"]
 switching = study.switching(2600, seed=10, ramp=15)
@@ -178,39 +223,126 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 # ```{glue:figure} modes
 # :alt: A sensor that switches between three levels, the mode of each row, and a score that rises for a hundred rows while its rival stays low.
 #
-# A made-up plant with three modes; 0 is on the way between two. From row 2,060 to 2,160, sensor s2 reads
-# a little high. The eye cannot see it, nor can one covariance for all the modes. Its own mode can.
+# A simulated plant with three modes; mode 0 means that it is on the way between two. From row 2,060 to 2,160, sensor s2 reads
+# a little high. The eye cannot see that bias, and nor can a chart with one covariance for all the modes. The detectors of the present mode can.
 # ```
 #
-# **A history that is not quite healthy.** A lasting stretch in which a sensor stands apart from its peers
-# is left out of the fit, with a warning.
+# **A history that is not quite healthy.** If one sensor disagrees with its peers for a long stretch of the healthy rows, that stretch
+# is left out of the fit, with a warning. If the stretch recurs on a schedule, as a weekly backup does, it becomes a mode instead.
 #
-# **Coarse and missing readings.** A detector keeps the covariance of its inputs, not its weights. A
-# reading that is rounded more coarsely than before adds to its own variance, and a missing one is struck
-# out. The weights are then solved again.
+# **Counters and curves.** A totaliser, which only counts up, is watched by its rate. If a sensor follows another on a curve, the
+# curve is subtracted, so that a linear detector suits what is left.
 #
-# **Creep.** A sensor that wanders on its own, as a bearing's temperature does, is measured from a moving
-# baseline. Every residual is also allowed a drift that is too slow to have shown in the healthy rows.
+# **Coarse and missing readings.** A detector keeps the covariance of its inputs, from which its weights can be solved again. A
+# reading that is rounded more coarsely than in the healthy rows gets a larger variance, and a missing reading is left out.
 #
-# ## Against the standard charts
+# **Slow drift in one sensor.** A sensor that wanders on its own, as a bearing's temperature does, is measured from a moving
+# baseline. Every residual is also allowed a drift that is too slow to have shown in the healthy rows. `creep=False` turns both off.
+#
+# ## On real servers
+#
+# The sets ASD and SMD hold the metrics of real servers, with incidents that their publishers labelled. Each method is fitted to a server's
+# training rows. An incident counts as found if an event opens in it, or within 12 rows of it, and any other event is false.
+# *Event F1* is the harmonic mean of the share of incidents found and the share of events that are true.
+#
+# There are two rivals. The *moving median* rule takes each row's distance from the median of the last 64 rows, allowing for correlations.
+# It alarms above the 99.9th percentile of the healthy rows' distances. *Dynamic PCA* finds the main directions in which three successive rows vary,
+# and alarms when new rows lie far along those directions, or far off them. A *tuned* rival has the settings and the threshold that were
+# best on ten tuning servers, which also chose our defaults. The five servers of this table were sealed until those defaults were fixed. They have been scored
+# twice, since a simulated plant later showed a fault in how the modes were learned. No setting was changed in between.
+#
+# In the tables below, the brackets are 90% intervals, from resampling the servers, attacks, runs or faults. An arrow marks a rival
+# that is behind the monitor (↓) or ahead of it (↑) in at least 95% of those samples. The results on servers are [recorded](../appendix/data.md#cloned-for-the-benchmarks) by `make bench`.
+
+# %%
+sealed_servers = benchmarks.servers("ASD, sealed", "SMD, sealed")
+formats = {"normal rows in alarm": ".1%", "false events": "d", "seconds": ".1f"}
+show(sealed_servers, formats, result="Servers, sealed")
+
+# %% [markdown]
+# Here is the event F1 of each set apart, beside that of the tuning servers.
+
+# %%
+sets = ["ASD", "SMD", "ASD, sealed", "SMD, sealed"]
+by_set = pd.DataFrame(
+    {name: benchmarks.servers(name)["event F1"] for name in sets}
+)
+show(by_set, result="Servers, by set")
+
+# %% tags=["remove-cell"]
+pca = "dynamic PCA, tuned"
+pooled_f1 = 100 * benchmarks.figures(
+    benchmarks.record("ASD, sealed", "SMD, sealed"), benchmarks.event_f1
+)
+tuning_f1 = pd.DataFrame(f1).loc[by_set.index]
+on_smd = benchmarks.record("SMD, sealed")["FaultMonitor"].sum()
+blame = benchmarks.record(*sets)
+right = {name: blame[name].sum() for name in ("FaultMonitor", "moving median")}
+check(
+    sealed_servers.loc[pca, "event F1"].endswith("↑")
+    and pooled_f1.idxmin() == "FaultMonitor",
+    "On the sealed servers the monitor comes last, and dynamic PCA is clearly ahead of it.",
+)
+check(
+    sealed_servers["incidents found"].str.match("1[4-7] of 31").all(),
+    "Every method finds about half of the sealed incidents.",
+)
+check(
+    tuning_f1.mean(axis=1).idxmax() == "FaultMonitor",
+    "On the tuning servers the monitor has the best mean of the two sets.",
+)
+check(
+    by_set.loc[pca, "SMD"].endswith("↓")
+    and by_set.loc[pca, "SMD, sealed"].endswith("↑"),
+    "Dynamic PCA is behind on SMD's tuning servers, and ahead on its sealed ones.",
+)
+check(
+    on_smd["false events"] > 0.9 * sealed_servers["false events"].iloc[0],
+    "Nearly all of the monitor's false events are on SMD's two sealed servers.",
+)
+quote(
+    server_f1=f"{pooled_f1['FaultMonitor']:.0f}",
+    server_range=benchmarks.interval(sealed_servers["event F1"].iloc[0]),
+    server_pca=f"{pooled_f1[pca]:.0f}",
+    server_simple=f"{pooled_f1['moving median']:.0f}",
+    server_false=f"{sealed_servers['false events'].iloc[0]}",
+    server_pca_false=f"{sealed_servers.loc[pca, 'false events']}",
+    smd_false=f"{on_smd['false events']:.0f}",
+    smd_incidents=f"{on_smd['incidents']:.0f}",
+    smd_rows=f"{on_smd['normal'] / on_smd['false events']:.0f}",
+    blame_ours="{0[blamed rightly]:.0f} of the {0[blamed]:.0f}".format(
+        right["FaultMonitor"]
+    ),
+    blame_simple="{0[blamed rightly]:.0f} of {0[blamed]:.0f}".format(
+        right["moving median"]
+    ),
+)
+
+# %% [markdown]
+# The monitor had the best mean on the tuning servers, and that lead did not carry over. Nearly all of its false events, {glue:text}`smd_false`, are on SMD's
+# two sealed servers, which have only {glue:text}`smd_incidents` incidents to set against them. That is one false event in every {glue:text}`smd_rows` normal
+# rows. Five servers are few, and the ranking is unstable: on SMD, dynamic PCA is clearly behind the monitor on the tuning servers, and clearly ahead on the sealed ones.
+#
+# The labels also say which metrics were at fault. Over all fifteen servers, the monitor's first sensor is right in {glue:text}`blame_ours` incidents in
+# which it alarmed. The moving median's is right in {glue:text}`blame_simple`.
+#
+# ## On three plants
 #
 # | Benchmark | Task | Measure, out of 100 |
 # |---|---|---|
-# | BATADAL | Seven attacks on a simulated water network, after a healthy year | Half for accuracy, half for speed |
+# | BATADAL | Seven attacks on a simulated water network, after a healthy year | Half for accuracy, and half for speed of detection |
 # | SKAB | 17 runs of a real pump rig, each after 400 healthy rows | F1 of the rows |
 # | Tennessee Eastman | All 21 faults, of which three are nearly invisible | Faulty rows in alarm, at 2% false alarms |
 #
-# A *chart* is a score with an alarm limit. Hotelling's T² is a row's distance from the healthy mean, allowing for
-# correlations. PCA measures that along and off the main directions of variation, and dynamic PCA adds earlier rows.
+# The rivals are the standard *control charts*, each a score with an alarm limit. Hotelling's T² is a row's distance from the healthy mean, allowing for
+# correlations. PCA is dynamic PCA on single rows. A *smoothed* chart gets our three speeds.
 #
-# Ours has one set of defaults. They were chosen on SKAB, Tennessee Eastman, BATADAL's training attacks,
-# the real plant below and made-up plants; BATADAL's test file was sealed. The rivals get their best
-# components, lags and limit: on SKAB in hindsight, on Tennessee Eastman's training runs, and on BATADAL's training attacks,
-# with up to 2% false alarms. They also get our rule for frozen sensors, our moving baselines on SKAB, and healthy data rounded like the later files on BATADAL. *Smoothed* means our three speeds.
+# The monitor has one set of defaults for everything on this page. They were chosen on the tuning servers, SKAB, Tennessee Eastman, BATADAL's training attacks,
+# the real plant below and simulated plants. BATADAL's test file was sealed, though two earlier versions of the monitor had been scored on it.
 #
-# The brackets are 90% intervals, from drawing the attacks, runs or faults again. An arrow marks a rival
-# that is behind (↓) or ahead (↑) on those same draws; the rest are ties. The last column is run live, and
-# the others are [recorded](../appendix/data.md#cloned-for-the-benchmarks).
+# Each rival gets its best components, lags and limit. On SKAB these are chosen in hindsight, on Tennessee Eastman from the training runs, and on BATADAL from the
+# training attacks, with up to 2% false alarms. The rivals also get our rule for frozen sensors, our moving baselines on SKAB, and on BATADAL
+# healthy data that is rounded like the later files. The last column is computed here, and the others are recorded.
 
 # %%
 scorers = ours | study.rivals(plant)
@@ -238,25 +370,21 @@ check(
     "Ours is behind the contest's winner, and ahead of the runner-up.",
 )
 check(
-    false["dynamic PCA"] > 0.01
-    and 1.8 < false["FaultMonitor"] / false["dynamic PCA"] < 2.2,
-    "Our false alarms are more than was asked for, and twice those of dynamic PCA.",
+    f"{false['FaultMonitor']:.1%}" == f"{false['dynamic PCA']:.1%}",
+    "The monitor raises as many false alarms as dynamic PCA.",
 )
 check(
-    not behind["SKAB"].filter(regex="PCA, smoothed|mixture").any(),
-    "On SKAB, smoothed dynamic PCA and the mixture tie with ours.",
+    behind["SKAB"].drop("FaultMonitor").sum() == len(behind) - 2
+    and not behind.loc["dynamic PCA, smoothed", "SKAB"],
+    "On SKAB, only smoothed dynamic PCA ties with the monitor.",
 )
 check(
     not table.loc[textbook, "Tennessee Eastman"].endswith(("↓", "↑")),
     "On Tennessee Eastman, ours ties with smoothed T².",
 )
-ranges = (
-    table["BATADAL, sealed"].str.extract(r"\((.*)\)")[0].str.replace("–", " to ")
-)
-quote(plant_range=ranges["FaultMonitor"], plant_rival_range=ranges["dynamic PCA"])
 quote(
+    plant_range=benchmarks.interval(table.loc["FaultMonitor", "BATADAL, sealed"]),
     plant_false=f"{false['FaultMonitor']:.1%}",
-    plant_rival_false=f"{false['dynamic PCA']:.1%}",
     plant_sealed=f"{sealed['FaultMonitor']:.1f}",
     plant_rival=f"{sealed.drop('FaultMonitor').max():.1f}",
     plant_detected=f"{rows['FaultMonitor']:.0%}",
@@ -266,69 +394,60 @@ quote(
 )
 
 # %% [markdown]
-# On the sealed attacks ours is ahead of every chart, though seven attacks are few. It is behind the contest's winner, who
-# had {glue:text}`plant_winner` with a hydraulic model of the network, and ahead of the runner-up's {glue:text}`contest_second`.[^contest] Our false alarms are
-# {glue:text}`plant_false` where 1% was asked for. That is twice dynamic PCA's {glue:text}`plant_rival_false`, and dynamic PCA takes a fraction of our
-# seconds. On SKAB, smoothed dynamic PCA and the mixture tie with ours, once their limits are set in
-# hindsight.
+# On the sealed attacks the monitor is ahead of every chart, though seven attacks are few. The contest's winner, who had a hydraulic model of the
+# network, scored {glue:text}`plant_winner`, and the runner-up {glue:text}`contest_second`.[^contest] The monitor's false alarms are {glue:text}`plant_false`, where we asked
+# for 1%. Dynamic PCA raises as many, and is much quicker to fit. On SKAB only smoothed dynamic PCA ties with the monitor, and its limit was set in hindsight.
 #
 # [^contest]: The teams' scores are from the organisers' [table of results](https://www.batadal.net/results.html).
 #
 # ## What each ingredient adds
 #
-# These are the tuning sets, with each monitor at its own threshold. The last two columns are made-up
-# plants with a small bias in one sensor, and give the share of its rows in alarm.
+# Each row of this table takes one ingredient away. The first five columns are the tuning sets, in their own measures, with the monitor at its default threshold. The last three are
+# simulated plants with a small bias in one sensor, and give the share of the biased rows in alarm. The bias is in one *mode* of three, in a sensor that follows a *curve* and has only 500 healthy rows,
+# or of a kind that also occurs in the supposedly healthy *history*.
 
 # %%
 parts = study.ablations(plant)
-headings = {
-    "in one mode": "bias in one mode",
-    "also in the history": "bias also in the history",
-}
-show(parts, ".0f", headings, result="Plants, ingredients")
+show(parts, ".0f", result="Plants, ingredients")
 
 # %% tags=["remove-cell"]
 loss = parts.loc["FaultMonitor"] - parts
 check(
-    loss.loc["without modes", "in one mode"] > 80
-    and loss.loc["without modes", "BATADAL"] > 3
-    and loss.loc["without leaving out", "also in the history"] > 50
+    (loss.loc["without sudden changes", ["ASD", "SMD"]] > 20).all()
+    and (loss.loc["without modes", ["mode", "BATADAL"]] > [80, 3]).all()
+    and loss.loc["without curves", "curve"] > 20
+    and (loss.loc["without leaving out", ["history", "SKAB"]] > [50, 3]).all()
     and loss.loc["without the resolution", "BATADAL"] > 20,
-    "The modes, leaving out and the resolution each matter for one kind of plant.",
+    "Each of five ingredients matters for the kind of plant that it was made for.",
 )
 check(
-    (loss.loc["without the slow charts"] > 3).all(),
-    "The slow charts help everywhere.",
-)
-untolerant = "without each detector's tolerance"
-false = benchmarks.figures(benchmarks.record("BATADAL"), benchmarks.false_alarms)
-check(
-    (loss.loc[untolerant].abs() < 1.5).all()
-    and false[untolerant] > false["FaultMonitor"],
-    "The detectors' own tolerances only trim BATADAL's false alarms.",
+    (
+        loss.loc["without the slow charts", ["BATADAL", "SKAB", "Eastman"]] > 3
+    ).all(),
+    "The slow charts help on all three steady plants.",
 )
 creep = study.creep_table()
 check(
-    (creep.loc["ours"] < 0.01).all(),
-    "With creep, healthy plants that drift are in alarm for under 1% of their rows.",
+    (creep.iloc[0, 1:] < creep.iloc[1, 1:] / 10).all(),
+    "Allowing for slow drift removes nine tenths of the false alarms that it causes.",
 )
 quote(
-    uncrept=span(creep.iloc[1, 1:], ".0%"),
-    untolerant=f"{false[untolerant]:.1%}",
-    tolerant=f"{false['FaultMonitor']:.1%}",
+    uncrept=span(creep.iloc[1, 1:], ".0%"), crept=span(creep.iloc[0, 1:], ".0%")
 )
 
 # %% [markdown]
-# Three ingredients each matter for one kind of plant, and little elsewhere: the modes, leaving out faulty
-# stretches of the history, and allowing for coarse rounding (*the resolution*). Smoothing over 4 and 20 rows
-# (*the slow charts*) helps everywhere. The detectors' own tolerances add least: they only trim BATADAL's false
-# alarms, from {glue:text}`untolerant` to {glue:text}`tolerant`. Without creep, healthy made-up
-# plants in which two sensors drift are in alarm for {glue:text}`uncrept` of their rows, against under 1%.
+# Each ingredient matters for one kind of plant, and little elsewhere. The servers need the test for *sudden changes*. The water network needs the *modes*,
+# and the allowance for coarse rounding (*the resolution*). *Leaving out* faulty stretches of the history helps on the pump rig. *Curves* change no
+# benchmark: they matter only when the history is too short for the modes to follow a curve in straight pieces. Smoothing over 4 and 20 rows
+# (*the slow charts*) helps on all three steady plants.
+#
+# *Creep* is the allowance for slow drift, and without it no plant is taken to drift. We also tried it on healthy simulated plants in which two sensors drift, at three
+# rates. Without the allowance {glue:text}`uncrept` of their rows are in alarm, and with it {glue:text}`crept`.
 #
 # ## Blame and memory
 #
 # Now the monitor is taught a training run of each of Tennessee Eastman's 18 visible faults, and asked to
-# name the test runs. For the last column, each fault in turn is kept from it.
+# name the test runs. For the last column, it is taught every fault but the one that it is asked about, and so should answer "new".
 
 # %%
 faults = study.by_fault(plant, fitted)
@@ -353,16 +472,16 @@ quote(
 )
 
 # %% [markdown]
-# It knows {glue:text}`named` of the 18 again, and rightly calls {glue:text}`called_new` new when it was never shown them.
+# The monitor recognises {glue:text}`named` of the 18 faults. When it was never shown a fault, it rightly answers "new" for {glue:text}`called_new` of them.
 # Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
 # shows where a fault is felt, which may be downstream of its cause.
 #
 # ## A real plant
 #
-# Last, eleven days of 108 anonymous tags, with no labels. We call the first 1,000 rows healthy, though
-# nobody knows if they were, and name as `settings` the eleven tags that look like set points. Those three
-# days show few of the plant's ways. So we simulate an operator who looks once an hour. If three of its
-# twelve rows were in alarm, and for no frozen or silent sensor, she tolerates that hour.
+# The last test has no labels: eleven days of 108 anonymous tags from a real plant. We call the first 1,000 rows healthy, though
+# nobody knows if they were, and name as `settings` the eleven tags that look like set points. We run the monitor twice: once
+# unattended, and once with a simulated operator who looks every hour. If three of the hour's twelve rows were in alarm, and no
+# sensor was frozen or blank, she tells the monitor to `tolerate` that hour.
 
 # %%
 tags = datasets.real_plant()
@@ -376,13 +495,13 @@ shares = [
     for one in (alone, attended)
 ]
 check(
-    shares[0] > 0.2 > 0.1 > shares[1],
-    "Alone, the monitor is often in alarm; with an operator, it seldom is.",
+    0.1 > shares[0] > shares[1],
+    "Under a tenth of the rows are in alarm, and fewer with an operator.",
 )
+frozen = events(attended).query("open and kind == 'frozen'").explode("sensors")
 check(
-    attended["sensors"][-300:].map(lambda named: "tag75" in named).all()
-    and (attended["kind"][-300:] == "frozen").all(),
-    "Tag 75 freezes, and is blamed from then on.",
+    frozen.query("sensors == 'tag75'")["start"].dt.day.tolist() == [2],
+    "Tag 75 freezes on 2 January, and its event is still open at the end.",
 )
 quote(
     real_alone=f"{shares[0]:.0%}",
@@ -394,19 +513,20 @@ quote(
 # ```{glue:figure} real
 # :alt: A tag that goes flat on 2 January, a mode that climbs as new ones are tolerated, and a score that is seldom in alarm until then.
 #
-# The real plant, with its operator. Each correction adds a mode. Tag 75 (top) freezes on 2 January, and is
-# blamed from then on.
+# The real plant, with its operator. Each correction adds a mode. Tag 75 (top) freezes on 2 January, and its event is
+# still open at the end.
 # ```
 #
-# The shares at the top of this page are those before the freeze, and count the alarms that led to each
-# correction. A real operator would check that the hour was normal; ours cannot. And with no labels, we
-# cannot say how many small faults go unseen: so unruly a history makes for high thresholds.
+# Before that freeze, the unattended monitor is in alarm for {glue:text}`real_alone` of the rows. The operator's {glue:text}`real_corrections` corrections bring that down
+# to {glue:text}`real_attended`, counting the alarms that led to each. A real operator would first check that the hour was normal, which ours cannot do. With no labels,
+# we also cannot say how many faults go unseen.
 #
 # ## When to pick something else
 #
 # | Your plant | Pick | Why |
 # |---|---|---|
-# | Runs one way, and must be certified or explained | Smoothed Hotelling's T² | It is as good there, and is in every textbook. |
-# | Has a good physical model | That model's residuals | It won BATADAL. Ours follows a curve in straight pieces, and on a wide plant finds too few of them. |
-# | Wears out over months | `creep=False` | Otherwise a fault as slow as the creep goes unseen. |
-# | Has sensors that share no causes | [`AnomalyDetector`](../wavelets/field_test.ipynb) | There are no neighbours to learn from. |
+# | Is a server, with labelled incidents to tune on | Try dynamic PCA beside the monitor | It won on the sealed servers, but names no sensor as it is run here. |
+# | Runs in one mode, and must be certified or explained | Smoothed Hotelling's T² | It is as good on Tennessee Eastman, and is in every textbook. |
+# | Has a good physical model | That model's residuals | Such a model won BATADAL. |
+# | Wears out over months | `creep=False` | By default the monitor allows for slow drift, and so misses a fault that is as slow. |
+# | Has sensors that share no causes | [`AnomalyDetector`](../wavelets/field_test.ipynb) | A sensor with no peers gains nothing from a regression on the others. |

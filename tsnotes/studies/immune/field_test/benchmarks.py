@@ -73,6 +73,11 @@ def column(models: Mapping[str, pd.DataFrame], measure: Measure) -> pd.Series:
     return pd.Series(texts)
 
 
+def interval(cell: str) -> str:
+    """The brackets in a cell of a `column`, as words."""
+    return cell.partition("(")[2].partition(")")[0].replace("–", " to ")
+
+
 def results(eastman: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The main table, given each model's tallies on Tennessee Eastman."""
     sealed = record("BATADAL, sealed")

@@ -214,7 +214,8 @@ def planted(ingredient: str = "", plants: int = 3) -> dict[str, float]:
         data.loc[2030:2199, "s2"] += bias
         if name == "history":
             data.loc[800:979, "s2"] += bias
-        reports = lacking(ingredient, data[:1800]).run(data[1800:])
+        healthy = data[1300:1800] if name == "curve" else data[:1800]
+        reports = lacking(ingredient, healthy).run(data[1800:])
         shares.append(reports.loc[2030:2199, "alarm"].mean())
     return {name: float(np.mean(shares)) for name, shares in cases.items()}
 
