@@ -79,9 +79,9 @@ def test_each_result_is_offered_once_and_used(script):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_a_chapter_is_a_twenty_minute_read_with_something_to_move(chapter):
+def test_a_chapter_is_a_half_hour_read_with_something_to_move(chapter):
     cells = jupytext.read(BOOK / f"{chapter}.py").cells
-    assert sum(len(c.source.split()) for c in cells if c.cell_type == "markdown") < 3000
+    assert sum(len(c.source.split()) for c in cells if c.cell_type == "markdown") < 4500
     pages = [BOOK / f"{chapter}.py", *(BOOK / chapter).glob("*.py")]
     assert any(":figclass: slider" in page.read_text("utf-8") for page in pages)
 

@@ -233,7 +233,7 @@ class AutoForecaster(Method):
 
     @property
     def status_(self) -> pd.Series:
-        """Of each series: "modelled", or else "constant", "too short" or "no data"."""
+        """Whether each series is "modelled", or else "constant", "too short" or "no data"."""
         model = self._fitted()
         return pd.Series([str(status) for status in model.status], model.names(), name="status")
 

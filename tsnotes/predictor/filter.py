@@ -80,7 +80,7 @@ class FilterPredictor(StreamPredictor):
 
     @property
     def weights_(self) -> pd.DataFrame:
-        """The matrix *W*: one row a forecast series, one column an input, in the paper's order."""
+        """The matrix *W*, with a row for each series and its inputs in the paper's order."""
         names = self._names()
         width = len(names)
         _, _, bias, _, weights = _unpack(self._state, width, self.depth)

@@ -56,7 +56,7 @@ class Path:
 
     @property
     def stretches(self) -> pd.DataFrame:
-        """One row for each run of one regularity: its ``start``, ``end``, ``rows`` and ``rule``."""
+        """The ``start``, ``end``, ``rows`` and ``rule`` of each run of one regularity."""
         chosen, labels = self.choice.to_numpy(), self.choice.index
         edges = [0, *(np.flatnonzero(np.diff(chosen)) + 1), len(chosen)]
         rows = [

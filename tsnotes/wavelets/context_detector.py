@@ -135,7 +135,7 @@ class ContextDetector(StreamDetector):
 
     @property
     def move_(self) -> float:
-        """The *c* in use: in percent, or in the data's units if moves are not relative."""
+        """The *c* in use, in percent, or in the data's units if moves are not relative."""
         return self._fitted().move
 
     def fit(self, past: Data) -> Self:

@@ -333,7 +333,7 @@ class FaultMonitor(Layout):
 
     @property
     def sensors_(self) -> list[Any]:
-        """The columns that may alarm: their names, or else their positions."""
+        """The names of the columns that may alarm, or else their positions."""
         self._fitted()
         return self._named(self._roles().watched)
 
