@@ -12,12 +12,17 @@
 # %% [markdown]
 # # Field test: forecast any table
 #
-# A planner knows more than last year's sales. There is the price, the weather forecast, and
-# Christmas. The [race](race.ipynb) found that neither family of models wins everywhere,
-# so our tool uses both, and tells them what the planner knows.
+# A planner who forecasts sales knows more than the past sales. She also knows next month's prices,
+# the weather forecast and the date of Christmas. Columns whose future values are known in this way
+# are called *inputs*. The [race](race.ipynb) found that neither the statistical models nor the soft
+# models win everywhere. So our tool, `tsnotes.forecast`, combines models of both families, and gives
+# them the inputs and the holidays.
 #
-# We try it on eighteen public tasks: bike hires, traffic, electricity, shop sales, births and more.
-# The rival to beat is Chronos-2, a neural network that was pretrained on a vast stock of series.
+# We test the tool on eighteen public forecasting tasks: bike hires, traffic, electricity, shop sales,
+# births and more. Twelve are *tuning* tasks, on which we chose the tool's default settings. The other
+# six are *sealed*, which means that they were kept out of that choice, so they are the fair test. The
+# strongest rival is Chronos-2, a neural network that was trained in advance on a very large
+# collection of series.
 
 # %%
 import holidays
@@ -60,24 +65,33 @@ check(
 # ```{glue:figure} december
 # :alt: Two forecasts of December's bike hires. Only the second follows the wet days and Christmas.
 #
-# Washington's bike hires, four weeks ahead. No history can say which day will be wet. Here the
-# weather is as it turned out, which flatters every method alike.
+# Daily bike hires in Washington, forecast four weeks ahead. The past hires alone (left) cannot say
+# which days will be wet. With the weather and the holidays (right), the forecast follows the dips.
+# We use the weather that really occurred, not a weather forecast, which flatters every method alike.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **On six sealed tasks, its error is {glue:text}`sealed_ratio` times Chronos-2's** (95% interval,
-#   {glue:text}`sealed_range`), in {glue:text}`sealed_time` of the time. These are recorded.
-# - **Averaged with Chronos-2, it is safer:** {glue:text}`sealed_both`, with an interval of
-#   {glue:text}`both_range`. Prophet has {glue:text}`sealed_prophet`.
-# - **On short series with no inputs,** it errs {glue:text}`field_gain` less than the better of AutoETS
-#   and AutoTheta, on the sealed M1 competition.
+# - **On the six sealed tasks, the tool's error is {glue:text}`sealed_ratio` times that of Chronos-2**
+#   (95% interval, {glue:text}`sealed_range`), and the tool takes {glue:text}`sealed_time` of Chronos-2's
+#   time. Prophet's error is {glue:text}`sealed_prophet` times that of Chronos-2. These figures were recorded
+#   by a benchmark, and are not computed on this page.
+# - **The average of the tool's forecast and Chronos-2's is safer,** because it does less badly on its worst
+#   task. Its error is {glue:text}`sealed_both` times that of Chronos-2 (95% interval, {glue:text}`both_range`).
+# - **On short series with no inputs, the tool's error is {glue:text}`field_gain` lower** than that of the
+#   better of two standard methods, AutoETS and AutoTheta. That is on the series of the M1 forecasting
+#   competition, which were also sealed.
 # ```
 #
 # ## The tool
 #
-# Give it a table, and the inputs of the rows to come. It finds the seasons and the future dates.
-# From a terminal, run `tsnotes forecast FILE --steps 3`;
+# Give `forecast` a table of the past, and the inputs for the rows to come. It finds the seasons and
+# the future dates itself. Below, `past` holds the daily hires with each day's highest temperature and
+# rain, and `weather` holds those two inputs for the coming days.
+#
+# In the result, `lower` and `upper` bound an interval that should contain the true value nine times
+# in ten. The column `q0.99` is the 99% *quantile*: the hires should exceed it on only one day in a
+# hundred. From a terminal, run `tsnotes forecast FILE --steps 3`.
 # [Your own data](../appendix/own_data/forecast.md) has the details.
 
 # %%
@@ -85,19 +99,39 @@ ahead = forecast(past, steps=3, future=weather, holidays="US", quantiles=[0.99])
 show(ahead.drop(columns="method").round(-2), ",.0f")
 
 # %% [markdown]
-# It grows out of both halves of the thesis. From ARX and Prophet comes a **regression** on all that is
-# known ahead. Write $z_t$ for the series, on a scale where effects add:
+# ## How it works
 #
-# $$z_t = \underbrace{\beta \cdot k_t}_{\text{effects}} + \ell_t + \varepsilon_t .$$
+# The tool takes one idea from each half of the thesis.
 #
-# The row $k_t$ holds the weekday, waves of the year, holidays and the inputs. The level $\ell_t$
-# wanders. What is not linear is left to **rules**. A regression tree is a [TSK model](soft.ipynb)
-# with crisp sets: "if it is hot, and a weekend, then add so much". Many small trees $g$ learn what the
-# regression would have missed, $h$ steps after each past origin $t$:
+# **A regression on everything that is known in advance.** This idea comes from ARX and Prophet, on
+# the page of [statistical models](statistical.ipynb). Write $z_t$ for the series in row $t$, on a scale
+# where effects add up. For the bike hires, we take the square root. The model is
 #
-# $$\hat z_{t+h} = \beta \cdot k_{t+h} + \ell_t + g(h,\ \text{recent past},\ k_{t+h}) .$$
+# $$z_t = \beta \cdot k_t + \ell_t + \varepsilon_t .$$
 #
-# Here are those two equations in code, for one daily series.
+# The vector $k_t$ holds what is known in advance about row $t$: the weekday, sine and cosine waves
+# for the time of year, the holidays and the inputs. The coefficients $\beta$ turn these into
+# *effects*, such as fewer hires on a wet day. The *level* $\ell_t$ is the value that the series would
+# have without those effects, and it changes slowly. The last term, $\varepsilon_t$, is noise.
+#
+# **Rules for what is not linear.** This idea comes from the [soft models](soft.ipynb). A regression
+# tree is a list of rules such as "if it is hot, and it is a weekend, then add so much". That is a
+# Takagi-Sugeno-Kang (TSK) fuzzy model whose conditions are either true or false, with nothing between.
+#
+# To train the trees, we pretend to forecast from many past rows $t$, called *origins*, and note what
+# the regression would have missed $h$ rows later. A sum of many small trees, $g$, learns to predict
+# that miss. Each tree corrects the trees before it, which is called *boosting*. The forecast is then
+#
+# $$\begin{aligned}
+# \hat z_{t+h} = {} & \beta \cdot k_{t+h} + \ell_t \\
+# & + g(h,\ r_t,\ k_{t+h}),
+# \end{aligned}$$
+#
+# where $r_t$ describes the recent past: the level, and how far the last week lay above or below it.
+#
+# The function `heart` is those two equations in code, for one daily series. Its argument `cut` holds
+# the past rows and the rows to forecast. The helper `mean` is a moving average that gives more weight
+# to recent rows, and `Ridge` is a linear regression that shrinks its coefficients towards zero.
 
 
 # %%
@@ -137,8 +171,13 @@ def heart(task, cut):
 
 
 # %% [markdown]
-# We score it beside the library, from thirteen cut-offs. The measure is MASE: the mean absolute
-# error, over that of repeating the last season in the past rows. Lower is better.
+# We now score this short version beside the library's full version and two rivals. We cut the series
+# at thirteen dates, the *cut-offs*, and each method forecasts the four weeks after each cut-off from
+# the rows before it.
+#
+# The measure is the *mean absolute scaled error*, MASE. It is the forecast's mean absolute error,
+# divided by the error that a simple rule made on the past rows. That rule repeats the value of one
+# season ago, which here is one week ago. Lower is better.
 
 # %%
 ours = tasks.our_scores(live, n_jobs=2)
@@ -165,29 +204,43 @@ check(
 )
 
 # %% [markdown]
-# On this series, which they were written for, those lines nearly match the library. It makes them
-# general, in four ways.
+# The short version ("the lines above") nearly matches the library, but it was written for this one
+# series. The library has to work on any table, so it adds four things.
 #
-# - **The regression's settings come from the data:** the scale, how fast the level moves, and how hard each
-#   block of $k$ is shrunk. A holiday or an input that explains nothing vanishes. Hourly data gets a
+# - **It chooses the regression's settings from the data.** These are the scale of $z$, how fast the
+#   level moves, and how strongly each group of coefficients is shrunk towards zero. A holiday or an
+#   input that explains nothing is shrunk until it has no effect. Hourly data gets a separate
 #   regression for each hour.
-# - **The trees learn from all the series together.** Each sample is centred on its recent level and
-#   divided by its recent change, so that a shop and a nation look alike.
-# - **Two more models** forecast $z_t - \beta \cdot k_t$. One averages exponential smoothing (ETS: a running level, trend
-#   and season) with Theta (a running level, plus half the long-run slope). The other is eight fuzzy rules. On hourly data, [`SeasonalPredictor`](../predictor/field_test.ipynb) stands
-#   in for both.
-# - **A backtest weighs these forecasts.** The spread of its errors gives the quantiles.
+# - **The trees learn from all the series of a table together.** To make a small shop comparable with
+#   a whole country, each training example has its recent level subtracted, and is divided by the size
+#   of its recent changes.
+# - **Two more models forecast the series without its effects,** $z_t - \beta \cdot k_t$. The first,
+#   which we call *the smoothing*, is the average of two classical methods. Exponential smoothing (ETS)
+#   keeps a running level, trend and season. Theta keeps a running level, and adds half of the
+#   long-run slope. The second model is a set of eight fuzzy rules. On hourly data,
+#   [`SeasonalPredictor`](../predictor/field_test.ipynb) replaces both models.
+# - **The final forecast is a weighted average of these models.** The weights come from a *backtest*:
+#   the library hides the last rows of the past, forecasts them with each model, and gives more weight
+#   to the models that erred less. The spread of the backtest's errors gives the intervals and quantiles.
 #
 # ## What happened once is not a pattern
 #
-# A regression on the year would learn last August's outage, and forecast it again this August. So before any
-# model learns, the library looks for *episodes*. To see how, we plant three weeks of zeros in the hires.
+# Suppose that the bike scheme was shut for three weeks last August. A regression on the time of year
+# would learn that dip, and forecast it again this August. So before it fits any model, the library
+# looks for *episodes*: stretches in which the series left its usual course. To see how, we plant
+# three weeks of zeros in the hires.
 #
-# An episode starts and ends with an edge. The *jump* $J_t$ is the mean of the $w$ rows from $t$ on, less the
-# mean of the $w$ rows before. A season has jumps too, so we subtract the jump $\tilde J_t$ that the other years had
-# on that date. What is left, over its own spread $s$, is the evidence for an edge:
+# An episode starts and ends with an *edge*, a sudden change of level. To find edges, we compute the
+# *jump* $J_t$ at every row: the mean of the $w$ rows from $t$ on, minus the mean of the $w$ rows
+# before $t$. A yearly season has jumps too, for instance at Christmas. So we subtract $\tilde J_t$,
+# the median jump on the same date in the other years. We divide what is left by its *spread* $s$,
+# an estimate of its standard deviation that a few extreme values do not disturb. The result is the
+# evidence for an edge:
 #
 # $$e_t = \frac{J_t - \tilde J_t}{s} .$$
+#
+# The next cell computes this evidence with $w = 8$ days. Then it fits the library to the same series,
+# and lists the episodes that the library found, with the actual and the usual hires in each.
 
 # %%
 trial = events.Trial.of(live["bikes_daily"].table)
@@ -226,23 +279,41 @@ check(
 # ```{glue:figure} episode
 # :alt: Daily hires with a shaded outage and a forecast that does not repeat it. The evidence peaks at its two edges.
 #
-# The planted outage (shaded) does not return in the forecast. Its two edges pass the limit of four spreads (dashed).
-# So do their echoes a year before, which the library rejects, because the series itself did not jump there.
+# Top: the planted outage (shaded) does not return in the forecast. Bottom: at both edges of the outage,
+# the evidence passes the threshold of four spreads (dashed). It also passes a year earlier, because
+# there the outage is part of $\tilde J_t$. The library rejects those two peaks, since the series
+# itself did not jump there.
 # ```
 #
-# The library tries widths from 1 to 32 days, on what the week, the holidays and the inputs leave unexplained. From each
-# strong edge it follows the series until the jump is undone.
+# The library does the same with widths $w$ from 1 to 32 days, after removing the effects of the
+# weekday, the holidays and the inputs. From each strong edge, it follows the series forward to see
+# whether the jump is undone. There are three cases.
 #
-# - **If the series came back,** the rows between count as missing.
-# - **If it never did,** the earlier rows are moved to today's level.
-# - **If the edge is too recent to tell,** the forecast is a mixture of both readings. Most jumps pass within a row or
-#   two, so each further row raises the odds of a new level. The point forecast follows the likelier reading.
+# - **The series came back to its old level.** The rows of the episode are treated as missing.
+# - **The series never came back.** The level has changed for good, so the earlier rows are shifted to
+#   today's level.
+# - **The edge is too recent to tell.** The jump may pass, or it may be a new level, and the
+#   forecast's quantiles allow for both. Most jumps pass within a row or two, so each further row at
+#   the new level makes a lasting change more likely. The column `forecast` follows the likelier case.
 #
-# To test this, we plant one event in the past of five real tasks, and leave their future alone. An *outage* is three weeks
-# of zeros, or two months in monthly data. A *boom* multiplies three months by 1.8. Both lie eleven months back, so a
-# forecaster that takes them for a season repeats them. A *bulk order* multiplies the last row by 4, and a *step*
-# multiplies all but the last eight months by 2.5. The table gives the quantile loss with the event over the loss without
-# it, so 1 is perfect. The "varied" events have random sizes, lengths and places.
+# ### A test with planted events
+#
+# We take five of the real tasks, plant one event in the past of each, and leave the future as it
+# was. A good forecaster should not be misled by the event. There are four *standard* events.
+#
+# - An *outage* is three weeks of zeros, or two months in monthly data.
+# - A *boom* multiplies three months by 1.8. The outage and the boom both start eleven months before the
+#   cut-off, so a forecaster that mistakes them for a season will repeat them.
+# - A *bulk order* multiplies the last row by 4.
+# - A *step* multiplies all but the last eight months by 2.5.
+#
+# The *varied* events are of the same four kinds, but have random sizes, lengths and dates.
+#
+# We score a forecast by its *quantile loss*, which judges its nine quantiles from 10% to 90%, where
+# MASE judges only the middle one. The loss is low when the quantiles lie close to the true value, and
+# the right share of values falls below each. The table gives the loss with the event, divided by the
+# loss without it, so 1 means that the event did no harm. The "usual value" is a simple rule: the
+# median of the last four values at the same point of the season, such as the last four Mondays.
 
 # %%
 growth = record.events()
@@ -261,16 +332,32 @@ check(
 )
 
 # %% [markdown]
-# Each standard event misleads us less than it misleads Chronos-2. But our constants were chosen while watching those
-# events, and five other draws of the varied ones, so the varied rows are the fairer test. There Chronos-2 does better on
-# outages and booms, and we do better on bulk orders and steps. A bulk order must cost something, since a forecaster should
-# allow that it is a new level. The "usual value", the median of the last four at that point of the season, allows for no such
-# thing, and is far less accurate to begin with.
+# Each standard event misleads tsnotes less than it misleads Chronos-2. But we chose the library's
+# constants while watching its results on the standard events, and on five other random draws of the
+# varied events. So the varied events in this table are the fairer test. On those, Chronos-2 does
+# better on outages and booms, and tsnotes does better on bulk orders and steps.
+#
+# A bulk order in the last row must cost something, because a forecaster should allow that it may be
+# the start of a new level. The usual value makes no such allowance, so a bulk order harms it less.
+# But the usual value is far less accurate to begin with, as the next table shows.
 #
 # ## Against the rivals
 #
-# The rivals get the same inputs and holidays, within limits that follow the table. Each figure is a geometric mean over the tasks,
-# as a multiple of Chronos-2's. Quantile loss judges the whole distribution as MASE judges its middle.
+# Now we compare the methods on all eighteen tasks. Besides Chronos-2 and the usual value, the rivals are:
+#
+# - **Boosted trees** from scikit-learn, trained on earlier values of the series, the calendar and the inputs.
+# - **Prophet,** once with additive seasons and once with multiplicative seasons.
+# - **statsforecast,** a library of statistical models, once with ETS and once with ARIMA.
+#
+# For Prophet and for statsforecast, we report whichever of the two runs did better on each task. That
+# choice is made in hindsight, and so favours them. All rivals get the same inputs and holidays as
+# tsnotes, within limits that are listed below the table. The row "tsnotes with Chronos-2" is the
+# average of those two forecasts.
+#
+# On each task, we divide a method's MASE and quantile loss by those of Chronos-2, so a figure below 1
+# is better than Chronos-2. The table gives the geometric mean of these ratios over the tasks, and a
+# 95% interval for the MASE ratio. The next column is the share of true values that fell inside the
+# method's 80% interval, which should be 80%. The last is the total time, divided by Chronos-2's.
 
 # %%
 league = record.league(results)
@@ -325,40 +412,59 @@ check(
 )
 
 # %% [markdown]
-# Twelve tuning tasks, and the training parts of M3 and Tourism, chose our one set of defaults. The six
-# sealed tasks and M1 were run after those were frozen. They had been scored once before, for an earlier set of defaults, and
-# the test of planted events uses the rows of two of them that come before their first cut-off.
-#
-# Ours runs live on five of the tuning tasks. The rest, and every time, is
-# [recorded](../appendix/speed.md#forecasting-a-table) on one core, with {glue:text}`versions` on
-# {glue:text}`machine`. Only ours and Chronos-2 were timed in turns, so the other times are rough.
-# Prophet and statsforecast each ran two models, and the better on each task is
-# picked in hindsight. "Boosted trees" are scikit-learn's, on lags, the calendar and the inputs. The
-# "usual value" is the median of the last four at that point of the week or the year. Chronos-2 may
-# have been trained on some of these series.
-#
-# Ours sees the whole past, and each holiday by name. For speed, Prophet sees 2,688 rows, statsforecast about 1,400,
-# and Chronos-2 2,048 or 4,096. Only Prophet has the holidays' names, and ETS takes no inputs. Does that decide it? We ran
-# Chronos-2 again on the sealed tasks, with all the 8,192 rows that it takes, the names, and the days beside them. Our
-# error is {glue:text}`fuller` times that one's (95% interval, {glue:text}`fuller_range`), so it does not.
+# On the sealed tasks, tsnotes has a lower error than Chronos-2. But six tasks are few, and the 95%
+# interval only just excludes 1, which would be a tie. So we claim only that tsnotes is at least as
+# accurate as Chronos-2, and quicker. Among the other rivals, plain boosted trees come closer than
+# Prophet or statsforecast. The 80% intervals of tsnotes are a little too wide: they contain more than
+# 80% of the values.
 #
 # ```{glue:figure} by_task
-# :alt: Errors by task. Ours lie near Chronos-2's line, and Prophet's and statsforecast's to its right.
+# :alt: Errors by task. Those of tsnotes lie near Chronos-2's line, and Prophet's and statsforecast's to its right.
 #
-# Each task on its own; the sealed ones are shaded. Left of the line is better than Chronos-2.
+# Each method's MASE on each task, divided by that of Chronos-2. A mark to the left of the vertical
+# line is better than Chronos-2. The sealed tasks are shaded.
 # ```
 #
-# Six tasks are few, and the interval only just leaves out a tie. So we claim to be at least as accurate as Chronos-2, and
-# quicker. We lose to it on Nordic prices, and by {glue:text}`worst` on page views. That task is to foresee half a
-# year of an athlete's fame, which follows the news. Plain boosted trees come closer than either statistical library. Our
-# intervals are a little wide.
+# tsnotes loses to Chronos-2 on Nordic electricity prices ("prices np"). It also loses on page views,
+# where its error is {glue:text}`worst` higher. That task is to forecast half a year of visits to an
+# athlete's Wikipedia page, and those visits follow the news.
+#
+# ### How fair is this comparison?
+#
+# **Which data chose the defaults.** tsnotes has one set of defaults for everything on this page. We
+# chose them on the twelve tuning tasks, and on the training parts of the M3 and Tourism competitions,
+# which the next section describes. The six sealed tasks and the M1 competition were run after the
+# defaults were frozen. Two things weaken that seal. The sealed data had been scored once before, for
+# an earlier set of defaults. And the test with planted events uses two of the sealed tasks, though
+# only the rows that come before their first cut-off. Chronos-2, for its part, may have been trained
+# on some of these series.
+#
+# **What each method was given.** tsnotes sees the whole past, and each holiday by its name. To save
+# time, the rivals see only the latest rows: 2,688 for Prophet, about 1,400 for statsforecast, and
+# 2,048 or 4,096 for Chronos-2. Among the rivals, only Prophet has the holidays' names, and ETS cannot
+# take inputs at all.
+#
+# To see whether these limits decide the result, we ran Chronos-2 again on the sealed tasks. This time
+# it had all the 8,192 rows that it can take, the holidays' names, and the days next to each holiday.
+# The error of tsnotes is {glue:text}`fuller` times the error of that run (95% interval,
+# {glue:text}`fuller_range`), so the limits do not decide it.
+#
+# **What is computed here.** This page runs tsnotes on five of the tuning tasks. All other scores, and
+# all the times, were [recorded](../appendix/speed.md#forecasting-a-table) on one core of the benchmark machine
+# ({glue:text}`machine`). The rivals' versions were {glue:text}`versions`. Only tsnotes and Chronos-2 were
+# timed in turns, under the same load, so the other times are rough.
 #
 # ## Short series, with no inputs
 #
-# In three competitions the organisers hid the last rows of thousands of short series: M1
-# (Makridakis and others, 1982), M3 (Makridakis and Hibon, 2000) and Tourism (Athanasopoulos and
-# others, 2011). This is the home ground of statsforecast's AutoETS and AutoTheta. The table gives
-# MASE; ours runs live.
+# Many real series are short, and have no inputs. Three forecasting competitions collected thousands
+# of such series, and hid the last rows of each as a test: M1 (Makridakis and others, 1982), M3
+# (Makridakis and Hibon, 2000) and Tourism (Athanasopoulos and others, 2011). Each competition is
+# divided into *collections*, such as its monthly series.
+#
+# The standard methods for such data are statsforecast's AutoETS and AutoTheta, which choose a form of
+# ETS or Theta for each series. The table gives the mean MASE on each collection. It also shows the
+# average of those two rivals' forecasts ("mean of the two"), and the rule that repeats the last
+# season. The scores of tsnotes are computed here, and those of AutoETS and AutoTheta are recorded.
 
 # %%
 six = measures.collections()
@@ -418,25 +524,31 @@ check(
 )
 
 # %% [markdown]
-# Against the better single rival on each collection, we gain {glue:text}`gain_M1` on M1,
-# {glue:text}`gain_M3` on M3 and {glue:text}`gain_To` on Tourism. Those 95% margins take the series as
-# independent, so they are on the narrow side. We lose to AutoTheta on the yearly series of M3 and
-# Tourism, and only tie with AutoETS on "M3 other".
-# On a tenth of M3 and Tourism, AutoARIMA errs {glue:text}`arima` more than we do, and Prophet {glue:text}`prophet`.
+# On each collection, we compare tsnotes with the better of AutoETS and AutoTheta. On average, the
+# error of tsnotes is lower by {glue:text}`gain_M1` on M1, by {glue:text}`gain_M3` on M3, and by
+# {glue:text}`gain_To` on Tourism. The figures after ± are 95% margins. They assume that the series are
+# independent, though many cover the same years, so they are somewhat too narrow. tsnotes loses to
+# AutoTheta on the yearly series of M3 and Tourism, and only ties with AutoETS on "M3 other".
 #
-# Our 95% intervals hold {glue:text}`held` of the values, and those of AutoETS {glue:text}`held_ets`.
+# AutoARIMA and Prophet are slow, so we ran them on only every tenth series of M3 and Tourism. There
+# the error of AutoARIMA is {glue:text}`arima` higher than that of tsnotes, and the error of Prophet is
+# {glue:text}`prophet` higher.
+#
+# A 95% interval should contain 95% of the true values. Depending on the collection, the intervals of
+# tsnotes contain {glue:text}`held`, and those of AutoETS contain {glue:text}`held_ets`.
 #
 # ```{glue:figure} fans
 # :alt: Four monthly series with forecasts and intervals; in the worst, the values leave the band.
 #
-# Four of M3's monthly series, picked by the rank of our error. The misses are turns that the past
-# gave no sign of.
+# Four of M3's monthly series, from one that tsnotes forecasts well to the one that it forecasts worst.
+# The large errors come where a series takes a turn of which its past gave no sign.
 # ```
 #
 # ## What each ingredient adds
 #
-# We take one thing away at a time, and forecast the tuning data again. The tasks are recorded, and the
-# competitions run here.
+# To learn which parts of the tool matter, we remove one part at a time, forecast the tuning data
+# again, and measure how much the error grows. The results on the twelve tuning tasks are recorded,
+# and those on M3 and Tourism are computed here.
 
 # %%
 extra = record.ingredients().join(study.ingredients(six, models))
@@ -464,19 +576,33 @@ check(
 # ```{glue:figure} ingredients
 # :alt: A grid of extra errors. Inputs matter most, trees on the tasks, and rules in the competitions.
 #
-# How much more each lesser version errs than the whole. Red means that the ingredient helps. With "no
-# backtest", the members keep the weights that they start with.
+# The change in MASE when one ingredient (a column) is removed, on each set of data (a row). Red means
+# that the error grows, so the ingredient helps. Blue means that the tool does better without it. With
+# "no backtest", the models are averaged with their starting weights.
 # ```
 #
-# Knowing the inputs matters more than any model. Then come the trees, and the backtest's weights. No member
-# wins everywhere: `SeasonalPredictor`, which is the smoothing of hourly data, adds little on most tasks, and much on one.
+# The inputs and holidays matter more than any one model. Next come the trees, and then the weights
+# from the backtest. No model helps everywhere. For example, on hourly data "no smoothing" removes
+# `SeasonalPredictor`. That model adds little or nothing on most tasks, but much on the hourly series
+# of the M4 competition.
 #
-# The fuzzy rules add nothing on the tasks. They earn their place on short series, and modestly. Without them,
-# the competitions' errors are {glue:text}`without` higher; with one plain regression in their place,
-# {glue:text}`one_rule`.
+# The fuzzy rules add nothing on the tuning tasks. They do help on the short series of the
+# competitions, though modestly. Without the rules, the error there is {glue:text}`without` higher. With
+# one rule in place of the eight, which is a plain linear regression, it is {glue:text}`one_rule` higher.
 #
-# They can also be read. These are the eight learned from M3's monthly series. We show each a sudden
-# jump, a steady trend and a seasonal wave, and measure how much its forecast keeps over the next year.
+# ### Reading the fuzzy rules
+#
+# An advantage of fuzzy rules is that a person can read them. The table shows the eight rules that the
+# tool learned from M3's monthly series, one in each row.
+#
+# The first four columns say to which kind of series a rule applies. They describe its noise, its
+# trend, its season and its *steps*, the changes from one month to the next. Steps *persist* if a rise
+# tends to follow a rise, *reverse* if a fall tends to follow a rise, and *wander* if neither holds.
+#
+# The last three columns say what the rule then forecasts. We give each rule three artificial pasts: a
+# sudden jump in the last row, a steady trend, and a seasonal wave. Then we measure how much of each
+# pattern the forecast keeps over the next year. At 0% the rule ignores the pattern, at 100% it keeps
+# the pattern in full, and above 100% it enlarges the pattern.
 
 # %%
 rules = study.rules_in_words(ten["M3 monthly"], models["M3 monthly"])
@@ -502,15 +628,16 @@ check(
 )
 
 # %% [markdown]
-# Nobody told it this, yet it is what a forecaster would say. In a smooth, trending series (rule 1),
-# believe the trend, and take a jump as the start of more. In a noisy one (rule 8), all but ignore both.
-# Where the season is strong, repeat most of it.
+# These rules were learned from the data alone, yet they are what an experienced forecaster would
+# advise. In a smooth series with a strong trend (rule 1), continue most of the trend, and take a jump
+# as the start of a larger move. In a noisy series (rule 8), almost ignore both a jump and a trend,
+# since either may be chance. Where the season is strong, repeat most of it.
 #
 # ## When to pick something else
 #
-# | Your data | Pick | Why |
+# | Your situation | Pick | Why |
 # |---|---|---|
-# | The last few per cent matter, and time does not | `pretrained="amazon/chronos-2"` | The two err differently, so their average is safer than either. |
-# | Short yearly series | AutoTheta, or ours | AutoTheta is as accurate. Ours has calibrated intervals. |
-# | A long cycle of no fixed length | `AR` or `TAR` | Smoothing has no cycles, and the rules see only a short window. |
-# | To be explained to an auditor | `ETS`, or `ARIMAX` | One model has parameters that you can read. |
+# | The last few per cent of accuracy matter, and time does not | `forecast` with `pretrained="amazon/chronos-2"` | tsnotes and Chronos-2 make different errors, so their average is safer than either. |
+# | You have short yearly series | AutoTheta, or tsnotes | AutoTheta is as accurate. The intervals of tsnotes contain about the share of values that they promise. |
+# | The series has a long cycle of no fixed length, as sunspots do | `AR` or `TAR` | The smoothing cannot follow a cycle, and the fuzzy rules see only a short stretch of the past. |
+# | You must explain the model to an auditor | `ETS` or `ARIMAX` | A single model has a few parameters that you can read. A weighted average of several models does not. |
