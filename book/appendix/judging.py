@@ -12,9 +12,9 @@
 # %% [markdown]
 # # How to judge a method
 #
-# A forecast can look excellent and be worthless. This page builds the tools with which the
-# chapters tell the difference. We try each tool on simulated series, where we have planted the
-# truth, and count how often it is wrong.
+# A forecast can look excellent and still be worthless. This page builds the tools that the chapters
+# use to tell a good forecast from a lucky or misleading one. We try each tool on simulated series.
+# Since we made those series, we know the right answer, and can count how often the tool is wrong.
 
 # %%
 from math import isqrt
@@ -38,20 +38,28 @@ quote(
 )
 
 # %% [markdown]
-# Each experiment has {glue:text}`runs` runs of {glue:text}`rows` rows, so a measured rate is good to
-# about {glue:text}`margin` percentage points.
+# We repeat each experiment on {glue:text}`runs` simulated series, called *runs*, of {glue:text}`rows`
+# rows each. With so many runs, a rate that we measure is accurate to about {glue:text}`margin`
+# percentage points.
 #
 # ## A naive baseline
 #
-# A *random walk* adds a fresh random step to its last value, so no forecast has a smaller expected
-# squared error than the *naive* one, "no change". A *noisy walk* is measured with error, so there
-# averaging really helps. We forecast both by the mean of the last five values, and score that by
-# $R^2$, and by the **ratio** of its root mean squared error to the naive forecast's:
+# A *baseline* is a simple forecast that a method must beat to be of any use. The simplest is the
+# *naive* forecast, "no change", which says that the next value will equal the last.
+#
+# We simulate two kinds of series. In a *random walk*, each value is the last value plus a new random
+# step. The steps cannot be foreseen, so no forecast has a smaller expected squared error than the
+# naive one. A *noisy walk* is a random walk that is measured with error. There, averaging several
+# values removes some of that error, so the naive forecast really can be beaten.
+#
+# We forecast both kinds by the mean of the last five values, and score that method in two ways. The
+# first is $R^2$, the share of the series' variance that the forecast explains. The second is the
+# **ratio** of the method's root mean squared error to the baseline's:
 #
 # $$\text{ratio} = \sqrt{\frac{\sum_t a_t^2}{\sum_t b_t^2}}, \tag{1}$$
 #
-# where $a_t$ is the method's error in row $t$, and $b_t$ is the baseline's. Below 1 is a win, and
-# the tables give the share of the runs that are won.
+# where $a_t$ is the method's error in row $t$, and $b_t$ is the baseline's error. The method wins if
+# the ratio is below 1. In the tables, "wins" is the share of the runs in which it does.
 
 # %%
 steps = rng.normal(size=(ROWS, RUNS))  # a run a column
@@ -94,22 +102,25 @@ check(
 )
 
 # %% [markdown]
-# On the random walk, an $R^2$ of {glue:text}`r2` is tempting, yet the error is {glue:text}`excess`
-# larger than the naive forecast's. $R^2$ even ranks that case above the one in which the method
-# works, because its own baseline is the series' mean, which is hopeless for a series that wanders.
-# The ratio gets both cases right. For a seasonal series, also try the value of one season ago.
+# On the random walk, an $R^2$ of {glue:text}`r2` looks like success, yet the method's error is
+# {glue:text}`excess` larger than the naive forecast's. $R^2$ is even higher there than on the noisy
+# walk, where the method really works. The reason is that $R^2$ compares the forecast with the mean of
+# the whole series, and that mean is a very poor forecast of a series that wanders.
+#
+# The ratio gets both cases right. For a seasonal series, also try the value of one season ago as a
+# baseline.
 #
 # ```{glue:figure} late
 # :alt: From a distance the forecast follows the walk. Close up it trails the naive forecast.
 #
-# Any forecast that stays near the last value looks good from a distance. Close up, this one turns
-# even later than the naive forecast.
+# Left: any forecast that stays near the last value looks good from a distance. Right: close up, the
+# mean of five values follows each turn even later than the naive forecast does.
 # ```
 #
 # ## Leakage
 #
-# Let us smooth the series first, with a centred window, and forecast each value by the smoothed
-# value before it.
+# Here is a common mistake. We smooth the whole series first, replacing each value by the mean of the
+# five values centred on it. Then we forecast each value by the smoothed value of the row before.
 
 
 # %%
@@ -128,12 +139,17 @@ check(
 )
 
 # %% [markdown]
-# It beats the naive forecast in {glue:text}`leaky_wins` of the random walks, where no honest method
-# can win except by luck. The window reaches two rows ahead, so the forecast contains its own answer. That is
-# **leakage**. Scaling, filling gaps or choosing settings on the whole series leaks too.
+# This forecast beats the naive one in {glue:text}`leaky_wins` of the random walks, where no honest
+# method can win except by luck. The centred window reaches two rows ahead, so the forecast contains
+# the very value that it is meant to predict. Letting the future into a forecast is called
+# **leakage**. It also happens when you scale the data, fill its gaps or choose settings using the
+# whole series.
 #
-# The repair is a *rolling origin*: cut the series before each row, and give the method only the
-# past. The test is to change the future, and see whether an earlier forecast moves.
+# The repair is a *rolling origin*. The origin is the last row that a forecast may use. We move the
+# origin forward one row at a time, and give the method only the rows up to it.
+#
+# There is also a test for leakage: change the later rows, and see whether an earlier forecast
+# changes. The column "leaks" below is the share of the runs in which one does.
 
 
 # %%
@@ -181,9 +197,12 @@ check(
 )
 
 # %% [markdown]
-# The test catches the leak in every run. Once the leak is repaired, the false win vanishes and the
-# true one survives. No such test can see a setting that you chose after looking at the results, so
-# keep some rows unseen until the end. The library's `backtest` rolls the origin in the same way.
+# The test catches the leak in every run. Once the leak is repaired, the false win on the random walk
+# vanishes, and the true win on the noisy walk remains. But the test cannot detect a setting that you
+# chose after looking at the results. To guard against that, keep some rows unseen until the end.
+#
+# The library's `backtest` uses a rolling origin too. The next cell checks that it gives the same
+# forecasts as the function `rolling` above.
 
 # %%
 ours = rolling(lambda past: past.mean(), walks[[0]])[0].iloc[200:]
@@ -196,19 +215,28 @@ check(
 # %% [markdown]
 # ## Serial dependence
 #
-# An honest ratio below 1 may still be luck. So we take the *loss difference* of each row,
-# $d_t = a_t^2 - b_t^2$, and test the *null hypothesis* that its expected value is zero. The
-# **p-value** is the chance of a result at least as extreme as ours, in either direction, if the
-# null hypothesis is true. It is not the chance that the null hypothesis is true.
+# Even without leakage, a ratio below 1 may be luck, so we need a statistical test. In each row we take
+# the *loss difference*, $d_t = a_t^2 - b_t^2$, which is negative when the method did better than the
+# baseline. The *null hypothesis* is that the two forecasts are equally good, so that the expected
+# value of $d_t$ is zero.
 #
-# We call a difference real when $p < 0.05$. A test's **size** is how often it does so when there is
-# none, which should be 5%. Its **power** is how often it finds a difference that exists. The
-# tempting test is Student's, on $n$ rows with mean $\bar d$ and standard deviation $s$:
+# The **p-value** is the chance of a difference at least as large as the one that we saw, in either
+# direction, if the null hypothesis is true. It is not the chance that the null hypothesis is true. We
+# call a difference real, or *significant*, when $p < 0.05$.
+#
+# Two rates describe a test. Its **size** is how often it reports a difference when there is none.
+# Such a report is a *false discovery*, and the size should be 5%. Its **power** is how often it finds
+# a difference that exists.
+#
+# The obvious test is Student's t-test. If the $n$ loss differences have mean $\bar d$ and standard
+# deviation $s$, its statistic is
 #
 # $$t = \frac{\bar d}{s / \sqrt n}. \tag{2}$$
 #
-# It assumes independent rows, but forecast errors come in spells. We plant two equally good
-# forecasts, whose errors each keep a share $\phi$, the *persistence*, of the error before.
+# The t-test assumes that the rows are independent. But forecast errors come in *spells*: a large error
+# tends to be followed by another. This is called *serial dependence*. To see what it does to the test,
+# we simulate the errors of two equally good forecasts. Each error is a share $\phi$ of the error
+# before it, plus new noise. We call $\phi$ the *persistence*; the higher it is, the longer the spells.
 
 
 # %%
@@ -243,33 +271,47 @@ check(
 )
 
 # %% [markdown]
-# With independent errors, the t-test finds a difference in {glue:text}`t_independent` of the runs.
-# At $\phi = 0.8$ it finds one in {glue:text}`t_dependent`, and every one is false. The reason is
-# that the variance of a mean includes the covariances $\gamma_k$ of rows that lie $k$ apart:
+# With independent errors ($\phi = 0$), the t-test finds a difference in {glue:text}`t_independent` of
+# the runs, as it should. At $\phi = 0.8$ it finds a difference in {glue:text}`t_dependent` of the runs,
+# and every one of these is a false discovery.
 #
-# $$\operatorname{Var}(\bar d) = \frac1n \Bigl(\gamma_0 + 2 \sum_{k=1}^{n-1}
-#   \bigl(1 - \tfrac kn\bigr) \gamma_k\Bigr). \tag{3}$$
+# The reason is that the mean of dependent rows varies more than the t-test assumes. Write $\gamma_k$
+# for the covariance of two loss differences that lie $k$ rows apart, so that $\gamma_0$ is their
+# variance. The variance of their mean is
 #
-# The t-test keeps only $\gamma_0$. Here $\gamma_k = \phi^{2k} \gamma_0$, so our {glue:text}`rows`
-# rows are worth only about {glue:text}`effective` independent ones. The next two sections are two
-# repairs.
+# $$\begin{aligned}
+# & \operatorname{Var}(\bar d) = \frac{\gamma_0}{n} \cr
+# & \quad + \frac2n \sum_{k=1}^{n-1} \bigl(1 - \tfrac kn\bigr) \gamma_k.
+# \end{aligned} \tag{3}$$
+#
+# The t-test keeps only the first term. In our simulation $\gamma_k = \phi^{2k} \gamma_0$, so the second
+# term is large. At $\phi = 0.8$, our {glue:text}`rows` rows hold only as much information as about
+# {glue:text}`effective` independent rows. The next two sections give two ways to allow for this.
 #
 # ```{glue:figure} statistics
 # :alt: With persistence, the t statistic spreads far wider than the bell curve that the test assumes.
 #
-# The t statistic of two equally good forecasts. With persistence it spreads far beyond the curve
-# that the test assumes. The red tails are false discoveries.
+# The t statistic in many runs of two equally good forecasts. With independent errors (left), it follows
+# the curve that the test assumes. With persistence (right), it spreads far wider. The red tails are
+# false discoveries.
 # ```
 #
 # ## The block bootstrap
 #
-# A **95% interval** comes from a recipe that captures the true value in 95% of repeated
-# experiments. The *bootstrap* imitates those repeats: it draws rows with replacement, and computes
-# the ratio again. Drawing single rows breaks up the spells, and repeats the t-test's mistake. So we
-# cut the rows into $m$ consecutive blocks, and draw whole blocks. If $s^*$ is the standard
-# deviation of the redrawn ratios, and $t_{m-1}$ is Student's 97.5% point, the interval is
+# A **95% interval** is a range that is computed in such a way that it contains the true value in 95% of
+# repeated experiments. With real data we cannot repeat the experiment, so the *bootstrap* imitates
+# the repeats. It draws rows at random from the data, with replacement, and computes the ratio again
+# on each draw. The spread of those ratios shows how uncertain the ratio is.
 #
-# $$\text{ratio} \pm t_{m-1}\, s^* \sqrt{m / (m - 1)}. \tag{4}$$
+# Drawing single rows would break up the spells, and so repeat the t-test's mistake. The *block*
+# bootstrap cuts the rows into $m$ consecutive blocks, and draws whole blocks, which keeps most spells
+# intact. Its interval is
+#
+# $$\text{ratio} \pm t_{m-1}\, s^* \sqrt{\frac{m}{m - 1}}. \tag{4}$$
+#
+# Here $s^*$ is the standard deviation of the ratios over the draws, and $t_{m-1}$ is the 97.5% quantile of
+# Student's distribution with $m - 1$ degrees of freedom. The square root corrects for the bootstrap's
+# tendency to understate the spread when there are few blocks.
 
 
 # %%
@@ -292,8 +334,10 @@ def excludes_one(intervals):
 
 
 # %% [markdown]
-# A block should outlast the spells, yet leave enough blocks to draw from. The library takes
-# $\sqrt n$ rows, and tells our statistic how often each row was drawn. It gives our interval.
+# A block should be longer than the spells, yet short enough to leave many blocks to draw from. The
+# library's `block_bootstrap` uses blocks of $\sqrt n$ rows. You give it your statistic as a function of
+# `weights`, which say how often each row was drawn. The next cell checks that the library gives the
+# same interval as the function above.
 
 # %%
 a, b = ties[0.8]
@@ -325,29 +369,38 @@ check(
 )
 
 # %% [markdown]
-# At $\phi = 0.8$, intervals from single rows capture the true ratio in {glue:text}`single_cover` of
-# the runs. Those from blocks capture it in {glue:text}`block_cover`. That is still a little short,
-# partly because spells cross the blocks' edges.
+# The two forecasts are equally good, so the true ratio is 1. At $\phi = 0.8$, the intervals from single
+# rows contain 1 in only {glue:text}`single_cover` of the runs. The intervals from blocks contain it in
+# {glue:text}`block_cover`. That is still a little short of 95%, partly because some spells are cut at
+# the edges of the blocks.
 #
 # ```{glue:figure} intervals
 # :alt: Intervals from single rows are short and often miss 1. Those from blocks are longer and seldom do.
 #
-# Fifty of the runs, evenly spaced from the lowest estimate to the highest. The true ratio is 1.
-# Blocks do not move the estimates. They widen
-# the intervals to match how much the estimates really scatter.
+# The intervals of fifty runs, picked evenly from the lowest estimated ratio to the highest. The true
+# ratio is 1. Drawing blocks (right) does not change the estimates. It widens the intervals to match
+# how much the estimates really vary.
 # ```
 #
 # ## The Diebold-Mariano test
 #
-# The other repair estimates equation 3 directly. Distant covariances are mostly noise, so we stop at
-# lag $L$, and fade them out with Newey and West's weights, which keep the variance from being negative:
+# The second way to allow for serial dependence is to estimate the variance in equation 3 directly,
+# from the sample covariances $\hat\gamma_k$. The distance $k$ is called the *lag*. At long lags the
+# sample covariances are mostly noise, so we stop at a lag $L$. We also give the longer lags smaller
+# weights, as Newey and West proposed, which keeps the estimate $V$ from being negative:
 #
-# $$\text{DM} = \frac{\bar d}{\sqrt{V / (n - 1)}}, \qquad
-#   V = \hat\gamma_0 + 2 \sum_{k=1}^{L} \Bigl(1 - \frac{k}{L + 1}\Bigr) \hat\gamma_k. \tag{5}$$
+# $$\begin{aligned}
+# & V = \hat\gamma_0 + 2 \sum_{k=1}^{L} \bigl(1 - \tfrac{k}{L + 1}\bigr) \hat\gamma_k, \cr
+# & \text{DM} = \frac{\bar d}{\sqrt{V / (n - 1)}}.
+# \end{aligned} \tag{5}$$
 #
-# We compare DM with Student's distribution, and take $L = \sqrt n / 2$. Forecasts $h$ rows ahead
-# overlap, and need $h - 1$ more lags. With $L = 0$ this is just the t-test, and that is the
-# library's default for one row ahead, so pass `lags`. It then gives our p-value.
+# The statistic DM takes the place of $t$ in equation 2, and its p-value also comes from Student's
+# distribution. We take $L = \sqrt n / 2$. Forecasts that look $h$ rows ahead need $h - 1$ more lags,
+# because neighbouring forecasts cover some of the same rows, and so share their errors.
+#
+# With $L = 0$, this test is just the t-test. That is the library's default for forecasts one row ahead,
+# so pass `lags` when you call it. The next cell checks that the library then gives the same p-value
+# as our function.
 
 
 # %%
@@ -370,8 +423,10 @@ check(
 )
 
 # %% [markdown]
-# We measure the size of all three tests; the bootstrap finds a difference when its interval
-# excludes 1. Then we measure their power at $\phi = 0.5$, by shrinking one forecast's errors.
+# We now compare the three tests. The bootstrap counts as finding a difference when its interval
+# excludes 1. The table gives the size of each test, its rate of false discoveries, which should be 5%.
+# We also measure each test's power at $\phi = 0.5$, by making one forecast's errors smaller. The figure
+# further down shows both.
 
 
 # %%
@@ -422,37 +477,47 @@ check(
 )
 
 # %% [markdown]
-# Both repairs work for short spells, and only partly for long ones. The bootstrap copes better, as
-# its blocks reach further than our lags. At $\phi = 0.95$ the Diebold-Mariano test still errs in
-# {glue:text}`dm_worst` of the runs. Nine times as many rows bring that down to
-# {glue:text}`dm_longer`, while the t-test stays at {glue:text}`t_longer`. So distrust a p-value just
-# under 0.05 when errors come in long spells.
+# The bootstrap and the Diebold-Mariano test both work for short spells, and only partly for long ones.
+# The bootstrap does better, because its blocks are longer than the test's $L$ lags. At $\phi = 0.95$,
+# the Diebold-Mariano test still makes a false discovery in {glue:text}`dm_worst` of the runs. With nine
+# times as many rows, that rate falls to {glue:text}`dm_longer`, while the t-test's rate stays at
+# {glue:text}`t_longer`. So distrust a p-value just under 0.05 when the errors come in long spells.
 #
-# The test finds an error that is 20% smaller in {glue:text}`power_large` of the runs, but one that
-# is 5% smaller in only {glue:text}`power_small`. "No clear difference" does not mean "equally good":
-# read the interval.
+# As for power, when one forecast's errors are 20% smaller, the Diebold-Mariano test finds the
+# difference in {glue:text}`power_large` of the runs. When they are 5% smaller, it finds the difference in
+# only {glue:text}`power_small`. So "no clear difference" does not mean "equally good". Read the interval,
+# which shows how large a difference could have been missed.
 #
 # ```{glue:figure} rates
-# :alt: False discoveries rise steeply with persistence for the t-test and less for the repairs. Power rises with the gain.
+# :alt: False discoveries rise steeply with persistence for the t-test and less for the other two tests. Power rises with the gain.
 #
-# Left: an honest test would stay on the dashed line. Right: small gains are usually missed. The
-# t-test finds more only because it also finds more where there is nothing.
+# Left: the size of each test. A correct test would stay on the dashed line at 5%. Right: the power of
+# each test. Small gains are usually missed. The t-test finds more true differences only because it
+# also reports more false ones.
 # ```
 #
-# Both repairs assume that the loss difference behaves alike throughout the series. They judge these
-# forecasts, not the model behind them: a model with a true but weak input can lose to the naive
-# forecast, through the noise in its fitted weights.
+# Two limits remain. Both methods assume that the loss difference behaves in the same way throughout
+# the series. And both judge the forecasts, not the model that made them. A model may use an input that
+# has a real but weak effect, and still lose to the naive forecast, because the error in its fitted
+# weights outweighs that effect.
 #
 # ## Many comparisons
 #
-# Try twenty methods, and it is tempting to report the one with the smallest p-value. But each has
-# had its own chance of a fluke. **Holm's correction** sorts the $K$ p-values, smallest first, and
-# multiplies them by $K$, $K - 1$, and so on, keeping their order:
+# If you try twenty methods, it is tempting to report the one with the smallest p-value. But each
+# method has had its own 5% chance of a false discovery, so the chance of at least one is far above 5%.
 #
-# $$\tilde p_{(i)} = \min\Bigl(1,\ \max_{j \le i}\, (K - j + 1)\, p_{(j)}\Bigr). \tag{6}$$
+# **Holm's correction** raises the p-values to allow for this. Sort the $K$ p-values, smallest first, and
+# call them $p_{(1)}, \dots, p_{(K)}$. Multiply the first by $K$, the second by $K - 1$, and so on. If a
+# product is smaller than an earlier one, raise it to that earlier one, so that the order is kept. The
+# corrected p-values $\tilde p_{(i)}$ are these numbers, capped at 1:
 #
-# If each test is valid, the chance of even one false discovery is then at most 5%, however the tests
-# are related.
+# $$\begin{aligned}
+# q_j &= (K - j + 1)\, p_{(j)}, \cr
+# \tilde p_{(i)} &= \min\bigl(1,\ \max_{j \le i} q_j\bigr).
+# \end{aligned} \tag{6}$$
+#
+# If each test has the right size, the chance of even one false discovery is then at most 5%. That holds
+# whether or not the tests are independent.
 
 
 # %%
@@ -465,8 +530,10 @@ def holm(p):
 
 
 # %% [markdown]
-# We test twenty methods that are all just as good as one baseline, at $\phi = 0.5$. Then we make the
-# first one's errors 20% smaller. The library's `holm` agrees with ours.
+# We test twenty methods against one baseline, at $\phi = 0.5$. At first, all twenty are exactly as good
+# as the baseline, and we count the runs with any false discovery. Then we make the first method's
+# errors 20% smaller, and count the runs in which that real gain is found. The cell also checks that the
+# library's `holm` agrees with the function above.
 
 # %%
 useless = np.array([diebold_mariano(errors(0.5), b) for _ in range(20)])
@@ -501,13 +568,16 @@ check(
 )
 
 # %% [markdown]
-# Uncorrected, some method differs "significantly" from the baseline in {glue:text}`any_raw` of the
-# runs. Holm's correction brings that down to {glue:text}`any_holm`. The price is power: the real gain
-# is now found in {glue:text}`holm_power` of the runs, not {glue:text}`power_large`. The correction
-# cannot mend p-values that were too small to begin with, and it knows only the attempts that you
-# count. Count every one.
+# Without the correction, at least one method differs "significantly" from the baseline in
+# {glue:text}`any_raw` of the runs. Holm's correction brings that down to {glue:text}`any_holm`. The price
+# is a loss of power: the real gain is now found in {glue:text}`holm_power` of the runs, where before it
+# was found in {glue:text}`power_large`.
+#
+# The correction cannot repair p-values that were too small to begin with, such as the t-test's under
+# serial dependence. And it allows only for the attempts that you include, so include every method that
+# you tried.
 #
 # ## Referee a method of your own
 #
-# [The next notebook](referee.ipynb) applies all six lessons to any forecasting function that you
-# write, on our series or on your own file, and prints a verdict.
+# [The next notebook](referee.ipynb) applies all six lessons of this page to any forecasting function
+# that you write, on our series or on your own file, and prints a verdict.

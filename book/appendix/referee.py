@@ -12,12 +12,12 @@
 # %% [markdown]
 # # Referee your own method
 #
-# **Does your forecast really beat a naive one?** Write it as a plain function, and this notebook
-# puts it through every test of [How to judge a method](judging.ipynb). The last cell prints the
-# verdict.
+# **Does your forecast really beat a naive one,** such as "no change"? Write your method as a plain
+# Python function, and this notebook puts it through every test of
+# [How to judge a method](judging.ipynb). The last cell prints the verdict.
 #
-# Everything below follows these settings. [Rerun the page](lab.md) with your own methods, or on
-# your own file.
+# Everything below follows the settings in the next cell. You can [rerun the page](lab.md) with your
+# own methods, or on your own file.
 
 # %% tags=["parameters"]
 source = None  # None: electricity demand in England and Wales; or "mine.csv"
@@ -28,7 +28,9 @@ scored = 500  # how many of the last rows to forecast; at most half are used
 walks = 20  # how many random walks to try; fewer suit a slow method
 
 # %% [markdown]
-# We read the series, and keep at least its first half as history.
+# We read the series, and find the length of its seasons from the dates. The last rows are the *scored*
+# rows, on which the forecasts are judged. At least the first half of the series is never scored, so that
+# every method has some history to learn from.
 
 # %%
 from contextlib import contextmanager
@@ -93,17 +95,22 @@ quote(
 # ```{glue:figure} series
 # :alt: Twelve weeks of half-hourly demand, with a daily and a weekly rhythm. The last ten days are scored.
 #
-# We forecast the last {glue:text}`count` of {glue:text}`length` rows, and assume
-# {glue:text}`season`. Design your method on the grey part only.
+# We forecast and score the last {glue:text}`count` of the {glue:text}`length` rows, and assume
+# {glue:text}`season`. Design your method on the grey part only, so that the scored rows remain a fair test.
 # ```
 #
 # ## Your methods
 #
-# **Edit this cell.** A method takes `past`, a pandas Series of all the values so far, and returns
-# one number: its forecast for `horizon` rows after the last. It may also use `season`, the
-# rows in a season. Do all fitting and scaling inside the function, from `past` alone, seed any
-# random numbers there, and keep nothing between calls. Leave every attempt in `methods`, so that
-# the correction for many comparisons counts it. Each method is called about {glue:text}`calls` times.
+# **Edit the next cell.** A method is a function that takes `past`, a pandas Series of all the values so
+# far. It returns one number: its forecast for the row that lies `horizon` rows after the last. It may
+# also use two variables. `season` is the number of rows in a season, and `lag` is the horizon rounded up to
+# whole seasons, also in rows.
+#
+# - Do all fitting and scaling inside the function, from `past` alone, so that the future cannot leak in.
+# - Seed any random numbers inside the function, and keep nothing between calls. The test for leakage
+#   needs the same past to give the same forecast.
+# - Leave every method that you have tried in `methods`, so that the correction for many comparisons counts it.
+# - Keep the function fast, since each method is called about {glue:text}`calls` times.
 
 
 # %%
@@ -126,8 +133,8 @@ methods = {"my method": my_method, "mean of five": mean_of_five, "cheat": cheat}
 # %% [markdown]
 # ## Rolling forecasts and naive baselines
 #
-# Each forecast is made from a fresh copy of the rows up to its origin, so every error is out of
-# sample.
+# The *origin* of a forecast is the last row that it may use. For each scored row, we give the method a
+# fresh copy of the rows up to the origin. So the method is always judged on a value that it was not given.
 
 
 # %%
@@ -154,9 +161,14 @@ def rolling_errors(functions):
 origins = np.arange(len(series) - count, len(series)) - horizon + 1
 
 # %% [markdown]
-# The [baseline](judging.ipynb#a-naive-baseline) is the naive forecast that does best on the scored
-# rows. If the dates give two seasons, a day and a week, we try both. Choosing the baseline
-# with hindsight makes a win harder, and a loss easier.
+# A method must beat a [baseline](judging.ipynb#a-naive-baseline), and we try several naive forecasts in
+# that role. "No change" repeats the last value, and "mean so far" is the mean of the past. "Drift" extends the
+# straight line from the first value to the last. "Last season" repeats the value of one season ago; if the
+# dates give two seasons, such as a day and a week, we try both.
+#
+# The table gives the root mean squared error (RMSE) of each on the scored rows, and the lowest becomes
+# the baseline. Since we choose the baseline in hindsight, your method is a little less likely to win, and
+# a little more likely to lose.
 
 # %%
 naive = {
@@ -183,9 +195,12 @@ show(naive_rmse.to_frame("rmse"), "#.4g")
 # %% [markdown]
 # ## The test for leakage
 #
-# A function can still [reach the future](judging.ipynb#leakage) through the variable `series`. So at
-# ten origins we change every later value, and see whether the forecast moves. We also change the
-# past: a forecast that ignores that may be looking up answers that were computed beforehand.
+# A method is given only `past`, but it can still [read the future](judging.ipynb#leakage) from the
+# notebook's variable `series`, as `cheat` does. So at ten origins we change every later value of the series,
+# and see whether the forecast changes. If it does, the method uses the future.
+#
+# We also change the past values. If the forecast stays the same then, the method may be looking up answers
+# that were computed beforehand.
 
 
 # %%
@@ -237,17 +252,22 @@ check(
 )
 
 # %% [markdown]
-# The test catches a planted leak, and passes the naive forecasts. It cannot see weights that were
-# fitted to the whole series outside the function, or settings that you chose by their scores here.
+# To check the test itself, we also ran it on the naive forecasts and on a method that simply reads the
+# next value. The test catches that planted leak, and passes the naive forecasts. But there are two leaks that
+# it cannot see: weights that were fitted to the whole series outside the function, and settings that you
+# chose by looking at their scores on this page.
 #
 # ## The ratio, its interval and its p-value
 #
-# We divide each method's root mean squared error by the baseline's, so below 1 is a win. The 95%
-# interval comes from [the block bootstrap](judging.ipynb#the-block-bootstrap). The p-value comes from
-# [the Diebold-Mariano test](judging.ipynb#the-diebold-mariano-test), with
-# [Holm's correction](judging.ipynb#many-comparisons) over all the methods. Blocks and lags both grow
-# with the horizon, since forecasts that overlap share their errors. A method `wins` here if its
-# whole interval is below 1 and its p-value is under 0.05.
+# The *ratio* is a method's RMSE divided by the baseline's, so a ratio below 1 means that the method erred
+# less. Two tools say whether that could be luck. [The block bootstrap](judging.ipynb#the-block-bootstrap)
+# gives a 95% interval for the ratio. [The Diebold-Mariano test](judging.ipynb#the-diebold-mariano-test)
+# gives a p-value, which we adjust for the number of methods by
+# [Holm's correction](judging.ipynb#many-comparisons).
+#
+# With a longer horizon, neighbouring forecasts cover some of the same rows, and so share their errors. To
+# allow for that, the bootstrap's blocks and the test's lags both grow with the horizon. A method `wins`
+# if its whole interval is below 1 and its p-value is under 0.05.
 
 
 # %%
@@ -275,9 +295,10 @@ show(card, {"ratio": ".2f", "ci_low": ".2f", "ci_high": ".2f", "p": p_value})
 # %% [markdown]
 # ## A planted null
 #
-# On a random walk, nothing can beat "no change" except by luck. We put random walks in the place of
-# the series, under the same dates, and score the methods again. A method is suspect if it wins more
-# often than a 5% chance of a fluke would explain.
+# A *null* is a case in which there is nothing to find. A random walk is one: no method can beat "no
+# change" on it, except by luck. So we replace the series by random walks with the same dates, and score the
+# methods again. Luck may give a method a win on up to about 5% of the walks. A method is marked `suspect` if it
+# wins too often for luck to explain, by a binomial test.
 
 # %%
 rng = np.random.default_rng(0)
@@ -300,15 +321,21 @@ figure("ratios", plots.ratios(card, on_walks))
 # ```{glue:figure} ratios
 # :alt: Each method's error ratio with its interval, beside its ratios on the random walks.
 #
-# A real gain has its whole interval left of the dashed line on the series, and no such lead on the
-# random walks. A method that is ahead in both panels is probably seeing the future.
+# Each method's error ratio on the series, with its 95% interval (left), and on the random walks (right).
+# A method with a real gain has its whole interval to the left of the dashed line on the series, but is not
+# ahead on the random walks. A method that is ahead in both panels is probably seeing the future.
 # ```
 #
 # ## The verdict
 #
-# The first rule that fits decides. A method that uses the future, or wins on random walks, is
-# disqualified. Otherwise it wins or loses only if its interval excludes 1 *and* its corrected
-# p-value is under 0.05. A win that does not depend on the past is put in doubt.
+# We apply these rules in order, and the first that fits a method gives its verdict.
+#
+# 1. A method that uses the future, or is suspect on the random walks, is disqualified.
+# 2. A method that wins, though its forecast does not depend on the past, gets a warning to check where its
+#    numbers come from.
+# 3. A method beats the baseline, or loses to it, only if its interval excludes 1 *and* its corrected p-value
+#    is under 0.05.
+# 4. Any other method is not clearly better or worse than the baseline.
 
 
 # %%
@@ -332,5 +359,5 @@ for name in methods:
     print(f'"{name}" {verdict(name)}.')
 
 # %% [markdown]
-# A verdict holds for this series, these rows and this horizon. If you now adjust a method until it
-# wins, the scored rows have become training data, and only new rows can confirm the win.
+# A verdict holds only for this series, these scored rows and this horizon. If you now adjust a method until it
+# wins, you have used the scored rows as training data, and only new rows can confirm the win.
