@@ -12,44 +12,53 @@
 # %% [markdown]
 # # Immune detection
 #
-# A trend is easy to extrapolate and hard to leave. By the time a statistical test is sure that it
-# has broken, the forecast has been wrong for weeks. **Can the rest of the market warn us sooner?**
+# A simple way to forecast a price is to extend its recent trend. But trends break, and by the time a
+# statistical test is sure of the break, the forecast has been wrong for weeks. **Can the rest of the
+# market warn us sooner?**
 #
-# Tomasz Pełech-Pilichowski's doctoral thesis[^thesis] borrows an answer from the immune system. A
-# body does not know what its next infection will look like, so it keeps many small, different
-# detectors, and acts only when several agree. We build the whole system, including the parts that
-# the thesis describes and never ran, and put it to work on 73 futures markets.
+# Tomasz Pełech-Pilichowski's doctoral thesis[^thesis] claims that it can. Like an immune system, his
+# method keeps many small, varied detectors, and raises an alarm when enough of them see a similar event
+# in several markets. He reports that more than half of these alarms herald a break, and concludes that
+# they can improve medium-term forecasts.
+#
+# Our test has three limits. **We had only a summary of the thesis**, not the thesis itself. **We use
+# other data**: 73 futures markets in place of the author's 64 financial series. And **some definitions
+# are our own**, because the summary leaves them out. So where our results differ from his, the cause may
+# lie with us.
 #
 # [^thesis]: T. Pełech-Pilichowski. *Adaptive algorithms of event detection in time series.* Summary
-#     of a doctoral thesis supervised by J. T. Duda. In Polish. AGH, Kraków. We had the summary, not
-#     the thesis itself. Equation numbers in this chapter are the summary's.
+#     of a doctoral thesis supervised by J. T. Duda. In Polish. AGH, Kraków. The numbers of equations,
+#     tables and figures in this chapter are those of the summary.
 
 # %% [markdown]
 # ```{admonition} Verdict
 # :class: important
-# - **The mechanism works.** On planted data our version flags {glue:text}`caught` of the bursts
-#   that many series share, against {glue:text}`lone` of those in the watched series alone and
-#   {glue:text}`decoys` of those that miss it. The new distances do forgive lags, but so does
-#   Euclid's, once it may try the same lags.
-# - **On real markets, the thesis's alarms herald breaks at the rate of chance:**
-#   {glue:text}`immune/reruns.ipynb::grid_hits:` against {glue:text}`immune/reruns.ipynb::grid_chance:`. The thesis takes 50% for
-#   chance, but chance depends on how many breaks are found. Our fuller system hits {glue:text}`immune/reruns.ipynb::our_hits:`, but no
-#   more than a plain big-move rule, and no alarm makes the trend forecast as good as "no change".
-# - **Its ideas suit a factory better than a market.** On a sealed water network our [plant monitor](immune/field_test.ipynb) scores
-#   {glue:text}`immune/field_test.ipynb::plant_sealed:` out of 100. The best standard chart scores {glue:text}`immune/field_test.ipynb::plant_rival:`, and the contest's winner had
-#   {glue:text}`immune/field_test.ipynb::plant_winner:`. On sealed servers the monitor loses to dynamic PCA.
+# - **Do the numbers reproduce?** Partly. Most of the findings about the thesis's new distances between
+#   series hold. But only {glue:text}`immune/reruns.ipynb::grid_hits:` of our alarms come near a trend
+#   break, against typically 57% in the thesis. That share depends on how strict the test for breaks is,
+#   which the summary does not specify.
+# - **Does the conclusion follow?** No. A share above one half does not show that alarms give any warning,
+#   because alarms at random times also come near breaks. On our data, random alarms do so
+#   {glue:text}`immune/reruns.ipynb::grid_chance:` of the time, just as often as the real ones. The alarms
+#   do make a forecaster adapt sooner, but its forecasts get worse.
+# - **Is the method useful?** Not for forecasting prices. Our extended version does detect simulated
+#   events that many series share. But a simple rule that watches one series for big moves heralds breaks
+#   at least as well, and repeating the last price beats the trend forecast with or without alarms.
 # ```
+#
+# The same ideas led us to a monitor for industrial sensors, `FaultMonitor`, which has its own
+# [field test](immune/field_test.ipynb).
 #
 # Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your own file.
 
 # %% tags=["parameters"]
 source = None  # or a file such as "mine.csv", with two or more series
 target = None  # the series to watch, such as "Gold"; else the Dow, or the first
-years = (1999, 2008)  # the first and last that are scored, in the book's data
+years = (1999, 2008)  # the first and last year to score, in the book's data
 cells = 20  # how many neighbours vote
 quorum = 0.3  # the share of them that must confirm an event
 similarity = 0.5  # a neighbour confirms if equation 4 is below this
-false_alarms = 0.004  # the break test's false breaks a row: one in 250
+false_alarms = 0.004  # false breaks per row in the break test: one in 250
 
 # %%
 import numpy as np
@@ -126,31 +135,56 @@ check(len(found), "The test finds breaks for the alarms to herald.")
 if found.empty:
     note(
         "With no breaks, no alarm can hit, and the hit rates have no p-value. Raise "
-        "false_alarms for a laxer break test, or name a target that has trends."
+        "false_alarms for a more lenient break test, or name a target that has trends."
     )
 delay = (found["detected"] - found["at"]).median()
-late = f", typically {delay:.0f} {unit} late" if len(found) else ""
+late = f", typically {delay:.0f} {unit} after they happen" if len(found) else ""
 quote(base=name, breaks=counted(len(found), "break") + late)
 
 # %% [markdown]
 # ```{glue:figure} trend
 # :alt: The Dow future with its trend breaks, each detected some time after it happened.
 #
-# The watched series, and a forecaster that extends its present trend.
+# The start of the watched series, with forecasts that extend its current trend. Between a break (a dot)
+# and its detection (a cross), the forecasts still follow the old trend.
 # ```
 #
-# We watch the {glue:text}`base` series. In the whole scored period, a test finds {glue:text}`breaks`.
+# We watch the {glue:text}`base` series. Over the whole period that we score, a statistical test detects
+# {glue:text}`breaks`. That delay is what the thesis sets out to shorten.
+#
+# ## What the paper claims
+#
+# Financial series often change their trend, and a forecaster that is fitted to a long history adapts
+# too slowly. The thesis assumes that an important change is often preceded by short, unusual events, in
+# the series itself and in related series. Nobody can say in advance what those events will look like, or
+# how early they will come. An immune system faces the same problem with infections, and solves it with a
+# large and varied stock of detectors. The thesis builds a detector of events on that model, and makes
+# three claims for it.
+#
+# 1. **New distances recognise a shared event, even with a lag.** Classical distances between two series
+#    work poorly when an event reaches one series later than the other. The thesis designs five new ones.
+#    In simulations they are effective, and they complement each other.
+# 2. **Alarms herald trend breaks.** On real financial series, more than half of the alarms come shortly
+#    before a break or before its detection. The share grows when more series vote, and is especially
+#    high for commodities.
+# 3. **Alarms can therefore improve medium-term forecasts,** because they shorten the time that a
+#    forecaster needs to adapt after a disturbance. This is the main claim.
+#
+# The author leaves the adaptive forecaster itself to future work. He also suggests that the method could
+# detect faults in technical systems.
 #
 # ## The method
 #
-# A **break** is a change in a price's straight-line trend. Each day, the **break test** asks whether two
-# lines fit the present trend much better than one. A threshold says how much. The thesis's
-# samples are days; for other data, read rows.
+# A **step** is the change in a series from one day to the next, and a **break** is a change in its
+# straight-line trend. Each day, the **break test** asks whether two lines fit the current trend much
+# better than one line does. A threshold says how much better they must fit. We speak of days throughout;
+# for other data, read rows.
 #
-# The series that we care about is the **base**, B. A **cell** pairs its last 22 samples with those
-# of one **neighbour**, K. The neighbours are the $n_K$ series whose daily steps have lately been
-# closest to the base's, by city-block distance, and they are chosen afresh every quarter. Three
-# kinds of *lymphocyte*, L1 to L3, watch the cells.
+# The series that we want to forecast is the **base**, B. Its **neighbours** are the $n_K$ series whose
+# recent steps are closest to its own, by the sum of absolute differences (the city-block distance). We
+# choose them afresh every quarter. A **cell** is a pair of windows: the last 22 days of the base, and
+# those of one neighbour, K. The cells are watched by three kinds of detector, L1, L2 and L3, which the
+# thesis calls *lymphocytes* after the white blood cells.
 
 # %% tags=["remove-cell"]
 figure("system", diagrams.system())
@@ -160,44 +194,58 @@ figure("views", diagrams.views())
 # ```{glue:figure} system
 # :alt: Signals pass through L1, L2 and a vote to the forecaster; memory and L3 feed back.
 #
-# The system (after the thesis's figures 1 and 3). B1 means an event in the base, and K1 events in
-# enough neighbours. The thesis ran the red path. It describes the blue parts, and we build them.
+# The system, after the thesis's figures 1 and 3. B1 means that there is an event in the base, and K1 that
+# there are events in enough neighbours; B0 and K0 mean the opposite. The thesis tested the orange path
+# as far as the alarm. It only describes the blue parts, which we build below.
 # ```
 #
 # ### L1: is something happening?
 #
-# In health, a price's steps are noise, and the best forecast of the next one is zero. L1 runs
-# Holt's method beside that forecast: a smoother that follows any drift in the steps $x$. It keeps a
-# level $\ell$ and a damped trend $b$, and corrects both by its error:
+# L1 looks for an event in a single series. In normal times the steps of a price are noise, so the best
+# forecast of the next step is zero. L1 compares that forecast with one from Holt's method, a smoother
+# that follows any drift in the steps. Holt's method keeps a level $\ell$ and a trend $b$, which is damped
+# by a factor $\phi$. After each step $x$, it computes its forecast error $e$ and corrects both:
 #
-# $$e = x - (\ell + \phi b), \qquad \ell \leftarrow x - (1-\alpha)\,e, \qquad b \leftarrow \phi b + \alpha\beta\, e.$$
+# $$
+# \begin{aligned}
+# e &= x - (\ell + \phi b), \\
+# \ell &\leftarrow x - (1-\alpha)\,e, \\
+# b &\leftarrow \phi b + \alpha\beta\, e.
+# \end{aligned}
+# $$
 #
-# The steps are scaled to a deviation of 1. L1 reports an event if either of two tests passes.
+# The constants are our choice. With $\alpha = 0.5$, the level moves halfway to each new step. With
+# $\beta = 0.1$, the trend changes slowly, and $\phi = 0.8$ halves it in three days.
 #
-# - **A drift.** Holt has lately done better than zero: $x^2 - e^2$ averages over 1 for four days. We
-#   chose $\alpha = 0.5$, so that the level moves halfway to each new step; $\beta = 0.1$, for a slow
-#   trend; and $\phi = 0.8$, which halves that trend in three days.
-# - **A run.** Two steps in a row lie far from the mean of the last 100 or so. Far is 1.98 deviations,
-#   which Student's $t$ with 100 degrees of freedom passes one time in twenty.
+# The steps are first scaled to a standard deviation of 1. L1 then *fires*, or reports an event, if it
+# sees either of two things.
+#
+# - **A drift.** Holt's forecast has recently been clearly better than the forecast of zero. Their squared
+#   errors are $e^2$ and $x^2$, and we require $x^2 - e^2$ to average more than 1 over four days.
+# - **A run.** Two steps in a row lie more than 1.98 standard deviations from the mean of the last 100
+#   or so. That is the two-sided 5% limit of Student's $t$ with 100 degrees of freedom.
+#
+# The function below returns the *strength* of the evidence on each day. L1 fires when it is above 1.
 
 
 # %%
 def l1(steps, alpha=0.5, beta=0.1, phi=0.8, days=4, memory=100):
-    level, trend, mean, saved, sizes = 0, 0, 0, [], [0]
+    level, trend, mean, gains, sizes = 0, 0, 0, [], [0]
     for x in steps:
         error = x - (level + phi * trend)
-        saved.append(x**2 - error**2)
+        gains.append(x**2 - error**2)
         sizes.append(abs(x - mean))
         level, trend = x - (1 - alpha) * error, phi * trend + alpha * beta * error
-        mean += (np.clip(x, -3, 3) - mean) / memory  # no crash may drag it
-    drift = np.convolve(saved, np.ones(days) / days)[: len(steps)]
+        mean += (np.clip(x, -3, 3) - mean) / memory  # clipped, to resist crashes
+    drift = np.convolve(gains, np.ones(days) / days)[: len(steps)]
     run = np.minimum(sizes[1:], sizes[:-1]) / student.ppf(0.975, memory)
     return np.maximum(drift, run)  # above 1 is an event
 
 
 # %% [markdown]
-# We feed it the base's steps, each divided by their recent size, leaving out holidays. The library
-# agrees on every day. Here are the days around the largest step.
+# We give this function the steps of the base, each divided by the recent standard deviation, and leave
+# out holidays. We check that the library gives the same strength on every day. The table shows the days
+# around the largest step.
 
 # %%
 scaled = immune.signal(panel, scaled=True).fillna(0)
@@ -206,7 +254,7 @@ strength = pd.Series(l1(steps), steps.index)
 library = immune.l1_strength(base)[name].loc[steps.index]
 check(
     np.allclose(strength, library, rtol=1e-5),
-    "The library's L1 agrees with ours.",
+    "The library's L1 agrees with the function above.",
 )
 shock = scaled[name].iloc[start:].abs().idxmax()
 place = steps.index.get_loc(shock)
@@ -222,46 +270,73 @@ if source is None:
     )
 
 # %% [markdown] tags=["book-run"]
-# That is the fall of 27 February 2007, and L1 fires on the day.
+# The largest step is the fall of 27 February 2007, and L1 fires on that very day.
 
 # %% [markdown]
 # ### L2: is it the same thing in both?
 #
-# L1 is cheap and jumpy. When it fires in both series of a cell, it wakes L2, which asks whether
-# the two events look alike. The catch is that news reaches markets on different days, and the
-# usual distances compare day with day. So the thesis designs five that forgive a lag.
+# L1 is quick to compute, but it often fires on noise. So when L1 fires in both series of a cell, L2 takes
+# a second look, and asks whether the two events are alike. The difficulty is that news can reach two
+# markets on different days, while the usual distances compare each day only with the same day. The thesis
+# therefore designs five distances that tolerate a lag.
 #
 # ```{glue:figure} views
 # :alt: Two windows with the same burst at different times differ day by day, but not in five summaries.
 #
-# The same burst, four days apart. Compared day by day (top left) the windows have little in
-# common. Each of the other five views makes them nearly equal.
+# Two windows hold the same burst of large steps, four days apart. Compared day by day (top left), they
+# have little in common. Each other panel shows what one of the new distances compares, and there the two
+# windows nearly agree.
 # ```
 #
-# Two of them treat a window as a sum of waves, its *harmonics*. Each has a height $A$ and a timing, or *phase*.
+# Call the two windows $x$ and $y$. The first two distances use the Fourier transform, which writes a
+# window as a sum of waves, called *harmonics*. Each harmonic has a height, its *amplitude*, and a timing,
+# its *phase*. Moving an event within the window changes the phases, but hardly changes the amplitudes.
 #
-# | Distance | What it compares |
-# |---|---|
-# | **SF** | The power of the lowest $k$ harmonics, $\sum_i \lvert A_{xi}^2 - A_{yi}^2\rvert$ (equation 1). A spectrum does not know when things happened. |
-# | **Sd** | The first $k$ samples, after every wave is slid to peak at the start. That moves any burst there. |
-# | **W** | Each short piece of the base with its nearest match in the neighbour, up to five days away. *Blocking* forbids using a sample twice. |
-# | **U** | How many runs of large steps there are, of each length and sign (equations 2 and 3). |
-# | **Z** | The mean size of the large steps, up and down. |
+# **SF** compares the squared amplitudes $A^2$ of the $k_F$ slowest harmonics. The number $k_F$ is called
+# the *order*.
 #
-# Nobody knows which suits the next event, so each L2 is drawn at random: a distance and its
-# parameters; one of four signals (steps, log steps, smoothed steps, or errors of an eight-year
-# trend with cycles); one of six ways to centre and scale the window; and perhaps a secondary
-# transform, which rounds, ranks or drops the signs.
+# $$d_F = \sum_{i=1}^{k_F} \lvert A_{xi}^2 - A_{yi}^2 \rvert. \tag{1}$$
 #
-# To make them comparable, each distance $D$ is set against $D_0$, its mean on pure noise:
+# **Sd** sets every phase to zero and transforms the window back, which moves any burst to the start of
+# the window. It then compares the first few values of the two results. Their number is the order of Sd.
+#
+# **W** cuts the base's window into short pieces. It finds the closest match to each piece in the
+# neighbour's window, up to five days away, and averages the distances to those matches. An option called
+# *blocking* forbids using a day of the neighbour in more than one match.
+#
+# **U** counts runs of large steps, which are steps beyond a threshold, all in the same direction. Let
+# $L_{kx}$ and $L_{ky}$ be the numbers of runs of length $k$ in the two windows. The distance is
+# $1 - w_{pzg}$, where $w_{pzg}$ measures how well the counts agree:
+#
+# $$w_{pzg} = w_p \sum_k k \min(L_{kx}, L_{ky}), \tag{2}$$
+#
+# $$w_p = \frac{1}{\sum_k k \max(L_{kx}, L_{ky})}. \tag{3}$$
+#
+# The factor $w_p$ makes the agreement 1 when the two windows have the same runs.
+#
+# **Z** compares the mean size of the large upward steps in the two windows, and likewise that of the
+# large downward steps.
+#
+# Nobody knows which distance will suit the next event, so each L2 detector is drawn at random. It has:
+#
+# - a distance and its parameters;
+# - a signal to read: plain steps, steps of the logarithm, smoothed steps, or the forecast errors
+#   of an eight-year trend with cycles;
+# - one of six ways to centre and scale the window;
+# - an optional *secondary transform*, which rounds the values, ranks them or drops their signs.
+#
+# These detectors give distances on very different scales. To make them comparable, each distance $D$ is
+# turned into an index by means of $D_0$, its mean between two windows of pure noise:
 #
 # $$W_{Dz} = \exp\Bigl(-\frac{D_0}{2D}\Bigr). \tag{4}$$
 #
-# This is 0 for identical windows and 0.61 for unrelated ones. A cell *confirms* if it is below
-# $\rho_D$, and there is an **alarm** if a share $\rho_m$ of the cells, the *quorum*, confirm. A
-# *shift* makes the neighbours' windows end some days earlier, to catch precursors.
+# The index is 0 for identical windows, and about 0.61 for unrelated ones. A cell **confirms** the event
+# if its index is below a threshold $\rho_D$, which is the setting `similarity`. The system raises an
+# **alarm** if the share of cells that confirm reaches the **quorum**, $\rho_m$. One more setting, the
+# **shift**, makes the neighbours' windows end some days before the base's window, in order to catch
+# events that reach the neighbours first.
 #
-# Sd takes two lines. Throwing away the phases of a Fourier transform throws away *when* things happened.
+# Here is Sd in NumPy. Taking the absolute value of the Fourier transform is what discards the phases.
 
 
 # %%
@@ -271,25 +346,31 @@ def sd(base, other, order=4):
 
 
 # %% [markdown]
-# Now one vote, by hand. We take 22 days around that largest step, find $D_0$ from pure noise, and ask up to five
-# other series whether they saw what the base saw. A cell confirms below `similarity`.
+# Now we take one vote by hand, on the 22 days around that largest step. We estimate $D_0$ from pure
+# noise, and compute Sd between the base and up to five other series. A series confirms if its index is
+# below `similarity`.
 
 # %%
 end = panel.index.get_loc(shock) + 9
 recent = scaled.iloc[:end].tail(22)
 if source is None:
     recent = recent.filter([name, "S&p 500", "Dax", "Nikkei225", "Gold", "Corn"])
-asked = recent.columns[recent.std() > 1e-6].difference([name], sort=False)[:5]
+others = recent.columns[recent.std() > 1e-6].difference([name], sort=False)[:5]
 pairs = np.random.default_rng(0).normal(size=(2000, 2, 22))
-usual = np.mean([sd(*pair) for pair in pairs])
-distances = pd.Series([sd(recent[name], recent[k]) for k in asked], asked, float)
-index = np.exp(-usual / (2 * distances))
+noise_distance = np.mean([sd(*pair) for pair in pairs])
+distances = pd.Series(
+    [sd(recent[name], recent[k]) for k in others], others, float
+)
+index = np.exp(-noise_distance / (2 * distances))
 confirms = index < similarity
 show(pd.DataFrame({"index, equation 4": index, "confirms": confirms}), ".2f")
 
 # %% tags=["remove-cell"]
-library = [immune.Distance("Sd")(recent[name], recent[k]) for k in asked]
-check(np.allclose(distances, library), "The library's Sd agrees with ours.")
+library = [immune.Distance("Sd")(recent[name], recent[k]) for k in others]
+check(
+    np.allclose(distances, library),
+    "The library's Sd agrees with the function above.",
+)
 if source is None:
     check(
         confirms.filter(["S&p 500", "Dax", "Corn"]).tolist()
@@ -298,23 +379,29 @@ if source is None:
     )
 
 # %% [markdown] tags=["book-run"]
-# The S&P 500 confirms, as it should. But so does corn, and the DAX does not.
+# The S&P 500 confirms, as we would expect of another American stock index. But corn confirms too, while
+# the German stock index, the DAX, does not.
 
 # %% [markdown]
-# One distance is a poor witness. That is why the full detector asks only where L1 has fired, and lets many
-# cells vote, each with several random distances.
+# A single distance is unreliable. That is why the detector runs L2 only where L1 has fired, and then lets
+# many cells vote.
 #
 # ### One real alarm
 #
-# Here is the strongest alarm for the base, from our full detector, and up to five of the series that
-# confirmed it. A name such as `Sd(5) trend/deviation round of low-pass` means: take the smoothed steps,
-# subtract the window's trend, divide by its deviation, round, and compare by Sd with $k = 5$. *Increments* are plain steps.
+# We now run the library's `ImmuneDetector`. By default it is our extended version, the **full system**,
+# which is [described below](#doing-better-the-whole-system). The table is for the day of the strongest
+# vote. It lists up to five of the neighbours that confirmed the event, each with its best-matching L2
+# detector.
+#
+# A name such as `Sd(5) trend/deviation round of low-pass` means: take the smoothed (low-pass) steps,
+# subtract the window's trend, divide by its standard deviation, round the result, and compare the windows
+# by Sd of order 5. *Increments* is the thesis's word for steps.
 
 # %%
 outputs = detector.run(panel)  # on a live stream: detector.update(row)
 day = outputs["score"].iloc[start:].idxmax()
-witnesses = pd.DataFrame(outputs.loc[day, ["series", "detectors"]].to_dict())
-show(witnesses.set_index("series").head(5))
+confirming = pd.DataFrame(outputs.loc[day, ["series", "detectors"]].to_dict())
+show(confirming.set_index("series").head(5))
 
 # %% tags=["remove-cell"]
 check(outputs.loc[day, "alarm"], "The strongest vote reaches the quorum.")
@@ -327,29 +414,48 @@ figure("alarm", plots.alarm(voters, outputs, day, quorum, unit))
 # ```{glue:figure} alarm
 # :alt: Stock indices move together, L1 fires in most of them, and the vote passes the quorum.
 #
-# From the series to a vote. Top: the base (black) and its neighbours, however distant. Middle: their scaled
-# steps, with a dot where L1 fired, and a tick for each cell that confirmed the
-# alarm. Bottom: the share of cells that confirm, and the quorum.
+# How an alarm arises. Top: the base (black) and its neighbours, in blue if they confirmed the alarm.
+# Middle: their scaled steps, with a dot wherever L1 fired, and a tick beside each neighbour that
+# confirmed. Bottom: the share of cells that confirm on each day. The dashed line is the quorum.
 # ```
 #
 # ## The thesis's experiments
 #
-# We [rerun its two studies in full](immune/reruns.ipynb) on a page of their own. In the first, events
-# are planted in pairs of windows. Compared day by day, Euclid's distance is useless from a lag of
-# three, as the thesis says. But the new distances may try five lags and keep the best. Give Euclid the
-# same freedom, and only Sd stays ahead of it.
+# We [rerun the thesis's two studies in full](immune/reruns.ipynb) on a separate page.
 #
-# The second asks whether alarms herald breaks. An alarm is a **hit** if it comes between 22 days before
-# a break and that break's detection. The thesis typically finds 57% of hits, on 64 series that we do not
-# have. On the futures from 1999 to 2008, its grid of 90 settings gives
+# ### The distances
+#
+# The first study adds simulated events to pairs of windows, and scores each distance on whether it
+# recognises the pairs that share an event. The score is defined by
+# [equations 5 to 7](immune/reruns.ipynb#how-a-distance-is-scored). As the thesis says, the new distances
+# beat the classical ones when the event is lagged by several days, and different distances suit different
+# events.
+#
+# Most of that advantage has a simple cause. The new distances may slide the neighbour's window by up to
+# five days and keep the best match. When we let the ordinary Euclidean distance do the same, only Sd
+# stays ahead of it.
+#
+# ### The hit rate
+#
+# The second study asks whether alarms herald breaks. An alarm is a **hit** if it comes in the 22 days
+# before a break, or between the break and its detection. Let $S_{zw}$ and $S_{LR}$ count those two kinds
+# of hit, and let $S_A$ count all the alarms. The **hit rate** is
+#
+# $$W_{Sef} = \frac{S_{LR} + S_{zw}}{S_A} \cdot 100\%. \tag{8}$$
+#
+# The thesis tries 90 combinations of settings, and typically finds a hit rate of 57%. On 24 of our
+# futures markets, from 1999 to 2008, the same 90 settings give
 # {glue:text}`immune/reruns.ipynb::grid_hits:`.
 #
 # ## The fair test
 #
-# It is tempting to read the thesis's typical hit rate, 57%, as better than a coin, and our
-# {glue:text}`immune/reruns.ipynb::grid_hits:` as worse. But no coin is being tossed. An alarm raised at random is a hit
-# whenever it lands near a break. Let us shade those days: *chance is the share of time that is shaded*.
-# Long spells without a change can hold no break, so they are not scored.
+# It is tempting to compare a hit rate with 50%, as the thesis does. Then its 57% looks better than
+# tossing a coin, and our {glue:text}`immune/reruns.ipynb::grid_hits:` looks worse. But 50% is the wrong
+# baseline. An alarm on a random day is a hit whenever that day happens to lie near a break. So the right
+# baseline is the **chance rate**: the share of all days on which an alarm would count as a hit.
+#
+# The function below marks those days, which we will shade in a figure. We do not score long spells in
+# which the series never changes, because no break can be found in them.
 
 # %%
 changed = base.ffill().diff().abs() > 0
@@ -366,7 +472,8 @@ def shaded(rate=false_alarms):
 
 
 # %% [markdown]
-# Next, the alarms of the thesis's own system. One event rings for days, so we keep the first row of each cluster.
+# Next we run the system as the thesis did, with L1, L2 and the vote only. One event can keep the alarm on
+# for several days. To count each event once, we keep only the first day of each cluster of alarms.
 
 
 # %%
@@ -389,7 +496,7 @@ def frame(every):
 stops = [2000, 1000, 500, 250, 125, 60]
 slider(
     "zones",
-    f"{unit.capitalize()} to a false break",
+    f"{unit.capitalize()} per false break",
     frame,
     stops,
     start=round(1 / false_alarms),
@@ -397,17 +504,23 @@ slider(
 
 # %% [markdown]
 # ```{glue:figure} zones
-# :alt: Shaded stretches cover more of the decade as the break test gets laxer, and alarms fall evenly in and out of them.
+# :alt: Shaded stretches cover more of the decade as the break test gets more lenient, and alarms fall evenly in and out of them.
 # :figclass: slider
 #
-# The base, the stretches that count as hits (blue), and the thesis's alarms (red). The alarms never
-# change. Make the break test laxer, and watch the hit rate follow the shade. {glue:text}`zones_stops`
+# The base, the days on which an alarm is a hit (shaded blue), and the alarms of the thesis's system
+# (orange ticks). The slider changes only the break test, and the alarms stay the same. A more lenient
+# test shades more days, and the hit rate rises with the shaded share. {glue:text}`zones_stops`
 # ```
 #
-# Alarms and shade both come in clumps, so a binomial test would mislead (see
-# [How to judge a method](appendix/judging.ipynb#serial-dependence)). Instead we move all the alarms
-# together, wrapping round at the end, in a thousand ways. The p-value is the share of moves that beat the
-# real timing. The **placebo** is one such move, by half of the period.
+# Is the hit rate significantly above the chance rate? A binomial test would mislead, because it assumes
+# independent alarms, and both the alarms and the shaded days come in clusters (see
+# [How to judge a method](appendix/judging.ipynb#serial-dependence)).
+#
+# Instead we move all the alarms by the same number of days, wrapping round at the end of the period. That
+# keeps their clusters, but destroys any link to the breaks. We try a thousand such moves, and the p-value
+# is the share of moves that have a higher hit rate than the real alarms, with ties counting half. We
+# also keep one move, by half of the period, as a **placebo**: a set of alarms that looks real but carries
+# no information.
 
 
 # %%
@@ -434,7 +547,7 @@ alarms = pd.DataFrame(
 )
 digits = {"alarms": ",.0f", "hits": ".0%", "chance": ".0%", "p": p_value}
 tested = alarms.apply(against_chance).T
-show(tested, digits)
+show(tested, digits, study.HEADINGS)
 
 # %% tags=["remove-cell"]
 check(
@@ -445,76 +558,102 @@ check(
 # %% [markdown]
 # The thesis's alarms hit no more often than chance could explain.
 #
-# We had only the thesis's summary, which calls its break test strict but gives no threshold. Over the whole grid, five thresholds
-# give us any hit rate from {glue:text}`immune/reruns.ipynb::any_rate:`, and each time chance has the same.
-# The best of the 90 settings does look significant, but [no more so than the best of 90 usually
-# does](immune/reruns.ipynb).
+# Could our break test be to blame? The summary calls its own test strict, but gives no threshold. So the
+# [reruns](immune/reruns.ipynb#against-chance) score the alarms of all 90 settings against five different
+# thresholds. The hit rate then ranges from {glue:text}`immune/reruns.ipynb::any_rate:`, which includes the
+# thesis's typical figure. At every threshold, however, the chance rate is practically the same as the hit
+# rate.
 #
 # ## Doing better: the whole system
 #
-# The thesis ran only L1, L2 and the vote. It describes three more parts, for which *the rules are ours*.
+# The thesis tested only L1, L2 and the vote. It describes three more parts without testing them, and our
+# full system adds all three. The ideas are the author's, but *the rules and constants below are ours*.
+# Each cell also gets three random L2 detectors in place of one.
 #
-# **A wider search.** Normally L2 runs only when L1 has fired both in the base and in enough neighbours.
-# If only one side has fired, we ask twice as many neighbours. Each cell has three random distances,
-# and then two must confirm, not one.
+# **A wider search.** Normally L2 runs only when L1 has fired both in the base and in enough neighbours,
+# and a cell confirms if any of its three detectors finds a match. If L1 has fired only in the base, or
+# only in the neighbours, the case is undecided. The full system then consults twice as many neighbours.
+# Because the evidence is weaker, a cell now confirms only if two of its three detectors find a match.
 #
-# **Memory.** After each break, we count how often every series fired in the 22 days before it. A series
-# that fires then more than usual counts as nearer when neighbours are next chosen. If the break changed
-# the neighbours' correlation with the base by over 0.25, they are chosen at once.
+# **A memory.** After each break, the system counts how often L1 fired in each series during the 22 days
+# before the break. A series that fired more than usual may be an early indicator, so it is favoured when
+# the neighbours are next chosen. If a break changes the correlation between the base and its neighbours
+# by more than 0.25, the old neighbours are out of date, and new ones are chosen at once.
 #
-# **L3, the supervisor.** Each quarter it looks back at which alarms were hits. It replaces any distance
-# that has confirmed ten times and done worse than chance. It also scores the alarms as a whole: with a
-# hit rate $h$ and a chance rate $c$, their skill is
+# **L3, the supervisor.** Every quarter, L3 reviews which past alarms were hits. It replaces any L2
+# detector that has confirmed ten times and has a hit rate below the chance rate. It also decides how far
+# to trust the alarms as a whole. If their hit rate is $h$ and the chance rate is $c$, their *skill* is
 #
-# $$s = \frac{h - c}{1 - c},$$
+# $$s = \frac{h - c}{1 - c}.$$
 #
-# kept between 0 and 1, and near a half until there is evidence. For 22 days after an alarm, the break
-# test's threshold is multiplied by $1 - 0.4\,s$. So if 60% of alarms hit where 40% would by chance, $s$
-# is a third, and a break needs 13% less evidence. For some days after an alarm or a break, L3
-# also *blocks* the trend forecast, and gives "no change" instead.
+# The skill is 0 for alarms that are no better than chance, and 1 for alarms that always hit. We keep it
+# within that range, and hold it near one half until there are enough alarms to estimate it.
 #
-# ### Does the machine work?
+# The skill decides how much an alarm affects the forecaster. For 22 days after an alarm, the threshold
+# of the break test is multiplied by $1 - 0.4\,s$, so that a break is accepted sooner. For example, a
+# skill of one half lowers the threshold by 20%.
 #
-# Before blaming the markets, we try data whose truth we know. The simulator makes 40 series, and plants
-# three kinds of burst. *Shared* ones hit the base and half of the others, at lags of up to five; only
-# these should raise an alarm. *Decoys* miss the base, and *lone* ones hit nothing else. The table has
-# the share of each that draws an alarm within 12 samples, and the share of quiet samples in alarm.
+# Finally, L3 *blocks* the trend forecast for some days after an alarm or a break, because the old trend
+# is then in doubt. On those days the forecast is **"no change"**, which repeats the last value.
+#
+# ### Does it detect simulated events?
+#
+# A failure on real markets could simply mean that our detector is broken. So we first try it on simulated
+# data, where we know the truth. The simulator makes 40 series, and adds three kinds of burst, each a few
+# large steps.
+#
+# - A **shared burst** appears in the base and in half of the other series, with lags of up to five days.
+#   Only this kind should raise an alarm.
+# - A **decoy** appears in other series, but not in the base.
+# - A **lone burst** appears in the base only.
+#
+# The table gives the share of each kind that is followed by an alarm within 12 days. Its last column is
+# the false alarm rate, which is the share of quiet days on which the alarm is on.
 
 # %%
 planted = immune.simulate(rows=10_000, shared=50, decoys=50, lone=50)
 full = immune.ImmuneDetector("base", **settings).run(planted.panel)
 original = immune.ImmuneDetector.thesis("base", **settings).run(planted.panel)
 rates = {
-    "full": immune.flagged(planted, full["alarm"]),
+    "full system": immune.flagged(planted, full["alarm"]),
     "thesis": immune.flagged(planted, original["alarm"]),
 }
 kinds = {"shared": "shared bursts", "decoy": "decoys", "lone": "lone bursts"}
-kinds |= {"quiet": "quiet samples"}
+kinds |= {"quiet": "quiet days"}
 show(pd.DataFrame(rates).T[list(kinds)], ".1%", kinds)
 
 # %% tags=["remove-cell"]
-quote(caught=f"{rates['full']['shared']:.0%}")
-quote(decoys=f"{rates['full']['decoy']:.0%}", lone=f"{rates['full']['lone']:.0%}")
+quote(caught=f"{rates['full system']['shared']:.0%}")
+quote(
+    decoys=f"{rates['full system']['decoy']:.0%}",
+    lone=f"{rates['full system']['lone']:.0%}",
+)
 check(
-    rates["full"]["shared"] >= 0.8
-    and rates["full"]["lone"] <= 0.2
-    and rates["full"]["quiet"] <= 0.02,
-    "The full system flags shared bursts, and ignores lone ones and quiet samples.",
+    rates["full system"]["shared"] >= 0.8
+    and rates["full system"]["lone"] <= 0.2
+    and rates["full system"]["quiet"] <= 0.02,
+    "The full system flags shared bursts, and ignores lone bursts and quiet days.",
 )
 check(
     rates["thesis"]["quiet"] > 0.02,
-    "The thesis's version is in alarm even when nothing is happening.",
+    "The thesis's system raises alarms even on quiet days.",
 )
 
 # %% [markdown]
-# The full system works, though some decoys get through. The thesis's version is in alarm even when
-# nothing is happening. Its L1, as the summary has it, fires whenever Holt wins at all, where ours asks
-# for a margin. The author may have had one too, so the [reruns](immune/reruns.ipynb) also try his version with our L1.
+# The full system does its job. It raises an alarm for {glue:text}`caught` of the shared bursts and for
+# {glue:text}`lone` of the lone bursts, although {glue:text}`decoys` of the decoys get through.
+#
+# The thesis's system raises alarms even on quiet days. As the summary describes it, L1 fires whenever
+# Holt's forecast beats the forecast of zero by any amount, which often happens by luck. The L1 that we
+# built above requires a clear margin. The author may have used a margin too, so the
+# [reruns](immune/reruns.ipynb#the-whole-system-on-24-markets) also test his system with our L1.
 #
 # ### Does it herald breaks?
 #
-# Back to the real series, and the same test. Beating chance is not enough, for the neighbours should add something
-# to the base. So the rival is a rule that rings on the base's **biggest moves**, as often as the full system does.
+# We return to the real series, and give the full system the same test as before. Beating chance is not
+# enough this time. The point of the method is to learn from the neighbours, so it should also beat a
+# rule that ignores them. Our rule, **biggest moves**, raises an alarm on the days of the base's largest
+# scaled steps. We set its threshold so that it raises about as many alarms as the full system does.
 
 # %%
 alarms["full system"] = outputs["alarm"][scored]
@@ -524,7 +663,7 @@ ranks = sizes.rank(ascending=False, method="min").to_numpy()
 gaps = [abs(len(onsets(ranks <= n)) - wanted) for n in range(10 * wanted + 1)]
 alarms["biggest moves"] = ranks <= np.argmin(gaps)
 tested = alarms.apply(against_chance).T
-show(tested, digits)
+show(tested, digits, study.HEADINGS)
 
 # %% tags=["remove-cell"]
 check(
@@ -533,25 +672,42 @@ check(
 )
 
 # %% [markdown]
-# The full system hits no more often than the biggest moves do. A large move is itself evidence for the break test, so
-# it tends to fall between a break and its detection, which counts as a hit.
+# The full system hits no more often than the biggest moves do. Big moves
+# score well because they are themselves evidence of a break, so the break test often detects a break soon
+# after one. The move then lies between the break and its detection, where it counts as a hit.
 #
-# One series gives few alarms, so we [pool 24 markets](immune/reruns.ipynb). There the full system hits
-# {glue:text}`immune/reruns.ipynb::our_hits:`, where chance has {glue:text}`immune/reruns.ipynb::our_chance:` and the biggest moves
-# {glue:text}`immune/reruns.ipynb::big_hits:`. None of our three parts changes that by more than a few points.
+# One series gives too few alarms for a firm conclusion, so the reruns
+# [pool 24 markets](immune/reruns.ipynb#the-whole-system-on-24-markets). There the full system has a hit
+# rate of {glue:text}`immune/reruns.ipynb::our_hits:`, against a chance rate of
+# {glue:text}`immune/reruns.ipynb::our_chance:`. But the biggest moves reach
+# {glue:text}`immune/reruns.ipynb::big_hits:`, so we find no benefit from the neighbours.
+# Leaving out any one of the three added parts changes little.
 #
 # ### Do the forecasts improve?
 #
-# That is the main thesis. The summary argues that they should, and prints no forecast errors. Our forecaster
-# extends the present trend by 22 days. After an alarm it accepts a break on less evidence, and so starts
-# a new trend sooner. The library's `scorecard` repeats the test above, and adds the days gained and ratios of RMSE,
-# where below 1 is better. From a terminal, it is [`tsnotes immune FILE --column NAME`](appendix/own_data/papers.md).
+# This is the thesis's main claim. The summary argues that forecasts should improve, but prints no
+# forecast errors, so the forecaster here is our own. It fits a line to the data since the last break, and
+# extends that line by 22 days. After an alarm it lowers the threshold of its break test, and so it starts
+# a new line sooner.
+#
+# The library's `scorecard` runs this forecaster with each set of alarms. From a terminal, the same test
+# is [`tsnotes immune FILE --column NAME`](appendix/own_data/papers.md). The table measures forecasts by
+# their root mean square error (RMSE), and its five columns are:
+#
+# 1. How much sooner a break is detected with the alarms, on average. A break that is detected later
+#    counts as zero, which flatters every row.
+# 2. The RMSE with the alarms, divided by the RMSE without them. Below 1, the alarms help.
+# 3. The p-value for that ratio being different from 1.
+# 4. The same ratio when the trend forecast is also blocked after each alarm, and "no change" is used.
+# 5. The RMSE with the alarms, divided by the RMSE of always forecasting "no change". Above 1, the trend
+#    forecast is worse than "no change".
 
 # %%
 card = immune.scorecard(panel, name, start=panel.index[start], **settings)
 scores = card.table.rename(study.ROWS).loc[tested.index]
 forecasting = ["sooner", "error", "p of error", "if blocked", "vs no change"]
-show(scores[forecasting], card.formats, {"sooner": f"{unit} gained on a break"})
+headings = study.HEADINGS | {"sooner": f"{unit} gained per break"}
+show(scores[forecasting], card.formats, headings)
 
 # %% tags=["remove-cell"]
 # The library finds its clusters before it cuts long spells out, so those may differ.
@@ -559,46 +715,62 @@ if scored.iloc[start:].all() and shaded().any():
     both = [table[["alarms", "hits"]] for table in (tested, scores)]
     check(
         np.allclose(*both, equal_nan=True),
-        "The scorecard repeats the test above.",
+        "The scorecard finds the same alarms and hit rates as the test above.",
     )
 check(
     (scores["sooner"] > 0).all(),
-    "Breaks are seen sooner with any alarms, even the placebo's.",
+    "Breaks are detected sooner with every set of alarms, even the placebo.",
 )
 check(
     not ((scores["error"] < 1) & (scores["p of error"] < 0.05)).any(),
-    "No alarms clearly improve the forecasts.",
+    "No set of alarms significantly improves the forecasts.",
 )
 check(
     scores.loc["thesis", "error"] > 1,
     "The thesis's alarms make the forecasts worse.",
 )
-check((scores["if blocked"] < 1).all(), "Blocking seems to help.")
+check(
+    (scores["if blocked"] < 1).all(),
+    "Blocking the trend forecast lowers the error.",
+)
 blocked = scores["if blocked"] * scores["vs no change"] / scores["error"]
 check(
     (scores["vs no change"] > 1).all() and (blocked > 1).all(),
-    '"No change" beats the trend, even if alarms block it.',
+    '"No change" beats the trend forecast, even with blocking.',
 )
 
 # %% [markdown]
-# Breaks are indeed seen sooner. But the placebo gains days too, since any lowering of the threshold
-# would. No alarms clearly improve the forecasts, and the thesis's make them *worse*: a trend that has just begun has few points, and an uncertain
-# slope. Blocking seems to help, but a blocked forecast is replaced by "no change". The last column shows
-# that "no change" beats the trend anyway.
+# **Breaks are detected sooner, as the thesis claims.** But they are detected sooner with the placebo too.
+# Lowering the threshold of the break test speeds up detection, whether or not the alarm was a real
+# warning.
 #
-# Over [all 24 markets](immune/reruns.ipynb), the thesis's alarms multiply the error by
-# {glue:text}`immune/reruns.ipynb::thesis_error:`. The years after 2008, which no choice of ours touched, give the same ranking.
+# **The forecasts do not improve.** No set of alarms lowers the RMSE significantly, and the thesis's alarms
+# raise it. A likely reason is that a line which has only just begun is fitted to few points, so its slope
+# is unreliable.
 #
-# What the detector does well is to say that *something has just hit many series at once*, and to name
-# them. The thesis ends by suggesting another use: faults in industrial plant. There the question is
-# turned round. In a market we looked for neighbours that agree, but a fault is a sensor that *stops*
-# agreeing. The [field test](immune/field_test.ipynb) builds that monitor, `FaultMonitor`.
+# Blocking the trend forecast does lower the error, but that is no credit to the alarms. A blocked forecast
+# is replaced by "no change", and the last column shows that "no change" beats the trend forecast anyway.
+#
+# The [reruns](immune/reruns.ipynb#the-whole-system-on-24-markets) find the same on 24 markets, where the
+# thesis's alarms multiply the RMSE by {glue:text}`immune/reruns.ipynb::thesis_error:`. The years after
+# 2008, which we did not use to design or tune anything, lead to the same conclusions.
+#
+# ### What the detector is good for
+#
+# The detector does not foresee breaks. What it can do is report that *an event has just struck many series
+# at once*, and name those series.
+#
+# The thesis ends by suggesting another use, which is to detect faults in technical systems such as an
+# industrial plant. That task needs the opposite question. In a market, we looked for neighbours that
+# suddenly agree with the base. In a plant, related sensors normally agree, and a fault shows as a sensor
+# that *stops* agreeing with the others. The [field test](immune/field_test.ipynb) builds `FaultMonitor` on
+# that idea.
 #
 # ## The claims
 #
-# This is the main one; [ten more](immune/reruns.ipynb) stand with their experiments. Each
-# [verdict](index.md#how-to-read-it) follows from the rule printed beside it. We had neither
-# the author's data nor his full definitions, so a failure here may be one of our reading.
+# The table judges the thesis's main claim. Its [other claims](immune/reruns.ipynb#the-claims) are judged
+# beside their experiments in the reruns. Each [verdict](index.md#how-to-read-it) follows from the rule
+# printed beside it. A failure may be due to our data, or to our reading of the summary.
 
 # %% tags=["remove-input"]
 ClaimsTable(
@@ -608,25 +780,34 @@ ClaimsTable(
 # %% [markdown]
 # ### Where we depart from the printed text
 #
-# - **Equations 5 and 6** contradict their prose, which wants 1 for identical windows and 0 for
-#   random ones. We use $\exp(-D/D_0)$ in equation 5, and read max for min in equation 6.
-# - **Tables 1 to 4** have slipped labels. We read the second header as $\rho_D$, and the first
-#   column as $\rho_m$, or in table 4 as $n_K$.
-# - **L1** has our own constants, and a margin that Holt must win by. The thesis's
-#   "hold" keeps the level, so it forecasts a step of zero. An event keeps L1 awake for a week.
-# - **W** cuts the base into pieces that do not overlap. **U** is 0 if neither window has a run.
-#   **Z** averages over the whole window.
-# - **The signals** are all steps, each divided by its recent deviation. The long trend needs 2,088
-#   days of history; until then its detectors read plain steps.
-# - **The break test** is a sequential likelihood ratio of two lines against one, with
-#   autocorrelated residuals. Its threshold gives a random walk one false break in 250 days. The
-#   thesis found its breaks in retrospect, with a Bayes factor.
-# - **Alarms** within a week of each other count once. The thesis does not say how it counted.
+# The summary has two apparent misprints, where we follow the evident intention.
+#
+# - **[Equations 5 and 6](immune/reruns.ipynb#how-a-distance-is-scored)** contradict the text around
+#   them, which asks for a similarity of 1 between identical windows and 0 between random ones. We put
+#   $e^{-D/D_0}$ in place of $W_{Dz}$ in equation 5. In equation 6 we read max for min, and take
+#   $w_{\text{ref}}$ to be 1, not 0, for similar windows.
+# - **Tables 1 to 4** have misplaced labels in our copy. We read their second header row as $\rho_D$. We
+#   read the first column as $\rho_m$ in tables 1 to 3, and the three rows of table 4 as the values of $n_K$.
+#
+# The summary also leaves several things undefined, so these definitions are our own.
+#
+# - **L1.** We take the thesis's three-parameter Holt method to be the one with a damped trend, and choose
+#   its constants. The thesis compares it with a "zero-order hold", which we take to hold the price, and so
+#   to forecast a step of zero. After L1 fires, the event stays active for a week. The full system adds a margin.
+# - **The distances.** W cuts the base's window into pieces that do not overlap. U counts upward and
+#   downward runs separately, and is 0 if neither window has a run. Z averages over the whole window.
+# - **The signals.** Every signal is a series of steps, each divided by the recent standard deviation. The
+#   eight-year trend needs 2,088 days of history, and until then its detectors read plain steps.
+# - **The break test** is a sequential likelihood ratio test of two lines against one, which allows for
+#   autocorrelated residuals. We set its threshold so that a random walk gives about one false break in
+#   250 days. The thesis found its breaks in retrospect, with a Bayes factor.
+# - **Counting alarms.** Alarms within a week of each other count as one. The summary does not say how the
+#   author counted them.
 #
 # ## Exercises
 #
-# **1. How faint a burst?** Shrink the planted bursts from four deviations to one. Where does the
-# detector lose them?
+# **1. How faint a burst can it detect?** Shrink the simulated bursts from four standard deviations to
+# one. At what size does the full system begin to miss them?
 
 # %% tags=["hide-cell"]
 for size in (4, 3, 2, 1):
@@ -636,16 +817,16 @@ for size in (4, 3, 2, 1):
     print(f"bursts of size {size}: {share:.0%} flagged")
 
 # %% [markdown]
-# **2. Trends in nothing.** Run the break test on a random walk of 25,000 steps. How many breaks
-# should it find, and how many does it?
+# **2. Breaks in a random walk.** A random walk has no trend, so every break found in it is false. Run the
+# break test on a random walk of 25,000 steps. How many breaks should it find, and how many does it find?
 
 # %% tags=["hide-cell"]
 walk = np.random.default_rng(0).normal(size=25_000).cumsum()
 print(f"expected {25_000 / 250:.0f}, found {len(immune.trend_breaks(walk))}")
 
 # %% [markdown]
-# **3. Where trends are real.** The simulated base has a true drift. Does extending its trend beat
-# "no change" there? Do the alarms help?
+# **3. Where trends are real.** The simulator can give the base a real trend, which reverses after each shared
+# burst. Does extending the trend beat "no change" on such data? Do the alarms improve the forecasts?
 
 # %% tags=["hide-cell"]
 trending = immune.simulate(6000, shared=24, slope=1).panel
@@ -653,9 +834,10 @@ drifting = immune.scorecard(trending, "base", **settings)
 table = drifting.table.rename(study.ROWS).loc[
     ["full system", "thesis"], forecasting
 ]
-show(table, drifting.formats, {"sooner": "samples gained on a break"})
+show(table, drifting.formats, study.HEADINGS)
 ours = table.loc["full system"]
 check(ours["vs no change"] < 0.9, 'Extending a true trend beats "no change".')
 check(
-    not ours["p of error"] <= 0.05, "The alarms make no clear difference to it."
+    not ours["p of error"] <= 0.05,
+    "The alarms make no significant difference to the forecast error.",
 )

@@ -30,7 +30,7 @@ def system() -> Figure:
     arrow(axes, (4.8, 2.8), (5.4, 2.03))
     axes.text(2.35, 2.5, "B1K0, B0K1", ha="right", size=8)
     for x, text in (
-        (1.4, "memory: who stirred\nbefore past breaks?"),
+        (1.4, "memory: which series\nfired before breaks?"),
         (4.6, "L3: which detectors\nhave been right?"),
     ):
         box(axes, (x, 0.5), (1.7, 0.55), text, OURS)
@@ -83,8 +83,8 @@ def views(seed: int = 1) -> Figure:
     patterns.set(title="W: each piece's match", xlabel="sample", ylabel="unified signal")
     spectrum.set(title="SF: the spectrum", xlabel="harmonic", ylabel="power", xticks=range(1, 6))
     determinised.set(title="Sd: phases removed", xlabel="sample", ylabel="determinised signal")
-    runs.set(title="U: runs past a threshold", xlabel="length", ylabel="runs", yticks=[0, 1, 2])
-    means.set(title="Z: what lies past it", xlabel="direction", ylabel="mean size")
+    runs.set(title="U: runs of large steps", xlabel="length", ylabel="runs", yticks=[0, 1, 2])
+    means.set(title="Z: size of large steps", xlabel="direction", ylabel="mean size")
     means.set_xticks([0, 1], ["up", "down"])
     style.legend_above(figure, raw)
     return figure

@@ -84,7 +84,7 @@ def alarm(
     figure.colorbar(cells, ax=events, label="step (deviations)")
     vote.bar(days, outputs["score"].iloc[near], color=OURS)
     vote.axhline(quorum, color=DATA, ls="--", lw=0.8)
-    vote.set(xlabel=f"{unit} from {_moment(day)}", ylabel="vote", ylim=(0, None))
+    vote.set(xlabel=f"{unit} from {_moment(day)}", ylabel="share that\nconfirm", ylim=(0, None))
     return figure
 
 
@@ -140,10 +140,15 @@ def grid(table: pd.DataFrame) -> Figure:
         axes.text(column, row + 0.3, printed, ha="center", va="center", size=8.5, color=PAPER)
     axes.set_xticks(range(lead.shape[1]), [f"{a}\n{b}" for a, b in lead.columns])
     axes.set_yticks(range(len(lead)), [f"{a}, {b}" for a, b in lead.index])
-    axes.set(xlabel="shift, over similarity $ρ_D$", ylabel="cells $n_K$, quorum $ρ_m$")
+    axes.set(
+        xlabel="shift (upper number), similarity threshold $ρ_D$ (lower number)",
+        ylabel="cells $n_K$, quorum $ρ_m$",
+    )
     axes.hlines([2.5, 5.5], -0.5, lead.shape[1] - 0.5, color=DATA, lw=0.8)
     axes.grid(False)
-    figure.colorbar(image, label="points above chance", aspect=40, pad=0.02)
+    figure.colorbar(
+        image, label="hit rate minus chance rate (percentage points)", aspect=40, pad=0.02
+    )
     return figure
 
 

@@ -18,6 +18,17 @@ from tsnotes.studies.notebook import require
 
 #: The scorecard's rows, as the book calls them.
 ROWS = {"immune": "full system", "big move": "biggest moves", "thesis, shifted": "placebo"}
+#: The scorecard's columns, as the book heads them.
+HEADINGS = {
+    "hits": "hit rate",
+    "chance": "chance rate",
+    "p of gap": "p-value of the full system's lead",
+    "sooner": "days gained per break",
+    "error": "RMSE ratio to no alarms",
+    "p of error": "p-value of that ratio",
+    "if blocked": "the same ratio, with forecasts blocked",
+    "vs no change": 'RMSE ratio to "no change"',
+}
 #: The rows before a detector first chooses its neighbours. They cannot hold an alarm.
 WARM_UP = 66
 CELLS = (10, 20, 30)
