@@ -12,13 +12,12 @@
 # %% [markdown]
 # # Wavelet anomalies
 #
-# A currency can drift for hours and then, within a minute, come alive. **Does a jolt in the last
-# half hour tell us that the next half hour will bring a large move?**
+# A currency can be quiet for hours, and then jump within a minute. **Does a jump in the last half hour
+# tell us that the next half hour will bring a large move?**
 #
-# Krzysztof Drelczuk and Jerzy Korczak[^paper] looked for such jolts with wavelets, in ten years of
-# euro prices, and reported that they foretell a move more than 60% of the time. We rebuild their
-# test, confirm that figure, and then find out where the skill comes from. For the euro, most of it
-# turns out to be hanging on the wall: it is the clock.
+# Krzysztof Drelczuk and Jerzy Korczak[^paper] claim that it does. They use a wavelet transform to find
+# sudden changes in ten years of euro prices. Their hypothesis is that these anomalies predict a large rise
+# or fall with a probability above 60%, and they find that it holds in windows of about half an hour and an hour.
 #
 # [^paper]: K. Drelczuk and J. Korczak. *Unsupervised detection of contextual anomalies in highly
 #     frequent time series using Daubechies wavelets.* In Polish. Wrocław University of Economics.
@@ -26,23 +25,22 @@
 #
 # ```{admonition} Verdict
 # :class: important
-# - **It works at short windows:** {glue:text}`short_accuracy` accuracy at 32 and 64 minutes, on
-#   five currency pairs and on data that it had not seen.
-# - **The wavelet adds nothing.** Plain volatility does better, and at 512 minutes the daily rhythm
-#   makes the euro's score point the wrong way.
-# - **Knowing the time of day repairs it.** Our detector reaches an AUC of {glue:text}`our_auc` at
-#   every window, where 0.5 is chance.
-# - **But so does a standard model.** A HAR regression with the hour ties with ours up to 256
-#   minutes. At 512 we lead by {glue:text}`wavelets/reruns.ipynb::long_lead:` in AUC (95% interval
-#   {glue:text}`wavelets/reruns.ipynb::long_interval:`), which may be luck among five windows.
+# - **Do the numbers reproduce?** Yes, for the paper's one stated hypothesis. In windows of 32 and 64
+#   minutes the accuracy is {glue:text}`short_accuracy`, on all five currency pairs that we tried and on data
+#   that the method had not seen. The paper's findings on other windows and thresholds hold in part, and the
+#   method mostly does better than the authors report.
+# - **Does the conclusion follow?** Yes, but much of the success has a cause that the paper does not
+#   consider. Markets are busy at the same hours every day, and for the euro that daily rhythm explains most
+#   of the result.
+# - **Is the method useful?** Yes in short windows, but a simpler measure does better: the window's
+#   volatility, which needs no wavelet. That comparison is ours, and the authors never claimed to win it.
 # ```
 #
-# The authors leave open whether *sequences* of wavelet coefficients would serve as well as their size.
-# The [field test](wavelets/field_test.ipynb) takes that up, to find the anomalies in any stream rather
-# than foretell the moves of a price.
+# Our own tool, `AnomalyDetector`, extends the idea to any stream of measurements, and has its own
+# [field test](wavelets/field_test.ipynb).
 #
-# Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your
-# own file, at any step.
+# Everything below follows these settings. You can [rerun the page](appendix/lab.md) with other settings, or
+# on a file of your own, whatever the time between its rows.
 
 # %% tags=["parameters"]
 source = None  # the book's five currency pairs, or a path such as "mine.csv"
@@ -80,8 +78,8 @@ else:
     markets = closes = {name: series}
 
 # %% [markdown]
-# The first half of the series is for learning, and the second for scoring. Moves are in percent,
-# unless the series has zeros or negative values.
+# Every method learns from the first half of the series, and is scored on the second half. Moves are measured
+# in percent, unless the series has zeros or negative values.
 
 # %%
 with refusing():  # a bad setting stops the page here
@@ -130,16 +128,40 @@ quote(series=name, window=f"{window} {clock.unit}", wavelet=filters.name)
 
 # %% [markdown]
 # ```{glue:figure} prices
-# :alt: Three days of the euro: quiet nights, busy afternoons and one sudden leap.
+# :alt: Three days of the euro: quiet nights, busy afternoons and one sudden jump.
 #
-# A stretch of {glue:text}`series`. Look for quiet spells, busy ones and sudden leaps.
+# A stretch of {glue:text}`series`. Look for quiet periods, busy periods and sudden jumps.
 # ```
 
 # %% [markdown] tags=["book-run"]
-# The euro's nights are quiet and its afternoons busy, and the leap on the evening of 13 December
-# came out of a calm.
+# The euro's nights are quiet and its afternoons are busy. The jump on the evening of 13 December came
+# after a calm period.
 
 # %% [markdown]
+# ## What the paper claims
+#
+# An anomaly in a price can be the first sign of important news, of panic or of manipulation, so an investor
+# wants to know of it at once. The authors look for *contextual* anomalies: values that are unusual only in
+# their surroundings. They want a method that needs no labelled examples and is fast enough for a live market.
+# They choose the wavelet transform, because it is quick and responds strongly to sudden changes.
+#
+# The paper states one hypothesis. **A wavelet transform can find anomalies that are followed by a large rise
+# or fall of the price, with a probability above 60%.** To test it, the authors cut ten years of one-minute
+# EUR/USD prices into windows of 32 to 512 minutes. They try 15 wavelets and a range of alarm thresholds,
+# and report these findings.
+#
+# - In windows of 32 and 64 minutes, a strong anomaly is very probably followed by a large move. The absence
+#   of an anomaly does not promise calm.
+# - In windows of 128 minutes, accuracy stays around 50%, which does not support the hypothesis.
+# - In windows of 256 and 512 minutes, the absence of an anomaly predicts calm, but an anomaly predicts
+#   nothing. Accuracy falls as low as 30%.
+# - The choice of wavelet makes no significant difference, so the cheapest one will do.
+# - An anomaly tells that a move is coming, but not its direction.
+#
+# The authors conclude that the method works well for the euro, that the result is unlikely to be chance, and
+# that the calculation is fast enough to run in real time. They consider long windows to be of little use in
+# currency trading. They leave shorter windows, other currencies and a streaming version to future work.
+#
 # ## The method
 #
 # ### Averages and differences
@@ -152,15 +174,20 @@ quote(series=name, window=f"{window} {clock.unit}", wavelet=filters.name)
 # | Sum: the *approximation* | 7.07 | 7.78 | 9.90 | 12.02 |
 # | Difference: the *detail* | 0.00 | 0.71 | −2.83 | 0.71 |
 #
-# That is one level of the simplest wavelet transform. The sums are a blurred copy of the series.
-# The differences ignore its level and stay near zero, until something sudden happens. In general
-# the two are weighted sums, with a low-pass filter $g$ and a high-pass filter $h$, of which every
-# second result is kept:
+# That is the simplest wavelet transform. The approximations are a smoothed copy of the series. The details
+# do not depend on how high the price is, and they stay near zero until it changes suddenly.
 #
-# $$y_\text{low}[n] = \sum_k x[k]\, g[2n-k], \qquad y_\text{high}[n] = \sum_k x[k]\, h[2n-k]. \tag{1}$$
+# Other wavelets replace the sum and the difference with weighted sums of more values:
 #
-# Our pairs are the Daubechies wavelet D2, with two weights. D4 has four, chosen so that a
-# straight line leaves no detail either; D6 also ignores parabolas; and so on, up to D30.
+# $$\begin{aligned} y_\text{low}[n] &= \sum_k x[k]\, g[2n-k], \cr y_\text{high}[n] &= \sum_k x[k]\, h[2n-k]. \end{aligned} \tag{1}$$
+#
+# Here $x[k]$ is the $k$th price. The weights $g$ smooth the prices (a *low-pass filter*), and give the
+# approximations $y_\text{low}$. The weights $h$ pick out quick changes (a *high-pass filter*), and give the
+# details $y_\text{high}$. The index $2n$ moves each filter along by two prices at a time.
+#
+# The paper uses the *Daubechies* wavelets, which are named by their number of weights. Our sums and
+# differences of pairs are D2, also called the *Haar* wavelet. D4 has four weights, chosen so that the details
+# of a straight line are zero. D6 also gives zero for a parabola, and so on up to D30.
 
 # %% tags=["remove-cell"]
 figure("bank", diagrams.filter_bank())
@@ -169,12 +196,12 @@ figure("bank", diagrams.filter_bank())
 # ```{glue:figure} bank
 # :alt: A window passes through three pairs of filters, each pair fed by the low-pass before it.
 #
-# The filter bank (the paper's figures 1 and 2). Feeding the approximation back in gives details
-# at ever longer scales. The paper uses only the first level, in red.
+# The transform can be repeated (the paper's figures 1 and 2). Each *level* filters the approximations of the
+# level before, and so finds slower changes. The paper uses only the first level, in red.
 # ```
 #
 # The **anomaly score** of a window is its highest first-level detail minus its lowest. For our
-# eight prices that is $0.71 + 2.83$.
+# eight prices the score is $0.71 + 2.83$. PyWavelets gives the same details, and our library the same score.
 
 # %%
 toy = [5, 5, 6, 5, 5, 9, 9, 8]
@@ -195,17 +222,17 @@ figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 
 # %% [markdown]
 # ```{glue:figure} details
-# :alt: The price leaps at 19:00, and the details, tiny until then, leap with it.
+# :alt: The price jumps at 19:00, and the details, tiny until then, jump with it.
 #
-# The largest leap of the opening picture, and its {glue:text}`wavelet` details (the paper's figure 4).
-# They are blind to the level of the series, and loud where it breaks.
+# The largest jump of the opening picture, and its {glue:text}`wavelet` details (the paper's figure 4).
+# The details are small while the series changes smoothly, and large where it jumps.
 # ```
 #
 # ### From a score to a forecast
 #
-# The series is cut into windows that do not overlap. Each serves as a *code window*, which gets a
-# score, and the one after it is its *control window*. The **move** $m$ is the farthest that the
-# price strays in the control window, up or down, in percent.
+# The series is cut into windows that do not overlap. The paper calls the window that is scored the *code
+# window*, $W_1$, and the next one the *control window*, $W_2$. The **move** $m$ is the farthest that the
+# price goes in the control window, up or down, as a percentage of the code window's last price.
 #
 # ```{glue:figure} windows
 # :alt: A code window, the control window after it, and an arrow that marks the largest move.
@@ -214,18 +241,22 @@ figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 # the detector has seen.
 # ```
 #
-# A score above a level $\lambda$ is an *anomaly*, and a move above $c$ is *large*. The method
-# succeeds when the two agree:
+# A score $S$ above a threshold $\lambda$ is an *anomaly*, and raises an alarm. A move above a size $c$ is
+# *large*; otherwise we call the control window *calm*. The method succeeds ($f = 1$) when an alarm precedes
+# a large move, or when no alarm precedes calm:
 #
-# $$f = 1 \ \text{ if } (\text{score} > \lambda) = (m > c), \quad \text{and } 0 \text{ otherwise.} \tag{2}$$
+# $$\begin{aligned} S &= \max d(W_1) - \min d(W_1), \cr m &= 100 \max_{x \in W_2} |x / p - 1|, \cr f &= \begin{cases} 1 & S > \lambda,\ m > c \cr 1 & S \le \lambda,\ m \le c \cr 0 & \text{otherwise.} \end{cases} \end{aligned} \tag{2}$$
 #
-# Its *accuracy* is the mean of $f$. The authors wisely set $c$ to the median move, so that
-# tossing a coin, always alarming and never alarming all score 50%.
+# Here $d(W_1)$ stands for the first-level details of the code window, and $p$ is that window's last price.
+# We have [corrected two misprints](#where-we-depart-from-the-printed-text) in this equation.
 #
-# That is the whole method, and it fits in two cells. First the score. PyWavelets knows each wavelet's
-# weights $h$: for D4, which it calls `db2`, they are
-# $(-1-\sqrt 3,\ 3+\sqrt 3,\ \sqrt 3-3,\ 1-\sqrt 3)/4\sqrt 2$. The window is mirrored at its ends, so
-# that the filter has something to read there.
+# The method's *accuracy* is the mean of $f$ over all windows. The authors set $c$ so that half of the moves
+# are large. That makes the test fair: tossing a coin, always raising an alarm and never raising one all have
+# an accuracy of 50%.
+#
+# That is the whole method, and it fits in two cells. The first cell computes the score. It takes the weights
+# $h$ from PyWavelets, whose name for D4 is `db2`. Near the ends of the window the filter needs values from
+# outside, so we mirror the window there.
 
 
 # %%
@@ -241,7 +272,8 @@ _, details = pywt.dwt(first, filters, "symmetric")
 print(f"by hand {score(first):.4g}; by PyWavelets {np.ptp(details):.4g}")
 
 # %% [markdown]
-# Then the test, on the first thousand windows at most. For now $\lambda$ is the median score.
+# The second cell computes the accuracy, on at most the first thousand windows. For now, the threshold
+# $\lambda$ is the median score.
 
 # %%
 count = min(len(series) // window, 1000)
@@ -271,30 +303,33 @@ slider("sizes", f"Window, {clock.unit}", draw, sorted({16, *windows}), window)
 # %% [markdown]
 # ## The paper's experiment
 #
-# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. We have seven months, for each of five
-# pairs. They tried 15 wavelets, 5 windows and every level, and [so do we](wavelets/reruns.ipynb). On the
-# euro the wavelet turns out not to matter at all. The window does.
+# The authors had 3,850,560 minutes of EUR/USD, from 2001 to 2011. The book has seven months of 2023 and 2024,
+# for each of five currency pairs. A [separate page](wavelets/reruns.ipynb#the-sweep) repeats their whole
+# experiment, with 15 wavelets, 5 windows and all thresholds. It confirms that the choice of wavelet hardly
+# matters for the book's euro prices. The length of the window matters a great deal, as the next figure shows.
 #
 # ```{glue:figure} sizes
 # :alt: A cloud of scores against next moves, which slopes upwards for short windows and downwards at 512 minutes.
 # :figclass: slider
 #
 # Each dot is a window of {glue:text}`series`. Blue dots are successes: both the score and the next move
-# are above their medians, or both below. The method works where the cloud slopes upwards.
+# are above their medians, or both are below. The method works when the cloud slopes upwards.
 # {glue:text}`sizes_stops`
 # ```
 
 # %% [markdown] tags=["book-run"]
-# Lengthen the window, and the euro's cloud loses its slope, and then tips the wrong way. As the
-# authors found, a high score says nothing of the move's direction.
+# As the window grows, the euro's cloud loses its slope. At 512 minutes it slopes downwards, so that a high
+# score tends to precede a *small* move.
 
 # %% [markdown]
 # ### As a stream
 #
-# The paper leaves a streaming form to future work. `WaveletDetector` is one: it scores the latest
-# window at every sample, at a [cost](appendix/speed.md) that does not grow with the window. We set
-# its level so that one row in 500 of the first half is in alarm, or one window's worth if that is more.
-# Then we run it on the second half, and merge runs of alarms into events.
+# The paper leaves a streaming version to future work, so we wrote one. `WaveletDetector` scores the latest
+# window at every new row, at a [cost](appendix/speed.md) that does not grow with the window.
+#
+# We set its threshold so that one row in 500 of the first half raises an alarm. (On a short series we allow
+# more, so that the alarms fill at least one window.) Then we run the detector on the second half, and merge
+# alarms that are close together into *events*. The table lists the events with the highest scores.
 
 # %%
 detector.set_params(alarm_rate=max(0.002, window / half))
@@ -319,55 +354,110 @@ if source is None:
 
 # %% [markdown]
 # ```{glue:figure} events
-# :alt: Four sudden jumps of the price, each on the hour or half hour, and the score leaping too.
+# :alt: Four sudden jumps of the price, each on the hour or half hour, and the score jumping too.
 #
-# The highest scores; the dashed line is λ. The score stays up for as long as a jump is in
-# the window. It flickers because the transform keeps every second detail, so the same jump looks
-# different on odd and even rows.
+# The series (above) and its score (below) around the highest scores. The dashed line is the threshold λ. The
+# score stays high for as long as a jump is inside the window. It zigzags because the filter moves two rows at
+# a time, so the same jump gives different details on odd and even rows.
 # ```
 
 # %% [markdown] tags=["book-run"]
 # Look at the times. Of {glue:text}`event_count` events, {glue:text}`punctual` begin exactly on the
-# hour or the half hour, when statistics and central banks' decisions are published. Remember that
-# clue.
+# hour or the half hour, when economic statistics and central banks' decisions are published. This is a first
+# sign that the time of day matters.
 
 # %% [markdown]
 # ## The fair test
 #
-# It is tempting to report the peak of the sweep, {glue:text}`wavelets/reruns.ipynb::tempting:`. But that peak is the best
-# of many levels, chosen on the data that scores it, and it is compared with a coin. To be rid of
-# the level, we use the **AUC**: the chance that a window before a large move outscores a window
-# before a small one. A useless score has 0.5.
+# ### Does the hypothesis hold on unseen data?
+#
+# It is tempting to report the best accuracy in the paper's experiment, which for the book's euro prices is
+# {glue:text}`wavelets/reruns.ipynb::tempting:`. But that figure is the best of many wavelets and thresholds,
+# chosen on the same data that scores them, so it may be too high. A fair test chooses $c$ and $\lambda$ on the
+# first half of the data, and measures the accuracy on the second half. Our `scorecards` does that for
+# every series and window.
+
+# %%
+cards = wavelets.scorecards(markets, windows, wavelet=wavelet)
+unseen = cards.xs("wavelet", level="method")["accuracy"].unstack()
+show(unseen, ".0%")
+
+# %% tags=["remove-cell"]
+if source is None:
+    quote(short_accuracy=span(unseen[[32, 64]].stack(), ".0%"))
+    check(
+        (unseen[[32, 64]] > 0.6).all(axis=None),
+        "At 32 and 64 minutes, the accuracy is above 60% on every pair.",
+    )
+    check(
+        (unseen[512] < unseen[32] - 0.1).drop("USDJPY").all(),
+        "Except for the yen, the accuracy is much lower in the longest window.",
+    )
+    yen = wavelets.scorecard(markets["USDJPY"], window=32, wavelet=wavelet)
+    yen_large = yen.outputs["large"].mean()
+    quote(
+        yen_large=f"{yen_large:.0%}",
+        yen_auc=f"{yen.table.loc['wavelet', 'auc']:.2f}",
+    )
+    check(
+        abs(yen_large - unseen.loc["USDJPY", 32]) < 0.02,
+        "For the yen, always raising an alarm is about as accurate as the score.",
+    )
+    check(
+        cards.query("method == 'wavelet' and window in (32, 64)")["ci_low"].min()
+        > 0.5,
+        "At 32 and 64 minutes, the AUC is significantly above 0.5 on every pair.",
+    )
 
 # %% [markdown] tags=["book-run"]
-# [Shuffled prices](wavelets/reruns.ipynb) show that neither the skill nor the failure at 512 is luck.
+# **The hypothesis holds.** In windows of 32 and 64 minutes, the accuracy on unseen data is
+# {glue:text}`short_accuracy`. So it is above 60% for the euro, and also for four pairs that the authors did
+# not try. A test on [shuffled prices](wavelets/reruns.ipynb#is-it-luck) confirms that the euro's result is
+# not luck. In the longest window the accuracy is much lower, except for the yen (USDJPY).
+#
+# The yen's row needs care. Its second half was busier than its first, so {glue:text}`yen_large` of its
+# 32-minute moves count as large, and always raising an alarm would be about as accurate. The score does
+# carry information about the yen, though. The AUC, which we define next, is not inflated by such an
+# imbalance. It is {glue:text}`yen_auc` for the yen at 32 minutes, and it is significantly better than chance
+# for every pair at both short windows.
 
 # %% [markdown]
 # ### Is it better than something simpler?
 #
-# Large moves cluster in every market, so any measure of recent turmoil should foretell them. The
-# scorecard adds three that need no wavelet: *realised volatility* (the root of the window's summed
-# squared returns), the window's high minus its low, and the time of day, which does not look at
-# the window at all. (On daily data that is the day of the week; slower or undated data has none.)
-# The first half of the data sets $c$ and every level; the second is scored. Intervals and p-values
-# come from resampling whole blocks of windows, as
-# [How to judge a method](appendix/judging.ipynb#the-block-bootstrap) explains.
+# The paper compares its method only with chance. The rest of this chapter asks questions of our own, which
+# bear on how useful the method is, and not on whether the authors were right.
+#
+# In financial markets, large moves tend to follow large moves. So any measure of recent activity should
+# predict them. We compare the wavelet score with three scores that need no wavelet.
+#
+# - *Realised volatility* is the square root of the sum of the window's squared returns.
+# - The *range* is the window's highest price minus its lowest.
+# - The *time of day* score is how volatile the next window usually is at this time. It ignores the current
+#   prices altogether. On daily data it uses the day of the week, and on slower or undated data it is left out.
+#
+# Accuracy depends on the threshold, so we also report the **AUC** (the area under the ROC curve), which does
+# not. The AUC is the probability that a window before a large move has a higher score than a window before
+# calm. A perfect score has an AUC of 1, and a useless score has 0.5.
+#
+# The table's intervals are for the AUC, and its p-values test the difference from volatility's AUC. Both come
+# from a [block bootstrap](appendix/judging.ipynb#the-block-bootstrap), which resamples runs of neighbouring
+# windows because neighbours are not independent.
 
 # %%
 card = wavelets.scorecard(markets[name], window=window, wavelet=wavelet)
-simple = card.table.drop(["context", "har"]).loc[:, :"p"]  # the rest comes later
-show(simple, card.formats)
+simple = card.table.drop(["context", "har"]).loc[:, :"p"]  # these two come later
+show(simple, card.formats, {"gain": "AUC minus volatility's"})
 
 # %% tags=["remove-cell"]
 papers = card.table.loc["wavelet"]
 quote(honest=f"{papers['accuracy']:.0%}")
 check(
     papers["accuracy"] > 0.6 and papers["ci_low"] > 0.5,
-    "The paper's claim of more than 60% survives on unseen data.",
+    "The accuracy on unseen data is above 60%, as the paper claims.",
 )
 check(
     card.table["auc"].idxmin() == "wavelet" and papers["p"] < 0.05,
-    "The wavelet comes last, significantly behind volatility.",
+    "The wavelet score has the lowest AUC, significantly behind volatility.",
 )
 if "time of day" in simple.index:
     by_clock, others = (
@@ -376,25 +466,30 @@ if "time of day" in simple.index:
     )
     check(
         by_clock["ci_low"] <= others.max() <= by_clock["ci_high"],
-        "The clock, alone, is about as good as any of the simple scores.",
+        "The time of day alone is about as good as any of the simple scores.",
     )
 
 # %% [markdown]
-# The paper's claim survives: {glue:text}`honest` on unseen data. Yet the wavelet comes last. Its
-# score rests on the two most extreme details, while volatility uses every row of the window.
-# The clock, alone, is about as good as any.
+# The wavelet score is right {glue:text}`honest` of the time, yet it has the lowest AUC in the table, and is
+# significantly behind volatility. A likely reason is that it uses only the two most extreme details, while
+# volatility uses every row of the window. The time of day alone does about as well as any of these scores.
 #
 # ### Why long windows point the wrong way
 #
-# The authors too saw accuracy fall in long windows, as low as 30%, and judged them of little use.
-# A window of 512 minutes is eight and a half hours. If it covers the busy European day, the next
-# covers the quiet night, and the other way round. To test that suspicion we make two altered
-# series from the changes between rows. In one, they are shuffled *within each hour of the day*, so
-# that only the daily rhythm is left. In the other, every hour loses its usual change and is rescaled
-# to be equally busy, so that only the rhythm is gone.
+# A score *points the wrong way* when its AUC is below 0.5, so that high scores tend to precede calm. The
+# authors too saw accuracy fall below 50% in long windows. We suspect the market's daily rhythm. A window of 512
+# minutes lasts eight and a half hours. If it covers the busy European day, the next window covers the quiet
+# night, and the other way round.
 #
-# `clock.slots` holds each row's hour of the day. For months of hourly rows it holds the hour of the
-# week, for daily rows the day of the week, and for slower ones the month.
+# To test that explanation, we alter the changes between rows in two ways.
+#
+# - **Rhythm only.** We shuffle the changes among rows that share an hour of the day. Busy hours stay busy,
+#   but every other link between one window and the next is destroyed.
+# - **Rhythm removed.** We subtract each hour's mean change, and rescale the changes so that all hours are
+#   equally busy. The order of the changes is kept.
+#
+# In the code, `clock.slots` holds each row's hour of the day. For several months of hourly rows it holds the
+# hour of the week, for daily rows the day of the week, and for slower rows the month.
 
 # %%
 changes = (np.log(series) if in_percent else series).diff().fillna(0)
@@ -410,7 +505,8 @@ usual_size = unusual.abs().groupby(clock.slots).transform("mean")
 rhythm_removed = (unusual / usual_size).fillna(0)  # 0 in a slot that never varies
 
 # %% [markdown]
-# We add up each set of changes to a series again, and take the AUC of the paper's score on it.
+# The next function adds up a set of changes to make a series again, and returns the AUC of the paper's score
+# on that series.
 
 
 # %%
@@ -423,8 +519,8 @@ def area(changes, size):
 
 
 # %% [markdown]
-# The windows run from a few rows to a whole day, or to a few dozen rows of slower data, as far as
-# the length allows. The fewer windows a series holds, the noisier is its AUC.
+# We try windows of up to a whole day, or up to a few dozen rows of slower data, as far as the length of the
+# series allows. A series holds fewer long windows than short ones, so the AUC of long windows is noisier.
 
 # %%
 rows = {}
@@ -443,7 +539,7 @@ real, only, removed = effect.loc[window]
 quote(real=f"{real:.2f}", only=f"{only:.2f}", removed=f"{removed:.2f}")
 if clock.cycle is None:
     note(
-        "Your series has no timestamps, or none that go round a clock three times. "
+        "Your series has no timestamps, or they span less than three cycles. "
         "So all its rows share one slot: “rhythm only” is a plain shuffle, and "
         "“rhythm removed” is the series without its drift."
     )
@@ -470,42 +566,48 @@ if source is None:
 # ```{glue:figure} clock
 # :alt: Changes are largest in the afternoon. The rhythm alone reproduces the dip of the AUC.
 #
-# Left: the rhythm of {glue:text}`series`. Right: where the green curve follows the red one, the rhythm
-# alone is enough to explain the score. The blue curve is the skill that is left without it.
+# Left: the rhythm of {glue:text}`series`. Right: the AUC by window. Where the green curve (rhythm only)
+# follows the red curve (the real series), the rhythm is enough to explain the AUC. The blue curve shows what
+# the score can predict without the rhythm.
 # ```
 #
-# The rhythm alone makes the score point the wrong way, and without the rhythm that dip is gone. It
-# explains most of the success too. At {glue:text}`window` the real AUC is {glue:text}`real`. The rhythm
-# alone gives {glue:text}`only`, and what is left without it gives {glue:text}`removed`.
+# The rhythm alone makes the score point the wrong way in long windows, and removing the rhythm removes that
+# dip in the AUC. The rhythm also explains most of the score's success in short windows. At
+# {glue:text}`window`, the real AUC is {glue:text}`real`. With only the rhythm it is {glue:text}`only`, and
+# with the rhythm removed it is {glue:text}`removed`.
 
 # %% [markdown] tags=["book-run"]
-# The dip comes where the two windows lie about half a day apart. Mostly, a high score says that it
-# is the afternoon.
+# The AUC is lowest when the two windows lie about half a day apart. So for the euro, a high score mostly
+# tells us that it is afternoon, when the market is usually busy.
 
 # %% [markdown]
 # ## Doing better: the context detector
 #
-# *This section is ours, not the paper's.* The paper looks for *contextual* anomalies, but its only
-# context is the window. `ContextDetector` widens it in three ways.
+# *This section is ours, not the paper's.* The paper looks for contextual anomalies, but its only
+# context is the current window. Our `ContextDetector` adds three kinds of context. It measures activity as
+# *energy*, which means the square of a return or of a wavelet detail.
 #
-# - **The calendar.** It learns the usual energy (squared return) of every five minutes of the
-#   week, and so knows $U$, the energy that is usual for the *next* window.
-# - **Several scales.** It takes D2 (or *Haar*) details that span 2, 8 and 32 samples, and sums their squares,
-#   so that every detail counts, not just the two extremes. One change counts as at most 200 typical ones, so that a
-#   bad price does not linger.
-# - **Slow memory.** It averages those energies over a quarter of a window, and over 1, 4 and 32
-#   windows. Each average is divided by what was usual for those times, giving ratios $R_j$.
+# - **The calendar.** The detector learns the usual energy of every five minutes of the week. So it knows
+#   $U$, the energy that is usual for the *next* window.
+# - **Several scales.** It takes Haar details that span 2, 8 and 32 rows, and uses the energy of every
+#   detail, not only of the two extremes. A single change counts as at most 200 typical changes, so that one
+#   bad price cannot distort the averages for long.
+# - **A longer memory.** It averages those energies over a quarter of a window, and over 1, 4 and 32
+#   windows. It divides each average by the energy that was usual for those times. The resulting ratios $R_j$
+#   say how much busier than usual the market has been.
 #
-# Then it fits one regression, whose weights are drawn towards what a random walk would have:
+# The detector then fits a linear regression for the logarithm of the next move $m$:
 #
-# $$\log m = a + b \log U + \sum_j w_j \log R_j + \text{error}.$$
+# $$\begin{aligned} \log m = {} & a + b \log U \cr & + \sum_j w_j \log R_j + \text{error}. \end{aligned}$$
 #
-# The spread of the errors turns the forecast into the probability that $m > c$. The inputs and the
-# regression were fixed on the first half of the book's data. Here is the second half, for every series
-# and several windows: the gain in AUC over realised volatility.
+# To limit overfitting, the fitted weights are shrunk towards the values that they would have for a random
+# walk. The spread of the regression's errors turns each forecast into the probability that $m > c$.
+#
+# We chose the inputs and the form of the regression on the first half of the book's data. The table is for
+# the second half. It gives the context detector's AUC minus that of realised volatility, for every series
+# and window.
 
 # %%
-cards = wavelets.scorecards(markets, windows, wavelet=wavelet)
 ours = cards.xs("context", level="method")
 gains = ours["gain"].unstack()
 show(gains, "+.3f")
@@ -526,7 +628,6 @@ if source is None:
     short = cards.query("method == 'wavelet' and window in (32, 64)")
     over_clock = areas["context"] - areas["time of day"]
     quote(
-        short_accuracy=span(short["accuracy"], ".0%"),
         our_auc=span(areas["context"], ".2f"),
         over_clock=span(over_clock.drop("USDJPY"), "+.2f"),
         over_yen=span(over_clock["USDJPY"], "+.2f"),
@@ -541,35 +642,37 @@ if source is None:
     )
     check(
         over_clock["USDJPY"].min() > over_clock.drop("USDJPY").max(),
-        "The clock alone says far less for the yen than for the other pairs.",
+        "The time of day says far less for the yen than for the other pairs.",
     )
 
 # %% [markdown]
-# It beats realised volatility in {glue:text}`wins` of the {glue:text}`cases` cases, {glue:text}`clear` of
-# them significantly. But volatility does not know the time, so it is an easy rival.
+# The context detector beats realised volatility in {glue:text}`wins` of the {glue:text}`cases` cases, and in
+# {glue:text}`clear` cases the difference is significant. But volatility does not use the time of day, so it is
+# an easy rival.
 #
 # ```{glue:figure} areas
 # :alt: For five pairs, the context detector and HAR stay near 0.8 as the paper's score falls.
 #
-# The AUC by window, with 95% bands for the two detectors. Compare the paper's score with volatility,
-# and the context detector with the HAR model of the next section, in yellow.
+# The AUC by window, with 95% bands for the paper's score (red) and the context detector (blue). Compare the
+# paper's score with volatility, and the context detector with the HAR model of the next section (yellow).
 # ```
 
 # %% [markdown] tags=["book-run"]
-# The paper's score and volatility fall together. The context detector does not, and HAR keeps up with
-# it until the longest window.
+# As the window grows, the AUCs of the paper's score and of volatility fall together. The context detector's
+# AUC stays at {glue:text}`our_auc`, and the HAR model keeps up with it until the longest window.
 #
-# The green line keeps us modest. For four of the pairs, the clock alone comes close: our AUC
-# differs from it by {glue:text}`over_clock`. For the yen the clock says far less, and recent energy
-# adds {glue:text}`over_yen`. The detector need not be told which case it is in.
+# The green line shows how much of that comes from the calendar. For four of the pairs, the time of day alone
+# does nearly as well: the context detector's AUC differs from it by {glue:text}`over_clock`. For the yen, the
+# time of day says far less, and recent energy adds {glue:text}`over_yen` to the AUC. The regression learns
+# from the data which kind of market it faces.
 
 # %% [markdown]
-# ### Against what a quant would use
+# ### Against a standard volatility model
 #
-# The standard tool can use the clock too. A *heterogeneous autoregression* (HAR) forecasts volatility from that
-# of the last day, week and month. The scorecard's `har` row is a logistic regression on the
-# logarithms of those three variances and the window's own, with one term for each hour of the day.
-# It has no wavelet, and it learns from the same windows of the first half as our detector.
+# A stronger rival is the *heterogeneous autoregression* (HAR), a standard model in finance. It forecasts
+# volatility from the variance of returns over the last day, week and month. Our version is a logistic
+# regression on the logarithms of those three variances and of the window's own variance, with one more term for
+# each hour of the day. It uses no wavelet, and it learns from the same half of the data as the context detector.
 
 # %% tags=["remove-cell"]
 rival = cards.xs("har", level="method")
@@ -585,34 +688,41 @@ check(
 )
 check(
     (ahead | behind).mean() < 0.25,
-    "In most cases the context detector cannot be told from HAR.",
+    "In most cases the context detector does not differ significantly from HAR.",
 )
 
 # %% [markdown]
-# Its AUC is {glue:text}`har_auc`, and it too beats realised volatility in every case. Mostly it cannot
-# be told from our detector. The 95% interval of our *lead* over it lies above zero in {glue:text}`ahead`
-# of the {glue:text}`cases` cases and below zero in {glue:text}`behind`, before any correction for
-# [looking so many times](appendix/judging.ipynb#many-comparisons).
+# The HAR model's AUC is {glue:text}`har_auc`, and it too beats realised volatility in every case. In most
+# cases it does not differ significantly from the context detector. Call the context detector's AUC minus the
+# HAR model's our *lead*. The 95% interval of the lead lies above zero in {glue:text}`ahead` of the
+# {glue:text}`cases` cases, and below zero in {glue:text}`behind`. These counts are not corrected for
+# [making so many comparisons](appendix/judging.ipynb#many-comparisons).
 #
-# For {glue:text}`series` at {glue:text}`window`, the scorecard sums up in its own words.
+# Each scorecard also writes a summary. For {glue:text}`series` at {glue:text}`window`, it reads:
 # “{glue:text}`summary`”
 
 # %% [markdown] tags=["book-run"]
-# [Averaging over the five pairs](wavelets/reruns.ipynb#our-lead-over-har) gives a sharper answer, with a
-# HAR that also learns from the size of each move, as ours does. **Up to 256 minutes, nothing remains of
-# our lead:** it is {glue:text}`wavelets/reruns.ipynb::tied_lead:`. So the gain over volatility needs no
-# wavelets: the clock and a longer memory are enough. At 512 minutes we lead by
-# {glue:text}`wavelets/reruns.ipynb::long_lead:`, which does not survive the correction for five windows.
+# [Averaging over the five pairs](wavelets/reruns.ipynb#our-lead-over-har) gives a more precise answer. There
+# we also let the HAR model learn from the size of each move, as the context detector does. **Up to 256
+# minutes, the context detector is no better than HAR:** its lead is
+# {glue:text}`wavelets/reruns.ipynb::tied_lead:`. So the gain over volatility needs no wavelets. The time of
+# day and a longer memory are enough.
+#
+# At 512 minutes the lead is {glue:text}`wavelets/reruns.ipynb::long_lead:` (95% interval
+# {glue:text}`wavelets/reruns.ipynb::long_interval:`). That may be luck, because it is not significant once we
+# allow for having tried five windows.
 
 # %% [markdown]
-# If you already run a HAR model with the hour, keep it. What `ContextDetector` adds is a form that takes
-# one value at a time, and a measure of surprise.
+# If you already run a HAR model with the hour of the day, keep it. `ContextDetector` adds two conveniences:
+# it can be updated one value at a time, and it measures how surprising the latest window was.
 #
 # ### Surprises
 #
-# On the five pairs, its probabilities [can be taken at their word](wavelets/reruns.ipynb), to a few points. But a likely move
-# is not an anomaly: prices move every afternoon. So the detector also reports a **surprise**: how far the
-# latest window's energy is from the usual *for its time of day*, in standard deviations.
+# On the book's five pairs, the context detector's probabilities
+# [are right to within a few points](wavelets/reruns.ipynb#are-the-probabilities-calibrated) on average. But a
+# probable move is not an anomaly, since prices move every afternoon. So the detector also reports a
+# **surprise**. This is how far the latest window's energy lies from the usual energy *for its time of day*,
+# in standard deviations.
 
 # %%
 live = wavelets.ContextDetector(window, relative=in_percent).fit(past)
@@ -625,57 +735,61 @@ figure("context", plots.context(stretch, readings))
 if source is None:
     check(
         f"{readings['surprise'].idxmax():%d %H}" == "13 19",
-        "The surprise peaks at the leap on the evening of 13 December.",
+        "The surprise peaks at the jump on the evening of 13 December.",
     )
 
 # %% [markdown]
 # ```{glue:figure} context
-# :alt: The chance of a move rises every morning; the surprise peaks on the evening of 13 December.
+# :alt: The probability of a large move rises every morning; the surprise peaks on the evening of 13 December.
 #
-# The stretch that opened the chapter. The chance of a move looks ahead, and the surprise looks back.
-# The grey band is two standard deviations wide on each side.
+# The stretch that opened the chapter. The probability of a large move is about the next window, and the
+# surprise is about the latest one. The grey band covers two standard deviations on each side of zero.
 # ```
 
 # %% [markdown] tags=["book-run"]
-# The chance of a move rises each morning, before the market does. The surprise peaks at the evening
-# leap, which came at an hour that is usually calm.
+# The probability of a large move rises each morning, before the market gets busy. The surprise peaks at the
+# evening jump, because that jump came at an hour that is usually calm.
 
 # %% [markdown]
-# `wavelets.scan` runs a detector on many markets at once. The paper's own decade is in HistData's
-# yearly files of minutes, which `read` joins end to end. From a terminal,
-# `tsnotes wavelets EURUSD_*.zip` prints the scorecard; see [Your own data](appendix/own_data/papers.md).
+# To run a detector on many markets at once, use `wavelets.scan`. To test the paper's own decade, get the yearly
+# files of one-minute prices from HistData. The command `tsnotes wavelets EURUSD_*.zip` joins such files and
+# prints the scorecard; see [Your own data](appendix/own_data/papers.md).
 #
 # ## The claims
 #
-# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
-# [Seven more](wavelets/reruns.ipynb) stand with their experiments. Our data is not the authors'
-# ten years.
+# The table judges the paper's hypothesis. The [verdict](index.md#how-to-read-it) follows from the rule
+# printed beside it. The paper's [other findings](wavelets/reruns.ipynb#the-claims) are judged on the page that
+# reruns its experiment. All these verdicts rest on other data than the authors' ten years.
 
 # %% tags=["remove-input"]
 judged = {
-    "Is it better than something simpler?": [claims.accurate(cards)],
-    "Doing better: the context detector": [claims.none_in_between(cards)],
+    "Does the hypothesis hold on unseen data?": [claims.accurate(cards)],
 }
 ClaimsTable(judged)
 
 # %% [markdown]
 # ### Where we depart from the printed text
 #
-# - **The score** uses the code window alone, as the prose says, and not as equation 2 prints it.
-# - **The move** is printed as a ratio of prices, which would be near 100 and blind to falls. We
-#   take the largest percentage change either way, as the prose describes.
-# - **The windows** are called sliding, but table 1 counts them as not overlapping. Its caption
-#   speaks of 3%, while its rows split at the median.
-# - **The boundary rule** is not stated. We mirror the window.
-# - **λ is normalised** within each wavelet and window. The paper may have used one range for all.
-# - **Out of sample, c is the first half's median.** If the second half is calmer, its classes are
-#   uneven and accuracy comes cheaper, so we lean on the AUC.
-# - **Weekends** are kept, so a window may span one. `max_gap` leaves those windows out.
+# - **The score.** Equation 2 is printed with the lowest detail taken from the *control* window, which would
+#   use the future. We take both details from the code window, as the paper's prose does, and
+#   [show the difference](wavelets/reruns.ipynb#a-misprint-in-the-score). The paper calls the score $h$; we
+#   write $S$, because $h$ is also the filter.
+# - **The move.** Equation 2 prints the move as a ratio of prices, which would always be near 100 and would
+#   ignore falls. We take the largest percentage change in either direction, as the prose describes.
+# - **The windows.** The paper calls them sliding, but the counts in its table 1 show that they do not overlap.
+# - **The size c.** The caption of table 1 speaks of moves of 3%, but its rows split the moves at the median.
+#   We use the median.
+# - **The ends of a window.** The paper does not say how the filter treats them. We mirror the window.
+# - **The scale of λ.** We state thresholds as a percentage of the range of scores for each wavelet and
+#   window. The paper may have used one range for all.
+# - **Unseen data.** In our fair test, $c$ is the median move of the first half. If the second half is calmer
+#   or busier, as the yen's is, an accuracy above 50% is easier to reach. That is why we also report the AUC.
+# - **Weekends.** We keep the windows that span a weekend. The argument `max_gap` leaves them out.
 #
 # ## Exercises
 #
-# **1. Planted truth.** Simulate prices with twenty bursts. What share of them does the streaming
-# detector catch within five minutes, and what share of its events are false?
+# **1. Known anomalies.** Simulate prices with twenty bursts of volatility. What share of the bursts does the
+# streaming detector catch within five minutes? What share of its events are false alarms?
 
 # %% tags=["hide-cell"]
 planted = wavelets.simulate(days=40, bursts=20, rhythm=1)
@@ -687,8 +801,8 @@ false = planted.volatility[starts] < 1.05 * planted.volatility.min()
 print(f"caught {sum(caught) / len(caught):.0%}; false events {false.mean():.0%}")
 
 # %% [markdown]
-# **2. Whose clock?** Summer time ended just before the second half of the book's data began, so in UTC the market's
-# day moved by an hour. Does the context detector gain from reading the clock in New York?
+# **2. Whose clock?** Summer time ended just before the second half of the book's data began. So in UTC, the
+# market's busy hours moved by an hour. Does the context detector do better if the times are given in New York time?
 
 # %% tags=["hide-cell"]
 if source is None:
@@ -700,15 +814,16 @@ else:
     skip("This exercise is about the hours of the currency market.")
 
 # %% [markdown]
-# **3. Blame the weekend?** A window that spans a weekend holds a large jump. Leave those out. Does
-# the score still point the wrong way at 512 minutes?
+# **3. Is the weekend to blame?** A window that spans a weekend can hold a large jump. Leave those windows out.
+# Does the score still point the wrong way at 512 minutes?
 
 # %% tags=["hide-cell"]
 if source is None:
     accuracy = study.sweep(series, [wavelet], [512], max_gap="1h")["accuracy"]
     print(f"lowest accuracy: {accuracy.min():.0%}")
     check(
-        accuracy.min() < 0.45, "Without weekends it still points the wrong way."
+        accuracy.min() < 0.45,
+        "Without weekends the score still points the wrong way.",
     )
 else:
     skip("This exercise is about the weekends of the currency market.")

@@ -8,42 +8,41 @@ from tsnotes.evaluation import Claim, judge
 
 SHORT = [32, 64]
 LONG = [256, 512]
-_TOO_SHORT = "The series has too few such windows to score."
-
-
-def _paper_rows(cards: pd.DataFrame, windows: list[int]) -> pd.DataFrame:
-    rows = cards.xs("wavelet", level="method")
-    return rows[rows.index.isin(windows, level="window")]
+#: What the paper's hypothesis calls a high probability.
+HIGH = 0.6
+#: How far a share may lie from a figure that the authors read off a plot, and still match it.
+TOLERANCE = 0.05
 
 
 def accurate(cards: pd.DataFrame) -> Claim:
     """Judge `scorecards` at the short windows."""
-    rows = _paper_rows(cards, SHORT)
-    accuracy = rows["accuracy"]
-    ours = _TOO_SHORT if rows.empty else f"{span(accuracy, '.0%')}, with λ chosen on the past."
-    if len(scored := rows.index.unique("window")) == 1:
+    accuracy = cards.xs("wavelet", level="method")["accuracy"]
+    accuracy = accuracy[accuracy.index.isin(SHORT, level="window")]
+    if accuracy.empty:
+        ours = "The series has too few such windows to score."
+    else:
+        ours = f"The accuracy is {span(accuracy, '.0%')}, on data that did not choose λ."
+    if len(scored := accuracy.index.unique("window")) == 1:
         ours += f" Only window {scored[0]} could be scored."
     return Claim(
-        "At windows 32 and 64, anomalies foretell large moves.",
-        "accuracy above 60%.",
+        "The hypothesis: wavelet anomalies predict large moves, with a probability above 60%.",
+        "it holds at windows 32 and 64.",
         ours,
-        "for each series and both windows, above 60%, with an AUC significantly above 0.5.",
-        judge(*((accuracy > 0.6) & (rows["ci_low"] > 0.5))),
+        "for each series and both windows, the accuracy of equation 2 is above 60%.",
+        judge(*(accuracy > HIGH)),
     )
 
 
-def none_in_between(cards: pd.DataFrame) -> Claim:
-    """Judge `scorecards` at window 128."""
-    rows = _paper_rows(cards, [128])
-    ours = _TOO_SHORT if rows.empty else f"Its AUC is {span(rows['auc'], '.2f')}."
-    if not rows.empty and (rows["ci_low"] > 0.5).all():
-        ours = f"The method still works: its AUC is {span(rows['auc'], '.2f')}."
+def none_in_between(curves: pd.DataFrame) -> Claim:
+    """Judge `study.averaged` at window 128."""
+    accuracy = curves.loc[128, "accuracy"]
     return Claim(
-        "At window 128 they foretell nothing.",
-        "accuracy near 50%.",
-        ours,
-        "for each series, the AUC's interval includes 0.5.",
-        judge(*((rows["ci_low"] <= 0.5) & (rows["ci_high"] >= 0.5))),
+        "At window 128, accuracy stays around 50%, which gives the hypothesis no support.",
+        "figure 10.",
+        f"Over all thresholds the accuracy averages {accuracy.mean():.0%}. At the best threshold "
+        f"it is {accuracy.max():.0%}, which is better than the authors found.",
+        "the average over the thresholds is within 5 points of 50%; no threshold passes 60%.",
+        judge(abs(accuracy.mean() - 0.5) <= TOLERANCE, accuracy.max() <= HIGH),
     )
 
 
@@ -51,48 +50,44 @@ def worse_than_chance(curves: pd.DataFrame) -> Claim:
     """Judge `study.averaged` at the long windows."""
     lowest = curves["accuracy"].groupby("window").min()[LONG]
     return Claim(
-        "At windows 256 and 512, accuracy can fall well below a half.",
+        "In long windows (256 and 512), accuracy can fall far below 50%.",
         "as low as 30%.",
-        f"Its lowest is {lowest[256]:.0%} at 256 and {lowest[512]:.0%} at 512.",
-        "at each window, below 45% for some λ.",
-        judge(*(lowest < 0.45)),
+        f"The lowest accuracy is {lowest[256]:.0%} at window 256 and {lowest[512]:.0%} at 512.",
+        "the lowest accuracy at either window is below 45%; it is within 5 points of 30%.",
+        judge(lowest.min() < 0.5 - TOLERANCE, abs(lowest.min() - 0.3) <= TOLERANCE),
     )
 
 
-def one_way(table: pd.DataFrame) -> Claim:
-    """Judge `study.implications`."""
-    moves = table["moves, low"] > 0.5
-    calm = table["calm, low"] > 0.5
-    short = table.loc[32]
-    long = table.loc[512]
+def one_way_when_short(curves: pd.DataFrame) -> Claim:
+    """Judge `study.averaged` at the short windows."""
+    moves = curves["moves if alarm"].xs(20.0, level="level")[SHORT]
+    calm = curves["calm if none"].xs(8.0, level="level")[SHORT]
     return Claim(
-        "The implication runs one way: in short windows from an anomaly to a move, in long ones "
-        "from no anomaly to calm.",
-        "read from figure 10.",
-        f"At window 32 it runs both ways ({short['moves if high']:.0%} and "
-        f"{short['calm if low']:.0%}), and at 512 neither ({long['moves if high']:.0%} and "
-        f"{long['calm if low']:.0%}).",
-        "at each of the four windows, the claimed way is significantly above 50%, and the other "
-        "way is not.",
-        judge(*moves[SHORT], *~calm[SHORT], *calm[LONG], *~moves[LONG]),
+        "At windows 32 and 64, a high score predicts a large move, but a low score does not "
+        "predict calm.",
+        "a move is very probable above a threshold of 20%; below 8%, the forecast is right less "
+        "than half the time.",
+        f"A large move follows {span(moves, '.0%')} of the high scores. Calm follows "
+        f"{span(calm, '.0%')} of the low scores, which is better than the authors found.",
+        "at both windows, a large move follows over 60% of the scores above 20%; calm follows "
+        "under 50% of the scores below 8%.",
+        judge((moves > HIGH).all(), (calm < 0.5).all()),
     )
 
 
-def levels(curves: pd.DataFrame) -> Claim:
-    """Judge `study.averaged` at the short windows, under two readings of "accuracy"."""
-    short = curves.loc[SHORT].groupby("level").mean()
-    high = short["accuracy"][20.0:].mean()
-    low = short["accuracy"][:8.0].mean()
-    above = short["moves if alarm"][20.0]
-    below = 1 - short["calm if none"][8.0]
+def one_way_when_long(table: pd.DataFrame) -> Claim:
+    """Judge `study.implications` at the long windows."""
+    long = table.loc[LONG]
+    calm = long["calm if low"]
+    moves = long["moves if high"]
     return Claim(
-        "In short windows, accuracy is high above 20% of the normalised λ, and under a half below "
-        "8%.",
+        "At windows 256 and 512, a low score predicts calm, but a high score does not predict a "
+        "large move.",
         "figure 10.",
-        f"By equation 2 it averages {high:.0%} and {low:.0%}. Read as the chance of a move after "
-        f"such a score, it is {above:.0%} and {below:.0%}.",
-        "above 60% and below 50%, under each reading.",
-        judge(high > 0.6, low < 0.5, above > 0.6, below < 0.5),
+        f"Calm follows {calm[256]:.0%} of the low scores at window 256, and {calm[512]:.0%} at "
+        f"512. A large move follows {moves[256]:.0%} and {moves[512]:.0%} of the high scores.",
+        "at each window, the share of calm is significantly above 50%; that of moves is not.",
+        judge(*(long["calm, low"] > 0.5), *(long["moves, low"] <= 0.5)),
     )
 
 
@@ -101,10 +96,11 @@ def any_wavelet(best: pd.DataFrame, moves: pd.DataFrame) -> Claim:
     gaps = best.max(axis=1) - best.min(axis=1)
     noise = 1.96 / np.sqrt(moves["windows"][gaps.index])
     return Claim(
-        "The choice of wavelet does not matter.",
+        "The choice of wavelet makes no significant difference.",
         "figures 5 to 9.",
-        f"The best and worst of {best.shape[1]} differ by {span(100 * gaps, '.1f')} points.",
-        "at each window, by less than the width of a 95% interval for one accuracy.",
+        f"The best and the worst of {best.shape[1]} wavelets differ in accuracy by "
+        f"{span(100 * gaps, '.1f')} points.",
+        "at each window, they differ by less than the width of a 95% interval for one accuracy.",
         judge(*(gaps < noise)),
     )
 
@@ -112,27 +108,25 @@ def any_wavelet(best: pd.DataFrame, moves: pd.DataFrame) -> Claim:
 def no_direction(table: pd.DataFrame) -> Claim:
     """Judge `study.direction`."""
     return Claim(
-        "An anomaly says nothing of the move's direction.",
-        "stated, not measured.",
-        f"{span(table['up'], '.0%')} of the moves are up, and {span(table['continues'], '.0%')} "
-        "continue the window's drift.",
+        "An anomaly does not tell the direction of the move.",
+        "stated in the summary.",
+        f"After a high score, {span(table['up'], '.0%')} of the moves are upward, and "
+        f"{span(table['continues'], '.0%')} continue the window's trend.",
         "no share differs significantly from 50%.",
         judge(*(table[["p of up", "p of continues"]] >= 0.05).all(axis=1)),
     )
 
 
 def typical_moves(table: pd.DataFrame) -> Claim:
-    """Judge `study.move_table`."""
-    ours = table["c (%)"]
+    """Report `study.move_table`. Table 1 describes years of which we have no minute prices."""
     theirs = table["paper's c (%)"]
-    growth = [np.polyfit(np.log(c.index), np.log(c), 1)[0] for c in (ours, theirs)]
     return Claim(
-        "The median move c is as in table 1.",
-        f"{span(theirs, '.2f')}%, growing as the window to the power {growth[1]:.2f}.",
-        f"{span(ours, '.2f')}%, with the power {growth[0]:.2f}. Our months were calmer, but not "
-        "by that much.",
-        "the sizes agree within a factor of two; the powers within 0.1.",
-        judge((theirs / ours).between(0.5, 2).all(), abs(growth[0] - growth[1]) < 0.1),
+        "From 2001 to 2011, the euro's median move c was as in table 1.",
+        f"{span(theirs, '.2f')}%, depending on the window.",
+        f"In our months of 2023 and 2024 it is {span(table['c (%)'], '.2f')}%. Those months were "
+        "calmer, but not by enough to explain the difference.",
+        "a test needs the minute prices of the authors' years, which we do not have.",
+        judge(),
     )
 
 
@@ -142,7 +136,7 @@ def real_time(headroom: float) -> Claim:
     return Claim(
         "The method can run in real time.",
         "argued from the study's running time.",
-        f"With D30 and window 512, it takes single values {pace} they arrive.",
-        "it keeps up with the data.",
+        f"With D30 and window 512, the detector processes prices {pace} they arrive.",
+        "the detector keeps up with the data.",
         judge(headroom > 1),
     )

@@ -87,7 +87,7 @@ def cloud(series: pd.Series, wavelet: Any, unit: str, window: int) -> Figure:
     axes.set_xticks(ticks, map(str, ticks))
     axes.set_yticks(ticks, map(str, ticks))
     axes.minorticks_off()
-    axes.set(xlabel="score, over its median", ylabel="next move, over its median")
+    axes.set(xlabel="score / its median", ylabel="next move / its median")
     axes.set(title=f"{window} {unit}: {agree.mean():.0%} agree")
     return figure
 
@@ -105,7 +105,7 @@ def surfaces(swept: pd.DataFrame, widest: float = 40) -> Figure:
         axes.set(title=f"window {window}", xticks=np.arange(0, widest, 10))
         axes.set_yticks(range(0, len(grid), 2), grid.index[::2])
     row[0].set(ylabel="wavelet")
-    row[len(row) // 2].set(xlabel="normalised level λ (%)")
+    row[len(row) // 2].set(xlabel="threshold λ (% of range)")
     figure.colorbar(cells, ax=row, label="accuracy", format=PercentFormatter(1, 0), pad=0.02)
     return figure
 
@@ -123,7 +123,7 @@ def curves(averaged: pd.DataFrame, widest: float = 40) -> Figure:
         for window, curve in averaged[column].unstack("window").loc[1:widest].items():
             axes.plot(curve, label=f"window {window}")
         axes.axhline(0.5, color=DATA, ls="--", lw=0.8)
-        axes.set(title=title, xlabel="normalised level λ (%)")
+        axes.set(title=title, xlabel="threshold λ (% of range)")
     row[0].set(ylabel="share of windows")
     row[0].yaxis.set_major_formatter(PercentFormatter(1, 0))
     legend_above(figure, row[0], 5)
@@ -226,7 +226,7 @@ def context(series: pd.Series, outputs: pd.DataFrame) -> Figure:
     values.plot(series, color=DATA, lw=0.8)
     label_values(values, series)
     chance.plot(outputs["score"], color=OURS, lw=0.9)
-    chance.set(ylabel="chance of a move", ylim=(0, 1.02))
+    chance.set(ylabel="probability of\na large move", ylim=(0, 1.02))
     surprise.plot(outputs["surprise"], color=OURS, lw=0.9)
     surprise.axhspan(-2, 2, color=BASELINE, alpha=0.15, lw=0)
     surprise.set(ylabel="surprise")
