@@ -12,10 +12,12 @@
 # %% [markdown]
 # # Field test: watch any stream
 #
-# An engineer has a meter, a queue length or a server's load, and no labelled incidents. She wants to
-# hear once when something unusual happens, every time that it happens, and otherwise to be left alone.
-# The [paper](../wavelets.ipynb) named streams as its next step. `AnomalyDetector` takes that step. Here
-# it is on three hourly series, as published.
+# An engineer watches a meter, the length of a queue or the load on a server. She has no labelled examples of
+# past incidents. She wants one alarm each time something unusual happens, and no alarms otherwise.
+#
+# The authors of the [wavelet paper](../wavelets.ipynb) named streams of data as their next step. Our
+# `AnomalyDetector` takes that step. The first figure shows its alarms on three public hourly series, to which
+# we have added nothing.
 
 # %%
 import numpy as np
@@ -52,25 +54,36 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 # ```{glue:figure} streams
 # :alt: Three long hourly series, each with some ringed alarms, many of them well inside the usual range.
 #
-# A ring marks each event. There is one in about {glue:text}`hours_per_alarm` hours, at a setting that allows one false alarm
-# in 1,000. Many lie well inside the series' range, where a fixed limit would see nothing.
+# A ring marks each event that the detector found. It finds one in about {glue:text}`hours_per_alarm` hours,
+# at a setting that allows one false alarm in 1,000 hours. Many events lie well inside the range of the series,
+# where a fixed limit would miss them.
 # ```
+#
+# We tested the detector on two *sealed* data sets, which we did not open until its design was frozen. *Event
+# F1* measures how well its alarms match the labelled incidents, and *precision at k* measures how well its
+# scores rank them. Both run from 0 to 100, and are explained below. The best rival was the *last step*, which
+# is simply the size of the change from the previous row.
 #
 # ```{admonition} Result
 # :class: important
-# - **On sealed web metrics, its default alarms lose to a simple rival.** Their event F1 on WSD is {glue:text}`wsd_f1` out of 100 (90% interval,
-#   {glue:text}`wsd_f1_range`). The size of the last step, with a threshold tuned for WSD, has {glue:text}`wsd_f1_rival`.
-# - **On sealed spacecraft telemetry, a new kind of stream, it leads by a margin that may be luck.** It has {glue:text}`nasa_f1`
-#   ({glue:text}`nasa_f1_range`) against the last step's {glue:text}`nasa_f1_rival`. Its own channels with two fixed limits, in place of its fitted rules, do better: {glue:text}`nasa_plain`.
-# - **Its scores rank events as well as the best rival's.** Precision at k is {glue:text}`wsd_precision` against {glue:text}`wsd_precision_rival` on the web metrics, and
+# - **On sealed web metrics, the detector's default alarms lose to a simple rival.** On the data set WSD, their
+#   event F1 is {glue:text}`wsd_f1` out of 100 (90% interval {glue:text}`wsd_f1_range`). The last step, with a
+#   threshold tuned for WSD, has {glue:text}`wsd_f1_rival`.
+# - **On sealed spacecraft telemetry, a new kind of stream, the detector leads by a margin that may be luck.** Its
+#   event F1 is {glue:text}`nasa_f1` ({glue:text}`nasa_f1_range`), against {glue:text}`nasa_f1_rival` for the last
+#   step. A simpler version of the detector, with two fixed limits in place of its fitted rules, does better:
+#   {glue:text}`nasa_plain`.
+# - **The detector's scores rank events as well as the best rival's scores do.** Precision at k is
+#   {glue:text}`wsd_precision` against {glue:text}`wsd_precision_rival` on the web metrics, and
 #   {glue:text}`nasa_precision` against {glue:text}`nasa_precision_rival` on the telemetry.
 # ```
 #
 # ## The tool
 #
-# You have nothing to fit and nothing to label. From a terminal, run `tsnotes detect FILE`;
-# [Your own data](../appendix/own_data/detect.md) has the settings, and shows how to follow
-# a live log.
+# You do not need to fit the detector or to label any data. From a terminal, run `tsnotes detect FILE`.
+# [Your own data](../appendix/own_data/detect.md) describes the settings, and shows how to follow a live log.
+# In Python, these lines list the events of 2014 in a series of electricity use. For each event, the table
+# gives its kind, its peak score, and the value beside the value that would have been usual.
 
 # %%
 load = three["electricity"]
@@ -80,9 +93,10 @@ found = events(outputs).set_index("start")
 show(found.loc["2014", ["kind", "peak", "value", "usual"]], ".4g")
 
 # %% [markdown]
-# Nobody labelled this series, but the calendar explains some of that list. The clocks went forward on
-# 30 March, and the missing hour was logged as almost nothing. They went back on 26 October, and two
-# hours were logged as one. Both are found in each of the three years, and so is Christmas.
+# Nobody labelled this series, but the calendar explains some of these events. The clocks went forward on
+# 30 March, and the missing hour was logged as almost zero. The clocks went back on 26 October, and two
+# hours were logged as one. The detector finds both changes of the clocks, and Christmas, in each of the
+# series' three years.
 
 # %% tags=["remove-cell"]
 days = set(found.index.strftime("%Y-%m-%d"))
@@ -111,49 +125,63 @@ quote(
 # ```{glue:figure} close
 # :alt: A one-hour drop and a missing daytime hump, each above a map of its score by time and scale.
 #
-# Two events over their scalograms, which show the score scale by scale. The lost hour shows at once,
-# and is soon over. At Christmas no single value is extreme, but the load is far too low for the time of day.
+# Two events, each above a *scalogram*: a map of the score by time and by the number of rows that are averaged.
+# The missing hour shows at once, and is soon over. At Christmas no single value is extreme, but the load is far
+# too low for the time of day.
 # ```
 #
 # ## How it works
 #
-# The paper measures the size of wavelet coefficients, and compares it with a fixed level. It leaves open
-# whether their *sequence* would serve as well. The detector asks both questions, and a few more, in three steps.
+# The paper compares the *size* of wavelet details with a fixed threshold. Its authors leave open whether the
+# *sequence* of wavelet coefficients would work as well. The detector uses both size and sequence, and a few other
+# measures. It works in three steps.
 #
-# **Step 1: measure each row in many ways.** A *channel* is a number that is never negative, that depends only on the
-# rows so far, and that is large when something is odd. There are {glue:text}`channel_count` channels, because each measure below is taken
-# at several *scales*. The scale $s$ is the number of rows that are averaged, so that a small change shows once it has lasted.
+# **Step 1: measure each row in many ways.** A *channel* is one such measurement. It is never negative, it
+# depends only on the rows so far, and it is large when something is unusual. Each measure in the table is taken at
+# several *scales*, which makes {glue:text}`channel_count` channels in all. The scale $s$ is the number of rows that
+# are averaged. Averaging reduces noise, so a long scale can reveal a small change that lasts.
 #
-# | Measure | What it is | What it notices |
+# | Measure | What it is | What it detects |
 # |---|---|---|
-# | Residual | The error of a regression on the last {glue:text}`lag_count` values, both plain and divided by its usual size *for the hour* | Spikes and jumps |
-# | Off the usual day; above; below | The distance from the usual value at this time of day, and from the running median | Outages and shifts |
-# | Haar detail | The mean of the last $s$ values less the mean of the $s$ before, which is the paper's coefficient | Steps and bumps |
-# | Louder; quieter | The recent size of the residuals, and its reciprocal | A change in the noise |
-# | Novelty | The distance of the last {glue:text}`sequence_length` means from the nearest earlier sequence, both plain and *as a share* of their size | A shape that is new |
+# | Residual | The error of a regression that predicts each value from the previous {glue:text}`lag_count`. A second version divides the error by its usual size *for the hour*. | Spikes and jumps |
+# | Off the usual day | The distance from the usual value at this time of day. | Outages and level shifts |
+# | Above; below | The distance above, or below, the running median. | Outages and level shifts |
+# | Haar detail | The mean of the last $s$ values minus the mean of the $s$ values before them. This is the paper's wavelet detail. | Steps and bumps |
+# | Louder; quieter | The recent size of the residuals, and one divided by that size. | A rise or a fall in the noise |
+# | Novelty | The distance between the last {glue:text}`sequence_length` means and the most similar earlier sequence. A second version gives the distance *as a share* of the size of those means. | A shape that is new |
 #
-# **Step 2: compare each channel with its own past.** The channels have different units, and what is large for one
-# stream is ordinary for another. So we keep the peak of each channel in every block of {glue:text}`block_rows` rows, for the last
-# {glue:text}`block_count` blocks. Three summaries $q_{ck}$ describe the peaks of channel $c$: their median, their 95th percentile, and their
-# highest, which we call the *record*. The channel's value $x_c(t)$ then becomes three log ratios, which have no unit:
+# **Step 2: compare each channel with its own past.** The channels have different units, and a value that is
+# large for one stream is ordinary for another. So the detector cuts the past into blocks of
+# {glue:text}`block_rows` rows, and keeps each channel's peak in each of the last {glue:text}`block_count` blocks.
+#
+# Three summaries describe these peaks: their median, their 95th percentile, and their maximum, which we call
+# the *record*. Write $q_{ck}$ for summary $k$ of channel $c$, and $x_c(t)$ for the channel's value at row $t$.
+# Dividing the value by each summary gives three log ratios, which have no unit:
 #
 # $$z_{ck}(t) = \log \frac{x_c(t)}{q_{ck}}.$$
 #
-# The summaries answer different questions. Where harmless spikes keep coming, only a new record is news. Where
-# outages keep coming, the second outage sets no record, but it is still far above the median.
+# Different streams need different summaries. If a stream often has harmless spikes, only a spike that sets a new
+# record deserves an alarm. If a stream has repeated outages, the second outage sets no record, but it is still far
+# above the median.
 #
-# **Step 3: fuse the ratios into one score.** A *rule* $j$ is a weighted sum of the {glue:text}`ratio_count` ratios, plus a bias. The rules are
-# joined by a log-sum-exp, which is a smooth maximum, so one rule that is sure is enough:
+# **Step 3: combine the ratios into one score.** A *rule* is a weighted sum of the {glue:text}`ratio_count` log
+# ratios, plus a constant. Rule $j$ has the weights $w_{jck}$ and the constant, or *bias*, $b_j$:
 #
-# $$L(t) = \log \sum_j \exp\Big(b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big)\Big),$$
+# $$r_j(t) = b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big),$$
 #
 # $$g(z) = \frac{z}{\sqrt{1 + |z|}}.$$
 #
-# The function $g$ damps large ratios, so that no single channel decides alone. No weight $w$ is negative, so a row never looks
-# more normal because a channel has risen. We read $L$ as the log-odds of an anomaly, and the column `score` rises with it.
+# The function $g$ damps large ratios, so that one extreme channel does not easily outweigh all the others. No
+# weight is negative, so a row never looks more normal because a channel has risen. The rules are then combined:
 #
-# Here are the three steps for hourly rows, with fewer channels and with nothing fitted. Each channel has a rule of its own,
-# which gives a weight of 1 to each of its three ratios.
+# $$L(t) = \log \sum_j \exp r_j(t).$$
+#
+# This *log-sum-exp* is a smooth version of the maximum, so $L$ is high whenever any one rule is high. We read
+# $L$ as the log-odds of an anomaly. The column `score` of the detector's output rises with $L$.
+#
+# The next cell is a simplified detector for hourly rows, with fewer channels and no fitted weights. The functions
+# `novelty` and `channels` are step 1, and `heart` is steps 2 and 3. Each channel has a rule of its own, which gives
+# a weight of 1 to each of that channel's three ratios.
 
 
 # %%
@@ -191,13 +219,14 @@ def heart(series):
 
 
 # %% [markdown]
-# We judge a score by its *precision at k*. If a series has $k$ events, we take the $k$ highest separate peaks of the score,
-# and count the share of them that lie in an event. For this table we plant an event every two weeks in a year of each series.
-# The *last step* is the simplest sensible score: the size of the change from the row before.
+# We judge a score by its *precision at k*. If a series has $k$ events, we take the $k$ highest separate peaks of
+# the score, and count the share of those peaks that lie in an event. To have known events, we plant one every two
+# weeks in a year of each series. The table compares the simplified detector, the library's detector, and the
+# last step, which is the simplest sensible score.
 
 # %%
 scorers = {
-    "the lines above": heart,
+    "simplified detector": heart,
     "AnomalyDetector": lambda series: AnomalyDetector().run(series)["score"],
     "last step": lambda series: series.diff().abs(),
 }
@@ -207,8 +236,8 @@ show(precision.assign(mean=precision.mean(axis=1)), ".0%")
 # %% tags=["remove-cell"]
 mean = precision.mean(axis=1)
 check(
-    mean["AnomalyDetector"] > mean["the lines above"] > mean["last step"],
-    "Those lines beat the last step, and the library beats them.",
+    mean["AnomalyDetector"] > mean["simplified detector"] > mean["last step"],
+    "The simplified detector beats the last step, and the library's beats both.",
 )
 examples = [
     ("beats", "warped", 1),
@@ -221,32 +250,45 @@ examples = [
 figure("simulated", plots.simulated(examples))
 
 # %% [markdown]
-# Those lines already beat the last step. The library does better still, with more channels and fitted rules. It adds what a
-# live stream needs: it works row by row in fixed memory, at any step, across gaps, and without learning from wild values. It also
-# reports a stream that is frozen or silent.
+# The simplified detector already beats the last step. The library's detector does better still, with its extra
+# channels and its fitted rules. It also has what a live stream needs. It works row by row in a fixed amount of
+# memory, accepts any time between rows, carries on across gaps, and does not learn from extreme values. It also
+# reports a stream whose value is stuck, or whose rows have stopped arriving.
 #
-# **From a score to alarms.** The library keeps the block peaks of $L$ too, and fits an exponential tail to the highest of them. The
-# threshold is the level that this tail passes at your rate of false alarms. Repeated outages would raise that level until they
-# passed as normal, so the threshold has a ceiling. An alarm is the first row over the threshold after {glue:text}`rest_rows` quiet rows.
-# Before then, the detector alarms again only if the values depart again, or go much further.
+# **From a score to alarms.** The detector sets its own threshold from the rate of false alarms that you ask
+# for. It keeps the peak of $L$ in each block, and fits an exponential distribution to the highest of those peaks.
+# The threshold is the level that, by this fit, $L$ passes at your chosen rate. Repeated outages would raise the
+# threshold until outages counted as normal, so the threshold has an upper limit.
+#
+# One incident should raise one alarm. So the detector raises an alarm at the first row above the threshold, and
+# treats the incident as over only after {glue:text}`rest_rows` quiet rows. Until then, it raises another alarm
+# only if the values leave their usual range again, or move much further from it.
 #
 # ## Where the rules come from
 #
-# Labelled incidents are scarce, and they cover few kinds of stream. So we simulate {glue:text}`healthy_kinds` kinds of healthy stream, and plant
-# {glue:text}`event_kinds` kinds of event in them.
+# Fitting the rules needs examples of incidents. Labelled incidents are scarce, and they cover few kinds of
+# stream. So we simulate {glue:text}`healthy_kinds` kinds of healthy stream, and plant {glue:text}`event_kinds`
+# kinds of event in them.
 #
 # ```{glue:figure} simulated
 # :alt: Six simulated streams, each with one shaded event: a warped cycle, a flat stretch, an outage, a shift, louder noise and a bump.
 #
-# Six kinds of healthy stream, each with one planted event in orange. Everything in black is normal, including the odd beat at the top
-# right and the brief bursts at the bottom right. The rules must learn to leave those alone.
+# Six kinds of healthy stream, each with one planted event in orange. Everything in black is normal, including the
+# irregular beat at the top right and the brief bursts at the bottom right. The rules must learn to raise no alarm
+# for those.
 # ```
 #
-# The weights minimise a logistic loss, which asks that each event has a row with $L > 0$ and that normal stretches have none. They are
-# fitted once, on the simulated streams **and on the real tuning series** of the next section, and they are the same for every user. The fit gives
-# {glue:text}`fitted_rules` rules. Another {glue:text}`fixed_rules` are set by hand, so that plain events on a clean stream, such as a spike or a fall, alarm whatever the fit prefers.
-# These stay out of the sum: one of them replaces $L$ when it is higher, and high enough to alarm.
-# In the table, "2.0 × below (8) / median" means a weight of 2 on the ratio of the channel *below*, at scale 8, to the median of its peaks.
+# We choose the weights to minimise a logistic loss. The loss is small when each event has at least one row with
+# $L > 0$, and normal stretches have no such row. The weights are fitted once, on the simulated streams **and on the
+# real tuning series** of the next section. They are the same for every user.
+#
+# The fit gives {glue:text}`fitted_rules` rules. We set another {glue:text}`fixed_rules` rules by hand, so that an
+# obvious event on a clean stream, such as a spike or a fall, raises an alarm whatever the fitted rules say. The rules
+# set by hand are not part of the log-sum-exp. Instead, such a rule replaces $L$ when it is both higher than $L$
+# and high enough to raise an alarm.
+#
+# The table shows the largest terms of each rule. For example, "4.5 × below (8) / median" is a weight of 4.5 on one
+# ratio: the channel *below* at scale 8, divided by the median of that channel's past peaks.
 
 # %%
 show(study.rules())
@@ -267,14 +309,19 @@ quote(
 )
 
 # %% [markdown]
-# On a normal row most log ratios are negative, because a channel is usually below its past peaks. So a rule with several large
-# weights acts like an "and": it passes 0 when its channels are high together. The fit also penalises the weights, and a rule that it did not need is left with none.
+# On a normal row most log ratios are negative, because a channel is usually below its past peaks. So a rule with
+# several large weights acts like a logical "and": it rises above 0 when its channels are high together. The fit also
+# penalises large weights, which is why a rule that was not needed is left with no terms.
 #
-# **When the detector fails on a kind of stream or of event, we add that kind to the simulator, and run `make rules`.** That command
-# fits the weights again from a fixed seed. The simulator is this field
-# test's module `simulator`, the fitted weights are in the detector's module `weights`, and the rules set by hand are in its module `rules`.
+# **When the detector fails on a kind of stream or event, we add that kind to the simulator, and run
+# `make rules`.** That command fits the weights again from a fixed seed. The simulator is this field test's module
+# `simulator`. The fitted weights are in the detector's module `weights`, and the rules set by hand are in its
+# module `rules`.
 #
 # ## On other people's data
+#
+# We use four public benchmarks. *Tuning* series were used to fit the rules and to choose the defaults. *Sealed*
+# series were kept back for the final test.
 #
 # | Set | Content | Tuning series | Sealed series |
 # |---|---|--:|--:|
@@ -283,21 +330,37 @@ quote(
 # | WSD (Zhang and others, 2022) | Metrics of web services, by the minute, with labelled incidents | {glue:text}`wsd_tuning` | {glue:text}`wsd_sealed` |
 # | NASA (Hundman and others, 2018) | Telemetry of the SMAP satellite and the Mars rover MSL | | {glue:text}`nasa_sealed` |
 #
-# The sealed series were not opened until the rules and the defaults were frozen. The recorded figures are those of the frozen detector. Today's differs in two ways: it raises no *quieter* alarm in a stream's first rows, and it rescales the score without changing how the log-odds rank. The two sealed sets ask different questions. WSD's sealed
-# series come from the same source as its tuning series, so they test more streams of a familiar kind. NASA's are of a kind that
-# played no part in the fit.
+# The sealed series were not opened until the rules and the defaults were frozen. The recorded figures are those
+# of the frozen detector. Today's detector differs from it in two ways: it raises no *quieter* alarm in a stream's
+# first rows, and it rescales the score without changing how the log-odds rank.
 #
-# *Event F1* judges the alarms, which are what a user gets. An event with an alarm in it is found, an alarm in no event is false, and F1 is the
-# harmonic mean of the resulting precision and recall. Precision at k judges only the ranking, since a live stream does not tell you $k$.
+# The two sealed sets ask different questions. WSD's sealed series come from the same source as its tuning series,
+# so they test the detector on more streams of a familiar kind. NASA's series are of a kind that played no part
+# in the fit.
 #
-# There are two rivals: the last step, and a *matrix profile*, which is the distance of each window from the nearest earlier one. Each gets
-# the window, scaling, threshold and rest after an alarm that were best on that set's tuning series. For NASA they get the settings that were
-# best on UCR and WSD together. Ours has one set of defaults for all. The row *two limits, no fit* keeps our channels and ratios but drops
-# the rules: it alarms when any channel passes {glue:text}`over_record` times its record, or a residual passes {glue:text}`over_high` times its 95th percentile.
-# All is [recorded by `make bench`](../appendix/data.md). The brackets are 90% intervals, from resampling the series.
+# **The measures.** *Event F1* judges the alarms, which are what a user gets. An event counts as found if it contains
+# an alarm, and an alarm counts as false if it lies in no event. Recall is the share of events that are found.
+# Precision is the number of events found, divided by that number plus the false alarms. F1 is the harmonic mean of
+# recall and precision. Precision at k judges only how the scores rank, because it uses the true number of events
+# $k$, which you do not know on a live stream.
+#
+# **The rivals.** One rival is the last step. The other is a *matrix profile*, which scores each window by its
+# distance from the most similar earlier window. Each rival gets the settings that were best on that set's tuning
+# series: its window, its scaling, its threshold, and its pause after an alarm. NASA has no tuning series, so there
+# the rivals get the settings that were best on UCR and WSD together. `AnomalyDetector` uses the same defaults on
+# every set.
+#
+# The row *two limits, no fit* tests whether the fitted rules are needed. It keeps the detector's channels and
+# ratios, but has no rules. It raises an alarm when any channel passes {glue:text}`over_record` times its record, or
+# when a residual passes {glue:text}`over_high` times its 95th percentile.
+#
+# All these figures are [recorded by `make bench`](../appendix/data.md). The brackets hold 90% intervals, which come
+# from resampling the series. The last column is the computing time for one row, in microseconds.
 
 # %%
-show(benchmarks.with_intervals("sealed"), result="Sealed streams, out of 100")
+at_k = {f"{s} precision": f"{s} precision at k" for s in ("UCR", "WSD", "NASA")}
+table = benchmarks.with_intervals("sealed")
+show(table, headings=at_k, result="Sealed streams, out of 100")
 
 # %% tags=["remove-cell"]
 sealed = benchmarks.results("sealed")
@@ -335,15 +398,17 @@ quote(
     nasa_plain_false=f"{plain_nasa['false alarms']:.0f}",
 )
 check((best == "last step").all(), "The last step is the best rival throughout.")
-check(lead["WSD F1"][1] < 0, "On WSD our alarms lose to the last step's.")
+check(
+    lead["WSD F1"][1] < 0, "On WSD the detector's alarms lose to the last step's."
+)
 check(
     ours["NASA F1"] > sealed.loc["last step", "NASA F1"]
     and lead["NASA F1"][0] < 0,
-    "On NASA our alarms lead, by a margin that may be luck.",
+    "On NASA the detector's alarms lead, by a margin that may be luck.",
 )
 check(
     all(lead[c][0] < 0 < lead[c][1] for c in ("WSD precision", "NASA precision")),
-    "Our ranking ties with the last step's on both sets.",
+    "The detector's ranking ties with the last step's on both sets.",
 )
 check(
     (sealed.idxmin() == "matrix profile").all(),
@@ -356,22 +421,32 @@ check(
 )
 
 # %% [markdown]
-# The last step is the better rival on both sets, and the matrix profile comes last. To compare ours with the last step, we resample the same series
-# for both. On WSD our F1 less the last step's has a 90% interval of {glue:text}`wsd_f1_lead` points, so we lose. On NASA the interval is {glue:text}`nasa_f1_lead`,
-# which includes 0. For precision at k the intervals are {glue:text}`wsd_precision_lead` and {glue:text}`nasa_precision_lead`, which are ties.
+# The last step is the better rival on both sets, and the matrix profile comes last. To compare the detector with the
+# last step, we resample the same series for both, and take the detector's figure minus the last step's.
 #
-# **The fitted rules do not improve the alarms on sealed data.** Two fixed limits on the same ratios tie with them on WSD, and beat them on NASA, where
-# our F1 less theirs is {glue:text}`nasa_plain_lead`. There the rules find {glue:text}`nasa_found` events, with {glue:text}`nasa_false` false alarms. The two limits
-# find {glue:text}`nasa_plain_found`, with {glue:text}`nasa_plain_false`.
+# - For F1 on WSD, the 90% interval of that difference is {glue:text}`wsd_f1_lead` points. So the detector loses.
+# - For F1 on NASA, the interval is {glue:text}`nasa_f1_lead`. It includes 0, so the detector's lead may be luck.
+# - For precision at k, the intervals are {glue:text}`wsd_precision_lead` on WSD and
+#   {glue:text}`nasa_precision_lead` on NASA. Both are ties.
 #
-# ### The tuning series flatter it
+# **The fitted rules do not improve the alarms on sealed data.** Two fixed limits on the same ratios tie with the
+# rules on WSD, and beat the rules on NASA. There, the F1 of the rules minus the F1 of the limits has an interval of
+# {glue:text}`nasa_plain_lead` points. On NASA the rules find {glue:text}`nasa_found` events, with
+# {glue:text}`nasa_false` false alarms. The two limits find {glue:text}`nasa_plain_found` events, with
+# {glue:text}`nasa_plain_false` false alarms.
 #
-# The rules were fitted on the series of the next table, so our figures there are too good as a forecast for your own streams. A rival had only
-# a few settings to tune on them. NAB has its own score, which is 0 for silence and 100 for perfection, and in which one event found outweighs a dozen
-# false alarms. The last three rows are scores that NAB publishes, each at that detector's best threshold.
+# ### Results on the tuning series are too good
+#
+# The rules were fitted on the series of the next table, so the detector's figures there are better than you should
+# expect on your own streams. The rivals gain less from these series, because each had only a few settings to tune.
+#
+# The column NAB holds that benchmark's own score. It is 0 for a detector that never raises an alarm and 100 for a
+# perfect one, and one event found outweighs a dozen false alarms. The last three rows are scores that NAB
+# publishes for other detectors, each at its best threshold.
 
 # %%
-show(benchmarks.with_intervals("tuning"), result="Tuning streams, out of 100")
+table = benchmarks.with_intervals("tuning")
+show(table, headings=at_k, result="Tuning streams, out of 100")
 
 # %% tags=["remove-cell"]
 tuning, held_out = benchmarks.results("tuning"), benchmarks.held_out()
@@ -391,30 +466,38 @@ quote(
 check(
     held_out["UCR precision at k"] < fitted["UCR precision"] - 5
     and abs(held_out["WSD precision at k"] - fitted["WSD precision"]) < 4,
-    "Holding families out costs much on UCR, and little on WSD.",
+    "Cross-validation lowers precision at k much on UCR, and little on WSD.",
 )
 check(
     fitted["NAB"] < benchmarks.LEADERS[["ARTime", "Numenta HTM"]].min(),
-    "On NAB we trail both leaders.",
+    "On NAB the detector trails ARTime and Numenta's HTM.",
 )
 
 # %% [markdown]
-# To see how much they flatter it, and to choose the settings, we used two-fold cross-validation over whole families of series. Copies of one
-# recording stay in the same fold, and each fold is scored by rules that were fitted without it. Precision at k on UCR then falls from
-# {glue:text}`ucr_fitted` to {glue:text}`ucr_held_out`, where the matrix profile has {glue:text}`ucr_profile`. On WSD it hardly changes: it is {glue:text}`wsd_held_out`, against
-# {glue:text}`wsd_fitted`. Since those folds also chose the settings, even these figures are a little hopeful.
+# To measure how much too good these figures are, and to choose the settings, we used two-fold cross-validation.
+# We split the tuning series into two halves, and scored each half with rules that were fitted without it. Related
+# series, such as copies of one recording, stayed in the same half.
 #
-# On NAB the detector scores {glue:text}`nab_ours`, and so trails ARTime and Numenta's HTM although it was fitted on those files. It misses {glue:text}`targets_missed`
-# targets of accuracy that we set for the tuning series. The [page on speed](../appendix/speed.md#wavelets) lists them, and times the detector
-# against river's `HalfSpaceTrees` and stumpy's streaming matrix profile.
+# Under cross-validation, precision at k on UCR falls from {glue:text}`ucr_fitted` to {glue:text}`ucr_held_out`,
+# while the matrix profile has {glue:text}`ucr_profile`. On WSD it hardly changes: it is {glue:text}`wsd_fitted` as
+# fitted, and {glue:text}`wsd_held_out` under cross-validation. Even these figures are a little optimistic, because
+# the same halves also chose the settings.
+#
+# On NAB the detector scores {glue:text}`nab_ours`. So it trails ARTime and Numenta's HTM, although it was fitted on
+# those files. It also misses {glue:text}`targets_missed` targets of accuracy that we set for the tuning series. The
+# [page on speed](../appendix/speed.md#wavelets) lists those targets, and times the detector against river's
+# `HalfSpaceTrees` and stumpy's streaming matrix profile.
 #
 # ## What each part adds
 #
-# Each row of this table silences one group of channels on the tuning series, or hides the times from the detector. The rules are not fitted again,
-# so the table shows what these rules rely on. A new fit might make up for some of each loss.
+# Each row of this table switches off one group of channels, and scores the detector on the tuning series again.
+# "Heights" are the channels *above* and *below*, and "without the clock" means that the detector is given no
+# timestamps. We did not refit the rules, so the table shows what the present rules rely on. A new fit might make up
+# for some of each loss.
 
 # %%
-show(benchmarks.ablations(), ".0f", result="Tuning streams, without each part")
+table = benchmarks.ablations()
+show(table, ".0f", at_k, result="Tuning streams, without each part")
 
 # %% tags=["remove-cell"]
 lost = fitted - benchmarks.ablations().drop(benchmarks.OURS)
@@ -434,16 +517,36 @@ check(
 check((lost["NAB"] > 2).all(), "Every part helps on NAB.")
 
 # %% [markdown]
-# So sequences of coefficients do help with subtle anomalies, which answers the paper's question. Without novelty, precision at k on UCR falls by
-# {glue:text}`novelty_gain` points, though the alarms there rely most on the residuals. The paper's own measure counts most for the alarms on WSD: without the Haar details, F1 falls by
-# {glue:text}`detail_gain` points. Every part helps on NAB.
+# The table answers the paper's open question: sequences do help to find subtle anomalies. Novelty is the measure
+# that compares sequences, and without it, precision at k on UCR falls by {glue:text}`novelty_gain` points. The
+# alarms on UCR, though, rely most on the residuals. The paper's own measure matters most for the alarms on WSD:
+# without the Haar details, F1 falls by {glue:text}`detail_gain` points. On NAB, every part helps.
 #
-# The benchmarks have few events of some kinds, so we also plant our own, one at a time, at 40 random hours
-# of each hourly series. In standard deviations of the series, a spike is 2 high, a level shift is 0.5 for
-# three days, and *louder* adds noise of 0.5 for two. *Quieter* halves the swing for three days, and *frozen* and
-# six hours *late* last one. *Last five weeks* is a z-score of the departure from the same hour in those weeks, and *raw
-# value* alarms when the value leaves its past range. Each rival has as many alarms as ours on the untouched
-# series. The table has the share of events found while they last. Our simulator plants similar kinds, which favours us.
+# ### Which kinds of event does it find?
+#
+# The benchmarks have few events of some kinds, so we also plant our own events in the three hourly series. We plant
+# one event at a time, at each of 40 random hours. Sizes are in standard deviations of the series.
+#
+# | Event | What we do to the series | For how long |
+# |---|---|---|
+# | Spike | Add 2 | One hour |
+# | Level shift | Add 0.5 | Three days |
+# | Louder | Add noise of size 0.5 | Two days |
+# | Quieter | Halve the variation about the mean | Three days |
+# | Frozen | Repeat the last value | One day |
+# | Late | Delay the series by six hours | One day |
+#
+# We compare the detector, with and without timestamps, with five simple rules.
+#
+# - *Last five weeks* is the z-score of the difference from the median of the same hour in the last five weeks.
+# - *Last five weeks, smoothed* first averages that difference over twelve hours.
+# - *Moving z-score* is the distance from the mean of the last four weeks, in standard deviations.
+# - *Raw value* is how far the value lies outside its past range.
+# - *The paper's score* is the chapter's wavelet score, divided by its highest value so far.
+#
+# Each rule gets the threshold at which it raises as many alarms as the detector does on the unaltered series. The
+# table gives the share of events that are found while they last. The comparison favours the detector, because
+# its rules were fitted on simulated events of similar kinds.
 
 # %%
 shares = study.planted(three).groupby("method", sort=False).mean()
@@ -456,28 +559,31 @@ show(
 found_by_us, simple = shares.iloc[0], shares.iloc[2:]
 check(
     found_by_us["all"] > 1.5 * simple["all"].max(),
-    "Ours finds far more in all than any simple rule.",
+    "The detector finds far more events overall than any simple rule.",
 )
 check(
     (found_by_us[["level shift", "quieter"]] < 0.5).all()
     and found_by_us["level shift"] < shares.loc["moving z-score", "level shift"],
-    "We miss most small shifts and quiet spells, and a z-score finds more shifts.",
+    "Most small shifts and quieter periods are missed; a z-score finds more shifts.",
 )
 often = study.repeated(load, 8)
-check(often > 0.8, "Most spikes are still found when they keep coming.")
+check(often > 0.8, "Most spikes are still found when they recur.")
 quote(often=f"{often:.0%}")
 
 # %% [markdown]
-# Each simple rule is good at some kinds and blind to others, and ours finds far more in all. It still misses most of the small level shifts
-# and of the quiet spells, and a moving z-score finds more of those shifts. An event that comes back now and then does not become normal: with a spike
-# every eight weeks in the electricity series, the detector finds {glue:text}`often` of them.
+# Each simple rule finds some kinds of event and misses others, and the detector finds far more events overall. But
+# the detector still misses most of the small level shifts and most of the quieter periods, and a moving z-score finds
+# more of the level shifts.
+#
+# The detector does not come to treat an event as normal just because it recurs now and then. When we plant a spike
+# every eight weeks in the electricity series, the detector finds {glue:text}`often` of the spikes.
 #
 # ## When to pick something else
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | A limit that must never be crossed | That limit | The detector gets used to a new level, and to frequent brief spikes. |
-# | Only spikes, in one kind of metric, and labels | The last step, with a tuned threshold | It does at least as well there, and anyone can read it. |
-# | Sensors that move together | [`FaultMonitor`](../immune/field_test.ipynb) | It sees a sensor that disagrees with its neighbours; here each series is alone. |
-# | A price, and want warning of large moves | [`ContextDetector`](../wavelets.ipynb) | It forecasts; this one only reports. |
-# | Many labelled incidents | A classifier | Unusual is not the same as important. |
+# | A limit that must never be crossed | An alarm at that limit | The detector adapts to a new level, and to frequent brief spikes, and then treats them as normal. |
+# | One kind of metric, whose incidents are all spikes, and some labelled examples | The last step, with a tuned threshold | The last step does at least as well on such data, and anyone can understand it. |
+# | Sensors that move together | [`FaultMonitor`](../immune/field_test.ipynb) | `FaultMonitor` notices a sensor that disagrees with the others. `AnomalyDetector` looks at each series alone. |
+# | A price, and a need for warning of large moves | [`ContextDetector`](../wavelets.ipynb) | `ContextDetector` forecasts. `AnomalyDetector` only reports what has happened. |
+# | Many labelled incidents | A classifier | A classifier can learn which events matter to you. The detector knows only which are unusual. |

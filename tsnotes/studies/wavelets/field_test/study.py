@@ -31,7 +31,7 @@ PLANTED: dict[str, tuple[int, Callable[[Floats, slice, np.random.Generator], Flo
 }
 _RIVALS: dict[str, Callable[[pd.Series], pd.Series]] = {
     "last five weeks": rivals.last_weeks,
-    "same, smoothed": partial(rivals.last_weeks, smooth=12),
+    "last five weeks, smoothed": partial(rivals.last_weeks, smooth=12),
     "moving z-score": rivals.z_score,
     "raw value": rivals.raw_value,
     "the paper's score": rivals.paper,
@@ -105,7 +105,7 @@ def _alarms(
     """Every method's alarms from this row on. The two detectors have seen the rows before it."""
     alarms = {
         "AnomalyDetector": deepcopy(dated).run(series[start:])["alarm"],
-        "ours, without times": deepcopy(undated).run(series[start:].to_numpy())["alarm"],
+        "AnomalyDetector, no timestamps": deepcopy(undated).run(series[start:].to_numpy())["alarm"],
     }
     for name, rule in _RIVALS.items():
         past = series if rule in (rivals.raw_value, rivals.paper) else series[-12 * _WEEK :]
