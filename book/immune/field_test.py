@@ -16,7 +16,7 @@
 # she wants to know at once, which sensor to look at, and whether it has happened before. The
 # [thesis](../immune.ipynb) ends by suggesting this job for its method, and leaves it untried.
 # `FaultMonitor` takes it up. Here it is on Tennessee Eastman, Downs and Vogel's simulated chemical
-# works, which has 52 sensors and 21 faults.
+# works, which has 52 sensors and 21 faults. A name with XMEAS is a measurement, and one with XMV is a valve or another control.
 
 # %%
 import numpy as np
@@ -36,30 +36,33 @@ figure("fault", plots.watched(fitted, plant.test[5], "XMEAS 22", plant.onset))
 
 # %% [markdown]
 # ```{glue:figure} fault
-# :alt: A temperature swings and settles after a fault, while the score and one sensor's blame stay high.
+# :alt: A temperature swings and settles after a fault, while the score and two sensors' blame stay high.
 #
-# Fault 5 warms the condenser's cooling water. The controllers bring its temperature (top) back to
-# normal, and the plant looks well again. But the cooling valve, XMV 11, no longer fits its
-# neighbours, and the alarm stays on.
+# Fault 5 warms the condenser's cooling water. The controllers bring the water's outlet temperature (top) back to
+# normal, and the plant looks well again. But the score (middle) stays above 1, which is an alarm. The blame (bottom) shows why: the position of the
+# cooling valve, XMV 11, no longer matches what the other sensors predict.
 # ```
+#
+# Below, a *plant* is any system with many sensors, and an *event* is one run of alarms. *Sealed* data was kept unopened until the monitor's defaults were fixed. The rivals are
+# standard *control charts* for many sensors, such as dynamic PCA and Hotelling's T², which are explained where they are used.
 #
 # ```{admonition} Result
 # :class: important
-# - **On five sealed servers it loses.** Its event F1 is {glue:text}`server_f1` out of 100 (90% interval, {glue:text}`server_range`). A tuned dynamic PCA
+# - **On five sealed computer servers the monitor loses.** Its event F1, which balances the incidents found against the false events, is {glue:text}`server_f1` out of 100 (90% interval, {glue:text}`server_range`). A tuned dynamic PCA
 #   scores {glue:text}`server_pca`, and a simple moving-median rule {glue:text}`server_simple`. All three find about half of the incidents, but the monitor raises
 #   {glue:text}`server_false` false events, where dynamic PCA raises {glue:text}`server_pca_false`.
-# - **On a sealed water network it beats the standard charts, but not the contest's winner.** It scores
+# - **On a sealed water network it beats the standard charts, but not the winner of the contest that was held on that data.** It scores
 #   {glue:text}`plant_sealed` out of 100 (90% interval, {glue:text}`plant_range`). The winner had {glue:text}`plant_winner`, and the best chart, dynamic PCA, scores
-#   {glue:text}`plant_rival`. Both raise false alarms in {glue:text}`plant_false` of the normal rows.
-# - **On Tennessee Eastman it ties with the textbook method.** It flags {glue:text}`plant_detected` of the faulty rows, and a smoothed
-#   Hotelling's T² chart flags {glue:text}`plant_textbook`. The monitor also names the sensor to blame, and recognises a fault that it has been shown.
+#   {glue:text}`plant_rival`. The monitor and dynamic PCA both raise false alarms in {glue:text}`plant_false` of the normal rows.
+# - **On Tennessee Eastman it ties with the textbook method.** With each threshold set to give 2% false alarms, the monitor flags {glue:text}`plant_detected` of the rows of all 21 faults, and a smoothed
+#   Hotelling's T² flags {glue:text}`plant_textbook`. The monitor also names the sensor to blame, and recognises a fault that it has been shown.
 # ```
 #
 # ## The tool
 #
 # You set a rate of false alarms, not a threshold. From a terminal, run
 # `tsnotes monitor FILE --healthy FILE`; [Your own data](../appendix/own_data/monitor.md) shows
-# how to correct it and schedule it.
+# how to schedule it, and how to tell it that an alarm was false.
 
 # %%
 monitor = FaultMonitor(false_alarms=0.01).fit(plant.healthy)  # or one table
@@ -68,34 +71,39 @@ reports = monitor.run(plant.test[4], explain=True)  # or .update(row)
 show(events(reports).explode("sensors").set_index("start"), {"peak": ".1f"})
 
 # %% [markdown]
+# That is one event: its first and last row, its highest score, the sensor to blame, and the name of the fault that it recognised. The kind `disagrees` means that one or two sensors
+# disagree with the rest. The event is still open, so it has no `outcome` yet.
+#
 # ## How it works
 #
 # The thesis's idea is a crowd of small detectors, each of which learns what is normal. Here every sensor $i$ has one
-# detector: a regression of its reading $x_i$ on at most twelve other readings, $N_i$. These are picked one by one, from
-# the same row and the two rows before. The *residual* is the regression's error, divided by its standard deviation $\sigma_i$:
+# detector: a regression of its reading $x_i$, with weights $w_{ij}$, on a set $N_i$ of up to twelve other readings. These come from
+# the same row and the two rows before, and each is added because it most reduces the error. The *residual* is that error, divided by its standard deviation $\sigma_i$:
 #
 # $$z_i(t) = \frac{1}{\sigma_i}\Big(x_i(t) - \sum_{j \in N_i} w_{ij}\, x_j\Big).$$
 #
 # The monitor then asks two questions.
 #
-# **Is the plant away from health?** Each squared residual is smoothed at three speeds, over $s$ = 1, 4 and 20 rows. A large
-# fault then shows at once, and a faint one after a while. The smoothed squares $e_{is}$ of all sensors are combined into a level $L_s$:
+# **Is the plant far from its healthy state?** Each squared residual is averaged exponentially over about $s$ = 1, 4 and 20 rows. A large
+# fault then shows at once, and a faint one after a while. The averages $e_{is}$ of all the sensors are combined into a level $L_s$:
 #
-# $$e_{is}(t) = e_{is}(t-1) + \frac{z_i(t)^2 - e_{is}(t-1)}{s},$$
+# $$e_{is} \leftarrow e_{is} + (z_i^2 - e_{is}) / s,$$
 #
-# $$L_s(t) = \Big(\sum_i e_{is}(t)^4\Big)^{1/4}.$$
+# $$L_s = \Big(\sum_i e_{is}^4\Big)^{1/4}.$$
 #
-# The fourth power lets one faulty sensor stand out among hundreds. The score is the highest of the three levels, each divided by
-# its threshold, so a score above 1 is an alarm. The deviations and thresholds come from healthy rows that the regressions had not seen.
+# With the fourth power the largest term dominates the sum, so one faulty sensor stands out among hundreds. The score is the highest of the three levels, each divided by
+# its threshold, so a score above 1 is an alarm. The deviations and thresholds come from cross-validation on the healthy rows, since the errors on fitted rows would be too small.
 #
-# **Has something just changed?** A server is never quite where it was last month, so for a server the answer to the first question
-# is always yes. On such a plant we measure each sensor from its own mean over about the last 16 rows, and call that its *departure*,
-# $d_i$. The detectors are fitted to the departures, and give residuals $z_i$ as before. Both are divided by their recent variances, $v_i$ and $u_i$:
+# **Has something just changed?** A server's normal level keeps moving, so the first test would always alarm. For such a plant we measure each sensor from its own mean over about
+# the last 16 rows, and call that its *departure*, $d_i$. The detectors are fitted to the departures, and give residuals $z_i$ as before. We square the departure and the residual, and divide
+# them by their recent variances, $v_i$ and $u_i$:
 #
-# $$C(t) = \sum_i g\Big(\frac{d_i^2}{v_i}\Big) + 0.3 \sum_i g\Big(\frac{z_i^2}{u_i}\Big),$$
+# $$C = \sum_i g\Big(\frac{d_i^2}{v_i}\Big) + 0.3\, g\Big(\frac{z_i^2}{u_i}\Big),$$
 #
-# where $g(x) = \log(1 + x/32)$. That logarithm makes several sensors that move together count for more than one spike.
-# The threshold is a quantile of the peaks of $C$ in blocks of 64 healthy rows, so it counts false events and not rows.
+# where $g(x) = \log(1 + x/32)$. The logarithm limits what one sensor can add, so several moderate changes outweigh one spike. The constants were tuned on ten servers.
+# For the threshold, we take the highest $C$ in each block of 64 healthy rows, and choose the quantile of those peaks that gives about one false event in 750 rows.
+#
+# In the code, `detectors` fits the regressions, and `away_from_health` and `just_changed` answer the two questions.
 
 
 # %% tags=["heart"]
@@ -163,8 +171,8 @@ def just_changed(healthy):
 
 
 # %% [markdown]
-# The first table runs `away_from_health` on Tennessee Eastman. The second has `just_changed` on the tuning servers that are
-# described below. Those are not shipped with the book, so `make bench` runs this very cell on them and records the result.
+# The first table scores `away_from_health` on Tennessee Eastman's 18 visible faults. The second scores `just_changed` on two sets of servers, ASD and SMD, which are
+# [described below](#on-real-servers). The servers are not shipped with the book, so `make bench` runs this very cell on them and records the result.
 
 # %%
 ours = {"FaultMonitor": study.ours(plant)}
@@ -196,15 +204,15 @@ check(
 
 # %% [markdown]
 # These lines are within four points of the library on all three sets. The library also chooses between the two questions. It cuts
-# the healthy rows into blocks of 100, and says that a plant *drifts* if the residuals' quartiles vary from block to block
-# by much more than chance allows. On a plant that drifts, only a sudden change opens an event, and the event stays open while its
-# sensors are away. On a steady plant, any level $L_s$ can open an event, at a higher threshold than the one that keeps it in alarm.
+# the healthy rows into blocks of 100, and says that a plant *drifts* if the level or the spread of the residuals moves from block to block
+# by much more than chance allows. On a plant that drifts, only a sudden change opens an event, and the event stays open until the blamed
+# sensors return to their earlier values. On a steady plant the first question decides. An event there needs a high threshold to open, and only a lower one to stay open.
 #
 # The library adds five more things, each for one kind of plant.
 #
 # **Modes.** A plant that switches between ways of running, or *modes*, has different relations between its sensors in each. The healthy
-# rows are split in two, again and again, for as long as the split predicts them better. Each mode gets its own
-# detectors, and each new row is judged by the mode that makes it most likely. `tolerate(rows)` adds one more mode.
+# rows are divided into clusters, for as long as separate regressions predict them better. Each mode gets its own
+# detectors, and each new row is judged by the mode that makes it most likely. If an alarm was false, `tolerate(rows)` learns those rows as a new normal mode.
 
 # %% tags=["remove-cell"]
 switching = study.switching(2600, seed=10, ramp=15)
@@ -221,23 +229,23 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 
 # %% [markdown]
 # ```{glue:figure} modes
-# :alt: A sensor that switches between three levels, the mode of each row, and a score that rises for a hundred rows while its rival stays low.
+# :alt: A sensor that switches between modes, the mode of each row, and a score that rises for a hundred rows while its rival stays low.
 #
 # A simulated plant with three modes; mode 0 means that it is on the way between two. From row 2,060 to 2,160, sensor s2 reads
-# a little high. The eye cannot see that bias, and nor can a chart with one covariance for all the modes. The detectors of the present mode can.
+# a little high. The eye cannot see that bias, and nor can a standard chart that assumes the same correlations in every mode (grey). The monitor can, though it also raises a brief false alarm at a change of mode.
 # ```
 #
 # **A history that is not quite healthy.** If one sensor disagrees with its peers for a long stretch of the healthy rows, that stretch
 # is left out of the fit, with a warning. If the stretch recurs on a schedule, as a weekly backup does, it becomes a mode instead.
 #
-# **Counters and curves.** A totaliser, which only counts up, is watched by its rate. If a sensor follows another on a curve, the
-# curve is subtracted, so that a linear detector suits what is left.
+# **Counters and curves.** A totaliser, which only counts up, is watched by its rate. If one sensor is a nonlinear function of another, the monitor
+# fits that curve and watches what is left.
 #
-# **Coarse and missing readings.** A detector keeps the covariance of its inputs, from which its weights can be solved again. A
-# reading that is rounded more coarsely than in the healthy rows gets a larger variance, and a missing reading is left out.
+# **Coarse, missing and frozen readings.** If an input is missing, or is rounded more coarsely than in the healthy rows, each detector recomputes its weights to rely on it less.
+# A sensor that stops changing raises an alarm.
 #
 # **Slow drift in one sensor.** A sensor that wanders on its own, as a bearing's temperature does, is measured from a moving
-# baseline. Every residual is also allowed a drift that is too slow to have shown in the healthy rows. `creep=False` turns both off.
+# baseline. The monitor also ignores very slow drift in any residual, since a short healthy record cannot rule such drift out. `creep=False` turns both off.
 #
 # ## On real servers
 #
@@ -247,9 +255,9 @@ figure("modes", plots.by_mode(later["s2"], found, pooled))
 #
 # There are two rivals. The *moving median* rule takes each row's distance from the median of the last 64 rows, allowing for correlations.
 # It alarms above the 99.9th percentile of the healthy rows' distances. *Dynamic PCA* finds the main directions in which three successive rows vary,
-# and alarms when new rows lie far along those directions, or far off them. A *tuned* rival has the settings and the threshold that were
-# best on ten tuning servers, which also chose our defaults. The five servers of this table were sealed until those defaults were fixed. They have been scored
-# twice, since a simulated plant later showed a fault in how the modes were learned. No setting was changed in between.
+# and alarms when new rows are an extreme case of those usual patterns, or fit none of them. A *tuned* rival has the settings and the threshold that were
+# best on ten tuning servers, which also chose our defaults. The five servers of this table were sealed until those defaults were fixed. We scored them a second time
+# after fixing a bug, found on a simulated plant, in how modes are learned. No setting was changed in between.
 #
 # In the tables below, the brackets are 90% intervals, from resampling the servers, attacks, runs or faults. An arrow marks a rival
 # that is behind the monitor (↓) or ahead of it (↑) in at least 95% of those samples. The results on servers are [recorded](../appendix/data.md#cloned-for-the-benchmarks) by `make bench`.
@@ -297,14 +305,26 @@ check(
     "Dynamic PCA is behind on SMD's tuning servers, and ahead on its sealed ones.",
 )
 check(
+    by_set["SMD, sealed"].drop("FaultMonitor").str.endswith("↑").all(),
+    "On SMD's sealed servers all three rivals are clearly ahead.",
+)
+rates = {
+    name: one["blamed rightly"] / one["blamed"] for name, one in right.items()
+}
+check(
+    rates["moving median"] >= rates["FaultMonitor"]
+    and right["moving median"]["blamed"] < right["FaultMonitor"]["blamed"],
+    "The moving median's blame is at least as reliable, in fewer incidents.",
+)
+check(
     on_smd["false events"] > 0.9 * sealed_servers["false events"].iloc[0],
     "Nearly all of the monitor's false events are on SMD's two sealed servers.",
 )
 quote(
-    server_f1=f"{pooled_f1['FaultMonitor']:.0f}",
+    server_f1=f"{pooled_f1['FaultMonitor']:.1f}",
     server_range=benchmarks.interval(sealed_servers["event F1"].iloc[0]),
-    server_pca=f"{pooled_f1[pca]:.0f}",
-    server_simple=f"{pooled_f1['moving median']:.0f}",
+    server_pca=f"{pooled_f1[pca]:.1f}",
+    server_simple=f"{pooled_f1['moving median']:.1f}",
     server_false=f"{sealed_servers['false events'].iloc[0]}",
     server_pca_false=f"{sealed_servers.loc[pca, 'false events']}",
     smd_false=f"{on_smd['false events']:.0f}",
@@ -320,29 +340,30 @@ quote(
 
 # %% [markdown]
 # The monitor had the best mean on the tuning servers, and that lead did not carry over. Nearly all of its false events, {glue:text}`smd_false`, are on SMD's
-# two sealed servers, which have only {glue:text}`smd_incidents` incidents to set against them. That is one false event in every {glue:text}`smd_rows` normal
-# rows. Five servers are few, and the ranking is unstable: on SMD, dynamic PCA is clearly behind the monitor on the tuning servers, and clearly ahead on the sealed ones.
+# two sealed servers: one in every {glue:text}`smd_rows` normal rows. With only {glue:text}`smd_incidents` incidents there, so many false events pull the F1 down sharply, and all three
+# rivals are clearly ahead. Five servers are few, and the ranking is unstable: on SMD, dynamic PCA is clearly behind the monitor on the tuning servers, and clearly ahead on the sealed ones.
 #
 # The labels also say which metrics were at fault. Over all fifteen servers, the monitor's first sensor is right in {glue:text}`blame_ours` incidents in
-# which it alarmed. The moving median's is right in {glue:text}`blame_simple`.
+# which it alarmed. The moving median's is right in {glue:text}`blame_simple`, so that simple rule is at least as reliable, though it alarms in fewer incidents.
 #
 # ## On three plants
 #
 # | Benchmark | Task | Measure, out of 100 |
 # |---|---|---|
-# | BATADAL | Seven attacks on a simulated water network, after a healthy year | Half for accuracy, and half for speed of detection |
+# | BATADAL | Seven attacks on a simulated water network, after a healthy year | The mean of balanced accuracy and how early each attack is detected |
 # | SKAB | 17 runs of a real pump rig, each after 400 healthy rows | F1 of the rows |
 # | Tennessee Eastman | All 21 faults, of which three are nearly invisible | Faulty rows in alarm, at 2% false alarms |
 #
-# The rivals are the standard *control charts*, each a score with an alarm limit. Hotelling's T² is a row's distance from the healthy mean, allowing for
-# correlations. PCA is dynamic PCA on single rows. A *smoothed* chart gets our three speeds.
+# Each rival is a control chart: a score with an alarm threshold. Hotelling's T² is a row's distance from the healthy mean, allowing for
+# correlations. Plain PCA is like dynamic PCA, but looks at one row at a time. A *smoothed* chart is averaged over 1, 4 and 20 rows, as the monitor is. *Limits on each sensor* watches each sensor
+# alone, and the Gaussian mixture fits several clusters of healthy rows. *Always in alarm* shows what a useless method scores.
 #
 # The monitor has one set of defaults for everything on this page. They were chosen on the tuning servers, SKAB, Tennessee Eastman, BATADAL's training attacks,
 # the real plant below and simulated plants. BATADAL's test file was sealed, though two earlier versions of the monitor had been scored on it.
 #
-# Each rival gets its best components, lags and limit. On SKAB these are chosen in hindsight, on Tennessee Eastman from the training runs, and on BATADAL from the
-# training attacks, with up to 2% false alarms. The rivals also get our rule for frozen sensors, our moving baselines on SKAB, and on BATADAL
-# healthy data that is rounded like the later files. The last column is computed here, and the others are recorded.
+# Each rival gets the number of principal components, the number of earlier rows and the threshold that score best. On SKAB these are chosen in hindsight, on Tennessee Eastman from the training runs, and on BATADAL from the
+# training attacks, with up to 2% false alarms. The rivals also get our alarm for frozen sensors, and on SKAB our moving baselines. BATADAL's attack files are rounded more coarsely than its healthy year, so for the
+# rivals we round that year to match. The seconds are the time on BATADAL. The last column is computed here, and the others are recorded.
 
 # %%
 scorers = ours | study.rivals(plant)
@@ -402,13 +423,23 @@ quote(
 #
 # ## What each ingredient adds
 #
-# Each row of this table takes one ingredient away. The first five columns are the tuning sets, in their own measures, with the monitor at its default threshold. The last three are
-# simulated plants with a small bias in one sensor, and give the share of the biased rows in alarm. The bias is in one *mode* of three, in a sensor that follows a *curve* and has only 500 healthy rows,
-# or of a kind that also occurs in the supposedly healthy *history*.
+# Each row of this table takes one ingredient away. The first five columns are the tuning sets, each in its own measure, with the monitor at its default threshold. The last three are
+# simulated plants in which one sensor gets a small constant offset. They give the percentage of those rows that are in alarm.
+#
+# - *mode:* the plant has three modes, and the offset comes in one.
+# - *curve:* the sensor is a nonlinear function of the others, and there are only 500 healthy rows.
+# - *history:* the same offset also occurs in the supposedly healthy rows.
 
 # %%
 parts = study.ablations(plant)
-show(parts, ".0f", result="Plants, ingredients")
+names = {
+    "without sudden changes": "without the test for sudden changes",
+    "without the slow charts": "without smoothing",
+    "without creep": "without allowing for slow drift",
+    "without leaving out": "without cleaning the history",
+    "without the resolution": "without allowing for rounding",
+}
+show(parts.rename(names), ".0f", result="Plants, ingredients")
 
 # %% tags=["remove-cell"]
 loss = parts.loc["FaultMonitor"] - parts
@@ -424,7 +455,7 @@ check(
     (
         loss.loc["without the slow charts", ["BATADAL", "SKAB", "Eastman"]] > 3
     ).all(),
-    "The slow charts help on all three steady plants.",
+    "Smoothing helps on all three steady plants.",
 )
 creep = study.creep_table()
 check(
@@ -436,18 +467,18 @@ quote(
 )
 
 # %% [markdown]
-# Each ingredient matters for one kind of plant, and little elsewhere. The servers need the test for *sudden changes*. The water network needs the *modes*,
-# and the allowance for coarse rounding (*the resolution*). *Leaving out* faulty stretches of the history helps on the pump rig. *Curves* change no
-# benchmark: they matter only when the history is too short for the modes to follow a curve in straight pieces. Smoothing over 4 and 20 rows
-# (*the slow charts*) helps on all three steady plants.
+# Most ingredients matter for one kind of plant. The servers need the test for sudden changes. The water network needs the modes,
+# and the allowance for rounding. Cleaning the history helps on the pump rig. Smoothing helps on all three steady plants, and not on the servers. Curves change no
+# benchmark: they matter only when the history is too short for the modes to follow a curve in straight pieces.
 #
-# *Creep* is the allowance for slow drift, and without it no plant is taken to drift. We also tried it on healthy simulated plants in which two sensors drift, at three
-# rates. Without the allowance {glue:text}`uncrept` of their rows are in alarm, and with it {glue:text}`crept`.
+# Turning off the allowance for slow drift also turns off the test for sudden changes, so the servers lose about as much as without that test. We also tried the allowance on healthy simulated plants in which two sensors drift, at three
+# rates. Without it {glue:text}`uncrept` of their rows are in alarm, and with it {glue:text}`crept`.
 #
 # ## Blame and memory
 #
-# Now the monitor is taught a training run of each of Tennessee Eastman's 18 visible faults, and asked to
-# name the test runs. For the last column, it is taught every fault but the one that it is asked about, and so should answer "new".
+# Now we show the monitor one labelled example of each of Tennessee Eastman's 18 visible faults, and ask it to name the fault in a new run. Its answer is the commonest name in the
+# first 160 faulty rows. For the last column, it is shown every fault but the one that it is asked about, and so should answer "new". *Rows to alarm* is the delay after a fault begins, and *rows to clear* the delay
+# after it ends.
 
 # %%
 faults = study.by_fault(plant, fitted)
@@ -473,13 +504,13 @@ quote(
 
 # %% [markdown]
 # The monitor recognises {glue:text}`named` of the 18 faults. When it was never shown a fault, it rightly answers "new" for {glue:text}`called_new` of them.
-# Faults 4 to 7 each disturb one stream, and each is blamed on that stream's valve. In general the blame
+# Faults 4 to 7 each disturb one flow of material, and each is blamed on that flow's valve. In general the blame
 # shows where a fault is felt, which may be downstream of its cause.
 #
 # ## A real plant
 #
-# The last test has no labels: eleven days of 108 anonymous tags from a real plant. We call the first 1,000 rows healthy, though
-# nobody knows if they were, and name as `settings` the eleven tags that look like set points. We run the monitor twice: once
+# The last test has no labels: eleven days of 108 unnamed signals, or *tags*, from a real plant. We call the first 1,000 rows healthy, though
+# nobody knows if they were. Eleven tags look like targets that an operator sets. We pass those as `settings`, which help to predict the sensors but never alarm. We run the monitor twice: once
 # unattended, and once with a simulated operator who looks every hour. If three of the hour's twelve rows were in alarm, and no
 # sensor was frozen or blank, she tells the monitor to `tolerate` that hour.
 
@@ -511,21 +542,21 @@ quote(
 
 # %% [markdown]
 # ```{glue:figure} real
-# :alt: A tag that goes flat on 2 January, a mode that climbs as new ones are tolerated, and a score that is seldom in alarm until then.
+# :alt: A tag that goes flat on 2 January, a mode that climbs as new ones are tolerated, and a score that is seldom in alarm.
 #
-# The real plant, with its operator. Each correction adds a mode. Tag 75 (top) freezes on 2 January, and its event is
+# The real plant, with its operator. Each correction adds a mode. Tag 75 (top) freezes on 2 January. That alarms only briefly, so that it hides no other fault, but its event is
 # still open at the end.
 # ```
 #
-# Before that freeze, the unattended monitor is in alarm for {glue:text}`real_alone` of the rows. The operator's {glue:text}`real_corrections` corrections bring that down
-# to {glue:text}`real_attended`, counting the alarms that led to each. A real operator would first check that the hour was normal, which ours cannot do. With no labels,
+# Before that freeze, the unattended monitor is in alarm for {glue:text}`real_alone` of the rows. With the operator it is {glue:text}`real_attended`, including the alarms that prompted her
+# corrections. She makes {glue:text}`real_corrections` of those over the whole run. A real operator would first check that the hour was normal, which our simulated one cannot do. With no labels,
 # we also cannot say how many faults go unseen.
 #
 # ## When to pick something else
 #
 # | Your plant | Pick | Why |
 # |---|---|---|
-# | Is a server, with labelled incidents to tune on | Try dynamic PCA beside the monitor | It won on the sealed servers, but names no sensor as it is run here. |
+# | Is a server, with labelled incidents to tune on | Try dynamic PCA beside the monitor | It won on the sealed servers, though our version of it does not say which sensor is at fault. |
 # | Runs in one mode, and must be certified or explained | Smoothed Hotelling's T² | It is as good on Tennessee Eastman, and is in every textbook. |
 # | Has a good physical model | That model's residuals | Such a model won BATADAL. |
 # | Wears out over months | `creep=False` | By default the monitor allows for slow drift, and so misses a fault that is as slow. |
