@@ -12,14 +12,16 @@
 # %% [markdown]
 # # Head to head
 #
-# [The thesis](../models.ipynb) ends with two theses: that soft and statistical models are built
-# alike, and that the soft ones are the higher generation. It argues both in words, and notes how
-# close TSK is to STAR. Here we make the first exact, and put the second to a race.
+# [The dissertation](../models.ipynb) defends two propositions, which it calls its theses. The first is that soft and
+# statistical models are built in analogous ways. The second is that soft models are a higher generation of technique.
+# It argues both in words. On this page we turn part of the first thesis into an exact result. Then we ask what the
+# second could mean in practice, and compare the models' forecasts of the same unseen values. We call that comparison
+# the *race*.
 #
-# This page races the models on one series, and [the next](race.ipynb) on eight. Everything below
-# follows these settings. [Rerun the page](../appendix/lab.md) with your own, or on your own file.
-# The book's series are `"lynx"` (in logarithms), `"dollar"`, `"euro"`, `"Dow"`, `"furnace"`, `"electricity"`,
-# `"sunspots"` and `"Mackey-Glass"`.
+# This page runs the race on one series, and [the next page](race.ipynb) runs it on eight. Everything below follows
+# these settings. You can [rerun the page](../appendix/lab.md) with other settings, or on your own file. The book's
+# series are `"lynx"` (in logarithms), `"dollar"`, `"euro"`, `"Dow"`, `"furnace"`, `"electricity"`, `"sunspots"` and
+# `"Mackey-Glass"`.
 
 # %% tags=["parameters"]
 source = None  # None for the book's data, or a file such as "mine.csv"
@@ -61,8 +63,8 @@ else:
 series = event["data"]
 
 # %% [markdown]
-# Two groups of models follow from the settings. Three statistical ones are fitted to the whole series, for the
-# first thesis. The entrants of the race are chosen on its first half alone, for the second.
+# The next cell prepares two groups of models. For the first thesis, it fits AR, TAR and STAR to the whole series. For
+# the race, it chooses each model's settings from the first half of the series alone.
 
 # %%
 half = len(series) // 2
@@ -102,21 +104,33 @@ quote(name=name)
 # ```{glue:figure} series
 # :alt: The logarithm of the yearly catch of lynx rises slowly and falls fast, about every ten years.
 #
-# The series that this page follows: {glue:text}`name`. The race makes its choices to the left of
-# the line, and is scored to the right.
+# The series that this page follows: {glue:text}`name`. The race chooses the models' settings on the values left of
+# the dashed line, and scores their forecasts on the values right of it.
 # ```
 
 # %% [markdown]
 # ## The first thesis, made exact
 #
-# Give a TSK model two rules, on the sigmoid sets "high", $\lambda(z) = 1/(1 + e^{-\gamma(z - c)})$,
-# and "low", $1 - \lambda(z)$. The two degrees add up to 1, so its weighted average is
+# The dissertation remarks that the [TSK model](soft.ipynb#tsk-words-in-lines-out) is very similar to
+# [TAR and STAR](statistical.ipynb#different-rules-at-different-levels-tar-and-star). With the right fuzzy sets, they
+# are identical.
 #
-# $$\hat y = \bigl(1 - \lambda(z)\bigr) f_\text{low}(x) + \lambda(z)\, f_\text{high}(x),$$
+# Take a TSK model with two rules about one past value, $z$. Let the degree to which $z$ is "high" be the logistic
+# curve $\lambda(z) = 1/(1 + e^{-\gamma(z - c)})$, with centre $c$ and sharpness $\gamma$. Let the degree to which $z$
+# is "low" be $1 - \lambda(z)$. Each rule concludes with a linear function $f$ of the past values $x$. The two degrees
+# add up to 1, so the model's weighted average is
 #
-# which is the logistic STAR model, term for term. Make the sets crisp, and it is a TAR. Keep one
-# rule, and it is an AR. `as_tsk` copies only the sets from a fitted model, and lets the fuzzy model
-# find its own lines. We try it on our series, and print the threshold model's twin in words.
+# $$\begin{aligned}
+# \hat y ={}& \bigl(1 - \lambda(z)\bigr)\, f_\text{low}(x) \\
+# &+ \lambda(z)\, f_\text{high}(x).
+# \end{aligned}$$
+#
+# That is exactly the logistic STAR model. If the degrees jump from 0 to 1 at a threshold, the same formula is a TAR
+# model. With a single rule, it is an AR model.
+#
+# We can check this numerically. `as_tsk` makes a TSK *twin* of a fitted statistical model. It copies only the switch
+# between the regimes, as fuzzy sets, and the twin then fits its own lines. We compare the forecasts of each model with
+# those of its twin, and print the rules of the TAR's twin.
 
 # %%
 twins, gaps = {}, {}
@@ -124,7 +138,7 @@ for kind, model in originals.items():
     twins[kind] = comparison.as_tsk(model).fit(series)
     difference = twins[kind].one_step(series) - model.one_step(series)
     gaps[kind] = difference.abs().max() / series.std()
-    print(f"{kind} and its twin differ by at most {gaps[kind]:.6f} deviations")
+    print(f"{kind} and its twin: {gaps[kind]:.6f} standard deviations apart")
 twins["TAR"].regressor_.system_
 
 # %% tags=["remove-cell"]
@@ -133,23 +147,37 @@ check(
     max(gaps.values()) < 1e-6,
     "AR, TAR and STAR each give the forecasts of a TSK model.",
 )
+left = {kind: len(items) for kind, items in study.CHOICES.items()}
+fewest_soft = min(left.pop(kind) for kind in ("Mamdani", "TSK", "ANFIS"))
+check(
+    fewest_soft > max(left.values()),
+    "By our list, the soft models leave more choices to their user.",
+)
 
 # %% [markdown]
 # ```{glue:figure} twins
 # :alt: One flat set, two sets with a sharp edge, and two sets that cross smoothly.
 #
-# The three twins' fuzzy sets. Their shape is all that tells an AR from a TAR or a STAR.
+# The fuzzy sets of the three twins. Only these sets distinguish an AR from a TAR or a STAR.
 # ```
 #
-# So the families are one family. What a soft model adds is room: many rules, on many inputs at
-# once.
+# Each twin gives the same forecasts as its original. So AR, TAR and STAR are special cases of the TSK model. TSK is
+# more general, because it can have many rules, and its premises can involve several inputs at once.
+#
+# The result covers only these models. We have not shown such an identity for MA, ARMA or ARIMA, which use past shocks,
+# nor for Prophet, nor for Mamdani's model.
 #
 # ## The second thesis
 #
+# The dissertation does not say how a "higher generation" could be measured, so the second thesis cannot be tested as
+# it stands. We ask two practical questions of our own instead.
+#
 # ### Is it more convenient?
 #
-# That is the thesis's own argument. ANFIS does tune its sets unaided, but the TAR search finds its
-# threshold unaided too. By our count, this is what each leaves to its user.
+# Convenience is the dissertation's own argument: ANFIS tunes its fuzzy sets automatically, whereas a TAR may need an
+# expert to place its thresholds. But a search can place a threshold automatically too, as
+# [we have seen](statistical.ipynb#different-rules-at-different-levels-tar-and-star). The table lists what a user must
+# still decide before each model can be fitted. The list is our own judgement.
 
 # %% tags=["remove-input"]
 choices = {
@@ -158,19 +186,25 @@ choices = {
 show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 
 # %% [markdown]
-# For the statistical models, a criterion such as BIC settles most of those. For the soft ones there
-# is only trial on held-out data.
+# By this list, the soft models leave more choices to their user than the statistical models do. For a statistical
+# model, an information criterion such as BIC settles most of the choices. For a soft model, the usual way is to try
+# each option on held-out data.
 #
 # ### Is it more accurate?
 #
-# We race six statistical models against three soft ones. The first half of the series makes every
-# choice, by the same automatic rules. Unless `order` is set, BIC proposes a short order, of up to four lags, and a
-# long one of up to 60, which can reach a season. Every autoregression, statistical or soft, takes the
-# one that forecasts better there. ARX enters only if there is an outside input, as the furnace has.
+# The dissertation does not claim that soft models are more accurate, but a user will want to know. So we race six
+# statistical models (AR, ARIMA, ARX, TAR, STAR and Prophet) against three soft models (Mamdani, TSK and ANFIS). ARX
+# takes part only if there is an outside input, as there is for the furnace.
 #
-# On the second half each model forecasts from many starting points, or *origins*, and is fitted four
-# times along the way. Naive forecasts run beside them. [How to judge a method](../appendix/judging.ipynb#the-diebold-mariano-test)
-# explains the p-values.
+# Every setting is chosen automatically, from the first half of the series. Unless you set `order`, BIC proposes two
+# numbers of lags: a short one, of up to four, and a long one, of up to 60, which can span a season. Each autoregression,
+# statistical or soft, takes whichever of the two forecasts better within the first half.
+#
+# In the second half, each model forecasts from many points in time, which are called *origins*. A model sees only the
+# values up to its origin, and is fitted four times along the way. Three naive forecasts serve as baselines: "no change"
+# repeats the last value, "drift" adds the average past change to it, and "mean" is the average past value. The table
+# compares each model's root mean squared error (RMSE) with that of the best baseline.
+# [How to judge a method](../appendix/judging.ipynb#the-diebold-mariano-test) explains the p-values.
 
 # %%
 # Far forecasts are slow, as they are made step by step.
@@ -193,12 +227,13 @@ check(set(entrants) <= set(ratios.index), "Every model finishes the race.")
 # ```{glue:figure} ratios
 # :alt: A row of error ratios on the lynx: below 1 for every model but Prophet.
 #
-# Each model's RMSE {glue:text}`steps` ahead, over that of the best naive forecast; blue is better. A star marks a
-# significant difference, corrected for the number of models.
+# Each model's RMSE {glue:text}`steps` ahead, divided by that of the best naive forecast. Blue is better than the naive
+# forecast, and red is worse. A star marks a difference that is significant after correcting for the number of models.
 # ```
 #
-# Beating a naive forecast is not beating each other. So we set the best of each family side by
-# side. Each is picked in hindsight, which flatters both, and the larger statistical family more.
+# These ratios compare each model with a naive forecast, but our question is how the two families compare with each
+# other. So we take the best statistical model and the best soft model. Picking them after seeing their errors flatters
+# both, and it flatters the statistical family more, since that family has more models to pick from.
 
 # %%
 scores = card.table["rmse"].round(12)  # so that a tie goes to the simpler model
@@ -213,9 +248,9 @@ soft_forecast = card.outputs[best_soft]
 ratio = rmse(actual, soft_forecast) / rmse(actual, statistical_forecast)
 
 # %% [markdown]
-# Could that ratio be luck? Diebold and Mariano's test asks whether the two forecasts' squared errors
-# differ on average. Errors at neighbouring origins are related, the more so if their forecasts span the
-# same rows, and the test must allow for that.
+# Could the difference between these two models be chance? The Diebold-Mariano test asks whether their squared errors
+# differ on average. The test must allow for correlation between the errors at neighbouring origins. That correlation is
+# stronger when the forecasts look several steps ahead, because they then cover some of the same rows.
 
 # %%
 rows_apart = (len(series) - half - horizon) / (len(actual) - 1)
@@ -247,22 +282,23 @@ clear = test.pvalue < 0.05
 quote(
     finding=f"finds {winner} clearly better"
     if clear
-    else "cannot tell them apart"
+    else "finds no clear difference between them"
 )
 
 # %% [markdown]
-# The best soft model is {glue:text}`best_soft`, and the best statistical one is
-# {glue:text}`best_statistical`. The test {glue:text}`finding` ({glue:text}`p`).
+# The best soft model is {glue:text}`best_soft`, and the best statistical model is {glue:text}`best_statistical`. The
+# test {glue:text}`finding` ({glue:text}`p`).
 #
-# One series cannot settle a thesis, so [the next page](race.ipynb) holds the same race on eight, and says
-# which model to use when. From a terminal, `tsnotes models FILE` prints the scorecard; see
+# One series cannot settle the question. So [the next page](race.ipynb) runs the same race on eight series, and advises
+# which model to use when. From a terminal, `tsnotes models FILE` prints the table of errors for your own file; see
 # [Your own data](../appendix/own_data/papers.md).
 #
 # ## The claims
 #
-# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The thesis ran
-# no such comparison, so the rules are ours. The book judges the second thesis, and the thesis's view
-# of Prophet, on [all eight series](race.ipynb#the-claims). A race with your own settings or data is judged here.
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The dissertation argues in words,
+# so we had to choose the rules. The second thesis and the claim about Prophet are listed with
+# [the race on eight series](race.ipynb#the-claims). If you change the settings or the data, they appear here too, with
+# the results of your race.
 
 # %% tags=["remove-input"]
 judged = {"The first thesis, made exact": [claims.built_alike(gaps)]}
@@ -280,8 +316,8 @@ ClaimsTable(judged)
 # %% [markdown]
 # ## Exercises
 #
-# **1. Any regressor will do.** `FuzzyAR` takes any scikit-learn model. Enter ten nearest neighbours,
-# beside an AR with the same lags.
+# **1. Any regressor will do.** `FuzzyAR` turns any scikit-learn regressor into a forecaster. Race a regression on the ten
+# nearest neighbours against an AR with the same lags.
 
 # %% tags=["hide-cell"]
 neighbours = soft.FuzzyAR(KNeighborsRegressor(10), order=lags)

@@ -12,16 +12,19 @@
 # %% [markdown]
 # # The race on eight series
 #
-# Are soft models the higher generation, as [the thesis](../models.ipynb) holds? The
-# [last page](contest.ipynb) raced nine models on one series. Here they run on eight: three prices, a furnace,
-# electricity, lynx, sunspots and a chaotic equation. This page takes over a minute, and has no settings.
+# Do soft models forecast better than statistical models? [The thesis](../models.ipynb) calls them a higher generation,
+# but does not compare the two families on unseen data. The [previous page](contest.ipynb) made that comparison, which we
+# call the race, on one series. Here nine models race on eight series: the dollar, the euro, futures on the Dow Jones index, the
+# output of a gas furnace, the demand for electricity, the catch of lynx, the number of sunspots, and the chaotic
+# Mackey-Glass series. This page has no settings, and takes over a minute to run.
 #
 # ## The race
 #
-# The rules are [the same](contest.ipynb#is-it-more-accurate). The first half of each series makes every choice.
-# On the second half each model forecasts one step ahead, from up to 150 origins. Only the furnace has an outside
-# input, which goes to ARX and to the soft models. [How to judge a method](../appendix/judging.ipynb#many-comparisons)
-# explains the p-values, and why they are corrected.
+# The procedure is [the same as before](contest.ipynb#is-it-more-accurate). Every model's settings are chosen on the first
+# half of each series. In the second half, each model forecasts one step ahead from up to 150 points in time, the
+# *origins*. Only the furnace has an outside input, its fuel supply, which we give to ARX and to the soft models.
+# [How to judge a method](../appendix/judging.ipynb#many-comparisons) explains the p-values, and why they need a correction
+# when there are many tests.
 
 # %%
 import numpy as np
@@ -45,7 +48,7 @@ figure("ratios", plots.ratios(ratios, pvalues))
 markets = ["dollar", "euro", "Dow"]
 check(
     not ((ratios < 1) & (pvalues < 0.05))[markets].any(axis=None),
-    "The three prices have nothing to forecast.",
+    "On the three prices, no model is significantly better than the naive forecast.",
 )
 check(
     not any("failed" in card.verdict for card in cards.values()),
@@ -56,14 +59,15 @@ check(
 # ```{glue:figure} ratios
 # :alt: A grid of error ratios: near 1 for markets, well below 1 for the rest, and red for Prophet.
 #
-# Each model's RMSE over that of the best naive forecast; blue is better. A star marks a significant
-# difference, corrected for the number of models. The first three columns have nothing to forecast.
+# Each model's root mean squared error (RMSE), divided by that of the best naive forecast. Blue is better than the naive
+# forecast, and red is worse. A star marks a difference that is significant after correcting for the number of models. On
+# the three prices, in the first three columns, no model is significantly better than the naive forecast.
 # ```
 #
 # ## The best of each family
 #
-# As before, we set the best of each family side by side, each picked in hindsight. There are now eight tests, so
-# Holm's method corrects their p-values.
+# For each series, we compare the best statistical model with the best soft model. As before, both are picked after seeing
+# their errors. We now make eight tests, which gives chance eight opportunities, so we correct the p-values by Holm's method.
 
 
 # %%
@@ -101,7 +105,7 @@ check(
 )
 check(
     finals.loc["electricity", "soft's error"] > 1,
-    "On electricity, the statistical models are level or ahead.",
+    "On electricity, the statistical models are at least as accurate as the soft models.",
 )
 coverage = study.column(cards, "coverage")
 check(
@@ -114,24 +118,34 @@ quote(
 )
 
 # %% [markdown]
-# On seven series we cannot tell them apart. Electricity needs a day of lags more than it needs curves, and with
-# those the statistical models are level or ahead. Only on Mackey-Glass, which is curved and free of noise, do the soft models
-# win. There they have many rules against the two regimes of TAR and STAR. They lose clearly nowhere.
+# The two families differ clearly only on Mackey-Glass, where ANFIS has {glue:text}`chaos` times the error of the best
+# statistical model. That series is strongly nonlinear and has no noise. The many rules of ANFIS can follow its shape, while
+# TAR and STAR have only two regimes.
 #
-# Their ties on the markets are owed to [our guards](soft.ipynb#doing-better): without them, in our reading of
-# the thesis's settings, ANFIS loses even to "no change". One guard is to forecast changes. AR, TAR
-# and STAR are given levels, which is the likely reason that they trail a little there. But ARIMA takes
-# changes too, and stands for its family in the table.
+# On every other series, the test finds no clear difference. So the soft models are never clearly worse. On electricity, what
+# matters is to have a whole day of lags. Given those lags, the statistical models are at least as accurate as the soft models.
 #
-# The 95% intervals of TSK and ANFIS cover {glue:text}`conformal` of the values across the series,
-# against {glue:text}`normal` for the linear models. The worst is ARX, on the furnace that changed
-# its ways.
+# This comparison is ours, and it neither proves nor refutes the thesis's claim of a higher generation. The thesis argues from
+# convenience and gives no measure of it, so we list that claim as not testable.
+#
+# The soft models keep up on the three prices only because of [our safeguards against overfitting](soft.ipynb#doing-better).
+# Without the safeguards, as we take the thesis to have run it, ANFIS loses even to "no change". One safeguard is to forecast
+# changes instead of levels. AR, TAR and STAR are given levels, which is probably why they are slightly less accurate on the
+# prices. The comparison is still fair, because ARIMA also works on changes, and it represents the statistical family there.
+#
+# The models also give 95% prediction intervals. Depending on the series, the intervals of TSK and ANFIS contain
+# {glue:text}`conformal` of the actual values, and those of AR, ARIMA and ARX contain {glue:text}`normal`. The lowest share is
+# that of ARX on the furnace, whose [response to fuel seems to change](reruns.ipynb#an-industrial-process) late in the record.
 #
 # ## Prophet on its own ground
 #
-# This race is unkind to Prophet, which by design ignores every value since its last fit. Its ground
-# is the far horizon of a calendar series. So here is electricity a whole day ahead, with each error
-# divided by that of repeating yesterday. The autoregression gets a week of lags, as Prophet knows the week.
+# One step ahead, Prophet is less accurate than the best other model on every series. That agrees with the thesis, which
+# recommends Prophet for ease and speed, and not for the best accuracy.
+#
+# But a one-step race is hard on Prophet, which by design ignores every value since it was last fitted. Prophet is meant for
+# forecasting far ahead in a series that follows the calendar. So here we forecast electricity a whole day ahead, which is 48
+# half-hours. The baseline repeats the same half hour of the day before. The autoregression gets a week of lags, because
+# Prophet also knows the weekly pattern.
 
 # %%
 entrants = {"AR": st.AR(340), "Prophet": st.Prophet(), "last week": Naive(336)}
@@ -140,6 +154,10 @@ daily = comparison.scorecard(demand, horizon=48, period=48, models=entrants)
 show(daily.table.loc[list(entrants), ["ratio", "p"]], daily.formats)
 
 # %% tags=["remove-cell"]
+check(
+    (ratios.loc["Prophet"] > ratios.drop("Prophet").min()).all(),
+    "One step ahead, Prophet is less accurate than the best other model on every series.",
+)
 far = daily.table.loc[list(entrants), "ratio"].sort_values()
 check(
     list(far.index) == ["last week", "AR", "Prophet"] and far["Prophet"] < 1,
@@ -147,14 +165,15 @@ check(
 )
 
 # %% [markdown]
-# Now Prophet beats the naive forecast. But the long autoregression beats Prophet, and the same half hour of
-# last week beats both.
+# A day ahead, Prophet does beat the baseline. But the long autoregression is more accurate than Prophet, and simply repeating
+# the same half hour of the previous week is more accurate than both.
 #
 # ## A third family
 #
-# Since the thesis, a new kind of model has come. Chronos-2 is a neural network that was pretrained
-# on a vast stock of series, and is not fitted to ours at all. We recorded its mean forecasts from the same
-# origins, with `make bench`. Here it meets the best of the nine, which is picked in hindsight.
+# A new kind of model has appeared since the thesis was written. Chronos-2 is a neural network that was pretrained on a very
+# large collection of series. It is not fitted to our series at all: it reads their past values, and forecasts. We recorded its
+# mean forecasts from the same origins, with `make bench`. The table compares Chronos-2 with the best of the nine models on each
+# series. That best model is picked after seeing its errors, which works against Chronos-2.
 
 # %%
 recorded = study.chronos_errors()
@@ -164,7 +183,10 @@ for name, card in cards.items():
     ratio, p = duel(recorded[name].dropna().to_numpy(), errors)
     third.loc[name] = best, ratio, p
 third["p"] = holm(third["p"])
-named = {"best": "best of the nine", "ratio": "Chronos-2's error over that"}
+named = {
+    "best": "best of the nine",
+    "ratio": "Chronos-2's RMSE relative to that model's",
+}
 show(third, {"ratio": ".1f", "p": p_value}, named)
 
 # %% tags=["remove-cell"]
@@ -175,52 +197,53 @@ check(
 )
 check(
     third["ratio"].drop("Mackey-Glass").max() < 1.25 < 10 < third["ratio"].max(),
-    "Chronos-2 comes within a quarter of the best on seven series, and is far behind on Mackey-Glass.",
+    "The error of Chronos-2 is at most a quarter above the best, except on Mackey-Glass, where it is far higher.",
 )
 check(
     (ratios.loc["Mamdani"] > ratios.loc["TSK"]).drop(markets).all(),
-    "Where there is something to forecast, Mamdani's model is less accurate than TSK.",
+    "On all but the prices, Mamdani's model is less accurate than TSK.",
 )
 
 # %% [markdown]
-# With nothing to choose, it comes within a quarter of the best on seven series. It leads only on
-# electricity, by a hair; it clearly trails on the Dow. But it cannot learn the equation behind
-# Mackey-Glass from a prompt of past values, as a fitted model can. It may have seen some of these series.
+# Chronos-2 needs no settings, and on every series except Mackey-Glass its error is at most a quarter higher than that of the
+# best model. It has the lowest error only on electricity, where the difference is not significant. It is clearly worse on the
+# Dow. On Mackey-Glass it is far worse: a fitted model can learn the equation behind that series, and Chronos-2 evidently does
+# not. Some of these series are well known, so they may have been in its training data.
 #
 # ## Which to use when
 #
 # | Your series | Start with | Why |
 # |---|---|---|
-# | Sales, visits or demand; above all, many of them | [`forecast`](field_test.ipynb) | It blends both families, and asks you nothing. |
-# | A price or an exchange rate | "No change" | Nothing here beat it. |
-# | Short or noisy | AR, or `box_jenkins` | There is too little evidence for a curve. |
-# | Driven by a known input | ARX | It is as good as the soft models, and simpler. Check its intervals in a backtest. |
-# | Lopsided cycles, or two regimes | TAR or STAR | Two lines are easy to read, and `linearity_test` says if you need them. |
-# | Long, clean and curved | TSK, then ANFIS | Many rules pay off. |
-# | Ruled by the calendar, far ahead | Last week again, or `forecast` | The last value no longer helps. |
-# | Little data, but an expert | Mamdani | The rules can be dictated. It is the least accurate of the soft models. |
+# | Sales, visits or demand, especially many such series | [`forecast`](field_test.ipynb) | It blends both families, and needs no tuning. |
+# | A price or an exchange rate | "No change" | No model here was clearly better. |
+# | Short or noisy | AR, or `box_jenkins` | There is too little evidence to fit a nonlinear model. |
+# | Driven by a known input | ARX | It was as accurate as the soft models, and is simpler. Check its intervals in a backtest. |
+# | Cycles that rise and fall at different speeds, or two regimes | TAR or STAR | Two linear models are easy to interpret, and `linearity_test` tells you whether you need both. |
+# | Long and nonlinear, with little noise | TSK, then ANFIS | There is enough data to fit many rules. |
+# | Follows the calendar, and is forecast far ahead | The previous week's values, or `forecast` | Far ahead, the season matters more than the latest value. |
+# | Little data, but an expert is at hand | Mamdani | The expert can write the rules. When its rules were learned from data, it was less accurate than TSK on all but the prices. |
 #
 # ## The claims
 #
-# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The thesis ran
-# no such comparison, so the rules and the choice of series are ours. The models' choices are
-# [counted on the last page](contest.ipynb#is-it-more-convenient).
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The thesis ran no such comparison, so the
+# rules and the choice of series are ours. The previous page discusses
+# [whether soft models are more convenient](contest.ipynb#is-it-more-convenient).
 
 # %% tags=["remove-input"]
 judged = {
     "The best of each family": [claims.higher_generation(finals)],
-    "Prophet on its own ground": [claims.prophet(ratios, far)],
+    "Prophet on its own ground": [claims.prophet(ratios)],
 }
 ClaimsTable(judged)
 
 # %% [markdown]
 # ## Exercises
 #
-# **1. Spoil the chaos.** Add noise to Mackey-Glass, with a deviation of 0.05. How much of the lead
-# of ANFIS over STAR is left?
+# **1. Add noise to the chaos.** Add noise with a standard deviation of 0.05 to the Mackey-Glass series. How much of the
+# advantage of ANFIS over STAR is left?
 
 # %% tags=["hide-cell"]
 clean = events["Mackey-Glass"]["data"]
 noisy = clean + np.random.default_rng(0).normal(0, 0.05, len(clean))
 errors = comparison.scorecard(noisy, models=["STAR", "ANFIS"]).table["rmse"]
-print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} of the error of STAR")
+print(f"ANFIS has {errors['ANFIS'] / errors['STAR']:.1f} times the error of STAR")

@@ -12,8 +12,9 @@
 # %% [markdown]
 # # Inputs and thresholds, rerun
 #
-# The page of [statistical models](statistical.ipynb) explains these models. Here are the thesis's two
-# experiments with them, and then our comparison of the estimators that it lists.
+# This page reruns two more experiments from chapter 4 of [the thesis](../models.ipynb). The first forecasts an industrial
+# process with the help of an outside input, and the second finds the threshold of a TAR model. We then compare the estimators
+# that the thesis lists. The page on [statistical models](statistical.ipynb) explains all the models that are used here.
 
 # %%
 import numpy as np
@@ -29,10 +30,13 @@ lynx = np.log10(datasets.lynx())
 # %% [markdown]
 # ## An industrial process
 #
-# Sections 4.9 and 4.10 use private samples of coal, which were close to pure noise. Our stand-in
-# is a gas furnace, which is highly predictable, so it shows only the procedure. Here is the whole
-# Box-Jenkins loop on its output of carbon dioxide. *White* is the p-value of a test that the
-# residuals have no pattern; [How to judge a method](../appendix/judging.ipynb) explains p-values.
+# Sections 4.9 and 4.10 model samples of coal from a processing plant. That data is private, so we cannot test the thesis's
+# tables 4.5 to 4.7. We follow the same procedure on a gas furnace instead. The coal samples were close to pure noise, while the
+# furnace is highly predictable, so our results say nothing about the coal.
+#
+# First we run the whole [Box-Jenkins loop](statistical.ipynb#choosing-the-box-jenkins-loop) on the concentration of carbon
+# dioxide that leaves the furnace. The column *white* is the p-value of a test that the residuals are white noise. A small value
+# means that the model has missed a pattern. ([How to judge a method](../appendix/judging.ipynb) explains p-values.)
 
 # %%
 furnace = datasets.gas_furnace()
@@ -41,8 +45,26 @@ loop = st.box_jenkins(co2)
 loop
 
 # %% [markdown]
-# Now we add the fuel supply, in the thesis's two ways and in a fuller ARX. Each model is fitted on
-# 200 rows, and forecasts the rest one step ahead.
+# Now we add the furnace's fuel supply as an input $u$. The thesis uses its input in two models. One is an ARIMAX(1, 0, 1). The
+# other is a small ARX, which reads the last output and the input of two steps before:
+#
+# $$y_t = a\,y_{t-1} + b\,u_{t-2} + e_t. \tag{4.28}$$
+#
+# The weights $a$ and $b$ are fitted by least squares, and $e_t$ is white noise. We add a larger ARX of our own, with two lags of
+# the output and three of the input. Each model is fitted to the first 200 rows, and forecasts the remaining rows one step ahead.
+#
+# Besides the root mean squared error (RMSE), the table has two of the thesis's checks. The first is the mean absolute percentage
+# error of the $N$ forecasts $\hat y_t$:
+#
+# $$\text{MAPE} = \frac{100\%}{N} \sum_t \Bigl|\frac{y_t - \hat y_t}{y_t}\Bigr|. \tag{4.19}$$
+#
+# The thesis quotes a rule of thumb that grades a MAPE below 10% as "high" accuracy. The second check is the autocorrelation of the
+# errors. With $r_t$ for the error at time $t$ minus the mean error, the autocorrelation at lag $s$ is
+#
+# $$k(s) = \frac{\sum_t r_t\,r_{t+s}}{\sqrt{\sum_t r_t^2 \sum_t r_{t+s}^2}}. \tag{4.22}$$
+#
+# If $k(1)$ is far from zero, each error could have been partly predicted from the error before, so the model has left some
+# information unused.
 
 # %%
 inputs = {
@@ -52,44 +74,55 @@ inputs = {
     "ARX, 2 and 3 lags": (st.ARX(2, 3, delay=3), fuel),
 }
 scores = study.later_errors(co2, inputs, cut=200)
-show(scores, ".2f", {"fitted": "RMSE when fitted", "RMSE": "RMSE later"})
+show(scores, ".2f", {"fitted": "RMSE in training", "RMSE": "RMSE on later rows"})
 
 # %% tags=["remove-cell"]
 check(
     (scores["grade"] == "high").all(),
-    'The rule of thumb cannot tell these models apart, or any from "no change".',
+    'The rule of thumb grades every model as "high", and even "no change".',
 )
 check(
     scores["fitted"].idxmin() == "ARX, 2 and 3 lags"
     and scores["RMSE"].idxmin() == "ARIMA, no input",
-    "The fuller ARX is the best on its own rows, yet falls behind ARIMA afterwards.",
+    "The larger ARX is the most accurate in training, but ARIMA is on the later rows.",
+)
+check(
+    scores.loc["ARX, 2 and 3 lags", "lag 1"] > 0.5,
+    "The later errors of the larger ARX are strongly autocorrelated.",
 )
 one = st.simulate_regimes(100, start=study.START, seed=0)
 figure("route", plots.route(one))
 
 # %% [markdown]
-# The thesis quotes a rule of thumb: a mean absolute percentage error (MAPE) below 10% is "high"
-# accuracy. That cannot tell these models apart, or any of them from "no change". Its other check,
-# in the last column, can: it is the residuals' first autocorrelation (equation 4.22), and a large
-# one means that something was left unused. The fuller ARX is by far the best on the rows that it
-# was fitted to, yet it falls behind ARIMA afterwards, with errors that run in streaks. The furnace
-# seems to have changed its response near the end of the record.
+# The rule of thumb grades every model as "high", and even the forecast "no change", so it cannot help us to choose. The
+# autocorrelation in the last column does separate the models. The larger ARX is the most accurate on the rows that it was fitted
+# to. But on the later rows it is less accurate than ARIMA with no input, and its errors are strongly autocorrelated. The furnace
+# seems to have changed its response to fuel near the end of the record.
 #
 # ## Finding a threshold
 #
-# Section 4.11 simulates 100 values that shrink by 1% a step above 10, and by 70% below it. To find
-# the threshold it clusters the points with k-means, and separates the clusters with a decision
-# tree.
+# Section 4.11 simulates 100 values from a TAR model with a threshold at 10, and with white noise $e_t$:
+#
+# $$\begin{aligned}
+# y_t &= a\,y_{t-1} + e_t, \\
+# a &= \begin{cases} 0.3, & y_{t-1} < 10, \\ 0.99, & y_{t-1} > 10. \end{cases}
+# \end{aligned} \tag{4.30}$$
+#
+# The thesis then recovers the model from the data, in three steps. First, k-means clustering divides the points $(y_{t-1}, y_t)$
+# into two groups. Next, a decision tree finds the value that best separates the groups, which becomes the threshold. Last, an AR
+# model is fitted on each side of the threshold.
 #
 # ```{glue:figure} route
 # :alt: A series falls from a high regime to a low one; its points form two clusters that a tree splits.
 #
-# One run (the thesis's figures 4.18 to 4.22). The tree splits the wide gap between the clusters.
+# One simulated series, its two clusters, and the tree (after the thesis's figures 4.18 to 4.22). The tree puts the threshold in
+# the wide gap between the clusters.
 # ```
 #
-# One run can be lucky, so we repeat it on 200 seeds, and keep those that leave ten rows in each regime. Here is table 4.8 beside our medians, and the
-# mean number of rows put in the wrong regime. The last row is our alternative to the tree: a
-# *search* that tries every threshold, and keeps the one with the least squared error.
+# A single run can be lucky, so we simulate 200 series, and keep those that have at least ten rows in each regime. The table shows
+# the true model, the thesis's table 4.8, and the medians of our runs. Its last column is the mean number of rows that are assigned
+# to the wrong regime. Its last row is our alternative to the tree: a *search* that tries every threshold, and keeps the one with the
+# least squared error.
 
 # %%
 routes = study.threshold_routes()
@@ -103,16 +136,23 @@ show(
 # %% tags=["remove-cell"]
 quote(kept=str(len(routes.xs("tree"))))
 check(
+    claims.regimes(routes).verdict == "reproduced",
+    "The thesis's slopes and regime size lie within the middle 95% of our runs.",
+)
+check(
     medians.loc["search", "misplaced"] < medians.loc["tree", "misplaced"],
     "The search puts fewer rows in the wrong regime than the tree does.",
 )
 
 # %% [markdown]
-# Over those {glue:text}`kept` runs, both routes recover the slopes as well as so few points allow,
-# and the search misplaces fewer rows. But this example is kind to
-# clustering, because its regimes lie far apart. The yearly catch of Canadian lynx
-# is not. There the search finds a closer fit, as it must, and it is fast enough to repeat on a thousand
-# simulated linear series, which tests whether any threshold is needed.
+# The thesis's result reproduces: its two slopes, and the size of its upper regime, all lie within the middle 95% of our
+# {glue:text}`kept` runs. Both methods come close to the true slopes, and the search assigns fewer rows to the wrong regime.
+#
+# This example is easy for clustering, because its two regimes lie far apart. The yearly catch of Canadian lynx is harder, since its
+# points form a single cloud. We fit the lynx by both methods, and print the model that the search finds.
+#
+# A search always finds some threshold, even in a linear series. So `linearity_test` repeats the search on 1,000 simulated linear
+# series, and counts how often a threshold improves their fit as much as it improves the fit to the lynx.
 
 # %%
 by_tree = st.TAR(order=2, delay=2, method="tree").fit(lynx)
@@ -130,23 +170,26 @@ quote(
 )
 check(
     exact.params_["high: y[t-2]"] < 2 * exact.params_["low: y[t-2]"] < 0,
-    "Two years after a peak, the pull downwards is more than twice as strong.",
+    "The coefficient of y[t-2] is negative, and more than twice as large in the high regime.",
 )
-check(linear.pvalue < 0.01, "The threshold is no accident of searching.")
+check(linear.pvalue < 0.01, "The threshold is very unlikely to be chance.")
 check(star.aic_ > exact.aic_, "A STAR model is not worth its extra parameter.")
 
 # %% [markdown]
-# Two years after a peak the pull downwards is more than twice as strong, which is why the cycle
-# rises slowly and falls fast. Clustering just cuts the cloud in half, at {glue:text}`tree_at`, and
-# leaves {glue:text}`worse` more squared error on these rows. The threshold is no accident of searching: against
-# 1,000 searches on linear series, {glue:text}`linear`. A STAR model puts its bend in the same
-# place, at {glue:text}`centre`, and is not worth its extra parameter.
+# The coefficient of `y[t-2]` is negative in both regimes, and more than twice as large in the high regime. So a large population is
+# followed two years later by a steep fall, which is why the cycle rises slowly and falls fast. The test says that this threshold is
+# very unlikely to be chance ({glue:text}`linear`).
+#
+# Clustering simply cuts the cloud of points in two, at {glue:text}`tree_at`, and its model has {glue:text}`worse` more squared error on
+# these rows. The search cannot lose this comparison, since squared error is what it minimises. A STAR model centres its transition at
+# {glue:text}`centre`, close to the search's threshold. By AIC, the smooth transition is not worth its extra parameter.
 #
 # ## Other estimators
 #
-# Besides least squares, section 4.2 lists Yule-Walker and Burg for an AR, and innovations,
-# Hannan-Rissanen and maximum likelihood for an MA. They agree on long series, so we try them on 200
-# short ones, of 60 values each.
+# Besides least squares (`ols`), section 4.2 lists the Yule-Walker and Burg estimators for an AR model. For models with MA terms, it lists
+# the innovations algorithm, the Hannan-Rissanen algorithm and maximum likelihood (`mle`). The estimators agree on long series, so we compare
+# them on 200 short simulated series, of 60 values each. The table gives the *bias*, or mean error, of the estimate of the first coefficient,
+# and its RMSE.
 
 # %%
 estimators = study.estimators()
@@ -155,7 +198,7 @@ show(estimators, ".2f")
 # %% tags=["remove-cell"]
 check(
     estimators["RMSE"].iloc[:3].idxmax()[1] == "yule-walker",
-    "Yule-Walker is biased when a cycle is strong.",
+    "On a strong cycle, Yule-Walker is the least accurate estimator.",
 )
 check(
     np.ptp(estimators["RMSE"].iloc[3:]) < 0.02,
@@ -163,11 +206,13 @@ check(
 )
 
 # %% [markdown]
-# Yule-Walker is biased when a cycle is strong. For this moving average the three hardly differ.
+# This AR(2) has a strong cycle. On it, Yule-Walker underestimates the coefficient, and is less accurate than the other two estimators. For
+# the moving average, the three estimators hardly differ.
 #
 # ## The claims
 #
-# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. Our departures from the printed text are listed on the
+# page of [statistical models](statistical.ipynb#where-we-depart-from-the-printed-text).
 
 # %% tags=["remove-input"]
 judged = {

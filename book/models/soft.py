@@ -13,11 +13,12 @@
 # # Soft models
 #
 # An expert does not say $y_t = 0.97\,y_{t-1} + 0.1$. She says *when the dollar is low, it tends to
-# stay low*. Soft models make such sentences compute. This page builds them up to ANFIS, the network
-# that [the thesis](../models.ipynb) ran in MATLAB, and reruns its chapter 5.
+# stay low*. Fuzzy models, which belong to the field called *soft computing*, turn such sentences into
+# numerical forecasts. This page builds three of them: Mamdani's model, the TSK model, and ANFIS, the
+# network that [the thesis](../models.ipynb) ran in MATLAB. It then reruns the thesis's chapter 5.
 #
-# Every experiment below follows these settings; only the worked examples keep their own numbers.
-# [Rerun the page](../appendix/lab.md) with other settings, or on your own file.
+# The experiments below follow these settings, while the worked examples keep their own numbers. You can
+# [rerun the page](../appendix/lab.md) with other settings, or on your own file.
 
 # %% tags=["parameters"]
 source = None  # None for the book's data, or a file such as "mine.csv"
@@ -90,8 +91,8 @@ quote(name=name)
 # ```{glue:figure} series
 # :alt: The dollar's rate in złoty wanders through 2015, and ends above its earlier range.
 #
-# The series that this page follows: {glue:text}`name`. The fair test fits its models to the left of
-# the line, and judges them to the right.
+# The series that this page follows: {glue:text}`name`. In the fair test below, the models are fitted to
+# the values left of the dashed line, and tested on the values right of it.
 # ```
 
 # %% [markdown]
@@ -99,8 +100,11 @@ quote(name=name)
 #
 # ### Mamdani: words in, words out
 #
-# A **fuzzy set** gives each value a *degree* of belonging, from 0 to 1, so that a rate of 3.6 can
-# be mostly "low" and a little "medium". Three sets and three sentences make a model.
+# In an ordinary set, a value is either in or out. A **fuzzy set** gives each value a *degree* of
+# membership, from 0 to 1. So a rate of 3.6 złoty can be mostly "low" and a little "medium".
+#
+# A *rule* is a sentence of the form "if *premise* then *conclusion*". In Mamdani's model, both the premise
+# and the conclusion name fuzzy sets. Here is a model with three triangular sets and three rules.
 
 # %%
 yesterday = soft.partition("yesterday", 3.5, 4.1, sets=3)
@@ -138,20 +142,24 @@ quote(centroid=f"{one_lag(np.array([[3.59]]))[0]:.2f}")
 # ```{glue:figure} patches
 # :alt: Three triangular sets, and three patches along the diagonal of a cloud of points.
 #
-# Such sets, stretched over the range of {glue:text}`name`, and each rule as a patch over its values (the
-# thesis's figures 5.2 and 5.3). The black curve is the model that they make. At the ends, it leans
-# towards the middle.
+# The same kind of model, with its sets spread over the range of {glue:text}`name` (the thesis's figures 5.2
+# and 5.3). Each rule covers one patch of the plot of each value against the value before. The black curve is
+# the model's forecast. At both ends of the range, the forecast is pulled towards the middle.
 # ```
 #
-# Back in the three sentences, say that yesterday's rate was 3.59. It is "low" to degree 0.7 and "medium" to 0.3, so two rules
-# *fire*, at those strengths. Each rule's conclusion is cut off at its strength (a minimum), the
-# pieces are merged (a maximum), and the forecast is the balance point, or *centroid*, of that
-# shape: {glue:text}`centroid`. With $\tau_k$ for the strength of rule $k$, and $\mu_{B_k}$ for the
-# degrees of the set that it concludes, the shape is
+# To see how the three rules make a forecast, suppose that yesterday's rate was 3.59.
+#
+# 1. The rate is "low" to degree 0.7 and "medium" to degree 0.3. So two rules *fire*, with those *strengths*.
+# 2. The set in each rule's conclusion is cut off at the height of the rule's strength, by taking a minimum.
+# 3. The cut sets are merged into one shape, by taking a maximum.
+# 4. The forecast is that shape's centre of gravity, or *centroid*. Here it is {glue:text}`centroid`.
+#
+# Let $\tau_k$ be the strength of rule $k$, and let $\mu_{B_k}(y)$ be the degree to which a value $y$ belongs
+# to the set in that rule's conclusion. Then steps 2 and 3 give the shape
 #
 # $$\mu(y) = \max_k \min\bigl(\tau_k,\ \mu_{B_k}(y)\bigr). \tag{5.23}$$
 #
-# In NumPy, that sentence is five lines.
+# Here are the four steps in NumPy.
 
 
 # %%
@@ -178,12 +186,12 @@ check(
 # ```{glue:figure} one
 # :alt: An input with degrees 0.7 and 0.3, and the two clipped conclusions with their centroid.
 #
-# The thesis's first worked example (its figure 5.4). The input's degrees on the left become the
-# heights of the grey shape on the right, which balances on the red line.
+# The thesis's first worked example (its figure 5.4). The input's degrees, on the left, become the
+# heights of the grey shape on the right. The red line marks the shape's centroid.
 # ```
 #
-# The usual Python package for this is scikit-fuzzy. It holds each set as its degrees on a grid,
-# which it calls the *universe*. Here is the same example in its terms.
+# The usual Python package for fuzzy models is scikit-fuzzy. It stores each set as an array of degrees on a
+# grid of values, which it calls the *universe*. Here is the same example in scikit-fuzzy.
 
 # %%
 universe = np.linspace(3.5, 4.1, 601)
@@ -198,20 +206,21 @@ print(f"scikit-fuzzy forecasts {theirs:.3f}, and tsnotes {ours:.3f}")
 check(abs(theirs - ours) < 1e-4, "scikit-fuzzy finds the same centroid as we do.")
 
 # %% [markdown]
-# With two inputs, "and" takes the smaller of the two degrees, or sometimes their product. Such a
-# rule for "and" is called a *t-norm*, and its partner for "or" an *s-norm*.
+# A premise can join two inputs with "and". The rule's strength is then the smaller of the two degrees, or in
+# some models their product. A formula for "and" is called a *t-norm*, and a formula for "or" an *s-norm*.
 #
 # ```{glue:figure} two
 # :alt: Two inputs with their degrees, and conclusions clipped at 0.3 and 0.4.
 #
-# Its second (figures 5.5 and 5.6). The "low" rule fires at min(0.3, 0.6), and the "medium" rule at
-# min(0.7, 0.4).
+# The thesis's second worked example (its figures 5.5 and 5.6). The "low" rule fires with the strength
+# min(0.3, 0.6), and the "medium" rule with min(0.7, 0.4).
 # ```
 #
-# The input may itself be vague. Suppose that we know only that yesterday was "medium", and the rule is
-# "if low then low". The table says how possible each of today's rates then is, under two readings of
-# "if … then", which section 5.1 calls *implications*. Mamdani's implication stays silent about what
-# the rule does not cover; that of Kleene and Dienes answers that anything is possible.
+# The input may itself be a fuzzy set. Suppose that we know only that yesterday's rate was "medium", and that
+# the only rule is "if low then low". What follows about today depends on the formula chosen for "if … then",
+# which is called an *implication*. The table shows how possible each of today's rates is, under two
+# implications from section 5.1. Mamdani's implication supports only the rates that the rule names. The
+# Kleene-Dienes implication reasons that the rule may not apply, so every rate is possible.
 
 # %%
 grid = np.linspace(3.5, 4.1, 7).round(1)
@@ -225,14 +234,15 @@ show(pd.DataFrame(answers, grid).T, ".2f")
 # %% [markdown]
 # ### TSK: words in, lines out
 #
-# Takagi, Sugeno and Kang keep the fuzzy premise, and conclude with a line $f_k$. The forecast is
-# the average of the lines, weighted by how strongly each rule fires:
+# The model of Takagi, Sugeno and Kang (TSK) keeps the fuzzy premise. But the conclusion of each rule $k$ is a
+# linear function $f_k$ of the inputs $x$, which we call the rule's *line*. The forecast is the average of the
+# lines, weighted by the rules' strengths $\tau_k$:
 #
 # $$\hat y = \frac{\sum_k \tau_k\, f_k(x)}{\sum_k \tau_k}. \tag{5.19}$$
 #
-# Once the sets are fixed this is linear in the lines' coefficients, so least squares finds them.
-# Sets with flat tops (`shape="trapezoid"`) leave each line alone on its own ground, as the thesis
-# advises; triangles, as here, blend everywhere.
+# The shape of the sets decides how much the lines mix. With triangles, as in the example below, two lines mix
+# almost everywhere. The thesis advises sets with flat tops (`shape="trapezoid"`), which give each line a range
+# where it acts alone.
 
 # %%
 x, y = soft.partition("x", 0, 10, sets=2), soft.Variable("y", 0, 10)
@@ -248,12 +258,14 @@ figure("layers", diagrams.layers())
 # ```{glue:figure} tsk
 # :alt: Two sets, two straight lines, and the curve that blends from one line to the other.
 #
-# Two lines make a curve (the thesis's figure 5.7). At $x = 4$ the forecast takes 0.6 of the "low"
-# rule's line and 0.4 of the "high" one's.
+# Two straight lines blend into a curve (the thesis's figure 5.7). At $x = 4$, the forecast is 0.6 times the
+# line of the "low" rule, plus 0.4 times the line of the "high" rule.
 # ```
 #
-# To *learn* the lines, give each rule its own copy of the inputs, scaled by its share of the firing. Then
-# equation 5.19 is one regression. Here it forecasts {glue:text}`name` from its last value.
+# The lines can be learned from data. Call $\tau_k / \sum_j \tau_j$ the *share* of rule $k$. Once the sets are
+# fixed, the shares are known numbers, and equation 5.19 is linear in the lines' coefficients. So one
+# least-squares regression finds all the lines. Each rule gives that regression two columns: its share, and its
+# share times the input. Here we fit such a model to forecast {glue:text}`name` from its last value.
 
 # %%
 standard = ((series - series.mean()) / series.std()).to_numpy()
@@ -272,24 +284,43 @@ check(
 # %% [markdown]
 # ### ANFIS: learning the sets too
 #
-# So far we have placed the sets ourselves. Jang drew a TSK model as a network, so that they could
-# be trained: an *adaptive neuro-fuzzy inference system*. Its five layers are equation 5.19, taken a
-# step at a time. They find each input's degrees; multiply those into each rule's strength; scale
-# the strengths to add up to 1; weigh each rule's line by its share; and add up.
+# So far we have placed the sets ourselves. Jang wrote the TSK model as a neural network, so that the sets can be
+# trained as well. He called it an *adaptive neuro-fuzzy inference system*, or ANFIS. The thesis explains it with
+# two inputs, $x_1$ and $x_2$, and two rules:
+#
+# $$\begin{aligned}
+# &\text{if } x_1 \text{ is } A_1^{(1)} \text{ and } x_2 \text{ is } A_2^{(1)} \\
+# &\text{then } y = f_1(x_1, x_2),
+# \end{aligned} \tag{5.33}$$
+#
+# $$\begin{aligned}
+# &\text{if } x_1 \text{ is } A_1^{(2)} \text{ and } x_2 \text{ is } A_2^{(2)} \\
+# &\text{then } y = f_2(x_1, x_2).
+# \end{aligned} \tag{5.34}$$
+#
+# Here $A_i^{(k)}$ is the fuzzy set that rule $k$ applies to input $i$, and $f_k$ is the rule's line. The
+# network's five layers compute equation 5.19 one step at a time:
+#
+# 1. Find the degree of each input in each of its sets.
+# 2. Multiply the degrees in each rule's premise, which gives the rule's strength.
+# 3. Divide each strength by the sum of the strengths, which gives the rule's share.
+# 4. Multiply each rule's line by the rule's share.
+# 5. Add up the results.
 #
 # ```{glue:figure} layers
 # :alt: Two inputs pass through sets, firing strengths, shares and lines to one sum.
 #
-# The five layers, for two inputs and two rules (the thesis's figure 5.8). Only the red ones have
-# anything to learn.
+# The five layers, for two inputs and two rules (the thesis's figure 5.8). Only the two red layers, the sets and
+# the lines, have parameters to learn.
 # ```
 #
-# Training takes turns between them. Each *epoch* solves for the lines exactly, by least squares,
-# and then nudges the sets one step down the gradient of the error. The step grows while the error
-# keeps falling, and shrinks when it swings.
+# Training alternates between the lines and the sets. Each round, or *epoch*, first finds the best lines for the
+# current sets, by least squares. It then moves the sets one small step in the direction that lowers the error,
+# which is gradient descent. The step grows while the error keeps falling, and shrinks when the error oscillates.
 #
-# Here is one epoch, on a bent line that two rules could follow. Each set is a bell curve with a width
-# and a centre, and they start at the two ends. We find the gradient by nudging each number in turn.
+# Here is one epoch, on a V-shaped function that two rules could follow. Each set is a Gaussian curve with a width
+# and a centre, and the two centres start at the ends of the range. We estimate the gradient by changing each of
+# these four numbers slightly. The error is the root mean squared error (RMSE).
 
 # %%
 u = np.linspace(0, 1, 101)[:, None]
@@ -324,8 +355,9 @@ check(
 )
 
 # %% [markdown]
-# The showpiece is the chaotic Mackey-Glass series, forecast six steps ahead from four past values.
-# Two sets an input make 16 rules.
+# The standard benchmark for ANFIS is the Mackey-Glass series. It comes from a nonlinear equation, and is chaotic
+# but has no noise. The task is to forecast six steps ahead from four past values. There is one rule for each
+# combination of sets, so two sets on each of the four inputs make 16 rules.
 
 # %%
 inputs, target = soft.mackey_glass_task()
@@ -345,15 +377,18 @@ check(
 # ```{glue:figure} training
 # :alt: Bell-shaped sets move and change shape during training, while the error falls.
 #
-# What training does to the sets of two of the inputs, and to the error. Even at the first epoch,
-# with the sets unmoved, least squares alone gives a small error.
+# How training changes the sets of two of the inputs, and the error. The error is already small in the first
+# epoch, when only the lines have been fitted.
 # ```
 #
 # ## The thesis's experiments
 #
-# This is the network as we take the thesis to have run it, with no early stopping and next to no
-# regularisation. Its sets divide the last value, and any second input. Older values enter only
-# the rules' lines, so that a higher `order` adds no rules.
+# The thesis does not state all of its settings. We take it to have run ANFIS with no protection against
+# overfitting, and we call that the *plain network*. It trains for all its epochs, and has almost no penalty on
+# large coefficients.
+#
+# The plain network has fuzzy sets on the last value of the series, and on the second input if there is one. Older
+# values enter only the rules' lines, so that a higher `order` adds no rules.
 
 
 # %%
@@ -368,14 +403,50 @@ def plain(count, second_input=False):
 
 # %% tags=["remove-cell"]
 ramp = study.ramp(plain(sets).regressor)
-check(ramp.max() < 1e-6, "ANFIS forecasts a ramp to rounding error.")
+check(
+    ramp.max() < 1e-6,
+    "ANFIS forecasts the ramp to within a millionth of a percent of its range.",
+)
 
 # %% [markdown]
-# Section 5.4 first checks that ANFIS can forecast the ramp 0, 1, … 100. It can, to rounding error,
-# and it must: if every rule has the same line, the sets do not matter.
+# ### A straight line as a first check
 #
-# Section 5.5 forecasts each series from its last value, with more and more sets. Simulated noise
-# stands in for its samples of coal. We fit each series whole, and take the error on those same rows.
+# ANFIS is built from curved parts. Before using it on real data, section 5.4 checks that those parts do not
+# distort a relation that is exactly linear. The test series is the *ramp* 0, 1, 2, … 100, in which each value is
+# the previous value plus 1. If the sets did distort the relation, the forecasts would ripple around the ramp as
+# one rule hands over to the next.
+#
+# The thesis tries triangular and Gaussian sets, and reports relative errors of at most 0.004%. We train a network
+# with three triangular sets to forecast each value of the ramp from the value before, and print its rules.
+
+# %%
+network = soft.ANFIS(3, "triangle", epochs, ridge=1e-4)
+on_ramp = soft.FuzzyAR(network, order=1).fit(np.arange(101.0))
+print(on_ramp.regressor_.system_)
+
+# %% tags=["remove-cell"]
+check(
+    np.allclose(
+        [rule.conclusion for rule in on_ramp.regressor_.system_.rules], 1
+    ),
+    "On the ramp, every rule learns the same line: the last value plus 1.",
+)
+
+# %% [markdown]
+# Every rule has learned the same line: the last value plus 1. That explains the thesis's result. The shares in
+# equation 5.19 add up to 1, so a weighted average of identical lines is that same line, wherever the sets lie and
+# whatever their shape.
+#
+# We repeated the test with all four of the thesis's networks: three or seven triangular sets, and three or five
+# Gaussian sets. Each forecasts the ramp to within a millionth of a percent of its range, so the claim holds. The
+# test shows that the software works, and that ANFIS includes the linear model as a special case. It cannot show that
+# ANFIS forecasts well, because the ramp has no noise and no curve to learn.
+#
+# ### More sets, lower training error
+#
+# Section 5.5 forecasts several series, each from its last value, with more and more sets. Two of its series are
+# private samples of coal, which the thesis describes as white noise, so we use simulated noise in their place. We
+# fit each network to a whole series, and measure the RMSE on those same rows. That is the *training error*.
 
 # %%
 noise = pd.Series(np.random.default_rng(0).normal(0.25, 0.05, 496))
@@ -391,8 +462,9 @@ for label, y in everything.items():
     training.loc[label, "no change"] = rmse(y, y.shift())
 
 # %% [markdown] tags=["book-run"]
-# The two exchange rates are the thesis's own. The Dow and DAX futures of 2015 stand in for its two
-# stock indices. Here is table 5.1, with a column that it lacks.
+# The two exchange rates are the thesis's own data. The Dow and DAX futures of 2015 stand in for its two stock
+# indices. The first two rows below are from the thesis's table 5.1. We add a last column, with the error of the
+# forecast "no change", which simply repeats the last value.
 
 # %% tags=["remove-input"]
 if source is None:
@@ -410,16 +482,25 @@ check(
     (training[counts[-1]] < training[sets]).all(),
     "On every series, the training error is lower with the most sets than with the fewest.",
 )
+if source is None:
+    agreement = (training / study.PRINTED).stack().dropna()
+    check(
+        agreement.between(0.95, 1.05).all(),
+        "The training RMSE gives nearly the numbers of table 5.1 for the dollar and the euro.",
+    )
 figure("learning", plots.learning(whole, list(everything)[:3]))
-guesses = {
+one_step_fits = {
     label: whole[label, sets].one_step(everything[label])
     for label in (name, "simulated noise")
 }
-figure("fits", plots.fits({k: (everything[k], guesses[k]) for k in guesses}))
-collapse = claims.collapse(noise, guesses["simulated noise"])
+figure(
+    "fits",
+    plots.fits({k: (everything[k], one_step_fits[k]) for k in one_step_fits}),
+)
+collapse = claims.collapse(noise, one_step_fits["simulated noise"])
 check(
-    guesses["simulated noise"].std() < noise.std() / 4,
-    "On noise, the forecast collapses to the mean.",
+    one_step_fits["simulated noise"].std() < noise.std() / 4,
+    "On white noise, the forecast stays near the mean.",
 )
 quote(
     sets=str(sets),
@@ -428,29 +509,38 @@ quote(
 )
 
 # %% [markdown]
-# The thesis does not say what its errors are. They are evidently the RMSE on the training data,
-# and as it says, they tend to fall with the number of sets.
+# The thesis does not name the measure in table 5.1. It is evidently the RMSE on the training data, since that
+# gives nearly the same numbers for the dollar and the euro. As the thesis says, this error tends to fall as sets
+# are added: on every series, it is lower with the most sets than with the fewest.
 #
 # ```{glue:figure} learning
 # :alt: Training errors fall with the epochs, and lie lower for more sets.
 #
-# Learning curves (the thesis's figures 5.18 to 5.29). Note the scale of each vertical axis.
+# The training error after each epoch (the thesis's figures 5.18 to 5.29). The vertical axes do not start at zero,
+# so the gains are smaller than they look.
 # ```
 #
 # ```{glue:figure} fits
 # :alt: The forecast hugs the dollar rate, and is almost flat for noise.
 #
-# Forecasts with {glue:text}`sets` sets (its figures 5.17 and 5.30). On a series that wanders, the forecast is nearly
-# the last value. On noise it collapses to the mean, which is the right answer.
+# Forecasts with {glue:text}`sets` sets (the thesis's figures 5.17 and 5.30). On a series that wanders, the forecast
+# is nearly the last value.
 # ```
+#
+# On white noise the forecast stays near the mean, as the thesis found for its coal samples. That is the right
+# behaviour, because the past of white noise says nothing about its next value.
 #
 # ## The fair test
 #
-# It is tempting to read that table as progress. But each set brings a place, a width and a line,
-# so {glue:text}`most_sets` sets have {glue:text}`parameters` parameters, and any parameters will shave something off the errors that
-# they were fitted to. So we fit on the first half, forecast the second, and divide by the error of
-# "no change", the [naive baseline](../appendix/judging.ipynb#a-naive-baseline). The last column is
-# explained in the next section.
+# From the falling errors, the thesis's section 6.1 concludes that more rules give more accurate forecasts. But
+# each set adds parameters for its own position and width, and for its rule's line. With {glue:text}`most_sets`
+# sets, the network has {glue:text}`parameters` parameters. Extra parameters tend to lower the training error even
+# when all that they fit is noise, which is called *overfitting*.
+#
+# A forecast must be tested on new data. So we fit each network to the first half of a series, and forecast the
+# second half one step ahead. We divide the RMSE by that of "no change", the
+# [naive baseline](../appendix/judging.ipynb#a-naive-baseline), so a ratio below 1 beats the baseline. The last
+# column is our own version of ANFIS, which [Doing better](#doing-better) explains.
 
 # %%
 fitted = {}
@@ -477,11 +567,11 @@ slider(
 real = later.drop("simulated noise")
 check(
     (real[counts[-1]] > real[sets]).all(),
-    "On new data, the most sets err more than the fewest, on every series.",
+    "On new data, the error is higher with the most sets than with the fewest, on every real series.",
 )
 check(
     (real[counts] > 1).all(axis=None),
-    'Noise aside, the plain network loses to "no change" with every number of sets.',
+    'On the real series, the plain network loses to "no change" with every number of sets.',
 )
 
 # %% [markdown]
@@ -489,14 +579,23 @@ check(
 # :alt: With more sets, the fitted curve bends more, and swings wildly beyond the rates that it was fitted on.
 # :figclass: slider
 #
-# The table's first row, drawn. Each set lets the model bend towards a few more of the grey points, and the red points
-# pay for it. {glue:text}`counts_stops`
+# The models of the table's first row. With more sets, the curve bends to follow the grey training points more
+# closely, and tends to fit the red points of the second half worse. {glue:text}`counts_stops`
 # ```
 #
-# The gain is gone, and the network loses to "no change". Where a series leaves its old range, the
-# outermost rule's line can send the forecast far astray. (On noise anything beats "no change", the
-# mean included.) The thesis also gives ANFIS a second input. Here is what that does to the error:
-# below 1, it helps.
+# On new data, more sets do not make the forecasts more accurate. On every real series, the error is higher with
+# the most sets than with the fewest. The plain network also loses to "no change", with any number of sets. One
+# cause is that a series can leave the range of its training data. The outermost rule's line is then extended to
+# values that it was never fitted to, and its forecasts can be far off. The size of these errors depends on our
+# reading of the thesis's settings, and the author's own networks may have behaved differently.
+#
+# The row for noise is below 1 only because "no change" is a poor forecast of noise. The mean beats it too.
+#
+# ### A second input
+#
+# The thesis ends by giving ANFIS a second series as an input, for example the euro's rate to help forecast the
+# dollar's. It shows plots of these forecasts, but gives no errors. We again fit to the first half of each series.
+# The table divides the RMSE with the second input by the RMSE without it, so a ratio below 1 means that the input helps.
 
 # %%
 if source is None:
@@ -517,38 +616,52 @@ else:
     }
 pairs["noise, given noise"] = noise, noise[::-1].set_axis(noise.index)
 
-second = study.second_input(pairs, plain(sets), plain(sets, second_input=True))
+forecasts = study.two_inputs(pairs, plain(sets), plain(sets, second_input=True))
+second = study.second_input(forecasts)
 defaults = soft.FuzzyAR(order=order, differences=True)
-guarded = study.second_input(pairs, defaults, defaults)["later half"]
+guarded = study.second_input(study.two_inputs(pairs, defaults, defaults))[
+    "second half"
+]
 show(
     second.assign(ours=guarded),
     rounded,
-    {"ours": "later half, with our defaults"},
+    {"ours": "second half, with our defaults"},
 )
 
 # %% tags=["remove-cell"]
+drawn = {k: table for k, table in forecasts.items() if k != "noise, given noise"}
+figure("two_inputs", plots.two_inputs(drawn))
 check(
-    (second["fitted half"] < 1).all(),
-    "A second input always helps in training, even when it is pure noise.",
+    (second["first half"] < 1).all(),
+    "A second input always lowers the training error, even when it is pure noise.",
 )
 if source is None:
     check(
-        (second["later half"].iloc[:4] > 3).all(),
-        "On new data, a second input is ruinous on the markets.",
+        (second["second half"].iloc[:4] > 3).all(),
+        "On new data, a second input multiplies the error of the market series many times.",
     )
     check(
-        second["later half"].iloc[4:].between(0.85, 1.15).all(),
-        "On the furnace and on noise, a second input moves the later error by about a tenth.",
+        second["second half"].iloc[4:].between(0.85, 1.15).all(),
+        "On the furnace and on noise, a second input changes the error on new data by about a tenth.",
     )
 
 # %% [markdown]
-# In the plain network a second input always helps in training, even when it is pure noise. Only the
-# later half can say whether it is of any use.
+# ```{glue:figure} two_inputs
+# :alt: Left of a dashed line the forecasts follow each series closely. Right of it, those of the markets shoot out of the plot, while that of the furnace still follows.
+#
+# One-step forecasts of the plain network with two inputs (after the thesis's figures 5.36 to 5.40). The network was
+# fitted to the values left of the dashed line, and the values right of it are new. Forecasts that are very far off
+# leave the plot.
+# ```
+#
+# A second input always lowers the plain network's training error, even when that input is pure noise. So a close
+# fit to the first half proves nothing. Only the second half can show whether the input is useful.
 
 # %% [markdown] tags=["book-run"]
-# There it is ruinous on the markets: some of the nine rules cover corners that the first half
-# hardly visited, and their lines are fitted to almost nothing. On the last two series it moves the
-# error by about a tenth, one way or the other.
+# On the second half of the market series, the second input multiplies the error many times. Three sets on each of two
+# inputs make nine rules. Some of those rules cover combinations of values that hardly occurred in the first half, so
+# their lines were fitted to almost no data. When the markets later reach those combinations, the forecasts are far off.
+# For the gas furnace's carbon dioxide and for the noise, the second input changes the error by only about a tenth.
 
 # %% tags=["remove-cell"]
 quote(guarded=span(real["our defaults"], ".1f"))
@@ -561,20 +674,23 @@ check(guarded.max() < 1.2, "With our defaults, a second input does little harm."
 # %% [markdown]
 # ## Doing better
 #
-# *This section is ours.* The column *our defaults* in the last two tables is the library's own ANFIS,
-# which has two bell-shaped sets on each past value, and three guards. Noise aside, it has
-# {glue:text}`guarded` times the error of "no change". It never does much worse than that baseline,
-# which is all that can be asked on a market, and a useless second input does it little harm.
+# *This section is our own work, and not the thesis's.* The library's ANFIS has two bell-shaped sets on each past
+# value, and we give it three safeguards against overfitting.
 #
-# - **Changes, not levels,** for series that wander, so that new data falls where the sets are.
-# - **Each rule's line is drawn towards the line that fits all the data,** as strongly as
-#   cross-validation asks. With nothing curved to find, ANFIS quietly becomes an AR model.
-# - **Early stopping** on the last fifth of the training rows.
+# - **It forecasts changes, not levels,** when a series wanders (`differences=True`). A price can leave its old range,
+#   but its daily changes mostly stay within the range that the sets cover.
+# - **It shrinks each rule's line towards the single line that fits all the data.** Cross-validation chooses how
+#   strongly. If the data has no curve to find, all the lines become the same, and ANFIS becomes an AR model.
+# - **It stops training early.** The last fifth of the training rows is held back, and decides when to stop.
 #
-# The thesis names one great weakness of ANFIS: it says nothing of its uncertainty. `FuzzyAR` adds
-# *conformal* intervals. A copy of the model forecasts rows that it has not seen, and the intervals
-# are as wide as those errors turned out to be. We give it at least three past values, so that it
-# can follow a cycle.
+# This version is called *our defaults* in the last two tables. On the real series, its error is {glue:text}`guarded`
+# times that of "no change". So it is never much worse than that baseline, which is as much as we can expect on market
+# prices. A useless second input also does it little harm.
+#
+# The thesis names one serious weakness of ANFIS: it gives no measure of its uncertainty. The library's `FuzzyAR`
+# adds *conformal* prediction intervals. A copy of the model forecasts rows that it was not fitted to, and the sizes
+# of those errors set the width of the intervals. In the example below, the model reads at least three past values,
+# so that it can follow a cycle.
 
 # %%
 if source is None:
@@ -606,13 +722,13 @@ check(
 # ```{glue:figure} band
 # :alt: A forecast of fifteen years of sunspots, made in 1990, follows the next cycle inside a widening band.
 #
-# A forecast of {glue:text}`banded`, fifteen steps ahead. Over the whole second half of the record, 90%
-# intervals one and five steps ahead held {glue:text}`coverage` of the values. They assume that the
-# future errs like the recent past.
+# A forecast of {glue:text}`banded`, fifteen steps ahead, with its 90% interval. In a backtest on the second half of
+# the series, such intervals held {glue:text}`coverage` of the values, one and five steps ahead. The intervals assume
+# that future errors will be like recent ones.
 # ```
 #
-# All three models are scikit-learn regressors, and print their rules. Here Mamdani's model learns
-# up to twelve sentences from {glue:text}`name`, and forecasts by them.
+# The library's Mamdani, TSK and ANFIS models are all scikit-learn regressors, and each can print its rules. Here
+# Mamdani's model learns up to twelve rules from {glue:text}`name`, and uses them to forecast.
 
 # %%
 learner = soft.FuzzyAR(soft.Mamdani(sets, shape, max_rules=12), order).fit(series)
@@ -629,26 +745,33 @@ show(learner.forecast_interval(steps=2), "#.3g")
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
 
 # %% tags=["remove-input"]
-rerun = [claims.linear(ramp), collapse]
-tested = [name]
-if source is None:
-    rerun.insert(1, claims.table(training))
-    tested = list(dict.fromkeys([name, "USD", "EUR"]))
-more = claims.more_sets(training.loc[tested], later.loc[tested], sets, counts[3])
-ClaimsTable({"The thesis's experiments": rerun, "The fair test": [more]})
+rerun = [claims.table(training)] if source is None else []
+tested = list(dict.fromkeys([name, "USD", "EUR"])) if source is None else [name]
+rerun += [claims.closer_fit(training.loc[tested], sets, counts[3]), collapse]
+fair = claims.better_forecasts(later.loc[tested], sets, counts[3])
+ClaimsTable(
+    {
+        "A straight line as a first check": [claims.linear(ramp)],
+        "More sets, lower training error": rerun,
+        "The fair test": [fair],
+    }
+)
 
 # %% [markdown]
 # ### Where we depart from the printed text
 #
-# - **The settings** of section 5.5 are not stated. The book uses Gaussian sets, lines as conclusions, 150
-#   epochs, and only enough regularisation to keep the fit stable.
-# - **Equations 5.33 and 5.34** swap the inputs between the rules. We keep one order in both.
-# - **The thesis calls the fitted model hidden.** Ours is not: `system_` prints it.
-# - **Beyond the training range** an input belongs to the sets as the edge of the range does.
+# - **The settings** of section 5.5 are not stated. The book uses Gaussian sets, lines as conclusions, 150 epochs, and
+#   a penalty on the coefficients that is just large enough to keep the fit stable.
+# - **Equation 5.23** is printed for two rules, after the thesis has cut each conclusion in a separate equation. We
+#   write both steps in one equation, for any number of rules.
+# - **Equation 5.34** is printed with $x_1$ and $x_2$ swapped in its premise. We keep the order of equation 5.33.
+# - **The thesis says that the fitted model has no explicit form.** In the library, `system_` prints its rules.
+# - **An input beyond the training range** gets the same degrees as the nearest end of that range.
 #
 # ## Exercises
 #
-# **1. What does learning the sets buy?** Fit a TSK, whose sets stay put, to the Mackey-Glass task.
+# **1. How much does learning the sets help?** Fit a TSK model, whose sets stay fixed, to the Mackey-Glass task. Compare
+# its error with that of ANFIS.
 
 # %% tags=["hide-cell"]
 fixed = soft.TSK(sets=2, shape="bell").fit(inputs[:500], target[:500])
@@ -656,8 +779,8 @@ gap = rmse(target[500:], fixed.predict(inputs[500:])) / target.std() / error
 print(f"{gap:.0f} times the error of ANFIS")
 
 # %% [markdown]
-# **2. Too many inputs.** A grid over eight lags with three sets would have 6,561 rules. How many
-# does ANFIS use on {glue:text}`banded`?
+# **2. Too many inputs.** With three sets on each of eight past values, one rule for each combination would make 6,561
+# rules. How many rules does the library's ANFIS use for {glue:text}`banded`?
 
 # %% tags=["hide-cell"]
 wide = soft.FuzzyAR(soft.ANFIS(sets=3, epochs=50), order=8).fit(record)

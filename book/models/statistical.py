@@ -12,12 +12,13 @@
 # %% [markdown]
 # # Statistical models
 #
-# Every model on this page says that the next value is some function of the past, plus noise. They
-# differ in the function. We meet them in turn, and then rerun chapter 4 of
-# [the thesis](../models.ipynb), on the author's own dollar rates, and stand-ins for the rest.
+# Most models on this page say that the next value of a series is some function of its past values,
+# plus noise. The models differ in that function. We first explain each model, and then rerun chapter 4
+# of [the thesis](../models.ipynb). We have the author's own dollar rates. Her other data is private,
+# so public series stand in for it.
 #
-# Everything below follows these settings. [Rerun the page](../appendix/lab.md) with your own, or on
-# your own file.
+# Everything below follows these settings. You can [rerun the page](../appendix/lab.md) with other
+# settings, or on your own file.
 
 # %% tags=["parameters"]
 source = None  # the book's data, or a file such as "mine.csv"
@@ -29,7 +30,8 @@ period = None  # rows in a season; None takes it from the data
 
 # %% [markdown]
 # The book gives each kind of model a series that suits it: an exchange rate for ARIMA, a cycle for
-# the threshold model, and a seasonal series for Prophet. A series of your own plays all three parts.
+# the threshold model, and a seasonal series for Prophet. If you supply a file, the page uses your
+# series for all three models.
 
 # %%
 import warnings
@@ -91,7 +93,8 @@ figure("data", plots.opening(series, cycle, seasonal))
 # ```{glue:figure} data
 # :alt: The dollar wanders through 2015, the lynx rise and crash every ten years, and demand for electricity repeats each week.
 #
-# The data of this page. Look for a level that it returns to, a lopsided cycle, or a season.
+# The data of this page. Ask of each series whether it returns to a fixed level, whether it rises and
+# falls at different speeds, and whether it repeats with the calendar.
 # ```
 
 # %% [markdown] tags=["book-run"]
@@ -99,22 +102,116 @@ figure("data", plots.opening(series, cycle, seasonal))
 # half-hourly demand for electricity in England and Wales.
 
 # %% [markdown]
+# ## Stationarity and unit roots
+#
+# We only ever see one history of a series. To learn from that history, we must assume that the series
+# behaves in the same way throughout. A series is **stationary** if its mean and its variance do not
+# change with time, and the correlation of two values depends only on how far apart they are. (This is
+# the *weak* stationarity of the thesis's section 3.2.)
+#
+# Section 3.3 shows with the simplest model when that holds. Each value $y_t$ is a fraction $a$ of the
+# previous value, plus a random *shock* $e_t$:
+#
+# $$y_t = a\,y_{t-1} + e_t. \tag{3.3}$$
+#
+# The shocks are *white noise*: they have a mean of zero and a fixed variance $\sigma^2$, and they are
+# uncorrelated with each other. After $k$ steps, the share of a shock that is left in the series is $a^k$.
+#
+# - **If $a$ is between −1 and 1,** every shock fades. The series keeps returning to its mean, and is
+#   stationary, with the variance
+#
+#   $$\operatorname{Var}(y_t) = \frac{\sigma^2}{1 - a^2}. \tag{3.5}$$
+#
+# - **If $a = 1$,** no shock ever fades. The series is the sum of all its shocks, a *random walk*. It has
+#   no level to return to, and its variance grows without limit. Such a series is said to have a
+#   **unit root**, because the root of the equation $1 - az = 0$ is then $z = 1$.
+#
+# We simulate 200 series for each of three values of $a$. Each series is about as long as a year of
+# daily prices.
+
+# %%
+shocks = np.random.default_rng(0).normal(size=(250, 200))  # a column a series
+paths = {}
+for a in (0.5, 0.97, 1.0):
+    walk = shocks.copy()
+    for t in range(1, len(walk)):
+        walk[t] += a * walk[t - 1]  # equation 3.3
+    paths[a] = pd.DataFrame(walk)
+
+# %% tags=["remove-cell"]
+figure("unit_root", plots.unit_root(paths))
+
+# %% [markdown]
+# ```{glue:figure} unit_root
+# :alt: Simulated series stay in a narrow band for a of 0.5, in a wider band for 0.97, and fan out for 1. Below, a shock fades quickly, slowly, or never.
+#
+# Top: twenty of the simulated series, one of them in blue. The stationary series stay within a band,
+# while the random walks spread further and further. Bottom: the reason. A shock fades quickly, fades
+# slowly, or stays for ever.
+# ```
+#
+# The difference matters for forecasting. A stationary series is forecast to return to its mean. The
+# best forecast of a random walk is its last value, which this book calls "no change". The cure for a
+# unit root is to model the *differences* $\Delta y_t = y_t - y_{t-1}$. The differences of a random
+# walk are its shocks, which are stationary.
+#
+# The **Dickey-Fuller test** looks for a unit root. It regresses each difference on the level before it:
+#
+# $$\Delta y_t = c + (a - 1)\,y_{t-1} + e_t.$$
+#
+# If the series is stationary, high values tend to be followed by falls, so the slope $a - 1$ is
+# negative. The test's statistic is the estimated slope divided by its standard error. The *augmented*
+# test (ADF) adds a few past differences to the regression, to allow for short-term correlation.
+#
+# The null hypothesis is that there *is* a unit root. So **a small p-value is evidence that the series
+# is stationary.** ([How to judge a method](../appendix/judging.ipynb) explains p-values.) Here is how
+# often the p-value is below 0.05 in our simulated series.
+
+# %%
+rejected = pd.Series(
+    {
+        f"a = {a:g}": np.mean([st.adf(table[i], 1).pvalue < 0.05 for i in table])
+        for a, table in paths.items()
+    }
+)
+show(rejected.to_frame("series that the test calls stationary"), ".0%")
+
+# %% tags=["remove-cell"]
+check(
+    rejected["a = 0.5"] > 0.95 and rejected["a = 1"] < 0.1,
+    "The test recognises a series whose shocks fade quickly, and is seldom fooled by a random walk.",
+)
+check(
+    rejected["a = 0.97"] < 0.5,
+    "The test misses most of the stationary series whose shocks fade slowly.",
+)
+
+# %% [markdown]
+# The test recognises a series whose shocks fade quickly, and it is seldom fooled by a random walk. But
+# it misses most of the stationary series whose shocks fade slowly. So a large p-value does not prove a
+# unit root. It says only that this much data cannot tell the series from one that has a unit root.
+#
 # ## The models
 #
 # ### Linear memory: AR, MA and ARIMA
 #
-# An **autoregression** remembers *values*: today is a weighted sum of the last $p$ days, plus a
-# fresh shock $e_t$. A **moving average** remembers *shocks*: each echoes for $q$ days and is gone.
-# **ARMA** does both:
+# An **autoregression**, AR($p$), extends equation 3.3 to more past values, which are called *lags*. Each
+# value is a weighted sum of the last $p$ values, plus a fresh shock. In a **moving average**, MA($q$),
+# each value is a weighted sum of the last $q$ *shocks*, plus a fresh one. **ARMA**($p$, $q$) has both
+# sums, with the weights $a_i$ and $b_j$:
 #
-# $$y_t = a_1 y_{t-1} + \dots + a_p y_{t-p} + e_t + b_1 e_{t-1} + \dots + b_q e_{t-q}. \tag{3.12}$$
+# $$\begin{aligned}
+# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \\
+# &+ \sum_{j=1}^{q} b_j\,e_{t-j}.
+# \end{aligned} \tag{3.12}$$
 #
-# These describe *stationary* series, which keep returning to one level. A price does not, but its
-# changes may. **ARIMA**$(p, d, q)$ is ARMA on the series after taking differences $d$ times.
+# These three models describe stationary series. For a series with a unit root, such as a price, there is
+# **ARIMA**($p$, $d$, $q$). It takes differences $d$ times, and fits an ARMA model to the result. The
+# numbers $p$, $d$ and $q$ are the model's *order*.
 #
-# Each leaves a fingerprint. The *autocorrelation* (ACF) at lag $k$ is the correlation of a value
-# with the one $k$ steps before. The *partial* one (PACF) is what remains of it once the values in
-# between are allowed for.
+# Two plots help to choose the order. The *autocorrelation function* (ACF) at lag $k$ is the correlation
+# of each value with the value $k$ steps before. The *partial autocorrelation function* (PACF) is the
+# part of that correlation which the values in between do not explain.
 
 # %% tags=["remove-cell"]
 figure("gallery", plots.correlograms(study.gallery()))
@@ -126,15 +223,18 @@ check(abs(toy.params_.item() - 15 / 26) < 1e-12, "Equation 4.7 gives 15/26.")
 # ```{glue:figure} gallery
 # :alt: Four simulated series, each beside its autocorrelations and partial autocorrelations.
 #
-# The PACF of an AR($p$) stops after $p$ lags, and the ACF of an MA($q$) after $q$. An ACF that
-# hardly falls asks for a difference. Bars inside the grey band could be luck.
+# The PACF of an AR($p$) drops to zero after $p$ lags, and the ACF of an MA($q$) drops to zero after $q$
+# lags. An ACF that hardly falls is a sign of a unit root. Bars inside the grey band could be chance.
 # ```
 #
-# Fitting an AR is ordinary least squares. For $y_t = a\,y_{t-1}$ on the values 4, 2, 2, 1, 1, 0,
-# equation 4.7 gives $\hat a = \sum y_t y_{t-1} / \sum y_{t-1}^2 = 15/26$.
+# An AR model is fitted by ordinary least squares. For the one-lag model of equation 3.3, the estimate
+# of $a$ is
 #
-# With more lags it is the same sum in matrix form. Here is an AR with {glue:text}`lags`, for the
-# series *{glue:text}`cycle_name`*.
+# $$\hat a = \frac{\sum_t y_t\,y_{t-1}}{\sum_t y_{t-1}^2}. \tag{4.7}$$
+#
+# For example, the values 4, 2, 2, 1, 1, 0 give $\hat a = 15/26$. With more lags, the fit is a multiple
+# regression of each value on the values before it. Here we fit an AR with {glue:text}`lags` to the
+# series *{glue:text}`cycle_name`*, and check that the library agrees.
 
 # %%
 y = cycle.to_numpy()
@@ -160,34 +260,47 @@ check(
 figure("responses", plots.responses(study.pulses()))
 
 # %% [markdown]
-# The thesis lists five other estimators, which we [compare on short series](reruns.ipynb).
+# The thesis lists five other ways to estimate such models, which we
+# [compare on short series](reruns.ipynb#other-estimators).
 #
 # ### An outside cause: ARX and ARIMAX
 #
-# **ARX** adds an input $u$ that acts after a delay $s$, and then echoes through the lags:
+# **ARX** is an autoregression with an outside input $u$, such as the fuel that is fed to a furnace. The
+# input acts after a delay of $s$ steps, and the model reads $k$ of its values, with the weights $b_j$:
 #
-# $$y_t = a_1 y_{t-1} + \dots + a_p y_{t-p} + b_1 u_{t-s} + \dots + b_k u_{t-s-k+1} + e_t. \tag{3.13}$$
+# $$\begin{aligned}
+# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \\
+# &+ \sum_{j=1}^{k} b_j\,u_{t-s-j+1}.
+# \end{aligned} \tag{3.13}$$
 #
-# **ARIMAX** sounds the same and is not. It is a plain regression, $y_t = b\,u_{t-s} + n_t$, whose
-# *errors* $n_t$ follow an ARIMA model, so the input's effect has no echo.
+# Once the input has moved $y$, the lags of $y$ carry that effect forward, so the effect fades slowly.
+#
+# **ARIMAX** has a similar name, but is a different model. It is a plain regression,
+# $y_t = b\,u_{t-s} + n_t$, whose *errors* $n_t$ follow an ARIMA model. Only the errors have a memory, so
+# the input's effect ends as soon as the input does.
 #
 # ```{glue:figure} responses
 # :alt: After a pulse, the ARX output builds up and fades slowly; the ARIMAX output copies the pulse.
 #
-# The same input, the same noise and a delay of three steps. ARX behaves like a room with a heater:
-# it warms up, and cools slowly. ARIMAX behaves like a room with a lamp.
+# Both models get the same input and the same noise, with a delay of three steps. ARX behaves like a room
+# with a heater, which warms up and cools down slowly. ARIMAX behaves like a room with a lamp, which is
+# bright only while the lamp is on.
 # ```
 #
 # ### Different rules at different levels: TAR and STAR
 #
-# A population may grow one way when small and crash another way when large. A **threshold**
-# autoregression has one AR model $y^{(r)}_t$ for each range of a past value, and a switch
-# $\lambda_r$ that is 1 in that range and 0 elsewhere:
+# An animal population may grow steadily when it is small, and crash when it is large. No single linear
+# equation describes both. A **threshold autoregression** (TAR) divides the range of one past value,
+# $y_{t-d}$, into *regimes*, and gives each regime $r$ an AR model of its own, $y^{(r)}_t$:
 #
 # $$y_t = \sum_r \lambda_r(y_{t-d})\; y^{(r)}_t. \tag{3.14}$$
 #
-# Given a threshold, that is two least-squares fits. And the error changes only when the threshold passes a
-# data point, so we can try them all, keeping 15% of the rows on each side.
+# The switch $\lambda_r$ is 1 when $y_{t-d}$ lies in regime $r$, and 0 otherwise. Here $d$ is the setting
+# `delay`, and has nothing to do with ARIMA's differences. The border between two regimes is the *threshold*.
+#
+# For a given threshold, we fit each of the two regimes by least squares. The total error changes only
+# when the threshold passes a data point. So we can try every data point as the threshold, and keep the
+# best. Each regime must keep 15% of the rows, so that it has enough data for its fit.
 
 # %%
 switch = y[times - delay]
@@ -221,7 +334,7 @@ check(
 if source is None:
     check(
         np.mean(np.diff(y)[times - 1][switch > threshold] < 0) > 0.75,
-        "The error is least where the red regime holds the years of the crash.",
+        "The error is least when the high regime holds mainly the years of the crash.",
     )
 
 # %% [markdown]
@@ -229,31 +342,35 @@ if source is None:
 # :alt: The lynx's yearly change against its level two years before, with two regimes split by a movable threshold.
 # :figclass: slider
 #
-# Find the threshold yourself: one of these stops has the least error of any. {glue:text}`cuts_stops`
+# Move the threshold, and watch the squared error in the title. One of the slider's positions has the
+# least error of any threshold. {glue:text}`cuts_stops`
 # ```
 
 # %% [markdown] tags=["book-run"]
-# For the lynx, the error is least where the red regime holds just the years of the crash.
+# For the lynx, the error is least when the high regime, in red, holds mainly the years in which the
+# population crashes.
 
 # %% [markdown]
-# A **smooth transition** autoregression (STAR) has two such models, and a dimmer in place of the
-# switch. With $z = y_{t-d}$, a centre $c$ and a sharpness $\gamma$, the second model's share is
+# A **smooth transition autoregression** (STAR) also has two AR models, but it moves gradually from one to
+# the other. The second model gets a weight $\lambda$ between 0 and 1, and the first gets $1 - \lambda$.
+# The weight depends on the past value $z = y_{t-d}$, on a centre $c$ and on a sharpness $\gamma$. The
+# *logistic* form separates low values from high values:
 #
-# $$\lambda(z) = \frac{1}{1 + e^{-\gamma (z - c)}} \qquad\text{or}\qquad
-#   \lambda(z) = 1 - e^{-\gamma (z - c)^2}.$$
+# $$\lambda(z) = \frac{1}{1 + e^{-\gamma (z - c)}}.$$
 #
-# The first, *logistic* form tells low values from high ones. The *exponential* one tells the middle
-# from both extremes, as for a price that drifts freely near its usual level and is pulled back
-# from far away.
+# The *exponential* form separates the middle from both extremes. It suits a price that drifts freely near
+# its usual level, and is pulled back when it strays far:
+#
+# $$\lambda(z) = 1 - e^{-\gamma (z - c)^2}.$$
 #
 # ```{glue:figure} curves
 # :alt: Three clouds of points, fitted by two separate lines, a smooth bend and an S-shaped curve.
 #
-# Each simulated value against the one before, and the fitted model (after the thesis's figures 3.1
-# and 3.2). An AR could only draw one straight line through each cloud.
+# Each simulated value against the value before it, with the fitted model in red (after the thesis's
+# figures 3.1 and 3.2). An AR model could only draw one straight line through each cloud.
 # ```
 #
-# The thesis sums up the family in a table.
+# The thesis sums up these models in a table.
 #
 # | Table 3.1 | AR | MA | ARMA | ARIMA | ARX | TAR | STAR |
 # |---|---|---|---|---|---|---|---|
@@ -264,32 +381,39 @@ if source is None:
 #
 # ### Choosing: the Box-Jenkins loop
 #
-# More parameters always fit better, so models are ranked by their error plus a fine for each of
-# their $k$ parameters. On $n$ rows with a mean squared error MSE, the lowest of these wins:
+# A model with more parameters always fits its training data at least as well, so the error alone cannot
+# choose an order. An *information criterion* adds a penalty for each parameter, and the model with the
+# lowest total is chosen. For $k$ parameters, $n$ rows and a mean squared error MSE, Akaike's criterion
+# and the Bayesian criterion are
 #
-# $$\text{AIC} = \ln \text{MSE} + \frac{2k}{n}, \qquad
-#   \text{BIC} = \ln \text{MSE} + \frac{k \ln n}{n}. \tag{4.20, 4.21}$$
+# $$\text{AIC} = \ln \text{MSE} + \frac{2k}{n}, \tag{4.20}$$
 #
-# AIC's fine is light, BIC's is heavy, and that of a third, HQIC, lies between. The tables below use
-# their usual form, with $-2$ times the log-likelihood in place of $n \ln \text{MSE}$. Box and
-# Jenkins put that ranking inside a loop.
+# $$\text{BIC} = \ln \text{MSE} + \frac{k \ln n}{n}. \tag{4.21}$$
+#
+# BIC has the heavier penalty, so it prefers smaller models. The tables below use the more common form of
+# both criteria, which multiplies them by $n$ and puts $-2$ times the *log-likelihood* in place of
+# $n \ln \text{MSE}$. The log-likelihood measures how probable the data is under the fitted model, and
+# higher is better.
+#
+# Box and Jenkins made this choice one step of a loop. The last step examines the *residuals*, which are
+# the fitted model's errors. If the residuals are not white noise, the model has missed a pattern.
 #
 # ```{glue:figure} loop
 # :alt: A loop from a test of stationarity, through choosing and fitting orders, to checking residuals.
 #
-# The loop (the thesis's figure 4.1). It ends when the residuals have no pattern left.
+# The Box-Jenkins loop (the thesis's figure 4.1). It ends when the residuals have no pattern left.
 # ```
 #
 # ## The thesis's experiments
 #
-# ### Testing and fitting ARIMA
+# ### Testing for stationarity
 #
-# The thesis models the returns of the dollar in 2015. Returns make sense only for a series that
-# keeps well above zero, so of any other we take the plain changes.
+# The thesis studies the dollar's rate in 2015 and its *returns*, which are the changes from day to day
+# as a fraction of the rate. Returns make sense only for a series that stays well above zero. For any
+# other series, this page uses the plain differences.
 #
-# The augmented Dickey-Fuller (ADF) test asks whether a series is stationary; a small p-value says
-# that it is. ([How to judge a method](../appendix/judging.ipynb) explains p-values.) Here is the
-# test from statsmodels, as in tables 4.1 and 4.2.
+# The first step of the loop is the ADF test. We run the test of statsmodels on the series and on its
+# changes, as the thesis does in tables 4.1 and 4.2.
 
 # %%
 if series.min() > series.std():
@@ -314,13 +438,16 @@ check(
     np.allclose(tests["statistic"], wrapped, rtol=1e-4),
     "The library's adf gives the same statistics.",
 )
-check(tests["p"].iloc[0] >= 0.05, "The series wanders.")
+check(
+    tests["p"].iloc[0] >= 0.05,
+    "The test cannot reject a unit root in the series.",
+)
 check(
     tests["p"].iloc[1] < 0.05, f"The {changes.name} of the series are stationary."
 )
 check(
     st.correlogram(changes)["acf"].abs().max() < 3 / len(changes) ** 0.5,
-    f"The {changes.name} have next to no memory.",
+    f"The {changes.name} have almost no autocorrelation.",
 )
 if is_thesis_data:
     check(
@@ -331,23 +458,34 @@ else:
     skip("The thesis's printed tests and fits are of its own dollar rates.")
 
 # %% [markdown]
-# The series *{glue:text}`series_name`* wanders, and its {glue:text}`changes_name` are stationary.
-# The library's `st.adf` gives the same statistics.
+# The test cannot reject a unit root in the series *{glue:text}`series_name`*, and it finds that the
+# {glue:text}`changes_name` are stationary. The library's `st.adf` gives the same statistics.
 
 # %% [markdown] tags=["book-run"]
-# Every digit agrees with the thesis, so this is the author's data. Her text reads both tests
-# backwards, though.
+# **The numbers reproduce.** Every digit agrees with tables 4.1 and 4.2, so we have the author's own data.
+#
+# **The conclusions printed under the tables do not follow.** The thesis calls the rate stationary and
+# the returns not stationary, which is the reverse of what the p-values say. The mistake does no harm to
+# what comes next. The thesis states the rule of the test correctly, and it goes on to model the returns,
+# as the correct reading would advise.
 
 # %% [markdown]
 # ```{glue:figure} dollar
 # :alt: The rate wanders, with a slowly falling ACF; its returns look like noise.
 #
-# After the thesis's figures 4.3 to 4.6. The {glue:text}`changes_name` have next to no memory.
+# The series and its {glue:text}`changes_name` (after the thesis's figures 4.3 to 4.6). The
+# {glue:text}`changes_name` have almost no autocorrelation, which leaves a linear model little to use.
 # ```
 #
-# Tables 4.3 and 4.4 fit three orders; we add the one in the settings, if it is another. An ARMA
-# likelihood has many peaks, so we show a plain search from one start beside our default, which
-# tries up to 22.
+# ### Fitting ARIMA
+#
+# Tables 4.3 and 4.4 fit three orders of ARIMA to the returns. We fit the same three, and also the order
+# in the settings if it is different.
+#
+# An ARMA model is fitted by a numerical search for the coefficients with the highest likelihood. The
+# likelihood can have many local peaks, and a search climbs whichever peak is near its starting point. So
+# we show a search from one starting point beside the library's default, which tries up to 22. The columns
+# `ar1`, `ma1` and so on are the weights $a_1$ and $b_1$ of equation 3.12.
 
 # %%
 searches = {}
@@ -373,18 +511,26 @@ if is_thesis_data:
         abs(best.loc["(3, 0, 2)", "loglik"] - 902.696) < 0.001,
         "ARMA(3, 2) matches the thesis.",
     )
+    loglik = fits["loglik"].unstack()
+    gaps = loglik.sub(loglik.pop("thesis"), axis=0)
+    check(
+        (gaps.loc["(3, 1, 1)"] > 1).all()
+        and abs(gaps.loc["(3, 0, 1)", "one start"]) < 0.002,
+        "Both searches pass the printed ARIMA(3, 1, 1), and one start matches ARMA(3, 1).",
+    )
 
 # %% [markdown] tags=["book-run"]
-# - **ARIMA(3, 1, 1)**, which the thesis has from `auto.arima`, takes differences of what are
-#   already changes. At the true peak its MA coefficient is −1, which exactly undoes that
-#   difference. The thesis's search stopped short.
-# - **ARMA(3, 1)** matches from one start, apart from a slipped decimal in `ar1`. There is a higher
-#   peak at the edge, again with an MA coefficient of −1.
-# - **ARMA(3, 2)** matches, apart from a lost minus sign in `ar2`.
+# - **ARIMA(3, 1, 1) does not reproduce.** Both of our searches reach a higher likelihood than the printed
+#   one, so the thesis's search probably stopped before the peak. This order, which the thesis took from
+#   `auto.arima`, takes differences of returns that are already stationary. At the peak the MA
+#   coefficient is −1, which exactly undoes that needless difference.
+# - **ARMA(3, 1) reproduces** from one starting point, apart from a misplaced decimal point in `ar1`. The
+#   wider search finds a higher peak, again with an MA coefficient of −1.
+# - **ARMA(3, 2) reproduces,** apart from a missing minus sign in `ar2`.
 
 # %% [markdown]
-# Here is the order in the settings again, fitted by statsmodels. Its search can stall on very small
-# numbers, so we give it values of unit size.
+# To check our fit, we give the order in the settings to statsmodels too. Its search can stall on very
+# small numbers, so we first divide the values by their standard deviation.
 
 # %%
 chosen = searches[(p, d, q), "many starts"]
@@ -398,7 +544,8 @@ except np.linalg.LinAlgError:  # its search can break down near a unit root
     their_peak = np.nan
 
 # %% [markdown]
-# We also ask statsmodels for the likelihood of our own estimates, and convert both to the series' units.
+# We also ask statsmodels to compute the likelihood of our estimates. Then we convert both of its
+# likelihoods back to the units of the series.
 
 # %%
 mean, *coefficients = chosen.params_
@@ -418,14 +565,15 @@ check(
 )
 check(
     not their_peak - conversion > chosen.loglik_ + 0.05,
-    "The one search of statsmodels ends no higher than the best of ours.",
+    "The single search of statsmodels ends no higher than our best search.",
 )
 
 # %% [markdown]
-# The two libraries compute the same likelihood. They differ only in the peak that they reach, and
-# the one search of statsmodels ends no higher than the best of ours.
+# Given the same coefficients, the two libraries compute the same likelihood. They can differ only in
+# which peak they reach, and the single search of statsmodels ends no higher than our best search.
 #
-# The thesis then forecasts with a short and a long autoregression, and with its ARMA models.
+# The thesis then forecasts the returns with a short autoregression, a long autoregression and its ARMA
+# models. We do the same, 30 steps ahead.
 
 # %%
 long = min(20, len(changes) // 6)  # fewer lags for a short series
@@ -446,23 +594,24 @@ quote(half=span(halves, f",.{decimals}f"))
 strays = [
     (band["forecast"] - changes.mean()).abs().mean() for band in bands.values()
 ]
-check(max(strays) < scale / 3, "The forecasts are little more than the mean.")
+check(max(strays) < scale / 3, "The forecasts stay close to the mean.")
 
 # %% [markdown]
 # ```{glue:figure} bands
 # :alt: Four forecasts that stay near zero inside wide, level bands.
 #
-# After the thesis's figures 4.7 to 4.10. As it says, the forecasts are little more than the mean. Our 95%
-# bands reach {glue:text}`half` each way; for the dollar it reports 0.0125 to 0.014.
+# Forecasts with 95% intervals (after the thesis's figures 4.7 to 4.10). As the thesis says, the forecasts
+# stay close to the mean. Our intervals reach {glue:text}`half` on each side. For the dollar, the thesis
+# reports 0.0125 to 0.014.
 # ```
 #
-# Its experiments with an outside input, and its way of finding a threshold, have
-# [a page of their own](reruns.ipynb). There we set its decision tree beside the exact search that we built above.
+# The thesis also experiments with an outside input, and finds a TAR's threshold with a decision tree.
+# We rerun those experiments on [a separate page](reruns.ipynb).
 #
 # ### Prophet
 #
-# Section 4.4 splits a series into trend, season and rest. They may add up, as here, or multiply
-# (`kind="multiplicative"`).
+# Section 4.4 splits a series into a slow trend, a repeating season and a remainder. The three parts may
+# add up to the series, as they do here, or multiply (`kind="multiplicative"`).
 
 # %%
 pieces = st.decompose(seasonal.head(max(4 * season, 100)), period=season)
@@ -472,26 +621,30 @@ figure("parts", plots.parts(pieces, str(seasonal.name)))
 quote(season_rows=counted(season, "row"))
 check(
     pieces["season"].var() > 0.8 * pieces.sum(axis=1).var(),
-    "This series is almost all season.",
+    "The season accounts for almost all of the variation.",
 )
 
 # %% [markdown]
 # ```{glue:figure} parts
 # :alt: A nearly flat trend, a large weekly pattern and a small remainder.
 #
-# The series is almost all season, which here lasts {glue:text}`season_rows`. Note the three scales.
+# The season, which here lasts {glue:text}`season_rows`, accounts for almost all of the variation. Note
+# that each panel has its own scale.
 # ```
 #
-# Facebook's Prophet forecasts in the same spirit. It fits a bending trend $g$, smooth seasons $s$
-# and any holidays $h$:
+# Facebook's Prophet forecasts with such parts. It fits a trend $g$ that can change its slope, smooth
+# seasonal patterns $s$, and the effects $h$ of any holidays:
 #
-# $$y(t) = g(t) + s(t) + h(t) + e_t. \tag{4.27}$$
+# $$\begin{aligned}
+# y(t) ={}& g(t) + s(t) \\
+# &+ h(t) + e_t.
+# \end{aligned} \tag{4.27}$$
 #
-# That is a curve of *time* alone. Unlike every other model here it never looks at the last value,
-# so its `one_step` learns nothing from new rows until it is refitted.
+# Every part is a function of the time $t$ alone. Unlike the other models on this page, Prophet never looks
+# at the latest value. So new rows do not change its forecasts until it is fitted again.
 #
-# The package wants a table with the columns `ds` and `y`, and dates without a time zone. We fit all
-# but the last few seasons, and forecast the next.
+# The `prophet` package takes a table with dates in the column `ds`, without a time zone, and values in the
+# column `y`. We hold back the last few seasons, fit the rest, and forecast one season.
 
 # %%
 window = settings.prophet_window(seasonal, season)
@@ -518,10 +671,11 @@ else:
     skip("The package needs dates. Our wrapper, below, counts rows instead.")
 
 # %% [markdown]
-# `st.Prophet` draws the same curve, behind the interface of the other models.
+# The library's `st.Prophet` gives the same forecast, and has the same interface as the other models.
 #
-# Section 4.12 fits it to a month from a private meter, both power and its running total, and finds
-# most points inside its bands. We forecast a season ahead, move on by a season, and fit again.
+# Section 4.12 fits Prophet to a month of readings from a private electricity meter. It forecasts both the
+# power and its running total, the energy, and sees that most points lie inside Prophet's intervals. We test
+# this on values that Prophet has not seen. We forecast one season ahead, move on by a season, and fit again.
 
 # %%
 total = seasonal.cumsum().rename("running total")
@@ -531,7 +685,8 @@ wrapper = st.Prophet(period=settings.extra_season(seasonal, season))
 ahead = study.seasons_ahead(wrapper, seasonal, total, window, season)
 
 # %% [markdown]
-# The table gives Prophet's error over that of repeating the last season, and its bands' coverage.
+# The table divides Prophet's root mean squared error (RMSE) by that of a naive forecast, which repeats the
+# last season. It also gives the share of the values that fall inside Prophet's 80% intervals.
 
 # %%
 errors = ahead[["forecast", "naive"]].sub(ahead["actual"], axis=0)
@@ -539,7 +694,11 @@ rmse = (errors**2).groupby("series", sort=False).mean() ** 0.5
 inside = ahead["actual"].between(ahead["lower"], ahead["upper"])
 scores = (rmse["forecast"] / rmse["naive"]).to_frame("error over naive")
 scores["coverage"] = inside.groupby("series").mean()
-show(scores, {"error over naive": ".1f", "coverage": ".0%"})
+show(
+    scores,
+    {"error over naive": ".1f", "coverage": ".0%"},
+    {"error over naive": "RMSE relative to the naive forecast's"},
+)
 
 # %% tags=["remove-cell"]
 figure("prophet", plots.prophet(ahead, str(seasonal.name), total.name))
@@ -549,7 +708,7 @@ quote(
 )
 check(
     scores["coverage"].between(0.7, 0.95).all(),
-    "The 80% bands hold about as much as they promise.",
+    "The share of points inside the intervals is close to the promised 80%.",
 )
 check(
     scores.loc["values", "error over naive"] > 1.5,
@@ -557,24 +716,27 @@ check(
 )
 check(
     0.8 < scores.loc["running total", "error over naive"] < 1.2,
-    "For the running total, Prophet and repeating the last season are level.",
+    "For the running total, Prophet and repeating the last season are about equally accurate.",
 )
 
 # %% [markdown]
 # ```{glue:figure} prophet
 # :alt: Prophet follows the daily shape roughly, while last week's values follow it closely.
 #
-# The first of those seasons (after the thesis's figures 4.24 and 4.25), with 80% bands. A running
-# total always looks well forecast, so the lower panel shows only the errors.
+# The first season that is forecast, with 80% intervals (after the thesis's figures 4.24 and 4.25). On a
+# plot of a running total any forecast looks good, so the lower panel shows only the errors.
 # ```
 #
-# Over {glue:text}`turns`, each forecast from the {glue:text}`window` before it, the 80% bands hold
-# about as much as they promise. But for the values, repeating the last season is far more accurate,
-# and for their running total the two are level.
+# We forecast {glue:text}`turns`, each from the {glue:text}`window` before it. Most points do fall inside
+# the intervals, as the thesis says, and the share is close to the promised 80%.
+#
+# The comparison with the naive forecast is our own. For the values, repeating the last season is far more
+# accurate than Prophet. For the running total, the two are about equally accurate.
 
 # %% [markdown] tags=["book-run"]
-# Here a season is a week of national demand, and each fit has a month. Prophet's default adds one
-# daily shape to a weekly one, so it cannot know that Sunday's shape is not Monday's.
+# Here a season is a week of national demand, and each fit has a month of data. By default, Prophet adds one
+# daily pattern to one weekly pattern. So it cannot learn that demand has a different shape on Sunday than
+# on Monday.
 
 # %% tags=["remove-cell"]
 quote(chosen_name=chosen_name)
@@ -586,10 +748,12 @@ check(
 # %% [markdown]
 # ## The fair test
 #
-# It is tempting to crown {glue:text}`chosen_name`, since it has the best AIC of the orders that we
-# fitted. But a search over many peaks finds one in any data
-# ([many comparisons](../appendix/judging.ipynb#many-comparisons)). So we measure what it gains over
-# a plain mean, and then give the same search Gaussian noise of the same length.
+# Has ARIMA found a real pattern? It is tempting to think so, since {glue:text}`chosen_name` has the best AIC
+# of the orders that we fitted. But a search over many peaks finds some apparent pattern in any data (see
+# [many comparisons](../appendix/judging.ipynb#many-comparisons)).
+#
+# So we measure how much log-likelihood the model gains over a constant mean. Then we run the same search on
+# series of Gaussian white noise of the same length, where any gain must be chance.
 
 
 # %%
@@ -611,9 +775,9 @@ print(
 )
 
 # %% [markdown]
-# A real pattern should also forecast. Each model now forecasts the second half of the series, one
-# step ahead and from the past alone, beside
-# [a naive baseline](../appendix/judging.ipynb#a-naive-baseline): the mean.
+# A real pattern should also improve forecasts. So each model now forecasts the second half of the changes,
+# one step ahead, from earlier values only. We divide its RMSE by that of
+# [a naive baseline](../appendix/judging.ipynb#a-naive-baseline), which always forecasts the mean change.
 
 # %%
 entrants = {"mean": evaluation.Mean(), **models}
@@ -621,56 +785,70 @@ race = evaluation.backtest(entrants, changes, horizons=1, split=0.5, fits=4)
 misses = race.forecasts["actual"] - race.forecasts["forecast"]
 rmse = (misses**2).groupby(race.forecasts["model"], sort=False).mean() ** 0.5
 ratio = rmse / rmse["mean"]
-show(ratio.to_frame("error over the mean's"), ".2f")
+show(ratio.to_frame("RMSE relative to the mean's"), ".2f")
 
 # %% tags=["remove-cell"]
 for (_, name), failure in race.failures.items():
     note(f"{name} could not be backtested. {failure}")
-quote(gain=f"{real:.1f}", luck=f"{as_good.sum()}", runs=f"{runs}")
+quote(gain=f"{real:.1f}", luck=f"{as_good.mean():.0%}", runs=f"{runs}")
 check(
-    as_good.mean() > 0.05, "Noise often gains as much, so the gain could be luck."
+    as_good.mean() > 0.05,
+    "Noise often gains as much, so the gain could be chance.",
 )
 check(
     ratio.min() > 0.99,
-    "No model improves on the mean by more than a percent, so the honest model "
-    "of this series is a random walk.",
+    "No model forecasts better than the mean by more than one percent.",
 )
 
 # %% [markdown]
-# The model gains {glue:text}`gain` in log-likelihood, but noise gains as much in {glue:text}`luck`
-# of {glue:text}`runs` tries, so that could be luck. And no model improves on the mean by more than a
-# percent. The honest model of this series is a random walk.
+# The model gains {glue:text}`gain` in log-likelihood. But it gains at least as much on {glue:text}`luck` of
+# our {glue:text}`runs` series of noise, so the gain could be chance. And no model forecasts better than the
+# mean by more than one percent. Since none of them forecasts the changes, a random walk describes this series
+# just as well.
 #
-# From a terminal, `tsnotes models FILE` races such models on a file of any length; see
+# From a terminal, `tsnotes models FILE` compares such models on a file of any length; see
 # [Your own data](../appendix/own_data/papers.md).
 #
 # ## The claims
 #
-# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
-# [Two more](reruns.ipynb) stand with their experiments.
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The claims about the
+# coal samples and the simulated TAR are judged [with their experiments](reruns.ipynb#the-claims).
 
 # %% tags=["remove-input"]
 judged = {"Prophet": [claims.prophet(scores)]}
 if is_thesis_data:
-    printed = [*claims.stationarity(tests), *claims.fits(fits)]
-    judged = {"Testing and fitting ARIMA": printed, **judged}
+    judged = {
+        "Testing for stationarity": claims.stationarity(tests),
+        "Fitting ARIMA": claims.fits(fits),
+        **judged,
+    }
 ClaimsTable(judged)
 
 # %% [markdown]
 # ### Where we depart from the printed text
 #
-# - **MA(1)** is called uncorrelated in section 3.3. Its first autocorrelation is not zero.
-# - **Equation 3.13** has the lags of $y$ on the left, so its $a$ have the opposite sign to ours.
-# - **RMSPE** (equation 4.18) lacks its $1/N$, which we supply.
-# - **Section 4.9** names ARIMA(3, 1, 1), while its table shows (1, 1, 2).
-# - **The simulated TAR** has no stated start. It must begin above 10, or it never visits its upper
-#   regime. We start at 15, and drop runs that leave fewer than ten rows in a regime.
-# - **Table 4.8's "const"** is a regime's mean, not its intercept.
+# - **Notation.** The thesis writes $x_n$ for our $y_t$, and $\alpha$ for the $a$ of equation 3.3.
+# - **MA(1)** is called uncorrelated in section 3.3. Its autocorrelation at lag 1 is not zero, as the
+#   thesis's own derivation shows.
+# - **Equation 3.13** is printed with the lags of $y$ on the left, so its weights $a_i$ have the opposite
+#   sign to ours. Its last input is printed one step older than its $k$ weights allow.
+# - **Table 4.4** has two misprints. We read −0.361 as −0.0361, and 0.8833 as −0.8833.
+# - **Section 4.9** names ARIMA(3, 1, 1), while its table shows ARIMA(1, 1, 2).
+# - **The simulated TAR** has no stated first value. It must begin above 10, or it never visits its upper
+#   regime. We start at 15, and drop the runs that leave fewer than ten rows in a regime.
+# - **The "const" of table 4.8** is a regime's mean, not its intercept.
+# - **The root mean squared percentage error** of $N$ forecasts $\hat y_t$ is printed as below. It lacks a
+#   factor $1/N$ under the root, so it would grow with the number of forecasts. The library adds that factor.
+#
+# $$\begin{aligned}
+# &\text{RMSPE} = 100\% \\
+# &\quad\times \sqrt{\sum_t \Bigl(\frac{y_t - \hat y_t}{y_t}\Bigr)^2}
+# \end{aligned} \tag{4.18}$$
 #
 # ## Exercises
 #
 # **1. Let BIC decide.** Run the Box-Jenkins loop on the series itself, not on its changes. Which
-# model does it choose, and what does that forecast?
+# model does the loop choose, and what does that model forecast?
 
 # %% tags=["hide-cell"]
 model = st.box_jenkins(series).model
@@ -679,8 +857,8 @@ show(model.forecast_interval(steps=3), ".4g")
 check(model.order == (0, 1, 0), "The loop chooses a random walk.")
 
 # %% [markdown]
-# **2. Thresholds in the sun.** Are the yearly sunspots linear, or is your own series? Which delay
-# switches the regimes?
+# **2. Thresholds in the sun.** Test whether a linear model is enough for the yearly sunspots, or for your
+# own series. If a TAR is needed, which delay switches its regimes?
 
 # %% tags=["hide-cell"]
 suspect = np.sqrt(datasets.sunspots()) if source is None else series

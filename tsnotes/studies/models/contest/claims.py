@@ -4,10 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tsnotes.comparison.entrants import SOFT, STATISTICAL
-from tsnotes.core.display import span
+from tsnotes.core.display import counted, listing
 from tsnotes.evaluation import Claim, judge
-from tsnotes.studies.models.contest.study import CHOICES
 
 
 def built_alike(gaps: Mapping[str, float]) -> Claim:
@@ -17,49 +15,50 @@ def built_alike(gaps: Mapping[str, float]) -> Claim:
     """
     same = [name for name, gap in gaps.items() if gap < 1e-6]
     return Claim(
-        "First thesis: soft and statistical models are built alike.",
-        "argued by analogy.",
-        f"{len(same)} of {len(gaps)} models equal a TSK with suitable sets.",
-        "AR, TAR and STAR each give the forecasts of a TSK, to a millionth of a standard "
+        "First thesis: soft and statistical models are built in analogous ways. TSK is the closest "
+        "to TAR and STAR.",
+        "argued in words, in sections 1.2 and 6.1.",
+        "A TSK model with suitable sets gives the forecasts of "
+        f"{listing(same) if same else 'none of them'}. We did not test the other models.",
+        "AR, TAR and STAR each give the forecasts of a TSK model, to a millionth of a standard "
         "deviation.",
         judge(*(name in same for name in gaps)),
     )
 
 
 def higher_generation(table: pd.DataFrame) -> Claim:
-    """Judge the best of each family: one row a series, with the ``soft's error`` and its ``p``."""
-    clear = table["p"] < 0.05
+    """Report on the best of each family: a row a series, with the ``soft's error`` and its ``p``.
+
+    The thesis offers no measure of a generation, and claims no lead in accuracy, so the race is
+    reported but decides nothing.
+    """
+    clear = table[table["p"] < 0.05]
     wins, losses = (
-        int((clear & side).sum()) for side in (table["soft's error"] < 1, table["soft's error"] > 1)
+        listing([str(name) for name in clear.index[side]]) if side.any() else "no series"
+        for side in (clear["soft's error"] < 1, clear["soft's error"] > 1)
     )
-    counts = [[len(CHOICES[name]) for name in family] for family in (SOFT, STATISTICAL)]
     return Claim(
-        "Second thesis: soft models are the higher generation.",
-        "argued from convenience.",
-        f"They ask for {span(counts[0], 'd')} choices, against {span(counts[1], 'd')}. Of "
-        f"{len(table)} series they clearly win {wins} and clearly lose {losses}.",
-        "they ask for fewer choices, and win more often than they lose.",
-        judge(max(counts[0]) <= max(counts[1]), wins > losses),
+        "Second thesis: soft computing is a higher generation than statistical models.",
+        "argued from the convenience of ANFIS, which tunes its rules automatically.",
+        f"In our own comparison, the best soft model is clearly more accurate on {wins}, and "
+        f"clearly less accurate on {losses}.",
+        "none, because the thesis gives no measure of a generation or of convenience.",
+        judge(),
     )
 
 
-def prophet(ratios: pd.DataFrame, far: pd.Series | None = None, horizon: int = 1) -> Claim:
-    """Judge `study.column` of the ratios at a `horizon`; and those of a race `far` ahead."""
+def prophet(ratios: pd.DataFrame, horizon: int = 1) -> Claim:
+    """Judge `study.column` of the ratios at a `horizon`."""
     own = ratios.reindex(["Prophet"]).iloc[0].fillna(float("inf"))  # to fail is to trail
-    behind = own > ratios.drop("Prophet", errors="ignore").median()
-    fewest = min(CHOICES, key=lambda name: len(CHOICES[name])) == "Prophet"
-    later = [] if far is None else [far["Prophet"] > far["AR"]]
-    steps = "one step" if horizon == 1 else f"{horizon} steps"
+    behind = own > ratios.drop("Prophet", errors="ignore").min()
+    if behind.all():
+        where = "every series"
+    else:
+        where = listing([str(name) for name in own.index[behind]]) if behind.any() else "no series"
     return Claim(
-        "Prophet is the easiest to use, and less accurate.",
-        "stated, not measured.",
-        f"It needs no choice, and {steps} ahead trails the median model on {behind.sum()} of "
-        f"{len(behind)} series."
-        + "".join(
-            f" A day ahead it {'trails' if trails else 'leads'} a long AR." for trails in later
-        ),
-        "it has the fewest choices, and trails on most series"
-        + " and a day ahead" * len(later)
-        + ".",
-        judge(fewest, behind.mean() > 0.5, *later),
+        "Prophet is the easiest to use, but is not the choice for the best accuracy.",
+        "stated in the abstract and section 6.1, but not measured.",
+        f"At {counted(horizon, 'step')} ahead, another model is more accurate on {where}.",
+        "another of the thesis's models is more accurate on most series. We do not judge ease.",
+        judge(behind.mean() > 0.5),
     )

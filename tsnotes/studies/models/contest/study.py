@@ -30,7 +30,7 @@ ORIGINS = 150
 HEADINGS = {
     "statistical": "best statistical model",
     "soft": "best soft model",
-    "soft's error": "soft model's error over the statistical one's",
+    "soft's error": "soft model's RMSE relative to the statistical model's",
 }
 
 

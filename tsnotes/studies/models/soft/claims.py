@@ -11,10 +11,10 @@ def linear(errors: pd.Series) -> Claim:
     """Judge `study.ramp`."""
     worst = "below 0.000001%" if errors.max() < 1e-6 else f"{errors.max():.1g}%"
     return Claim(
-        "ANFIS follows a ramp over a wide range.",
+        "ANFIS reproduces a straight line over a wide range.",
         "errors up to 0.004%.",
         f"The largest error is {worst}.",
-        "no larger than the thesis's, for each shape and number of sets.",
+        "the error is at most 0.004%, for each shape and number of sets that the thesis tried.",
         judge(*(errors <= 0.004)),
     )
 
@@ -30,22 +30,38 @@ def table(training: pd.DataFrame) -> Claim:
         "we do not have."
         if shared
         else "This run has none of the table's numbers of sets.",
-        "each within 5%.",
+        "each of our errors is within 5% of the printed one.",
         judge(*((ratios >= 0.95) & (ratios <= 1.05)).to_numpy().ravel()),
     )
 
 
-def more_sets(training: pd.DataFrame, later: pd.DataFrame, few: int, many: int) -> Claim:
-    """Judge the errors of some series, one a row, as the sets go from `few` to `many`."""
-    # A gain that the two printed digits cannot show is none.
-    early, late = ((errors[many] / errors[few]).round(2) for errors in (training, later))
+def _change(errors: pd.DataFrame, few: int, many: int) -> pd.Series:
+    """Each row's error with `many` sets over that with `few`, to the two digits that are shown."""
+    return (errors[many] / errors[few]).round(2)
+
+
+def closer_fit(training: pd.DataFrame, few: int, many: int) -> Claim:
+    """Judge the training errors of some series, one a row, as the sets go from `few` to `many`."""
+    change = _change(training, few, many)
     return Claim(
-        "More sets give less error.",
-        "table 5.1.",
-        f"Going from {few} sets to {many} multiplies the error by {span(early, '.2f')} in "
-        f"training, and by {span(late, '.2f' if late.max() < 1.1 else '.1f')} on new data.",
-        f"below 1 for {listing(list(training.index))}, in training and on new data.",
-        judge(*(early < 1), *(late < 1)),
+        "With more fuzzy sets, training ends at a lower error.",
+        "section 5.5 and table 5.1.",
+        f"Going from {few} sets to {many} multiplies the training error by {span(change, '.2f')}.",
+        f"the training error falls for {listing(list(training.index))}.",
+        judge(*(change < 1)),
+    )
+
+
+def better_forecasts(later: pd.DataFrame, few: int, many: int) -> Claim:
+    """Like `closer_fit`, for the errors on values that the models were not fitted to."""
+    change = _change(later, few, many)
+    return Claim(
+        "More rules make the forecasts of ANFIS more accurate.",
+        "concluded in section 6.1, from the training errors.",
+        f"Going from {few} sets to {many} multiplies the error on new data by "
+        f"{span(change, '.2f' if change.max() < 1.1 else '.1f')}.",
+        f"the error of forecasts of new data falls for {listing(list(later.index))}.",
+        judge(*(change < 1)),
     )
 
 
@@ -55,7 +71,7 @@ def collapse(noise: pd.Series, forecast: pd.Series) -> Claim:
     return Claim(
         "On white noise, the forecast stays near the mean.",
         "seen on coal samples.",
-        f"On simulated noise it varies {share:.1f} times as much as the data.",
-        "less than a quarter as much.",
+        f"On simulated noise, the forecast varies {share:.1f} times as much as the data.",
+        "the forecast's standard deviation is less than a quarter of the data's.",
         judge(share < 0.25),
     )

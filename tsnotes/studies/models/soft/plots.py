@@ -69,6 +69,22 @@ def fits(pairs: Mapping[str, tuple[pd.Series, pd.Series]]) -> Figure:
 
 
 @styled
+def two_inputs(forecasts: Mapping[str, pd.DataFrame]) -> Figure:
+    """The tables of `study.two_inputs`. A forecast far from its series leaves the panel."""
+    figure, grid = panels(len(forecasts), height=1.5 * len(forecasts) + 0.5, squeeze=False)
+    for axes, (name, table) in zip(grid[:, 0], forecasts.items(), strict=True):
+        actual = table["actual"]
+        axes.plot(actual, color=DATA, lw=1, label="actual")
+        axes.plot(table["two inputs"], color=PAPER, lw=0.8, label="forecast from two inputs")
+        axes.axvline(table.index[len(table) // 2], color=BASELINE, ls="--", lw=1)
+        margin = 0.6 * (actual.max() - actual.min())
+        axes.set(ylim=(actual.min() - margin, actual.max() + margin))
+        _label(axes, actual, name)
+    legend_above(figure, grid[0, 0])
+    return figure
+
+
+@styled
 def band(actual: pd.Series, bands: pd.DataFrame, label: str) -> Figure:
     """A series, and a forecast of its end with the interval."""
     figure, axes = panels(height=2.8)
@@ -96,8 +112,8 @@ def halves(series: pd.Series, models: Mapping[tuple[str, int], FuzzyAR], sets: i
     figure, axes = panels(height=3.0)
     ratios = []
     for rows, colour, name in (
-        (slice(model.order, half), BASELINE, "fitted half"),
-        (slice(half, None), PAPER, "later half"),
+        (slice(model.order, half), BASELINE, "first half"),
+        (slice(half, None), PAPER, "second half"),
     ):
         axes.plot(last.iloc[rows], change.iloc[rows], "o", color=colour, ms=3, label=name)
         actual = series.iloc[rows]
@@ -112,7 +128,7 @@ def halves(series: pd.Series, models: Mapping[tuple[str, int], FuzzyAR], sets: i
     axes.set_xlabel(f"last value of {shortened(series.name)}", parse_math=False)
     axes.set(ylabel="next change", ylim=(-reach, reach))
     later = f"{ratios[1]:.2f}" if ratios[1] < 10 else "over 10"
-    title = f'{ratios[0]:.2f} of the error of "no change" when fitted, and {later} later'
+    title = f'error relative to "no change" is {ratios[0]:.2f} in training, {later} on new data'
     axes.set(title=f"{counted(sets, 'set')}: {title}")
     axes.legend(loc="lower left", ncols=3)
     return figure

@@ -48,32 +48,41 @@ def ramp(network: ANFIS) -> pd.Series:
     return pd.Series(errors)
 
 
-def second_input(
+def two_inputs(
     pairs: Mapping[str, tuple[pd.Series, pd.Series]], alone: FuzzyAR, helped: FuzzyAR
-) -> pd.DataFrame:
-    """Figures 5.36 to 5.40: the RMSE with a second input over that without, on each half.
+) -> dict[str, pd.DataFrame]:
+    """Figures 5.36 to 5.40: each series, and its one-step forecasts from one input and from two.
 
     Parameters
     ----------
     pairs : dict
-        For each row of the table, a series and its second input.
+        By name, a series and its second input.
     alone, helped : FuzzyAR
         The models without and with that input. Both are fitted to the first half.
     """
-    errors = {}
+    forecasts = {}
     for name, (y, other) in pairs.items():
         half = len(y) // 2
-        forecasts = {
-            "alone": alone.fit(y.iloc[:half]).one_step(y),
-            "helped": helped.fit(y.iloc[:half], other.iloc[:half]).one_step(y, other),
+        table = y.to_frame("actual")
+        table["one input"] = alone.fit(y.iloc[:half]).one_step(y)
+        table["two inputs"] = helped.fit(y.iloc[:half], other.iloc[:half]).one_step(y, other)
+        forecasts[name] = table
+    return forecasts
+
+
+def second_input(forecasts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """For each table of `two_inputs`, the RMSE with the second input over that without, by half."""
+    ratios = {}
+    for name, table in forecasts.items():
+        half = len(table) // 2
+        ratios[name] = {
+            part: rmse(rows["actual"], rows["two inputs"]) / rmse(rows["actual"], rows["one input"])
+            for part, rows in (
+                ("first half", table.iloc[:half]),
+                ("second half", table.iloc[half:]),
+            )
         }
-        for model, forecast in forecasts.items():
-            errors[model, name] = {
-                "fitted half": rmse(y.iloc[:half], forecast.iloc[:half]),
-                "later half": rmse(y.iloc[half:], forecast.iloc[half:]),
-            }
-    table = pd.DataFrame(errors)
-    return (table["helped"] / table["alone"]).T
+    return pd.DataFrame(ratios).T
 
 
 def parameters(model: FuzzyAR) -> int:

@@ -64,6 +64,22 @@ def opening(*series: pd.Series) -> Figure:
 
 
 @styled
+def unit_root(paths: Mapping[float, pd.DataFrame]) -> Figure:
+    """For each AR(1) coefficient: some simulated paths, and what is left of one shock."""
+    figure, (top, bottom) = panels(2, len(paths), 4.0, sharey="row", height_ratios=[2, 1])
+    steps = np.arange(101)
+    for above, below, (a, table) in zip(top, bottom, paths.items(), strict=True):
+        above.plot(table.iloc[:, 1:20], color=BASELINE, lw=0.4, alpha=0.6)
+        above.plot(table.iloc[:, 0], color=OURS, lw=1)
+        above.set(title=f"$a$ = {a:g}: {'unit root' if a == 1 else 'stationary'}", xlabel="time")
+        below.plot(steps, a**steps, color=PAPER)
+        below.set(xlabel="steps after a shock")
+    top[0].set(ylabel="$y_t$")
+    bottom[0].set(ylabel="share left")
+    return figure
+
+
+@styled
 def correlograms(series: Mapping[str, pd.Series]) -> Figure:
     """Each series, with its ACF and its PACF."""
     figure, grid = panels(
