@@ -12,40 +12,44 @@
 # %% [markdown]
 # # The adaptive filter-predictor
 #
-# Between 1998 and 2008, Apple's shares went from a few dollars to two hundred, and twice lost
-# more than half their value. A model fitted to the early years has never seen anything like the
-# later ones. **Can a predictor that never stops learning keep up?**
+# Between 1998 and 2008, Apple's shares went from a few dollars to two hundred, and twice lost more
+# than half their value. A model fitted to the early years has never seen anything like the later
+# ones. **Can a predictor that never stops learning keep up?**
 #
-# Ye. V. Bodyanskiy, O. A. Romaniuk and O. S. Udovenko proposed one in 2009,[^paper] and tried it
-# on these prices. It takes three lines of algebra, needs no training set, and draws a forecast
-# that lies right on top of the data. We build it, rerun their experiment, and then ask the
-# question that the picture cannot answer: is it better than repeating yesterday's price?
+# Ye. V. Bodyanskiy, O. A. Romaniuk and O. S. Udovenko proposed such a predictor in 2009.[^paper] It
+# is a linear forecast whose weights are corrected after every observation. The authors claim that
+# it adapts quickly, filters out noise, and forecasts Apple's daily prices well, leaving errors that
+# have no pattern.
 #
 # [^paper]: Ye. V. Bodyanskiy, O. A. Romaniuk and O. S. Udovenko (2009). *The adaptive
-#     filter-predictor for multivariate essentially nonstationary time series.* In Russian.
-#     Kharkiv National University of Radio Electronics. Equation numbers in this chapter are theirs.
+#     filter-predictor for multivariate essentially nonstationary time series.* In Russian. Kharkiv
+#     National University of Radio Electronics. Equation numbers in this chapter are theirs.
 #
 # ```{admonition} Verdict
 # :class: important
-# - **The learning rule works.** It follows weights that jump, and one setting trades speed for
-#   calm.
-# - **Its price forecasts do not.** Their error is {glue:text}`worst_range` times that of repeating
-#   yesterday's prices, and the errors are not white noise.
-# - **Forecasting changes instead of prices does better:** {glue:text}`gain` less error than the
-#   naive forecast for the day's high and low, and a tie for the open and close. A one-line rule
-#   gets most of that gain too.
-# - **Its many outputs suit another job:** one for each hour of tomorrow. In the
-#   [field test](predictor/field_test.ipynb), that beats river and statsforecast on three meters, but
-#   not a pretrained network.
+# - **Do the numbers reproduce?** In part. The paper reports its results as plots, so we compare
+#   with what its text says of them. The forecast does stay very close to the price, and one setting
+#   does trade fast learning for less noise. But the errors have a pattern: they are not white
+#   noise.
+# - **Does the conclusion follow?** No. The authors conclude that the forecast is of high quality,
+#   since it lies close to the price. But a copy of yesterday's price is just as close. The filter's $R^2$ is
+#   {glue:text}`r2`, and the copy's is {glue:text}`r2_copy`.
+# - **Is the method useful?** Not for prices. In our own comparison, which the paper does not make,
+#   its error is {glue:text}`worst_range` times that of repeating yesterday's prices. It is a cheap
+#   way to follow a linear relation whose weights jump.
 # ```
 #
-# Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own, or on your own file.
+# Our `SeasonalPredictor` adapts the idea to hourly data with daily and weekly cycles, and has its
+# own [field test](predictor/field_test.ipynb).
+#
+# Everything below follows these settings. [Rerun the page](appendix/lab.md) with your own settings,
+# or on your own file.
 
 # %% tags=["parameters"]
 source = None  # Apple's prices, or the path of your own file, such as "mine.csv"
 column = None  # the series that the figures show; all are forecast together
 depth = 5  # how many past values of each series a forecast uses
-alpha = 0.8  # from 0, which learns fastest, to 1, which is calmest
+alpha = 0.8  # from 0, which learns fastest, to 1, which smooths most
 first_year = 1998  # the years of Apple's prices; a file is not cut to them
 last_year = 2008
 
@@ -133,25 +137,52 @@ if source is None:
 # ```
 
 # %% [markdown] tags=["book-run"]
-# Neither the level nor the size of the daily moves stays put: the series is *nonstationary*.
+# Both the level of the price and the size of its daily moves change over the years. Such a series
+# is called *nonstationary*.
 
 # %% [markdown]
+# ## What the paper claims
+#
+# The authors want short-term forecasts of series whose behaviour can change abruptly, such as share
+# prices. They make these points.
+#
+# - **Models that are fitted once do not suit such series.** Traditional tools such as regression
+#   are ineffective. A neural network can fit the past well and still fail on new values.
+# - **A linear model with a short memory does suit them,** because over a short stretch the series
+#   is nearly linear. Related series should be forecast together, which improves the forecasts.
+# - **One setting balances speed against noise.** The authors derive the fastest learning step, and
+#   then add a smoothing parameter $\alpha$. At $\alpha = 0$ their rule is the fastest one, and at
+#   $\alpha = 1$ it filters out noise.
+# - **The method works on Apple's prices.** The forecast of the opening price stays very close to
+#   the real price, and its quality is fairly high. Its errors are essentially *white noise*, which
+#   means that they are uncorrelated over time. The authors take that as a sign that the model uses
+#   the right amount of history.
+#
+# They conclude that the method is fast and accurate on strongly nonstationary data. They suggest it
+# for the analysis of markets, and for other random or chaotic series.
+#
 # ## The method
 #
 # ### A weighted sum of the recent past
 #
-# Suppose that we follow $n$ series, and call their values on day $k$ the vector $x(k)$. Stack a
-# constant and the last $d$ values of every series into one *history* vector,
+# Suppose that we follow $n$ series, and call their values on day $k$ the vector $x(k)$. We stack a
+# constant and the last $d$ values of every series into one *history* vector. The number $d$ is the
+# *depth*.
 #
-# $$X(k) = \bigl(1,\ x_1(k-1), \dots, x_1(k-d),\ \dots,\ x_n(k-1), \dots, x_n(k-d)\bigr)^\top .$$
+# $$\begin{aligned}
+# X(k) = \bigl(1,\ & x_1(k-1), \dots, x_1(k-d), \\
+# & \dots, \\
+# & x_n(k-1), \dots, x_n(k-d)\bigr)^\top
+# \end{aligned}$$
 #
-# The forecast of each series is a weighted sum of that history. With the weights in a matrix $W$,
+# The forecast of each series is a weighted sum of that history. If the matrix $W$ holds one row of
+# weights for each series, the vector of forecasts is
 #
 # $$\hat x(k) = W X(k). \tag{1}$$
 #
-# The authors draw this as a network of linear neurons. A statistician would call it a vector
-# autoregression. What sets it apart is that $W$ is never fitted: it is corrected a little after
-# every forecast.
+# The authors draw this as a network of linear neurons, and a statistician would call it a vector
+# autoregression. What sets it apart is that $W$ is never fitted to a training set. Instead, $W$ is
+# corrected a little after every forecast.
 
 # %% tags=["remove-cell"]
 figure("network", diagrams.network())
@@ -160,31 +191,39 @@ figure("network", diagrams.network())
 # ```{glue:figure} network
 # :alt: Two series pass through delays into two weighted sums, whose errors adjust the weights.
 #
-# The network for two series and depth $d = 2$ (after the paper's figure 2). Every forecast sees
-# the past of every series, and each error corrects only its own row of weights.
+# The network for two series and depth $d = 2$ (after the paper's figure 2). Every forecast uses the
+# past of every series, and each error corrects only its own row of weights.
 # ```
 #
 # ### The fastest step
 #
-# When $x(k)$ arrives we learn the error, $e(k) = x(k) - \hat x(k)$. A step down the gradient of
-# its square moves the weights along the history vector:
+# When $x(k)$ arrives, we learn the error $e(k) = x(k) - \hat x(k)$. To reduce the squared error, we
+# take a step of gradient descent with a learning rate $\eta$. That step moves the weights along the
+# history vector:
 #
-# $$W(k) = W(k-1) + 2\eta\, e(k) X(k)^\top. \tag{3}$$
+# $$\begin{aligned}
+# W(k) = {} & W(k-1) \\
+# & + 2\eta\, e(k) X(k)^\top.
+# \end{aligned} \tag{3}$$
 #
 # How large should $\eta$ be? Imagine ideal weights $W^*$ that forecast without error. We do not
-# know them, but we do know that $(W^* - W)X = e$. That is enough to work out how much closer one
-# step takes us, in squared distance:
+# know them, but we do know that $(W^* - W)X = e$. That is enough to work out the *gain* of a step,
+# which is how much it reduces the squared distance from $W$ to $W^*$:
 #
-# $$\text{gain}(\eta) = 4\eta \lVert e\rVert^2 - 4\eta^2 \lVert e\rVert^2 \lVert X\rVert^2 .$$
+# $$\text{gain} = 4\eta \lVert e\rVert^2 \bigl(1 - \eta \lVert X\rVert^2\bigr).$$
 #
-# The unknown $W^*$ has dropped out, and what is left is a parabola with its top at
+# Here $\lVert X\rVert^2$, the squared *norm* of $X$, is the sum of its squared entries. The unknown
+# $W^*$ has dropped out. The gain is a parabola in $\eta$, and is greatest at
 #
 # $$\eta = \frac{1}{2\lVert X(k)\rVert^2}. \tag{10}$$
 #
-# Put that into equation 3, and we have Kaczmarz's rule, which engineers know as normalised least
+# Putting that rate into equation 3 gives Kaczmarz's rule, which engineers know as normalised least
 # mean squares:
 #
-# $$W(k) = W(k-1) + \frac{e(k) X(k)^\top}{\lVert X(k)\rVert^2}. \tag{11}$$
+# $$\begin{aligned}
+# W(k) = {} & W(k-1) \\
+# & + \frac{e(k) X(k)^\top}{\lVert X(k)\rVert^2}.
+# \end{aligned} \tag{11}$$
 
 # %% tags=["remove-cell"]
 figure("step", diagrams.fastest_step())
@@ -193,12 +232,13 @@ figure("step", diagrams.fastest_step())
 # ```{glue:figure} step
 # :alt: A step that lands on the line of exactly fitting weights is closest to the ideal weights.
 #
-# One observation tells us only that the ideal weights lie on the blue line. The step of equation
-# 10 (red) lands on that line, and no other step along $X$ comes as close. A fifth of it (orange)
-# still helps; twice it (grey) gains nothing, and anything longer makes matters worse.
+# One observation shows only that the ideal weights lie on the blue line. The step of equation 10
+# (red) lands on that line, and no other step along $X$ comes as close to the ideal weights. A step
+# a fifth as long (orange) still helps. A step twice as long (grey) gains nothing, and any longer
+# step moves the weights further away.
 # ```
 #
-# Try it by hand, on the series 2, 3, 4 with $d = 1$ and weights that start at zero.
+# Try the rule by hand on the series 2, 3, 4, with $d = 1$ and weights that start at zero.
 #
 # | Day | History $X$ | Forecast $WX$ | Actual | Error | New weights |
 # |---|---|---|---|---|---|
@@ -207,18 +247,26 @@ figure("step", diagrams.fastest_step())
 #
 # ### Tracking against filtering
 #
-# Kaczmarz's rule fits the latest observation exactly, noise and all. To calm it, the authors
-# divide by a running total $r$ in place of the latest $\lVert X\rVert^2$:
+# *Tracking* means following a real change quickly, and *filtering* means ignoring noise. Kaczmarz's
+# rule tracks well but does not filter, because it fits the latest observation exactly, noise
+# included. So the authors shorten the step. They divide by a running total $r$ of squared norms, in
+# place of the latest squared norm alone:
 #
-# $$r(k) = \alpha\, r(k-1) + \lVert X(k)\rVert^2,$$
+# $$\begin{aligned}
+# r(k) = {} & \alpha\, r(k-1) + \lVert X(k)\rVert^2, \\
+# W(k) = {} & W(k-1) \\
+# & + \frac{e(k) X(k)^\top}{r(k)}.
+# \end{aligned} \tag{12}$$
 #
-# $$W(k) = W(k-1) + \frac{e(k) X(k)^\top}{r(k)}. \tag{12}$$
+# At $\alpha = 0$ the total is just $\lVert X(k)\rVert^2$, so equation 12 is Kaczmarz's rule. At
+# $\alpha = 0.8$ the total settles near five times $\lVert X\rVert^2$, so each step is a fifth of
+# Kaczmarz's step. At $\alpha = 1$ the total grows for ever, so the steps shrink and learning slowly
+# stops. The new weights then give tomorrow's forecast:
 #
-# At $\alpha = 0$ this is Kaczmarz's rule. At $\alpha = 0.8$ the total settles near five times
-# $\lVert X\rVert^2$, so each step is a fifth of Kaczmarz's. At $\alpha = 1$ the total grows for
-# ever, and learning slowly freezes. The new weights then give tomorrow's forecast (equation 13).
+# $$\hat x(k+1) = W(k) X(k+1). \tag{13}$$
 #
-# Equations 1 and 12 are the whole method.
+# Equations 1 and 12 are the whole method, which we call *the filter* for short. Here it is in
+# NumPy.
 
 
 # %%
@@ -240,7 +288,8 @@ def filter_predictor(x, depth, alpha):
 
 
 # %% [markdown]
-# It gives the forecasts that we worked out by hand. On the real data, it gives the library's.
+# This code gives the forecasts that we worked out by hand. On the real data, it gives the same
+# forecasts as the library's `FilterPredictor`.
 
 # %%
 three_days = np.array([[2], [3], [4]])
@@ -260,15 +309,18 @@ check(
 
 # %% [markdown]
 # ```{note}
-# Equation 12 is printed with $\lVert x(k)\rVert^2$, the norm of the *observation*. That looks
-# like a misprint, because only the norm of the history gives equation 11 at $\alpha = 0$, as the
-# text says it should. We cannot tell which the authors ran, so we test both, as the **corrected**
-# and the **printed** form.
+# The paper prints equation 12 with $\lVert x(k)\rVert^2$, the norm of the *observation*, where we
+# have the norm of the *history*. We take that for a misprint, because only the norm of the history
+# gives equation 11 at $\alpha = 0$, as the text says it should. We call the intended equation the
+# **corrected form**, and judge the paper's claims on it alone. We also show results for the
+# **printed form**, since we cannot tell which of the two the authors ran.
 # ```
 #
-# Real prices have no true weights to compare with, so we plant some. The simulator drives one
-# series from its own past and two others, adds noise, and makes the weights jump twice. They reach two rows
-# back, so here the filter does too. We follow one learned weight at several $\alpha$, and then measure the error round a jump.
+# Real prices have no true weights to compare with, so we test the learning rule on simulated data.
+# The simulator computes one series from its own past and the past of two others, adds noise, and
+# makes the true weights jump twice. The true weights use the last two rows, so here the filter has
+# a depth of 2. We follow one learned weight at several values of $\alpha$, and then measure the
+# error before and after a jump.
 
 # %%
 planted = predictor.simulate(rows=1200, depth=2, jumps=2, seed=0)
@@ -282,45 +334,53 @@ figure("trade", plots.trade_off(trade, alpha))
 calmer = trade.loc[0, "before"] / trade.loc[alpha, "before"]
 slower = trade.loc[alpha, "after"] / trade.loc[0, "after"]
 quote(calmer=f"{calmer:.2g}", slower=f"{slower:.1f}")
+gap = study.kaczmarz_gap(data, depth)
+check(gap < 1e-9, "At α = 0, equation 12 is Kaczmarz's rule.")
 check(calmer > max(slower, 1), "This α is a sensible compromise.")
 rule = trade.loc[list(study.ALPHAS)]
 check(
     rule["before"].iloc[:6].is_monotonic_decreasing
     and rule["after"].iloc[1:7].is_monotonic_increasing,
-    "The trade-off is real: a higher α errs less before a jump, and more after it.",
+    "The trade-off is real: a higher α has less error before a jump, and more after it.",
 )
 check(
     (rule.loc[[0.99, 1], "before"] > 5 * rule.loc[0.9, "before"]).all(),
-    "From α = 0.99 the curve turns back.",
+    "From α = 0.99, the error before a jump rises again.",
 )
 
 # %% [markdown]
 # ```{glue:figure} paths
 # :alt: The learned weight is noisy at alpha 0, close at 0.8, slow at 0.98 and stuck at 1.
 #
-# One weight, learned at several settings. At $\alpha = 0$ it finds each new value quickly and then
-# shakes with the noise. At $\alpha = 1$ it has all but stopped listening by the first jump.
+# One weight, learned at several values of $\alpha$. At $\alpha = 0$ the learned weight reaches each
+# new true value quickly, and then fluctuates with the noise. At $\alpha = 1$ it has almost stopped
+# changing by the time of the first jump.
 # ```
 #
-# One run can flatter, so we average a hundred, and measure the squared distance between the
-# forecast and the best possible one. The setting $\alpha$ = {glue:text}`alpha` is a sensible compromise: in calm
-# times Kaczmarz's rule has {glue:text}`calmer` times its error, and just after
-# a jump it has {glue:text}`slower` times the error of Kaczmarz's.
+# A single run may be lucky, so we average a hundred runs. The error here is the squared distance
+# between the filter's forecast and the forecast of the true weights. The trade-off that the authors
+# describe is real: from $\alpha = 0$ to 0.9, the error before a jump falls and the error just after
+# a jump rises.
+#
+# The setting $\alpha$ = {glue:text}`alpha` is a sensible compromise. Before a jump, Kaczmarz's rule
+# has {glue:text}`calmer` times the error of this setting. Just after a jump, this setting has
+# {glue:text}`slower` times the error of Kaczmarz's rule.
 #
 # ```{glue:figure} trade
 # :alt: As alpha grows the error before a jump falls and the error after it rises, until 0.95.
 #
-# The trade-off is real; the lower left corner is best, and the ring marks the chosen $\alpha$. From $\alpha = 0.99$ the curve turns back,
-# because after 600 rows the rule has not finished learning even the first weights.
+# The errors before and after a jump, for each $\alpha$. The lower left corner is best, and the ring
+# marks the chosen $\alpha$. From $\alpha = 0.99$ the curve turns back, because after 600 rows the
+# filter has not finished learning even the first weights.
 # ```
 #
 # ## The paper's experiment
 #
-# The authors forecast Apple's open, low, high and close together, one day ahead, with $d = 5$
-# and $\alpha = 0.8$. The book uses the same years. Our source adjusts
-# for later splits and dividends, so `as_quoted` multiplies it back to the dollars of 2008.
-# The paper's text gives no error figures and we did not have its
-# plots, so we compare ours with what the text says of them.
+# The authors forecast Apple's daily opening, lowest, highest and closing prices (the open, low,
+# high and close) together, one day ahead, with $d = 5$ and $\alpha = 0.8$. We use the same years.
+# Our source adjusts its prices for later splits and dividends, so `as_quoted` converts them back to
+# the dollars of 2008. The paper's text gives no error figures, and our copy lacks its plots. We
+# therefore compare our plots with what the text says about theirs.
 
 # %%
 actual = data[shown]
@@ -328,22 +388,28 @@ forecast = model.run(data)[shown]
 
 # %% tags=["remove-cell"]
 figure("overlay", plots.overlay(actual, forecast, shown + unit, warmup))
-quote(rows=f"{len(data):,}")
 r2 = actual.iloc[warmup:].corr(forecast.iloc[warmup:]) ** 2
+quote(rows=f"{len(data):,}", r2=f"{r2:.4f}")
 check(r2 > 0.9, "The forecast stays very close to the series.")
 
 # %% [markdown]
 # ```{glue:figure} overlay
 # :alt: The forecast of the opening price is almost indistinguishable from the price.
 #
-# The forecast of {glue:text}`shown` over {glue:text}`rows` rows, with $d$ = {glue:text}`depth` (the paper's figure 3).
-# The authors report that it stays very close to the series, and so does ours.
+# The forecast of {glue:text}`shown` over {glue:text}`rows` rows, with $d$ = {glue:text}`depth` (the
+# paper's figure 3). The two lines are hard to tell apart.
 # ```
+#
+# The authors report that the forecast stays very close to the series, and our forecast does too.
+# Its $R^2$, the squared correlation between the forecast and the series, is {glue:text}`r2`. Here
+# and below we do not score the first {glue:text}`warmup` rows, during which the weights grow from
+# zero.
 
 # %% [markdown] tags=["book-run"]
-# The authors also plot running errors, and see *white noise* in the errors: no pattern left to use. We
-# [rerun those figures](predictor/reruns.ipynb), and they look the same from afar. Close up, the errors are
-# far from white.
+# The authors also plot running averages of the error, and report that the errors are white noise.
+# We [rerun those figures](predictor/reruns.ipynb#the-errors) on a page of their own. Over hundreds
+# of lags our errors also look like white noise, but each error is in fact clearly correlated with
+# the next.
 
 # %% [markdown]
 # ## The fair test
@@ -375,7 +441,7 @@ slider("alphas", "α", frame, stops, start=alpha)
 figure("weights", plots.weights(model.weights_, shown))
 
 copied = actual.iloc[warmup:].corr(actual.shift().iloc[warmup:]) ** 2
-quote(r2=f"{r2:.4f}", r2_copy=f"{copied:.4f}")
+quote(r2_copy=f"{copied:.4f}")
 check(r2 > 0.9, "From a distance, the forecast looks perfect.")
 check(copied > r2, "Simply copying the last value has a higher R².")
 check(
@@ -385,31 +451,32 @@ check(
 check((over_last > 1).all(), "No α does better than a copy of the last value.")
 
 # %% [markdown]
-# It is tempting to stop at the overlay. Leave out the first {glue:text}`warmup` rows, while the weights grow from zero,
-# as we do from here on. The forecast then explains the series with an $R^2$ of
-# {glue:text}`r2`. But simply copying the last value scores {glue:text}`r2_copy`. On a chart
-# of thousands of rows, one row is thinner than the line, so *any* forecast that stays near the last
-# value looks perfect. Zoom in, and the delay appears.
+# It is tempting to take so high an $R^2$ as proof of a good forecast. But simply copying the last
+# value scores {glue:text}`r2_copy`, against the filter's {glue:text}`r2`. On a chart of thousands
+# of rows, a delay of one row is thinner than the line, so *any* forecast that stays near the last
+# value looks perfect. When we zoom in, the delay appears.
 #
 # ```{glue:figure} lag
 # :alt: Close up, the forecast trails the price, and it matches yesterday's price best.
 #
-# Left: a short stretch of the same forecast, which turns only after the series has turned. Right: over
-# all the rows, it is closer to the value of one or two rows *before* than to the one it forecasts.
+# Left: a short stretch of the same forecast, which turns only after the series has turned. Right:
+# over all the rows, the forecast is closer to the value of one or two rows *earlier* than to the
+# value that it should predict.
 # ```
 #
 # ```{glue:figure} alphas
 # :alt: As alpha grows, the forecast gets smoother and falls further behind the price.
 # :figclass: slider
 #
-# Could another $\alpha$ catch up? Try. A high one trails further still, and none does better than
-# a copy of the last value. {glue:text}`alphas_stops`
+# The same stretch at other values of $\alpha$. With a high $\alpha$ the forecast trails even
+# further, and no $\alpha$ does better than a copy of the last value. {glue:text}`alphas_stops`
 # ```
 #
 # ```{glue:figure} weights
 # :alt: All twenty weights lie near one twentieth.
 #
-# The weights of this forecast after the last row. A plain average of the inputs would have them all on the dashed line.
+# The weights of this forecast after the last row. If the forecast were a plain average of its
+# inputs, every weight would lie on the dashed line.
 # ```
 
 # %% tags=["remove-cell"]
@@ -418,20 +485,25 @@ if source is None:
     learned = model.weights_.loc[shown].drop("bias")
     check(
         (learned * len(learned)).between(0.5, 2).all(),
-        "All the weights move together, and the rule ends up close to a moving average.",
+        "All the weights move together, and the forecast ends up close to a moving average.",
     )
 
 # %% [markdown] tags=["book-run"]
-# The weights explain the delay. The twenty inputs are nearly the same number (the four prices are
-# correlated at {glue:text}`likeness` or more), and every step is a multiple of the inputs. So all
-# twenty weights move together, and the rule ends up close to a five-day moving average. The best simple
-# forecast of the open would put all its weight on yesterday's close; in eleven years the rule has barely begun to move that way.
+# The weights explain the delay. The twenty inputs are nearly the same number, since the four prices
+# have correlations of {glue:text}`likeness` or more. Every step changes each weight in proportion
+# to its input, so all twenty weights move together, and the forecast ends up close to a five-day
+# moving average. The best simple forecast of the open would put all its weight on yesterday's
+# close. In eleven years, the filter has barely begun to move that way.
 
 # %% [markdown]
 # ### Against the naive forecasts
 #
-# The null hypothesis is that nothing predicts the next move. That gives two forecasts
-# that cost nothing: a column's own last value and, for prices, the last close. We set them beside both forms of the filter.
+# *The paper makes no such comparison.* We add it to find out whether the method is useful, and it
+# does not enter the table of claims.
+#
+# If nothing predicts the next move, the best forecast is "no change". That gives two *naive
+# forecasts*, which cost nothing: each column's own last value and, for prices, the last close. We
+# set them beside both forms of the filter.
 
 # %%
 forms = ["corrected", "printed"]
@@ -447,7 +519,8 @@ for close in data.columns[data.columns.str.lower() == "close"]:
     naive["last close"] = pd.DataFrame(dict.fromkeys(data, data[close].shift()))
 
 # %% [markdown]
-# Here is the mean absolute error of each. It is in percent (MAPE) if every value is positive, and otherwise in the data's units.
+# Here is the mean absolute error of each forecast. If every value is positive, we give it as a
+# percentage of the actual value (MAPE). Otherwise it is in the data's units.
 
 # %%
 scored = data.iloc[warmup:]
@@ -468,10 +541,11 @@ check(
 )
 
 # %% [markdown]
-# By that measure, both forms lose in every column. Could it be chance? We divide each root mean
-# squared error (RMSE) by that of the better naive forecast, so a **ratio** below 1
-# is a win. Its 95% interval comes from [resampling whole blocks of rows](appendix/judging.ipynb#the-block-bootstrap), and its p-value from a
-# [Diebold-Mariano test](appendix/judging.ipynb#the-diebold-mariano-test) of equal accuracy.
+# By that measure, both forms lose to a naive forecast in every column. Could that be chance? To
+# find out, we divide the filter's root mean squared error (RMSE) by the RMSE of the better naive
+# forecast. A **ratio** below 1 means that the filter wins. The ratio's 95% interval comes from
+# [resampling whole blocks of rows](appendix/judging.ipynb#the-block-bootstrap), and its p-value
+# from a [Diebold-Mariano test](appendix/judging.ipynb#the-diebold-mariano-test) of equal accuracy.
 
 
 # %%
@@ -493,17 +567,18 @@ def compare(errors, baseline):
 
 
 # %% [markdown]
-# Errors of positive data are taken in logarithms, so that 1% counts the same at any level.
+# For positive data we take the errors in logarithms, so that a miss of 1% counts the same at any
+# price.
 
 
 # %%
 def errors_of(predicted, series):
     values = data[series].to_numpy()[warmup:]
-    guesses = predicted[series].to_numpy()[warmup:]
+    estimates = predicted[series].to_numpy()[warmup:]
     if not positive:
-        return values - guesses
-    guesses = np.maximum(guesses, values / 1000)  # zero has no logarithm
-    return np.log(values / guesses)
+        return values - estimates
+    estimates = np.maximum(estimates, values / 1000)  # zero has no logarithm
+    return np.log(values / estimates)
 
 
 # %% [markdown]
@@ -528,51 +603,67 @@ show(study.with_diverged(verdicts, diverged), digits | {"p": p_value})
 quote(worst_range=span(verdicts["ratio"], ",.1f"))
 check(
     (verdicts["ci_low"] > 1).all() and (verdicts["p"] < 0.001).all(),
-    "It is not chance: the filter is clearly worse than the naive forecast in every row.",
+    "The loss is not chance: both forms are clearly worse than the naive forecast on every series.",
 )
 if source is None:
     by_form = verdicts["ratio"].unstack(0).reindex(columns=forms)
     check(
         (by_form["printed"] < by_form["corrected"]).all(),
-        "The printed form does less badly than the corrected one.",
+        "The printed form loses by less than the corrected form.",
     )
 
 # %% [markdown]
-# It is not chance. The filter has {glue:text}`worst_range` times the error of the naive forecast. Read the interval
-# as well as the p-value, since a few huge errors can blind the test.
+# The loss is not chance. The filter has {glue:text}`worst_range` times the error of the naive
+# forecast. On your own data, read the interval as well as the p-value, because a few huge errors
+# can make the test miss a real difference.
 
 # %% [markdown] tags=["book-run"]
-# The printed form does less badly here, because it divides by a total that is
-# about five times too small, which turns $\alpha = 0.8$ back into a full Kaczmarz step.
+# The printed form loses by less. Its running total is about five times too small, so at
+# $\alpha = 0.8$ it takes a full Kaczmarz step, and follows the price with less delay.
 #
-# Four more questions have [a page of their own](predictor/reruns.ipynb). No other depth or $\alpha$ beats
-# the naive forecast, and the result even depends on the unit of the prices. Forecasting the four prices
-# together does help the open, as the authors argue. And networks that are fitted once do fail on raw
-# prices, but plain least squares, frozen in 2003, beats the adaptive filter. What needs fixing is the input.
-# On a chaotic series, too, it loses to least squares.
+# [A page of reruns](predictor/reruns.ipynb) answers four more questions.
+#
+# - **Would other settings help?** No depth or $\alpha$ that we tried beats the naive forecast. The
+#   error even depends on the unit of the prices.
+# - **Do several series help?** Forecasting the four prices together helps the open, as the authors
+#   argue, but not the other three.
+# - **Do models that are fitted once fail?** Neural networks on raw prices do. But a linear
+#   regression that is fitted once, in 2003, beats the filter.
+# - **Does the filter suit chaotic series?** Once tuned, it beats "no change" on one such series,
+#   but it loses to a linear regression.
 
 # %% [markdown]
 # ## Doing better: the tracking predictor
 #
-# *This section is ours, not the paper's.* Each weakness that we found suggests its own repair.
+# *This section is our own work, and not the paper's.* Each weakness of the filter suggests a
+# repair, and `TrackingPredictor` makes all four.
 #
-# | Weakness | Repair |
+# | Weakness of the filter | Repair |
 # |---|---|
-# | It spends its effort on relearning the level. | Forecast the *change* from the last value, so that zero weights mean "no change". |
-# | Its inputs are nearly equal, and move as one. | Use gaps between the series, and recent changes. Solve for the weights by least squares. |
-# | The unit matters, and wild days dominate. | Measure each error against $\sigma$, the recent size of errors. |
-# | One $\alpha$ must serve calm and jumps alike. | Keep a short and a long memory, and blend them with the naive forecasts by their recent record. |
+# | It spends its steps on relearning the level of the series. | Forecast the *change* from the last value, so that zero weights mean "no change". |
+# | Its inputs are nearly equal, so its weights all move together. | Use the gaps between the series, and their recent changes. Solve for the weights by least squares. |
+# | Its result depends on the unit, and volatile days dominate. | Divide each error by $\sigma$, the recent size of the errors. |
+# | One $\alpha$ must serve both calm periods and jumps. | Fit one regression with a short memory and one with a long memory. Blend them with the naive forecasts, favouring those with small recent errors. |
 #
-# With $z$ for the new inputs and $M$ for a memory of 50 or 1,000 rows, each regression minimises
+# Let $z(s)$ be the new inputs on day $s$, and $w$ their weights. The error in the forecast of that
+# day's change is
 #
-# $$\sum_{s \le k} \Bigl(1 - \frac1M\Bigr)^{k-s}\,
-#   \frac{\bigl(x(s) - x(s-1) - w^\top z(s)\bigr)^2}{\sigma^2} \;+\; \text{a small penalty on } w .$$
+# $$u(s) = x(s) - x(s-1) - w^\top z(s).$$
 #
-# The long memory divides each error by that day's $\sigma$, so wild days count less. The short one uses
-# today's $\sigma$ throughout; otherwise calm days, with their small $\sigma$, would outweigh those after a jump. An error of over 100
-# usual changes is taken for a bad value or a break, and teaches neither. The defaults were chosen
-# on the simulator and on Apple's prices before 1998. The library's `scorecard` runs the test above
-# on both predictors. Where Apple's prices go on, we show it for the later years.
+# Each regression has a memory $M$ of 50 or 1,000 rows, over which old errors fade. On day $k$ it
+# chooses $w$ to minimise the following sum, plus a small penalty on large weights:
+#
+# $$\sum_{s \le k} \Bigl(1 - \frac1M\Bigr)^{k-s}\, \frac{u(s)^2}{\sigma^2}.$$
+#
+# The regression with the long memory divides each error by the $\sigma$ of that error's own day, so
+# volatile days count less. The regression with the short memory uses today's $\sigma$ for all its
+# errors. Otherwise the calm days before a jump, with their small $\sigma$, would outweigh the days
+# after it. Neither regression learns from an error of over 100 times the usual change, which is
+# probably a bad value or a break in the series.
+#
+# We chose the defaults on the simulator and on Apple's prices before 1998. The library's
+# `scorecard` runs the test of the last section on both the filter and the tracking predictor. For
+# Apple, the table shows the years after those of the experiment.
 
 # %%
 periods = {"all the rows": data}
@@ -595,10 +686,10 @@ check(
     np.allclose(in_library, verdicts.loc["corrected", "ratio"][in_library.index]),
     "The library's scorecard runs the test above.",
 )
-check((theirs["ci_low"].dropna() > 1).all(), "The filter loses everywhere.")
+check((theirs["ci_low"].dropna() > 1).all(), "The filter loses on every series.")
 check(
     (ours["ratio"].dropna() <= 1.02).all(),
-    "The tracking predictor at least keeps up with the naive forecast.",
+    "The tracking predictor ties with the naive forecast, or beats it.",
 )
 quote(our_range=span(ours["ratio"], ".2f"))
 if source is None:
@@ -623,26 +714,32 @@ if source is None:
     )
     check(
         abs(np.mean(offsets) - extremes["ratio"].mean()) < 0.02,
-        "The tracking predictor adds little to the usual distance from the last close.",
+        "The tracking predictor adds little to the one-line rule.",
     )
 
 # %% [markdown]
 # ```{glue:figure} scores
 # :alt: In both periods the filter is worse than naive, and tracking is better for high and low.
 #
-# Ratios with their 95% intervals; left of the dashed line is better than naive. The filter loses everywhere.
-# The tracking predictor at least keeps up, with ratios of {glue:text}`our_range`.
+# Error ratios with their 95% intervals. A point to the left of the dashed line beats the naive
+# forecast. The filter loses on every series. The tracking predictor ties or wins, with ratios of
+# {glue:text}`our_range`.
 # ```
 
 # %% [markdown] tags=["book-run"]
-# The years after the paper, to 2026, repeat its own: the printed form loses too, with ratios of
-# {glue:text}`printed_later`, and the tracking predictor wins for the low and the high.
+# The years from 2009 to 2026 give the same result as the paper's years. The printed form, which the
+# figure omits, also loses in those years, with ratios of {glue:text}`printed_later`. In both
+# periods the tracking predictor has {glue:text}`gain` less error than the naive forecast for the
+# low and the high, and ties with it for the open and the close.
 #
-# This is no way to get rich. The close is as unpredictable as ever, and the open is the last
-# close. The gain comes from knowing that tomorrow's high will lie somewhat above today's close,
-# and its low somewhat below, by amounts that recent ranges reveal. Just adding the last month's usual
-# distance to the last close saves {glue:text}`offset_gain`, so ours adds little to that. The gain is useful for judging
-# risk, and it is not special to Apple. Here are the ratios on hourly bars of five currency pairs.
+# This is no way to get rich, because the close remains unpredictable. The gain comes from knowing
+# that tomorrow's high will lie somewhat above today's close, and tomorrow's low somewhat below it,
+# by about as much as in recent days. A one-line rule uses the same knowledge: take the last close,
+# and add the last month's average distance from it. That rule saves {glue:text}`offset_gain`, so
+# the tracking predictor adds little to it.
+#
+# The gain is still useful for judging risk, and it is not special to Apple. Here are the tracking
+# predictor's ratios on the hourly prices of five currency pairs.
 
 # %%
 if source is None:
@@ -665,13 +762,14 @@ if source is None:
 quote(coverage=span(ours["coverage"], ".1%"))
 check(
     ours["coverage"].between(0.89, 0.91).all(),
-    "Asked for 90%, the intervals cover within a point of that.",
+    "The 90% intervals cover between 89% and 91% of the values.",
 )
 
 # %% [markdown]
-# The predictor also says how sure it is. Its interval is a multiple of $\sigma$ that grows a
-# little after each miss and shrinks after each hit. Asked for 90%, it covered {glue:text}`coverage`
-# of the values, over every period and column.
+# The tracking predictor also gives a prediction interval. Its width is a multiple of $\sigma$. The
+# multiple grows a little whenever a value falls outside the interval, and shrinks whenever a value
+# falls inside. Over every period and column, the 90% intervals covered {glue:text}`coverage` of the
+# values.
 
 # %%
 tracker = predictor.TrackingPredictor(level=0.9)
@@ -690,70 +788,75 @@ quote(
 )
 check(
     chosen["after"] < tracking["after"],
-    "On the planted jumps, the paper's rule reacts faster than ours.",
+    "The filter reacts to the simulated jumps faster than the tracking predictor.",
 )
 check(
     tracking["before"] < chosen["before"],
-    "In calm times, our error is lower than that of the paper's rule.",
+    "Before a jump, the tracking predictor has less error than the filter.",
 )
 
 # %% [markdown]
 # ```{glue:figure} bands
 # :alt: The interval around the forecast of the high widens in autumn 2008, with a few misses.
 #
-# The last rows. The interval widens when the moves grow. Its 90% is a
-# long-run average: when a storm begins, misses can come in a cluster.
+# The 90% interval on the last rows. It widens when the moves grow. Its coverage is a long-run
+# average, so when a volatile period begins, several misses can come together.
 # ```
 #
-# The paper's rule keeps two advantages. It is [far cheaper](appendix/speed.md), and on its home
-# ground, the planted jumps, it reacts faster: its error just after a jump is
-# {glue:text}`their_after` against our {glue:text}`our_after`, though in calm times ours is lower
-# ({glue:text}`our_before` against {glue:text}`their_before`).
+# The paper's filter keeps two advantages. It is [far cheaper to run](appendix/speed.md), and it
+# reacts faster to the simulated jumps. Just after a jump, the filter's error is
+# {glue:text}`their_after` and the tracking predictor's is {glue:text}`our_after`. Before a jump the
+# order is reversed: the filter's error is {glue:text}`their_before`, and the tracking predictor's
+# is {glue:text}`our_before`.
 #
-# `tracker.forecast(steps=3)` looks past the last row. From a terminal, `tsnotes predictor FILE` prints the
-# scorecard; see [Your own data](appendix/own_data/papers.md).
+# To forecast beyond the last row, call `tracker.forecast(steps=3)`. From a terminal,
+# `tsnotes predictor FILE` prints the scorecard; see [Your own data](appendix/own_data/papers.md).
 #
 # ## The claims
 #
-# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it.
-# [Four more](predictor/reruns.ipynb) stand with their experiments.
+# Each [verdict](index.md#how-to-read-it) follows from the rule printed beside it. The claims about
+# white noise, joint forecasts and models that are fitted once are judged on the
+# [page of reruns](predictor/reruns.ipynb#the-claims).
 
 # %% tags=["remove-input"]
-gaps = {form: study.kaczmarz_gap(data, form, depth) for form in forms}
 judged = {
     "Tracking against filtering": [
-        claims.kaczmarz(gaps),
+        claims.kaczmarz(gap),
         claims.trade_off(trade, alpha),
     ],
-    "Against the naive forecasts": [claims.accurate(verdicts)],
+    "The paper's experiment": [claims.close(r2)],
 }
 ClaimsTable(judged)
 
 # %% [markdown]
 # ### Where we depart from the printed text
 #
-# - **Equation 12** uses the norm of the history by default, for the reason given above. We call
-#   its running total $r$; the paper uses $\alpha$ for both it and the setting.
-# - **The start** is not stated. Our weights and total start at zero, and we do not score the
-#   first {glue:text}`warmup` rows.
-# - **Equation 14** is called RMSE but takes no root. We plot it as printed, and call it the mean
-#   squared error.
-# - **Equation 16** sums past the end of the data. We use every pair of errors that exists, and
-#   divide by the value at lag 0.
-# - **The prices** are Yahoo's, rescaled so that the close of 14 October 2008 is 104.08 dollars,
-#   as quoted that day. The paper gives neither its source nor its exact dates. The years after
-#   2008 keep the same scale.
+# - **Equation 12 has a misprint.** It prints the norm of the observation, $\lVert x(k)\rVert^2$,
+#   and we use the norm of the history, $\lVert X(k)\rVert^2$. The option `normaliser="printed"`
+#   runs the equation as printed. We also call the running total $r$, where the paper uses $\alpha$
+#   for both the total and the setting.
+# - **The starting values** are not stated. Our weights and running total start at zero, and we do
+#   not score the first {glue:text}`warmup` rows.
+# - **[Equation 14](predictor/reruns.ipynb#the-errors)** is called RMSE, but takes no square root.
+#   We plot it as printed, and call it the mean squared error.
+# - **[Equation 16](predictor/reruns.ipynb#the-errors)** sums past the end of the data. We use every
+#   pair of errors that exists, and divide by the value at lag 0 to get a correlation.
+# - **The prices** are Yahoo's, rescaled so that the close of 14 October 2008 is 104.08 dollars, as
+#   quoted that day. The paper gives neither its source nor its exact dates. The years after 2008
+#   keep the same scale.
 #
 # ## Exercises
 #
-# **1. Change the input, not the rule.** Give the paper's filter percentage changes, with
-# $\alpha = 0.99$. For which series does it now beat "no change"?
+# **1. Change the input, not the rule.** Give the paper's filter percentage changes in place of
+# prices, with $\alpha = 0.99$. For which series does it now beat "no change"?
 
 # %% tags=["hide-cell"]
 changes = 100 * data.pct_change() if positive else data.diff()
-guesses = predictor.FilterPredictor(depth, alpha=0.99).run(changes)
-changes, guesses = changes.iloc[warmup:], guesses.iloc[warmup:]
-ratios = evaluation.rmse(changes, guesses) / evaluation.rmse(changes, 0 * guesses)
+estimates = predictor.FilterPredictor(depth, alpha=0.99).run(changes)
+changes, estimates = changes.iloc[warmup:], estimates.iloc[warmup:]
+ratios = evaluation.rmse(changes, estimates) / evaluation.rmse(
+    changes, 0 * estimates
+)
 show(ratios.to_frame("RMSE over that of no change"), ".2f")
 if source is None:
     check(
@@ -762,9 +865,10 @@ if source is None:
     )
 
 # %% [markdown]
-# **2. Find the edge.** The printed form's step is about $d\,(1-\alpha)$ times Kaczmarz's. Predict
-# the $\alpha$ below which it diverges at $d$ = {glue:text}`depth`, and check. (On a series that swings
-# widely, single steps are longer than that, and it diverges sooner.)
+# **2. Find where the printed form diverges.** Its step is about $d\,(1-\alpha)$ times Kaczmarz's
+# step. Predict the $\alpha$ below which its forecasts grow without bound at $d$ =
+# {glue:text}`depth`, and check your answer. (On a series that swings widely, some steps are longer
+# than that, so it diverges at a higher $\alpha$.)
 
 # %% tags=["hide-cell"]
 edge = max(1 - 2 / depth, 0)  # where the step is twice Kaczmarz's
@@ -778,7 +882,8 @@ for trial in np.unique(nearby):
 
 # %% [markdown]
 # **3. A series with something to learn.** A gas furnace's output follows its fuel supply with a
-# delay. Score both predictors on `datasets.gas_furnace()`. Which one finds the pattern?
+# delay. Score the filter and the tracking predictor on `datasets.gas_furnace()`. Which one finds
+# the pattern?
 
 # %% tags=["hide-cell"]
 if source is None:

@@ -12,13 +12,15 @@
 # %% [markdown]
 # # Field test: tomorrow, hour by hour
 #
-# People who run adaptive predictors seldom run them on share prices. They have a meter, a road or a
-# solar farm, and each night they want the next 24 hours. The [chapter's](../predictor.ipynb) predictors
-# look one step ahead and know no seasons, so here they lose even to "same hour yesterday".
+# Adaptive predictors are seldom used on share prices. A more usual task is an electricity meter, a
+# road or a solar farm, for which someone needs the next 24 hours every night. The
+# [chapter's](../predictor.ipynb) two predictors are built to look one step ahead, and know nothing
+# of daily cycles. On this task even the better one, `TrackingPredictor`, loses to repeating the
+# same hour of yesterday.
 #
-# But the paper's filter has many outputs, all learned at once from one history. Let the outputs be the
-# horizons, and it becomes `SeasonalPredictor`. We try it on three series from the Monash forecasting
-# archive.
+# But one idea of the paper carries over: its filter learns many outputs at once from one history.
+# Our `SeasonalPredictor` has one output for each *horizon*, which is the number of hours ahead. We
+# test it on three series from the Monash forecasting archive.
 
 # %%
 import numpy as np
@@ -41,23 +43,27 @@ figure("week", plots.last_week(three))
 # ```{glue:figure} week
 # :alt: A week of each series, with forecasts that follow the daily shape, and bands that are wide only at some hours.
 #
-# Seven forecasts of each series, each made at midnight. The intervals know the time of day: they are
-# wide for the morning jam and the midday sun, and close up at night.
+# Seven forecasts of each series, each made at midnight. The width of the intervals depends on the
+# time of day. They are wide for the morning rush hour and the midday sun, and narrow at night.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **Its mean squared error is {glue:text}`day_gain` below the best of river and statsforecast,** and {glue:text}`ridge_gain` below a ridge
-#   regression, after they were tuned for each series and it was not.
-# - **The pretrained Chronos-2 is more accurate.** Our error is {glue:text}`chronos_loss` higher (95% intervals,
-#   {glue:text}`chronos_range`), but it takes hundreds of times as long, and may have been trained on these series.
-# - **Our 90% intervals hold {glue:text}`day_coverage`** of the values, at every horizon.
+# - **At its defaults, `SeasonalPredictor` beats the classical rivals.** Its mean squared error is
+#   {glue:text}`day_gain` below that of the best model from the libraries river and statsforecast,
+#   and {glue:text}`ridge_gain` below that of a ridge regression. Those rivals were tuned for each
+#   series. No data was sealed (kept unseen until the defaults were fixed).
+# - **The pretrained neural network Chronos-2 is more accurate.** The error of `SeasonalPredictor`
+#   is {glue:text}`chronos_loss` higher (the 95% intervals span {glue:text}`chronos_range`). But
+#   Chronos-2 takes hundreds of times as long, and may have been trained on these series.
+# - **The 90% prediction intervals cover {glue:text}`day_coverage`** of the values, at every
+#   horizon.
 # ```
 #
 # ## The tool
 #
-# Give it a table, and it learns each column on its own. `tsnotes.forecast` and the `forecast` command
-# blend it with other models, for series with days and weeks in them.
+# `SeasonalPredictor` takes a series, or a table whose columns it learns separately. For series with
+# daily and weekly cycles, `tsnotes.forecast` and the `forecast` command blend it with other models.
 
 # %%
 model = SeasonalPredictor(period=24, horizon=24)
@@ -66,32 +72,47 @@ forecast, lower, upper = model.forecast_interval(steps=3)
 show(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
 
 # %% [markdown]
-# | The paper has | Here it becomes | Why |
+# The table shows how the tool differs from the paper's filter. The next section explains its terms.
+#
+# | The paper's filter | `SeasonalPredictor` | Reason |
 # |---|---|---|
-# | One output a series | One output a horizon | Feeding one-step forecasts back in compounds their errors. |
-# | The last few values as inputs | Six baseline forecasts, and their recent residuals | Twenty inputs reach back for months, where a week of lags needs 168. |
-# | A gradient step | A ridge regression that forgets over 200 days, solved once a day | The inputs are nearly equal, and a gradient moves them as one. |
-# | Division by the history's norm | The same, for a row that is unusually large | One wild day cannot take over. |
+# | One output for each series | One output for each horizon | Feeding one-step forecasts back in as inputs would compound their errors. |
+# | The last few values as inputs | Six baseline forecasts, and their recent residuals | About twenty such inputs sum up months of history, whereas one week of hourly values would take 168 inputs. |
+# | A gradient step after each row | A ridge regression with a memory of 200 days, solved once a day | The inputs are nearly equal, so gradient steps would move all their weights together. |
+# | Every step is divided by the squared norm of the inputs | Only an unusually large row is scaled down in that way | One extreme day should not dominate the fit. |
 #
 # ## How it works
 #
-# Say that it is Monday midnight, and we want Tuesday at 9:00. Six *baselines* each offer a forecast. Four are
-# exponential averages, which move a share $a$ of the way to each new value: $b \leftarrow b + a\,(y - b)$.
+# Suppose that Monday has just ended, and we want to forecast Tuesday at 9:00. We start from six
+# simple forecasts, called *baselines*. Four of them are exponential averages. Such an average $b$
+# moves a share $a$ of the way to each new value $y$, so a larger $a$ makes it adapt faster:
+#
+# $$b \leftarrow b + a\,(y - b).$$
+#
+# A baseline's *residual* is the actual value minus that baseline.
 #
 # | Baseline | Is made from | $a$ |
 # |---|---|--:|
 # | Yesterday | Monday at 9:00 | |
 # | Fast and slow daily average | Every day at 9:00 | 0.25 and 0.04 |
 # | Fast and slow weekly average | Tuesdays at 9:00 | 0.4 and 0.1 |
-# | Corrected weekly average | The slow weekly one, plus its residual on Monday at 9:00 | |
+# | Corrected weekly average | The slow weekly average, plus its residual on Monday at 9:00 | |
 #
-# A *residual* is a value less its baseline. If this evening ran high, tomorrow morning may too. So the
-# forecast $h$ hours ahead starts from the fast daily average $d$, and adds a regression with weights for that horizon:
+# Residuals are useful because, if this evening was higher than usual, tomorrow morning may be too.
+# So the forecast made at time $t$ for $h$ hours ahead starts from the fast daily average $d$. It
+# then adds three terms for each baseline $b_j$:
 #
-# $$\hat y_{t+h} = d_{t+h} + \sum_{j=1}^{6} \Bigl[ u_{hj}\,(b_{j,t+h} - d_{t+h}) + v_{hj}\, r_{j,t} + w_{hj}\, \bar r_{j,t} \Bigr].$$
+# $$\begin{aligned}
+# \hat y_{t+h} = {} & d_{t+h} \\
+# & + \textstyle\sum_j u_{hj}\,(b_{j,t+h} - d_{t+h}) \\
+# & + \textstyle\sum_j v_{hj}\, r_{j,t} \\
+# & + \textstyle\sum_j w_{hj}\, \bar r_{j,t}.
+# \end{aligned}$$
 #
-# Here $r$ is a baseline's latest residual, and $\bar r$ its mean over the last day. The fit is a *ridge* regression:
-# least squares, with the weights shrunk towards zero.
+# Here $r_{j,t}$ is the latest residual of baseline $j$, and $\bar r_{j,t}$ is its mean residual
+# over the last day. Each horizon has its own weights $u$, $v$ and $w$. They are fitted by *ridge
+# regression*, which is least squares with the weights shrunk towards zero. Here is a short version
+# of the method.
 
 
 # %%
@@ -116,7 +137,7 @@ def heart(values, midnights):
         inputs = [b.sub(d, axis=0), r.shift(h), r.rolling(24).mean().shift(h)]
         x = np.nan_to_num(np.hstack(inputs))
         for nights in np.array_split(midnights, len(midnights) // 28):
-            past = slice(8 * 24, nights[0])  # refit monthly; 8 days fill b
+            past = slice(8 * 24, nights[0])  # refit monthly; skip the warm-up
             ridge = Ridge(fit_intercept=False).fit(x[past], (values - d)[past])
             rows = nights + h - 1
             forecasts[rows] = d[rows] + ridge.predict(x[rows])
@@ -124,26 +145,41 @@ def heart(values, midnights):
 
 
 # %% [markdown]
-# The library learns row by row, and has a few more inputs, such as how the day's swing has grown. Last, it blends
-# the regression with the last value, yesterday and last week, by their recent errors, so that it is never much worse than they are.
+# The library's version learns row by row, and has a few more inputs, such as how much the daily
+# range has grown. It also blends the regression with three naive forecasts: the last value, the
+# same hour yesterday and the same hour last week. The blend favours forecasts with small recent
+# errors, so the result is never much worse than a naive forecast.
 #
 # ## Against the rivals
 #
-# Each series is standardised by its first quarter. On the other three, every method forecasts the next
-# 24 hours at each midnight, and the table gives the mean squared error. Ours has one set of defaults, chosen on
-# eleven other series. These three are not sealed: they were in view, and the intervals were tuned on the solar one.
+# We standardise each series by the mean and standard deviation of its first quarter. Over the other
+# three quarters, every method forecasts the next 24 hours at each midnight. The table gives the
+# mean squared error.
 #
-# Each rival has its best settings for each series, chosen in hindsight on the scored days. The ridge regression
-# goes from one to four weeks of lags to the next 24 hours, and has 20 settings. river's two models have 72 and 24, MSTL
-# 6, and Chronos-2 three lengths of history. Those four are [recorded by `make bench`](../appendix/speed.md#filter-predictor),
-# and the last two were tuned on every twentieth day.
+# `SeasonalPredictor` runs at its defaults, which we chose on eleven other series. The three test
+# series were not sealed, however. We could see them while we built the tool, and we tuned its
+# intervals on the solar series.
+#
+# Each rival gets its best settings for each series, chosen in hindsight on the days that are
+# scored, which favours the rival.
+#
+# | Rival | What it is | Settings tried |
+# |---|---|--:|
+# | Ridge regression | A regression of the next 24 hours on the last one to four weeks | 20 |
+# | river's SNARIMAX and HoltWinters | A seasonal autoregression and exponential smoothing, both learned row by row | 72 and 24 |
+# | statsforecast's MSTL | A decomposition into a trend and seasonal cycles | 6 |
+# | Chronos-2 | A neural network that was pretrained on many series | 3 lengths of history |
+#
+# MSTL and Chronos-2 are slow, so we tuned them on every twentieth day. The ridge regression runs on
+# this page, and the other rivals' results are
+# [recorded by `make bench`](../appendix/speed.md#filter-predictor).
 
 # %%
 standard = study.standardised()
 daily = study.race(standard)
 for name, y in standard.items():
     misses = heart(y, study.midnights(y)) - study.days(y)
-    daily[name]["the lines above"] = (misses**2).mean(axis=1)
+    daily[name]["the short version above"] = (misses**2).mean(axis=1)
 table = study.with_rivals(daily)
 formats = dict.fromkeys(names, ".4f") | {"seconds, all three": ".1f"}
 show(table, formats, result="Day-ahead mean squared error")
@@ -159,15 +195,18 @@ check(
     and (
         errors.drop("Chronos-2, pretrained").idxmin() == "SeasonalPredictor"
     ).all(),
-    "Chronos-2 is first on all three series, and ours second.",
+    "Chronos-2 is first on all three series, and SeasonalPredictor is second.",
 )
 check(
     len(outside) == 3 and (errors.loc["ridge, tuned"] < outside.min()).all(),
     "The tuned ridge is ahead of all three models from river and statsforecast.",
 )
 check(
-    (errors.loc["the lines above"] < 1.3 * errors.loc["SeasonalPredictor"]).all(),
-    "The lines above come close to the library's error.",
+    (
+        errors.loc["the short version above"]
+        < 1.3 * errors.loc["SeasonalPredictor"]
+    ).all(),
+    "The short version comes close to the library's error.",
 )
 check(
     (errors.loc["TrackingPredictor"] > errors.loc["same hour yesterday"]).all(),
@@ -175,12 +214,12 @@ check(
 )
 check(
     200 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1000,
-    "Chronos-2 takes hundreds of times as long as ours.",
+    "Chronos-2 takes hundreds of times as long as SeasonalPredictor.",
 )
 shares = study.coverage(standard)
 check(
     shares.stack().between(0.87, 0.93).all(),
-    "The 90% intervals hold about 90% of the values, at every horizon.",
+    "The 90% intervals cover about 90% of the values, at every horizon.",
 )
 figure("held", plots.coverage(shares))
 quote(
@@ -193,23 +232,28 @@ quote(
 )
 
 # %% [markdown]
-# Chronos-2 is first on all three, and ours second. The tuned ridge, which also forecasts each horizon directly, is ahead of
-# both libraries. [Resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap), the 95% intervals of our lead over it span {glue:text}`ridge_range`.
+# Chronos-2 has the lowest error on all three series, and `SeasonalPredictor` comes second. The
+# tuned ridge regression, which also forecasts each horizon directly, beats the models of both river
+# and statsforecast. The lead of `SeasonalPredictor` over that regression is uncertain: the 95%
+# intervals of the three series together span {glue:text}`ridge_range`. They come from
+# [resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap).
 #
-# Each horizon and hour of the day has its own interval, which widens after a miss and narrows after a
-# hit. That makes the long-run share right whatever the errors look like.
+# `SeasonalPredictor` keeps a separate prediction interval for each horizon and hour of the day. An
+# interval widens when a value falls outside it, and narrows when a value falls inside. In the long
+# run it therefore covers the requested share of the values, whatever the distribution of the
+# errors.
 #
 # ```{glue:figure} held
 # :alt: Three nearly flat lines at 90%, well inside a band from 87% to 93%.
 #
-# The share of values inside the 90% intervals. It is a long-run share: when the weather turns, misses
-# still come in clusters.
+# The share of values inside the 90% intervals, at each horizon. This is a long-run share. When the
+# weather changes, several misses can still come together.
 # ```
 #
 # ## What each baseline adds
 #
-# We withhold a baseline's inputs from the library's regression, and measure how much the error grows. The
-# fast daily average remains the starting point throughout.
+# We remove one baseline's inputs from the library's regression, and measure by what percentage the
+# error grows. In every case, the forecast still starts from the fast daily average.
 
 # %%
 added = study.baselines(standard)
@@ -232,14 +276,19 @@ check(
 )
 
 # %% [markdown]
-# The fast daily average matters for electricity and sun, and the weekly ones for traffic. Yesterday and the two slow
-# averages add nothing while the rest remain. Yet the baselines stand in for each other: on traffic, losing both weekly
-# averages costs far more than losing either. We keep all six, since saved models and the sealed tests of `forecast` rest on them.
+# The fast daily average matters most for electricity and solar power, and the weekly averages
+# matter most for traffic. Removing yesterday's value, or either slow average, costs nothing as long
+# as the other baselines remain. That is partly because one baseline can replace another. On
+# traffic, for example, removing both weekly averages costs far more than removing either. We keep
+# all six baselines, because saved models and the sealed tests of `tsnotes.forecast` depend on them.
 #
 # ## Dirty data, and a short memory
 #
-# The ridge regression would not survive a real meter: one missing hour blanks a week of inputs, and one
-# wild value stays in its sums for ever. Here ours is fed spoiled copies, and scored on the true values.
+# Real meters have gaps and wrong readings. The rival ridge regression cannot cope with those: one
+# missing hour spoils its inputs for at least a week, and one extreme value stays in its fit for
+# ever. To test `SeasonalPredictor`, we give it damaged copies of the series, and score it on the
+# true values. The last row of the table uses clean data, but shortens the regression's memory from
+# 200 days to ten.
 
 # %%
 dirty = study.spoiled(standard)
@@ -247,18 +296,25 @@ show(dirty, ".4f", result="Day-ahead error on dirty data")
 
 # %% tags=["remove-cell"]
 harm = dirty / dirty.iloc[0] - 1
-check((harm.iloc[1:3] < 0.15).all(axis=None), "Neither kind of dirt costs much.")
 check(
-    (harm.iloc[3] > 0).all(), "Forgetting quickly does harm on all three series."
+    (harm.iloc[1:3] < 0.15).all(axis=None),
+    "Neither missing nor extreme values raise the error much.",
+)
+check(
+    (harm.iloc[3] > 0).all(),
+    "A short memory raises the error on all three series.",
 )
 quote(dirt=f"{harm.iloc[1:3].max(axis=None):.0%}")
 
 # %% [markdown]
-# Neither kind of dirt costs more than {glue:text}`dirt`. Forgetting quickly does harm on all three: the baselines
-# already follow the seasons, and the weights need not.
+# Neither missing values nor extreme values raise the error by more than {glue:text}`dirt`. A short
+# memory raises the error on all three series. The baselines already follow the seasons, so the
+# weights have little need to change, and are better fitted on many days.
 #
-# Last, `tsnotes.forecast` on twelve weeks of half-hourly demand in England and Wales. This is the mean
-# absolute error in MW, a day ahead, over the last two weeks. The series was among the eleven, and Prophet is not tuned.
+# Last, we test the whole blend, `tsnotes.forecast`, on twelve weeks of half-hourly electricity
+# demand in England and Wales. The table gives the mean absolute error of day-ahead forecasts over
+# the last two weeks, in megawatts. This test favours our tool, because the series was one of the
+# eleven on which we chose the defaults, and Prophet is not tuned.
 
 # %%
 demand = study.half_hourly(datasets.electricity())
@@ -267,7 +323,7 @@ show(demand.round(-1).to_frame("error, MW"), ",.0f", result="Half-hourly demand"
 # %% tags=["remove-cell"]
 check(
     demand.idxmin() == "tsnotes.forecast",
-    "Our forecast has the least error on half-hourly demand.",
+    "tsnotes.forecast has the least error on half-hourly demand.",
 )
 
 # %% [markdown]
@@ -275,8 +331,8 @@ check(
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | Few series, and a second to spare for each forecast | Chronos-2, or `forecast(..., pretrained=...)` | It was more accurate here. |
-# | A weather forecast, or a list of holidays | [`tsnotes.forecast`](../models/field_test.ipynb), which takes them | Ours sees only the series, and learns of a holiday as it happens. |
-# | Under three weeks of data | `tsnotes.forecast`, which falls back on its blend | The weekly averages need a few weeks. |
-# | Prices, or series that lead each other | `TrackingPredictor` | Here each series is alone, which keeps the cost linear. |
-# | A need to show trend and season apart | MSTL | It gives a decomposition, and ours only a forecast. |
+# | Few series, and a second to spare for each forecast | Chronos-2, or `forecast(..., pretrained=...)` | Chronos-2 was more accurate here. |
+# | A weather forecast, or a list of holidays | [`tsnotes.forecast`](../models/field_test.ipynb), which takes such inputs | `SeasonalPredictor` sees only the series, so it cannot foresee a holiday. |
+# | Under three weeks of data | `tsnotes.forecast`, which falls back on its other models | The weekly averages need a few weeks of data. |
+# | Prices, or series that help to predict each other | `TrackingPredictor` | `SeasonalPredictor` learns each series separately, which keeps it fast on many series. |
+# | A need to show the trend and the seasons separately | MSTL | MSTL gives a decomposition, and `SeasonalPredictor` gives only a forecast. |

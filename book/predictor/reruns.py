@@ -12,9 +12,14 @@
 # %% [markdown]
 # # The paper's figures, rerun
 #
-# The [chapter](../predictor.ipynb) explains the method and sums up these results. Here is the rest of the
-# paper's experiment, and our tests of its other claims. The *corrected* and *printed* forms are the two
-# readings of its equation 12.
+# The [chapter](../predictor.ipynb) explains the paper's method, which we call *the filter*. This
+# page reruns the rest of the paper's experiment on Apple's prices, and tests the paper's other
+# claims.
+#
+# The paper's [equation 12](../predictor.ipynb#tracking-against-filtering) has a misprint. The
+# *corrected form* of the filter is the one that the authors evidently meant, and we judge their
+# claims on it alone. We also show the *printed form*, since we cannot tell which of the two they
+# ran.
 
 # %%
 from tsnotes import datasets, predictor
@@ -41,33 +46,60 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # %% [markdown]
 # ## The errors
 #
-# The authors follow two running averages: the squared error (equation 14) and the absolute error as
-# a share of the price, or MAPE (equation 15). Our MAPE ends at {glue:text}`final_mape` for the
-# corrected and the printed form.
+# Let $x_j(k)$ be price $j$ on day $k$, and $e_j(k)$ the error of its forecast. The authors follow
+# two running averages. The first, $\bar e_j^2(k)$, is the mean squared error up to day $k$:
+#
+# $$\begin{aligned}
+# \bar e_j^2(k) = {} & \frac{k-1}{k}\, \bar e_j^2(k-1) \\
+# & + \frac{1}{k}\, e_j^2(k).
+# \end{aligned} \tag{14}$$
+#
+# The second, $|\bar e_j(k)|$, is the mean absolute error as a share of the price, or MAPE:
+#
+# $$\begin{aligned}
+# |\bar e_j(k)| = {} & \frac{k-1}{k}\, |\bar e_j(k-1)| \\
+# & + \frac{1}{k}\, \frac{|e_j(k)|}{|x_j(k)|}.
+# \end{aligned} \tag{15}$$
+#
+# For the opening price, our MAPE ends at {glue:text}`final_mape`, for the corrected and the printed
+# form respectively.
 #
 # ```{glue:figure} running
 # :alt: The running squared error rises with the price, while the percentage error falls to 3%.
 #
-# The running errors of the open (the paper's figures 4 and 5). Both start off the chart, since the
-# first forecast is zero and the printed form then overshoots. Later the squared error climbs,
-# because the price does, while the percentage keeps falling.
+# The running errors of the open (the paper's figures 4 and 5). The errors start off the chart,
+# because the first forecast is zero, and the printed form then overshoots. Later the squared error
+# climbs with the price, while the percentage error keeps falling.
 # ```
 #
-# Last comes the autocorrelation of the errors (equation 16). If today's error helps to predict
-# tomorrow's, the forecast has left something unused. The authors see *white noise*, with no such
-# pattern, and conclude that the depth is well chosen. From here on we leave out the first 100
-# days, while the weights grow from zero.
+# The authors then ask whether one day's error is related to the error $\tau$ days later. If it is,
+# the forecast has left a pattern unused. For the open ($j = 1$), over $N$ days whose mean error is
+# $\bar e_1(N)$, they compute
+#
+# $$\begin{aligned}
+# & R_{e_1 e_1}(\tau) = \frac{1}{N-\tau} \\
+# & \times \sum_{k=\tau+1}^{N} \bigl(e_1(k) - \bar e_1(N)\bigr) \\
+# & \times \bigl(e_1(k+\tau) - \bar e_1(N)\bigr).
+# \end{aligned} \tag{16}$$
+#
+# As printed, the sum runs past the last day, so we sum over every pair of errors that exists. We
+# then divide by the value at $\tau = 0$, which gives the *autocorrelation* at lag $\tau$. *White
+# noise* has no autocorrelation at any lag but 0. The authors see white noise in their plot, and
+# conclude that the depth is well chosen. From here on we leave out the first 100 days, during which
+# the weights grow from zero.
 #
 # ```{glue:figure} acf
 # :alt: The autocorrelation looks like a spike over 900 lags, but its first lags are far from zero.
 #
 # The autocorrelation of the open's errors (the paper's figure 6). Over hundreds of lags it looks
-# like the single spike of white noise. Close up, several of the first lags stand well outside the
-# grey band in which white noise would stay 95% of the time.
+# like the single spike of white noise. Close up, several of the first lags lie well outside the
+# grey band, in which white noise would stay 95% of the time.
 # ```
 #
-# The table gives each form's first autocorrelation, and a test of whiteness. [How to judge a method](../appendix/judging.ipynb#serial-dependence)
-# explains why such dependence matters to a p-value.
+# The table gives each form's autocorrelation at lag 1, and the p-value of a test for white noise.
+# The test takes the first 20 lags together, and allows for calm and volatile periods.
+# [How to judge a method](../appendix/judging.ipynb#serial-dependence) explains why correlated
+# errors also matter to other tests.
 
 # %%
 white = study.whiteness_table(bars)
@@ -76,18 +108,25 @@ show(white.loc[["corrected", "printed"]], {"lag 1": ".2f", "p": p_value})
 # %% tags=["remove-cell"]
 check(
     (white.loc[["corrected", "printed"], "p"] < 0.01).all(),
-    "Neither form has white errors.",
+    "The errors are not white noise, for either form.",
+)
+check(
+    (white.loc["printed", "lag 1"].abs() < 0.1).all(),
+    "The printed form's correlation at lag 1 is small.",
 )
 
 # %% [markdown]
-# The p-values test 20 lags together, and allow for calm and wild periods. Neither form has white
-# errors, whether they are measured in dollars or in logarithms, where 1% counts the same at any
-# price.
+# The errors are not white noise, for either form. That holds in dollars, and also in logarithms,
+# where a miss of 1% counts the same at any price. The printed form's correlation at lag 1 is small,
+# however. If the authors ran that form, its errors could easily have looked white on a plot.
 #
 # ## Would other settings help?
 #
-# A *ratio* is a forecast's RMSE, in logarithms, over that of the better naive one. We try a grid of
-# depths and $\alpha$, and take the best pair on to the years after 2008.
+# This question is ours, and so is the comparison with the *naive forecasts*, which repeat either a
+# price's own last value or the last close. A *ratio* on this page is a forecast's root mean squared
+# error (RMSE), in logarithms, divided by the RMSE of the better naive forecast. A ratio below 1 is
+# a win. We try a grid of depths $d$ and smoothing parameters $\alpha$, and then test the best pair
+# on the years after 2008.
 
 # %%
 maps = {form: study.settings_map(bars, form) for form in ("corrected", "printed")}
@@ -114,17 +153,24 @@ check(tuned.mean() > 1, "The best setting also loses in the years after 2008.")
 # ```{glue:figure} maps
 # :alt: Two grids of error ratios over depth and alpha. Every cell is above 1.
 #
-# The ratio, averaged over the four prices, for each depth and $\alpha$; the paper's choice is
-# outlined. No cell is below 1. The printed form is unstable (it diverges, or its ratio passes 10)
-# roughly where $d\,(1-\alpha)$ reaches 2, the limit of the step that the chapter draws. At large
-# depths its very first steps, taken before the total has built up, are enough to throw it off.
+# The ratio for each depth and $\alpha$, averaged over the four prices. The paper's choice is
+# outlined, and no cell is below 1. The printed form is unstable in some cells: it diverges, or its
+# ratio passes 10.
 # ```
 #
-# The best setting, {glue:text}`best`, uses as little history as it can. It reaches
-# {glue:text}`best_ratio` on the years that chose it, and {glue:text}`tuned` on the years after.
+# The printed form's step is about $d\,(1-\alpha)$ times the fastest step. It becomes unstable
+# roughly where that factor reaches 2, because
+# [a longer step moves the weights away from the ideal ones](../predictor.ipynb#the-fastest-step).
+# At large depths it can also be thrown off by its very first steps, which it takes while the
+# running total of equation 12 is still small.
 #
-# The unit of the prices is a setting too, though a hidden one: the history starts with a 1, which
-# is negligible beside prices of 100 and dominant beside prices of 0.01.
+# No setting beats the naive forecast. The corrected form's best setting, {glue:text}`best`, uses as
+# little history as it can. Its ratio is {glue:text}`best_ratio` on the years on which we chose it,
+# and {glue:text}`tuned` on the later years.
+#
+# The unit of the prices acts as a hidden setting. The filter's inputs include a constant 1, which
+# is negligible beside prices of 100 but dominates prices of 0.01. So we multiply all the prices by
+# several factors, and run the filter again.
 
 # %%
 sweep = study.scale_sweep(bars)
@@ -150,20 +196,21 @@ check(
 # ```{glue:figure} scales
 # :alt: The filter's error depends on the unit of the prices; the tracking predictor's does not.
 #
-# The same prices in other units. The adjusted series that one downloads today is
-# {glue:text}`factor` times ours, and on it the printed form diverges. The flat blue line is our
-# `TrackingPredictor`.
+# The filter's error depends on the unit of the prices. The error of our `TrackingPredictor`, the
+# flat blue line, does not. The adjusted prices that one downloads today are {glue:text}`factor`
+# times the prices that we use, and on them the printed form diverges.
 # ```
 #
 # ## Do several series help?
 #
-# The authors argue that related series should be forecast together. Here each ratio compares the
-# joint forecast with the same rule given that one column alone. Only the p-values are corrected
-# for the twelve comparisons, so they are stricter than the intervals.
+# The authors argue that related series are forecast better together. To test that, we forecast each
+# price twice: from the past of all four prices, and from its own past alone. The table divides the
+# first error by the second, so a value below 1 supports the authors. The p-values are corrected for
+# the twelve comparisons and the intervals are not, so the p-values are the stricter test.
 
 # %%
 joint = study.together_or_alone(bars)
-show(joint, FORMATS, {"ratio": "error together, over alone"})
+show(joint, FORMATS, {"ratio": "RMSE together ÷ RMSE alone"})
 
 # %% tags=["remove-cell"]
 helped = joint[(joint["ratio"] < 1) & (joint["p"] < 0.05)].index
@@ -173,25 +220,36 @@ check(
     set(helped) == expected,
     "The open gains from the other prices, and the high and low gain only with the tracking predictor.",
 )
+closing = joint.loc[("corrected", "close")]
+check(
+    1 < closing["ratio"] < 1.1 and closing["p"] < 0.05,
+    "With the corrected form, the close gets slightly worse.",
+)
 
 # %% [markdown]
-# The idea is sound: the open gains clearly, because yesterday's close is fresher news than
-# yesterday's open. The high and low have the same news to gain, but only our tracking predictor
-# draws a significant benefit from it.
+# The claim holds for some prices. The open gains clearly, because yesterday's close is more recent
+# than yesterday's open. With the corrected form, the low and the high show no significant gain, and
+# the close gets slightly worse. The authors' idea is still sound: our tracking predictor does gain
+# significantly on the low and the high.
 #
 # ## Do models that are fitted once fail?
 #
-# The paper dismisses networks trained by backpropagation or least squares, on the ground that
-# they cannot extrapolate. We fit four such models to the first half of the days, and let them
-# forecast the open in the second. The table gives ratios to the naive forecast, and the p-value
-# of the difference from the corrected filter.
+# The paper makes two claims about other methods. One is that traditional methods, such as
+# regression, are ineffective on such a series. The other is that neural networks can fit the series
+# but cannot extrapolate it. It names multilayer perceptrons, which are trained by backpropagation,
+# and radial basis networks, which are fitted by least squares.
+#
+# We fit both networks and a linear regression to the prices of the first half of the days, and let
+# them forecast the open in the second half. We add one model of our own: the same perceptron, given
+# *returns*, which are relative changes from the last close. The table gives each model's ratio to
+# the naive forecast. Each p-value tests the model against the corrected filter, on the second half.
 
 # %%
 frozen = rivals.fitted_once(bars)
 frozen_scores = rivals.fitted_once_scores(bars, frozen)
 digits = {"first half": ".2f", "second half": "#.3g", "p": p_value}
 named = {
-    half: f"error over naive, {half}" for half in ("first half", "second half")
+    half: f"RMSE ÷ naive RMSE, {half}" for half in ("first half", "second half")
 }
 show(frozen_scores, digits, named)
 
@@ -203,33 +261,42 @@ check(
     "Networks that are fitted once to raw prices fail.",
 )
 check(
-    (afterwards.iloc[2:4] < afterwards["filter"]).all(),
-    "Frozen least squares beats the adaptive filter, and so does a perceptron on returns.",
+    (afterwards.iloc[2:4] < afterwards["filter"]).all()
+    and (frozen_scores["p"].iloc[2:4] < 0.05).all(),
+    "A linear regression that is fitted once beats the filter, and so does a perceptron on returns.",
 )
 
 # %% [markdown]
 # ```{glue:figure} rivals
 # :alt: Two networks stop following the price once it leaves their training range; a line does not.
 #
-# Once the price leaves the range they were trained on, the perceptron flattens and the radial
-# basis network loses its way. The linear model stays on the price.
+# Once the price leaves the range on which the networks were trained, the perceptron's forecast
+# flattens, and the radial basis network's forecast strays far from the price. The linear regression
+# keeps following the price.
 # ```
 #
-# So the authors are right about networks that are fed raw prices. But the cause is their bounded
-# units, not the way they are fitted. Plain least squares, frozen in 2003, beats the adaptive
-# filter, and so does the same perceptron once it is given returns. What needed fixing was the
-# input.
+# The authors are right about the two networks: on raw prices, both are far worse than the filter in
+# the second half. They are not right about regression. A linear regression that is fitted once, in
+# 2003, is significantly better than the filter.
+#
+# The networks fail because the outputs of their neurons are bounded, and so cannot follow a price
+# to new heights. Being fitted only once is not the cause. Returns stay within their old range, and
+# the perceptron on returns also beats the filter.
 #
 # ## Does it suit chaos?
 #
-# The paper ends by offering its method for chaotic series, and tries none. We take the standard one,
-# Mackey-Glass, which has no noise. It is smooth from one value to the next, so we also forecast every sixth.
-# Each method has five lags, but the tuned filter has the depth and $\alpha$ that did best on the first half.
-# The table gives the RMSE on the second half, over that of "no change".
+# The paper ends by suggesting that its method may be of use on chaotic series. That is a suggestion
+# and not a result, so it gets no verdict, and this comparison is ours.
+#
+# We take the Mackey-Glass series, a standard chaotic series without noise. It changes very little
+# from one value to the next, so we also try a harder version that keeps only every sixth value. The
+# tuned filter has the depth and $\alpha$ that did best on the first half. The tracking predictor
+# has its defaults, and the other methods use the last five values. The table gives the RMSE on the
+# second half, divided by the RMSE of repeating the last value ("no change").
 
 # %%
 chaos = rivals.on_chaos()
-show(chaos, ".2f", {1: "every value", 6: "every sixth"})
+show(chaos, ".2f", {1: "every value", 6: "every sixth value"})
 
 # %% tags=["remove-cell"]
 check(
@@ -243,25 +310,27 @@ check(
 )
 check(
     chaos.loc["perceptron", 6] < chaos.iloc[1, 1] / 5,
-    "Six steps ahead, the network has a small fraction of the tuned filter's error.",
+    "On every sixth value, the perceptron has a small fraction of the tuned filter's error.",
 )
 
 # %% [markdown]
-# Once tuned, the filter does beat "no change". But least squares, fitted once, beats the filter: chaos follows a
-# fixed law, so there is nothing to adapt to. And that law is curved. Six steps ahead, the very kind of network
-# that the paper dismisses has a small fraction of the error of any linear method.
+# Once tuned, the filter does beat "no change". But a linear regression that is fitted once by least
+# squares beats the filter. A chaotic series follows a fixed law, so there is no change for the
+# filter to adapt to. That law is also nonlinear, which is why, on every sixth value, the perceptron
+# has a small fraction of the error of any linear method.
 #
 # ## The claims
 #
-# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it.
+# Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. In every rule,
+# "the filter" is the corrected form.
 
 # %% tags=["remove-input"]
 judged = {
     "The errors": [claims.white(white)],
     "Do several series help?": [claims.together(joint)],
     "Do models that are fitted once fail?": [
-        claims.fitted_once_fail(frozen_scores)
+        claims.networks_fail(frozen_scores),
+        claims.regression_fails(frozen_scores),
     ],
-    "Does it suit chaos?": [claims.chaotic(chaos)],
 }
 ClaimsTable(judged)

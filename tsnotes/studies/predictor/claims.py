@@ -1,27 +1,23 @@
-"""The paper's claims. Each function takes an experiment's results and applies a stated rule."""
+"""The paper's claims. Each function takes an experiment's results and applies a stated rule.
 
-from collections.abc import Mapping
+Equation 12 has a misprint, so every claim is judged on the corrected form alone.
+"""
 
 import pandas as pd
 
-from tsnotes.core.display import listing, p_phrase, span
+from tsnotes.core.display import listing, p_phrase
 from tsnotes.evaluation import Claim, judge
-from tsnotes.predictor.filter import NORMALISERS
 
 
-def kaczmarz(gaps: Mapping[str, float]) -> Claim:
-    """Judge `study.kaczmarz_gap` for each normaliser."""
-    outcomes = {
-        form: "identical" if gap < 1e-9 else "diverges" if gap == float("inf") else "differs"
-        for form, gap in gaps.items()
-    }
+def kaczmarz(gap: float) -> Claim:
+    """Judge `study.kaczmarz_gap`."""
+    identical = gap < 1e-9
     return Claim(
-        "At α = 0 the rule is Kaczmarz's.",
+        "At α = 0 the learning rule is Kaczmarz's rule.",
         "stated under equation 12.",
-        "; ".join(f"{form} form: {outcome}" for form, outcome in outcomes.items()).capitalize()
-        + ".",
-        "each form matches equation 11 to nine digits.",
-        judge(*(outcome == "identical" for outcome in outcomes.values())),
+        f"The two rules give {'the same' if identical else 'different'} forecasts.",
+        "at α = 0, the forecasts of equation 12 match those of equation 11 to nine digits.",
+        judge(identical),
     )
 
 
@@ -31,91 +27,97 @@ def trade_off(table: pd.DataFrame, alpha: float) -> Claim:
     slow = table.loc[0.9]
     chosen = table.loc[alpha]
     return Claim(
-        "α trades tracking for filtering.",
+        "α trades fast tracking of changes for filtering of noise.",
         "argued, not measured.",
         f"From α = 0 to 0.9, the error before a jump goes from {fast['before']:.3f} to "
-        f"{slow['before']:.3f}, and just after it from {fast['after']:.2f} to {slow['after']:.2f}. "
-        f"At α = {alpha:g} they are {chosen['before']:.3f} and {chosen['after']:.2f}.",
-        "on planted jumps, the first falls and the second rises.",
+        f"{slow['before']:.3f}, and the error just after a jump from {fast['after']:.2f} to "
+        f"{slow['after']:.2f}. At α = {alpha:g} the two errors are {chosen['before']:.3f} and "
+        f"{chosen['after']:.2f}.",
+        "on simulated jumps, raising α from 0 to 0.9 lowers the error before a jump, and raises "
+        "the error just after it.",
         judge(slow["before"] < fast["before"], slow["after"] > fast["after"]),
     )
 
 
-def accurate(scores: pd.DataFrame) -> Claim:
-    """Judge the page's tests, by form and series. A form that is missing diverged."""
-    forms, series = (scores.index.unique(level) for level in (0, 1))
-    diverged = [form for form in NORMALISERS if form not in forms]
-    tested = f"the {forms[0]} form" if diverged else "both forms"
-    ours = (
-        f"The RMSE is {span(scores['ratio'], ',.2f')} times the naive forecast's, over {tested} "
-        f"and {len(series)} series."
-    )
-    # A few huge errors can blind the test, so the interval has a say too.
-    worse = (scores["ratio"] > 1) & ((scores["p"] < 0.05) | (scores["ci_low"] > 1))
+def close(r2: float) -> Claim:
+    """Judge the squared correlation of a series with its forecast."""
     return Claim(
-        "The forecasts are accurate.",
-        "figures 3 to 5; no baseline.",
-        " ".join([ours, *(f"The {form} form diverges." for form in diverged)]),
-        "for each form and series, not significantly worse than the naive forecast, by the test or "
-        "by the interval.",
-        judge(*~worse, *[False] * len(diverged)),
+        "The forecast stays very close to the series.",
+        "figure 3, judged by eye.",
+        f"The forecast has an R² of {r2:.4f}.",
+        "R² is above 0.9. The paper gives no number, so that threshold is ours.",
+        judge(r2 > 0.9),
     )
 
 
 def white(table: pd.DataFrame) -> Claim:
     """Judge `study.whiteness_table`."""
-    rows = {form: table.loc[form, "dollars"] for form in NORMALISERS}
-    results = [
-        f"{row['lag 1']:.2f} for the {form} form ({p_phrase(row['p'])} over 20 lags)"
-        for form, row in rows.items()
-    ]
+    row = table.loc["corrected"].loc["dollars"]
     return Claim(
-        "The errors are white noise.",
+        "The errors are essentially white noise.",
         "figure 6, judged by eye.",
-        f"The first autocorrelation is {listing(results)}.",
-        "for each form, the open's errors pass a test of 20 lags at 5%.",
-        judge(*(row["p"] >= 0.05 for row in rows.values())),
+        f"The autocorrelation at lag 1 is {row['lag 1']:.2f}, and the test of 20 lags gives "
+        f"{p_phrase(float(row['p']))}.",
+        "the filter's errors in the open pass a test for white noise, over 20 lags, at 5%.",
+        judge(bool(row["p"] >= 0.05)),
     )
 
 
 def together(table: pd.DataFrame) -> Claim:
     """Judge `study.together_or_alone`."""
-    scores = table.loc[list(NORMALISERS)]
+    scores = table.xs("corrected")
     clear = scores["p"] < 0.05
     better = clear & (scores["ratio"] < 1)
-    worse = clear & (scores["ratio"] > 1)
+    outcomes = {
+        "better": better,
+        "worse": clear & (scores["ratio"] > 1),
+        "not significantly different": ~clear,
+    }
+    results = [
+        f"{outcome} for the {listing(list(scores.index[prices]))}"
+        for outcome, prices in outcomes.items()
+        if prices.any()
+    ]
     return Claim(
-        "Several series forecast better than one alone.",
+        "Related series are forecast better together than alone.",
         "argued, not measured.",
-        f"Of {len(scores)} cases, better in {better.sum()} and worse in {worse.sum()}.",
-        "for each form and price, the joint forecast is significantly better.",
+        f"The joint forecast is {'; '.join(results)}.",
+        "for each price, the filter's joint forecast is significantly better.",
         judge(*better),
     )
 
 
-def fitted_once_fail(scores: pd.DataFrame) -> Claim:
-    """Judge `rivals.fitted_once_scores`."""
+def networks_fail(scores: pd.DataFrame) -> Claim:
+    """Judge the two networks on prices in `rivals.fitted_once_scores`."""
     later = scores["second half"]
-    rivals = scores.drop("filter")
-    results = [f"{name} {r:.0f}" if r > 10 else f"{name} {r:.2f}" for name, r in later.items()]
+    networks = ["perceptron on prices", "radial basis on prices"]
+    perceptron, radial = later[networks]
     return Claim(
-        "Least squares and backpropagation, fitted once, fail on such a series.",
+        "Networks trained by backpropagation or least squares do not extrapolate such a series.",
         "argued from figure 1.",
-        f"Later error over the naive forecast's: {', '.join(results)}.",
-        "each rival is significantly worse than the filter on the second half.",
-        judge(*((rivals["second half"] > later["filter"]) & (rivals["p"] < 0.05))),
+        f"On the second half, the perceptron has {perceptron:.0f} times the naive forecast's "
+        f"error, the radial basis network {radial:.0f} times, and the filter "
+        f"{later['filter']:.2f} times.",
+        "each network, fitted to the prices of the first half, is significantly worse than the "
+        "filter on the second half.",
+        judge(*_worse_than_filter(scores)[networks]),
     )
 
 
-def chaotic(ratios: pd.DataFrame) -> Claim:
-    """Judge `rivals.on_chaos`."""
-    tuned = ratios.loc["filter, tuned"]
-    fixed = ratios.loc[["least squares", "perceptron"]].min()
+def regression_fails(scores: pd.DataFrame) -> Claim:
+    """Judge the linear regression in `rivals.fitted_once_scores`."""
+    later = scores["second half"]
     return Claim(
-        "The method suits chaotic series.",
-        "suggested in its conclusion, not tried.",
-        f"On Mackey-Glass the tuned filter has {span(tuned, '.2f')} times the naive error, and the "
-        f"better model that is fitted once {span(fixed, '.2f')}.",
-        "at both spacings, it beats the naive forecast, and the models that are fitted once.",
-        judge(*(tuned < 1), *(tuned < fixed)),
+        "Traditional methods such as regression are ineffective here, and adaptive ones do best.",
+        "argued, not measured.",
+        f"On the second half, a linear regression has {later['linear on prices']:.2f} times the "
+        f"naive forecast's error, and the filter {later['filter']:.2f} times.",
+        "a linear regression, fitted to the prices of the first half, is significantly worse than "
+        "the filter on the second half.",
+        judge(_worse_than_filter(scores)["linear on prices"]),
     )
+
+
+def _worse_than_filter(scores: pd.DataFrame) -> pd.Series:
+    later = scores["second half"]
+    return (later > later["filter"]) & (scores["p"] < 0.05)

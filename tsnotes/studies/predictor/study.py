@@ -183,7 +183,7 @@ def resample_bars(bars: pd.DataFrame, rule: str) -> pd.DataFrame:
     return bars.resample(rule).agg(merge).dropna()
 
 
-def kaczmarz_gap(data: pd.DataFrame, normaliser: str, depth: int) -> float:
+def kaczmarz_gap(data: pd.DataFrame, depth: int) -> float:
     """How far the forecasts at α = 0 stray from equation 11's, relative to each series' size.
 
     Equation 11 is written out here with a pseudo-inverse. Infinity means divergence.
@@ -191,7 +191,7 @@ def kaczmarz_gap(data: pd.DataFrame, normaliser: str, depth: int) -> float:
     values = data.to_numpy()
     sizes = np.abs(values).mean(axis=0)
     try:
-        forecasts = FilterPredictor(depth, 0, normaliser).run(values)
+        forecasts = FilterPredictor(depth, 0).run(values)
     except DivergenceError:
         return np.inf
     weights = np.zeros((values.shape[1], 1 + values.shape[1] * depth))

@@ -159,9 +159,17 @@ def spoiled(three: Mapping[str, Floats]) -> pd.DataFrame:
     for name, y in three.items():
         draws = np.random.default_rng(0).random(len(y))
         for title, fed, model in (
-            ("as it is", y, SeasonalPredictor()),
-            ("a tenth missing", np.where(draws < 0.1, np.nan, y), SeasonalPredictor()),
-            ("one in 200 a million", np.where(draws < 0.005, 1e6, y), SeasonalPredictor()),
+            ("clean data", y, SeasonalPredictor()),
+            (
+                "a tenth of the values missing",
+                np.where(draws < 0.1, np.nan, y),
+                SeasonalPredictor(),
+            ),
+            (
+                "one value in 200 set to a million",
+                np.where(draws < 0.005, 1e6, y),
+                SeasonalPredictor(),
+            ),
             ("a memory of ten days", y, SeasonalPredictor(memory=10)),
         ):
             rows.setdefault(title, {})[name] = error(y, online(model, fed))
