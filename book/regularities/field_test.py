@@ -12,10 +12,14 @@
 # %% [markdown]
 # # Field test: will it rain?
 #
-# The [chapter's](../regularities.ipynb) tracker follows one crisp rule as it drifts. Real targets are
-# seldom so tidy: they have many weak causes, some measured on the same day. The usual public test
-# for learners under drift is of that kind. It has fifty years of daily weather from NOAA, as prepared by
-# Elwell and Polikar (2011). Given a day's eight readings, say whether it rained, and then learn the answer.
+# The [chapter's](../regularities.ipynb) `RegularityTracker` follows one clear rule as that rule
+# drifts. Real targets are seldom so tidy. They have many weak causes, and some of those causes are
+# measured on the same day as the target.
+#
+# A standard public benchmark for learning under drift is of that kind. It holds fifty years of
+# daily weather from NOAA, as prepared by Elwell and Polikar (2011). Each day, a method is given
+# eight weather readings, and must say whether it rained that day. It is then shown the answer, and
+# may learn from it.
 
 # %%
 import numpy as np
@@ -38,32 +42,40 @@ bins = (
     .groupby((10 * chance).astype(int))
     .transform("mean")
 )
-check(bins.abs().mean() < 0.02, "The chances can be taken at their word.")
+check(bins.abs().mean() < 0.02, "The probabilities are well calibrated.")
 
 # %% [markdown]
 # ```{glue:figure} rainy
 # :alt: A forecast chance that rises on most rainy days, and a calibration curve on the diagonal.
 #
-# The tuned tracker's chances. Left: the last four months. Right: over all the days, the chances can be taken at their word.
+# The probability of rain according to the tuned tracker, which is described below. Left: the last
+# four months. Right: over all the days, the probabilities are well calibrated, which means that it
+# rains about as often as they say.
 # ```
 #
 # ```{admonition} Result
 # :class: important
-# - **At its defaults, it loses on rain.** Given the day's readings (`known`), the tracker is right on {glue:text}`rain_default` of
-#   the days, and river's forest at its own defaults on {glue:text}`rain_forest`. Without those readings it gets
-#   {glue:text}`rain_blind`. Always saying "dry" gets {glue:text}`rain_dry`.
-# - **Tuned on the very days that are scored, it only ties.** With ten symbols, a depth of 1 and a vote, it gets
-#   {glue:text}`rain_ours`. Tuned on those days too, a drifting logistic regression of a few lines gets
-#   {glue:text}`rain_kalman`, and the forest {glue:text}`rain_tuned`. No data was sealed, so all three figures may flatter.
-# - **Its rules win only on a drifting table that we planted,** with {glue:text}`table_ours`, against that
-#   regression's {glue:text}`table_kalman`. It ties on real bike hires, and trails on STAGGER.
-# - **It is over {glue:text}`rain_faster` times as fast as the forest,** and its leading rule can be read.
+# - **At its defaults, the tracker loses.** Given the day's readings, it is right on
+#   {glue:text}`rain_default` of the days. The adaptive random forest of the library river, also at
+#   its defaults, is right on {glue:text}`rain_forest`. Without the day's readings the tracker gets
+#   {glue:text}`rain_blind`, and always saying "dry" gets {glue:text}`rain_dry`.
+# - **Once tuned, the tracker only ties.** It then gets {glue:text}`rain_ours`, the tuned forest
+#   gets {glue:text}`rain_tuned`, and a tuned logistic regression with drifting weights gets
+#   {glue:text}`rain_kalman`. All three were tuned on the days that are scored, so all three figures
+#   may be too high.
+# - **On three other streams, the tracker clearly wins only on one that we simulated.** There it
+#   gets {glue:text}`table_ours`, against the regression's {glue:text}`table_kalman`. It ties on
+#   real bike hires, and trails on the STAGGER benchmark.
+# - **The tuned tracker is over {glue:text}`rain_faster` times as fast as the tuned forest,** and a
+#   person can read its best rule.
 # ```
 #
 # ## The tool
 #
-# `known` names the series that may be used in the target's own row. Here is the tracker at the library's defaults, which
-# are three symbols, a depth of 2 and one rule at a time. We run it with the day's readings, and without.
+# The tracker needs symbols, so `discretise` first cuts each reading into classes. The argument
+# `known` names the series whose values of the same day may be used. The library's defaults are
+# three symbols, a depth of 2 days, and one rule at a time. We run the tracker at those defaults,
+# both with the day's readings and without them.
 
 # %%
 readings = weather.drop(columns="rain")
@@ -73,8 +85,9 @@ default_chances = default.run_probabilities(coarse)
 blind_chances = RegularityTracker("rain").run_probabilities(coarse)
 
 # %% [markdown]
-# The tuned tracker has ten symbols and a depth of 1, and `vote` lets every table have a say. We chose those
-# settings by how well they did on these same days.
+# The *tuned* tracker has ten symbols and a depth of 1. It also uses `vote=True`, with which all the
+# rules contribute to the forecast, and not only the best one. We chose those settings by how well
+# they did on the days that are scored.
 
 # %%
 symbols = discretise(readings, symbols=10).assign(rain=weather["rain"])
@@ -85,7 +98,7 @@ print(chances.tail(2).round(2))  # of 0, dry, and of 1, rain
 # %% tags=["remove-cell"]
 check(
     chances[1].fillna(0).equals(chance),
-    "The opening picture shows the tuned tracker's chances.",
+    "The opening picture shows the tuned tracker's probabilities.",
 )
 check(
     tracker.rule_.inputs == ["temperature[t]", "max sustained wind-speed[t]"],
@@ -97,19 +110,35 @@ figure("leading", plots.rule(tracker.rule_))
 # ```{glue:figure} leading
 # :alt: A grid of temperature against wind, in which a rising diagonal band says rain, and most other cells say dry.
 #
-# The single rule with the best recent record, on the last day: the warmer the day, the more wind goes with rain. `q1` is the lowest tenth of a reading, and `q10`
-# the highest. For a new day, call `tracker.forecast(known)`.
+# The rule with the best recent forecasts, as it stood on the last day. The warmer the day, the
+# stronger the wind that goes with rain. `q1` is the lowest tenth of a reading's values, and `q10`
+# is the highest.
 # ```
+#
+# To forecast a new day, pass its readings to `tracker.forecast(known)`.
 #
 # ## How the vote works
 #
-# Start with a logistic regression, whose chance of rain is $p = 1/(1 + e^{-w \cdot x})$. Let its weights $w$
-# wander, and follow them with a Kalman filter. That keeps their uncertainty $P$, which grows by a *drift* $q$
-# each day, and shrinks with each answer $y$:
+# The vote is built on a logistic regression. With inputs $x$ and weights $w$, the regression's
+# probability of rain is
 #
-# $$P \leftarrow P + qI, \qquad g = \frac{Px}{1 + p(1-p)\,x^\top P x},$$
+# $$p = \frac{1}{1 + e^{-w \cdot x}}.$$
 #
-# $$w \leftarrow w + g\,(y - p), \qquad P \leftarrow P - p(1-p)\,g\,(Px)^\top.$$
+# We assume that the true weights drift at random, and estimate them with a Kalman filter. The
+# Kalman filter keeps a matrix $P$, the covariance of the weights, which says how uncertain they
+# are. Each day that uncertainty grows by a setting $q$, called the *drift*. Then the answer $y$
+# arrives, which is 1 for rain and 0 for dry. The weights move by the error $y - p$ times a gain
+# $g$, and the uncertainty shrinks:
+#
+# $$\begin{aligned}
+# P &\leftarrow P + qI, \\
+# g &= \frac{Px}{1 + p(1-p)\,x^\top P x}, \\
+# w &\leftarrow w + g\,(y - p), \\
+# P &\leftarrow P - p(1-p)\,g\,(Px)^\top.
+# \end{aligned}$$
+#
+# Here $I$ is the identity matrix. The more uncertain a weight is, the larger its gain, and the
+# further it moves.
 
 
 # %%
@@ -123,20 +152,26 @@ def kalman_logistic(inputs, answers, drift):
 
 
 # %% [markdown]
-# The vote is this regression with more inputs. Each case of one or two readings, such as "temperature in `q3` and
-# wind in `q9`", is an input that is 0 or 1. Each reading is also an input as a number, and so is the leading rule's forecast.
+# The vote is this regression with more inputs. Each entry of each rule's table, such as
+# "temperature in `q3` and wind in `q9`", is an input that is 1 on the days when it applies and 0
+# otherwise. Each reading's class is also an input as a number, and so is the forecast of the best
+# rule.
 #
 # ## Against the rivals
 #
-# The simplest rival is those few lines, on today's and yesterday's row. A few pressures are wild. Symbols hide
-# that from our tracker, so we clip the regression's inputs at four deviations. Each of river's classifiers runs at its
-# defaults, and again with the best of 16 to 40 settings, which may also give it yesterday's row; they are
-# [recorded by `make bench`](../appendix/speed.md#regularities). The Brier score is the mean squared error
-# of the chances, so lower is better.
+# The simplest rival is the Kalman logistic regression above, given today's readings and yesterday's
+# row. A few of the pressure readings are extreme outliers. They cannot harm the tracker, which sees
+# only classes. To be fair to the regression, we clip its inputs at four standard deviations.
 #
-# No data is sealed here. The upper rows of the table involve no tuning. In the lower rows, every method's settings
-# were chosen on the days that are scored: our symbols, depth and vote, the regression's drift and clipping, and river's options.
-# The regression has no defaults, so we try several drifts and keep the best.
+# The other rivals are three classifiers from river, a library for learning from streams. Each runs
+# at its defaults, and again with the best of 16 to 40 settings, some of which also give it
+# yesterday's row. Their results are [recorded by `make bench`](../appendix/speed.md#regularities).
+#
+# No data was sealed (kept unseen until the settings were fixed). The upper rows of the table below
+# involve no tuning. In the lower rows, every method's settings were chosen on the days that are
+# scored. Those settings are the tracker's symbols, depth and vote, the regression's drift and
+# clipping, and river's options. The regression has no defaults, so we try several drifts and keep
+# the best.
 
 # %%
 rain = weather["rain"]
@@ -148,7 +183,8 @@ drift_accuracy = (by_drift > 0.5).eq(rain.to_numpy(), axis=0).mean()
 simple = by_drift[drift_accuracy.idxmax()].to_numpy()
 
 # %% [markdown]
-# Now we score every method on all the days.
+# Now we score every method on all the days. Accuracy is the share of days on which a method is
+# right. The Brier score is the mean squared error of its probabilities, so a lower score is better.
 
 # %%
 untuned = {
@@ -195,7 +231,7 @@ check(
 )
 check(
     table["Brier score"].idxmin() == ("tuned", "Kalman logistic regression"),
-    "The plain regression has the best chances.",
+    "The Kalman regression has the best Brier score.",
 )
 seconds = table.loc["tuned", "seconds"]
 faster = seconds[forest] / seconds["RegularityTracker"]
@@ -213,17 +249,21 @@ quote(
 )
 
 # %% [markdown]
-# An accuracy here is uncertain by about {glue:text}`rain_margin` points either way, from
-# [resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap). That does not allow for the tuning.
-# At its defaults the tracker beats "dry" only if it has the day's readings. It beats none of river's
-# classifiers, and it trails the regression, whose worst drift still gets {glue:text}`rain_kalman_worst`.
+# Each accuracy is uncertain by about {glue:text}`rain_margin` percentage points either way. That
+# margin comes from [resampling blocks of days](../appendix/judging.ipynb#the-block-bootstrap), and
+# does not allow for the tuning.
 #
-# Once tuned, the tracker passes the untuned forest, and ties with the tuned forest and the regression. The plain
-# regression has the best chances. Here the tables add nothing to it.
+# At its defaults, the tracker beats always saying "dry" only if it is given the day's readings. It
+# beats none of river's classifiers. It also trails the Kalman regression, which gets
+# {glue:text}`rain_kalman_worst` even with the worst drift that we tried.
+#
+# Once tuned, the tracker beats the untuned forest, and ties with the tuned forest and the Kalman
+# regression. That regression has the best Brier score. So on this data, the tracker's rules add
+# nothing to the regression on which its vote is built.
 #
 # ## What each ingredient adds
 #
-# We run the tuned tracker again, changing one thing at a time.
+# We run the tuned tracker again, changing one setting at a time.
 
 # %%
 parts = study.ingredients(weather)
@@ -241,31 +281,42 @@ check(
 )
 check(
     0 < lost["no pairs of inputs"] < margin,
-    "Tables on pairs of inputs add less than the margin of error.",
+    "Rules on pairs of inputs add less than the margin of error.",
 )
 check(
     lost["three symbols"] > lost["five symbols"] > 0.015,
-    "Coarse symbols cost dearly.",
+    "With fewer symbols, the tracker is clearly less accurate.",
 )
 
 # %% [markdown]
-# Today's readings matter most, and then the vote. Tables on pairs of inputs add less than the margin
-# of error: this weather is nearly linear. And coarse symbols cost dearly. With five, the forest is
-# ahead again, and three throw away most of what the vote gained.
+# Today's readings matter most, and the vote comes next. Rules on pairs of inputs add less than the
+# margin of error, which suggests that the readings' effects on rain simply add up. The number of
+# symbols matters too, because a few wide classes lose much of the detail in a reading. With five
+# symbols the tracker falls behind the forest again, and with three it loses most of what the vote
+# gained.
 #
 # ## Where do rules earn their place?
 #
-# A regression adds up its causes, so it should fail where the effect of one depends on another. We try
-# three drifting streams whose causes are categories. Ours keeps the depth of 1 that it had for rain, with a vote and without. It is not tuned again, and had seen only the second stream.
+# A regression adds up the effects of its inputs. It should therefore lose to rules when the inputs
+# *interact*, so that the effect of one input depends on another. We try three drifting streams
+# whose inputs are categories.
 #
-# - **STAGGER** is the classic test of Schlimmer and Granger. Things have a size, a colour and a shape. The
-#   answer is *small and red*, then *green or round*, then *not small*, changing every 300 rows. A tenth is noise.
-# - **The planted table** is the chapter's: two of eight inputs pick an entry, and one entry changes at a time.
-# - **Bike hires** are real: from the hour, the weekday and the rain, is this a busy hour in Washington? Eight
-#   in the morning is busy on a Monday and not on a Sunday, and the seasons move the rule.
+# - **STAGGER** is a classic benchmark by Schlimmer and Granger. Each object has a size, a colour
+#   and a shape. The answer is yes for objects that are *small and red*, then for those that are
+#   *green or round*, and then for those that are *not small*. The rule changes every 300 rows, and
+#   a tenth of the answers are noise.
+# - **The planted table** comes from the chapter's simulator. Two of eight inputs select an entry of
+#   a table, which gives the answer. One entry changes at a time.
+# - **Bike hires** are real data from Washington. Given the hour, the weekday and the rain, is this
+#   a busy hour? Eight in the morning is busy on a Monday but not on a Sunday, and the rule shifts
+#   with the seasons.
 #
-# The regression has a weight for each category. It and river get their best settings on each stream, in
-# hindsight, and may use the row before, as ours does. river is recorded.
+# The tracker keeps the depth of 1 that we chose for rain, and runs both with and without the vote.
+# We did not tune it again. Of these streams, we had used only the planted table while building it.
+#
+# The regression has one weight for each category. The regression and river's classifiers get their
+# best settings for each stream, chosen in hindsight. Like the tracker, they may use the previous
+# row. The table gives accuracies, and river's are recorded by `make bench`.
 
 # %%
 hits = streams.race(streams.three(), kalman_logistic)
@@ -291,16 +342,20 @@ check(
 )
 
 # %% [markdown]
-# Each figure is uncertain by up to {glue:text}`stream_margin` points. Rules clearly beat the regression only on the
-# planted table, which no sum can express, and which was made for them. STAGGER's concepts sound like rules,
-# but each is also a weighted sum above a threshold, and a regression tuned to their pace follows them faster. On
-# the bikes, the last hour's answer already tells a regression most of what the interaction would.
+# Each accuracy is uncertain by up to {glue:text}`stream_margin` percentage points. The tracker
+# clearly beats the regression only on the planted table. No weighted sum can express that table,
+# but we designed it to suit rules.
+#
+# The regression wins on STAGGER. Each of STAGGER's rules can also be written as a weighted sum
+# above a threshold, and a regression that is tuned to the pace of the changes follows them faster.
+# The two methods tie on the bike hires, where the previous hour's answer already gives the
+# regression most of what the interaction would add.
 #
 # ## When to pick something else
 #
 # | You have | Pick | Why |
 # |---|---|---|
-# | Many weak causes that add up | The regression above | It is at least as accurate, and far simpler. |
-# | One crisp rule, which you want to read | The tracker without `vote` | Then the printed rule *is* the forecast. |
-# | Hundreds of inputs, or deep interactions | river's adaptive forest | Our tables grow with the square of the inputs, and hold two at a time. |
-# | A real-valued target | [`SeasonalPredictor`](../predictor/field_test.ipynb), or a regression | Symbols would waste its detail. |
+# | Many weak causes whose effects add up | The Kalman logistic regression above | It is at least as accurate as the tracker, and far simpler. |
+# | One clear rule, which you want to read | The tracker without `vote` | The printed rule is then exactly what makes the forecast. |
+# | Hundreds of inputs, or interactions among many inputs | river's adaptive forest | With a vote, each rule has at most two inputs by default, and the number of rules grows with the square of the number of inputs. |
+# | A target that is a real number | [`SeasonalPredictor`](../predictor/field_test.ipynb), or a regression | Cutting the target into classes would lose its detail. |

@@ -17,10 +17,11 @@ def conflict(front: pd.DataFrame) -> Claim:
         "The three criteria conflict.",
         _OURS,
         f"Cutting the length to 0 takes efficiency from {free['efficiency'].iloc[0]:.3f} to "
-        f"{free['efficiency'].iloc[-1]:.3f}. With no change, representativeness of "
-        f"{span(row['representativeness'], '.2f')} goes with efficiency of "
+        f"{free['efficiency'].iloc[-1]:.3f}. Among rules that never change, as representativeness "
+        f"goes from {row['representativeness'].iloc[0]:.2f} to "
+        f"{row['representativeness'].iloc[-1]:.2f}, efficiency goes from "
         f"{row['efficiency'].iloc[0]:.3f} to {row['efficiency'].iloc[-1]:.3f}.",
-        "on the real data, a shorter path and a more representative one each cost efficiency.",
+        "on the real data, a shorter path is less efficient, and so is a more representative one.",
         judge(
             free["efficiency"].iloc[-1] < free["efficiency"].iloc[0],
             row["efficiency"].iloc[-1] < row["efficiency"].iloc[0],
@@ -33,14 +34,15 @@ def beats_gluing(recovered: pd.DataFrame) -> Claim:
     gains = (recovered["best path"] - recovered["glued"]).groupby(["change", "noise"])
     significant = holm([_p_of_gain(runs) for _, runs in gains]) < 0.05
     by_noise = [
-        f"{span(100 * part, '+.0f')} at {noise:.0%} noise"
+        f"{span(100 * part, '+.0f')} percentage points at {noise:.0%} noise"
         for noise, part in gains.mean().groupby("noise")
     ]
     return Claim(
-        "Optimal choice beats gluing.",
+        "The best path recovers a planted rule better than gluing does.",
         _OURS,
-        f"Its lead in points of agreement with the planted rule is {', and '.join(by_noise)}.",
-        "significantly more, for each kind of change and level of noise.",
+        f"In agreement with the planted rule, its lead is {', and '.join(by_noise)}.",
+        "the best path agrees with the planted rule significantly more often than gluing does, "
+        "for each kind of change and level of noise.",
         judge(*(significant & (gains.mean() > 0))),
     )
 
@@ -48,12 +50,12 @@ def beats_gluing(recovered: pd.DataFrame) -> Claim:
 def drift_recovered(recovered: pd.DataFrame) -> Claim:
     """Judge each method's agreement with a planted rule, by change, noise and seed."""
     shares = recovered["best path"].xs("drift").groupby("noise").mean()
-    results = [f"{share:.1%} at {noise:.0%} noise" for noise, share in shares.items()]
+    results = [f"{share:.1%} of the rows at {noise:.0%} noise" for noise, share in shares.items()]
     return Claim(
-        "A smooth drift is recovered.",
+        "The best path recovers a rule that drifts slowly.",
         _OURS,
         f"The best path agrees with the planted rule on {', and '.join(results)}.",
-        "on at least 90% of the rows, at each level of noise.",
+        "the two agree on at least 90% of the rows, at each level of noise.",
         judge(*(shares >= 0.9)),
     )
 
