@@ -9,15 +9,18 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.clock.times import dates, day_numbers
+from tsnotes.core.clock.times import DAY, YEAR, dates, day_numbers
 from tsnotes.core.tables import Floats, Ints, from_arrow
-from tsnotes.forecasting import countries, observance
+from tsnotes.forecasting import anniversaries, countries, observance
 from tsnotes.forecasting.tables.labels import as_times, holds_times
 from tsnotes.forecasting.tables.timelines import Placed
 
 Sources: TypeAlias = str | pd.Series | list[str | pd.Series]
 _MOST_NAMES = 40  # the rarer ones count only as holidays in general
 _MOST_SERIES = 500  # that are asked for their days off, which bounds the time and the memory
+_DAILY = (
+    1.5  # days from row to row, up to which a row is at most a day, though weekends are skipped
+)
 WEEKLY = 6  # days from row to row, from which a row is a week or more, and has no weekday
 
 
@@ -34,7 +37,7 @@ class Holidays:
     names : list of str
     public : int
         How many of the `names`, from the first, were asked for. The rest are regional holidays
-        that some of the series keep.
+        and anniversaries that some of the series keep.
     weekends : ndarray
         The days, since 1970, that are free anyway.
     """
@@ -55,7 +58,7 @@ class Holidays:
         return falls
 
     def including(self, holiday: countries.RegionalHoliday) -> "Holidays":
-        """These holidays, and a regional one."""
+        """These holidays, and one that only some series may keep."""
         places = self.days.searchsorted(holiday.days)
         days = np.insert(self.days, places, holiday.days)
         codes = np.insert(self.codes, places, len(self.names))
@@ -115,7 +118,7 @@ def between(sources: Sources, first: int, last: int, series: Sequence[Placed] = 
     codes = [source for source in _each(sources) if isinstance(source, str)]
     if series and series[0].timeline.pace >= WEEKLY:
         return holidays
-    means = observance.daily_means(series[:: len(series) // _MOST_SERIES + 1], days)
+    means = _daily_means(series, days)
     weekends = countries.weekends(codes[0], years) if codes else observance.weekends(means, days)
     holidays = replace(holidays, weekends=weekends)
     offered = [holiday for code in codes for holiday in countries.regional_holidays(code, years)]
@@ -125,6 +128,24 @@ def between(sources: Sources, first: int, last: int, series: Sequence[Placed] = 
         for holiday in observance.kept_holidays(offered, means, days, is_free):
             holidays = holidays.including(holiday)
     return holidays
+
+
+def with_anniversaries(
+    holidays: Holidays | None, first: int, last: int, series: Sequence[Placed]
+) -> Holidays | None:
+    """The `holidays`, and the other days between these two that stand out in every year."""
+    if series[0].timeline.pace > _DAILY or (last - first) * DAY < YEAR:
+        return holidays
+    days = np.arange(first, last + 1)
+    means = _daily_means(series, days)
+    known = holidays or Holidays(days[:0], days[:0], [], 0, observance.weekends(means, days))
+    for day in anniversaries.found(means, days, np.isin(days, known.days)):
+        holidays = known = known.including(day)
+    return holidays
+
+
+def _daily_means(series: Sequence[Placed], days: Ints) -> Floats:
+    return observance.daily_means(series[:: len(series) // _MOST_SERIES + 1], days)
 
 
 def _public(sources: Sources, years: range) -> Holidays:

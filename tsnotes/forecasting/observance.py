@@ -55,9 +55,9 @@ def kept_holidays(
     gives none, and nor does one that a holiday with stronger evidence has explained.
     """
     falls_on = np.array([np.isin(days, holiday.days) for holiday in offered], float)
-    departures = _departures(np.where(is_free[:, None], np.nan, means))
+    away = departures(np.where(is_free[:, None], np.nan, means))
     is_ordinary = falls_on.sum(axis=0) == 0
-    evidence = _rarity(np.hstack([departures, -departures]), is_ordinary)
+    evidence = _rarity(np.hstack([away, -away]), is_ordinary)
     is_counted = ~np.isnan(evidence)
     evidence = np.nan_to_num(evidence)
     kept: list[RegionalHoliday] = []
@@ -72,16 +72,16 @@ def kept_holidays(
         falls_on[:, falls_on[strongest] > 0] = 0
 
 
-def _departures(means: Floats) -> Floats:
+def departures(means: Floats) -> Floats:
     """How far each day is from the same weekday nearby; of several series, also on average."""
     table = pd.DataFrame(means)
     nearby = np.sort([table.shift(lag) for lag in _NEARBY], axis=0)  # NaN comes last
     counts = np.isfinite(nearby).sum(axis=0, keepdims=True)
     middle = np.take_along_axis(nearby, np.vstack([(counts - 1) // 2, counts // 2]), axis=0)
-    departures = table - middle.mean(axis=0)
+    away = table - middle.mean(axis=0)
     if table.shape[1] > 1:
-        departures["average"] = departures.mean(axis=1)
-    return np.asarray(departures)
+        away["average"] = away.mean(axis=1)
+    return np.asarray(away)
 
 
 def _rarity(departures: Floats, is_ordinary: Bools) -> Floats:

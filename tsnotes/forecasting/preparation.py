@@ -72,13 +72,19 @@ def groups(
         group = Group(chosen, seasons or (chosen,), pace, steps)
         if members is not PLAIN:
             group = replace(group, categories=tuple(len(one.categories) for one in table.inputs))
-        if dated and days_off is not None:
-            ends = np.array([series[row].timeline.days[[0, -1]] for row in rows])
-            today = max(series[row].timeline.days[series[row].stop - 1] for row in rows)
-            holidays.warn_if_spent(days_off, today)
-            kept = holidays.between(days_off, ends.min(), ends.max(), [series[row] for row in rows])
-            group = replace(group, holidays=kept)
+        if dated:
+            group = replace(group, holidays=_holidays([series[row] for row in rows], days_off))
         yield group, members, rows
+
+
+def _holidays(series: list[Placed], days_off: holidays.Sources | None) -> holidays.Holidays | None:
+    """Those that were asked for, and those that the series show by themselves."""
+    ends = np.array([one.timeline.days[[0, -1]] for one in series])
+    named = None
+    if days_off is not None:
+        holidays.warn_if_spent(days_off, max(one.timeline.days[one.stop - 1] for one in series))
+        named = holidays.between(days_off, ends.min(), ends.max(), series)
+    return holidays.with_anniversaries(named, ends.min(), ends.max(), series)
 
 
 def _by_pace_of_sale(series: Sequence[Placed], rows: list[int]) -> list[list[int]]:
