@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsnotes.core.clock import timetable, waits
+from tsnotes.core.clock import timetable, waits, zones
 from tsnotes.core.clock.periods import Bounds
-from tsnotes.core.clock.times import DAY, UNDATED
+from tsnotes.core.clock.times import DAY, HOUR, UNDATED
 from tsnotes.core.clock.timetable import SLOT
 from tsnotes.core.compiled import in_place_kernel, inlined
 from tsnotes.core.stored import Part, Typed, copied
@@ -98,16 +98,30 @@ def watch(
     until it has had `warm_up` values. In the `excused` periods, values are dropped and silence is
     free. With `learn`, a long pause is normal once it has come three times.
     """
-    shares = np.zeros(len(values))
+    shares = _skipped_shares(ticks, walls, state.clock[0])
     if excused is not None and len(excused.starts) and len(values):
         places = _places(ticks, state.clock[0])
         if _may_touch(excused.starts.copy(), excused.ends.copy(), places):
-            shares = excused.share(places[:-1], places[1:])
+            shares = np.maximum(shares, excused.share(places[:-1], places[1:]))
             values = np.where(excused.hold(places[1:])[:, None], np.nan, values)
     out = np.zeros(values.shape, ROW)
     # Copies have one layout, and so need one compiled kernel.
     _watch(values.copy(), ticks.copy(), walls.copy(), shares, warm_up, learn, *state, out)
     return out
+
+
+def _skipped_shares(ticks: Ints, walls: Ints, clock: Any) -> Floats:
+    """The share of each row's wait that never passed, since local clocks went forward in it."""
+    shares = np.zeros(len(ticks))
+    is_prompt = len(ticks) == 1 and ticks[0] <= clock["tick"] + HOUR  # saves time on a pipe
+    if not len(ticks) or ticks[0] == UNDATED or is_prompt:
+        return shares
+    places = _places(ticks, clock)
+    lengths = np.diff(places)
+    for row in np.flatnonzero((lengths > HOUR) & (lengths < 2 * HOUR) & (ticks == walls)):
+        if zones.skips_spring_hour(places[row], places[row + 1]):
+            shares[row] = HOUR / lengths[row]
+    return shares
 
 
 def _places(ticks: Ints, clock: Any) -> Ints:

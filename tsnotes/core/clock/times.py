@@ -9,6 +9,7 @@ import pandas as pd
 from tsnotes.core.tables import Bools, Ints
 
 MINUTE = 60_000_000
+HOUR = 60 * MINUTE
 DAY = 1440 * MINUTE
 WEEK = 7 * DAY
 YEAR = 1461 * DAY // 4  # on average, and likewise a month

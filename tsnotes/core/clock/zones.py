@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from tsnotes.core.clock.times import MINUTE, ticks, wall
+from tsnotes.core.clock.times import HOUR, MINUTE, ticks, wall
 from tsnotes.core.tables import Ints
 
 #: The zones that are tried first, since a zone also says when the clocks will next change.
@@ -60,6 +60,19 @@ def fitting(times: pd.DatetimeIndex, minutes: Ints) -> Iterator[datetime.tzinfo]
         is_likely = all(_offset(time, zone) == offset for time, offset in witnesses)
         if is_likely and np.array_equal(offsets(times, zone), minutes):
             yield zone
+
+
+def skips_spring_hour(before: int, after: int) -> bool:
+    """Whether a usual zone's clock leaps over an hour between these two wall-clock ticks."""
+    hour = (before // HOUR + 1) * HOUR
+    if after < hour + HOUR:
+        return False
+    time = np.datetime64(int(hour), "us").item()
+    if not isinstance(time, datetime.datetime):  # beyond Python's years
+        return False
+    # Only in a skipped hour does the second `fold` name the earlier instant.
+    readings = ([time.replace(tzinfo=_zone(name), fold=k) for k in (0, 1)] for name in _USUAL)
+    return any(second.timestamp() < first.timestamp() for first, second in readings)
 
 
 def on_one_clock(columns: Sequence[Any]) -> list[Any]:
