@@ -29,7 +29,7 @@ sphinx:
       use_download_button: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [page.js, sliders.js]
+    html_js_files: [page.js, search.js, sliders.js]
     nb_execution_raise_on_error: true
     myst_heading_anchors: 3
     nb_merge_streams: true

@@ -1,6 +1,19 @@
-// What is too wide says that it scrolls, a figure enlarges on a tap, the command that installs
-// the wheel gets this site's address, and a search prefers titles that hold more of its words.
+// Tables suit a narrow screen, what is too wide says that it scrolls, a figure enlarges on a tap,
+// and the command that installs the wheel gets this site's address.
 document.addEventListener("DOMContentLoaded", () => {
+  for (const table of document.querySelectorAll("article table")) {
+    const rows = [...table.tBodies[0].rows];
+    const cells = rows.flatMap((row) => [...row.cells]);
+    // If the first column only names groups, it is the second that names the rows.
+    const firsts = rows.map((row) => row.cells[0].textContent);
+    table.classList.toggle("grouped", firsts.includes("") || new Set(firsts).size < rows.length);
+    // A table of sentences becomes cards on a phone, so each cell needs its column's heading.
+    if (table.matches(".table") && cells.some((cell) => cell.textContent.length > 80)) {
+      table.classList.add("cards");
+      for (const cell of cells) cell.dataset.heading = table.rows[0].cells[cell.cellIndex].textContent.trim();
+    }
+  }
+
   const boxes = [...document.querySelectorAll("article table")].map((table) => table.parentElement);
   for (const box of [...boxes, ...document.querySelectorAll("article div.math")]) {
     const hint = document.createElement("p");
@@ -36,12 +49,5 @@ document.addEventListener("DOMContentLoaded", () => {
   for (const block of document.querySelectorAll("div.install")) {
     const address = block.querySelector("a[download]").href;
     if (address.startsWith("http")) block.querySelector("pre span").textContent = address;
-  }
-
-  if (window.Scorer) {
-    const words = (new URLSearchParams(location.search).get("q") ?? "").toLowerCase().split(/\s+/);
-    Scorer.score = ([page, title, , , score]) =>
-      score + 5 * words.filter((word) => title.toLowerCase().split(/\W+/).includes(word)).length +
-      page.includes("own_data");
   }
 });

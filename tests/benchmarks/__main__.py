@@ -7,7 +7,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.benchmarks.measure import machine
+from tests.benchmarks.measure import machine, tables
 
 SUITES = [
     "immune",
@@ -35,9 +35,8 @@ TABLES = Path(__file__).parents[2] / "book" / "appendix" / "timings"
 
 def report(suite, rows):
     versions = ", ".join(f"{name} {version(name)}" for name in ["numpy", "numba", *suite.PEERS])
-    head = ["| Task | tsnotes | Against | Ratio | Target |", "|---|--:|--:|--:|--:|"]
     note = f"{machine()}; Python {platform.python_version()}, {versions}."
-    return "\n".join([*head, *map(str, rows), "", note, ""])
+    return f"{tables(rows)}\n{note}\n"
 
 
 def main():

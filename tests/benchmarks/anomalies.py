@@ -19,7 +19,7 @@ import pandas as pd
 
 from tests.benchmarks import nab, streams
 from tests.benchmarks import rivals as outside
-from tests.benchmarks.measure import Row, duration, machine, race, speedup
+from tests.benchmarks.measure import Row, duration, machine, race, scored, speedup
 from tsnotes.studies.wavelets.field_test import benchmarks, rivals
 from tsnotes.wavelets import AnomalyDetector
 from tsnotes.wavelets.anomaly_detector import channels, ratios
@@ -196,7 +196,7 @@ def accuracy():
                 found = measure(table[table["model"] == benchmarks.OURS])
                 task = column.replace("precision", "precision at k").replace("F1", "event F1")
                 target = benchmarks.TARGETS[column]
-                yield Row(task, f"{found:.1f}", "tuning series, out of 100", found, target)
+                yield scored(task, found, "out of 100", target)
 
 
 def rows():

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import tsnotes
 from tests.benchmarks import rivals
-from tests.benchmarks.measure import Row, race, speedup, update
+from tests.benchmarks.measure import race, scored, speedup, update
 from tsnotes.studies.models.field_test import measures
 
 PEERS = []
@@ -66,8 +66,8 @@ def rows():
         yield speedup(task, "AutoETS", *sums.loc[["tsnotes", "AutoETS"], "seconds"], 10)
     errors = table["MASE"].unstack()[list(six)]
     ratio = 100 * (errors.loc["tsnotes"] / errors.loc[["AutoETS", "AutoTheta"]].min()).mean()
-    task, against = "MASE on six collections, in per cent", "the better of AutoETS and AutoTheta"
-    yield Row(task, f"{ratio:.1f}", against, ratio, None, 95.4)
+    scale = "% of the better of AutoETS and AutoTheta"
+    yield scored("MASE on six collections", ratio, scale, at_most=95.4)
 
 
 def record():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import rivals
-from tests.benchmarks.measure import Row, grid, growth, race, speedup, update
+from tests.benchmarks.measure import grid, growth, race, scored, speedup, update
 from tsnotes.predictor import SeasonalPredictor
 from tsnotes.studies.predictor.field_test import study
 
@@ -96,8 +96,8 @@ def rows():
         )
     online = errors.loc[list(RIVALS)[:-1]].min()
     worst = 100 * (errors.loc["SeasonalPredictor"] / online).max()
-    against = "the best of river and statsforecast"
-    yield Row("The worst error, in per cent", f"{worst:.1f}", against, worst, None, 100)
+    scale = "% of the best of river and statsforecast"
+    yield scored("Squared error on our worst series", worst, scale, at_most=100)
     noise = np.random.default_rng(0).normal(size=(672, 1000))
     runs = [lambda n=n: SeasonalPredictor().run(noise[:, :n]) for n in (100, 1000)]
     yield from growth("1,000 series of four weeks", *runs, "100 series")

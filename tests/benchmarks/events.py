@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import entrants, rivals, tasks
-from tests.benchmarks.measure import Row, update
+from tests.benchmarks.measure import scored, update
 from tsnotes.studies.models.field_test import events
 
 PEERS = []
@@ -52,9 +52,8 @@ def rows():
     means = np.exp(np.log(table[list(TARGETS)]).groupby(table["model"]).mean())
     for event, target in TARGETS.items():
         ours, theirs = 100 * means.loc[[tasks.OURS, tasks.CHRONOS], event]
-        title = f"Loss with a planted {event} over the loss without, in per cent"
-        against = f"{tasks.CHRONOS}: {theirs:.0f}"
-        yield Row(title, f"{ours:.0f}", against, ours, at_most=round(100 * target))
+        scale = f"% of the loss without it; {tasks.CHRONOS}: {theirs:.0f}"
+        yield scored(f"Loss with a planted {event}", ours, scale, at_most=round(100 * target))
 
 
 def record():

@@ -8,6 +8,7 @@ import tracemalloc
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
+from typing import ClassVar
 
 import pandas as pd
 
@@ -64,8 +65,9 @@ def megabytes(size):
 
 @dataclass
 class Row:
-    """One ratio, measured side by side, and its target if it has one."""
+    """Our time or memory over another's, measured side by side, and its target if it has one."""
 
+    headings: ClassVar = "Growth and limits", "tsnotes", "Compared with", "Ratio", "Target"
     task: str
     ours: str
     against: str
@@ -77,16 +79,47 @@ class Row:
     def missed(self):
         return not (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
 
-    def __str__(self):
+    def cells(self):
         bounds = ("≥", self.at_least), ("≤", self.at_most)
         target = ", ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound)
         ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.1f}"
-        cells = [self.task, self.ours, self.against, ratio, target + " **missed**" * self.missed]
-        return f"| {' | '.join(cells)} |"
+        return [self.task, self.ours, self.against, ratio, target + " **missed**" * self.missed]
+
+
+class Speedup(Row):
+    """Another's time over ours."""
+
+    headings = "Speed", "tsnotes", "Rival", "Times as fast", "Target"
+
+
+class Accuracy(Row):
+    """A result that is no time. Its target applies to our figure itself."""
+
+    headings = "Accuracy", "tsnotes", "Scale", "Target"
+
+    def cells(self):
+        *figures, _, target = super().cells()
+        return [*figures, target]
+
+
+def tables(rows):
+    """In Markdown, with one table for each kind of row."""
+    texts = []
+    for kind in (Speedup, Row, Accuracy):
+        if cells := [row.cells() for row in rows if type(row) is kind]:
+            rule = ["---", *["--:"] * (len(kind.headings) - 1)]
+            texts.append(
+                "".join(f"| {' | '.join(one)} |\n" for one in (kind.headings, rule, *cells))
+            )
+    return "\n".join(texts)
 
 
 def speedup(task, peer, ours, theirs, at_least=None):
-    return Row(task, duration(ours), f"{peer}: {duration(theirs)}", theirs / ours, at_least)
+    return Speedup(task, duration(ours), f"{peer}: {duration(theirs)}", theirs / ours, at_least)
+
+
+def scored(task, figure, scale, at_least=None, at_most=None):
+    return Accuracy(task, f"{figure:.1f}", scale, figure, at_least, at_most)
 
 
 def growth(task, small, large, label, rounds=2):

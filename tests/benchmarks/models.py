@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 from anfis_toolbox import ANFISRegressor
 
-from tests.benchmarks.measure import Row, duration, race, speedup
+from tests.benchmarks.measure import Row, duration, race, scored, speedup
 from tests.naive import models as naive
 from tsnotes import soft, statistical
 from tsnotes.evaluation import rmse
@@ -41,9 +41,8 @@ def rows():
     (theirs,) = race(lambda: models[1].fit(inputs[:500], target[:500]), rounds=0)
     yield speedup("ANFIS, training", "anfis-toolbox", ours, theirs, 50)
     ours, theirs = (rmse(target[500:], model.predict(inputs[500:])) for model in models)
-    yield Row(
-        "ANFIS, checking error", f"{ours:.4f}", f"anfis-toolbox: {theirs:.4f}", theirs / ours, 1
-    )
+    scale = f"% of anfis-toolbox's {theirs:.4f}"
+    yield scored("ANFIS, error on the checking rows", 100 * ours / theirs, scale, at_most=100)
 
     points = np.random.default_rng(0).random((2000, 2))
     model = soft.Mamdani(5).fit(points, np.sin(4 * points).sum(axis=1))

@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import plants, servers
-from tests.benchmarks.measure import Row, duration, machine, megabytes, peak_bytes, race, speedup
+from tests.benchmarks.measure import (
+    Accuracy,
+    Row,
+    duration,
+    machine,
+    megabytes,
+    peak_bytes,
+    race,
+    speedup,
+)
 from tsnotes import datasets
 from tsnotes.immune import FaultMonitor
 from tsnotes.studies.immune.field_test import benchmarks, study
@@ -37,7 +46,7 @@ def speed():
     )
     task = "1,000 sensors: fit to 2,000 rows, and run on 10,000"
     yield speedup(task, "dynamic PCA", many, theirs, 1)
-    yield Row("The same", duration(many), f"100 sensors: {duration(few)}", many / few, None, 30)
+    yield Row(task, duration(many), f"100 sensors: {duration(few)}", many / few, None, 30)
     peak = peak_bytes(whole(large))
     yield Row("The same, memory", megabytes(peak), "1,000 MB", peak / 1e9, None, 1)
     plant = datasets.tennessee_eastman()
@@ -90,7 +99,7 @@ def accuracy():
 
 
 def _share(task, found, at_least=None, at_most=None):
-    return Row(task, f"{100 * found:.1f}", "out of 100", 100 * found, at_least, at_most)
+    return Accuracy(task, f"{100 * found:.2f}", "out of 100", 100 * found, at_least, at_most)
 
 
 def rows():

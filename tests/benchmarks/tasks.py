@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import cloned_tasks, rivals
-from tests.benchmarks.measure import Row, duration, update
+from tests.benchmarks.measure import scored, speedup, update
 from tsnotes.studies.models.field_test import tasks as book
 
 PEERS = []
@@ -54,18 +54,18 @@ def judged(found):
     for measure in ("MASE", "quantile loss"):
         for model, target in ((OURS, 100), (BOTH, 95)):
             mean = 100 * np.exp(np.log(ratios.loc[model, measure]).mean())
-            title = f"{measure}{', with `pretrained`' if model == BOTH else ''}"
+            title = f"Mean {measure}{', with `pretrained`' if model == BOTH else ''}"
             yield per_cent(f"{title}, over {found['task'].nunique()} tasks", mean, at_most=target)
         worst = 100 * ratios.loc[OURS, measure].max()
-        yield per_cent(f"{measure}, on the worst task", worst, at_most=130)
+        yield per_cent(f"The worst task's {measure}", worst, at_most=130)
     inside = 100 * table.loc[OURS, "inside"].mean()
     yield per_cent("Inside the 80% intervals", inside, "all values", at_least=76, at_most=84)
     ours, theirs = (table.loc[model, "seconds"].sum() for model in (OURS, CHRONOS))
-    yield Row("Time", duration(ours), f"{CHRONOS}: {duration(theirs)}", theirs / ours, 5)
+    yield speedup("All the tuning tasks", CHRONOS, ours, theirs, 5)
 
 
-def per_cent(task, value, against=CHRONOS, **target):
-    return Row(f"{task}, in per cent", f"{value:.1f}", against, value, **target)
+def per_cent(task, value, against=f"{CHRONOS}'s", **target):
+    return scored(task, value, f"% of {against}", **target)
 
 
 def record():

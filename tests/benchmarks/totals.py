@@ -44,11 +44,11 @@ def rows():
         task = parts["tuning"][name]._replace(cutoffs=cutoffs, spacing=spacing)
         with warnings.catch_warnings(action="ignore"):  # of prices beyond their past
             results.append({"task": name, **(found := totals.scores(task, over).round(4))})
-        title = f"{name}: lead times under their 90% quantile"
-        yield tasks.per_cent(title, 100 * found["covered"], "all", at_least=86, at_most=94)
+        title = f"Demand under its 90% quantile, {name.replace('_', ' ')}"
+        yield tasks.per_cent(title, 100 * found["covered"], "lead times", at_least=86, at_most=94)
     table = pd.DataFrame(results).set_index("task")
     for what in ("grand total", "each series"):
-        for way, title in (("summed", "summing"), ("direct", "a direct forecast")):
+        for way, title in (("summed", "a plain sum's"), ("direct", "a direct forecast's")):
             ratio = np.exp(np.log(table[f"{what}, ours"] / table[f"{what}, {way}"]).mean())
             yield tasks.per_cent(f"Error of {what}", 100 * ratio, title, at_most=100)
     if "sealed" in parts:

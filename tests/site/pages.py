@@ -18,17 +18,25 @@ from tsnotes.commands.main import main
 HTML = Path(__file__).parents[2] / "_build" / "html"
 PAGES = sorted(path.relative_to(HTML).as_posix() for path in (HTML / "book").rglob("*.html"))
 BASE = "/tsnotes/"
-#: Each table or equation that is cut off, and whether a hint says so and its row names stay.
-CLIPPED = """() => [...document.querySelectorAll("article :is(table, div.math)")].flatMap(one => {
-    const box = one.matches("table") ? one.parentElement : one, name = one.querySelector("td");
-    const edge = box.closest("article").getBoundingClientRect().right;
-    if (box.scrollWidth <= box.clientWidth + 1 && one.getBoundingClientRect().right <= edge + 1)
+#: Each table that is cut off, and whether a hint says so and the names of its rows stay in view.
+CLIPPED = """() => [...document.querySelectorAll("article table")].flatMap(table => {
+    const box = table.parentElement, edge = box.closest("article").getBoundingClientRect().right;
+    if (box.scrollWidth <= box.clientWidth + 1 && table.getBoundingClientRect().right <= edge + 1)
         return [];
-    const hint = box.previousElementSibling;
-    const told = !!hint?.matches(".scroll-hint:not([hidden])")
-        && (!name || getComputedStyle(name).position == "sticky");
-    return [{told, text: one.innerText.slice(0, 60), over: box.scrollWidth - box.clientWidth}];
+    const pinned = [...table.tBodies[0].rows].map(row => [...row.cells]
+        .filter(cell => getComputedStyle(cell).position == "sticky").map(cell => cell.innerText));
+    const told = !!box.previousElementSibling?.matches(".scroll-hint:not([hidden])")
+        && pinned.every(names => names.some(Boolean));
+    return [{told, text: table.innerText.slice(0, 60), over: box.scrollWidth - box.clientWidth}];
 })"""
+#: The source of each displayed equation that does not fit, whichever of its boxes scrolls.
+CUT_EQUATIONS = """() => [...MathJax.startup?.document?.math ?? []].filter(one => one.display
+    && [one.typesetRoot, one.typesetRoot.closest("div.math")]
+        .some(box => box.scrollWidth > box.clientWidth + 1)).map(one => one.math)"""
+#: Each sentence in a table that is squeezed into a column of a word or two.
+SQUEEZED = """() => [...document.querySelectorAll("article table.table td")]
+    .filter(cell => cell.innerText.length > 80 && cell.clientWidth < 150)
+    .map(cell => cell.innerText)"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -105,6 +113,9 @@ def test_a_page_is_whole(page, site, name):
         page.wait_for_timeout(100)  # for the hints, which follow the new layout
         clipped = page.evaluate(CLIPPED)
         assert not [one for one in clipped if width > 1000 or not one["told"]], width
+        assert not page.evaluate(SQUEEZED), width
+        if page.locator("div.math").count():
+            assert not page.evaluate(CUT_EQUATIONS), width
 
 
 @pytest.mark.parametrize(
@@ -114,6 +125,7 @@ def test_a_page_is_whole(page, site, name):
         ("forecast my own file", "own_data/forecast.html"),
         ("forecast excel", "own_data/forecast.html"),
         ("cron webhook", "own_data/schedule.html"),
+        ("FaultMonitor false_alarms", "api/immune.html#tsnotes.immune.FaultMonitor"),
     ],
 )
 def test_search_puts_the_right_page_near_the_top(page, site, words, wanted):
@@ -123,13 +135,40 @@ def test_search_puts_the_right_page_near_the_top(page, site, words, wanted):
     assert any(wanted in link for link in links[:3]), links[:5]
 
 
+@pytest.mark.parametrize("word", ["holidays", "daily"])
+def test_a_snippet_shows_the_word_that_was_sought(page, site, word):
+    page.goto(f"{site}search.html?q={word}")
+    page.get_by_text("Search finished").wait_for()
+    page.wait_for_load_state("networkidle")
+    snippets = page.locator("#search-results p.context").all_inner_texts()
+    assert len(snippets) > 3
+    assert not [text for text in snippets if word[:-1] not in text.lower()]
+
+
+def test_the_manual_links_to_the_api_whose_index_names_the_classes():
+    for task in (name for name in PAGES if "/own_data/" in name):
+        article = text_of(task).partition('<article class="bd-article">')[2]
+        assert re.search(r'href="\.\./api/\w+\.html#tsnotes\.', article), task
+    for name in ("FaultMonitor", "AnomalyDetector", "AutoForecaster", "ARIMA", "ANFIS"):
+        assert re.search(rf'href="api/\w+\.html#[\w.]+\.{name}"', text_of("book/appendix/api.html"))
+
+
+@pytest.mark.parametrize("name", [page for page in PAGES if "/api/" in page])
+def test_no_property_is_taken_for_a_type(page, site, name):
+    page.goto(site + name)
+    assert not page.locator("dl.py.property > dd > dl.field-list").all_inner_texts()
+
+
 def test_the_front_page_leads_with_the_verdicts(page, site):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(site + "book/index.html")
     assert page.locator("article table").bounding_box()["y"] < 400
     assert page.locator("article img").count() == page.locator("article figcaption").count()
-    for answer in page.locator("article td:not(:first-child)").all_inner_texts():
-        assert re.match(r"(Yes|No|In part|It ties|It claims nothing)\b", answer), answer
+    papers, tools = page.locator("article table").all()
+    assert papers.locator("tbody tr").count() == 5
+    assert not re.search(r"\d", papers.inner_text())
+    for result in tools.locator("td:nth-last-child(-n + 2)").all_inner_texts():
+        assert re.search(r"\d", result), result
 
 
 def test_the_command_on_the_front_page_installs_the_wheel(page, site, tmp_path):
