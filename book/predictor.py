@@ -202,7 +202,7 @@ figure("network", diagrams.network())
 # history vector:
 #
 # $$\begin{aligned}
-# W(k) = {} & W(k-1) \\
+# W(k) = {} & W(k-1) \cr
 # & + 2\eta\, e(k) X(k)^\top.
 # \end{aligned} \tag{3}$$
 #
@@ -221,7 +221,7 @@ figure("network", diagrams.network())
 # mean squares:
 #
 # $$\begin{aligned}
-# W(k) = {} & W(k-1) \\
+# W(k) = {} & W(k-1) \cr
 # & + \frac{e(k) X(k)^\top}{\lVert X(k)\rVert^2}.
 # \end{aligned} \tag{11}$$
 
@@ -253,8 +253,8 @@ figure("step", diagrams.fastest_step())
 # place of the latest squared norm alone:
 #
 # $$\begin{aligned}
-# r(k) = {} & \alpha\, r(k-1) + \lVert X(k)\rVert^2, \\
-# W(k) = {} & W(k-1) \\
+# r(k) = {} & \alpha\, r(k-1) + \lVert X(k)\rVert^2, \cr
+# W(k) = {} & W(k-1) \cr
 # & + \frac{e(k) X(k)^\top}{r(k)}.
 # \end{aligned} \tag{12}$$
 #

@@ -14,18 +14,15 @@
 #
 # Every claim of every chapter, gathered from the chapters' own tables. Each
 # [verdict](../index.md#how-to-read-it) follows from the rule printed beside it, and each claim
-# links to its evidence.
+# links to its evidence. The papers make claims of very different number and weight, so counting the verdicts does not compare them.
 #
 # <a href="results.csv" download>Download as CSV</a> these claims, and every result of the field tests.
 
 # %% tags=["remove-input"]
 from pathlib import Path
 
-import pandas as pd
-
-from tsnotes.evaluation import Verdict
-from tsnotes.studies.notebook import AllClaims, check, quote, show
-from tsnotes.studies.results import CHAPTERS, gather
+from tsnotes.studies.notebook import AllClaims, check
+from tsnotes.studies.results import gather
 
 everything = AllClaims(
     {
@@ -44,17 +41,8 @@ everything = AllClaims(
     }
 )
 claims = gather(Path("..")).query("kind == 'claim'")
-counts = pd.crosstab(claims["chapter"], claims["verdict"])
-counts = counts.reindex(index=CHAPTERS.values(), columns=list(map(str, Verdict)))
 check(
-    counts.sum(axis=None) == len(everything.table),
+    len(claims) == len(everything.table),
     "This page lists every claim of every chapter.",
 )
-show(counts.rename_axis(columns=None))
-
-# %% tags=["remove-cell"]
-for name, row in zip(CHAPTERS, counts.to_numpy(), strict=True):
-    quote(**{f"{name}_held": f"{row[0]} of {row[:3].sum()}"})
-
-# %% tags=["remove-input"]
 everything

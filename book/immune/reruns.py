@@ -53,7 +53,7 @@ dow = panel["DM1 Index"]
 #
 # $$
 # \begin{aligned}
-# W_{Dm} = 1 - \lvert\, & w_{\text{ref}} \\
+# W_{Dm} = 1 - \lvert\, & w_{\text{ref}} \cr
 # & - \max(W_{Dt}, 0) \,\rvert.
 # \end{aligned} \tag{6}
 # $$
@@ -63,7 +63,7 @@ dow = panel["DM1 Index"]
 #
 # $$
 # \begin{aligned}
-# W_{Def} &= \tfrac12 (1 + \sin\theta), \\
+# W_{Def} &= \tfrac12 (1 + \sin\theta), \cr
 # \theta &= (W_{Dm} - 0.5)\,\pi.
 # \end{aligned} \tag{7}
 # $$

@@ -104,8 +104,8 @@ figure("route", plots.route(one))
 # Section 4.11 simulates 100 values from a TAR model with a threshold at 10, and with white noise $e_t$:
 #
 # $$\begin{aligned}
-# y_t &= a\,y_{t-1} + e_t, \\
-# a &= \begin{cases} 0.3, & y_{t-1} < 10, \\ 0.99, & y_{t-1} > 10. \end{cases}
+# y_t &= a\,y_{t-1} + e_t, \cr
+# a &= \begin{cases} 0.3, & y_{t-1} < 10, \cr 0.99, & y_{t-1} > 10. \end{cases}
 # \end{aligned} \tag{4.30}$$
 #
 # The thesis then recovers the model from the data, in three steps. First, k-means clustering divides the points $(y_{t-1}, y_t)$

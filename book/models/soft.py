@@ -289,12 +289,12 @@ check(
 # two inputs, $x_1$ and $x_2$, and two rules:
 #
 # $$\begin{aligned}
-# &\text{if } x_1 \text{ is } A_1^{(1)} \text{ and } x_2 \text{ is } A_2^{(1)} \\
+# &\text{if } x_1 \text{ is } A_1^{(1)} \text{ and } x_2 \text{ is } A_2^{(1)} \cr
 # &\text{then } y = f_1(x_1, x_2),
 # \end{aligned} \tag{5.33}$$
 #
 # $$\begin{aligned}
-# &\text{if } x_1 \text{ is } A_1^{(2)} \text{ and } x_2 \text{ is } A_2^{(2)} \\
+# &\text{if } x_1 \text{ is } A_1^{(2)} \text{ and } x_2 \text{ is } A_2^{(2)} \cr
 # &\text{then } y = f_2(x_1, x_2).
 # \end{aligned} \tag{5.34}$$
 #

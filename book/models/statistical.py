@@ -201,7 +201,7 @@ check(
 # sums, with the weights $a_i$ and $b_j$:
 #
 # $$\begin{aligned}
-# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \\
+# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \cr
 # &+ \sum_{j=1}^{q} b_j\,e_{t-j}.
 # \end{aligned} \tag{3.12}$$
 #
@@ -269,7 +269,7 @@ figure("responses", plots.responses(study.pulses()))
 # input acts after a delay of $s$ steps, and the model reads $k$ of its values, with the weights $b_j$:
 #
 # $$\begin{aligned}
-# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \\
+# y_t ={}& \sum_{i=1}^{p} a_i\,y_{t-i} + e_t \cr
 # &+ \sum_{j=1}^{k} b_j\,u_{t-s-j+1}.
 # \end{aligned} \tag{3.13}$$
 #
@@ -636,7 +636,7 @@ check(
 # seasonal patterns $s$, and the effects $h$ of any holidays:
 #
 # $$\begin{aligned}
-# y(t) ={}& g(t) + s(t) \\
+# y(t) ={}& g(t) + s(t) \cr
 # &+ h(t) + e_t.
 # \end{aligned} \tag{4.27}$$
 #
@@ -841,7 +841,7 @@ ClaimsTable(judged)
 #   factor $1/N$ under the root, so it would grow with the number of forecasts. The library adds that factor.
 #
 # $$\begin{aligned}
-# &\text{RMSPE} = 100\% \\
+# &\text{RMSPE} = 100\% \cr
 # &\quad\times \sqrt{\sum_t \Bigl(\frac{y_t - \hat y_t}{y_t}\Bigr)^2}
 # \end{aligned} \tag{4.18}$$
 #

@@ -54,7 +54,7 @@ figure("week", plots.last_week(three))
 #   and {glue:text}`ridge_gain` below that of a ridge regression. Those rivals were tuned for each
 #   series. No data was sealed (kept unseen until the defaults were fixed).
 # - **The pretrained neural network Chronos-2 is more accurate.** The error of `SeasonalPredictor`
-#   is {glue:text}`chronos_loss` higher (the 95% intervals span {glue:text}`chronos_range`). But
+#   is {glue:text}`chronos_loss` higher (the 95% intervals span {glue:text}`chronos_range`), or {glue:text}`chronos_ratio` times as high as a geometric mean of the three series. But
 #   Chronos-2 takes hundreds of times as long, and may have been trained on these series.
 # - **The 90% prediction intervals cover {glue:text}`day_coverage`** of the values, at every
 #   horizon.
@@ -226,6 +226,7 @@ quote(
     day_gain=span(saved, ".0%"),
     ridge_gain=span(gains["gain"], ".0%"),
     ridge_range=span(gains[["low", "high"]], "z.0%"),
+    chronos_ratio=f"{np.exp(np.log(1 + losses['gain']).mean()):.2f}",
     chronos_loss=span(losses["gain"], ".0%"),
     chronos_range=span(losses[["low", "high"]], "z.0%"),
     day_coverage=span(shares, ".0%"),

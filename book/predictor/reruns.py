@@ -50,14 +50,14 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # two running averages. The first, $\bar e_j^2(k)$, is the mean squared error up to day $k$:
 #
 # $$\begin{aligned}
-# \bar e_j^2(k) = {} & \frac{k-1}{k}\, \bar e_j^2(k-1) \\
+# \bar e_j^2(k) = {} & \frac{k-1}{k}\, \bar e_j^2(k-1) \cr
 # & + \frac{1}{k}\, e_j^2(k).
 # \end{aligned} \tag{14}$$
 #
 # The second, $|\bar e_j(k)|$, is the mean absolute error as a share of the price, or MAPE:
 #
 # $$\begin{aligned}
-# |\bar e_j(k)| = {} & \frac{k-1}{k}\, |\bar e_j(k-1)| \\
+# |\bar e_j(k)| = {} & \frac{k-1}{k}\, |\bar e_j(k-1)| \cr
 # & + \frac{1}{k}\, \frac{|e_j(k)|}{|x_j(k)|}.
 # \end{aligned} \tag{15}$$
 #
@@ -77,8 +77,8 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # $\bar e_1(N)$, they compute
 #
 # $$\begin{aligned}
-# & R_{e_1 e_1}(\tau) = \frac{1}{N-\tau} \\
-# & \times \sum_{k=\tau+1}^{N} \bigl(e_1(k) - \bar e_1(N)\bigr) \\
+# & R_{e_1 e_1}(\tau) = \frac{1}{N-\tau} \cr
+# & \times \sum_{k=\tau+1}^{N} \bigl(e_1(k) - \bar e_1(N)\bigr) \cr
 # & \times \bigl(e_1(k+\tau) - \bar e_1(N)\bigr).
 # \end{aligned} \tag{16}$$
 #

@@ -16,8 +16,8 @@ INDEX = (BOOK / "index.md").read_text("utf-8")
 NUMBER = r"(\d+\.\d+)"
 
 
-def table(text):
-    return re.search(r"(?m)^\| Chapter .*\n(\|.*\n)+", text)[0]
+def table(text, heading):
+    return re.search(rf"(?m)^\| {heading} .*\n(\|.*\n)+", text)[0]
 
 
 def examples(text):
@@ -35,13 +35,24 @@ def quoted(found):
     return text.strip("'")
 
 
-def books_table():
-    """The front page's table, with its results filled in and its links as the README needs them."""
-    return re.sub(r"\{glue:text\}`(.*?)::(\w+):`", quoted, table(INDEX)).replace("](", "](book/")
+def books_table(heading):
+    """A table of the front page, with its results filled in and its links as the README's."""
+    filled = re.sub(r"\{glue:text\}`(.*?)::(\w+):`", quoted, table(INDEX, heading))
+    return filled.replace("](", "](book/")
 
 
-def test_the_readme_has_the_books_table():
-    assert table(README) == books_table(), f"Put this into the README:\n{books_table()}"
+@pytest.mark.parametrize("heading", ["Paper", "Tool"])
+def test_the_readme_has_the_books_table(heading):
+    wanted = books_table(heading)
+    assert table(README, heading) == wanted, f"Put this into the README:\n{wanted}"
+
+
+def test_the_better_figure_of_each_tool_is_in_bold():
+    for row in books_table("Tool").splitlines()[2:]:
+        _, measure, *cells = row.strip("| ").split(" | ")
+        figures = [float(re.search(r"[\d.]+", cell)[0]) for cell in cells]
+        best = min(figures) if "error" in measure.lower() else max(figures)
+        assert [cell.startswith("**") for cell in cells] == [one == best for one in figures], row
 
 
 def test_both_show_the_same_three_commands():
