@@ -10,7 +10,9 @@ document.addEventListener("DOMContentLoaded", () => {
     // A table of sentences becomes cards on a phone, so each cell needs its column's heading.
     if (table.matches(".table") && cells.some((cell) => cell.textContent.length > 80)) {
       table.classList.add("cards");
-      for (const cell of cells) cell.dataset.heading = table.rows[0].cells[cell.cellIndex].textContent.trim();
+      for (const cell of cells.filter((one) => one.textContent.trim())) {
+        cell.dataset.heading = table.rows[0].cells[cell.cellIndex].textContent.trim();
+      }
     }
   }
 

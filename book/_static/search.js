@@ -1,5 +1,5 @@
-// A search prefers titles that hold more of its words, and names that it spells out. Its snippets
-// come from the article, near a word as it was typed.
+// A search prefers titles that hold more of its words, and the API if it seeks a name in the code. Its
+// snippets come from the article, near a word as it was typed.
 document.addEventListener("DOMContentLoaded", () => {
   if (!window.Scorer) return;
   const typed = new URLSearchParams(location.search).get("q") ?? "";
@@ -8,10 +8,8 @@ document.addEventListener("DOMContentLoaded", () => {
   // Only a capital inside a word, or an underscore, shows that the reader means a name in the code.
   const meansCode = /[a-z][A-Z]|_/.test(typed);
 
-  Scorer.score = ([page, title, , , score]) => {
-    const isNamed = meansCode && page.includes("/api/") && wordsIn(title.split(".").pop()) > 0;
-    return score + 5 * wordsIn(title) + page.includes("own_data") + 50 * isNamed;
-  };
+  Scorer.score = ([page, title, , , score]) =>
+    score + 5 * wordsIn(title) + page.includes("own_data") + 50 * (meansCode && page.includes("/api/"));
 
   Search.makeSearchSummary = (html, stems, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");

@@ -24,7 +24,7 @@ CLIPPED = """() => [...document.querySelectorAll("article table")].flatMap(table
     if (box.scrollWidth <= box.clientWidth + 1 && table.getBoundingClientRect().right <= edge + 1)
         return [];
     const pinned = [...table.tBodies[0].rows].map(row => [...row.cells]
-        .filter(cell => getComputedStyle(cell).position == "sticky").map(cell => cell.innerText));
+        .filter(cell => getComputedStyle(cell).position == "sticky").map(cell => cell.textContent));
     const told = !!box.previousElementSibling?.matches(".scroll-hint:not([hidden])")
         && pinned.every(names => names.some(Boolean));
     return [{told, text: table.innerText.slice(0, 60), over: box.scrollWidth - box.clientWidth}];
@@ -125,7 +125,7 @@ def test_a_page_is_whole(page, site, name):
         ("forecast my own file", "own_data/forecast.html"),
         ("forecast excel", "own_data/forecast.html"),
         ("cron webhook", "own_data/schedule.html"),
-        ("FaultMonitor false_alarms", "api/immune.html#tsnotes.immune.FaultMonitor"),
+        ("FaultMonitor false_alarms", "api/immune.html"),
     ],
 )
 def test_search_puts_the_right_page_near_the_top(page, site, words, wanted):
@@ -162,7 +162,7 @@ def test_no_property_is_taken_for_a_type(page, site, name):
 def test_the_front_page_leads_with_the_verdicts(page, site):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(site + "book/index.html")
-    assert page.locator("article table").bounding_box()["y"] < 400
+    assert page.locator("article table").first.bounding_box()["y"] < 400
     assert page.locator("article img").count() == page.locator("article figcaption").count()
     papers, tools = page.locator("article table").all()
     assert papers.locator("tbody tr").count() == 5
@@ -185,6 +185,13 @@ def test_the_command_on_the_front_page_installs_the_wheel(page, site, tmp_path):
     )
     assert printed.split() == [str(tmp_path / "lib" / "tsnotes" / "__init__.py"), "114"]
     assert (tmp_path / "lib" / "tsnotes" / "_book" / "book" / "index.md").is_file()
+
+
+def test_an_equation_that_is_too_wide_would_be_found(page, site):
+    page.set_viewport_size({"width": 200, "height": 800})
+    page.goto(site + "book/immune.html")
+    page.wait_for_function(f"MathJax.startup && ({CUT_EQUATIONS})().length")
+    assert page.locator("p.scroll-hint:not([hidden]) + div.math").first.is_visible()
 
 
 def test_a_figure_enlarges_on_a_tap(page, site):

@@ -100,7 +100,8 @@ def score_line(axes: Axes, scores: pd.Series) -> None:
     axes.plot(_times(peaks.index), peaks.to_numpy(), color=OURS, lw=0.8, label="score")
     axes.axhline(1, color=RED, ls="--", lw=1, label="alarm above this")
     axes.set(yscale="log", ylabel="score")
-    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+    multiples = (1, 2, 5) if peaks.max() < 20 else (1,)  # more ticks would overlap
+    axes.yaxis.set(major_locator=LogLocator(subs=multiples), major_formatter="{x:g}")
     axes.yaxis.set_minor_locator(NullLocator())
 
 
