@@ -27,8 +27,8 @@
 # lie with us.
 #
 # [^thesis]: T. Pełech-Pilichowski. *Adaptive algorithms of event detection in time series.* Summary
-#     of a doctoral thesis supervised by J. T. Duda. In Polish. AGH, Kraków. The numbers of equations,
-#     tables and figures in this chapter are those of the summary.
+#     of a doctoral thesis supervised by J. T. Duda. In Polish. AGH, Kraków. We cite its equations, tables
+#     and figures by their original numbers.
 
 # %% [markdown]
 # ```{admonition} Verdict
@@ -170,14 +170,14 @@ quote(base=name, breaks=counted(len(found), "break") + late)
 # 3. **Alarms can therefore improve medium-term forecasts,** because they shorten the time that a
 #    forecaster needs to adapt after a disturbance. This is the main claim.
 #
-# The author leaves the adaptive forecaster itself to future work. He also suggests that the method could
-# detect faults in technical systems.
+# The author leaves the adaptive forecaster itself to future work.
 #
 # ## The method
 #
 # A **step** is the change in a series from one day to the next, and a **break** is a change in its
-# straight-line trend. Each day, the **break test** asks whether two lines fit the current trend much
-# better than one line does. A threshold says how much better they must fit. We speak of days throughout;
+# straight-line trend. Each day, the **break test** asks whether two lines fit the values since the last
+# break much better than one line does. A threshold says how much better they must fit. We speak of days
+# throughout;
 # for other data, read rows.
 #
 # The series that we want to forecast is the **base**, B. Its **neighbours** are the $n_K$ series whose
@@ -244,7 +244,7 @@ def l1(steps, alpha=0.5, beta=0.1, phi=0.8, days=4, memory=100):
 
 # %% [markdown]
 # We give this function the steps of the base, each divided by the recent standard deviation, and leave
-# out holidays. We check that the library gives the same strength on every day. The table shows the days
+# out holidays. The library gives the same strengths. The table shows the days
 # around the largest step.
 
 # %%
@@ -285,7 +285,7 @@ if source is None:
 #
 # Two windows hold the same burst of large steps, four days apart. Compared day by day (top left), they
 # have little in common. Each other panel shows what one of the new distances compares, and there the two
-# windows nearly agree.
+# windows nearly agree. *Unified* means centred and scaled.
 # ```
 #
 # Call the two windows $x$ and $y$. The first two distances use the Fourier transform, which writes a
@@ -298,13 +298,14 @@ if source is None:
 # $$d_F = \sum_{i=1}^{k_F} \lvert A_{xi}^2 - A_{yi}^2 \rvert. \tag{1}$$
 #
 # **Sd** sets every phase to zero and transforms the window back, which moves any burst to the start of
-# the window. It then compares the first few values of the two results. Their number is the order of Sd.
+# the window. It then compares the first few values of the two results. Its order is the number of values
+# compared.
 #
 # **W** cuts the base's window into short pieces. It finds the closest match to each piece in the
 # neighbour's window, up to five days away, and averages the distances to those matches. An option called
 # *blocking* forbids using a day of the neighbour in more than one match.
 #
-# **U** counts runs of large steps, which are steps beyond a threshold, all in the same direction. Let
+# **U** counts runs of large steps in one direction. A step is large if it passes a threshold. Let
 # $L_{kx}$ and $L_{ky}$ be the numbers of runs of length $k$ in the two windows. The distance is
 # $1 - w_{pzg}$, where $w_{pzg}$ measures how well the counts agree:
 #
@@ -346,7 +347,7 @@ def sd(base, other, order=4):
 
 
 # %% [markdown]
-# Now we take one vote by hand, on the 22 days around that largest step. We estimate $D_0$ from pure
+# Now we take one vote by hand, on the 22 days around the base's largest step. We estimate $D_0$ from pure
 # noise, and compute Sd between the base and up to five other series. A series confirms if its index is
 # below `similarity`.
 
@@ -395,7 +396,7 @@ if source is None:
 #
 # A name such as `Sd(5) trend/deviation round of low-pass` means: take the smoothed (low-pass) steps,
 # subtract the window's trend, divide by its standard deviation, round the result, and compare the windows
-# by Sd of order 5. *Increments* is the thesis's word for steps.
+# by Sd of order 5. For U, the number is the threshold. *Increments* is the thesis's word for steps.
 
 # %%
 outputs = detector.run(panel)  # on a live stream: detector.update(row)
@@ -472,7 +473,8 @@ def shaded(rate=false_alarms):
 
 
 # %% [markdown]
-# Next we run the system as the thesis did, with L1, L2 and the vote only. One event can keep the alarm on
+# Next we run the thesis's system on our one base, with L1, L2 and the vote only. One event can keep the
+# alarm on
 # for several days. To count each event once, we keep only the first day of each cluster of alarms.
 
 
@@ -698,7 +700,7 @@ check(
 #    counts as zero, which flatters every row.
 # 2. The RMSE with the alarms, divided by the RMSE without them. Below 1, the alarms help.
 # 3. The p-value for that ratio being different from 1.
-# 4. The same ratio when the trend forecast is also blocked after each alarm, and "no change" is used.
+# 4. The ratio of column 2 when the trend forecast is also blocked after each alarm, and "no change" is used.
 # 5. The RMSE with the alarms, divided by the RMSE of always forecasting "no change". Above 1, the trend
 #    forecast is worse than "no change".
 
@@ -793,7 +795,8 @@ ClaimsTable(
 #
 # - **L1.** We take the thesis's three-parameter Holt method to be the one with a damped trend, and choose
 #   its constants. The thesis compares it with a "zero-order hold", which we take to hold the price, and so
-#   to forecast a step of zero. After L1 fires, the event stays active for a week. The full system adds a margin.
+#   to forecast a step of zero. After L1 fires, the event stays active for a week. In the full system,
+#   Holt's forecast must win by a margin.
 # - **The distances.** W cuts the base's window into pieces that do not overlap. U counts upward and
 #   downward runs separately, and is 0 if neither window has a run. Z averages over the whole window.
 # - **The signals.** Every signal is a series of steps, each divided by the recent standard deviation. The

@@ -17,7 +17,8 @@
 #
 # Krzysztof Drelczuk and Jerzy Korczak[^paper] claim that it does. They use a wavelet transform to find
 # sudden changes in ten years of euro prices. Their hypothesis is that these anomalies predict a large rise
-# or fall with a probability above 60%, and they find that it holds in windows of about half an hour and an hour.
+# or fall with a probability above 60%, and they find that the hypothesis holds in windows of about half an
+# hour and an hour.
 #
 # [^paper]: K. Drelczuk and J. Korczak. *Unsupervised detection of contextual anomalies in highly
 #     frequent time series using Daubechies wavelets.* In Polish. Wrocław University of Economics.
@@ -187,7 +188,8 @@ quote(series=name, window=f"{window} {clock.unit}", wavelet=filters.name)
 #
 # The paper uses the *Daubechies* wavelets, which are named by their number of weights. Our sums and
 # differences of pairs are D2, also called the *Haar* wavelet. D4 has four weights, chosen so that the details
-# of a straight line are zero. D6 also gives zero for a parabola, and so on up to D30.
+# of a straight line are zero. D6 also gives zero for a parabola, and so on up to D30. The PyWavelets package
+# counts pairs of weights, so it calls D2 `db1` and D4 `db2`.
 
 # %% tags=["remove-cell"]
 figure("bank", diagrams.filter_bank())
@@ -197,11 +199,11 @@ figure("bank", diagrams.filter_bank())
 # :alt: A window passes through three pairs of filters, each pair fed by the low-pass before it.
 #
 # The transform can be repeated (the paper's figures 1 and 2). Each *level* filters the approximations of the
-# level before, and so finds slower changes. The paper uses only the first level, in red.
+# level before, and so finds slower changes. The paper uses only the first level, in orange.
 # ```
 #
-# The **anomaly score** of a window is its highest first-level detail minus its lowest. For our
-# eight prices the score is $0.71 + 2.83$. PyWavelets gives the same details, and our library the same score.
+# The **anomaly score** of a window is its highest first-level detail minus its lowest. For our eight prices
+# the score is $0.71 - (-2.83)$. PyWavelets gives the same details, and our library the same score.
 
 # %%
 toy = [5, 5, 6, 5, 5, 9, 9, 8]
@@ -242,8 +244,8 @@ figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 # ```
 #
 # A score $S$ above a threshold $\lambda$ is an *anomaly*, and raises an alarm. A move above a size $c$ is
-# *large*; otherwise we call the control window *calm*. The method succeeds ($f = 1$) when an alarm precedes
-# a large move, or when no alarm precedes calm:
+# *large*; otherwise we call the control window *calm*. The method succeeds when an alarm precedes a large
+# move, or when no alarm precedes calm. We write $f = 1$ for a success:
 #
 # $$\begin{aligned} S &= \max d(W_1) - \min d(W_1), \cr m &= 100 \max_{x \in W_2} |x / p - 1|, \cr f &= \begin{cases} 1 & S > \lambda,\ m > c \cr 1 & S \le \lambda,\ m \le c \cr 0 & \text{otherwise.} \end{cases} \end{aligned} \tag{2}$$
 #
@@ -255,7 +257,7 @@ figure("windows", diagrams.two_windows(example.iloc[: 2 * window]))
 # an accuracy of 50%.
 #
 # That is the whole method, and it fits in two cells. The first cell computes the score. It takes the weights
-# $h$ from PyWavelets, whose name for D4 is `db2`. Near the ends of the window the filter needs values from
+# $h$ from PyWavelets. Near the ends of the window the filter needs values from
 # outside, so we mirror the window there.
 
 
@@ -357,7 +359,8 @@ if source is None:
 # :alt: Four sudden jumps of the price, each on the hour or half hour, and the score jumping too.
 #
 # The series (above) and its score (below) around the highest scores. The dashed line is the threshold λ. The
-# score stays high for as long as a jump is inside the window. It zigzags because the filter moves two rows at
+# score stays high for as long as a jump is inside the window. The score zigzags because the filter moves two
+# rows at
 # a time, so the same jump gives different details on odd and even rows.
 # ```
 
@@ -371,10 +374,11 @@ if source is None:
 #
 # ### Does the hypothesis hold on unseen data?
 #
-# It is tempting to report the best accuracy in the paper's experiment, which for the book's euro prices is
+# It is tempting to report the best accuracy in our rerun of the paper's experiment, which for the euro is
 # {glue:text}`wavelets/reruns.ipynb::tempting:`. But that figure is the best of many wavelets and thresholds,
 # chosen on the same data that scores them, so it may be too high. A fair test chooses $c$ and $\lambda$ on the
-# first half of the data, and measures the accuracy on the second half. Our `scorecards` does that for
+# first half of the data, and measures the accuracy on the second half. The library's function `scorecards`
+# does that for
 # every series and window.
 
 # %%
@@ -417,8 +421,9 @@ if source is None:
 #
 # The yen's row needs care. Its second half was busier than its first, so {glue:text}`yen_large` of its
 # 32-minute moves count as large, and always raising an alarm would be about as accurate. The score does
-# carry information about the yen, though. The AUC, which we define next, is not inflated by such an
-# imbalance. It is {glue:text}`yen_auc` for the yen at 32 minutes, and it is significantly better than chance
+# carry information about the yen, though. The next section defines a measure, the AUC, that is not inflated
+# by such an imbalance. The AUC is {glue:text}`yen_auc` for the yen at 32 minutes, and it is significantly
+# better than chance
 # for every pair at both short windows.
 
 # %% [markdown]
@@ -430,7 +435,8 @@ if source is None:
 # In financial markets, large moves tend to follow large moves. So any measure of recent activity should
 # predict them. We compare the wavelet score with three scores that need no wavelet.
 #
-# - *Realised volatility* is the square root of the sum of the window's squared returns.
+# - *Realised volatility* is the square root of the sum of the window's squared *returns*, which are the
+#   relative changes from one row to the next.
 # - The *range* is the window's highest price minus its lowest.
 # - The *time of day* score is how volatile the next window usually is at this time. It ignores the current
 #   prices altogether. On daily data it uses the day of the week, and on slower or undated data it is left out.
@@ -567,7 +573,7 @@ if source is None:
 # :alt: Changes are largest in the afternoon. The rhythm alone reproduces the dip of the AUC.
 #
 # Left: the rhythm of {glue:text}`series`. Right: the AUC by window. Where the green curve (rhythm only)
-# follows the red curve (the real series), the rhythm is enough to explain the AUC. The blue curve shows what
+# follows the orange curve (the real series), the rhythm is enough to explain the AUC. The blue curve shows what
 # the score can predict without the rhythm.
 # ```
 #
@@ -577,7 +583,8 @@ if source is None:
 # with the rhythm removed it is {glue:text}`removed`.
 
 # %% [markdown] tags=["book-run"]
-# The AUC is lowest when the two windows lie about half a day apart. So for the euro, a high score mostly
+# The AUC is lowest in windows of about half a day, where a busy window is followed by a quiet one. In short
+# windows of the euro, a high score mostly
 # tells us that it is afternoon, when the market is usually busy.
 
 # %% [markdown]
@@ -600,7 +607,8 @@ if source is None:
 #
 # $$\begin{aligned} \log m = {} & a + b \log U \cr & + \sum_j w_j \log R_j + \text{error}. \end{aligned}$$
 #
-# To limit overfitting, the fitted weights are shrunk towards the values that they would have for a random
+# Here $a$, $b$ and the $w_j$ are the fitted weights, and $j$ runs over the ratios. To limit overfitting, the
+# weights are shrunk towards the values that they would have for a random
 # walk. The spread of the regression's errors turns each forecast into the probability that $m > c$.
 #
 # We chose the inputs and the form of the regression on the first half of the book's data. The table is for
@@ -653,7 +661,7 @@ if source is None:
 # ```{glue:figure} areas
 # :alt: For five pairs, the context detector and HAR stay near 0.8 as the paper's score falls.
 #
-# The AUC by window, with 95% bands for the paper's score (red) and the context detector (blue). Compare the
+# The AUC by window, with 95% bands for the paper's score (orange) and the context detector (blue). Compare the
 # paper's score with volatility, and the context detector with the HAR model of the next section (yellow).
 # ```
 
@@ -661,8 +669,10 @@ if source is None:
 # As the window grows, the AUCs of the paper's score and of volatility fall together. The context detector's
 # AUC stays at {glue:text}`our_auc`, and the HAR model keeps up with it until the longest window.
 #
-# The green line shows how much of that comes from the calendar. For four of the pairs, the time of day alone
-# does nearly as well: the context detector's AUC differs from it by {glue:text}`over_clock`. For the yen, the
+# The green line, the time of day score, shows how much of the context detector's AUC comes from the calendar.
+# For four of the pairs, the time of day alone
+# does nearly as well: the context detector's AUC differs from the green line by {glue:text}`over_clock`. For
+# the yen, the
 # time of day says far less, and recent energy adds {glue:text}`over_yen` to the AUC. The regression learns
 # from the data which kind of market it faces.
 
@@ -719,7 +729,8 @@ check(
 # ### Surprises
 #
 # On the book's five pairs, the context detector's probabilities
-# [are right to within a few points](wavelets/reruns.ipynb#are-the-probabilities-calibrated) on average. But a
+# [are right to within a few percentage points](wavelets/reruns.ipynb#are-the-probabilities-calibrated) on
+# average. But a
 # probable move is not an anomaly, since prices move every afternoon. So the detector also reports a
 # **surprise**. This is how far the latest window's energy lies from the usual energy *for its time of day*,
 # in standard deviations.

@@ -81,7 +81,7 @@ dow = panel["DM1 Index"]
 #
 # The five new distances have a *lag tolerance*: they may slide the neighbour's window by up to five
 # days, and keep the best match. We run three classical distances in two ways: day by day, as they are
-# usually defined, and with the same tolerance. They are the Euclidean distance, the city-block distance
+# usually defined, and with the same tolerance. The three are the Euclidean distance, the city-block distance
 # (the sum of absolute differences) and Kendall's distance (which compares ranks).
 
 # %%
@@ -190,7 +190,7 @@ check(
 # ```
 #
 # **The new distances do cope better with lags.** At lags of three and five days they score
-# {glue:text}`late_new`. Compared day by day, the classical distances score
+# {glue:text}`late_new`. Compared day by day, which the figure does not show, the classical distances score
 # {glue:text}`late_classical`, which is about as good as always giving the same answer.
 #
 # **The new distances also complement each other.** Among them, Z is narrowly the best for a spike, SF
@@ -201,7 +201,8 @@ check(
 # comes from sliding the window, and not from the new formulas.
 #
 # All these scores look low because equations 5 to 7 are demanding: a pair counts as similar only if its
-# distance is far below that of noise. A gentler measure is the AUC, which is how often a pair that
+# distance is far below that of noise. A gentler measure is the AUC (the area under the ROC curve), which
+# is how often a pair that
 # shares the event gets a smaller distance than a pair that does not. At a lag of five, the AUC is
 # {glue:text}`area_sd` for Sd. The Euclidean distance with the tolerance has the highest AUC of all,
 # {glue:text}`area_euclid`.
@@ -256,7 +257,8 @@ check(
 # same alarms would have at random times.
 #
 # The thesis's tables 1 to 3 give the hit rate for a grid of 90 settings: three numbers of cells, three
-# quorums, five shifts and two similarity thresholds. We run the same grid on the futures from 1999 to
+# quorums, five shifts and two similarity thresholds. The chapter [defines these
+# settings](../immune.ipynb#the-method). We run the same grid on the futures from 1999 to
 # 2008. Like the thesis, we use 24 bases. Ours are eight commodities, eight stock indices and eight
 # currencies.
 
@@ -301,7 +303,8 @@ check(
 # alone could explain this difference.
 #
 # More cells take more work, as the thesis reports in its table 4. Going from 10 cells to 30 multiplied
-# its running time by {glue:text}`their_cost`, and multiplies the number of distances that we compute by
+# the author's running time by {glue:text}`their_cost`, and multiplies the number of distances that we
+# compute by
 # {glue:text}`cost`.
 #
 # ### Against chance
@@ -359,7 +362,8 @@ check(
 # ```{glue:figure} funnel
 # :alt: Hit rates spread widely for settings with few alarms, and narrow to the chance rate for settings with many.
 #
-# Each dot is one of the 90 settings. The extreme hit rates belong to settings with only a handful of
+# Each dot is one of the 90 settings, leaving out those with no alarms. The extreme hit rates belong to
+# settings with only a handful of
 # alarms. The summary gives no counts of alarms, but its best figures, such as 72.00%, 65.00% and 62.50%,
 # also look like fractions with small denominators.
 # ```
@@ -548,7 +552,8 @@ check(
 
 # %% [markdown]
 # The conclusions are the same as before. The thesis's alarms hit at the chance rate. The full system
-# beats chance, but not the two simple rules, and "no change" beats every trend forecast. Notice that
+# beats chance, but it does not beat the two simple rules, and "no change" beats every trend forecast.
+# Notice that
 # even the placebo gets a small p-value here, although it carries no information. That is a warning
 # against trusting any single p-value in a table of many.
 #

@@ -83,7 +83,8 @@ quote(hours_per_alarm=f"{round(sum(map(len, three.values())) / alarms, -2):,.0f}
 # You do not need to fit the detector or to label any data. From a terminal, run `tsnotes detect FILE`.
 # [Your own data](../appendix/own_data/detect.md) describes the settings, and shows how to follow a live log.
 # In Python, these lines list the events of 2014 in a series of electricity use. For each event, the table
-# gives its kind, its peak score, and the value beside the value that would have been usual.
+# gives its kind, its peak score, the observed value, and the value that would have been usual. Normal noise seldom
+# lifts the score above 1.
 
 # %%
 load = three["electricity"]
@@ -146,7 +147,7 @@ quote(
 # | Residual | The error of a regression that predicts each value from the previous {glue:text}`lag_count`. A second version divides the error by its usual size *for the hour*. | Spikes and jumps |
 # | Off the usual day | The distance from the usual value at this time of day. | Outages and level shifts |
 # | Above; below | The distance above, or below, the running median. | Outages and level shifts |
-# | Haar detail | The mean of the last $s$ values minus the mean of the $s$ values before them. This is the paper's wavelet detail. | Steps and bumps |
+# | Haar detail | The mean of the last $s$ values minus the mean of the $s$ values before them. This is the detail of the paper's simplest wavelet. | Steps and bumps |
 # | Louder; quieter | The recent size of the residuals, and one divided by that size. | A rise or a fall in the noise |
 # | Novelty | The distance between the last {glue:text}`sequence_length` means and the most similar earlier sequence. A second version gives the distance *as a share* of the size of those means. | A shape that is new |
 #
@@ -156,7 +157,7 @@ quote(
 #
 # Three summaries describe these peaks: their median, their 95th percentile, and their maximum, which we call
 # the *record*. Write $q_{ck}$ for summary $k$ of channel $c$, and $x_c(t)$ for the channel's value at row $t$.
-# Dividing the value by each summary gives three log ratios, which have no unit:
+# Dividing the value by each summary, and taking logarithms, gives three log ratios, which have no unit:
 #
 # $$z_{ck}(t) = \log \frac{x_c(t)}{q_{ck}}.$$
 #
@@ -164,8 +165,8 @@ quote(
 # record deserves an alarm. If a stream has repeated outages, the second outage sets no record, but it is still far
 # above the median.
 #
-# **Step 3: combine the ratios into one score.** A *rule* is a weighted sum of the {glue:text}`ratio_count` log
-# ratios, plus a constant. Rule $j$ has the weights $w_{jck}$ and the constant, or *bias*, $b_j$:
+# **Step 3: combine the ratios into one score.** A *rule* is a weighted sum of the {glue:text}`ratio_count` damped
+# log ratios, plus a constant. Rule $j$ has the weights $w_{jck}$ and the constant, or *bias*, $b_j$:
 #
 # $$r_j(t) = b_j + \sum_{c,k} w_{jck}\, g\big(z_{ck}(t)\big),$$
 #
@@ -287,7 +288,8 @@ figure("simulated", plots.simulated(examples))
 # set by hand are not part of the log-sum-exp. Instead, such a rule replaces $L$ when it is both higher than $L$
 # and high enough to raise an alarm.
 #
-# The table shows the largest terms of each rule. For example, "4.5 × below (8) / median" is a weight of 4.5 on one
+# The table shows the largest terms of each rule, and counts its other terms. For example, "4.5 × below (8) /
+# median" is a weight of 4.5 on one
 # ratio: the channel *below* at scale 8, divided by the median of that channel's past peaks.
 
 # %%
@@ -331,8 +333,9 @@ quote(
 # | NASA (Hundman and others, 2018) | Telemetry of the SMAP satellite and the Mars rover MSL | | {glue:text}`nasa_sealed` |
 #
 # The sealed series were not opened until the rules and the defaults were frozen. The recorded figures are those
-# of the frozen detector. Today's detector differs from it in two ways: it raises no *quieter* alarm in a stream's
-# first rows, and it rescales the score without changing how the log-odds rank.
+# of the frozen detector. Today's detector differs from it in two ways: it raises no alarm for a fall in the noise
+# during a stream's first rows, and it turns $L$ into the score on a different scale, which keeps the order of the
+# values of $L$.
 #
 # The two sealed sets ask different questions. WSD's sealed series come from the same source as its tuning series,
 # so they test the detector on more streams of a familiar kind. NASA's series are of a kind that played no part
@@ -485,8 +488,8 @@ check(
 #
 # On NAB the detector scores {glue:text}`nab_ours`. So it trails ARTime and Numenta's HTM, although it was fitted on
 # those files. It also misses {glue:text}`targets_missed` targets of accuracy that we set for the tuning series. The
-# [page on speed](../appendix/speed.md#wavelets) lists those targets, and times the detector against river's
-# `HalfSpaceTrees` and stumpy's streaming matrix profile.
+# [page on speed](../appendix/speed.md#wavelets) lists those targets, and times the detector against
+# `HalfSpaceTrees` from the package river, and the streaming matrix profile of the package stumpy.
 #
 # ## What each part adds
 #
@@ -536,7 +539,7 @@ check((lost["NAB"] > 2).all(), "Every part helps on NAB.")
 # | Frozen | Repeat the last value | One day |
 # | Late | Delay the series by six hours | One day |
 #
-# We compare the detector, with and without timestamps, with five simple rules.
+# We compare the detector, with and without timestamps, with five simple methods.
 #
 # - *Last five weeks* is the z-score of the difference from the median of the same hour in the last five weeks.
 # - *Last five weeks, smoothed* first averages that difference over twelve hours.
@@ -544,7 +547,7 @@ check((lost["NAB"] > 2).all(), "Every part helps on NAB.")
 # - *Raw value* is how far the value lies outside its past range.
 # - *The paper's score* is the chapter's wavelet score, divided by its highest value so far.
 #
-# Each rule gets the threshold at which it raises as many alarms as the detector does on the unaltered series. The
+# Each method gets the threshold at which it raises as many alarms as the detector does on the unaltered series. The
 # table gives the share of events that are found while they last. The comparison favours the detector, because
 # its rules were fitted on simulated events of similar kinds.
 
@@ -571,7 +574,7 @@ check(often > 0.8, "Most spikes are still found when they recur.")
 quote(often=f"{often:.0%}")
 
 # %% [markdown]
-# Each simple rule finds some kinds of event and misses others, and the detector finds far more events overall. But
+# Each simple method finds some kinds of event and misses others, and the detector finds far more events overall. But
 # the detector still misses most of the small level shifts and most of the quieter periods, and a moving z-score finds
 # more of the level shifts.
 #

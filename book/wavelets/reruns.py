@@ -175,7 +175,8 @@ check(
 # than half the time. Here the method does better than the authors found. Calm follows {glue:text}`calm_8`
 # of the scores below that threshold.
 #
-# We read both statements as the chance that one kind of forecast comes true, as their wording suggests.
+# We read both of the paper's statements as the chance that one kind of forecast comes true, as their wording
+# suggests.
 # They cannot describe the overall accuracy of equation 2 on our data. At a threshold of 20%, only
 # {glue:text}`alarms_20` of the 32-minute windows raise an alarm. Even if every alarm came true, the accuracy
 # could not pass {glue:text}`ceiling`.
@@ -228,7 +229,8 @@ check(
 #
 # The authors warn that an anomaly does not tell which way the price will go, and they are right. After a
 # high score, {glue:text}`upward` of the moves are upward, and {glue:text}`continuing` continue the trend of
-# the window that was scored. None of these shares differs significantly from 50%.
+# the window that was scored. None of these shares differs significantly from 50%, once we [allow for testing
+# so many](../appendix/judging.ipynb#many-comparisons).
 #
 # ### Other currency pairs
 #
@@ -364,8 +366,9 @@ check(
 # The chapter compares our `ContextDetector` with a
 # [HAR model](../wavelets.ipynb#against-a-standard-volatility-model), a standard regression for volatility,
 # on one currency pair at a time. Our *lead* is the context detector's AUC minus the HAR model's. Averaging
-# the lead over the five pairs gives a more precise answer. The pairs move together, so the bootstrap
-# resamples the same days for all five.
+# the lead over the five pairs gives a more precise answer. The pairs move together, so the [block
+# bootstrap](../appendix/judging.ipynb#the-block-bootstrap) resamples the same days for all five. The table's
+# intervals are for the lead. Its p-values are corrected for trying five windows, but its intervals are not.
 #
 # We also remove an advantage of the context detector. It learns from the size of each move, while the
 # chapter's HAR model learns only whether the move was large. Here the HAR model too is a regression on the
