@@ -32,8 +32,9 @@
 #   does trade fast learning for less noise. But the errors have a pattern: they are not white
 #   noise.
 # - **Does the conclusion follow?** No. The authors conclude that the forecast is of high quality,
-#   since it lies close to the price. But a copy of yesterday's price is just as close. The filter's $R^2$ is
-#   {glue:text}`r2`, and the copy's is {glue:text}`r2_copy`.
+#   since it lies close to the price. But a copy of yesterday's price is just as close. The squared
+#   correlation with the price, $R^2$, is {glue:text}`r2` for the paper's forecast, and for the copy
+#   it is {glue:text}`r2_copy`.
 # - **Is the method useful?** Not for prices. In our own comparison, which the paper does not make,
 #   its error is {glue:text}`worst_range` times that of repeating yesterday's prices. It is a cheap
 #   way to follow a linear relation whose weights jump.
@@ -208,7 +209,7 @@ figure("network", diagrams.network())
 #
 # How large should $\eta$ be? Imagine ideal weights $W^*$ that forecast without error. We do not
 # know them, but we do know that $(W^* - W)X = e$. That is enough to work out the *gain* of a step,
-# which is how much it reduces the squared distance from $W$ to $W^*$:
+# which is how much the squared distance from $W$ to $W^*$ shrinks:
 #
 # $$\text{gain} = 4\eta \lVert e\rVert^2 \bigl(1 - \eta \lVert X\rVert^2\bigr).$$
 #
@@ -357,10 +358,10 @@ check(
 # changing by the time of the first jump.
 # ```
 #
-# A single run may be lucky, so we average a hundred runs. The error here is the squared distance
-# between the filter's forecast and the forecast of the true weights. The trade-off that the authors
-# describe is real: from $\alpha = 0$ to 0.9, the error before a jump falls and the error just after
-# a jump rises.
+# A single run may be lucky, so we average a hundred runs, each with one jump after 600 rows. The
+# error here is the squared distance between the filter's forecast and the forecast of the true
+# weights. The trade-off that the authors describe is real: from $\alpha = 0$ to 0.9, the error
+# before a jump falls and the error just after a jump rises.
 #
 # The setting $\alpha$ = {glue:text}`alpha` is a sensible compromise. Before a jump, Kaczmarz's rule
 # has {glue:text}`calmer` times the error of this setting. Just after a jump, this setting has
@@ -407,9 +408,9 @@ check(r2 > 0.9, "The forecast stays very close to the series.")
 
 # %% [markdown] tags=["book-run"]
 # The authors also plot running averages of the error, and report that the errors are white noise.
-# We [rerun those figures](predictor/reruns.ipynb#the-errors) on a page of their own. Over hundreds
-# of lags our errors also look like white noise, but each error is in fact clearly correlated with
-# the next.
+# We [rerun those figures](predictor/reruns.ipynb#the-errors) on a page of their own. In a plot of
+# their correlations over hundreds of days, our errors also look like white noise, but each error is
+# in fact clearly correlated with the next.
 
 # %% [markdown]
 # ## The fair test
@@ -618,8 +619,9 @@ if source is None:
 # can make the test miss a real difference.
 
 # %% [markdown] tags=["book-run"]
-# The printed form loses by less. Its running total is about five times too small, so at
-# $\alpha = 0.8$ it takes a full Kaczmarz step, and follows the price with less delay.
+# The printed form loses by less. It sums the squares of one day's prices in place of five days'
+# prices, so its running total is about five times too small. At $\alpha = 0.8$ it therefore takes a
+# full Kaczmarz step, and follows the price with less delay.
 #
 # [A page of reruns](predictor/reruns.ipynb) answers four more questions.
 #
@@ -663,7 +665,9 @@ if source is None:
 #
 # We chose the defaults on the simulator and on Apple's prices before 1998. The library's
 # `scorecard` runs the test of the last section on both the filter and the tracking predictor. For
-# Apple, the table shows the years after those of the experiment.
+# Apple, the table shows the years after those of the experiment, and the figure shows both periods.
+# The table's last column is the share of values inside the 90% prediction interval, which we
+# explain below.
 
 # %%
 periods = {"all the rows": data}
@@ -732,11 +736,12 @@ if source is None:
 # periods the tracking predictor has {glue:text}`gain` less error than the naive forecast for the
 # low and the high, and ties with it for the open and the close.
 #
-# This is no way to get rich, because the close remains unpredictable. The gain comes from knowing
-# that tomorrow's high will lie somewhat above today's close, and tomorrow's low somewhat below it,
-# by about as much as in recent days. A one-line rule uses the same knowledge: take the last close,
-# and add the last month's average distance from it. That rule saves {glue:text}`offset_gain`, so
-# the tracking predictor adds little to it.
+# This is no way to get rich, because the close remains unpredictable. The gain for the low and the
+# high comes from knowing that tomorrow's high will lie somewhat above today's close, and tomorrow's
+# low somewhat below it, by about as much as in recent days. A one-line rule uses the same
+# knowledge: take the last close, and add the last month's average distance from a close to the next
+# day's high or low. That rule saves {glue:text}`offset_gain`, so the tracking predictor adds little
+# to it.
 #
 # The gain is still useful for judging risk, and it is not special to Apple. Here are the tracking
 # predictor's ratios on the hourly prices of five currency pairs.
@@ -847,7 +852,7 @@ ClaimsTable(judged)
 #
 # ## Exercises
 #
-# **1. Change the input, not the rule.** Give the paper's filter percentage changes in place of
+# **1. Change the input, not the rule.** Run the paper's filter on percentage changes in place of
 # prices, with $\alpha = 0.99$. For which series does it now beat "no change"?
 
 # %% tags=["hide-cell"]

@@ -192,7 +192,7 @@ check(
 # its table that is filled in. In the example, all four entries are filled in, so rep is 1.
 #
 # Its **efficiency** measures how close its forecast $\hat a$ is to the actual symbol $a$. Number
-# the target's $k$ symbols from 0 to $k - 1$, and call the scaled error at time $t$
+# the target's $k$ symbols from 0 to $k - 1$, so that the scaled error at time $t$ is
 #
 # $$e(t) = \frac{\hat a(t) - a(t)}{k}.$$
 #
@@ -221,18 +221,19 @@ check(
 # own*.
 #
 # 1. **Find candidate rules.** We cut the bundle into overlapping segments of many lengths, and try
-#    every small mask in each segment. We keep the masks that best forecast each value of the target
-#    from counts of the earlier values. A needless input lowers that score, because it spreads the
-#    counts over more combinations. Each entry of a table is the commonest target after that
-#    combination of inputs. The entry is a hole if the combination was seen fewer than three times,
-#    and a hole costs as much as a random guess.
+#    every small mask in each segment. We score a mask by how well it forecasts each value of the
+#    target from counts of the earlier values, and keep the best masks. A needless input lowers the
+#    score, because it spreads the counts over more combinations. Each entry of a table is the
+#    commonest target after that combination of inputs. The entry is a hole if the combination was
+#    seen fewer than three times, and a hole costs as much as a random guess.
 # 2. **Define the dissimilarity.** Our $\rho$ is half the share of inputs that the two masks do not
 #    have in common, plus half the share of cases in which the two tables disagree. Changing one
 #    entry in a table of nine costs $\frac{1}{18}$, and a wholly new rule costs nearly 1.
 # 3. **Find the cheapest path.** We combine the three criteria into one cost. The length gets a
 #    weight $p$, called the *penalty*, and representativeness gets a weight $w$.
 #
-# The cost of using candidate $j$ at step $t$ is
+# Write $\text{eff}_0(j, t)$ for the efficiency of candidate $j$ at step $t$. The cost of using that
+# candidate at that step is
 #
 # $$\begin{aligned}
 # c_t(j) = {} & 1 - \text{eff}_0(j, t) \\
@@ -324,8 +325,9 @@ check(np.isclose(cost, same_cost), "The library finds the same lowest cost.")
 # noise.
 #
 # To give the search more masks to choose from, the inputs may lie one step further back than
-# `depth`, but at most four steps back. The code calls that limit `reach`. In a printed rule, `|`
-# means "or".
+# `depth`, but at most four steps back. The code calls that limit `reach`. The output sums up the
+# best path, and prints its first rule. A *stretch* of a path is a run of rows over which it keeps
+# one rule. In a printed rule, `|` means "or".
 
 # %%
 reach = min(depth + 1, 4)
@@ -434,7 +436,8 @@ check(
 # of the rows, and is far worse than gluing. The fault lies in the criterion. Efficiency charges
 # four times as much for a miss by two classes as for a miss by one. With three symbols, always
 # forecasting the middle one never misses by two. Once half the values are noise, that constant
-# forecast is as efficient as the true rule, and it has no length at all.
+# forecast is as efficient as the true rule. It also never changes, so it pays no penalty, and the
+# search prefers it.
 #
 # So by default, the library's `best_path` runs a second search, in which every miss costs the same.
 # It takes the second path if that path is clearly more accurate on *held-out rows*, whose targets
@@ -485,12 +488,13 @@ check(
 # whichever rule happens to be right, and so merely copies the data.
 #
 # To choose a point between those ends, we hide one of every two targets, search on the rest, and
-# score the path on the held-out rows. That score is the blue line. By default, the library takes
-# the simplest path whose score is within one standard error of the best score.
+# score the path on the held-out rows. That score is the blue line in the left panel. By default,
+# the library takes the simplest path whose score is within one standard error of the best score.
 #
 # This choice still uses hindsight, because the search sees the neighbours on both sides of a
-# held-out row. If the symbols come in long runs, it can favour too much change, so look at the
-# front before you trust it. Here is the first rule of the chosen path.
+# held-out row. If the symbols come in long runs, those neighbours give the answer away, and the
+# score can favour too much change. So look at the front before you trust the choice. Here is the
+# first rule of the chosen path.
 
 # %%
 chosen = shown.loc["chosen", "path"]
@@ -542,14 +546,14 @@ if source is None:
 # :alt: Two grids of the forecast class by hour; the busy hours of the second start an hour later.
 #
 # The rules that last longest. Each cell is the class that the rule forecasts for the next row,
-# given the inputs on the axes.
+# given the inputs on the axes. A white cell is a hole.
 # ```
 
 # %% [markdown] tags=["book-run"]
-# The euro's path now has larger rules, and changes only once. Compare the middle rows of the two
-# grids: in the second rule, both busy periods begin an hour later. The change falls on
-# {glue:text}`change_day`. Europe's clocks went back on 29 October, and America's on 5 November.
-# Traders kept their local hours, which then fell an hour later in UTC.
+# The euro's rules now use the last class as well as the hour, and the path changes only once.
+# Compare the middle rows of the two grids: in the second rule, both busy periods begin an hour
+# later. The change falls on {glue:text}`change_day`. Europe's clocks went back on 29 October, and
+# America's on 5 November. Traders kept their local hours, which then fell an hour later in UTC.
 
 # %% tags=["remove-cell"]
 quote(path_efficiency=f"{chosen.efficiency:.2f}")
@@ -617,8 +621,9 @@ check(
 #   best on the first half.
 #
 # The intervals and p-values are for the tracker's lead over each baseline, and come from a
-# [block bootstrap](appendix/judging.ipynb#the-block-bootstrap). We start with the same pure noise
-# on which the search in hindsight did so well.
+# [block bootstrap](appendix/judging.ipynb#the-block-bootstrap). The p-values are corrected for the
+# [five comparisons](appendix/judging.ipynb#many-comparisons). We start with the same pure noise on
+# which the search in hindsight did so well.
 
 # %%
 named = {"lead": "tracker's lead in accuracy"}
@@ -784,8 +789,9 @@ ClaimsTable(judged)
 #
 # - **The search for constant regularities, the dissimilarity ρ and gluing** are defined in the
 #   author's paper of 2006, which we did not have. Our versions may differ from his.
-# - **The two means have a misprint.** They are printed as sums over $i$, and we sum over $t$. We
-#   leave rows with no target out of the mean efficiency.
+# - **The mean efficiency and the mean representativeness have a misprint.** The note prints them as
+#   sums over $i$, and we sum over the steps $t$. We leave rows with no target out of the mean
+#   efficiency.
 # - **A hole in a table** has no efficiency in the note. We charge it the mean loss of a random
 #   guess.
 # - **Our optimum** is over a list of candidates, whereas the note's is over all regularities. Also,
@@ -794,9 +800,9 @@ ClaimsTable(judged)
 #
 # ## Exercises
 #
-# **1. A rule that is real, but constant.** Tokyo's market closes before New York's opens. Search
-# the signs of the daily moves of the Nikkei and the S&P 500 for a rule. What is the rule, and does
-# tracking it help?
+# **1. A rule that is real, but constant.** Tokyo's market closes before New York's opens, so it can
+# react to New York only on the next day. Search the signs of the daily moves of the Nikkei and the
+# S&P 500 for a rule. What is the rule, and does tracking it help?
 
 # %% tags=["hide-cell"]
 if source is None:
@@ -820,8 +826,8 @@ print(f"{before} stretches become {after}")
 
 # %% [markdown]
 # **3. Electricity.** Class each half hour's change in demand as down, flat or up. Add a second
-# series, which says how demand changed in the coming half hour one day earlier. Does it help to let
-# the rule change over the summer?
+# series, which holds yesterday's change for the half hour that is to be forecast. Does it help to
+# let the rule change over the summer?
 
 # %% tags=["hide-cell"]
 if source is None:

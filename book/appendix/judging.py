@@ -146,7 +146,8 @@ check(
 # whole series.
 #
 # The repair is a *rolling origin*. The origin is the last row that a forecast may use. We move the
-# origin forward one row at a time, and give the method only the rows up to it.
+# origin forward one row at a time, and give the method only the rows up to it. Our smoother then
+# has no later rows to use, so the repaired forecast is the mean of the last three values.
 #
 # There is also a test for leakage: change the later rows, and see whether an earlier forecast
 # changes. The column "leaks" below is the share of the runs in which one does.
@@ -292,8 +293,8 @@ check(
 # :alt: With persistence, the t statistic spreads far wider than the bell curve that the test assumes.
 #
 # The t statistic in many runs of two equally good forecasts. With independent errors (left), it follows
-# the curve that the test assumes. With persistence (right), it spreads far wider. The red tails are
-# false discoveries.
+# the curve that the test assumes. With persistence (right), it spreads far wider. The coloured
+# tails are false discoveries.
 # ```
 #
 # ## The block bootstrap
@@ -398,9 +399,9 @@ check(
 # distribution. We take $L = \sqrt n / 2$. Forecasts that look $h$ rows ahead need $h - 1$ more lags,
 # because neighbouring forecasts cover some of the same rows, and so share their errors.
 #
-# With $L = 0$, this test is just the t-test. That is the library's default for forecasts one row ahead,
-# so pass `lags` when you call it. The next cell checks that the library then gives the same p-value
-# as our function.
+# With $L = 0$, this test is just the t-test. For forecasts one row ahead, the library's
+# `diebold_mariano` uses $L = 0$ by default, so pass `lags` when you call it. The next cell checks
+# that the library then gives the same p-value as our function.
 
 
 # %%
@@ -496,10 +497,10 @@ check(
 # also reports more false ones.
 # ```
 #
-# Two limits remain. Both methods assume that the loss difference behaves in the same way throughout
-# the series. And both judge the forecasts, not the model that made them. A model may use an input that
-# has a real but weak effect, and still lose to the naive forecast, because the error in its fitted
-# weights outweighs that effect.
+# Two limits remain. The bootstrap and the Diebold-Mariano test both assume that the loss difference
+# behaves in the same way throughout the series. And both judge the forecasts, not the model that
+# made them. A model may use an input that has a real but weak effect, and still lose to the naive
+# forecast, because the error in its fitted weights outweighs that effect.
 #
 # ## Many comparisons
 #

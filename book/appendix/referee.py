@@ -103,8 +103,8 @@ quote(
 #
 # **Edit the next cell.** A method is a function that takes `past`, a pandas Series of all the values so
 # far. It returns one number: its forecast for the row that lies `horizon` rows after the last. It may
-# also use two variables. `season` is the number of rows in a season, and `lag` is the horizon rounded up to
-# whole seasons, also in rows.
+# also use two variables. `season` is the number of rows in the shortest season, and `lag` is the
+# horizon rounded up to whole seasons, also in rows.
 #
 # - Do all fitting and scaling inside the function, from `past` alone, so that the future cannot leak in.
 # - Seed any random numbers inside the function, and keep nothing between calls. The test for leakage
@@ -166,9 +166,9 @@ origins = np.arange(len(series) - count, len(series)) - horizon + 1
 # straight line from the first value to the last. "Last season" repeats the value of one season ago; if the
 # dates give two seasons, such as a day and a week, we try both.
 #
-# The table gives the root mean squared error (RMSE) of each on the scored rows, and the lowest becomes
-# the baseline. Since we choose the baseline in hindsight, your method is a little less likely to win, and
-# a little more likely to lose.
+# The table gives the root mean squared error (RMSE) of each naive forecast on the scored rows, and
+# the one with the lowest error becomes the baseline. Since we choose the baseline in hindsight,
+# your method is a little less likely to win, and a little more likely to lose.
 
 # %%
 naive = {
@@ -323,7 +323,9 @@ figure("ratios", plots.ratios(card, on_walks))
 #
 # Each method's error ratio on the series, with its 95% interval (left), and on the random walks (right).
 # A method with a real gain has its whole interval to the left of the dashed line on the series, but is not
-# ahead on the random walks. A method that is ahead in both panels is probably seeing the future.
+# ahead on the random walks. A method that is ahead on the random walks is probably seeing the
+# future, however it does on the series. If a panel has very large ratios, its axis is logarithmic
+# above 1.
 # ```
 #
 # ## The verdict

@@ -12,8 +12,8 @@
 # %% [markdown]
 # # Field test: tomorrow, hour by hour
 #
-# Adaptive predictors are seldom used on share prices. A more usual task is an electricity meter, a
-# road or a solar farm, for which someone needs the next 24 hours every night. The
+# Adaptive predictors are seldom used on share prices. A more usual task is to forecast, every
+# night, the next 24 hours of an electricity meter, a road's traffic or a solar farm. The
 # [chapter's](../predictor.ipynb) two predictors are built to look one step ahead, and know nothing
 # of daily cycles. On this task even the better one, `TrackingPredictor`, loses to repeating the
 # same hour of yesterday.
@@ -54,8 +54,10 @@ figure("week", plots.last_week(three))
 #   and {glue:text}`ridge_gain` below that of a ridge regression. Those rivals were tuned for each
 #   series. No data was sealed (kept unseen until the defaults were fixed).
 # - **The pretrained neural network Chronos-2 is more accurate.** The error of `SeasonalPredictor`
-#   is {glue:text}`chronos_loss` higher (the 95% intervals span {glue:text}`chronos_range`), or {glue:text}`chronos_ratio` times as high as a geometric mean of the three series. But
-#   Chronos-2 takes hundreds of times as long, and may have been trained on these series.
+#   is {glue:text}`chronos_loss` higher, depending on the series (the 95% intervals span
+#   {glue:text}`chronos_range`). The geometric mean of the three ratios of errors is
+#   {glue:text}`chronos_ratio`. But Chronos-2 takes hundreds of times as long, and may have been
+#   trained on these series.
 # - **The 90% prediction intervals cover {glue:text}`day_coverage`** of the values, at every
 #   horizon.
 # ```
@@ -72,7 +74,8 @@ forecast, lower, upper = model.forecast_interval(steps=3)
 show(forecast.to_frame("forecast").assign(lower=lower, upper=upper), ",.0f")
 
 # %% [markdown]
-# The table shows how the tool differs from the paper's filter. The next section explains its terms.
+# The output above is the forecast of the next three hours, with its 90% interval. The table below
+# shows how the tool differs from the paper's filter. The next section explains its terms.
 #
 # | The paper's filter | `SeasonalPredictor` | Reason |
 # |---|---|---|
@@ -278,8 +281,8 @@ check(
 
 # %% [markdown]
 # The fast daily average matters most for electricity and solar power, and the weekly averages
-# matter most for traffic. Removing yesterday's value, or either slow average, costs nothing as long
-# as the other baselines remain. That is partly because one baseline can replace another. On
+# matter most for traffic. Removing yesterday's value, or either slow average, costs almost nothing
+# as long as the other baselines remain. That is partly because one baseline can replace another. On
 # traffic, for example, removing both weekly averages costs far more than removing either. We keep
 # all six baselines, because saved models and the sealed tests of `tsnotes.forecast` depend on them.
 #
@@ -288,8 +291,8 @@ check(
 # Real meters have gaps and wrong readings. The rival ridge regression cannot cope with those: one
 # missing hour spoils its inputs for at least a week, and one extreme value stays in its fit for
 # ever. To test `SeasonalPredictor`, we give it damaged copies of the series, and score it on the
-# true values. The last row of the table uses clean data, but shortens the regression's memory from
-# 200 days to ten.
+# true values. The last row of the table uses clean data, but shortens the memory of
+# `SeasonalPredictor` from 200 days to ten.
 
 # %%
 dirty = study.spoiled(standard)
@@ -312,10 +315,11 @@ quote(dirt=f"{harm.iloc[1:3].max(axis=None):.0%}")
 # memory raises the error on all three series. The baselines already follow the seasons, so the
 # weights have little need to change, and are better fitted on many days.
 #
-# Last, we test the whole blend, `tsnotes.forecast`, on twelve weeks of half-hourly electricity
-# demand in England and Wales. The table gives the mean absolute error of day-ahead forecasts over
-# the last two weeks, in megawatts. This test favours our tool, because the series was one of the
-# eleven on which we chose the defaults, and Prophet is not tuned.
+# Last, we test `tsnotes.forecast`, which blends `SeasonalPredictor` with other models, against the
+# forecasting library Prophet. The data is twelve weeks of half-hourly electricity demand in England
+# and Wales. The table gives the mean absolute error of day-ahead forecasts over the last two weeks,
+# in megawatts. This test favours our tool, because the series was one of the eleven on which we
+# chose the defaults, and Prophet is not tuned.
 
 # %%
 demand = study.half_hourly(datasets.electricity())

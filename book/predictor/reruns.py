@@ -62,7 +62,8 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # \end{aligned} \tag{15}$$
 #
 # For the opening price, our MAPE ends at {glue:text}`final_mape`, for the corrected and the printed
-# form respectively.
+# form respectively. These averages include the first days, when the printed form's errors are very
+# large. The chapter leaves those days out, and there the printed form has the lower MAPE.
 #
 # ```{glue:figure} running
 # :alt: The running squared error rises with the price, while the percentage error falls to 3%.
@@ -83,10 +84,10 @@ quote(final_mape=" and ".join(f"{value:.1f}%" for value in so_far))
 # \end{aligned} \tag{16}$$
 #
 # As printed, the sum runs past the last day, so we sum over every pair of errors that exists. We
-# then divide by the value at $\tau = 0$, which gives the *autocorrelation* at lag $\tau$. *White
-# noise* has no autocorrelation at any lag but 0. The authors see white noise in their plot, and
-# conclude that the depth is well chosen. From here on we leave out the first 100 days, during which
-# the weights grow from zero.
+# then divide by the value at $\tau = 0$, which gives the *autocorrelation* at a lag of $\tau$ days.
+# *White noise* has no autocorrelation at any lag but 0. The authors see white noise in their plot,
+# and conclude that the depth is well chosen. From here on we leave out the first 100 days, during
+# which the weights grow from zero.
 #
 # ```{glue:figure} acf
 # :alt: The autocorrelation looks like a spike over 900 lags, but its first lags are far from zero.
@@ -158,8 +159,9 @@ check(tuned.mean() > 1, "The best setting also loses in the years after 2008.")
 # ratio passes 10.
 # ```
 #
-# The printed form's step is about $d\,(1-\alpha)$ times the fastest step. It becomes unstable
-# roughly where that factor reaches 2, because
+# The printed form divides by the squared norm of one day's prices in place of $d$ days' prices, so
+# its step is about $d\,(1-\alpha)$ times the fastest step. It becomes unstable roughly where that
+# factor reaches 2, because
 # [a longer step moves the weights away from the ideal ones](../predictor.ipynb#the-fastest-step).
 # At large depths it can also be thrown off by its very first steps, which it takes while the
 # running total of equation 12 is still small.
@@ -196,9 +198,10 @@ check(
 # ```{glue:figure} scales
 # :alt: The filter's error depends on the unit of the prices; the tracking predictor's does not.
 #
-# The filter's error depends on the unit of the prices. The error of our `TrackingPredictor`, the
-# flat blue line, does not. The adjusted prices that one downloads today are {glue:text}`factor`
-# times the prices that we use, and on them the printed form diverges.
+# The filter's error depends on the unit of the prices. The error of the chapter's
+# `TrackingPredictor`, the flat blue line, does not. The prices that one downloads today are
+# adjusted for later splits and dividends. They are {glue:text}`factor` times the prices that we
+# use, and on them the printed form diverges.
 # ```
 #
 # ## Do several series help?
@@ -236,8 +239,8 @@ check(
 #
 # The paper makes two claims about other methods. One is that traditional methods, such as
 # regression, are ineffective on such a series. The other is that neural networks can fit the series
-# but cannot extrapolate it. It names multilayer perceptrons, which are trained by backpropagation,
-# and radial basis networks, which are fitted by least squares.
+# but cannot extrapolate it. It names two kinds of network: multilayer perceptrons, which are
+# trained by backpropagation, and radial basis networks, which are fitted by least squares.
 #
 # We fit both networks and a linear regression to the prices of the first half of the days, and let
 # them forecast the open in the second half. We add one model of our own: the same perceptron, given

@@ -17,9 +17,9 @@
 # measured on the same day as the target.
 #
 # A standard public benchmark for learning under drift is of that kind. It holds fifty years of
-# daily weather from NOAA, as prepared by Elwell and Polikar (2011). Each day, a method is given
-# eight weather readings, and must say whether it rained that day. It is then shown the answer, and
-# may learn from it.
+# daily weather from the US agency NOAA, as prepared by Elwell and Polikar (2011). Each day, a
+# method is given eight weather readings, and must say whether it rained that day. It is then shown
+# the answer, and may learn from it.
 
 # %%
 import numpy as np
@@ -161,11 +161,14 @@ def kalman_logistic(inputs, answers, drift):
 #
 # The simplest rival is the Kalman logistic regression above, given today's readings and yesterday's
 # row. A few of the pressure readings are extreme outliers. They cannot harm the tracker, which sees
-# only classes. To be fair to the regression, we clip its inputs at four standard deviations.
+# only classes. The readings are already standardised, and to be fair to the regression we clip its
+# inputs at four standard deviations.
 #
-# The other rivals are three classifiers from river, a library for learning from streams. Each runs
-# at its defaults, and again with the best of 16 to 40 settings, some of which also give it
-# yesterday's row. Their results are [recorded by `make bench`](../appendix/speed.md#regularities).
+# The other rivals are three classifiers from river, a library for learning from streams. They are a
+# logistic regression, a *Hoeffding tree* (a decision tree that grows as the rows arrive) and a
+# random forest of such trees. Each runs at its defaults, and again with the best of 16 to 40
+# settings, some of which also give it yesterday's row. Their results are
+# [recorded by `make bench`](../appendix/speed.md#regularities).
 #
 # No data was sealed (kept unseen until the settings were fixed). The upper rows of the table below
 # involve no tuning. In the lower rows, every method's settings were chosen on the days that are
@@ -292,8 +295,8 @@ check(
 # Today's readings matter most, and the vote comes next. Rules on pairs of inputs add less than the
 # margin of error, which suggests that the readings' effects on rain simply add up. The number of
 # symbols matters too, because a few wide classes lose much of the detail in a reading. With five
-# symbols the tracker falls behind the forest again, and with three it loses most of what the vote
-# gained.
+# symbols the tracker falls behind the forest again, and with three it is little better than the
+# tracker with no vote.
 #
 # ## Where do rules earn their place?
 #
@@ -312,11 +315,13 @@ check(
 #   with the seasons.
 #
 # The tracker keeps the depth of 1 that we chose for rain, and runs both with and without the vote.
-# We did not tune it again. Of these streams, we had used only the planted table while building it.
+# We did not tune it again. Of these streams, we had used only the planted table while building the
+# tracker.
 #
 # The regression has one weight for each category. The regression and river's classifiers get their
 # best settings for each stream, chosen in hindsight. Like the tracker, they may use the previous
-# row. The table gives accuracies, and river's are recorded by `make bench`.
+# row. The table gives each method's accuracy. The results of river's classifiers are recorded by
+# `make bench`.
 
 # %%
 hits = streams.race(streams.three(), kalman_logistic)
@@ -343,8 +348,8 @@ check(
 
 # %% [markdown]
 # Each accuracy is uncertain by up to {glue:text}`stream_margin` percentage points. The tracker
-# clearly beats the regression only on the planted table. No weighted sum can express that table,
-# but we designed it to suit rules.
+# clearly beats the regression only on the planted table. No weighted sum can express that table.
+# But we designed it to suit rules, so this win says little about real data.
 #
 # The regression wins on STAGGER. Each of STAGGER's rules can also be written as a weighted sum
 # above a threshold, and a regression that is tuned to the pace of the changes follows them faster.
