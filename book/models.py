@@ -22,7 +22,8 @@
 #
 # [^thesis]: N. Kashpruk (2020). *Comparative research of statistical models and soft computing for
 #     identification of time series and forecasting.* Doctoral thesis, in Polish. Opole University
-#     of Technology. The numbers of equations, tables and sections in this chapter are hers.
+#     of Technology. The numbers of equations, tables and sections in this chapter are hers, but the
+#     figures have our own numbers.
 
 # %%
 from tsnotes import datasets, soft
@@ -53,7 +54,7 @@ figure("examples", plots.series(examples))
 #   two ARMA fits and the errors of the neuro-fuzzy network ANFIS also match, but the ARIMA fit does not. The tables on coal use private data.
 # - **Does the conclusion follow?** In part. For three models the analogy is even exact: the autoregressions AR, TAR and STAR are
 #   special cases of the fuzzy TSK model. "Higher generation" is given no measure, so it cannot be tested. Two smaller conclusions do not
-#   follow. The text reads both stationarity tests backwards. And in our reruns, more fuzzy rules lower only the training error,
+#   follow. The thesis reads both stationarity tests backwards. And in our reruns, more fuzzy rules lower only the training error,
 #   while the error on new data rises.
 # - **Is the method useful?** Yes, on a series that is nonlinear and has little noise. On Mackey-Glass, ANFIS has
 #   {glue:text}`models/race.ipynb::chaos:` times the error of the best statistical model. On the real series that we tried, neither family is
@@ -68,7 +69,8 @@ figure("examples", plots.series(examples))
 # each family is widely used, but that few studies compare them.
 #
 # **The statistical models** come first, in chapters 3 and 4. An autoregression (AR) forecasts a weighted sum of past values. ARMA and ARIMA
-# also use past errors, and ARX uses an outside input. The threshold model TAR switches between several autoregressions, and STAR moves
+# also use past errors, and ARX uses an outside input. The threshold model TAR switches between several autoregressions, called *regimes*,
+# and STAR moves
 # smoothly between them. The author fits linear models to the dollar's rate in złoty and to samples of coal from a processing plant. She
 # proposes a way to find a TAR's threshold, by clustering and a decision tree. She also forecasts the readings of an electricity meter with
 # Facebook's Prophet, which adds up a trend and seasonal patterns.

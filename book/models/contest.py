@@ -112,8 +112,8 @@ quote(name=name)
 # ## The first thesis, made exact
 #
 # The dissertation remarks that the [TSK model](soft.ipynb#tsk-words-in-lines-out) is very similar to
-# [TAR and STAR](statistical.ipynb#different-rules-at-different-levels-tar-and-star). With the right fuzzy sets, they
-# are identical.
+# [TAR and STAR](statistical.ipynb#different-rules-at-different-levels-tar-and-star). With the right fuzzy sets, a
+# TSK model is identical to either of them.
 #
 # Take a TSK model with two rules about one past value, $z$. Let the degree to which $z$ is "high" be the logistic
 # curve $\lambda(z) = 1/(1 + e^{-\gamma(z - c)})$, with centre $c$ and sharpness $\gamma$. Let the degree to which $z$
@@ -177,7 +177,8 @@ check(
 # Convenience is the dissertation's own argument: ANFIS tunes its fuzzy sets automatically, whereas a TAR may need an
 # expert to place its thresholds. But a search can place a threshold automatically too, as
 # [we have seen](statistical.ipynb#different-rules-at-different-levels-tar-and-star). The table lists what a user must
-# still decide before each model can be fitted. The list is our own judgement.
+# still decide before each model can be fitted. The list is our own judgement. In it, the *order* of TSK and
+# ANFIS says whether a rule concludes with a constant or a line, and the *t-norm* is the formula for "and".
 
 # %% tags=["remove-input"]
 choices = {
@@ -203,7 +204,8 @@ show(pd.Series(choices).rename_axis("model").to_frame("choices"))
 # In the second half, each model forecasts from many points in time, which are called *origins*. A model sees only the
 # values up to its origin, and is fitted four times along the way. Three naive forecasts serve as baselines: "no change"
 # repeats the last value, "drift" adds the average past change to it, and "mean" is the average past value. The table
-# compares each model's root mean squared error (RMSE) with that of the best baseline.
+# compares each model's root mean squared error (RMSE) with that of the best baseline. Its last column is the share of
+# the actual values that fell inside the model's 95% prediction interval.
 # [How to judge a method](../appendix/judging.ipynb#the-diebold-mariano-test) explains the p-values.
 
 # %%
@@ -297,7 +299,7 @@ quote(
 #
 # Each [verdict](../index.md#how-to-read-it) follows from the rule printed beside it. The dissertation argues in words,
 # so we had to choose the rules. The second thesis and the claim about Prophet are listed with
-# [the race on eight series](race.ipynb#the-claims). If you change the settings or the data, they appear here too, with
+# [the race on eight series](race.ipynb#the-claims). If you change the settings or the data, those two claims appear here too, with
 # the results of your race.
 
 # %% tags=["remove-input"]

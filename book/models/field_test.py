@@ -67,7 +67,7 @@ check(
 #
 # Daily bike hires in Washington, forecast four weeks ahead. The past hires alone (left) cannot say
 # which days will be wet. With the weather and the holidays (right), the forecast follows the dips.
-# We use the weather that really occurred, not a weather forecast, which flatters every method alike.
+# We use the weather that really occurred, not a weather forecast. That flatters every method alike.
 # ```
 #
 # ```{admonition} Result
@@ -101,7 +101,7 @@ show(ahead.drop(columns="method").round(-2), ",.0f")
 # %% [markdown]
 # ## How it works
 #
-# The tool takes one idea from each half of the thesis.
+# The tool takes one idea from each of the two families in [the thesis](../models.ipynb).
 #
 # **A regression on everything that is known in advance.** This idea comes from ARX and Prophet, on
 # the page of [statistical models](statistical.ipynb). Write $z_t$ for the series in row $t$, on a scale
@@ -281,7 +281,7 @@ check(
 #
 # Top: the planted outage (shaded) does not return in the forecast. Bottom: at both edges of the outage,
 # the evidence passes the threshold of four spreads (dashed). It also passes a year earlier, because
-# there the outage is part of $\tilde J_t$. The library rejects those two peaks, since the series
+# the outage is then among the other years that make up $\tilde J_t$. The library rejects those two peaks, since the series
 # itself did not jump there.
 # ```
 #
@@ -309,7 +309,7 @@ check(
 #
 # The *varied* events are of the same four kinds, but have random sizes, lengths and dates.
 #
-# We score a forecast by its *quantile loss*, which judges its nine quantiles from 10% to 90%, where
+# We score a forecast by its *quantile loss*, which judges its nine quantiles from 10% to 90%, whereas
 # MASE judges only the middle one. The loss is low when the quantiles lie close to the true value, and
 # the right share of values falls below each. The table gives the loss with the event, divided by the
 # loss without it, so 1 means that the event did no harm. The "usual value" is a simple rule: the
@@ -352,11 +352,11 @@ check(
 # For Prophet and for statsforecast, we report whichever of the two runs did better on each task. That
 # choice is made in hindsight, and so favours them. All rivals get the same inputs and holidays as
 # tsnotes, within limits that are listed below the table. The row "tsnotes with Chronos-2" is the
-# average of those two forecasts.
+# average of the forecasts of tsnotes and Chronos-2.
 #
 # On each task, we divide a method's MASE and quantile loss by those of Chronos-2, so a figure below 1
 # is better than Chronos-2. The table gives the geometric mean of these ratios over the tasks, and a
-# 95% interval for the MASE ratio. The next column is the share of true values that fell inside the
+# 95% interval for the MASE ratio. Another column is the share of true values that fell inside the
 # method's 80% interval, which should be 80%. The last is the total time, divided by Chronos-2's.
 
 # %%
@@ -452,7 +452,7 @@ check(
 # **What is computed here.** This page runs tsnotes on five of the tuning tasks. All other scores, and
 # all the times, were [recorded](../appendix/speed.md#forecasting-a-table) on one core of the benchmark machine
 # ({glue:text}`machine`). The rivals' versions were {glue:text}`versions`. Only tsnotes and Chronos-2 were
-# timed in turns, under the same load, so the other times are rough.
+# timed alternately, under the same load, so the other times are rough.
 #
 # ## Short series, with no inputs
 #
@@ -578,7 +578,8 @@ check(
 #
 # The change in MASE when one ingredient (a column) is removed, on each set of data (a row). Red means
 # that the error grows, so the ingredient helps. Blue means that the tool does better without it. With
-# "no backtest", the models are averaged with their starting weights.
+# "no backtest", the models are averaged with their starting weights. "No regression" only drops the
+# regression's own forecast from the average, so the other models still use its effects.
 # ```
 #
 # The inputs and holidays matter more than any one model. Next come the trees, and then the weights
@@ -638,6 +639,6 @@ check(
 # | Your situation | Pick | Why |
 # |---|---|---|
 # | The last few per cent of accuracy matter, and time does not | `forecast` with `pretrained="amazon/chronos-2"` | tsnotes and Chronos-2 make different errors, so their average is safer than either. |
-# | You have short yearly series | AutoTheta, or tsnotes | AutoTheta is as accurate. The intervals of tsnotes contain about the share of values that they promise. |
+# | You have short yearly series | AutoTheta, or tsnotes | AutoTheta was slightly more accurate on M3 and Tourism, and tsnotes on M1. The intervals of tsnotes contain about the share of values that they promise. |
 # | The series has a long cycle of no fixed length, as sunspots do | `AR` or `TAR` | The smoothing cannot follow a cycle, and the fuzzy rules see only a short stretch of the past. |
 # | You must explain the model to an auditor | `ETS` or `ARIMAX` | A single model has a few parameters that you can read. A weighted average of several models does not. |

@@ -85,7 +85,7 @@ figure("stock_weeks", plots.weeks(sales, "22086"))
 # sales, and is not a missing value.
 #
 # One warehouse serves both markets, so we need each product's total demand over both markets and all
-# four weeks. `totals` forecasts that sum: `by` names the key that stays apart, and `over` is the number
+# four weeks. `totals` forecasts that sum: `by` names the column whose values each get their own total, and `over` is the number
 # of weeks to add up. The stock to hold is the 90% *quantile* of the total, the amount that demand
 # stays below nine times in ten. Here are the four products with the largest expected demand.
 
@@ -184,7 +184,8 @@ check(
 #
 # Here $\mu$ and $\sigma$ are the mean and the standard deviation of the product's weekly sales, and $z$
 # is the normal distribution's quantile for the service level, which is 1.28 for 90%. The rule depends
-# on which past weeks give $\mu$ and $\sigma$, so we try four choices.
+# on which past weeks give $\mu$ and $\sigma$, so we try four choices. The last of them joins the latest
+# eight weeks to eight weeks from the same season a year before.
 #
 # The table's first row is our method, the 90% quantile of the four-week total. The second row uses the
 # same forecaster, but adds up the 90% quantiles of the four single weeks. The columns are:
@@ -264,7 +265,7 @@ check(worst.idxmin().month in (7, 8, 9), "Our service level dips in late summer.
 # as they were in the backtest: between the weeks of one series, between the series in one week, and
 # across the whole table.
 #
-# We [recorded](../appendix/speed.md#forecasting-a-table) a test of this on the four tuning tasks of the
+# We [recorded](../appendix/speed.md#forecasting-a-table) a test of both steps on the four tuning tasks of the
 # field test that are tables of sales. Each series is added up over a *lead time*, the wait until the
 # next delivery, of three or four rows. The first column is the share of those totals that stayed under
 # their 90% quantile, which should be 90%. The other columns give the absolute error of the grand
@@ -302,7 +303,7 @@ check(
 # We use MinT from {glue:text}`mint`, with three ways of weighting the series.
 #
 # The table gives MASE, so lower is better. Each column is one level of totals, from the grand total
-# ("all") down to the single series.
+# ("all") down to the single series. As before, "summed" and "direct" mark forecasts that are not reconciled.
 
 # %% tags=["remove-input"]
 names = {

@@ -67,7 +67,7 @@ check(
 # ## The best of each family
 #
 # For each series, we compare the best statistical model with the best soft model. As before, both are picked after seeing
-# their errors. We now make eight tests, which gives chance eight opportunities, so we correct the p-values by Holm's method.
+# their errors. With eight tests, one could easily be significant by chance, so we correct the p-values by Holm's method.
 
 
 # %%
@@ -129,8 +129,8 @@ quote(
 # convenience and gives no measure of it, so we list that claim as not testable.
 #
 # The soft models keep up on the three prices only because of [our safeguards against overfitting](soft.ipynb#doing-better).
-# Without the safeguards, as we take the thesis to have run it, ANFIS loses even to "no change". One safeguard is to forecast
-# changes instead of levels. AR, TAR and STAR are given levels, which is probably why they are slightly less accurate on the
+# We take the thesis to have run ANFIS without them, and then ANFIS loses even to "no change". One safeguard is to forecast
+# changes instead of levels. AR, TAR and STAR are given levels, which is probably why they are less accurate on the
 # prices. The comparison is still fair, because ARIMA also works on changes, and it represents the statistical family there.
 #
 # The models also give 95% prediction intervals. Depending on the series, the intervals of TSK and ANFIS contain
@@ -208,7 +208,7 @@ check(
 # Chronos-2 needs no settings, and on every series except Mackey-Glass its error is at most a quarter higher than that of the
 # best model. It has the lowest error only on electricity, where the difference is not significant. It is clearly worse on the
 # Dow. On Mackey-Glass it is far worse: a fitted model can learn the equation behind that series, and Chronos-2 evidently does
-# not. Some of these series are well known, so they may have been in its training data.
+# not. Some of these series are well known, so they may have been in Chronos-2's training data.
 #
 # ## Which to use when
 #

@@ -35,7 +35,11 @@ lynx = np.log10(datasets.lynx())
 # furnace is highly predictable, so our results say nothing about the coal.
 #
 # First we run the whole [Box-Jenkins loop](statistical.ipynb#choosing-the-box-jenkins-loop) on the concentration of carbon
-# dioxide that leaves the furnace. The column *white* is the p-value of a test that the residuals are white noise. A small value
+# dioxide that leaves the furnace. The loop's report has four steps. Step 1 uses the ADF test to choose how many differences to
+# take. Step 2 lists the lags whose ACF or PACF is too large to be chance. Step 3 ranks the orders by BIC, and step 4 names the choice.
+#
+# In the table of step 3, *hqic* is the Hannan-Quinn information criterion, and *drift* says whether the differences have a constant
+# term. The column *white* is the p-value of a test that the residuals are white noise. A small value
 # means that the model has missed a pattern. ([How to judge a method](../appendix/judging.ipynb) explains p-values.)
 
 # %%
@@ -115,12 +119,13 @@ figure("route", plots.route(one))
 # ```{glue:figure} route
 # :alt: A series falls from a high regime to a low one; its points form two clusters that a tree splits.
 #
-# One simulated series, its two clusters, and the tree (after the thesis's figures 4.18 to 4.22). The tree puts the threshold in
-# the wide gap between the clusters.
+# One simulated series, its two clusters, and the tree (after the thesis's figures 4.18 to 4.22). The tree puts the threshold
+# (dashed) between the clusters. The slopes are the estimates of $a$ in each regime.
 # ```
 #
 # A single run can be lucky, so we simulate 200 series, and keep those that have at least ten rows in each regime. The table shows
-# the true model, the thesis's table 4.8, and the medians of our runs. Its last column is the mean number of rows that are assigned
+# the true model, the thesis's table 4.8, and the medians of our runs. "Rows above" counts the rows in the upper regime.
+# The table's last column is the mean number of rows that are assigned
 # to the wrong regime. Its last row is our alternative to the tree: a *search* that tries every threshold, and keeps the one with the
 # least squared error.
 
@@ -206,7 +211,8 @@ check(
 )
 
 # %% [markdown]
-# This AR(2) has a strong cycle. On it, Yule-Walker underestimates the coefficient, and is less accurate than the other two estimators. For
+# The simulated AR(2) has a strong cycle. On that model, Yule-Walker underestimates the coefficient, and is less accurate than the
+# other two estimators. For
 # the moving average, the three estimators hardly differ.
 #
 # ## The claims

@@ -147,7 +147,7 @@ quote(centroid=f"{one_lag(np.array([[3.59]]))[0]:.2f}")
 # the model's forecast. At both ends of the range, the forecast is pulled towards the middle.
 # ```
 #
-# To see how the three rules make a forecast, suppose that yesterday's rate was 3.59.
+# To see how a forecast is made, return to the three rules printed above, and suppose that yesterday's rate was 3.59.
 #
 # 1. The rate is "low" to degree 0.7 and "medium" to degree 0.3. So two rules *fire*, with those *strengths*.
 # 2. The set in each rule's conclusion is cut off at the height of the rule's strength, by taking a minimum.
@@ -311,7 +311,8 @@ check(
 # :alt: Two inputs pass through sets, firing strengths, shares and lines to one sum.
 #
 # The five layers, for two inputs and two rules (the thesis's figure 5.8). Only the two red layers, the sets and
-# the lines, have parameters to learn.
+# the lines, have parameters to learn. The diagram writes $A_k$ and $B_k$ for the sets that rule $k$ applies to $x_1$
+# and $x_2$, and $n_k$ for the rule's share.
 # ```
 #
 # Training alternates between the lines and the sets. Each round, or *epoch*, first finds the best lines for the
@@ -320,7 +321,8 @@ check(
 #
 # Here is one epoch, on a V-shaped function that two rules could follow. Each set is a Gaussian curve with a width
 # and a centre, and the two centres start at the ends of the range. We estimate the gradient by changing each of
-# these four numbers slightly. The error is the root mean squared error (RMSE).
+# these four numbers slightly. The cell prints the root mean squared error (RMSE) before and after the sets move,
+# followed by the two new widths and the two new centres.
 
 # %%
 u = np.linspace(0, 1, 101)[:, None]
@@ -579,7 +581,8 @@ check(
 # :alt: With more sets, the fitted curve bends more, and swings wildly beyond the rates that it was fitted on.
 # :figclass: slider
 #
-# The models of the table's first row. With more sets, the curve bends to follow the grey training points more
+# The models of the table's first row, drawn as the change that each one forecasts from the last value.
+# With more sets, the curve bends to follow the grey training points more
 # closely, and tends to fit the red points of the second half worse. {glue:text}`counts_stops`
 # ```
 #
@@ -589,7 +592,8 @@ check(
 # values that it was never fitted to, and its forecasts can be far off. The size of these errors depends on our
 # reading of the thesis's settings, and the author's own networks may have behaved differently.
 #
-# The row for noise is below 1 only because "no change" is a poor forecast of noise. The mean beats it too.
+# The row for noise is below 1 only because "no change" is a poor forecast of noise. Simply forecasting the mean
+# would also beat it.
 #
 # ### A second input
 #
@@ -654,7 +658,8 @@ if source is None:
 # leave the plot.
 # ```
 #
-# A second input always lowers the plain network's training error, even when that input is pure noise. So a close
+# A second input always lowers the plain network's training error, even when that input is pure noise (though
+# the gain can be too small to show in the rounded table). So a close
 # fit to the first half proves nothing. Only the second half can show whether the input is useful.
 
 # %% [markdown] tags=["book-run"]

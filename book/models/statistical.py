@@ -109,7 +109,7 @@ figure("data", plots.opening(series, cycle, seasonal))
 # change with time, and the correlation of two values depends only on how far apart they are. (This is
 # the *weak* stationarity of the thesis's section 3.2.)
 #
-# Section 3.3 shows with the simplest model when that holds. Each value $y_t$ is a fraction $a$ of the
+# Section 3.3 uses the simplest model to show when a series is stationary. Each value $y_t$ is a fraction $a$ of the
 # previous value, plus a random *shock* $e_t$:
 #
 # $$y_t = a\,y_{t-1} + e_t. \tag{3.3}$$
@@ -124,7 +124,7 @@ figure("data", plots.opening(series, cycle, seasonal))
 #
 # - **If $a = 1$,** no shock ever fades. The series is the sum of all its shocks, a *random walk*. It has
 #   no level to return to, and its variance grows without limit. Such a series is said to have a
-#   **unit root**, because the root of the equation $1 - az = 0$ is then $z = 1$.
+#   **unit root**, because the model's *characteristic equation*, $1 - az = 0$, then has the root $z = 1$.
 #
 # We simulate 200 series for each of three values of $a$. Each series is about as long as a year of
 # daily prices.
@@ -155,7 +155,8 @@ figure("unit_root", plots.unit_root(paths))
 # unit root is to model the *differences* $\Delta y_t = y_t - y_{t-1}$. The differences of a random
 # walk are its shocks, which are stationary.
 #
-# The **Dickey-Fuller test** looks for a unit root. It regresses each difference on the level before it:
+# The **Dickey-Fuller test** looks for a unit root. It regresses each difference on a constant $c$ and
+# on the previous value:
 #
 # $$\Delta y_t = c + (a - 1)\,y_{t-1} + e_t.$$
 #
@@ -485,7 +486,8 @@ else:
 # An ARMA model is fitted by a numerical search for the coefficients with the highest likelihood. The
 # likelihood can have many local peaks, and a search climbs whichever peak is near its starting point. So
 # we show a search from one starting point beside the library's default, which tries up to 22. The columns
-# `ar1`, `ma1` and so on are the weights $a_1$ and $b_1$ of equation 3.12.
+# `ar1`, `ar2` and so on are the weights $a_i$ of equation 3.12, and `ma1` and `ma2` are its weights $b_j$.
+# The order ($p$, 0, $q$) takes no differences, so it is ARMA($p$, $q$).
 
 # %%
 searches = {}
@@ -522,7 +524,7 @@ if is_thesis_data:
 # %% [markdown] tags=["book-run"]
 # - **ARIMA(3, 1, 1) does not reproduce.** Both of our searches reach a higher likelihood than the printed
 #   one, so the thesis's search probably stopped before the peak. This order, which the thesis took from
-#   `auto.arima`, takes differences of returns that are already stationary. At the peak the MA
+#   the automatic search `auto.arima`, takes differences of returns that are already stationary. At the peak the MA
 #   coefficient is −1, which exactly undoes that needless difference.
 # - **ARMA(3, 1) reproduces** from one starting point, apart from a misplaced decimal point in `ar1`. The
 #   wider search finds a higher peak, again with an MA coefficient of −1.
@@ -644,7 +646,7 @@ check(
 # at the latest value. So new rows do not change its forecasts until it is fitted again.
 #
 # The `prophet` package takes a table with dates in the column `ds`, without a time zone, and values in the
-# column `y`. We hold back the last few seasons, fit the rest, and forecast one season.
+# column `y`. We fit it to the first rows of the series, and forecast the season that follows them.
 
 # %%
 window = settings.prophet_window(seasonal, season)
@@ -801,10 +803,10 @@ check(
 )
 
 # %% [markdown]
-# The model gains {glue:text}`gain` in log-likelihood. But it gains at least as much on {glue:text}`luck` of
+# On the real data, {glue:text}`chosen_name` gains {glue:text}`gain` in log-likelihood. But it gains at least as much on {glue:text}`luck` of
 # our {glue:text}`runs` series of noise, so the gain could be chance. And no model forecasts better than the
-# mean by more than one percent. Since none of them forecasts the changes, a random walk describes this series
-# just as well.
+# mean by more than one percent. Since no model can forecast the changes, a random walk describes this series
+# as well as these models do.
 #
 # From a terminal, `tsnotes models FILE` compares such models on a file of any length; see
 # [Your own data](../appendix/own_data/papers.md).
@@ -834,7 +836,7 @@ ClaimsTable(judged)
 #   sign to ours. Its last input is printed one step older than its $k$ weights allow.
 # - **Table 4.4** has two misprints. We read −0.361 as −0.0361, and 0.8833 as −0.8833.
 # - **Section 4.9** names ARIMA(3, 1, 1), while its table shows ARIMA(1, 1, 2).
-# - **The simulated TAR** has no stated first value. It must begin above 10, or it never visits its upper
+# - **The [simulated TAR](reruns.ipynb#finding-a-threshold)** has no stated first value. It must begin above 10, or it never visits its upper
 #   regime. We start at 15, and drop the runs that leave fewer than ten rows in a regime.
 # - **The "const" of table 4.8** is a regime's mean, not its intercept.
 # - **The root mean squared percentage error** of $N$ forecasts $\hat y_t$ is printed as below. It lacks a
