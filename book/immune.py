@@ -285,7 +285,7 @@ if source is None:
 #
 # Two windows hold the same burst of large steps, four days apart. Compared day by day (top left), they
 # have little in common. Each other panel shows what one of the new distances compares, and there the two
-# windows nearly agree. *Unified* means centred and scaled.
+# windows nearly agree.
 # ```
 #
 # Call the two windows $x$ and $y$. The first two distances use the Fourier transform, which writes a

@@ -527,8 +527,10 @@ if source is None:
 # %%
 holed = regularities.best_path(bundle, name, depth, penalty=penalty, coverage=0)
 longest = holed.stretches.nlargest(5, "rows")
-longest = longest.sort_index().astype({"start": str, "end": str})
-show(longest.set_index("start")[["end", "rows"]])
+longest = longest.sort_index()
+show(
+    longest.astype({"start": str, "end": str}).set_index("start")[["end", "rows"]]
+)
 
 # %% tags=["remove-cell"]
 figure("tables", plots.tables(longest.head(2).sort_index()))
@@ -747,7 +749,7 @@ show(sign_card, headings=named)
 # %% tags=["remove-cell"]
 if source is None:
     check(
-        move_card.table.loc["constant rule", "lead"] > 0,
+        move_card.table.loc["commonest symbol", "ci_low"] > 0,
         "With flat days as a class, the tracker seems to have found a pattern.",
     )
     check(

@@ -7,6 +7,8 @@ document.addEventListener("DOMContentLoaded", () => {
     // If the first column only names groups, it is the second that names the rows.
     const firsts = rows.map((row) => row.cells[0].textContent);
     table.classList.toggle("grouped", firsts.includes("") || new Set(firsts).size < rows.length);
+    // A figure and its interval stay on one line.
+    for (const cell of cells) cell.classList.toggle("interval", /^[\d.]+ \([\d.]+–[\d.]+\)/.test(cell.textContent));
     // A table of sentences becomes cards on a phone, so each cell needs its column's heading.
     if (table.matches(".table") && cells.some((cell) => cell.textContent.length > 80)) {
       table.classList.add("cards");

@@ -425,7 +425,7 @@ check(
 # line is better than Chronos-2. The sealed tasks are shaded.
 # ```
 #
-# tsnotes loses to Chronos-2 on Nordic electricity prices ("prices np"). It also loses on page views,
+# The [data page](../appendix/data.md#cloned-for-the-benchmarks) says what each task is. tsnotes loses to Chronos-2 on Nordic electricity prices ("prices np"). It also loses on page views,
 # where its error is {glue:text}`worst` higher. That task is to forecast half a year of visits to an
 # athlete's Wikipedia page, and those visits follow the news.
 #
@@ -434,8 +434,8 @@ check(
 # **Which data chose the defaults.** tsnotes has one set of defaults for everything on this page. We
 # chose them on the twelve tuning tasks, and on the training parts of the M3 and Tourism competitions,
 # which the next section describes. The six sealed tasks and the M1 competition were run after the
-# defaults were frozen. Two things weaken that seal. The sealed data had been scored once before, for
-# an earlier set of defaults. And the test with planted events uses two of the sealed tasks, though
+# defaults were frozen. Two things weaken that seal. The sealed data had been scored before: once for
+# an earlier set of defaults, and once before the tool learned to find days that stand out every year. And the test with planted events uses two of the sealed tasks, though
 # only the rows that come before their first cut-off. Chronos-2, for its part, may have been trained
 # on some of these series.
 #

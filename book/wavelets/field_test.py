@@ -332,10 +332,9 @@ quote(
 # | WSD (Zhang and others, 2022) | Metrics of web services, by the minute, with labelled incidents | {glue:text}`wsd_tuning` | {glue:text}`wsd_sealed` |
 # | NASA (Hundman and others, 2018) | Telemetry of the SMAP satellite and the Mars rover MSL | | {glue:text}`nasa_sealed` |
 #
-# The sealed series were not opened until the rules and the defaults were frozen. The recorded figures are those
-# of the frozen detector. Today's detector differs from it in two ways: it raises no alarm for a fall in the noise
-# during a stream's first rows, and it turns $L$ into the score on a different scale, which keeps the order of the
-# values of $L$.
+# The sealed series were not opened until the rules and the defaults were frozen. They were scored once then, and again for this
+# table, after three small changes. The detector no longer alarms for a fall in the noise during a stream's first rows, or for the hour
+# that clocks skip in spring. It also turns $L$ into the score on a different scale, which keeps the order of the values of $L$.
 #
 # The two sealed sets ask different questions. WSD's sealed series come from the same source as its tuning series,
 # so they test the detector on more streams of a familiar kind. NASA's series are of a kind that played no part

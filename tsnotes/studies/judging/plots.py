@@ -122,5 +122,7 @@ def _ratio_axis(axes: Axes) -> None:
     largest = axes.dataLim.x1
     if largest > 5:
         axes.set_xscale("symlog", linthresh=1, linscale=max(np.log10(largest) / 2, 1))
+        steps = (1, 2, 5) if largest < 100 else (1,)
+        axes.set_xticks([0, *(step * 10**power for power in range(9) for step in steps)])
         axes.xaxis.set(major_formatter="{x:g}", minor_locator=NullLocator())
     axes.set(xlim=(0, 1.1 * largest), xlabel="error over the baseline's")
