@@ -56,7 +56,7 @@ figure("week", plots.last_week(three))
 # - **The pretrained neural network Chronos-2 is more accurate.** The error of `SeasonalPredictor`
 #   is {glue:text}`chronos_loss` higher, depending on the series (the 95% intervals span
 #   {glue:text}`chronos_range`). The geometric mean of the three ratios of errors is
-#   {glue:text}`chronos_ratio`. But Chronos-2 takes hundreds of times as long, and may have been
+#   {glue:text}`chronos_ratio`. But Chronos-2 takes about a thousand times as long, and may have been
 #   trained on these series.
 # - **The 90% prediction intervals cover {glue:text}`day_coverage`** of the values, at every
 #   horizon.
@@ -216,8 +216,8 @@ check(
     "The chapter's tracking predictor loses even to the same hour yesterday.",
 )
 check(
-    200 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1000,
-    "Chronos-2 takes hundreds of times as long as SeasonalPredictor.",
+    700 < seconds["Chronos-2, pretrained"] / seconds["SeasonalPredictor"] < 1400,
+    "Chronos-2 takes about a thousand times as long as SeasonalPredictor.",
 )
 shares = study.coverage(standard)
 check(
