@@ -1,6 +1,6 @@
 """An alarm that has lasted a week is accepted: its mean shift becomes part of the baselines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,18 +13,32 @@ from tsnotes.immune.fault_monitor.stream import Seen, State
 from tsnotes.immune.fault_monitor.training import Model
 
 
-def see(
+def in_turns(
+    rows: Rows, stages: Callable[[Rows, State], Seen], model: Model, state: State
+) -> Iterator[tuple[Seen, State]]:
+    """Take rows through the `stages`, a part at a time. The given `state` is left as it was.
+
+    A part ends where a level is accepted, since the rows after that need the new baselines.
+    """
+    start, count = 0, len(rows.values)
+    while True:
+        seen, state = _see(rows.part(slice(start, start + count)), stages, model, state)
+        yield seen, state
+        start += len(seen.off)
+        if start == len(rows.values):
+            return
+        count = 2 * len(seen.off)  # so that frequent acceptance wastes little
+
+
+def _see(
     rows: Rows, stages: Callable[[Rows, State], Seen], model: Model, before: State
 ) -> tuple[Seen, State]:
-    """Take rows through the `stages`, up to the first at which a level is accepted.
-
-    The rows after that one need the new baselines. The state `before` is left as it was.
-    """
+    """The rows up to the first at which a level is accepted, and a new state."""
     state = copied(before)
     seen = stages(rows, state)
     accepted = np.flatnonzero(seen.scored.accepted[:-1])
     if len(accepted):
-        return see(rows.part(slice(accepted[0] + 1)), stages, model, before)
+        return _see(rows.part(slice(accepted[0] + 1)), stages, model, before)
 
     means = np.ascontiguousarray(model.judge.detectors.means[:, :, 0])
     _average(seen.judged.values, means, seen.judged.mode, seen.scored.ages, state.shift)

@@ -405,15 +405,9 @@ class FaultMonitor(Layout):
         parts: list[tuple[Any, ...]] = []
         stages = partial(self._see, model)
         for table in tables:
-            rows = self._rows(table, name)
-            start, count = 0, len(rows.values)
-            while start < len(rows.values) or not parts:
-                seen, state = acceptance.see(
-                    rows.part(slice(start, start + count)), stages, model, state
-                )
+            turns = acceptance.in_turns(self._rows(table, name), stages, model, state)
+            for seen, state in turns:
                 parts.append(self._reports(seen, state))
-                start += len(seen.off)
-                count = 2 * len(seen.off)  # so that frequent acceptance wastes little
         self._state = state
         scores, *others = map(np.concatenate, zip(*parts, strict=True))
         return [scores, scores > 1, *others]
