@@ -18,9 +18,7 @@ from tsnotes.forecasting.tables.timelines import Placed
 Sources: TypeAlias = str | pd.Series | list[str | pd.Series]
 _MOST_NAMES = 40  # the rarer ones count only as holidays in general
 _MOST_SERIES = 500  # that are asked for their days off, which bounds the time and the memory
-_DAILY = (
-    1.5  # days from row to row, up to which a row is at most a day, though weekends are skipped
-)
+_DAILY = 1.5  # days from row to row; a little over 1, since a daily series may skip weekends
 WEEKLY = 6  # days from row to row, from which a row is a week or more, and has no weekday
 
 
@@ -138,9 +136,11 @@ def with_anniversaries(
         return holidays
     days = np.arange(first, last + 1)
     means = _daily_means(series, days)
-    known = holidays or Holidays(days[:0], days[:0], [], 0, observance.weekends(means, days))
-    for day in anniversaries.found(means, days, np.isin(days, known.days)):
-        holidays = known = known.including(day)
+    is_named = np.isin(days, holidays.days if holidays else [])
+    for day in anniversaries.found(means, days, is_named):
+        if holidays is None:
+            holidays = Holidays(days[:0], days[:0], [], 0, observance.weekends(means, days))
+        holidays = holidays.including(day)
     return holidays
 
 
