@@ -211,6 +211,7 @@ check(
 #   level moves, and how strongly each group of coefficients is shrunk towards zero. A holiday or an
 #   input that explains nothing is shrunk until it has no effect. Hourly data gets a separate
 #   regression for each hour.
+#   A single day that has stood out in two years or more, such as Black Friday, is treated as a holiday even if no calendar names it.
 # - **The trees learn from all the series of a table together.** To make a small shop comparable with
 #   a whole country, each training example has its recent level subtracted, and is divided by the size
 #   of its recent changes.
